@@ -1,0 +1,35 @@
+using Tiller.Core.Geometry;
+
+namespace Tiller.Core.Messages;
+
+/// <summary>Something that the car must not touch, in the map frame. A long or bent object comes as several of these.</summary>
+/// <param name="Id">Stays the same from sweep to sweep.</param>
+/// <param name="Outline">Anticlockwise, round all that has been seen of it; convex unless it was mapped in advance. May be a point or a line.</param>
+/// <param name="Box">The tightest rectangle round the outline.</param>
+/// <param name="Bottom">Height of its lowest point above the ground.</param>
+/// <param name="Top">Height of its highest point above the ground.</param>
+public sealed record Obstacle(int Id, Vec2[] Outline, OrientedBox Box, double Bottom, double Top)
+{
+    /// <summary>Exactly zero unless it is known to move.</summary>
+    public Vec2 Velocity { get; init; }
+
+    public double FirstSeen { get; init; }
+
+    /// <summary>Earlier than its map's capture time when it is remembered rather than seen.</summary>
+    public double LastSeen { get; init; }
+
+    public bool IsMoving => Velocity != default;
+}
+
+/// <summary>All that is seen or remembered after one sweep.</summary>
+internal sealed record ObstacleMap(double CaptureTime, long Sequence, Obstacle[] Obstacles) : IStamped
+{
+    /// <summary>When the sweep's last packet arrived; latency counts from here.</summary>
+    public double ArrivalTime { get; init; }
+
+    /// <summary>How far from the sensor obstacles are looked for, in metres.</summary>
+    public double Range { get; init; }
+
+    /// <summary>The sensor saw nothing of the way ahead, not even ground. That is not the same as a clear road.</summary>
+    public bool Blind { get; init; }
+}

@@ -1,0 +1,37 @@
+namespace Tiller.Core.Stages;
+
+/// <summary>
+/// One step of the pipeline, as plain code that an actor wraps. Its output holds all that a successor needs to
+/// carry on, so a restart on this PC and a takeover by another are the same thing.
+/// </summary>
+internal interface IStage<in TIn, TOut>
+    where TOut : class
+{
+    /// <returns>Null when this input completes nothing.</returns>
+    TOut? Process(TIn input);
+
+    /// <summary>Carries on from the last output of a predecessor.</summary>
+    void Resume(TOut last);
+}
+
+/// <summary>A stage actor's one request.</summary>
+/// <param name="ResumeFrom">An output to carry on from, before the input is processed.</param>
+/// <param name="Fault">An injected fault, which strikes on the actor's own thread.</param>
+internal sealed record Work<TIn, TOut>(TIn Input, TOut? ResumeFrom, Action? Fault = null)
+    where TOut : class
+{
+    public Worked<TOut> RunOn(IStage<TIn, TOut> stage)
+    {
+        Fault?.Invoke();
+        if (ResumeFrom is not null)
+        {
+            stage.Resume(ResumeFrom);
+        }
+
+        return new(stage.Process(Input));
+    }
+}
+
+/// <summary>A stage actor's one answer.</summary>
+internal sealed record Worked<TOut>(TOut? Output)
+    where TOut : class;
