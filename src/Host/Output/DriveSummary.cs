@@ -1,0 +1,53 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace Tiller.Host.Output;
+
+/// <summary>Something that happened to the stack, such as (6.0, "restart", "planning threw and was restarted").</summary>
+internal sealed record DriveEvent(double Time, string Kind, string Text);
+
+/// <summary>Milliseconds from the last packet of a sweep to the first command based on it.</summary>
+internal sealed record LatencyMs(double P50, double P99, double Max);
+
+/// <summary>The content of summary.json, in metres and seconds. A figure that is not finite is written as null.</summary>
+internal sealed record DriveSummary
+{
+    private static readonly JsonSerializerOptions Indented = new(OutputJson.Options(decimals: 4)) { WriteIndented = true, NewLine = "\n" };
+
+    public int Format { get; } = 1;
+
+    public string Scenario { get; init; } = "";
+
+    public string Vehicle { get; init; } = "";
+
+    public string Planner { get; init; } = "";
+
+    /// <summary>Null for a drive that was not simulated.</summary>
+    public long? Seed { get; init; }
+
+    public required bool Passed { get; init; }
+
+    public required string Reason { get; init; }
+
+    public double Duration { get; init; }
+
+    public double WallSeconds { get; init; }
+
+    public double Distance { get; init; }
+
+    public int Collisions { get; init; }
+
+    public double? MinClearance { get; init; }
+
+    public double? RmsError { get; init; }
+
+    public int Restarts { get; init; }
+
+    public IReadOnlyList<DriveEvent> Events { get; init; } = [];
+
+    /// <summary>Measured in real time only.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public LatencyMs? LatencyMs { get; init; }
+
+    public string ToJson() => JsonSerializer.Serialize(this, Indented);
+}
