@@ -1,0 +1,14 @@
+using Akka.Actor;
+using Tiller.Core.Messages;
+using Tiller.Core.Stages;
+
+namespace Tiller.Sensors.Gps;
+
+internal sealed class GpsActor : ReceiveActor
+{
+    public GpsActor()
+    {
+        var stage = new GpsStage();
+        Receive<Work<GpsBytes, GpsFix>>(work => Sender.Tell(work.RunOn(stage)));
+    }
+}

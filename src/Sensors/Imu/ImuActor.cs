@@ -1,0 +1,14 @@
+using Akka.Actor;
+using Tiller.Core.Messages;
+using Tiller.Core.Stages;
+
+namespace Tiller.Sensors.Imu;
+
+internal sealed class ImuActor : ReceiveActor
+{
+    public ImuActor()
+    {
+        var stage = new ImuStage();
+        Receive<Work<ImuSample, ImuSample>>(work => Sender.Tell(work.RunOn(stage)));
+    }
+}

@@ -1,0 +1,55 @@
+namespace Tiller.Sensors.Lidar;
+
+/// <summary>
+/// Carries a Velodyne's unsynchronised time stamps onto the stack's clock. A packet can be late but never early, so the
+/// least difference between arrival and stamp is the offset between the clocks.
+/// </summary>
+internal sealed class SensorClock
+{
+    private const double Hour = 3600;
+
+    /// <summary>The offset is renewed this often, in seconds, to follow the drift between the clocks.</summary>
+    private const double Window = 1;
+
+    /// <summary>A packet that seems later than this means that a clock has jumped.</summary>
+    private const double MaxLag = 0.25;
+
+    /// <summary>How late a packet may be taken to be when its stamp is of no use.</summary>
+    private const double MaxGuessedLag = 0.025;
+
+    private double lastStamp = double.NaN, lastTime = double.NegativeInfinity;
+    private double offset = double.NaN, windowStart, leastLag;
+
+    /// <summary>Whether the last stamp moved on by as much as the head did.</summary>
+    public bool InStep { get; private set; }
+
+    /// <param name="stamp">When the packet ended, in seconds past the sensor's hour.</param>
+    /// <param name="elapsed">Seconds since the packet before it ended, judged by how far the head has turned.</param>
+    /// <returns>When the packet ended, on the stack's clock.</returns>
+    public double TimeOf(double stamp, double elapsed, double arrival)
+    {
+        // One damaged stamp would spoil the minimum, so only those that the head's motion confirms are used.
+        InStep = Math.Abs(Math.IEEERemainder(stamp - lastStamp, Hour) - elapsed) < 1e-4 + 0.02 * elapsed;
+        lastStamp = stamp;
+        return lastTime = InStep ? arrival - LagOf(stamp, arrival) : Math.Clamp(lastTime + elapsed, arrival - MaxGuessedLag, arrival);
+    }
+
+    private double LagOf(double stamp, double arrival)
+    {
+        var lag = Math.IEEERemainder(arrival - stamp - offset, Hour);
+        if (lag is not (>= 0 and <= MaxLag))
+        {
+            (offset, windowStart, leastLag) = (arrival - stamp, arrival, MaxLag);
+            return 0;
+        }
+
+        leastLag = Math.Min(leastLag, lag);
+        if (arrival - windowStart >= Window)
+        {
+            lag -= leastLag;
+            (offset, windowStart, leastLag) = (offset + leastLag, arrival, MaxLag);
+        }
+
+        return lag;
+    }
+}

@@ -1,0 +1,182 @@
+using Tiller.Core.Geodesy;
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+using Tiller.Core.Stages;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Sensors.Localisation;
+
+/// <summary>Fuses GPS, IMU and wheels into a state on every tick, once it has a position and a heading. See docs/localisation.md.</summary>
+internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, VehicleSpec vehicle) : IStage<LocalisationInput, EgoState>
+{
+    /// <summary>After this many seconds without a tick, the car could be anywhere.</summary>
+    private const double MaxGap = 3;
+
+    /// <summary>A measurement further than this many seconds from its tick is ignored.</summary>
+    private const double MaxLateness = 1;
+
+    /// <summary>Metres along each axis, for a fix that states no error, and the least that any is credited with.</summary>
+    private const double UnknownSigma = 1, LeastSigma = 0.0005;
+
+    /// <summary>Seconds by which the time of a fix is uncertain.</summary>
+    private const double FixJitter = 0.002;
+
+    /// <summary>A correction of more metres than this is shown at once: a car that far out must know.</summary>
+    private const double MaxWithheld = 1.5;
+
+    private Estimate estimate = new();
+    private double time = double.NaN;
+    private long sequence;
+
+    public EgoState? Process(LocalisationInput input)
+    {
+        if (!(input.Time - time is >= 0 and <= MaxGap))
+        {
+            (estimate, time) = (new(), input.Time);
+        }
+
+        var elapsed = input.Time - time;
+        var measurements = input.Measurements.Where(measurement => Math.Abs(input.Time - measurement.CaptureTime) <= MaxLateness);
+
+        // At one instant the wheels go first and the fix last, so that it meets a pose that is up to date.
+        foreach (var measurement in measurements.OrderBy(each => (each.CaptureTime, each is GpsFix, each is ImuSample)))
+        {
+            AdvanceTo(Math.Min(measurement.CaptureTime, input.Time));
+            Fuse(measurement, Math.Max(0, time - measurement.CaptureTime));
+        }
+
+        AdvanceTo(input.Time);
+        if (!estimate.Gps.Placed)
+        {
+            return null;
+        }
+
+        ReleaseCorrections(elapsed);
+        return Report();
+    }
+
+    public void Resume(EgoState last)
+    {
+        (time, sequence) = (last.CaptureTime, last.Sequence);
+        estimate = Estimate.Load(last.Filter) ?? new();
+        if (!estimate.Gps.Placed)
+        {
+            estimate.Filter.Set(State.WheelSpeed, last.Speed, 0.5);
+            estimate.Filter.Set(State.YawRate, last.YawRate, 0.1);
+            estimate.Gps.Place(ref estimate.Filter, new(last.Pose.Position, Math.Max(0.05, last.PositionSigma), 0, default), frame, last.Pose.Yaw, 0.02);
+        }
+    }
+
+    private static double Squared(double value) => value * value;
+
+    private void Fuse(IMeasurement measurement, double lateness)
+    {
+        switch (measurement)
+        {
+            case WheelSample wheels:
+                estimate.Wheels.Fuse(ref estimate.Filter, wheels, vehicle, estimate.Imu.HasGyro);
+                break;
+            case ImuSample imu:
+                estimate.Imu.Fuse(ref estimate.Filter, imu, lateness, estimate.Gps);
+                break;
+            case GpsFix fix:
+                FuseFix(fix, lateness);
+                break;
+        }
+    }
+
+    private void FuseFix(GpsFix fix, double lateness)
+    {
+        ref var filter = ref estimate.Filter;
+        var sigma = double.Hypot(Math.Max(LeastSigma, settings.GpsSigma ?? fix.Sigma ?? UnknownSigma), FixJitter * filter.Speed);
+        var onMap = new MapFix(
+            frame.ToMap(fix.LatitudeDegrees, fix.LongitudeDegrees), sigma, lateness + settings.GpsDelay, new(settings.AntennaX, settings.AntennaY));
+        if (!onMap.Position.IsFinite || !double.IsFinite(sigma))
+        {
+            return;
+        }
+
+        if (!estimate.Gps.Placed)
+        {
+            estimate.Gps.TryPlace(ref filter, onMap, frame, estimate.Imu, estimate.Wheels.Age < MaxLateness);
+            return;
+        }
+
+        var before = filter.Pose.Position;
+        estimate.Gps.Fuse(ref filter, onMap, frame);
+        estimate.Withheld += filter.Pose.Position - before;
+    }
+
+    private void AdvanceTo(double target)
+    {
+        while (time < target)
+        {
+            var next = target - time > 1.5 * Tick.Period ? time + Tick.Period : target;
+            Predict(next - time);
+            time = next;
+        }
+    }
+
+    /// <summary>The process noise: how far the car may stray from its arc in <paramref name="dt"/> seconds.</summary>
+    private void Predict(double dt)
+    {
+        ref var filter = ref estimate.Filter;
+        double speed = Math.Abs(filter.Speed), yawRate = Math.Abs(filter[State.YawRate]);
+        var acceleration = Math.Max(vehicle.MaxAcceleration, vehicle.MaxBraking);
+        var yawAcceleration = speed * vehicle.MaxSteerRate / vehicle.Wheelbase + acceleration * vehicle.MaxCurvature;
+        filter.Predict(dt, Squared(Math.Max(acceleration, 4)) * Tick.Period * dt, Squared(yawAcceleration / 2) * Tick.Period * dt);
+
+        // Tyres wander with distance and slip with sideways force; at rest, the car may be creeping unnoticed.
+        var wander = estimate.Wheels.Still ? 0.1 * Squared(estimate.Wheels.Creep) : Squared(0.004) * speed + Squared(0.002 * speed * speed * yawRate);
+        filter.LoosenPosition(wander * dt);
+
+        // A gyro's scale is good to a percent or so; the steering's to 15 %, and its centre to half a degree.
+        var yawDrift = estimate.Imu.HasGyro ? 0.0001 + 0.005 * yawRate : 0.008 * speed / vehicle.Wheelbase + 0.15 * yawRate;
+        filter.Loosen(Squared(yawDrift) * dt, [new(State.Yaw)]);
+        filter.Loosen(Squared(5e-5) * dt, [new(State.GyroBias)]);
+        filter.Loosen(Squared(5e-5) * speed * dt, [new(State.WheelScale)]);
+        filter.Loosen(Squared(1e-4) * dt, [new(State.HeadingOffset)]);
+
+        estimate.Wheels.Age += dt;
+        estimate.Imu.Pass(dt);
+        estimate.Gps.Pass(dt);
+    }
+
+    /// <summary>Lets the fixes' corrections into the output gradually, so that they never jerk the steering.</summary>
+    private void ReleaseCorrections(double dt)
+    {
+        const double TimeConstant = 0.1, SettlingTime = 1;
+        estimate.Uptime += dt;
+        var withheld = estimate.Withheld.Length;
+        if (withheld is 0 or > MaxWithheld)
+        {
+            estimate.Withheld = default;
+            return;
+        }
+
+        // At rest, what the noise of the fixes can explain waits until the car moves.
+        var due = estimate.Wheels.Still && estimate.Uptime > SettlingTime ? Math.Max(0, withheld - 2 * estimate.Gps.Sigma) : withheld;
+        var released = Math.Min(due * Math.Min(1, dt / TimeConstant), (0.15 + 0.03 * Math.Abs(estimate.Filter.Speed)) * dt);
+        estimate.Withheld *= 1 - released / withheld;
+    }
+
+    private EgoState Report()
+    {
+        var pose = estimate.Filter.Pose;
+        var still = estimate.Wheels.Still;
+        return new(time, ++sequence, pose with { Position = pose.Position - estimate.Withheld }, still ? 0 : estimate.Filter.Speed)
+        {
+            YawRate = still ? 0 : estimate.Filter[State.YawRate],
+            Steer = estimate.Wheels.Steer,
+            Gear = estimate.Wheels.Gear,
+            Manual = estimate.Wheels.Manual,
+            Roll = estimate.Imu.Roll,
+            Pitch = estimate.Imu.Pitch,
+            PositionSigma = Math.Sqrt(estimate.Filter.PositionVariance + estimate.Withheld.LengthSquared),
+            FixAge = estimate.Gps.Age,
+            ImuAge = estimate.Imu.Age,
+            WheelAge = estimate.Wheels.Age,
+            Filter = estimate.Save(),
+        };
+    }
+}
