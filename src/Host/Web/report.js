@@ -1,0 +1,61 @@
+// The report page: one moment of the drive, shared by the map, the plots and the text.
+
+/** @import { Drive } from "./types.js" */
+import { byId } from "./dom.js";
+import { watchKeys } from "./gestures.js";
+import { clamp, extent, indexAt } from "./numbers.js";
+import { Plot } from "./plot.js";
+import { ReportMap } from "./report-map.js";
+import { showEvents, showMoment, showSummary } from "./report-text.js";
+
+/** @type {Drive} */
+const drive = JSON.parse(byId("drive").textContent ?? "");
+const { series, summary, vehicle } = drive;
+const end = series.time.at(-1) ?? 0;
+const marks = summary.events.map((event) => event.time);
+const panel = byId("plots");
+
+const map = new ReportMap(drive, seek);
+const plots = [
+  { title: "Speed", unit: "m/s", decimals: 2, leastSpan: 0.5, values: series.speed, target: series.targetSpeed },
+  { title: "Steering, left positive", unit: "°", decimals: 1, leastSpan: 4, values: series.steer.map((steer) => (steer * 180) / Math.PI) },
+  { title: "Route error, left positive", unit: "m", decimals: 2, leastSpan: vehicle.width / 10, values: series.error },
+  { title: "Clearance", unit: "m", decimals: 2, leastSpan: vehicle.width / 2, ceiling: 2 * vehicle.width, values: series.clearance },
+].map(({ values, target, ...style }) => ({ plot: new Plot(panel, style), data: { time: series.time, values, target, marks } }));
+let index = 0;
+
+/** @param {number} sample */
+function show(sample) {
+  if (series.time.length === 0) return;
+  index = clamp(sample, 0, series.time.length - 1);
+  map.show(index);
+  for (const { plot, data } of plots) plot.show(data, series.time[index]);
+  showMoment(drive, index);
+}
+
+/** @param {number} time */
+function seek(time) {
+  show(indexAt(series.time, time));
+}
+
+/** What a reader looks for first: where a failed drive ended, or else the closest pass. */
+function firstSample() {
+  const closest = series.clearance.indexOf(extent(series.clearance)[0]);
+  return summary.passed && closest >= 0 ? closest : Infinity;
+}
+
+for (const type of /** @type {const} */ (["pointerdown", "pointermove"])) {
+  panel.addEventListener(type, (event) => seek(plots[0].plot.timeAt(event.clientX)));
+}
+panel.setAttribute("aria-valuemax", String(end));
+watchKeys(panel, {
+  ArrowLeft: () => show(index - 1),
+  ArrowRight: () => show(index + 1),
+  PageDown: () => seek(series.time[index] - end / 20),
+  PageUp: () => seek(series.time[index] + end / 20),
+  Home: () => show(0),
+  End: () => show(Infinity),
+});
+showSummary(summary);
+showEvents(drive, seek);
+show(firstSample());

@@ -1,0 +1,63 @@
+// The shapes that Output/CourseDrawing.cs and Output/ReportPage.cs write. Metres, seconds and radians, in the drive's local frame.
+
+/** @typedef {[number, number]} Point */
+/** @typedef {{position: Point, yaw: number, steer: number}} Car The middle of the rear axle, and the front wheel angle. */
+/** @typedef {{wheelbase: number, nose: number, rearOverhang: number, width: number}} Vehicle */
+/** @typedef {{time: number, outline: Point[]}} ObstacleFrame Holds until the next frame; an empty outline means gone. */
+/** @typedef {{time: number, planner: string, behaviour: string?, reason: string?}} State Holds until the next state. */
+/** @typedef {{time: number, kind: string, text: string}} DriveEvent */
+
+/**
+ * @typedef {object} Course
+ * @property {number} speedLimit
+ * @property {{centre: Point[], left: Point[], right: Point[]}[]} roads The route, then its detours.
+ * @property {Point[][]} areas
+ * @property {Point[][]} keepOut
+ * @property {Point[][]} mapped
+ * @property {{position: Point, tolerance: number, yaw: number?}?} goal
+ * @property {Point[][]} stops
+ * @property {Point[][]} signals
+ */
+
+/**
+ * @typedef {object} Series Columns of equal length, in time order but unevenly spaced; `states` holds changes only.
+ * @property {number[]} time
+ * @property {Point[]} position
+ * @property {number[]} yaw
+ * @property {number[]} speed
+ * @property {number[]} steer
+ * @property {(number | null)[]} targetSpeed
+ * @property {(number | null)[]} error
+ * @property {(number | null)[]} clearance
+ * @property {State[]} states
+ */
+
+/**
+ * @typedef {object} Summary
+ * @property {string} vehicle
+ * @property {string} planner
+ * @property {number?} seed
+ * @property {boolean} passed
+ * @property {string} reason
+ * @property {number} duration
+ * @property {number} distance
+ * @property {number} collisions
+ * @property {number?} minClearance
+ * @property {number?} rmsError
+ * @property {number} restarts
+ * @property {DriveEvent[]} events
+ * @property {{p50: number, p99: number, max: number}} [latencyMs]
+ */
+
+/**
+ * @typedef {object} Drive
+ * @property {Point} origin Add it to a point to get the user's coordinates.
+ * @property {Vehicle} vehicle
+ * @property {Course} course
+ * @property {Summary} summary
+ * @property {Series} series
+ * @property {ObstacleFrame[][]} obstacles
+ * @property {number?} obstaclesUntil When the record of obstacles overflowed, if it did.
+ */
+
+export {};
