@@ -14,6 +14,7 @@ import { Surface } from "./surface.js";
  * @typedef {object} PlotStyle
  * @property {string} title
  * @property {string} unit
+ * @property {string} [note] Follows the unit, as in "left positive".
  * @property {number} decimals
  * @property {number} leastSpan The axis covers at least this, so that noise is not blown up to look like a fault.
  * @property {number} [ceiling] Greater values run off the top, unless there are no others.
@@ -39,7 +40,7 @@ export class Plot {
   /** @param {HTMLElement} parent @param {PlotStyle} style */
   constructor(parent, style) {
     this.#style = style;
-    const caption = element("figcaption", "", element("b", "", style.title), element("span", "quiet", style.unit), this.#reading);
+    const caption = element("figcaption", "", element("b", "", style.title), element("span", "quiet", `(${[style.unit, style.note].filter(Boolean).join(", ")})`), this.#reading);
     parent.append(element("figure", "plot", caption, this.#surface.canvas));
   }
 

@@ -18,8 +18,8 @@ const panel = byId("plots");
 const map = new ReportMap(drive, seek);
 const plots = [
   { title: "Speed", unit: "m/s", decimals: 2, leastSpan: 0.5, values: series.speed, target: series.targetSpeed },
-  { title: "Steering, left positive", unit: "°", decimals: 1, leastSpan: 4, values: series.steer.map((steer) => (steer * 180) / Math.PI) },
-  { title: "Route error, left positive", unit: "m", decimals: 2, leastSpan: vehicle.width / 10, values: series.error },
+  { title: "Steering", unit: "°", note: "left positive", decimals: 1, leastSpan: 4, values: series.steer.map((steer) => (steer * 180) / Math.PI) },
+  { title: "Route error", unit: "m", note: "left positive", decimals: 2, leastSpan: vehicle.width / 10, values: series.error },
   { title: "Clearance", unit: "m", decimals: 2, leastSpan: vehicle.width / 2, ceiling: 2 * vehicle.width, values: series.clearance },
 ].map(({ values, target, ...style }) => ({ plot: new Plot(panel, style), data: { time: series.time, values, target, marks } }));
 let index = 0;

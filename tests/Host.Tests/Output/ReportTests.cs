@@ -37,6 +37,17 @@ public sealed class ReportTests
         var road = await chromium.CountPixels("#map", "--road");
         await page.ClickAsync("#zoom-out");
         Assert.InRange(await chromium.CountPixels("#map", "--road"), 0.3 * road, 0.5 * road);
+
+        var map = await (await page.QuerySelectorAsync("#map")).BoundingBoxAsync();
+        await page.Mouse.MoveAsync(map.X + 5, map.Y + map.Height / 2);
+        await page.Mouse.DownAsync();
+        await page.Mouse.MoveAsync(map.X + map.Width, map.Y + map.Height / 2);
+        await page.Mouse.UpAsync();
+        Assert.Equal(0, await chromium.CountPixels("#map", "--road"));
+        await page.ClickAsync("#follow");
+        await page.HoverAsync(".plot canvas");
+        Assert.Matches(@"^9\.\d\d s$", await chromium.Text("#moment b"));
+        Assert.True(await chromium.CountPixels("#map", "--road") > 0.3 * road, "Following the car did not bring the road back.");
         Assert.All(chromium.Requests.Where(request => request != url), request => Assert.StartsWith("data:", request));
 
         using (var output = DriveOutput.Create(folder.Root, SampleDrive.Header() with { Course = new() { SpeedLimit = 1 } }))
