@@ -1,0 +1,36 @@
+namespace Tiller.Simulation.Scenarios;
+
+internal static class EventReader
+{
+    private static readonly string[] Stages = ["lidar", "gps", "localisation", "perception", "planning", "control"];
+    private static readonly string[] Sensors = ["lidar", "gps", "imu"];
+
+    // Planners and roles are named by the host's configuration, so it checks those.
+    private static readonly Dictionary<string, (EventKind Kind, string[] Arguments, string[]? Targets)> Forms = new()
+    {
+        ["swap"] = (EventKind.Swap, ["planner"], null),
+        ["crash"] = (EventKind.Crash, ["target"], Stages),
+        ["hang"] = (EventKind.Hang, ["target", "for"], Stages),
+        ["slow"] = (EventKind.Slow, ["target", "for", "by"], Stages),
+        ["silence"] = (EventKind.Silence, ["target", "for"], Sensors),
+        ["corrupt"] = (EventKind.Corrupt, ["target", "for"], Sensors),
+        ["gps-jump"] = (EventKind.GpsJump, ["by", "for"], null),
+        ["gps-zero"] = (EventKind.GpsZero, ["for"], null),
+        ["kill"] = (EventKind.Kill, ["target"], null),
+    };
+
+    public static ScenarioEvent Read(JsonField field)
+    {
+        var (kind, arguments, targets) = Forms[field.Required("do").OneOf(Forms.Keys)];
+        field.WithKeys(["at", "do", .. arguments]);
+        JsonField? Argument(string name) => arguments.Contains(name) ? field.Required(name) : null;
+
+        return new(
+            field.Required("at").Seconds(),
+            kind,
+            targets is null ? Argument("target")?.Text() : Argument("target")?.OneOf(targets),
+            Argument("planner")?.Text(),
+            Argument("for")?.Seconds() ?? 0,
+            Argument("by")?.Number(0, 1e6) ?? 0);
+    }
+}

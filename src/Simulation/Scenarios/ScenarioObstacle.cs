@@ -1,0 +1,66 @@
+using Tiller.Core.Geometry;
+
+namespace Tiller.Simulation.Scenarios;
+
+internal readonly record struct Waypoint(double Time, Pose Pose);
+
+/// <summary>An upright prism or cylinder, and its script. The script's times count from the start or from the trigger.</summary>
+internal sealed record ScenarioObstacle
+{
+    /// <summary>The centre of a box or a cylinder; the first corner of a polygon.</summary>
+    public required Pose Pose { get; init; }
+
+    /// <summary>In the frame of <see cref="Pose"/>. A cylinder has none.</summary>
+    public Vec2[] Corners { get; init; } = [];
+
+    /// <summary>Zero unless it is a cylinder.</summary>
+    public double Radius { get; init; }
+
+    /// <summary>Above the road.</summary>
+    public double Bottom { get; init; }
+
+    public required double Top { get; init; }
+
+    public Waypoint[] Motion { get; init; } = [];
+
+    public double From { get; init; } = double.NegativeInfinity;
+
+    public double Until { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The script starts when the rear axle first comes this near to <see cref="Pose"/>.</summary>
+    public double? Trigger { get; init; }
+
+    public bool Mapped { get; init; }
+
+    public (Pose Pose, Vec2 Velocity) MotionAt(double scriptTime)
+    {
+        if (Motion.Length == 0)
+        {
+            return (Pose, default);
+        }
+
+        var next = 0;
+        while (next < Motion.Length && Motion[next].Time <= scriptTime)
+        {
+            next++;
+        }
+
+        if (next == 0 || next == Motion.Length)
+        {
+            return (Motion[Math.Max(0, next - 1)].Pose, default);
+        }
+
+        var (from, to) = (Motion[next - 1], Motion[next]);
+        var duration = to.Time - from.Time;
+        return (Pose.Lerp(from.Pose, to.Pose, (scriptTime - from.Time) / duration), (to.Pose.Position - from.Pose.Position) / duration);
+    }
+
+    /// <summary>A cylinder comes as a polygon that encloses it.</summary>
+    public Vec2[] OutlineAt(Pose pose)
+    {
+        const int Sides = 16;
+        return Radius > 0
+            ? [.. Enumerable.Range(0, Sides).Select(i => pose.Position + Vec2.Toward(i * Math.Tau / Sides) * (Radius / Math.Cos(Math.PI / Sides)))]
+            : Array.ConvertAll(Corners, pose.ToMap);
+    }
+}

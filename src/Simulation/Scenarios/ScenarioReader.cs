@@ -1,0 +1,157 @@
+using Tiller.Core;
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+using Tiller.Core.Routes;
+using Tiller.Core.Text;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Simulation.Scenarios;
+
+/// <summary>Reads the format of docs/scenarios.md.</summary>
+internal static class ScenarioReader
+{
+    private const int Format = 1;
+    private const long MaxBytes = 16 << 20;
+    private const double MaxSpeed = 100;
+
+    public static Scenario Read(string path, ScenarioContext context) =>
+        Parse(TextFile.Read(path, MaxBytes), path, Path.GetDirectoryName(path) ?? "", context);
+
+    /// <param name="text">The JSON.</param>
+    /// <param name="sourceName">Names the text in messages.</param>
+    /// <param name="folder">Where its relative paths start.</param>
+    /// <param name="context">Defaults and overrides.</param>
+    public static Scenario Parse(string text, string sourceName, string folder, ScenarioContext context)
+    {
+        var root = JsonField.Parse(text, sourceName);
+        CheckFormat(root);
+        var sensors = root["sensors"]?.WithKeys("lidar", "gpsNoise", "yawNoise", "lidarNoise", "delay");
+        var (vehicleName, vehicle) = ReadVehicle(root["vehicle"], sensors, context);
+        var source = RouteSource.ReadMain(root["route"], folder, context);
+        var start = root["start"]?.WithKeys("x", "y", "yaw", "speed");
+        var origin = OriginNear(
+            start?.Position(default) ?? source?.Raw.Points[0] ?? throw root.Error("a scenario needs a \"route\", or a \"start\" and a \"goal\""));
+
+        var main = source?.Lay(origin, vehicle, context.Warn);
+        var detours = root["detours"].Each(field => RouteSource.ReadDetour(field, folder, context, source).Lay(origin, vehicle, context.Warn));
+        var obstacles = root["obstacles"].Each(field => ObstacleReader.Read(field, origin));
+        var signals = root["signals"].Each(field => ReadSignal(field, origin));
+        var course = new Course
+        {
+            SpeedLimit = root["speedLimit"]?.Number(0.01, MaxSpeed) ?? context.SpeedLimit,
+            Route = main?.Route,
+            Laps = source?.Laps ?? 1,
+            Detours = [.. detours.Select(detour => detour.Route)],
+            Areas = root["areas"].Each(field => field.Outline(origin)),
+            KeepOut = root["keepOut"].Each(field => field.Outline(origin)),
+            MappedObstacles = [.. obstacles.Where(obstacle => obstacle.Mapped).Select((obstacle, i) => ObstacleReader.AsMapped(obstacle, -1 - i))],
+            Goal = root["goal"] is { } goal ? ReadGoal(goal, origin) : null,
+            Stops = root["stops"].Each(field => new StopLine(field.WithKeys("line", "hold").Required("line").Line(origin), field.Required("hold").Seconds())),
+            Signals = [.. signals.Select(signal => signal.Line)],
+        };
+        var expect = root["expect"] is { } expected ? ReadExpectation(expected) : new();
+        if (course is { Route: null, Goal: null } && expect.Outcome == Outcome.Finish)
+        {
+            throw root.Error("there is nowhere to drive to; give a \"route\" or a \"goal\"");
+        }
+
+        var first = start is null
+            ? new VehicleState(new(main!.Value.Road.Points[0], main.Value.Route.Points[0].Yaw), 0, 0)
+            : new(new(start.Position(origin), start.Required("yaw").Yaw()), start["speed"]?.Number(-MaxSpeed, MaxSpeed) ?? 0, 0);
+        return new()
+        {
+            Name = root["name"]?.Text() ?? Path.GetFileNameWithoutExtension(sourceName),
+            VehicleName = vehicleName,
+            Vehicle = vehicle,
+            Origin = origin,
+            Course = course,
+            Road = main?.Road,
+            DetourRoads = [.. detours.Select(detour => detour.Road)],
+            TimeLimit = root["timeLimit"]?.Number(0.1, Quantities.MaxSeconds) ?? GenerousTime(course, first.Pose.Position),
+            Start = first,
+            Noise = new(sensors?["gpsNoise"]?.Number(0, 100) ?? 0.05, sensors?["yawNoise"]?.Number(0, 1) ?? 0.003, sensors?["lidarNoise"]?.Number(0, 1) ?? 0.02),
+            Obstacles = obstacles,
+            Signals = signals,
+            Events = [.. root["events"].Each(EventReader.Read).OrderBy(scripted => scripted.At)],
+            Expect = expect,
+        };
+    }
+
+    private static void CheckFormat(JsonField root)
+    {
+        // Before the keys: a later format will have keys that this one does not know.
+        if (root["format"] is { } format && format.Whole(1, int.MaxValue) != Format)
+        {
+            throw format.Error($"this version of Tiller reads format {Format} only");
+        }
+
+        root.WithKeys(
+            "$schema", "format", "name", "vehicle", "route", "detours", "areas", "keepOut", "start", "goal", "speedLimit", "timeLimit",
+            "sensors", "obstacles", "signals", "stops", "events", "expect");
+    }
+
+    /// <summary>Whole metres, so that adding it back is exact.</summary>
+    private static Vec2 OriginNear(Vec2 start) => start.Length < 10_000 ? default : new(Math.Round(start.X), Math.Round(start.Y));
+
+    private static double GenerousTime(Course course, Vec2 start)
+    {
+        const double CrawlSpeed = 1, Manoeuvres = 120;
+        var toGoal = course.Goal?.Position.DistanceTo(course.Route?.Points[^1].Position ?? start) ?? 0;
+        var distance = (course.Route?.Length ?? 0) * course.Laps + toGoal;
+        return Math.Ceiling(Manoeuvres + distance / Math.Min(CrawlSpeed, course.SpeedLimit / 2));
+    }
+
+    private static (string Name, VehicleSpec Spec) ReadVehicle(JsonField? field, JsonField? sensors, ScenarioContext context)
+    {
+        var name = context.VehicleOverride ?? field?.OneOf(context.Vehicles.Keys) ?? context.DefaultVehicle;
+        if (!context.Vehicles.TryGetValue(name, out var spec))
+        {
+            throw new BadInputException($"Unknown vehicle \"{name}\"{JsonField.Hint(name, context.Vehicles.Keys)}");
+        }
+
+        var model = sensors?["lidar"] is { } lidar ? Choice(lidar, Enum.GetValues<LidarModel>()) : spec.Lidar.Model;
+        return (name, spec with { Delay = sensors?["delay"]?.Number(0, 1) ?? spec.Delay, Lidar = spec.Lidar with { Model = model } });
+    }
+
+    private static Goal ReadGoal(JsonField field, Vec2 origin)
+    {
+        field.WithKeys("x", "y", "tolerance", "yaw", "yawTolerance");
+        var goal = new Goal(field.Position(origin), field.Required("tolerance").Size());
+        return field["yaw"] is { } yaw ? goal with { Yaw = yaw.Yaw(), YawTolerance = field.Required("yawTolerance").Number(0.001, 3.2) }
+            : field["yawTolerance"] is { } alone ? throw alone.Error("needs a \"yaw\"")
+            : goal;
+    }
+
+    private static TrafficSignal ReadSignal(JsonField field, Vec2 origin) => new(
+        field.WithKeys("line", "phases").Required("line").Line(origin),
+        [
+            .. field.Required("phases").Items(1, 1000).Select(phase => phase.Items(2, 2)).Select(pair =>
+                (Choice(pair[0], [SignalColour.Red, SignalColour.Yellow, SignalColour.Green]), pair[1].Number(0.01, Quantities.MaxSeconds))),
+        ]);
+
+    private static Expectation ReadExpectation(JsonField field)
+    {
+        field.WithKeys("outcome", "reach", "clearance", "rmsError", "keepSpeed", "restAt");
+        var keep = field["keepSpeed"]?.WithKeys("from", "to", "above");
+        var from = keep?.Required("from").Seconds() ?? 0;
+        var outcome = field["outcome"] is { } named ? Choice(named, Enum.GetValues<Outcome>()) : Outcome.Finish;
+        if (outcome == Outcome.Finish && field["reach"] is { } reach)
+        {
+            throw reach.Error("goes with \"outcome\": \"stop\"");
+        }
+
+        return new()
+        {
+            Outcome = outcome,
+            Reach = field["reach"]?.Number(0, 1e9) ?? 0,
+            Clearance = field["clearance"]?.Number(0, Verdicts.Referee.ClearanceCap),
+            RmsError = field["rmsError"]?.Number(0, 1000),
+            KeepSpeed = keep is null ? null : new(from, keep.Required("to").Number(from, Quantities.MaxSeconds), keep.Required("above").Number(0, MaxSpeed)),
+            RestAt = field["restAt"]?.Seconds(),
+        };
+    }
+
+    private static T Choice<T>(JsonField field, T[] values)
+        where T : struct, Enum =>
+        Enum.Parse<T>(field.OneOf(values.Select(value => value.ToString().ToLowerInvariant())), ignoreCase: true);
+}

@@ -1,0 +1,43 @@
+using System.Text;
+using Tiller.Core.Geodesy;
+using Tiller.Core.Geometry;
+using Tiller.Core.Wire;
+using static System.FormattableString;
+
+namespace Tiller.Simulation.Sensing;
+
+/// <summary>A receiver with its antenna over the rear axle. Each fix is a GST, a GGA and an RMC sentence.</summary>
+internal sealed class GpsReceiver(MapFrame frame, double sigma, RandomStream random)
+{
+    private const double KnotsPerMetrePerSecond = 3600 / 1852.0;
+
+    /// <summary>RTK fixed, RTK float or a plain fix, whichever is as good as the noise.</summary>
+    private readonly (int Quality, char Mode) grade = sigma <= 0.1 ? (4, 'R') : sigma <= 0.5 ? (5, 'F') : (1, 'A');
+
+    /// <param name="time">Simulated seconds.</param>
+    /// <param name="state">The truth.</param>
+    /// <param name="trueYaw">The heading from true east.</param>
+    /// <param name="jump">An error that the receiver does not admit to.</param>
+    /// <param name="zero">Report latitude and longitude 0, as valid.</param>
+    public byte[] Report(double time, VehicleState state, double trueYaw, Vec2 jump, bool zero)
+    {
+        var measured = state.Pose.Position + jump + new Vec2(random.Normal(), random.Normal()) * sigma;
+        var (latitude, longitude) = zero ? (0, 0) : frame.ToGeodetic(measured);
+        var place = $"{DegreesAndMinutes(latitude, 2, "NS")},{DegreesAndMinutes(longitude, 3, "EW")}";
+        var utc = SimulatedClock.StartUtc.AddMilliseconds(Math.Round(time * 1000));
+        var clock = Invariant($"{utc:HHmmss.ff}");
+        var course = Math.Round(450 - double.RadiansToDegrees(trueYaw) + (state.Speed < 0 ? 180 : 0), 2) % 360;
+        return Encoding.ASCII.GetBytes(
+            Nmea.Sentence(Invariant($"GPGST,{clock},{sigma:F4},{sigma:F4},{sigma:F4},0.0,{sigma:F4},{sigma:F4},{2 * sigma:F4}"))
+            + Nmea.Sentence(Invariant($"GPGGA,{clock},{place},{grade.Quality},14,0.8,12.0,M,23.0,M,,"))
+            + Nmea.Sentence(Invariant($"GPRMC,{clock},A,{place},{Math.Abs(state.Speed) * KnotsPerMetrePerSecond:F3},{course:F2},{utc:ddMMyy},,,{grade.Mode}")));
+    }
+
+    private static string DegreesAndMinutes(double degrees, int digits, string hemispheres)
+    {
+        // Rounded before it is split, or 59.999999999 minutes would print as 60.
+        var minutes = Math.Round(Math.Abs(degrees) * 60, 8);
+        var whole = Invariant($"{(int)(minutes / 60)}").PadLeft(digits, '0');
+        return Invariant($"{whole}{minutes % 60:00.00000000},{hemispheres[degrees < 0 ? 1 : 0]}");
+    }
+}

@@ -1,0 +1,40 @@
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+using Tiller.Core.Vehicles;
+using Tiller.Core.Wire;
+using Tiller.Simulation.Physics;
+
+namespace Tiller.Simulation.Sensing;
+
+/// <summary>One level ring, scanned from right to left 25 times a second. Each scan ends on a tick.</summary>
+internal sealed class PlanarLidar(LidarMount mount, double sigma, RandomStream random) : Lidar(mount, sigma, random)
+{
+    private const int Rays = 1081, TicksPerScan = 2;
+    private const double FieldOfView = 0.75 * Math.Tau, AngleStep = FieldOfView / (Rays - 1);
+    private const double MaxRange = 10;
+
+    /// <summary>Three quarters of a turn of a mirror that spins at 40 Hz.</summary>
+    private const double Duration = 0.01875;
+
+    private readonly ushort[] ranges = new ushort[Rays];
+
+    protected override Datagram[] Scan(long tick, World world)
+    {
+        if (tick % TicksPerScan != 0)
+        {
+            return [];
+        }
+
+        Look(world, Duration, MaxRange);
+        for (var i = 0; i < Rays; i++)
+        {
+            var age = Duration * (Rays - 1 - i) / (Rays - 1);
+            var pose = PoseAt(age);
+            var bearing = pose.Yaw - FieldOfView / 2 + i * AngleStep;
+            var range = Caster.Cast(new(pose.Position, Vec2.Toward(bearing), Height, 0, age), bearing, MaxRange);
+            ranges[i] = range is > 0 and < MaxRange ? Measure(range, 1000) : default;
+        }
+
+        return [new(SimulatedClock.Seconds(tick), new PlanarScan(-FieldOfView / 2, AngleStep, Duration, ranges).Encode())];
+    }
+}

@@ -1,0 +1,41 @@
+namespace Tiller.Simulation.Sensing;
+
+/// <summary>Each user of randomness has a stream to itself, so that a change to one sensor leaves the others' noise as it was.</summary>
+internal enum RandomUse
+{
+    Lidar,
+    Gps,
+    Imu,
+    Wheels,
+    Faults,
+}
+
+/// <summary>The SplitMix64 generator. Unlike <see cref="Random"/>, its sequence cannot change with the runtime.</summary>
+internal sealed class RandomStream(int seed, RandomUse use)
+{
+    private ulong state = Mix((ulong)(uint)seed << 8 | (uint)use);
+
+    /// <summary>From 0 up to, but not including, 1.</summary>
+    public double Uniform() => (Next() >> 11) * (1.0 / (1UL << 53));
+
+    public int Below(int limit) => (int)(Uniform() * limit);
+
+    public double Normal() => Math.Sqrt(-2 * Math.Log(1 - Uniform())) * Math.Cos(Math.Tau * Uniform());
+
+    /// <summary>The sum of four uniform numbers: unit variance, no tail beyond 3.5, and cheap enough for every laser firing.</summary>
+    public double RoughNormal()
+    {
+        const double Mean = 2 * 65535, InverseSigma = 1.7320508075688772 / 65536;
+        var bits = Next();
+        return ((int)((bits & 0xFFFF) + (bits >> 16 & 0xFFFF) + (bits >> 32 & 0xFFFF) + (bits >> 48)) - Mean) * InverseSigma;
+    }
+
+    private static ulong Mix(ulong bits)
+    {
+        bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9;
+        bits = (bits ^ bits >> 27) * 0x94D049BB133111EB;
+        return bits ^ bits >> 31;
+    }
+
+    private ulong Next() => Mix(state += 0x9E3779B97F4A7C15);
+}
