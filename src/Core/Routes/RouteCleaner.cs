@@ -1,33 +1,38 @@
-using Tiller.Core.Geometry;
+using Tiller.Core.Routes.Cleaning;
 
 namespace Tiller.Core.Routes;
 
+/// <summary>Turns the points that a team recorded or typed into a line that its vehicle can drive.</summary>
 internal static class RouteCleaner
 {
+    private const int MaxPoints = 1_000_000;
+
+    /// <summary>Beyond this, a double no longer holds a tenth of a millimetre.</summary>
+    private const double MaxCoordinate = 1e11;
+
     public static Route Clean(RawRoute raw, RouteShape shape, Action<string> warn)
     {
-        var step = Math.Min(0.25, shape.Wheelbase / 4);
-        var closed = shape.Closed == true;
-        List<Vec2> line = [raw.Points[0]];
-        List<int> from = [0];
-        for (var i = 1; i < raw.Points.Length + (closed ? 1 : 0); i++)
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(shape.MinRadius);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(shape.Wheelbase);
+        var spacing = Math.Min(0.25, shape.Wheelbase / 4);
+        if (Array.FindIndex(raw.Points, point => !(point.Length < MaxCoordinate)) is >= 0 and var wild)
         {
-            var point = raw.Points[i % raw.Points.Length];
-            while (line[^1].DistanceTo(point) >= step)
-            {
-                line.Add(Vec2.Lerp(line[^1], point, step / line[^1].DistanceTo(point)));
-                from.Add(i % raw.Points.Length);
-            }
+            throw new BadInputException(raw.Source, raw.Place(wild), $"{raw.Points[wild]} is not a position in metres.");
         }
 
-        for (var pass = 0; pass < 60; pass++)
+        var trail = Trail.Of(raw, grain: shape.MinRadius / 10);
+        trail = Jumps.WithoutOutliers(trail, warn);
+        trail = BackwardSteps.Remove(trail, shape.MinRadius, warn);
+        trail = Seam.Close(trail, shape);
+        BackwardSteps.RefuseReversals(trail);
+        if (trail.Line.Length > MaxPoints * spacing)
         {
-            for (var i = 1; i < line.Count - 1; i++)
-            {
-                line[i] = (line[i - 1] + line[i] * 2 + line[i + 1]) / 4;
-            }
+            throw new BadInputException(raw.Source, $"the route is {trail.Line.Length / 1000:0} km long, and the limit for this vehicle is {MaxPoints * spacing / 1000:0} km. Are the coordinates in metres?");
         }
 
-        return new(line, [.. from.Select(i => shape.Left ?? raw.Left?[i] ?? shape.DefaultLeft)], [.. from.Select(i => shape.Right ?? raw.Right?[i] ?? shape.DefaultRight)], closed);
+        var line = Spline.Through(trail.Line, spacing, shape.MinRadius);
+        line = Smoother.Smooth(line, shape.MinRadius).Resampled(spacing);
+        line = BendLimiter.Limit(line, shape.MinRadius).Resampled(spacing);
+        return Corridor.Around(line, trail, shape, warn);
     }
 }

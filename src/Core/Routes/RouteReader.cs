@@ -1,18 +1,28 @@
-using Tiller.Core.Geometry;
-using Tiller.Core.Text;
+using Tiller.Core.Geodesy;
+using Tiller.Core.Routes.Reading;
 
 namespace Tiller.Core.Routes;
 
+/// <summary>Reads a route file as teams save them. docs/routes.md lists the forms.</summary>
 internal static class RouteReader
 {
     public static RawRoute Read(string path, RouteFileOptions options, Action<string> warn)
     {
-        var rows = TextFile.Read(path, 128 << 20).Split('\n')
-            .Select((text, i) => (Line: i + 1, Cells: text.Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries)))
-            .Where(row => row.Cells.Length >= 2 && row.Cells.All(cell => double.TryParse(cell, out _)))
-            .Select(row => (row.Line, Values: Array.ConvertAll(row.Cells, double.Parse))).ToArray();
-        var track = rows.All(row => row.Values.Length == 4);
-        return new(path, [.. rows.Select(row => new Vec2(row.Values[0], row.Values[1]))], [.. rows.Select(row => row.Line)],
-            track ? [.. rows.Select(row => row.Values[3])] : null, track ? [.. rows.Select(row => row.Values[2])] : null);
+        var route = ReadPoints(path, options.Columns, options.Frame, warn);
+        double[]? Widths(string? boundary, int side) => string.IsNullOrEmpty(boundary)
+            ? null
+            : Boundary.Widths(route, ReadPoints(boundary, options.Columns, route.Frame ?? options.Frame, warn, isBoundary: true), side);
+
+        return route with { Left = Widths(options.LeftBoundary, 1) ?? route.Left, Right = Widths(options.RightBoundary, -1) ?? route.Right };
+    }
+
+    private static RawRoute ReadPoints(string path, string? columns, MapFrame? frame, Action<string> warn, bool isBoundary = false)
+    {
+        var table = new Table(path);
+        var given = string.IsNullOrWhiteSpace(columns) ? null : Layout.FromSetting(columns, path);
+
+        // The setting describes the route, so a boundary's own header outranks it.
+        var layout = (isBoundary ? Layout.FromHeader(table) ?? given : given ?? Layout.FromHeader(table)) ?? ColumnGuess.Guess(table, warn);
+        return Degrees.Project(Rows.Read(table, isBoundary ? layout with { Left = null, Right = null } : layout, warn), layout, frame, warn);
     }
 }
