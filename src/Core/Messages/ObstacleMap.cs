@@ -32,4 +32,10 @@ internal sealed record ObstacleMap(double CaptureTime, long Sequence, Obstacle[]
 
     /// <summary>The sensor saw nothing of the way ahead, not even ground. That is not the same as a clear road.</summary>
     public bool Blind { get; init; }
+
+    /// <summary>Where the sensor was, in the map frame.</summary>
+    public Vec2 Viewpoint { get; init; }
+
+    /// <summary>The first id not yet used, so that a successor uses none twice; only perception reads it.</summary>
+    internal int NextId { get; init; }
 }

@@ -1,0 +1,49 @@
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Perception.Mapping;
+
+/// <summary>Where a LiDAR's beams point. A sweep holds only returns, yet a beam that returns nothing also tells something.</summary>
+internal sealed class BeamFan
+{
+    private const int LookupSize = 2048;
+
+    /// <summary>The lookup covers gradients from minus to plus this.</summary>
+    private const float Steepest = 0.7f;
+
+    private readonly byte[] nearestBeam = new byte[LookupSize];
+
+    public BeamFan(LidarModel model)
+    {
+        IsPlanar = model == LidarModel.Planar;
+        double[] degrees = model switch
+        {
+            LidarModel.Vlp16 => [.. Evenly(-15, 2, 16)],
+            LidarModel.Hdl32e => [.. Evenly(-92 / 3.0, 4 / 3.0, 32)],
+            LidarModel.Vlp32c => [-25, -15.639, -11.31, -8.843, -7.254, -6.148, -5.333, -4.667, .. Evenly(-4, 1 / 3.0, 18), 2.333, 3.333, 4.667, 7, 10.333, 15],
+            _ => [0],
+        };
+        Gradients = [.. degrees.Select(elevation => (float)Math.Tan(double.DegreesToRadians(elevation)))];
+        for (int i = 0, beam = 0; i < LookupSize; i++)
+        {
+            var gradient = ((i + 0.5f) / LookupSize * 2 - 1) * Steepest;
+            beam += beam + 1 < Gradients.Length && gradient > (Gradients[beam] + Gradients[beam + 1]) / 2 ? 1 : 0;
+            nearestBeam[i] = (byte)beam;
+        }
+    }
+
+    public bool IsPlanar { get; }
+
+    /// <summary>The rise of each beam in a metre, lowest first.</summary>
+    public float[] Gradients { get; }
+
+    /// <summary>How far a beam that returns nothing has gone, in metres.</summary>
+    public float Range => IsPlanar ? 10 : 100;
+
+    /// <summary>The sixty-fourths of a turn that the sensor can scan, as in a sweep.</summary>
+    public ulong Sectors => IsPlanar ? ~(0xFFFFUL << 24) : ulong.MaxValue;
+
+    public int Nearest(float gradient) =>
+        nearestBeam[Math.Clamp(float.ConvertToIntegerNative<int>((gradient + Steepest) * (LookupSize / 2 / Steepest)), 0, LookupSize - 1)];
+
+    private static IEnumerable<double> Evenly(double first, double step, int count) => Enumerable.Range(0, count).Select(i => first + i * step);
+}

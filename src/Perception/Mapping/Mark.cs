@@ -1,0 +1,37 @@
+using Tiller.Perception.Shapes;
+
+namespace Tiller.Perception.Mapping;
+
+/// <summary>What is remembered of one cell of the map's grid.</summary>
+internal struct Mark
+{
+    public long Key;
+
+    /// <summary>The mean of its latest sightings, and all the heights at which it has been hit.</summary>
+    public Spot Spot;
+
+    /// <summary>The height down to which its object is solid. A beam that passes lower shows nothing.</summary>
+    public float Floor;
+
+    /// <summary>A beam has passed under it while another hit it.</summary>
+    public bool Overhangs;
+
+    /// <summary>It belongs to something that was seen in more than one sweep.</summary>
+    public bool Confirmed;
+
+    /// <summary>It is confirmed, or came with too many returns to be stray.</summary>
+    public bool Reported;
+
+    /// <summary>The obstacle that it was last part of, and the track that last hit it.</summary>
+    public int ObstacleId, TrackId;
+
+    public int Hits;
+
+    /// <summary>Sweeps that have shown it empty since its last hit.</summary>
+    public int Misses;
+
+    /// <summary>What the latest sweep showed.</summary>
+    public Evidence Evidence;
+
+    public double FirstSeen, LastSeen;
+}

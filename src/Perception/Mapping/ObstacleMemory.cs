@@ -1,0 +1,163 @@
+using System.Runtime.InteropServices;
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+
+namespace Tiller.Perception.Mapping;
+
+/// <summary>
+/// Every place where something standing has been seen, kept until beams pass through it or it is out of range.
+/// Time alone clears nothing that was confirmed, so what is between the beams or beneath them stays.
+/// </summary>
+internal sealed class ObstacleMemory(MapGrid grid, double range)
+{
+    private const int MissesToClear = 2;
+
+    /// <summary>A first sighting with fewer returns than this waits for a second before it is reported.</summary>
+    private const int SureReturns = 6;
+
+    /// <summary>How long a sighting waits to be confirmed, in seconds.</summary>
+    private const double StrayLife = 0.25;
+
+    /// <summary>An object that has been hit this low is taken to stand on the ground.</summary>
+    private const float Grounded = 0.35f;
+
+    /// <summary>A mark's position is the mean of about this many hits.</summary>
+    private const int Smoothing = 8;
+
+    /// <summary>Something that proves to move made its marks in passing, unless they were hit for longer than this many seconds.</summary>
+    private const double PassingTime = 1.5;
+
+    /// <summary>When this share of an obstacle is seen empty and none of it is hit, it has gone as a whole.</summary>
+    private const double GoneShare = 0.2;
+
+    private readonly List<Mark> marks = [];
+    private readonly Dictionary<long, int> indexOfCell = [];
+    private readonly Dictionary<int, (int Marks, int Empty, int Occupied)> tallies = [];
+    private readonly HashSet<int> movingTracks = [];
+
+    public Span<Mark> Marks => CollectionsMarshal.AsSpan(marks);
+
+    public void Update(IReadOnlyList<Track> tracks, ViewHistory views)
+    {
+        var path = views.Newest.Path;
+        movingTracks.Clear();
+        foreach (var track in tracks)
+        {
+            if (track.IsMoving)
+            {
+                movingTracks.Add(track.Id);
+            }
+            else if (track.LastSeen == path.Time)
+            {
+                Remember(track, views.Newest);
+            }
+        }
+
+        Examine(views);
+        for (var i = marks.Count - 1; i >= 0; i--)
+        {
+            ref var mark = ref Marks[i];
+            mark.Misses += mark.Evidence == Evidence.Empty || (mark.Evidence == Evidence.OpenBeneath && HasGone(mark.ObstacleId)) ? 1 : 0;
+            if (IsSpent(mark, path))
+            {
+                RemoveAt(i);
+            }
+        }
+    }
+
+    /// <summary>Replaces all that is remembered with a map's standing obstacles.</summary>
+    public void Restore(ObstacleMap map)
+    {
+        marks.Clear();
+        indexOfCell.Clear();
+        foreach (var obstacle in map.Obstacles.Where(obstacle => !obstacle.IsMoving))
+        {
+            foreach (var spot in grid.Trace(obstacle))
+            {
+                ref var mark = ref At(spot.Position);
+                if (mark.Hits == 0)
+                {
+                    (mark.Spot, mark.Floor, mark.Hits, mark.ObstacleId) = (spot, FloorBelow(spot.Low), 1, obstacle.Id);
+                    (mark.Reported, mark.Confirmed) = (true, obstacle.LastSeen > obstacle.FirstSeen);
+                    (mark.FirstSeen, mark.LastSeen) = (obstacle.FirstSeen, obstacle.LastSeen);
+                }
+            }
+        }
+    }
+
+    private static float FloorBelow(float lowestHit) => lowestHit <= Grounded ? 0 : lowestHit;
+
+    /// <summary>How far off a beam's height above the ground may be at that range.</summary>
+    private static double HeightError(double distance) => 0.02 + 0.002 * distance;
+
+    private void Remember(Track track, View view)
+    {
+        var sighting = track.Latest;
+        foreach (var spot in sighting.Spots)
+        {
+            ref var mark = ref At(spot.Position);
+            if (mark.Hits++ == 0)
+            {
+                (mark.Spot, mark.Floor, mark.ObstacleId, mark.FirstSeen) = (spot, float.MaxValue, track.Id, track.LastSeen);
+            }
+
+            mark.Spot.Position = Vec2.Lerp(mark.Spot.Position, spot.Position, 1.0 / Math.Min(mark.Hits, Smoothing));
+            mark.Spot.Cover(spot.Low, spot.High);
+            mark.Overhangs = mark.Spot.Low > Grounded && (mark.Overhangs || view.Look(spot.Position, 0, mark.Spot.Low - Grounded / 2) == Evidence.Empty);
+            mark.Floor = mark.Overhangs ? mark.Spot.Low : Math.Min(mark.Floor, FloorBelow(sighting.Bottom));
+            mark.Confirmed |= track.IsConfirmed || mark.FirstSeen < track.LastSeen;
+            mark.Reported |= mark.Confirmed || sighting.Returns >= SureReturns;
+            (mark.TrackId, mark.LastSeen, mark.Misses) = (track.Id, track.LastSeen, 0);
+        }
+    }
+
+    private void Examine(ViewHistory views)
+    {
+        var view = views.Newest;
+        tallies.Clear();
+        foreach (ref var mark in Marks)
+        {
+            // A beam that only just clears a thing must not clear its mark. But a standing sensor sends the very beam
+            // that hit it, which may be the only one that ever did.
+            var sameBeams = mark.LastSeen >= views.StillSince;
+            var error = HeightError(mark.Spot.Position.DistanceTo(view.Path.Origin));
+            mark.Evidence = mark.LastSeen == view.Path.Time ? Evidence.Occupied
+                : sameBeams ? view.Look(mark.Spot.Position, mark.Floor - error, mark.Spot.High + error, sameBeams)
+                : view.Look(mark.Spot.Position, mark.Floor, mark.Spot.High - error);
+            ref var tally = ref CollectionsMarshal.GetValueRefOrAddDefault(tallies, mark.ObstacleId, out _);
+            tally.Marks++;
+            tally.Empty += mark.Evidence == Evidence.Empty ? 1 : 0;
+            tally.Occupied += mark.Evidence == Evidence.Occupied ? 1 : 0;
+        }
+    }
+
+    /// <summary>The marks on top of a bar are too thin for a beam ever to pass through; they go when its face does.</summary>
+    private bool HasGone(int obstacleId) => tallies[obstacleId] is { Occupied: 0 } tally && tally.Empty >= GoneShare * tally.Marks;
+
+    private bool IsSpent(in Mark mark, SensorPath path) =>
+        mark.Misses >= MissesToClear
+        || (!mark.Confirmed && Math.Abs(path.Time - mark.LastSeen) > StrayLife)
+        || (movingTracks.Contains(mark.TrackId) && mark.LastSeen - mark.FirstSeen < PassingTime)
+        || !((mark.Spot.Position - path.Origin).LengthSquared <= range * range);
+
+    private ref Mark At(Vec2 place)
+    {
+        var key = grid.Key(place);
+        ref var index = ref CollectionsMarshal.GetValueRefOrAddDefault(indexOfCell, key, out var known);
+        if (!known)
+        {
+            index = marks.Count;
+            marks.Add(new() { Key = key });
+        }
+
+        return ref Marks[index];
+    }
+
+    private void RemoveAt(int index)
+    {
+        indexOfCell[marks[^1].Key] = index;
+        indexOfCell.Remove(marks[index].Key);
+        marks[index] = marks[^1];
+        marks.RemoveAt(marks.Count - 1);
+    }
+}

@@ -1,0 +1,97 @@
+using System.Numerics;
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Perception.Mapping;
+
+/// <summary>
+/// Where the LiDAR was during one sweep. The <em>level frame</em> has its origin at the sensor when the sweep ended,
+/// x along the vehicle's heading and z straight up.
+/// </summary>
+internal sealed class SensorPath
+{
+    /// <summary>A sweep is taken to last no longer than this, in seconds: the slowest LiDARs turn at 5 Hz.</summary>
+    private const float MaxDuration = 0.25f;
+
+    /// <summary>The time over which the sensor's motion is measured.</summary>
+    private const double Baseline = 0.1;
+
+    private readonly VehicleSpec vehicle;
+    private readonly Matrix4x4 sensorToLevel;
+    private readonly Vec2 heading, mountAxis;
+
+    /// <summary>The sensor's velocity in the level frame.</summary>
+    private readonly Vec2 velocity;
+    private readonly double yawRate;
+
+    public SensorPath(VehicleSpec vehicle, PoseHistory poses, double captureTime)
+    {
+        var (ego, mount) = (poses.At(captureTime), vehicle.Lidar);
+        var tilt = Matrix4x4.CreateRotationX((float)ego.Roll) * Matrix4x4.CreateRotationY((float)ego.Pitch);
+        var lever = Vector3.Transform(new((float)mount.X, (float)mount.Y, (float)mount.Z), tilt);
+        var earlier = poses.At(captureTime - Baseline).Pose;
+        (this.vehicle, Time, Speed) = (vehicle, captureTime, ego.Speed);
+        (heading, mountAxis) = (Vec2.Toward(ego.Pose.Yaw), Vec2.Toward(mount.Yaw));
+        sensorToLevel = Matrix4x4.CreateRotationZ((float)mount.Yaw) * tilt;
+        Origin = ego.Pose.ToMap(new(lever.X, lever.Y));
+        velocity = ToLevel(earlier.ToMap(new(lever.X, lever.Y))) / -Baseline;
+        yawRate = Angle.Wrap(ego.Pose.Yaw - earlier.Yaw) / Baseline;
+    }
+
+    public double Time { get; }
+
+    /// <summary>The vehicle's.</summary>
+    public double Speed { get; }
+
+    /// <summary>The level frame's origin, in the map frame.</summary>
+    public Vec2 Origin { get; }
+
+    public Vec2 ToMap(Vec2 level) => Origin + heading * level.X + heading.Left * level.Y;
+
+    public Vec2 ToLevel(Vec2 map) => (map - Origin).Along(heading);
+
+    /// <summary>Where a place in the level frame lay in the sensor's own, seen from above, at a time in the sweep.</summary>
+    public Vec2 ToSensor(Vec2 level, float timeOffset)
+    {
+        var time = Bounded(timeOffset);
+        return (level - velocity * time).Along(Turned(time)).Along(mountAxis);
+    }
+
+    /// <summary>What roll and pitch add to the gradient of a beam that leaves along this unit vector in the sensor's frame.</summary>
+    public double Tilt(Vec2 direction) => direction.X * sensorToLevel.M13 + direction.Y * sensorToLevel.M23;
+
+    /// <summary>Whether a return in the sensor's frame comes from the vehicle itself.</summary>
+    public bool IsOnBody(float x, float y)
+    {
+        var mount = vehicle.Lidar;
+        var (ahead, left) = mountAxis * x + mountAxis.Left * y + new Vec2(mount.X, mount.Y);
+        var margin = vehicle.Width / 40;
+        return Math.Abs(left) < vehicle.Width / 2 + margin && ahead < vehicle.Nose + margin && ahead > -vehicle.RearOverhang - margin;
+    }
+
+    /// <summary>Carries every return into the level frame, in place, undoing the motion during the sweep. The body's become NaN.</summary>
+    public void Level(Sweep sweep)
+    {
+        Span<float> x = sweep.X, y = sweep.Y, z = sweep.Z, offsets = sweep.TimeOffset;
+        var rotation = sensorToLevel;
+        for (var i = 0; i < x.Length; i++)
+        {
+            var point = Vector3.TransformNormal(new(x[i], y[i], z[i]), rotation);
+            var time = Bounded(offsets[i]);
+            var axis = Turned(time);
+            var moved = axis * point.X + axis.Left * point.Y + velocity * time;
+            (x[i], y[i], z[i]) = (IsOnBody(x[i], y[i]) ? float.NaN : (float)moved.X, (float)moved.Y, point.Z);
+        }
+    }
+
+    /// <summary>A time offset made plausible, whatever a damaged packet said.</summary>
+    public static float Bounded(float timeOffset) => timeOffset < 0 ? float.MaxNative(timeOffset, -MaxDuration) : 0;
+
+    /// <summary>The heading at that time. The angle is small, so a short series does for its sine and cosine.</summary>
+    private Vec2 Turned(float timeOffset)
+    {
+        var angle = yawRate * timeOffset;
+        return new(1 - angle * angle * 0.5, angle - angle * angle * angle * (1.0 / 6));
+    }
+}

@@ -1,0 +1,104 @@
+using System.Numerics;
+using Tiller.Core.Messages;
+using Tiller.Core.Stages;
+using Tiller.Core.Vehicles;
+using Tiller.Perception.Detection;
+using Tiller.Perception.Mapping;
+using Tiller.Perception.Shapes;
+
+namespace Tiller.Perception;
+
+/// <param name="Poses">Covers the sweep's capture time.</param>
+internal sealed record PerceptionInput(Sweep Sweep, PoseHistory Poses);
+
+/// <summary>The perception stage: from each sweep, which it disposes of, to all that is seen or remembered.</summary>
+internal sealed class Perceiver : IStage<PerceptionInput, ObstacleMap>
+{
+    /// <summary>The sectors within 22.5° of the vehicle's heading, and the two that meet on it.</summary>
+    private const ulong Ahead = 0xF00000000000000F, DeadAhead = 0x8000000000000001;
+
+    private readonly VehicleSpec vehicle;
+    private readonly bool planar;
+    private readonly double range;
+    private readonly IdSource ids = new();
+    private readonly Detector detector;
+    private readonly ViewHistory views;
+    private readonly SightingBuilder sightings;
+    private readonly Tracker tracker;
+    private readonly ObstacleMemory memory;
+    private readonly MarkOutliner markOutliner;
+    private double lastTime = double.NegativeInfinity;
+    private ulong lastSeenSectors;
+
+    public Perceiver(PerceptionSettings settings, VehicleSpec vehicle)
+    {
+        var (fan, outliner) = (new BeamFan(vehicle.Lidar.Model), new Outliner(vehicle.Width));
+        var grid = new MapGrid(outliner.Resolution);
+        (this.vehicle, planar) = (vehicle, fan.IsPlanar);
+        range = planar ? Math.Min(settings.Range, fan.Range) : settings.Range;
+        detector = new(settings with { Range = range }, vehicle.Lidar.Z, planar ? double.PositiveInfinity : vehicle.Height + settings.Headroom, planar);
+        views = new(() => new View(fan, outliner.Resolution, settings.GroundTolerance));
+        sightings = new(grid);
+        tracker = new(outliner, grid, ids);
+        memory = new(grid, range);
+        markOutliner = new(outliner, ids, range);
+    }
+
+    public ObstacleMap Process(PerceptionInput input)
+    {
+        using var sweep = input.Sweep;
+        if (sweep.CaptureTime <= lastTime)
+        {
+            // Time has jumped back. What stands still stands, but no speed can be measured across the jump.
+            tracker.Clear();
+            views.Clear();
+        }
+
+        lastTime = sweep.CaptureTime;
+
+        // Note how far each beam went, then undo the mount, the tilt and the motion.
+        var path = new SensorPath(vehicle, input.Poses, sweep.CaptureTime);
+        var view = views.Add(sweep, path);
+        path.Level(sweep);
+
+        // Find what stands on the ground.
+        detector.FindGround(sweep);
+        detector.FindClusters(sweep);
+        view.Record(detector.Surface);
+
+        // Follow what moves, and remember what does not.
+        tracker.Update(sightings.Build(sweep, detector, path, planar), views);
+        memory.Update(tracker.Tracks, views);
+
+        List<Obstacle> obstacles = [];
+        ids.BeginMap();
+        tracker.Describe(path, obstacles);
+        markOutliner.Describe(memory.Marks, path.Origin, obstacles);
+        return new(sweep.CaptureTime, sweep.Sequence, [.. obstacles])
+        {
+            ArrivalTime = sweep.ArrivalTime,
+            Range = range,
+            Blind = JudgeBlind(view),
+            Viewpoint = path.Origin,
+            NextId = ids.Next,
+        };
+    }
+
+    public void Resume(ObstacleMap last)
+    {
+        ids.Next = last.Obstacles.Aggregate(last.NextId, (next, obstacle) => Math.Max(next, obstacle.Id + 1));
+        lastTime = last.CaptureTime;
+        views.Clear();
+        tracker.Restore(last);
+        memory.Restore(last);
+    }
+
+    /// <summary>One lost packet does not blind the car, but the same gap dead ahead in two sweeps running does.</summary>
+    private bool JudgeBlind(View view)
+    {
+        var seen = BitOperations.RotateLeft(view.SeenSectors, (int)Math.Round(vehicle.Lidar.Yaw / Math.Tau * 64));
+        var blind = BitOperations.PopCount(seen & Ahead) <= BitOperations.PopCount(Ahead) / 2 || (~(seen | lastSeenSectors) & DeadAhead) != 0;
+        lastSeenSectors = seen;
+        return blind;
+    }
+}

@@ -1,0 +1,15 @@
+using Akka.Actor;
+using Tiller.Core.Messages;
+using Tiller.Core.Stages;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Perception;
+
+internal sealed class PerceptionActor : ReceiveActor
+{
+    public PerceptionActor(PerceptionSettings settings, VehicleSpec vehicle)
+    {
+        var stage = new Perceiver(settings, vehicle);
+        Receive<Work<PerceptionInput, ObstacleMap>>(work => Sender.Tell(work.RunOn(stage)));
+    }
+}

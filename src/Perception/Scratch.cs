@@ -1,0 +1,31 @@
+using System.Numerics;
+
+namespace Tiller.Perception;
+
+/// <summary>An array that is kept from sweep to sweep, so that nothing large is allocated once it has grown.</summary>
+internal sealed class Scratch<T>
+{
+    private T[] items = [];
+    private int count;
+
+    public Span<T> Span => items.AsSpan(0, count);
+
+    /// <summary>Sets the length. The contents are undefined.</summary>
+    public Span<T> Take(int length)
+    {
+        if (length > items.Length)
+        {
+            items = new T[BitOperations.RoundUpToPowerOf2((uint)length)];
+        }
+
+        count = length;
+        return Span;
+    }
+
+    /// <summary>Shortens it, keeping the contents.</summary>
+    public Span<T> Trim(int length)
+    {
+        count = Math.Min(count, length);
+        return Span;
+    }
+}
