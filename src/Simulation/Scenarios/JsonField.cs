@@ -16,6 +16,7 @@ internal sealed class JsonField
     private List<JsonField>? children;
     private string? text;
     private double number;
+    private bool keysChecked;
 
     private JsonField(string source, JsonField? parent, string? key, int line) =>
         (this.source, this.parent, this.key, this.line, index) = (source, parent, key, line, parent?.children?.Count ?? 0);
@@ -100,15 +101,20 @@ internal sealed class JsonField
             }
         }
 
+        keysChecked = true;
         return this;
     }
 
     public JsonField Required(string name)
     {
-        // A required key that is missing is most often there, misspelt.
-        return this[name] ?? throw (children!.Find(child => child.key!.Length > 2 && Spelling.Nearest(child.key, [name]) is not null) is { } near
-            ? near.Error($"\"{name}\" is missing; did you mean \"{name}\"?")
-            : Error($"\"{name}\" is missing"));
+        if (this[name] is { } found)
+        {
+            return found;
+        }
+
+        // A key that decides which others are allowed is asked for before they are checked, so it may be there, misspelt.
+        var misspelt = keysChecked ? null : children!.Find(child => Spelling.Nearest(child.key!, [name]) is not null);
+        throw misspelt?.Error($"unknown key; did you mean \"{name}\"?") ?? Error($"\"{name}\" is missing");
     }
 
     public IReadOnlyList<JsonField> Items(int least = 0, int most = int.MaxValue)

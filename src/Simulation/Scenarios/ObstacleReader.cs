@@ -38,6 +38,7 @@ internal static class ObstacleReader
             Array.Reverse(outline);
         }
 
+        // The tightest of all for a convex outline; a concave one may have a tighter.
         var box = edges.Select(edge => BoxAlong(outline, (edge.B - edge.A).Bearing)).MinBy(box => box.Length * box.Width);
         return new(id, outline, box, obstacle.Bottom, obstacle.Top);
     }
