@@ -33,6 +33,8 @@ internal struct Estimate
         Filter.Set(State.YawRate, 0, 1);
         Filter.Set(State.GyroBias, 0, 0.01);
         Filter.Set(State.WheelScale, 1, 0.02);
+        Filter.Set(State.CurvatureScale, 1, 0.15);
+        Filter.Set(State.CurvatureOffset, 0, 0.005);
     }
 
     /// <returns>Null for what another version saved.</returns>

@@ -19,7 +19,7 @@ internal struct GpsFusion()
     /// <summary>Seconds for which a jump in the fixes is taken for a reflection.</summary>
     private const double Patience = 5;
 
-    /// <summary>A disagreement of fewer metres than this is more likely tyre slip than a reflection, and is soon given way to.</summary>
+    /// <summary>A disagreement that begins below this many metres is the filter drifting, not a reflection, and is soon given way to.</summary>
     private const double SmallDisagreement = 0.5;
 
     /// <summary>Chi-squared with two degrees of freedom: one sound fix in 20,000 is rejected.</summary>
@@ -29,7 +29,7 @@ internal struct GpsFusion()
     private const double ProvingDistance = 10;
 
     /// <summary>How far an IMU is expected to be out of line with the car, in radians.</summary>
-    private const double MountingSigma = 0.01;
+    private const double MountingSigma = 0.007;
 
     private OutlierGate gate;
     private double sinceHeard = Estimate.Never, agreedDistance, disputedDistance;
@@ -107,7 +107,7 @@ internal struct GpsFusion()
         var driven = Math.Abs(filter.Speed) * sinceHeard;
         var steady = residual.DistanceTo(lastResidual) < SmallDisagreement + 6 * fix.Sigma + 2 * driven;
         (firstDisputed, disputedDistance) = gate.Disputing ? (firstDisputed, disputedDistance + driven) : (residual, 0);
-        var verdict = gate.Judge(surprise < GateSize, steady, sinceHeard, residual.Length < SmallDisagreement ? 0 : Patience);
+        var verdict = gate.Judge(surprise < GateSize, steady, sinceHeard, firstDisputed.Length < SmallDisagreement ? 0 : Patience);
         (lastResidual, sinceHeard) = (residual, 0);
         if (verdict == Verdict.Reject)
         {

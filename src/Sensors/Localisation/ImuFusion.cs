@@ -9,17 +9,21 @@ internal struct ImuFusion()
     /// <summary>Seconds of steady disagreement before the IMU is believed. Steering and GPS carry the car meanwhile.</summary>
     private const double Patience = 4;
 
-    /// <summary>Radians of heading that jitter in a sample's time can explain, however sure the filter is.</summary>
+    /// <summary>A heading within this many radians is accepted, however sure the filter is.</summary>
     private const double HeadingSlack = 0.02;
 
     /// <summary>Roll and pitch change no faster than this, in rad/s, beyond <see cref="TiltSlack"/> radians of noise.</summary>
     private const double MaxTiltRate = 1, TiltSlack = 0.05;
 
-    private NoiseMeter gyroNoise = new(0.005, 0.0005, 0.05), headingNoise = new(0.003, 0.0002, 0.03);
+    /// <summary>In rad/s.</summary>
+    private const double LeastTurn = 0.005;
+
+    private NoiseMeter gyroNoise = new(0.005, 0.0005, 0.025), headingNoise = new(0.003, 0.0002, 0.03);
+    private (double, double, double, double) lastReading;
     private OutlierGate gyroGate, headingGate;
     private double gyroAge = Estimate.Never, tiltAge = Estimate.Never;
 
-    /// <summary>Seconds since the last sample.</summary>
+    /// <summary>Seconds since the last sample that was not frozen.</summary>
     public double Age { get; private set; } = Estimate.Never;
 
     public double Roll { get; private set; }
@@ -38,19 +42,28 @@ internal struct ImuFusion()
 
     /// <param name="lateness">Seconds by which the sample is older than the filter.</param>
     /// <param name="gps">Places the heading on the map, once there is a pose.</param>
-    public void Fuse(ref MotionFilter filter, ImuSample sample, double lateness, in GpsFusion gps)
+    public void Fuse(ref MotionFilter filter, ImuSample sample, double lateness, double steeredYawRate, in GpsFusion gps)
     {
         if (!double.IsFinite(sample.YawRate + sample.Roll + sample.Pitch + (sample.TrueYaw ?? 0)))
         {
             return;
         }
 
+        // A frozen IMU agrees with itself, so no gate would stop it. A sound one repeats itself only while nothing turns.
+        var reading = (sample.YawRate, sample.TrueYaw ?? 0, sample.Roll, sample.Pitch);
+        var turning = Math.Abs(steeredYawRate) > LeastTurn || Math.Abs(sample.YawRate - filter[State.GyroBias]) > LeastTurn;
+        if (reading == lastReading && turning && gps.Placed)
+        {
+            return;
+        }
+
+        lastReading = reading;
         var sound = FuseGyro(ref filter, sample.YawRate);
         TrueYaw = double.NaN;
         if (sample.TrueYaw is { } yaw)
         {
             var steady = headingNoise.Add(yaw, isAngle: true);
-            sound &= steady;
+            sound &= steady && headingNoise.Sound;
             TrueYaw = steady ? yaw + filter[State.YawRate] * lateness : double.NaN;
             if (gps.Placed)
             {
@@ -72,7 +85,7 @@ internal struct ImuFusion()
         var steady = gyroNoise.Add(yawRate);
         var residual = yawRate - filter[State.YawRate] - filter[State.GyroBias];
         var verdict = gyroGate.Judge(filter.Expects(residual, gyroNoise.Sigma, gradient), steady, Age, Patience);
-        if (verdict == Verdict.Reject)
+        if (verdict == Verdict.Reject || !gyroNoise.Sound)
         {
             return false;
         }
@@ -93,15 +106,22 @@ internal struct ImuFusion()
     {
         ReadOnlySpan<Term> gradient = [new(State.Yaw), new(State.HeadingOffset)];
         var residual = Angle.Wrap(mapYaw - filter[State.Yaw] - filter[State.HeadingOffset]);
-        var fits = Math.Abs(residual) < HeadingSlack || filter.Expects(residual, HeadingSigma, gradient);
-        var verdict = headingGate.Judge(fits, steady, Age, Patience);
+        var expected = filter.Expects(residual, HeadingSigma, gradient);
+        var verdict = headingGate.Judge(expected || Math.Abs(residual) < HeadingSlack, steady, Age, Patience);
+        if (verdict == Verdict.Accept && !expected)
+        {
+            // Too small for a fault and too large for noise: the gyro is drifting faster than was thought.
+            filter.Loosen(residual * residual, [new(State.Yaw)]);
+            filter.Loosen(residual * residual, [new(State.GyroBias)]);
+        }
+
         if (verdict == Verdict.Yield)
         {
             // If the track bears the yaw out, it is the IMU's north that has moved.
             filter.Loosen(Math.PI * Math.PI, [new(yawConfirmed ? State.HeadingOffset : State.Yaw)]);
         }
 
-        if (verdict != Verdict.Reject)
+        if (verdict == Verdict.Yield || (verdict == Verdict.Accept && steady))
         {
             filter.Correct(residual, HeadingSigma, gradient);
         }

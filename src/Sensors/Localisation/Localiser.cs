@@ -24,6 +24,9 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     /// <summary>A correction of more metres than this is shown at once: a car that far out must know.</summary>
     private const double MaxWithheld = 1.5;
 
+    /// <summary>What noise alone can put between the gyro and the steering, in rad/s.</summary>
+    private const double GyroSlack = 0.01;
+
     private Estimate estimate = new();
     private double time = double.NaN;
     private long sequence;
@@ -77,7 +80,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
                 estimate.Wheels.Fuse(ref estimate.Filter, wheels, vehicle, estimate.Imu.HasGyro);
                 break;
             case ImuSample imu:
-                estimate.Imu.Fuse(ref estimate.Filter, imu, lateness, estimate.Gps);
+                estimate.Imu.Fuse(ref estimate.Filter, imu, lateness, estimate.Wheels.SteeredYawRate(estimate.Filter, vehicle), estimate.Gps);
                 break;
             case GpsFix fix:
                 FuseFix(fix, lateness);
@@ -98,7 +101,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
 
         if (!estimate.Gps.Placed)
         {
-            estimate.Gps.TryPlace(ref filter, onMap, frame, estimate.Imu, estimate.Wheels.Age < MaxLateness);
+            estimate.Gps.TryPlace(ref filter, onMap, frame, estimate.Imu, estimate.Wheels.Present);
             return;
         }
 
@@ -130,25 +133,30 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         var wander = estimate.Wheels.Still ? 0.1 * Squared(estimate.Wheels.Creep) : Squared(0.004) * speed + Squared(0.002 * speed * speed * yawRate);
         filter.LoosenPosition(wander * dt);
 
-        // A gyro's scale is good to a percent or so; the steering's to 15 %, and its centre to half a degree.
-        var yawDrift = estimate.Imu.HasGyro ? 0.0001 + 0.005 * yawRate : 0.008 * speed / vehicle.Wheelbase + 0.15 * yawRate;
+        // A gyro's scale is good to a percent or so; the steering's, once learnt, to several, and its centre to a fifth of a degree.
+        // Where they differ by more, the car is skidding or one of them is wrong.
+        var steeringError = 0.003 * speed / vehicle.Wheelbase + 0.06 * yawRate;
+        var conflict = estimate.Wheels.Present ? Math.Abs(estimate.Wheels.SteeredYawRate(filter, vehicle) - filter[State.YawRate]) : 0;
+        var yawDrift = estimate.Imu.HasGyro ? 0.0001 + 0.005 * yawRate + Math.Max(0, conflict - steeringError - GyroSlack) / 2 : steeringError;
         filter.Loosen(Squared(yawDrift) * dt, [new(State.Yaw)]);
         filter.Loosen(Squared(5e-5) * dt, [new(State.GyroBias)]);
         filter.Loosen(Squared(5e-5) * speed * dt, [new(State.WheelScale)]);
         filter.Loosen(Squared(1e-4) * dt, [new(State.HeadingOffset)]);
+        filter.Loosen(Squared(1e-3) * speed * dt, [new(State.CurvatureScale)]);
+        filter.Loosen(Squared(1e-5) * speed * dt, [new(State.CurvatureOffset)]);
 
         estimate.Wheels.Age += dt;
         estimate.Imu.Pass(dt);
         estimate.Gps.Pass(dt);
     }
 
-    /// <summary>Lets the fixes' corrections into the output gradually, so that they never jerk the steering.</summary>
+    /// <summary>Lets the fixes' corrections into the output gradually, so that they never jerk the steering. Without wheels, the fixes are the motion itself.</summary>
     private void ReleaseCorrections(double dt)
     {
-        const double TimeConstant = 0.1, SettlingTime = 1;
+        const double TimeConstant = 0.15, SettlingTime = 1;
         estimate.Uptime += dt;
         var withheld = estimate.Withheld.Length;
-        if (withheld is 0 or > MaxWithheld)
+        if (withheld is 0 or > MaxWithheld || !estimate.Wheels.Present)
         {
             estimate.Withheld = default;
             return;

@@ -18,6 +18,10 @@ internal enum State
 
     /// <summary>The IMU's heading less the car's.</summary>
     HeadingOffset,
+
+    /// <summary>The car's curvature is this times what its steering implies, plus <see cref="CurvatureOffset"/>.</summary>
+    CurvatureScale,
+    CurvatureOffset,
 }
 
 /// <summary>A sparse vector over the states, such as the gradient of a measurement.</summary>
@@ -29,7 +33,7 @@ internal readonly record struct Term(State State, double Weight = 1);
 /// </summary>
 internal struct MotionFilter
 {
-    private const int Size = 8;
+    private const int Size = 10;
 
     private Vector mean;
     private Matrix covariance;

@@ -26,12 +26,17 @@ internal struct WheelFusion()
 
     public bool Manual { get; private set; }
 
-    public readonly bool Still => Resting && Age < 0.25;
+    public readonly bool Present => Age < 0.25;
+
+    public readonly bool Still => Resting && Present;
 
     /// <summary>The speed that could pass for standing still.</summary>
     public readonly double Creep => Math.Min(noise.Sigma, MaxRestingSpeed);
 
     private bool Resting { get; set; }
+
+    public readonly double SteeredYawRate(in MotionFilter filter, VehicleSpec vehicle) =>
+        filter.Speed * (filter[State.CurvatureScale] * vehicle.CurvatureAt(Steer) + filter[State.CurvatureOffset]);
 
     public void Fuse(ref MotionFilter filter, WheelSample sample, VehicleSpec vehicle, bool hasGyro)
     {
@@ -40,11 +45,9 @@ internal struct WheelFusion()
             return;
         }
 
+        // It takes more to end a rest than to begin one, or noise would make it flicker.
+        var restLimit = Resting ? 1.5 * Creep : Creep;
         (Age, Steer, Gear, Manual, Resting) = (0, sample.Steer, sample.Gear, sample.Manual, false);
-        if (sample.Speed != 0)
-        {
-            noise.Add(sample.Speed);
-        }
 
         // No lock-out is possible: while readings are rejected the speed grows uncertain, unless GPS shows them to be wrong.
         var residual = sample.Speed - filter[State.WheelSpeed];
@@ -53,8 +56,13 @@ internal struct WheelFusion()
             return;
         }
 
+        if (sample.Speed != 0)
+        {
+            noise.Add(sample.Speed);
+        }
+
         smoothed = sample.Speed == 0 ? 0 : smoothed + 0.2 * (sample.Speed - smoothed);
-        Resting = Math.Abs(smoothed) <= Creep && Math.Abs(sample.Speed) <= 4 * Creep;
+        Resting = Math.Abs(smoothed) <= restLimit && Math.Abs(sample.Speed) <= 3 * restLimit;
         if (Resting)
         {
             filter.Correct(-filter[State.WheelSpeed], RestSigma, [new(State.WheelSpeed)]);
@@ -63,10 +71,17 @@ internal struct WheelFusion()
         }
 
         filter.Correct(residual, noise.Sigma, [new(State.WheelSpeed)]);
-        if (!hasGyro)
-        {
-            var yawRate = filter.Speed * vehicle.CurvatureAt(Steer);
-            filter.Correct(yawRate - filter[State.YawRate], 0.005 + 0.05 * Math.Abs(yawRate), [new(State.YawRate)]);
-        }
+        FuseSteering(ref filter, vehicle, hasGyro);
+    }
+
+    /// <summary>Beside a gyro the steering has too little weight to turn the car, and only calibrates itself for when the gyro fails.</summary>
+    private readonly void FuseSteering(ref MotionFilter filter, VehicleSpec vehicle, bool hasGyro)
+    {
+        var yawRate = SteeredYawRate(filter, vehicle);
+        var sigma = (hasGyro ? 8 : 1) * (0.005 + 0.05 * Math.Abs(yawRate));
+        filter.Correct(
+            yawRate - filter[State.YawRate],
+            sigma,
+            [new(State.YawRate), new(State.CurvatureScale, -filter.Speed * vehicle.CurvatureAt(Steer)), new(State.CurvatureOffset, -filter.Speed)]);
     }
 }
