@@ -1,0 +1,15 @@
+using Akka.Actor;
+using Tiller.Core.Messages;
+using Tiller.Core.Stages;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Control;
+
+internal sealed class ControlActor : ReceiveActor
+{
+    public ControlActor(ControlSettings settings, VehicleSpec vehicle)
+    {
+        var controller = new Controller(settings, vehicle);
+        Receive<Work<ControlInput, ControlOutput>>(work => Sender.Tell(work.RunOn(controller)));
+    }
+}

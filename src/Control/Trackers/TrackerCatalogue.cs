@@ -1,0 +1,17 @@
+using Tiller.Core.Planning;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Control.Trackers;
+
+/// <summary>The trackers, by the names that users give.</summary>
+internal static class TrackerCatalogue
+{
+    private static readonly Dictionary<string, Func<ControlSettings, VehicleSpec, ITracker>> Makers = new()
+    {
+        ["pure-pursuit"] = (settings, vehicle) => new PurePursuit(settings, vehicle),
+    };
+
+    public static IReadOnlyCollection<string> Names => Makers.Keys;
+
+    public static ITracker Create(ControlSettings settings, VehicleSpec vehicle) => Makers[settings.Tracker](settings, vehicle);
+}

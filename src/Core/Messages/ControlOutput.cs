@@ -1,0 +1,26 @@
+namespace Tiller.Core.Messages;
+
+/// <summary>A ceiling on speed that the stack's health imposes, with its reason.</summary>
+internal sealed record Restriction(double MaxSpeed, string Reason);
+
+/// <summary>A command on its way to the actuators.</summary>
+/// <param name="Acceleration">What the pedals are expected to give, along the gear's direction.</param>
+internal readonly record struct SentCommand(double Time, double Steer, double Acceleration);
+
+/// <summary>Control's decision in one cycle.</summary>
+internal sealed record ControlOutput(double CaptureTime, long Sequence, Command Command) : IStamped
+{
+    public double TargetSpeed { get; init; }
+
+    /// <summary>Why the car is held or slowed, if it is.</summary>
+    public string? Reason { get; init; }
+
+    /// <summary>The plan that was followed.</summary>
+    public Plan? Plan { get; init; }
+
+    /// <summary>The speed controller's integral term, in m/s².</summary>
+    public double Integral { get; init; }
+
+    /// <summary>The latest commands, oldest first, as far back as the vehicle's delay.</summary>
+    public SentCommand[] InFlight { get; init; } = [];
+}

@@ -1,0 +1,45 @@
+using Tiller.Core.Planning;
+
+namespace Tiller.Core.Messages;
+
+/// <summary>A checked path with a ceiling on speed at each point. It always ends at rest, so silence from the planner is safe.</summary>
+/// <param name="Path">Free of obstacles to its end.</param>
+/// <param name="Speeds">One for each point; never negative, and zero from the stop on.</param>
+/// <param name="StopAt">How far along the path the car should rest. The remainder is room for braking late.</param>
+internal sealed record Trajectory(DrivePath Path, double[] Speeds, double StopAt)
+{
+    /// <summary>The ceiling at a distance along the path, and the acceleration of a car that keeps to it.</summary>
+    public (double Speed, double Acceleration) At(double distance)
+    {
+        if (distance >= StopAt || Speeds.Length < 2)
+        {
+            return (0, 0);
+        }
+
+        var i = Math.Min(Path.IndexBefore(distance), Speeds.Length - 2);
+        var (from, to) = (Path.Distances[i], Math.Min(Path.Distances[i + 1], StopAt));
+        var acceleration = to > from ? (Speeds[i + 1] * Speeds[i + 1] - Speeds[i] * Speeds[i]) / (2 * (to - from)) : 0;
+        return (Math.Sqrt(Math.Max(0, Speeds[i] * Speeds[i] + 2 * acceleration * Math.Max(0, distance - from))), acceleration);
+    }
+}
+
+/// <summary>How far the task has got, so that a restarted planning stage neither repeats nor skips any of it.</summary>
+/// <param name="Station">Metres along the route, counting every lap.</param>
+/// <param name="EndStation">Where the route ends for this drive.</param>
+internal sealed record Progress(double Station, double EndStation);
+
+/// <summary>Planning's decision on one sweep, whose capture time it keeps.</summary>
+/// <param name="Planner">The name of the planner that made the path.</param>
+internal sealed record Plan(double CaptureTime, long Sequence, string Planner, Trajectory Trajectory, Progress Progress) : IStamped
+{
+    /// <summary>When the sweep's last packet arrived.</summary>
+    public double ArrivalTime { get; init; }
+
+    /// <summary>Why the car stops short of the end of what it can see; null when the way is clear.</summary>
+    public string? Reason { get; init; }
+
+    /// <summary>The car rests at the end of its task.</summary>
+    public bool Finished { get; init; }
+
+    public IReadOnlyList<Candidate> Candidates { get; init; } = [];
+}

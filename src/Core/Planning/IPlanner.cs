@@ -1,0 +1,83 @@
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+using Tiller.Core.Routes;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Core.Planning;
+
+/// <summary>
+/// Chooses where to drive, once a sweep. The stack checks the path, cuts it at the first danger and gives it
+/// speeds, so a planner need not. Bound a search by steps and not by the clock, or drives will not repeat.
+/// </summary>
+public interface IPlanner
+{
+    Proposal Plan(Scene scene);
+}
+
+/// <summary>A planner's answer.</summary>
+/// <param name="Path">Begins at the car. Null when there is none: the car then stops on the path it has.</param>
+/// <param name="Reason">Why there is no path, or why it ends early, in words for the operator.</param>
+public sealed record Proposal(DrivePath? Path, string? Reason = null)
+{
+    /// <summary>The planner's own ceiling on speed, in m/s.</summary>
+    public double MaxSpeed { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The car is meant to reach the path's very end, as at a cusp or a parking pose.</summary>
+    public bool EndsAtTarget { get; init; }
+
+    /// <summary>The paths that were weighed, for display only.</summary>
+    public IReadOnlyList<Candidate> Candidates { get; init; } = [];
+}
+
+/// <summary>A path that a planner considered. An infinite weight means that it was ruled out.</summary>
+public sealed record Candidate(Vec2[] Line, double Weight);
+
+/// <summary>The stretch of a route that is still to be driven.</summary>
+/// <param name="Route">The main route, or the detour in use.</param>
+/// <param name="Car">Where the car is on it.</param>
+/// <param name="EndStation">Where the rear axle should come to rest.</param>
+public sealed record RouteAhead(Route Route, FrenetPoint Car, double EndStation);
+
+/// <summary>All that a planner knows in one cycle, in the map frame.</summary>
+public sealed record Scene
+{
+    public required VehicleSpec Vehicle { get; init; }
+
+    public required Course Course { get; init; }
+
+    public required EgoState Ego { get; init; }
+
+    /// <summary>Null when the task is to reach <see cref="Goal"/> over open ground.</summary>
+    public required RouteAhead? Road { get; init; }
+
+    public Goal? Goal { get; init; }
+
+    /// <summary>What to steer round: seen, remembered and mapped.</summary>
+    public required IReadOnlyList<Obstacle> Obstacles { get; init; }
+
+    public required IFreeSpace Space { get; init; }
+
+    /// <summary>How far ahead of the car obstacles are known, in metres.</summary>
+    public required double Range { get; init; }
+
+    /// <summary>The path that the car is following now, whichever planner made it.</summary>
+    public DrivePath? Previous { get; init; }
+
+    /// <summary>
+    /// Where a new forward path should begin: on the previous one while the car is close to that, so that
+    /// tracking errors are corrected and not built upon; else at the car, with its present steering.
+    /// </summary>
+    public PathPoint Start()
+    {
+        if (Previous is { Gear: Gear.Drive, Length: > 0 } && Previous.Project(Ego.Pose.Position) is var along && along < Previous.Length)
+        {
+            var onPath = Previous.At(along);
+            if (onPath.Pose.Position.DistanceTo(Ego.Pose.Position) < 0.12 * Vehicle.Width && Math.Abs(Angle.Wrap(onPath.Pose.Yaw - Ego.Pose.Yaw)) < 0.1)
+            {
+                return onPath;
+            }
+        }
+
+        return new(Ego.Pose, Vehicle.CurvatureAt(Ego.Steer));
+    }
+}

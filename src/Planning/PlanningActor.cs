@@ -1,0 +1,16 @@
+using Akka.Actor;
+using Tiller.Core.Messages;
+using Tiller.Core.Routes;
+using Tiller.Core.Stages;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Planning;
+
+internal sealed class PlanningActor : ReceiveActor
+{
+    public PlanningActor(PlanningSettings settings, VehicleSpec vehicle, Course course)
+    {
+        var stage = new PlanningStage(settings, vehicle, course);
+        Receive<Work<PlanningInput, Plan>>(work => Sender.Tell(work.RunOn(stage)));
+    }
+}

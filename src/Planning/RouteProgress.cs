@@ -1,0 +1,34 @@
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+using Tiller.Core.Planning;
+using Tiller.Core.Routes;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Planning;
+
+/// <summary>Follows the car along the course's route. Progress comes from position alone, never from the number of calls.</summary>
+internal static class RouteProgress
+{
+    /// <summary>Searches the whole route only the first time, so that a crossing or the start line cannot skip a loop.</summary>
+    public static RouteAhead? Advance(Course course, VehicleSpec vehicle, Progress? last, Pose pose)
+    {
+        if (course.Route is not { } route)
+        {
+            return null;
+        }
+
+        if (last is null)
+        {
+            var start = route.Locate(pose);
+            return new(route, start, EndStation(course, route, vehicle, start.Station));
+        }
+
+        // The reach grows with the distance driven since, which after an outage may be far.
+        var moved = route.At(last.Station).Position.DistanceTo(pose.Position);
+        return new(route, route.Project(pose.Position, last.Station, 1.6 * moved + vehicle.Wheelbase), last.EndStation);
+    }
+
+    /// <summary>Laps end a little past where they began. An open route ends with the bumper on its last point, as nothing is known beyond.</summary>
+    private static double EndStation(Course course, Route route, VehicleSpec vehicle, double startStation) =>
+        route.Closed ? startStation + course.Laps * route.Length + vehicle.Wheelbase / 2 : route.Length - vehicle.Nose;
+}

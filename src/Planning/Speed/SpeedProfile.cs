@@ -1,0 +1,89 @@
+using System.ComponentModel.DataAnnotations;
+using Tiller.Core.Messages;
+using Tiller.Core.Planning;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Planning.Speed;
+
+internal sealed record SpeedSettings
+{
+    [Range(0.1, 20)]
+    public double LateralAcceleration { get; init; } = 2.0;
+
+    [Range(0.1, 20)]
+    public double Braking { get; init; } = 2.0;
+
+    [Range(0.1, 10)]
+    public double Reverse { get; init; } = 1.5;
+}
+
+/// <summary>Gives a checked path its speeds. Every planner shares it.</summary>
+internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
+{
+    /// <summary>The rest of the steering rate is left for the tracker's corrections.</summary>
+    private const double SteerRateShare = 0.7;
+
+    /// <summary>At half the comfortable gap, each metre of it allows this many m/s: errors of tracking grow with speed.</summary>
+    private const double SpeedPerClearance = 10;
+
+    /// <summary>The slowest that a narrow gap makes the car go, in m/s.</summary>
+    private const double Crawl = 0.3;
+
+    /// <summary>The steering angle includes corrections, so it is allowed more than the path's own bends.</summary>
+    private const double SteeringAllowance = 1.4;
+
+    /// <summary>The end of the known road recedes as the car drives, so the stop there may be a firm one.</summary>
+    private readonly double firmBraking = vehicle.MaxBraking / 2;
+    private readonly double braking = Math.Min(settings.Braking, vehicle.MaxBraking / 2);
+
+    /// <param name="scene">The present cycle.</param>
+    /// <param name="path">Free to its end.</param>
+    /// <param name="stopAt">Where along it to stop on purpose; infinite to drive on.</param>
+    /// <param name="maxSpeed">A further ceiling, in m/s.</param>
+    public Trajectory For(Scene scene, DrivePath path, double stopAt, double maxSpeed)
+    {
+        var limit = Math.Min(path.Gear == Gear.Reverse ? settings.Reverse : double.PositiveInfinity, Math.Min(maxSpeed, scene.Course.SpeedLimit));
+        var speeds = new double[path.Points.Count];
+        var next = (Speed: RouteLimitAtEnd(scene, path, limit), Distance: path.Length);
+        for (var i = speeds.Length - 1; i >= 0; i--)
+        {
+            var distance = path.Distances[i];
+            var local = Math.Min(limit, Math.Min(SteeringLimit(path, i), ClearanceLimit(scene, path.Points[i])));
+            next = (Math.Min(local, Approach(next.Speed, braking, next.Distance - distance)), distance);
+            speeds[i] = Math.Min(next.Speed, Math.Min(Approach(0, braking, stopAt - distance), Approach(0, firmBraking, path.Length - distance)));
+        }
+
+        var byPresentSteering = Math.Sqrt(SteeringAllowance * settings.LateralAcceleration / Math.Abs(vehicle.CurvatureAt(scene.Ego.Steer)));
+        for (var i = 0; i < speeds.Length && path.Distances[i] <= Math.Abs(scene.Ego.Speed) / 2; i++)
+        {
+            speeds[i] = Math.Min(speeds[i], byPresentSteering);
+        }
+
+        return new(path, speeds, Math.Clamp(stopAt, 0, path.Length));
+    }
+
+    /// <summary>v = √(v₀² + 2 a s).</summary>
+    private static double Approach(double endSpeed, double braking, double distance) =>
+        Math.Sqrt(endSpeed * endSpeed + 2 * braking * Math.Max(0, distance));
+
+    private double RouteLimitAtEnd(Scene scene, DrivePath path, double limit) => scene.Road is { } road && path.Gear == Gear.Drive
+        ? BendSpeeds.At(road.Route, road.Car.Station + path.Length, limit, 2 * vehicle.Length, settings.LateralAcceleration, braking)
+        : limit;
+
+    /// <summary>Slow enough for the bend, and for the wheels to turn as fast as the path asks.</summary>
+    private double SteeringLimit(DrivePath path, int index)
+    {
+        var (before, after) = (Math.Max(0, index - 1), Math.Min(path.Points.Count - 1, index + 1));
+        var turn = Math.Abs(vehicle.SteerFor(path.Points[after].Curvature) - vehicle.SteerFor(path.Points[before].Curvature));
+        var byRate = turn > 0 ? SteerRateShare * vehicle.MaxSteerRate * (path.Distances[after] - path.Distances[before]) / turn : double.PositiveInfinity;
+        return Math.Min(Math.Max(byRate, 0.1), Math.Sqrt(settings.LateralAcceleration / Math.Abs(path.Points[index].Curvature)));
+    }
+
+    /// <summary>Unlimited at a comfortable gap, and falling to a crawl as the gap closes.</summary>
+    private double ClearanceLimit(Scene scene, PathPoint point)
+    {
+        var comfortable = vehicle.Width / 3;
+        var gap = scene.Space.Clearance(point.Pose, comfortable);
+        return Math.Max(Crawl, SpeedPerClearance * gap * gap / (comfortable - gap));
+    }
+}
