@@ -1,1 +1,1 @@
-return 0;
+return await Tiller.Host.Cli.CommandLine.Run(args, Console.Out, Console.Error);

@@ -1,0 +1,38 @@
+using System.CommandLine;
+using Tiller.Core;
+
+namespace Tiller.Host.Cli;
+
+internal static class ExitCode
+{
+    public const int Success = 0, Failed = 1, BadInput = 2;
+}
+
+/// <summary>The list of commands, and the one place where bad input becomes a message and exit code 2.</summary>
+internal static class CommandLine
+{
+    public static async Task<int> Run(string[] arguments, TextWriter output, TextWriter error)
+    {
+        var root = new RootCommand("Tiller: a self-driving stack for competition cars and campus shuttles.")
+        {
+            DriveCommand.Create(),
+        };
+        var parsed = root.Parse(arguments.Length > 0 ? arguments : ["--help"], new() { ResponseFileTokenReplacer = null });
+        try
+        {
+            if (parsed.Errors is [var first, ..])
+            {
+                throw new BadInputException($"{first.Message} See --help.");
+            }
+
+            // After Ctrl-C a command has this long to put the brake on and write its files.
+            var patience = TimeSpan.FromSeconds(20);
+            return await parsed.InvokeAsync(new() { Output = output, Error = error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = patience });
+        }
+        catch (BadInputException bad)
+        {
+            await error.WriteLineAsync($"tiller: {bad.Message}");
+            return ExitCode.BadInput;
+        }
+    }
+}

@@ -1,0 +1,46 @@
+using System.CommandLine;
+using Tiller.Host.Configuration;
+
+namespace Tiller.Host.Cli;
+
+/// <summary>The options that several commands share, and the settings that they add up to.</summary>
+internal static class CommonOptions
+{
+    public static Option<bool> Json { get; } = new("--json") { Description = "Print one JSON value; progress and warnings go to standard error." };
+
+    public static Option<string> Planner { get; } = new("--planner") { Description = "The planner, in place of tiller.planning.planner.", HelpName = "NAME" };
+
+    public static Option<string> Tracker { get; } = new("--tracker") { Description = "The tracker, in place of tiller.control.tracker.", HelpName = "NAME" };
+
+    private static Option<string> Vehicle { get; } = new("--vehicle") { Description = "ioniq5, erp42, automata, tpcap, or one of your own.", HelpName = "NAME" };
+
+    private static Option<string[]> Config { get; } = new("--config") { Description = "A HOCON file to lay over the defaults. Repeatable.", HelpName = "FILE" };
+
+    private static Option<string[]> Set { get; } = new("--set") { Description = "One key over the files, as key=value. Repeatable.", HelpName = "KEY=VALUE" };
+
+    public static void AddTo(Command command)
+    {
+        foreach (var option in (Option[])[Vehicle, Config, Set, Json])
+        {
+            command.Options.Add(option);
+        }
+    }
+
+    public static TillerSettings Settings(ParseResult parsed)
+    {
+        var layers = (parsed.GetValue(Config) ?? []).SelectMany(path => ConfigSource.FromFile(path)).ToList();
+        layers.AddRange((parsed.GetValue(Set) ?? []).Select(assignment => ConfigSource.FromAssignment(assignment)));
+        foreach (var (option, key) in ((Option<string>, string)[])[(Vehicle, "tiller.vehicle"), (Planner, "tiller.planning.planner"), (Tracker, "tiller.control.tracker")])
+        {
+            if (parsed.GetValue(option) is { } name)
+            {
+                layers.Add(ConfigSource.FromAssignment($"{key}={name}", $"{option.Name} {name}"));
+            }
+        }
+
+        return SettingsLoader.Load(layers);
+    }
+
+    /// <summary>Writes a warning to the command's standard error.</summary>
+    public static Action<string> Warn(ParseResult parsed) => text => parsed.InvocationConfiguration.Error.WriteLine($"warning: {text}");
+}

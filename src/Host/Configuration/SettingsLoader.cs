@@ -1,0 +1,55 @@
+using Akka.Configuration;
+using Tiller.Control.Trackers;
+using Tiller.Core;
+using Tiller.Core.Geodesy;
+using Tiller.Core.Text;
+using Tiller.Planning;
+
+namespace Tiller.Host.Configuration;
+
+/// <summary>Lays the user's configuration over the built-in defaults, and checks all of it before anything starts.</summary>
+internal static class SettingsLoader
+{
+    private static readonly string[] Roots = ["tiller", "akka", "stage-dispatcher"];
+
+    public static string DefaultsText { get; } = string.Join('\n', Resources.NamesIn("defaults/").Select(Resources.Text));
+
+    /// <summary>The defaults with some key=value assignments over them.</summary>
+    public static TillerSettings Load(params string[] assignments) => Load([.. assignments.Select(text => ConfigSource.FromAssignment(text))]);
+
+    /// <param name="layers">Weakest first.</param>
+    public static TillerSettings Load(IReadOnlyList<ConfigSource> layers)
+    {
+        BadInputException Fault(string path, string cause) =>
+            layers.LastOrDefault(layer => layer.Sets(path))?.Fault(path, cause) ?? new($"{path} {cause}");
+
+        var config = ConfigurationFactory.ParseString(DefaultsText);
+        foreach (var layer in layers.Where(layer => !layer.Config.IsEmpty))
+        {
+            if (layer.Config.Root.GetObject().Items.Keys.FirstOrDefault(key => !Roots.Contains(key)) is { } stray)
+            {
+                throw layer.Fault(stray, "is not a key: every key begins with tiller. or akka.");
+            }
+
+            config = layer.Config.WithFallback(config);
+        }
+
+        var settings = new SettingsBinder(Fault).Bind<TillerSettings>(config.Root.GetChildObject("tiller"), "tiller") with { Hocon = config, Layers = layers };
+
+        void CheckName(string path, string name, IReadOnlyCollection<string> known)
+        {
+            if (!known.Contains(name))
+            {
+                var hint = Spelling.Nearest(name, known) is { } nearest ? $". Did you mean {nearest}?" : "";
+                throw Fault(path, $"is \"{name}\", not one of {string.Join(", ", known)}{hint}");
+            }
+        }
+
+        CheckName("tiller.vehicle", settings.VehicleName, settings.Vehicles.Keys);
+        CheckName("tiller.planning.planner", settings.Planning.Planner, PlannerCatalogue.Names);
+        CheckName("tiller.control.tracker", settings.Control.Tracker, TrackerCatalogue.Names);
+        return TransverseMercator.ForEpsg(settings.Map.Epsg) is null
+            ? throw Fault("tiller.map.epsg", "is not supported. Use UTM (32601-32660, 32701-32760) or a Korea 2000 grid (5179, 5185-5188)")
+            : settings;
+    }
+}

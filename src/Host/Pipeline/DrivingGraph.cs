@@ -1,0 +1,101 @@
+using Akka;
+using Akka.Streams.Dsl;
+using Tiller.Control;
+using Tiller.Core.Messages;
+using Tiller.Core.Stages;
+using Tiller.Host.Supervision;
+using Tiller.Perception;
+using Tiller.Planning;
+using Tiller.Sensors.Localisation;
+
+namespace Tiller.Host.Pipeline;
+
+/// <summary>
+/// The pipeline, the same in every mode:
+/// <code>
+/// LiDAR ─► lidar ─► perception ─► planning ──────┐
+/// GPS ───► gps ─┐                                ├─► control ─► gate
+/// IMU ───► imu ─┼─► until a tick ─► localisation ┘
+/// wheels, ticks ┘
+/// </code>
+/// No element is ever copied, so each input ends in exactly one place, where <paramref name="settled"/> is called.
+/// Lock-step offers the next input only then, which leaves merging and conflating nothing to decide.
+/// </summary>
+internal sealed class DrivingGraph(Stages stages, Board board, Health health, IClock clock, Action settled)
+{
+    /// <summary>What a stalled localisation stage may fall behind by: about five seconds of every sensor.</summary>
+    private const int MaxMeasurements = 512;
+
+    public IRunnableGraph<NotUsed> Wire(Inlets inlets, Action<ControlOutput> toGate) =>
+        Control(Localise(inlets), Plan(Perceive(inlets.Lidar))).To(Sink.ForEach<ControlOutput>(output =>
+        {
+            toGate(output);
+            settled();
+        }));
+
+    private Source<NotUsed, NotUsed> Localise(Inlets inlets) =>
+        Outputs(inlets.Gps.Via(stages.Gps())).Select(fix => (object)fix)
+            .Merge(Outputs(inlets.Imu.Via(stages.Imu())).Select(sample => (object)sample))
+            .Merge(inlets.WheelsAndTicks.Select(input => (object)input))
+            .StatefulSelectMany(GatherUntilTick)
+            .Conflate((older, newer) => new(newer.Time, [.. older.Measurements.TakeLast(MaxMeasurements), .. newer.Measurements]))
+            .Via(stages.Localisation())
+            .Select(worked =>
+            {
+                // Control runs on every tick, also on one without a position: it is what stops the car.
+                board.Poses = worked.Output is { } ego ? board.Poses.With(ego) : board.Poses;
+                return NotUsed.Instance;
+            });
+
+    private Source<ObstacleMap, NotUsed> Perceive(Source<LidarPackets, NotUsed> packets) =>
+        Outputs(Newest(Outputs(packets.Via(stages.Lidar()), sweep => board.SweepTime = sweep.CaptureTime))
+            .Select(sweep => new PerceptionInput(sweep, board.Poses))
+            .Where(input => Passes(input.Poses.Covers(input.Sweep.CaptureTime)))
+            .Via(stages.Perception()), map => board.Obstacles = map);
+
+    private Source<Plan, NotUsed> Plan(Source<ObstacleMap, NotUsed> maps) =>
+        Outputs(Newest(maps).Select(map => new PlanningInput(map, board.Ego!)).Via(stages.Planning()), plan => board.Plan = plan);
+
+    /// <summary>A new plan is acted on at once, and does not wait for the next tick.</summary>
+    private Source<ControlOutput, NotUsed> Control(Source<NotUsed, NotUsed> ticks, Source<Plan, NotUsed> plans) =>
+        Outputs(Newest(ticks.Merge(plans.Select(_ => NotUsed.Instance)))
+            .Select(_ => new ControlInput(clock.Now, board.Ego, board.Plan, health.Assess(clock.Now)))
+            .Via(stages.Control()), output => board.Control = output);
+
+    private static Source<T, NotUsed> Newest<T>(Source<T, NotUsed> source) => source.Conflate((_, newest) => newest);
+
+    private Source<T, NotUsed> Outputs<T>(Source<Worked<T>, NotUsed> answers, Action<T>? post = null)
+        where T : class => answers.Where(worked => Passes(worked.Output is not null)).Select(worked =>
+        {
+            post?.Invoke(worked.Output!);
+            return worked.Output!;
+        });
+
+    private bool Passes(bool passes)
+    {
+        if (!passes)
+        {
+            settled();
+        }
+
+        return passes;
+    }
+
+    private Func<object, IEnumerable<LocalisationInput>> GatherUntilTick()
+    {
+        var gathered = new List<IMeasurement>();
+        return element =>
+        {
+            if (element is not Tick tick)
+            {
+                gathered.Add((IMeasurement)element);
+                settled();
+                return [];
+            }
+
+            LocalisationInput input = new(tick.Time, [.. gathered]);
+            gathered.Clear();
+            return [input];
+        };
+    }
+}

@@ -1,0 +1,55 @@
+using Akka;
+using Akka.Actor;
+using Akka.Streams.Dsl;
+using Tiller.Control;
+using Tiller.Core.Messages;
+using Tiller.Core.Stages;
+using Tiller.Host.Supervision;
+using Tiller.Perception;
+using Tiller.Planning;
+using Tiller.Sensors.Gps;
+using Tiller.Sensors.Imu;
+using Tiller.Sensors.Lidar;
+using Tiller.Sensors.Localisation;
+
+namespace Tiller.Host.Pipeline;
+
+/// <summary>Each stage's supervised actor, as a flow that gives one answer for each input.</summary>
+internal sealed class Stages(ActorSystem system, StackSetup setup, IClock clock, EventLog events)
+{
+    private readonly Dictionary<Stage, IActorRef> supervisors = [];
+
+    public IReadOnlyList<StageStatus> Statuses { get; } = [.. Enum.GetValues<Stage>().Select(stage => new StageStatus(stage))];
+
+    public Flow<LidarPackets, Worked<Sweep>, NotUsed> Lidar() =>
+        Supervise<LidarPackets, Sweep>(Stage.Lidar, Props.Create(() => new LidarActor(setup.Settings.Lidar, setup.Vehicle.Lidar)));
+
+    public Flow<GpsBytes, Worked<GpsFix>, NotUsed> Gps() => Supervise<GpsBytes, GpsFix>(Stage.Gps, Props.Create(() => new GpsActor()));
+
+    public Flow<ImuSample, Worked<ImuSample>, NotUsed> Imu() => Supervise<ImuSample, ImuSample>(Stage.Imu, Props.Create(() => new ImuActor()));
+
+    public Flow<LocalisationInput, Worked<EgoState>, NotUsed> Localisation() => Supervise<LocalisationInput, EgoState>(
+        Stage.Localisation, Props.Create(() => new LocalisationActor(setup.Settings.Localisation, setup.Frame, setup.Vehicle)));
+
+    public Flow<PerceptionInput, Worked<ObstacleMap>, NotUsed> Perception() => Supervise<PerceptionInput, ObstacleMap>(
+        Stage.Perception, Props.Create(() => new PerceptionActor(setup.Settings.Perception, setup.Vehicle)));
+
+    public Flow<PlanningInput, Worked<Plan>, NotUsed> Planning() => Supervise<PlanningInput, Plan>(
+        Stage.Planning, Props.Create(() => new PlanningActor(setup.Settings.Planning, setup.Vehicle, setup.Course)));
+
+    public Flow<ControlInput, Worked<ControlOutput>, NotUsed> Control() => Supervise<ControlInput, ControlOutput>(
+        Stage.Control, Props.Create(() => new ControlActor(setup.Settings.Control, setup.Vehicle)));
+
+    /// <summary>Hands a <see cref="Crash"/>, <see cref="Hang"/> or <see cref="Slow"/> to a stage's supervisor.</summary>
+    public void Inject(Stage stage, object fault) => supervisors[stage].Tell(fault, ActorRefs.NoSender);
+
+    private Flow<TIn, Worked<TOut>, NotUsed> Supervise<TIn, TOut>(Stage stage, Props worker)
+        where TOut : class
+    {
+        var supervised = new Supervised(worker, Statuses[(int)stage], setup.Settings.Supervision, clock, events);
+        var supervisor = supervisors[stage] = system.ActorOf(Props.Create(() => new StageSupervisor<TIn, TOut>(supervised)), supervised.Status.Name);
+
+        // No time-out: the supervisor keeps the deadline, and a failed Ask would end the stream.
+        return Flow.Create<TIn>().SelectAsync(1, input => supervisor.Ask<Worked<TOut>>(input, timeout: null));
+    }
+}

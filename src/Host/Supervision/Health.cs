@@ -1,0 +1,47 @@
+using Tiller.Core.Messages;
+using Tiller.Host.Pipeline;
+
+namespace Tiller.Host.Supervision;
+
+/// <summary>Decides how fast the car may go on the data it has. It keeps no state, so the car resumes as soon as the data does.</summary>
+internal sealed class Health(HealthSettings settings, double speedLimit, Board board, IReadOnlyList<StageStatus> stages)
+{
+    /// <summary>Gaps between fixes up to this long are not dead reckoning, in seconds.</summary>
+    private const double UsualFixAge = 1.5;
+
+    /// <returns>Null when all is well.</returns>
+    public Restriction? Assess(double now) =>
+        ReasonToStop(now) is { } stop ? new(0, stop)
+        : ReasonToSlow(now) is { } slow ? new(settings.DegradedSpeed * speedLimit, slow)
+        : null;
+
+    private string? ReasonToStop(double now)
+    {
+        if (stages.FirstOrDefault(stage => stage.Failing is not null) is { } failing)
+        {
+            return failing.Failing;
+        }
+
+        foreach (var channel in Channels.All.Where(channel => double.IsFinite(channel.LostAfter)))
+        {
+            if (channel.CaptureTime(board) is not { } captured)
+            {
+                return $"waiting for {channel.Name}";
+            }
+
+            if (now - captured > channel.LostAfter)
+            {
+                return $"{channel.Name} is silent";
+            }
+        }
+
+        return IsDeadReckoningBeyond(settings.StopAtSigma) || board.Ego?.FixAge > settings.MaxDeadReckoning ? "too long without GPS" : null;
+    }
+
+    private string? ReasonToSlow(double now) =>
+        Channels.All.FirstOrDefault(channel => now - channel.CaptureTime(board) > channel.LateAfter) is { } late ? $"{late.Name} is late"
+        : IsDeadReckoningBeyond(settings.SlowAtSigma) ? "dead reckoning without GPS"
+        : null;
+
+    private bool IsDeadReckoningBeyond(double sigma) => board.Ego is { FixAge: > UsualFixAge } ego && ego.PositionSigma > sigma;
+}

@@ -1,0 +1,26 @@
+namespace Tiller.Host.Supervision;
+
+/// <summary>In the order of the data's flow, so that the first one in trouble is the likeliest cause.</summary>
+internal enum Stage
+{
+    Gps,
+    Imu,
+    Localisation,
+    Lidar,
+    Perception,
+    Planning,
+    Control,
+}
+
+/// <summary>How one stage is doing. Its supervisor writes; anyone reads.</summary>
+internal sealed class StageStatus(Stage stage)
+{
+    public Stage Stage => stage;
+
+    public string Name { get; } = stage.ToString().ToLowerInvariant();
+
+    public int Restarts { get; set; }
+
+    /// <summary>Why it is backing off, from then until it works again.</summary>
+    public string? Failing { get; set; }
+}

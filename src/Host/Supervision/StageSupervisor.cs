@@ -1,0 +1,120 @@
+using Akka.Actor;
+using Tiller.Core.Stages;
+using Tiller.Host.Pipeline;
+
+namespace Tiller.Host.Supervision;
+
+/// <summary>What a supervisor needs to know about its stage.</summary>
+internal sealed record Supervised(Props Worker, StageStatus Status, SupervisionSettings Settings, IClock Clock, EventLog Events)
+{
+    public double Deadline => Status.Stage is Stage.Perception or Stage.Planning ? Settings.SlowDeadline : Settings.FastDeadline;
+}
+
+/// <summary>
+/// The graph's fixed address for one stage. It answers every input exactly once, with nothing if the stage's actor
+/// threw, hung or is backing off, so no fault reaches the stream. A new actor resumes from the last output.
+/// </summary>
+internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
+    where TOut : class
+{
+    /// <summary>Simulated time stands still while a stage works, so only the wall clock can catch one that never returns.</summary>
+    private static readonly TimeSpan LockStepPatience = TimeSpan.FromSeconds(10);
+
+    private readonly Supervised stage;
+    private readonly FailureRecord failures;
+    private readonly InjectedFaults faults = new();
+    private readonly bool lockStep;
+    private IActorRef? worker;
+    private Job? job;
+    private Late? late;
+    private TOut? last, resumeFrom;
+    private string cause = "stopped";
+    private long jobs;
+
+    public StageSupervisor(Supervised stage)
+    {
+        (this.stage, failures, lockStep) = (stage, new(stage.Settings), stage.Clock is SteppedClock);
+        worker = Spawn();
+        Receive<TIn>(Begin);
+        Receive<Worked<TOut>>(_ => Sender.Equals(worker), Finish);
+        Receive<Terminated>(dead => dead.ActorRef.Equals(worker), _ => Replace(cause));
+        Receive<Overdue>(overdue => overdue.Job == job?.Number, _ => Replace("hung"));
+        Receive<Crash>(faults.Add);
+        Receive<Hang>(faults.Add);
+        Receive<Slow>(slow => faults.Add(slow, Now));
+    }
+
+    public ITimerScheduler Timers { get; set; } = null!;
+
+    private double Now => stage.Clock.Now;
+
+    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(error =>
+    {
+        cause = $"threw ({error.GetBaseException().Message})";
+        return Directive.Stop;
+    });
+
+    private IActorRef Spawn() => Context.Watch(Context.ActorOf(lockStep ? stage.Worker : stage.Worker.WithDispatcher("stage-dispatcher")));
+
+    private void Begin(TIn input)
+    {
+        if (late is not null && Now < late.Until && Now - late.Since > stage.Deadline)
+        {
+            Replace("hung");
+        }
+
+        if (Now < late?.Until || Now < failures.RetryAt)
+        {
+            Sender.Tell(new Worked<TOut>(null));
+            return;
+        }
+
+        var (crash, delay) = faults.Take(Now);
+        Action? fault = crash ? () => throw new InjectedCrashException() : delay > 0 && !lockStep ? () => Thread.Sleep(TimeSpan.FromSeconds(delay)) : null;
+        (worker ??= Spawn()).Tell(new Work<TIn, TOut>(input, resumeFrom, fault));
+        (job, resumeFrom) = (new(++jobs, Sender, lockStep ? delay : 0), null);
+        Timers.StartSingleTimer(nameof(Overdue), new Overdue(jobs), lockStep ? LockStepPatience : TimeSpan.FromSeconds(stage.Deadline));
+    }
+
+    private void Finish(Worked<TOut> worked)
+    {
+        // In lock-step a delay passes in simulated time: the result is held back until an input finds it due.
+        var output = job!.Delay > 0 ? late?.Output : worked.Output ?? late?.Output;
+        late = job.Delay > 0 ? new(worked.Output, Now, Now + job.Delay) : null;
+        if (output is not null)
+        {
+            (last, stage.Status.Failing) = (output, null);
+        }
+
+        Answer(output);
+    }
+
+    private void Replace(string why)
+    {
+        // A hung actor stops only when its thread returns, which may be never. Nothing waits for that.
+        Context.Stop(Context.Unwatch(worker!));
+        (worker, late, resumeFrom) = (null, null, last);
+        var backOff = failures.Add(Now);
+        stage.Status.Restarts++;
+        if (backOff > 0)
+        {
+            stage.Status.Failing = $"{stage.Status.Name} keeps failing: it {why}";
+        }
+
+        stage.Events.Add("restart", $"{stage.Status.Name} {why}, and {(backOff > 0 ? $"backs off for {backOff:0.##} s" : "was restarted")}");
+        Answer(null);
+    }
+
+    private void Answer(TOut? output)
+    {
+        Timers.Cancel(nameof(Overdue));
+        job?.Asker.Tell(new Worked<TOut>(output));
+        job = null;
+    }
+
+    private sealed record Job(long Number, IActorRef Asker, double Delay);
+
+    private sealed record Late(TOut? Output, double Since, double Until);
+
+    private sealed record Overdue(long Job);
+}
