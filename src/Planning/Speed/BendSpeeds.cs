@@ -29,9 +29,10 @@ internal static class BendSpeeds
     {
         var step = window / 3;
         var squared = limit * limit;
-        for (var i = Math.Floor(station / step); 2 * braking * (i * step - station) < squared; i++)
+        for (var i = Math.Floor(station / step); 2 * braking * (i * step - window / 2 - station) < squared; i++)
         {
-            squared = Math.Min(squared, lateral * RadiusAt(route, i * step, window) + 2 * braking * Math.Max(0, i * step - station));
+            // The bend may begin anywhere in the window.
+            squared = Math.Min(squared, lateral * RadiusAt(route, i * step, window) + 2 * braking * Math.Max(0, i * step - window / 2 - station));
         }
 
         return Math.Sqrt(squared);

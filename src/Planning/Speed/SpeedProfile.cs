@@ -43,12 +43,18 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
     public Trajectory For(Scene scene, DrivePath path, double stopAt, double maxSpeed)
     {
         var limit = Math.Min(path.Gear == Gear.Reverse ? settings.Reverse : double.PositiveInfinity, Math.Min(maxSpeed, scene.Course.SpeedLimit));
+
+        // Slow enough to stop well within sight, so that a clear road is driven at a steady speed and not on the final ramp.
+        limit = Math.Min(limit, Approach(0, firmBraking, 0.72 * scene.Range));
+
+        // On a road, a step in curvature may be rounded off by a few centimetres; in a manoeuvre there is no room for that.
+        var steeringReach = scene.Road is null ? 0 : vehicle.Wheelbase / 2;
         var speeds = new double[path.Points.Count];
         var next = (Speed: RouteLimitAtEnd(scene, path, limit), Distance: path.Length);
         for (var i = speeds.Length - 1; i >= 0; i--)
         {
             var distance = path.Distances[i];
-            var local = Math.Min(limit, Math.Min(SteeringLimit(path, i), ClearanceLimit(scene, path.Points[i])));
+            var local = Math.Min(limit, Math.Min(SteeringLimit(path, i, steeringReach), ClearanceLimit(scene, path.Points[i])));
             next = (Math.Min(local, Approach(next.Speed, braking, next.Distance - distance)), distance);
             speeds[i] = Math.Min(next.Speed, Math.Min(Approach(0, braking, stopAt - distance), Approach(0, firmBraking, path.Length - distance)));
         }
@@ -71,9 +77,10 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
         : limit;
 
     /// <summary>Slow enough for the bend, and for the wheels to turn as fast as the path asks.</summary>
-    private double SteeringLimit(DrivePath path, int index)
+    private double SteeringLimit(DrivePath path, int index, double reach)
     {
-        var (before, after) = (Math.Max(0, index - 1), Math.Min(path.Points.Count - 1, index + 1));
+        var before = Math.Max(0, Math.Min(index - 1, path.IndexBefore(path.Distances[index] - reach)));
+        var after = Math.Min(path.Points.Count - 1, path.IndexBefore(path.Distances[index] + reach) + 1);
         var turn = Math.Abs(vehicle.SteerFor(path.Points[after].Curvature) - vehicle.SteerFor(path.Points[before].Curvature));
         var byRate = turn > 0 ? SteerRateShare * vehicle.MaxSteerRate * (path.Distances[after] - path.Distances[before]) / turn : double.PositiveInfinity;
         return Math.Min(Math.Max(byRate, 0.1), Math.Sqrt(settings.LateralAcceleration / Math.Abs(path.Points[index].Curvature)));

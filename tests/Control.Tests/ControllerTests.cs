@@ -1,0 +1,146 @@
+using Tiller.Control.Trackers;
+using Tiller.Core.Messages;
+using Tiller.Core.Planning;
+using static Tiller.Control.Tests.Rig;
+
+namespace Tiller.Control.Tests;
+
+public class ControllerTests
+{
+    private static readonly DrivePath Straight = PathOf(Gear.Drive, (200, 0));
+
+    [Fact]
+    public void Pure_pursuit_gives_the_textbook_angle_and_the_same_one_for_the_same_pose()
+    {
+        var tracker = new PurePursuit(new(), Cars.Ioniq5);
+
+        // One metre to the right of a straight, aiming 7 m on: sin α = 1 / √50 and d = √50.
+        var angles = Enumerable.Range(0, 100).Select(_ => tracker.Steer(Straight, 10, new(10, -1, 0), 10));
+
+        Assert.All(angles, angle => Assert.Equal(Math.Atan(2 * 3.0 / 50), angle, 9));
+    }
+
+    [Theory]
+    [InlineData(Gear.Drive, 4.5)]
+    [InlineData(Gear.Reverse, 1.5)]
+    public void It_does_not_cut_bends(Gear gear, double speed)
+    {
+        var path = PathOf(gear, (15, 0), (2, 0.03), (2, 0.06), (12, 0.09), (2, 0.06), (2, 0.03), (15, 0));
+
+        var rig = new Rig(Cars.Ioniq5).Run(PlanFor(path, speed), 45);
+
+        Assert.InRange(WorstError(rig, path), 0, 0.05);
+        Assert.Equal(path.Length, path.Project(rig.Ego.Pose.Position), 0.08);
+    }
+
+    [Fact]
+    public void It_holds_the_line_at_speed_behind_a_long_delay()
+    {
+        var rig = new Rig(Cars.Ioniq5 with { Delay = 0.4 }) { Ego = new(0, 0, new(0, 0.5, 0), 12) }.Run(PlanFor(Straight, 12), 10);
+
+        Assert.InRange(rig.Log.Min(entry => entry.Ego.Pose.Position.Y), -0.1, 0.5);
+        Assert.Equal(0, rig.Ego.Pose.Position.Y, 0.005);
+    }
+
+    [Theory]
+    [InlineData(0.85)]
+    [InlineData(1.0)]
+    [InlineData(1.15)]
+    public void It_stops_on_the_mark_despite_brake_delay_and_pedals_that_are_off(double pedalScale)
+    {
+        var rig = new Rig(Cars.Ioniq5 with { Delay = 0.2 }) { PedalScale = pedalScale }.Run(PlanFor(Straight, 5, stopAt: 40), 15);
+
+        Assert.Equal(40, rig.Ego.Pose.Position.X, 0.12);
+        Assert.Equal(0, rig.Ego.Speed);
+        Assert.InRange(rig.Log.Max(entry => entry.Ego.Speed), 4.95, 5.2);
+    }
+
+    [Fact]
+    public void After_overshooting_the_stop_it_stays_stopped()
+    {
+        var rig = new Rig(Cars.Ioniq5) { Ego = new(0, 0, new(40.5, 0, 0), 1) }.Run(PlanFor(Straight, 5, stopAt: 40), 5);
+
+        Assert.InRange(rig.Ego.Pose.Position.X, 40.5, 41);
+        Assert.True(rig.Log[^1].Output.Command.Brake > 0);
+    }
+
+    [Fact]
+    public void No_plan_a_single_point_and_a_restriction_all_bring_a_held_stop_with_a_reason()
+    {
+        var point = PlanFor(new([default]), 0) with { Reason = "the road is blocked" };
+        foreach (var (plan, restriction) in new (Plan, Restriction)[] { (null, null), (point, null), (PlanFor(Straight, 3), new(0, "LiDAR is silent")) })
+        {
+            var rig = new Rig(Cars.Ioniq5) { Ego = new(0, 0, default, 3) }.Run(plan, 4, restriction);
+
+            Assert.Equal(0, rig.Ego.Speed);
+            Assert.InRange(rig.Ego.Pose.Position.X, 0, 2);
+            Assert.True(rig.Log[^1].Output.Command.Brake > 0);
+            Assert.NotNull(rig.Log[^1].Output.Reason);
+        }
+    }
+
+    [Fact]
+    public void It_brakes_fully_when_the_free_path_is_nearly_used_up()
+    {
+        var rig = new Rig(Cars.Ioniq5) { Ego = new(0, 0, default, 10) }.Run(PlanFor(PathOf(Gear.Drive, (10, 0)), 10, stopAt: 3), 4);
+
+        Assert.InRange(rig.Ego.Pose.Position.X, 7, 10);
+    }
+
+    [Fact]
+    public void Manual_driving_does_not_fill_the_integral()
+    {
+        var plan = PlanFor(Straight, 5);
+        var rig = new Rig(Cars.Ioniq5) { Ego = new(0, 0, default, 2) { Manual = true } }.Run(plan, 20);
+        Assert.All(rig.Log, entry => Assert.Equal((0, 0), (entry.Output.Integral, entry.Output.Command.Throttle)));
+
+        rig.Ego = rig.Ego with { Manual = false };
+        rig.Run(plan, 10);
+
+        Assert.InRange(rig.Log.Max(entry => entry.Ego.Speed), 4.95, 5.2);
+    }
+
+    [Fact]
+    public void On_a_climb_it_holds_the_brake_and_does_not_roll_back()
+    {
+        var rig = new Rig(Cars.Ioniq5) { Grade = 0.12, Ego = new(0, 0, default, 4) }.Run(PlanFor(Straight, 4, stopAt: 20), 15);
+
+        Assert.InRange(rig.Log.Max(entry => entry.Ego.Pose.Position.X) - rig.Ego.Pose.Position.X, 0, 0.03);
+        Assert.Equal(20, rig.Ego.Pose.Position.X, 0.3);
+    }
+
+    [Fact]
+    public void Movement_against_the_gear_brings_the_brake()
+    {
+        var output = new Controller(new(), Cars.Ioniq5).Process(new(0, new(0, 0, default, -0.2), PlanFor(Straight, 5)));
+
+        Assert.Equal(0, output.Command.Throttle);
+        Assert.True(output.Command.Brake > 0.3);
+    }
+
+    [Fact]
+    public void It_comes_to_rest_before_it_changes_gear()
+    {
+        var rig = new Rig(Cars.Ioniq5) { Ego = new(0, 0, default, 2) }.Run(PlanFor(PathOf(Gear.Reverse, (5, 0)), 1), 12);
+
+        Assert.All(rig.Log.Where(entry => entry.Ego.Speed > 0.05), entry => Assert.Equal(Gear.Drive, entry.Output.Command.Gear));
+        Assert.Equal(-5, rig.Ego.Pose.Position.X, 0.08);
+    }
+
+    [Fact]
+    public void A_restarted_controller_carries_on_without_a_jolt()
+    {
+        var plan = PlanFor(Straight, 8);
+        var rig = new Rig(Cars.Ioniq5) { Grade = 0.05 }.Run(plan, 15);
+        var before = rig.Log[^1].Output;
+
+        (rig.Controller = new(new(), Cars.Ioniq5)).Resume(before);
+        rig.Run(plan, 0.02);
+
+        Assert.True(before.Integral > 0.3);
+        Assert.Equal(before.Command.Throttle, rig.Log[^1].Output.Command.Throttle, 0.005);
+    }
+
+    private static double WorstError(Rig rig, DrivePath path) =>
+        rig.Log.Max(entry => Math.Abs(path.At(path.Project(entry.Ego.Pose.Position)).Pose.ToLocal(entry.Ego.Pose.Position).Y));
+}

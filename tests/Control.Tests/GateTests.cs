@@ -1,0 +1,72 @@
+using Tiller.Core.Messages;
+
+namespace Tiller.Control.Tests;
+
+public class GateTests
+{
+    private static readonly Command Cruise = new(0.3, 0, 0.01, Gear.Drive);
+    private readonly Gate gate = new(new(), Cars.Ioniq5);
+
+    [Fact]
+    public void It_brakes_until_the_first_command() => Assert.Equal(new(0, 1, 0, Gear.Drive), gate.Output(0));
+
+    [Fact]
+    public void It_brakes_on_silence_with_the_wheels_held_and_passes_commands_again_after()
+    {
+        gate.Submit(Cruise, 0);
+        Assert.Equal(Cruise, gate.Output(0.29));
+        Assert.Equal(Cruise with { Throttle = 0, Brake = 1 }, gate.Output(0.31));
+        Assert.NotNull(gate.Reason);
+
+        gate.Submit(Cruise, 0.4);
+        Assert.Equal(Cruise, gate.Output(0.4));
+    }
+
+    [Fact]
+    public void A_command_that_was_held_up_is_not_fresh()
+    {
+        gate.Submit(Cruise, decidedAt: 1);
+
+        Assert.Equal(1, gate.Output(2).Brake);
+    }
+
+    [Theory]
+    [InlineData(double.NaN, 0, 0)]
+    [InlineData(0, double.PositiveInfinity, 0)]
+    [InlineData(0, 0, double.NaN)]
+    public void Non_finite_commands_count_as_silence(double throttle, double brake, double steer)
+    {
+        gate.Submit(Cruise, 0);
+        gate.Submit(new(throttle, brake, steer, Gear.Drive), 0.2);
+
+        Assert.Equal(Cruise, gate.Output(0.2));
+        Assert.Equal(1, gate.Output(0.35).Brake);
+    }
+
+    [Theory]
+    [InlineData(0, 0.65)]
+    [InlineData(15, 0.048)]
+    public void Steering_keeps_to_its_rate_its_stop_and_the_sideways_limit(double speed, double expected)
+    {
+        gate.Observe(new(0, 0, speed, 0, Gear.Drive));
+        var angles = Enumerable.Range(0, 100).Select(i =>
+        {
+            gate.Submit(Cruise with { Steer = 2 }, i * 0.02);
+            return gate.Output(i * 0.02).Steer;
+        }).Prepend(0).ToList();
+
+        Assert.Equal(expected, angles[^1], 0.001);
+        Assert.All(angles.Zip(angles.Skip(1)), pair => Assert.InRange(pair.Second - pair.First, 0, 0.014001));
+    }
+
+    [Fact]
+    public void Throttle_is_limited_and_never_comes_with_the_brake()
+    {
+        var fast = new Gate(new(), Cars.Ioniq5 with { MaxAcceleration = 6 });
+        fast.Submit(Cruise with { Throttle = 7 }, 0);
+        gate.Submit(Cruise with { Brake = 0.2 }, 0);
+
+        Assert.Equal(0.5, fast.Output(0).Throttle);
+        Assert.Equal(0, gate.Output(0).Throttle);
+    }
+}
