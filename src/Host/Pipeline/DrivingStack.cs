@@ -30,7 +30,10 @@ internal sealed class DrivingStack : IAsyncDisposable
     }
 
     /// <summary>Raised on the graph's thread once a command is with the gate. A handler must not block.</summary>
-    public event Action<ControlOutput>? Commanded;
+    public event Action? Commanded;
+
+    /// <summary>The last output that the gate was given.</summary>
+    public ControlOutput? Submitted { get; private set; }
 
     public IClock Clock { get; }
 
@@ -70,6 +73,7 @@ internal sealed class DrivingStack : IAsyncDisposable
     private void Submit(ControlOutput output)
     {
         Gate.Submit(output.Command, output.CaptureTime);
-        Commanded?.Invoke(output);
+        Submitted = output;
+        Commanded?.Invoke();
     }
 }

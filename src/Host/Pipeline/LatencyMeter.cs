@@ -1,4 +1,5 @@
 using Tiller.Core.Messages;
+using Tiller.Host.Output;
 
 namespace Tiller.Host.Pipeline;
 
@@ -9,13 +10,13 @@ internal sealed class LatencyMeter(IClock clock)
     private readonly int[] bins = new int[20_000];
     private double lastArrival = double.NaN;
 
-    public int Count { get; private set; }
+    private int Count { get; set; }
 
-    public double MaxMs { get; private set; }
+    private double MaxMs { get; set; }
 
-    public void Observe(ControlOutput output)
+    public void Observe(Plan? plan)
     {
-        if (output.Plan is { } plan && plan.ArrivalTime != lastArrival)
+        if (plan is not null && plan.ArrivalTime != lastArrival)
         {
             var ms = Math.Max(0, 1000 * (clock.Now - plan.ArrivalTime));
             bins[(int)Math.Min(ms / BinMs, bins.Length - 1)]++;
@@ -23,8 +24,10 @@ internal sealed class LatencyMeter(IClock clock)
         }
     }
 
+    public LatencyMs? Summary() => Count > 0 ? new(PercentileMs(50), PercentileMs(99), MaxMs) : null;
+
     /// <summary>Rounded up to the bin, so it is never flattering.</summary>
-    public double PercentileMs(double percent)
+    private double PercentileMs(double percent)
     {
         var (bin, below) = (0, bins[0]);
         while (below < Count * percent / 100)

@@ -29,10 +29,10 @@ internal static class BendSpeeds
     {
         var step = window / 3;
         var squared = limit * limit;
-        for (var i = Math.Floor(station / step); 2 * braking * (i * step - window / 2 - station) < squared; i++)
+        for (var i = Math.Floor(station / step); 2 * braking * (i * step - window - station) < squared; i++)
         {
-            // The bend may begin anywhere in the window.
-            squared = Math.Min(squared, lateral * RadiusAt(route, i * step, window) + 2 * braking * Math.Max(0, i * step - window / 2 - station));
+            // A fit sees a bend late, so count the bend from a window earlier.
+            squared = Math.Min(squared, lateral * RadiusAt(route, i * step, window) + 2 * braking * Math.Max(0, i * step - window - station));
         }
 
         return Math.Sqrt(squared);

@@ -1,0 +1,35 @@
+using System.CommandLine;
+using Tiller.Host.Driving;
+using Tiller.Host.Output;
+
+namespace Tiller.Host.Cli;
+
+internal static class DriveCommand
+{
+    public static Command Create()
+    {
+        var file = new Argument<string?>("scenario") { Description = "A scenario file. Without one, and without --route, the demonstration.", Arity = ArgumentArity.ZeroOrOne };
+        var route = new Option<string>("--route") { Description = "A route file to drive.", HelpName = "FILE" };
+        var seed = new Option<int>("--seed") { Description = "Seeds the sensors' noise.", DefaultValueFactory = _ => 1, HelpName = "N" };
+        var folder = new Option<string>("--out") { Description = "Where the trace, the summary and the report go.", DefaultValueFactory = _ => "out", HelpName = "DIR" };
+        var realTime = new Option<bool>("--realtime") { Description = "Keep to the wall clock, and measure latency." };
+        var command = new Command("drive", "Drive in the built-in simulator.") { file, route, CommonOptions.Planner, CommonOptions.Tracker, seed, folder, realTime };
+        CommonOptions.AddTo(command);
+        command.SetAction(async (parsed, interrupt) =>
+        {
+            var settings = CommonOptions.Settings(parsed);
+            var scenario = ScenarioSource.Load(parsed.GetValue(file), parsed.GetValue(route), settings, CommonOptions.Warn(parsed));
+            using var output = DriveOutput.Create(parsed.GetRequiredValue(folder), new(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin));
+            var summary = await DriveDisplay.WithProgress(parsed.InvocationConfiguration.Error, scenario.Name, onTick =>
+            {
+                var drive = new SimulatedDrive(scenario, settings, parsed.GetValue(seed), output) { OnTick = onTick };
+                return parsed.GetValue(realTime) ? drive.InRealTime(interrupt) : drive.InLockStep(interrupt);
+            });
+            output.Finish(summary);
+            await parsed.InvocationConfiguration.Output.WriteLineAsync(
+                parsed.GetValue(CommonOptions.Json) ? summary.ToJson() : DriveDisplay.Summary(summary, parsed.GetRequiredValue(folder)));
+            return summary.Passed ? ExitCode.Success : ExitCode.Failed;
+        });
+        return command;
+    }
+}

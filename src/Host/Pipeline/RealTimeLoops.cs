@@ -1,0 +1,31 @@
+using Tiller.Core.Messages;
+
+namespace Tiller.Host.Pipeline;
+
+/// <summary>The two threads that make a stack run in real time: one beats the tick, one carries the gate's word to the vehicle.</summary>
+internal sealed class RealTimeLoops : IDisposable
+{
+    private readonly PacedThread ticker, gate;
+
+    public RealTimeLoops(DrivingStack stack, Action<Command> toVehicle)
+    {
+        var clock = stack.Clock;
+        Latency = new(clock);
+        gate = new("gate", Tick.Period, clock, () =>
+        {
+            var basis = stack.Submitted;
+            toVehicle(stack.Gate.Output(clock.Now));
+            Latency.Observe(basis?.Plan);
+        });
+        stack.Commanded += gate.Wake;
+        ticker = new("tick", Tick.Period, clock, () => stack.Offer(new Tick(clock.Now)));
+    }
+
+    public LatencyMeter Latency { get; }
+
+    public void Dispose()
+    {
+        ticker.Dispose();
+        gate.Dispose();
+    }
+}
