@@ -1,0 +1,49 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Text.Json;
+
+namespace Tiller.Benchmarks;
+
+/// <summary>What the benchmarks share: the data, the tool as a process, and the table.</summary>
+internal static class Bench
+{
+    public static string Tool { get; } = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "tiller.exe" : "tiller");
+
+    public static string Folder { get; } = SourceFolder();
+
+    /// <summary>A file of the acceptance data, which lies beside the repository.</summary>
+    public static string Shared(string relativePath) => Path.GetFullPath(Path.Combine(Folder, "..", "..", "shared", relativePath));
+
+    /// <summary>Runs the tool with --json, and watches its resident memory.</summary>
+    public static async Task<(JsonElement Json, double PeakMegabytes)> RunTool(params string[] arguments)
+    {
+        using var tool = Process.Start(new ProcessStartInfo(Tool, [.. arguments, "--json"]) { RedirectStandardOutput = true })!;
+        var output = tool.StandardOutput.ReadToEndAsync();
+        var peak = 0L;
+        while (!tool.WaitForExit(100))
+        {
+            try
+            {
+                tool.Refresh();
+                peak = Math.Max(peak, Math.Max(tool.PeakWorkingSet64, tool.WorkingSet64));
+            }
+            catch (InvalidOperationException)
+            {
+                // It has just exited.
+            }
+        }
+
+        return (JsonSerializer.Deserialize<JsonElement>(await output), peak / 1e6);
+    }
+
+    /// <summary>Prints one figure beside its target, and returns whether it meets it.</summary>
+    public static bool Row(string what, double figure, string unit, double? atLeast = null, double? atMost = null)
+    {
+        var met = !(figure < atLeast || figure > atMost || double.IsNaN(figure));
+        var target = atLeast is not null ? $"at least {atLeast}" : atMost is not null ? $"at most {atMost}" : "";
+        Console.WriteLine($"{what,-58} {figure,9:0.00} {unit,-5} {target,-14} {(met ? "" : "MISSED")}".TrimEnd());
+        return met;
+    }
+
+    private static string SourceFolder([CallerFilePath] string file = "") => Path.GetDirectoryName(file)!;
+}

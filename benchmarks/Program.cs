@@ -1,0 +1,19 @@
+using Tiller.Benchmarks;
+
+Dictionary<string, Func<Task<bool>>> benchmarks = new()
+{
+    ["drive"] = DriveBenchmark.Run,
+};
+if (args.Length == 0 || args.Any(name => !benchmarks.ContainsKey(name)))
+{
+    Console.Error.WriteLine($"Name one or more benchmarks: {string.Join(", ", benchmarks.Keys)}");
+    return 2;
+}
+
+var allMet = true;
+foreach (var name in args)
+{
+    allMet &= await benchmarks[name]();
+}
+
+return allMet ? 0 : 1;
