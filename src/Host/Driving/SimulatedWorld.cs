@@ -46,7 +46,7 @@ internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settin
     /// <summary>Judges and records the present instant and then, unless that ends the drive, moves on by one tick.</summary>
     public void Advance(Command command, StackNote note)
     {
-        Referee.Observe(Simulator);
+        Referee.Observe(Simulator, note.Planner);
         var state = Simulator.State;
         output?.Add(new(Simulator.Time, state.Pose, state.Speed, state.Steer, note.Planner)
         {
