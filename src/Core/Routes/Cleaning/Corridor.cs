@@ -25,7 +25,9 @@ internal static class Corridor
             }
 
             // A point d metres from here is at most d metres farther from the raw line, whichever way the normal points.
-            var (toLeft, toRight) = (roadLeft[leg] - offset, roadRight[leg] + offset);
+            // Outside a bend, also allow for a road that is drawn with chords up to 0.7 wheelbases long.
+            var sag = curvature * shape.Wheelbase * shape.Wheelbase / 16;
+            var (toLeft, toRight) = (roadLeft[leg] - offset + Math.Min(0, sag), roadRight[leg] + offset - Math.Max(0, sag));
             var inner = MaxInnerShare / Math.Abs(curvature);
             left[i] = Math.Clamp(toLeft, 0, curvature > 0 ? inner : double.PositiveInfinity);
             right[i] = Math.Clamp(toRight, 0, curvature < 0 ? inner : double.PositiveInfinity);

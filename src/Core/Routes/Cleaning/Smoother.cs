@@ -20,12 +20,12 @@ internal static class Smoother
     {
         var trust = new double[line.Points.Length];
         Array.Fill(trust, 1);
-        var scale = minRadius / 4;
+        var scale = 0.4 * minRadius;
         var smooth = Fit(line, trust, scale);
 
         // What is left of jitter in the curvature falls as the scale to the power of 2.5.
         var jitter = Enumerable.Range(0, trust.Length).Select(i => Math.Abs((smooth[i] - line[i]).Dot(smooth.NormalAt(i)))).Median();
-        var wider = Math.Clamp(Math.Pow(jitter / (scale / 400), 0.4), 1, 5);
+        var wider = Math.Clamp(Math.Pow(jitter / (scale / 500), 0.4), 1, 5);
         var steps = ReleaseLaneSteps(line, trust, minRadius, minOffset: Math.Max(minRadius / 10, 15 * jitter));
         return wider > 1 || steps > 0 ? Fit(line, trust, scale * wider) : smooth;
     }

@@ -27,17 +27,19 @@ internal static class Boundary
             var pieces = (int)Math.Clamp(Math.Ceiling(from.DistanceTo(to) / Pitch), 1, 10_000);
             for (var piece = 1; piece <= pieces; piece++)
             {
-                (leg, offset) = edge.Nearest(Vec2.Lerp(from, to, (double)piece / pieces), leg, 1 + 2 * Math.Abs(offset));
+                var point = Vec2.Lerp(from, to, (double)piece / pieces);
+                (leg, offset) = edge.Nearest(point, leg, 1 + 2 * Math.Abs(offset));
                 if (Math.Abs(offset) > MaxWidth)
                 {
                     throw new BadInputException(route.Source, route.Place(i), $"the {name} boundary, {boundary.Source}, is {Math.Abs(offset):0} m away. It must run beside the whole route, in the same coordinates.");
                 }
 
-                // Both ends of a leg take its narrowest place, and so does the stretch past the end of the edge.
-                var width = !edge.Closed && (leg == 0 || leg == edge.Legs - 1) ? Math.Abs(edge.Leg(leg).Cross(Vec2.Lerp(from, to, (double)piece / pieces) - edge[leg])) / edge.Leg(leg).Length : Math.Abs(offset);
+                // An edge runs straight on past its ends. Both ends of the route's leg take its narrowest place.
+                var axis = edge.Leg(leg) / edge.Leg(leg).Length;
+                var width = Math.Abs(!edge.Closed && (leg == 0 || leg == edge.Legs - 1) ? axis.Cross(point - edge[leg]) : offset);
                 widths[i] = Math.Min(widths[i], width);
                 widths[Math.Max(0, i - 1)] = Math.Min(widths[Math.Max(0, i - 1)], width);
-                alongside += (to - from).Dot(edge.Leg(leg)) / edge.Leg(leg).Length / pieces;
+                alongside += (to - from).Dot(axis) / pieces;
             }
 
             offsets[i] = offset;
