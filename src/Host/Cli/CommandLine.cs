@@ -16,6 +16,7 @@ internal static class CommandLine
         var root = new RootCommand("Tiller: a self-driving stack for competition cars and campus shuttles.")
         {
             DriveCommand.Create(),
+            RouteCommand.Create(),
         };
         var parsed = root.Parse(arguments.Length > 0 ? arguments : ["--help"], new() { ResponseFileTokenReplacer = null });
         try

@@ -40,6 +40,7 @@ internal sealed partial class Dialect
         return (
             Missed: -rows.Length,
             Garbled: cells.Count(cell => !dialect.IsNumber(cell) && !cell.Any(char.IsLetter)),
+            Mixed: dialect == Loose,
             Ragged: rows.Length - rows.CountBy(row => row.Length).Select(group => group.Value).DefaultIfEmpty().Max(),
             Grouped: cells.Count(cell => dialect.IsNumber(cell) && !double.TryParse(cell, NumberStyles.Float, dialect.format, out _)));
     })!;
