@@ -20,7 +20,7 @@ internal sealed class Detector(PerceptionSettings settings, double? sensorHeight
     private readonly Dbscan dbscan = new(settings.ClusterRadius, settings.ClusterPoints, settings.Range);
     private readonly Scratch<float> ranges = new(), turns = new(), heights = new();
     private readonly Scratch<bool> ground = new();
-    private readonly Scratch<int> candidates = new(), labels = new();
+    private readonly Scratch<int> cells = new(), candidates = new(), labels = new();
     private readonly Scratch<Spot> spots = new();
 
     public GroundSurface Surface => estimator.Surface;
@@ -43,13 +43,17 @@ internal sealed class Detector(PerceptionSettings settings, double? sensorHeight
     {
         Span<float> range = ranges.Take(sweep.Count), turn = turns.Take(sweep.Count), height = heights.Take(sweep.Count), z = sweep.Z;
         Polar.Convert(sweep.X, sweep.Y, range, turn);
+
+        // Each height's place first holds how far across its ring the point lies.
+        var cell = cells.Take(sweep.Count);
+        GroundSurface.Locate(range, turn, z, cell, height);
         if (planar)
         {
             Surface.Fill((float)-SensorHeight);
         }
         else
         {
-            estimator.Estimate(range, turn, z);
+            estimator.Estimate(cell, range, z);
         }
 
         var surface = Surface;
@@ -59,7 +63,7 @@ internal sealed class Detector(PerceptionSettings settings, double? sensorHeight
         var count = 0;
         for (var i = 0; i < range.Length; i++)
         {
-            var above = height[i] = range[i] > 0 && float.IsFinite(range[i] + z[i]) ? z[i] - surface.At(range[i], turn[i]) : float.NaN;
+            var above = height[i] = z[i] - surface.InCell(cell[i], height[i]);
             isGround[i] = above <= floor;
 
             // Without a branch: whether the next point is ground is hard to predict.
@@ -84,7 +88,7 @@ internal sealed class Detector(PerceptionSettings settings, double? sensorHeight
         List<Obstacle> shapes = [];
         for (var cluster = 0; cluster < ClusterCount; cluster++)
         {
-            var points = Thinned(sweep, Members(cluster), outliner.Resolution / 2);
+            var points = Thinned(sweep, Members(cluster), outliner.Resolution * 0.75);
             foreach (var piece in outliner.Split(points, default))
             {
                 shapes.Add(piece.ToObstacle(cluster));
@@ -94,22 +98,29 @@ internal sealed class Detector(PerceptionSettings settings, double? sensorHeight
         return shapes;
     }
 
-    /// <summary>Merges each run of points that lie close together, as those up a wall do.</summary>
-    private Span<Spot> Thinned(Sweep sweep, ReadOnlySpan<int> members, double radius)
+    /// <summary>
+    /// Keeps one point for each small square, as those up a wall share one. A cluster lists near points together, so
+    /// remembering the latest squares in a little table finds almost every repeat.
+    /// </summary>
+    private Span<Spot> Thinned(Sweep sweep, ReadOnlySpan<int> members, double squareSize)
     {
+        const int Side = 8;
+        Span<(int Column, int Row, int Spot)> latest = stackalloc (int, int, int)[Side * Side];
         ReadOnlySpan<float> x = sweep.X, y = sweep.Y, height = Heights;
         var kept = spots.Take(members.Length);
-        var count = 0;
+        var (count, scale, shift) = (0, (float)(1 / squareSize), (float)settings.Range + 1);
         foreach (var i in members)
         {
-            var position = new Vec2(x[i], y[i]);
-            if (count > 0 && (position - kept[count - 1].Position).LengthSquared < radius * radius)
+            int column = float.ConvertToIntegerNative<int>((x[i] + shift) * scale), row = float.ConvertToIntegerNative<int>((y[i] + shift) * scale);
+            ref var square = ref latest[(row & (Side - 1)) * Side + (column & (Side - 1))];
+            if (square.Column == column & square.Row == row)
             {
-                kept[count - 1].Cover(height[i], height[i]);
+                kept[square.Spot].Cover(height[i], height[i]);
             }
             else
             {
-                kept[count++] = new(position, height[i], height[i]);
+                square = (column, row, count);
+                kept[count++] = new(new(x[i], y[i]), height[i], height[i]);
             }
         }
 

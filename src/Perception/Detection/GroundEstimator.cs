@@ -18,6 +18,9 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
     /// <summary>The change of gradient allowed at or behind an object, where a roof could pass for a hill.</summary>
     private const float WarySlopeChange = 0.03f;
 
+    /// <summary>How far behind an object's face its roof may reach.</summary>
+    private const float RoofLength = 5;
+
     /// <summary>Past its last return the ground is unknown, so the surface rises by this much a metre for the doubt.</summary>
     private const float Doubt = 0.01f;
 
@@ -40,9 +43,10 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
 
     public GroundPlane Plane { get; private set; }
 
-    public void Estimate(ReadOnlySpan<float> range, ReadOnlySpan<float> turn, ReadOnlySpan<float> z)
+    /// <param name="homes">Each point's cell, from <see cref="Locate"/>.</param>
+    public void Estimate(ReadOnlySpan<int> homes, ReadOnlySpan<float> range, ReadOnlySpan<float> z)
     {
-        FillCells(range, turn, z);
+        FillCells(homes, range, z);
         Plane = FitPlane();
         Span<Foothold> path = stackalloc Foothold[Rings + 1];
         for (var sector = 0; sector < Sectors; sector++)
@@ -50,18 +54,18 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
             Draw(sector, path[..Walk(sector, path)]);
         }
 
-        Surface.RemoveRidges();
+        Surface.Smooth();
     }
 
-    private void FillCells(ReadOnlySpan<float> range, ReadOnlySpan<float> turn, ReadOnlySpan<float> z)
+    private void FillCells(ReadOnlySpan<int> homes, ReadOnlySpan<float> range, ReadOnlySpan<float> z)
     {
         var cells = this.cells;
-        Array.Fill(cells, new Extent { Low = float.MaxValue, High = float.MinValue });
-        for (var i = 0; i < range.Length; i++)
+        cells.AsSpan().Fill(new() { Low = float.MaxValue, High = float.MinValue });
+        for (var i = 0; i < homes.Length; i++)
         {
-            if (range[i] > 0 && float.IsFinite(range[i] + z[i]))
+            if (homes[i] != Nowhere)
             {
-                ref var cell = ref cells[Cell(range[i], turn[i])];
+                ref var cell = ref cells[homes[i]];
                 cell.High = float.MaxNative(cell.High, z[i]);
                 if (z[i] < cell.Low)
                 {
@@ -90,11 +94,11 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
     /// <returns>How many footholds the path has.</returns>
     private int Walk(int sector, Span<Foothold> path)
     {
-        path[0] = new(0, (float)Plane.Z, (float)Bearings[sector].Dot(new(Plane.SlopeX, Plane.SlopeY)));
-        var (last, behindObject) = (0, false);
+        path[0] = new(0, (float)Plane.Z, (float)Bearings[sector].Dot(new(Plane.SlopeX, Plane.SlopeY)), (float)Plane.Z);
+        var (last, waryUntil) = (0, 0f);
         for (var ring = 0; ring < Rings; ring++)
         {
-            var cell = cells[ring * Sectors + sector];
+            ref readonly var cell = ref cells[ring * Sectors + sector];
             if (cell.IsEmpty)
             {
                 continue;
@@ -107,16 +111,17 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
 
             var from = path[last];
             float gap = cell.Range - from.Range, rise = from.Rise(cell.Range, cell.Low);
-            var mayRise = Step + gap * (behindObject || cell.IsUpright ? WarySlopeChange : maxSlopeChange);
+            var open = cell.IsUpright ? 0 : float.MaxNative(0, cell.Range - float.MaxNative(from.Range, waryUntil));
+            var mayRise = Step + open * maxSlopeChange + (gap - open) * WarySlopeChange;
             var underground = last > 0 && rise < -2 * Step && cell.Low / cell.Range < from.Z / from.Range - SameBeam;
             if (rise > mayRise)
             {
-                behindObject = true;
+                waryUntil = cell.Range + RoofLength;
             }
             else if (!underground && rise > -Step - gap * maxSlopeChange)
             {
-                path[++last] = new(cell.Range, cell.Low, Math.Clamp(from.Slope + rise / (gap + TrendLength), -MaxSlope, MaxSlope));
-                behindObject = false;
+                var slope = Math.Clamp(from.Slope + rise / (gap + TrendLength), -MaxSlope, MaxSlope);
+                (path[++last], waryUntil) = (new(cell.Range, cell.Low, slope, cell.Middle), 0);
             }
         }
 
@@ -124,7 +129,7 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
     }
 
     /// <summary>Whether a return shows the last foothold to be a low object: the ground goes on beyond it as it was before.</summary>
-    private static bool Disproves(Extent cell, Foothold last, Foothold before)
+    private static bool Disproves(in Extent cell, in Foothold last, in Foothold before)
     {
         var bump = before.Rise(last.Range, last.Z);
         return bump > Step / 2
@@ -139,11 +144,11 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
         {
             var from = path[i];
             var (end, slope) = i + 1 < path.Length
-                ? (path[i + 1].Range, (path[i + 1].Z - from.Z) / (path[i + 1].Range - from.Range))
+                ? (path[i + 1].Range, (path[i + 1].Middle - from.Middle) / (path[i + 1].Range - from.Range))
                 : (float.MaxValue, from.Slope + Doubt);
             for (; edge <= Rings && EdgeRange(edge) < end; edge++)
             {
-                Surface[edge, sector] = from.Z + slope * (EdgeRange(edge) - from.Range);
+                Surface[edge, sector] = from.Middle + slope * (EdgeRange(edge) - from.Range);
             }
         }
     }
@@ -156,10 +161,13 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
         public readonly bool IsEmpty => Low > High;
 
         public readonly bool IsUpright => High - Low > UprightSpan;
+
+        /// <summary>Grass and gravel scatter returns above the lowest one, so the surface runs through their midst.</summary>
+        public readonly float Middle => IsUpright ? Low : Low + float.MinNative((High - Low) / 2, Step);
     }
 
     /// <summary>A return taken for ground, with the gradient of the ground that leads to it.</summary>
-    private readonly record struct Foothold(float Range, float Z, float Slope)
+    private readonly record struct Foothold(float Range, float Z, float Slope, float Middle)
     {
         /// <summary>How far a return lies above where the ground was heading.</summary>
         public float Rise(float range, float z) => z - Z - Slope * (range - Range);

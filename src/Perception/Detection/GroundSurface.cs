@@ -9,6 +9,9 @@ internal sealed class GroundSurface
     public const int Sectors = 256;
     public const int Rings = 64;
 
+    /// <summary>The cell of a point that is not finite, absurdly far, or at the sensor itself.</summary>
+    public const int Nowhere = -1;
+
     /// <summary>Ring i begins at a range of (i / this)² metres. The last one takes in all that lies beyond.</summary>
     private const float RingsPerRootMetre = 6;
 
@@ -24,18 +27,28 @@ internal sealed class GroundSurface
 
     public static float EdgeRange(int edge) => edge * edge * (1 / (RingsPerRootMetre * RingsPerRootMetre));
 
-    /// <summary>The index of a finite place's cell: its ring times <see cref="Sectors"/>, plus its sector.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Cell(float range, float turn) => float.ConvertToIntegerNative<int>(Ring(range)) * Sectors + Sector(turn);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float At(float range, float turn)
+    /// <summary>Finds each point's cell (its ring times <see cref="Sectors"/>, plus its sector) and how far across that ring it lies.</summary>
+    public static void Locate(ReadOnlySpan<float> range, ReadOnlySpan<float> turn, ReadOnlySpan<float> z, Span<int> cells, Span<float> fractions)
     {
-        var ring = Ring(range);
-        var whole = float.ConvertToIntegerNative<int>(ring);
-        var cell = whole * Sectors + Sector(turn);
-        return z[cell] + (z[cell + Sectors] - z[cell]) * (ring - whole);
+        var i = 0;
+        for (; i <= range.Length - Vector<float>.Count; i += Vector<float>.Count)
+        {
+            Locate(new(range[i..]), new(turn[i..]), new(z[i..]), out var fraction).CopyTo(cells[i..]);
+            fraction.CopyTo(fractions[i..]);
+        }
+
+        for (; i < range.Length; i++)
+        {
+            cells[i] = Locate(new(range[i]), new(turn[i]), new(z[i]), out var fraction)[0];
+            fractions[i] = fraction[0];
+        }
     }
+
+    /// <returns>NaN for <see cref="Nowhere"/>.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float InCell(int cell, float fraction) => cell == Nowhere ? float.NaN : z[cell] + (z[cell + Sectors] - z[cell]) * fraction;
+
+    public float At(float range, float turn) => InCell(Locate(new(range), new(turn), Vector<float>.Zero, out var fraction)[0], fraction[0]);
 
     public void Fill(float level) => Array.Fill(z, level);
 
@@ -44,16 +57,18 @@ internal sealed class GroundSurface
     /// <summary>
     /// Cuts narrow ridges down to their neighbours (a morphological opening along each ring). Along one bearing, a box
     /// that a single beam hits looks like a gentle slope; only the ground to either side gives it away.
+    /// Then fills narrow troughs (a closing), which are the shadows of objects on rising ground.
     /// </summary>
-    public void RemoveRidges()
+    public void Smooth()
     {
-        Span<float> wrapped = stackalloc float[Sectors + 2 * MaxRidgeSectors];
+        Span<float> wrapped = stackalloc float[Sectors + 2 * (MaxRidgeSectors + MinRidgeSectors)];
         for (var edge = 1; edge <= Rings; edge++)
         {
             var reach = Math.Clamp((int)(RidgeHalfWidth * Sectors / (MathF.Tau * EdgeRange(edge))), MinRidgeSectors, MaxRidgeSectors);
             var ring = z.AsSpan(edge * Sectors, Sectors);
             Spread(ring, wrapped, reach, lowest: true);
-            Spread(ring, wrapped, reach, lowest: false);
+            Spread(ring, wrapped, reach + MinRidgeSectors, lowest: false);
+            Spread(ring, wrapped, MinRidgeSectors, lowest: true);
         }
     }
 
@@ -75,7 +90,14 @@ internal sealed class GroundSurface
         }
     }
 
-    private static float Ring(float range) => float.MinNative(MathF.Sqrt(range) * RingsPerRootMetre, Rings - 0.001f);
-
-    private static int Sector(float turn) => float.ConvertToIntegerNative<int>(turn * Sectors) & (Sectors - 1);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<int> Locate(Vector<float> range, Vector<float> turn, Vector<float> z, out Vector<float> fraction)
+    {
+        var ring = Vector.MinNative(Vector.SquareRoot(range) * RingsPerRootMetre, new Vector<float>(Rings - 0.001f));
+        var whole = Vector.ConvertToInt32Native(ring);
+        var sector = Vector.ConvertToInt32Native(turn * Sectors) & new Vector<int>(Sectors - 1);
+        var usable = Vector.GreaterThan(range, Vector<float>.Zero) & Vector.LessThan(range + Vector.Abs(z), new Vector<float>(Polar.MaxRange));
+        fraction = ring - Vector.ConvertToSingle(whole);
+        return Vector.ConditionalSelect(usable, whole * Sectors + sector, new Vector<int>(Nowhere));
+    }
 }

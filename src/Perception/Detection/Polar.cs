@@ -6,6 +6,9 @@ namespace Tiller.Perception.Detection;
 /// <summary>Level ranges, and bearings in turns from 0 up to but excluding 1, anticlockwise from the x axis.</summary>
 internal static class Polar
 {
+    /// <summary>No LiDAR reaches this many metres: such a point is damage.</summary>
+    public const float MaxRange = 2000;
+
     private const float AlmostOne = 0.9999999f;
 
     /// <summary>Bearings are good to 0.01°. A point that is not finite gets a range that is not finite.</summary>

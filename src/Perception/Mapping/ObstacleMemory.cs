@@ -57,7 +57,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
         for (var i = marks.Count - 1; i >= 0; i--)
         {
             ref var mark = ref Marks[i];
-            mark.Misses += mark.Evidence == Evidence.Empty || (mark.Evidence == Evidence.OpenBeneath && HasGone(mark.ObstacleId)) ? 1 : 0;
+            mark.Misses += mark.Evidence == Evidence.Empty || (mark.Evidence == Evidence.Skirted && HasGone(mark.ObstacleId)) ? 1 : 0;
             if (IsSpent(mark, path))
             {
                 RemoveAt(i);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
@@ -17,7 +18,8 @@ internal sealed class SensorPath
     /// <summary>The time over which the sensor's motion is measured.</summary>
     private const double Baseline = 0.1;
 
-    private readonly VehicleSpec vehicle;
+    /// <summary>The middle of the body seen from the sensor, along the vehicle's axes, and half its size with a margin for noise.</summary>
+    private readonly Vec2 bodyCentre, bodyReach;
     private readonly Matrix4x4 sensorToLevel;
     private readonly Vec2 heading, mountAxis;
 
@@ -31,7 +33,9 @@ internal sealed class SensorPath
         var tilt = Matrix4x4.CreateRotationX((float)ego.Roll) * Matrix4x4.CreateRotationY((float)ego.Pitch);
         var lever = Vector3.Transform(new((float)mount.X, (float)mount.Y, (float)mount.Z), tilt);
         var earlier = poses.At(captureTime - Baseline).Pose;
-        (this.vehicle, Time, Speed) = (vehicle, captureTime, ego.Speed);
+        (Time, Speed) = (captureTime, ego.Speed);
+        bodyCentre = vehicle.BodyAt(default).Centre - new Vec2(mount.X, mount.Y);
+        bodyReach = new Vec2(vehicle.Length, vehicle.Width) / 2 + new Vec2(1, 1) * (vehicle.Width / 40);
         (heading, mountAxis) = (Vec2.Toward(ego.Pose.Yaw), Vec2.Toward(mount.Yaw));
         sensorToLevel = Matrix4x4.CreateRotationZ((float)mount.Yaw) * tilt;
         Origin = ego.Pose.ToMap(new(lever.X, lever.Y));
@@ -62,12 +66,11 @@ internal sealed class SensorPath
     public double Tilt(Vec2 direction) => direction.X * sensorToLevel.M13 + direction.Y * sensorToLevel.M23;
 
     /// <summary>Whether a return in the sensor's frame comes from the vehicle itself.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsOnBody(float x, float y)
     {
-        var mount = vehicle.Lidar;
-        var (ahead, left) = mountAxis * x + mountAxis.Left * y + new Vec2(mount.X, mount.Y);
-        var margin = vehicle.Width / 40;
-        return Math.Abs(left) < vehicle.Width / 2 + margin && ahead < vehicle.Nose + margin && ahead > -vehicle.RearOverhang - margin;
+        var (ahead, left) = mountAxis * x + mountAxis.Left * y - bodyCentre;
+        return Math.Abs(left) < bodyReach.Y && Math.Abs(ahead) < bodyReach.X;
     }
 
     /// <summary>Carries every return into the level frame, in place, undoing the motion during the sweep. The body's become NaN.</summary>
@@ -89,6 +92,7 @@ internal sealed class SensorPath
     public static float Bounded(float timeOffset) => timeOffset < 0 ? float.MaxNative(timeOffset, -MaxDuration) : 0;
 
     /// <summary>The heading at that time. The angle is small, so a short series does for its sine and cosine.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vec2 Turned(float timeOffset)
     {
         var angle = yawRate * timeOffset;

@@ -13,7 +13,7 @@ internal sealed class Sighting
         (Spots, Returns, Time, Viewpoint) = (spots, returns, time, viewpoint);
         Hull = ConvexHull.Of(spots);
         Bounds = Bounds.Of(Hull, new(1, 0));
-        Bottom = spots.Min(spot => spot.Low);
+        (Bottom, Top) = (spots.Min(spot => spot.Low), spots.Max(spot => spot.High));
     }
 
     public Spot[] Spots { get; }
@@ -29,6 +29,8 @@ internal sealed class Sighting
     public Bounds Bounds { get; }
 
     public float Bottom { get; }
+
+    public float Top { get; }
 
     public double Range => Polygon.Distance(Hull, Viewpoint);
 

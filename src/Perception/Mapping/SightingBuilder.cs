@@ -46,7 +46,8 @@ internal sealed class SightingBuilder(MapGrid grid)
 
     private static Silhouette? Owner(List<Silhouette> nearer, Silhouette fragment, bool planar)
     {
-        var narrow = fragment.Left - fragment.Right < Sliver / 2;
+        // A single column, or a stretch of side seen almost edge on.
+        var narrow = fragment.Left - fragment.Right < Sliver / 2 + (fragment.Far - fragment.Near) / fragment.Near / 3;
         var flat = !planar && fragment.High - fragment.Low < FlatSpan;
         for (var i = nearer.Count - 1; i >= 0 && (narrow || flat); i--)
         {

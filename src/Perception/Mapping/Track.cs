@@ -1,4 +1,5 @@
 using Tiller.Core.Geometry;
+using Tiller.Perception.Shapes;
 
 namespace Tiller.Perception.Mapping;
 
@@ -78,7 +79,8 @@ internal sealed class Track(int id, Sighting first)
     }
 
     /// <summary>Whether most of the place where it should be is seen empty.</summary>
-    public bool IsGone(View view) => EmptyShare(Latest, Travel(view.Path.Time), view, lenient: false) > 0.5;
+    public bool IsGone(View view) => ShareOf(Latest, spot =>
+        view.Look(spot.Position + Travel(view.Path.Time), Latest.Bottom - FaceHeight, spot.High - FaceHeight / 4) == Evidence.Empty) > 0.5;
 
     /// <summary>Both halves of the window share in the shift, as they do not after a jump of the pose or a change of view.</summary>
     private bool IsSteady(Vec2 shift) =>
@@ -86,25 +88,24 @@ internal sealed class Track(int id, Sighting first)
 
     private bool HasChangedPlace(ViewHistory views)
     {
-        // A beam that slides over a level roof keeps its range. If the range changes, the beam is on an upright face.
-        const double RangeChange = 0.3;
+        // A beam that just clears the top of a thing proves nothing, so it counts only if the sensor has not moved, or if
+        // it is the one beam on a far, upright face. A beam that slides over a level roof would keep its range.
+        const double RangeChange = 0.3, FarOff = 15;
         var (oldest, middle) = (history[0], history[history.Count / 2].Range);
-        var lenient = views.StillSince <= oldest.Time
-            || (Math.Abs(middle - oldest.Range) > RangeChange && Math.Abs(Latest.Range - middle) > RangeChange);
-        var left = EmptyShare(oldest, default, views.Newest, lenient);
-        return left + EmptyShare(Latest, default, views.Showing(oldest.Time), lenient) >= ProofShare;
+        var still = views.StillSince <= oldest.Time;
+        var farFace = middle > FarOff && history.TrueForAll(sighting => sighting.Top - sighting.Bottom < FaceHeight)
+            && Math.Abs(middle - oldest.Range) > RangeChange && Math.Abs(Latest.Range - middle) > RangeChange;
+        var above = still || farFace ? FaceHeight : -FaceHeight / 4;
+        return EmptyShare(oldest, views.Newest) + EmptyShare(Latest, views.Showing(oldest.Time)) >= ProofShare;
+
+        double EmptyShare(Sighting sighting, View view) =>
+            ShareOf(sighting, spot => view.Look(spot.Position, spot.Low - FaceHeight, spot.High + above, still) == Evidence.Empty);
     }
 
-    private static double EmptyShare(Sighting sighting, Vec2 offset, View view, bool lenient)
+    /// <summary>Judged from a few spots, evenly spread.</summary>
+    private static double ShareOf(Sighting sighting, Func<Spot, bool> test)
     {
-        var (probes, empty) = (Math.Min(Probes, sighting.Spots.Length), 0);
-        for (var i = 0; i < probes; i++)
-        {
-            var spot = sighting.Spots[i * sighting.Spots.Length / probes];
-            var top = spot.High + (lenient ? FaceHeight : -FaceHeight / 4);
-            empty += view.Look(spot.Position + offset, spot.Low - FaceHeight, top, lenient) == Evidence.Empty ? 1 : 0;
-        }
-
-        return (double)empty / probes;
+        var probes = Math.Min(Probes, sighting.Spots.Length);
+        return (double)Enumerable.Range(0, probes).Count(i => test(sighting.Spots[i * sighting.Spots.Length / probes])) / probes;
     }
 }

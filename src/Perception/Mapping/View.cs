@@ -11,8 +11,8 @@ internal enum Evidence
     /// <summary>Not scanned, hidden, or beneath the beams.</summary>
     Unknown,
 
-    /// <summary>No beam passed through it, but one passed under it.</summary>
-    OpenBeneath,
+    /// <summary>No beam passed through it, but one passed under it or just over it.</summary>
+    Skirted,
 
     Empty,
 
@@ -58,7 +58,7 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
         var (beams, answered) = (fan.Gradients.Length, 0UL);
         for (var i = 0; i < range.Length; i++)
         {
-            if (range[i] > 0 && float.IsFinite(range[i] + z[i]))
+            if (range[i] > 0 && range[i] + Math.Abs(z[i]) < Polar.MaxRange)
             {
                 var column = Math.Min(float.ConvertToIntegerNative<int>(turn[i] * Columns), Columns - 1);
                 ref var nearest = ref reach[column * beams + fan.Nearest(z[i] / range[i])];
@@ -122,9 +122,9 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
             }
 
             var swallowed = stop == NoReturn && sensorHeight + gradient * SureGroundRange < 0;
-            if (stop > range + depthError && !swallowed && height > 0 && height <= top && evidence != Evidence.Empty)
+            if (stop > range + depthError && !swallowed && height > 0 && evidence != Evidence.Empty)
             {
-                evidence = height >= bottom ? Evidence.Empty : Evidence.OpenBeneath;
+                evidence = height >= bottom && height <= top ? Evidence.Empty : Evidence.Skirted;
             }
         }
 

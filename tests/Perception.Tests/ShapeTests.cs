@@ -1,0 +1,58 @@
+using Tiller.Core.Geometry;
+using Tiller.Perception.Detection;
+using Tiller.Perception.Shapes;
+
+namespace Tiller.Perception.Tests;
+
+public class ShapeTests
+{
+    [Fact]
+    public void Pieces_are_convex_and_anticlockwise_and_cover_every_spot()
+    {
+        var random = new Random(2);
+        for (var round = 0; round < 200; round++)
+        {
+            var at = new Vec2(935_000, 1_915_000);
+            var points = Enumerable.Range(0, random.Next(1, 150)).Select(_ => at += new Vec2(random.Next(-2, 3), random.Next(-2, 3)) * 0.15).ToArray();
+            var pieces = Split(points, default);
+            Assert.All(points, point => Assert.InRange(pieces.Min(piece => Polygon.Distance(piece.Outline, point)), 0, 0.01));
+            Assert.All(pieces, piece => Assert.All(piece.Outline, (corner, i) =>
+            {
+                Assert.True(piece.Outline.All(other => Polygon.Edge(piece.Outline, i).Side(other) > -1e-6));
+                Assert.InRange(Polygon.Distance(ConvexHull.Box(piece.Outline).Corners(), corner), 0, 1e-6);
+            }));
+        }
+    }
+
+    [Theory]
+    [InlineData(20, 1.5)]
+    [InlineData(3, Math.Tau)]
+    public void A_curved_wall_leaves_its_inside_open(double radius, double angle)
+    {
+        Vec2[] Arc(double r) => [.. Enumerable.Range(0, 400).Select(i => Vec2.Toward(angle * i / 400) * r)];
+        var pieces = Split(Arc(radius), default);
+        Assert.InRange(pieces.Count, 2, 20);
+        Assert.All(Arc(radius - 0.3), inside => Assert.True(pieces.All(piece => Polygon.Distance(piece.Outline, inside) > 0)));
+    }
+
+    [Fact]
+    public void The_box_round_two_faces_of_a_car_lies_along_them()
+    {
+        var box = ConvexHull.Box([default, new Vec2(4.5, 0).Rotated(0.4), new Vec2(0, 1.8).Rotated(0.4)]);
+        Assert.Equal((4.5, 1.8, 0), (Math.Round(box.Length, 6), Math.Round(box.Width, 6), Math.Round(Math.Sin(box.Yaw - 0.4), 6)));
+    }
+
+    [Fact]
+    public void Fast_bearings_agree_with_the_arctangent()
+    {
+        var points = Enumerable.Range(0, 3601).Select(i => Vec2.Toward(i * Math.Tau / 3600) * 30).ToArray();
+        float[] range = new float[points.Length], turn = new float[points.Length];
+        Polar.Convert(Array.ConvertAll(points, point => (float)point.X), Array.ConvertAll(points, point => (float)point.Y), range, turn);
+        Assert.All(points, (point, i) => Assert.InRange(Math.Abs(Angle.Wrap(turn[i] * Math.Tau - point.Bearing)), 0, double.DegreesToRadians(0.01)));
+        Assert.All(turn, value => Assert.True(value is >= 0 and < 1));
+        Assert.All(range, value => Assert.Equal(30, value, 0.001));
+    }
+
+    private static List<Piece> Split(Vec2[] points, Vec2 viewpoint) =>
+        new Outliner(Cars.Ioniq5.Width).Split(Array.ConvertAll(points, point => new Spot(point, 0, 1)), viewpoint);
+}

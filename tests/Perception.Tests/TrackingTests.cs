@@ -1,0 +1,82 @@
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Perception.Tests;
+
+public class TrackingTests
+{
+    [Theory]
+    [InlineData(LidarModel.Vlp16, 8, 35, -4, 0, 1.3, true)]
+    [InlineData(LidarModel.Hdl32e, 8, 35, -4, 0, 1.3, true)]
+    [InlineData(LidarModel.Vlp16, 0, 10, -2, 0, 1.3, true)]
+    [InlineData(LidarModel.Vlp16, 3, 25, 2, 1.3, 0, true)]
+    [InlineData(LidarModel.Vlp16, 8, 45, 0, 2, 0, false)]
+    [InlineData(LidarModel.Hdl32e, 8, 45, 0, 2, 0, false)]
+    [InlineData(LidarModel.Vlp16, 2, 14, 0, 2, 0, false)]
+    [InlineData(LidarModel.Vlp16, 8, 12, -3.5, 2, 0, false)]
+    [InlineData(LidarModel.Hdl32e, 8, 12, -3.5, 2, 0, false)]
+    [InlineData(LidarModel.Vlp16, 8, 48, 3.5, -10, 0, false)]
+    [InlineData(LidarModel.Hdl32e, 2, 45, 3.5, -10, 0, false)]
+    [InlineData(LidarModel.Vlp16, 0, 45, 3.5, -10, 0, false)]
+    public void A_moving_thing_gets_its_velocity_in_half_a_second_and_leaves_no_trail(
+        LidarModel model, double speed, double x, double y, double vx, double vy, bool walker)
+    {
+        var thing = (walker ? Thing.Post(x, y, 0.3, 1.7) : Thing.Car(x, y)) with { Velocity = new(vx, vy) };
+        var maps = new Scene(Cars.Ioniq5.With(model), thing).Drive(3.5, speed).Skip(5).ToList();
+        Assert.All(maps, map =>
+        {
+            Assert.NotEmpty(map.Obstacles);
+            Assert.All(map.Obstacles, piece => Assert.InRange(piece.Velocity.DistanceTo(thing.Velocity), 0, 0.35 + 0.05 * thing.Velocity.Length));
+            Assert.InRange(map.Excess(thing), 0, 0.35);
+        });
+        Assert.Single(maps.Select(map => map.Obstacles[0].Id).Distinct());
+    }
+
+    [Theory]
+    [InlineData("ioniq5", LidarModel.Vlp16, 11)]
+    [InlineData("ioniq5", LidarModel.Hdl32e, 8)]
+    [InlineData("erp42", LidarModel.Vlp16, 5)]
+    public void Parked_things_stay_exactly_still_while_the_car_passes(string vehicle, LidarModel model, double speed)
+    {
+        Thing[] things =
+        [
+            Thing.Car(20, -2.6), Thing.Car(26, -2.8), Thing.Box(36, 3.2, 11, 2.4, 3), Thing.Box(45, -3, 4, 1, 1, yaw: 0.3),
+            Thing.Cone(15, 2), Thing.Cone(16.2, 2), Thing.Cone(17.4, 2), Thing.Box(34, -2, 0.6, 0.6, 0.6),
+        ];
+        Assert.All(new Scene(Cars.Named(vehicle).With(model), things).Drive(50 / speed, speed), map =>
+        {
+            Assert.DoesNotContain(map.Obstacles, obstacle => obstacle.IsMoving);
+            Assert.InRange(map.Excess(things), 0, 0.25);
+            Assert.Distinct(map.Obstacles.Select(obstacle => obstacle.Id));
+        });
+    }
+
+    [Fact]
+    public void A_jump_of_the_pose_sets_nothing_moving()
+    {
+        var scene = new Scene(Cars.Ioniq5, Thing.Cone(14, 2), Thing.Car(20, -3));
+        scene.Drive(1, 2);
+        scene.PoseError = new(0.5, 0.5);
+        Assert.All(scene.Drive(1, 2), map => Assert.DoesNotContain(map.Obstacles, obstacle => obstacle.IsMoving));
+    }
+
+    [Fact]
+    public void A_walker_who_sets_off_and_stops_again_keeps_one_id_and_leaves_nothing_behind()
+    {
+        var scene = new Scene(
+            Cars.Ioniq5,
+            Thing.Post(14, -2, 0.3, 1.7) with { Exists = time => time < 2.05 },
+            Thing.Post(14, -4.6, 0.3, 1.7) with { Velocity = new(0, 1.3), Exists = time => time is > 2.05 and < 4.05 },
+            Thing.Post(14, 0.6, 0.3, 1.7) with { Exists = time => time > 4.05 });
+        var id = Assert.Single(scene.Drive(2)[^1].Obstacles).Id;
+        Assert.True(Assert.Single(scene.Drive(1)[^1].Obstacles) is { IsMoving: true } walking && walking.Id == id);
+        Assert.True(Assert.Single(scene.Drive(2)[^1].Obstacles) is { IsMoving: false } standing && standing.Id == id);
+    }
+
+    [Fact]
+    public void A_moving_car_that_vanishes_is_dropped_at_once()
+    {
+        var scene = new Scene(Cars.Ioniq5, Thing.Car(15, 0) with { Velocity = new(2, 0), Exists = time => time < 1.55 });
+        Assert.NotEmpty(scene.Drive(1.5, 2)[^1].Obstacles);
+        Assert.Empty(scene.Drive(0.3, 2)[^1].Obstacles);
+    }
+}
