@@ -7,7 +7,6 @@ export function showSummary(summary) {
   byId("verdict").textContent = summary.passed ? "Passed" : "Failed";
   byId("verdict").classList.add(summary.passed ? "passed" : "failed");
   byId("reason").textContent = summary.reason;
-  byId("reason").hidden = summary.passed && ["", "ok"].includes(summary.reason);
   const setup = [summary.vehicle, summary.planner && `${summary.planner} planner`, summary.seed !== null && `seed ${summary.seed}`];
   byId("setup").textContent = setup.filter(Boolean).join(" · ");
 
