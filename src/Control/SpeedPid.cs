@@ -4,7 +4,10 @@ namespace Tiller.Control;
 internal sealed class SpeedPid(PidGains gains)
 {
     /// <summary>The integral is there for drag and a pedal that is a little off, not for getting up to speed.</summary>
-    private const double MaxIntegral = 1.0, IntegrateWithin = 0.5;
+    private const double MaxIntegral = 1.0;
+
+    /// <summary>The most error that is counted, in m/s. The integral fills slowly and empties fast, so that the car does not overshoot a limit.</summary>
+    private const double MaxShortfall = 0.1, MaxExcess = 0.5;
 
     private double? lastSpeed;
 
@@ -23,7 +26,7 @@ internal sealed class SpeedPid(PidGains gains)
         var saturated = (wanted > most && error > 0) || (wanted < least && error < 0);
         if (!saturated)
         {
-            var counted = Math.Clamp(error, -IntegrateWithin, IntegrateWithin);
+            var counted = Math.Clamp(error, -MaxExcess, MaxShortfall);
             Integral = Math.Clamp(Integral + gains.I * counted * elapsed, -MaxIntegral, MaxIntegral);
         }
 

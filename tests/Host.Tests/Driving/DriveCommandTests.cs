@@ -46,9 +46,10 @@ public sealed class DriveCommandTests : IDisposable
     [Fact]
     public async Task A_rotated_course_far_from_the_origin_gives_the_same_drive()
     {
+        // Noise is in map axes, so it differs between the two, and may tip the choice between neighbouring offsets.
         var moved = new Pose(4e9, -7e8, 2.2);
 
-        var (plain, turned) = (Rows(await Drive(Bend(default), "1")), Rows(await Drive(Bend(moved), "1")));
+        var (plain, turned) = (Rows(await Drive(Bend(default, noise: 0), "1")), Rows(await Drive(Bend(moved, noise: 0), "1")));
 
         var line = plain.Select(row => new Vec2(row[1], row[2])).ToArray();
         Assert.InRange(turned[^1][0] - plain[^1][0], -0.5, 0.5);
@@ -87,7 +88,7 @@ public sealed class DriveCommandTests : IDisposable
     private static List<double[]> Rows(string trace) =>
         [.. File.ReadLines(trace).Skip(1).Select(line => line.Split(',')[..6].Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
 
-    private static string Bend(Pose start)
+    private static string Bend(Pose start, double noise = 1)
     {
         var route = Roads.Arcs([(50, 0), (30, 1 / 30.0), (10, 0)], start);
         var car = route.At(40);
@@ -98,6 +99,7 @@ public sealed class DriveCommandTests : IDisposable
             vehicle = "ioniq5",
             speedLimit = 8,
             timeLimit = 40,
+            sensors = new { gpsNoise = 0.05 * noise, yawNoise = 0.003 * noise, lidarNoise = 0.02 * noise },
             route = new { points = route.Points.Where((_, i) => i % 4 == 0).Select(p => new[] { p.Position.X, p.Position.Y }), left = 5.25, right = 2.5 },
             obstacles = new[] { new { shape = "box", x = car.Position.X, y = car.Position.Y, yaw = car.Yaw, length = 4.5, width = 1.8, height = 1.5 } },
         });
