@@ -60,6 +60,19 @@ public sealed class RouteReaderTests : IDisposable
         Assert.Equal(Bend, Read(Rows(row), new() { Columns = columns }).Points);
     }
 
+    [Fact]
+    public void ColumnsThatOnlyLookLikeLabelsAreNeverSilentlyMisread()
+    {
+        static string Generated(Func<int, string> row) => string.Join('\n', Enumerable.Range(0, 100).Select(row)) + "\n";
+        Assert.Contains("an index", Refusal(Generated(i => $"{i} {5 * Math.Sin(i / 15.0):F3} {0.5 + i * 0.01:F2}")));
+        Assert.Contains("a time", Refusal(Generated(i => $"{312.4 + i * 0.1:F1} {i * 0.33:F2} {40 + i * 0.001:F3}")));
+        Assert.Contains("a time", Refusal(Generated(i => $"{i * 100} {7 + i * 0.24:F2} {-279 + i * 0.44:F2}")));
+        Assert.Contains("a height", Refusal(Generated(i => $"{28 - i * 0.001:F3} {7 + i * 0.24:F2} {-279 + i * 0.44:F2}")));
+        Assert.Equal(new(99, 49.005), Read(Generated(i => $"{i} {i * i / 200.0} 0")).Points[^1]);
+        Assert.Equal(new(23.76, 43.56), Read(Generated(i => $"{i * 0.24:F2} {i * 0.44:F2} {i}")).Points[^1]);
+        Assert.NotNull(Read(Generated(i => $"{37.24 + i * 1e-5:F6} {126.77 + i * 2e-6:F6} {30 + i * 0.01:F2}")).Frame);
+    }
+
     [Theory]
     [InlineData("")]
     [InlineData("x,y\n")]
@@ -97,6 +110,7 @@ public sealed class RouteReaderTests : IDisposable
     [Theory]
     [InlineData("0 0\n5 1O\n9 2\n12 3\n", "line 2")]
     [InlineData("x,y,z\n0,0,1\n5,,1\n9,2,1\n", "line 3")]
+    [InlineData("index,x\n1,5.5\n2,6.5\n", "half a position")]
     [InlineData("", "is empty")]
     [InlineData("x,y\n", "holds no points")]
     [InlineData("$GPGGA,1,3714.6,N,12646.4,E\n", "NMEA")]

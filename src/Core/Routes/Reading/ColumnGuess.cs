@@ -5,6 +5,11 @@ namespace Tiller.Core.Routes.Reading;
 /// <summary>Finds the position in a table without a header, by how its columns behave. Where two readings make sense, it refuses.</summary>
 internal static class ColumnGuess
 {
+    /// <summary>A column that changes by less than this share of another may be the height of a road.</summary>
+    private const double Level = 0.15;
+
+    private static readonly double[] ClockPeriods = [0.01, 0.02, 0.05, 0.1, 0.2];
+
     public static Layout Guess(Table table, Action<string> warn)
     {
         var columns = Columns(table);
@@ -45,46 +50,73 @@ internal static class ColumnGuess
     /// <summary>Whether <paramref name="a"/> merely labels the rows (an index, a time, a distance), rather than being x.</summary>
     private static bool IsLabel(Table table, Column a, Column b, Column c)
     {
-        var rest = b.Values.Zip(c.Values, (x, y) => new Vec2(x, y)).ToArray();
-        var steps = rest.Zip(rest.Skip(1), (from, to) => to - from).ToArray();
-        var moves = steps.Where(step => step != default).ToArray();
-        var reversals = moves.Zip(moves.Skip(1), Polyline.Turn).Count(turn => Math.Abs(turn) > 2);
-        var restIsPath = moves.Length > 0 && (c.Span > 0 ? reversals <= moves.Length / 5 : b.Travel <= b.Span * 1.001);
-        var unixTime = a.IsRising && a.Values[0] > 1e9 && Math.Abs(b.Values[0]) < 1e8;
-        var distance = b.Span > 0 && c.Span > 0 && a.IsRising && a.Steps.Zip(steps).All(pair => Math.Abs(pair.First - pair.Second.Length) <= 0.005 * pair.First);
-        var degrees = (a.IsRising || a.Span == 0 || a.Span > 1) && restIsPath && b.Span > 0 && c.Span > 0 && Degrees.Resemble(rest) && Math.Min(Math.Abs(rest[0].X), Math.Abs(rest[0].Y)) > 1;
-        if (unixTime || (degrees && (a.IsEven || a.Span == 0)) || (distance && c.Span > 0.15 * b.Span && b.Span > 0.15 * c.Span))
-        {
-            return true;
-        }
-
-        // A mission number or a mode holds still for long stretches, while a coordinate moves with the other.
-        var lastIsCode = c.IsWhole && !b.IsWhole && c.Steps.Count(step => step != 0) <= steps.Length / 5;
-        if (a.IsCounter)
-        {
-            if (c.Span > 0 && b.Span > 0 && !lastIsCode && (restIsPath || rest[0].Length > 1000))
-            {
-                return true;
-            }
-
-            return restIsPath || (c.Span > 0 && b.Span > 0) ? throw Ambiguous(table, "an index, x and y, or x, y and a third value", "index,x,y") : false;
-        }
-
-        if (!restIsPath || c.Span == 0 || lastIsCode)
+        if (IsDegrees(a, b))
         {
             return false;
         }
 
-        var lastIsLevel = c.Span < 0.15 * Math.Max(a.Span, b.Span);
-        if (degrees || (b.Span > 0 && (a.IsEven || distance) && (!lastIsLevel || Math.Abs(a.Values[0]) < 1)))
+        var steps = b.Steps.Zip(c.Steps, (x, y) => new Vec2(x, y)).ToArray();
+        var moves = steps.Where(step => step != default).ToArray();
+        var reversals = moves.Zip(moves.Skip(1), Polyline.Turn).Count(turn => Math.Abs(turn) > 2);
+        var restIsPath = moves.Length > 0 && (c.Span > 0 ? reversals <= moves.Length / 5 : b.Travel <= b.Span * 1.001);
+        var unixTime = a.IsRising && a.Values[0] > 1e9 && Math.Abs(b.Values[0]) < 1e8;
+        var degrees = restIsPath && b.Span > 0 && c.Span > 0 && IsDegrees(b, c);
+        var distance = a.IsRising && Math.Min(b.Span, c.Span) > Level * Math.Max(b.Span, c.Span)
+            && a.Steps.Zip(steps).All(pair => Math.Abs(pair.First - pair.Second.Length) <= 0.005 * pair.First);
+        if (unixTime || distance || (degrees && (a.IsEven || a.Span == 0)))
+        {
+            return true;
+        }
+
+        // A mission number holds still for long stretches and a row number counts, while a coordinate moves with the other.
+        var lastIsCode = c.IsWhole && !b.IsWhole && (c.Steps.Count(step => step != 0) <= steps.Length / 5 || (c.IsCounter && !a.IsCounter));
+        if (a.IsCounter)
+        {
+            return IsIndex(table, b, c, restIsPath, lastIsCode);
+        }
+
+        if (restIsPath && b.Span > 0 && c.Span > 0 && !lastIsCode)
+        {
+            RefuseClockOrHeight(table, a, b, c, degrees);
+        }
+
+        return false;
+    }
+
+    /// <summary>A column that counts is an index, unless the route was generated with a point at every metre of x.</summary>
+    private static bool IsIndex(Table table, Column b, Column c, bool restIsPath, bool lastIsCode)
+    {
+        var bothMove = b.Span > 0 && c.Span > 0;
+        var farOut = Math.Max(Math.Abs(b.Values[0]), Math.Abs(c.Values[0])) > 1000;
+        var mayBeYAndHeight = c.Span < Level * b.Span && b.Steps.Length >= 20 && !b.IsSteady;
+        if (bothMove && !lastIsCode && (farOut || (restIsPath && !mayBeYAndHeight)))
+        {
+            return true;
+        }
+
+        return bothMove || (restIsPath && !mayBeYAndHeight) ? throw Ambiguous(table, "an index, x and y, or x, y and a third value", "index,x,y") : false;
+    }
+
+    private static void RefuseClockOrHeight(Table table, Column a, Column b, Column c, bool degrees)
+    {
+        var lastIsLevel = c.Span < Level * Math.Max(a.Span, b.Span);
+        var ticks = a.Span < b.Span && Array.Exists(ClockPeriods, period => Math.Abs(a.Span / a.Steps.Length - period) < period / 200);
+        var unlikeY = (a.IsWhole && !b.IsWhole) || (a.Values[0] == 0 && b.Values[0] != 0);
+        if (degrees || (a.IsRising && unlikeY) || (a.IsEven && (!lastIsLevel || ticks)))
         {
             throw Ambiguous(table, "a time, x and y, or x, y and a third value", "time,x,y");
         }
 
-        return a.Span < 0.1 * b.Span && !lastIsLevel && !(c.IsEven && a.Span > 0)
-            ? throw Ambiguous(table, "a height, x and y, or x, y and a third value", "z,x,y")
-            : false;
+        var lastIsTime = c.IsRising && c.Values[0] is >= 0 and < 1 or > 1e9;
+        var lastIsFartherOut = a.Span < c.Span && Math.Abs(c.Values[0]) > Math.Max(100, 10 * Math.Abs(a.Values[0]));
+        if (a.Span < 0.1 * b.Span && (!lastIsLevel || lastIsFartherOut) && !(lastIsTime && a.Span > 0))
+        {
+            throw Ambiguous(table, "a height, x and y, or x, y and a third value", "z,x,y");
+        }
     }
+
+    private static bool IsDegrees(Column first, Column second) =>
+        Math.Min(Math.Abs(first.Values[^1]), Math.Abs(second.Values[^1])) > 1 && Degrees.Resemble(first.Values.Zip(second.Values, (x, y) => new Vec2(x, y)));
 
     private static BadInputException Ambiguous(Table table, string readings, string columns) => table.Fault(
         table.FirstRow,
@@ -110,9 +142,14 @@ internal static class ColumnGuess
         public bool IsRising => Span > 0 && Steps.All(step => step >= 0);
 
         /// <summary>Rises like a clock, though rows may have been dropped.</summary>
-        public bool IsEven => IsRising && Steps.Median() is > 0 and var usual && Steps.Count(step => Math.Abs(step - usual) < usual / 10) >= 0.8 * Steps.Length;
+        public bool IsEven => IsRising && StepsWithin(0.1);
+
+        public bool IsSteady => StepsWithin(0.3);
 
         /// <summary>Counts up or, in a reversed route, down, though rows may have been deleted or files joined.</summary>
         public bool IsCounter => IsWhole && Steps.Length > 0 && Math.Max(Steps.Count(step => step == 1), Steps.Count(step => step == -1)) >= 0.75 * Steps.Length;
+
+        private bool StepsWithin(double share) =>
+            Steps.Median() is var usual && Steps.Count(step => Math.Abs(step - usual) < share * Math.Abs(usual)) >= 0.8 * Steps.Length;
     }
 }

@@ -70,7 +70,11 @@ internal sealed partial record Layout(int X, int Y, Layout.Kind Meaning)
             }
         }
 
-        return null;
+        // Guessing would take another column for the missing one.
+        var above = table.FirstRow > 0 ? Names(table.Line(table.FirstRow - 1).TrimStart("#%/ ").ToString(), table.Dialect) : [];
+        return above.Length == table.Width && Array.Exists(above, name => name.Word is "x" or "y" || name.Role is "lat" or "lon")
+            ? throw table.Fault(table.FirstRow - 1, $"the header {table.Quote(table.FirstRow - 1)} names half a position. It needs x and y, or lat and lon.")
+            : null;
     }
 
     private static Layout? FromNames(Name[] names)
