@@ -51,6 +51,9 @@ public sealed class RouteReaderTests : IDisposable
     public void ReadsDecimalCommas(string row) =>
         Assert.Equal(Bend, Read(Rows(row, new() { NumberDecimalSeparator = ",", NumberGroupSeparator = "." })).Points);
 
+    [Fact]
+    public void BetweenTabsASpaceSeparatesThousands() => Assert.Equal(Bend, Read(Rows("{0:N3}\t{1:N3}", new() { NumberGroupSeparator = " " })).Points);
+
     [Theory]
     [InlineData("{3} {0} {1}", "time,x,y")]
     [InlineData("28.5 {0} {1}", "z,x,y")]

@@ -42,6 +42,7 @@ internal sealed partial class Dialect
             Garbled: cells.Count(cell => !dialect.IsNumber(cell) && !cell.Any(char.IsLetter)),
             Mixed: dialect == Loose,
             Ragged: rows.Length - rows.CountBy(row => row.Length).Select(group => group.Value).DefaultIfEmpty().Max(),
+            NotByTabs: dialect.mergesRuns || !dialect.separators.Contains('\t'),
             Grouped: cells.Count(cell => dialect.IsNumber(cell) && !double.TryParse(cell, NumberStyles.Float, dialect.format, out _)));
     })!;
 
