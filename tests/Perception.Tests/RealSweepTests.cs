@@ -65,7 +65,7 @@ public class RealSweepTests(ITestOutputHelper output)
         Assert.All(shares, share => Assert.InRange(share, 0.5, 1));
     }
 
-    internal static Sweep Read(string path)
+    private static Sweep Read(string path)
     {
         var values = MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(SharedData.At($"data/sensors/{path}")));
         var sweep = new Sweep();

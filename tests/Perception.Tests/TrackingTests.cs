@@ -60,6 +60,18 @@ public class TrackingTests
     }
 
     [Fact]
+    public void A_wandering_heading_sets_nothing_far_away_moving()
+    {
+        var scene = new Scene(Cars.Ioniq5, Thing.Post(52, 0, 0.3, 1.7)) { PoseNoise = 0 };
+        for (var i = 0; i < 10; i++)
+        {
+            // What a heading that drifts by a degree a second does at 50 m.
+            scene.PoseError = new(0, 0.087 * i);
+            Assert.DoesNotContain(scene.Step().Obstacles, obstacle => obstacle.IsMoving);
+        }
+    }
+
+    [Fact]
     public void A_walker_who_sets_off_and_stops_again_keeps_one_id_and_leaves_nothing_behind()
     {
         var scene = new Scene(

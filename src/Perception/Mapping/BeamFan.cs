@@ -1,4 +1,5 @@
 using Tiller.Core.Vehicles;
+using Tiller.Core.Wire;
 
 namespace Tiller.Perception.Mapping;
 
@@ -15,14 +16,9 @@ internal sealed class BeamFan
     public BeamFan(LidarModel model)
     {
         IsPlanar = model == LidarModel.Planar;
-        double[] degrees = model switch
-        {
-            LidarModel.Vlp16 => [.. Evenly(-15, 2, 16)],
-            LidarModel.Hdl32e => [.. Evenly(-92 / 3.0, 4 / 3.0, 32)],
-            LidarModel.Vlp32c => [-25, -15.639, -11.31, -8.843, -7.254, -6.148, -5.333, -4.667, .. Evenly(-4, 1 / 3.0, 18), 2.333, 3.333, 4.667, 7, 10.333, 15],
-            _ => [0],
-        };
-        Gradients = [.. degrees.Select(elevation => (float)Math.Tan(double.DegreesToRadians(elevation)))];
+        Gradients = VelodyneModel.For(model) is { } velodyne
+            ? [.. velodyne.Channels.Take(velodyne.Lasers).Select(channel => (float)Math.Tan(channel.Elevation)).Order()]
+            : [0];
         for (int i = 0, beam = 0; i < LookupSize; i++)
         {
             var gradient = ((i + 0.5f) / LookupSize * 2 - 1) * Steepest;
@@ -44,6 +40,4 @@ internal sealed class BeamFan
 
     public int Nearest(float gradient) =>
         nearestBeam[Math.Clamp(float.ConvertToIntegerNative<int>((gradient + Steepest) * (LookupSize / 2 / Steepest)), 0, LookupSize - 1)];
-
-    private static IEnumerable<double> Evenly(double first, double step, int count) => Enumerable.Range(0, count).Select(i => first + i * step);
 }

@@ -78,7 +78,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
                 if (mark.Hits == 0)
                 {
                     (mark.Spot, mark.Floor, mark.Hits, mark.ObstacleId) = (spot, FloorBelow(spot.Low), 1, obstacle.Id);
-                    (mark.Reported, mark.Confirmed) = (true, obstacle.LastSeen > obstacle.FirstSeen);
+                    (mark.Reported, mark.Confirmed) = (true, obstacle.LastSeen > obstacle.FirstSeen || map.CaptureTime - obstacle.LastSeen > StrayLife);
                     (mark.FirstSeen, mark.LastSeen) = (obstacle.FirstSeen, obstacle.LastSeen);
                 }
             }
@@ -137,7 +137,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     private bool IsSpent(in Mark mark, SensorPath path) =>
         mark.Misses >= MissesToClear
         || (!mark.Confirmed && Math.Abs(path.Time - mark.LastSeen) > StrayLife)
-        || (movingTracks.Contains(mark.TrackId) && mark.LastSeen - mark.FirstSeen < PassingTime)
+        || (movingTracks.Contains(mark.TrackId) && (mark.LastSeen - mark.FirstSeen < PassingTime || mark.Evidence is Evidence.Empty or Evidence.Skirted))
         || !((mark.Spot.Position - path.Origin).LengthSquared <= range * range);
 
     private ref Mark At(Vec2 place)

@@ -17,6 +17,9 @@ internal sealed class Track(int id, Sighting first)
 
     private const double StartSpeed = 0.5, StopSpeed = 0.3;
 
+    /// <summary>How far the estimated heading may wander within the window, in radians. It swings whatever is far away.</summary>
+    private const double HeadingWander = 0.011;
+
     /// <summary>How long proof of motion holds, in seconds.</summary>
     private const double ProofLife = 1;
 
@@ -70,7 +73,7 @@ internal sealed class Track(int id, Sighting first)
 
         var shift = sighting.ShiftSince(oldest);
         var fast = shift.Length / span > (IsMoving ? StopSpeed : StartSpeed);
-        if (fast && IsSteady(shift) && HasChangedPlace(views))
+        if (fast && shift.Length > HeadingWander * sighting.Range && IsSteady(shift) && HasChangedPlace(views))
         {
             LastProof = LastSeen;
         }
