@@ -31,7 +31,7 @@ internal static class RouteCleaner
         }
 
         var line = Spline.Through(trail.Line, spacing, shape.MinRadius);
-        line = Smoother.Smooth(line, shape.MinRadius).Resampled(spacing);
+        line = Smoother.Smooth(line, shape.MinRadius, shape.Slack).Resampled(spacing);
         line = BendLimiter.Limit(line, shape.MinRadius, raw.Source).Resampled(spacing);
         return Corridor.Around(line, trail, shape, warn);
     }

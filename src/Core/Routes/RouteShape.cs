@@ -20,4 +20,7 @@ internal sealed record RouteShape
     public double MinRadius { get; init; }
 
     public double Wheelbase { get; init; }
+
+    /// <summary>How far the line may leave a sound route for the sake of steady steering, in metres.</summary>
+    public double Slack { get; init; }
 }

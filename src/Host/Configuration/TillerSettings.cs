@@ -78,6 +78,7 @@ internal sealed record TillerSettings
         DefaultRight = Road.Right,
         MinRadius = 1 / Vehicle.MaxCurvature,
         Wheelbase = Vehicle.Wheelbase,
+        Slack = Route.Slack,
     };
 
     public bool UserSets(string path) => Layers.Any(layer => layer.Sets(path));
@@ -99,6 +100,9 @@ internal sealed record RouteSettings
     public string? LeftBoundary { get; init; }
 
     public string? RightBoundary { get; init; }
+
+    [Range(0.0, 1)]
+    public double Slack { get; init; } = 0.1;
 }
 
 internal sealed record MapSettings

@@ -27,6 +27,20 @@ public class RouteCleanerTests
     public void AnOverlongRouteIsRefused() => Assert.Contains("limit", Refusal(Corners((0, 0), (3e8, 0))));
 
     [Fact]
+    public void ABendDrawnAsChordsGetsASteadyCurvatureWithinTheSlack()
+    {
+        var corners = Circle(120, 12, 200);
+        Vec2[] raw = [.. corners.Zip(corners.Skip(1)).SelectMany(leg => Enumerable.Range(0, 24).Select(i => Vec2.Lerp(leg.First, leg.Second, i / 24.0)))];
+        static double Ripple(Route route) => route.Points.Skip(120).SkipLast(120).Max(point => Math.Abs(point.Curvature - 1 / 120.0));
+
+        var relaxed = Clean(raw, Car with { Slack = 0.1 });
+
+        Assert.InRange(Ripple(relaxed), 0, Ripple(Clean(raw)) / 5);
+        Assert.All(relaxed.Points, point => Assert.InRange(DistanceTo(raw, point.Position), 0, 0.15));
+        AssertInsideRoad(relaxed, raw);
+    }
+
+    [Fact]
     public void BackwardStepsAreCutOut()
     {
         List<string> warnings = [];

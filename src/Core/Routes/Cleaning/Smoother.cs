@@ -16,7 +16,7 @@ internal static class Smoother
 
     private const double MaxLaneTurn = 0.35;
 
-    public static Polyline Smooth(Polyline line, double minRadius)
+    public static Polyline Smooth(Polyline line, double minRadius, double slack)
     {
         var trust = new double[line.Points.Length];
         Array.Fill(trust, 1);
@@ -27,7 +27,32 @@ internal static class Smoother
         var jitter = Enumerable.Range(0, trust.Length).Select(i => Math.Abs((smooth[i] - line[i]).Dot(smooth.NormalAt(i)))).Median();
         var wider = Math.Clamp(Math.Pow(jitter / (scale / 500), 0.4), 1, 5);
         var steps = ReleaseLaneSteps(line, trust, minRadius, minOffset: Math.Max(minRadius / 10, 15 * jitter));
-        return wider > 1 || steps > 0 ? Fit(line, trust, scale * wider) : smooth;
+        smooth = wider > 1 || steps > 0 ? Fit(line, trust, scale * wider) : smooth;
+        return slack > 0 ? Relax(smooth, 2.5 * scale, Math.Min(slack, minRadius / 40)) : smooth;
+    }
+
+    /// <summary>
+    /// Map tools draw a bend as chords of ten metres and more, and a car that follows those saws at its wheel. This
+    /// fits on a larger scale, and trusts the line more wherever the fit strays from it by over the tolerance.
+    /// </summary>
+    private static Polyline Relax(Polyline line, double scale, double tolerance)
+    {
+        const int Rounds = 6;
+        var trust = Array.ConvertAll(line.Points, _ => 1.0);
+        var relaxed = Fit(line, trust, scale);
+        for (var (round, strays) = (0, true); round < Rounds && strays; round++)
+        {
+            strays = false;
+            for (var i = 0; i < trust.Length; i++)
+            {
+                var excess = relaxed[i].DistanceTo(line[i]) / tolerance;
+                (trust[i], strays) = excess > 1 ? (trust[i] * 2 * excess * excess, true) : (trust[i], strays);
+            }
+
+            relaxed = strays ? Fit(line, trust, scale) : relaxed;
+        }
+
+        return relaxed;
     }
 
     /// <summary>Wiggles shorter than about six times <paramref name="scale"/> go. The ends of an open line stay.</summary>
