@@ -82,7 +82,10 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
         var before = Math.Max(0, Math.Min(index - 1, path.IndexBefore(path.Distances[index] - reach)));
         var after = Math.Min(path.Points.Count - 1, path.IndexBefore(path.Distances[index] + reach) + 1);
         var turn = Math.Abs(vehicle.SteerFor(path.Points[after].Curvature) - vehicle.SteerFor(path.Points[before].Curvature));
-        var byRate = turn > 0 ? SteerRateShare * vehicle.MaxSteerRate * (path.Distances[after] - path.Distances[before]) / turn : double.PositiveInfinity;
+
+        // Where the path's start cuts the window short, the wheels began to turn on the path before.
+        var over = Math.Max(path.Distances[after] - path.Distances[before], 2 * reach);
+        var byRate = turn > 0 ? SteerRateShare * vehicle.MaxSteerRate * over / turn : double.PositiveInfinity;
         return Math.Min(Math.Max(byRate, 0.1), Math.Sqrt(settings.LateralAcceleration / Math.Abs(path.Points[index].Curvature)));
     }
 
