@@ -16,6 +16,8 @@ internal static class CommandLine
         var root = new RootCommand("Tiller: a self-driving stack for competition cars and campus shuttles.")
         {
             DriveCommand.Create(),
+            PerceiveCommand.Create(),
+            ConvertCommand.Create(),
             RouteCommand.Create(),
         };
         var parsed = root.Parse(arguments.Length > 0 ? arguments : ["--help"], new() { ResponseFileTokenReplacer = null });

@@ -17,7 +17,7 @@ internal static class RouteCommand
         var info = new Command("info", "Check a route file and describe the line that the vehicle would drive.") { file };
         CommonOptions.AddTo(info);
         info.SetAction(parsed => Describe(parsed.GetRequiredValue(file), parsed));
-        return new("route", "Work with route files.") { info };
+        return new("route", "Work with route files.") { info, RouteRecordCommand.Create() };
     }
 
     private static int Describe(string path, ParseResult parsed)

@@ -17,6 +17,9 @@ internal sealed class NmeaFramer
     /// <summary>Sentences that began, and were then cut short or failed their checksum.</summary>
     public long Dropped { get; private set; }
 
+    /// <summary>A sentence has begun and not ended.</summary>
+    public bool InSentence => length != Outside;
+
     /// <returns>The text between $ and * when this byte completes a sentence, valid until the next call; otherwise nothing.</returns>
     public ReadOnlySpan<byte> Push(byte value)
     {

@@ -19,6 +19,8 @@ internal ref struct Firings
 
     public bool Dual { get; private set; }
 
+    public readonly int Count => Dual ? Blocks / 2 : Blocks;
+
     /// <summary>The first firing to trust. One alone beyond a jump cannot be told from a damaged azimuth, and is left out.</summary>
     public int First { get; private set; }
 

@@ -13,6 +13,8 @@ internal sealed class ReadContext(string name, Action<string> warn)
 
     public const int MaxPointsPerSweep = 10_000_000;
 
+    private bool warnedOnce;
+
     public string Name => name;
 
     /// <summary>Readers skip, without decoding, what is not wanted.</summary>
@@ -21,7 +23,20 @@ internal sealed class ReadContext(string name, Action<string> warn)
     /// <summary>Points that were dropped because a coordinate was not finite.</summary>
     public long NonFinitePoints { get; private set; }
 
+    /// <summary>The same wishes, for another file.</summary>
+    public ReadContext For(string file) => new(file, warn) { Wanted = Wanted };
+
     public void Warn(string text) => warn($"{name}: {text}");
+
+    /// <summary>For what may be said of many records: only the first such warning is given.</summary>
+    public void WarnOnce(string text)
+    {
+        if (!warnedOnce)
+        {
+            warnedOnce = true;
+            Warn(text);
+        }
+    }
 
     public void WarnCutOff(long offset) => Warn($"it is cut off at byte {offset}; what comes before that was read");
 

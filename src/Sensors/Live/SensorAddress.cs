@@ -1,0 +1,104 @@
+using System.Globalization;
+using System.IO.Ports;
+using System.Net;
+using System.Net.Sockets;
+using Tiller.Core;
+
+namespace Tiller.Sensors.Live;
+
+/// <summary>A socket or a serial port that bytes come from.</summary>
+internal interface IByteSource : IDisposable
+{
+    /// <summary>Waits a fraction of a second at most, so that a caller can be told to stop.</summary>
+    /// <returns>How many bytes came: one datagram, what the port held, or none.</returns>
+    /// <exception cref="IOException">The device has gone.</exception>
+    int Read(byte[] buffer);
+}
+
+/// <summary>Where a live sensor is: <c>udp://ADDRESS:PORT</c> to listen on, or <c>serial:PORT@BAUD</c>.</summary>
+internal static class SensorAddress
+{
+    private const string Udp = "udp://", Serial = "serial:";
+
+    public static bool IsLive(string source) => source.StartsWith(Udp, StringComparison.Ordinal) || source.StartsWith(Serial, StringComparison.Ordinal);
+
+    public static IByteSource Open(string source)
+    {
+        try
+        {
+            return source.StartsWith(Udp, StringComparison.Ordinal) ? new UdpSource(EndPointOf(source)) : SerialOf(source);
+        }
+        catch (Exception error) when (error is SocketException or IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new BadInputException(source, $"cannot be opened: {error.GetBaseException().Message}");
+        }
+    }
+
+    /// <summary>With no address it is loopback: listening to a network is the user's choice.</summary>
+    private static IPEndPoint EndPointOf(string source) =>
+        IPEndPoint.TryParse(source[Udp.Length..] is [':', ..] port ? $"127.0.0.1{port}" : source[Udp.Length..], out var at) && at.Port > 0
+            ? at
+            : throw new BadInputException(source, "write it as udp://ADDRESS:PORT, with an address of this PC, or 0.0.0.0 for all of them");
+
+    private static SerialSource SerialOf(string source) => source[Serial.Length..].Split('@') switch
+    {
+        [var port] => new(port, 115_200),
+        [var port, var text] when int.TryParse(text, CultureInfo.InvariantCulture, out var baud) => new(port, baud),
+        _ => throw new BadInputException(source, "write it as serial:PORT@BAUD, such as serial:/dev/ttyUSB0@115200 or serial:COM3@9600"),
+    };
+}
+
+internal sealed class UdpSource : IByteSource
+{
+    private readonly Socket socket;
+
+    public UdpSource(IPEndPoint at)
+    {
+        // Room for a few whole turns, which a simulator sends in one burst.
+        socket = new(at.AddressFamily, SocketType.Dgram, ProtocolType.Udp) { ReceiveBufferSize = 2 << 20 };
+        try
+        {
+            socket.Bind(at);
+        }
+        catch (SocketException)
+        {
+            socket.Dispose();
+            throw;
+        }
+    }
+
+    public int Read(byte[] buffer) =>
+        socket.Poll(TimeSpan.FromMilliseconds(100), SelectMode.SelectRead) && socket.Receive(buffer, SocketFlags.None, out var error) is var count
+            && error == SocketError.Success ? count : 0;
+
+    public void Dispose() => socket.Dispose();
+}
+
+internal sealed class SerialSource : IByteSource
+{
+    private readonly SerialPort port;
+
+    public SerialSource(string name, int baud)
+    {
+        port = new(name, baud) { ReadTimeout = 100, WriteTimeout = 100 };
+        port.Open();
+    }
+
+    public int Read(byte[] buffer)
+    {
+        try
+        {
+            return port.Read(buffer, 0, buffer.Length);
+        }
+        catch (TimeoutException)
+        {
+            return 0;
+        }
+        catch (Exception error) when (error is InvalidOperationException or UnauthorizedAccessException or OperationCanceledException)
+        {
+            throw new IOException(error.Message, error);
+        }
+    }
+
+    public void Dispose() => port.Dispose();
+}
