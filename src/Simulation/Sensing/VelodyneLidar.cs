@@ -63,8 +63,8 @@ internal sealed class VelodyneLidar : Lidar
 
     private void FillBlock(Span<byte> block, double time, double now)
     {
-        // The head leads the clock a little, so that the packet which ends a turn is not kept waiting for a whole tick.
-        var turns = (time + 1.5 * packetDuration) * TurnsPerSecond;
+        // Packets leave once a tick. The head passes the rear, where turns are cut, just before one, so that none is kept waiting.
+        var turns = (time + 1.5 * packetDuration) * TurnsPerSecond + 0.5;
         var azimuth = (int)((long)Math.Round(turns * VelodynePacket.AzimuthsPerTurn) % VelodynePacket.AzimuthsPerTurn);
         WriteUInt16LittleEndian(block, VelodynePacket.BlockFlag);
         WriteUInt16LittleEndian(block[VelodynePacket.AzimuthOffset..], (ushort)azimuth);
