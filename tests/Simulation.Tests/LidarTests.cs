@@ -68,7 +68,7 @@ public class LidarTests
     {
         var scene = Scene($"{{'shape': 'box', 'x': 20.5, 'y': 0, 'length': 1, 'width': 90, 'height': 9{motion}}}", $"'x': 0, 'y': 0, 'yaw': 0, 'speed': {speed}");
         var ahead = Returns(scene).Where(r => r.Laser == Plus1 && r.Azimuth is < 40 or > 320).ToArray();
-        Assert.True(ahead.Max(r => r.Time) - ahead.Min(r => r.Time) > 0.09);
+        Assert.True(ahead.Max(r => r.Time) - ahead.Min(r => r.Time) > 0.022, "the head takes 22 ms over these 80°, in which the gap closes by 0.22 m");
         Assert.All(ahead, r => Assert.Equal(19 - 10 * r.Time, r.Range * double.CosPi(1 / 180.0) * double.CosPi(r.Azimuth / 180), 0.005));
     }
 
@@ -76,7 +76,7 @@ public class LidarTests
     [InlineData("vlp16", 0x22, 1327.104)]
     [InlineData("hdl32e", 0x21, 552.96)]
     [InlineData("vlp32c", 0x28, 663.552)]
-    public void Packets_come_at_the_products_rate_and_a_turn_ends_just_before_a_tick(string model, byte product, double stepMicroseconds)
+    public void Packets_come_at_the_products_rate_and_the_head_passes_the_rear_just_before_a_tick(string model, byte product, double stepMicroseconds)
     {
         var batches = new Simulator(Scenes.Field(sensors: $"'lidar': '{model}'"), new(), 1).Run(1.02, Scenes.Coast).OfType<LidarPackets>().ToArray();
         var packets = batches.SelectMany(batch => batch.Packets).ToArray();
@@ -84,7 +84,7 @@ public class LidarTests
         Assert.All(packets, packet => Assert.Equal((1206, 0xFF, 0xEE, 0x37, product), (packet.Bytes.Length, packet.Bytes[1100], packet.Bytes[1101], packet.Bytes[1204], packet.Bytes[1205])));
         Assert.All(packets.Zip(packets.Skip(1)), pair =>
             Assert.Equal(stepMicroseconds, BitConverter.ToUInt32(pair.Second.Bytes, 1200) - BitConverter.ToUInt32(pair.First.Bytes, 1200), 1.0));
-        Assert.All(batches.Where((_, i) => i % 5 == 4), batch => Assert.InRange(BitConverter.ToUInt16(batch.Packets[^1].Bytes, 1102), 0, 800));
+        Assert.All(batches.Where((_, i) => i % 5 == 4), batch => Assert.InRange(BitConverter.ToUInt16(batch.Packets[^1].Bytes, 1102), 18000, 18800));
     }
 
     [Fact]

@@ -7,6 +7,7 @@ using Tiller.Host.Output;
 using Tiller.Host.Recordings;
 using Tiller.Perception.Detection;
 using Tiller.Sensors.Recordings;
+using Command = System.CommandLine.Command;
 
 namespace Tiller.Host.Cli;
 

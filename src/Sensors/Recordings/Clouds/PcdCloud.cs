@@ -13,18 +13,18 @@ internal sealed class PcdCloud
     private readonly PcdHeader header;
     private readonly PcdField x, y, z;
     private readonly PcdField? intensity;
-    private readonly Sweep sweep = new();
+    private readonly Sweep sweep;
 
-    private PcdCloud(Stream stream, ReadContext context)
+    private PcdCloud(Stream stream, ReadContext context, Sweep sweep)
     {
-        (this.stream, this.context, header) = (stream, context, PcdHeader.Read(stream, context));
+        (this.stream, this.context, this.sweep, header) = (stream, context, sweep, PcdHeader.Read(stream, context));
         PcdField Coordinate(string name) => header.Field(name) ?? throw new BadInputException(context.Name, $"FIELDS has no {name}");
         (x, y, z, intensity) = (Coordinate("x"), Coordinate("y"), Coordinate("z"), header.Field("intensity", "i", "reflectivity", "reflectance"));
     }
 
     public static IEnumerable<Entry> Read(Stream stream, ReadContext context)
     {
-        var cloud = new PcdCloud(stream, context);
+        var cloud = new PcdCloud(stream, context, new());
         var read = cloud.header.Data switch
         {
             "ascii" => cloud.ReadText(),
