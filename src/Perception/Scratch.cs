@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Tiller.Perception;
 
@@ -8,7 +9,11 @@ internal sealed class Scratch<T>
     private T[] items = [];
     private int count;
 
-    public Span<T> Span => items.AsSpan(0, count);
+    public Span<T> Span
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(items, 0, count);
+    }
 
     /// <summary>Sets the length. The contents are undefined.</summary>
     public Span<T> Take(int length)

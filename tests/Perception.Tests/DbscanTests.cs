@@ -1,3 +1,5 @@
+using System.Numerics;
+using Tiller.Core.Geometry;
 using Tiller.Perception.Detection;
 
 namespace Tiller.Perception.Tests;
@@ -36,6 +38,35 @@ public class DbscanTests
         var dbscan = new Dbscan(0.3, 3, 1);
         dbscan.Run(Array.ConvertAll(all, i => i % 2 * 0.301f), new float[all.Length], all, new int[all.Length]);
         Assert.Equal((2, 500_000), (dbscan.ClusterCount, dbscan.Members(0).Length));
+    }
+
+    [Theory]
+    [InlineData(0.3001, 2)]
+    [InlineData(0.2999, 1)]
+    public void A_million_points_on_two_slanting_lines_join_only_within_reach(double gap, int clusters)
+    {
+        // The lines' bounds are within reach of each other, so those alone settle nothing.
+        var random = new Random(3);
+        int[] all = [.. Enumerable.Range(0, 1_000_000)];
+        var points = Array.ConvertAll(all, i => new Vec2(random.NextDouble() * 0.1, i % 2 * gap).Rotated(0.8));
+        var dbscan = new Dbscan(0.3, 3, 1);
+        dbscan.Run(Array.ConvertAll(points, point => (float)point.X), Array.ConvertAll(points, point => (float)point.Y), all, new int[all.Length]);
+        Assert.Equal(clusters, dbscan.ClusterCount);
+    }
+
+    [Fact]
+    public void Crowds_meet_exactly_when_their_nearest_pair_does()
+    {
+        var random = new Random(4);
+        for (var round = 0; round < 300; round++)
+        {
+            var steps = round % 2 == 0 ? 4 : 100_000;
+            Vector2[] Crowd(float at) => [.. Enumerable.Range(0, random.Next(1, 80)).Select(_ => new Vector2(random.Next(steps), random.Next(steps)) / steps + new Vector2(at))];
+            Vector2[] first = Crowd(0), second = Crowd(random.NextSingle() * 2);
+            var least = first.Min(a => second.Min(b => ((double)a.X - b.X) * ((double)a.X - b.X) + ((double)a.Y - b.Y) * ((double)a.Y - b.Y)));
+            Assert.True(new CrowdSearch(least).Meet(first, second));
+            Assert.False(new CrowdSearch(Math.BitDecrement(least)).Meet(first, second));
+        }
     }
 
     private static int[] CoreComponents(int[][] near, int minPoints)

@@ -1,4 +1,5 @@
 using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
 using Tiller.Perception.Detection;
 using Tiller.Perception.Shapes;
 
@@ -42,6 +43,26 @@ public class ShapeTests
         Assert.Equal((4.5, 1.8, 0), (Math.Round(box.Length, 6), Math.Round(box.Width, 6), Math.Round(Math.Sin(box.Yaw - 0.4), 6)));
     }
 
+    [Theory]
+    [InlineData(0.0)]
+    [InlineData(0.3)]
+    [InlineData(-0.4)]
+    public void A_car_with_a_round_corner_and_a_mirror_is_one_shape_along_its_faces(double yaw)
+    {
+        Vec2[] corners = [new(0, 1.7), new(0, 0.4), new(0.4, 0), new(3, 0), new(3, -0.2), new(3.1, 0), new(4.4, 0)];
+        var points = corners.Zip(corners.Skip(1)).SelectMany(side => Trace(side.First, side.Second));
+        var box = Assert.Single(Describe(points.Select(point => (point + new Vec2(8, 4)).Rotated(yaw)))).Box;
+        Assert.Equal(0, Math.Sin(box.Yaw - yaw), 0.04);
+        Assert.Equal(4.4, box.Length, 0.1);
+    }
+
+    [Fact]
+    public void A_corner_of_a_cars_size_that_the_sensor_looks_into_stays_open()
+    {
+        var shapes = Describe([.. Trace(new(8, 6), new(12, 6)), .. Trace(new(12, 6), new(12, 4))]);
+        Assert.All(shapes, shape => Assert.False(Polygon.Contains(shape.Outline, new(11, 5.3))));
+    }
+
     [Fact]
     public void Fast_bearings_agree_with_the_arctangent()
     {
@@ -51,6 +72,16 @@ public class ShapeTests
         Assert.All(points, (point, i) => Assert.InRange(Math.Abs(Angle.Wrap(turn[i] * Math.Tau - point.Bearing)), 0, double.DegreesToRadians(0.01)));
         Assert.All(turn, value => Assert.True(value is >= 0 and < 1));
         Assert.All(range, value => Assert.Equal(30, value, 0.001));
+    }
+
+    private static IEnumerable<Vec2> Trace(Vec2 from, Vec2 to) =>
+        Enumerable.Range(0, (int)(from.DistanceTo(to) / 0.05) + 1).Select(i => Vec2.Lerp(from, to, i * 0.05 / from.DistanceTo(to)));
+
+    private static List<Obstacle> Describe(IEnumerable<Vec2> points)
+    {
+        List<Obstacle> shapes = [];
+        new Outliner(Cars.Ioniq5.Width).Describe(0, points.Select(point => new Spot(point, 0, 1)).ToArray(), default, shapes);
+        return shapes;
     }
 
     private static List<Piece> Split(Vec2[] points, Vec2 viewpoint) =>

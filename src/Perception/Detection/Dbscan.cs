@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
 namespace Tiller.Perception.Detection;
 
 /// <summary>
@@ -11,6 +14,9 @@ internal sealed class Dbscan
 
     private const int NoCore = -1;
 
+    /// <summary>Two cells that both hold more points than this (and than a core needs) are too full to try pair by pair.</summary>
+    private const int Crowd = 24;
+
     private readonly double epsSquared;
     private readonly int minPoints;
 
@@ -21,12 +27,14 @@ internal sealed class Dbscan
     private readonly int[] touching, apart;
     private readonly Scratch<bool> core = new();
     private readonly Scratch<int> parents = new(), cellLabels = new(), starts = new(), members = new();
+    private readonly CrowdSearch crowds;
 
     /// <param name="minPoints">The neighbours that make a point core, counting itself.</param>
     /// <param name="reach">No coordinate is larger than this.</param>
     public Dbscan(double eps, int minPoints, double reach)
     {
         (epsSquared, this.minPoints) = (eps * eps, minPoints);
+        crowds = new(epsSquared);
         Grid = new(eps / Math.Sqrt(2) * (1 - 1e-9), reach);
         var steps = Enumerable.Range(0, 25).Select(i => (X: i % 5 - 2, Y: i / 5 - 2))
             .Select(step => (Key: step.Y * Grid.Width + step.X, Square: step.X * step.X + step.Y * step.Y))
@@ -60,36 +68,56 @@ internal sealed class Dbscan
     private void FindCores()
     {
         var cells = Grid.Cells;
-        var isCore = core.Take(Grid.X.Length);
+        var points = Grid.Points;
+        var isCore = core.Take(points.Length);
         var parent = parents.Take(cells.Length);
+        Span<int> buffer = stackalloc int[around.Length];
         isCore.Fill(true);
         for (var c = 0; c < cells.Length; c++)
         {
             ref readonly var cell = ref cells[c];
             var any = cell.Count >= minPoints;
-            for (var i = cell.Start; i < cell.End && cell.Count < minPoints; i++)
+            if (!any)
             {
-                any |= isCore[i] = HasEnoughNeighbours(cell.Key, Grid.X[i], Grid.Y[i]);
+                var others = Occupied(cell.Key, around.AsSpan(1), buffer);
+                for (var i = cell.Start; i < cell.End; i++)
+                {
+                    any |= isCore[i] = HasNeighbours(points[i], others, minPoints - cell.Count);
+                }
             }
 
             parent[c] = any ? c : NoCore;
         }
     }
 
-    private bool HasEnoughNeighbours(int key, double px, double py)
+    /// <summary>The cells at these steps from a key that hold points. Without a branch, as no pattern predicts which do.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<int> Occupied(int key, ReadOnlySpan<int> steps, Span<int> buffer)
     {
-        ReadOnlySpan<float> x = Grid.X, y = Grid.Y;
-        var found = 0;
-        foreach (var step in around)
+        var slots = Grid.Slots;
+        var count = 0;
+        foreach (var step in steps)
         {
-            if (Grid.Find(key + step) is >= 0 and var other && Grid.Cells[other] is var cell && cell.GapSquared(px, px, py, py) <= epsSquared)
+            var slot = slots[key + step];
+            buffer[count] = slot - 1;
+            count += slot != 0 ? 1 : 0;
+        }
+
+        return buffer[..count];
+    }
+
+    private bool HasNeighbours(Vector2 point, ReadOnlySpan<int> others, int wanted)
+    {
+        var cells = Grid.Cells;
+        var points = Grid.Points;
+        foreach (var other in others)
+        {
+            ref readonly var cell = ref cells[other];
+            for (var i = IsWithinReach(cell, point) ? cell.Start : cell.End; i < cell.End; i++)
             {
-                for (var i = cell.Start; i < cell.End; i++)
+                if ((wanted -= AreNeighbours(points[i], point) ? 1 : 0) == 0)
                 {
-                    if (AreNeighbours(x[i] - px, y[i] - py) && ++found == minPoints)
-                    {
-                        return true;
-                    }
+                    return true;
                 }
             }
         }
@@ -101,6 +129,7 @@ internal sealed class Dbscan
     {
         var cells = Grid.Cells;
         var parent = parents.Span;
+        Span<int> buffer = stackalloc int[steps.Length];
         for (var c = 0; c < cells.Length; c++)
         {
             if (parent[c] == NoCore)
@@ -108,31 +137,40 @@ internal sealed class Dbscan
                 continue;
             }
 
-            foreach (var step in steps)
+            var mine = Root(parent, c);
+            foreach (var other in Occupied(cells[c].Key, steps, buffer))
             {
-                var other = Grid.Find(cells[c].Key + step);
-                if (other >= 0 && parent[other] != NoCore)
+                if (parent[other] != mine && parent[other] != NoCore && Root(parent, other) is var theirs && theirs != mine && CoresMeet(cells[c], cells[other]))
                 {
-                    int mine = Root(parent, c), theirs = Root(parent, other);
-                    if (mine != theirs && CoresMeet(cells[c], cells[other]))
-                    {
-                        parent[Math.Max(mine, theirs)] = Math.Min(mine, theirs);
-                    }
+                    parent[Math.Max(mine, theirs)] = Math.Min(mine, theirs);
+                    mine = Math.Min(mine, theirs);
                 }
             }
+        }
+
+        // A parent always comes before its children, so one pass points every cell straight at its root.
+        foreach (ref var above in parent)
+        {
+            above = above == NoCore ? NoCore : parent[above];
         }
     }
 
     private bool CoresMeet(in GridCell first, in GridCell second)
     {
-        if (first.GapSquared(second.MinX, second.MaxX, second.MinY, second.MaxY) > epsSquared)
+        if (first.Bounds.GapSquared(second.Bounds) > epsSquared)
         {
             return false;
+        }
+
+        var points = Grid.Points;
+        if (Math.Min(first.Count, second.Count) > Math.Max(Crowd, minPoints))
+        {
+            return AreNeighbours(points[first.Start], points[second.Start]) || crowds.Meet(points[first.Start..first.End], points[second.Start..second.End]);
         }
 
         for (var i = first.Start; i < first.End; i++)
         {
-            if (core.Span[i] && HasCoreNear(second, Grid.X[i], Grid.Y[i]))
+            if (core.Span[i] && HasCoreNear(second, points[i]))
             {
                 return true;
             }
@@ -141,17 +179,13 @@ internal sealed class Dbscan
         return false;
     }
 
-    private bool HasCoreNear(in GridCell cell, double px, double py)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool HasCoreNear(in GridCell cell, Vector2 point)
     {
-        if (cell.GapSquared(px, px, py, py) > epsSquared)
+        var points = Grid.Points;
+        for (var i = IsWithinReach(cell, point) ? cell.Start : cell.End; i < cell.End; i++)
         {
-            return false;
-        }
-
-        ReadOnlySpan<float> x = Grid.X, y = Grid.Y;
-        for (var i = cell.Start; i < cell.End; i++)
-        {
-            if (AreNeighbours(x[i] - px, y[i] - py) && core.Span[i])
+            if (AreNeighbours(points[i], point) && core.Span[i])
             {
                 return true;
             }
@@ -160,8 +194,13 @@ internal sealed class Dbscan
         return false;
     }
 
-    private bool AreNeighbours(double dx, double dy) => dx * dx + dy * dy <= epsSquared;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsWithinReach(in GridCell cell, Vector2 point) => cell.Bounds.GapSquared(Rectangle.At(point)) <= epsSquared;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool AreNeighbours(Vector2 a, Vector2 b) => Rectangle.DistanceSquared(a, b) <= epsSquared;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Root(Span<int> parent, int cell)
     {
         while (parent[cell] != cell)
@@ -179,30 +218,45 @@ internal sealed class Dbscan
         ClusterCount = 0;
         for (var c = 0; c < parent.Length; c++)
         {
-            // A parent always comes before its children.
             label[c] = parent[c] == NoCore ? Noise : parent[c] == c ? ClusterCount++ : label[parent[c]];
         }
     }
 
+    /// <summary>Labels the points, and counts each cluster's two places ahead of its own in <see cref="starts"/>.</summary>
     private void Label(Span<int> labels)
     {
         var cells = Grid.Cells;
         var source = Grid.Source;
+        Span<int> cellLabel = cellLabels.Span, sizes = starts.Take(ClusterCount + 2), buffer = stackalloc int[around.Length];
+        sizes.Clear();
         for (var c = 0; c < cells.Length; c++)
         {
-            var label = cellLabels.Span[c];
-            for (var i = cells[c].Start; i < cells[c].End; i++)
+            ref readonly var cell = ref cells[c];
+            if (cellLabel[c] is not Noise and var label)
             {
-                labels[source[i]] = label != Noise ? label : BorderLabel(cells[c].Key, Grid.X[i], Grid.Y[i]);
+                sizes[label + 2] += cell.Count;
+                foreach (var point in source.Slice(cell.Start, cell.Count))
+                {
+                    labels[point] = label;
+                }
+
+                continue;
+            }
+
+            var others = Occupied(cell.Key, around.AsSpan(1), buffer);
+            for (var i = cell.Start; i < cell.End; i++)
+            {
+                var border = labels[source[i]] = BorderLabel(Grid.Points[i], others);
+                sizes[border + 2] += border == Noise ? 0 : 1;
             }
         }
     }
 
-    private int BorderLabel(int key, double px, double py)
+    private int BorderLabel(Vector2 point, ReadOnlySpan<int> others)
     {
-        foreach (var step in around)
+        foreach (var other in others)
         {
-            if (Grid.Find(key + step) is >= 0 and var other && HasCoreNear(Grid.Cells[other], px, py))
+            if (cellLabels.Span[other] != Noise && HasCoreNear(Grid.Cells[other], point))
             {
                 return cellLabels.Span[other];
             }
@@ -214,24 +268,30 @@ internal sealed class Dbscan
     /// <summary>A counting sort, shifted by one so that filling each cluster leaves the start of the next behind.</summary>
     private void ListMembers(ReadOnlySpan<int> labels)
     {
-        var start = starts.Take(ClusterCount + 2);
-        start.Clear();
-        foreach (var point in Grid.Source)
-        {
-            start[labels[point] + 2] += labels[point] == Noise ? 0 : 1;
-        }
-
+        var start = starts.Span;
         for (var i = 1; i < start.Length; i++)
         {
             start[i] += start[i - 1];
         }
 
         var member = members.Take(start[^1]);
-        foreach (var point in Grid.Source)
+        var cells = Grid.Cells;
+        for (var c = 0; c < cells.Length; c++)
         {
-            if (labels[point] != Noise)
+            var points = Grid.Source.Slice(cells[c].Start, cells[c].Count);
+            if (cellLabels.Span[c] is not Noise and var label)
             {
-                member[start[labels[point] + 1]++] = point;
+                points.CopyTo(member[start[label + 1]..]);
+                start[label + 1] += points.Length;
+                continue;
+            }
+
+            foreach (var point in points)
+            {
+                if (labels[point] != Noise)
+                {
+                    member[start[labels[point] + 1]++] = point;
+                }
             }
         }
     }

@@ -1,4 +1,3 @@
-using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Perception.Shapes;
 
@@ -21,7 +20,7 @@ internal sealed class Detector(PerceptionSettings settings, double? sensorHeight
     private readonly Scratch<float> ranges = new(), turns = new(), heights = new();
     private readonly Scratch<bool> ground = new();
     private readonly Scratch<int> cells = new(), candidates = new(), labels = new();
-    private readonly Scratch<Spot> spots = new();
+    private readonly SpotThinner thinner = new((float)settings.Range);
 
     public GroundSurface Surface => estimator.Surface;
 
@@ -56,22 +55,9 @@ internal sealed class Detector(PerceptionSettings settings, double? sensorHeight
             estimator.Estimate(cell, range, z);
         }
 
-        var surface = Surface;
-        var isGround = ground.Take(sweep.Count);
-        var chosen = candidates.Take(sweep.Count);
-        float floor = planar ? float.MinValue : (float)settings.GroundTolerance, top = (float)ceiling, reach = (float)settings.Range;
-        var count = 0;
-        for (var i = 0; i < range.Length; i++)
-        {
-            var above = height[i] = z[i] - surface.InCell(cell[i], height[i]);
-            isGround[i] = above <= floor;
-
-            // Without a branch: whether the next point is ground is hard to predict.
-            chosen[count] = i;
-            count += above > floor & above <= top & range[i] <= reach ? 1 : 0;
-        }
-
-        candidates.Trim(count);
+        Surface.ToHeights(cell, z, height);
+        var band = new HeightBand(planar ? float.MinValue : (float)settings.GroundTolerance, (float)ceiling, (float)settings.Range);
+        candidates.Trim(band.Sift(height, range, ground.Take(sweep.Count), candidates.Take(sweep.Count)));
     }
 
     public void FindClusters(Sweep sweep)
@@ -80,50 +66,18 @@ internal sealed class Detector(PerceptionSettings settings, double? sensorHeight
         dbscan.Run(sweep.X, sweep.Y, candidates.Span, labels.Span);
     }
 
-    /// <summary>The clusters as convex pieces, each with its cluster's label as its id.</summary>
+    /// <summary>The clusters as convex shapes, one for a compact cluster and several for any other, each with its cluster's label as its id.</summary>
     /// <param name="vehicleWidth">Sets how closely the pieces hug the points.</param>
     public List<Obstacle> FindShapes(Sweep sweep, double vehicleWidth)
     {
         var outliner = new Outliner(vehicleWidth);
-        List<Obstacle> shapes = [];
+        List<Obstacle> shapes = new(2 * ClusterCount);
         for (var cluster = 0; cluster < ClusterCount; cluster++)
         {
-            var points = Thinned(sweep, Members(cluster), outliner.Resolution * 0.75);
-            foreach (var piece in outliner.Split(points, default))
-            {
-                shapes.Add(piece.ToObstacle(cluster));
-            }
+            var points = thinner.Thin(sweep.X, sweep.Y, Heights, Members(cluster), outliner.Resolution * 0.75);
+            outliner.Describe(cluster, points, default, shapes);
         }
 
         return shapes;
-    }
-
-    /// <summary>
-    /// Keeps one point for each small square, as those up a wall share one. A cluster lists near points together, so
-    /// remembering the latest squares in a little table finds almost every repeat.
-    /// </summary>
-    private Span<Spot> Thinned(Sweep sweep, ReadOnlySpan<int> members, double squareSize)
-    {
-        const int Side = 8;
-        Span<(int Column, int Row, int Spot)> latest = stackalloc (int, int, int)[Side * Side];
-        ReadOnlySpan<float> x = sweep.X, y = sweep.Y, height = Heights;
-        var kept = spots.Take(members.Length);
-        var (count, scale, shift) = (0, (float)(1 / squareSize), (float)settings.Range + 1);
-        foreach (var i in members)
-        {
-            int column = float.ConvertToIntegerNative<int>((x[i] + shift) * scale), row = float.ConvertToIntegerNative<int>((y[i] + shift) * scale);
-            ref var square = ref latest[(row & (Side - 1)) * Side + (column & (Side - 1))];
-            if (square.Column == column & square.Row == row)
-            {
-                kept[square.Spot].Cover(height[i], height[i]);
-            }
-            else
-            {
-                square = (column, row, count);
-                kept[count++] = new(new(x[i], y[i]), height[i], height[i]);
-            }
-        }
-
-        return kept[..count];
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using Tiller.Core.Geometry;
 using static Tiller.Perception.Detection.GroundSurface;
 
@@ -39,6 +40,9 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
 
     private readonly Extent[] cells = new Extent[Rings * Sectors];
 
+    /// <summary>For <see cref="Nowhere"/> and then each cell: the least z, tagged with its range, and the greatest z negated.</summary>
+    private readonly Vector128<double>[] extremes = new Vector128<double>[1 + Rings * Sectors];
+
     public GroundSurface Surface { get; } = new();
 
     public GroundPlane Plane { get; private set; }
@@ -57,21 +61,34 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
         Surface.Smooth();
     }
 
+    /// <summary>
+    /// A float widened to a double leaves the low 29 bits clear. The range rides there, so that one minimum, with no
+    /// branch to mispredict, keeps the lowest return together with its range.
+    /// </summary>
     private void FillCells(ReadOnlySpan<int> homes, ReadOnlySpan<float> range, ReadOnlySpan<float> z)
     {
-        var cells = this.cells;
-        cells.AsSpan().Fill(new() { Low = float.MaxValue, High = float.MinValue });
+        const int DroppedBits = 3;
+        const ulong RangeBits = uint.MaxValue >> DroppedBits;
+        Span<Vector128<double>> least = extremes;
+        least.Fill(Vector128.Create((double)float.MaxValue));
         for (var i = 0; i < homes.Length; i++)
         {
-            if (homes[i] != Nowhere)
+            var tag = Vector128.CreateScalar(range[i]).AsUInt64() >> DroppedBits;
+            var both = Vector128.WidenLower(Vector128.Create(z[i])) ^ Vector128.Create(0.0, -0.0) | tag.AsDouble();
+            ref var extreme = ref least[homes[i] - Nowhere];
+            extreme = Vector128.MinNative(extreme, both);
+        }
+
+        for (var i = 0; i < cells.Length; i++)
+        {
+            var extreme = least[i - Nowhere];
+            var low = extreme.AsUInt64()[0];
+            cells[i] = new()
             {
-                ref var cell = ref cells[homes[i]];
-                cell.High = float.MaxNative(cell.High, z[i]);
-                if (z[i] < cell.Low)
-                {
-                    (cell.Low, cell.Range) = (z[i], range[i]);
-                }
-            }
+                Low = (float)BitConverter.UInt64BitsToDouble(low & ~RangeBits),
+                High = (float)-extreme[1],
+                Range = BitConverter.UInt32BitsToSingle((uint)low << DroppedBits),
+            };
         }
     }
 

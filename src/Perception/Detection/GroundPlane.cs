@@ -8,7 +8,7 @@ internal readonly record struct GroundPlane(double Z, double SlopeX, double Slop
 
     /// <summary>Fits the plane that most of the points lie on. With few points it stays level.</summary>
     /// <param name="sensorHeight">Estimated when null.</param>
-    public static GroundPlane Fit(Span<(float X, float Y, float Z)> points, double? sensorHeight)
+    public static GroundPlane Fit(ReadOnlySpan<(float X, float Y, float Z)> points, double? sensorHeight)
     {
         var plane = new GroundPlane(-sensorHeight ?? LowerThird(points), 0, 0);
         foreach (var band in Bands)
@@ -20,10 +20,16 @@ internal readonly record struct GroundPlane(double Z, double SlopeX, double Slop
     }
 
     /// <summary>Reflections lie below the ground and objects above it, and objects are by far the more common.</summary>
-    private static double LowerThird(Span<(float X, float Y, float Z)> points)
+    private static double LowerThird(ReadOnlySpan<(float X, float Y, float Z)> points)
     {
-        points.Sort((a, b) => a.Z.CompareTo(b.Z));
-        return points.IsEmpty ? 0 : points[points.Length / 3].Z;
+        Span<float> heights = stackalloc float[points.Length];
+        for (var i = 0; i < points.Length; i++)
+        {
+            heights[i] = points[i].Z;
+        }
+
+        heights.Sort();
+        return heights.IsEmpty ? 0 : heights[heights.Length / 3];
     }
 
     /// <summary>One step of least squares, damped so that it is always well posed.</summary>

@@ -44,11 +44,17 @@ internal sealed class GroundSurface
         }
     }
 
-    /// <returns>NaN for <see cref="Nowhere"/>.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float InCell(int cell, float fraction) => cell == Nowhere ? float.NaN : z[cell] + (z[cell + Sectors] - z[cell]) * fraction;
+    /// <summary>Replaces each point's fraction of its ring with its height above the ground.</summary>
+    public void ToHeights(ReadOnlySpan<int> cells, ReadOnlySpan<float> pointZ, Span<float> fractions)
+    {
+        var surface = z;
+        for (var i = 0; i < cells.Length; i++)
+        {
+            fractions[i] = pointZ[i] - InCell(surface, cells[i], fractions[i]);
+        }
+    }
 
-    public float At(float range, float turn) => InCell(Locate(new(range), new(turn), Vector<float>.Zero, out var fraction)[0], fraction[0]);
+    public float At(float range, float turn) => InCell(z, Locate(new(range), new(turn), Vector<float>.Zero, out var fraction)[0], fraction[0]);
 
     public void Fill(float level) => Array.Fill(z, level);
 
@@ -71,6 +77,10 @@ internal sealed class GroundSurface
             Spread(ring, wrapped, MinRidgeSectors, lowest: true);
         }
     }
+
+    /// <returns>NaN for <see cref="Nowhere"/>.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float InCell(float[] z, int cell, float fraction) => cell == Nowhere ? float.NaN : z[cell] + (z[cell + Sectors] - z[cell]) * fraction;
 
     private static void Spread(Span<float> ring, Span<float> wrapped, int reach, bool lowest)
     {

@@ -1,23 +1,15 @@
-using System.Runtime.CompilerServices;
+using System.Numerics;
+using System.Runtime.Intrinsics;
 
 namespace Tiller.Perception.Detection;
 
-/// <summary>A square cell that holds points: its run of <see cref="PointGrid.X"/> and <see cref="PointGrid.Y"/>, and their bounds.</summary>
+/// <summary>A square cell that holds points: its run of <see cref="PointGrid.Points"/>, and their bounds.</summary>
 internal struct GridCell
 {
-    public int Key, Start, End;
-    public float MinX, MaxX, MinY, MaxY;
+    public int Key, Start, Count;
+    public Rectangle Bounds;
 
-    public readonly int Count => End - Start;
-
-    /// <summary>No point of this cell is nearer to that rectangle than the root of this.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly double GapSquared(double minX, double maxX, double minY, double maxY)
-    {
-        var dx = double.MaxNative(0, double.MaxNative(MinX - maxX, minX - MaxX));
-        var dy = double.MaxNative(0, double.MaxNative(MinY - maxY, minY - MaxY));
-        return dx * dx + dy * dy;
-    }
+    public readonly int End => Start + Count;
 }
 
 /// <summary>Points sorted into square cells, in time that is linear in the points whatever the grid's size.</summary>
@@ -28,11 +20,10 @@ internal sealed class PointGrid
 
     private readonly double cellsPerMetre, offset;
 
-    /// <summary>For each key, one more than its cell's index, or zero.</summary>
     private readonly int[] slots;
     private readonly Scratch<GridCell> cells = new();
-    private readonly Scratch<int> cellOfPoint = new(), source = new();
-    private readonly Scratch<float> x = new(), y = new();
+    private readonly Scratch<int> keys = new(), ranks = new(), usedKeys = new(), source = new();
+    private readonly Scratch<Vector2> points = new();
 
     /// <param name="reach">No coordinate is larger than this.</param>
     public PointGrid(double cellSize, double reach)
@@ -48,68 +39,79 @@ internal sealed class PointGrid
 
     public ReadOnlySpan<GridCell> Cells => cells.Span;
 
-    public ReadOnlySpan<float> X => x.Span;
-
-    public ReadOnlySpan<float> Y => y.Span;
+    /// <summary>Cell by cell.</summary>
+    public ReadOnlySpan<Vector2> Points => points.Span;
 
     /// <summary>Where each sorted point stood in the input.</summary>
     public ReadOnlySpan<int> Source => source.Span;
 
-    /// <returns>An index into <see cref="Cells"/>, or -1 where there are no points.</returns>
-    public int Find(int key) => slots[key] - 1;
+    /// <summary>For each key, one more than its cell's index in <see cref="Cells"/>, or zero where there are no points.</summary>
+    public ReadOnlySpan<int> Slots => slots;
 
     /// <param name="chosen">The indices of the points to take.</param>
-    public void Fill(ReadOnlySpan<float> allX, ReadOnlySpan<float> allY, ReadOnlySpan<int> chosen)
+    public void Fill(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> chosen)
     {
         foreach (ref readonly var cell in Cells)
         {
             slots[cell.Key] = 0;
         }
 
-        CountPoints(allX, allY, chosen);
-        var filled = cells.Span;
-        var start = 0;
-        foreach (ref var cell in filled)
+        // A counting sort, in which each slot holds first its cell's count, then its start, and only then its index.
+        FindKeys(x, y, chosen);
+        var used = CountPoints();
+        var made = cells.Take(used.Length);
+        for (int c = 0, start = 0; c < made.Length; start += made[c++].Count)
         {
-            (cell.Start, cell.End, start) = (start, start, start + cell.End);
+            made[c] = new() { Key = used[c], Start = start, Count = slots[used[c]] };
+            slots[used[c]] = start;
         }
 
-        Span<float> sortedX = x.Take(chosen.Length), sortedY = y.Take(chosen.Length);
-        Span<int> from = source.Take(chosen.Length), homes = cellOfPoint.Span;
-        for (var i = 0; i < chosen.Length; i++)
+        Place(x, y, chosen);
+        var sorted = Points;
+        for (var c = 0; c < made.Length; c++)
         {
-            ref var cell = ref filled[homes[i]];
-            int at = cell.End++, point = chosen[i];
-            float px = allX[point], py = allY[point];
-            (sortedX[at], sortedY[at], from[at]) = (px, py, point);
-            (cell.MinX, cell.MaxX) = (float.MinNative(cell.MinX, px), float.MaxNative(cell.MaxX, px));
-            (cell.MinY, cell.MaxY) = (float.MinNative(cell.MinY, py), float.MaxNative(cell.MaxY, py));
+            made[c].Bounds = Rectangle.Round(sorted.Slice(made[c].Start, made[c].Count));
+            slots[made[c].Key] = c + 1;
         }
     }
 
-    /// <summary>Makes the cells, each with its number of points in <see cref="GridCell.End"/>.</summary>
-    private void CountPoints(ReadOnlySpan<float> allX, ReadOnlySpan<float> allY, ReadOnlySpan<int> chosen)
+    private void FindKeys(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> chosen)
     {
-        var made = cells.Take(Math.Min(chosen.Length, slots.Length));
-        var homes = cellOfPoint.Take(chosen.Length);
-        var count = 0;
+        var key = keys.Take(chosen.Length);
+        var (scale, shift, width) = (Vector128.Create(cellsPerMetre), Vector128.Create(offset), Vector128.Create(1.0, Width));
         for (var i = 0; i < chosen.Length; i++)
         {
-            float px = allX[chosen[i]], py = allY[chosen[i]];
-            var key = Line(py) * Width + Line(px);
-            ref var slot = ref slots[key];
-            if (slot == 0)
-            {
-                made[count] = new() { Key = key, MinX = px, MaxX = px, MinY = py, MaxY = py };
-                slot = ++count;
-            }
-
-            homes[i] = slot - 1;
-            made[slot - 1].End++;
+            var columnAndRow = Vector128.Floor(Vector128.WidenLower(new Vector2(x[chosen[i]], y[chosen[i]]).AsVector128Unsafe()) * scale + shift);
+            key[i] = double.ConvertToIntegerNative<int>(Vector128.Sum(columnAndRow * width));
         }
-
-        cells.Trim(count);
     }
 
-    private int Line(float coordinate) => double.ConvertToIntegerNative<int>(coordinate * cellsPerMetre + offset);
+    /// <summary>Gives each point its rank within its cell.</summary>
+    /// <returns>The keys of the cells that hold points.</returns>
+    private Span<int> CountPoints()
+    {
+        Span<int> key = keys.Span, counts = slots, rank = ranks.Take(key.Length), used = usedKeys.Take(key.Length);
+        var count = 0;
+        for (var i = 0; i < key.Length; i++)
+        {
+            // Without a branch: whether a point opens a new cell is hard to predict.
+            var before = rank[i] = counts[key[i]]++;
+            used[count] = key[i];
+            count += before == 0 ? 1 : 0;
+        }
+
+        return used[..count];
+    }
+
+    private void Place(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> chosen)
+    {
+        Span<int> key = keys.Span, starts = slots, rank = ranks.Span, from = source.Take(chosen.Length);
+        var sorted = points.Take(chosen.Length);
+        for (var i = 0; i < chosen.Length; i++)
+        {
+            int at = starts[key[i]] + rank[i], point = chosen[i];
+            from[at] = point;
+            sorted[at] = new(x[point], y[point]);
+        }
+    }
 }

@@ -69,7 +69,7 @@ internal sealed class SensorPath
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsOnBody(float x, float y)
     {
-        var (ahead, left) = mountAxis * x + mountAxis.Left * y - bodyCentre;
+        double ahead = mountAxis.X * x - mountAxis.Y * y - bodyCentre.X, left = mountAxis.Y * x + mountAxis.X * y - bodyCentre.Y;
         return Math.Abs(left) < bodyReach.Y && Math.Abs(ahead) < bodyReach.X;
     }
 
@@ -77,19 +77,42 @@ internal sealed class SensorPath
     public void Level(Sweep sweep)
     {
         Span<float> x = sweep.X, y = sweep.Y, z = sweep.Z, offsets = sweep.TimeOffset;
-        var rotation = sensorToLevel;
-        for (var i = 0; i < x.Length; i++)
+        var width = Vector<float>.Count;
+        var whole = x.Length - x.Length % width;
+        Level(x[..whole], y, z, offsets);
+
+        // The last few go through the same arithmetic, so that no result depends on the machine's vector width.
+        Span<float> lastX = stackalloc float[width], lastY = stackalloc float[width], lastZ = stackalloc float[width], lastOffsets = stackalloc float[width];
+        for (var i = whole; i < x.Length; i++)
         {
-            var point = Vector3.TransformNormal(new(x[i], y[i], z[i]), rotation);
-            var time = Bounded(offsets[i]);
-            var axis = Turned(time);
-            var moved = axis * point.X + axis.Left * point.Y + velocity * time;
-            (x[i], y[i], z[i]) = (IsOnBody(x[i], y[i]) ? float.NaN : (float)moved.X, (float)moved.Y, point.Z);
+            (lastX[0], lastY[0], lastZ[0], lastOffsets[0]) = (x[i], y[i], z[i], offsets[i]);
+            Level(lastX, lastY, lastZ, lastOffsets);
+            (x[i], y[i], z[i]) = (lastX[0], lastY[0], lastZ[0]);
         }
     }
 
     /// <summary>A time offset made plausible, whatever a damaged packet said.</summary>
     public static float Bounded(float timeOffset) => timeOffset < 0 ? float.MaxNative(timeOffset, -MaxDuration) : 0;
+
+    /// <summary>Whole vectors of points, by the steps of <see cref="Bounded"/>, <see cref="Turned"/> and <see cref="IsOnBody"/>.</summary>
+    private void Level(Span<float> allX, Span<float> allY, Span<float> allZ, ReadOnlySpan<float> offsets)
+    {
+        var m = sensorToLevel;
+        float turnRate = (float)yawRate, speedX = (float)velocity.X, speedY = (float)velocity.Y, mountCos = (float)mountAxis.X, mountSin = (float)mountAxis.Y;
+        Vector<float> centreX = new((float)bodyCentre.X), centreY = new((float)bodyCentre.Y), reachX = new((float)bodyReach.X), reachY = new((float)bodyReach.Y);
+        for (var i = 0; i < allX.Length; i += Vector<float>.Count)
+        {
+            Vector<float> x = new(allX[i..]), y = new(allY[i..]), z = new(allZ[i..]), offset = new(offsets[i..]);
+            var time = Vector.ConditionalSelect(Vector.LessThan(offset, Vector<float>.Zero), Vector.MaxNative(offset, new(-MaxDuration)), Vector<float>.Zero);
+            var angle = time * turnRate;
+            Vector<float> cos = Vector<float>.One - angle * angle * 0.5f, sin = angle - angle * angle * angle * (1f / 6);
+            Vector<float> ahead = x * m.M11 + y * m.M21 + z * m.M31, left = x * m.M12 + y * m.M22 + z * m.M32;
+            var onBody = Vector.LessThan(Vector.Abs(x * mountCos - y * mountSin - centreX), reachX) & Vector.LessThan(Vector.Abs(x * mountSin + y * mountCos - centreY), reachY);
+            Vector.ConditionalSelect(onBody, new(float.NaN), cos * ahead - sin * left + time * speedX).CopyTo(allX[i..]);
+            (sin * ahead + cos * left + time * speedY).CopyTo(allY[i..]);
+            (x * m.M13 + y * m.M23 + z * m.M33).CopyTo(allZ[i..]);
+        }
+    }
 
     /// <summary>The heading at that time. The angle is small, so a short series does for its sine and cosine.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,3 +1,4 @@
+using System.Buffers;
 using Tiller.Core.Geometry;
 
 namespace Tiller.Perception.Shapes;
@@ -7,26 +8,24 @@ internal static class ConvexHull
     /// <summary>A corner that stands out by less than this many metres is left out.</summary>
     private const double Flat = 0.002;
 
-    /// <summary>Anticlockwise; a point or a line where the spots are. Quickhull, which reorders the spots.</summary>
-    public static Vec2[] Of(Span<Spot> spots)
+    /// <summary>Anticlockwise; a point or a line where the spots are. Quickhull.</summary>
+    public static Vec2[] Of(ReadOnlySpan<Spot> spots)
     {
+        var buffer = ArrayPool<Vec2>.Shared.Rent(3 * spots.Length);
+        var points = buffer.AsSpan(0, spots.Length);
         Vec2 first = spots[0].Position, last = first;
-        foreach (ref var spot in spots)
+        for (var i = 0; i < points.Length; i++)
         {
-            var point = spot.Position;
-            first = point.X < first.X || (point.X == first.X && point.Y < first.Y) ? point : first;
-            last = point.X > last.X || (point.X == last.X && point.Y > last.Y) ? point : last;
+            var point = points[i] = spots[i].Position;
+            first = point.X <= first.X && (point.X < first.X || point.Y < first.Y) ? point : first;
+            last = point.X >= last.X && (point.X > last.X || point.Y > last.Y) ? point : last;
         }
 
-        if (first == last)
-        {
-            return [first];
-        }
-
-        List<Vec2> corners = new(16);
-        var used = AddChain(new(first, last), spots, corners);
-        AddChain(new(last, first), spots[used..], corners);
-        return [.. corners];
+        var corners = buffer.AsSpan(2 * spots.Length);
+        corners[0] = first;
+        var hull = corners[..(first == last ? 1 : AddChain(first, last, first, points, buffer.AsSpan(spots.Length, spots.Length), corners))].ToArray();
+        ArrayPool<Vec2>.Shared.Return(buffer);
+        return hull;
     }
 
     /// <summary>
@@ -47,37 +46,41 @@ internal static class ConvexHull
             }
         }
 
-        var centre = bestAxis * best.Centre.X + bestAxis.Left * best.Centre.Y;
-        return best.Size.X >= best.Size.Y
-            ? new(centre, bestAxis.Bearing, best.Size.X, best.Size.Y)
-            : new(centre, bestAxis.Left.Bearing, best.Size.Y, best.Size.X);
+        return best.ToBox(bestAxis);
     }
 
-    /// <summary>Adds the chord's start and the corners to its right.</summary>
-    /// <returns>How many spots lie to its right; they are moved to the front.</returns>
-    private static int AddChain(Segment chord, Span<Spot> spots, List<Vec2> corners)
+    /// <summary>Lists the corners from one up to but excluding another, given a corner between them. Overwrites the points.</summary>
+    /// <param name="spare">As long as the points.</param>
+    /// <returns>How many corners were listed.</returns>
+    private static int AddChain(Vec2 from, Vec2 apex, Vec2 to, Span<Vec2> points, Span<Vec2> spare, Span<Vec2> corners)
     {
-        var least = Flat * chord.A.DistanceTo(chord.B);
-        var (outside, farthest, apex) = (0, 0.0, chord.A);
-        for (var i = 0; i < spots.Length; i++)
+        var (after, afterApex) = Outside(apex, to, points, spare);
+        var (before, beforeApex) = Outside(from, apex, points, points);
+        corners[0] = from;
+        var count = before == 0 ? 1 : AddChain(from, beforeApex, apex, points[..before], spare[after..], corners);
+        corners[count] = apex;
+        return count + (after == 0 ? 1 : AddChain(apex, afterApex, to, spare[..after], points, corners[count..]));
+    }
+
+    /// <summary>Copies the points that lie to the right of a chord, and finds the farthest.</summary>
+    private static (int Count, Vec2 Farthest) Outside(Vec2 from, Vec2 to, ReadOnlySpan<Vec2> points, Span<Vec2> outside)
+    {
+        var chord = to - from;
+        var least = Flat * chord.Length;
+        var (count, most, farthest) = (0, least, 0);
+        foreach (var point in points)
         {
-            var side = -chord.Side(spots[i].Position);
-            if (side > least)
+            var side = (point.X - from.X) * chord.Y - (point.Y - from.Y) * chord.X;
+            if (side > most)
             {
-                (farthest, apex) = side > farthest ? (side, spots[i].Position) : (farthest, apex);
-                (spots[outside], spots[i]) = (spots[i], spots[outside]);
-                outside++;
+                (most, farthest) = (side, count);
             }
+
+            // Without a branch: which side the next point lies on is hard to predict.
+            outside[count] = point;
+            count += side > least ? 1 : 0;
         }
 
-        if (outside == 0)
-        {
-            corners.Add(chord.A);
-            return 0;
-        }
-
-        var used = AddChain(new(chord.A, apex), spots[..outside], corners);
-        AddChain(new(apex, chord.B), spots[used..outside], corners);
-        return outside;
+        return (count, outside[farthest]);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Tiller.Core.Geometry;
 
 namespace Tiller.Perception.Shapes;
@@ -6,5 +7,6 @@ namespace Tiller.Perception.Shapes;
 /// <param name="Tag">The caller's own, to recognise a spot after reordering.</param>
 internal record struct Spot(Vec2 Position, float Low, float High, int Tag = 0)
 {
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Cover(float low, float high) => (Low, High) = (float.MinNative(Low, low), float.MaxNative(High, high));
 }
