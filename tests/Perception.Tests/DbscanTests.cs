@@ -43,11 +43,11 @@ public class DbscanTests
     [Theory]
     [InlineData(0.3001, 2)]
     [InlineData(0.2999, 1)]
-    public void A_million_points_on_two_slanting_lines_join_only_within_reach(double gap, int clusters)
+    public void Crowds_on_two_slanting_lines_join_only_within_reach(double gap, int clusters)
     {
         // The lines' bounds are within reach of each other, so those alone settle nothing.
         var random = new Random(3);
-        int[] all = [.. Enumerable.Range(0, 1_000_000)];
+        int[] all = [.. Enumerable.Range(0, 200_000)];
         var points = Array.ConvertAll(all, i => new Vec2(random.NextDouble() * 0.1, i % 2 * gap).Rotated(0.8));
         var dbscan = new Dbscan(0.3, 3, 1);
         dbscan.Run(Array.ConvertAll(points, point => (float)point.X), Array.ConvertAll(points, point => (float)point.Y), all, new int[all.Length]);

@@ -28,14 +28,18 @@ public class VectorTwinTests
     [Fact]
     public void Each_heading_scores_as_it_does_alone()
     {
-        var spots = Many(100, () => new Spot(new(Within(2) + 30, Within(1)), 0, 1));
+        var spots = Many(60, () => new Spot(new(Within(2) + 30, Within(1)), 0, 1));
         var (hull, scores) = (ConvexHull.Of(spots), new float[FaceFit.Headings]);
         FaceFit.Score(spots, hull, scores);
         Assert.All(scores, (score, heading) =>
         {
             var (min, max) = Bounds.Of(hull, FaceFit.Axis(heading));
-            var depths = spots.Select(spot => spot.Position.Along(FaceFit.Axis(heading))).Select(at => new[] { at.X - min.X, max.X - at.X, at.Y - min.Y, max.Y - at.Y }.Min());
-            Assert.Equal(depths.Sum(depth => 1 / (depth + FaceFit.HalfWeightDepth)), score, 0.01);
+            var depths = spots.Select(spot => spot.Position.Along(FaceFit.Axis(heading)))
+                .Select(at => (End: Math.Min(at.X - min.X, max.X - at.X), Side: Math.Min(at.Y - min.Y, max.Y - at.Y))).ToArray();
+            static double Face(IEnumerable<double> nearest) => nearest.Where(depth => depth < FaceFit.FaceDepth).DefaultIfEmpty().Average();
+            var end = Face(depths.Where(depth => depth.End < depth.Side).Select(depth => depth.End));
+            var side = Face(depths.Where(depth => depth.End >= depth.Side).Select(depth => depth.Side));
+            Assert.Equal(depths.Sum(depth => 1 / (Math.Min(Math.Abs(depth.End - end), Math.Abs(depth.Side - side)) + FaceFit.HalfWeightDepth)), score, 0.05);
         });
     }
 

@@ -138,9 +138,9 @@ internal sealed class Dbscan
             }
 
             var mine = Root(parent, c);
-            foreach (var other in Occupied(cells[c].Key, steps, buffer))
+            foreach (var other in Strangers(c, mine, steps, buffer))
             {
-                if (parent[other] != mine && parent[other] != NoCore && Root(parent, other) is var theirs && theirs != mine && CoresMeet(cells[c], cells[other]))
+                if (parent[other] != NoCore && Root(parent, other) is var theirs && theirs != mine && CoresMeet(cells[c], cells[other]))
                 {
                     parent[Math.Max(mine, theirs)] = Math.Min(mine, theirs);
                     mine = Math.Min(mine, theirs);
@@ -153,6 +153,22 @@ internal sealed class Dbscan
         {
             above = above == NoCore ? NoCore : parent[above];
         }
+    }
+
+    /// <summary>Like <see cref="Occupied"/>, but without the cells that already hang from this root.</summary>
+    private Span<int> Strangers(int cell, int root, ReadOnlySpan<int> steps, Span<int> buffer)
+    {
+        ReadOnlySpan<int> slots = Grid.Slots, parent = parents.Span;
+        var (key, count) = (Grid.Cells[cell].Key, 0);
+        foreach (var step in steps)
+        {
+            // The root stands in for an empty cell's -1.
+            var other = slots[key + step] - 1;
+            buffer[count] = other += other >> 31 & root + 1;
+            count += parent[other] != root ? 1 : 0;
+        }
+
+        return buffer[..count];
     }
 
     private bool CoresMeet(in GridCell first, in GridCell second)

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using Tiller.Core.Geometry;
 
 namespace Tiller.Perception.Shapes;
@@ -7,6 +8,8 @@ internal static class ConvexHull
 {
     /// <summary>A corner that stands out by less than this many metres is left out.</summary>
     private const double Flat = 0.002;
+
+    private const long TagBits = (1 << 26) - 1;
 
     /// <summary>Anticlockwise; a point or a line where the spots are. Quickhull.</summary>
     public static Vec2[] Of(ReadOnlySpan<Spot> spots)
@@ -54,33 +57,39 @@ internal static class ConvexHull
     /// <returns>How many corners were listed.</returns>
     private static int AddChain(Vec2 from, Vec2 apex, Vec2 to, Span<Vec2> points, Span<Vec2> spare, Span<Vec2> corners)
     {
-        var (after, afterApex) = Outside(apex, to, points, spare);
-        var (before, beforeApex) = Outside(from, apex, points, points);
+        var (before, beforeApex, after, afterApex) = SortOutside(from, apex, to, points, spare);
         corners[0] = from;
-        var count = before == 0 ? 1 : AddChain(from, beforeApex, apex, points[..before], spare[after..], corners);
+        var count = before == 0 ? 1 : AddChain(from, points[beforeApex], apex, points[..before], spare[after..], corners);
         corners[count] = apex;
-        return count + (after == 0 ? 1 : AddChain(apex, afterApex, to, spare[..after], points, corners[count..]));
+        return count + (after == 0 ? 1 : AddChain(apex, spare[afterApex], to, spare[..after], points, corners[count..]));
     }
 
-    /// <summary>Copies the points that lie to the right of a chord, and finds the farthest.</summary>
-    private static (int Count, Vec2 Farthest) Outside(Vec2 from, Vec2 to, ReadOnlySpan<Vec2> points, Span<Vec2> outside)
+    /// <summary>
+    /// Keeps the points to the right of the chord before the apex, and moves those to the right of the chord after it to
+    /// the spare buffer. Without a branch, as the side that the next point lies on is hard to predict.
+    /// </summary>
+    /// <returns>For each chord, how many there are and the index of the farthest.</returns>
+    private static (int, int, int, int) SortOutside(Vec2 from, Vec2 apex, Vec2 to, Span<Vec2> points, Span<Vec2> spare)
     {
-        var chord = to - from;
-        var least = Flat * chord.Length;
-        var (count, most, farthest) = (0, least, 0);
+        Vec2 inward = apex - from, onward = to - apex;
+        double leastBefore = Flat * inward.Length, leastAfter = Flat * onward.Length, mostBefore = 0, mostAfter = 0;
+        int before = 0, after = 0;
         foreach (var point in points)
         {
-            var side = (point.X - from.X) * chord.Y - (point.Y - from.Y) * chord.X;
-            if (side > most)
-            {
-                (most, farthest) = (side, count);
-            }
-
-            // Without a branch: which side the next point lies on is hard to predict.
-            outside[count] = point;
-            count += side > least ? 1 : 0;
+            double x = point.X - apex.X, y = point.Y - apex.Y, sideBefore = x * inward.Y - y * inward.X, sideAfter = x * onward.Y - y * onward.X;
+            mostBefore = double.MaxNative(mostBefore, Tagged(sideBefore, before));
+            mostAfter = double.MaxNative(mostAfter, Tagged(sideAfter, after));
+            points[before] = spare[after] = point;
+            before += sideBefore > leastBefore ? 1 : 0;
+            after += sideAfter > leastAfter ? 1 : 0;
         }
 
-        return (count, outside[farthest]);
+        return (before, Math.Min(Tag(mostBefore), before - 1), after, Math.Min(Tag(mostAfter), after - 1));
     }
+
+    /// <summary>Gives up a value's last digits to an index, so that a plain maximum also tells where it was found.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Tagged(double value, int index) => BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(value) & ~TagBits | (uint)index);
+
+    private static int Tag(double tagged) => (int)(BitConverter.DoubleToInt64Bits(tagged) & TagBits);
 }

@@ -81,7 +81,7 @@ internal sealed class Outliner(double vehicleWidth)
             }
         }
 
-        var box = hull.Length > 3 ? FaceFit.Box(spots, hull) : ConvexHull.Box(hull);
+        var box = size.Length > 2 * FaceFit.FaceDepth ? FaceFit.Box(spots, hull) : ConvexHull.Box(hull);
         return box.Length <= compactSize.X && box.Width <= compactSize.Y ? box : null;
     }
 
@@ -134,7 +134,7 @@ internal sealed class Outliner(double vehicleWidth)
     /// <returns>A line square to a hull's edge through the place where it lies farthest from the spots, if that is deeper than allowed.</returns>
     private Segment? Hollow(ReadOnlySpan<Spot> spots, Segment edge, double allowedDepth)
     {
-        var length = edge.A.DistanceTo(edge.B);
+        var length = (edge.B - edge.A).Length;
         var strips = (int)Math.Round(length / hollowWidth);
         if (strips < 3)
         {
@@ -143,6 +143,7 @@ internal sealed class Outliner(double vehicleWidth)
 
         var (axis, stripsPerMetre) = ((edge.B - edge.A) / length, strips / length);
         var depth = depths.Take(strips);
+        depth.Fill(double.MaxValue);
         Sound(spots, edge.A, axis, stripsPerMetre, depth);
         var deepest = 1;
         for (var strip = 2; strip < strips - 1; strip++)
@@ -157,7 +158,6 @@ internal sealed class Outliner(double vehicleWidth)
     /// <summary>Across each strip of an edge, how far in the first spot lies.</summary>
     private static void Sound(ReadOnlySpan<Spot> spots, Vec2 from, Vec2 axis, double stripsPerMetre, Span<double> depth)
     {
-        depth.Fill(double.MaxValue);
         var step = axis * stripsPerMetre;
         foreach (ref readonly var spot in spots)
         {
