@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.IO.MemoryMappedFiles;
 using Microsoft.Data.Sqlite;
 using SQLitePCL;
 using Tiller.Core;
@@ -16,19 +17,32 @@ internal static class Db3File
     public static IEnumerable<Entry> Read(string path, ReadContext file, ReadContext recording)
     {
         var hasLog = new FileInfo(path + "-wal") is { Exists: true, Length: > 0 };
-        var (length, cutOff) = Measure(path, file);
+        using var stream = OpenShared(path, file);
+        var (length, (pageBytes, pages)) = (stream.Length, Pages(stream, file));
+        var cutOff = length < pageBytes * pages;
+        if (length < pageBytes)
+        {
+            file.WarnCutOff(length);
+            yield break;
+        }
+
+        using var wholePages = cutOff && !hasLog ? Map(stream, length - length % pageBytes) : null;
         using var damage = new DamageTally(file);
         using var database = new SqliteConnection(ConnectionString(path, hasLog));
         Dictionary<long, RosTopic?> topics;
         try
         {
-            Open(database);
+            Open(database, wholePages);
             topics = Topics(database, recording.Wanted);
+        }
+        catch (SqliteException) when (cutOff)
+        {
+            file.WarnCutOff(length);
+            yield break;
         }
         catch (SqliteException error)
         {
-            var cause = cutOff ? $"it is cut off at byte {length}, before its list of topics ends" : "it is not a ROS 2 bag, or its list of topics is damaged";
-            throw new BadInputException(file.Name, $"{cause} ({error.Message.TrimEnd('.')})");
+            throw new BadInputException(file.Name, $"it is not a ROS 2 bag, or its list of topics is damaged ({error.Message.TrimEnd('.')})");
         }
 
         var decoder = new RosDecoder(recording, damage);
@@ -59,9 +73,8 @@ internal static class Db3File
         }
     }
 
-    private static (long Length, bool CutOff) Measure(string path, ReadContext file)
+    private static (long Bytes, uint Count) Pages(Stream stream, ReadContext file)
     {
-        using var stream = OpenShared(path, file);
         var header = new RecordSource(stream).Read(100).Span;
         if (header.Length < 100 || !header.StartsWith("SQLite format 3\0"u8))
         {
@@ -69,7 +82,20 @@ internal static class Db3File
         }
 
         var pageBytes = BinaryPrimitives.ReadUInt16BigEndian(header[16..]) is var size and not 1 ? size : 65536L;
-        return (stream.Length, stream.Length < pageBytes * BinaryPrimitives.ReadUInt32BigEndian(header[28..]));
+        return pageBytes >= 512
+            ? (pageBytes, BinaryPrimitives.ReadUInt32BigEndian(header[28..]))
+            : throw file.Fault(16, "its page size is damaged");
+    }
+
+    /// <summary>SQLite would fill up half a page with zeros and hand them out as data, so it is shown the whole pages only.</summary>
+    private static MemoryMappedViewAccessor Map(FileStream stream, long length)
+    {
+        using var map = MemoryMappedFile.CreateFromFile(stream, null, 0, MemoryMappedFileAccess.CopyOnWrite, HandleInheritability.None, leaveOpen: true);
+        var view = map.CreateViewAccessor(0, length, MemoryMappedFileAccess.CopyOnWrite);
+
+        // A database in memory must not ask for a write-ahead log. The change stays in memory.
+        view.Write(18, (ushort)0x0101);
+        return view;
     }
 
     /// <summary>
@@ -84,9 +110,16 @@ internal static class Db3File
         return new SqliteConnectionStringBuilder { DataSource = uri, Mode = SqliteOpenMode.ReadOnly, Pooling = false }.ToString();
     }
 
-    private static void Open(SqliteConnection database)
+    private static void Open(SqliteConnection database, MemoryMappedViewAccessor? wholePages)
     {
         database.Open();
+        if (wholePages is { Capacity: var length })
+        {
+            var start = wholePages.SafeMemoryMappedViewHandle.DangerousGetHandle();
+            SqliteException.ThrowExceptionForRC(
+                raw.sqlite3_deserialize(database.Handle, "main", start, length, length, raw.SQLITE_DESERIALIZE_READONLY), database.Handle);
+        }
+
         raw.sqlite3_limit(database.Handle, raw.SQLITE_LIMIT_LENGTH, ReadContext.MaxRecordBytes);
         raw.sqlite3_db_config(database.Handle, NoCheckpointOnClose, 1, out _);
 
@@ -122,7 +155,7 @@ internal static class Db3File
         using var query = prepared;
         if (status != raw.SQLITE_OK)
         {
-            throw new BadInputException(file.Name, "it is not a ROS 2 bag: it has no table of messages");
+            throw new BadInputException(file.Name, "it is not a ROS 2 bag: it has no readable table of messages");
         }
 
         const long farthestLeap = 1L << 40;
