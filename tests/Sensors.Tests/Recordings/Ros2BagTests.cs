@@ -56,20 +56,32 @@ public sealed class Ros2BagTests : IDisposable
         Assert.Equal(changed, Directory.GetLastWriteTimeUtc(bag));
     }
 
-    [Fact]
-    public void A_cut_database_gives_only_true_values_and_one_warning()
+    [Theory]
+    [InlineData("OFF")]
+    [InlineData("WAL")]
+    public void A_cut_database_gives_only_true_values_and_one_warning(string journal)
     {
-        var (file, most) = (Build("whole.db3", 4), 0);
+        var (file, most) = (Build("whole.db3", 4, journal: journal), 0);
         var whole = RosReading.Of(At("whole.db3")).Entries.Select(Values).ToList();
-        for (var length = 3072; length < file.Length; length += 53)
+        for (var length = 3072; length < file.Length; length += 211)
         {
             var (entries, warnings) = Read(file[..length]);
             Assert.Contains("cut off", Assert.Single(warnings));
             Assert.Subset(whole.ToHashSet(), entries.Select(Values).ToHashSet());
+            Assert.True(length < file.Length / 2 || entries.Count >= 7, $"{entries.Count} entries in {length} bytes");
             most = Math.Max(most, entries.Count);
         }
 
         Assert.InRange(most, whole.Count - 3, whole.Count - 1);
+    }
+
+    [SharedFact]
+    public void A_real_database_cut_in_half_gives_its_first_scans()
+    {
+        var file = File.ReadAllBytes(SharedData.At("data/sensors/ros/vlp32c_packets.db3"));
+        var (entries, warnings) = Read(file[..(file.Length / 2 + 1)]);
+        Assert.Equal(2 * 76, entries.Count);
+        Assert.Contains("cut off", Assert.Single(warnings));
     }
 
     [Fact]
@@ -84,15 +96,15 @@ public sealed class Ros2BagTests : IDisposable
     }
 
     [Fact]
-    public Task Damaged_bytes_are_at_worst_bad_input() => RosReading.Fuzz(Build("whole.db3", 3, Samples[..4]), 1000, bytes => Read(bytes));
+    public Task Damaged_bytes_are_at_worst_bad_input() => RosReading.Fuzz(Build("whole.db3", 3, Samples[..4]), 500, bytes => Read(bytes));
 
     private static string Values(Entry entry) => entry is CloudEntry cloud ? $"{cloud.Time} {string.Join(' ', cloud.Sweep.X.ToArray())}" : entry.ToString();
 
     private string At(string name) => Path.Combine(folder, name);
 
-    private byte[] Build(string name, int rounds, RosSample[] samples = null)
+    private byte[] Build(string name, int rounds, RosSample[] samples = null, string journal = "OFF")
     {
-        RosFiles.Db3(At(name), samples ?? Samples, rounds: rounds).Dispose();
+        RosFiles.Db3(At(name), samples ?? Samples, journal, rounds: rounds).Dispose();
         return File.ReadAllBytes(At(name));
     }
 

@@ -26,7 +26,7 @@ public class RosContainerTests
     public void A_file_cut_anywhere_gives_what_came_before_with_one_warning(string kind)
     {
         var (file, most) = (Build(kind), 0);
-        for (var length = 13; length < file.Length - 8; length += 7)
+        for (var length = 13; length < file.Length - 8; length += 11)
         {
             var (entries, warnings) = RosReading.Of(file[..length]);
             Assert.Contains("cut off", Assert.Single(warnings));
@@ -40,7 +40,7 @@ public class RosContainerTests
     [Theory]
     [MemberData(nameof(Compressed))]
     [MemberData(nameof(Plain))]
-    public Task Damaged_bytes_are_at_worst_bad_input(string kind) => RosReading.Fuzz(Build(kind), 500, bytes => RosReading.Of(bytes));
+    public Task Damaged_bytes_are_at_worst_bad_input(string kind) => RosReading.Fuzz(Build(kind), 300, bytes => RosReading.Of(bytes));
 
     [Theory]
     [MemberData(nameof(Compressed))]

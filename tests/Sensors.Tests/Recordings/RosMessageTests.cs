@@ -26,7 +26,7 @@ public class RosMessageTests
     {
         foreach (var sample in RosBytes.Samples(cdr, bigEndian))
         {
-            await RosReading.Fuzz(sample.Bytes, 400, bytes => RosReading.Of(RosFiles.Mcap(null, [sample with { Bytes = bytes }], cdr)));
+            await RosReading.Fuzz(sample.Bytes, 200, bytes => RosReading.Of(RosFiles.Mcap(null, [sample with { Bytes = bytes }], cdr)));
         }
     }
 

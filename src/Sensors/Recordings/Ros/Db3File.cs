@@ -88,14 +88,22 @@ internal static class Db3File
     }
 
     /// <summary>SQLite would fill up half a page with zeros and hand them out as data, so it is shown the whole pages only.</summary>
-    private static MemoryMappedViewAccessor Map(FileStream stream, long length)
+    private static MemoryMappedViewAccessor? Map(FileStream stream, long length)
     {
-        using var map = MemoryMappedFile.CreateFromFile(stream, null, 0, MemoryMappedFileAccess.CopyOnWrite, HandleInheritability.None, leaveOpen: true);
-        var view = map.CreateViewAccessor(0, length, MemoryMappedFileAccess.CopyOnWrite);
+        try
+        {
+            using var map = MemoryMappedFile.CreateFromFile(stream, null, 0, MemoryMappedFileAccess.CopyOnWrite, HandleInheritability.None, leaveOpen: true);
+            var view = map.CreateViewAccessor(0, length, MemoryMappedFileAccess.CopyOnWrite);
 
-        // A database in memory must not ask for a write-ahead log. The change stays in memory.
-        view.Write(18, (ushort)0x0101);
-        return view;
+            // A database in memory must not ask for a write-ahead log. The change stays in memory.
+            view.Write(18, (ushort)0x0101);
+            return view;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // A system may refuse to map more than its memory. Reading the file as it is risks one message, not all.
+            return null;
+        }
     }
 
     /// <summary>
@@ -113,13 +121,6 @@ internal static class Db3File
     private static void Open(SqliteConnection database, MemoryMappedViewAccessor? wholePages)
     {
         database.Open();
-        if (wholePages is { Capacity: var length })
-        {
-            var start = wholePages.SafeMemoryMappedViewHandle.DangerousGetHandle();
-            SqliteException.ThrowExceptionForRC(
-                raw.sqlite3_deserialize(database.Handle, "main", start, length, length, raw.SQLITE_DESERIALIZE_READONLY), database.Handle);
-        }
-
         raw.sqlite3_limit(database.Handle, raw.SQLITE_LIMIT_LENGTH, ReadContext.MaxRecordBytes);
         raw.sqlite3_db_config(database.Handle, NoCheckpointOnClose, 1, out _);
 
@@ -130,6 +131,12 @@ internal static class Db3File
         using var command = database.CreateCommand();
         command.CommandText = "PRAGMA locking_mode = EXCLUSIVE; PRAGMA writable_schema = ON; PRAGMA cell_size_check = ON";
         command.ExecuteNonQuery();
+        if (wholePages is { Capacity: var length })
+        {
+            var start = wholePages.SafeMemoryMappedViewHandle.DangerousGetHandle();
+            SqliteException.ThrowExceptionForRC(
+                raw.sqlite3_deserialize(database.Handle, "main", start, length, length, raw.SQLITE_DESERIALIZE_READONLY), database.Handle);
+        }
     }
 
     private static Dictionary<long, RosTopic?> Topics(SqliteConnection database, Content wanted)
