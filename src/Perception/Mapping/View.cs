@@ -36,6 +36,9 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
     /// <summary>Beyond this range the beams are so far apart that the foot of a wall can pass for ground.</summary>
     private const double SparseRange = 12;
 
+    /// <summary>Neighbouring sectors scanned this many seconds apart lie on either side of the sweep's seam.</summary>
+    private const float SeamTime = 0.025f;
+
     private const float NoReturn = float.MaxValue;
 
     /// <summary>The level range of the nearest return, column by column and beam by beam.</summary>
@@ -83,7 +86,21 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
     public Evidence Look(Vec2 place, double bottom, double top, bool sameBeams = false)
     {
         var level = Path.ToLevel(place);
-        var local = Path.ToSensor(level, sectorTimes[(int)(Turn(Path.ToSensor(level, 0)) * Sectors) % Sectors]);
+        var sector = (int)(Turn(Path.ToSensor(level, 0)) * Sectors) + Sectors;
+        float before = sectorTimes[(sector - 1) % Sectors], after = sectorTimes[(sector + 1) % Sectors];
+        if (Math.Abs(after - before) < SeamTime)
+        {
+            return Look(level, sectorTimes[sector % Sectors], bottom, top, sameBeams);
+        }
+
+        // Where the sweep's ends meet, a beam may have left from either end of the sensor's path, so both must agree.
+        Evidence one = Look(level, before, bottom, top, sameBeams), other = Look(level, after, bottom, top, sameBeams);
+        return one == Evidence.Occupied || other == Evidence.Occupied ? Evidence.Occupied : one < other ? one : other;
+    }
+
+    private Evidence Look(Vec2 level, float timeOffset, double bottom, double top, bool sameBeams)
+    {
+        var local = Path.ToSensor(level, timeOffset);
         var range = local.Length;
         if (range < resolution || range > fan.Range)
         {
