@@ -25,6 +25,9 @@ internal struct Mark
     /// <summary>The obstacle that it was last part of, and the track that last hit it.</summary>
     public int ObstacleId, TrackId;
 
+    /// <summary>It has been part of a reported obstacle, whose id it carries.</summary>
+    public bool Named;
+
     public int Hits;
 
     /// <summary>Sweeps that have shown it empty since its last hit.</summary>

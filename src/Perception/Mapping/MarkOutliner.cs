@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Perception.Detection;
@@ -12,6 +13,7 @@ internal sealed class MarkOutliner(Outliner outliner, IdSource ids, double range
     private readonly Scratch<float> xs = new(), ys = new();
     private readonly Scratch<int> reported = new(), labels = new();
     private readonly Scratch<Spot> spots = new();
+    private readonly List<(int Votes, int Id, int Piece)> claims = [];
 
     /// <param name="marks">All within range of the viewpoint.</param>
     public void Describe(Span<Mark> marks, Vec2 viewpoint, List<Obstacle> obstacles)
@@ -36,11 +38,37 @@ internal sealed class MarkOutliner(Outliner outliner, IdSource ids, double range
             start += members.Length;
         }
 
-        // When an obstacle comes apart, its largest piece keeps the id.
-        foreach (var (piece, start, count) in pieces.OrderByDescending(found => found.Count))
+        claims.Clear();
+        foreach (var (i, (_, start, count)) in pieces.Index())
         {
-            obstacles.Add(Name(piece, all.Slice(start, count), marks));
+            CountVotes(i, all.Slice(start, count), marks);
         }
+
+        // An id goes to the piece with most of the marks that bore it, so a hedge that is cut anew keeps its ids in place.
+        claims.Sort((a, b) => (b.Votes, a.Id, a.Piece).CompareTo((a.Votes, b.Id, b.Piece)));
+        var chosen = new int?[pieces.Count];
+        foreach (var (_, id, piece) in claims)
+        {
+            chosen[piece] ??= ids.IsClaimed(id) ? null : ids.Claim(id);
+        }
+
+        foreach (var (i, (piece, start, count)) in pieces.Index())
+        {
+            obstacles.Add(Name(piece, chosen[i] ?? ids.Claim(null), all.Slice(start, count), marks));
+        }
+    }
+
+    private static Obstacle Name(Piece piece, int id, ReadOnlySpan<Spot> members, Span<Mark> marks)
+    {
+        var (firstSeen, lastSeen) = (double.MaxValue, double.MinValue);
+        foreach (var member in members)
+        {
+            ref var mark = ref marks[member.Tag];
+            (mark.ObstacleId, mark.Named) = (id, true);
+            (firstSeen, lastSeen) = (double.MinNative(firstSeen, mark.FirstSeen), double.MaxNative(lastSeen, mark.LastSeen));
+        }
+
+        return piece.ToObstacle(id) with { FirstSeen = firstSeen, LastSeen = lastSeen };
     }
 
     private void Link(ReadOnlySpan<Mark> marks, Vec2 viewpoint)
@@ -58,23 +86,25 @@ internal sealed class MarkOutliner(Outliner outliner, IdSource ids, double range
         linker.Run(x, y, chosen[..count], labels.Take(marks.Length));
     }
 
-    /// <summary>A piece takes the oldest id among its marks that is still free.</summary>
-    private Obstacle Name(Piece piece, ReadOnlySpan<Spot> members, Span<Mark> marks)
+    /// <summary>A new mark puts forward its track's id, but has no vote.</summary>
+    private void CountVotes(int piece, ReadOnlySpan<Spot> members, ReadOnlySpan<Mark> marks)
     {
-        var (oldest, firstSeen, lastSeen) = ((int?)null, double.MaxValue, double.MinValue);
+        var first = claims.Count;
         foreach (var member in members)
         {
-            ref var mark = ref marks[member.Tag];
-            oldest = (oldest is null || mark.ObstacleId < oldest) && !ids.IsClaimed(mark.ObstacleId) ? mark.ObstacleId : oldest;
-            (firstSeen, lastSeen) = (double.MinNative(firstSeen, mark.FirstSeen), double.MaxNative(lastSeen, mark.LastSeen));
-        }
+            ref readonly var mark = ref marks[member.Tag];
+            var i = first;
+            while (i < claims.Count && claims[i].Id != mark.ObstacleId)
+            {
+                i++;
+            }
 
-        var id = ids.Claim(oldest);
-        foreach (var member in members)
-        {
-            marks[member.Tag].ObstacleId = id;
-        }
+            if (i == claims.Count)
+            {
+                claims.Add((0, mark.ObstacleId, piece));
+            }
 
-        return piece.ToObstacle(id) with { FirstSeen = firstSeen, LastSeen = lastSeen };
+            CollectionsMarshal.AsSpan(claims)[i].Votes += mark.Named ? 1 : 0;
+        }
     }
 }

@@ -79,7 +79,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
                 {
                     (mark.Spot, mark.Floor, mark.Hits, mark.ObstacleId) = (spot, FloorBelow(spot.Low), 1, obstacle.Id);
                     (mark.Reported, mark.Confirmed) = (true, obstacle.LastSeen > obstacle.FirstSeen || map.CaptureTime - obstacle.LastSeen > StrayLife);
-                    (mark.FirstSeen, mark.LastSeen) = (obstacle.FirstSeen, obstacle.LastSeen);
+                    (mark.Named, mark.FirstSeen, mark.LastSeen) = (true, obstacle.FirstSeen, obstacle.LastSeen);
                 }
             }
         }
