@@ -1,4 +1,6 @@
 using Tiller.Core.Vehicles;
+using Tiller.Perception.Detection;
+using Tiller.Perception.Mapping;
 
 namespace Tiller.Perception.Tests;
 
@@ -48,6 +50,40 @@ public class TrackingTests
             Assert.InRange(map.Excess(things), 0, 0.25);
             Assert.Distinct(map.Obstacles.Select(obstacle => obstacle.Id));
         });
+    }
+
+    [Theory]
+    [InlineData("ioniq5", LidarModel.Vlp16)]
+    [InlineData("ioniq5", LidarModel.Hdl32e)]
+    [InlineData("erp42", LidarModel.Vlp16)]
+    public void A_car_that_is_overtaken_keeps_the_extent_seen_so_far(string vehicle, LidarModel model)
+    {
+        var car = Thing.Car(14, -3.5) with { Velocity = new(2, 0) };
+        var maps = new Scene(Cars.Named(vehicle).With(model), car).Drive(7, 6);
+
+        // From just before drawing level until 12 m past it.
+        Assert.All(maps.Skip(22), map =>
+        {
+            Assert.All(car.At(map.CaptureTime), corner => Assert.InRange(map.DistanceTo(corner.X, corner.Y), 0, 0.35));
+            Assert.InRange(map.Excess(car), 0, 0.35);
+        });
+    }
+
+    [Theory]
+    [InlineData(0.3)]
+    [InlineData(-0.3)]
+    public void The_seam_of_a_sweep_in_a_bend_shows_no_hole_in_a_parked_bus(double yawRate)
+    {
+        // A sweep begins and ends straight behind, a metre of travel apart. A hole there would pass for proof of motion.
+        var (sweep, poses) = new Scene(Cars.Ioniq5, Thing.Box(-25, 0, 2.4, 11, 3)) { PoseNoise = 0 }.Sense(11, yawRate);
+        var path = new SensorPath(Cars.Ioniq5, poses, sweep.CaptureTime);
+        var view = new ViewHistory(() => new(new(LidarModel.Vlp16), resolution: 0.12, groundTolerance: 0.14)).Add(sweep, path);
+        var detector = new Detector(new(), Cars.Ioniq5.Lidar.Z);
+        path.Level(sweep);
+        detector.FindGround(sweep);
+        view.Record(detector.Surface);
+        Assert.All(Enumerable.Range(-60, 120), i => Assert.NotEqual(Evidence.Empty, view.Look(new(-23.8, i * 0.05), 0, 2)));
+        Assert.All(Enumerable.Range(-60, 120), i => Assert.Equal(Evidence.Empty, view.Look(new(-20, i * 0.05), 0, 2)));
     }
 
     [Fact]

@@ -38,6 +38,8 @@ internal sealed class Track(int id, Sighting first)
 
     public Sighting Latest => history[^1];
 
+    public Extent Extent { get; } = new();
+
     /// <summary>Exactly zero unless it is known to move.</summary>
     public Vec2 Velocity { get; set; }
 
@@ -79,6 +81,14 @@ internal sealed class Track(int id, Sighting first)
         }
 
         Velocity = fast && LastSeen - LastProof <= (IsMoving ? ProofLife : 0) ? shift / span : default;
+        if (IsMoving)
+        {
+            Extent.Update(sighting, Velocity, views.Newest);
+        }
+        else
+        {
+            Extent.Forget();
+        }
     }
 
     /// <summary>Whether most of the place where it should be is seen empty.</summary>

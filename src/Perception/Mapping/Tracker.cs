@@ -44,10 +44,7 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids)
     {
         foreach (var track in tracks.Where(track => track.IsMoving))
         {
-            var travel = track.Travel(path.Time);
-            var spots = Array.ConvertAll(track.Latest.Spots, spot => spot with { Position = spot.Position + travel });
-            var pieces = outliner.Split(spots, path.Origin).OrderBy(piece => Polygon.Distance(piece.Outline, path.Origin));
-            foreach (var (i, piece) in pieces.Index())
+            foreach (var (i, piece) in Pieces(track, path).Index())
             {
                 if (i == track.PieceIds.Count)
                 {
@@ -79,6 +76,19 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids)
                 LastProof = map.CaptureTime,
             });
         }
+    }
+
+    /// <summary>A vehicle's whole box, or else what is visible, nearest piece first.</summary>
+    private IEnumerable<Piece> Pieces(Track track, SensorPath path)
+    {
+        var travel = track.Travel(path.Time);
+        if (track.Extent.Box is { } box)
+        {
+            return [new((box with { Centre = box.Centre + travel }).Corners(), track.Latest.Bottom, track.Latest.Top, ..)];
+        }
+
+        var spots = Array.ConvertAll(track.Latest.Spots, spot => spot with { Position = spot.Position + travel });
+        return outliner.Split(spots, path.Origin).OrderBy(piece => Polygon.Distance(piece.Outline, path.Origin));
     }
 
     /// <summary>A fragment that has rejoined its object must not drive on as a ghost.</summary>
