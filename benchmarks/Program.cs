@@ -3,6 +3,7 @@ using Tiller.Benchmarks;
 Dictionary<string, Func<Task<bool>>> benchmarks = new()
 {
     ["drive"] = DriveBenchmark.Run,
+    ["perception"] = PerceptionBenchmark.Run,
     ["recording"] = RecordingBenchmark.Run,
 };
 if (args.Length == 0 || args.Any(name => !benchmarks.ContainsKey(name)))
