@@ -17,6 +17,9 @@ internal sealed class Dbscan
     /// <summary>Two cells that both hold more points than this (and than a core needs) are too full to try pair by pair.</summary>
     private const int Crowd = 24;
 
+    /// <summary>How many steps at the start of <see cref="around"/> lead to the cell itself and to those that touch it.</summary>
+    private const int Inner = 9;
+
     private readonly double epsSquared;
     private readonly int minPoints;
 
@@ -79,10 +82,12 @@ internal sealed class Dbscan
             var any = cell.Count >= minPoints;
             if (!any)
             {
-                var others = Occupied(cell.Key, around.AsSpan(1), buffer);
+                // The touching cells are mostly enough, so the outer ones are looked up only for a point that needs them.
+                var others = Occupied(cell.Key, around.AsSpan(1..Inner), buffer);
                 for (var i = cell.Start; i < cell.End; i++)
                 {
-                    any |= isCore[i] = HasNeighbours(points[i], others, minPoints - cell.Count);
+                    var wanted = StillWanted(points[i], others, minPoints - cell.Count);
+                    any |= isCore[i] = wanted == 0 || StillWanted(points[i], Occupied(cell.Key, around.AsSpan(Inner), buffer[Inner..]), wanted) == 0;
                 }
             }
 
@@ -106,7 +111,8 @@ internal sealed class Dbscan
         return buffer[..count];
     }
 
-    private bool HasNeighbours(Vector2 point, ReadOnlySpan<int> others, int wanted)
+    /// <returns>How many of the wanted neighbours these cells do not supply.</returns>
+    private int StillWanted(Vector2 point, ReadOnlySpan<int> others, int wanted)
     {
         var cells = Grid.Cells;
         var points = Grid.Points;
@@ -117,12 +123,12 @@ internal sealed class Dbscan
             {
                 if ((wanted -= AreNeighbours(points[i], point) ? 1 : 0) == 0)
                 {
-                    return true;
+                    return 0;
                 }
             }
         }
 
-        return false;
+        return wanted;
     }
 
     private void Join(int[] steps)
@@ -173,15 +179,20 @@ internal sealed class Dbscan
 
     private bool CoresMeet(in GridCell first, in GridCell second)
     {
+        var points = Grid.Points;
+        if (AreNeighbours(points[first.Start], points[second.Start]) & core.Span[first.Start] & core.Span[second.Start])
+        {
+            return true;
+        }
+
         if (first.Bounds.GapSquared(second.Bounds) > epsSquared)
         {
             return false;
         }
 
-        var points = Grid.Points;
         if (Math.Min(first.Count, second.Count) > Math.Max(Crowd, minPoints))
         {
-            return AreNeighbours(points[first.Start], points[second.Start]) || crowds.Meet(points[first.Start..first.End], points[second.Start..second.End]);
+            return crowds.Meet(points[first.Start..first.End], points[second.Start..second.End]);
         }
 
         for (var i = first.Start; i < first.End; i++)

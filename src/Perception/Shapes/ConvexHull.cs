@@ -16,14 +16,7 @@ internal static class ConvexHull
     {
         var buffer = ArrayPool<Vec2>.Shared.Rent(3 * spots.Length);
         var points = buffer.AsSpan(0, spots.Length);
-        Vec2 first = spots[0].Position, last = first;
-        for (var i = 0; i < points.Length; i++)
-        {
-            var point = points[i] = spots[i].Position;
-            first = point.X <= first.X && (point.X < first.X || point.Y < first.Y) ? point : first;
-            last = point.X >= last.X && (point.X > last.X || point.Y > last.Y) ? point : last;
-        }
-
+        var (first, last) = CopyAndFindEnds(spots, points);
         var corners = buffer.AsSpan(2 * spots.Length);
         corners[0] = first;
         var hull = corners[..(first == last ? 1 : AddChain(first, last, first, points, buffer.AsSpan(spots.Length, spots.Length), corners))].ToArray();
@@ -50,6 +43,25 @@ internal static class ConvexHull
         }
 
         return best.ToBox(bestAxis);
+    }
+
+    /// <returns>The least and the greatest point, by x and then by y.</returns>
+    private static (Vec2 First, Vec2 Last) CopyAndFindEnds(ReadOnlySpan<Spot> spots, Span<Vec2> points)
+    {
+        double minX = double.MaxValue, maxX = double.MinValue, firstY = double.MaxValue, lastY = double.MinValue;
+        for (var i = 0; i < points.Length; i++)
+        {
+            var point = points[i] = spots[i].Position;
+            (minX, maxX) = (double.MinNative(minX, point.X), double.MaxNative(maxX, point.X));
+        }
+
+        foreach (var point in points)
+        {
+            firstY = point.X == minX ? double.MinNative(firstY, point.Y) : firstY;
+            lastY = point.X == maxX ? double.MaxNative(lastY, point.Y) : lastY;
+        }
+
+        return (new(minX, firstY), new(maxX, lastY));
     }
 
     /// <summary>Lists the corners from one up to but excluding another, given a corner between them. Overwrites the points.</summary>

@@ -19,7 +19,7 @@ internal static class FaceFit
     public const float FaceDepth = 0.35f;
 
     /// <summary>An even sample of at most this many spots is scored.</summary>
-    private const int Sample = 96;
+    private const int Sample = 64;
 
     private static readonly float[] Cosines = [.. Enumerable.Range(0, Headings).Select(i => (float)Axis(i).X)];
     private static readonly float[] Sines = [.. Enumerable.Range(0, Headings).Select(i => (float)Axis(i).Y)];
