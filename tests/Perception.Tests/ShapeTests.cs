@@ -64,6 +64,17 @@ public class ShapeTests
     }
 
     [Fact]
+    public void A_roof_inside_a_cars_box_joins_the_car_and_a_walker_beside_it_does_not()
+    {
+        var shapes = Describe([.. Trace(new(8, 4), new(12.4, 4)), .. Trace(new(8, 4), new(8, 5.8))]);
+        Vec2[] roof = [new(11, 4.6), new(11, 5.5)], walker = [new(10, 6), new(10.3, 6.1)];
+        shapes.AddRange(new(1, roof, ConvexHull.Box(roof), 1.4f, 1.5f), new(2, walker, ConvexHull.Box(walker), 0, 1.8f));
+        var merged = Fragments.Absorb(shapes, [0]);
+        Assert.Equal([(0, 1.5), (2, 1.8)], merged.Select(shape => (shape.Id, Math.Round(shape.Top, 2))));
+        Assert.All(roof, corner => Assert.Equal(0, Polygon.Distance(merged[0].Outline, corner), 1e-9));
+    }
+
+    [Fact]
     public void Fast_bearings_agree_with_the_arctangent()
     {
         var points = Enumerable.Range(0, 3601).Select(i => Vec2.Toward(i * Math.Tau / 3600) * 30).ToArray();

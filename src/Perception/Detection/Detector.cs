@@ -66,18 +66,25 @@ internal sealed class Detector(PerceptionSettings settings, double? sensorHeight
         dbscan.Run(sweep.X, sweep.Y, candidates.Span, labels.Span);
     }
 
-    /// <summary>The clusters as convex shapes, one for a compact cluster and several for any other, each with its cluster's label as its id.</summary>
+    /// <summary>
+    /// The clusters as convex shapes, each with its cluster's label as its id: one for a compact cluster, several for any
+    /// other, and none for one that lies inside a car's box.
+    /// </summary>
     /// <param name="vehicleWidth">Sets how closely the pieces hug the points.</param>
     public List<Obstacle> FindShapes(Sweep sweep, double vehicleWidth)
     {
         var outliner = new Outliner(vehicleWidth);
         List<Obstacle> shapes = new(2 * ClusterCount);
+        List<int> cars = [];
         for (var cluster = 0; cluster < ClusterCount; cluster++)
         {
             var points = thinner.Thin(sweep.X, sweep.Y, Heights, Members(cluster), outliner.Resolution * 0.75);
-            outliner.Describe(cluster, points, default, shapes);
+            if (outliner.Describe(cluster, points, default, shapes) && shapes[^1].Box.Width > vehicleWidth / 2)
+            {
+                cars.Add(shapes.Count - 1);
+            }
         }
 
-        return shapes;
+        return Fragments.Absorb(shapes, cars);
     }
 }

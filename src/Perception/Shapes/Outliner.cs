@@ -43,14 +43,15 @@ internal sealed class Outliner(double vehicleWidth)
     }
 
     /// <summary>Adds an object as one shape if it is compact, as a car or a walker is, and otherwise as its pieces.</summary>
-    public void Describe(int id, Span<Spot> spots, Vec2 viewpoint, List<Obstacle> shapes)
+    /// <returns>Whether it is compact.</returns>
+    public bool Describe(int id, Span<Spot> spots, Vec2 viewpoint, List<Obstacle> shapes)
     {
         var hull = ConvexHull.Of(spots);
         if (CompactBox(spots, hull, viewpoint) is { } box)
         {
             var whole = Cover(spots, hull, 0);
             shapes.Add(new(id, hull, box, whole.Bottom, whole.Top));
-            return;
+            return true;
         }
 
         List<Piece> pieces = [];
@@ -59,6 +60,8 @@ internal sealed class Outliner(double vehicleWidth)
         {
             shapes.Add(piece.ToObstacle(id));
         }
+
+        return false;
     }
 
     /// <summary>
