@@ -29,6 +29,7 @@ internal sealed class SourceOptions
     public Content FirstHeld(ParseResult parsed, params Content[] kinds) =>
         SensorAddress.IsLive(Name(parsed)) ? Name(parsed).StartsWith("udp", StringComparison.Ordinal) ? kinds[0] : Content.Fixes
         : Topics.FirstHeld(Name(parsed), parsed.GetValue(topic), kinds) is not 0 and var held ? held
+        : Topics.FirstHeld(Name(parsed), null, kinds) is not 0 and var underAnotherName ? underAnotherName
         : Content.Fixes;
 
     /// <summary>One topic's entries, with Velodyne packets decoded into whole turns or packet by packet.</summary>

@@ -58,6 +58,18 @@ public sealed class RecordingTests : IDisposable
     }
 
     [Theory]
+    [InlineData("utf-16", "\r\n")]
+    [InlineData("utf-8", "\r")]
+    public void A_pcd_file_from_an_editor_reads_like_a_clean_one(string encoding, string lineEnd)
+    {
+        var text = "\uFEFF" + Encoding.ASCII.GetString(Pcd("ascii")).ReplaceLineEndings(lineEnd);
+
+        var sweep = ((CloudEntry)Read("a.pcd", Encoding.GetEncoding(encoding).GetBytes(text))[0]).Sweep;
+
+        Assert.Equal(Points.Select(point => point.Z), sweep.Z.ToArray());
+    }
+
+    [Theory]
     [MemberData(nameof(Names))]
     public void A_cut_off_file_yields_what_it_holds_with_a_warning(string name)
     {

@@ -72,8 +72,15 @@ internal sealed record PcdHeader(PcdField[] Fields, int Points, string Data, int
                 throw new BadInputException(context.Name, $"line {number}", $"it is longer than the limit of {MaxLineLength} characters");
             }
 
-            // What is not ASCII is a byte-order mark or part of a comment.
-            line.Append(next < 128 ? (char)next : ' ');
+            // A carriage return by itself ends a line too.
+            if (line.Length > 0 && line[^1] == '\r' && next is not ('\n' or 0))
+            {
+                stream.Position--;
+                return line.Append('\n').ToString();
+            }
+
+            // What is not ASCII is a byte-order mark or part of a comment, and a zero is half of a UTF-16 character.
+            line.Append(next < 128 ? (char)next : ' ', next == 0 ? 0 : 1);
             if (next == '\n')
             {
                 break;
