@@ -9,6 +9,11 @@ namespace Tiller.Control;
 /// </summary>
 internal sealed class Gate(GateSettings settings, VehicleSpec vehicle)
 {
+    public const string HeldReason = "stopped by the operator";
+
+    /// <summary>The least share of full braking while held: firm, and no shock to passengers.</summary>
+    private const double HeldBrake = 0.6;
+
     private readonly Lock guard = new();
     private Command wanted = new(0, 1, 0, Gear.Drive);
     private double wantedAt = double.NegativeInfinity, speed, steer;
@@ -16,6 +21,18 @@ internal sealed class Gate(GateSettings settings, VehicleSpec vehicle)
 
     /// <summary>Why the last output was the gate's own braking; null when it passed a command on.</summary>
     public string? Reason { get; private set; }
+
+    /// <summary>An operator's stop. The gate brakes whatever control asks, and still lets it steer.</summary>
+    public bool Held { get; set; }
+
+    /// <summary>Brakes now, without waiting out the silence: control is known to be gone.</summary>
+    public void Revoke()
+    {
+        lock (guard)
+        {
+            wantedAt = double.NegativeInfinity;
+        }
+    }
 
     /// <summary>The speed comes straight from the vehicle, not from localisation, which may be what has failed.</summary>
     public void Observe(WheelSample wheels)
@@ -45,14 +62,14 @@ internal sealed class Gate(GateSettings settings, VehicleSpec vehicle)
         lock (guard)
         {
             var silent = now - wantedAt > settings.Silence;
-            Reason = silent ? "no command from control" : null;
+            Reason = silent ? "no command from control" : Held ? HeldReason : null;
             var reach = vehicle.MaxSteerRate * Math.Max(0, now - (lastOutputAt ?? now - Tick.Period));
             var limit = Math.Min(vehicle.MaxSteer, vehicle.SteerFor(settings.MaxLateralAcceleration / Math.Max(speed * speed, 1e-6)));
             steer = Math.Clamp(Math.Clamp(wanted.Steer, -limit, limit), steer - reach, steer + reach);
             lastOutputAt = now;
 
             // In silence the wheels stay where they were: the last arc is the best guess at the lane.
-            var brake = silent ? 1 : Math.Clamp(wanted.Brake, 0, 1);
+            var brake = silent ? 1 : Math.Clamp(wanted.Brake, Held ? HeldBrake : 0, 1);
             var throttle = brake > 0 ? 0 : Math.Clamp(wanted.Throttle, 0, Math.Min(1, settings.MaxAcceleration / vehicle.MaxAcceleration));
             return new(throttle, brake, steer, wanted.Gear);
         }

@@ -1,1 +1,4 @@
-return await Tiller.Host.Cli.CommandLine.Run(args, Console.Out, Console.Error);
+using Tiller.Host.Cli;
+using Tiller.Host.Launching;
+
+return await (args is [NodeProcess.Argument] ? NodeProcess.Run() : CommandLine.Run(args, Console.Out, Console.Error));

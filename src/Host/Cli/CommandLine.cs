@@ -20,6 +20,11 @@ internal static class CommandLine
             ConvertCommand.Create(),
             RouteCommand.Create(),
         };
+        foreach (var command in NodeCommands.Create().Concat(OperatorCommands.Create()))
+        {
+            root.Subcommands.Add(command);
+        }
+
         var parsed = root.Parse(arguments.Length > 0 ? arguments : ["--help"], new() { ResponseFileTokenReplacer = null });
         try
         {

@@ -13,7 +13,8 @@ internal static class DriveCommand
         var seed = new Option<int>("--seed") { Description = "Seeds the sensors' noise.", DefaultValueFactory = _ => 1, HelpName = "N" };
         var folder = new Option<string>("--out") { Description = "Where the trace, the summary and the report go.", DefaultValueFactory = _ => "out", HelpName = "DIR" };
         var realTime = new Option<bool>("--realtime") { Description = "Keep to the wall clock, and measure latency." };
-        var command = new Command("drive", "Drive in the built-in simulator.") { file, route, CommonOptions.Planner, CommonOptions.Tracker, seed, folder, realTime };
+        var cluster = new Option<bool>("--cluster") { Description = "In real time, with the stages in four processes as on four PCs." };
+        var command = new Command("drive", "Drive in the built-in simulator.") { file, route, CommonOptions.Planner, CommonOptions.Tracker, seed, folder, realTime, cluster };
         CommonOptions.AddTo(command);
         command.SetAction(async (parsed, interrupt) =>
         {
@@ -22,8 +23,8 @@ internal static class DriveCommand
             using var output = DriveOutput.Create(parsed.GetRequiredValue(folder), new(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin));
             var summary = await DriveDisplay.WithProgress(parsed.InvocationConfiguration.Error, scenario.Name, onTick =>
             {
-                var drive = new SimulatedDrive(scenario, settings, parsed.GetValue(seed), output) { OnTick = onTick };
-                return parsed.GetValue(realTime) ? drive.InRealTime(interrupt) : drive.InLockStep(interrupt);
+                var drive = new SimulatedDrive(scenario, settings, parsed.GetValue(seed), output) { OnTick = onTick, Warn = CommonOptions.Warn(parsed) };
+                return parsed.GetValue(realTime) || parsed.GetValue(cluster) ? drive.InRealTime(parsed.GetValue(cluster), interrupt) : drive.InLockStep(interrupt);
             });
             output.Finish(summary);
             await parsed.InvocationConfiguration.Output.WriteLineAsync(

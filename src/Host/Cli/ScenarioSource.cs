@@ -1,4 +1,6 @@
+using Tiller.Core;
 using Tiller.Host.Configuration;
+using Tiller.Host.Operating;
 using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Host.Cli;
@@ -9,7 +11,31 @@ internal static class ScenarioSource
     /// <summary>A scenario file, a bare route, a scenario on another route, or with neither the demonstration.</summary>
     public static Scenario Load(string? scenarioPath, string? routePath, TillerSettings settings, Action<string> warn)
     {
-        var context = new ScenarioContext
+        var context = ContextFor(settings, routePath, warn);
+        var scenario = scenarioPath is not null ? ScenarioReader.Read(scenarioPath, context)
+            : routePath is not null ? Scenario.ForRoute(routePath, context)
+            : ScenarioReader.Parse(Resources.Text("demo.json"), "the demonstration", ".", context);
+        foreach (var scripted in scenario.Events)
+        {
+            try
+            {
+                Order.From(scripted).Checked();
+            }
+            catch (BadInputException bad)
+            {
+                throw new BadInputException(scenarioPath!, $"the event at {scripted.At} s", bad.Message);
+            }
+        }
+
+        return scenario;
+    }
+
+    /// <summary>A scenario that is part of the program.</summary>
+    public static Scenario Parse(string text, string name, TillerSettings settings) =>
+        ScenarioReader.Parse(text, name, ".", ContextFor(settings, null, _ => { }) with { RouteFile = new() });
+
+    private static ScenarioContext ContextFor(TillerSettings settings, string? routePath, Action<string> warn) =>
+        new()
         {
             Vehicles = settings.Vehicles,
             DefaultVehicle = settings.VehicleName,
@@ -20,8 +46,4 @@ internal static class ScenarioSource
             RouteShape = settings.RouteShape,
             Warn = warn,
         };
-        return scenarioPath is not null ? ScenarioReader.Read(scenarioPath, context)
-            : routePath is not null ? Scenario.ForRoute(routePath, context)
-            : ScenarioReader.Parse(Resources.Text("demo.json"), "the demonstration", ".", context);
-    }
 }

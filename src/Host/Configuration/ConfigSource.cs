@@ -7,9 +7,16 @@ using Tiller.Core.Text;
 namespace Tiller.Host.Configuration;
 
 /// <summary>One layer of a user's configuration: a file, a file that it includes, or one --set.</summary>
-internal sealed partial record ConfigSource(string Name, string Text, Config Config)
+/// <param name="Name">The file or the option, for messages.</param>
+/// <param name="Hocon">Its text, without includes.</param>
+/// <param name="IsFile">Whether its lines mean anything to the user.</param>
+internal sealed partial record ConfigSource(string Name, string Hocon, bool IsFile)
 {
     private const int MaxBytes = 1 << 20, MaxIncludeDepth = 8;
+
+    public Config Config { get; } = Parse(Name, Hocon);
+
+    public static ConfigSource FromText(string name, string hocon) => new(name, hocon, IsFile: false);
 
     /// <summary>A file and all that it includes, weakest first. An include names a path relative to the file.</summary>
     public static List<ConfigSource> FromFile(string path, int depth = 0)
@@ -25,8 +32,7 @@ internal sealed partial record ConfigSource(string Name, string Text, Config Con
             layers.AddRange(FromFile(Path.Combine(Path.GetDirectoryName(path) ?? "", include.Groups[1].Value), depth + 1));
             return "";
         });
-        HoconSyntax.Check(path, text);
-        layers.Add(new(path, text, Parse(path, text)));
+        layers.Add(new(path, text, IsFile: true));
         return layers;
     }
 
@@ -40,8 +46,7 @@ internal sealed partial record ConfigSource(string Name, string Text, Config Con
         }
 
         var literal = value == "null" || value[0] is '[' or '"' ? value : $"\"{value.Replace("\\", "\\\\").Replace("\"", "\\\"")}\"";
-        HoconSyntax.Check(name, $"{key} = {literal}");
-        return new(name, "", Parse(name, $"{key} = {literal}"));
+        return FromText(name, $"{key} = {literal}");
     }
 
     /// <summary>The error for a key that this layer sets, with its line if it is a file.</summary>
@@ -51,11 +56,11 @@ internal sealed partial record ConfigSource(string Name, string Text, Config Con
         var index = 0;
         foreach (var word in path.Split('.'))
         {
-            var match = new Regex($@"(?<!(#|//).*)(?<![\w-]){Regex.Escape(word)}""?\s*[.=:{{]").Match(Text, index);
+            var match = new Regex($@"(?<!(#|//).*)(?<![\w-]){Regex.Escape(word)}""?\s*[.=:{{]").Match(Hocon, index);
             index = match.Success ? match.Index : index;
         }
 
-        return Text.Length == 0 ? new(Name, $"{path} {cause}") : new(Name, $"line {Text.AsSpan(0, index).Count('\n') + 1}", $"{path} {cause}");
+        return !IsFile ? new(Name, $"{path} {cause}") : new(Name, $"line {Hocon.AsSpan(0, index).Count('\n') + 1}", $"{path} {cause}");
     }
 
     public bool Sets(string path)
@@ -71,6 +76,7 @@ internal sealed partial record ConfigSource(string Name, string Text, Config Con
 
     private static Config Parse(string name, string text)
     {
+        HoconSyntax.Check(name, text);
         try
         {
             return ConfigurationFactory.ParseString(text + "\n");

@@ -44,7 +44,7 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
 
         if (type.IsArray)
         {
-            var items = value.IsArray() ? value.GetArray() : throw fault(path, "needs a list, such as [a, b]");
+            var items = value.Values.All(part => part is HoconArray) || value.IsArray() ? value.GetArray() : throw fault(path, "needs a list, such as [a, b]");
             var array = Array.CreateInstanceFromArrayType(type, items.Count);
             for (var i = 0; i < items.Count; i++)
             {

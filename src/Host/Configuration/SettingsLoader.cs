@@ -10,9 +10,12 @@ namespace Tiller.Host.Configuration;
 /// <summary>Lays the user's configuration over the built-in defaults, and checks all of it before anything starts.</summary>
 internal static class SettingsLoader
 {
-    private static readonly string[] Roots = ["tiller", "akka", "stage-dispatcher"];
+    private static readonly string[] Roots = ["tiller", "akka", "stage-dispatcher", "cluster-system"];
 
     public static string DefaultsText { get; } = string.Join('\n', Resources.NamesIn("defaults/").Select(Resources.Text));
+
+    /// <summary>A name that is safe in a file name, a certificate and an actor's path.</summary>
+    public static bool IsNodeName(string name) => name is { Length: > 0 and <= 40 } and not "authority" && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '-');
 
     /// <summary>The defaults with some key=value assignments over them.</summary>
     public static TillerSettings Load(params string[] assignments) => Load([.. assignments.Select(text => ConfigSource.FromAssignment(text))]);
@@ -20,8 +23,7 @@ internal static class SettingsLoader
     /// <param name="layers">Weakest first.</param>
     public static TillerSettings Load(IReadOnlyList<ConfigSource> layers)
     {
-        BadInputException Fault(string path, string cause) =>
-            layers.LastOrDefault(layer => layer.Sets(path))?.Fault(path, cause) ?? new($"{path} {cause}");
+        Func<string, string, BadInputException> fault = new TillerSettings { Layers = layers }.Fault;
 
         var config = ConfigurationFactory.ParseString(DefaultsText);
         foreach (var layer in layers.Where(layer => !layer.Config.IsEmpty))
@@ -34,22 +36,27 @@ internal static class SettingsLoader
             config = layer.Config.WithFallback(config);
         }
 
-        var settings = new SettingsBinder(Fault).Bind<TillerSettings>(config.Root.GetChildObject("tiller"), "tiller") with { Hocon = config, Layers = layers };
+        var settings = new SettingsBinder(fault).Bind<TillerSettings>(config.Root.GetChildObject("tiller"), "tiller") with { Hocon = config, Layers = layers };
 
         void CheckName(string path, string name, IReadOnlyCollection<string> known)
         {
             if (!known.Contains(name))
             {
                 var hint = Spelling.Nearest(name, known) is { } nearest ? $". Did you mean {nearest}?" : "";
-                throw Fault(path, $"is \"{name}\", not one of {string.Join(", ", known)}{hint}");
+                throw fault(path, $"is \"{name}\", not one of {string.Join(", ", known)}{hint}");
             }
         }
 
         CheckName("tiller.vehicle", settings.VehicleName, settings.Vehicles.Keys);
         CheckName("tiller.planning.planner", settings.Planning.Planner, PlannerCatalogue.Names);
         CheckName("tiller.control.tracker", settings.Control.Tracker, TrackerCatalogue.Names);
+        if (!IsNodeName(settings.Node.Name) || settings.Node.Roles.Length == 0)
+        {
+            throw settings.Node.Roles.Length == 0 ? fault("tiller.node.roles", "is empty") : fault("tiller.node.name", "may hold only letters, digits and hyphens");
+        }
+
         return TransverseMercator.ForEpsg(settings.Map.Epsg) is null
-            ? throw Fault("tiller.map.epsg", "is not supported. Use UTM (32601-32660, 32701-32760) or a Korea 2000 grid (5179, 5185-5188)")
+            ? throw fault("tiller.map.epsg", "is not supported. Use UTM (32601-32660, 32701-32760) or a Korea 2000 grid (5179, 5185-5188)")
             : settings;
     }
 }

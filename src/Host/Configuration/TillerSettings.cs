@@ -1,9 +1,12 @@
 using System.ComponentModel.DataAnnotations;
 using Akka.Configuration;
 using Tiller.Control;
+using Tiller.Core;
 using Tiller.Core.Geodesy;
 using Tiller.Core.Routes;
 using Tiller.Core.Vehicles;
+using Tiller.Host.Cluster;
+using Tiller.Host.Operating;
 using Tiller.Host.Supervision;
 using Tiller.Perception;
 using Tiller.Planning;
@@ -49,6 +52,14 @@ internal sealed record TillerSettings
 
     public HealthSettings Health { get; init; } = new();
 
+    public NodeSettings Node { get; init; } = new();
+
+    public ClusterSettings Cluster { get; init; } = new();
+
+    public ViewSettings View { get; init; } = new();
+
+    public bool AllowInjection { get; init; }
+
     public SimulatorSettings Simulator { get; init; } = new();
 
     /// <summary>The merged configuration, with Akka's own keys.</summary>
@@ -82,6 +93,10 @@ internal sealed record TillerSettings
     };
 
     public bool UserSets(string path) => Layers.Any(layer => layer.Sets(path));
+
+    /// <summary>The error for a key, naming the place where the user set it.</summary>
+    public BadInputException Fault(string path, string cause) =>
+        Layers.LastOrDefault(layer => layer.Sets(path))?.Fault(path, cause) ?? new($"{path} {cause}");
 }
 
 internal sealed record RoadSettings

@@ -1,9 +1,11 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
+using Tiller.Core;
 using Tiller.Core.Messages;
 using Tiller.Host.Configuration;
+using Tiller.Host.Operating;
 using Tiller.Host.Output;
 using Tiller.Host.Pipeline;
-using Tiller.Host.Supervision;
 using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Host.Driving;
@@ -11,13 +13,20 @@ namespace Tiller.Host.Driving;
 /// <summary>Puts the stack in the simulator's car and drives until the referee, or the user, ends it.</summary>
 internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings, int seed, DriveOutput? output = null)
 {
-    /// <summary>Enough simulated seconds to run every stage a few dozen times.</summary>
-    private const double WarmUpSeconds = 3;
+    private readonly ConcurrentQueue<Order> fromOperator = new();
+    private readonly Lock actuators = new();
+    private Command lastCommand = new(0, 1, 0, Gear.Drive);
+    private string planner = settings.Planning.Planner;
 
     public SimulatedWorld World { get; } = new(scenario, settings.Simulator, seed, output);
 
     /// <summary>Called after every tick, on the world's thread.</summary>
     public Action<SimulatedWorld, StackNote>? OnTick { get; init; }
+
+    public Action<string> Warn { get; init; } = _ => { };
+
+    /// <summary>The stack's last messages, once a lock-step drive has begun.</summary>
+    public Board? LastBoard { get; private set; }
 
     private StackSetup Setup => new(settings, scenario.Vehicle, scenario.Course, World.Simulator.Frame);
 
@@ -26,10 +35,11 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
     {
         var (clock, wall) = (new SteppedClock(), Stopwatch.StartNew());
         await using var stack = new DrivingStack(Setup, clock);
+        LastBoard = stack.Board;
         while (!World.Over && !interrupt.IsCancellationRequested)
         {
             clock.Now = World.Simulator.Time;
-            ApplyEvents(stack);
+            ApplyOrders(stack.Events, stack.Obey);
 
             // The tick goes between the two, so that a sweep finds the pose of its last moment already known.
             var inputs = World.Sense();
@@ -38,93 +48,125 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
                 await stack.Settle(input);
             }
 
-            Advance(stack.Gate.Output(clock.Now), stack);
+            Advance(stack.Gate.Output(clock.Now), stack.Board.Plan?.Planner, stack.Board.Control?.TargetSpeed, stack.Reason);
         }
 
-        return Summarise(stack, wall, interrupt.IsCancellationRequested);
+        return Summarise(stack.Status(), stack.Events, 0, wall, interrupt);
     }
 
-    /// <summary>The world keeps to the wall clock and waits for no one, as on a car.</summary>
-    public async Task<DriveSummary> InRealTime(CancellationToken interrupt = default)
+    /// <summary>The world keeps to the wall clock and waits for no one, as on a car. Its actuators keep the last command that reached them.</summary>
+    public async Task<DriveSummary> InRealTime(bool cluster, CancellationToken interrupt = default)
     {
-        await WarmUp();
-        var (clock, wall) = (new MonotonicClock(), Stopwatch.StartNew());
-        await using var stack = new DrivingStack(Setup, clock);
-        var actuators = new LatestCommand();
+        await WarmUp.Run(settings);
+        await using IRunningStack stack = cluster ? await Rehearsal.Start(Setup, Actuate, interrupt) : new OnePcStack(Setup, Actuate);
+        await using var server = await TryServe(stack);
+        var (origin, wall) = (Math.Ceiling(stack.Clock.Now / Tick.Period) * Tick.Period, Stopwatch.StartNew());
         var over = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        using var realTime = new RealTimeLoops(stack, actuators.Set);
         using (interrupt.Register(() => over.TrySetResult()))
-        using (new PacedThread("world", Tick.Period, clock, () =>
-        {
-            while (!World.Over && World.Simulator.Time <= clock.Now)
-            {
-                ApplyEvents(stack);
-                foreach (var input in World.Sense())
-                {
-                    stack.Offer(input);
-                }
-
-                Advance(actuators.Get(), stack);
-            }
-
-            _ = World.Over && over.TrySetResult();
-        }))
+        using (new PacedThread("world", Tick.Period, stack.Clock, () => _ = CatchUp(stack, origin) && over.TrySetResult()))
         {
             await over.Task;
         }
 
-        return Summarise(stack, wall, interrupt.IsCancellationRequested) with { LatencyMs = realTime.Latency.Summary() };
+        return Summarise(stack.Status(), stack.Events, origin, wall, interrupt);
     }
 
-    /// <summary>Code is compiled when it first runs, which takes longer than any stage's deadline.</summary>
-    private async Task WarmUp()
+    /// <summary>The world's time begins at zero, and the stack's when its PC booted.</summary>
+    private static IInput Later(IInput input, double by) => input switch
     {
-        using var enough = new CancellationTokenSource();
-        await new SimulatedDrive(scenario, settings, seed)
+        LidarPackets lidar => new LidarPackets(Array.ConvertAll(lidar.Packets, packet => packet with { ArrivalTime = packet.ArrivalTime + by })),
+        GpsBytes gps => new GpsBytes(gps.Text with { ArrivalTime = gps.Text.ArrivalTime + by }),
+        ImuSample imu => imu with { CaptureTime = imu.CaptureTime + by },
+        WheelSample wheels => wheels with { CaptureTime = wheels.CaptureTime + by },
+        SignalSample signal => signal with { CaptureTime = signal.CaptureTime + by },
+        _ => input,
+    };
+
+    /// <summary>Drives may run side by side, so a default port that is taken is no reason to stop.</summary>
+    private async Task<OperatorServer?> TryServe(IRunningStack stack)
+    {
+        try
         {
-            OnTick = (world, _) =>
-            {
-                if (world.Simulator.Time > WarmUpSeconds)
-                {
-                    enough.Cancel();
-                }
-            },
-        }.InLockStep(enough.Token);
+            return await OperatorServer.Start(settings.View, stack.Status, fromOperator.Enqueue);
+        }
+        catch (BadInputException taken) when (!settings.UserSets("tiller.view.port"))
+        {
+            Warn(taken.Message);
+            return null;
+        }
     }
 
-    private void Advance(Command command, DrivingStack stack)
+    /// <returns>Whether the drive is over.</returns>
+    private bool CatchUp(IRunningStack stack, double origin)
     {
-        var control = stack.Board.Control;
-        var note = new StackNote(control?.Plan?.Planner ?? settings.Planning.Planner, control?.TargetSpeed, stack.Gate.Reason ?? control?.Reason);
+        while (!World.Over && origin + World.Simulator.Time <= stack.Clock.Now)
+        {
+            ApplyOrders(stack.Events, stack.Obey);
+            foreach (var input in World.Sense())
+            {
+                stack.Offer(Later(input, origin));
+            }
+
+            var status = stack.Status();
+            Command command;
+            lock (actuators)
+            {
+                command = lastCommand;
+            }
+
+            Advance(command, status.Planner, status.TargetSpeed, status.Reason);
+        }
+
+        return World.Over;
+    }
+
+    private void Actuate(Command command)
+    {
+        lock (actuators)
+        {
+            lastCommand = command;
+        }
+    }
+
+    private void Advance(Command command, string? driving, double? targetSpeed, string? reason)
+    {
+        var note = new StackNote(planner = driving ?? planner, targetSpeed, reason);
         World.Advance(command, note);
         OnTick?.Invoke(World, note);
     }
 
-    /// <summary>The simulator itself applies what happens to sensors.</summary>
-    private void ApplyEvents(DrivingStack stack)
+    private void ApplyOrders(Journal events, Action<Order> obey)
     {
+        void Apply(Order order, bool scripted)
+        {
+            events.Add(order.IsFault ? "fault" : "order", order.IsFault ? $"injected: {order}" : $"{order}");
+            if (!order.IsSensorFault)
+            {
+                obey(order);
+            }
+            else if (!scripted)
+            {
+                // The simulator reads the script's own faults of sensors for itself.
+                World.Simulator.Inject(order.ToEvent());
+            }
+        }
+
         foreach (var due in World.DueEvents())
         {
-            stack.Events.Add("fault", $"injected: {SettingsBinder.KeyOf(due.Kind.ToString())} {due.Target}".TrimEnd());
-            object? fault = due.Kind switch
-            {
-                EventKind.Crash => new Crash(),
-                EventKind.Hang => new Hang(due.For),
-                EventKind.Slow => new Slow(due.By, due.For),
-                _ => null,
-            };
-            if (fault is not null)
-            {
-                stack.Stages.Inject(Enum.Parse<Stage>(due.Target!, ignoreCase: true), fault);
-            }
+            Apply(Order.From(due), scripted: true);
+        }
+
+        while (fromOperator.TryDequeue(out var order))
+        {
+            Apply(order, scripted: false);
         }
     }
 
-    private DriveSummary Summarise(DrivingStack stack, Stopwatch wall, bool interrupted)
+    private DriveSummary Summarise(StackStatus status, Journal events, double origin, Stopwatch wall, CancellationToken interrupt)
     {
         var referee = World.Referee;
-        var verdict = referee.Verdict ?? referee.Conclude();
-        var held = verdict.Passed || stack.Board.Control?.Reason is not { } reason ? "" : $" (the stack says: {reason})";
+        var verdict = referee.Conclude();
+        var held = verdict.Passed || status.Reason is null ? "" : $" (the stack says: {status.Reason})";
         return new()
         {
             Scenario = scenario.Name,
@@ -132,38 +174,16 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
             Planner = settings.Planning.Planner,
             Seed = seed,
             Passed = verdict.Passed,
-            Reason = (interrupted && !verdict.Passed ? "interrupted; " : "") + verdict.Reason + held,
+            Reason = (interrupt.IsCancellationRequested && !verdict.Passed ? "interrupted; " : "") + verdict.Reason + held,
             Duration = World.Simulator.Time,
             WallSeconds = wall.Elapsed.TotalSeconds,
             Distance = World.Distance,
             Collisions = referee.Collisions,
             MinClearance = referee.MinClearance,
             RmsError = referee.RmsError,
-            Restarts = stack.Stages.Statuses.Sum(stage => stage.Restarts),
-            Events = stack.Events.Snapshot(),
+            Restarts = events.Restarts,
+            Events = [.. events.Snapshot().Select(happened => happened with { Time = Math.Max(0, happened.Time - origin) })],
+            LatencyMs = status.LatencyMs,
         };
-    }
-
-    /// <summary>The actuators keep the last command that reached them.</summary>
-    private sealed class LatestCommand
-    {
-        private readonly Lock guard = new();
-        private Command command = new(0, 1, 0, Gear.Drive);
-
-        public void Set(Command latest)
-        {
-            lock (guard)
-            {
-                command = latest;
-            }
-        }
-
-        public Command Get()
-        {
-            lock (guard)
-            {
-                return command;
-            }
-        }
     }
 }

@@ -14,9 +14,14 @@ internal sealed class SteppedClock : IClock
     public double Now { get; set; }
 }
 
+/// <summary>The PC's own, which every process on it shares, so that time runs on when one is restarted.</summary>
 internal sealed class MonotonicClock : IClock
 {
-    private readonly long start = Stopwatch.GetTimestamp();
+    private MonotonicClock()
+    {
+    }
 
-    public double Now => Stopwatch.GetElapsedTime(start).TotalSeconds;
+    public static MonotonicClock SinceBoot { get; } = new();
+
+    public double Now => (double)Stopwatch.GetTimestamp() / Stopwatch.Frequency;
 }

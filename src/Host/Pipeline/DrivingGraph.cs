@@ -3,6 +3,7 @@ using Akka.Streams.Dsl;
 using Tiller.Control;
 using Tiller.Core.Messages;
 using Tiller.Core.Stages;
+using Tiller.Host.Cluster;
 using Tiller.Host.Supervision;
 using Tiller.Perception;
 using Tiller.Planning;
@@ -26,14 +27,19 @@ internal sealed class DrivingGraph(Stages stages, Board board, Health health, IC
     /// <summary>What a stalled localisation stage may fall behind by: about five seconds of every sensor.</summary>
     private const int MaxMeasurements = 512;
 
-    public IRunnableGraph<NotUsed> Wire(Inlets inlets, Action<ControlOutput> toGate) =>
-        Control(Localise(inlets), Plan(Perceive(inlets.Lidar))).To(Sink.ForEach<ControlOutput>(output =>
-        {
-            toGate(output);
-            settled();
-        }));
+    /// <summary>All of it, on one PC.</summary>
+    public IRunnableGraph<NotUsed> Whole(Inlets inlets, Action<ControlOutput> toGate) =>
+        Control(Localise(inlets, _ => { }), Plan(Perceive(inlets.Lidar)), toGate);
 
-    private Source<NotUsed, NotUsed> Localise(Inlets inlets) =>
+    /// <summary>One role's section, for a node of a cluster. What it publishes comes back through the next section's inlet, on whichever PC.</summary>
+    public IRunnableGraph<NotUsed> Section(Role role, Inlets inlets, Action<IStamped> publish, Action<ControlOutput> toGate) => role switch
+    {
+        Role.Perception => Perceive(inlets.Lidar).To(Sink.ForEach<ObstacleMap>(publish)),
+        Role.Planning => Plan(inlets.Maps).To(Sink.ForEach<Plan>(publish)),
+        _ => Control(Localise(inlets, publish), inlets.Plans, toGate),
+    };
+
+    private Source<NotUsed, NotUsed> Localise(Inlets inlets, Action<EgoState> publish) =>
         Outputs(inlets.Gps.Via(stages.Gps())).Select(fix => (object)fix)
             .Merge(Outputs(inlets.Imu.Via(stages.Imu())).Select(sample => (object)sample))
             .Merge(inlets.WheelsAndTicks.Select(input => (object)input))
@@ -42,8 +48,13 @@ internal sealed class DrivingGraph(Stages stages, Board board, Health health, IC
             .Via(stages.Localisation())
             .Select(worked =>
             {
+                if (worked.Output is { } ego)
+                {
+                    board.Poses = board.Poses.With(ego);
+                    publish(ego);
+                }
+
                 // Control runs on every tick, also on one without a position: it is what stops the car.
-                board.Poses = worked.Output is { } ego ? board.Poses.With(ego) : board.Poses;
                 return NotUsed.Instance;
             });
 
@@ -51,16 +62,22 @@ internal sealed class DrivingGraph(Stages stages, Board board, Health health, IC
         Outputs(Newest(Outputs(packets.Via(stages.Lidar()), sweep => board.SweepTime = sweep.CaptureTime))
             .Select(sweep => new PerceptionInput(sweep, board.Poses))
             .Where(input => Passes(input.Poses.Covers(input.Sweep.CaptureTime)))
-            .Via(stages.Perception()), map => board.Obstacles = map);
+            .Via(stages.Perception()), map => board.ObstaclesTime = map.CaptureTime);
 
     private Source<Plan, NotUsed> Plan(Source<ObstacleMap, NotUsed> maps) =>
-        Outputs(Newest(maps).Select(map => new PlanningInput(map, board.Ego!)).Via(stages.Planning()), plan => board.Plan = plan);
+        Outputs(Newest(maps).Select(map => new PlanningInput(board.Obstacles = map, board.Ego!))
+            .Via(stages.Planning()), plan => board.PlannedTime = plan.CaptureTime);
 
     /// <summary>A new plan is acted on at once, and does not wait for the next tick.</summary>
-    private Source<ControlOutput, NotUsed> Control(Source<NotUsed, NotUsed> ticks, Source<Plan, NotUsed> plans) =>
-        Outputs(Newest(ticks.Merge(plans.Select(_ => NotUsed.Instance)))
+    private IRunnableGraph<NotUsed> Control(Source<NotUsed, NotUsed> ticks, Source<Plan, NotUsed> plans, Action<ControlOutput> toGate) =>
+        Outputs(Newest(ticks.Merge(plans.Select(plan => board.Plan = plan).Select(_ => NotUsed.Instance)))
             .Select(_ => new ControlInput(clock.Now, board.Ego, board.Plan, health.Assess(clock.Now)))
-            .Via(stages.Control()), output => board.Control = output);
+            .Via(stages.Control()))
+        .To(Sink.ForEach<ControlOutput>(output =>
+        {
+            toGate(output);
+            settled();
+        }));
 
     private static Source<T, NotUsed> Newest<T>(Source<T, NotUsed> source) => source.Conflate((_, newest) => newest);
 

@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using Akka.Actor;
 using Akka.Streams;
 using Tiller.Control;
@@ -5,45 +6,71 @@ using Tiller.Core.Geodesy;
 using Tiller.Core.Messages;
 using Tiller.Core.Routes;
 using Tiller.Core.Vehicles;
+using Tiller.Host.Cluster;
 using Tiller.Host.Configuration;
+using Tiller.Host.Operating;
 using Tiller.Host.Supervision;
 
 namespace Tiller.Host.Pipeline;
 
 /// <summary>All that the stack is told; the rest it must sense.</summary>
-internal sealed record StackSetup(TillerSettings Settings, VehicleSpec Vehicle, Course Course, MapFrame Frame);
+internal sealed record StackSetup(TillerSettings Settings, VehicleSpec Vehicle, Course Course, MapFrame Frame)
+{
+    /// <summary>Equal on two PCs that were given the same task. Rounded, since their last digits may differ.</summary>
+    public string Fingerprint()
+    {
+        var middle = Course.Route?.At(Course.Route.Length / 2);
+        var essentials = FormattableString.Invariant(
+            $"{Vehicle} {Frame.Epsg} {Frame.Origin.X:F1} {Frame.Origin.Y:F1} {Course.SpeedLimit} {Course.Laps} {Course.Route?.Length:F1} {middle?.Position.X:F1} {middle?.Position.Y:F1}")
+            + FormattableString.Invariant($" {middle?.Left:F1} {middle?.Right:F1} {Course.Goal} {Course.Detours.Count} {Course.KeepOut.Count} {Course.Stops.Count} {Course.Signals.Count}");
+        return Convert.ToHexString(SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(essentials)))[..12];
+    }
+}
 
-/// <summary>A running graph with its actor system and its gate.</summary>
+/// <summary>The roles that one node of a cluster runs, and where their outputs go.</summary>
+internal sealed record Placement(Role[] Roles, Action<IStamped> Publish);
+
+/// <summary>A running graph, or one node's part of it, with its actor system and its gate.</summary>
 internal sealed class DrivingStack : IAsyncDisposable
 {
     private readonly ActorSystem system;
-    private readonly Inlets inlets = new();
     private TaskCompletionSource? settling;
 
-    public DrivingStack(StackSetup setup, IClock clock)
+    public DrivingStack(StackSetup setup, IClock clock, Placement? placement = null)
     {
-        (Clock, Events, Gate) = (clock, new(clock), new(setup.Settings.Gate, setup.Vehicle));
+        (Clock, Events, Gate, Latency) = (clock, new(clock), new(setup.Settings.Gate, setup.Vehicle), new(clock));
         system = ActorSystem.Create("tiller", setup.Settings.Hocon);
         Stages = new(system, setup, clock, Events);
-        var health = new Health(setup.Settings.Health, setup.Course.SpeedLimit, Board, Stages.Statuses);
-        new DrivingGraph(Stages, Board, health, clock, () => settling?.TrySetResult()).Wire(inlets, Submit).Run(system.Materializer());
+
+        // In a cluster another node may stand in for perception or planning, so there only the age of the plan counts.
+        var vital = Stages.Statuses.Where(status => placement is null || status.Stage is not (Stage.Lidar or Stage.Perception or Stage.Planning));
+        var health = new Health(setup.Settings.Health, setup.Course.SpeedLimit, Board, [.. vital]);
+        var graph = new DrivingGraph(Stages, Board, health, clock, () => settling?.TrySetResult());
+        foreach (var part in placement?.Roles.Distinct().Select(role => graph.Section(role, Inlets, placement.Publish, Submit)) ?? [graph.Whole(Inlets, Submit)])
+        {
+            part.Run(system.Materializer());
+        }
     }
 
     /// <summary>Raised on the graph's thread once a command is with the gate. A handler must not block.</summary>
     public event Action? Commanded;
 
-    /// <summary>The last output that the gate was given.</summary>
-    public ControlOutput? Submitted { get; private set; }
-
     public IClock Clock { get; }
 
     public Board Board { get; } = new();
 
-    public EventLog Events { get; }
+    public Inlets Inlets { get; } = new();
+
+    public Journal Events { get; }
 
     public Gate Gate { get; }
 
+    public LatencyMeter Latency { get; }
+
     public Stages Stages { get; }
+
+    /// <summary>Why the car is held or slowed.</summary>
+    public string? Reason => Stages.Statuses[(int)Stage.Control].Failing ?? Gate.Reason ?? Board.Control?.Reason;
 
     /// <summary>Hands an input over and returns at once. Any thread may call it.</summary>
     /// <returns>Whether it entered the graph.</returns>
@@ -54,7 +81,7 @@ internal sealed class DrivingStack : IAsyncDisposable
             Gate.Observe(wheels);
         }
 
-        return inlets.Offer(input);
+        return Inlets.Offer(input);
     }
 
     /// <summary>Hands an input over, and completes when all that follows from it has happened.</summary>
@@ -62,6 +89,40 @@ internal sealed class DrivingStack : IAsyncDisposable
     {
         var settled = settling = new(TaskCreationOptions.RunContinuationsAsynchronously);
         return Offer(input) ? settled.Task : Task.CompletedTask;
+    }
+
+    public void Obey(Order order)
+    {
+        if (order.Kind is OrderKind.Stop or OrderKind.Resume)
+        {
+            Board.Stopped = Gate.Held = order.Kind == OrderKind.Stop;
+        }
+        else if (order.Stage is { } stage)
+        {
+            // With everything in one process, the nearest thing to killing a role is to crash its stage.
+            Stages.Tell(stage, order.Kind switch
+            {
+                OrderKind.Hang => new Hang(order.For),
+                OrderKind.Slow => new Slow(order.By, order.For),
+                _ => new Crash(),
+            });
+        }
+    }
+
+    public StackStatus Status()
+    {
+        var (roles, now) = (Enum.GetValues<Role>(), Clock.Now);
+        return new([new("local", Environment.ProcessId, roles, Up: true, roles, Stages.Report()) { Working = now - Board.PlannedTime < 1 }])
+        {
+            Stopped = Board.Stopped,
+            Reason = Reason,
+            Planner = Board.Plan?.Planner,
+            Speed = Board.Ego?.Speed,
+            TargetSpeed = Board.Control?.TargetSpeed,
+            Finished = Board.Plan?.Finished == true,
+            Channels = [.. Channels.All.Select(channel => channel.StatusAt(Board, now))],
+            LatencyMs = Latency.Summary(),
+        };
     }
 
     public async ValueTask DisposeAsync()
@@ -73,7 +134,7 @@ internal sealed class DrivingStack : IAsyncDisposable
     private void Submit(ControlOutput output)
     {
         Gate.Submit(output.Command, output.CaptureTime);
-        Submitted = output;
+        Board.Control = output;
         Commanded?.Invoke();
     }
 }

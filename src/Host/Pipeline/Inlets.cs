@@ -12,6 +12,8 @@ internal sealed class Inlets
     private readonly Channel<GpsBytes> gps = Open<GpsBytes>();
     private readonly Channel<ImuSample> imu = Open<ImuSample>();
     private readonly Channel<IInput> wheelsAndTicks = Open<IInput>();
+    private readonly Channel<ObstacleMap> maps = Open<ObstacleMap>();
+    private readonly Channel<Plan> plans = Open<Plan>();
 
     public Source<LidarPackets, NotUsed> Lidar => Source.ChannelReader(lidar.Reader);
 
@@ -20,6 +22,16 @@ internal sealed class Inlets
     public Source<ImuSample, NotUsed> Imu => Source.ChannelReader(imu.Reader);
 
     public Source<IInput, NotUsed> WheelsAndTicks => Source.ChannelReader(wheelsAndTicks.Reader);
+
+    /// <summary>In a cluster, from the active perception node.</summary>
+    public Source<ObstacleMap, NotUsed> Maps => Source.ChannelReader(maps.Reader);
+
+    /// <summary>In a cluster, from the active planning node.</summary>
+    public Source<Plan, NotUsed> Plans => Source.ChannelReader(plans.Reader);
+
+    public void Offer(ObstacleMap map) => maps.Writer.TryWrite(map);
+
+    public void Offer(Plan plan) => plans.Writer.TryWrite(plan);
 
     /// <returns>False for an input that does not travel through the graph.</returns>
     public bool Offer(IInput input) => input switch

@@ -10,18 +10,15 @@ internal sealed class RealTimeLoops : IDisposable
     public RealTimeLoops(DrivingStack stack, Action<Command> toVehicle)
     {
         var clock = stack.Clock;
-        Latency = new(clock);
         gate = new("gate", Tick.Period, clock, () =>
         {
-            var basis = stack.Submitted;
+            var basis = stack.Board.Control;
             toVehicle(stack.Gate.Output(clock.Now));
-            Latency.Observe(basis?.Plan);
+            stack.Latency.Observe(basis?.Plan);
         });
         stack.Commanded += gate.Wake;
         ticker = new("tick", Tick.Period, clock, () => stack.Offer(new Tick(clock.Now)));
     }
-
-    public LatencyMeter Latency { get; }
 
     public void Dispose()
     {

@@ -4,6 +4,7 @@ using Akka.Streams.Dsl;
 using Tiller.Control;
 using Tiller.Core.Messages;
 using Tiller.Core.Stages;
+using Tiller.Host.Operating;
 using Tiller.Host.Supervision;
 using Tiller.Perception;
 using Tiller.Planning;
@@ -15,7 +16,7 @@ using Tiller.Sensors.Localisation;
 namespace Tiller.Host.Pipeline;
 
 /// <summary>Each stage's supervised actor, as a flow that gives one answer for each input.</summary>
-internal sealed class Stages(ActorSystem system, StackSetup setup, IClock clock, EventLog events)
+internal sealed class Stages(ActorSystem system, StackSetup setup, IClock clock, Journal events)
 {
     private readonly Dictionary<Stage, IActorRef> supervisors = [];
 
@@ -40,8 +41,11 @@ internal sealed class Stages(ActorSystem system, StackSetup setup, IClock clock,
     public Flow<ControlInput, Worked<ControlOutput>, NotUsed> Control() => Supervise<ControlInput, ControlOutput>(
         Stage.Control, Props.Create(() => new ControlActor(setup.Settings.Control, setup.Vehicle)));
 
-    /// <summary>Hands a <see cref="Crash"/>, <see cref="Hang"/> or <see cref="Slow"/> to a stage's supervisor.</summary>
-    public void Inject(Stage stage, object fault) => supervisors[stage].Tell(fault, ActorRefs.NoSender);
+    /// <summary>Hands a fault or an <see cref="Adopt{T}"/> to a stage's supervisor, if the stage runs here.</summary>
+    public void Tell(Stage stage, object message) => supervisors.GetValueOrDefault(stage)?.Tell(message, ActorRefs.NoSender);
+
+    public StageReport[] Report() =>
+        [.. Statuses.Where(status => supervisors.ContainsKey(status.Stage)).Select(status => new StageReport(status.Name, status.Restarts, status.Failing))];
 
     private Flow<TIn, Worked<TOut>, NotUsed> Supervise<TIn, TOut>(Stage stage, Props worker)
         where TOut : class

@@ -1,3 +1,4 @@
+using Tiller.Host.Operating;
 using Tiller.Host.Pipeline;
 
 namespace Tiller.Host.Supervision;
@@ -8,7 +9,15 @@ namespace Tiller.Host.Supervision;
 /// <param name="LateAfter">The age in seconds at which the car slows down.</param>
 /// <param name="LostAfter">The age at which it stops in lane.</param>
 /// <param name="CaptureTime">Of the newest data; null before the first.</param>
-internal sealed record Channel(string Name, double Rate, double LateAfter, double LostAfter, Func<Board, double?> CaptureTime);
+internal sealed record Channel(string Name, double Rate, double LateAfter, double LostAfter, Func<Board, double?> CaptureTime)
+{
+    /// <summary>A channel that has no limit of its own is still shown as lost after ten missed messages.</summary>
+    public ChannelStatus StatusAt(Board board, double now)
+    {
+        var age = now - CaptureTime(board);
+        return new(Name, Rate, age, !(age <= (double.IsFinite(LostAfter) ? LostAfter : Math.Max(1, 10 / Rate))) ? "lost" : age > LateAfter ? "late" : "ok");
+    }
+}
 
 /// <summary>The one table behind every check of age. Upstream channels come first, so the first in trouble names the cause.</summary>
 internal static class Channels
@@ -25,8 +34,11 @@ internal static class Channels
         new("GPS", 10, Never, Never, board => board.Ego?.CaptureTime - board.Ego?.FixAge),
 
         // These three all count from the sweep's capture, so each is allowed a little more than the one before.
-        new("LiDAR", 10, 0.35, 0.9, board => board.SweepTime),
-        new("perception", 10, 0.38, 0.95, board => board.Obstacles?.CaptureTime),
+        new("LiDAR", 10, 0.35, 0.9, board => Known(board.SweepTime, board)),
+        new("perception", 10, 0.38, 0.95, board => Known(board.ObstaclesTime, board)),
         new("planning", 10, 0.4, 1.0, board => board.Plan?.CaptureTime),
     ];
+
+    /// <summary>In a cluster, a plan may bring news of its sweep before the perception node's own report does.</summary>
+    private static double? Known(double time, Board board) => Math.Max(time, board.Plan?.CaptureTime ?? Board.Never) is > Board.Never and var newest ? newest : null;
 }

@@ -1,10 +1,12 @@
+using Tiller.Control;
 using Tiller.Core.Messages;
 using Tiller.Host.Pipeline;
 
 namespace Tiller.Host.Supervision;
 
 /// <summary>Decides how fast the car may go on the data it has. It keeps no state, so the car resumes as soon as the data does.</summary>
-internal sealed class Health(HealthSettings settings, double speedLimit, Board board, IReadOnlyList<StageStatus> stages)
+/// <param name="vital">The stages that have no standby.</param>
+internal sealed class Health(HealthSettings settings, double speedLimit, Board board, IReadOnlyList<StageStatus> vital)
 {
     /// <summary>Gaps between fixes up to this long are not dead reckoning, in seconds.</summary>
     private const double UsualFixAge = 1.5;
@@ -17,7 +19,12 @@ internal sealed class Health(HealthSettings settings, double speedLimit, Board b
 
     private string? ReasonToStop(double now)
     {
-        if (stages.FirstOrDefault(stage => stage.Failing is not null) is { } failing)
+        if (board.Stopped)
+        {
+            return Gate.HeldReason;
+        }
+
+        if (vital.FirstOrDefault(stage => stage.Failing is not null) is { } failing)
         {
             return failing.Failing;
         }
@@ -26,12 +33,12 @@ internal sealed class Health(HealthSettings settings, double speedLimit, Board b
         {
             if (channel.CaptureTime(board) is not { } captured)
             {
-                return $"waiting for {channel.Name}";
+                return board.RemoteFailure ?? $"waiting for {channel.Name}";
             }
 
             if (now - captured > channel.LostAfter)
             {
-                return $"{channel.Name} is silent";
+                return board.RemoteFailure ?? $"{channel.Name} is silent";
             }
         }
 

@@ -5,10 +5,13 @@ using Tiller.Host.Pipeline;
 namespace Tiller.Host.Supervision;
 
 /// <summary>What a supervisor needs to know about its stage.</summary>
-internal sealed record Supervised(Props Worker, StageStatus Status, SupervisionSettings Settings, IClock Clock, EventLog Events)
+internal sealed record Supervised(Props Worker, StageStatus Status, SupervisionSettings Settings, IClock Clock, Journal Events)
 {
     public double Deadline => Status.Stage is Stage.Perception or Stage.Planning ? Settings.SlowDeadline : Settings.FastDeadline;
 }
+
+/// <summary>The stage is to carry on from another node's output.</summary>
+internal sealed record Adopt<T>(T Output);
 
 /// <summary>
 /// The graph's fixed address for one stage. It answers every input exactly once, with nothing if the stage's actor
@@ -39,6 +42,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         Receive<Worked<TOut>>(_ => Sender.Equals(worker), Finish);
         Receive<Terminated>(dead => dead.ActorRef.Equals(worker), _ => Replace(cause));
         Receive<Overdue>(overdue => overdue.Job == job?.Number, _ => Replace("hung"));
+        Receive<Adopt<TOut>>(adopt => last = resumeFrom = adopt.Output);
         Receive<Crash>(faults.Add);
         Receive<Hang>(faults.Add);
         Receive<Slow>(slow => faults.Add(slow, Now));

@@ -9,6 +9,9 @@ namespace Tiller.Sensors.Live;
 /// <summary>A socket or a serial port that bytes come from.</summary>
 internal interface IByteSource : IDisposable
 {
+    /// <summary>A read would return at once.</summary>
+    bool HasMore { get; }
+
     /// <summary>Waits a fraction of a second at most, so that a caller can be told to stop.</summary>
     /// <returns>How many bytes came: one datagram, what the port held, or none.</returns>
     /// <exception cref="IOException">The device has gone.</exception>
@@ -67,6 +70,8 @@ internal sealed class UdpSource : IByteSource
         }
     }
 
+    public bool HasMore => socket.Available > 0;
+
     public int Read(byte[] buffer) =>
         socket.Poll(TimeSpan.FromMilliseconds(100), SelectMode.SelectRead) && socket.Receive(buffer, SocketFlags.None, out var error) is var count
             && error == SocketError.Success ? count : 0;
@@ -83,6 +88,8 @@ internal sealed class SerialSource : IByteSource
         port = new(name, baud) { ReadTimeout = 100, WriteTimeout = 100 };
         port.Open();
     }
+
+    public bool HasMore => port.BytesToRead > 0;
 
     public int Read(byte[] buffer)
     {

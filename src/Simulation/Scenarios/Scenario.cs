@@ -25,6 +25,9 @@ internal sealed record Scenario
 
     public required IReadOnlyList<Road> DetourRoads { get; init; }
 
+    /// <summary>The map that a route in latitude and longitude was put on.</summary>
+    public Core.Geodesy.MapFrame? RouteFrame { get; init; }
+
     public required double TimeLimit { get; init; }
 
     public required VehicleState Start { get; init; }

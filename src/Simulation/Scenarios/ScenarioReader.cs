@@ -66,6 +66,7 @@ internal static class ScenarioReader
             Origin = origin,
             Course = course,
             Road = main?.Road,
+            RouteFrame = source?.Raw.Frame,
             DetourRoads = [.. detours.Select(detour => detour.Road)],
             TimeLimit = root["timeLimit"]?.Number(0.1, Quantities.MaxSeconds) ?? GenerousTime(course, first.Pose.Position),
             Start = first,

@@ -27,7 +27,7 @@ public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.te
     [Fact]
     public void A_stage_whose_thread_never_returns_is_replaced()
     {
-        var stage = Supervise(new MonotonicClock(), deadline: 2);
+        var stage = Supervise(MonotonicClock.SinceBoot, deadline: 2);
         Assert.Equal("a", Feed(stage, "a"));
 
         Assert.Null(Feed(stage, "block"));

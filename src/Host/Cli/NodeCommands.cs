@@ -1,0 +1,62 @@
+using System.CommandLine;
+using System.Text.Json;
+using Tiller.Core;
+using Tiller.Host.Cluster;
+using Tiller.Host.Configuration;
+using Tiller.Host.Launching;
+using Tiller.Host.Operating;
+
+namespace Tiller.Host.Cli;
+
+/// <summary>The commands that set up and run a cluster of PCs.</summary>
+internal static class NodeCommands
+{
+    public static IEnumerable<Command> Create()
+    {
+        var node = new Command("node", "Run this PC's part of a cluster, and restart it whenever it dies.");
+        CommonOptions.AddTo(node);
+        node.SetAction(RunNode);
+        return [node, Certs()];
+    }
+
+    private static async Task<int> RunNode(ParseResult parsed, CancellationToken interrupt)
+    {
+        var (settings, log) = (CommonOptions.Settings(parsed), parsed.InvocationConfiguration.Error);
+        var setup = CourseSource.Load(
+            settings.Node.Course ?? throw new BadInputException("A node needs a course. Set tiller.node.course to a route or scenario file."), settings, CommonOptions.Warn(parsed));
+        await using var launcher = new Launcher(setup, settings.Node.Has(Role.Control) ? _ => { } : null);
+        launcher.Events.Added += happened => log.WriteLine($"{DateTime.Now:HH:mm:ss.fff} {happened.Kind}: {happened.Text}");
+        await using var server = await OperatorServer.Start(settings.View, launcher.Status, order => launcher.Obey(order.AllowedOutsideSimulator(settings)));
+        launcher.Events.Add("cluster", $"{settings.Node.Name} is starting on {settings.Node.Host}:{settings.Node.Port}");
+        await Task.Delay(Timeout.Infinite, interrupt).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return ExitCode.Success;
+    }
+
+    private static Command Certs()
+    {
+        var names = new Argument<string[]>("NODE") { Description = "The nodes' names.", DefaultValueFactory = _ => ["control", "perception", "planning", "standby"] };
+        var folder = new Option<string>("--out") { Description = "Where the files go. An authority that is there already is kept.", DefaultValueFactory = _ => "certs", HelpName = "DIR" };
+        var command = new Command("certs", "Make the certificates with which nodes prove themselves to each other.") { names, folder, CommonOptions.Json };
+        command.SetAction(parsed =>
+        {
+            if (parsed.GetRequiredValue(names).FirstOrDefault(name => !SettingsLoader.IsNodeName(name)) is { } bad)
+            {
+                throw new BadInputException($"\"{bad}\" cannot name a node. Use letters, digits and hyphens, and not \"authority\".");
+            }
+
+            try
+            {
+                var files = Certificates.Make(parsed.GetRequiredValue(folder), parsed.GetRequiredValue(names));
+                parsed.InvocationConfiguration.Output.WriteLine(parsed.GetValue(CommonOptions.Json)
+                    ? JsonSerializer.Serialize(new { files })
+                    : $"{string.Concat(files.Select(file => $"Wrote {file}{Environment.NewLine}"))}Give each PC its own .pfx and {Certificates.AuthorityFile}. Keep authority.pfx off the car.");
+                return ExitCode.Success;
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+            {
+                throw new BadInputException(parsed.GetRequiredValue(folder), $"cannot be written: {error.Message}");
+            }
+        });
+        return command;
+    }
+}

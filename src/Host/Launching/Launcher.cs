@@ -1,0 +1,186 @@
+using System.Diagnostics;
+using Tiller.Control;
+using Tiller.Core.Messages;
+using Tiller.Host.Cluster;
+using Tiller.Host.Operating;
+using Tiller.Host.Output;
+using Tiller.Host.Pipeline;
+using Tiller.Host.Wire;
+
+namespace Tiller.Host.Launching;
+
+/// <summary>
+/// Keeps one node's process running. On the control PC it also holds the link to the vehicle, behind a gate of its
+/// own: whatever becomes of the node, there is exactly one commander, and it brakes.
+/// </summary>
+internal sealed class Launcher : IRunningStack
+{
+    /// <summary>Seconds of silence after which a running node counts as frozen for good, and the same for one that is starting.</summary>
+    private const double FrozenAfter = 3, StartsWithin = 60;
+
+    private readonly StackSetup setup;
+    private readonly Gate gate;
+    private readonly PacedThread? commander;
+    private readonly CancellationTokenSource stopping = new();
+    private readonly Task keeping;
+    private readonly bool logsOthers;
+    private Pipe? pipe;
+    private StackStatus status = new([]);
+    private double statusAt = double.NegativeInfinity, deadline;
+
+    /// <param name="setup">With the node's name and roles in its settings.</param>
+    /// <param name="toVehicle">Given on the control PC only.</param>
+    /// <param name="sharedLog">A log that several launchers fill, each with its own node's events. Without it, this one logs the whole cluster's.</param>
+    public Launcher(StackSetup setup, Action<Command>? toVehicle, Journal? sharedLog = null)
+    {
+        _ = ClusterLink.SetupFor(setup.Settings, _ => { });
+        (this.setup, gate, Events, logsOthers) = (setup, new(setup.Settings.Gate, setup.Vehicle), sharedLog ?? new(Clock), sharedLog is null);
+        commander = toVehicle is null ? null : new("gate", Tick.Period, Clock, () => toVehicle(gate.Output(Clock.Now)));
+        keeping = Task.Run(KeepRunning);
+    }
+
+    public IClock Clock => MonotonicClock.SinceBoot;
+
+    public Journal Events { get; }
+
+    /// <summary>The node has started and is running.</summary>
+    public bool IsAlive { get; private set; }
+
+    private string Name => setup.Settings.Node.Name;
+
+    public StackStatus Status()
+    {
+        var known = Clock.Now - statusAt < 1 ? status : status with
+        {
+            Nodes = [.. status.Nodes.Select(node => node with { Up = node.Name == Name && IsAlive, Active = [], Working = false })],
+            Reason = "no word from the control node",
+            Stopped = false,
+            Speed = null,
+            Channels = [],
+        };
+        return commander is null ? known : known with { Stopped = gate.Held, Reason = gate.Reason ?? known.Reason };
+    }
+
+    public void Offer(IInput input)
+    {
+        if (input is WheelSample wheels)
+        {
+            gate.Observe(wheels);
+        }
+
+        Send(input);
+    }
+
+    public void Obey(Order order)
+    {
+        gate.Held = order.Kind == OrderKind.Stop || (gate.Held && order.Kind != OrderKind.Resume);
+        Send(order);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await stopping.CancelAsync();
+        await keeping;
+        commander?.Dispose();
+        stopping.Dispose();
+    }
+
+    private void Send(object message) => pipe?.Send(new(Name, Clock.Now, message));
+
+    private async Task KeepRunning()
+    {
+        for (var quickDeaths = 0; !stopping.IsCancellationRequested;)
+        {
+            var started = Clock.Now;
+            var how = await RunOnce();
+            IsAlive = false;
+            gate.Revoke();
+            commander?.Wake();
+            if (!stopping.IsCancellationRequested)
+            {
+                Events.Add("restart", $"the {Name} node {how}, and is started again");
+
+                // A node that cannot start must not take the processor from those that can.
+                quickDeaths = Clock.Now - started < 5 ? quickDeaths + 1 : 0;
+                await Task.Delay(TimeSpan.FromSeconds(Math.Clamp(quickDeaths - 1, 0, 5)), stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+        }
+    }
+
+    private async Task<string> RunOnce()
+    {
+        using var process = TryStart();
+        if (process is null)
+        {
+            return "could not be started";
+        }
+
+        using var opened = new Pipe(process.StandardOutput.BaseStream, process.StandardInput.BaseStream);
+        opened.Send(new(Name, Clock.Now, NodeSetup.Of(setup)));
+        (pipe, deadline) = (opened, Clock.Now + StartsWithin);
+        if (commander is not null && gate.Held)
+        {
+            Send(new Order(OrderKind.Stop));
+        }
+
+        var closed = opened.Listen(Receive);
+        while (!closed.IsCompleted && !stopping.IsCancellationRequested && Clock.Now < deadline)
+        {
+            await Task.WhenAny(closed, Task.Delay(100));
+        }
+
+        var how = closed.IsCompleted ? "died" : "froze";
+        gate.Revoke();
+        process.Kill(entireProcessTree: setup.Settings.Cluster.Rehearsal.LaunchWith.Length > 0);
+        await process.WaitForExitAsync();
+        await closed.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return how;
+    }
+
+    private Process? TryStart()
+    {
+        // The program beside this assembly, or where there is none, as for an installed tool, the assembly itself.
+        var assembly = typeof(Launcher).Assembly.Location;
+        var program = Path.ChangeExtension(assembly, OperatingSystem.IsWindows() ? ".exe" : null);
+        var runtime = Path.GetFullPath(Path.Combine(System.Runtime.InteropServices.RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", "dotnet"));
+        string[] words =
+        [
+            .. setup.Settings.Cluster.Rehearsal.LaunchWith.Select(word => word.Replace("{name}", Name)),
+            .. File.Exists(program) ? [program] : (string[])[runtime, assembly],
+            NodeProcess.Argument,
+        ];
+        try
+        {
+            return Process.Start(new ProcessStartInfo(words[0], words[1..]) { RedirectStandardInput = true, RedirectStandardOutput = true });
+        }
+        catch (System.ComponentModel.Win32Exception error)
+        {
+            Events.AddOnce("cluster", error.Message);
+            return null;
+        }
+    }
+
+    private void Receive(Letter letter)
+    {
+        switch (letter.Body)
+        {
+            case Command command:
+                // Both processes read one clock, so a command that waited out a freeze is known for stale.
+                gate.Submit(command, letter.SentAt);
+                commander?.Wake();
+                break;
+            case Heartbeat:
+                (deadline, IsAlive) = (Clock.Now + FrozenAfter, true);
+                break;
+            case StackStatus news:
+                (status, statusAt) = (news, Clock.Now);
+                break;
+            case DriveEvent happened when logsOthers || letter.From == Name:
+                Events.Add(happened.Kind, happened.Text);
+                break;
+            case Order order:
+                Obey(order);
+                break;
+        }
+    }
+}

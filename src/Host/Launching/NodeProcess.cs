@@ -1,0 +1,61 @@
+using System.Runtime.InteropServices;
+using Tiller.Core.Messages;
+using Tiller.Host.Cluster;
+using Tiller.Host.Driving;
+using Tiller.Host.Pipeline;
+using Tiller.Host.Wire;
+using Tiller.Sensors.Live;
+
+namespace Tiller.Host.Launching;
+
+/// <summary>The process that a launcher starts: one node's stages and its place in the cluster. It lives until its launcher goes.</summary>
+internal static class NodeProcess
+{
+    public const string Argument = "node-process";
+
+    public static async Task<int> Run()
+    {
+        // Ctrl-C reaches every process of the terminal, but it is the launcher that brakes and then ends this one.
+        using var ignored = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => signal.Cancel = true);
+        using var pipe = new Pipe(Console.OpenStandardInput(), Console.OpenStandardOutput());
+        Console.SetOut(Console.Error);
+        if (pipe.Read()?.Body is not NodeSetup sent)
+        {
+            return 2;
+        }
+
+        // Sensor data that arrives before the stages can take it would only be stale by then.
+        var (setup, clock) = (sent.Open(), MonotonicClock.SinceBoot);
+        var (self, ready) = (setup.Settings.Node, default(Node));
+        Operating.Order? early = null;
+        var orphaned = pipe.Listen(letter =>
+        {
+            early = letter.Body as Operating.Order ?? early;
+            ready?.FromLauncher(letter.Body);
+        });
+        await WarmUp.Run(setup.Settings, overTheWire: true);
+
+        void ToLauncher(object message) => pipe.Send(message as Letter ?? new(self.Name, clock.Now, message));
+        ClusterLink? cluster = null;
+        var node = new Node(setup, clock, () => cluster?.Peers ?? [], ToLauncher);
+        cluster = new(setup.Settings, node.FromPeer, node.Lost, text => node.Stack.Events.AddOnce("cluster", $"{self.Name} {text}"));
+        ready = node;
+        if (early is { IsFault: false })
+        {
+            node.FromLauncher(early);
+        }
+
+        using var beat = new PacedThread("node", Tick.Period, clock, () =>
+        {
+            node.Beat();
+            ToLauncher(new Heartbeat());
+        });
+        using var loops = self.Has(Role.Control) ? new RealTimeLoops(node.Stack, command => ToLauncher(command)) : null;
+        using var lidar = self.Has(Role.Perception) ? new LidarListener(SensorAddress.Open(self.Lidar), node.Stack.Clock, packets => _ = node.KnowsTheTime && node.Stack.Offer(packets)) : null;
+        await await Task.WhenAny(orphaned, cluster.StayJoined(CancellationToken.None));
+        return 0;
+    }
+}
+
+/// <summary>Tells the launcher that its node is not frozen.</summary>
+internal sealed record Heartbeat;

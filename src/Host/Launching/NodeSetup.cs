@@ -1,0 +1,16 @@
+using Tiller.Core.Geodesy;
+using Tiller.Core.Routes;
+using Tiller.Core.Vehicles;
+using Tiller.Host.Configuration;
+using Tiller.Host.Pipeline;
+
+namespace Tiller.Host.Launching;
+
+/// <summary>A launcher's first message. The node reads no file, so one that is edited meanwhile cannot spoil a restart.</summary>
+/// <param name="Config">The user's layers of HOCON, weakest first.</param>
+internal sealed record NodeSetup(string[] Config, VehicleSpec Vehicle, Course Course, MapFrame Frame)
+{
+    public static NodeSetup Of(StackSetup setup) => new([.. setup.Settings.Layers.Select(layer => layer.Hocon)], setup.Vehicle, setup.Course, setup.Frame);
+
+    public StackSetup Open() => new(SettingsLoader.Load([.. Config.Select(text => ConfigSource.FromText("the launcher's configuration", text))]), Vehicle, Course, Frame);
+}

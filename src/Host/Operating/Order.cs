@@ -1,0 +1,82 @@
+using Tiller.Core;
+using Tiller.Host.Cluster;
+using Tiller.Host.Configuration;
+using Tiller.Host.Supervision;
+using Tiller.Simulation.Scenarios;
+
+namespace Tiller.Host.Operating;
+
+internal enum OrderKind
+{
+    Stop,
+    Resume,
+    Swap,
+    Crash,
+    Hang,
+    Slow,
+    Kill,
+    Silence,
+    Corrupt,
+    GpsJump,
+    GpsZero,
+}
+
+/// <summary>What an operator, or a scenario's script, asks of a running stack.</summary>
+/// <param name="Target">A stage, a sensor, a role or a planner, as the kind needs.</param>
+/// <param name="For">Seconds.</param>
+/// <param name="By">Seconds a message, or metres.</param>
+internal sealed record Order(OrderKind Kind, string? Target = null, double For = 0, double By = 0)
+{
+    /// <summary>The node that is to carry it out, once the control node has decided that.</summary>
+    public string? Node { get; init; }
+
+    public bool IsFault => Kind is not (OrderKind.Stop or OrderKind.Resume or OrderKind.Swap);
+
+    /// <summary>Only a simulator can do these.</summary>
+    public bool IsSensorFault => Kind is OrderKind.Silence or OrderKind.Corrupt or OrderKind.GpsJump or OrderKind.GpsZero;
+
+    public Stage? Stage => Kind is OrderKind.Crash or OrderKind.Hang or OrderKind.Slow or OrderKind.Kill ? Enum.Parse<Stage>(Target!, ignoreCase: true) : null;
+
+    public Role Role => Stage switch
+    {
+        Supervision.Stage.Lidar or Supervision.Stage.Perception => Role.Perception,
+        Supervision.Stage.Planning => Role.Planning,
+        _ => Role.Control,
+    };
+
+    public static Order From(ScenarioEvent scripted) =>
+        new(Enum.Parse<OrderKind>(scripted.Kind.ToString()), scripted.Target ?? scripted.Planner, scripted.For, scripted.By);
+
+    public ScenarioEvent ToEvent() => new(0, Enum.Parse<EventKind>(Kind.ToString()), Target, null, For, By);
+
+    /// <exception cref="BadInputException">It makes no sense.</exception>
+    public Order Checked()
+    {
+        static string[] Names<T>()
+            where T : struct, Enum => [.. Enum.GetNames<T>().Select(SettingsBinder.KeyOf)];
+
+        string?[] targets = Kind switch
+        {
+            OrderKind.Crash or OrderKind.Hang or OrderKind.Slow => [.. Names<Stage>()],
+            OrderKind.Kill => [.. Names<Role>()],
+            OrderKind.Silence or OrderKind.Corrupt => ["lidar", "gps", "imu"],
+            OrderKind.GpsJump or OrderKind.GpsZero => ["gps", null],
+            OrderKind.Swap => [.. Planning.PlannerCatalogue.Names],
+            OrderKind.Stop or OrderKind.Resume => [null],
+            _ => throw new BadInputException($"There is no order {Kind}."),
+        };
+        return !targets.Contains(Target) ? throw new BadInputException($"The target of {KindName} is one of: {string.Join(", ", targets.OfType<string>())}.")
+            : For is not (>= 0 and <= 1e6) || By is not (>= 0 and <= 1e6) ? throw new BadInputException("\"for\" and \"by\" must be from 0 to 1000000.")
+            : this with { Node = null };
+    }
+
+    /// <exception cref="BadInputException">It is a fault that the user has not allowed, or that needs the simulator.</exception>
+    public Order AllowedOutsideSimulator(TillerSettings settings) =>
+        IsSensorFault ? throw new BadInputException($"{KindName} needs the built-in simulator. On a car, pull the sensor's cable.")
+        : IsFault && !settings.AllowInjection ? throw new BadInputException("Injection is off outside the built-in simulator. Start the stack with tiller.allow-injection = on.")
+        : this;
+
+    public override string ToString() => $"{KindName} {Target}".TrimEnd() + (By > 0 ? $" by {By:0.###}" : "") + (For > 0 ? $" for {For:0.###} s" : "");
+
+    private string KindName => SettingsBinder.KeyOf(Kind.ToString());
+}

@@ -1,0 +1,60 @@
+using Tiller.Host.Cluster;
+using Tiller.Host.Output;
+using Tiller.Host.Pipeline;
+
+namespace Tiller.Host.Operating;
+
+/// <param name="Failing">Why it is backing off, if it is.</param>
+internal sealed record StageReport(string Name, int Restarts, string? Failing);
+
+/// <param name="Active">The roles whose output is in use.</param>
+internal sealed record NodeStatus(string Name, int Pid, Role[] Roles, bool Up, Role[] Active, StageReport[] Stages)
+{
+    /// <summary>It gives fresh output for each of its roles, in use or not: it could take over.</summary>
+    public bool Working { get; init; }
+}
+
+/// <param name="Rate">Messages a second when all is well.</param>
+/// <param name="Age">Seconds since the newest data was captured; null before the first.</param>
+/// <param name="State">ok, late or lost.</param>
+internal sealed record ChannelStatus(string Name, double Rate, double? Age, string State);
+
+/// <summary>How a running stack is doing: what <c>tiller status --json</c> prints.</summary>
+internal sealed record StackStatus(NodeStatus[] Nodes)
+{
+    public int Format { get; init; } = 1;
+
+    /// <summary>An operator's stop is in force.</summary>
+    public bool Stopped { get; init; }
+
+    /// <summary>Why the car is held or slowed.</summary>
+    public string? Reason { get; init; }
+
+    public string? Planner { get; init; }
+
+    public double? Speed { get; init; }
+
+    public double? TargetSpeed { get; init; }
+
+    /// <summary>The car rests at the end of its task.</summary>
+    public bool Finished { get; init; }
+
+    public ChannelStatus[] Channels { get; init; } = [];
+
+    public LatencyMs? LatencyMs { get; init; }
+}
+
+/// <summary>A stack in real time, on this PC or on several, as its vehicle and its operator see it.</summary>
+internal interface IRunningStack : IAsyncDisposable
+{
+    IClock Clock { get; }
+
+    Journal Events { get; }
+
+    StackStatus Status();
+
+    /// <summary>Hands over a sensor's data, stamped by <see cref="Clock"/>. It never blocks.</summary>
+    void Offer(Core.Messages.IInput input);
+
+    void Obey(Order order);
+}

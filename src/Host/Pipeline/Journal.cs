@@ -1,0 +1,56 @@
+using Tiller.Host.Output;
+
+namespace Tiller.Host.Pipeline;
+
+/// <summary>What happened to the stack, in words. It keeps the newest events only, so a long run does not grow.</summary>
+internal sealed class Journal(IClock clock)
+{
+    private const int Capacity = 2000;
+    private readonly Queue<DriveEvent> events = new();
+
+    /// <summary>Raised on the thread that added the event.</summary>
+    public event Action<DriveEvent>? Added;
+
+    /// <summary>Of stages and of nodes, over the whole run.</summary>
+    public int Restarts { get; private set; }
+
+    public void Add(string kind, string text)
+    {
+        var happened = new DriveEvent(clock.Now, kind, text);
+        lock (events)
+        {
+            if (events.Count == Capacity)
+            {
+                events.Dequeue();
+            }
+
+            events.Enqueue(happened);
+            Restarts += kind == "restart" ? 1 : 0;
+        }
+
+        Added?.Invoke(happened);
+    }
+
+    /// <summary>For a complaint that would otherwise repeat many times a second.</summary>
+    public void AddOnce(string kind, string text)
+    {
+        const double Quiet = 10;
+        lock (events)
+        {
+            if (events.Any(earlier => earlier.Text == text && clock.Now - earlier.Time < Quiet))
+            {
+                return;
+            }
+        }
+
+        Add(kind, text);
+    }
+
+    public DriveEvent[] Snapshot()
+    {
+        lock (events)
+        {
+            return [.. events];
+        }
+    }
+}

@@ -1,0 +1,33 @@
+using Tiller.Core.Messages;
+using Tiller.Host.Operating;
+
+namespace Tiller.Host.Pipeline;
+
+/// <summary>Every stage in this process, in real time.</summary>
+internal sealed class OnePcStack : IRunningStack
+{
+    private readonly DrivingStack stack;
+    private readonly RealTimeLoops loops;
+
+    public OnePcStack(StackSetup setup, Action<Command> toVehicle)
+    {
+        stack = new(setup, MonotonicClock.SinceBoot);
+        loops = new(stack, toVehicle);
+    }
+
+    public IClock Clock => stack.Clock;
+
+    public Journal Events => stack.Events;
+
+    public StackStatus Status() => stack.Status();
+
+    public void Offer(IInput input) => stack.Offer(input);
+
+    public void Obey(Order order) => stack.Obey(order);
+
+    public ValueTask DisposeAsync()
+    {
+        loops.Dispose();
+        return stack.DisposeAsync();
+    }
+}
