@@ -16,6 +16,7 @@ internal static class CommandLine
         var root = new RootCommand("Tiller: a self-driving stack for competition cars and campus shuttles.")
         {
             DriveCommand.Create(),
+            CampaignCommand.Create(),
             PerceiveCommand.Create(),
             ConvertCommand.Create(),
             RouteCommand.Create(),

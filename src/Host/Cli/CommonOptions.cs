@@ -1,5 +1,7 @@
 using System.CommandLine;
+using Tiller.Host.Campaigns;
 using Tiller.Host.Configuration;
+using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Host.Cli;
 
@@ -11,6 +13,8 @@ internal static class CommonOptions
     public static Option<string> Planner { get; } = new("--planner") { Description = "The planner, in place of tiller.planning.planner.", HelpName = "NAME" };
 
     public static Option<string> Tracker { get; } = new("--tracker") { Description = "The tracker, in place of tiller.control.tracker.", HelpName = "NAME" };
+
+    public static Option<string> Faults { get; } = new Option<string>("--faults") { Description = "Add faults drawn from the seed." }.AcceptOnlyFromAmong("random");
 
     private static Option<string> Vehicle { get; } = new("--vehicle") { Description = "ioniq5, erp42, automata, tpcap, or one of your own.", HelpName = "NAME" };
 
@@ -26,13 +30,14 @@ internal static class CommonOptions
         }
     }
 
-    public static TillerSettings Settings(ParseResult parsed)
+    /// <param name="planner">For a command that has a --planner of its own.</param>
+    public static TillerSettings Settings(ParseResult parsed, string? planner = null)
     {
         var layers = (parsed.GetValue(Config) ?? []).SelectMany(path => ConfigSource.FromFile(path)).ToList();
         layers.AddRange((parsed.GetValue(Set) ?? []).Select(assignment => ConfigSource.FromAssignment(assignment)));
         foreach (var (option, key) in ((Option<string>, string)[])[(Vehicle, "tiller.vehicle"), (Planner, "tiller.planning.planner"), (Tracker, "tiller.control.tracker")])
         {
-            if (parsed.GetValue(option) is { } name)
+            if ((parsed.GetValue(option) ?? (option == Planner ? planner : null)) is { } name)
             {
                 layers.Add(ConfigSource.FromAssignment($"{key}={name}", $"{option.Name} {name}"));
             }
@@ -40,6 +45,12 @@ internal static class CommonOptions
 
         return SettingsLoader.Load(layers);
     }
+
+    public static Scenario WithFaults(ParseResult parsed, Scenario scenario, int seed) => parsed.GetValue(Faults) is null ? scenario : RandomFaults.AddTo(scenario, seed);
+
+    /// <summary>The words that give another command the same faults and settings, apart from the planner.</summary>
+    public static IEnumerable<string> AsGiven(ParseResult parsed) =>
+        ((Option[])[Faults, Vehicle, Tracker, Config, Set]).SelectMany(option => (parsed.GetResult(option)?.Tokens ?? []).SelectMany(token => (string[])[option.Name, token.Value]));
 
     /// <summary>Writes a warning to the command's standard error.</summary>
     public static Action<string> Warn(ParseResult parsed) => text => parsed.InvocationConfiguration.Error.WriteLine($"warning: {text}");

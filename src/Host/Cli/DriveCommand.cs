@@ -10,16 +10,17 @@ internal static class DriveCommand
     {
         var file = new Argument<string?>("scenario") { Description = "A scenario file. Without one, and without --route, the demonstration.", Arity = ArgumentArity.ZeroOrOne };
         var route = new Option<string>("--route") { Description = "A route file to drive.", HelpName = "FILE" };
-        var seed = new Option<int>("--seed") { Description = "Seeds the sensors' noise.", DefaultValueFactory = _ => 1, HelpName = "N" };
+        var seed = new Option<int>("--seed") { Description = "Seeds the sensors' noise and the random faults.", DefaultValueFactory = _ => 1, HelpName = "N" };
         var folder = new Option<string>("--out") { Description = "Where the trace, the summary and the report go.", DefaultValueFactory = _ => "out", HelpName = "DIR" };
         var realTime = new Option<bool>("--realtime") { Description = "Keep to the wall clock, and measure latency." };
         var cluster = new Option<bool>("--cluster") { Description = "In real time, with the stages in four processes as on four PCs." };
-        var command = new Command("drive", "Drive in the built-in simulator.") { file, route, CommonOptions.Planner, CommonOptions.Tracker, seed, folder, realTime, cluster };
+        var command = new Command("drive", "Drive in the built-in simulator.") { file, route, CommonOptions.Planner, CommonOptions.Tracker, seed, CommonOptions.Faults, folder, realTime, cluster };
         CommonOptions.AddTo(command);
         command.SetAction(async (parsed, interrupt) =>
         {
             var settings = CommonOptions.Settings(parsed);
             var scenario = ScenarioSource.Load(parsed.GetValue(file), parsed.GetValue(route), settings, CommonOptions.Warn(parsed));
+            scenario = CommonOptions.WithFaults(parsed, scenario, parsed.GetValue(seed));
             using var output = DriveOutput.Create(parsed.GetRequiredValue(folder), new(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin));
             var summary = await DriveDisplay.WithProgress(parsed.InvocationConfiguration.Error, scenario.Name, onTick =>
             {

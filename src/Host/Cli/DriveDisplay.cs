@@ -54,5 +54,5 @@ internal static class DriveDisplay
     }
 
     /// <summary>A name from a file must not be able to steer the terminal.</summary>
-    private static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
+    public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
 }

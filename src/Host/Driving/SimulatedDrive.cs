@@ -28,6 +28,9 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
     /// <summary>The stack's last messages, once a lock-step drive has begun.</summary>
     public Board? LastBoard { get; private set; }
 
+    /// <summary>How each of its stages did, likewise.</summary>
+    public IReadOnlyList<Supervision.StageStatus>? LastStatuses { get; private set; }
+
     private StackSetup Setup => new(settings, scenario.Vehicle, scenario.Course, World.Simulator.Frame);
 
     /// <summary>One input in flight at a time, on simulated time: as fast as the machine goes, and repeatable to the byte.</summary>
@@ -35,7 +38,7 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
     {
         var (clock, wall) = (new SteppedClock(), Stopwatch.StartNew());
         await using var stack = new DrivingStack(Setup, clock);
-        LastBoard = stack.Board;
+        (LastBoard, LastStatuses) = (stack.Board, stack.Stages.Statuses);
         while (!World.Over && !interrupt.IsCancellationRequested)
         {
             clock.Now = World.Simulator.Time;

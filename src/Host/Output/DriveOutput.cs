@@ -79,6 +79,17 @@ internal sealed class DriveOutput : IDisposable
         }
     }
 
+    /// <summary>In place of <see cref="Finish"/>, for a drive that is not worth keeping. Other files in the folder stay.</summary>
+    public void Discard()
+    {
+        trace.Dispose();
+        File.Delete(Path.Combine(folder, TraceFile));
+        if (!Directory.EnumerateFileSystemEntries(folder).Any())
+        {
+            Directory.Delete(folder);
+        }
+    }
+
     public void Dispose() => trace.Dispose();
 
     private static BadInputException Unwritable(string folder, Exception cause) =>

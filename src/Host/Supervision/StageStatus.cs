@@ -15,6 +15,9 @@ internal enum Stage
 /// <summary>How one stage is doing. Its supervisor writes; anyone reads.</summary>
 internal sealed class StageStatus(Stage stage)
 {
+    private TimeSpan work;
+    private long cycles;
+
     public Stage Stage => stage;
 
     public string Name { get; } = stage.ToString().ToLowerInvariant();
@@ -23,4 +26,9 @@ internal sealed class StageStatus(Stage stage)
 
     /// <summary>Why it is backing off, from then until it works again.</summary>
     public string? Failing { get; set; }
+
+    /// <summary>Wall-clock milliseconds from an input to its answer; null before the first.</summary>
+    public double? MeanWorkMs => cycles > 0 ? work.TotalMilliseconds / cycles : null;
+
+    public void AddCycle(TimeSpan took) => (work, cycles) = (work + took, cycles + 1);
 }

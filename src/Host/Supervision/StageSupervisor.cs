@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Akka.Actor;
 using Tiller.Core.Stages;
 using Tiller.Host.Pipeline;
@@ -76,14 +77,16 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         var (crash, delay) = faults.Take(Now);
         Action? fault = crash ? () => throw new InjectedCrashException() : delay > 0 && !lockStep ? () => Thread.Sleep(TimeSpan.FromSeconds(delay)) : null;
         (worker ??= Spawn()).Tell(new Work<TIn, TOut>(input, resumeFrom, fault));
-        (job, resumeFrom) = (new(++jobs, Sender, lockStep ? delay : 0), null);
+        (job, resumeFrom) = (new(++jobs, Sender, lockStep ? delay : 0, Stopwatch.GetTimestamp()), null);
         Timers.StartSingleTimer(nameof(Overdue), new Overdue(jobs), lockStep ? LockStepPatience : TimeSpan.FromSeconds(stage.Deadline));
     }
 
     private void Finish(Worked<TOut> worked)
     {
+        stage.Status.AddCycle(Stopwatch.GetElapsedTime(job!.Began));
+
         // In lock-step a delay passes in simulated time: the result is held back until an input finds it due.
-        var output = job!.Delay > 0 ? late?.Output : worked.Output ?? late?.Output;
+        var output = job.Delay > 0 ? late?.Output : worked.Output ?? late?.Output;
         late = job.Delay > 0 ? new(worked.Output, Now, Now + job.Delay) : null;
         if (output is not null)
         {
@@ -116,7 +119,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         job = null;
     }
 
-    private sealed record Job(long Number, IActorRef Asker, double Delay);
+    private sealed record Job(long Number, IActorRef Asker, double Delay, long Began);
 
     private sealed record Late(TOut? Output, double Since, double Until);
 

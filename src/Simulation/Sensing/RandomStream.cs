@@ -8,6 +8,7 @@ internal enum RandomUse
     Imu,
     Wheels,
     Faults,
+    Script,
 }
 
 /// <summary>The SplitMix64 generator. Unlike <see cref="Random"/>, its sequence cannot change with the runtime.</summary>

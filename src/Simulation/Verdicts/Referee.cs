@@ -47,6 +47,12 @@ internal sealed class Referee(Scenario scenario)
     /// <summary>How many obstacles have been touched.</summary>
     public int Collisions => contact.Collisions;
 
+    /// <summary>The body has been off the drivable ground, or in a keep-out area.</summary>
+    public bool LeftRoad { get; private set; }
+
+    /// <summary>The task is done, whether or not every expectation was met.</summary>
+    public bool Finished => Collisions == 0 && !LeftRoad && HasArrived();
+
     /// <summary>Null until the drive is over; after that it does not change.</summary>
     public Verdict? Verdict { get; private set; }
 
@@ -68,6 +74,7 @@ internal sealed class Referee(Scenario scenario)
 
         // The costliest check, and 25 Hz is ample for it.
         var offRoad = samples++ % 2 == 0 ? ground.Observe(state.Pose.Position, !Resting, body) : null;
+        LeftRoad |= offRoad is not null;
         var ranLine = lines.Observe(time, state.Pose, Resting);
         expectations.Observe(time, state.Speed, Resting, planner);
         if ((hit ?? tooFast ?? offRoad ?? ranLine) is { } broken)

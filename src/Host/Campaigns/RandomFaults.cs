@@ -1,0 +1,68 @@
+using Tiller.Host.Configuration;
+using Tiller.Host.Supervision;
+using Tiller.Simulation.Scenarios;
+using Tiller.Simulation.Sensing;
+
+namespace Tiller.Host.Campaigns;
+
+/// <summary>Adds a seeded script of faults to a scenario. docs/campaigns.md lists what it draws.</summary>
+internal static class RandomFaults
+{
+    /// <summary>Seconds of driving for each fault, and the seconds that stopping for one and pulling away again may cost.</summary>
+    private const double Spacing = 5, StopAndGo = 8;
+
+    private const int Fewest = 4, Most = 200;
+
+    /// <summary>The share of faults that begin during the one before, and of crashes that come in a burst.</summary>
+    private const double Overlapping = 0.35, Bursts = 0.5;
+
+    private static readonly string[] Stages = [.. Enum.GetNames<Stage>().Select(SettingsBinder.KeyOf)], Sensors = ["lidar", "gps", "imu"];
+
+    private static readonly EventKind[] Kinds =
+        [EventKind.Crash, EventKind.Hang, EventKind.Slow, EventKind.Silence, EventKind.Corrupt, EventKind.GpsJump, EventKind.GpsZero];
+
+    /// <summary>Faults rightly slow the car, so the result asks for no speed or moment of rest, and allows more time.</summary>
+    public static Scenario AddTo(Scenario scenario, int seed)
+    {
+        // The route's length is mixed in so that one seed does not give every scenario the same script.
+        var distance = scenario.Expect.Outcome == Outcome.Stop ? scenario.Expect.Reach : scenario.Course.Route?.Length * scenario.Course.Laps;
+        var random = new RandomStream(unchecked(seed * 7919 + (int)(distance ?? 0) * 31 + (int)scenario.TimeLimit), RandomUse.Script);
+        var span = Math.Min(scenario.TimeLimit, 1.3 * distance / scenario.Course.SpeedLimit ?? scenario.TimeLimit / 2);
+        List<ScenarioEvent> faults = [];
+        for (var left = (int)Math.Clamp(span / Spacing, Fewest, Most); left > 0; left--)
+        {
+            var at = faults is [.., var before] && random.Uniform() < Overlapping ? before.At + random.Uniform() * before.For / 2 : random.Uniform() * span;
+            faults.AddRange(Draw(Math.Round(at, 2), random));
+        }
+
+        return scenario with
+        {
+            Events = [.. scenario.Events.Concat(faults).OrderBy(scripted => scripted.At)],
+            TimeLimit = Math.Ceiling(scenario.TimeLimit + faults.Sum(fault => fault.For + StopAndGo)),
+            Expect = scenario.Expect with { KeepSpeed = null, RestAt = null },
+        };
+    }
+
+    private static ScenarioEvent[] Draw(double at, RandomStream random)
+    {
+        double Between(double least, double most) => Math.Round(least + (most - least) * random.Uniform(), 2);
+        T OneOf<T>(T[] choices) => choices[random.Below(choices.Length)];
+
+        var kind = OneOf(Kinds);
+        if (kind == EventKind.Crash)
+        {
+            var (stage, count, gap) = (OneOf(Stages), random.Uniform() < Bursts ? 3 + random.Below(4) : 1, Between(0.1, 0.7));
+            return [.. Enumerable.Range(0, count).Select(i => new ScenarioEvent(at + i * gap, kind, stage, null, 0, 0))];
+        }
+
+        var (target, lasts, by) = kind switch
+        {
+            EventKind.Hang => (OneOf(Stages), Between(0.1, 5), 0),
+            EventKind.Slow => (OneOf(Stages), Between(0.5, 5), Between(0.02, 0.5)),
+            EventKind.Silence or EventKind.Corrupt => (OneOf(Sensors), Between(0.2, 10), 0),
+            EventKind.GpsJump => (null, Between(0.2, 10), Between(1, 30)),
+            _ => ((string?)null, Between(0.2, 10), 0.0),
+        };
+        return [new(at, kind, target, null, lasts, by)];
+    }
+}
