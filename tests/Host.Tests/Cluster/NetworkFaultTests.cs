@@ -1,0 +1,234 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Net.Http.Json;
+using System.Runtime.InteropServices;
+using System.Text.Json;
+using Tiller.Host.Cluster;
+using Tiller.Host.Operating;
+using Xunit.Abstractions;
+
+namespace Tiller.Host.Tests.Cluster;
+
+/// <summary>These run in real time, so they need the processor to themselves.</summary>
+[CollectionDefinition(nameof(SeveralProcesses), DisableParallelization = true)]
+public sealed class SeveralProcesses;
+
+[Collection(nameof(SeveralProcesses))]
+public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
+{
+    private const int ViewPort = 8471, SignalContinue = 18, SignalStop = 19;
+    private const double Moving = 2, AtRest = 0.05, Patience = 60;
+
+    private const string Scenario = """
+        {
+          "format": 1, "name": "Parked cars", "vehicle": "ioniq5", "speedLimit": 4, "timeLimit": 180,
+          "expect": {"outcome": "finish", "clearance": 0.3},
+          "route": {"left": 5.25, "right": 2.5, "points": [[0, 0], [50, 0], [100, 0], [150, 0]]},
+          "obstacles": [
+            {"shape": "box", "x": 25, "y": -0.9, "yaw": 0, "length": 4.5, "width": 1.8, "height": 1.5},
+            {"shape": "box", "x": 55, "y": -0.9, "yaw": 0, "length": 4.5, "width": 1.8, "height": 1.5},
+            {"shape": "box", "x": 85, "y": -0.9, "yaw": 0, "length": 4.5, "width": 1.8, "height": 1.5},
+            {"shape": "box", "x": 115, "y": -0.9, "yaw": 0, "length": 4.5, "width": 1.8, "height": 1.5}
+          ]
+        }
+        """;
+
+    private readonly TempFolder folder = new();
+    private readonly CarNetwork network = new();
+    private readonly Stopwatch driving = new();
+    private WatchedProcess drive;
+    private HttpClient http;
+
+    private double Now => driving.Elapsed.TotalSeconds;
+
+    [NamespaceFact]
+    public async Task FourNodesFinishADriveThroughPartitionsLossAndFreezes()
+    {
+        await StartDrive();
+        await PlannerIsCutOff();
+        await ControlIsCutOff();
+        await PacketsAreLost();
+        await PlannerIsFrozen();
+        var (frozenAt, drivingAt) = await ControlIsFrozen();
+        while (!drive.HasExited)
+        {
+            Assert.True(Now < 4 * Patience, "The drive did not end.");
+            await Task.Delay(100);
+        }
+
+        var summary = JsonSerializer.Deserialize<JsonElement>(File.ReadAllText(folder.At("summary.json")));
+        Assert.True(summary.GetProperty("passed").GetBoolean(), summary.GetProperty("reason").GetString());
+        Assert.Equal(0, summary.GetProperty("collisions").GetInt32());
+        AssertOnePlannerAtATime(summary);
+
+        // A frozen node reports no speed, so only the trace can show that the gate stopped the car.
+        var trace = File.ReadLines(folder.At("trace.csv")).Skip(1).Select(row => Array.ConvertAll(row.Split(',')[..5], cell => double.Parse(cell, CultureInfo.InvariantCulture))).ToList();
+        log.WriteLine($"Speeds each half second: {string.Join(' ', trace.Where((_, i) => i % 25 == 0).Select(row => $"{row[0]:0.0}:{row[4]:0.0}"))}");
+        Assert.Contains(trace, row => row[0] > frozenAt && row[0] < drivingAt && row[4] < AtRest);
+    }
+
+    public void Dispose()
+    {
+        log.WriteLine(drive?.Printed ?? "");
+        http?.Dispose();
+        drive?.Dispose();
+        network.Dispose();
+        folder.Dispose();
+    }
+
+    private static NodeStatus Active(StackStatus status, Role role) => status.Nodes.SingleOrDefault(node => node.Active.Contains(role));
+
+    private static NodeStatus Named(StackStatus status, NodeStatus node) => status.Nodes.Single(other => other.Name == node.Name);
+
+    /// <summary>Each planner took over from the one before it, so no second line of command ever began.</summary>
+    private static void AssertOnePlannerAtATime(JsonElement summary)
+    {
+        var handovers = summary.GetProperty("events").EnumerateArray()
+            .Select(happened => happened.GetProperty("text").GetString().Split(' ', ':'))
+            .Where(words => words is ["control", "takes", "planning", ..])
+            .Select(words => (To: words[4], From: words[8])).ToList();
+        Assert.True(handovers.Count >= 2);
+        Assert.Equal(handovers.SkipLast(1).Select(handover => handover.To), handovers.Skip(1).Select(handover => handover.From));
+    }
+
+    [DllImport("libc")]
+    private static extern int kill(int pid, int signal);
+
+    private static void Signal(NodeStatus node, int signal) => Assert.True(node.Pid > 1 && kill(node.Pid, signal) == 0, $"{node.Name} is gone");
+
+    private async Task StartDrive()
+    {
+        Assert.Equal(0, (await Tool.Run("certs", "--out", folder.Root)).ExitCode);
+        var config = folder.Write("car.conf", $$"""
+            {{network.Hocon}}
+            tiller.cluster { certificate = "{{folder.At("{name}.pfx")}}", authority = "{{folder.At(Certificates.AuthorityFile)}}" }
+            tiller.view.port = {{ViewPort}}
+            """);
+        drive = new([.. network.AtSwitch, Tool.Executable, "drive", folder.Write("scenario.json", Scenario), "--cluster", "--config", config, "--out", folder.Root, "--json"]);
+        http = network.Client(ViewPort);
+
+        // The drive begins to answer as its clock starts.
+        while (!driving.IsRunning)
+        {
+            Assert.False(drive.HasExited, "The drive did not start.");
+            try
+            {
+                await http.GetStringAsync(OperatorServer.StatusRoute);
+                driving.Start();
+            }
+            catch (HttpRequestException)
+            {
+                await Task.Delay(50);
+            }
+        }
+    }
+
+    private async Task PlannerIsCutOff()
+    {
+        var planner = Active(await AllIsWell(), Role.Planning);
+        network.CutOff(planner.Name);
+        Note($"{planner.Name} is cut off");
+        await TakenOverFrom(planner);
+        await OutlastMembership();
+        network.Heal();
+        Note("healed");
+        await BackAsStandby(planner);
+    }
+
+    private async Task ControlIsCutOff()
+    {
+        var before = await AllIsWell();
+        network.CutOff("control");
+        Note("control is cut off");
+        await Until("the car is told to stop", status => status.TargetSpeed == 0 && status.Reason is not null);
+        await Until("the car rests, and control is alone", status => status.Speed < AtRest && status.Nodes.Count(node => node.Up) == 1);
+        await OutlastMembership(status => status.Speed < Moving / 10);
+        network.Heal();
+        Note("healed");
+        await Until("the car may go", status => status.TargetSpeed > 0);
+        Assert.Equal(before.Nodes.Select(node => node.Pid), (await AllIsWell()).Nodes.Select(node => node.Pid));
+    }
+
+    private async Task PacketsAreLost()
+    {
+        network.Lose(percent: 5);
+        Note("5 % of packets are lost");
+        var end = Now + 6;
+        await Until("the car still drives", status => Now > end && status.Speed > Moving);
+        Assert.True(network.FewestLost() > 0);
+        network.Heal();
+    }
+
+    private async Task PlannerIsFrozen()
+    {
+        var planner = Active(await AllIsWell(), Role.Planning);
+        Signal(planner, SignalStop);
+        Note($"{planner.Name} is frozen");
+        await TakenOverFrom(planner);
+        Signal(planner, SignalContinue);
+        await BackAsStandby(planner);
+    }
+
+    private async Task<(double FrozenAt, double DrivingAt)> ControlIsFrozen()
+    {
+        var control = Active(await AllIsWell(), Role.Control);
+        var frozenAt = Now;
+        Signal(control, SignalStop);
+        Note("control is frozen");
+        await Until("the gate brakes", status => status.Reason == "no command from control");
+        await Until("control is missed", status => Active(status, Role.Control) is null);
+        Signal(control, SignalContinue);
+        await Until("the car has stopped", status => status.Speed < Moving);
+        Assert.Equal(control.Pid, Active(await AllIsWell(), Role.Control).Pid);
+        return (frozenAt, Now);
+    }
+
+    private async Task TakenOverFrom(NodeStatus planner)
+    {
+        await Until("the other planner is active", status => Active(status, Role.Planning) is { } active && active.Name != planner.Name);
+        await Until($"{planner.Name} is down", status => !Named(status, planner).Up);
+    }
+
+    private async Task BackAsStandby(NodeStatus planner)
+    {
+        var back = Named(await Until($"{planner.Name} works again", status => Named(status, planner).Working), planner);
+        Assert.Equal(planner.Pid, back.Pid);
+        Assert.DoesNotContain(Role.Planning, back.Active);
+    }
+
+    /// <summary>A node is shown down after one second, and removed within three. From then on it has to join afresh.</summary>
+    private Task<StackStatus> OutlastMembership(Func<StackStatus, bool> meanwhile = null)
+    {
+        var end = Now + 2.5;
+        return Until("the partition has outlasted membership", status =>
+        {
+            Assert.True(meanwhile?.Invoke(status) != false, "The car moved while it was to rest.");
+            return Now > end;
+        });
+    }
+
+    private Task<StackStatus> AllIsWell() => Until(
+        "all four work and the car drives",
+        status => status.Nodes.Count(node => node.Working) == 4 && status.Speed > Moving && status.Reason is null && Active(status, Role.Planning) is not null);
+
+    private async Task<StackStatus> Until(string what, Func<StackStatus, bool> holds)
+    {
+        for (var deadline = Now + Patience; ; await Task.Delay(40))
+        {
+            var status = await http.GetFromJsonAsync<StackStatus>(OperatorServer.StatusRoute, OperatorServer.Json);
+            Assert.Distinct(status.Nodes.SelectMany(node => node.Active));
+            if (holds(status))
+            {
+                Note($"{what} ({status.Speed:0.0} m/s, {status.Reason})");
+                return status;
+            }
+
+            if (Now > deadline || status.Finished)
+            {
+                Assert.Fail($"Waited in vain until {what}: {JsonSerializer.Serialize(status, OperatorServer.Json)}");
+            }
+        }
+    }
+
+    private void Note(string text) => log.WriteLine($"{Now,6:0.00} s  {text}");
+}
