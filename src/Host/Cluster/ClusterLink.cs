@@ -61,7 +61,7 @@ internal sealed class ClusterLink(TillerSettings settings, Action<Letter> receiv
             }
 
             var expelled = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-            var handlers = new MembershipHandlers(received, peers => Peers = expelled.Task.IsCompleted ? Peers : peers, lost, () => expelled.TrySetResult());
+            var handlers = new MembershipHandlers(received, peers => Peers = expelled.Task.IsCompleted ? Peers : peers, lost, () => expelled.TrySetResult(), log);
             system.ActorOf(Props.Create(() => new Membership(control, settings.Cluster.DownAfter, handlers)), Membership.ActorName);
             await Task.WhenAny(expelled.Task, system.WhenTerminated, Task.Delay(Timeout.Infinite, stop));
             expelled.TrySetResult();

@@ -13,7 +13,7 @@ internal sealed record Peer(string Name, Role[] Roles, ActorSelection Inbox);
 /// <summary>What the cluster's actor system tells the node. All are called on its threads.</summary>
 /// <param name="Lost">A node's connection has closed.</param>
 /// <param name="Expelled">This actor system is no longer part of the vehicle's cluster, and never will be again.</param>
-internal sealed record MembershipHandlers(Action<Letter> Received, Action<Peer[]> PeersChanged, Action<string> Lost, Action Expelled);
+internal sealed record MembershipHandlers(Action<Letter> Received, Action<Peer[]> PeersChanged, Action<string> Lost, Action Expelled, Action<string> Log);
 
 /// <summary>
 /// Receives from the other nodes, follows who is there, and resolves a split brain: the control node removes
@@ -39,6 +39,7 @@ internal sealed class Membership : ReceiveActor, IWithTimers
         Receive<Letter>(handlers.Received);
         Receive<IClusterDomainEvent>(_ => Review());
         Receive<Recheck>(_ => Review());
+        Receive<JoinOverdue>(_ => handlers.Log($"has not joined yet. Is the control node up at {control.Host}:{control.Port}, and are both certificates from one authority?"));
         Receive<ThisActorSystemQuarantinedEvent>(quarantine => quarantine.RemoteAddress == control, _ => handlers.Expelled());
         Receive<DisassociatedEvent>(closed =>
         {
@@ -60,6 +61,10 @@ internal sealed class Membership : ReceiveActor, IWithTimers
 
         // Only the control node founds a cluster, so there can never be a second one to join by mistake.
         cluster.Join(control);
+        if (cluster.SelfAddress != control)
+        {
+            Timers.StartSingleTimer(nameof(JoinOverdue), new JoinOverdue(), TimeSpan.FromSeconds(2));
+        }
     }
 
     private static string NameOf(Member member) => member.Roles.FirstOrDefault(role => role.StartsWith(NamePrefix, StringComparison.Ordinal))?[NamePrefix.Length..] ?? "";
@@ -112,6 +117,12 @@ internal sealed class Membership : ReceiveActor, IWithTimers
     {
         if (controlIsMember && cluster.FailureDetector.IsAvailable(control))
         {
+            if (double.IsNaN(controlHeardAt))
+            {
+                Timers.Cancel(nameof(JoinOverdue));
+                handlers.Log("has joined the cluster");
+            }
+
             controlHeardAt = clock.Now;
         }
         else if (clock.Now - controlHeardAt > downAfter)
@@ -121,4 +132,6 @@ internal sealed class Membership : ReceiveActor, IWithTimers
     }
 
     private sealed record Recheck;
+
+    private sealed record JoinOverdue;
 }
