@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace Tiller.Benchmarks;
 
@@ -34,6 +35,37 @@ internal static class Bench
         }
 
         return (JsonSerializer.Deserialize<JsonElement>(await output), peak / 1e6);
+    }
+
+    /// <summary>The speed of a failed drive would mean nothing.</summary>
+    public static async Task<(JsonElement, double)> Drive(string folder, params string[] arguments)
+    {
+        var (summary, memory) = await RunTool(["drive", .. arguments, "--out", folder]);
+        return summary.GetProperty("passed").GetBoolean() ? (summary, memory) : throw new InvalidOperationException($"The drive failed: {summary}");
+    }
+
+    /// <summary>Writes a scenario of so many laps of 600 m, with four obstacles in each.</summary>
+    public static string Laps(string folder, int laps)
+    {
+        var scenario = JsonNode.Parse(File.ReadAllText(Shared("scenarios/road/rectangle-clockwise.json")))!;
+        scenario["route"]!["laps"] = laps;
+        scenario["timeLimit"] = laps * scenario["timeLimit"]!.GetValue<double>();
+        var path = Path.Combine(folder, "laps.json");
+        File.WriteAllText(path, scenario.ToJsonString());
+        return path;
+    }
+
+    public static async Task<bool> InTempFolder(Func<string, Task<bool>> benchmark)
+    {
+        var folder = Directory.CreateTempSubdirectory("tiller-bench-");
+        try
+        {
+            return await benchmark(folder.FullName);
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
     }
 
     /// <summary>Prints one figure beside its target, and returns whether it meets it.</summary>

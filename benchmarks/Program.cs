@@ -2,6 +2,8 @@ using Tiller.Benchmarks;
 
 Dictionary<string, Func<Task<bool>>> benchmarks = new()
 {
+    ["cluster"] = ClusterBenchmark.Steady,
+    ["failover"] = ClusterBenchmark.Failover,
     ["drive"] = DriveBenchmark.Run,
     ["perception"] = PerceptionBenchmark.Run,
     ["recording"] = RecordingBenchmark.Run,

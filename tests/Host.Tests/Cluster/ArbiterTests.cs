@@ -1,0 +1,112 @@
+using Tiller.Core.Messages;
+using Tiller.Host.Cluster;
+
+namespace Tiller.Host.Tests.Cluster;
+
+public class ArbiterTests
+{
+    private readonly List<(string From, double CaptureTime)> used = [];
+    private readonly List<double> switches = [];
+    private readonly Arbiter<ObstacleMap> arbiter;
+    private double now;
+
+    public ArbiterTests() => arbiter = new(0.15, map => map, (from, map) => used.Add((from, map.CaptureTime)), (old, _, _) => switches.AddRange(old is null ? [] : [now]));
+
+    [Fact]
+    public void Jitter_and_a_lost_message_cause_no_switch()
+    {
+        var random = new Random(4);
+
+        Play(600, active: sweep => sweep == 0 ? 0 : sweep % 50 == 7 ? null : 0.04 * random.NextDouble(), standby: _ => 0.001 + 0.04 * random.NextDouble());
+
+        Assert.Empty(switches);
+        Assert.All(used, entry => Assert.Equal("a", entry.From));
+    }
+
+    [Fact]
+    public void A_silent_LiDAR_causes_no_switch()
+    {
+        Play(5, active: sweep => sweep is > 10 and < 30 ? null : sweep == 0 ? 0 : 0.02, standby: sweep => sweep is > 10 and < 30 ? null : 0.005);
+
+        Assert.Empty(switches);
+    }
+
+    [Fact]
+    public void An_active_node_that_falls_silent_is_replaced_within_the_grace_and_stays_replaced()
+    {
+        Play(5, active: sweep => sweep is >= 10 and < 20 ? null : 0, standby: _ => 0.005);
+
+        Assert.InRange(Assert.Single(switches), 1.15, 1.18);
+        Assert.Equal("b", arbiter.Active);
+    }
+
+    [Fact]
+    public void An_active_node_that_is_always_late_is_replaced()
+    {
+        Play(5, active: sweep => sweep < 10 ? 0 : 0.25, standby: _ => 0.005);
+
+        Assert.Single(switches);
+        Assert.Equal(used.Select(entry => entry.CaptureTime).Order(), used.Select(entry => entry.CaptureTime));
+    }
+
+    [Fact]
+    public void A_closed_connection_brings_the_standbys_last_output_into_use_at_once()
+    {
+        Play(1, active: _ => 0, standby: _ => 0.005);
+
+        arbiter.Lost("a", now);
+
+        Assert.Equal(("b", 0.9), (used[^1].From, Math.Round(used[^1].CaptureTime, 1)));
+    }
+
+    [Fact]
+    public void A_frozen_node_that_wakes_is_fenced_even_if_the_other_has_gone()
+    {
+        Play(3, active: sweep => sweep < 10 ? 0 : null, standby: _ => 0.005);
+        arbiter.Lost("b", now);
+        used.Clear();
+
+        arbiter.Offer("a", new(1.0, 0, []), now);
+        Assert.Empty(used);
+
+        arbiter.Offer("a", new(now, 0, []), now);
+        Assert.Equal(("a", now), Assert.Single(used));
+    }
+
+    [Fact]
+    public void The_follower_clock_keeps_to_the_control_PCs_through_delays_and_a_reboot()
+    {
+        var local = new Pipeline.SteppedClock();
+        var (clock, random) = (new FollowerClock(local), new Random(2));
+        foreach (var offset in new[] { 86_400.0, -3 })
+        {
+            for (var i = 0; i < 500; i++)
+            {
+                local.Now += 0.02;
+                clock.Heard(local.Now + offset - (i == 400 ? 2 : 0.0002 + 0.01 * random.NextDouble()));
+                Assert.InRange(local.Now + offset - clock.Now, 0, i < 100 ? 0.011 : 0.002);
+            }
+        }
+    }
+
+    /// <summary>Sweeps at 10 Hz. Each node answers after its delay, or for null not at all.</summary>
+    private void Play(double seconds, Func<int, double?> active, Func<int, double?> standby)
+    {
+        var steps = Enumerable.Range(0, (int)(seconds * 10))
+            .SelectMany(sweep => new[] { (From: "a", Capture: sweep * 0.1, Delay: active(sweep)), (From: "b", Capture: sweep * 0.1 + 0.001, Delay: standby(sweep)) })
+            .Where(step => step.Delay is not null)
+            .Concat(Enumerable.Range(1, (int)(seconds * 50)).Select(beat => (From: (string)null, Capture: beat * 0.02, Delay: (double?)0)));
+        foreach (var (from, capture, delay) in steps.OrderBy(step => step.Capture + step.Delay).ToList())
+        {
+            now = capture + delay.Value;
+            if (from is null)
+            {
+                arbiter.Poll(now);
+            }
+            else
+            {
+                arbiter.Offer(from, new(capture, 0, []), now);
+            }
+        }
+    }
+}

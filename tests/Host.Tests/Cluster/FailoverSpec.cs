@@ -1,0 +1,61 @@
+using Akka.TestKit.Xunit2;
+using Tiller.Core.Messages;
+using Tiller.Host.Cluster;
+using Tiller.Host.Configuration;
+using Tiller.Host.Pipeline;
+using Tiller.Host.Wire;
+
+namespace Tiller.Host.Tests.Cluster;
+
+/// <summary>One real node, on a clock that the spec moves, with probes in place of the others.</summary>
+public sealed class FailoverSpec() : TestKit("akka.test.single-expect-default = 30s, akka.loglevel = OFF")
+{
+    private static readonly Core.Routes.Course Laps = new() { SpeedLimit = 8, Laps = 3, Route = Roads.Arcs([(200, Math.Tau / 200)], closed: true) };
+    private readonly SteppedClock clock = new() { Now = 100 };
+
+    [Fact]
+    public async Task A_planner_that_returns_is_told_where_the_drive_has_got_to_before_it_plans()
+    {
+        var planner = Start("planning", out var setup);
+        var ego = new EgoState(clock.Now, 1, Laps.Route.At(430).Pose, 0);
+        var map = new SharedMap(new(clock.Now, 1, []) { Range = 60 }, 0);
+        var earlier = new Planning.PlanningStage(new(), setup.Vehicle, Laps).Process(new(map.Map, ego));
+
+        Hear(planner, "control", ego);
+        Hear(planner, "perception", map);
+        Hear(planner, "control", new PlanInUse("standby", earlier with { Progress = earlier.Progress with { Station = 429 } }));
+        Hear(planner, "perception", map);
+
+        Assert.Equal(430, Next<SharedPlan>().Plan.Progress.Station, 0.01);
+        await planner.Stack.DisposeAsync();
+    }
+
+    [Fact]
+    public async Task Control_follows_the_standby_when_the_active_planner_dies_and_never_a_plan_for_another_course()
+    {
+        var control = Start("control", out var setup);
+        var plan = new Planning.PlanningStage(new(), setup.Vehicle, Laps).Process(new(new(clock.Now, 1, []) { Range = 60 }, new(clock.Now, 1, default, 0)));
+        Hear(control, "stranger", new SharedPlan(plan, "perception", "another course"));
+        Hear(control, "planning", new SharedPlan(plan, "perception", setup.Fingerprint()));
+        Hear(control, "standby", new SharedPlan(plan, "perception", setup.Fingerprint()));
+        Assert.Equal("planning", Next<PlanInUse>().Planning);
+
+        control.Lost("planning");
+
+        Assert.Equal("standby", Next<PlanInUse>().Planning);
+        Assert.Contains(control.Stack.Events.Snapshot(), happened => happened.Text.StartsWith("stranger has another course", StringComparison.Ordinal));
+        await control.Stack.DisposeAsync();
+    }
+
+    private Node Start(string role, out StackSetup setup)
+    {
+        var settings = SettingsLoader.Load($"tiller.node.name={role}", $"tiller.node.roles=[{role}]", "tiller.supervision.slow-deadline=30");
+        setup = new(settings, Cars.Ioniq5, Laps, settings.Frame);
+        Peer[] others = [new("others", Enum.GetValues<Role>(), Sys.ActorSelection(TestActor.Path))];
+        return new(setup, clock, () => others, _ => { });
+    }
+
+    private void Hear(Node node, string from, object body) => node.FromPeer(new(from, clock.Now, body));
+
+    private T Next<T>() => (T)FishForMessage<Letter>(letter => letter.Body is T).Body;
+}

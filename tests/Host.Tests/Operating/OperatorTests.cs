@@ -1,0 +1,77 @@
+using System.Net;
+using Tiller.Core;
+using Tiller.Host.Configuration;
+using Tiller.Host.Operating;
+
+namespace Tiller.Host.Tests.Operating;
+
+public sealed class OperatorTests : IAsyncLifetime
+{
+    private readonly List<Order> orders = [];
+    private OperatorServer server;
+    private bool obeys = true;
+
+    public async Task InitializeAsync() => server = await OperatorServer.Start(
+        new() { Port = 0 },
+        () => new([new("pc", 42, [Host.Cluster.Role.Planning], true, [Host.Cluster.Role.Planning], [])]) { Stopped = obeys && orders.LastOrDefault()?.Kind == OrderKind.Stop },
+        order => orders.Add(order));
+
+    public async Task DisposeAsync() => await server.DisposeAsync();
+
+    [Fact]
+    public async Task Status_has_the_keys_that_scripts_rely_on()
+    {
+        var node = (await Run("status", "--json")).Json.GetProperty("nodes")[0];
+
+        Assert.StartsWith("""{"name":"pc","pid":42,"roles":["planning"],"up":true,"active":["planning"]""", node.GetRawText());
+    }
+
+    [Fact]
+    public async Task Orders_arrive_and_a_stop_is_reported_only_once_it_holds()
+    {
+        Assert.Equal(0, (await Run("stop")).ExitCode);
+        Assert.Equal(0, (await Run("resume")).ExitCode);
+        Assert.Equal(0, (await Run("inject", "slow", "perception", "--for", "2")).ExitCode);
+        Assert.Equal([new(OrderKind.Stop), new(OrderKind.Resume), new(OrderKind.Slow, "perception", 2, 0.25)], orders);
+
+        obeys = false;
+        var unconfirmed = await Run("stop");
+        Assert.Equal(1, unconfirmed.ExitCode);
+        Assert.Contains("NOT CONFIRMED", unconfirmed.Output);
+    }
+
+    [Fact]
+    public async Task A_wrong_target_is_refused_with_the_right_ones()
+    {
+        var run = await Run("inject", "kill", "gps");
+
+        Assert.Equal(2, run.ExitCode);
+        Assert.Contains("control, perception, planning", run.Error);
+    }
+
+    [Fact]
+    public void Injection_is_off_on_a_vehicle_unless_enabled()
+    {
+        var crash = new Order(OrderKind.Crash, "planning");
+
+        Assert.Throws<BadInputException>(() => crash.AllowedOutsideSimulator(SettingsLoader.Load()));
+        Assert.Same(crash, crash.AllowedOutsideSimulator(SettingsLoader.Load("tiller.allow-injection=on")));
+    }
+
+    [Theory]
+    [InlineData("Origin", "http://other.example", """{"kind":"resume"}""", HttpStatusCode.Forbidden)]
+    [InlineData("Host", "other.example", """{"kind":"resume"}""", HttpStatusCode.Forbidden)]
+    [InlineData("Accept", "*/*", "{}", HttpStatusCode.BadRequest)]
+    [InlineData("Accept", "*/*", """{"kind":"hang","target":"planning","for":-1}""", HttpStatusCode.BadRequest)]
+    public async Task Another_sites_page_and_nonsense_are_refused(string header, string value, string body, HttpStatusCode expected)
+    {
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        using var request = new HttpRequestMessage(HttpMethod.Post, $"http://127.0.0.1:{server.Port}{OperatorServer.OrdersRoute}") { Content = new StringContent(body) };
+        request.Headers.Add(header, value);
+
+        Assert.Equal(expected, (await http.SendAsync(request)).StatusCode);
+        Assert.Empty(orders);
+    }
+
+    private Task<Tool> Run(params string[] arguments) => Tool.Run([.. arguments, "--set", $"tiller.view.port={server.Port}"]);
+}
