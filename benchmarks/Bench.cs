@@ -21,7 +21,7 @@ internal static class Bench
         using var tool = Process.Start(new ProcessStartInfo(Tool, [.. arguments, "--json"]) { RedirectStandardOutput = true })!;
         var output = tool.StandardOutput.ReadToEndAsync();
         var peak = 0L;
-        while (!tool.WaitForExit(100))
+        for (var exit = tool.WaitForExitAsync(); await Task.WhenAny(exit, Task.Delay(100)) != exit;)
         {
             try
             {

@@ -103,6 +103,7 @@ internal sealed class Node
             plans.Poll(Now);
             if (beats++ % 5 == 0)
             {
+                toLauncher(new Launching.Heartbeat());
                 Send(Role.Control, Report());
                 Announce();
             }

@@ -45,11 +45,7 @@ internal static class NodeProcess
             node.FromLauncher(early);
         }
 
-        using var beat = new PacedThread("node", Tick.Period, clock, () =>
-        {
-            node.Beat();
-            ToLauncher(new Heartbeat());
-        });
+        using var beat = new PacedThread("node", Tick.Period, clock, node.Beat);
         using var loops = self.Has(Role.Control) ? new RealTimeLoops(node.Stack, command => ToLauncher(command)) : null;
         using var lidar = self.Has(Role.Perception) ? new LidarListener(SensorAddress.Open(self.Lidar), node.Stack.Clock, packets => _ = node.KnowsTheTime && node.Stack.Offer(packets)) : null;
         await await Task.WhenAny(orphaned, cluster.StayJoined(CancellationToken.None));
