@@ -47,7 +47,7 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
             Reason = input.Restriction?.Reason ?? decision.Reason,
             Plan = input.Plan,
             Integral = pid.Integral,
-            InFlight = LatencyCompensation.With(last?.InFlight ?? [], new(input.Time, decision.Command.Steer, decision.Acceleration), vehicle),
+            InFlight = LatencyCompensation.With(last?.InFlight ?? [], new(input.Time, decision.Command.Steer, decision.Acceleration), input.Ego?.CaptureTime ?? input.Time, vehicle),
         };
     }
 

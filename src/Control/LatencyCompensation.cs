@@ -37,9 +37,12 @@ internal static class LatencyCompensation
     }
 
     /// <summary>Adds a command, and forgets those that a later one has replaced at the actuators.</summary>
-    public static SentCommand[] With(SentCommand[] sent, SentCommand command, VehicleSpec vehicle)
+    /// <param name="egoTime">Of the newest state. While localisation is down, the commands since then are all that tells where the car has got to.</param>
+    public static SentCommand[] With(SentCommand[] sent, SentCommand command, double egoTime, VehicleSpec vehicle)
     {
-        var acting = Array.FindLastIndex(sent, old => old.Time + vehicle.Delay < command.Time);
+        const double LongestStop = 8;
+        var since = Math.Clamp(egoTime, command.Time - LongestStop, command.Time);
+        var acting = Array.FindLastIndex(sent, old => old.Time + vehicle.Delay < since);
         return [.. sent.AsSpan(Math.Max(0, acting)), command];
     }
 }

@@ -1,7 +1,7 @@
 namespace Tiller.Core;
 
 /// <summary>A user's file or option is at fault. The command line prints the message alone and exits with 2.</summary>
-internal sealed class BadInputException(string message) : Exception(message)
+public sealed class BadInputException(string message) : Exception(message)
 {
     /// <param name="file">The file as the user named it.</param>
     /// <param name="place">Such as "line 12" or "obstacles[3].radius".</param>

@@ -21,6 +21,6 @@ internal sealed record ControlOutput(double CaptureTime, long Sequence, Command 
     /// <summary>The speed controller's integral term, in m/s².</summary>
     public double Integral { get; init; }
 
-    /// <summary>The latest commands, oldest first, as far back as the vehicle's delay.</summary>
+    /// <summary>The latest commands, oldest first, as far back as the vehicle's delay before the newest state.</summary>
     public SentCommand[] InFlight { get; init; } = [];
 }

@@ -11,6 +11,9 @@ internal static class RandomFaults
     /// <summary>Seconds of driving for each fault, and the seconds that stopping for one and pulling away again may cost.</summary>
     private const double Spacing = 5, StopAndGo = 8;
 
+    /// <summary>Seconds. A receiver that is wrong from its first fix cannot be told from a car that stands elsewhere.</summary>
+    private const double Earliest = 2;
+
     private const int Fewest = 4, Most = 200;
 
     /// <summary>The share of faults that begin during the one before, and of crashes that come in a burst.</summary>
@@ -24,14 +27,14 @@ internal static class RandomFaults
     /// <summary>Faults rightly slow the car, so the result asks for no speed or moment of rest, and allows more time.</summary>
     public static Scenario AddTo(Scenario scenario, int seed)
     {
-        // The route's length is mixed in so that one seed does not give every scenario the same script.
+        // The name is mixed in so that one seed does not give every scenario the same script.
         var distance = scenario.Expect.Outcome == Outcome.Stop ? scenario.Expect.Reach : scenario.Course.Route?.Length * scenario.Course.Laps;
-        var random = new RandomStream(unchecked(seed * 7919 + (int)(distance ?? 0) * 31 + (int)scenario.TimeLimit), RandomUse.Script);
+        var random = new RandomStream(scenario.Name.Aggregate(seed, (hash, letter) => unchecked(hash * 31 + letter)), RandomUse.Script);
         var span = Math.Min(scenario.TimeLimit, 1.3 * distance / scenario.Course.SpeedLimit ?? scenario.TimeLimit / 2);
         List<ScenarioEvent> faults = [];
         for (var left = (int)Math.Clamp(span / Spacing, Fewest, Most); left > 0; left--)
         {
-            var at = faults is [.., var before] && random.Uniform() < Overlapping ? before.At + random.Uniform() * before.For / 2 : random.Uniform() * span;
+            var at = faults is [.., var before] && random.Uniform() < Overlapping ? before.At + random.Uniform() * before.For / 2 : Earliest + random.Uniform() * span;
             faults.AddRange(Draw(Math.Round(at, 2), random));
         }
 

@@ -23,6 +23,9 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
     /// <summary>Called after every tick, on the world's thread.</summary>
     public Action<SimulatedWorld, StackNote>? OnTick { get; init; }
 
+    /// <summary>Called for each event of a lock-step drive, as it happens.</summary>
+    public Action<DriveEvent>? OnEvent { get; init; }
+
     public Action<string> Warn { get; init; } = _ => { };
 
     /// <summary>The stack's last messages, once a lock-step drive has begun.</summary>
@@ -33,12 +36,16 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
 
     private StackSetup Setup => new(settings, scenario.Vehicle, scenario.Course, World.Simulator.Frame);
 
+    /// <summary>An operator's order, which takes effect on the next tick. Any thread may call it.</summary>
+    public void Submit(Order order) => fromOperator.Enqueue(order);
+
     /// <summary>One input in flight at a time, on simulated time: as fast as the machine goes, and repeatable to the byte.</summary>
     public async Task<DriveSummary> InLockStep(CancellationToken interrupt = default)
     {
         var (clock, wall) = (new SteppedClock(), Stopwatch.StartNew());
         await using var stack = new DrivingStack(Setup, clock);
         (LastBoard, LastStatuses) = (stack.Board, stack.Stages.Statuses);
+        stack.Events.Added += OnEvent;
         while (!World.Over && !interrupt.IsCancellationRequested)
         {
             clock.Now = World.Simulator.Time;

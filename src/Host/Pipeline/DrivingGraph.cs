@@ -27,6 +27,8 @@ internal sealed class DrivingGraph(Stages stages, Board board, Health health, IC
     /// <summary>What a stalled localisation stage may fall behind by: about five seconds of every sensor.</summary>
     private const int MaxMeasurements = 512;
 
+    private readonly LocalisationBacklog backlog = new(stages.Statuses[(int)Stage.Localisation]);
+
     /// <summary>All of it, on one PC.</summary>
     public IRunnableGraph<NotUsed> Whole(Inlets inlets, Action<ControlOutput> toGate) =>
         Control(Localise(inlets, _ => { }), Plan(Perceive(inlets.Lidar)), toGate);
@@ -45,6 +47,7 @@ internal sealed class DrivingGraph(Stages stages, Board board, Health health, IC
             .Merge(inlets.WheelsAndTicks.Select(input => (object)input))
             .StatefulSelectMany(GatherUntilTick)
             .Conflate((older, newer) => new(newer.Time, [.. older.Measurements.TakeLast(MaxMeasurements), .. newer.Measurements]))
+            .Select(input => backlog.AddTo(input, board.Ego?.CaptureTime))
             .Via(stages.Localisation())
             .Select(worked =>
             {

@@ -16,8 +16,11 @@ internal readonly record struct MapFix(Vec2 Position, double Sigma, double Laten
 /// <summary>Places the filter on the map, and feeds it with fixes from then on.</summary>
 internal struct GpsFusion()
 {
-    /// <summary>Seconds for which a jump in the fixes is taken for a reflection.</summary>
-    private const double Patience = 5;
+    /// <summary>Seconds for which a jump in the fixes is taken for a reflection, and after which it is believed. In between, the position is in <see cref="Doubt"/>.</summary>
+    private const double Reflection = 5, Patience = 30;
+
+    /// <summary>Seconds of agreement after which the first fixes are no longer suspected of having been the wrong ones.</summary>
+    private const double Established = 1;
 
     /// <summary>A disagreement that begins below this many metres is the filter drifting, not a reflection, and is soon given way to.</summary>
     private const double SmallDisagreement = 0.5;
@@ -49,6 +52,12 @@ internal struct GpsFusion()
 
     /// <summary>Map yaw less true yaw, where the car is.</summary>
     public double Convergence { get; private set; }
+
+    /// <summary>
+    /// Metres between the filter and fixes that have contradicted it for too long to dismiss. Nothing tells which is
+    /// right, so it counts as uncertainty, which brings the car to rest before its position leaps.
+    /// </summary>
+    public readonly double Doubt => gate.Disputing && Age > Reflection ? lastResidual.Length : 0;
 
     public readonly bool ConfirmsYaw => agreedDistance > ProvingDistance;
 
@@ -107,7 +116,7 @@ internal struct GpsFusion()
         var driven = Math.Abs(filter.Speed) * sinceHeard;
         var steady = residual.DistanceTo(lastResidual) < SmallDisagreement + 6 * fix.Sigma + 2 * driven;
         (firstDisputed, disputedDistance) = gate.Disputing ? (firstDisputed, disputedDistance + driven) : (residual, 0);
-        var verdict = gate.Judge(surprise < GateSize, steady, sinceHeard, firstDisputed.Length < SmallDisagreement ? 0 : Patience);
+        var verdict = gate.Judge(surprise < GateSize, steady, sinceHeard, firstDisputed.Length < SmallDisagreement ? 0 : Patience, Established);
         (lastResidual, sinceHeard) = (residual, 0);
         if (verdict == Verdict.Reject)
         {

@@ -33,6 +33,34 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
 
     public EgoState? Process(LocalisationInput input)
     {
+        foreach (var missed in input.Missed)
+        {
+            if (missed.Time > time)
+            {
+                Step(missed);
+            }
+        }
+
+        Step(input);
+        return estimate.Gps.Placed ? Report() : null;
+    }
+
+    public void Resume(EgoState last)
+    {
+        (time, sequence) = (last.CaptureTime, last.Sequence);
+        estimate = Estimate.Load(last.Filter) ?? new();
+        if (!estimate.Gps.Placed)
+        {
+            estimate.Filter.Set(State.WheelSpeed, last.Speed, 0.5);
+            estimate.Filter.Set(State.YawRate, last.YawRate, 0.1);
+            estimate.Gps.Place(ref estimate.Filter, new(last.Pose.Position, Math.Max(0.05, last.PositionSigma), 0, default), frame, last.Pose.Yaw, 0.02);
+        }
+    }
+
+    private static double Squared(double value) => value * value;
+
+    private void Step(LocalisationInput input)
+    {
         if (!(input.Time - time is >= 0 and <= MaxGap))
         {
             (estimate, time) = (new(), input.Time);
@@ -49,28 +77,11 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         }
 
         AdvanceTo(input.Time);
-        if (!estimate.Gps.Placed)
+        if (estimate.Gps.Placed)
         {
-            return null;
-        }
-
-        ReleaseCorrections(elapsed);
-        return Report();
-    }
-
-    public void Resume(EgoState last)
-    {
-        (time, sequence) = (last.CaptureTime, last.Sequence);
-        estimate = Estimate.Load(last.Filter) ?? new();
-        if (!estimate.Gps.Placed)
-        {
-            estimate.Filter.Set(State.WheelSpeed, last.Speed, 0.5);
-            estimate.Filter.Set(State.YawRate, last.YawRate, 0.1);
-            estimate.Gps.Place(ref estimate.Filter, new(last.Pose.Position, Math.Max(0.05, last.PositionSigma), 0, default), frame, last.Pose.Yaw, 0.02);
+            ReleaseCorrections(elapsed);
         }
     }
-
-    private static double Squared(double value) => value * value;
 
     private void Fuse(IMeasurement measurement, double lateness)
     {
@@ -180,7 +191,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
             Manual = estimate.Wheels.Manual,
             Roll = estimate.Imu.Roll,
             Pitch = estimate.Imu.Pitch,
-            PositionSigma = Math.Sqrt(estimate.Filter.PositionVariance + estimate.Withheld.LengthSquared),
+            PositionSigma = Math.Sqrt(estimate.Filter.PositionVariance + estimate.Withheld.LengthSquared + Squared(estimate.Gps.Doubt)),
             FixAge = estimate.Gps.Age,
             ImuAge = estimate.Imu.Age,
             WheelAge = estimate.Wheels.Age,

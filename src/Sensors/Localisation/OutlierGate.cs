@@ -27,7 +27,8 @@ internal struct OutlierGate
     /// <param name="steady">The reading follows from the ones before it.</param>
     /// <param name="interval">Seconds since the reading before.</param>
     /// <param name="patience">Seconds of steady disagreement to sit out, if the two had agreed for as long.</param>
-    public Verdict Judge(bool fits, bool steady, double interval, double patience)
+    /// <param name="established">Seconds of agreement that earn the whole of that patience.</param>
+    public Verdict Judge(bool fits, bool steady, double interval, double patience, double established = double.PositiveInfinity)
     {
         // A silence is evidence for neither side.
         interval = Math.Min(interval, 1);
@@ -38,7 +39,7 @@ internal struct OutlierGate
         }
 
         (disagreed, probation) = steady ? (disagreed + interval, probation) : (0, Probation);
-        if (disagreed <= Math.Max(LeastPatience, Math.Min(patience, agreed)))
+        if (disagreed <= Math.Max(LeastPatience, agreed > established ? patience : Math.Min(patience, agreed)))
         {
             return Verdict.Reject;
         }

@@ -121,9 +121,18 @@ public class LocaliserTests(ITestOutputHelper output)
     public void A_jump_of_six_metres_for_two_seconds_is_rejected() => AtMost(0.1, After(3, During<GpsFix>(9, 11, Jumped)).Max(moment => moment.Error));
 
     [Fact]
+    public void A_jump_that_lasts_puts_the_position_in_doubt_without_moving_it()
+    {
+        var moments = After(14.2, During<GpsFix>(9, 99, Jumped) with { Seconds = 30 });
+
+        AtMost(0.5, moments.Max(moment => moment.Error));
+        Assert.All(moments, moment => Assert.Equal(6, moment.State.PositionSigma, 0.7));
+    }
+
+    [Fact]
     public void A_jump_that_lasts_is_believed_in_the_end()
     {
-        var moments = After(16, During<GpsFix>(9, 99, Jumped));
+        var moments = After(41, During<GpsFix>(9, 99, Jumped) with { Seconds = 50 });
 
         Assert.All(moments, moment => Assert.Equal(6, moment.Error, 0.2));
         AtMost(0.02, moments.Max(moment => moment.YawError));

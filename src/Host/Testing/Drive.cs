@@ -1,0 +1,118 @@
+using System.Collections.Immutable;
+using Akka.Actor;
+using Tiller.Core;
+using Tiller.Host.Cli;
+using Tiller.Host.Configuration;
+using Tiller.Host.Driving;
+using Tiller.Host.Operating;
+using Tiller.Simulation;
+
+namespace Tiller.Testing;
+
+/// <summary>
+/// A lock-step drive of the whole stack, for a test in any framework:
+/// <c>await Drive.Scenario("lap.json").At(5).Crash("planning").Run()</c>.
+/// Every method returns a new drive, so tests can share a beginning.
+/// </summary>
+public sealed record Drive
+{
+    private Drive(string source) => Source = source;
+
+    private string Source { get; }
+
+    private ImmutableList<string> Assignments { get; init; } = [];
+
+    private ImmutableList<(double At, Order Order)> Script { get; init; } = [];
+
+    private double Time { get; init; }
+
+    private int NoiseSeed { get; init; } = 1;
+
+    private IActorRef? Listener { get; init; }
+
+    /// <summary>Begins with a scenario file's path, or with the JSON itself.</summary>
+    public static Drive Scenario(string pathOrJson) => new(pathOrJson);
+
+    /// <summary>Sets one key, as <c>--set</c> does: "tiller.health.degraded-speed=0.3".</summary>
+    public Drive Set(string assignment) => this with { Assignments = Assignments.Add(assignment) };
+
+    /// <summary>Seeds the sensors' noise; 1 otherwise.</summary>
+    public Drive Seed(int seed) => this with { NoiseSeed = seed };
+
+    /// <summary>Also tells an actor, such as TestKit's test actor, each <see cref="StackEvent"/> as it happens.</summary>
+    public Drive ReportTo(IActorRef listener) => this with { Listener = listener };
+
+    /// <summary>When the faults and orders that follow take effect, in seconds from the start.</summary>
+    public Drive At(double seconds) =>
+        seconds >= 0 && double.IsFinite(seconds) ? this with { Time = seconds } : throw new BadInputException($"The time of an event must be 0 or more, not {seconds}.");
+
+    /// <summary>A stage throws on its next message: gps, imu, localisation, lidar, perception, planning or control.</summary>
+    public Drive Crash(string stage) => Then(new(OrderKind.Crash, stage));
+
+    /// <summary>A stage stops answering, until the time is up or it is replaced.</summary>
+    public Drive Hang(string stage, double seconds) => Then(new(OrderKind.Hang, stage, seconds));
+
+    /// <summary>For a while, each of a stage's messages takes <paramref name="by"/> seconds longer.</summary>
+    public Drive Slow(string stage, double by, double seconds) => Then(new(OrderKind.Slow, stage, seconds, by));
+
+    /// <summary>A sensor sends nothing: lidar, gps or imu.</summary>
+    public Drive Silence(string sensor, double seconds) => Then(new(OrderKind.Silence, sensor, seconds));
+
+    /// <summary>A sensor's data is damaged.</summary>
+    public Drive Corrupt(string sensor, double seconds) => Then(new(OrderKind.Corrupt, sensor, seconds));
+
+    /// <summary>The fixes are displaced, in a direction that the seed decides.</summary>
+    public Drive GpsJump(double metres, double seconds) => Then(new(OrderKind.GpsJump, null, seconds, metres));
+
+    /// <summary>The fixes read latitude and longitude zero.</summary>
+    public Drive GpsZero(double seconds) => Then(new(OrderKind.GpsZero, null, seconds));
+
+    /// <summary>The operator's <c>tiller stop</c>.</summary>
+    public Drive Stop() => Then(new(OrderKind.Stop));
+
+    /// <summary>The operator's <c>tiller resume</c>.</summary>
+    public Drive Resume() => Then(new(OrderKind.Resume));
+
+    /// <summary>Drives until the referee ends it. The same drive gives the same result every time.</summary>
+    /// <exception cref="BadInputException">The scenario or a setting is wrong.</exception>
+    public async Task<DriveResult> Run(CancellationToken cancel = default)
+    {
+        var settings = SettingsLoader.Load([.. Assignments]);
+        var scenario = Source.TrimStart().StartsWith('{') ? ScenarioSource.Parse(Source, "the scenario", settings) : ScenarioSource.Load(Source, null, settings, _ => { });
+        var script = new Queue<(double At, Order Order)>(Script.OrderBy(step => step.At));
+        var (events, trace) = (new List<StackEvent>(), new List<Moment>());
+        SimulatedDrive drive = null!;
+
+        void Observe(Simulator simulator, string? reason)
+        {
+            var (time, state) = (simulator.Time, simulator.State);
+            var position = state.Pose.Position + scenario.Origin;
+            if (trace is [] || time > trace[^1].Time)
+            {
+                var planAge = time - drive.LastBoard?.Plan?.CaptureTime;
+                trace.Add(new() { Time = time, X = position.X, Y = position.Y, Yaw = state.Pose.Yaw, Speed = state.Speed, PlanAge = planAge, Reason = reason });
+            }
+
+            while (script.TryPeek(out var step) && step.At <= time + 1e-9)
+            {
+                drive.Submit(script.Dequeue().Order);
+            }
+        }
+
+        drive = new(scenario, settings, NoiseSeed)
+        {
+            OnTick = (world, note) => Observe(world.Simulator, note.Reason),
+            OnEvent = happened =>
+            {
+                events.Add(new(happened.Time, happened.Kind, happened.Text));
+                Listener?.Tell(events[^1], ActorRefs.NoSender);
+            },
+        };
+        Observe(drive.World.Simulator, null);
+        var summary = await drive.InLockStep(cancel);
+        cancel.ThrowIfCancellationRequested();
+        return new(summary.Passed, summary.Reason, events, trace);
+    }
+
+    private Drive Then(Order order) => this with { Script = Script.Add((Time, order.Checked())) };
+}
