@@ -116,7 +116,11 @@ internal struct GpsFusion()
         var driven = Math.Abs(filter.Speed) * sinceHeard;
         var steady = residual.DistanceTo(lastResidual) < SmallDisagreement + 6 * fix.Sigma + 2 * driven;
         (firstDisputed, disputedDistance) = gate.Disputing ? (firstDisputed, disputedDistance + driven) : (residual, 0);
-        var verdict = gate.Judge(surprise < GateSize, steady, sinceHeard, firstDisputed.Length < SmallDisagreement ? 0 : Patience, Established);
+
+        // A jump keeps its size. A disagreement that grows with the way driven, on a yaw not yet proven, is the yaw's fault.
+        var astray = !ConfirmsYaw && residual.DistanceTo(firstDisputed) > Math.Max(SmallDisagreement, disputedDistance / 5);
+        var patience = firstDisputed.Length < SmallDisagreement ? 0 : astray ? Reflection : Patience;
+        var verdict = gate.Judge(surprise < GateSize, steady, sinceHeard, patience, astray ? double.PositiveInfinity : Established);
         (lastResidual, sinceHeard) = (residual, 0);
         if (verdict == Verdict.Reject)
         {
