@@ -4,6 +4,7 @@ using Akka.Actor.Setup;
 using Akka.Configuration;
 using Tiller.Core;
 using Tiller.Host.Configuration;
+using Tiller.Host.Pipeline;
 using Tiller.Host.Wire;
 
 namespace Tiller.Host.Cluster;
@@ -12,7 +13,7 @@ namespace Tiller.Host.Cluster;
 /// This node's place in the Akka cluster. An actor system that was removed can never return, so this makes a new
 /// one each time; the stages live in another, and keep their state meanwhile.
 /// </summary>
-internal sealed class ClusterLink(TillerSettings settings, Action<Letter> received, Action<string> lost, Action<string> log)
+internal sealed class ClusterLink(TillerSettings settings, Action<Letter> received, Action<string> lost, Journal events)
 {
     private const string SystemName = "tiller-cluster";
 
@@ -50,7 +51,7 @@ internal sealed class ClusterLink(TillerSettings settings, Action<Letter> receiv
     /// <summary>Joins, and joins again whenever it is expelled or its address cannot be had, until told to stop.</summary>
     public async Task StayJoined(CancellationToken stop)
     {
-        var setup = SetupFor(settings, subject => log($"refused a connection from {subject}, which the authority did not sign"));
+        var setup = SetupFor(settings, subject => Complain($"refused a connection from {subject}, which the authority did not sign"));
         var control = new Address(settings.Cluster.Certificate is null ? "akka.tcp" : "akka.ssl.tcp", SystemName, settings.Cluster.ControlHost, settings.Cluster.ControlPort);
         while (!stop.IsCancellationRequested)
         {
@@ -61,12 +62,12 @@ internal sealed class ClusterLink(TillerSettings settings, Action<Letter> receiv
             }
 
             var expelled = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-            var handlers = new MembershipHandlers(received, peers => Peers = expelled.Task.IsCompleted ? Peers : peers, lost, () => expelled.TrySetResult(), log);
+            var handlers = new MembershipHandlers(received, peers => Peers = expelled.Task.IsCompleted ? Peers : peers, lost, () => expelled.TrySetResult(), Log);
             system.ActorOf(Props.Create(() => new Membership(control, settings.Cluster.DownAfter, handlers)), Membership.ActorName);
             await Task.WhenAny(expelled.Task, system.WhenTerminated, Task.Delay(Timeout.Infinite, stop));
             expelled.TrySetResult();
             Peers = [];
-            log("left the cluster");
+            Log("left the cluster");
 
             // No goodbyes: there is no one to hear them.
             ((ExtendedActorSystem)system).Abort();
@@ -75,6 +76,10 @@ internal sealed class ClusterLink(TillerSettings settings, Action<Letter> receiv
     }
 
     private static bool IsLoopback(string host) => host == "localhost" || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
+
+    private void Log(string text) => events.Add("cluster", $"{settings.Node.Name} {text}");
+
+    private void Complain(string text) => events.AddOnce("cluster", $"{settings.Node.Name} {text}");
 
     private ActorSystem? TryStart(ActorSystemSetup setup)
     {
@@ -85,7 +90,7 @@ internal sealed class ClusterLink(TillerSettings settings, Action<Letter> receiv
         catch (Exception error) when (error is AggregateException or Akka.Remote.RemoteTransportException or System.Net.Sockets.SocketException)
         {
             // At boot the network may not be up yet.
-            log($"cannot listen on {settings.Node.Host}:{settings.Node.Port}: {error.GetBaseException().Message}");
+            Complain($"cannot listen on {settings.Node.Host}:{settings.Node.Port}: {error.GetBaseException().Message}");
             return null;
         }
     }

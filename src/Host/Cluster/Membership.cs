@@ -25,10 +25,10 @@ internal sealed class Membership : ReceiveActor, IWithTimers
     public const string ActorName = "node", NamePrefix = "name-";
 
     private readonly Akka.Cluster.Cluster cluster = Akka.Cluster.Cluster.Get(Context.System);
-    private readonly Dictionary<UniqueAddress, double> unreachableSince = [];
     private readonly MonotonicClock clock = MonotonicClock.SinceBoot;
     private readonly Address control;
     private readonly double downAfter;
+    private readonly Removals<UniqueAddress> removals;
     private readonly MembershipHandlers handlers;
     private string roster = "";
     private double controlHeardAt = double.NaN;
@@ -36,6 +36,7 @@ internal sealed class Membership : ReceiveActor, IWithTimers
     public Membership(Address control, double downAfter, MembershipHandlers handlers)
     {
         (this.control, this.downAfter, this.handlers) = (control, downAfter, handlers);
+        removals = new(downAfter);
         Receive<Letter>(handlers.Received);
         Receive<IClusterDomainEvent>(_ => Review());
         Receive<Recheck>(_ => Review());
@@ -88,27 +89,12 @@ internal sealed class Membership : ReceiveActor, IWithTimers
         }
         else if (cluster.SelfAddress == control)
         {
-            RemoveUnreachable([.. others.Where(state.Unreachable.Contains)]);
+            List<UniqueAddress> unreachable = [.. others.Where(state.Unreachable.Contains).Select(member => member.UniqueAddress)];
+            removals.Due(unreachable, node => cluster.FailureDetector.IsAvailable(node.Address), clock.Now).ForEach(node => cluster.Down(node.Address));
         }
         else
         {
             LeaveIfCutOff(others.Any(member => member.Address == control));
-        }
-    }
-
-    private void RemoveUnreachable(List<Member> unreachable)
-    {
-        foreach (var back in unreachableSince.Keys.Except(unreachable.Select(member => member.UniqueAddress)).ToList())
-        {
-            unreachableSince.Remove(back);
-        }
-
-        foreach (var member in unreachable.Where(member => !unreachableSince.TryAdd(member.UniqueAddress, clock.Now)))
-        {
-            if (clock.Now - unreachableSince[member.UniqueAddress] > downAfter)
-            {
-                cluster.Down(member.Address);
-            }
         }
     }
 

@@ -133,7 +133,7 @@ internal sealed class Node
             case NodeReport report:
                 roster.Add(report);
                 Stack.Board.Reported(report.SweepTime, report.ObstaclesTime, Now);
-                Stack.Board.RemoteFailure = roster.Failure;
+                Stack.Board.RemoteFailure = roster.Failure ?? MissingRole();
                 break;
             case StackStatus status:
                 follower?.Heard(letter.SentAt);
@@ -235,6 +235,13 @@ internal sealed class Node
             // With no plans flowing, a planner that joins would otherwise never hear where the drive has got to.
             Send(Role.Planning, new PlanInUse(null, inUse?.Plan));
         }
+    }
+
+    /// <summary>Without this, a broken network would be blamed on the LiDAR, whose news comes over it.</summary>
+    private string? MissingRole()
+    {
+        var present = roster.Statuses(self.Name, null, null).Where(node => node.Up).SelectMany(node => node.Roles).Concat(self.Roles);
+        return Enum.GetValues<Role>().Except(present).Select(role => $"no {role.ToString().ToLowerInvariant()} node is in reach").FirstOrDefault();
     }
 
     private NodeReport Report()

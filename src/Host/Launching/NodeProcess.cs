@@ -38,7 +38,7 @@ internal static class NodeProcess
         void ToLauncher(object message) => pipe.Send(message as Letter ?? new(self.Name, clock.Now, message));
         ClusterLink? cluster = null;
         var node = new Node(setup, clock, () => cluster?.Peers ?? [], ToLauncher);
-        cluster = new(setup.Settings, node.FromPeer, node.Lost, text => node.Stack.Events.AddOnce("cluster", $"{self.Name} {text}"));
+        cluster = new(setup.Settings, node.FromPeer, node.Lost, node.Stack.Events);
         ready = node;
         if (early is { IsFault: false })
         {

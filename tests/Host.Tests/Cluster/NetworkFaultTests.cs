@@ -23,12 +23,12 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
         {
           "format": 1, "name": "Parked cars", "vehicle": "ioniq5", "speedLimit": 4, "timeLimit": 180,
           "expect": {"outcome": "finish", "clearance": 0.3},
-          "route": {"left": 5.25, "right": 2.5, "points": [[0, 0], [50, 0], [100, 0], [150, 0]]},
+          "route": {"left": 5.25, "right": 2.5, "points": [[0, 0], [50, 0], [100, 0], [130, 0]]},
           "obstacles": [
             {"shape": "box", "x": 25, "y": -0.9, "yaw": 0, "length": 4.5, "width": 1.8, "height": 1.5},
             {"shape": "box", "x": 55, "y": -0.9, "yaw": 0, "length": 4.5, "width": 1.8, "height": 1.5},
-            {"shape": "box", "x": 85, "y": -0.9, "yaw": 0, "length": 4.5, "width": 1.8, "height": 1.5},
-            {"shape": "box", "x": 115, "y": -0.9, "yaw": 0, "length": 4.5, "width": 1.8, "height": 1.5}
+            {"shape": "box", "x": 80, "y": -0.9, "yaw": 0, "length": 4.5, "width": 1.8, "height": 1.5},
+            {"shape": "box", "x": 105, "y": -0.9, "yaw": 0, "length": 4.5, "width": 1.8, "height": 1.5}
           ]
         }
         """;
@@ -142,6 +142,7 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
         Note("control is cut off");
         await Until("the car is told to stop", status => status.TargetSpeed == 0 && status.Reason is not null);
         await Until("the car rests, and control is alone", status => status.Speed < AtRest && status.Nodes.Count(node => node.Up) == 1);
+        await Until("the network is blamed", status => status.Reason == "no perception node is in reach");
         await OutlastMembership(status => status.Speed < Moving / 10);
         network.Heal();
         Note("healed");
