@@ -21,6 +21,8 @@ internal sealed record Adopt<T>(T Output);
 internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     where TOut : class
 {
+    private const int DeadlineParts = 3;
+
     /// <summary>Simulated time stands still while a stage works, so only the wall clock can catch one that never returns.</summary>
     private static readonly TimeSpan LockStepPatience = TimeSpan.FromSeconds(10);
 
@@ -42,7 +44,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         Receive<TIn>(Begin);
         Receive<Worked<TOut>>(_ => Sender.Equals(worker), Finish);
         Receive<Terminated>(dead => dead.ActorRef.Equals(worker), _ => Replace(cause));
-        Receive<Overdue>(overdue => overdue.Job == job?.Number, _ => Replace("hung"));
+        Receive<Overdue>(overdue => overdue.Job == job?.Number, CheckDeadline);
         Receive<Adopt<TOut>>(adopt => last = resumeFrom = adopt.Output);
         Receive<Crash>(faults.Add);
         Receive<Hang>(faults.Add);
@@ -78,7 +80,20 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         Action? fault = crash ? () => throw new InjectedCrashException() : delay > 0 && !lockStep ? () => Thread.Sleep(TimeSpan.FromSeconds(delay)) : null;
         (worker ??= Spawn()).Tell(new Work<TIn, TOut>(input, resumeFrom, fault));
         (job, resumeFrom) = (new(++jobs, Sender, lockStep ? delay : 0, Stopwatch.GetTimestamp()), null);
-        Timers.StartSingleTimer(nameof(Overdue), new Overdue(jobs), lockStep ? LockStepPatience : TimeSpan.FromSeconds(stage.Deadline));
+        CheckDeadline(new(jobs, PartsLeft: DeadlineParts));
+    }
+
+    /// <summary>The deadline is waited out in parts, one after another, so that a stall of the whole process uses up only one.</summary>
+    private void CheckDeadline(Overdue overdue)
+    {
+        if (overdue.PartsLeft == 0)
+        {
+            Replace("hung");
+            return;
+        }
+
+        var part = (lockStep ? LockStepPatience : TimeSpan.FromSeconds(stage.Deadline)) / DeadlineParts;
+        Timers.StartSingleTimer(nameof(Overdue), overdue with { PartsLeft = overdue.PartsLeft - 1 }, part);
     }
 
     private void Finish(Worked<TOut> worked)
@@ -123,5 +138,5 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
 
     private sealed record Late(TOut? Output, double Since, double Until);
 
-    private sealed record Overdue(long Job);
+    private sealed record Overdue(long Job, int PartsLeft);
 }
