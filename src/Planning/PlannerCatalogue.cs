@@ -1,18 +1,32 @@
 using Tiller.Core.Planning;
 using Tiller.Core.Vehicles;
-using Tiller.Planning.Lattice;
+using Tiller.Planning.Swapping;
 
 namespace Tiller.Planning;
 
 /// <summary>The planners, by the names that users give.</summary>
 internal static class PlannerCatalogue
 {
+    /// <summary>What the stack picks for a road, and for open ground, when the user names none.</summary>
+    public const string ForRoads = "lattice", ForOpenGround = "hybrid-astar";
+
     private static readonly Dictionary<string, Func<PlanningSettings, VehicleSpec, IPlanner>> Makers = new()
     {
-        ["lattice"] = (settings, vehicle) => new LatticePlanner(settings.Lattice, vehicle),
+        [ForRoads] = (settings, vehicle) => new Lattice.LatticePlanner(settings.Lattice, vehicle),
+        // gap
+        //
+        // voronoi
+        //
+        // arcs
+        //
+        // hybrid
     };
 
-    public static IReadOnlyCollection<string> Names => Makers.Keys;
+    public static IReadOnlyCollection<string> BuiltIn => Makers.Keys;
 
-    public static IPlanner Create(string name, PlanningSettings settings, VehicleSpec vehicle) => Makers[name](settings, vehicle);
+    public static IReadOnlyCollection<string> Names(PlanningSettings settings) => [.. Makers.Keys.Union(settings.PlugIns.Keys)];
+
+    public static IPlanner Create(string name, PlanningSettings settings, VehicleSpec vehicle) => Makers.TryGetValue(name, out var make)
+        ? make(settings, vehicle)
+        : new PlugInPlanner(PlugInFile.Parse(settings.PlugIns.GetValueOrDefault(name, name)), settings.PlugInDeadline);
 }

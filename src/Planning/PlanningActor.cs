@@ -8,9 +8,14 @@ namespace Tiller.Planning;
 
 internal sealed class PlanningActor : ReceiveActor
 {
+    private readonly Action dispose;
+
     public PlanningActor(PlanningSettings settings, VehicleSpec vehicle, Course course)
     {
         var stage = new PlanningStage(settings, vehicle, course);
+        dispose = stage.Dispose;
         Receive<Work<PlanningInput, Plan>>(work => Sender.Tell(work.RunOn(stage)));
     }
+
+    protected override void PostStop() => dispose();
 }

@@ -1,4 +1,6 @@
 using System.ComponentModel.DataAnnotations;
+using Tiller.Core.Routes;
+using Tiller.Core.Vehicles;
 using Tiller.Planning.Lattice;
 using Tiller.Planning.Speed;
 
@@ -7,7 +9,12 @@ namespace Tiller.Planning;
 /// <summary>The keys under <c>tiller.planning</c>; hocon/defaults/planning.conf explains each.</summary>
 internal sealed record PlanningSettings
 {
-    public string Planner { get; init; } = "lattice";
+    public string? Planner { get; init; }
+
+    public Dictionary<string, string> PlugIns { get; init; } = [];
+
+    [Range(0.001, 60)]
+    public double PlugInDeadline { get; init; } = 0.25;
 
     [Range(0.0, 5)]
     public double? MinClearance { get; init; }
@@ -18,4 +25,21 @@ internal sealed record PlanningSettings
     public SpeedSettings Speed { get; init; } = new();
 
     public LatticeSettings Lattice { get; init; } = new();
+
+    // gap
+
+    // voronoi
+
+    // arcs
+
+    // hybrid
+
+    public static string UsualPlannerFor(Course course) => course.Route is null ? PlannerCatalogue.ForOpenGround : PlannerCatalogue.ForRoads;
+
+    public string PlannerFor(Course course) => Planner ?? UsualPlannerFor(course);
+
+    /// <summary>Parking is slow, and a bay leaves little room.</summary>
+    public double MinClearanceFor(VehicleSpec vehicle, bool parking) => MinClearance ?? vehicle.Width / (parking ? 50 : 10);
+
+    public double StopGapFor(VehicleSpec vehicle) => StopGap ?? 1.5 * vehicle.Length;
 }

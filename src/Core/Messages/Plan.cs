@@ -26,7 +26,21 @@ internal sealed record Trajectory(DrivePath Path, double[] Speeds, double StopAt
 /// <summary>How far the task has got, so that a restarted planning stage neither repeats nor skips any of it.</summary>
 /// <param name="Station">Metres along the route, counting every lap.</param>
 /// <param name="EndStation">Where the route ends for this drive.</param>
-internal sealed record Progress(double Station, double EndStation);
+internal sealed record Progress(double Station, double EndStation)
+{
+    /// <summary>The car has come to rest at the route's end, so what is left is the goal, if there is one.</summary>
+    public bool RouteDone { get; init; }
+}
+
+/// <summary>Asks for another planner.</summary>
+/// <param name="Id">Greater than that of any earlier request.</param>
+internal sealed record SwapRequest(double Id, string Planner);
+
+/// <summary>Which planner drives, so that a restart or a takeover neither undoes a swap nor repeats one that failed.</summary>
+/// <param name="Fallback">The built-in planner to roll back to.</param>
+/// <param name="Request">The id of the last swap that was carried out or given up.</param>
+/// <param name="Note">What came of the last change, in words.</param>
+internal sealed record PlannerChoice(string Planner, string Fallback, double Request = -1, string? Note = null);
 
 /// <summary>Planning's decision on one sweep, whose capture time it keeps.</summary>
 /// <param name="Planner">The name of the planner that made the path.</param>
@@ -34,6 +48,8 @@ internal sealed record Plan(double CaptureTime, long Sequence, string Planner, T
 {
     /// <summary>When the sweep's last packet arrived.</summary>
     public double ArrivalTime { get; init; }
+
+    public PlannerChoice? Choice { get; init; }
 
     /// <summary>Why the car stops short of the end of what it can see; null when the way is clear.</summary>
     public string? Reason { get; init; }

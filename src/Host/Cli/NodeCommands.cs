@@ -26,7 +26,7 @@ internal static class NodeCommands
             settings.Node.Course ?? throw new BadInputException("A node needs a course. Set tiller.node.course to a route or scenario file."), settings, CommonOptions.Warn(parsed));
         await using var launcher = new Launcher(setup, settings.Node.Has(Role.Control) ? _ => { } : null);
         launcher.Events.Added += happened => log.WriteLine($"{DateTime.Now:HH:mm:ss.fff} {happened.Kind}: {happened.Text}");
-        await using var server = await OperatorServer.Start(settings.View, launcher.Status, order => launcher.Obey(order.AllowedOutsideSimulator(settings)));
+        await using var server = await OperatorServer.Start(settings, launcher.Status, order => launcher.Obey(order.AllowedOutsideSimulator(settings)));
         launcher.Events.Add("cluster", $"{settings.Node.Name} is starting on {settings.Node.Host}:{settings.Node.Port}");
         await Task.Delay(Timeout.Infinite, interrupt).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return ExitCode.Success;

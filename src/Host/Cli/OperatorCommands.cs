@@ -14,11 +14,27 @@ internal static class OperatorCommands
 
     public static IEnumerable<Command> Create()
     {
-        yield return Acting(new("status", "Show the nodes, the channels and what the car is doing."), _ => null, _ => true);
-        yield return Acting(new("stop", "Stop the car in its lane, and hold it until resume."), _ => new(OrderKind.Stop), status => status.Stopped);
-        yield return Acting(new("resume", "Lift an operator's stop."), _ => new(OrderKind.Resume), status => !status.Stopped);
+        yield return Acting(new("status", "Show the nodes, the channels and what the car is doing."), _ => null);
+        yield return Acting(new("stop", "Stop the car in its lane, and hold it until resume."), _ => new(OrderKind.Stop));
+        yield return Acting(new("resume", "Lift an operator's stop."), _ => new(OrderKind.Resume));
         yield return Inject();
+        yield return new("swap", "Change a part of the stack while it drives.") { SwapPlanner() };
     }
+
+    private static Command SwapPlanner()
+    {
+        var name = new Argument<string>("NAME") { Description = "A built-in planner, or a plug-in that the running stack was given." };
+        return Acting(new("planner", "Run another planner in shadow, and let it take over once it has a safe path.") { name }, parsed => new(OrderKind.Swap, parsed.GetRequiredValue(name)));
+    }
+
+    /// <summary>Whether a status shows the order carried out or, for a swap, given up.</summary>
+    private static bool IsSettled(Order? order, StackStatus before, StackStatus now) => order?.Kind switch
+    {
+        OrderKind.Stop => now.Stopped,
+        OrderKind.Resume => !now.Stopped,
+        OrderKind.Swap => now.Choice is not null && now.Choice.Request != (before.Choice?.Request ?? -1),
+        _ => true,
+    };
 
     private static Command Inject()
     {
@@ -36,12 +52,12 @@ internal static class OperatorCommands
                 OrderKind.GpsJump => parsed.GetValue(by) ?? 5,
                 _ => 0,
             };
-            return new Order(fault, parsed.GetValue(target), fault is OrderKind.Crash or OrderKind.Kill ? 0 : parsed.GetValue(seconds), amount).Checked();
-        }, _ => true);
+            return new Order(fault, parsed.GetValue(target), fault is OrderKind.Crash or OrderKind.Kill ? 0 : parsed.GetValue(seconds), amount);
+        });
     }
 
     /// <summary>Sends the order, if there is one, and waits for a status that shows it done: a stop must never be merely assumed.</summary>
-    private static Command Acting(Command command, Func<ParseResult, Order?> orderOf, Func<StackStatus, bool> done)
+    private static Command Acting(Command command, Func<ParseResult, Order?> orderOf)
     {
         CommonOptions.AddTo(command);
         command.SetAction(async (parsed, interrupt) =>
@@ -50,11 +66,12 @@ internal static class OperatorCommands
             using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new($"http://127.0.0.1:{port}"), Timeout = 2 * Patience };
             try
             {
-                var status = await Exchange(http, order, done, interrupt);
+                var (status, settled) = await Exchange(http, order, interrupt);
+                var swap = order?.Kind == OrderKind.Swap ? status.Choice : null;
                 await streams.Output.WriteLineAsync(parsed.GetValue(CommonOptions.Json) ? JsonSerializer.Serialize(status, OperatorServer.Json)
                     : order is null ? Describe(status)
-                    : $"{order}: {(!done(status) ? "NOT CONFIRMED; is the control node up?" : order.IsFault ? "sent" : "done")}");
-                return done(status) ? ExitCode.Success : ExitCode.Failed;
+                    : $"{order}: {(!settled ? "NOT CONFIRMED; is the control node up?" : swap?.Note ?? (order.IsFault ? "sent" : "done"))}");
+                return settled && (swap is null || swap.Planner == order!.Target) ? ExitCode.Success : ExitCode.Failed;
             }
             catch (Exception error) when (error is HttpRequestException or JsonException or TaskCanceledException)
             {
@@ -65,8 +82,10 @@ internal static class OperatorCommands
         return command;
     }
 
-    private static async Task<StackStatus> Exchange(HttpClient http, Order? order, Func<StackStatus, bool> done, CancellationToken interrupt)
+    private static async Task<(StackStatus, bool Settled)> Exchange(HttpClient http, Order? order, CancellationToken interrupt)
     {
+        async Task<StackStatus> Status() => await http.GetFromJsonAsync<StackStatus>(OperatorServer.StatusRoute, OperatorServer.Json, interrupt) ?? throw new JsonException();
+        var before = await Status();
         if (order is not null)
         {
             using var answer = await http.PostAsJsonAsync(OperatorServer.OrdersRoute, new { order.Kind, order.Target, order.For, order.By }, OperatorServer.Json, interrupt);
@@ -77,10 +96,10 @@ internal static class OperatorCommands
 
         for (var waited = System.Diagnostics.Stopwatch.StartNew(); ; await Task.Delay(20, interrupt))
         {
-            var status = await http.GetFromJsonAsync<StackStatus>(OperatorServer.StatusRoute, OperatorServer.Json, interrupt) ?? throw new JsonException();
-            if (done(status) || waited.Elapsed > Patience)
+            var status = await Status();
+            if (IsSettled(order, before, status) || waited.Elapsed > (order?.Kind == OrderKind.Swap ? 3 * Patience : Patience))
             {
-                return status;
+                return (status, IsSettled(order, before, status));
             }
         }
     }

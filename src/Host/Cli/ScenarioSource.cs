@@ -19,7 +19,7 @@ internal static class ScenarioSource
         {
             try
             {
-                Order.From(scripted).Checked();
+                Order.From(scripted).Checked(settings.Planning);
             }
             catch (BadInputException bad)
             {

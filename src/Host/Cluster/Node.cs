@@ -254,6 +254,13 @@ internal sealed class Node
     /// <summary>Every order goes to the control node, which alone knows where each role is active.</summary>
     private void Route(Order order)
     {
+        if (order is { Kind: OrderKind.Swap, At: null })
+        {
+            // The standby swaps too, so that it is ready to take over with the same planner.
+            Send(Role.Planning, order with { At = Now });
+            return;
+        }
+
         var node = order.Node ?? order.Role switch
         {
             Role.Perception => inUse?.Perception,

@@ -48,7 +48,15 @@ internal static class SettingsLoader
         }
 
         CheckName("tiller.vehicle", settings.VehicleName, settings.Vehicles.Keys);
-        CheckName("tiller.planning.planner", settings.Planning.Planner, PlannerCatalogue.Names);
+        CheckName("tiller.planning.planner", settings.Planning.Planner ?? PlannerCatalogue.ForRoads, PlannerCatalogue.Names(settings.Planning));
+        foreach (var (name, file) in settings.Planning.PlugIns)
+        {
+            if (PlannerCatalogue.BuiltIn.Contains(name) || !File.Exists(Planning.Swapping.PlugInFile.Parse(file).Path))
+            {
+                throw fault($"tiller.planning.plug-ins.{name}", PlannerCatalogue.BuiltIn.Contains(name) ? "has the name of a built-in planner" : $"is {file}, and there is no such file");
+            }
+        }
+
         CheckName("tiller.control.tracker", settings.Control.Tracker, TrackerCatalogue.Names);
         if (!IsNodeName(settings.Node.Name) || settings.Node.Roles.Length == 0)
         {

@@ -16,7 +16,7 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
     private readonly ConcurrentQueue<Order> fromOperator = new();
     private readonly Lock actuators = new();
     private Command lastCommand = new(0, 1, 0, Gear.Drive);
-    private string planner = settings.Planning.Planner;
+    private string planner = settings.Planning.PlannerFor(scenario.Course);
 
     public SimulatedWorld World { get; } = new(scenario, settings.Simulator, seed, output);
 
@@ -97,7 +97,7 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
     {
         try
         {
-            return await OperatorServer.Start(settings.View, stack.Status, fromOperator.Enqueue);
+            return await OperatorServer.Start(settings, stack.Status, fromOperator.Enqueue);
         }
         catch (BadInputException taken) when (!settings.UserSets("tiller.view.port"))
         {
@@ -181,7 +181,7 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
         {
             Scenario = scenario.Name,
             Vehicle = scenario.VehicleName,
-            Planner = settings.Planning.Planner,
+            Planner = settings.Planning.PlannerFor(scenario.Course),
             Seed = seed,
             Passed = verdict.Passed,
             Reason = (interrupt.IsCancellationRequested && !verdict.Passed ? "interrupted; " : "") + verdict.Reason + held,

@@ -3,6 +3,8 @@ using Tiller.Host.Cli;
 using Tiller.Host.Cluster;
 using Tiller.Host.Configuration;
 using Tiller.Host.Wire;
+using Tiller.Planning;
+using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Host.Driving;
 
@@ -19,7 +21,10 @@ internal static class WarmUp
     /// <param name="overTheWire">Also compile the writing and reading of what nodes send one another.</param>
     public static async Task Run(TillerSettings settings, bool overTheWire = false)
     {
-        var drive = new SimulatedDrive(ScenarioSource.Parse(Toy, "the warm-up", settings), settings, seed: 1);
+        // Any built-in planner may be swapped in at speed, so each has its turn.
+        ScenarioEvent[] swaps = [.. PlannerCatalogue.BuiltIn.Select((name, i) => new ScenarioEvent(0.3 + 0.1 * i, EventKind.Swap, null, name, 0, 0))];
+        var builtIn = settings with { Planning = settings.Planning with { Planner = null } };
+        var drive = new SimulatedDrive(ScenarioSource.Parse(Toy, "the warm-up", settings) with { Events = swaps }, builtIn, seed: 1);
         await drive.InLockStep();
         if (overTheWire && drive.LastBoard is { Ego: { } ego, Obstacles: { } map, Plan: { } plan })
         {

@@ -32,15 +32,15 @@ internal sealed class OperatorServer(WebApplication app) : IAsyncDisposable
 
     public int Port => new Uri(app.Urls.First()).Port;
 
-    /// <param name="settings">Where to listen.</param>
+    /// <param name="settings">Where to listen, and which planners there are.</param>
     /// <param name="status">Asked on a server thread.</param>
     /// <param name="obey">Takes a checked order; throws <see cref="BadInputException"/> to refuse it.</param>
-    public static async Task<OperatorServer> Start(ViewSettings settings, Func<StackStatus> status, Action<Order> obey)
+    public static async Task<OperatorServer> Start(Configuration.TillerSettings settings, Func<StackStatus> status, Action<Order> obey)
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
-            kestrel.Listen(IPAddress.Loopback, settings.Port);
+            kestrel.Listen(IPAddress.Loopback, settings.View.Port);
             kestrel.Limits.MaxRequestBodySize = 4096;
         });
         builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, CallerOwnedLifetime>();
@@ -51,7 +51,7 @@ internal sealed class OperatorServer(WebApplication app) : IAsyncDisposable
         {
             try
             {
-                obey((await JsonSerializer.DeserializeAsync<Order>(http.Request.Body, Json) ?? throw new JsonException("The order is null.")).Checked());
+                obey((await JsonSerializer.DeserializeAsync<Order>(http.Request.Body, Json) ?? throw new JsonException("The order is null.")).Checked(settings.Planning));
                 http.Response.StatusCode = StatusCodes.Status202Accepted;
             }
             catch (Exception error) when (error is BadInputException or JsonException)
@@ -67,7 +67,7 @@ internal sealed class OperatorServer(WebApplication app) : IAsyncDisposable
         catch (Exception error) when (error is IOException or System.Net.Sockets.SocketException)
         {
             await app.DisposeAsync();
-            throw new BadInputException($"Port {settings.Port} cannot be used: {error.GetBaseException().Message}. Is Tiller running already? Choose another with tiller.view.port.");
+            throw new BadInputException($"Port {settings.View.Port} cannot be used: {error.GetBaseException().Message}. Is Tiller running already? Choose another with tiller.view.port.");
         }
     }
 

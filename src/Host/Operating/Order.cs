@@ -30,6 +30,9 @@ internal sealed record Order(OrderKind Kind, string? Target = null, double For =
     /// <summary>The node that is to carry it out, once the control node has decided that.</summary>
     public string? Node { get; init; }
 
+    /// <summary>When the control node took it, on its clock. It tells one swap from the next.</summary>
+    public double? At { get; init; }
+
     public bool IsFault => Kind is not (OrderKind.Stop or OrderKind.Resume or OrderKind.Swap);
 
     /// <summary>Only a simulator can do these.</summary>
@@ -50,7 +53,7 @@ internal sealed record Order(OrderKind Kind, string? Target = null, double For =
     public ScenarioEvent ToEvent() => new(0, Enum.Parse<EventKind>(Kind.ToString()), Target, null, For, By);
 
     /// <exception cref="BadInputException">It makes no sense.</exception>
-    public Order Checked()
+    public Order Checked(Planning.PlanningSettings planning)
     {
         static string[] Names<T>()
             where T : struct, Enum => [.. Enum.GetNames<T>().Select(SettingsBinder.KeyOf)];
@@ -61,13 +64,13 @@ internal sealed record Order(OrderKind Kind, string? Target = null, double For =
             OrderKind.Kill => [.. Names<Role>()],
             OrderKind.Silence or OrderKind.Corrupt => ["lidar", "gps", "imu"],
             OrderKind.GpsJump or OrderKind.GpsZero => ["gps", null],
-            OrderKind.Swap => [.. Planning.PlannerCatalogue.Names],
+            OrderKind.Swap => [.. Planning.PlannerCatalogue.Names(planning)],
             OrderKind.Stop or OrderKind.Resume => [null],
             _ => throw new BadInputException($"There is no order {Kind}."),
         };
         return !targets.Contains(Target) ? throw new BadInputException($"The target of {KindName} is one of: {string.Join(", ", targets.OfType<string>())}.")
             : For is not (>= 0 and <= 1e6) || By is not (>= 0 and <= 1e6) ? throw new BadInputException("\"for\" and \"by\" must be from 0 to 1000000.")
-            : this with { Node = null };
+            : this with { Node = null, At = null };
     }
 
     /// <exception cref="BadInputException">It is a fault that the user has not allowed, or that needs the simulator.</exception>

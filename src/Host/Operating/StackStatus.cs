@@ -32,6 +32,9 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
 
     public string? Planner { get; init; }
 
+    /// <summary>What came of the last swap.</summary>
+    public Core.Messages.PlannerChoice? Choice { get; init; }
+
     public double? Speed { get; init; }
 
     public double? TargetSpeed { get; init; }

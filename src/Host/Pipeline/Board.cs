@@ -30,6 +30,8 @@ internal sealed class Board
     /// <summary>The plan that control follows.</summary>
     public Plan? Plan { get; set; }
 
+    public SwapRequest? Swap { get; set; }
+
     /// <summary>Why a stage on another node is backing off.</summary>
     public string? RemoteFailure { get; set; }
 

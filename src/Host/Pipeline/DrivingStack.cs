@@ -97,6 +97,11 @@ internal sealed class DrivingStack : IAsyncDisposable
         {
             Board.Stopped = Gate.Held = order.Kind == OrderKind.Stop;
         }
+        else if (order.Kind == OrderKind.Swap)
+        {
+            // Two in one instant of simulated time are still two.
+            Board.Swap = new(order.At ?? Math.Max(Clock.Now, Math.BitIncrement(Board.Swap?.Id ?? 0)), order.Target!);
+        }
         else if (order.Stage is { } stage)
         {
             // With everything in one process, the nearest thing to killing a role is to crash its stage.
@@ -117,6 +122,7 @@ internal sealed class DrivingStack : IAsyncDisposable
             Stopped = Board.Stopped,
             Reason = Reason,
             Planner = Board.Plan?.Planner,
+            Choice = Board.Plan?.Choice,
             Speed = Board.Ego?.Speed,
             TargetSpeed = Board.Control?.TargetSpeed,
             Finished = Board.Plan?.Finished == true,
@@ -134,6 +140,11 @@ internal sealed class DrivingStack : IAsyncDisposable
     private void Submit(ControlOutput output)
     {
         Gate.Submit(output.Command, output.CaptureTime);
+        if (output.Plan?.Choice is { Note: { } note } choice && choice != Board.Control?.Plan?.Choice)
+        {
+            Events.Add("swap", note);
+        }
+
         Board.Control = output;
         Commanded?.Invoke();
     }

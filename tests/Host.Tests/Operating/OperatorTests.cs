@@ -12,7 +12,7 @@ public sealed class OperatorTests : IAsyncLifetime
     private bool obeys = true;
 
     public async Task InitializeAsync() => server = await OperatorServer.Start(
-        new() { Port = 0 },
+        SettingsLoader.Load("tiller.view.port=0"),
         () => new([new("pc", 42, [Host.Cluster.Role.Planning], true, [Host.Cluster.Role.Planning], [])]) { Stopped = obeys && orders.LastOrDefault()?.Kind == OrderKind.Stop },
         order => orders.Add(order));
 
