@@ -4,6 +4,7 @@ Dictionary<string, Func<Task<bool>>> benchmarks = new()
 {
     ["cluster"] = ClusterBenchmark.Steady,
     ["failover"] = ClusterBenchmark.Failover,
+    ["planners"] = PlannerBenchmark.Run,
     ["drive"] = DriveBenchmark.Run,
     ["perception"] = PerceptionBenchmark.Run,
     ["recording"] = RecordingBenchmark.Run,

@@ -14,6 +14,8 @@ internal sealed class IdealDrive(Course course, params Obstacle[] obstacles)
 
     public Func<double, Obstacle[]> Seen { get; init; } = _ => obstacles;
 
+    public Func<double, SwapRequest> Swap { get; init; } = _ => null;
+
     public Pose? Start { get; init; }
 
     public double StartSpeed { get; init; }
@@ -32,11 +34,11 @@ internal sealed class IdealDrive(Course course, params Obstacle[] obstacles)
 
     public IdealDrive Run(double seconds = 60)
     {
-        var stage = new PlanningStage(Settings, Vehicle, course);
+        using var stage = new PlanningStage(Settings, Vehicle, course);
         var ego = new EgoState(0, 0, Start ?? course.Route.At(0).Pose, StartSpeed);
         for (var cycle = 0; cycle < seconds * 10 && !(cycle > 0 && Last.Finished); cycle++)
         {
-            var plan = stage.Process(new(new(ego.CaptureTime, cycle, Seen(ego.CaptureTime)) { Range = 60 }, ego));
+            var plan = stage.Process(new(new(ego.CaptureTime, cycle, Seen(ego.CaptureTime)) { Range = 60 }, ego, Swap(ego.CaptureTime)));
             Cycles.Add((ego, plan));
             ego = Follow(plan.Trajectory, ego);
         }
