@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Tiller.Core.Geometry;
 using Tiller.Core.Routes;
@@ -21,6 +22,9 @@ internal sealed class CrossSection(VehicleSpec vehicle)
     private Vec2 axis, frontPosition, frontAxis;
     private RoutePoint front, rear;
 
+    /// <summary>The band round the route that no slab reaches into. Most of a road lies in it, and needs no test.</summary>
+    private double freeRight, freeLeft;
+
     public double Station { get; private set; }
 
     public RoutePoint Route { get; private set; }
@@ -34,6 +38,7 @@ internal sealed class CrossSection(VehicleSpec vehicle)
         (Station, Route, front, rear) = (station, route.At(station), route.At(station + nose), route.At(station - tail));
         axis = Vec2.Toward(Route.Yaw);
         (frontPosition, frontAxis) = ((front.Position - Route.Position).Along(axis), Vec2.Toward(front.Yaw - Route.Yaw));
+        (freeRight, freeLeft) = (double.NegativeInfinity, double.PositiveInfinity);
         Obstacles.Clear();
         KeepOut.Clear();
     }
@@ -64,6 +69,11 @@ internal sealed class CrossSection(VehicleSpec vehicle)
         var (cos, sin) = (heading.X, Math.Abs(heading.Y));
         var (centreX, centreY) = (middle * cos, offset + middle * heading.Y);
         var (spanX, spanY) = (halfLength * cos + halfWidth * sin, halfLength * sin + halfWidth * cos);
+        if (centreY + spanY + limit <= freeLeft && centreY - spanY - limit >= freeRight)
+        {
+            return limit;
+        }
+
         foreach (ref readonly var slab in CollectionsMarshal.AsSpan(slabs))
         {
             var y = slab.Y - centreY;
@@ -85,13 +95,14 @@ internal sealed class CrossSection(VehicleSpec vehicle)
     }
 
     /// <summary>How far the outermost corner lies inside the road's edge; negative when it is outside.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double EdgeGap(double offset, Vec2 heading)
     {
         // Seen from the route point beside the front bumper, where in a bend the road has already turned.
         var bumper = (new Vec2(nose * heading.X, offset + nose * heading.Y) - frontPosition).Along(frontAxis);
         var half = heading.Left.Along(frontAxis) * halfWidth;
-        double Offset(Vec2 corner) => corner.Y - front.Curvature * corner.X * corner.X / 2;
-        var ahead = double.MinNative(front.Left - Offset(bumper + half), front.Right + Offset(bumper - half));
+        var (left, right, sag) = (bumper + half, bumper - half, front.Curvature / 2);
+        var ahead = double.MinNative(front.Left - left.Y + sag * left.X * left.X, front.Right + right.Y - sag * right.X * right.X);
         var tailOffset = offset - tail * heading.Y - Route.Curvature * tail * tail / 2;
         return double.MinNative(ahead, double.MinNative(rear.Left - tailOffset, rear.Right + tailOffset) - halfWidth * heading.X);
     }
@@ -124,6 +135,7 @@ internal sealed class CrossSection(VehicleSpec vehicle)
         if (low.X <= high.X)
         {
             slabs.Add(new((low.X + high.X) / 2, (low.Y + high.Y) / 2, (high.X - low.X) / 2, (high.Y - low.Y) / 2));
+            (freeRight, freeLeft) = low.Y + high.Y > 0 ? (freeRight, Math.Min(freeLeft, low.Y)) : (Math.Max(freeRight, high.Y), freeLeft);
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Tiller.Core.Geometry;
 using Tiller.Core.Planning;
 using Tiller.Core.Routes;
@@ -19,9 +20,11 @@ internal readonly record struct Lateral(double Offset, double Slope, double Bend
     }
 
     /// <summary>Metres of path for a metre of route, when parallel to it.</summary>
-    public static double Stretch(double routeCurvature, double offset) => Math.Max(0.05, 1 - routeCurvature * offset);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Stretch(double routeCurvature, double offset) => double.MaxNative(0.05, 1 - routeCurvature * offset);
 
     /// <summary>The heading relative to the route as a unit vector, and the path's own curvature.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (Vec2 Heading, double Curvature) Against(double routeCurvature)
     {
         var stretch = Stretch(routeCurvature, Offset);
@@ -61,9 +64,10 @@ internal readonly struct Quintic
     public double EndStation => StartStation + Length;
 
     /// <summary>Past its end it holds the offset.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lateral At(double station)
     {
-        var x = Math.Min(station - StartStation, Length);
+        var x = double.MinNative(station - StartStation, Length);
         return new(
             c0 + x * (c1 + x * (c2 + x * (c3 + x * (c4 + x * c5)))),
             c1 + x * (2 * c2 + x * (3 * c3 + x * (4 * c4 + x * 5 * c5))),
@@ -71,6 +75,7 @@ internal readonly struct Quintic
     }
 
     /// <summary>The third derivative, which sets how fast the wheels must turn.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double BendRateAt(double station)
     {
         var x = station - StartStation;

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Tiller.Planning.Lattice;
 
 /// <summary>Finds the lightest chain of pieces from the car to every node, layer by layer.</summary>
@@ -5,10 +7,14 @@ internal sealed class LatticeSearch(LatticeGrid grid)
 {
     private const int Offsets = LatticeGrid.OffsetCount, FromCar = -1;
 
+    /// <summary>In clutter the closed form says little. Past this many pieces a better way to a node is seldom found.</summary>
+    private const int MaxTriesOnceReached = 6;
+
     /// <summary>How many layers a piece may span. Short ones thread a slalom, long ones change lane at speed.</summary>
     private static readonly int[] Spans = [1, 2, 3, 4, 6, 8];
 
     private readonly Node[,] nodes = new Node[LatticeGrid.MaxLayers, Offsets];
+    private readonly List<(double AtLeast, Node Start)> options = [];
     private double startStation;
     private Lateral start;
 
@@ -51,54 +57,63 @@ internal sealed class LatticeSearch(LatticeGrid grid)
         var to = grid.Layers[layer];
         var best = new Node(double.PositiveInfinity, FromCar, 0);
         var resting = new Quintic(to.Station - 1, new(to.Offsets[index], 0, 0), 1, to.Offsets[index]);
-        if (double.IsInfinity(weights.Along(resting, to.Section - 1, to.Section, double.PositiveInfinity)))
+
+        // What every piece must weigh for ending here, beyond its offset.
+        var arrival = weights.Along(resting, to.Section - 1, to.Section, double.PositiveInfinity)
+            - weights.OnEmptyRoad(to.Offsets[index], to.Offsets[index], grid.SectionSpacing, to.Section);
+        if (double.IsInfinity(arrival))
         {
             return best;
+        }
+
+        // Sampling a piece is what costs, so they are tried from the most promising on, until none is left that could win.
+        options.Clear();
+        foreach (var span in Spans)
+        {
+            for (var fromIndex = 0; fromIndex < Offsets && span <= layer; fromIndex++)
+            {
+                var (from, reached) = (grid.Layers[layer - span], nodes[layer - span, fromIndex].Weight);
+                if (double.IsFinite(reached) && (span == 1 || fromIndex != index))
+                {
+                    var before = reached + weights.OfEnds(from.Offsets[fromIndex], from.Station, from.Section, to, index);
+                    var atLeast = before + arrival + weights.OnEmptyRoad(from.Offsets[fromIndex], to.Offsets[index], to.Station - from.Station, to.Section);
+                    options.Add((atLeast, new(before, layer - span, fromIndex)));
+                }
+            }
         }
 
         // A piece much shorter than a layer could hide a jump between two cross-sections.
         if (layer <= Spans[^1] && to.Station - startStation > grid.LayerSpacing / 2)
         {
-            var ends = weights.OfEnds(start.Offset, startStation, -1, to, index);
-            best = best with { Weight = ends + weights.Along(Piece(FromCar, 0, layer, index), -1, to.Section, best.Weight) };
+            options.Add((0, new(weights.OfEnds(start.Offset, startStation, -1, to, index), FromCar, 0)));
         }
 
-        // Holding the offset is the likeliest winner, and gives the others a bound to fall against.
-        if (layer > 0)
+        for (var tries = 0; tries < (double.IsFinite(best.Weight) ? MaxTriesOnceReached : int.MaxValue) && TakeMostPromising(best.Weight) is { } option; tries++)
         {
-            Try(weights, layer - 1, index, layer, index, ref best);
-        }
-
-        for (var span = Spans.Length - 1; span >= 0; span--)
-        {
-            for (var fromIndex = 0; fromIndex < Offsets && Spans[span] <= layer; fromIndex++)
-            {
-                if (nodes[layer - Spans[span], fromIndex].Weight < best.Weight && fromIndex != index)
-                {
-                    Try(weights, layer - Spans[span], fromIndex, layer, index, ref best);
-                }
-            }
+            var fromSection = option.FromLayer == FromCar ? -1 : grid.Layers[option.FromLayer].Section;
+            var weight = option.Weight + weights.Along(Piece(option.FromLayer, option.FromIndex, layer, index), fromSection, to.Section, best.Weight - option.Weight);
+            best = weight < best.Weight ? option with { Weight = weight } : best;
         }
 
         return best;
     }
 
-    private void Try(LatticeWeights weights, int fromLayer, int fromIndex, int layer, int index, ref Node best)
+    private Node? TakeMostPromising(double toBeat)
     {
-        var (from, to) = (grid.Layers[fromLayer], grid.Layers[layer]);
-        var weight = nodes[fromLayer, fromIndex].Weight;
-        var atLeast = weights.AtLeast(from.Offsets[fromIndex], to.Offsets[index], to.Station - from.Station, to.Section);
-        if (weight + atLeast >= best.Weight)
+        var all = CollectionsMarshal.AsSpan(options);
+        var found = -1;
+        for (var i = 0; i < all.Length; i++)
         {
-            return;
+            (toBeat, found) = all[i].AtLeast < toBeat ? (all[i].AtLeast, i) : (toBeat, found);
         }
 
-        weight += weights.OfEnds(from.Offsets[fromIndex], from.Station, from.Section, to, index);
-        if (weight + atLeast < best.Weight)
+        if (found < 0)
         {
-            weight += weights.Along(Piece(fromLayer, fromIndex, layer, index), from.Section, to.Section, best.Weight - weight);
-            best = weight < best.Weight ? new(weight, fromLayer, fromIndex) : best;
+            return null;
         }
+
+        all[found].AtLeast = double.PositiveInfinity;
+        return all[found].Start;
     }
 
     private Quintic Piece(int fromLayer, int fromIndex, int layer, int index)

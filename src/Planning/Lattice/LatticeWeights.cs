@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Tiller.Core.Geometry;
 using Tiller.Core.Planning;
 using Tiller.Core.Vehicles;
@@ -47,12 +48,14 @@ internal sealed class LatticeWeights
         return settings.ConsistencyWeight * change * length + CrossProduct(fromOffset, fromSection, length, to, index);
     }
 
-    /// <summary>Close below what <see cref="Along"/> gives a piece between two layers on an empty road.</summary>
-    public double AtLeast(double fromOffset, double toOffset, double length, int toSection)
+    /// <summary>What <see cref="Along"/> gives a piece between two layers on an empty road, in closed form.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double OnEmptyRoad(double fromOffset, double toOffset, double length, int toSection)
     {
-        var rise = toOffset - fromOffset;
-        var bendSquaredIntegral = 120.0 / 7 * rise * rise / (length * length * length);
-        return 0.9 * (Math.Abs(fromOffset + toOffset) / 2 / vehicle.Width * length + terms[toSection].Comfort * bendSquaredIntegral);
+        ref readonly var at = ref terms[toSection];
+        var riseSquaredByLengthCubed = (toOffset - fromOffset) * (toOffset - fromOffset) / (length * length * length);
+        var offsets = Base((fromOffset + toOffset) / 2, at) * length + (Base(toOffset, at) - Base(fromOffset, at)) * grid.SectionSpacing / 2;
+        return offsets + riseSquaredByLengthCubed * (120.0 / 7 * at.Comfort + 720 * at.SteerRateShare * at.SteerRateShare / (length * length));
     }
 
     /// <summary>The terms that are summed over the sections after one and up to another. Gives up once the sum passes a bound.</summary>
@@ -64,10 +67,11 @@ internal sealed class LatticeWeights
         {
             var section = sections[i];
             var lateral = piece.At(section.Station);
-            var (heading, curvature) = lateral.Against(section.Route.Curvature);
+            var routeCurvature = section.Route.Curvature;
+            var (heading, curvature) = lateral.Against(routeCurvature);
             sum += Base(lateral.Offset, terms[i])
                 + comfort * lateral.Bend * lateral.Bend
-                + Steering(curvature, piece.BendRateAt(section.Station), section.Route.Curvature, terms[i])
+                + Steering(curvature, piece.BendRateAt(section.Station), routeCurvature, terms[i])
                 + Boundary(section.EdgeGap(lateral.Offset, heading))
                 + (section.Obstacles.Count > 0 ? Obstacles(section, lateral.Offset, heading, terms[i]) : 0)
                 + (section.KeepOut.Count > 0 ? KeepOut(section, lateral.Offset, heading) : 0);
@@ -77,12 +81,15 @@ internal sealed class LatticeWeights
     }
 
     /// <summary>0 at a comfortable gap, rising to 1 at none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Shortfall(double gap, double comfortable) => gap < comfortable ? (1 - gap / comfortable) * (1 - gap / comfortable) : 0;
 
     /// <summary>Rises with the offset and prefers one side. Term 3: in the outer lane, the kerb's side weighs more still.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Base(double offset, in SectionTerms at) => Math.Abs(offset) / vehicle.Width * (offset * kerbSide > 0 ? at.KerbSideFactor : 1);
 
     /// <summary>Term 1: the distance from the body to obstacles.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Obstacles(CrossSection section, double offset, Vec2 heading, in SectionTerms at)
     {
         var gap = section.Gap(section.Obstacles, offset, heading, margins.Comfortable);
@@ -90,6 +97,7 @@ internal sealed class LatticeWeights
     }
 
     /// <summary>Term 2: the distance from the body's corners to the road's boundaries.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Boundary(double gap) => gap < leastEdgeGap ? double.PositiveInfinity : settings.BoundaryWeight * Shortfall(gap, 2 * margins.Edge);
 
     /// <summary>
@@ -117,6 +125,7 @@ internal sealed class LatticeWeights
     }
 
     /// <summary>Rules out what the car cannot steer, however hard it brakes first. The route's own bends are always allowed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Steering(double curvature, double bendRate, double routeCurvature, in SectionTerms at)
     {
         var (bend, allowed) = (Math.Abs(curvature), Math.Abs(routeCurvature) + at.CurvatureSlack);

@@ -7,16 +7,19 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Planning.Safety;
 
 /// <summary>Exact tests of the body against outlines, keep-out areas and the road's edges, for one planning cycle.</summary>
-internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? road, IEnumerable<Obstacle> obstacles, double minClearance)
+internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? road, IEnumerable<Obstacle> all, double minClearance)
     : IFreeSpace
 {
-    private readonly OutlineSet obstacles = new(obstacles.Select(obstacle => obstacle.Outline), vehicle);
+    private readonly OutlineSet obstacles = new(all.Select(obstacle => obstacle.Outline), vehicle);
     private readonly OutlineSet keepOut = new(course.KeepOut, vehicle);
     private readonly DrivableGround ground = new(course, road);
 
     public double MinClearance => minClearance;
 
     public double Clearance(Pose pose, double limit) => obstacles.Clearance(pose, limit);
+
+    /// <summary>One that shares no scratch space with this, for another thread.</summary>
+    public FreeSpace Copy() => new(vehicle, course, road, all, minClearance);
 
     public bool IsDrivable(Pose pose) =>
         keepOut.Clearance(pose, 1e-3) > 0 && Overhang(pose, ground.StationNear(pose.Position, road?.Car.Station ?? 0)) == 0;

@@ -3,10 +3,13 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Safety;
 
-/// <summary>Polygons with bounding circles, so that the exact distance to the body is worked out only for near ones.</summary>
+/// <summary>Polygons with bounding circles, so that the exact distance to the body is worked out only for near ones. For one thread at a time.</summary>
 internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehicle)
 {
     private readonly BoundedOutline[] outlines = [.. outlines.Select(BoundedOutline.Of)];
+    private readonly List<BoundedOutline> near = [];
+    private Vec2 nearCentre;
+    private double nearReach = -1;
 
     /// <summary>The gap from the body to the nearest polygon, or <paramref name="limit"/> if none is that near.</summary>
     public double Clearance(Pose pose, double limit)
@@ -21,7 +24,7 @@ internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehic
         var centre = pose.Position + axis * (vehicle.Nose - halfLength);
         Vec2 ahead = axis * halfLength, left = axis.Left * halfWidth;
         ReadOnlySpan<Vec2> body = [centre - ahead - left, centre + ahead - left, centre + ahead + left, centre - ahead + left];
-        foreach (ref readonly var outline in outlines.AsSpan())
+        foreach (ref readonly var outline in Near(centre, halfLength + halfWidth + limit))
         {
             var local = (outline.Centre - centre).Along(axis);
             var reach = limit + outline.Radius;
@@ -32,6 +35,25 @@ internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehic
         }
 
         return limit;
+    }
+
+    /// <summary>Poses come in a row along a path, so the outlines round one serve the next few.</summary>
+    private ReadOnlySpan<BoundedOutline> Near(Vec2 centre, double reach)
+    {
+        if (!(centre.DistanceTo(nearCentre) + reach <= nearReach))
+        {
+            (nearCentre, nearReach) = (centre, reach + vehicle.Length / 2);
+            near.Clear();
+            foreach (ref readonly var outline in outlines.AsSpan())
+            {
+                if ((outline.Centre - centre).LengthSquared <= (nearReach + outline.Radius) * (nearReach + outline.Radius))
+                {
+                    near.Add(outline);
+                }
+            }
+        }
+
+        return System.Runtime.InteropServices.CollectionsMarshal.AsSpan(near);
     }
 
     /// <summary>False when every corner lies beyond the same side of the body: cheap, and it clears a long wall alongside.</summary>

@@ -42,6 +42,8 @@ internal sealed class PlugInPlanner : IPlanner, IDisposable
 
     public Proposal Plan(Scene scene)
     {
+        // One that is given up on may go on using its scene.
+        scene = scene with { Space = (scene.Space as Safety.FreeSpace)?.Copy() ?? scene.Space };
         if (!warm)
         {
             var isNew = firstCall is null;
