@@ -52,7 +52,7 @@ internal static class CampaignCommand
             .. from seed in Enumerable.Range(1, seeds)
                from file in files.Index()
                from planner in planners.Index()
-               let name = $"{file.Index + 1}-{Path.GetFileNameWithoutExtension(file.Item)}-{settings[planner.Index].Planning.Planner}-seed{seed}"
+               let name = $"{file.Index + 1}-{Path.GetFileNameWithoutExtension(file.Item)}-{settings[planner.Index].Planning.Planner ?? "default"}-seed{seed}"
                select new Trial(
                    file.Item, CommonOptions.WithFaults(parsed, scenarios[file.Index], seed), settings[planner.Index], seed,
                    Path.Combine(folder, name), Repeat(parsed, file.Item, planner.Item, seed)),

@@ -67,6 +67,9 @@ public sealed record Drive
     /// <summary>The fixes read latitude and longitude zero.</summary>
     public Drive GpsZero(double seconds) => Then(new(OrderKind.GpsZero, null, seconds));
 
+    /// <summary>The operator's <c>tiller swap planner</c>.</summary>
+    public Drive Swap(string planner) => Then(new(OrderKind.Swap, planner));
+
     /// <summary>The operator's <c>tiller stop</c>.</summary>
     public Drive Stop() => Then(new(OrderKind.Stop));
 
@@ -79,7 +82,7 @@ public sealed record Drive
     {
         var settings = SettingsLoader.Load([.. Assignments]);
         var scenario = Source.TrimStart().StartsWith('{') ? ScenarioSource.Parse(Source, "the scenario", settings) : ScenarioSource.Load(Source, null, settings, _ => { });
-        var script = new Queue<(double At, Order Order)>(Script.OrderBy(step => step.At));
+        var script = new Queue<(double At, Order Order)>(Script.OrderBy(step => step.At).Select(step => (step.At, step.Order.Checked(settings.Planning))));
         var (events, trace) = (new List<StackEvent>(), new List<Moment>());
         SimulatedDrive drive = null!;
 
@@ -114,5 +117,5 @@ public sealed record Drive
         return new(summary.Passed, summary.Reason, events, trace);
     }
 
-    private Drive Then(Order order) => this with { Script = Script.Add((Time, order.Checked())) };
+    private Drive Then(Order order) => this with { Script = Script.Add((Time, order)) };
 }
