@@ -117,5 +117,5 @@ public sealed record Drive
         return new(summary.Passed, summary.Reason, events, trace);
     }
 
-    private Drive Then(Order order) => this with { Script = Script.Add((Time, order)) };
+    private Drive Then(Order order) => this with { Script = Script.Add((Time, order.Kind == OrderKind.Swap ? order : order.Checked(new()))) };
 }
