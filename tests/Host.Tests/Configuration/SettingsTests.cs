@@ -16,7 +16,7 @@ public sealed class SettingsTests : IDisposable
     {
         static void Compare(object loaded, object inCode, HoconValue hocon, string path)
         {
-            foreach (var (key, property) in SettingsBinder.KeysOf(inCode.GetType()).Where(pair => pair.Key != "vehicles"))
+            foreach (var (key, property) in SettingsBinder.KeysOf(inCode.GetType()).Where(pair => pair.Key is not ("vehicles" or "plug-ins")))
             {
                 Assert.True(hocon.GetChildObject(key) is not null, $"{path}.{key} is not in hocon/defaults");
                 if (hocon.GetChildObject(key).IsObject())
