@@ -37,7 +37,7 @@ internal static class SwapBenchmark
                 if (Math.Round(now / 0.02) is var tick && (tick == Math.Round((From + 100 * Every) / 0.02) || tick == Math.Round((From + Swaps * Every) / 0.02)))
                 {
                     heap.Add(GC.GetTotalMemory(forceFullCollection: true));
-                    actors.Add(drive.LastStatuses.Sum(stage => stage.Restarts));
+                    actors.Add(drive.LastStatuses!.Sum(stage => stage.Restarts));
                 }
             },
         };
