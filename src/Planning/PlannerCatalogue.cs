@@ -17,7 +17,7 @@ internal static class PlannerCatalogue
         //
         // voronoi
         //
-        // arcs
+        ["arcs"] = (settings, _) => new Arcs.ArcsPlanner(settings.Arcs),
         //
         // hybrid
     };

@@ -30,7 +30,7 @@ internal sealed record PlanningSettings
 
     // voronoi
 
-    // arcs
+    public Arcs.ArcsSettings Arcs { get; init; } = new();
 
     // hybrid
 

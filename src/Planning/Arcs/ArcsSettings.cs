@@ -1,0 +1,13 @@
+using System.ComponentModel.DataAnnotations;
+
+namespace Tiller.Planning.Arcs;
+
+/// <summary>The keys under <c>tiller.planning.arcs</c>; hocon/defaults/arcs.conf explains each.</summary>
+internal sealed record ArcsSettings
+{
+    [Range(0.01, 5)]
+    public double? Clearance { get; init; }
+
+    [Range(0.0, 1000)]
+    public double ClearanceWeight { get; init; } = 30;
+}
