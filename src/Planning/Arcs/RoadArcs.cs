@@ -9,13 +9,13 @@ namespace Tiller.Planning.Arcs;
 /// One cycle on a road. A single arc cannot pass an obstacle and stay on the road, so a fan of arcs is scored
 /// again from the ends of the best ones, out to the horizon.
 /// </summary>
-internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settings, double horizon)
+internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settings, DrivePath committed, double horizon)
 {
     /// <summary>The best arc in each strip of the road goes on, and so does the one that is best aligned for it.</summary>
     private const int Strips = 14;
 
     /// <summary>Weights, beside 1 for ending a vehicle width off the route. Steering is in shares of full lock.</summary>
-    private const double HeadingWeight = 6, SteeringWeight = 25, SteeringChangeWeight = 12, StrayingWeight = 1;
+    private const double HeadingWeight = 6, SteeringWeight = 50, SteeringChangeWeight = 30, StrayingWeight = 1;
 
     /// <summary>On a road that is shut, one more arc is worth only this, so the car waits in lane and does not nose into a corner.</summary>
     private const double WorthOfAnArc = 0.5;
@@ -29,17 +29,17 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
     private readonly DrivePath? previous = scene.Previous is { Direction: 1 } path ? path : null;
     private readonly List<Vec2> inStretch = [], near = [];
 
-    /// <param name="committed">What the car drives before a new command can act.</param>
-    public Proposal Plan(Arc committed)
+    public Proposal Plan()
     {
-        var station = road.Car.Station + committed.Length;
+        var (start, curvature) = committed.Points[^1];
+        var (station, offset) = road.Route.Project(start.Position, road.Car.Station, 2 * committed.Length + stride);
         var last = Math.Min(road.EndStation, road.Car.Station + horizon);
-        var best = new Link(null, committed, 0, (previous?.Project(committed.Start.Position) ?? 0) + committed.Length, road.Car.Offset);
+        var best = new Link(null, new(start, curvature, 0), 0, previous?.Project(start.Position) ?? 0, offset);
         var (ends, waiting, waitingWeight) = (new List<Link> { best }, best, 0.0);
         for (var depth = 1; station < last; depth++)
         {
             // Arcs end at fixed stations, so that the rest of the last path is in the fan again.
-            var next = (Math.Floor(station / stride + 0.15) + 1) * stride;
+            var next = (Math.Floor(station / stride + 0.03) + 1) * stride;
             next = next > road.EndStation - stride / 4 ? Math.Max(road.EndStation, station + stride / 100) : next;
             var further = Extend(ends, station, next);
             if (further.Count == 0)
@@ -71,8 +71,9 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
 
     private Proposal Propose(Link chosen, List<Link> ends)
     {
-        var arcs = chosen.Chain().Where(arc => arc.Length > 1e-6).DefaultIfEmpty(chosen.Arc);
-        return new(new(arcs.SelectMany((arc, i) => arc.Points(scene.Vehicle.Wheelbase / 4).Skip(i == 0 ? 0 : 1))))
+        var vehicle = scene.Vehicle;
+        var arcs = chosen.Chain().Where(arc => arc.Length > 1e-4).SelectMany(arc => arc.Points(vehicle.Wheelbase / 4).Skip(1));
+        return new(Joints.Eased(new([.. committed.Points, .. arcs]), Math.Min(committed.Length, 0.45 * vehicle.Wheelbase), vehicle))
         {
             Candidates = [.. ends.Where((_, i) => i % 2 == 0).Select(end => new Candidate([.. end.Chain().Select(arc => arc.End.Position)], end.Weight))],
         };
@@ -92,6 +93,8 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
             }
         }
 
+        // A car that barely moves has time to turn its wheels as far as it likes.
+        var widestStep = fullLock * (Math.Abs(scene.Ego.Speed) < stride / 4 ? 2 : 0.5);
         var kept = new Link?[2 * Strips];
         Span<double> curvatures = stackalloc double[Fan.Length + 3];
         foreach (var link in ends)
@@ -100,27 +103,27 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
             var skew = Angle.Wrap(start.Yaw - target.Yaw + bend * (to - from));
             var length = Math.Clamp((target.Position - start.Position).Dot(along) / Math.Max(0.5, Math.Cos(skew)), (to - from) / 2, 2 * (to - from));
             var points = Near(start, length);
-            var before = previous?.Length > link.Along + length / 2 ? previous.At(link.Along + length / 2) : (PathPoint?)null;
-            var beforeEnd = before?.Pose.Advanced(length / 2, length / 2 * before.Value.Curvature).Position;
+            var before = previous?.Length > link.Along + length / 2 ? previous : null;
+            var beforeEnd = before?.At(link.Along + length).Pose;
             var toGoal = start.ToLocal(goal);
 
             // Beside the fan: the arc back to the route, the one that runs parallel to it, and the last path's.
             curvatures[0] = bend - 4 * skew / (3 * stride) - 6 * link.Offset / (9 * stride * stride);
             curvatures[1] = Angle.Wrap(target.Yaw - start.Yaw) / Math.Max(length, stride / 2);
-            curvatures[2] = before?.Curvature ?? 2 * toGoal.Y / Math.Max(toGoal.LengthSquared, 1e-9);
+            curvatures[2] = beforeEnd is { } then ? Angle.Wrap(then.Yaw - start.Yaw) / length : 2 * toGoal.Y / Math.Max(toGoal.LengthSquared, 1e-9);
             for (var i = 0; i < Fan.Length; i++)
             {
-                curvatures[i + 3] = link.Arc.Curvature + Fan[i] * fullLock;
+                curvatures[i + 3] = link.Arc.Curvature + Fan[i] * fullLock * (widestStep > fullLock && i >= Fan.Length - 2 ? 3 : 1);
             }
 
             foreach (var sample in curvatures)
             {
-                var arc = new Arc(start, Math.Clamp(sample, -fullLock, fullLock), length);
+                var arc = new Arc(start, Math.Clamp(Math.Clamp(sample, link.Arc.Curvature - widestStep, link.Arc.Curvature + widestStep), -fullLock, fullLock), length);
                 var end = arc.End;
                 var (offset, heading) = (along.Cross(end.Position - target.Position), Angle.Wrap(end.Yaw - target.Yaw));
                 var weight = link.Weight + SteeringChangeWeight * Square((arc.Curvature - link.Arc.Curvature) / fullLock) + length / stride * (
                     Square(offset / scene.Vehicle.Width) + HeadingWeight * Square(heading) + SteeringWeight * Square((arc.Curvature - bend) / fullLock)
-                    + StrayingWeight * Math.Abs(along.Cross(end.Position - (beforeEnd ?? end.Position))) / scene.Vehicle.Width);
+                    + StrayingWeight * Math.Abs(along.Cross(end.Position - (beforeEnd ?? end).Position)) / scene.Vehicle.Width);
 
                 // A strip is judged by where the nose is heading, so that a swerve survives before it has gained any offset.
                 var strip = (int)Math.Clamp((offset + body.Front * heading + target.Right) / (target.Left + target.Right) * Strips, 0, Strips - 1);
