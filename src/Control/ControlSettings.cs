@@ -10,6 +10,9 @@ internal sealed record ControlSettings
     [Range(0.1, 5)]
     public double LookAheadTime { get; init; } = 0.7;
 
+    [Range(0.01, 10)]
+    public double ThreePointGain { get; init; } = 2.0;
+
     [Range(0.0, 1)]
     public double SteeringLag { get; init; } = 0.06;
 

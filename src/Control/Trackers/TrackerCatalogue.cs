@@ -9,6 +9,7 @@ internal static class TrackerCatalogue
     private static readonly Dictionary<string, Func<ControlSettings, VehicleSpec, ITracker>> Makers = new()
     {
         ["pure-pursuit"] = (settings, vehicle) => new PurePursuit(settings, vehicle),
+        ["three-point"] = (settings, vehicle) => new ThreePoint(settings, vehicle),
     };
 
     public static IReadOnlyCollection<string> Names => Makers.Keys;
