@@ -13,7 +13,7 @@ internal static class PlannerCatalogue
     private static readonly Dictionary<string, Func<PlanningSettings, VehicleSpec, IPlanner>> Makers = new()
     {
         [ForRoads] = (settings, vehicle) => new Lattice.LatticePlanner(settings.Lattice, vehicle),
-        // gap
+        ["gap"] = (settings, vehicle) => new Gap.GapPlanner(settings.Gap, settings.Speed, vehicle),
         //
         // voronoi
         //

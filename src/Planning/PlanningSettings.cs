@@ -26,7 +26,7 @@ internal sealed record PlanningSettings
 
     public LatticeSettings Lattice { get; init; } = new();
 
-    // gap
+    public Gap.GapSettings Gap { get; init; } = new();
 
     // voronoi
 
