@@ -15,7 +15,7 @@ internal static class PlannerCatalogue
         [ForRoads] = (settings, vehicle) => new Lattice.LatticePlanner(settings.Lattice, vehicle),
         ["gap"] = (settings, vehicle) => new Gap.GapPlanner(settings.Gap, settings.Speed, vehicle),
         //
-        // voronoi
+        ["voronoi"] = (settings, _) => new Voronoi.VoronoiPlanner(settings.Voronoi),
         //
         ["arcs"] = (settings, _) => new Arcs.ArcsPlanner(settings.Arcs),
         //

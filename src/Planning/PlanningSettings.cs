@@ -28,7 +28,7 @@ internal sealed record PlanningSettings
 
     public Gap.GapSettings Gap { get; init; } = new();
 
-    // voronoi
+    public Voronoi.VoronoiSettings Voronoi { get; init; } = new();
 
     public Arcs.ArcsSettings Arcs { get; init; } = new();
 
