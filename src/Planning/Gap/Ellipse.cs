@@ -12,7 +12,10 @@ internal readonly record struct Ellipse(Vec2 Centre, Vec2 Axis, double A, double
     /// <summary>A box is compact when its sides differ by less than this factor.</summary>
     private const double Compact = 1.3;
 
-    private const int EvoluteSteps = 5, TangentSteps = 4;
+    /// <summary>About four steps settle the nearest point; beside the tip of a sliver it takes more.</summary>
+    private const int MostEvoluteSteps = 16;
+
+    private const int TangentSteps = 4;
 
     /// <summary>
     /// The circle (if compact) or ellipse through the corners of the points' box along an axis,
@@ -56,8 +59,9 @@ internal readonly record struct Ellipse(Vec2 Centre, Vec2 Axis, double A, double
     {
         var local = (point - Centre).Along(Axis);
         var (folded, t, focalSquared) = (new Vec2(Math.Abs(local.X), Math.Abs(local.Y)), Unit(new(1, 1)), A * A - B * B);
-        for (var step = 0; step < (A == B ? 1 : EvoluteSteps); step++)
+        for (var (step, last) = (0, default(Vec2)); step < MostEvoluteSteps && (t - last).LengthSquared > 1e-8; step++)
         {
+            last = t;
             var evolute = new Vec2(focalSquared * t.X * t.X * t.X / A, -focalSquared * t.Y * t.Y * t.Y / B);
             var onCircle = evolute + Unit(folded - evolute) * evolute.DistanceTo(new(A * t.X, B * t.Y));
             t = Unit(new(Math.Clamp(onCircle.X / A, 0, 1), Math.Clamp(onCircle.Y / B, 0, 1)));
