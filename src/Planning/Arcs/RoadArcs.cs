@@ -57,7 +57,7 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
         return Propose(best, ends);
     }
 
-    /// <summary>Whether a chain is back in lane, with whatever it swerved round behind it.</summary>
+    /// <summary>A chain that is back in lane has passed whatever it swerved round, and may wait there.</summary>
     private bool IsInLane(Link link, double station) =>
         Math.Abs(link.Offset) < body.HalfWidth / 2 && Math.Abs(Angle.Wrap(link.Arc.End.Yaw - road.Route.At(station).Yaw)) < 0.1;
 
@@ -121,9 +121,10 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
                 var arc = new Arc(start, Math.Clamp(Math.Clamp(sample, link.Arc.Curvature - widestStep, link.Arc.Curvature + widestStep), -fullLock, fullLock), length);
                 var end = arc.End;
                 var (offset, heading) = (along.Cross(end.Position - target.Position), Angle.Wrap(end.Yaw - target.Yaw));
+                var strayed = Math.Abs(along.Cross(end.Position - (beforeEnd ?? end).Position)) / scene.Vehicle.Width;
                 var weight = link.Weight + SteeringChangeWeight * Square((arc.Curvature - link.Arc.Curvature) / fullLock) + length / stride * (
                     Square(offset / scene.Vehicle.Width) + HeadingWeight * Square(heading) + SteeringWeight * Square((arc.Curvature - bend) / fullLock)
-                    + StrayingWeight * Math.Abs(along.Cross(end.Position - (beforeEnd ?? end).Position)) / scene.Vehicle.Width);
+                    + StrayingWeight * strayed * Math.Min(1, 0.15 + strayed));
 
                 // A strip is judged by where the nose is heading, so that a swerve survives before it has gained any offset.
                 var strip = (int)Math.Clamp((offset + body.Front * heading + target.Right) / (target.Left + target.Right) * Strips, 0, Strips - 1);
