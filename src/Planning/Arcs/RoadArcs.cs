@@ -129,7 +129,8 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
                 // A strip is judged by where the nose is heading, so that a swerve survives before it has gained any offset.
                 var strip = (int)Math.Clamp((offset + body.Front * heading + target.Right) / (target.Left + target.Right) * Strips, 0, Strips - 1);
                 var slot = 2 * strip + (Math.Abs(heading) < 0.06 ? 1 : 0);
-                var ahead = 4 * HeadingWeight * Square(heading) + SteeringWeight * Square((arc.Curvature - bend) / fullLock);
+                var ahead = 4 * HeadingWeight * Square(heading) + SteeringWeight * Square((arc.Curvature - bend) / fullLock)
+                    + 4 * Math.Min(0.25, Square((offset + 2 * stride * heading) / scene.Vehicle.Width));
                 if (Math.Abs(heading) > Math.Max(1, Math.Abs(skew)) || weight + ahead >= kept[slot]?.Outlook)
                 {
                     continue;
@@ -170,7 +171,7 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
     /// <param name="Offset">How far its end lies to the left of the route.</param>
     private sealed record Link(Link? Before, Arc Arc, double Weight, double Along, double Offset)
     {
-        /// <summary>The weight, and about what straightening out will add to it.</summary>
+        /// <summary>The weight, and about what straightening out and regaining the route will add to it.</summary>
         public double Outlook { get; init; }
 
         public IEnumerable<Arc> Chain() => (Before?.Chain() ?? []).Append(Arc);
