@@ -29,8 +29,8 @@ internal sealed record Attempt(List<Node> Nodes, Node? Collision, bool Drivable)
 /// <summary>Mends a path that collides, one cell at a time, for one planning cycle.</summary>
 internal sealed class CellSearch
 {
-    /// <summary>The most cells that one repair builds, and the most nodes that one search checks before it builds no more.</summary>
-    private const int MaxCells = 4, MaxNodes = 1500;
+    /// <summary>The most cells that one repair builds, and the most nodes that it checks before it builds no more.</summary>
+    private const int MaxCells = 4, MaxNodes = 350;
 
     /// <summary>The share of its margin that the path in use must keep, so that noise does not replace it.</summary>
     private const double KeptShare = 0.85;
@@ -102,9 +102,9 @@ internal sealed class CellSearch
     /// <summary>The shortest free path; failing that, the one that runs longest before a collision.</summary>
     private Attempt Mend(Attempt broken, double margin)
     {
-        var best = broken;
+        var (best, budget) = (broken, nodesChecked + MaxNodes);
         List<Attempt> open = [broken];
-        for (var cells = 0; cells < MaxCells && nodesChecked < MaxNodes && open.Count > 0; cells++)
+        for (var cells = 0; cells < MaxCells && nodesChecked < budget && open.Count > 0; cells++)
         {
             // Of paths that end at the same obstacle, the shortest goes on.
             var furthest = open.Max(path => path.End);

@@ -53,7 +53,8 @@ internal readonly record struct Passage(Pose Entry, double Hold)
             var lane = Math.Min(side * (kerb - flank), toNeighbour >= needed ? toNeighbour.Value : double.PositiveInfinity);
             if (lane >= needed)
             {
-                var from = low.X - vehicle.Nose / 2;
+                // In a narrow lane the nose has no room to swing, so the car must be straight before it enters.
+                var from = low.X - (lane < 2 * cap ? vehicle.Nose : vehicle.Nose / 2);
                 Add(new(new(from, flank + side * Math.Min(lane / 2, cap), 0), high.X + vehicle.RearOverhang - from));
             }
         }

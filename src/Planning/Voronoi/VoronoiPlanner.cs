@@ -6,14 +6,16 @@ namespace Tiller.Planning.Voronoi;
 
 /// <summary>
 /// One Voronoi Cell: keeps its path until that collides, then passes the colliding point by an edge of that point's cell.
-/// All that it remembers is <see cref="Scene.Previous"/>, so it can take over at any moment.
+/// The path that it keeps is <see cref="Scene.Previous"/>, so it can take over at any moment.
 /// </summary>
 internal sealed class VoronoiPlanner(VoronoiSettings settings) : IPlanner
 {
     private const string Blocked = "the road is blocked", Reversing = "reversing to make room";
 
-    /// <summary>How far to reverse, in vehicle lengths.</summary>
+    /// <summary>How far to reverse, in vehicle lengths. Each costs a search, so a car that is stuck weighs one a cycle.</summary>
     private static readonly double[] Retreats = [0.75, 1.5, 2.5];
+
+    private int cyclesStuck;
 
     public Proposal Plan(Scene scene)
     {
@@ -39,6 +41,7 @@ internal sealed class VoronoiPlanner(VoronoiSettings settings) : IPlanner
 
         var free = search.IsFree(best);
         var stuck = !free && search.FoundGap && Math.Abs(scene.Ego.Speed) < 0.05 && best.End - start.Station < 2 * vehicle.Length;
+        cyclesStuck = stuck ? cyclesStuck + 1 : 0;
         var back = RestOfRetreat(scene) is { } rest && !(free && HasRoomToSpare(scene, best)) ? rest : stuck ? Retreat(scene, road, strip, best) : null;
         var proposal = back is not null ? new(back, Reversing) { EndsAtTarget = true }
             : new Proposal(best.Nodes.Count > 1 ? new(best.Nodes.Select(node => node.OnMap)) : null, free ? null : Blocked);
@@ -110,32 +113,27 @@ internal sealed class VoronoiPlanner(VoronoiSettings settings) : IPlanner
         return rest.Length > scene.Vehicle.Length / 10 || Math.Abs(scene.Ego.Speed) >= 0.05 && rest.Length > 0 ? rest : null;
     }
 
-    /// <summary>The shortest way back from whose end the car gets past what stops it. Before a road that is shut there is none.</summary>
+    /// <summary>A way back from whose end the car gets past what stops it. Before a road that is shut there is none.</summary>
     private DrivePath? Retreat(Scene scene, RouteAhead road, Strip strip, Attempt stuck)
     {
         var (vehicle, car) = (scene.Vehicle, scene.Ego.Pose);
-        foreach (var length in Retreats.Select(lengths => lengths * vehicle.Length))
-        {
-            // An arc that leaves the car facing along the road, or else straight back.
-            var aligning = Angle.Wrap(car.Yaw - road.Route.At(road.Car.Station - length).Yaw) / length;
-            var steps = (int)Math.Ceiling(length / strip.Step);
-            var path = new[] { Math.Clamp(aligning, -0.8 * vehicle.MaxCurvature, 0.8 * vehicle.MaxCurvature), 0 }
-                .Select(curvature => new DrivePath(
-                    Enumerable.Range(0, steps + 1).Select(i => -length * i / steps).Select(s => new PathPoint(car.Advanced(s, s * curvature), curvature)), Gear.Reverse))
-                .FirstOrDefault(each => scene.Space.Follow(each).Obstruction == Obstruction.None);
-            if (path is null)
-            {
-                return null;
-            }
+        var length = Retreats[(cyclesStuck - 1) % Retreats.Length] * vehicle.Length;
 
-            var from = strip.NodeAt(path.Points[^1], road.Car.Station - length, length);
-            var search = new CellSearch(scene, road, strip, from, settings);
-            if (search.Run([from]) is var onward && (search.IsFree(onward) || onward.End > stuck.End + 2 * vehicle.Length))
-            {
-                return path;
-            }
+        // An arc that leaves the car facing along the road, or else straight back.
+        var aligning = Angle.Wrap(car.Yaw - road.Route.At(road.Car.Station - length).Yaw) / length;
+        var steps = (int)Math.Ceiling(length / strip.Step);
+        var path = new[] { Math.Clamp(aligning, -0.8 * vehicle.MaxCurvature, 0.8 * vehicle.MaxCurvature), 0 }
+            .Select(curvature => new DrivePath(
+                Enumerable.Range(0, steps + 1).Select(i => -length * i / steps).Select(s => new PathPoint(car.Advanced(s, s * curvature), curvature)), Gear.Reverse))
+            .FirstOrDefault(each => scene.Space.Follow(each).Obstruction == Obstruction.None);
+        if (path is null)
+        {
+            return null;
         }
 
-        return null;
+        var from = strip.NodeAt(path.Points[^1], road.Car.Station - length, length);
+        var search = new CellSearch(scene, road, strip, from, settings);
+        var onward = search.Run([from]);
+        return search.IsFree(onward) || onward.End > stuck.End + 2 * vehicle.Length ? path : null;
     }
 }
