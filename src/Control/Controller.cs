@@ -75,7 +75,8 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
             (target, slope) = (input.Restriction.MaxSpeed, 0);
         }
 
-        var arrived = target < Standstill || trajectory.StopAt - along < 0.007 * vehicle.Wheelbase;
+        // A rolling car goes on to the very stop, as errors at cusps add up; a standing one does not set off again for so little.
+        var arrived = target < Standstill || trajectory.StopAt - along < (standing ? 0.007 : 0.002) * vehicle.Wheelbase;
         var preparing = standing && (ego.Gear != path.Gear || Math.Abs(steer - ego.Steer) > SteeredWithin) && last?.Command.Brake > 0;
         if ((arrived && speed < 3 * Standstill) || preparing)
         {

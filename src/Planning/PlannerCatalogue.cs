@@ -19,7 +19,7 @@ internal static class PlannerCatalogue
         //
         ["arcs"] = (settings, _) => new Arcs.ArcsPlanner(settings.Arcs),
         //
-        // hybrid
+        [ForOpenGround] = (settings, _) => new HybridAStar.HybridAStarPlanner(settings.HybridAstar),
     };
 
     public static IReadOnlyCollection<string> BuiltIn => Makers.Keys;

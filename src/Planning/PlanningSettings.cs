@@ -32,14 +32,14 @@ internal sealed record PlanningSettings
 
     public Arcs.ArcsSettings Arcs { get; init; } = new();
 
-    // hybrid
+    public HybridAStar.HybridAStarSettings HybridAstar { get; init; } = new();
 
     public static string UsualPlannerFor(Course course) => course.Route is null ? PlannerCatalogue.ForOpenGround : PlannerCatalogue.ForRoads;
 
     public string PlannerFor(Course course) => Planner ?? UsualPlannerFor(course);
 
     /// <summary>Parking is slow, and a bay leaves little room.</summary>
-    public double MinClearanceFor(VehicleSpec vehicle, bool parking) => MinClearance ?? vehicle.Width / (parking ? 50 : 10);
+    public double MinClearanceFor(VehicleSpec vehicle, bool parking) => MinClearance ?? vehicle.Width / (parking ? 100 : 10);
 
     public double StopGapFor(VehicleSpec vehicle) => StopGap ?? 1.5 * vehicle.Length;
 }
