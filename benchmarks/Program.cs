@@ -5,6 +5,7 @@ Dictionary<string, Func<Task<bool>>> benchmarks = new()
     ["cluster"] = ClusterBenchmark.Steady,
     ["failover"] = ClusterBenchmark.Failover,
     ["planners"] = PlannerBenchmark.Run,
+    ["parking"] = ParkingBenchmark.Run,
     ["swaps"] = SwapBenchmark.Run,
     ["drive"] = DriveBenchmark.Run,
     ["perception"] = PerceptionBenchmark.Run,
