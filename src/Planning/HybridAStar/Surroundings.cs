@@ -35,7 +35,8 @@ internal sealed class Surroundings
 
         // A car that stands in a keep-out area, or off the road, must be able to drive out of that.
         var body = vehicle.BodyAt(start).Corners();
-        var outlines = scene.Obstacles.Select(obstacle => obstacle.Outline).Concat(scene.Course.KeepOut.Where(area => Polygon.Distance(body, area) > 0));
+        var outlines = MappedEchoes.Without(scene.Obstacles, scene.Course, vehicle).Select(obstacle => obstacle.Outline)
+            .Concat(scene.Course.KeepOut.Where(area => Polygon.Distance(body, area) > 0));
         edges = [.. outlines.SelectMany(outline => outline.Select((_, i) => Polygon.Edge(outline, i)))];
         if (scene.Road is not null || scene.Course.Areas.Count > 0)
         {

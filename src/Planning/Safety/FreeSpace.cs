@@ -10,7 +10,7 @@ namespace Tiller.Planning.Safety;
 internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? road, IEnumerable<Obstacle> all, double minClearance)
     : IFreeSpace
 {
-    private readonly OutlineSet obstacles = new(all.Select(obstacle => obstacle.Outline), vehicle);
+    private readonly OutlineSet obstacles = new(MappedEchoes.Without(all, course, vehicle).Select(obstacle => obstacle.Outline), vehicle);
     private readonly OutlineSet keepOut = new(course.KeepOut, vehicle);
     private readonly DrivableGround ground = new(course, road);
 

@@ -72,6 +72,14 @@ public class HybridAStarTests
         }
     }
 
+    [Fact]
+    public void A_seen_outline_is_dropped_only_where_the_map_explains_it()
+    {
+        var course = new Course { SpeedLimit = 1, MappedObstacles = [Box(0, 0, 10, 1) with { Id = -1 }, Box(0, 0, 1, 10) with { Id = -2 }] };
+        var (bridge, post) = (Box(0, 0, 1, 1) with { Outline = [new(0.5, 0.5), new(2, 0.5), new(0.5, 2)] }, Box(3, 0.6, 0.2, 0.2));
+        Assert.Equal([post, .. course.MappedObstacles], MappedEchoes.Without([bridge, post, .. course.MappedObstacles], course, Cars.Ioniq5));
+    }
+
     private static IdealDrive DriveTo(Goal goal, Pose start, params Obstacle[] obstacles) =>
         new IdealDrive(new() { SpeedLimit = 3, Goal = goal }, obstacles) { Start = start }.Run(120);
 
