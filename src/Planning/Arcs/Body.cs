@@ -57,7 +57,7 @@ internal readonly record struct Body(double Front, double Rear, double HalfWidth
         return Math.Max(0, limit);
     }
 
-    private static double RadiusOf(double curvature) => 1 / Math.Max(Math.Abs(curvature), LeastCurvature);
+    public static double RadiusOf(double curvature) => 1 / Math.Max(Math.Abs(curvature), LeastCurvature);
 
     /// <summary>Seen from the car, the point circles the turn's centre (0, r), and strikes where that circle first enters the rectangle.</summary>
     private double FreePathTurningLeft(double x, double y, double r)

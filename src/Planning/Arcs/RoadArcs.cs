@@ -27,7 +27,7 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
     private readonly Surroundings around = new(scene, settings, horizon);
     private readonly double stride = 0.7 * scene.Vehicle.Length, fullLock = scene.Vehicle.MaxCurvature;
     private readonly DrivePath? previous = scene.Previous is { Direction: 1 } path ? path : null;
-    private readonly List<Vec2> inStretch = [], near = [];
+    private readonly List<Vec2> inStretch = [];
 
     public Proposal Plan()
     {
@@ -36,12 +36,13 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
         var last = Math.Min(road.EndStation, road.Car.Station + horizon);
         var best = new Link(null, new(start, curvature, 0), 0, previous?.Project(start.Position) ?? 0, offset);
         var (ends, waiting, waitingWeight) = (new List<Link> { best }, best, 0.0);
+        var near = new PointBatch(body, around.Points.Length);
         for (var depth = 1; station < last; depth++)
         {
             // Arcs end at fixed stations, so that the rest of the last path is in the fan again.
             var next = (Math.Floor(station / stride + 0.03) + 1) * stride;
             next = next > road.EndStation - stride / 4 ? Math.Max(road.EndStation, station + stride / 100) : next;
-            var further = Extend(ends, station, next);
+            var further = Extend(ends, station, next, near);
             if (further.Count == 0)
             {
                 return Propose(UpToBlockage(waiting), ends) with { Reason = "the road is blocked" };
@@ -79,7 +80,7 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
         };
     }
 
-    private List<Link> Extend(List<Link> ends, double from, double to)
+    private List<Link> Extend(List<Link> ends, double from, double to, PointBatch near)
     {
         var (target, goal) = (road.Route.At(to), road.Route.At(from + 2.5 * stride).Position);
         var (along, bend) = (Vec2.Toward(target.Yaw), Angle.Wrap(target.Yaw - road.Route.At(from).Yaw) / (to - from));
@@ -95,6 +96,7 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
 
         // A car that barely moves has time to turn its wheels as far as it likes.
         var widestStep = fullLock * (Math.Abs(scene.Ego.Speed) < stride / 4 ? 2 : 0.5);
+        var room = body.HalfWidth + around.Comfortable;
         var kept = new Link?[2 * Strips];
         Span<double> curvatures = stackalloc double[Fan.Length + 3];
         foreach (var link in ends)
@@ -102,7 +104,9 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
             var start = link.Arc.End;
             var skew = Angle.Wrap(start.Yaw - target.Yaw + bend * (to - from));
             var length = Math.Clamp((target.Position - start.Position).Dot(along) / Math.Max(0.5, Math.Cos(skew)), (to - from) / 2, 2 * (to - from));
-            var points = Near(start, length);
+
+            // Only the points that an arc of this length could come near.
+            near.Gather(CollectionsMarshal.AsSpan(inStretch), start, -body.Rear - around.Margin, length + body.Front + room, room, fullLock * length);
             var before = previous?.Length > link.Along + length / 2 ? previous : null;
             var beforeEnd = before?.At(link.Along + length).Pose;
             var toGoal = start.ToLocal(goal);
@@ -136,8 +140,8 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
                     continue;
                 }
 
-                weight += settings.ClearanceWeight * length / stride * around.Crowding(body.Clearance(points, arc.Curvature, length, around.Comfortable));
-                if (!(weight + ahead >= kept[slot]?.Outlook) && body.FreePath(points, arc.Curvature, around.Margin) >= length)
+                weight += settings.ClearanceWeight * length / stride * around.Crowding(near.Clearance(arc.Curvature, length, around.Comfortable));
+                if (!(weight + ahead >= kept[slot]?.Outlook) && near.IsFree(arc.Curvature, length, around.Margin))
                 {
                     kept[slot] = new(link, arc, weight, link.Along + length, offset) { Outlook = weight + ahead };
                 }
@@ -145,23 +149,6 @@ internal sealed class RoadArcs(Scene scene, RouteAhead road, ArcsSettings settin
         }
 
         return [.. kept.OfType<Link>()];
-    }
-
-    /// <summary>The points that any arc of this length could come near, in the car's frame.</summary>
-    private ReadOnlySpan<Vec2> Near(Pose pose, double length)
-    {
-        var (axis, room) = (Vec2.Toward(pose.Yaw), body.HalfWidth + around.Comfortable);
-        near.Clear();
-        foreach (var point in inStretch)
-        {
-            var local = (point - pose.Position).Along(axis);
-            if (local.X > -body.Rear - around.Margin && local.X < length + body.Front + room && Math.Abs(local.Y) < room + fullLock * length * Math.Max(body.Rear, local.X))
-            {
-                near.Add(local);
-            }
-        }
-
-        return CollectionsMarshal.AsSpan(near);
     }
 
     private static double Square(double value) => value * value;
