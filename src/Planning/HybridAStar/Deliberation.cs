@@ -10,7 +10,7 @@ namespace Tiller.Planning.HybridAStar;
 internal sealed class Deliberation(Scene scene, DrivePath lead, Goal goal)
 {
     private readonly Surroundings surroundings = new(scene, lead.Points[^1].Pose, goal.Position);
-    private readonly Queue<Attempt> attempts = new(scene.Road is null ? Attempt.OnOpenGround : Attempt.OnRoad);
+    private readonly Queue<Attempt> attempts = new(scene.Road is not null ? Attempt.OnRoad : IsWedgedInBay(scene, goal) ? Attempt.InBay : Attempt.OnOpenGround);
     private Search? search;
 
     public DrivePath Lead => lead;
@@ -36,4 +36,8 @@ internal sealed class Deliberation(Scene scene, DrivePath lead, Goal goal)
 
         return search?.Best is { } moves ? new(lead, moves, search.Margin, scene.Vehicle) : null;
     }
+
+    private static bool IsWedgedInBay(Scene scene, Goal goal) => goal.Yaw is not null
+        && scene.Ego.Pose.Position.DistanceTo(goal.Position) < scene.Vehicle.Length / 8
+        && scene.Space.Clearance(scene.Ego.Pose, scene.Vehicle.Width) < scene.Vehicle.Width / 10;
 }

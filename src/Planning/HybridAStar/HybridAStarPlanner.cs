@@ -16,13 +16,16 @@ internal sealed class HybridAStarPlanner(HybridAStarSettings settings) : IPlanne
     /// <summary>The share of the goal's tolerances within which the car is left alone: its own idea of its pose is a little off too.</summary>
     private const double CloseEnough = 0.8;
 
+    /// <summary>On the way to a gap of centimetres, in m/s: near full lock the tracker cannot make up for an error.</summary>
+    private const double TightSpeed = 0.4;
+
     private const string NoWay = "no way to the goal was found";
 
     private Manoeuvre? manoeuvre;
     private Deliberation? deliberation;
     private IReadOnlyList<Candidate> branches = [];
     private double failedAt = double.NegativeInfinity;
-    private bool arrived;
+    private bool arrived, strayed;
 
     public Proposal Plan(Scene scene)
     {
@@ -39,7 +42,8 @@ internal sealed class HybridAStarPlanner(HybridAStarSettings settings) : IPlanne
             return new(AtRest(scene)) { EndsAtTarget = true };
         }
 
-        var strayed = manoeuvre?.HasStrayed(car, scene.Space) == true;
+        // The path of a car that has strayed from it is no safe place to drive on while thinking.
+        strayed = manoeuvre?.HasStrayed(scene) ?? (strayed && !standing);
         if (manoeuvre is not null && (strayed || !manoeuvre.Advance(car.Position, standing) || !manoeuvre.IsFree(scene.Space) || RunsOut(scene, manoeuvre, goal)))
         {
             manoeuvre = null;
@@ -62,7 +66,10 @@ internal sealed class HybridAStarPlanner(HybridAStarSettings settings) : IPlanne
         scene.Road is not null && manoeuvre.Legs is [var leg] && leg.Length < Goals.Horizon(scene) && !goal.IsReachedAt(leg.Points[^1].Pose, 1);
 
     private static Proposal Along(Scene scene, DrivePath leg) =>
-        new(leg) { MaxSpeed = Sightline.SafeSpeed(scene, leg), EndsAtTarget = true };
+        new(leg) { MaxSpeed = Math.Min(Sightline.SafeSpeed(scene, leg), IsTight(scene, leg) ? TightSpeed : double.PositiveInfinity), EndsAtTarget = true };
+
+    private static bool IsTight(Scene scene, DrivePath leg) => leg.Points.Where((_, i) => leg.Distances[i] < 1.5 * scene.Vehicle.Length)
+        .Any(point => scene.Space.Clearance(point.Pose, scene.Vehicle.Width / 10) < scene.Vehicle.Width / 25);
 
     private static DrivePath AtRest(Scene scene) =>
         new([new(scene.Ego.Pose, scene.Vehicle.CurvatureAt(scene.Ego.Steer))], scene.Ego.Gear == Gear.Reverse ? Gear.Reverse : Gear.Drive);
@@ -96,7 +103,7 @@ internal sealed class HybridAStarPlanner(HybridAStarSettings settings) : IPlanne
                 return new(null, "an obstacle stands at the goal");
             }
 
-            if ((standing ? AtRest(scene) : LeadOf(scene)) is not { } lead)
+            if ((standing ? AtRest(scene) : strayed ? null : LeadOf(scene)) is not { } lead)
             {
                 return new(null, "stopping to find another way");
             }

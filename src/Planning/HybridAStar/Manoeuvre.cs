@@ -78,12 +78,15 @@ internal sealed class Manoeuvre
         && space.Follow(leg).Obstruction == Obstruction.None);
 
     /// <summary>Whether the car is so far off the leg that the gap which was checked along it says nothing about the car's own.</summary>
-    public bool HasStrayed(Pose car, IFreeSpace space)
+    public bool HasStrayed(Scene scene)
     {
+        var (car, space, speed) = (scene.Ego.Pose, scene.Space, scene.Ego.Speed);
         var along = Leg.Project(car.Position);
         var planned = Leg.At(along).Pose;
         var error = vehicle.BodyAt(car).Corners().Zip(vehicle.BodyAt(planned).Corners(), (a, b) => a.DistanceTo(b)).Max();
-        return along < -vehicle.Wheelbase || error > Math.Clamp(space.Clearance(planned, vehicle.Width), Math.Min(margin.Full, vehicle.Width / 10), vehicle.Width / 3);
+        var stop = Leg.At(Math.Min(Leg.Length, along + 0.3 * Math.Abs(speed) + speed * speed / vehicle.MaxBraking)).Pose;
+        var gap = space.Clearance(stop, space.Clearance(planned, vehicle.Width / 3));
+        return along < -vehicle.Wheelbase || error > Math.Max(gap - space.MinClearance / 2, Math.Min(0.6 * margin.Full, vehicle.Width / 10));
     }
 
     private static List<Move> Joined(IEnumerable<Move> moves)

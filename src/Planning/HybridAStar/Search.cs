@@ -19,9 +19,6 @@ internal sealed class Search
 
     private const int WordsPerShot = 3;
 
-    /// <summary>The share of the goal's tolerances that a plan may use up; the rest is for the tracker.</summary>
-    private const double ToleranceShare = 0.4;
-
     private readonly VehicleSpec vehicle;
     private readonly Goal goal;
     private readonly Attempt attempt;
@@ -76,7 +73,7 @@ internal sealed class Search
         while (!Ended && surroundings.Effort < untilEffort)
         {
             // The tree in a tight place gets most of the work: the other can do nothing until it is out.
-            var (tree, other) = fromGoal is not null && goalEffort <= carEffort ? (fromGoal, fromCar) : (fromCar, fromGoal);
+            var (tree, other) = fromGoal is not null && double.IsInfinity(attempt.Reach) && goalEffort <= carEffort ? (fromGoal, fromCar) : (fromCar, fromGoal);
             var before = surroundings.Effort;
             if (tree.Grow() is not { } node)
             {
@@ -95,12 +92,13 @@ internal sealed class Search
         var (centre, reach) = hasHeading ? (surroundings.CentreOf(target), 0) : (target.Position, goal.Tolerance);
         var grid = new GridDistances(surroundings, centre, reach, from.Position, vehicle.Width / 2 + Math.Min(Margin.At(target.Position), Margin.At(from.Position)));
         var turningMatters = 4 / (attempt.Lock * vehicle.MaxCurvature);
-        return pose => grid.From(surroundings.CentreOf(pose)) is var round && hasHeading && round < turningMatters ? Math.Max(round, Solve(pose, target)) : round;
+        return pose => pose.Position.DistanceTo(goal.Position) > attempt.Reach * vehicle.Length ? double.PositiveInfinity
+            : grid.From(surroundings.CentreOf(pose)) is var round && hasHeading && round < turningMatters ? Math.Max(round, Solve(pose, target)) : round;
     }
 
     private void Connect(Tree tree, Node node, Tree? other)
     {
-        if (tree == fromCar && node.Parent is not null && goal.IsReachedAt(node.Pose, ToleranceShare))
+        if (tree == fromCar && node.Parent is not null && goal.IsReachedAt(node.Pose, attempt.ToleranceShare))
         {
             Keep(node.Cost, tree, node, [], null);
         }
@@ -108,7 +106,7 @@ internal sealed class Search
         {
             var toGoal = goal.Position - node.Pose.Position;
             var bearing = Math.Abs(Angle.Wrap(toGoal.Bearing - node.Pose.Yaw)) > Math.PI / 2 && toGoal.Length < 3 * vehicle.Length ? toGoal.Bearing + Math.PI : toGoal.Bearing;
-            Shoot(tree, node, new(new(goal.Position - Vec2.Toward(toGoal.Bearing) * ToleranceShare * goal.Tolerance, bearing), 0, default));
+            Shoot(tree, node, new(new(goal.Position - Vec2.Toward(toGoal.Bearing) * attempt.ToleranceShare * goal.Tolerance, bearing), 0, default));
         }
         else
         {
