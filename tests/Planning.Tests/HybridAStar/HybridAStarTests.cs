@@ -21,6 +21,14 @@ public class HybridAStarTests
     }
 
     [Fact]
+    public void A_car_wedged_in_its_bay_finishes_without_leaving_it()
+    {
+        var drive = DriveTo(new(default, 0.1, 0, 0.05), new(0.1, 0.1, 0.25), Box(-3, 0, 4, 1.9), Box(6.15, 0, 4, 1.9), Box(0, -1.3, 20, 0.2));
+        Assert.True(drive.Last.Finished, drive.Last.Reason);
+        Assert.All(drive.Cycles, cycle => Assert.InRange(cycle.Ego.Pose.Position.Length, 0, 0.5));
+    }
+
+    [Fact]
     public void Reverses_out_of_a_dead_end()
     {
         var drive = DriveTo(new(new(25, 0), 1), default, Box(6, 0, 1, 5), Box(1, 2, 10, 0.5), Box(1, -2, 10, 0.5));
