@@ -22,7 +22,7 @@ internal sealed class GapPlanner(GapSettings settings, SpeedSettings speeds, Veh
     private const double SafeClearances = 1.8;
 
     /// <summary>Shares of the speed limit and of the margin, tried in turn: going slower widens the view, and makes a tight gap safe.</summary>
-    private static readonly (double Speed, double Margin)[] Attempts = [(1, 1), (0.6, 1), (0.6, 0.65), (0.3, 1), (0.3, 0.65)];
+    private static readonly (double Speed, double Margin)[] Attempts = [(1, 1), (0.6, 0.8), (0.3, 0.65)];
 
     public Proposal Plan(Scene scene)
     {
