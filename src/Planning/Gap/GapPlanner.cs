@@ -21,8 +21,17 @@ internal sealed class GapPlanner(GapSettings settings, SpeedSettings speeds, Veh
     /// <summary>Steering into a gap is unsafe if the body comes nearer to anything than this many times the shared check's limit.</summary>
     private const double SafeClearances = 1.8;
 
+    /// <summary>Nor may it cut into the attempt's margin beyond this share of it: a slower attempt may do better.</summary>
+    private const double KeptMargin = 0.75;
+
     /// <summary>Shares of the speed limit and of the margin, tried in turn: going slower widens the view, and makes a tight gap safe.</summary>
     private static readonly (double Speed, double Margin)[] Attempts = [(1, 1), (0.6, 0.8), (0.3, 0.65)];
+
+    /// <summary>A retry looks this many vehicle lengths ahead: it is slower, and the cost of a roll grows with the obstacles in range.</summary>
+    private const double RetryRange = 4;
+
+    /// <summary>Far along the path, which later cycles plan again, decisions lie this share of the distance apart. That bounds a slow roll's cost.</summary>
+    private const double FarDecisions = 0.06;
 
     public Proposal Plan(Scene scene)
     {
@@ -42,6 +51,12 @@ internal sealed class GapPlanner(GapSettings settings, SpeedSettings speeds, Veh
         Run? best = null;
         foreach (var attempt in Attempts)
         {
+            if (tried.Count == 1)
+            {
+                road.Tighten(ahead.Car.Station + best!.Path.Length);
+                range = Math.Max(RetryRange * vehicle.Length, RangeTime * attempt.Speed * cruise);
+            }
+
             var rule = new GapRule(road, vehicle, settings, speeds.LateralAcceleration, range, attempt.Margin * margin);
             var run = Roll(scene, ahead, rule, attempt.Speed * cruise, horizon);
             tried.Add(new([.. run.Path.Points.Where((_, i) => i % 3 == 0).Select(point => point.Pose.Position)], run.Clear ? tried.Count : double.PositiveInfinity));
@@ -81,7 +96,7 @@ internal sealed class GapPlanner(GapSettings settings, SpeedSettings speeds, Veh
         var place = route.Project(point.Pose.Position, ahead.Car.Station, vehicle.Wheelbase);
         double Following(double station) => route.At(station).Curvature is var bend ? bend / Math.Max(0.2, 1 - bend * place.Offset) : 0;
 
-        var safe = Math.Min(SafeClearances * scene.Space.MinClearance, 0.9 * scene.Space.Clearance(point.Pose, vehicle.Width));
+        var safe = Math.Min(Math.Max(SafeClearances * scene.Space.MinClearance, KeptMargin * rule.Margin), 0.9 * scene.Space.Clearance(point.Pose, vehicle.Width));
         var (swerve, bearing, nextDecision, clear) = (point.Curvature - Following(place.Station), 0.0, 0.0, true);
         List<PathPoint> points = [point];
         for (var driven = 0.0; driven < horizon && !HasArrived(scene, point.Pose); driven += step)
@@ -90,7 +105,7 @@ internal sealed class GapPlanner(GapSettings settings, SpeedSettings speeds, Veh
             var car = new Pose(place.Station, place.Offset, Angle.Wrap(point.Pose.Yaw - route.At(place.Station).Yaw));
             if (driven >= nextDecision)
             {
-                (bearing, nextDecision) = (rule.Bearing(car, now), driven + rule.LookAhead(now) / 8);
+                (bearing, nextDecision) = (rule.Bearing(car, now), driven + Math.Max(rule.LookAhead(now) / 8, FarDecisions * driven));
             }
 
             var wanted = 2 * Math.Sin(Math.Clamp(bearing - car.Yaw, -Math.PI / 2, Math.PI / 2)) / rule.LookAhead(now);

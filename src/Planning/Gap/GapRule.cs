@@ -22,6 +22,8 @@ internal sealed class GapRule(StraightRoad road, VehicleSpec vehicle, GapSetting
     private readonly List<(double Distance, Vec2 Nearest, Hazard Hazard)> inRange = [];
     private readonly List<Opening> gaps = [], beforeRow = [];
 
+    public double Margin => margin;
+
     /// <summary>The distance over which the car turns onto a bearing.</summary>
     public double LookAhead(double speed) => Math.Max(vehicle.Length, LookAheadTime * speed);
 
@@ -46,8 +48,10 @@ internal sealed class GapRule(StraightRoad road, VehicleSpec vehicle, GapSetting
     {
         var (eye, lookAhead) = (car.Position, LookAhead(speed));
         var goal = Math.Atan2(-eye.Y, Math.Clamp(road.EndStation - eye.X, vehicle.Length, GoalLookAheads * lookAhead));
-        if (FindGaps(eye, View(car, speed), lookAhead) is not { } inTheWay)
+        var (first, hidden) = FindGaps(eye, View(car, speed), lookAhead);
+        if (hidden || first is not { } inTheWay)
         {
+            goal = first is { Hazard: var row } && SlotBeside(row, eye.Y) is { } offset ? Math.Atan2(offset - eye.Y, lookAhead) : goal;
             return gaps.Select(gap => gap.Clamp(goal)).MinBy(bearing => Math.Abs(bearing - goal));
         }
 
@@ -66,8 +70,8 @@ internal sealed class GapRule(StraightRoad road, VehicleSpec vehicle, GapSetting
     /// Takes the obstacles out of the view, nearest first. A row of them that would leave no gap ends the search and is
     /// not steered for: either it opens up once the nearer ones are passed, or the car stops before it.
     /// </summary>
-    /// <returns>The nearest obstacle that stands in the route's lane and that the gaps lead past.</returns>
-    private (double Distance, Hazard Hazard)? FindGaps(Vec2 eye, Opening view, double lookAhead)
+    /// <returns>The nearest obstacle that stands in the route's lane and whether it belongs to such a row.</returns>
+    private ((double Distance, Hazard Hazard)? InTheWay, bool Hidden) FindGaps(Vec2 eye, Opening view, double lookAhead)
     {
         gaps.Clear();
         gaps.Add(view);
@@ -76,14 +80,11 @@ internal sealed class GapRule(StraightRoad road, VehicleSpec vehicle, GapSetting
         foreach (var (distance, nearest, hazard) in NearestFirst(eye))
         {
             var (toRight, toLeft) = (Growth(hazard, -1), Growth(hazard, 1));
-            var (right, left) = (hazard.Shape.Tangent(eye, nearest, toRight, -1), hazard.Shape.Tangent(eye, nearest, toLeft, 1));
             var (rightEdge, leftEdge, ahead) = (Edge(hazard.Road, -1), Edge(hazard.Road, 1), hazard.Shape.Centre.X - eye.X);
-            if (ahead > 0)
-            {
-                // The view beside an obstacle is no gap unless the car fits between it and the road's edge.
-                right = hazard.Low.Y - toRight < rightEdge ? new(-Math.PI) : right;
-                left = hazard.High.Y + toLeft > leftEdge ? new(Math.PI) : left;
-            }
+
+            // The view beside an obstacle is no gap unless the car fits between it and the road's edge.
+            var right = ahead > 0 && hazard.Low.Y - toRight < rightEdge ? new(-Math.PI) : hazard.Shape.Tangent(eye, nearest, toRight, -1);
+            var left = ahead > 0 && hazard.High.Y + toLeft > leftEdge ? new(Math.PI) : hazard.Shape.Tangent(eye, nearest, toLeft, 1);
 
             var inLane = ahead > -vehicle.RearOverhang && hazard.Low.Y - toRight < 0 && hazard.High.Y + toLeft > 0;
             if (!inLane && !Covers(right, left))
@@ -108,11 +109,33 @@ internal sealed class GapRule(StraightRoad road, VehicleSpec vehicle, GapSetting
             if (gaps.Count == 0)
             {
                 gaps.AddRange(beforeRow);
-                return inTheWay?.Distance < rowDistance ? inTheWay : null;
+                return (inTheWay, inTheWay?.Distance >= rowDistance);
             }
         }
 
-        return inTheWay;
+        return (inTheWay, false);
+    }
+
+    /// <summary>
+    /// Seen at a slant, a narrow or long gap has no free angle. Measured across the road it still has a width,
+    /// and it opens once the car is in line with it.
+    /// </summary>
+    /// <returns>The offset of the middle of the nearest such gap in an obstacle's row.</returns>
+    private double? SlotBeside(Hazard obstacle, double offset)
+    {
+        var (from, leftEdge) = (Edge(obstacle.Road, -1), Edge(obstacle.Road, 1));
+        var row = inRange.Select(each => each.Hazard)
+            .Where(hazard => hazard.High.X > obstacle.Low.X - vehicle.Length && hazard.Low.X < obstacle.High.X + vehicle.Length)
+            .Select(hazard => (Right: hazard.Low.Y - Growth(hazard, -1), Left: hazard.High.Y + Growth(hazard, 1)));
+        double? nearest = null;
+        foreach (var (right, left) in row.Append((leftEdge, double.PositiveInfinity)).Order())
+        {
+            var middle = (from + right) / 2;
+            nearest = right > from && (nearest is not { } best || Math.Abs(middle - offset) < Math.Abs(best - offset)) ? middle : nearest;
+            from = Math.Max(from, left);
+        }
+
+        return nearest;
     }
 
     private List<(double Distance, Vec2 Nearest, Hazard Hazard)> NearestFirst(Vec2 eye)

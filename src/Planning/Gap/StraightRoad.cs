@@ -15,12 +15,18 @@ internal sealed class StraightRoad
 {
     private static readonly Vec2 Ahead = new(1, 0);
 
+    /// <summary>An ellipse that overhangs its outline sideways by less than this share of the vehicle's width is not worth splitting.</summary>
+    private const double Overhang = 0.03;
+
     private readonly Scene scene;
     private readonly double reach;
 
     /// <summary>Places on the route a vehicle length apart, to start a projection from.</summary>
     private readonly (double Station, Vec2 Position)[] posts;
     private readonly List<Vec2> previous = [];
+
+    /// <summary>The hazards that take up more of the road than their straightened outlines do.</summary>
+    private readonly List<(int Index, Vec2[] Outline)> loose = [];
 
     /// <param name="scene">The present cycle.</param>
     /// <param name="road">The road to straighten.</param>
@@ -76,6 +82,25 @@ internal sealed class StraightRoad
         return null;
     }
 
+    /// <summary>Swaps each loose ellipse near a station for one thin ellipse an edge, which frees the road that it overhung.</summary>
+    public void Tighten(double station)
+    {
+        var near = 2 * scene.Vehicle.Length;
+        foreach (var (index, outline) in loose)
+        {
+            var whole = Hazards[index];
+            if (whole.High.X > station - near && whole.Low.X < station + 2 * near)
+            {
+                Hazard[] sides = [.. outline.Select((_, i) => Polygon.Edge(outline, i))
+                    .Select(edge => Bounded(Ellipse.Round([edge.A, edge.B], Vec2.Toward((edge.B - edge.A).Bearing)), whole.Road))];
+                Hazards[index] = sides[0];
+                Hazards.AddRange(sides[1..]);
+            }
+        }
+
+        loose.Clear();
+    }
+
     private void AddEdges(Vec2[] outline)
     {
         for (var i = 0; i < outline.Length; i++)
@@ -104,10 +129,12 @@ internal sealed class StraightRoad
         var forward = Vec2.Toward(road.Yaw);
         var stretch = 1 / Math.Max(0.2, 1 - road.Curvature * place.Offset);
         var points = outline.Length <= 64 ? stackalloc Vec2[outline.Length] : new Vec2[outline.Length];
+        var (right, left) = (double.PositiveInfinity, double.NegativeInfinity);
         for (var i = 0; i < outline.Length; i++)
         {
             var local = (outline[i] - road.Position).Along(forward);
             points[i] = new(place.Station + local.X * stretch, local.Y - road.Curvature * stretch * local.X * local.X / 2);
+            (right, left) = (Math.Min(right, points[i].Y), Math.Max(left, points[i].Y));
         }
 
         // The tightest box round an L lies along its diagonal, so the road's own axis may take up less of its width.
@@ -115,6 +142,11 @@ internal sealed class StraightRoad
         var hazard = square.High.Y - square.Low.Y <= askew.High.Y - askew.Low.Y ? square : askew;
         if (hazard.Low.Y < road.Left + vehicle.Width / 4 && hazard.High.Y > -road.Right - vehicle.Width / 4 && hazard.Low.X < EndStation + vehicle.Length)
         {
+            if (Math.Max(right - hazard.Low.Y, hazard.High.Y - left) > Overhang * vehicle.Width && outline.Length > 2)
+            {
+                loose.Add((Hazards.Count, points.ToArray()));
+            }
+
             Hazards.Add(hazard);
         }
     }

@@ -90,6 +90,21 @@ public class GapPlannerTests
         Assert.InRange(drive.Cycles.First(cycle => cycle.Ego.Pose.Position.X > 56).Ego.Speed, 1, 5.1);
     }
 
+    [Theory]
+    [InlineData(0.45, 0)]
+    [InlineData(0.45, 1.4)]
+    [InlineData(0.6, 0.7)]
+    [InlineData(0.9, 1.4)]
+    public void It_passes_between_parked_cars_whose_ellipses_close_the_gap(double room, double middle)
+    {
+        var aside = Cars.Ioniq5.Width / 2 + room + 0.9;
+        var road = Roads.Straight(130, middle + aside + 1, aside + 1 - middle);
+        var drive = Drive(road, road.Box(60, middle - aside, 4.5, 1.8), road.Box(60, middle + aside, 4.5, 1.8));
+
+        Assert.True(drive.Last.Finished, $"{drive.Last.Reason} at {drive.Places.Last()}");
+        Assert.InRange(drive.Clearance, 0.33, room + 0.01);
+    }
+
     [Fact]
     public void With_no_gap_it_waits_in_lane_and_drives_on_when_one_opens()
     {
