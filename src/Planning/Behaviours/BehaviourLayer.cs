@@ -1,0 +1,96 @@
+using Tiller.Core.Messages;
+using Tiller.Core.Planning;
+
+namespace Tiller.Planning.Behaviours;
+
+/// <summary>
+/// One cycle of the layer above the planners. Before planning it decides what the planner is to steer round, and
+/// afterwards where along the path the car must hold, and why.
+/// </summary>
+internal sealed class BehaviourLayer
+{
+    private readonly BehaviourSettings settings;
+    private readonly Scene scene;
+    private readonly List<(Obstacle Obstacle, Occupant? OnRoad)> movers;
+    private readonly string? whyNotPass;
+    private Mission mission;
+
+    /// <param name="settings">The layer's keys.</param>
+    /// <param name="scene">With every obstacle, moving or not.</param>
+    /// <param name="navigator">Is told if the road is shut.</param>
+    /// <param name="before">What the last cycle left.</param>
+    /// <param name="cruiseAt">The speed that the road allows at a station.</param>
+    public BehaviourLayer(BehaviourSettings settings, Scene scene, Navigator navigator, Mission before, Func<double, double> cruiseAt)
+    {
+        (this.settings, this.scene, mission) = (settings, scene, before);
+        Occupant? OnRoad(Obstacle obstacle) => scene.Road is null ? null : Occupant.Of(obstacle, scene.Road, scene.Vehicle.Length);
+        movers = [.. scene.Obstacles.Where(obstacle => obstacle.IsMoving).Select(obstacle => (obstacle, OnRoad(obstacle)))];
+        ToSteerRound = [.. scene.Obstacles.Where(obstacle => !obstacle.IsMoving)];
+        Standing = new(() => [.. scene.Obstacles.Where(obstacle => !obstacle.IsMoving).Select(OnRoad).OfType<Occupant>()]);
+        if (scene.Road is null)
+        {
+            return;
+        }
+
+        if (scene.Course.Detours.Count > 0)
+        {
+            BackingUp = navigator.Reroute(scene, Shut(), ref mission);
+        }
+
+        mission = mission with { Overtaking = mission.Overtaking && movers.Count > 0 };
+        if (movers.Exists(mover => mover.OnRoad?.IsLeader == true))
+        {
+            (var regions, whyNotPass) = new Overtaking(settings, scene, [.. movers.Select(mover => mover.OnRoad).OfType<Occupant>(), .. Standing.Value], cruiseAt).Decide(ref mission);
+            ToSteerRound.AddRange(regions);
+        }
+    }
+
+    /// <summary>What stands still, and the road that a vehicle which is being passed will take up.</summary>
+    public List<Obstacle> ToSteerRound { get; }
+
+    /// <summary>The layer's own path, in place of a planner's, on the way back to a fork.</summary>
+    public Proposal? BackingUp { get; }
+
+    public Mission Mission => mission;
+
+    private Lazy<List<Occupant>> Standing { get; }
+
+    /// <param name="unheld">The planner's checked path, with the speeds that it would have if nothing held the car.</param>
+    /// <param name="signals">The last word of each traffic signal.</param>
+    public List<Hold> Holds(Trajectory unheld, IReadOnlyList<SignalSample> signals)
+    {
+        SignalColour ColourOf(int signal) =>
+            signals.LastOrDefault(heard => (heard.Signal == signal || heard.Signal == SignalSample.Nearest) && scene.Ego.CaptureTime - heard.CaptureTime < settings.SignalTimeout)
+                ?.Colour ?? SignalColour.Unknown;
+
+        List<Hold?> holds = [Lines.StopLine(scene, unheld.Path, scene.Obstacles, ref mission), Lines.Signal(scene, unheld.Path, ColourOf, ref mission)];
+        if (movers.Count > 0)
+        {
+            var encounters = new Encounters(settings, scene, unheld.Path, new(unheld, Math.Abs(scene.Ego.Speed), Pace.Acceleration(scene)));
+            holds.AddRange(movers.Select(mover => encounters.With(mover.Obstacle, mover.OnRoad))
+                .Select(hold => hold?.Behaviour == Behaviour.Follow && whyNotPass is not null ? hold with { Reason = $"{hold.Reason}; {whyNotPass}" } : hold));
+        }
+
+        return [.. holds.OfType<Hold>()];
+    }
+
+    /// <summary>The state in which nothing holds the car.</summary>
+    public Hold Unheld(DrivePath path) => new(
+        scene switch
+        {
+            { Road: null } => scene.Goal?.Yaw is null ? Behaviour.Manoeuvre : Behaviour.Park,
+            _ when BackingUp is not null => Behaviour.BackUp,
+            _ when mission.Overtaking => Behaviour.Overtake,
+            _ when mission.Detour is not null => Behaviour.Detour,
+            _ when path.Gear == Gear.Reverse => Behaviour.Manoeuvre,
+            _ => Math.Abs(scene.Road.Car.Offset) > scene.Vehicle.Width / 5 ? Behaviour.Avoid : Behaviour.Cruise,
+        },
+        null,
+        double.PositiveInfinity);
+
+    /// <summary>Names a stop that the planner or the collision check has made.</summary>
+    public Hold Blocked(string reason, double at) =>
+        scene.Road is not null && Shut() is { IsBar: true } ? new(Behaviour.Barrier, "a bar is across the road", at) : new(Behaviour.Blocked, reason, at);
+
+    private Blockage? Shut() => Blockage.First(scene, Standing.Value, room: 2.5 * scene.Space.MinClearance);
+}

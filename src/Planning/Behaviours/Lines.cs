@@ -1,0 +1,120 @@
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+using Tiller.Core.Planning;
+
+namespace Tiller.Planning.Behaviours;
+
+/// <summary>Stop lines and traffic signals. A line counts where the front bumper's path crosses it, so laps and detours need nothing more.</summary>
+internal static class Lines
+{
+    /// <summary>Seconds added to a hold, so that it is full by anyone's watch.</summary>
+    private const double HoldMargin = 0.3;
+
+    /// <summary>Someone who only stands on the crosswalk is waited for this many seconds, and then driven round.</summary>
+    private const double Patience = 10;
+
+    /// <summary>On yellow the car stops if that takes no more than this share of its braking.</summary>
+    private const double YellowBraking = 0.55;
+
+    public static Hold? StopLine(Scene scene, DrivePath path, IEnumerable<Obstacle> everything, ref Mission mission)
+    {
+        var (stops, now, served) = (scene.Course.Stops, scene.Ego.CaptureTime, mission.Served);
+        mission = mission with { Served = [.. served.Where(i => Crossing(stops[i].Line, scene, path) is not null || Overshoot(stops[i].Line, scene) is not null)] };
+        if (Next(Enumerable.Range(0, stops.Count).Except(served), i => stops[i].Line, mission.StopLine, scene, path) is not var (index, toLine))
+        {
+            mission = mission with { StopLine = null, RestingSince = null };
+            return null;
+        }
+
+        var arrived = toLine < 2 * Gap(scene) && Math.Abs(scene.Ego.Speed) < 0.03;
+        mission = mission with { StopLine = index, RestingSince = arrived ? mission.RestingSince ?? now : null };
+        var overdue = now - mission.RestingSince - stops[index].Hold - HoldMargin;
+        var occupied = everything.Any(thing => IsOnCrosswalk(thing, stops[index].Line, scene) && (thing.IsMoving || overdue < Patience));
+        if (overdue >= 0 && !occupied)
+        {
+            mission = mission with { StopLine = null, RestingSince = null, Served = [.. mission.Served, index] };
+            return null;
+        }
+
+        var reason = overdue >= 0 ? "the crosswalk is not clear" : toLine < 0 ? "waiting after overshooting the stop line" : arrived ? "waiting at the stop line" : "a stop line ahead";
+        return new(Behaviour.StopLine, reason, arrived ? 0 : toLine - Gap(scene));
+    }
+
+    /// <summary>A signal that has not been heard lately has the colour Unknown.</summary>
+    public static Hold? Signal(Scene scene, DrivePath path, Func<int, SignalColour> colourOf, ref Mission mission)
+    {
+        var signals = scene.Course.Signals;
+        var next = Next(Enumerable.Range(0, signals.Count).Where(i => colourOf(i) != SignalColour.Green), i => signals[i], mission.Signal, scene, path);
+
+        // Once the car has begun to stop it does not change its mind.
+        if (next is not var (index, toLine) || (colourOf(index) == SignalColour.Yellow && mission.Signal != index && toLine < Pace.StoppingDistance(scene, YellowBraking)))
+        {
+            mission = mission with { Signal = null };
+            return null;
+        }
+
+        mission = mission with { Signal = index };
+        var reason = colourOf(index) switch
+        {
+            SignalColour.Red => "the light is red",
+            SignalColour.Yellow => "the light is yellow",
+            _ => "the light's colour is unknown, and taken as red",
+        };
+
+        // A car at rest near the line does not creep up to it.
+        var waiting = toLine < 2 * Gap(scene) && Math.Abs(scene.Ego.Speed) < 0.03;
+        return new(Behaviour.Signal, reason, waiting ? 0 : toLine - Gap(scene)) { DangerAt = toLine > 0 ? toLine : double.PositiveInfinity };
+    }
+
+    /// <summary>How far before a line the bumper aims to rest.</summary>
+    private static double Gap(Scene scene) => Math.Min(1.2, 0.4 * scene.Vehicle.Length);
+
+    /// <summary>The nearest line ahead, or the one being stopped for if the bumper has slid over it.</summary>
+    private static (int Index, double ToLine)? Next(IEnumerable<int> indices, Func<int, Segment> lineOf, int? stoppingFor, Scene scene, DrivePath path) => indices
+        .Select(i => (Index: i, ToLine: Crossing(lineOf(i), scene, path) ?? (i == stoppingFor ? -Overshoot(lineOf(i), scene) : null)))
+        .Where(line => line.ToLine is not null)
+        .OrderBy(line => line.ToLine)
+        .Select(line => ((int, double)?)(line.Index, line.ToLine!.Value))
+        .FirstOrDefault();
+
+    private static double? Crossing(Segment line, Scene scene, DrivePath path)
+    {
+        if (path.Gear != Gear.Drive || line.DistanceTo(scene.Ego.Pose.Position) > path.Length + 2 * scene.Vehicle.Length)
+        {
+            return null;
+        }
+
+        var before = Bumper(path.Points[0].Pose, scene);
+        for (var i = 1; i < path.Points.Count; i++)
+        {
+            var after = Bumper(path.Points[i].Pose, scene);
+            if (line.Crosses(new(before, after)))
+            {
+                return double.Lerp(path.Distances[i - 1], path.Distances[i], line.Side(before) / (line.Side(before) - line.Side(after)));
+            }
+
+            before = after;
+        }
+
+        return null;
+    }
+
+    /// <summary>How far the bumper is past a line that lies under the car, or that it is just short of when its path is too short to tell.</summary>
+    private static double? Overshoot(Segment line, Scene scene)
+    {
+        var (pose, reach) = (scene.Ego.Pose, 2 * Gap(scene));
+        Vec2 tail = pose.ToMap(new(-scene.Vehicle.RearOverhang, 0)), ahead = pose.ToMap(new(scene.Vehicle.Nose + reach, 0));
+        return line.Crosses(new(tail, ahead)) ? (scene.Vehicle.Length + reach) * line.Side(ahead) / (line.Side(ahead) - line.Side(tail)) - reach : null;
+    }
+
+    private static Vec2 Bumper(Pose pose, Scene scene) => pose.ToMap(new(scene.Vehicle.Nose, 0));
+
+    /// <summary>Something as tall and slim as a person, on the road within a car's length or so beyond the line.</summary>
+    private static bool IsOnCrosswalk(Obstacle thing, Segment line, Scene scene)
+    {
+        var local = thing.Box.Centre - line.Nearest(thing.Box.Centre);
+        var (beyond, aside) = local.Along(Vec2.Toward(scene.Ego.Pose.Yaw));
+        var isPerson = thing.Top > 1 && Math.Max(thing.Box.Length, thing.Box.Width) < 1.2;
+        return beyond > -1 && beyond < 1.5 * scene.Vehicle.Length && isPerson && Math.Abs(aside) < (thing.IsMoving ? 1 : 0.2);
+    }
+}
