@@ -7,6 +7,7 @@ Dictionary<string, Func<Task<bool>>> benchmarks = new()
     ["planners"] = PlannerBenchmark.Run,
     ["parking"] = ParkingBenchmark.Run,
     ["swaps"] = SwapBenchmark.Run,
+    ["missions"] = MissionBenchmark.Run,
     ["drive"] = DriveBenchmark.Run,
     ["perception"] = PerceptionBenchmark.Run,
     ["recording"] = RecordingBenchmark.Run,

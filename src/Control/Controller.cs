@@ -83,7 +83,7 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
             return Hold(steer, path.Gear, plan.Reason);
         }
 
-        var acceleration = Accelerate(target, slope, speed, input.Time, trajectory.StopAt - along, path.Length - along);
+        var acceleration = Accelerate(target, slope, speed, input.Time, trajectory.StopAt - along, trajectory.DangerAt - along);
 
         // With the nose down, gravity does part of the work.
         var pedal = acceleration - Gravity * Math.Sin(ego.Pitch) * path.Direction;

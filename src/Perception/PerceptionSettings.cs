@@ -7,7 +7,7 @@ internal sealed record PerceptionSettings
 {
     /// <summary>How far from the sensor obstacles are looked for and remembered.</summary>
     [Range(2.0, 150)]
-    public double Range { get; init; } = 60;
+    public double Range { get; init; } = 90;
 
     /// <summary>A return no higher than this above the ground is ground.</summary>
     [Range(0.02, 1)]

@@ -22,6 +22,8 @@ internal sealed record PlanningSettings
     [Range(0.0, 50)]
     public double? StopGap { get; init; }
 
+    public Behaviours.BehaviourSettings Behaviour { get; init; } = new();
+
     public SpeedSettings Speed { get; init; } = new();
 
     public LatticeSettings Lattice { get; init; } = new();

@@ -4,6 +4,7 @@ using Tiller.Core.Planning;
 using Tiller.Core.Routes;
 using Tiller.Core.Stages;
 using Tiller.Core.Vehicles;
+using Tiller.Planning.Behaviours;
 using Tiller.Planning.Safety;
 using Tiller.Planning.Speed;
 using Tiller.Planning.Swapping;
@@ -11,15 +12,20 @@ using Tiller.Planning.Swapping;
 namespace Tiller.Planning;
 
 /// <param name="Swap">The latest request, which may have been dealt with long ago.</param>
-internal sealed record PlanningInput(ObstacleMap Map, EgoState Ego, SwapRequest? Swap = null);
+/// <param name="Signals">The last word of each traffic signal.</param>
+internal sealed record PlanningInput(ObstacleMap Map, EgoState Ego, SwapRequest? Swap = null, IReadOnlyList<SignalSample>? Signals = null);
 
 /// <summary>One cycle of planning: where are we, which way, is that safe, and how fast.</summary>
 internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
 {
+    /// <summary>Perception sees further, to find oncoming traffic in time, but small things only this far, in metres.</summary>
+    private const double MaxRange = 60;
+
     private readonly PlanningSettings settings;
     private readonly VehicleSpec vehicle;
     private readonly Course course;
     private readonly SpeedProfile profile;
+    private readonly Navigator navigator;
 
     /// <summary>The user's choice drives the task. A goal at the end of a route has a planner of its own, since few can park.</summary>
     private readonly PlannerSwitch chosen, afterRoute;
@@ -28,6 +34,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
     public PlanningStage(PlanningSettings settings, VehicleSpec vehicle, Course course)
     {
         (this.settings, this.vehicle, this.course, profile) = (settings, vehicle, course, new(settings.Speed, vehicle));
+        navigator = new(settings.Behaviour, course, vehicle);
         IPlanner Create(string name) => PlannerCatalogue.Create(name, settings, vehicle);
         var (usual, first) = (PlanningSettings.UsualPlannerFor(course), settings.PlannerFor(course));
         chosen = new(Create, first, PlannerCatalogue.BuiltIn.Contains(first) ? first : usual);
@@ -42,26 +49,41 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
 
     public Plan Process(PlanningInput input)
     {
-        var road = RouteProgress.Advance(course, vehicle, last?.Progress, input.Ego.Pose);
-        var routeDone = road is null || last?.Progress.RouteDone == true || (road.EndStation - road.Car.Station < vehicle.Wheelbase / 4 && IsStanding(input.Ego));
-        var scene = SceneOf(input, road, toGoal: routeDone && course.Goal is not null);
+        // Where are we, and on which road?
+        var (ego, progress, mission) = (input.Ego, last?.Progress, last?.Mission ?? new());
+        var road = navigator.Road(ego.Pose, ref progress, ref mission);
+        var routeDone = road is null || progress.RouteDone || (road.EndStation - road.Car.Station < vehicle.Wheelbase / 4 && IsStanding(ego));
+        var seen = SceneOf(input, road, toGoal: routeDone && course.Goal is not null);
+
+        // What is to be steered round, and which way?
+        var layer = new BehaviourLayer(settings.Behaviour, seen, navigator, mission, station => profile.CruiseAt(seen, station));
+        var scene = layer.ToSteerRound == seen.Obstacles ? seen : Among(seen, road, layer.ToSteerRound);
         var planner = road is not null && scene.Road is null ? afterRoute : chosen;
-        var proposal = input.Map.Blind ? new(null, "the LiDAR sees nothing ahead") : planner.Plan(scene, planner == chosen ? input.Swap : null);
+        var proposal = input.Map.Blind ? new(null, "the LiDAR sees nothing ahead") : layer.BackingUp ?? planner.Plan(scene, planner == chosen ? input.Swap : null);
 
-        // With no new path the car stops on the old one, which is checked again like any other.
-        var path = proposal.Path ?? RestOfLastPath(input.Ego);
-        var steerable = Feasibility.SteerableLength(path, vehicle);
-        var free = scene.Space.Follow(steerable < path.Length ? path.Between(0, steerable) : path);
-        var (stopAt, reason) = Stop(scene, proposal, path, free);
-        var trajectory = profile.For(scene, path.Between(0, free.Length), stopAt, proposal.MaxSpeed);
+        // Is that safe, what holds us, and how fast?
+        var safe = CheckedPath.Of(proposal, scene, settings.StopGapFor(vehicle));
+        if (safe.IsBlocked && layer.NeedsACloserLook())
+        {
+            proposal = proposal with { MaxSpeed = Math.Min(proposal.MaxSpeed, BehaviourLayer.LookingSpeed) };
+            safe = CheckedPath.Of(proposal, scene, vehicle.Length / 4);
+        }
 
-        var progress = new Progress(road?.Car.Station ?? 0, road?.EndStation ?? 0) { RouteDone = routeDone };
-        return last = new(input.Map.CaptureTime, (last?.Sequence ?? 0) + 1, planner.Choice.Planner, trajectory, progress)
+        var unheld = profile.For(scene, safe.Path, safe.StopAt, proposal.MaxSpeed);
+        var holds = layer.Holds(unheld, input.Signals ?? []);
+        var trajectory = holds.Count == 0 ? unheld : profile.For(
+            scene, safe.Path, holds.Min(hold => Math.Min(safe.StopAt, hold.At)), holds.Min(hold => Math.Min(proposal.MaxSpeed, hold.MaxSpeed)), holds.Min(hold => hold.DangerAt));
+
+        var finished = routeDone && IsStanding(ego) && (course.Goal is not { } goal || IsAt(goal, ego.Pose));
+        var (behaviour, reason) = finished ? (Behaviour.Finished, safe.Reason) : layer.Explain(safe, holds);
+        return last = new(input.Map.CaptureTime, (last?.Sequence ?? 0) + 1, planner.Choice.Planner, trajectory, progress with { RouteDone = routeDone })
         {
             ArrivalTime = input.Map.ArrivalTime,
             Choice = chosen.Choice,
+            Mission = layer.Mission,
+            Behaviour = behaviour,
             Reason = reason,
-            Finished = routeDone && IsStanding(input.Ego) && (course.Goal is not { } goal || IsAt(goal, input.Ego.Pose)),
+            Finished = finished,
             Candidates = proposal.Candidates,
         };
     }
@@ -89,36 +111,11 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
             Goal = toGoal ? course.Goal : null,
             Obstacles = obstacles,
             Space = new FreeSpace(vehicle, course, road, obstacles, settings.MinClearanceFor(vehicle, parking: toGoal && course.Goal!.Yaw is not null)),
-            Range = input.Map.Range,
+            Range = Math.Min(input.Map.Range, MaxRange),
             Previous = last?.Trajectory.Path,
         };
     }
 
-    private DrivePath RestOfLastPath(EgoState ego) =>
-        last?.Trajectory.Path is { } old && old.Project(ego.Pose.Position) is var along && along < old.Length
-            ? old.Between(along, old.Length)
-            : new([new(ego.Pose, vehicle.CurvatureAt(ego.Steer))], ego.Gear == Gear.Reverse ? Gear.Reverse : Gear.Drive);
-
-    /// <summary>The nearest place along the path at which the car must rest, and why.</summary>
-    private (double At, string? Reason) Stop(Scene scene, Proposal proposal, DrivePath path, FreeRun free)
-    {
-        if (proposal.Path is null)
-        {
-            return (0, proposal.Reason ?? "the planner found no path");
-        }
-
-        var cut = free.Obstruction switch
-        {
-            Obstruction.Obstacle => "an obstacle is in the way",
-            Obstruction.KeepOut => "a keep-out area is in the way",
-            Obstruction.RoadEdge => "the path leaves the road",
-            _ => free.Length < path.Length - 1e-3 ? "the path bends more than the car can" : null,
-        };
-
-        // Room for steering round a blockage matters on a road. In a manoeuvre there is none to spare.
-        var gap = scene.Road is null || proposal.EndsAtTarget ? 0.05 * vehicle.Length : settings.StopGapFor(vehicle);
-        var endsAt = cut is null && proposal.EndsAtTarget ? path.Length : (cut ?? proposal.Reason) is null ? double.PositiveInfinity : free.Length - gap;
-        var routeEndsAt = scene.Road is { } road && path.Gear == Gear.Drive ? road.EndStation - road.Car.Station : double.PositiveInfinity;
-        return routeEndsAt < endsAt ? (routeEndsAt, routeEndsAt <= path.Length ? "the end of the route" : null) : (endsAt, proposal.Reason ?? cut);
-    }
+    private Scene Among(Scene scene, RouteAhead? road, IReadOnlyList<Obstacle> obstacles) =>
+        scene with { Obstacles = obstacles, Space = new FreeSpace(vehicle, course, road, obstacles, scene.Space.MinClearance) };
 }

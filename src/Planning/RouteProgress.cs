@@ -23,10 +23,12 @@ internal static class RouteProgress
             return new(route, start, EndStation(course, route, vehicle, start.Station));
         }
 
-        // The reach grows with the distance driven since, which after an outage may be far.
-        var moved = route.At(last.Station).Position.DistanceTo(pose.Position);
-        return new(route, route.Project(pose.Position, last.Station, 1.6 * moved + vehicle.Wheelbase), last.EndStation);
+        return new(route, Follow(route, last.Station, pose, vehicle), last.EndStation);
     }
+
+    /// <summary>The reach of the search grows with the distance driven since the last station, which after an outage may be far.</summary>
+    public static FrenetPoint Follow(Route route, double lastStation, Pose pose, VehicleSpec vehicle) =>
+        route.Project(pose.Position, lastStation, 1.6 * route.At(lastStation).Position.DistanceTo(pose.Position) + vehicle.Wheelbase);
 
     /// <summary>Laps end a little past where they began. An open route ends with the bumper on its last point, as nothing is known beyond.</summary>
     private static double EndStation(Course course, Route route, VehicleSpec vehicle, double startStation) =>

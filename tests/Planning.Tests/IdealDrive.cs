@@ -16,6 +16,11 @@ internal sealed class IdealDrive(Course course, params Obstacle[] obstacles)
 
     public Func<double, SwapRequest> Swap { get; init; } = _ => null;
 
+    public Func<double, SignalSample[]> Signals { get; init; } = _ => [];
+
+    /// <summary>Makes a new stage for every cycle, which has only the last plan to go by.</summary>
+    public bool RestartsEveryCycle { get; init; }
+
     public Pose? Start { get; init; }
 
     public double StartSpeed { get; init; }
@@ -38,7 +43,9 @@ internal sealed class IdealDrive(Course course, params Obstacle[] obstacles)
         var ego = new EgoState(0, 0, Start ?? course.Route.At(0).Pose, StartSpeed);
         for (var cycle = 0; cycle < seconds * 10 && !(cycle > 0 && Last.Finished); cycle++)
         {
-            var plan = stage.Process(new(new(ego.CaptureTime, cycle, Seen(ego.CaptureTime)) { Range = 60 }, ego, Swap(ego.CaptureTime)));
+            using var restarted = RestartsEveryCycle && cycle > 0 ? new PlanningStage(Settings, Vehicle, course) : null;
+            restarted?.Resume(Last);
+            var plan = (restarted ?? stage).Process(new(new(ego.CaptureTime, cycle, Seen(ego.CaptureTime)) { Range = 60 }, ego, Swap(ego.CaptureTime), Signals(ego.CaptureTime)));
             Cycles.Add((ego, plan));
             ego = Follow(plan.Trajectory, ego);
         }

@@ -31,6 +31,6 @@ internal static class Roads
     public static Obstacle Box(this Route route, double station, double offset, double length, double width)
     {
         var box = new OrientedBox(route.ToMap(new(station, offset)), route.At(station).Yaw, length, width);
-        return new(0, box.Corners(), box, 0, 1.5);
+        return new(0, box.Corners(), box, 0, 1.5) { LastSeen = double.PositiveInfinity };
     }
 }

@@ -8,6 +8,9 @@ namespace Tiller.Core.Messages;
 /// <param name="StopAt">How far along the path the car should rest. The remainder is room for braking late.</param>
 internal sealed record Trajectory(DrivePath Path, double[] Speeds, double StopAt)
 {
+    /// <summary>How far along the path the car may go at the very most, however hard it must brake.</summary>
+    public double DangerAt { get; init; } = Path.Length;
+
     /// <summary>The ceiling at a distance along the path, and the acceleration of a car that keeps to it.</summary>
     public (double Speed, double Acceleration) At(double distance)
     {
@@ -51,7 +54,11 @@ internal sealed record Plan(double CaptureTime, long Sequence, string Planner, T
 
     public PlannerChoice? Choice { get; init; }
 
-    /// <summary>Why the car stops short of the end of what it can see; null when the way is clear.</summary>
+    public Mission Mission { get; init; } = new();
+
+    public Behaviour Behaviour { get; init; }
+
+    /// <summary>Why the car is slowing or standing; null when nothing holds it.</summary>
     public string? Reason { get; init; }
 
     /// <summary>The car rests at the end of its task.</summary>

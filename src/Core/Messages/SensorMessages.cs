@@ -41,7 +41,11 @@ internal enum SignalColour
 }
 
 /// <summary>The present colour of the course's signal number <paramref name="Signal"/>.</summary>
-internal sealed record SignalSample(double CaptureTime, long Sequence, int Signal, SignalColour Colour) : IInput, IStamped;
+internal sealed record SignalSample(double CaptureTime, long Sequence, int Signal, SignalColour Colour) : IInput, IStamped
+{
+    /// <summary>The number of a source that knows only the signal nearest to the car.</summary>
+    public const int Nearest = -1;
+}
 
 /// <summary>The 50 Hz beat that runs localisation and control.</summary>
 internal sealed record Tick(double Time) : IInput

@@ -64,6 +64,9 @@ internal sealed class Node
     {
         switch (message)
         {
+            case SignalSample signal:
+                Send(Role.Planning, signal);
+                break;
             case IInput input:
                 Stack.Offer(input);
                 break;
@@ -126,6 +129,9 @@ internal sealed class Node
                 break;
             case SharedPlan:
                 Stack.Events.AddOnce("cluster", $"{letter.From} has another course or vehicle than {self.Name}, so its plans are not used");
+                break;
+            case SignalSample signal:
+                Stack.Offer(signal);
                 break;
             case PlanInUse used:
                 FollowControl(used);

@@ -58,7 +58,7 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
                 await stack.Settle(input);
             }
 
-            Advance(stack.Gate.Output(clock.Now), stack.Board.Plan?.Planner, stack.Board.Control?.TargetSpeed, stack.Reason);
+            Advance(stack.Gate.Output(clock.Now), stack.Board.Plan?.Planner, stack.Board.Control?.TargetSpeed, stack.Reason, stack.Board.Plan?.Behaviour);
         }
 
         return Summarise(stack.Status(), stack.Events, 0, wall, interrupt);
@@ -124,7 +124,7 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
                 command = lastCommand;
             }
 
-            Advance(command, status.Planner, status.TargetSpeed, status.Reason);
+            Advance(command, status.Planner, status.TargetSpeed, status.Reason, status.Behaviour);
         }
 
         return World.Over;
@@ -138,9 +138,9 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
         }
     }
 
-    private void Advance(Command command, string? driving, double? targetSpeed, string? reason)
+    private void Advance(Command command, string? driving, double? targetSpeed, string? reason, Behaviour? behaviour)
     {
-        var note = new StackNote(planner = driving ?? planner, targetSpeed, reason);
+        var note = new StackNote(planner = driving ?? planner, targetSpeed, reason, behaviour);
         World.Advance(command, note);
         OnTick?.Invoke(World, note);
     }

@@ -7,7 +7,7 @@ using Tiller.Simulation.Verdicts;
 namespace Tiller.Host.Driving;
 
 /// <summary>What the stack is doing, for the record. None of it affects the world or the verdict.</summary>
-internal readonly record struct StackNote(string Planner, double? TargetSpeed, string? Reason);
+internal readonly record struct StackNote(string Planner, double? TargetSpeed, string? Reason, Behaviour? Behaviour);
 
 /// <summary>The world's side of a simulated drive: the simulator, its referee, the scenario's script and the record. For one thread at a time.</summary>
 internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settings, int seed, DriveOutput? output)
@@ -54,6 +54,7 @@ internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settin
             Error = scenario.Course.Route is null ? null : Referee.Offset,
             Clearance = Referee.Clearance,
             Reason = note.Reason,
+            Behaviour = note.Behaviour is { } behaviour ? Configuration.SettingsBinder.KeyOf(behaviour.ToString()) : null,
         });
         if (ticks++ % TicksPerObstacleRecord == 0)
         {

@@ -30,6 +30,8 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
     /// <summary>Why the car is held or slowed.</summary>
     public string? Reason { get; init; }
 
+    public Core.Messages.Behaviour? Behaviour { get; init; }
+
     public string? Planner { get; init; }
 
     /// <summary>What came of the last swap.</summary>

@@ -30,6 +30,9 @@ internal sealed class Board
     /// <summary>The plan that control follows.</summary>
     public Plan? Plan { get; set; }
 
+    /// <summary>The last word of each traffic signal.</summary>
+    public SignalSample[] Signals { get; set; } = [];
+
     public SwapRequest? Swap { get; set; }
 
     /// <summary>Why a stage on another node is backing off.</summary>

@@ -68,7 +68,7 @@ internal sealed class DrivingGraph(Stages stages, Board board, Health health, IC
             .Via(stages.Perception()), map => board.ObstaclesTime = map.CaptureTime);
 
     private Source<Plan, NotUsed> Plan(Source<ObstacleMap, NotUsed> maps) =>
-        Outputs(Newest(maps).Select(map => new PlanningInput(board.Obstacles = map, board.Ego!, board.Swap))
+        Outputs(Newest(maps).Select(map => new PlanningInput(board.Obstacles = map, board.Ego!, board.Swap, board.Signals))
             .Via(stages.Planning()), plan => board.PlannedTime = plan.CaptureTime);
 
     /// <summary>A new plan is acted on at once, and does not wait for the next tick.</summary>

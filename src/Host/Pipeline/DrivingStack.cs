@@ -81,6 +81,11 @@ internal sealed class DrivingStack : IAsyncDisposable
             Gate.Observe(wheels);
         }
 
+        if (input is SignalSample signal)
+        {
+            Board.Signals = [.. Board.Signals.Where(known => known.Signal != signal.Signal), signal];
+        }
+
         return Inlets.Offer(input);
     }
 
@@ -123,6 +128,7 @@ internal sealed class DrivingStack : IAsyncDisposable
             Reason = Reason,
             Planner = Board.Plan?.Planner,
             Choice = Board.Plan?.Choice,
+            Behaviour = Board.Plan?.Behaviour,
             Speed = Board.Ego?.Speed,
             TargetSpeed = Board.Control?.TargetSpeed,
             Finished = Board.Plan?.Finished == true,

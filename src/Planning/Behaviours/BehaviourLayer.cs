@@ -9,6 +9,8 @@ namespace Tiller.Planning.Behaviours;
 /// </summary>
 internal sealed class BehaviourLayer
 {
+    public const double LookingSpeed = 0.6;
+
     private readonly BehaviourSettings settings;
     private readonly Scene scene;
     private readonly List<(Obstacle Obstacle, Occupant? OnRoad)> movers;
@@ -25,7 +27,7 @@ internal sealed class BehaviourLayer
         (this.settings, this.scene, mission) = (settings, scene, before);
         Occupant? OnRoad(Obstacle obstacle) => scene.Road is null ? null : Occupant.Of(obstacle, scene.Road, scene.Vehicle.Length);
         movers = [.. scene.Obstacles.Where(obstacle => obstacle.IsMoving).Select(obstacle => (obstacle, OnRoad(obstacle)))];
-        ToSteerRound = [.. scene.Obstacles.Where(obstacle => !obstacle.IsMoving)];
+        ToSteerRound = movers.Count == 0 ? scene.Obstacles : [.. scene.Obstacles.Where(obstacle => !obstacle.IsMoving)];
         Standing = new(() => [.. scene.Obstacles.Where(obstacle => !obstacle.IsMoving).Select(OnRoad).OfType<Occupant>()]);
         if (scene.Road is null)
         {
@@ -41,12 +43,12 @@ internal sealed class BehaviourLayer
         if (movers.Exists(mover => mover.OnRoad?.IsLeader == true))
         {
             (var regions, whyNotPass) = new Overtaking(settings, scene, [.. movers.Select(mover => mover.OnRoad).OfType<Occupant>(), .. Standing.Value], cruiseAt).Decide(ref mission);
-            ToSteerRound.AddRange(regions);
+            ToSteerRound = [.. ToSteerRound, .. regions];
         }
     }
 
     /// <summary>What stands still, and the road that a vehicle which is being passed will take up.</summary>
-    public List<Obstacle> ToSteerRound { get; }
+    public IReadOnlyList<Obstacle> ToSteerRound { get; }
 
     /// <summary>The layer's own path, in place of a planner's, on the way back to a fork.</summary>
     public Proposal? BackingUp { get; }
@@ -74,23 +76,37 @@ internal sealed class BehaviourLayer
         return [.. holds.OfType<Hold>()];
     }
 
-    /// <summary>The state in which nothing holds the car.</summary>
-    public Hold Unheld(DrivePath path) => new(
-        scene switch
-        {
-            { Road: null } => scene.Goal?.Yaw is null ? Behaviour.Manoeuvre : Behaviour.Park,
-            _ when BackingUp is not null => Behaviour.BackUp,
-            _ when mission.Overtaking => Behaviour.Overtake,
-            _ when mission.Detour is not null => Behaviour.Detour,
-            _ when path.Gear == Gear.Reverse => Behaviour.Manoeuvre,
-            _ => Math.Abs(scene.Road.Car.Offset) > scene.Vehicle.Width / 5 ? Behaviour.Avoid : Behaviour.Cruise,
-        },
-        null,
-        double.PositiveInfinity);
+    /// <summary>
+    /// Whether the car waits before something that no beam reaches, and so could wait for ever after it has gone.
+    /// Creeping up to it sweeps the beams over its place.
+    /// </summary>
+    public bool NeedsACloserLook() =>
+        scene.Road is not null && Math.Abs(scene.Ego.Speed) < 2 * LookingSpeed && Shut() is { } shut
+        && shut.Station - scene.Road.Car.Station < 4 * scene.Vehicle.Length && scene.Ego.CaptureTime - shut.LastSeen > 1;
 
-    /// <summary>Names a stop that the planner or the collision check has made.</summary>
-    public Hold Blocked(string reason, double at) =>
-        scene.Road is not null && Shut() is { IsBar: true } ? new(Behaviour.Barrier, "a bar is across the road", at) : new(Behaviour.Blocked, reason, at);
+    /// <summary>Names the state: that of the rule which slows the car most or, if none does yet, what the car is free to do.</summary>
+    public (Behaviour, string?) Explain(CheckedPath safe, List<Hold> holds)
+    {
+        const double GentleBraking = 1.2;
+        static double Allows(Hold hold) => Math.Min(hold.MaxSpeed, Math.Sqrt(2 * GentleBraking * Math.Max(0, hold.At)));
+        var strictest = holds.Append(new(safe.IsBlocked ? Behaviour.Blocked : Unheld(safe.Path), safe.Reason, safe.StopAt)).MinBy(Allows)!;
+        return strictest switch
+        {
+            _ when Allows(strictest) > scene.Course.SpeedLimit => (Unheld(safe.Path), null),
+            { Behaviour: Behaviour.Blocked } when scene.Road is not null && Shut() is { IsBar: true } => (Behaviour.Barrier, "a bar is across the road"),
+            _ => (strictest.Behaviour, strictest.Reason),
+        };
+    }
+
+    private Behaviour Unheld(DrivePath path) => scene switch
+    {
+        { Road: null } => scene.Goal?.Yaw is null ? Behaviour.Manoeuvre : Behaviour.Park,
+        _ when BackingUp is not null => Behaviour.BackUp,
+        _ when mission.Overtaking => Behaviour.Overtake,
+        _ when mission.Detour is not null => Behaviour.Detour,
+        _ when path.Gear == Gear.Reverse => Behaviour.Manoeuvre,
+        _ => Math.Abs(scene.Road.Car.Offset) > scene.Vehicle.Width / 5 ? Behaviour.Avoid : Behaviour.Cruise,
+    };
 
     private Blockage? Shut() => Blockage.First(scene, Standing.Value, room: 2.5 * scene.Space.MinClearance);
 }

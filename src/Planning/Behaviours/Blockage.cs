@@ -4,7 +4,8 @@ namespace Tiller.Planning.Behaviours;
 
 /// <summary>A place where what stands on the road leaves no gap for the car, whichever planner drives.</summary>
 /// <param name="IsBar">What shuts it has air beneath.</param>
-internal sealed record Blockage(double Station, bool IsBar)
+/// <param name="LastSeen">When a beam last hit the part that is in the car's lane.</param>
+internal sealed record Blockage(double Station, bool IsBar, double LastSeen)
 {
     /// <param name="scene">One with a road.</param>
     /// <param name="standing">What does not move.</param>
@@ -26,7 +27,7 @@ internal sealed record Blockage(double Station, bool IsBar)
 
             if (Math.Max(widest, widths.Left - free) < vehicle.Width + room && !(first?.Station < candidate.Rear))
             {
-                first = new(candidate.Rear, candidate.Obstacle.Bottom > vehicle.Height / 3);
+                first = new(candidate.Rear, candidate.Obstacle.Bottom > vehicle.Height / 3, candidate.Obstacle.LastSeen);
             }
         }
 

@@ -15,7 +15,7 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
     private readonly Lazy<Diversion>[] diversions = [.. course.Detours.Select(detour => new Lazy<Diversion>(() => Diversion.Of(course.Route!, detour, vehicle)))];
 
     /// <summary>The road to drive on. On a detour, progress along the main route waits at the fork and goes on from the join.</summary>
-    public RouteAhead? Road(Pose pose, ref Progress? progress, ref Mission mission)
+    public RouteAhead? Road(Pose pose, [System.Diagnostics.CodeAnalysis.NotNull] ref Progress? progress, ref Mission mission)
     {
         if (mission is { Detour: { } index, DetourStation: { } station } && progress is not null)
         {

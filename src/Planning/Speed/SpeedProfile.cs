@@ -40,8 +40,10 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
     /// <param name="path">Free to its end.</param>
     /// <param name="stopAt">Where along it to stop on purpose; infinite to drive on.</param>
     /// <param name="maxSpeed">A further ceiling, in m/s.</param>
-    public Trajectory For(Scene scene, DrivePath path, double stopAt, double maxSpeed)
+    /// <param name="dangerAt">Where along it something that moves would be in the way.</param>
+    public Trajectory For(Scene scene, DrivePath path, double stopAt, double maxSpeed, double dangerAt = double.PositiveInfinity)
     {
+        var usable = Math.Clamp(dangerAt, 0, path.Length);
         var limit = Math.Min(path.Gear == Gear.Reverse ? settings.Reverse : double.PositiveInfinity, Math.Min(maxSpeed, scene.Course.SpeedLimit));
 
         // Slow enough to stop well within sight, so that a clear road is driven at a steady speed and not on the final ramp.
@@ -56,7 +58,7 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
             var distance = path.Distances[i];
             var local = Math.Min(limit, Math.Min(SteeringLimit(path, i, steeringReach), ClearanceLimit(scene, path.Points[i])));
             next = (Math.Min(local, Approach(next.Speed, braking, next.Distance - distance)), distance);
-            speeds[i] = Math.Min(next.Speed, Math.Min(Approach(0, braking, stopAt - distance), Approach(0, firmBraking, path.Length - distance)));
+            speeds[i] = Math.Min(next.Speed, Math.Min(Approach(0, braking, stopAt - distance), Approach(0, firmBraking, usable - distance)));
         }
 
         var byPresentSteering = Math.Sqrt(SteeringAllowance * settings.LateralAcceleration / Math.Abs(vehicle.CurvatureAt(scene.Ego.Steer)));
@@ -65,8 +67,12 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
             speeds[i] = Math.Min(speeds[i], byPresentSteering);
         }
 
-        return new(path, speeds, Math.Clamp(stopAt, 0, path.Length));
+        return new(path, speeds, Math.Clamp(stopAt, 0, usable)) { DangerAt = usable };
     }
+
+    /// <summary>The speed that the road itself allows at a station.</summary>
+    public double CruiseAt(Scene scene, double station) =>
+        BendSpeeds.At(scene.Road!.Route, station, scene.Course.SpeedLimit, 2 * vehicle.Length, settings.LateralAcceleration, braking);
 
     /// <summary>v = √(v₀² + 2 a s).</summary>
     private static double Approach(double endSpeed, double braking, double distance) =>
