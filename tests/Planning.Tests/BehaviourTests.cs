@@ -60,7 +60,7 @@ public class BehaviourTests
     [InlineData(SignalColour.Yellow, 7.6, 0, null)]
     [InlineData(SignalColour.Unknown, 0, 0, "the light's colour is unknown, and taken as red")]
     [InlineData(SignalColour.Green, 0, 1, "the light's colour is unknown, and taken as red")]
-    internal void It_stops_for_all_but_a_fresh_green_or_a_yellow_that_comes_too_late(SignalColour colour, double from, double age, string reason)
+    internal void It_stops_for_all_but_a_fresh_green_or_a_yellow_that_comes_too_late(SignalColour colour, double from, double age, string? reason)
     {
         SignalSample[] Light(double time) => time < from || time > 20 ? [new(time, 0, 0, SignalColour.Green)] : [new(time - age, 0, 0, colour)];
 

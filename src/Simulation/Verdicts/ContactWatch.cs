@@ -25,7 +25,7 @@ internal sealed class ContactWatch(Scenario scenario)
         Clearance = Referee.ClearanceCap;
         foreach (var solid in world.Present)
         {
-            if (solid.Pose.Position.DistanceTo(centre) - solid.Reach - bodyReach > Clearance || solid.Script.Base > scenario.Vehicle.Height)
+            if (solid.Pose.Position.DistanceTo(centre) - solid.Reach - bodyReach > Clearance || solid.Script.Bottom > scenario.Vehicle.Height)
             {
                 continue;
             }
