@@ -112,6 +112,21 @@ public class BehaviourTests
     }
 
     [Fact]
+    public void A_pass_is_given_up_for_a_vehicle_that_shows_late_and_has_no_velocity_yet()
+    {
+        Obstacle[] Truth(double time) => [Car(Road, 55, 0, 1.6, time), Car(Road, 150, 3.5, -6, time)];
+        Obstacle[] Seen(double time) => time < 7.6 ? Truth(time)[..1]
+            : time < 9.4 ? [Truth(time)[0], Truth(time)[1] with { Velocity = default, FirstSeen = 7.6, LastSeen = time }]
+            : Truth(time);
+
+        var drive = new IdealDrive(On(Roads.Straight(200), 9.4)) { Seen = Seen, Start = new(-8, 0, 0) }.Run(30);
+
+        Assert.Equal([Behaviour.Overtake, Behaviour.Follow, Behaviour.Overtake], drive.Cycles.Select(cycle => cycle.Plan.Behaviour)
+            .Where(state => state is Behaviour.Overtake or Behaviour.Follow).Aggregate(new List<Behaviour>(), (runs, next) => runs is [.., var last] && last == next ? runs : [.. runs, next]));
+        Assert.InRange(LeastGap(drive, Truth), 0.8, 3);
+    }
+
+    [Fact]
     public void With_no_room_to_pass_it_follows_at_a_steady_gap()
     {
         var lane = Roads.Straight(200, left: 1.75, right: 1.75);

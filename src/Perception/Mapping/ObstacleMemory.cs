@@ -32,7 +32,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
 
     private readonly List<Mark> marks = [];
     private readonly Dictionary<long, int> indexOfCell = [];
-    private readonly Dictionary<int, (int Marks, int Empty, int Occupied)> tallies = [];
+    private readonly Dictionary<int, (int Marks, int Empty, int EmptyAgain, int Occupied)> tallies = [];
     private readonly HashSet<int> movingTracks = [];
 
     public Span<Mark> Marks => CollectionsMarshal.AsSpan(marks);
@@ -57,7 +57,10 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
         for (var i = marks.Count - 1; i >= 0; i--)
         {
             ref var mark = ref Marks[i];
-            mark.Misses += mark.Evidence == Evidence.Empty || (mark.Evidence == Evidence.Skirted && HasGone(mark.ObstacleId)) ? 1 : 0;
+            var follows = (mark.Evidence == Evidence.Skirted || mark.Spot.Low > Grounded) && HasGone(mark.ObstacleId);
+
+            // The marks that show an obstacle has gone take the proof with them, so the rest must go in the same sweep.
+            mark.Misses += follows && tallies[mark.ObstacleId].EmptyAgain > 0 ? MissesToClear : follows || mark.Evidence == Evidence.Empty ? 1 : 0;
             if (IsSpent(mark, path))
             {
                 RemoveAt(i);
@@ -127,6 +130,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
             ref var tally = ref CollectionsMarshal.GetValueRefOrAddDefault(tallies, mark.ObstacleId, out _);
             tally.Marks++;
             tally.Empty += mark.Evidence == Evidence.Empty ? 1 : 0;
+            tally.EmptyAgain += mark.Evidence == Evidence.Empty && mark.Misses > 0 ? 1 : 0;
             tally.Occupied += mark.Evidence == Evidence.Occupied ? 1 : 0;
         }
     }

@@ -70,7 +70,9 @@ internal sealed class BehaviourLayer
         {
             var encounters = new Encounters(settings, scene, unheld.Path, new(unheld, Math.Abs(scene.Ego.Speed), Pace.Acceleration(scene)));
             holds.AddRange(movers.Select(mover => encounters.With(mover.Obstacle, mover.OnRoad))
-                .Select(hold => hold?.Behaviour == Behaviour.Follow && whyNotPass is not null ? hold with { Reason = $"{hold.Reason}; {whyNotPass}" } : hold));
+                .Select(hold => hold?.Behaviour != Behaviour.Follow ? hold
+                    : mission.Overtaking ? hold with { Behaviour = Behaviour.Overtake, Reason = null }
+                    : whyNotPass is null ? hold : hold with { Reason = $"{hold.Reason}; {whyNotPass}" }));
         }
 
         return [.. holds.OfType<Hold>()];

@@ -40,7 +40,7 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, IReadO
         var regions = group.SelectMany(RegionOf).ToList();
         var gap = group[0].Rear - Nose;
         var closing = Math.Max(0, scene.Ego.Speed - group[0].Speed);
-        var canFallBack = gap > closing * 0.3 + closing * closing / scene.Vehicle.MaxBraking + length * (0.5 + Math.Abs(road.Car.Offset) / width);
+        var canFallBack = gap > closing * 0.3 + closing * closing / (1.5 * scene.Vehicle.MaxBraking) + length * (0.4 + 0.7 * Math.Abs(road.Car.Offset) / width);
         var committed = gap < 0 || (mission.Overtaking && !canFallBack);
         var whyNot = committed ? null : WhyNot(group, regions, slack: mission.Overtaking ? 0 : 1);
         mission = mission with { Overtaking = whyNot is null };
@@ -67,9 +67,21 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, IReadO
         var standing = occupants.Where(other => !other.Obstacle.IsMoving).Concat(regions.Select(region => Occupant.Of(region, road, length)).OfType<Occupant>());
         return backIn > road.EndStation ? "the route ends too soon to pass"
             : scene.Course.Signals.Concat(scene.Course.Stops.Select(stop => stop.Line)).Any(Crosses) ? "no passing before a stop line"
-            : occupants.Any(IsTooSoon) ? "oncoming traffic"
+            : occupants.Select(AtWorst).Any(IsTooSoon) ? "oncoming traffic"
             : Blockage.First(scene, [.. standing], room: (0.35 + 0.1 * slack) * width)?.Station < backIn ? "no room to pass"
             : null;
+    }
+
+    /// <summary>Far off, a velocity takes a second or two to show. Until then, a vehicle in the other lane is taken to be coming at the speed limit.</summary>
+    private Occupant AtWorst(Occupant other)
+    {
+        const double ProvenAfter = 2;
+        var (thing, unseen) = (other.Obstacle, scene.Ego.CaptureTime - other.Obstacle.LastSeen);
+        var (widths, speed) = (road.Route.At(other.Rear), -scene.Course.SpeedLimit);
+        var unproven = !thing.IsMoving && thing.LastSeen - thing.FirstSeen < ProvenAfter && unseen < ProvenAfter && other.Rear > Nose + 5 * length;
+        return unproven && other.Overlaps(-widths.Right, widths.Left, -width / 4) && !other.Overlaps(-width / 2, width / 2, 0)
+            ? other with { Rear = other.Rear + speed * unseen, Speed = speed, KeepsLane = true }
+            : other;
     }
 
     private IEnumerable<Obstacle> RegionOf(Occupant other)
