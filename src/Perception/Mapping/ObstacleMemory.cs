@@ -27,7 +27,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     /// <summary>Something that proves to move made its marks in passing, unless they were hit for longer than this many seconds.</summary>
     private const double PassingTime = 1.5;
 
-    /// <summary>When this share of an obstacle is seen empty and none of it is hit, it has gone as a whole.</summary>
+    /// <summary>When this share of an obstacle is seen empty and next to none of it is hit, it has gone as a whole.</summary>
     private const double GoneShare = 0.2;
 
     private readonly List<Mark> marks = [];
@@ -57,7 +57,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
         for (var i = marks.Count - 1; i >= 0; i--)
         {
             ref var mark = ref Marks[i];
-            var follows = (mark.Evidence == Evidence.Skirted || mark.Spot.Low > Grounded) && HasGone(mark.ObstacleId);
+            var follows = (mark.Evidence == Evidence.Skirted || (mark.Spot.Low > Grounded && mark.LastSeen < path.Time)) && HasGone(mark.ObstacleId);
 
             // The marks that show an obstacle has gone take the proof with them, so the rest must go in the same sweep.
             mark.Misses += follows && tallies[mark.ObstacleId].EmptyAgain > 0 ? MissesToClear : follows || mark.Evidence == Evidence.Empty ? 1 : 0;
@@ -136,7 +136,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     }
 
     /// <summary>The marks on top of a bar are too thin for a beam ever to pass through; they go when its face does.</summary>
-    private bool HasGone(int obstacleId) => tallies[obstacleId] is { Occupied: 0 } tally && tally.Empty >= GoneShare * tally.Marks;
+    private bool HasGone(int obstacleId) => tallies[obstacleId] is var tally && tally.Empty >= Math.Max(GoneShare * tally.Marks, 10 * tally.Occupied);
 
     private bool IsSpent(in Mark mark, SensorPath path) =>
         mark.Misses >= MissesToClear
