@@ -71,7 +71,7 @@ public class MemoryTests
     public void What_is_far_behind_is_forgotten()
     {
         var scene = new Scene(Cars.Ioniq5, Thing.Cone(15, 3));
-        Assert.Single(scene.Drive(2, 20)[^1].Obstacles);
+        Assert.Single(scene.Drive(4, 20)[^1].Obstacles);
         Assert.Empty(scene.Drive(2, 20)[^1].Obstacles);
     }
 

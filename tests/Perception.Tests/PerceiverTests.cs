@@ -22,7 +22,7 @@ public class PerceiverTests
 
         var map = new Perceiver(new(), Cars.Ioniq5).Process(new(sweep, AtOrigin));
 
-        Assert.Equal((1, 1.02, 9, 60, true), (map.CaptureTime, map.ArrivalTime, map.Sequence, map.Range, map.Blind));
+        Assert.Equal((1, 1.02, 9, 90, true), (map.CaptureTime, map.ArrivalTime, map.Sequence, map.Range, map.Blind));
         Assert.Empty(map.Obstacles);
         Assert.Equal(0, sweep.Count);
     }

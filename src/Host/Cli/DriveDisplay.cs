@@ -25,7 +25,7 @@ internal static class DriveDisplay
                 {
                     var (referee, time) = (world.Referee, world.Simulator.Time);
                     bar.Value = Math.Min(0.999, referee.RouteLength > 0 ? referee.Progress / referee.RouteLength : time / world.Scenario.TimeLimit);
-                    bar.Description = Markup.Escape($"{time,6:0.0} s {world.Simulator.State.Speed * 3.6,4:0} km/h  {note.Planner}  {note.Reason}");
+                    bar.Description = Markup.Escape($"{time,6:0.0} s {world.Simulator.State.Speed * 3.6,4:0} km/h  {note.Planner}  {note.Reason ?? note.Behaviour?.ToString().ToLowerInvariant()}");
                 });
             });
     }
@@ -39,7 +39,13 @@ internal static class DriveDisplay
             $"  clearance  {summary.MinClearance:0.00} m at least; {summary.Collisions} collisions",
             $"  off route  {summary.RmsError:0.00} m RMS",
         ];
-        if (summary.Restarts > 0)
+        if (summary.Missions.Count > 0)
+        {
+            lines.Add($"  missions   {string.Join(", ", summary.Missions.Select(mission => mission.Name + (mission.Passed ? "" : " (FAILED)")).Distinct())}");
+        }
+
+        lines.AddRange(summary.Events.Where(happened => happened.Kind is "swap" or "restart" or "failover").Take(4).Select(happened => $"  at {happened.Time,5:0.0} s {Printable(happened.Text)}"));
+        if (summary.Restarts > 4)
         {
             lines.Add($"  restarts   {summary.Restarts}");
         }

@@ -14,7 +14,7 @@ internal static class ScenarioSource
         var context = ContextFor(settings, routePath, warn);
         var scenario = scenarioPath is not null ? ScenarioReader.Read(scenarioPath, context)
             : routePath is not null ? Scenario.ForRoute(routePath, context)
-            : ScenarioReader.Parse(Resources.Text("demo.json"), "the demonstration", ".", context);
+            : Demonstration(context, settings);
         foreach (var scripted in scenario.Events)
         {
             try
@@ -33,6 +33,13 @@ internal static class ScenarioSource
     /// <summary>A scenario that is part of the program.</summary>
     public static Scenario Parse(string text, string name, TillerSettings settings) =>
         ScenarioReader.Parse(text, name, ".", ContextFor(settings, null, _ => { }) with { RouteFile = new() });
+
+    /// <summary>Whoever names a planner wants to see that one, so then the script's swaps are left out.</summary>
+    private static Scenario Demonstration(ScenarioContext context, TillerSettings settings)
+    {
+        var demonstration = ScenarioReader.Parse(Resources.Text("demo.json"), "the demonstration", ".", context);
+        return settings.Planning.Planner is null ? demonstration : demonstration with { Events = [.. demonstration.Events.Where(scripted => scripted.Kind != EventKind.Swap)] };
+    }
 
     private static ScenarioContext ContextFor(TillerSettings settings, string? routePath, Action<string> warn) =>
         new()

@@ -193,6 +193,7 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
             RmsError = referee.RmsError,
             Restarts = events.Restarts,
             Events = [.. events.Snapshot().Select(happened => happened with { Time = Math.Max(0, happened.Time - origin) })],
+            Missions = World.Missions.Results(verdict.Passed),
             LatencyMs = status.LatencyMs,
         };
     }

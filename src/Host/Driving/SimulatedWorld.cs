@@ -22,6 +22,8 @@ internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settin
 
     public Referee Referee { get; } = new(scenario);
 
+    public MissionLog Missions { get; } = new(new(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin));
+
     public double Distance { get; private set; }
 
     public bool Over => Referee.Verdict is not null;
@@ -48,14 +50,16 @@ internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settin
     {
         Referee.Observe(Simulator, note.Planner);
         var state = Simulator.State;
-        output?.Add(new(Simulator.Time, state.Pose, state.Speed, state.Steer, note.Planner)
+        DriveSample sample = new(Simulator.Time, state.Pose, state.Speed, state.Steer, note.Planner)
         {
             TargetSpeed = note.TargetSpeed,
             Error = scenario.Course.Route is null ? null : Referee.Offset,
             Clearance = Referee.Clearance,
             Reason = note.Reason,
             Behaviour = note.Behaviour is { } behaviour ? Configuration.SettingsBinder.KeyOf(behaviour.ToString()) : null,
-        });
+        };
+        output?.Add(sample);
+        Missions.Add(sample);
         if (ticks++ % TicksPerObstacleRecord == 0)
         {
             output?.AddObstacles(Simulator.Time, Simulator.ObstacleOutlines());

@@ -45,6 +45,8 @@ internal sealed record DriveSummary
 
     public IReadOnlyList<DriveEvent> Events { get; init; } = [];
 
+    public IReadOnlyList<MissionResult> Missions { get; init; } = [];
+
     /// <summary>Measured in real time only.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public LatencyMs? LatencyMs { get; init; }

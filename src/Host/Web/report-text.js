@@ -28,10 +28,29 @@ export function showEvents({ summary, obstaclesUntil }, seek) {
   const events = [...summary.events, ...overflow].sort((a, b) => a.time - b.time);
   byId("no-events").hidden = events.length > 0;
   for (const { time, kind, text } of events) {
-    const button = element("button", "", quantity(time, 2, "s"));
-    button.onclick = () => seek(time);
-    byId("events").append(element("li", "", button, element("b", "", kind), element("span", "", text)));
+    byId("events").append(element("li", "", timeButton(time, seek), element("b", "", kind), element("span", "", text)));
   }
+}
+
+/** @param {Summary} summary @param {(time: number) => void} seek */
+export function showMissions({ missions }, seek) {
+  byId("missions-card").hidden = missions.length === 0;
+  for (const { name, from, to, passed, waited, minClearance } of missions) {
+    const figures = [
+      `took ${quantity(to - from, 1, "s")}`,
+      waited > 0.5 && `waited ${quantity(waited, 1, "s")}`,
+      minClearance !== null && minClearance < 3 && `came within ${quantity(minClearance, 2, "m")}`,
+    ];
+    const result = element("span", passed ? "" : "failed", passed ? "passed" : "failed");
+    byId("missions").append(element("li", "", timeButton(from, seek), element("b", "", name), result, element("span", "quiet", figures.filter(Boolean).join(", "))));
+  }
+}
+
+/** @param {number} time @param {(time: number) => void} seek */
+function timeButton(time, seek) {
+  const button = element("button", "", quantity(time, 2, "s"));
+  button.onclick = () => seek(time);
+  return button;
 }
 
 /** Where the car was at a sample, in the user's coordinates, and what it was doing. @param {Drive} drive @param {number} index */

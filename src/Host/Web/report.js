@@ -6,7 +6,8 @@ import { watchKeys } from "./gestures.js";
 import { clamp, extent, indexAt } from "./numbers.js";
 import { Plot } from "./plot.js";
 import { ReportMap } from "./report-map.js";
-import { showEvents, showMoment, showSummary } from "./report-text.js";
+import { showEvents, showMissions, showMoment, showSummary } from "./report-text.js";
+import { Timeline } from "./timeline.js";
 
 /** @type {Drive} */
 const drive = JSON.parse(byId("drive").textContent ?? "");
@@ -16,6 +17,7 @@ const marks = summary.events.map((event) => event.time);
 const panel = byId("plots");
 
 const map = new ReportMap(drive, seek);
+const timeline = new Timeline(panel, series.states, end);
 const plots = [
   { title: "Speed", unit: "m/s", decimals: 2, leastSpan: 0.5, values: series.speed, target: series.targetSpeed },
   { title: "Steering", unit: "°", note: "left positive", decimals: 1, leastSpan: 4, values: series.steer.map((steer) => (steer * 180) / Math.PI) },
@@ -29,6 +31,7 @@ function show(sample) {
   if (series.time.length === 0) return;
   index = clamp(sample, 0, series.time.length - 1);
   map.show(index);
+  timeline.show(series.time[index]);
   for (const { plot, data } of plots) plot.show(data, series.time[index]);
   showMoment(drive, index);
 }
@@ -57,5 +60,6 @@ watchKeys(panel, {
   End: () => show(Infinity),
 });
 showSummary(summary);
+showMissions(summary, seek);
 showEvents(drive, seek);
 show(firstSample());

@@ -42,6 +42,7 @@
  * @property {number} duration
  * @property {number} distance
  * @property {number} collisions
+ * @property {{name: string, from: number, to: number, passed: boolean, waited: number, minClearance: number?}[]} missions
  * @property {number?} minClearance
  * @property {number?} rmsError
  * @property {number} restarts
