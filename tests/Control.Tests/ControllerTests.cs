@@ -103,8 +103,9 @@ public class ControllerTests
     [Fact]
     public void On_a_climb_it_holds_the_brake_and_does_not_roll_back()
     {
-        var rig = new Rig(Cars.Ioniq5) { Grade = 0.12, Ego = new(0, 0, default, 4) }.Run(PlanFor(Straight, 4, stopAt: 20), 15);
+        var rig = new Rig(Cars.Ioniq5) { Grade = 0.12, Ego = new(0, 0, default, 4) }.Run(PlanFor(Straight, 4, stopAt: 20), 40);
 
+        Assert.Equal(0, rig.Ego.Speed);
         Assert.InRange(rig.Log.Max(entry => entry.Ego.Pose.Position.X) - rig.Ego.Pose.Position.X, 0, 0.03);
         Assert.Equal(20, rig.Ego.Pose.Position.X, 0.3);
     }
