@@ -138,12 +138,14 @@ public class BehaviourTests
         Assert.InRange(30 + 3 * ego.CaptureTime - 2.25 - Bumper(ego), 8, 11);
     }
 
-    [Fact]
-    public void Behind_a_parked_car_it_waits_for_oncoming_traffic()
+    [Theory]
+    [InlineData(double.PositiveInfinity)]
+    [InlineData(4)]
+    public void Behind_a_parked_car_it_waits_for_oncoming_traffic_even_once_that_is_hidden(double hiddenFrom)
     {
         Obstacle[] Traffic(double time) => [Road.Box(60, 0, 4.5, 1.8), Car(Road, 120, 3.5, -7, time)];
 
-        var drive = new IdealDrive(On(Road)) { Seen = Traffic }.Run();
+        var drive = new IdealDrive(On(Road)) { Seen = time => time < hiddenFrom ? Traffic(time) : Traffic(time)[..1] }.Run();
 
         Assert.True(drive.Last.Finished);
         Assert.Contains(drive.Cycles, cycle => cycle.Plan.Behaviour == Behaviour.Oncoming);

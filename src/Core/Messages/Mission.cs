@@ -45,4 +45,14 @@ internal sealed record Mission
 
     /// <summary>Where it is along that; null while it is still backing up.</summary>
     public double? DetourStation { get; init; }
+
+    public GivingWay? GivingWay { get; init; }
 }
+
+/// <summary>A wait for oncoming traffic, before something that stands in the car's lane.</summary>
+/// <param name="Until">When the traffic will have passed.</param>
+/// <param name="Station">Where the thing begins.</param>
+/// <param name="BackIn">Where the car would be back in its lane.</param>
+/// <param name="Right">The offset of the traffic's right edge.</param>
+/// <param name="Left">And of its left edge.</param>
+internal sealed record GivingWay(double Until, double Station, double BackIn, double Right, double Left);

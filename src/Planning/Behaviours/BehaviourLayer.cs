@@ -45,6 +45,15 @@ internal sealed class BehaviourLayer
             (var regions, whyNotPass) = new Overtaking(settings, scene, [.. movers.Select(mover => mover.OnRoad).OfType<Occupant>(), .. Standing.Value], cruiseAt).Decide(ref mission);
             ToSteerRound = [.. ToSteerRound, .. regions];
         }
+
+        // What stands in the lane often hides the vehicle that is waited for, so the wait outlasts the sight of it.
+        var givingWay = movers.Where(mover => mover.OnRoad?.IsOncoming == true).Select(mover => Narrows.Ahead(scene, Standing.Value, mover.OnRoad!, cruiseAt))
+            .MaxBy(place => place?.Until) ?? mission.GivingWay;
+        mission = mission with { GivingWay = givingWay?.Until > scene.Ego.CaptureTime && givingWay.Station > scene.Road.Car.Station ? givingWay : null };
+        if (mission.GivingWay is not null && Standing.Value is [var any, ..])
+        {
+            ToSteerRound = [.. ToSteerRound, .. Narrows.Taken(scene, mission.GivingWay, any)];
+        }
     }
 
     /// <summary>What stands still, and the road that a vehicle which is being passed will take up.</summary>
@@ -75,6 +84,7 @@ internal sealed class BehaviourLayer
                     : whyNotPass is null ? hold : hold with { Reason = $"{hold.Reason}; {whyNotPass}" }));
         }
 
+        holds.Add(mission.GivingWay is { } place && scene.Road is not null ? Narrows.Wait(scene, place) : null);
         return [.. holds.OfType<Hold>()];
     }
 

@@ -8,6 +8,7 @@ public class AcceptanceTests
     [InlineData("road/keep-out")]
     [InlineData("road/slalom")]
     [InlineData("road/rectangle-clockwise")]
+    [InlineData("missions/challenge")]
     [InlineData("faults/crash-localisation")]
     [InlineData("faults/silent-lidar")]
     public Task The_judge_and_the_product_both_pass(string scenario) => Judge.Passes(scenario);
