@@ -7,7 +7,7 @@ namespace PlugIn;
 public sealed class LanePlanner : IPlanner
 {
     private const double Step = 0.5, Horizon = 30, Room = 0.5;
-    private static readonly double[] Offsets = [0, 1, -1, 2, -2, 3, -3, 3.75];
+    private static readonly double[] Offsets = [0, 0.5, -0.5, 1, -1, 1.5, -1.5, 2, -2, 2.5, -2.5, 3, -3, 3.75];
 
     public Proposal Plan(Scene scene)
     {
@@ -16,12 +16,9 @@ public sealed class LanePlanner : IPlanner
             return new(null, "this planner needs a route");
         }
 
-        var paths = Offsets.Select(offset => Toward(offset, scene, road)).ToList();
-        var free = paths.Find(path => scene.Space.Follow(path).Obstruction == Obstruction.None
-            && path.Points.All(point => scene.Space.Clearance(point.Pose, Room) >= Room));
-
         // If none is free, offer the one that goes furthest. Tiller stops the car short of what blocks it.
-        return new(free ?? paths.MaxBy(path => scene.Space.Follow(path).Length));
+        return new(Offsets.Select(offset => Toward(offset, scene, road))
+            .MaxBy(path => path.Points.TakeWhile(point => scene.Space.Clearance(point.Pose, Room) >= Room && scene.Space.IsDrivable(point.Pose)).Count()));
     }
 
     /// <summary>Drives an imaginary car that chases a point in the lane, so the path is one that a car can steer.</summary>

@@ -105,6 +105,7 @@ internal sealed class BehaviourLayer
         return strictest switch
         {
             _ when Allows(strictest) > scene.Course.SpeedLimit => (Unheld(safe.Path), null),
+            { Behaviour: Behaviour.Blocked } when mission.GivingWay is not null => (Behaviour.Oncoming, "waiting for oncoming traffic"),
             { Behaviour: Behaviour.Blocked } when scene.Road is not null && Shut() is { IsBar: true } => (Behaviour.Barrier, "a bar is across the road"),
             _ => (strictest.Behaviour, strictest.Reason),
         };
