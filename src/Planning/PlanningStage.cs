@@ -52,14 +52,17 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         // Where are we, and on which road?
         var (ego, progress, mission) = (input.Ego, last?.Progress, last?.Mission ?? new());
         var road = navigator.Road(ego.Pose, ref progress, ref mission);
-        var routeDone = road is null || progress.RouteDone || (road.EndStation - road.Car.Station < vehicle.Wheelbase / 4 && IsStanding(ego));
+        var lost = road is not null && !progress.RouteDone && (last is null || progress.Lost || ego.Manual) && RouteProgress.IsFarFrom(road, ego.Pose, vehicle);
+        var routeDone = road is null || progress.RouteDone || (!lost && road.EndStation - road.Car.Station < vehicle.Wheelbase / 4 && IsStanding(ego));
         var seen = SceneOf(input, road, toGoal: routeDone && course.Goal is not null);
 
         // What is to be steered round, and which way?
         var layer = new BehaviourLayer(settings.Behaviour, seen, navigator, mission, station => profile.CruiseAt(seen, station));
         var scene = layer.ToSteerRound == seen.Obstacles ? seen : Among(seen, road, layer.ToSteerRound);
         var planner = road is not null && scene.Road is null ? afterRoute : chosen;
-        var proposal = input.Map.Blind ? new(null, "the LiDAR sees nothing ahead") : layer.BackingUp ?? planner.Plan(scene, planner == chosen ? input.Swap : null);
+        var proposal = lost ? new(null, "the car is far from the route, or faces away from it")
+            : input.Map.Blind ? new(null, "the LiDAR sees nothing ahead")
+            : layer.BackingUp ?? planner.Plan(scene, planner == chosen ? input.Swap : null);
 
         // Is that safe, what holds us, and how fast?
         var safe = CheckedPath.Of(proposal, scene, settings.StopGapFor(vehicle));
@@ -76,7 +79,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
 
         var finished = routeDone && IsStanding(ego) && (course.Goal is not { } goal || IsAt(goal, ego.Pose));
         var (behaviour, reason) = finished ? (Behaviour.Finished, safe.Reason) : layer.Explain(safe, holds);
-        return last = new(input.Map.CaptureTime, (last?.Sequence ?? 0) + 1, planner.Choice.Planner, trajectory, progress with { RouteDone = routeDone })
+        return last = new(input.Map.CaptureTime, (last?.Sequence ?? 0) + 1, planner.Choice.Planner, trajectory, progress with { RouteDone = routeDone, Lost = lost })
         {
             ArrivalTime = input.Map.ArrivalTime,
             Choice = chosen.Choice,

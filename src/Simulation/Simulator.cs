@@ -7,6 +7,11 @@ using Tiller.Simulation.Sensing;
 
 namespace Tiller.Simulation;
 
+/// <summary>How a simulator that stands in for another is set up.</summary>
+/// <param name="Frame">Where on Earth the scenario's local frame lies.</param>
+/// <param name="InstantTurns">The LiDAR renders each turn at one instant and sends it in a burst, as MORAI's does.</param>
+internal sealed record Setting(MapFrame Frame, bool InstantTurns);
+
 /// <summary>A vehicle, its sensors and a scenario's obstacles. Call <see cref="Sense"/> and <see cref="Step"/> in turn, from one thread.</summary>
 internal sealed class Simulator
 {
@@ -23,12 +28,13 @@ internal sealed class Simulator
     private Pose previousPose;
     private long tick, signalSequence;
 
-    public Simulator(Scenario scenario, SimulatorSettings settings, int seed)
+    public Simulator(Scenario scenario, SimulatorSettings settings, int seed, Setting? setting = null)
     {
+        Frame = setting?.Frame ?? Frame;
         signals = scenario.Signals;
         vehicle = new(scenario.Vehicle, settings, scenario.Start);
         world = new(scenario.Obstacles);
-        lidar = Lidar.For(scenario.Vehicle.Lidar, scenario.Noise.Lidar, new(seed, RandomUse.Lidar));
+        lidar = Lidar.For(scenario.Vehicle.Lidar, scenario.Noise.Lidar, new(seed, RandomUse.Lidar), setting?.InstantTurns == true);
         gps = new(Frame, scenario.Noise.Gps, new(seed, RandomUse.Gps));
         motion = new(scenario.Vehicle, settings, scenario.Noise, seed);
         faults = new(new(seed, RandomUse.Faults));

@@ -33,6 +33,9 @@ internal sealed record Progress(double Station, double EndStation)
 {
     /// <summary>The car has come to rest at the route's end, so what is left is the goal, if there is one.</summary>
     public bool RouteDone { get; init; }
+
+    /// <summary>The car is too far from the route to set off, so its station is still only a guess.</summary>
+    public bool Lost { get; init; }
 }
 
 /// <summary>Asks for another planner.</summary>

@@ -47,6 +47,9 @@ internal sealed record SignalSample(double CaptureTime, long Sequence, int Signa
     public const int Nearest = -1;
 }
 
+/// <summary>A simulator's own list of obstacles, in place of perception's.</summary>
+internal sealed record ObjectList(ObstacleMap Map) : IInput;
+
 /// <summary>The 50 Hz beat that runs localisation and control.</summary>
 internal sealed record Tick(double Time) : IInput
 {

@@ -17,6 +17,9 @@ internal static class CommandLine
         {
             DriveCommand.Create(),
             CampaignCommand.Create(),
+            RunCommand.Create(),
+            CheckCommand.Create(),
+            SimCommand.Create(),
             PerceiveCommand.Create(),
             ConvertCommand.Create(),
             RouteCommand.Create(),

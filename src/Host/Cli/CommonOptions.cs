@@ -16,6 +16,12 @@ internal static class CommonOptions
 
     public static Option<string> Faults { get; } = new Option<string>("--faults") { Description = "Add faults drawn from the seed." }.AcceptOnlyFromAmong("random");
 
+    public static Option<string> Link { get; } = new("--link") { Description = "What to talk to, in place of tiller.link.", HelpName = "morai|erp42" };
+
+    public static Option<int> Seed { get; } = new("--seed") { Description = "Seeds the sensors' noise and any random faults.", DefaultValueFactory = _ => 1, HelpName = "N" };
+
+    public static Option<string> Out { get; } = new("--out") { Description = "Where the trace, the summary and the report go.", DefaultValueFactory = _ => "out", HelpName = "DIR" };
+
     private static Option<string> Vehicle { get; } = new("--vehicle") { Description = "ioniq5, erp42, automata, tpcap, or one of your own.", HelpName = "NAME" };
 
     private static Option<string[]> Config { get; } = new("--config") { Description = "A HOCON file to lay over the defaults. Repeatable.", HelpName = "FILE" };
@@ -35,7 +41,7 @@ internal static class CommonOptions
     {
         var layers = (parsed.GetValue(Config) ?? []).SelectMany(path => ConfigSource.FromFile(path)).ToList();
         layers.AddRange((parsed.GetValue(Set) ?? []).Select(assignment => ConfigSource.FromAssignment(assignment)));
-        foreach (var (option, key) in ((Option<string>, string)[])[(Vehicle, "tiller.vehicle"), (Planner, "tiller.planning.planner"), (Tracker, "tiller.control.tracker")])
+        foreach (var (option, key) in ((Option<string>, string)[])[(Vehicle, "tiller.vehicle"), (Planner, "tiller.planning.planner"), (Tracker, "tiller.control.tracker"), (Link, "tiller.link")])
         {
             if ((parsed.GetValue(option) ?? (option == Planner ? planner : null)) is { } name)
             {

@@ -1,5 +1,8 @@
+using Tiller.Core.Geodesy;
 using Tiller.Host.Configuration;
+using Tiller.Host.Output;
 using Tiller.Host.Pipeline;
+using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Host.Cli;
 
@@ -7,15 +10,20 @@ namespace Tiller.Host.Cli;
 internal static class CourseSource
 {
     /// <param name="path">A scenario file, of which only what a car may know is used, or a bare route.</param>
+    /// <param name="otherRoute">A route file in place of the scenario's own.</param>
     /// <param name="settings">Gives the map, and the vehicle for a bare route.</param>
     /// <param name="warn">Takes warnings about the route.</param>
-    public static StackSetup Load(string path, TillerSettings settings, Action<string> warn)
+    public static (StackSetup Setup, DriveHeader Header) Load(string path, string? otherRoute, TillerSettings settings, Action<string> warn)
     {
         var isScenario = Path.GetExtension(path).StartsWith(".json", StringComparison.OrdinalIgnoreCase);
-        var scenario = ScenarioSource.Load(isScenario ? path : null, isScenario ? null : path, settings, warn);
+        var scenario = ScenarioSource.Load(isScenario ? path : null, isScenario ? otherRoute : path, settings, warn);
+        return (new(settings, scenario.Vehicle, scenario.Course, FrameOf(scenario, settings)), new(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin));
+    }
 
-        // The scenario has taken a local origin off its coordinates, so the map takes it off the fixes.
+    /// <summary>The scenario has taken a local origin off its coordinates, so the map takes it off the fixes.</summary>
+    public static MapFrame FrameOf(Scenario scenario, TillerSettings settings)
+    {
         var map = scenario.RouteFrame ?? settings.Frame;
-        return new(settings, scenario.Vehicle, scenario.Course, map with { Origin = map.Origin + scenario.Origin });
+        return map with { Origin = map.Origin + scenario.Origin };
     }
 }

@@ -10,8 +10,7 @@ internal static class DriveCommand
     {
         var file = new Argument<string?>("scenario") { Description = "A scenario file. Without one, and without --route, the demonstration.", Arity = ArgumentArity.ZeroOrOne };
         var route = new Option<string>("--route") { Description = "A route file to drive.", HelpName = "FILE" };
-        var seed = new Option<int>("--seed") { Description = "Seeds the sensors' noise and the random faults.", DefaultValueFactory = _ => 1, HelpName = "N" };
-        var folder = new Option<string>("--out") { Description = "Where the trace, the summary and the report go.", DefaultValueFactory = _ => "out", HelpName = "DIR" };
+        var (seed, folder) = (CommonOptions.Seed, CommonOptions.Out);
         var realTime = new Option<bool>("--realtime") { Description = "Keep to the wall clock, and measure latency." };
         var cluster = new Option<bool>("--cluster") { Description = "In real time, with the stages in four processes as on four PCs." };
         var command = new Command("drive", "Drive in the built-in simulator.") { file, route, CommonOptions.Planner, CommonOptions.Tracker, seed, CommonOptions.Faults, folder, realTime, cluster };
@@ -27,10 +26,7 @@ internal static class DriveCommand
                 var drive = new SimulatedDrive(scenario, settings, parsed.GetValue(seed), output) { OnTick = onTick, Warn = CommonOptions.Warn(parsed) };
                 return parsed.GetValue(realTime) || parsed.GetValue(cluster) ? drive.InRealTime(parsed.GetValue(cluster), interrupt) : drive.InLockStep(interrupt);
             });
-            output.Finish(summary);
-            await parsed.InvocationConfiguration.Output.WriteLineAsync(
-                parsed.GetValue(CommonOptions.Json) ? summary.ToJson() : DriveDisplay.Summary(summary, parsed.GetRequiredValue(folder)));
-            return summary.Passed ? ExitCode.Success : ExitCode.Failed;
+            return await DriveDisplay.Conclude(parsed, output, summary);
         });
         return command;
     }

@@ -30,13 +30,22 @@ internal static class DriveDisplay
             });
     }
 
-    public static string Summary(DriveSummary summary, string folder)
+    /// <summary>Writes the drive's files, prints its summary, and gives the exit code.</summary>
+    public static async Task<int> Conclude(System.CommandLine.ParseResult parsed, DriveOutput output, DriveSummary summary)
+    {
+        output.Finish(summary);
+        await parsed.InvocationConfiguration.Output.WriteLineAsync(
+            parsed.GetValue(CommonOptions.Json) ? summary.ToJson() : Summary(summary, parsed.GetRequiredValue(CommonOptions.Out)));
+        return summary.Passed ? ExitCode.Success : ExitCode.Failed;
+    }
+
+    private static string Summary(DriveSummary summary, string folder)
     {
         List<string> lines =
         [
             $"{Printable(summary.Scenario)}: {(summary.Passed ? "passed" : $"FAILED, {summary.Reason}")}",
-            $"  drove      {summary.Distance:0} m in {summary.Duration:0.0} s ({summary.Duration / summary.WallSeconds:0.#} times real time)",
-            $"  clearance  {summary.MinClearance:0.00} m at least; {summary.Collisions} collisions",
+            $"  drove      {summary.Distance:0} m in {summary.Duration:0.0} s" + (summary.Duration / summary.WallSeconds is > 1.1 and var pace ? $" ({pace:0.#} times real time)" : ""),
+            $"  clearance  {(summary.MinClearance is { } least ? $"{least:0.00} m at least" : "not measured")}; {summary.Collisions} collisions",
             $"  off route  {summary.RmsError:0.00} m RMS",
         ];
         if (summary.Missions.Count > 0)

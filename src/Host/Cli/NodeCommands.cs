@@ -4,7 +4,10 @@ using Tiller.Core;
 using Tiller.Host.Cluster;
 using Tiller.Host.Configuration;
 using Tiller.Host.Launching;
+using Tiller.Host.Links;
 using Tiller.Host.Operating;
+using Tiller.Host.Pipeline;
+using Tiller.Sensors.Live;
 
 namespace Tiller.Host.Cli;
 
@@ -21,14 +24,25 @@ internal static class NodeCommands
 
     private static async Task<int> RunNode(ParseResult parsed, CancellationToken interrupt)
     {
-        var (settings, log) = (CommonOptions.Settings(parsed), parsed.InvocationConfiguration.Error);
-        var setup = CourseSource.Load(
-            settings.Node.Course ?? throw new BadInputException("A node needs a course. Set tiller.node.course to a route or scenario file."), settings, CommonOptions.Warn(parsed));
-        await using var launcher = new Launcher(setup, settings.Node.Has(Role.Control) ? _ => { } : null);
+        var (settings, log) = (VehicleLink.WithItsDefaults(CommonOptions.Settings(parsed)), parsed.InvocationConfiguration.Error);
+        var course = settings.Node.Course ?? throw new BadInputException("A node needs a course. Set tiller.node.course to a route or scenario file.");
+        var (setup, journal) = (CourseSource.Load(course, null, settings, CommonOptions.Warn(parsed)).Setup, new Journal(MonotonicClock.SinceBoot));
+        using var link = settings.Node.Has(Role.Control) ? VehicleLink.Open(setup, journal, withLidar: false) : null;
+
+        // In the launcher, so that the standby goes on hearing the LiDAR while this PC's node is restarted.
+        using var relay = new LidarRelay([.. settings.Node.RelayTo.Select(SensorAddress.EndPointOf)]);
+        using var relayed = settings.Node.RelayFrom is not { } from ? null : new Feed("LiDAR", "tiller.node.relay-from", from, journal, packet =>
+        {
+            relay.Send(packet.Bytes);
+            return "";
+        });
+        await using var launcher = new Launcher(setup, link is null ? null : link.Send);
         launcher.Events.Added += happened => log.WriteLine($"{DateTime.Now:HH:mm:ss.fff} {happened.Kind}: {happened.Text}");
+        link?.Connect(launcher, engaged: false);
         await using var server = await OperatorServer.Start(settings, launcher.Status, order => launcher.Obey(order.AllowedOutsideSimulator(settings)));
         launcher.Events.Add("cluster", $"{settings.Node.Name} is starting on {settings.Node.Host}:{settings.Node.Port}");
         await Task.Delay(Timeout.Infinite, interrupt).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        link?.Park();
         return ExitCode.Success;
     }
 

@@ -16,7 +16,7 @@ internal static class OperatorCommands
     {
         yield return Acting(new("status", "Show the nodes, the channels and what the car is doing."), _ => null);
         yield return Acting(new("stop", "Stop the car in its lane, and hold it until resume."), _ => new(OrderKind.Stop));
-        yield return Acting(new("resume", "Lift an operator's stop."), _ => new(OrderKind.Resume));
+        yield return Acting(new("resume", "Lift an operator's stop, or let a real vehicle move off.") { Aliases = { "engage" } }, _ => new(OrderKind.Resume));
         yield return Inject();
         yield return new("swap", "Change a part of the stack while it drives.") { SwapPlanner() };
     }

@@ -26,6 +26,10 @@ internal sealed record NodeSettings
 
     public string Lidar { get; init; } = "udp://127.0.0.1:2368";
 
+    public string? RelayFrom { get; init; }
+
+    public string[] RelayTo { get; init; } = [];
+
     public string? Course { get; init; }
 
     public bool Has(Role role) => Roles.Contains(role);

@@ -16,6 +16,9 @@ internal sealed partial record ConfigSource(string Name, string Hocon, bool IsFi
 
     public Config Config { get; } = Parse(Name, Hocon);
 
+    /// <summary>It follows from another setting, and is not the user's own word.</summary>
+    public bool IsImplied { get; init; }
+
     public static ConfigSource FromText(string name, string hocon) => new(name, hocon, IsFile: false);
 
     /// <summary>A file and all that it includes, weakest first. An include names a path relative to the file.</summary>

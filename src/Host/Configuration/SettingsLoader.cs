@@ -63,6 +63,11 @@ internal static class SettingsLoader
             throw settings.Node.Roles.Length == 0 ? fault("tiller.node.roles", "is empty") : fault("tiller.node.name", "may hold only letters, digits and hyphens");
         }
 
+        if (settings.Morai is { Address: null } or { CommandBytes: not (55 or 59) })
+        {
+            throw settings.Morai.Address is null ? fault("tiller.morai.host", "must be an IP address") : fault("tiller.morai.command-bytes", "must be 55 or 59");
+        }
+
         return TransverseMercator.ForEpsg(settings.Map.Epsg) is null
             ? throw fault("tiller.map.epsg", "is not supported. Use UTM (32601-32660, 32701-32760) or a Korea 2000 grid (5179, 5185-5188)")
             : settings;

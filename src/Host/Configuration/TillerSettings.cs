@@ -6,6 +6,7 @@ using Tiller.Core.Geodesy;
 using Tiller.Core.Routes;
 using Tiller.Core.Vehicles;
 using Tiller.Host.Cluster;
+using Tiller.Host.Links;
 using Tiller.Host.Operating;
 using Tiller.Host.Supervision;
 using Tiller.Perception;
@@ -52,6 +53,12 @@ internal sealed record TillerSettings
 
     public HealthSettings Health { get; init; } = new();
 
+    public LinkKind Link { get; init; }
+
+    public MoraiSettings Morai { get; init; } = new();
+
+    public Erp42Settings Erp42 { get; init; } = new();
+
     public NodeSettings Node { get; init; } = new();
 
     public ClusterSettings Cluster { get; init; } = new();
@@ -92,7 +99,7 @@ internal sealed record TillerSettings
         Slack = Route.Slack,
     };
 
-    public bool UserSets(string path) => Layers.Any(layer => layer.Sets(path));
+    public bool UserSets(string path) => Layers.Any(layer => !layer.IsImplied && layer.Sets(path));
 
     /// <summary>The error for a key, naming the place where the user set it.</summary>
     public BadInputException Fault(string path, string cause) =>

@@ -23,9 +23,9 @@ internal sealed class Rehearsal : IRunningStack
 
     private readonly List<Launcher> launchers = [];
     private readonly List<IPEndPoint> lidars = [];
-    private readonly Socket cable = new(SocketType.Dgram, ProtocolType.Udp) { Blocking = false };
+    private readonly Links.LidarRelay cable;
 
-    private Rehearsal() => Events = new(Clock);
+    private Rehearsal() => (Events, cable) = (new(Clock), new(lidars));
 
     public IClock Clock => MonotonicClock.SinceBoot;
 
@@ -66,20 +66,7 @@ internal sealed class Rehearsal : IRunningStack
             return;
         }
 
-        foreach (var packet in packets)
-        {
-            foreach (var lidar in lidars)
-            {
-                try
-                {
-                    cable.SendTo(packet.Bytes, lidar);
-                }
-                catch (SocketException)
-                {
-                    // A LiDAR does not care whether anyone is listening.
-                }
-            }
-        }
+        Array.ForEach(packets, packet => cable.Send(packet.Bytes));
     }
 
     public async ValueTask DisposeAsync()

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using Tiller.Core;
 using Tiller.Core.Messages;
 using Tiller.Host.Configuration;
 using Tiller.Host.Operating;
@@ -69,7 +68,7 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
     {
         await WarmUp.Run(settings);
         await using IRunningStack stack = cluster ? await Rehearsal.Start(Setup, Actuate, interrupt) : new OnePcStack(Setup, Actuate);
-        await using var server = await TryServe(stack);
+        await using var server = await OperatorServer.StartIfFree(settings, stack.Status, fromOperator.Enqueue, Warn);
         var (origin, wall) = (Math.Ceiling(stack.Clock.Now / Tick.Period) * Tick.Period, Stopwatch.StartNew());
         var over = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         using (interrupt.Register(() => over.TrySetResult()))
@@ -91,20 +90,6 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
         SignalSample signal => signal with { CaptureTime = signal.CaptureTime + by },
         _ => input,
     };
-
-    /// <summary>Drives may run side by side, so a default port that is taken is no reason to stop.</summary>
-    private async Task<OperatorServer?> TryServe(IRunningStack stack)
-    {
-        try
-        {
-            return await OperatorServer.Start(settings, stack.Status, fromOperator.Enqueue);
-        }
-        catch (BadInputException taken) when (!settings.UserSets("tiller.view.port"))
-        {
-            Warn(taken.Message);
-            return null;
-        }
-    }
 
     /// <returns>Whether the drive is over.</returns>
     private bool CatchUp(IRunningStack stack, double origin)
@@ -174,26 +159,15 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
 
     private DriveSummary Summarise(StackStatus status, Journal events, double origin, Stopwatch wall, CancellationToken interrupt)
     {
-        var referee = World.Referee;
-        var verdict = referee.Conclude();
-        var held = verdict.Passed || status.Reason is null ? "" : $" (the stack says: {status.Reason})";
-        return new()
+        var summary = World.Summary();
+        var held = summary.Passed || status.Reason is null ? "" : $" (the stack says: {status.Reason})";
+        return summary with
         {
-            Scenario = scenario.Name,
-            Vehicle = scenario.VehicleName,
             Planner = settings.Planning.PlannerFor(scenario.Course),
-            Seed = seed,
-            Passed = verdict.Passed,
-            Reason = (interrupt.IsCancellationRequested && !verdict.Passed ? "interrupted; " : "") + verdict.Reason + held,
-            Duration = World.Simulator.Time,
+            Reason = (interrupt.IsCancellationRequested && !summary.Passed ? "interrupted; " : "") + summary.Reason + held,
             WallSeconds = wall.Elapsed.TotalSeconds,
-            Distance = World.Distance,
-            Collisions = referee.Collisions,
-            MinClearance = referee.MinClearance,
-            RmsError = referee.RmsError,
             Restarts = events.Restarts,
-            Events = [.. events.Snapshot().Select(happened => happened with { Time = Math.Max(0, happened.Time - origin) })],
-            Missions = World.Missions.Results(verdict.Passed),
+            Events = events.Since(origin),
             LatencyMs = status.LatencyMs,
         };
     }

@@ -10,7 +10,7 @@ namespace Tiller.Host.Driving;
 internal readonly record struct StackNote(string Planner, double? TargetSpeed, string? Reason, Behaviour? Behaviour);
 
 /// <summary>The world's side of a simulated drive: the simulator, its referee, the scenario's script and the record. For one thread at a time.</summary>
-internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settings, int seed, DriveOutput? output)
+internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settings, int seed, DriveOutput? output, Setting? setting = null)
 {
     private const int TicksPerObstacleRecord = 10;
     private readonly List<IInput> inputs = [];
@@ -18,11 +18,11 @@ internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settin
 
     public Scenario Scenario => scenario;
 
-    public Simulator Simulator { get; } = new(scenario, settings, seed);
+    public Simulator Simulator { get; } = new(scenario, settings, seed, setting);
 
     public Referee Referee { get; } = new(scenario);
 
-    public MissionLog Missions { get; } = new(new(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin));
+    private MissionLog Missions { get; } = new(new(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin));
 
     public double Distance { get; private set; }
 
@@ -45,6 +45,26 @@ internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settin
         }
     }
 
+    /// <summary>Ends the drive, if it is not over yet, with all that the world knows of it.</summary>
+    public DriveSummary Summary()
+    {
+        var verdict = Referee.Conclude();
+        return new()
+        {
+            Scenario = scenario.Name,
+            Vehicle = scenario.VehicleName,
+            Seed = seed,
+            Passed = verdict.Passed,
+            Reason = verdict.Reason,
+            Duration = Simulator.Time,
+            Distance = Distance,
+            Collisions = Referee.Collisions,
+            MinClearance = Referee.MinClearance,
+            RmsError = Referee.RmsError,
+            Missions = Missions.Results(verdict.Passed),
+        };
+    }
+
     /// <summary>Judges and records the present instant and then, unless that ends the drive, moves on by one tick.</summary>
     public void Advance(Command command, StackNote note)
     {
@@ -56,7 +76,7 @@ internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settin
             Error = scenario.Course.Route is null ? null : Referee.Offset,
             Clearance = Referee.Clearance,
             Reason = note.Reason,
-            Behaviour = note.Behaviour is { } behaviour ? Configuration.SettingsBinder.KeyOf(behaviour.ToString()) : null,
+            Behaviour = DriveSample.NameOf(note.Behaviour),
         };
         output?.Add(sample);
         Missions.Add(sample);

@@ -71,6 +71,20 @@ internal sealed class OperatorServer(WebApplication app) : IAsyncDisposable
         }
     }
 
+    /// <summary>Drives may run side by side, so a default port that is taken is no reason to stop.</summary>
+    public static async Task<OperatorServer?> StartIfFree(Configuration.TillerSettings settings, Func<StackStatus> status, Action<Order> obey, Action<string> warn)
+    {
+        try
+        {
+            return await Start(settings, status, obey);
+        }
+        catch (BadInputException taken) when (!settings.UserSets("tiller.view.port"))
+        {
+            warn(taken.Message);
+            return null;
+        }
+    }
+
     public async ValueTask DisposeAsync()
     {
         await app.StopAsync(new CancellationToken(canceled: true));

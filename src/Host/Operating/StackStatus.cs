@@ -39,6 +39,13 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
 
     public double? Speed { get; init; }
 
+    /// <summary>Metres along the route.</summary>
+    public double? Station { get; init; }
+
+    /// <summary>In the stack's own frame, which means nothing outside.</summary>
+    [System.Text.Json.Serialization.JsonIgnore]
+    public Core.Messages.EgoState? Ego { get; init; }
+
     public double? TargetSpeed { get; init; }
 
     /// <summary>The car rests at the end of its task.</summary>

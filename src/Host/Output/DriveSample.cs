@@ -21,4 +21,6 @@ internal readonly record struct DriveSample(double Time, Pose Pose, double Speed
 
     /// <summary>The name of the behaviour state.</summary>
     public string? Behaviour { get; init; }
+
+    public static string? NameOf(Core.Messages.Behaviour? behaviour) => behaviour is { } state ? Configuration.SettingsBinder.KeyOf(state.ToString()) : null;
 }

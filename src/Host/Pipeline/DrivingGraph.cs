@@ -31,7 +31,7 @@ internal sealed class DrivingGraph(Stages stages, Board board, Health health, IC
 
     /// <summary>All of it, on one PC.</summary>
     public IRunnableGraph<NotUsed> Whole(Inlets inlets, Action<ControlOutput> toGate) =>
-        Control(Localise(inlets, _ => { }), Plan(Perceive(inlets.Lidar)), toGate);
+        Control(Localise(inlets, _ => { }), Plan(Perceive(inlets.Lidar).Merge(inlets.Maps)), toGate);
 
     /// <summary>One role's section, for a node of a cluster. What it publishes comes back through the next section's inlet, on whichever PC.</summary>
     public IRunnableGraph<NotUsed> Section(Role role, Inlets inlets, Action<IStamped> publish, Action<ControlOutput> toGate) => role switch

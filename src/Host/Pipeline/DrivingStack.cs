@@ -86,6 +86,13 @@ internal sealed class DrivingStack : IAsyncDisposable
             Board.Signals = [.. Board.Signals.Where(known => known.Signal != signal.Signal), signal];
         }
 
+        if (input is ObjectList { Map: var map } && Board.Ego is not null)
+        {
+            Board.Reported(map.CaptureTime, map.CaptureTime, Clock.Now);
+            Inlets.Offer(map);
+            return true;
+        }
+
         return Inlets.Offer(input);
     }
 
@@ -129,6 +136,8 @@ internal sealed class DrivingStack : IAsyncDisposable
             Planner = Board.Plan?.Planner,
             Choice = Board.Plan?.Choice,
             Behaviour = Board.Plan?.Behaviour,
+            Station = Board.Plan?.Progress.Station,
+            Ego = Board.Ego is { } ego ? ego with { Filter = [] } : null,
             Speed = Board.Ego?.Speed,
             TargetSpeed = Board.Control?.TargetSpeed,
             Finished = Board.Plan?.Finished == true,

@@ -23,7 +23,7 @@ internal sealed class Inlets
 
     public Source<IInput, NotUsed> WheelsAndTicks => Source.ChannelReader(wheelsAndTicks.Reader);
 
-    /// <summary>In a cluster, from the active perception node.</summary>
+    /// <summary>In a cluster, from the active perception node; on one PC, from a simulator's list of objects.</summary>
     public Source<ObstacleMap, NotUsed> Maps => Source.ChannelReader(maps.Reader);
 
     /// <summary>In a cluster, from the active planning node.</summary>

@@ -46,6 +46,9 @@ internal sealed class Journal(IClock clock)
         Add(kind, text);
     }
 
+    /// <summary>With times that count from a drive's start.</summary>
+    public DriveEvent[] Since(double origin) => [.. Snapshot().Select(happened => happened with { Time = Math.Max(0, happened.Time - origin) })];
+
     public DriveEvent[] Snapshot()
     {
         lock (events)

@@ -30,7 +30,7 @@ internal sealed class Stages(ActorSystem system, StackSetup setup, IClock clock,
     public Flow<ImuSample, Worked<ImuSample>, NotUsed> Imu() => Supervise<ImuSample, ImuSample>(Stage.Imu, Props.Create(() => new ImuActor()));
 
     public Flow<LocalisationInput, Worked<EgoState>, NotUsed> Localisation() => Supervise<LocalisationInput, EgoState>(
-        Stage.Localisation, Props.Create(() => new LocalisationActor(setup.Settings.Localisation, setup.Frame, setup.Vehicle)));
+        Stage.Localisation, Props.Create(() => new LocalisationActor(setup.Settings.Localisation, setup.Frame, setup.Vehicle, setup.Course.Route)));
 
     public Flow<PerceptionInput, Worked<ObstacleMap>, NotUsed> Perception() => Supervise<PerceptionInput, ObstacleMap>(
         Stage.Perception, Props.Create(() => new PerceptionActor(setup.Settings.Perception, setup.Vehicle)));

@@ -22,6 +22,7 @@ internal static class Contracts
         ["imu/1"] = typeof(ImuSample),
         ["wheels/1"] = typeof(WheelSample),
         ["signal/1"] = typeof(SignalSample),
+        ["objects/1"] = typeof(ObjectList),
         ["ego/1"] = typeof(EgoState),
         ["obstacles/1"] = typeof(SharedMap),
         ["plan/1"] = typeof(SharedPlan),

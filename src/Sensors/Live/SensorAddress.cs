@@ -38,8 +38,8 @@ internal static class SensorAddress
     }
 
     /// <summary>With no address it is loopback: listening to a network is the user's choice.</summary>
-    private static IPEndPoint EndPointOf(string source) =>
-        IPEndPoint.TryParse(source[Udp.Length..] is [':', ..] port ? $"127.0.0.1{port}" : source[Udp.Length..], out var at) && at.Port > 0
+    public static IPEndPoint EndPointOf(string source) =>
+        source.StartsWith(Udp, StringComparison.Ordinal) && IPEndPoint.TryParse(source[Udp.Length..] is [':', ..] port ? $"127.0.0.1{port}" : source[Udp.Length..], out var at) && at.Port > 0
             ? at
             : throw new BadInputException(source, "write it as udp://ADDRESS:PORT, with an address of this PC, or 0.0.0.0 for all of them");
 
@@ -85,8 +85,11 @@ internal sealed class SerialSource : IByteSource
 
     public SerialSource(string name, int baud)
     {
-        port = new(name, baud) { ReadTimeout = 100, WriteTimeout = 100 };
+        port = new(name, baud) { ReadTimeout = 100, WriteTimeout = 15 };
         port.Open();
+
+        // What waited in the port is old, and would be stamped as new.
+        port.DiscardInBuffer();
     }
 
     public bool HasMore => port.BytesToRead > 0;
@@ -99,11 +102,27 @@ internal sealed class SerialSource : IByteSource
         }
         catch (TimeoutException)
         {
+            // Some drivers go on timing out after their device has gone, but cannot say how much they hold.
+            _ = port.BytesToRead;
             return 0;
         }
         catch (Exception error) when (error is InvalidOperationException or UnauthorizedAccessException or OperationCanceledException)
         {
             throw new IOException(error.Message, error);
+        }
+    }
+
+    /// <summary>A frame that cannot be sent now is of no use later. The reader is the one that notices a lost device.</summary>
+    public bool TryWrite(byte[] bytes)
+    {
+        try
+        {
+            port.Write(bytes, 0, bytes.Length);
+            return true;
+        }
+        catch (Exception error) when (error is IOException or TimeoutException or InvalidOperationException or UnauthorizedAccessException or OperationCanceledException)
+        {
+            return false;
         }
     }
 

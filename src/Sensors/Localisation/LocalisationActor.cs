@@ -8,9 +8,9 @@ namespace Tiller.Sensors.Localisation;
 
 internal sealed class LocalisationActor : ReceiveActor
 {
-    public LocalisationActor(LocalisationSettings settings, MapFrame frame, VehicleSpec vehicle)
+    public LocalisationActor(LocalisationSettings settings, MapFrame frame, VehicleSpec vehicle, Core.Routes.Route? route)
     {
-        var stage = new Localiser(settings, frame, vehicle);
+        var stage = new Localiser(settings, frame, vehicle, route);
         Receive<Work<LocalisationInput, EgoState>>(work => Sender.Tell(work.RunOn(stage)));
     }
 }

@@ -19,4 +19,7 @@ internal sealed record LocalisationSettings
     /// <summary>Replaces the error that the receiver states, in metres along each axis.</summary>
     [Range(0.001, 20)]
     public double? GpsSigma { get; init; }
+
+    /// <summary>With no heading from an IMU, take a standing car to face along its route.</summary>
+    public bool StartAlongRoute { get; init; }
 }

@@ -7,7 +7,7 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Sensors.Localisation;
 
 /// <summary>Fuses GPS, IMU and wheels into a state on every tick, once it has a position and a heading. See docs/localisation.md.</summary>
-internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, VehicleSpec vehicle) : IStage<LocalisationInput, EgoState>
+internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, VehicleSpec vehicle, Core.Routes.Route? route = null) : IStage<LocalisationInput, EgoState>
 {
     /// <summary>After this many seconds without a tick, the car could be anywhere.</summary>
     private const double MaxGap = 3;
@@ -27,6 +27,10 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     /// <summary>What noise alone can put between the gyro and the steering, in rad/s.</summary>
     private const double GyroSlack = 0.01;
 
+    /// <summary>An IMU has this many fixes' time to speak. How far a car is then expected to stand askew, in radians.</summary>
+    private const double FixesBeforeGuess = 10, GuessSigma = 0.15;
+
+    private int fixesAtRest;
     private Estimate estimate = new();
     private double time = double.NaN;
     private long sequence;
@@ -113,6 +117,13 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         if (!estimate.Gps.Placed)
         {
             estimate.Gps.TryPlace(ref filter, onMap, frame, estimate.Imu, estimate.Wheels.Present);
+            if (!estimate.Gps.Placed && settings.StartAlongRoute && route is not null && estimate.Wheels.Still && ++fixesAtRest > FixesBeforeGuess)
+            {
+                // A heading from motion needs motion, and moving needs a heading. The first metre corrects the guess.
+                var nearest = route.Points.Min(point => point.Position.DistanceTo(onMap.Position));
+                estimate.Gps.Place(ref filter, onMap, frame, route.Points.First(point => point.Position.DistanceTo(onMap.Position) <= nearest + 0.5).Yaw, GuessSigma);
+            }
+
             return;
         }
 

@@ -32,6 +32,9 @@ internal sealed record ScenarioObstacle
 
     public bool Mapped { get; init; }
 
+    /// <summary>It has no script.</summary>
+    public bool IsPermanent => Motion.Length == 0 && double.IsInfinity(From) && double.IsInfinity(Until);
+
     public (Pose Pose, Vec2 Velocity) MotionAt(double scriptTime)
     {
         if (Motion.Length == 0)

@@ -15,8 +15,8 @@ internal abstract class Lidar(LidarMount mount, double sigma, RandomStream rando
 
     protected double Height => mount.Z;
 
-    public static Lidar For(LidarMount mount, double sigma, RandomStream random) => VelodyneModel.For(mount.Model) is { } model
-        ? new VelodyneLidar(model, mount, sigma, random)
+    public static Lidar For(LidarMount mount, double sigma, RandomStream random, bool instantTurns) => VelodyneModel.For(mount.Model) is { } model
+        ? new VelodyneLidar(model, mount, sigma, random) { InstantTurns = instantTurns }
         : new PlanarLidar(mount, sigma, random);
 
     /// <summary>The packets completed since the tick before.</summary>

@@ -32,9 +32,16 @@ internal sealed class VelodyneLidar : Lidar
         });
     }
 
+    public bool InstantTurns { get; init; }
+
     protected override Datagram[] Scan(long tick, World world)
     {
         var now = SimulatedClock.Seconds(tick);
+        if (InstantTurns)
+        {
+            return tick % (int)Math.Round(1 / (TurnsPerSecond * Tick.Period)) == 0 ? Burst(world, now) : [];
+        }
+
         var first = (long)(SimulatedClock.Seconds(tick - 1) / packetDuration);
         var packets = new Datagram[(long)(now / packetDuration) - first];
         Look(world, Tick.Period + packetDuration, MaxRange);
@@ -46,12 +53,28 @@ internal sealed class VelodyneLidar : Lidar
         return packets;
     }
 
+    /// <summary>A whole number of packets, from straight ahead round to straight ahead.</summary>
+    private Datagram[] Burst(World world, double now)
+    {
+        var count = (int)Math.Round(1 / (TurnsPerSecond * packetDuration));
+        Look(world, Tick.Period, MaxRange);
+        return [.. Enumerable.Range(0, count).Select(i => new Datagram(now, Packet(now, _ => 0, block => (i + (double)block / VelodynePacket.Blocks) / count)))];
+    }
+
     private byte[] Packet(double start, double now)
+    {
+        double TimeOf(int block) => start + block * model.BlockDuration;
+
+        // Packets leave once a tick. The head passes the rear, where turns are cut, just before one, so that none is kept waiting.
+        return Packet(start, block => now - TimeOf(block), block => (TimeOf(block) + 1.5 * packetDuration) * TurnsPerSecond + 0.5);
+    }
+
+    private byte[] Packet(double start, Func<int, double> ageOf, Func<int, double> turnsOf)
     {
         var packet = new byte[VelodynePacket.Length];
         for (var block = 0; block < VelodynePacket.Blocks; block++)
         {
-            FillBlock(packet.AsSpan(block * VelodynePacket.BlockLength, VelodynePacket.BlockLength), start + block * model.BlockDuration, now);
+            FillBlock(packet.AsSpan(block * VelodynePacket.BlockLength, VelodynePacket.BlockLength), turnsOf(block), ageOf(block));
         }
 
         var microseconds = (long)Math.Round((SimulatedClock.StartUtc.TimeOfDay.TotalSeconds + start) * 1e6);
@@ -61,16 +84,13 @@ internal sealed class VelodyneLidar : Lidar
         return packet;
     }
 
-    private void FillBlock(Span<byte> block, double time, double now)
+    private void FillBlock(Span<byte> block, double turns, double age)
     {
-        // Packets leave once a tick. The head passes the rear, where turns are cut, just before one, so that none is kept waiting.
-        var turns = (time + 1.5 * packetDuration) * TurnsPerSecond + 0.5;
         var azimuth = (int)((long)Math.Round(turns * VelodynePacket.AzimuthsPerTurn) % VelodynePacket.AzimuthsPerTurn);
         WriteUInt16LittleEndian(block, VelodynePacket.BlockFlag);
         WriteUInt16LittleEndian(block[VelodynePacket.AzimuthOffset..], (ushort)azimuth);
 
         // One pose serves the block: the car moves 2 mm in it at 20 m/s.
-        var age = now - time;
         var pose = PoseAt(age);
         var bearing = pose.Yaw - azimuth * (Math.Tau / VelodynePacket.AzimuthsPerTurn);
         var heading = Vec2.Toward(bearing);

@@ -1,0 +1,48 @@
+using System.CommandLine;
+using Tiller.Core;
+using Tiller.Host.Driving;
+using Tiller.Host.Links;
+using Tiller.Host.Output;
+
+namespace Tiller.Host.Cli;
+
+internal static class RunCommand
+{
+    public static Command Create()
+    {
+        var file = new Argument<string?>("COURSE") { Description = "A scenario file that sets out the course: its route, stop lines, signals and goal.", Arity = ArgumentArity.ZeroOrOne };
+        var route = new Option<string>("--route") { Description = "A route file to drive.", HelpName = "FILE" };
+        var cluster = new Option<bool>("--cluster") { Description = "Run the stages in four processes, with hot standbys." };
+        var engage = new Option<bool>("--engage") { Description = "Let a real vehicle move off as soon as its sensors are healthy." };
+        var command = new Command("run", "Drive MORAI or a real vehicle until the route ends or you interrupt it.")
+        {
+            file, route, CommonOptions.Link, CommonOptions.Planner, CommonOptions.Tracker, cluster, engage, CommonOptions.Out,
+        };
+        CommonOptions.AddTo(command);
+        command.SetAction(async (parsed, interrupt) =>
+        {
+            var (settings, streams) = (VehicleLink.WithItsDefaults(CommonOptions.Settings(parsed)), parsed.InvocationConfiguration);
+            if (parsed.GetValue(cluster) && settings.Morai.ObjectInfo)
+            {
+                throw settings.Fault("tiller.morai.object-info", "cannot be used in a cluster");
+            }
+
+            var path = parsed.GetValue(file) ?? parsed.GetValue(route) ?? throw new BadInputException("Say what to drive: --route FILE, or a scenario file.");
+            var (setup, header) = CourseSource.Load(path, parsed.GetValue(file) is null ? null : parsed.GetValue(route), settings, CommonOptions.Warn(parsed));
+            var folder = parsed.GetRequiredValue(CommonOptions.Out);
+            using var output = DriveOutput.Create(folder, header);
+            var drive = new LinkedDrive(setup, header, output, streams.Error.WriteLine) { Engaged = parsed.GetValue(engage), AskToEngage = Console.IsInputRedirected ? null : Enter };
+            return await DriveDisplay.Conclude(parsed, output, await drive.Run(parsed.GetValue(cluster), interrupt));
+        });
+        return command;
+    }
+
+    /// <summary>The end of the input is not a person's word.</summary>
+    private static async Task Enter()
+    {
+        if (await Task.Factory.StartNew(Console.ReadLine, TaskCreationOptions.LongRunning) is null)
+        {
+            await Task.Delay(Timeout.Infinite);
+        }
+    }
+}

@@ -1,0 +1,48 @@
+using System.CommandLine;
+using Tiller.Core;
+using Tiller.Host.Driving;
+using Tiller.Host.Links;
+using Tiller.Host.Output;
+using Tiller.Host.Pipeline;
+using Tiller.Host.Serving;
+
+namespace Tiller.Host.Cli;
+
+internal static class SimCommand
+{
+    public static Command Create()
+    {
+        var file = new Argument<string?>("SCENARIO") { Description = "A scenario file. Without one, and without --route, the demonstration.", Arity = ArgumentArity.ZeroOrOne };
+        var route = new Option<string>("--route") { Description = "A route file to stand the car on.", HelpName = "FILE" };
+        var serial = new Option<string>("--serial") { Description = "For erp42: this end of a null-modem cable, real or virtual.", HelpName = "PORT" };
+        var command = new Command("sim", "Serve the built-in simulator as MORAI or as an ERP42, to rehearse tiller run.")
+        {
+            file, route, CommonOptions.Link, serial, CommonOptions.Seed, CommonOptions.Out,
+        };
+        CommonOptions.AddTo(command);
+        command.SetAction(async (parsed, interrupt) =>
+        {
+            var (settings, log) = (VehicleLink.WithItsDefaults(CommonOptions.Settings(parsed)), parsed.InvocationConfiguration.Error);
+            var loaded = ScenarioSource.Load(parsed.GetValue(file), parsed.GetValue(route), settings, CommonOptions.Warn(parsed));
+
+            // What happens to the stack is beyond a simulator's reach.
+            var scenario = loaded with { Events = [.. loaded.Events.Where(scripted => scripted.IsSensorFault)] };
+            var (seed, journal) = (parsed.GetValue(CommonOptions.Seed), new Journal(MonotonicClock.SinceBoot));
+            var sensing = new Simulation.Setting(CourseSource.FrameOf(scenario, settings), settings.Lidar.InstantTurns);
+            using ServedLink link = settings.Link == LinkKind.Morai
+                ? new ServedMorai(settings.Morai, scenario, journal)
+                : new ServedErp42(settings.Erp42, parsed.GetValue(serial) ?? throw new BadInputException("An ERP42 needs --serial PORT."), scenario.Vehicle, journal);
+            using var output = DriveOutput.Create(parsed.GetRequiredValue(CommonOptions.Out), new(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin));
+            var still = scenario with
+            {
+                Events = [],
+                Start = scenario.Start with { Speed = 0 },
+                Obstacles = [.. scenario.Obstacles.Where(obstacle => obstacle.IsPermanent)],
+            };
+            await log.WriteLineAsync($"Waiting for {link.Listening}. The scenario's clock starts with the first throttle.");
+            var summary = await ServedDrive.Run(new(scenario, settings.Simulator, seed, output, sensing), new(still, settings.Simulator, seed, sensing), link, interrupt);
+            return await DriveDisplay.Conclude(parsed, output, summary);
+        });
+        return command;
+    }
+}

@@ -1,0 +1,135 @@
+using Tiller.Core.Messages;
+using Tiller.Host.Links;
+using Tiller.Host.Operating;
+using Tiller.Host.Output;
+using Tiller.Host.Pipeline;
+
+namespace Tiller.Host.Driving;
+
+/// <summary>Drives an outside simulator or a real vehicle. With no truth to go by, its record is what the stack believed.</summary>
+internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOutput output, Action<string> say)
+{
+    private readonly MissionLog missions = new(header);
+    private double distance, squaredErrors;
+    private long ticks, movingTicks;
+
+    /// <summary>Completes each time a person tells a vehicle that needs it to move off; null if no one can.</summary>
+    public Func<Task>? AskToEngage { get; init; }
+
+    /// <summary>The user has said beforehand that the car may move off. That holds for the start only.</summary>
+    public bool Engaged { get; init; }
+
+    public async Task<DriveSummary> Run(bool cluster, CancellationToken interrupt)
+    {
+        var (settings, journal) = (setup.Settings, new Journal(MonotonicClock.SinceBoot));
+        using var link = VehicleLink.Open(setup, journal);
+        await WarmUp.Run(settings);
+        await using IRunningStack stack = cluster ? await Rehearsal.Start(setup, link.Send, interrupt) : new OnePcStack(setup, link.Send);
+        stack.Events.Added += happened => say($"{happened.Kind}: {happened.Text}");
+        try
+        {
+            link.Connect(stack, Engaged);
+            if (link.NeedsEngage && AskToEngage is not null)
+            {
+                say("Enter engages too.");
+            }
+
+            await using var server = await OperatorServer.StartIfFree(settings, stack.Status, order => stack.Obey(order.AllowedOutsideSimulator(settings)), say);
+            var origin = await Follow(stack, link, interrupt);
+            return Summarise(stack, link, origin);
+        }
+        finally
+        {
+            link.Park();
+        }
+    }
+
+    /// <returns>The stack's time at the record's start.</returns>
+    private async Task<double> Follow(IRunningStack stack, VehicleLink link, CancellationToken interrupt)
+    {
+        var (origin, giveUpAt, said, engage) = (double.NaN, double.PositiveInfinity, (string?)null, link.NeedsEngage ? AskToEngage?.Invoke() : null);
+        for (var status = stack.Status(); !status.Finished; status = stack.Status())
+        {
+            var now = stack.Clock.Now;
+            if (interrupt.IsCancellationRequested)
+            {
+                // The car stops in its lane, still steering, before the brake is left on.
+                stack.Obey(new(OrderKind.Stop));
+                giveUpAt = Math.Min(giveUpAt, now + 1 + Math.Abs(link.Wheels?.Speed ?? 0) / (0.5 * setup.Vehicle.MaxBraking));
+                if (now > giveUpAt || !(Math.Abs(link.Wheels?.Speed ?? 0) > 0.3))
+                {
+                    break;
+                }
+            }
+            else if (engage?.IsCompleted == true)
+            {
+                stack.Obey(new(OrderKind.Resume));
+                engage = AskToEngage!();
+            }
+
+            if (status.Ego is { } ego)
+            {
+                origin = double.IsNaN(origin) ? now : origin;
+                Record(status, ego, origin, now);
+            }
+
+            if (status.Reason is { } reason && reason != said)
+            {
+                say(said = reason);
+            }
+
+            await Task.Delay(20, CancellationToken.None);
+        }
+
+        return origin;
+    }
+
+    private void Record(StackStatus status, EgoState ego, double origin, double now)
+    {
+        for (; origin + ticks * Tick.Period <= now; ticks++)
+        {
+            var time = ticks * Tick.Period;
+            var pose = ego.PoseAt(Math.Min(origin + time, ego.CaptureTime + 0.3));
+            var error = status.Station is { } station ? setup.Course.Route?.Project(pose.Position, station, 2 * setup.Vehicle.Length).Offset : null;
+            var sample = new DriveSample(time, pose, ego.Speed, ego.Steer, status.Planner ?? "")
+            {
+                TargetSpeed = status.TargetSpeed,
+                Error = error,
+                Reason = status.Reason,
+                Behaviour = DriveSample.NameOf(status.Behaviour),
+            };
+            output.Add(sample);
+            missions.Add(sample);
+            distance += Math.Abs(ego.Speed) * Tick.Period;
+            (squaredErrors, movingTicks) = Math.Abs(ego.Speed) > 0.05 && error is { } off ? (squaredErrors + off * off, movingTicks + 1) : (squaredErrors, movingTicks);
+        }
+    }
+
+    private DriveSummary Summarise(IRunningStack stack, VehicleLink link, double origin)
+    {
+        foreach (var feed in link.Feeds.Where(feed => feed.Dropped > 0))
+        {
+            stack.Events.Add("link", $"{feed.Dropped} short, long, damaged or foreign datagrams were dropped at the {feed.Name}'s port");
+        }
+
+        var status = stack.Status();
+        var passed = status.Finished && link.Collisions == 0;
+        return new()
+        {
+            Scenario = header.Name,
+            Vehicle = setup.Settings.VehicleName,
+            Planner = setup.Settings.Planning.PlannerFor(setup.Course),
+            Passed = passed,
+            Reason = passed ? "reached the end" : status.Finished ? "the simulator reported a collision" : "interrupted",
+            Duration = ticks * Tick.Period,
+            WallSeconds = ticks * Tick.Period,
+            Distance = distance,
+            Collisions = link.Collisions,
+            RmsError = movingTicks > 0 ? Math.Sqrt(squaredErrors / movingTicks) : null,
+            Restarts = stack.Events.Restarts,
+            Events = stack.Events.Since(double.IsNaN(origin) ? stack.Clock.Now : origin),
+            Missions = missions.Results(passed),
+            LatencyMs = status.LatencyMs,
+        };
+    }
+}

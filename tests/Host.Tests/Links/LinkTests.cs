@@ -1,0 +1,200 @@
+using System.Collections.Concurrent;
+using System.Net;
+using System.Net.Sockets;
+using Tiller.Core.Messages;
+using Tiller.Core.Wire;
+using Tiller.Core.Wire.Morai;
+using Tiller.Host.Configuration;
+using Tiller.Host.Links;
+using Tiller.Host.Operating;
+using Tiller.Host.Pipeline;
+
+namespace Tiller.Host.Tests.Links;
+
+/// <summary>Each link against a vehicle that the test plays by hand.</summary>
+public sealed class LinkTests : IDisposable
+{
+    private static readonly Command Cruise = new(0.4, 0, 0.2, Gear.Drive);
+    private readonly UdpClient simulator = new(new IPEndPoint(IPAddress.Loopback, 0)) { Client = { ReceiveTimeout = 20_000 } };
+    private readonly Listener stack = new();
+
+    public static string[] FreePorts() =>
+    [
+        .. "command status gps imu lidar light collision object".Split(' ').Select(name => $"tiller.morai.{name}-port={Ports.FreeUdp()}"),
+        $"tiller.erp42.gps=udp://:{Ports.FreeUdp()}", $"tiller.erp42.lidar=udp://:{Ports.FreeUdp()}",
+    ];
+
+    public void Dispose() => simulator.Dispose();
+
+    [Theory]
+    [InlineData("left", 1)]
+    [InlineData("right", -1)]
+    public void Morai_gets_pedals_with_the_configured_sign_and_the_brake_last(string positive, int sign)
+    {
+        using (var link = Open(out _, $"tiller.morai.steer-positive={positive}"))
+        {
+            link.Send(Cruise);
+            Assert.Equal(new(2, 4, 1, 0, 0, 0.4f, 0, (float)(sign * 0.2 / 0.698)), NextCommand());
+            link.Park();
+            link.Send(Cruise);
+        }
+
+        do
+        {
+            Assert.True(NextCommand() is { Throttle: 0, Brake: 1 });
+        }
+        while (simulator.Available > 0);
+    }
+
+    [Fact]
+    public async Task Morai_is_left_alone_while_a_person_drives()
+    {
+        using var link = Open(out var settings);
+        async Task Mode(byte mode)
+        {
+            var before = link.Feeds[0].Accepted;
+            await simulator.SendAsync(new MoraiStatus(mode, 4, 18, default, 0).Encode(), new IPEndPoint(IPAddress.Loopback, settings.Morai.StatusPort));
+            await Until(() => link.Feeds[0].Accepted > before);
+        }
+
+        await Mode(MoraiCommand.Keyboard);
+        Assert.False(link.Wheels.Manual, "the simulator starts in keyboard mode");
+        await Mode(MoraiCommand.Auto);
+        await Mode(MoraiCommand.Keyboard);
+        link.Send(Cruise);
+        Assert.Equal((true, 5), (link.Wheels.Manual, link.Wheels.Speed));
+
+        await Mode(MoraiCommand.Auto);
+        link.Send(Cruise with { Throttle = 0.25 });
+        Assert.Equal(0.25f, NextCommand().Throttle);
+    }
+
+    [Fact]
+    public async Task Short_long_and_foreign_datagrams_are_counted_and_dropped()
+    {
+        using var link = Open(out var settings);
+        var status = new MoraiStatus(2, 4, 18, default, 0).Encode();
+        foreach (var bytes in new[] { status[..100], [.. status, 0], MoraiScene.EncodeCollisions(false), (new MoraiStatus(2, 4, float.NaN, default, 0)).Encode(), status })
+        {
+            await simulator.SendAsync(bytes, new IPEndPoint(IPAddress.Loopback, settings.Morai.StatusPort));
+        }
+
+        await Until(() => link.Feeds[0].Accepted == 1);
+        Assert.Equal(4, link.Feeds[0].Dropped);
+        Assert.Single(stack.Inputs.OfType<WheelSample>());
+    }
+
+    [Theory]
+    [InlineData(0.85, false)]
+    [InlineData(1.15, false)]
+    [InlineData(-1, true)]
+    public void The_steering_scale_is_learnt_and_a_wrong_sign_is_noticed(double truth, bool reversed)
+    {
+        var scale = new SteeringScale();
+        for (var i = 0; i < 200; i++)
+        {
+            scale.Observe(0.1 / scale.Gain, truth * 0.1 / scale.Gain);
+        }
+
+        Assert.Equal(reversed, scale.IsReversed);
+        Assert.Equal(reversed ? 1 : truth, scale.Gain, 0.02);
+    }
+
+    [LinuxFact]
+    public async Task An_erp42_is_held_at_the_start_and_again_after_its_emergency_stop_or_a_pulled_cable()
+    {
+        using var folder = new TempFolder();
+        var cable = new PseudoTerminal();
+        File.CreateSymbolicLink(folder.At("tty"), cable.Port);
+        using var link = Open(out _, "tiller.link=erp42", $"tiller.erp42.port=serial:{folder.At("tty")}");
+        async Task Feedback(Erp42Frame frame)
+        {
+            var before = link.Feeds[0].Accepted;
+            await Until(() =>
+            {
+                cable.OtherEnd.Write((frame = frame with { Alive = (byte)(frame.Alive + 1) }).AsFeedback());
+                return link.Feeds[0].Accepted > before + 1;
+            });
+        }
+
+        Assert.Equal(OrderKind.Stop, Assert.Single(stack.Orders).Kind);
+        await Feedback(new(true, false, 2, 36, 710, 1, 0));
+        Assert.Equal((-1, 10, Gear.Reverse), (Math.Round(link.Wheels.Speed, 6), Math.Round(double.RadiansToDegrees(link.Wheels.Steer), 6), link.Wheels.Gear));
+        link.Send(Cruise);
+        var sent = new byte[14];
+        cable.OtherEnd.ReadExactly(sent);
+        Assert.Equal((-814, 1), (Erp42Frame.Decode(sent).Value.Steer, Erp42Frame.Decode(sent).Value.Alive));
+
+        stack.Orders.Clear();
+        await Feedback(new(true, true, 0, 0, 0, 1, 100));
+        Assert.Contains(stack.Orders, order => order.Kind == OrderKind.Stop);
+
+        cable.Dispose();
+        await Until(() => stack.Events.Snapshot().Any(happened => happened.Text.Contains("has gone", StringComparison.Ordinal)));
+        using (cable = new())
+        {
+            File.Delete(folder.At("tty"));
+            File.CreateSymbolicLink(folder.At("tty"), cable.Port);
+            await Feedback(new(true, false, 0, 72, 0, 1, 0));
+            Assert.Equal(2, link.Wheels.Speed, 1e-9);
+        }
+    }
+
+    [Fact]
+    public async Task Check_names_what_is_missing_and_what_arrives_at_the_wrong_port()
+    {
+        var ports = FreePorts();
+        var check = Tool.Run(["check", "--seconds", "1", .. ports.SelectMany(port => new[] { "--set", port })]);
+        while (!check.IsCompleted)
+        {
+            await simulator.SendAsync(MoraiImu.Encode(new(0, 0, 0, 0, 0, 0)), new IPEndPoint(IPAddress.Loopback, SettingsLoader.Load(ports).Morai.GpsPort));
+            await Task.Delay(20);
+        }
+
+        Assert.Equal(1, (await check).ExitCode);
+        Assert.Contains("The IMU arrives here. Change tiller.morai.gps-port", (await check).Output);
+        Assert.Contains("Nothing arrives", (await check).Output);
+    }
+
+    private static async Task Until(Func<bool> holds)
+    {
+        for (var i = 0; !holds(); i++)
+        {
+            Assert.True(i < 3000, "it never happened");
+            await Task.Delay(10);
+        }
+    }
+
+    private VehicleLink Open(out TillerSettings settings, params string[] more)
+    {
+        settings = VehicleLink.WithItsDefaults(SettingsLoader.Load([.. FreePorts(), $"tiller.morai.command-port={((IPEndPoint)simulator.Client.LocalEndPoint).Port}", .. more]));
+        var link = VehicleLink.Open(new(settings, settings.Vehicle, new() { SpeedLimit = 5 }, settings.Frame), new(stack.Clock));
+        link.Connect(stack, engaged: false);
+        return link;
+    }
+
+    private MoraiCommand NextCommand()
+    {
+        IPEndPoint from = null;
+        return MoraiCommand.Decode(simulator.Receive(ref from));
+    }
+
+    private sealed class Listener : IRunningStack
+    {
+        public ConcurrentQueue<IInput> Inputs { get; } = new();
+
+        public ConcurrentQueue<Order> Orders { get; } = new();
+
+        public IClock Clock => MonotonicClock.SinceBoot;
+
+        public Journal Events { get; } = new(MonotonicClock.SinceBoot);
+
+        public StackStatus Status() => new([]);
+
+        public void Offer(IInput input) => Inputs.Enqueue(input);
+
+        public void Obey(Order order) => Orders.Enqueue(order);
+
+        public ValueTask DisposeAsync() => default;
+    }
+}
