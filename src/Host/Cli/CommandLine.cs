@@ -20,6 +20,7 @@ internal static class CommandLine
             RunCommand.Create(),
             CheckCommand.Create(),
             SimCommand.Create(),
+            ReplayCommand.Create(),
             PerceiveCommand.Create(),
             ConvertCommand.Create(),
             RouteCommand.Create(),

@@ -22,6 +22,8 @@ internal static class CommonOptions
 
     public static Option<string> Out { get; } = new("--out") { Description = "Where the trace, the summary and the report go.", DefaultValueFactory = _ => "out", HelpName = "DIR" };
 
+    public static Option<bool> Record { get; } = new("--record") { Description = "Write every input and decision to drive.mcap, for tiller replay and Foxglove." };
+
     private static Option<string> Vehicle { get; } = new("--vehicle") { Description = "ioniq5, erp42, automata, tpcap, or one of your own.", HelpName = "NAME" };
 
     private static Option<string[]> Config { get; } = new("--config") { Description = "A HOCON file to lay over the defaults. Repeatable.", HelpName = "FILE" };
@@ -37,7 +39,10 @@ internal static class CommonOptions
     }
 
     /// <param name="planner">For a command that has a --planner of its own.</param>
-    public static TillerSettings Settings(ParseResult parsed, string? planner = null)
+    public static TillerSettings Settings(ParseResult parsed, string? planner = null) => SettingsLoader.Load(Layers(parsed, planner));
+
+    /// <summary>What the command line says, weakest first.</summary>
+    public static List<ConfigSource> Layers(ParseResult parsed, string? planner = null)
     {
         var layers = (parsed.GetValue(Config) ?? []).SelectMany(path => ConfigSource.FromFile(path)).ToList();
         layers.AddRange((parsed.GetValue(Set) ?? []).Select(assignment => ConfigSource.FromAssignment(assignment)));
@@ -49,7 +54,7 @@ internal static class CommonOptions
             }
         }
 
-        return SettingsLoader.Load(layers);
+        return layers;
     }
 
     public static Scenario WithFaults(ParseResult parsed, Scenario scenario, int seed) => parsed.GetValue(Faults) is null ? scenario : RandomFaults.AddTo(scenario, seed);

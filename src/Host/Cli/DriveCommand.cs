@@ -13,7 +13,7 @@ internal static class DriveCommand
         var (seed, folder) = (CommonOptions.Seed, CommonOptions.Out);
         var realTime = new Option<bool>("--realtime") { Description = "Keep to the wall clock, and measure latency." };
         var cluster = new Option<bool>("--cluster") { Description = "In real time, with the stages in four processes as on four PCs." };
-        var command = new Command("drive", "Drive in the built-in simulator.") { file, route, CommonOptions.Planner, CommonOptions.Tracker, seed, CommonOptions.Faults, folder, realTime, cluster };
+        var command = new Command("drive", "Drive in the built-in simulator.") { file, route, CommonOptions.Planner, CommonOptions.Tracker, seed, CommonOptions.Faults, folder, realTime, cluster, CommonOptions.Record };
         CommonOptions.AddTo(command);
         command.SetAction(async (parsed, interrupt) =>
         {
@@ -21,10 +21,12 @@ internal static class DriveCommand
             var scenario = ScenarioSource.Load(parsed.GetValue(file), parsed.GetValue(route), settings, CommonOptions.Warn(parsed));
             scenario = CommonOptions.WithFaults(parsed, scenario, parsed.GetValue(seed));
             using var output = DriveOutput.Create(parsed.GetRequiredValue(folder), new(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin));
-            var summary = await DriveDisplay.WithProgress(parsed.InvocationConfiguration.Error, scenario.Name, onTick =>
+            var (lockStep, record, warn) = (!parsed.GetValue(realTime) && !parsed.GetValue(cluster), parsed.GetValue(CommonOptions.Record), CommonOptions.Warn(parsed));
+            var summary = await DriveDisplay.WithProgress(parsed.InvocationConfiguration.Error, scenario.Name, async onTick =>
             {
-                var drive = new SimulatedDrive(scenario, settings, parsed.GetValue(seed), output) { OnTick = onTick, Warn = CommonOptions.Warn(parsed) };
-                return parsed.GetValue(realTime) || parsed.GetValue(cluster) ? drive.InRealTime(parsed.GetValue(cluster), interrupt) : drive.InLockStep(interrupt);
+                var drive = new SimulatedDrive(scenario, settings, parsed.GetValue(seed), output) { OnTick = onTick, Warn = warn, Audience = record ? new() : null };
+                using var recorder = record ? Replaying.Recorder.Into(parsed.GetRequiredValue(folder), drive.Setup, lockStep, warn) : null;
+                return await (lockStep ? drive.InLockStep(interrupt) : drive.InRealTime(parsed.GetValue(cluster), interrupt));
             });
             return await DriveDisplay.Conclude(parsed, output, summary);
         });

@@ -55,6 +55,9 @@ internal sealed class Node
 
     public DrivingStack Stack { get; }
 
+    /// <summary>The launcher wants glimpses of the drive.</summary>
+    public bool Watched { get; init; }
+
     /// <summary>Until a follower has heard the control node, it cannot stamp a sweep.</summary>
     public bool KnowsTheTime => follower?.IsSet != false;
 
@@ -171,6 +174,7 @@ internal sealed class Node
                 case ObstacleMap map:
                     remembersSince = map.CaptureTime - lastMapAt > MemoryGap ? map.CaptureTime : remembersSince;
                     lastMapAt = map.CaptureTime;
+                    Show(map, null);
                     Send(role => role != Role.Control, new SharedMap(map, remembersSince));
                     break;
                 case Plan plan:
@@ -204,6 +208,15 @@ internal sealed class Node
         }
 
         inStepWithControl = true;
+        Show(Stack.Board.Obstacles, used.Planning is null ? null : used.Plan);
+    }
+
+    private void Show(ObstacleMap? map, Plan? plan)
+    {
+        if (Watched && Stack.Board.Ego is { } ego)
+        {
+            toLauncher(new Glimpse(ego with { Filter = [] }, map, plan));
+        }
     }
 
     private void UsePlan(string from, SharedPlan shared)
@@ -211,7 +224,8 @@ internal sealed class Node
         var changed = inUse?.Perception != shared.Perception;
         inUse = shared;
         Stack.Inlets.Offer(shared.Plan);
-        Send(Role.Planning, new PlanInUse(from, shared.Plan with { Candidates = [] }));
+        Send(Role.Planning, new PlanInUse(from, shared.Plan));
+        Show(null, shared.Plan);
         if (changed)
         {
             Announce();

@@ -24,8 +24,9 @@ internal sealed class Rehearsal : IRunningStack
     private readonly List<Launcher> launchers = [];
     private readonly List<IPEndPoint> lidars = [];
     private readonly Links.LidarRelay cable;
+    private readonly Audience? audience;
 
-    private Rehearsal() => (Events, cable) = (new(Clock), new(lidars));
+    private Rehearsal(Audience? audience) => (Events, cable, this.audience) = (new(Clock), new(lidars), audience);
 
     public IClock Clock => MonotonicClock.SinceBoot;
 
@@ -34,7 +35,7 @@ internal sealed class Rehearsal : IRunningStack
     /// <summary>Returns once all four have joined, or when interrupted.</summary>
     public static async Task<Rehearsal> Start(StackSetup setup, Action<Command> toVehicle, CancellationToken interrupt)
     {
-        var rehearsal = new Rehearsal();
+        var rehearsal = new Rehearsal(setup.Audience);
         try
         {
             rehearsal.Launch(setup, toVehicle);
@@ -67,6 +68,7 @@ internal sealed class Rehearsal : IRunningStack
         }
 
         Array.ForEach(packets, packet => cable.Send(packet.Bytes));
+        audience?.See(Clock.Now, input);
     }
 
     public async ValueTask DisposeAsync()

@@ -33,7 +33,9 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
     /// <summary>How each of its stages did, likewise.</summary>
     public IReadOnlyList<Supervision.StageStatus>? LastStatuses { get; private set; }
 
-    private StackSetup Setup => new(settings, scenario.Vehicle, scenario.Course, World.Simulator.Frame);
+    public Audience? Audience { get; init; }
+
+    public StackSetup Setup => new(settings, scenario.Vehicle, scenario.Course, World.Simulator.Frame) { Audience = Audience };
 
     /// <summary>An operator's order, which takes effect on the next tick. Any thread may call it.</summary>
     public void Submit(Order order) => fromOperator.Enqueue(order);
@@ -57,7 +59,7 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
                 await stack.Settle(input);
             }
 
-            Advance(stack.Gate.Output(clock.Now), stack.Board.Plan?.Planner, stack.Board.Control?.TargetSpeed, stack.Reason, stack.Board.Plan?.Behaviour);
+            Advance(stack.Command(), stack.Board.Plan?.Planner, stack.Board.Control?.TargetSpeed, stack.Reason, stack.Board.Plan?.Behaviour);
         }
 
         return Summarise(stack.Status(), stack.Events, 0, wall, interrupt);

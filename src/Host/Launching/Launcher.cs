@@ -35,7 +35,17 @@ internal sealed class Launcher : IRunningStack
     {
         _ = ClusterLink.SetupFor(setup.Settings, _ => { });
         (this.setup, gate, Events, logsOthers) = (setup, new(setup.Settings.Gate, setup.Vehicle), sharedLog ?? new(Clock), sharedLog is null);
-        commander = toVehicle is null ? null : new("gate", Tick.Period, Clock, () => toVehicle(gate.Output(Clock.Now)));
+        commander = toVehicle is null ? null : new("gate", Tick.Period, Clock, () =>
+        {
+            var command = gate.Output(Clock.Now);
+            toVehicle(command);
+            setup.Audience?.See(Clock.Now, command);
+        });
+        if (logsOthers || toVehicle is not null)
+        {
+            Events.Added += happened => setup.Audience?.See(happened.Time, happened);
+        }
+
         keeping = Task.Run(KeepRunning);
     }
 
@@ -63,6 +73,7 @@ internal sealed class Launcher : IRunningStack
 
     public void Offer(IInput input)
     {
+        setup.Audience?.See(Clock.Now, input);
         if (input is WheelSample wheels)
         {
             gate.Observe(wheels);
@@ -73,6 +84,7 @@ internal sealed class Launcher : IRunningStack
 
     public void Obey(Order order)
     {
+        setup.Audience?.See(Clock.Now, order);
         gate.Held = order.Kind == OrderKind.Stop || (gate.Held && order.Kind != OrderKind.Resume);
         Send(order);
     }
@@ -177,6 +189,9 @@ internal sealed class Launcher : IRunningStack
                 break;
             case DriveEvent happened when logsOthers || letter.From == Name:
                 Events.Add(happened.Kind, happened.Text);
+                break;
+            case Glimpse glimpse:
+                setup.Audience?.See(Clock.Now, glimpse);
                 break;
             case Order order:
                 Obey(order);

@@ -37,7 +37,7 @@ internal static class NodeProcess
 
         void ToLauncher(object message) => pipe.Send(message as Letter ?? new(self.Name, clock.Now, message));
         ClusterLink? cluster = null;
-        var node = new Node(setup, clock, () => cluster?.Peers ?? [], ToLauncher);
+        var node = new Node(setup, clock, () => cluster?.Peers ?? [], ToLauncher) { Watched = sent.Watched };
         cluster = new(setup.Settings, node.FromPeer, node.Lost, node.Stack.Events);
         ready = node;
         if (early is { IsFault: false })

@@ -10,7 +10,11 @@ namespace Tiller.Host.Launching;
 /// <param name="Config">The user's layers of HOCON, weakest first.</param>
 internal sealed record NodeSetup(string[] Config, VehicleSpec Vehicle, Course Course, MapFrame Frame)
 {
-    public static NodeSetup Of(StackSetup setup) => new([.. setup.Settings.Layers.Select(layer => layer.Hocon)], setup.Vehicle, setup.Course, setup.Frame);
+    /// <summary>Someone records or shows the drive, so the node is to send its launcher glimpses of it.</summary>
+    public bool Watched { get; init; }
+
+    public static NodeSetup Of(StackSetup setup) =>
+        new([.. setup.Settings.Layers.Select(layer => layer.Hocon)], setup.Vehicle, setup.Course, setup.Frame) { Watched = setup.Audience is not null };
 
     public StackSetup Open() => new(SettingsLoader.Load([.. Config.Select(text => ConfigSource.FromText("the launcher's configuration", text))]), Vehicle, Course, Frame);
 }

@@ -16,6 +16,9 @@ namespace Tiller.Host.Pipeline;
 /// <summary>All that the stack is told; the rest it must sense.</summary>
 internal sealed record StackSetup(TillerSettings Settings, VehicleSpec Vehicle, Course Course, MapFrame Frame)
 {
+    /// <summary>Null when the drive is neither recorded nor shown.</summary>
+    public Audience? Audience { get; init; }
+
     /// <summary>Equal on two PCs that were given the same task. Rounded, since their last digits may differ.</summary>
     public string Fingerprint()
     {
@@ -34,11 +37,14 @@ internal sealed record Placement(Role[] Roles, Action<IStamped> Publish);
 internal sealed class DrivingStack : IAsyncDisposable
 {
     private readonly ActorSystem system;
+    private readonly Audience? audience;
     private TaskCompletionSource? settling;
 
     public DrivingStack(StackSetup setup, IClock clock, Placement? placement = null)
     {
         (Clock, Events, Gate, Latency) = (clock, new(clock), new(setup.Settings.Gate, setup.Vehicle), new(clock));
+        audience = placement is null ? setup.Audience : null;
+        Events.Added += happened => audience?.See(happened.Time, happened);
         system = ActorSystem.Create("tiller", setup.Settings.Hocon);
         Stages = new(system, setup, clock, Events);
 
@@ -76,6 +82,7 @@ internal sealed class DrivingStack : IAsyncDisposable
     /// <returns>Whether it entered the graph.</returns>
     public bool Offer(IInput input)
     {
+        audience?.See(Clock.Now, input);
         if (input is WheelSample wheels)
         {
             Gate.Observe(wheels);
@@ -103,8 +110,17 @@ internal sealed class DrivingStack : IAsyncDisposable
         return Offer(input) ? settled.Task : Task.CompletedTask;
     }
 
+    /// <summary>The gate's word for the vehicle now.</summary>
+    public Command Command()
+    {
+        var command = Gate.Output(Clock.Now);
+        audience?.See(Clock.Now, command);
+        return command;
+    }
+
     public void Obey(Order order)
     {
+        audience?.See(Clock.Now, order);
         if (order.Kind is OrderKind.Stop or OrderKind.Resume)
         {
             Board.Stopped = Gate.Held = order.Kind == OrderKind.Stop;
@@ -160,7 +176,13 @@ internal sealed class DrivingStack : IAsyncDisposable
             Events.Add("swap", note);
         }
 
+        var before = Board.Control;
         Board.Control = output;
         Commanded?.Invoke();
+        if (audience is not null && Board.Ego is { } ego && (!ReferenceEquals(output.Plan, before?.Plan) || (!(Clock.Now - output.Plan?.CaptureTime < 0.5) && output.Sequence % 5 == 0)))
+        {
+            // While no plan comes, the car is still to be seen coming to rest.
+            audience.See(Clock.Now, ReferenceEquals(output.Plan, before?.Plan) ? new Glimpse(ego with { Filter = [] }, null, null) : new(ego with { Filter = [] }, Board.Obstacles, output.Plan));
+        }
     }
 }

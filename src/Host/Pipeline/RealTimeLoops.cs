@@ -13,7 +13,7 @@ internal sealed class RealTimeLoops : IDisposable
         gate = new("gate", Tick.Period, clock, () =>
         {
             var basis = stack.Board.Control;
-            toVehicle(stack.Gate.Output(clock.Now));
+            toVehicle(stack.Command());
             stack.Latency.Observe(basis?.Plan);
         });
         stack.Commanded += gate.Wake;

@@ -23,6 +23,8 @@ internal static class Contracts
         ["wheels/1"] = typeof(WheelSample),
         ["signal/1"] = typeof(SignalSample),
         ["objects/1"] = typeof(ObjectList),
+        ["tick/1"] = typeof(Tick),
+        ["glimpse/1"] = typeof(Pipeline.Glimpse),
         ["ego/1"] = typeof(EgoState),
         ["obstacles/1"] = typeof(SharedMap),
         ["plan/1"] = typeof(SharedPlan),
@@ -38,12 +40,14 @@ internal static class Contracts
 
     private static readonly Dictionary<Type, string> Names = ByName.ToDictionary(pair => pair.Value, pair => pair.Key);
 
+    public static string NameOf(Type type) => Names.GetValueOrDefault(type) ?? throw new MessagePackSerializationException($"{type.Name} has no contract.");
+
     public static byte[] Encode(Letter letter)
     {
         var (bytes, type) = (new ArrayBufferWriter<byte>(1024), letter.Body.GetType());
         var writer = new MessagePackWriter(bytes);
         writer.WriteArrayHeader(4);
-        writer.Write(Names.GetValueOrDefault(type) ?? throw new MessagePackSerializationException($"{type.Name} has no contract."));
+        writer.Write(NameOf(type));
         writer.Write(letter.From);
         writer.Write(letter.SentAt);
         MessagePackSerializer.Serialize(type, ref writer, letter.Body, ContractResolver.Options);

@@ -1,0 +1,103 @@
+using System.Diagnostics;
+using System.Text.Json;
+using Tiller.Host.Cli;
+using Tiller.Host.Configuration;
+using Tiller.Host.Driving;
+using Tiller.Host.Replaying;
+
+namespace Tiller.Host.Tests.Replaying;
+
+internal sealed class McapReaderFactAttribute : FactAttribute
+{
+    public McapReaderFactAttribute() =>
+        Skip = SharedData.InCi || Directory.Exists(Path.Combine(SharedData.Repository, "node_modules", "@mcap")) ? null : "Needs Node, and npm ci.";
+}
+
+public sealed class ReplayTests : IDisposable
+{
+    private const string Short = """
+        { "format": 1, "name": "Short", "vehicle": "ioniq5", "speedLimit": 6, "timeLimit": 6, "route": { "points": [[0, 0], [80, 0]], "left": 5.25, "right": 2.5 },
+          "obstacles": [{ "shape": "box", "x": 25, "y": 0, "yaw": 0, "length": 1, "width": 1, "height": 1.5 }],
+          "events": [{ "at": 2, "do": "crash", "target": "perception" }, { "at": 3, "do": "corrupt", "target": "imu", "for": 0.5 }] }
+        """;
+
+    private readonly TempFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public async Task A_lock_step_recording_replays_identically_and_another_planner_or_setting_does_not()
+    {
+        var file = await Record();
+
+        var (same, planner, setting) = (await Tool.Run("replay", file, "--json"), await Tool.Run("replay", file, "--planner", "gap"), await Tool.Run("replay", file, "--set", "tiller.control.pid.p=1"));
+
+        Assert.Equal((0, 301), (same.ExitCode, same.Json.GetProperty("commands").GetInt32()));
+        Assert.Equal((1, 1), (planner.ExitCode, setting.ExitCode));
+        Assert.Matches(@"first differ at \d\.\d\d s", planner.Output);
+    }
+
+    [Fact]
+    public async Task A_real_time_recording_replays_the_same_way_every_time()
+    {
+        var file = await Record("--realtime", "--set", "tiller.view.port=0");
+
+        var (first, second) = (await Tool.Run("replay", file, "--json"), await Tool.Run("replay", file, "--json"));
+
+        Assert.Equal((0, first.Output), (first.ExitCode, second.Output));
+        Assert.True(first.Json.GetProperty("commands").GetInt32() > 290);
+        Assert.Equal(1, (await Tool.Run("replay", file, "--set", "tiller.control.acceleration=1")).ExitCode);
+    }
+
+    [Fact]
+    public async Task A_recording_that_is_cut_off_replays_up_to_its_last_whole_chunk()
+    {
+        var bytes = await File.ReadAllBytesAsync(await Record());
+
+        var replay = await Tool.Run("replay", folder.Write("cut.mcap", bytes[..(bytes.Length * 6 / 10)]), "--json");
+
+        Assert.Equal(0, replay.ExitCode);
+        Assert.InRange(replay.Json.GetProperty("duration").GetDouble(), 2.5, 4.1);
+        Assert.Contains("cut off", replay.Error);
+    }
+
+    [Fact]
+    public async Task A_full_disk_stops_only_the_recording()
+    {
+        var (settings, warnings) = (SettingsLoader.Load(), new List<string>());
+        var drive = new SimulatedDrive(ScenarioSource.Parse(Short, "short", settings), settings, 1) { Audience = new() };
+        using (new Recorder(new FullDisk(), drive.Setup, lockStep: true, warnings.Add))
+        {
+            Assert.Equal(6, (await drive.InLockStep()).Duration, 6);
+        }
+
+        Assert.Equal("the recording has stopped, and the drive goes on: No space left on device", Assert.Single(warnings));
+    }
+
+    [McapReaderFact]
+    public async Task Foxgloves_own_reader_opens_it_through_its_index()
+    {
+        using var node = Process.Start(new ProcessStartInfo("node", [Path.Combine(SharedData.Repository, "tests", "read-mcap.js"), await Record()]) { RedirectStandardOutput = true });
+        var found = await JsonSerializer.DeserializeAsync<JsonElement>(node.StandardOutput.BaseStream);
+
+        var topics = found.GetProperty("topics").EnumerateObject().ToDictionary(topic => topic.Name, topic => topic.Value);
+        Assert.True(found.GetProperty("complete").GetBoolean());
+        Assert.Equal(found.GetProperty("messages").GetInt32(), topics.Values.Sum(topic => topic.GetProperty("count").GetInt32()));
+        Assert.Equal(301, topics["/tiller/command"].GetProperty("count").GetInt32());
+        Assert.Equal(
+            ["foxglove.PointCloud", "foxglove.PoseInFrame", "foxglove.PosesInFrame", "foxglove.SceneUpdate", "foxglove.FrameTransform"],
+            "/points /pose /path /boxes /tf".Split(' ').Select(topic => topics[topic].GetProperty("schema").GetString()));
+        Assert.Equal(["setup.msgpack", "config.conf", "route.csv"], found.GetProperty("attachments").EnumerateArray().Select(name => name.GetString()));
+    }
+
+    private async Task<string> Record(params string[] more)
+    {
+        await Tool.Run(["drive", folder.Write("short.json", Short), "--record", "--out", folder.Root, .. more]);
+        return folder.At("drive.mcap");
+    }
+
+    private sealed class FullDisk : MemoryStream
+    {
+        public override void Write(ReadOnlySpan<byte> buffer) => base.Write(Length + buffer.Length < 600_000 ? buffer : throw new IOException("No space left on device"));
+    }
+}
