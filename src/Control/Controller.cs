@@ -26,9 +26,13 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
     /// <summary>The car moves off only once its wheels point this close to where they should, in radians.</summary>
     private const double SteeredWithin = 0.05;
 
+    /// <summary>Wheels that have not turned for this many seconds, and are within this share of the angle, will get no closer.</summary>
+    private const double SettledAfter = 1, ScaleError = 0.2;
+
     private readonly ITracker tracker = TrackerCatalogue.Create(settings, vehicle);
     private readonly SpeedPid pid = new(settings.Pid);
     private ControlOutput? last;
+    private (double Steer, double Since) wheels = (double.NaN, 0);
 
     public void Resume(ControlOutput last)
     {
@@ -77,7 +81,9 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
 
         // A rolling car goes on to the very stop, as errors at cusps add up; a standing one does not set off again for so little.
         var arrived = target < Standstill || trajectory.StopAt - along < (standing ? 0.007 : 0.002) * vehicle.Wheelbase;
-        var preparing = standing && (ego.Gear != path.Gear || Math.Abs(steer - ego.Steer) > SteeredWithin) && last?.Command.Brake > 0;
+        wheels = Math.Abs(ego.Steer - wheels.Steer) < SteeredWithin / 2 ? wheels : (ego.Steer, input.Time);
+        var slack = SteeredWithin + (input.Time - wheels.Since > SettledAfter ? ScaleError * Math.Abs(steer) : 0);
+        var preparing = standing && (ego.Gear != path.Gear || Math.Abs(steer - ego.Steer) > slack) && last?.Command.Brake > 0;
         if ((arrived && speed < 3 * Standstill) || preparing)
         {
             return Hold(steer, path.Gear, plan.Reason);

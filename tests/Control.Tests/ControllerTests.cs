@@ -142,6 +142,19 @@ public class ControllerTests
         Assert.Equal(before.Command.Throttle, rig.Log[^1].Output.Command.Throttle, 0.005);
     }
 
+    [Fact]
+    public void It_moves_off_although_the_wheels_stop_short_of_full_lock()
+    {
+        var (controller, plan) = (new Controller(new(), Cars.Ioniq5), PlanFor(PathOf(Gear.Drive, (8, Cars.Ioniq5.MaxCurvature)), 1));
+        controller.Process(new(0, null, null));
+
+        var throttles = Enumerable.Range(1, 75).Select(tick => tick * Tick.Period)
+            .Select(time => controller.Process(new(time, new(time, 0, default, 0) { Steer = 0.85 * Cars.Ioniq5.MaxSteer }, plan)).Command.Throttle).ToList();
+
+        Assert.Equal(0, throttles[25]);
+        Assert.True(throttles[^1] > 0);
+    }
+
     private static double WorstError(Rig rig, DrivePath path) =>
         rig.Log.Max(entry => Math.Abs(path.At(path.Project(entry.Ego.Pose.Position)).Pose.ToLocal(entry.Ego.Pose.Position).Y));
 }
