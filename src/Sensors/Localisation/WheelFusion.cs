@@ -79,6 +79,12 @@ internal struct WheelFusion()
     {
         var yawRate = SteeredYawRate(filter, vehicle);
         var sigma = (hasGyro ? 8 : 1) * (0.005 + 0.05 * Math.Abs(yawRate));
+        if (!hasGyro)
+        {
+            // Only GPS may then judge the scale. Held against the last yaw rate, every quick turn of the wheel would shrink it.
+            filter.Loosen(100, [new(State.YawRate)]);
+        }
+
         filter.Correct(
             yawRate - filter[State.YawRate],
             sigma,

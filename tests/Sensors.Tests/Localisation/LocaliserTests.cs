@@ -203,6 +203,14 @@ public class LocaliserTests(ITestOutputHelper output)
         AtMost(0.03, Rms(After(10, During<WheelSample>(0, 99, wheels => wheels with { Speed = 1.1 * wheels.Speed }))));
 
     [Fact]
+    public void Without_an_imu_the_heading_keeps_up_with_quick_steering()
+    {
+        var drive = new Drive { Steer = time => 0.15 * Math.Sin(3 * time), Tamper = measurement => measurement is ImuSample ? null : measurement };
+
+        AtMost(0.03, drive.Run().Where(moment => moment.Time > 8).Max(moment => moment.YawError));
+    }
+
+    [Fact]
     public void Fixes_and_an_imu_do_without_wheels() => AtMost(0.08, Rms(After(3, During<WheelSample>(0, 99, _ => null))));
 
     [Theory]
