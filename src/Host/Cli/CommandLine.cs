@@ -11,7 +11,7 @@ internal static class ExitCode
 /// <summary>The list of commands, and the one place where bad input becomes a message and exit code 2.</summary>
 internal static class CommandLine
 {
-    public static async Task<int> Run(string[] arguments, TextWriter output, TextWriter error)
+    public static RootCommand Create()
     {
         var root = new RootCommand("Tiller: a self-driving stack for competition cars and campus shuttles.")
         {
@@ -30,7 +30,13 @@ internal static class CommandLine
             root.Subcommands.Add(command);
         }
 
-        var parsed = root.Parse(arguments.Length > 0 ? arguments : ["--help"], new() { ResponseFileTokenReplacer = null });
+        Examples.AddTo(root);
+        return root;
+    }
+
+    public static async Task<int> Run(string[] arguments, TextWriter output, TextWriter error)
+    {
+        var parsed = Create().Parse(arguments.Length > 0 ? arguments : ["--help"], new() { ResponseFileTokenReplacer = null });
         try
         {
             if (parsed.Errors is [var first, ..])

@@ -1,0 +1,69 @@
+using System.Text.Json;
+using Json.Schema;
+using Tiller.Core;
+using Tiller.Host.Cli;
+using Tiller.Host.Configuration;
+
+namespace Tiller.Host.Tests;
+
+public sealed class ScenarioSchemaTests
+{
+    private const string Route = """ "route": { "points": [[0, 0], [40, 0]] } """;
+
+    private static readonly string Folder = Path.Combine(SharedData.Repository, "scenarios"), SchemaFile = Path.Combine(Folder, "scenario.schema.json");
+    private static readonly JsonSchema Schema = JsonSchema.FromText(File.ReadAllText(SchemaFile));
+    private static readonly TillerSettings Settings = SettingsLoader.Load();
+
+    [Fact]
+    public void The_scenarios_that_ship_fit_the_schema() => AssertAllFit(Folder);
+
+    [SharedFact]
+    public void The_acceptance_scenarios_fit_the_schema() => AssertAllFit(SharedData.At("scenarios"));
+
+    [Theory]
+    [InlineData(""" "$schema": "../scenario.schema.json" """)]
+    [InlineData(""" "expect": { "outcome": "stop", "reach": 10, "clearance": 3 } """)]
+    [InlineData(""" "events": [{ "at": 0, "do": "slow", "target": "control", "for": 1, "by": 0.1 }] """)]
+    public void The_schema_and_the_reader_both_accept(string member)
+    {
+        var text = $"{{ {Route}, {member} }}";
+        Assert.True(Fits(text));
+        Assert.NotNull(ScenarioSource.Parse(text, "course.json", Settings).Course.Route);
+    }
+
+    [Theory]
+    [InlineData(""" "format": 2 """)]
+    [InlineData(""" "speedlimit": 5 """)]
+    [InlineData(""" "speedLimit": "5" """)]
+    [InlineData(""" "start": { "x": 0, "y": 0, "yaw": 90 } """)]
+    [InlineData(""" "goal": { "x": 0, "y": 0, "tolerance": 1, "yaw": 0 } """)]
+    [InlineData(""" "detours": [{ "points": [[0, 0], [40, 0]], "laps": 2 }] """)]
+    [InlineData(""" "detours": [{ "points": [[0, 0], [40, 0]], "columns": "x,y" }] """)]
+    [InlineData(""" "obstacles": [{ "shape": "cylinder", "x": 9, "y": 0, "height": 1 }] """)]
+    [InlineData(""" "obstacles": [{ "shape": "cylinder", "x": 9, "y": 0, "height": 1, "radius": 1, "width": 1 }] """)]
+    [InlineData(""" "signals": [{ "line": [[9, -1], [9, 1]], "phases": [["blue", 5]] }] """)]
+    [InlineData(""" "stops": [{ "line": [[9, 1], [9, 1]], "hold": 3 }] """)]
+    [InlineData(""" "events": [{ "at": 1, "do": "silence", "target": "planning", "for": 1 }] """)]
+    [InlineData(""" "events": [{ "at": 1, "do": "crash", "target": "planning", "for": 1 }] """)]
+    [InlineData(""" "expect": { "reach": 10 } """)]
+    [InlineData(""" "expect": { "clearance": 3.1 } """)]
+    public void The_schema_and_the_reader_both_refuse(string member)
+    {
+        var text = $"{{ {Route}, {member} }}";
+        Assert.False(Fits(text));
+        Assert.Throws<BadInputException>(() => ScenarioSource.Parse(text, "course.json", Settings));
+    }
+
+    private static void AssertAllFit(string folder)
+    {
+        var files = Directory.GetFiles(folder, "*.json", SearchOption.AllDirectories).Except([SchemaFile]).ToList();
+        Assert.NotEmpty(files);
+        Assert.All(files, file => Assert.True(Fits(File.ReadAllText(file))));
+    }
+
+    private static bool Fits(string text)
+    {
+        using var document = JsonDocument.Parse(text, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+        return Schema.Evaluate(document.RootElement).IsValid;
+    }
+}
