@@ -3,7 +3,7 @@ using Tiller.Core.Geometry;
 namespace Tiller.Core.Planning;
 
 /// <summary>Steers along a path, forwards or in reverse. It keeps no state: the same pose gives the same angle.</summary>
-public interface ITracker
+internal interface ITracker
 {
     /// <param name="path">The path to follow.</param>
     /// <param name="along">How far along it the pose lies.</param>
