@@ -77,7 +77,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         var trajectory = holds.Count == 0 ? unheld : profile.For(
             scene, safe.Path, holds.Min(hold => Math.Min(safe.StopAt, hold.At)), holds.Min(hold => Math.Min(proposal.MaxSpeed, hold.MaxSpeed)), holds.Min(hold => hold.DangerAt));
 
-        var finished = routeDone && IsStanding(ego) && (course.Goal is not { } goal || IsAt(goal, ego.Pose));
+        var finished = routeDone && IsStanding(ego) && (course.Goal is not { } goal || goal.IsReachedAt(ego.Pose));
         var (behaviour, reason) = finished ? (Behaviour.Finished, safe.Reason) : layer.Explain(safe, holds);
         return last = new(input.Map.CaptureTime, (last?.Sequence ?? 0) + 1, planner.Choice.Planner, trajectory, progress with { RouteDone = routeDone, Lost = lost })
         {
@@ -98,9 +98,6 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
     }
 
     private static bool IsStanding(EgoState ego) => Math.Abs(ego.Speed) < 0.05;
-
-    private static bool IsAt(Goal goal, Pose pose) =>
-        pose.Position.DistanceTo(goal.Position) <= goal.Tolerance && (goal.Yaw is not { } yaw || Math.Abs(Angle.Wrap(pose.Yaw - yaw)) <= goal.YawTolerance);
 
     private Scene SceneOf(PlanningInput input, RouteAhead? road, bool toGoal)
     {

@@ -4,7 +4,12 @@ using Tiller.Core.Messages;
 namespace Tiller.Core.Routes;
 
 /// <summary>Where to arrive. With a <paramref name="Yaw"/> it is a parking pose, reached at rest.</summary>
-public sealed record Goal(Vec2 Position, double Tolerance, double? Yaw = null, double YawTolerance = 0);
+public sealed record Goal(Vec2 Position, double Tolerance, double? Yaw = null, double YawTolerance = 0)
+{
+    /// <summary>Whether a pose lies within a share of the tolerances.</summary>
+    internal bool IsReachedAt(Pose pose, double share = 1) =>
+        pose.Position.DistanceTo(Position) <= share * Tolerance && (Yaw is not { } yaw || Math.Abs(Angle.Wrap(pose.Yaw - yaw)) <= share * YawTolerance);
+}
 
 /// <summary>A line before which the car rests for <paramref name="Hold"/> seconds.</summary>
 public sealed record StopLine(Segment Line, double Hold);

@@ -107,9 +107,6 @@ public sealed class Route
         return Project(pose.Position, index * Spacing, 2 * (least + EqualWithinMetres));
     }
 
-    internal Route Shifted(Vec2 by) =>
-        new([.. points.Select(p => p.Position + by)], [.. points.Select(p => p.Left)], [.. points.Select(p => p.Right)], Closed);
-
     private ref readonly RoutePoint Vertex(int index) =>
         ref points[Closed ? (index % points.Length + points.Length) % points.Length : Math.Clamp(index, 0, points.Length - 1)];
 

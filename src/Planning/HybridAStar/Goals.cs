@@ -1,4 +1,3 @@
-using Tiller.Core.Geometry;
 using Tiller.Core.Planning;
 using Tiller.Core.Routes;
 
@@ -6,10 +5,6 @@ namespace Tiller.Planning.HybridAStar;
 
 internal static class Goals
 {
-    /// <summary>Whether a pose lies within a share of the goal's tolerances.</summary>
-    public static bool IsReachedAt(this Goal goal, Pose pose, double share) =>
-        pose.Position.DistanceTo(goal.Position) <= share * goal.Tolerance && (goal.Yaw is not { } yaw || Math.Abs(Angle.Wrap(pose.Yaw - yaw)) <= share * goal.YawTolerance);
-
     /// <summary>How much path a car on a road needs ahead of it to keep its speed.</summary>
     public static double Horizon(Scene scene) => Math.Max(5 * scene.Vehicle.Length, 3.5 * scene.Course.SpeedLimit);
 

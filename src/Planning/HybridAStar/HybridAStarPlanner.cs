@@ -63,7 +63,7 @@ internal sealed class HybridAStarPlanner(HybridAStarSettings settings) : IPlanne
 
     /// <summary>On a road the aim moves on, and the path must be lengthened before the car slows for its end.</summary>
     private static bool RunsOut(Scene scene, Manoeuvre manoeuvre, Goal goal) =>
-        scene.Road is not null && manoeuvre.Legs is [var leg] && leg.Length < Goals.Horizon(scene) && !goal.IsReachedAt(leg.Points[^1].Pose, 1);
+        scene.Road is not null && manoeuvre.Legs is [var leg] && leg.Length < Goals.Horizon(scene) && !goal.IsReachedAt(leg.Points[^1].Pose);
 
     private static Proposal Along(Scene scene, DrivePath leg) =>
         new(leg) { MaxSpeed = Math.Min(Sightline.SafeSpeed(scene, leg), IsTight(scene, leg) ? TightSpeed : double.PositiveInfinity), EndsAtTarget = true };
