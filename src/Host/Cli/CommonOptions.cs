@@ -24,6 +24,8 @@ internal static class CommonOptions
 
     public static Option<bool> Record { get; } = new("--record") { Description = "Write every input and decision to drive.mcap, for tiller replay and Foxglove." };
 
+    public static Option<bool> View { get; } = new("--view") { Description = "Serve the live dashboard, and keep to the wall clock." };
+
     private static Option<string> Vehicle { get; } = new("--vehicle") { Description = "ioniq5, erp42, automata, tpcap, or one of your own.", HelpName = "NAME" };
 
     private static Option<string[]> Config { get; } = new("--config") { Description = "A HOCON file to lay over the defaults. Repeatable.", HelpName = "FILE" };
@@ -56,6 +58,11 @@ internal static class CommonOptions
 
         return layers;
     }
+
+    public static Viewing.Showing? Showing(ParseResult parsed, Output.DriveHeader header) => parsed.GetValue(View) ? new(header, parsed.InvocationConfiguration.Error.WriteLine) : null;
+
+    /// <summary>Null unless the drive is recorded or shown.</summary>
+    public static Pipeline.Audience? Audience(ParseResult parsed) => parsed.GetValue(Record) || parsed.GetValue(View) ? new() : null;
 
     public static Scenario WithFaults(ParseResult parsed, Scenario scenario, int seed) => parsed.GetValue(Faults) is null ? scenario : RandomFaults.AddTo(scenario, seed);
 

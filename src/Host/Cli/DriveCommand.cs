@@ -13,18 +13,25 @@ internal static class DriveCommand
         var (seed, folder) = (CommonOptions.Seed, CommonOptions.Out);
         var realTime = new Option<bool>("--realtime") { Description = "Keep to the wall clock, and measure latency." };
         var cluster = new Option<bool>("--cluster") { Description = "In real time, with the stages in four processes as on four PCs." };
-        var command = new Command("drive", "Drive in the built-in simulator.") { file, route, CommonOptions.Planner, CommonOptions.Tracker, seed, CommonOptions.Faults, folder, realTime, cluster, CommonOptions.Record };
+        var command = new Command("drive", "Drive in the built-in simulator.") { file, route, CommonOptions.Planner, CommonOptions.Tracker, seed, CommonOptions.Faults, folder, realTime, cluster, CommonOptions.View, CommonOptions.Record };
         CommonOptions.AddTo(command);
         command.SetAction(async (parsed, interrupt) =>
         {
             var settings = CommonOptions.Settings(parsed);
             var scenario = ScenarioSource.Load(parsed.GetValue(file), parsed.GetValue(route), settings, CommonOptions.Warn(parsed));
             scenario = CommonOptions.WithFaults(parsed, scenario, parsed.GetValue(seed));
-            using var output = DriveOutput.Create(parsed.GetRequiredValue(folder), new(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin));
-            var (lockStep, record, warn) = (!parsed.GetValue(realTime) && !parsed.GetValue(cluster), parsed.GetValue(CommonOptions.Record), CommonOptions.Warn(parsed));
+            var header = new DriveHeader(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin);
+            using var output = DriveOutput.Create(parsed.GetRequiredValue(folder), header);
+            var (lockStep, record, warn) = (!parsed.GetValue(realTime) && !parsed.GetValue(cluster) && !parsed.GetValue(CommonOptions.View), parsed.GetValue(CommonOptions.Record), CommonOptions.Warn(parsed));
             var summary = await DriveDisplay.WithProgress(parsed.InvocationConfiguration.Error, scenario.Name, async onTick =>
             {
-                var drive = new SimulatedDrive(scenario, settings, parsed.GetValue(seed), output) { OnTick = onTick, Warn = warn, Audience = record ? new() : null };
+                var drive = new SimulatedDrive(scenario, settings, parsed.GetValue(seed), output)
+                {
+                    OnTick = onTick,
+                    Warn = warn,
+                    Audience = CommonOptions.Audience(parsed),
+                    Shown = CommonOptions.Showing(parsed, header),
+                };
                 using var recorder = record ? Replaying.Recorder.Into(parsed.GetRequiredValue(folder), drive.Setup, lockStep, warn) : null;
                 return await (lockStep ? drive.InLockStep(interrupt) : drive.InRealTime(parsed.GetValue(cluster), interrupt));
             });

@@ -16,7 +16,7 @@ internal static class NodeCommands
 {
     public static IEnumerable<Command> Create()
     {
-        var node = new Command("node", "Run this PC's part of a cluster, and restart it whenever it dies.");
+        var node = new Command("node", "Run this PC's part of a cluster, and restart it whenever it dies.") { CommonOptions.View };
         CommonOptions.AddTo(node);
         node.SetAction(RunNode);
         return [node, Certs()];
@@ -26,7 +26,8 @@ internal static class NodeCommands
     {
         var (settings, log) = (VehicleLink.WithItsDefaults(CommonOptions.Settings(parsed)), parsed.InvocationConfiguration.Error);
         var course = settings.Node.Course ?? throw new BadInputException("A node needs a course. Set tiller.node.course to a route or scenario file.");
-        var (setup, journal) = (CourseSource.Load(course, null, settings, CommonOptions.Warn(parsed)).Setup, new Journal(MonotonicClock.SinceBoot));
+        var ((setup, header), journal) = (CourseSource.Load(course, null, settings, CommonOptions.Warn(parsed)), new Journal(MonotonicClock.SinceBoot));
+        setup = setup with { Audience = CommonOptions.Audience(parsed), Shown = CommonOptions.Showing(parsed, header) };
         using var link = settings.Node.Has(Role.Control) ? VehicleLink.Open(setup, journal, withLidar: false) : null;
 
         // In the launcher, so that the standby goes on hearing the LiDAR while this PC's node is restarted.
@@ -34,12 +35,14 @@ internal static class NodeCommands
         using var relayed = settings.Node.RelayFrom is not { } from ? null : new Feed("LiDAR", "tiller.node.relay-from", from, journal, packet =>
         {
             relay.Send(packet.Bytes);
+            setup.Audience?.See(packet.ArrivalTime, new Core.Messages.LidarPackets([packet]));
             return "";
         });
         await using var launcher = new Launcher(setup, link is null ? null : link.Send);
         launcher.Events.Added += happened => log.WriteLine($"{DateTime.Now:HH:mm:ss.fff} {happened.Kind}: {happened.Text}");
         link?.Connect(launcher, engaged: false);
-        await using var server = await OperatorServer.Start(settings, launcher.Status, order => launcher.Obey(order.AllowedOutsideSimulator(settings)));
+        await using var cockpit = await Cockpit.Open(
+            setup, launcher.Status, launcher.Events, order => launcher.Obey(order.AllowedOutsideSimulator(settings)), log.WriteLine, mayLackPort: false);
         launcher.Events.Add("cluster", $"{settings.Node.Name} is starting on {settings.Node.Host}:{settings.Node.Port}");
         await Task.Delay(Timeout.Infinite, interrupt).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         link?.Park();

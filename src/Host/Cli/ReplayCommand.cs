@@ -9,20 +9,27 @@ namespace Tiller.Host.Cli;
 
 internal static class ReplayCommand
 {
+    private const string OwnKeys = "tiller.view { host = \"127.0.0.1\", port = 8471 }\ntiller.log-file = null";
+
     public static Command Create()
     {
         var file = new Argument<string>("FILE") { Description = "A drive.mcap from --record." };
-        var command = new Command("replay", "Run the stack again on a recording, and say where its commands first differ.") { file, CommonOptions.Planner, CommonOptions.Tracker };
+        var command = new Command("replay", "Run the stack again on a recording, and say where its commands first differ.") { file, CommonOptions.Planner, CommonOptions.Tracker, CommonOptions.View };
         CommonOptions.AddTo(command);
         command.SetAction(async (parsed, interrupt) =>
         {
             var recording = new DriveRecording(parsed.GetRequiredValue(file), CommonOptions.Warn(parsed));
             var recorded = recording.Setup!.Open();
             var changes = CommonOptions.Layers(parsed);
-            var settings = SettingsLoader.Load([.. recorded.Settings.Layers, .. changes]);
+
+            // A recording must not decide where this PC listens or writes.
+            var settings = SettingsLoader.Load([.. recorded.Settings.Layers, ConfigSource.FromText("the replay", OwnKeys), .. changes]);
             var vehicle = changes.Any(layer => layer.Sets("tiller.vehicle") || layer.Sets("tiller.vehicles")) ? settings.Vehicle : recorded.Vehicle;
             var course = changes.Any(layer => layer.Sets("tiller.speed-limit")) ? recorded.Course with { SpeedLimit = settings.SpeedLimit } : recorded.Course;
-            var result = await new Replay(recording, recorded, new(settings, vehicle, course, recorded.Frame)).Run(interrupt);
+            var shown = CommonOptions.Showing(parsed, new(Path.GetFileName(parsed.GetRequiredValue(file)), course, vehicle, default));
+            var wanted = new Pipeline.StackSetup(settings, vehicle, course, recorded.Frame) { Audience = CommonOptions.Audience(parsed), Shown = shown };
+            await using var viewing = shown is null ? null : new Viewing.ReplayViewing(wanted, CommonOptions.Warn(parsed));
+            var result = await new Replay(recording, recorded, wanted) { BeforeTick = viewing is null ? null : viewing.BeforeTick }.Run(interrupt);
             _ = result.Commands > 0 ? 0 : throw new BadInputException(parsed.GetRequiredValue(file), "it ends before its first whole chunk, so there is nothing to replay");
             await parsed.InvocationConfiguration.Output.WriteLineAsync(parsed.GetValue(CommonOptions.Json) ? JsonSerializer.Serialize(result, OperatorServer.Json) : Describe(result));
             return result.Identical && !interrupt.IsCancellationRequested ? ExitCode.Success : ExitCode.Failed;

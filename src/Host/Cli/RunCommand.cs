@@ -16,7 +16,7 @@ internal static class RunCommand
         var engage = new Option<bool>("--engage") { Description = "Let a real vehicle move off as soon as its sensors are healthy." };
         var command = new Command("run", "Drive MORAI or a real vehicle until the route ends or you interrupt it.")
         {
-            file, route, CommonOptions.Link, CommonOptions.Planner, CommonOptions.Tracker, cluster, engage, CommonOptions.Out, CommonOptions.Record,
+            file, route, CommonOptions.Link, CommonOptions.Planner, CommonOptions.Tracker, cluster, engage, CommonOptions.Out, CommonOptions.View, CommonOptions.Record,
         };
         CommonOptions.AddTo(command);
         command.SetAction(async (parsed, interrupt) =>
@@ -31,7 +31,7 @@ internal static class RunCommand
             var (setup, header) = CourseSource.Load(path, parsed.GetValue(file) is null ? null : parsed.GetValue(route), settings, CommonOptions.Warn(parsed));
             var folder = parsed.GetRequiredValue(CommonOptions.Out);
             using var output = DriveOutput.Create(folder, header);
-            setup = setup with { Audience = parsed.GetValue(CommonOptions.Record) ? new() : null };
+            setup = setup with { Audience = CommonOptions.Audience(parsed), Shown = CommonOptions.Showing(parsed, header) };
             using var recorder = parsed.GetValue(CommonOptions.Record) ? Replaying.Recorder.Into(folder, setup, lockStep: false, CommonOptions.Warn(parsed)) : null;
             var drive = new LinkedDrive(setup, header, output, streams.Error.WriteLine) { Engaged = parsed.GetValue(engage), AskToEngage = Console.IsInputRedirected ? null : Enter };
             return await DriveDisplay.Conclude(parsed, output, await drive.Run(parsed.GetValue(cluster), interrupt));

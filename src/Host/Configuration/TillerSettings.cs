@@ -67,6 +67,8 @@ internal sealed record TillerSettings
 
     public bool AllowInjection { get; init; }
 
+    public string? LogFile { get; init; }
+
     public SimulatorSettings Simulator { get; init; } = new();
 
     /// <summary>The merged configuration, with Akka's own keys.</summary>

@@ -34,7 +34,7 @@ internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOut
                 say("Enter engages too.");
             }
 
-            await using var server = await OperatorServer.StartIfFree(settings, stack.Status, order => stack.Obey(order.AllowedOutsideSimulator(settings)), say);
+            await using var cockpit = await Cockpit.Open(setup, stack.Status, stack.Events, order => stack.Obey(order.AllowedOutsideSimulator(settings)), say);
             var origin = await Follow(stack, link, interrupt);
             return Summarise(stack, link, origin);
         }

@@ -35,7 +35,9 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
 
     public Audience? Audience { get; init; }
 
-    public StackSetup Setup => new(settings, scenario.Vehicle, scenario.Course, World.Simulator.Frame) { Audience = Audience };
+    public Viewing.Showing? Shown { get; init; }
+
+    public StackSetup Setup => new(settings, scenario.Vehicle, scenario.Course, World.Simulator.Frame) { Audience = Audience, Shown = Shown };
 
     /// <summary>An operator's order, which takes effect on the next tick. Any thread may call it.</summary>
     public void Submit(Order order) => fromOperator.Enqueue(order);
@@ -70,7 +72,7 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
     {
         await WarmUp.Run(settings);
         await using IRunningStack stack = cluster ? await Rehearsal.Start(Setup, Actuate, interrupt) : new OnePcStack(Setup, Actuate);
-        await using var server = await OperatorServer.StartIfFree(settings, stack.Status, fromOperator.Enqueue, Warn);
+        await using var cockpit = await Cockpit.Open(Setup, stack.Status, stack.Events, fromOperator.Enqueue, Warn);
         var (origin, wall) = (Math.Ceiling(stack.Clock.Now / Tick.Period) * Tick.Period, Stopwatch.StartNew());
         var over = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         using (interrupt.Register(() => over.TrySetResult()))

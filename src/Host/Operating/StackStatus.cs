@@ -54,6 +54,9 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
     public ChannelStatus[] Channels { get; init; } = [];
 
     public LatencyMs? LatencyMs { get; init; }
+
+    /// <summary>Of the newest sweep.</summary>
+    public double? LastLatencyMs { get; init; }
 }
 
 /// <summary>A stack in real time, on this PC or on several, as its vehicle and its operator see it.</summary>

@@ -21,6 +21,8 @@ internal static class CourseDrawing
         Signals = course.Signals.Select(Ends),
     };
 
+    public static object Of(Core.Vehicles.VehicleSpec vehicle) => new { vehicle.Wheelbase, vehicle.Nose, vehicle.RearOverhang, vehicle.Width };
+
     private static Vec2[] Ends(Segment line) => [line.A, line.B];
 
     private static object Road(Route route)

@@ -15,7 +15,7 @@ internal static partial class ReportPage
         var drive = new
         {
             header.Origin,
-            Vehicle = new { header.Vehicle.Wheelbase, header.Vehicle.Nose, header.Vehicle.RearOverhang, header.Vehicle.Width },
+            Vehicle = CourseDrawing.Of(header.Vehicle),
             Course = CourseDrawing.Of(header.Course),
             Summary = summary,
             Series = Columns(samples),
@@ -74,12 +74,7 @@ internal static partial class ReportPage
         return JsonSerializer.Serialize(new { imports });
     }
 
-    private static string Resource(string name)
-    {
-        using var reader = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream("web/" + name)
-            ?? throw new InvalidOperationException($"web/{name} is not embedded."));
-        return reader.ReadToEnd();
-    }
+    private static string Resource(string name) => Resources.Text($"web/{name}");
 
     [GeneratedRegex(@"\{\{(\w+)\}\}")]
     private static partial Regex Slot();

@@ -19,6 +19,9 @@ internal sealed record StackSetup(TillerSettings Settings, VehicleSpec Vehicle, 
     /// <summary>Null when the drive is neither recorded nor shown.</summary>
     public Audience? Audience { get; init; }
 
+    /// <summary>Set, with an audience, when there is to be a dashboard.</summary>
+    public Viewing.Showing? Shown { get; init; }
+
     /// <summary>Equal on two PCs that were given the same task. Rounded, since their last digits may differ.</summary>
     public string Fingerprint()
     {
@@ -159,6 +162,7 @@ internal sealed class DrivingStack : IAsyncDisposable
             Finished = Board.Plan?.Finished == true,
             Channels = [.. Channels.All.Select(channel => channel.StatusAt(Board, now))],
             LatencyMs = Latency.Summary(),
+            LastLatencyMs = Latency.LastMs,
         };
     }
 

@@ -14,6 +14,8 @@ internal sealed class Journal(IClock clock)
     /// <summary>Of stages and of nodes, over the whole run.</summary>
     public int Restarts { get; private set; }
 
+    public double Now => clock.Now;
+
     public void Add(string kind, string text)
     {
         var happened = new DriveEvent(clock.Now, kind, text);

@@ -10,6 +10,8 @@ internal sealed class LatencyMeter(IClock clock)
     private readonly int[] bins = new int[20_000];
     private double lastArrival = double.NaN;
 
+    public double? LastMs { get; private set; }
+
     private int Count { get; set; }
 
     private double MaxMs { get; set; }
@@ -20,7 +22,7 @@ internal sealed class LatencyMeter(IClock clock)
         {
             var ms = Math.Max(0, 1000 * (clock.Now - plan.ArrivalTime));
             bins[(int)Math.Min(ms / BinMs, bins.Length - 1)]++;
-            (lastArrival, MaxMs, Count) = (plan.ArrivalTime, Math.Max(MaxMs, ms), Count + 1);
+            (lastArrival, LastMs, MaxMs, Count) = (plan.ArrivalTime, ms, Math.Max(MaxMs, ms), Count + 1);
         }
     }
 

@@ -1,9 +1,9 @@
 // The layers of the view from above. Each draws plain data and keeps no state.
 
-/** @import { Car, Course, Point, Vehicle } from "./types.js" */
+/** @import { Car, Cloud, Course, Frame, Point, Vehicle } from "./types.js" */
 /** @import { Surface } from "./surface.js" */
 /** @import { View } from "./view.js" */
-import { clamp, roundStep, tidy } from "./numbers.js";
+import { clamp, extent, roundStep, tidy } from "./numbers.js";
 
 /** @typedef {{surface: Surface, view: View}} Scene */
 
@@ -25,6 +25,9 @@ function placed([x, y], yaw, points) {
 
 /** From violet at rest, through blue, to green; each shade shows on both light and dark. @param {number} fraction Of the top speed. */
 export const speedColour = (fraction) => `hsl(${285 - 165 * fraction} 70% ${58 - 18 * fraction}%)`;
+
+/** What a view of the whole course must take in. @param {Course} course */
+export const landmarksOf = ({ roads, areas, goal }) => [...roads.flatMap((road) => [road.left, road.right]), ...areas, goal ? [goal.position] : []].flat();
 
 /** @param {Scene} scene @param {Course} course */
 export function drawCourse(scene, course) {
@@ -60,7 +63,7 @@ export function drawObstacles(scene, outlines, opacity = 1) {
       const mean = (/** @type {number} */ axis) => outline.reduce((sum, corner) => sum + corner[axis], 0) / outline.length;
       surface.circle(view.toPixel([mean(0), mean(1)]), LEAST_PIXELS / 2).fill("obstacle", opacity);
     } else {
-      polygon(scene, outline).fill("obstacle", 0.8 * opacity).stroke("obstacle", opacity);
+      polygon(scene, outline).fill("obstacle", 0.8 * opacity).stroke("obstacle", 2 * opacity);
     }
   }
 }
@@ -101,6 +104,34 @@ export function drawCar(scene, { wheelbase, nose, rearOverhang, width }, { posit
       surface.stroke("ink", (width / 9) * view.pixelsPerMetre);
     }
   }
+}
+
+/** @param {Scene} scene @param {Cloud} cloud */
+export function drawCloud({ surface, view }, { position, yaw, level, raised }) {
+  for (const [centimetres, colour, size] of /** @type {const} */ ([[level, "edge", 1.5], [raised, "ink", 2]])) {
+    const points = Array.from({ length: centimetres.length / 2 }, (_, i) => /** @type {Point} */ ([centimetres[2 * i] / 100, centimetres[2 * i + 1] / 100]));
+    surface.pen.fillStyle = surface.colour(colour);
+    for (const [x, y] of placed(position, yaw, points).map((point) => view.toPixel(point))) surface.pen.fillRect(x - size / 2, y - size / 2, size, size);
+  }
+}
+
+/** Each moving obstacle's number, and where it will be in two seconds. @param {Scene} scene @param {Frame["obstacles"]} obstacles */
+export function drawTracks(scene, obstacles) {
+  for (const { id, centre, velocity } of obstacles.filter((obstacle) => obstacle.moving)) {
+    line(scene, [centre, [centre[0] + 2 * velocity[0], centre[1] + 2 * velocity[1]]]).stroke("obstacle", 2);
+    const [x, y] = scene.view.toPixel(centre);
+    scene.surface.label(`#${id} ${Math.hypot(...velocity).toFixed(1)} m/s`, [x + 10, y - 12], "left");
+  }
+}
+
+/** Candidates by weight, from green to red; one that is ruled out is dotted. @param {Scene} scene @param {Frame} frame */
+export function drawPaths(scene, { candidates, path }) {
+  const [least, most] = extent(candidates.map(({ weight }) => weight === null ? null : Math.log1p(Math.abs(weight))));
+  for (const { line: points, weight } of candidates) {
+    const third = weight === null ? 2 : Math.floor((2.99 * (Math.log1p(Math.abs(weight)) - least)) / (most - least || 1));
+    line(scene, points).stroke(["good", "signal", "bad"][third], 0.7, weight === null ? [1, 4] : []);
+  }
+  line(scene, path).stroke("accent", 4);
 }
 
 /** @param {Scene} scene */

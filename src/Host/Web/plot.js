@@ -80,7 +80,7 @@ export class Plot {
     const { time, values, target = [], marks = [] } = this.#data;
     const [left, right, top, bottom] = [MARGIN.left, surface.width - MARGIN.right, MARGIN.top, surface.height - MARGIN.bottom];
     if (values.every((value) => value === null)) {
-      surface.label("Nothing to measure on this drive", [surface.width / 2, surface.height / 2], "center");
+      surface.label("Nothing measured", [surface.width / 2, surface.height / 2], "center");
       return;
     }
 

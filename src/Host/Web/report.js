@@ -15,6 +15,7 @@ const { series, summary, vehicle } = drive;
 const end = series.time.at(-1) ?? 0;
 const marks = summary.events.map((event) => event.time);
 const panel = byId("plots");
+const slider = /** @type {HTMLInputElement} */ (byId("slider"));
 
 const map = new ReportMap(drive, seek);
 const timeline = new Timeline(panel, series.states, end);
@@ -25,11 +26,13 @@ const plots = [
   { title: "Clearance", unit: "m", decimals: 2, leastSpan: vehicle.width / 2, ceiling: 2 * vehicle.width, values: series.clearance },
 ].map(({ values, target, ...style }) => ({ plot: new Plot(panel, style), data: { time: series.time, values, target, marks } }));
 let index = 0;
+let playing = 0;
 
 /** @param {number} sample */
 function show(sample) {
   if (series.time.length === 0) return;
   index = clamp(sample, 0, series.time.length - 1);
+  slider.valueAsNumber = series.time[index];
   map.show(index);
   timeline.show(series.time[index]);
   for (const { plot, data } of plots) plot.show(data, series.time[index]);
@@ -41,6 +44,19 @@ function seek(time) {
   show(indexAt(series.time, time));
 }
 
+/** @param {boolean} on */
+function play(on) {
+  clearInterval(playing);
+  const [from, began] = [index < series.time.length - 1 ? series.time[index] : 0, performance.now()];
+  const step = () => {
+    const time = from + (performance.now() - began) / 1000;
+    seek(time);
+    if (time >= end) play(false);
+  };
+  playing = on ? setInterval(step, 40) : 0;
+  byId("play").setAttribute("aria-pressed", String(on));
+}
+
 /** What a reader looks for first: where a failed drive ended, or else the closest pass. */
 function firstSample() {
   const closest = series.clearance.indexOf(extent(series.clearance)[0]);
@@ -48,8 +64,18 @@ function firstSample() {
 }
 
 for (const type of /** @type {const} */ (["pointerdown", "pointermove"])) {
-  panel.addEventListener(type, (event) => seek(plots[0].plot.timeAt(event.clientX)));
+  panel.addEventListener(type, (event) => playing || seek(plots[0].plot.timeAt(event.clientX)));
 }
+slider.max = String(Math.ceil(10 * end) / 10);
+slider.oninput = () => {
+  const time = slider.valueAsNumber;
+  play(false);
+  seek(time);
+
+  // Samples may lie further apart than a key moves the slider.
+  slider.valueAsNumber = time;
+};
+byId("play").onclick = () => play(!playing);
 panel.setAttribute("aria-valuemax", String(end));
 watchKeys(panel, {
   ArrowLeft: () => show(index - 1),

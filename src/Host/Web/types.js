@@ -61,4 +61,36 @@
  * @property {number?} obstaclesUntil When the record of obstacles overflowed, if it did.
  */
 
+// The shapes that Viewing/Dashboard.cs writes.
+
+/** @typedef {{name: string, run: number, vehicle: Vehicle, course: Course, planners: string[]}} Task */
+/** @typedef {{position: Point, yaw: number, level: number[], raised: number[]}} Cloud Pairs of centimetres in the sensor's frame. */
+/** @typedef {{name: string, roles: string[], active: string[], up: boolean, stages: {name: string, restarts: number, failing: string?}[]}} NodeStatus */
+
+/**
+ * @typedef {object} Status
+ * @property {NodeStatus[]} nodes
+ * @property {{name: string, rate: number, age: number?, state: string}[]} channels
+ * @property {boolean} stopped
+ * @property {string?} reason
+ * @property {string?} behaviour
+ * @property {string?} planner
+ * @property {number?} speed
+ * @property {number?} targetSpeed
+ * @property {number?} lastLatencyMs
+ */
+
+/**
+ * @typedef {object} Frame
+ * @property {number} run Changes when the stack is started anew.
+ * @property {number} time
+ * @property {Status} status
+ * @property {Car?} car
+ * @property {Cloud?} cloud
+ * @property {{id: number, outline: Point[], centre: Point, velocity: Point, moving: boolean}[]} obstacles
+ * @property {{line: Point[], weight: number?}[]} candidates
+ * @property {Point[]} path
+ * @property {DriveEvent[]} events
+ */
+
 export {};

@@ -27,12 +27,20 @@ public sealed class ReportTests
 
         for (var plot = 1; plot <= 4; plot++)
         {
-            Assert.True(await chromium.CountPixels($".plot:nth-child({plot}) canvas", "--accent") > 10, $"Plot {plot} is empty.");
+            Assert.True(await chromium.CountPixels($".plot:nth-child({plot + 1}) canvas", "--accent") > 10, $"Plot {plot} is empty.");
         }
 
         await page.ClickAsync("#events button");
         Assert.Equal($"{Name} · waiting for a plan", await chromium.Text("#moment .doing"));
         Assert.StartsWith("x 4000000029.30,", await chromium.Text("#moment .quiet"));
+
+        await page.FocusAsync("#slider");
+        await page.Keyboard.PressAsync("Home");
+        Assert.Equal("0.00 s", await chromium.Text("#moment b"));
+        await page.ClickAsync("#play");
+        await page.WaitForFunctionAsync("() => document.querySelector('#slider').value > 0.3");
+        await page.ClickAsync("#play");
+        await page.ClickAsync("#events button");
 
         var road = await chromium.CountPixels("#map", "--road");
         await page.ClickAsync("#zoom-out");

@@ -1,0 +1,33 @@
+/** @import { Status } from "./types.js" */
+import { byId, element } from "./dom.js";
+import { quantity } from "./numbers.js";
+
+/** In the order of the data's flow. Control has no channel of its own. */
+const STAGES = [
+  { title: "Localisation", stage: "localisation", role: "control", channel: "localisation" },
+  { title: "LiDAR", stage: "lidar", role: "perception", channel: "LiDAR" },
+  { title: "Perception", stage: "perception", role: "perception", channel: "perception" },
+  { title: "Planning", stage: "planning", role: "planning", channel: "planning" },
+  { title: "Control", stage: "control", role: "control", channel: "" },
+];
+
+/** @param {Status} status */
+export function showPipeline({ nodes, channels }) {
+  byId("pipeline").replaceChildren(...STAGES.map(({ title, stage, role, channel }) => {
+    const flow = channels.find(({ name }) => name === channel);
+    const hosts = nodes.filter((node) => node.roles.includes(role)).map((node) => ({ node, report: node.stages.find(({ name }) => name.toLowerCase() === stage) }));
+    const restarts = hosts.reduce((sum, { report }) => sum + (report?.restarts ?? 0), 0);
+    const working = hosts.some(({ node, report }) => node.up && node.active.includes(role) && !report?.failing);
+    const state = working ? flow?.state ?? "ok" : "lost";
+    const age = typeof flow?.age === "number" ? quantity(1000 * flow.age, 0, "ms") : "never heard";
+    return element(
+      "li",
+      state,
+      element("b", "", title),
+      ...hosts.map(({ node, report }) =>
+        element("p", node.up && !report?.failing ? "" : "trouble", `${node.name}: ${!node.up ? "down" : report?.failing ? "failing" : node.active.includes(role) ? "active" : "standby"}`)),
+      element("p", state === "ok" ? "quiet" : "trouble", state !== "ok" ? `${state}, ${age}` : flow ? `${flow.rate} Hz, ${age}` : "to the gate"),
+      element("p", restarts ? "trouble" : "quiet", `${restarts} restart${restarts === 1 ? "" : "s"}`),
+    );
+  }));
+}
