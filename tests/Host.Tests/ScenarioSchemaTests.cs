@@ -15,6 +15,10 @@ public sealed class ScenarioSchemaTests
     private static readonly TillerSettings Settings = SettingsLoader.Load();
 
     [Fact]
+    public void A_campaign_does_not_take_the_schema_for_a_scenario() => Assert.DoesNotContain(
+        Tiller.Host.Campaigns.Campaign.FindScenarios([Path.Combine(SharedData.Repository, "scenarios")], "out"), file => file.Contains("schema.json"));
+
+    [Fact]
     public void The_scenarios_that_ship_fit_the_schema() => AssertAllFit(Folder);
 
     [SharedFact]

@@ -37,7 +37,7 @@ internal static class Campaign
 
         string[] In(string path) => !Directory.Exists(path) ? [path]
             : Directory.GetFiles(path, "*.json", new EnumerationOptions { RecurseSubdirectories = true, MatchCasing = MatchCasing.CaseInsensitive })
-                .Where(file => !IsOutput(file)).Order(StringComparer.Ordinal).ToArray() is [_, ..] found ? found
+                .Where(file => !IsOutput(file) && !file.EndsWith(".schema.json", StringComparison.OrdinalIgnoreCase)).Order(StringComparer.Ordinal).ToArray() is [_, ..] found ? found
             : throw new BadInputException(path, "there is no scenario (*.json) in this folder");
 
         return [.. paths.SelectMany(In).DistinctBy(Path.GetFullPath)];

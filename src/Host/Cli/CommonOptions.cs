@@ -18,6 +18,8 @@ internal static class CommonOptions
 
     public static Option<string> Link { get; } = new("--link") { Description = "What to talk to, in place of tiller.link.", HelpName = "morai|erp42" };
 
+    public static Option<string> Route { get; } = new("--route") { Description = "A route file to drive.", HelpName = "FILE" };
+
     public static Option<int> Seed { get; } = new("--seed") { Description = "Seeds the sensors' noise and any random faults.", DefaultValueFactory = _ => 1, HelpName = "N" };
 
     public static Option<string> Out { get; } = new("--out") { Description = "Where the trace, the summary and the report go.", DefaultValueFactory = _ => "out", HelpName = "DIR" };

@@ -9,7 +9,7 @@ internal static class DriveCommand
     public static Command Create()
     {
         var file = new Argument<string?>("scenario") { Description = "A scenario file. Without one, and without --route, the demonstration.", Arity = ArgumentArity.ZeroOrOne };
-        var route = new Option<string>("--route") { Description = "A route file to drive.", HelpName = "FILE" };
+        var route = CommonOptions.Route;
         var (seed, folder) = (CommonOptions.Seed, CommonOptions.Out);
         var realTime = new Option<bool>("--realtime") { Description = "Keep to the wall clock, and measure latency." };
         var cluster = new Option<bool>("--cluster") { Description = "In real time, with the stages in four processes as on four PCs." };

@@ -22,6 +22,7 @@ internal sealed class Examples(HelpAction help) : SynchronousCommandLineAction
             ("Drive the demonstration", "tiller drive"),
             ("Drive your own route with an ERP42 at 4 m/s", "tiller drive --route my-route.csv --vehicle erp42 --set tiller.speed-limit=4"),
             ("Add random faults to a scenario, and record the drive", "tiller drive course.json --faults random --seed 7 --record"),
+            ("Watch it live in a browser", "tiller drive --view"),
             ("Rehearse four PCs on this one", "tiller drive --cluster"),
         ],
         ["campaign"] =

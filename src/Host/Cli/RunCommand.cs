@@ -11,7 +11,7 @@ internal static class RunCommand
     public static Command Create()
     {
         var file = new Argument<string?>("COURSE") { Description = "A scenario file that sets out the course: its route, stop lines, signals and goal.", Arity = ArgumentArity.ZeroOrOne };
-        var route = new Option<string>("--route") { Description = "A route file to drive.", HelpName = "FILE" };
+        var route = CommonOptions.Route;
         var cluster = new Option<bool>("--cluster") { Description = "Run the stages in four processes, with hot standbys." };
         var engage = new Option<bool>("--engage") { Description = "Let a real vehicle move off as soon as its sensors are healthy." };
         var command = new Command("run", "Drive MORAI or a real vehicle until the route ends or you interrupt it.")

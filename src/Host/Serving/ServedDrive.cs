@@ -9,8 +9,8 @@ namespace Tiller.Host.Serving;
 /// <summary>Runs a simulated world in real time for whoever is at the other end of a link.</summary>
 internal static class ServedDrive
 {
-    /// <summary>The link is served for this many seconds after the verdict, so that the driver too sees the car come to rest.</summary>
-    private const double Linger = 2;
+    /// <summary>The link is served after the verdict until the car has rested this many seconds, so that the driver too gets to its end.</summary>
+    private const double Linger = 3, MaxLinger = 10;
 
     /// <param name="world">Its clock starts with the first throttle, so that the driver may start in its own time.</param>
     /// <param name="waiting">The same scene with nothing happening, whose sensors speak until then.</param>
@@ -20,7 +20,7 @@ internal static class ServedDrive
     {
         var (clock, sensed) = (MonotonicClock.SinceBoot, new List<IInput>());
         var over = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        var (next, started, lingered) = (clock.Now, false, 0.0);
+        var (next, started, lingered, rested) = (clock.Now, false, 0.0, 0.0);
         void Step()
         {
             var simulator = started ? world.Simulator : waiting;
@@ -35,7 +35,8 @@ internal static class ServedDrive
             }
 
             simulator.Step(started ? command : command with { Throttle = 0, Brake = 1 });
-            _ = started && (lingered += Tick.Period) > Linger && over.TrySetResult();
+            rested = started && Math.Abs(simulator.State.Speed) < 0.05 ? rested + Tick.Period : 0;
+            _ = started && ((lingered += Tick.Period) > MaxLinger || rested > Linger) && over.TrySetResult();
 
             // On a whole tenth of a second, where a LiDAR turn and a GPS epoch begin in both.
             started |= command.Throttle > 0 && Math.Round(waiting.Time / Tick.Period) % 5 == 0;

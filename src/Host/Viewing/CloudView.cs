@@ -47,7 +47,7 @@ internal sealed class CloudView(StackSetup setup)
     private Cloud Thin(Sweep sweep, EgoState ego)
     {
         var (mount, pose) = (setup.Vehicle.Lidar, ego.PoseAt(sweep.CaptureTime));
-        var floor = Math.Min(0, RaisedAbove - mount.Z);
+        var (floor, velocity) = (Math.Min(0, RaisedAbove - mount.Z), Vec2.Toward(-mount.Yaw) * ego.Speed);
         var raised = 0;
         foreach (var z in sweep.Z)
         {
@@ -62,8 +62,8 @@ internal sealed class CloudView(StackSetup setup)
             var (into, stride) = sweep.Z[i] >= floor ? (cloud.Raised, raisedStride) : (cloud.Level, levelStride);
             if (i % stride == 0)
             {
-                into.Add((int)(100 * sweep.X[i]));
-                into.Add((int)(100 * sweep.Y[i]));
+                into.Add((int)(100 * (sweep.X[i] + velocity.X * sweep.TimeOffset[i])));
+                into.Add((int)(100 * (sweep.Y[i] + velocity.Y * sweep.TimeOffset[i])));
             }
         }
 
