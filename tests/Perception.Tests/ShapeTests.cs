@@ -25,6 +25,21 @@ public class ShapeTests
         }
     }
 
+    [Fact]
+    public void The_hull_of_a_flat_face_reaches_its_ends_whichever_way_it_faces()
+    {
+        var random = new Random(4);
+        for (var turn = 0; turn < 400; turn++)
+        {
+            var (yaw, roughness) = (turn * Math.Tau / 16, 0.01 * random.NextDouble());
+            var spots = Enumerable.Range(0, 16).Select(i => new Spot(new Vec2(37 + roughness * random.NextDouble(), 0.12 * i).Rotated(yaw), 0, 1)).ToArray();
+
+            var hull = ConvexHull.Of(spots);
+
+            Assert.All(spots, spot => Assert.InRange(Polygon.Distance(hull, spot.Position), 0, 0.005));
+        }
+    }
+
     [Theory]
     [InlineData(20, 1.5)]
     [InlineData(3, Math.Tau)]

@@ -45,23 +45,30 @@ internal static class ConvexHull
         return best.ToBox(bestAxis);
     }
 
-    /// <returns>The least and the greatest point, by x and then by y.</returns>
+    /// <returns>
+    /// The two extreme points along the axis on which the spots spread more. Along the other, a thin wall's extremes lie
+    /// anywhere on it, and its ends would be left out for being in line with them.
+    /// </returns>
     private static (Vec2 First, Vec2 Last) CopyAndFindEnds(ReadOnlySpan<Spot> spots, Span<Vec2> points)
     {
-        double minX = double.MaxValue, maxX = double.MinValue, firstY = double.MaxValue, lastY = double.MinValue;
+        double minX = double.MaxValue, maxX = double.MinValue, minY = double.MaxValue, maxY = double.MinValue;
         for (var i = 0; i < points.Length; i++)
         {
             var point = points[i] = spots[i].Position;
             (minX, maxX) = (double.MinNative(minX, point.X), double.MaxNative(maxX, point.X));
+            (minY, maxY) = (double.MinNative(minY, point.Y), double.MaxNative(maxY, point.Y));
         }
 
+        var isTall = maxY - minY > maxX - minX;
+        double least = isTall ? minY : minX, most = isTall ? maxY : maxX, first = double.MaxValue, last = double.MinValue;
         foreach (var point in points)
         {
-            firstY = point.X == minX ? double.MinNative(firstY, point.Y) : firstY;
-            lastY = point.X == maxX ? double.MaxNative(lastY, point.Y) : lastY;
+            var (along, across) = isTall ? (point.Y, point.X) : (point.X, point.Y);
+            first = along == least ? double.MinNative(first, across) : first;
+            last = along == most ? double.MaxNative(last, across) : last;
         }
 
-        return (new(minX, firstY), new(maxX, lastY));
+        return isTall ? (new(first, least), new(last, most)) : (new(least, first), new(most, last));
     }
 
     /// <summary>Lists the corners from one up to but excluding another, given a corner between them. Overwrites the points.</summary>
