@@ -55,13 +55,11 @@ internal sealed record Tally(
 /// <param name="Planned">More than there are drives if the campaign was interrupted.</param>
 internal sealed record CampaignResult(int Planned, IReadOnlyList<TrialResult> Drives)
 {
-    private static readonly JsonSerializerOptions Indented = new(OutputJson.Options(decimals: 4)) { WriteIndented = true, NewLine = "\n" };
-
     public int Format { get; } = 1;
 
     public bool Passed => Drives.Count(drive => drive.Passed) == Planned;
 
     public IReadOnlyList<Tally> Planners => [.. Drives.GroupBy(drive => drive.Planner).Select(group => Tally.Of([.. group]))];
 
-    public string ToJson() => JsonSerializer.Serialize(this, Indented);
+    public string ToJson() => JsonSerializer.Serialize(this, OutputJson.Indented);
 }

@@ -12,8 +12,6 @@ internal sealed record LatencyMs(double P50, double P99, double Max);
 /// <summary>The content of summary.json, in metres and seconds. A figure that is not finite is written as null.</summary>
 internal sealed record DriveSummary
 {
-    private static readonly JsonSerializerOptions Indented = new(OutputJson.Options(decimals: 4)) { WriteIndented = true, NewLine = "\n" };
-
     public int Format { get; } = 1;
 
     public string Scenario { get; init; } = "";
@@ -51,5 +49,5 @@ internal sealed record DriveSummary
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public LatencyMs? LatencyMs { get; init; }
 
-    public string ToJson() => JsonSerializer.Serialize(this, Indented);
+    public string ToJson() => JsonSerializer.Serialize(this, OutputJson.Indented);
 }

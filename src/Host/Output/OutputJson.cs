@@ -7,6 +7,9 @@ namespace Tiller.Host.Output;
 /// <summary>JSON for scripts and pages: camel-case keys, rounded numbers, null for what is not finite, and points as [x, y].</summary>
 internal static class OutputJson
 {
+    /// <summary>For the files that a drive or a campaign leaves.</summary>
+    public static JsonSerializerOptions Indented { get; } = new(Options(decimals: 4)) { WriteIndented = true, NewLine = "\n" };
+
     /// <remarks>The default encoder escapes &lt;, &gt; and &amp;, which is what lets the result stand inside a script element.</remarks>
     public static JsonSerializerOptions Options(int decimals) => new()
     {

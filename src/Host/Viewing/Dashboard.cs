@@ -95,7 +95,7 @@ internal sealed class Dashboard
             Obstacles = (seen?.Obstacles?.Obstacles ?? []).Select(thing => new { thing.Id, thing.Outline, thing.Box.Centre, thing.Velocity, Moving = thing.IsMoving }),
             Candidates = candidates.Where((_, i) => i % (candidates.Count / MaxCandidates + 1) == 0),
             Path = (seen?.Plan?.Trajectory.Path.Points ?? []).Where((_, i) => i % 2 == 0).Select(point => point.Pose.Position),
-            Events = events.Snapshot().TakeLast(MaxEvents).Select(happened => happened with { Time = Math.Max(0, happened.Time - origin) }),
+            Events = events.Since(origin).TakeLast(MaxEvents),
         };
     }
 }
