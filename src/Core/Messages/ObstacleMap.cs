@@ -19,6 +19,12 @@ public sealed record Obstacle(int Id, Vec2[] Outline, OrientedBox Box, double Bo
     public double LastSeen { get; init; }
 
     public bool IsMoving => Velocity != default;
+
+    /// <summary>When it was last known to move; null if never.</summary>
+    internal double? LastMoved { get; init; }
+
+    /// <summary>It went where the sensor cannot look. The outline covers where it may be, not its shape.</summary>
+    internal bool Unseen { get; init; }
 }
 
 /// <summary>All that is seen or remembered after one sweep.</summary>
