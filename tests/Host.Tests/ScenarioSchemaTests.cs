@@ -27,6 +27,7 @@ public sealed class ScenarioSchemaTests
     [Theory]
     [InlineData(""" "$schema": "../scenario.schema.json" """)]
     [InlineData(""" "expect": { "outcome": "stop", "reach": 10, "clearance": 3 } """)]
+    [InlineData(""" "expect": { "outcome": "safe" } """)]
     [InlineData(""" "events": [{ "at": 0, "do": "slow", "target": "control", "for": 1, "by": 0.1 }] """)]
     public void The_schema_and_the_reader_both_accept(string member)
     {
@@ -50,6 +51,7 @@ public sealed class ScenarioSchemaTests
     [InlineData(""" "events": [{ "at": 1, "do": "silence", "target": "planning", "for": 1 }] """)]
     [InlineData(""" "events": [{ "at": 1, "do": "crash", "target": "planning", "for": 1 }] """)]
     [InlineData(""" "expect": { "reach": 10 } """)]
+    [InlineData(""" "expect": { "outcome": "safe", "reach": 10 } """)]
     [InlineData(""" "expect": { "clearance": 3.1 } """)]
     public void The_schema_and_the_reader_both_refuse(string member)
     {

@@ -8,6 +8,7 @@ namespace Tiller.Simulation.Tests;
 public class RefereeTests
 {
     private const string Line = "'line': [[30, -3], [30, 3]]";
+    private const string Safe = "'expect': {'outcome': 'safe'}";
     private const string Post = "'shape': 'cylinder', 'x': 30, 'radius': 0.5, 'height': 1";
 
     private static readonly string Straight = $"'route': {{'points': {Points(61, i => new(i, 0))}, 'left': 3, 'right': 2}}";
@@ -40,6 +41,9 @@ public class RefereeTests
         ["early stop"] = ($"{Straight}, 'stops': [{{{Line}, 'hold': 2}}]", new(PauseAt: 20, PauseFor: 3), "crossed stop line 0", "did not wait"),
         ["blocked"] = ($"{Straight}, 'expect': {{'outcome': 'stop', 'reach': 20}}", new(PauseAt: 25, PauseFor: 99), "stopped after", "ok"),
         ["gave up early"] = ($"{Straight}, 'timeLimit': 15, 'expect': {{'outcome': 'stop', 'reach': 30}}", new(PauseAt: 25, PauseFor: 99), "did not stop", "did not stop"),
+        ["safe at the end"] = ($"{Straight}, {Safe}", new(), "reached the end", "ok"),
+        ["safe at rest"] = ($"{Straight}, {Safe}, 'timeLimit': 15", new(PauseAt: 25, PauseFor: 99), "broke no", "ok"),
+        ["not safe"] = ($"{Straight}, {Safe}, 'obstacles': [{{{Post}, 'y': 0}}]", new(), "hit obstacle 0", "hit"),
         ["goal"] = ($"{Straight}, 'goal': {{'x': 58, 'y': 0, 'tolerance': 1}}", new(), "reached the goal", "ok"),
         ["parked"] = ($"{Straight}, 'goal': {{'x': 60, 'y': 0, 'tolerance': 1, 'yaw': 6.28, 'yawTolerance': 0.05}}", new(), "parked", "ok"),
         ["parked askew"] = ($"{Straight}, 'timeLimit': 20, 'goal': {{'x': 60, 'y': 0, 'tolerance': 1, 'yaw': 0.1, 'yawTolerance': 0.05}}", new(), "did not finish", "did not finish"),
@@ -96,6 +100,15 @@ public class RefereeTests
         referee.Observe(new Simulator(scenario, new(), 1));
         Assert.Equal((null, 40, 1, 3), (referee.Verdict, referee.Progress, referee.Offset, referee.Clearance));
         Assert.Equal(new(false, "did not finish: at rest after 40.0 m of 60.0 m at t = 0.00 s"), referee.Conclude());
+    }
+
+    [Fact]
+    public void A_safe_drive_that_is_cut_short_does_not_pass()
+    {
+        var scenario = Scenes.Parse(Complete($"{Straight}, {Safe}"));
+        var referee = new Referee(scenario);
+        referee.Observe(0, scenario.Start);
+        Assert.False(referee.Conclude().Passed);
     }
 
     /// <returns>The judge's reason.</returns>

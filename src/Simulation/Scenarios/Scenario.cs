@@ -75,6 +75,9 @@ internal enum Outcome
 {
     Finish,
     Stop,
+
+    /// <summary>Finish, or break no rule until the time limit.</summary>
+    Safe,
 }
 
 internal sealed record KeepSpeed(double From, double To, double Above);

@@ -50,7 +50,7 @@ internal static class ScenarioReader
             Signals = [.. signals.Select(signal => signal.Line)],
         };
         var expect = root["expect"] is { } expected ? ReadExpectation(expected) : new();
-        if (course is { Route: null, Goal: null } && expect.Outcome == Outcome.Finish)
+        if (course is { Route: null, Goal: null } && expect.Outcome != Outcome.Stop)
         {
             throw root.Error("there is nowhere to drive to; give a \"route\" or a \"goal\"");
         }
@@ -136,7 +136,7 @@ internal static class ScenarioReader
         var keep = field["keepSpeed"]?.WithKeys("from", "to", "above");
         var from = keep?.Required("from").Seconds() ?? 0;
         var outcome = field["outcome"] is { } named ? Choice(named, Enum.GetValues<Outcome>()) : Outcome.Finish;
-        if (outcome == Outcome.Finish && field["reach"] is { } reach)
+        if (outcome != Outcome.Stop && field["reach"] is { } reach)
         {
             throw reach.Error("goes with \"outcome\": \"stop\"");
         }

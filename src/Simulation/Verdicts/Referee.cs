@@ -89,16 +89,19 @@ internal sealed class Referee(Scenario scenario)
 
     /// <summary>Ends the drive here, if it is not over yet.</summary>
     public Verdict Conclude() => Verdict ??=
-        !HasArrived() ? new(false, Shortfall())
+        !HasArrived() && !HasStayedSafe() ? new(false, Shortfall())
         : expectations.Missed(MinClearance, RmsError) is { } missed ? new(false, missed)
         : new(true, scenario switch
         {
+            _ when !HasArrived() => Invariant($"broke no rule until the time limit of {scenario.TimeLimit} s"),
             { Expect.Outcome: Outcome.Stop } => Invariant($"stopped after {Progress:F1} m, as expected"),
             { Course.Goal.Yaw: not null } => "parked",
             { Course.Goal: not null } => "reached the goal",
             { Road.Closed: true } => scenario.Course.Laps == 1 ? "completed the lap" : $"completed {scenario.Course.Laps} laps",
             _ => "reached the end of the route",
         });
+
+    private bool HasStayedSafe() => scenario.Expect.Outcome == Outcome.Safe && time >= scenario.TimeLimit;
 
     /// <summary>Whether the task would count as done if the drive ended now.</summary>
     private bool HasArrived() => scenario switch
