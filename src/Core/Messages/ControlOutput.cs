@@ -7,6 +7,12 @@ internal sealed record Restriction(double MaxSpeed, string Reason);
 /// <param name="Acceleration">What the pedals are expected to give, along the gear's direction.</param>
 internal readonly record struct SentCommand(double Time, double Steer, double Acceleration);
 
+/// <summary>An emergency stop by the guard.</summary>
+/// <param name="ObstacleId">What it began to brake for.</param>
+/// <param name="Reason">The same, in words.</param>
+/// <param name="Steer">The front wheel angle then.</param>
+internal sealed record Intervention(int ObstacleId, string Reason, double Steer);
+
 /// <summary>Control's decision in one cycle.</summary>
 internal sealed record ControlOutput(double CaptureTime, long Sequence, Command Command) : IStamped
 {
@@ -14,6 +20,9 @@ internal sealed record ControlOutput(double CaptureTime, long Sequence, Command 
 
     /// <summary>Why the car is held or slowed, if it is.</summary>
     public string? Reason { get; init; }
+
+    /// <summary>Set while the guard overrides control.</summary>
+    public Intervention? Intervention { get; init; }
 
     /// <summary>The plan that was followed.</summary>
     public Plan? Plan { get; init; }

@@ -29,6 +29,7 @@ internal sealed class Node
     private readonly Func<Peer[]> peers;
     private readonly Action<object> toLauncher;
     private readonly Arbiter<SharedMap> maps;
+    private readonly Arbiter<SharedMap> guardedMaps;
     private readonly Arbiter<SharedPlan> plans;
     private readonly Roster roster;
     private double remembersSince = double.PositiveInfinity, lastMapAt = double.NegativeInfinity;
@@ -50,6 +51,7 @@ internal sealed class Node
         roster = new(local);
         var grace = setup.Settings.Cluster.Grace;
         maps = new(grace, shared => shared.Map, (_, shared) => Stack.Inlets.Offer(shared.Map), (old, next, why) => Switched("perception", old, next, why));
+        guardedMaps = new(grace, shared => shared.Map, (_, shared) => Stack.Board.GuardedMap = shared.Map, (_, _, _) => { });
         plans = new(grace, shared => shared.Plan, UsePlan, (old, next, why) => Switched("planning", old, next, why));
     }
 
@@ -96,6 +98,7 @@ internal sealed class Node
         {
             roster.Lost(node);
             maps.Lost(node, Now);
+            guardedMaps.Lost(node, Now);
             plans.Lost(node, Now);
         }
     }
@@ -106,6 +109,7 @@ internal sealed class Node
         lock (guard)
         {
             maps.Poll(Now);
+            guardedMaps.Poll(Now);
             plans.Poll(Now);
             if (beats++ % 5 == 0)
             {
@@ -175,7 +179,7 @@ internal sealed class Node
                     remembersSince = map.CaptureTime - lastMapAt > MemoryGap ? map.CaptureTime : remembersSince;
                     lastMapAt = map.CaptureTime;
                     Show(map, null);
-                    Send(role => role != Role.Control, new SharedMap(map, remembersSince));
+                    Send(null, new SharedMap(map, remembersSince));
                     break;
                 case Plan plan:
                     Send(Role.Control, new SharedPlan(plan, maps.Active ?? "", course));
@@ -191,6 +195,11 @@ internal sealed class Node
         {
             Stack.Stages.Tell(Stage.Perception, new Adopt<ObstacleMap>(shared.Map));
             (remembersSince, lastMapAt) = (shared.RemembersSince, shared.Map.CaptureTime);
+        }
+
+        if (self.Has(Role.Control))
+        {
+            guardedMaps.Offer(from, shared, Now);
         }
 
         if (self.Has(Role.Planning) && inStepWithControl && Stack.Board.Ego is not null)

@@ -27,6 +27,9 @@ internal sealed class Board
     /// <summary>The map that planning was given last.</summary>
     public ObstacleMap? Obstacles { get; set; }
 
+    /// <summary>Perception's newest map, for the guard, which does not wait for planning to take it.</summary>
+    public ObstacleMap? GuardedMap { get; set; }
+
     /// <summary>The plan that control follows.</summary>
     public Plan? Plan { get; set; }
 

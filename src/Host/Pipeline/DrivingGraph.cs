@@ -1,6 +1,7 @@
 using Akka;
 using Akka.Streams.Dsl;
 using Tiller.Control;
+using Tiller.Control.Guarding;
 using Tiller.Core.Messages;
 using Tiller.Core.Stages;
 using Tiller.Host.Cluster;
@@ -15,7 +16,7 @@ namespace Tiller.Host.Pipeline;
 /// The pipeline, the same in every mode:
 /// <code>
 /// LiDAR ─► lidar ─► perception ─► planning ──────┐
-/// GPS ───► gps ─┐                                ├─► control ─► gate
+/// GPS ───► gps ─┐                                ├─► control ─► guard ─► gate
 /// IMU ───► imu ─┼─► until a tick ─► localisation ┘
 /// wheels, ticks ┘
 /// </code>
@@ -31,7 +32,7 @@ internal sealed class DrivingGraph(Stages stages, Board board, Health health, IC
 
     /// <summary>All of it, on one PC.</summary>
     public IRunnableGraph<NotUsed> Whole(Inlets inlets, Action<ControlOutput> toGate) =>
-        Control(Localise(inlets, _ => { }), Plan(Perceive(inlets.Lidar).Merge(inlets.Maps)), toGate);
+        Control(Localise(inlets, _ => { }), Plan(Perceive(inlets.Lidar).Merge(inlets.Maps).Select(map => board.GuardedMap = map)), toGate);
 
     /// <summary>One role's section, for a node of a cluster. What it publishes comes back through the next section's inlet, on whichever PC.</summary>
     public IRunnableGraph<NotUsed> Section(Role role, Inlets inlets, Action<IStamped> publish, Action<ControlOutput> toGate) => role switch
@@ -73,14 +74,20 @@ internal sealed class DrivingGraph(Stages stages, Board board, Health health, IC
 
     /// <summary>A new plan is acted on at once, and does not wait for the next tick.</summary>
     private IRunnableGraph<NotUsed> Control(Source<NotUsed, NotUsed> ticks, Source<Plan, NotUsed> plans, Action<ControlOutput> toGate) =>
-        Outputs(Newest(ticks.Merge(plans.Select(plan => board.Plan = plan).Select(_ => NotUsed.Instance)))
+        Guarded(Outputs(Newest(ticks.Merge(plans.Select(plan => board.Plan = plan).Select(_ => NotUsed.Instance)))
             .Select(_ => new ControlInput(clock.Now, board.Ego, board.Plan, health.Assess(clock.Now)))
-            .Via(stages.Control()))
+            .Via(stages.Control())))
         .To(Sink.ForEach<ControlOutput>(output =>
         {
             toGate(output);
             settled();
         }));
+
+    /// <summary>While the guard is down no command passes, and the gate brakes on that silence.</summary>
+    private Source<ControlOutput, NotUsed> Guarded(Source<ControlOutput, NotUsed> commands) =>
+        Outputs(Newest(commands)
+            .Select(control => new GuardInput(control, board.Ego, board.GuardedMap))
+            .Via(stages.Guard()));
 
     private static Source<T, NotUsed> Newest<T>(Source<T, NotUsed> source) => source.Conflate((_, newest) => newest);
 

@@ -79,7 +79,11 @@ internal sealed class DrivingStack : IAsyncDisposable
     public Stages Stages { get; }
 
     /// <summary>Why the car is held or slowed.</summary>
-    public string? Reason => Stages.Statuses[(int)Stage.Control].Failing ?? Gate.Reason ?? Board.Control?.Reason;
+    public string? Reason =>
+        Stages.Statuses[(int)Stage.Control].Failing
+        ?? Stages.Statuses[(int)Stage.Guard].Failing
+        ?? Gate.Reason
+        ?? Board.Control?.Reason;
 
     /// <summary>Hands an input over and returns at once. Any thread may call it.</summary>
     /// <returns>Whether it entered the graph.</returns>
@@ -181,6 +185,11 @@ internal sealed class DrivingStack : IAsyncDisposable
         }
 
         var before = Board.Control;
+        if (output.Intervention is { } intervention && intervention != before?.Intervention)
+        {
+            Events.Add("guard", intervention.Reason);
+        }
+
         Board.Control = output;
         Commanded?.Invoke();
         if (audience is not null && Board.Ego is { } ego && (!ReferenceEquals(output.Plan, before?.Plan) || (!(Clock.Now - output.Plan?.CaptureTime < 0.5) && output.Sequence % 5 == 0)))

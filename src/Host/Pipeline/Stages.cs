@@ -2,6 +2,7 @@ using Akka;
 using Akka.Actor;
 using Akka.Streams.Dsl;
 using Tiller.Control;
+using Tiller.Control.Guarding;
 using Tiller.Core.Messages;
 using Tiller.Core.Stages;
 using Tiller.Host.Operating;
@@ -40,6 +41,9 @@ internal sealed class Stages(ActorSystem system, StackSetup setup, IClock clock,
 
     public Flow<ControlInput, Worked<ControlOutput>, NotUsed> Control() => Supervise<ControlInput, ControlOutput>(
         Stage.Control, Props.Create(() => new ControlActor(setup.Settings.Control, setup.Vehicle)));
+
+    public Flow<GuardInput, Worked<ControlOutput>, NotUsed> Guard() => Supervise<GuardInput, ControlOutput>(
+        Stage.Guard, Props.Create(() => new GuardActor(setup.Vehicle, setup.Course)));
 
     /// <summary>Hands a fault or an <see cref="Adopt{T}"/> to a stage's supervisor, if the stage runs here.</summary>
     public void Tell(Stage stage, object message) => supervisors.GetValueOrDefault(stage)?.Tell(message, ActorRefs.NoSender);

@@ -10,6 +10,7 @@ internal enum Stage
     Perception,
     Planning,
     Control,
+    Guard,
 }
 
 /// <summary>How one stage is doing. Its supervisor writes; anyone reads.</summary>

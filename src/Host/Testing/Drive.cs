@@ -46,7 +46,7 @@ public sealed record Drive
     public Drive At(double seconds) =>
         seconds >= 0 && double.IsFinite(seconds) ? this with { Time = seconds } : throw new BadInputException($"The time of an event must be 0 or more, not {seconds}.");
 
-    /// <summary>A stage throws on its next message: gps, imu, localisation, lidar, perception, planning or control.</summary>
+    /// <summary>A stage throws on its next message: gps, imu, localisation, lidar, perception, planning, control or guard.</summary>
     public Drive Crash(string stage) => Then(new(OrderKind.Crash, stage));
 
     /// <summary>A stage stops answering, until the time is up or it is replaced.</summary>

@@ -2,13 +2,14 @@
 import { byId, element } from "./dom.js";
 import { quantity } from "./numbers.js";
 
-/** In the order of the data's flow. Control has no channel of its own. */
+/** In the order of the data's flow. Control and the guard have no channel of their own. */
 const STAGES = [
   { title: "Localisation", stage: "localisation", role: "control", channel: "localisation" },
   { title: "LiDAR", stage: "lidar", role: "perception", channel: "LiDAR" },
   { title: "Perception", stage: "perception", role: "perception", channel: "perception" },
   { title: "Planning", stage: "planning", role: "planning", channel: "planning" },
   { title: "Control", stage: "control", role: "control", channel: "" },
+  { title: "Guard", stage: "guard", role: "control", channel: "" },
 ];
 
 /** @param {Status} status */
@@ -26,7 +27,7 @@ export function showPipeline({ nodes, channels }) {
       element("b", "", title),
       ...hosts.map(({ node, report }) =>
         element("p", node.up && !report?.failing ? "" : "trouble", `${node.name}: ${!node.up ? "down" : report?.failing ? "failing" : node.active.includes(role) ? "active" : "standby"}`)),
-      element("p", state === "ok" ? "quiet" : "trouble", state !== "ok" ? `${state}, ${age}` : flow ? `${flow.rate} Hz, ${age}` : "to the gate"),
+      element("p", state === "ok" ? "quiet" : "trouble", state !== "ok" ? `${state}, ${age}` : flow ? `${flow.rate} Hz, ${age}` : "every tick"),
       element("p", restarts ? "trouble" : "quiet", `${restarts} restart${restarts === 1 ? "" : "s"}`),
     );
   }));

@@ -1,0 +1,16 @@
+using Akka.Actor;
+using Tiller.Core.Messages;
+using Tiller.Core.Routes;
+using Tiller.Core.Stages;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Control.Guarding;
+
+internal sealed class GuardActor : ReceiveActor
+{
+    public GuardActor(VehicleSpec vehicle, Course course)
+    {
+        var guard = new Guard(vehicle, course);
+        Receive<Work<GuardInput, ControlOutput>>(work => Sender.Tell(work.RunOn(guard)));
+    }
+}
