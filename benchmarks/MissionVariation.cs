@@ -182,7 +182,9 @@ internal sealed class MissionVariation
         obstacles.Add(keys.Concat(more).ToDictionary());
     }
 
-    private double[][] Line(double station) => [Round(Place(station, -Right).Position), Round(Place(station, Left).Position)];
+    /// <summary>Across the car's own lane only, as real lines are.</summary>
+    private double[][] Line(double station) =>
+        [Round(Place(station, -OtherLane / 2).Position), Round(Place(station, OtherLane / 2).Position)];
 
     /// <summary>The road runs straight for 20 m, bends for 120 m, and runs straight on.</summary>
     private Pose Place(double station, double offset = 0)

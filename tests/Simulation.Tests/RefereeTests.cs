@@ -8,6 +8,9 @@ namespace Tiller.Simulation.Tests;
 public class RefereeTests
 {
     private const string Line = "'line': [[30, -3], [30, 3]]";
+    private const string ShortLine = "'line': [[30, -0.5], [30, 0.5]]", SideLine = "'line': [[30, -2], [30, -1]]";
+    private const string Red = "'phases': [['red', 99]]";
+    private const string RingStop = "'stops': [{'line': [[-11, 0], [-13, 0]], 'hold': 2}]";
     private const string Safe = "'expect': {'outcome': 'safe'}";
     private const string Post = "'shape': 'cylinder', 'x': 30, 'radius': 0.5, 'height': 1";
 
@@ -39,6 +42,16 @@ public class RefereeTests
         ["full stop"] = ($"{Straight}, 'stops': [{{{Line}, 'hold': 2}}]", new(PauseAt: 25, PauseFor: 2), "reached the end", "ok"),
         ["short stop"] = ($"{Straight}, 'stops': [{{{Line}, 'hold': 2}}]", new(PauseAt: 25, PauseFor: 1), "crossed stop line 0", "did not wait"),
         ["early stop"] = ($"{Straight}, 'stops': [{{{Line}, 'hold': 2}}]", new(PauseAt: 20, PauseFor: 3), "crossed stop line 0", "did not wait"),
+        ["round a signal's line"] =
+            ($"{Straight}, 'signals': [{{{ShortLine}, {Red}}}]", new(Offset: 1.4), "ran the red", "red light"),
+        ["round a stop line"] =
+            ($"{Straight}, 'stops': [{{{ShortLine}, 'hold': 2}}]", new(Offset: -0.9), "crossed stop", "did not wait"),
+        ["past a side road's line"] =
+            ($"{Straight}, 'signals': [{{{SideLine}, {Red}}}]", new(), "reached the end", "ok"),
+        ["a stop on the only lap"] =
+            ($"{Ring.Replace("'laps': 2", "'laps': 1")}, {RingStop}", new(PauseAt: 33, PauseFor: 2), "completed", "ok"),
+        ["a stop on one lap of two"] =
+            ($"{Ring}, {RingStop}", new(PauseAt: 33, PauseFor: 2), "crossed stop line 0 after waiting 0.0", "did not"),
         ["blocked"] = ($"{Straight}, 'expect': {{'outcome': 'stop', 'reach': 20}}", new(PauseAt: 25, PauseFor: 99), "stopped after", "ok"),
         ["gave up early"] = ($"{Straight}, 'timeLimit': 15, 'expect': {{'outcome': 'stop', 'reach': 30}}", new(PauseAt: 25, PauseFor: 99), "did not stop", "did not stop"),
         ["safe at the end"] = ($"{Straight}, {Safe}", new(), "reached the end", "ok"),
@@ -109,6 +122,23 @@ public class RefereeTests
         var referee = new Referee(scenario);
         referee.Observe(0, scenario.Start);
         Assert.False(referee.Conclude().Passed);
+    }
+
+    [Fact]
+    public void The_first_contact_names_the_obstacle_and_the_speed()
+    {
+        var posts = $"'obstacles': [{{{Post}, 'y': 9}}, {{{Post}, 'y': 0}}]";
+        var contact = new ScriptedDrive(Speed: 4).On(Scenes.Parse(Complete($"{Straight}, {posts}"))).Referee.FirstContact;
+        Assert.Equal(1, contact.Obstacle);
+        Assert.Equal(4, contact.Speed, 0.1);
+    }
+
+    [Fact]
+    public void A_contact_with_the_standing_car_has_no_speed()
+    {
+        var walker = $"'obstacles': [{{{Post}, 'y': 9, 'motion': [[12, 26, 9, 0], [15, 26, 0, 0]]}}]";
+        var drive = new ScriptedDrive(PauseAt: 25, PauseFor: 99);
+        Assert.Equal(0, drive.On(Scenes.Parse(Complete($"{Straight}, {walker}"))).Referee.FirstContact.Speed);
     }
 
     /// <returns>The judge's reason.</returns>

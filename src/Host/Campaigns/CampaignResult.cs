@@ -10,6 +10,10 @@ internal sealed record TrialResult(string Scenario, string Planner, int Seed, bo
 
     public int Collisions { get; init; }
 
+    public int? ContactObstacle { get; init; }
+
+    public double? ContactSpeed { get; init; }
+
     public bool LeftRoad { get; init; }
 
     public double Duration { get; init; }

@@ -37,6 +37,8 @@ internal sealed record Trial(string File, Scenario Scenario, TillerSettings Sett
         {
             Finished = referee.Finished,
             Collisions = summary.Collisions,
+            ContactObstacle = summary.ContactObstacle,
+            ContactSpeed = summary.ContactSpeed,
             LeftRoad = referee.LeftRoad,
             Duration = summary.Duration,
             WallSeconds = summary.WallSeconds,

@@ -59,6 +59,8 @@ internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settin
             Duration = Simulator.Time,
             Distance = Distance,
             Collisions = Referee.Collisions,
+            ContactObstacle = Referee.FirstContact?.Obstacle,
+            ContactSpeed = Referee.FirstContact?.Speed,
             MinClearance = Referee.MinClearance,
             RmsError = Referee.RmsError,
             Missions = Missions.Results(verdict.Passed),

@@ -35,6 +35,12 @@ internal sealed record DriveSummary
 
     public int Collisions { get; init; }
 
+    /// <summary>The obstacle that was touched first, by its place in the scenario's list.</summary>
+    public int? ContactObstacle { get; init; }
+
+    /// <summary>The car's speed at the first contact; zero if it was at rest.</summary>
+    public double? ContactSpeed { get; init; }
+
     public double? MinClearance { get; init; }
 
     public double? RmsError { get; init; }

@@ -16,8 +16,10 @@ internal sealed class ContactWatch(Scenario scenario)
 
     public int Collisions => touched.Count;
 
+    public Contact? First { get; private set; }
+
     /// <returns>The rule that was broken, if any.</returns>
-    public string? Observe(double time, Vec2 rearAxle, Vec2[] body)
+    public string? Observe(double time, Vec2 rearAxle, Vec2[] body, double speed)
     {
         world.Advance(time, rearAxle);
         var (centre, bodyReach) = ((body[0] + body[2]) / 2, body[0].DistanceTo(body[2]) / 2);
@@ -35,6 +37,7 @@ internal sealed class ContactWatch(Scenario scenario)
             if (gap == 0)
             {
                 touched.Add(solid.Index);
+                First ??= new(time, solid.Index, speed);
                 broken ??= $"hit obstacle {solid.Index}";
             }
         }

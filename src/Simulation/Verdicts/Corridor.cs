@@ -70,6 +70,24 @@ internal sealed class Corridor
         return new(station, offset, offset <= piece.Left + EdgeTolerance && -offset <= piece.Right + EdgeTolerance);
     }
 
+    /// <summary>Extends a line that the route crosses to both edges of the road. Any other stays as it is.</summary>
+    public Segment AcrossTheRoad(Segment line)
+    {
+        var a = Locate(line.A);
+        var b = Locate(line.B);
+        if (a.Offset * b.Offset >= 0)
+        {
+            return line;
+        }
+
+        var piece = pieces[Wrapped(PieceAt(a.Station))];
+        var atLeftEdge = (piece.Left - a.Offset) / (b.Offset - a.Offset);
+        var atRightEdge = (-piece.Right - a.Offset) / (b.Offset - a.Offset);
+        var from = Math.Min(0, Math.Min(atLeftEdge, atRightEdge));
+        var to = Math.Max(1, Math.Max(atLeftEdge, atRightEdge));
+        return new(Vec2.Lerp(line.A, line.B, from), Vec2.Lerp(line.A, line.B, to));
+    }
+
     private int Wrapped(long piece) => closed ? (int)((piece % pieces.Length + pieces.Length) % pieces.Length) : (int)piece;
 
     /// <summary>Counts on over the laps.</summary>

@@ -4,13 +4,30 @@ using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Simulation.Verdicts;
 
-/// <summary>Watches the middle of the front bumper at signals and stop lines.</summary>
-internal sealed class LineWatch(Scenario scenario)
+/// <summary>
+/// Watches the middle of the front bumper at signals and stop lines. A line that is painted on one lane binds the
+/// whole road, so that driving round its end is no way past it.
+/// </summary>
+internal sealed class LineWatch
 {
     private const double WaitWithin = 3, HoldTolerance = 0.05;
 
-    private readonly (double Present, double Longest)[] waits = new (double, double)[scenario.Course.Stops.Count];
+    /// <summary>Metres between the route's points that are kept: more than a recording's jitter.</summary>
+    private const double RouteSpacing = 1;
+
+    private readonly Scenario scenario;
+    private readonly Segment[] signalLines, stopLines;
+    private readonly (double Present, double Longest)[] waits;
     private Vec2? lastNose;
+
+    public LineWatch(Scenario scenario)
+    {
+        this.scenario = scenario;
+        var road = scenario.Road is null ? null : new Corridor(scenario.Road, RouteSpacing);
+        signalLines = [.. scenario.Signals.Select(signal => road?.AcrossTheRoad(signal.Line) ?? signal.Line)];
+        stopLines = [.. scenario.Course.Stops.Select(stop => road?.AcrossTheRoad(stop.Line) ?? stop.Line)];
+        waits = new (double, double)[stopLines.Length];
+    }
 
     /// <returns>The rule that was broken, if any.</returns>
     public string? Observe(double time, Pose pose, bool resting)
@@ -26,7 +43,7 @@ internal sealed class LineWatch(Scenario scenario)
         var step = new Segment(before.Value, nose);
         for (var i = 0; i < scenario.Signals.Count; i++)
         {
-            if (scenario.Signals[i].Line.Crosses(step) && scenario.Signals[i].ColourAt(time) == SignalColour.Red)
+            if (signalLines[i].Crosses(step) && scenario.Signals[i].ColourAt(time) == SignalColour.Red)
             {
                 return $"ran the red light of signal {i}";
             }
@@ -34,13 +51,22 @@ internal sealed class LineWatch(Scenario scenario)
 
         for (var i = 0; i < waits.Length; i++)
         {
-            var (line, hold) = scenario.Course.Stops[i];
+            var line = stopLines[i];
+            var hold = scenario.Course.Stops[i].Hold;
             var wait = resting && line.DistanceTo(nose) <= WaitWithin ? waits[i].Present + Tick.Period : 0;
             waits[i] = (wait, Math.Max(wait, waits[i].Longest));
-            if (line.Crosses(step) && waits[i].Longest < hold - HoldTolerance)
+            if (!line.Crosses(step))
+            {
+                continue;
+            }
+
+            if (waits[i].Longest < hold - HoldTolerance)
             {
                 return FormattableString.Invariant($"crossed stop line {i} after waiting {waits[i].Longest:F1} s of {hold} s");
             }
+
+            // The next lap needs a wait of its own.
+            waits[i] = default;
         }
 
         return null;

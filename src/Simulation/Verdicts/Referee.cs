@@ -47,6 +47,14 @@ internal sealed class Referee(Scenario scenario)
     /// <summary>How many obstacles have been touched.</summary>
     public int Collisions => contact.Collisions;
 
+    public Contact? FirstContact => contact.First;
+
+    /// <summary>The car has crossed a signal's line on red, or a stop line before the hold.</summary>
+    public bool RanLine { get; private set; }
+
+    /// <summary>The car has broken the speed limit, or cornered too hard.</summary>
+    public bool TooFast { get; private set; }
+
     /// <summary>The body has been off the drivable ground, or in a keep-out area.</summary>
     public bool LeftRoad { get; private set; }
 
@@ -69,13 +77,15 @@ internal sealed class Referee(Scenario scenario)
         restingFor = Resting ? restingFor + Tick.Period : 0;
         hasMoved |= !Resting;
         var body = scenario.Vehicle.BodyAt(state.Pose).Corners();
-        var hit = contact.Observe(time, state.Pose.Position, body);
+        var hit = contact.Observe(time, state.Pose.Position, body, Resting ? 0 : Math.Abs(state.Speed));
         var tooFast = speed.Observe(state);
 
         // The costliest check, and 25 Hz is ample for it.
         var offRoad = samples++ % 2 == 0 ? ground.Observe(state.Pose.Position, !Resting, body) : null;
         LeftRoad |= offRoad is not null;
         var ranLine = lines.Observe(time, state.Pose, Resting);
+        RanLine |= ranLine is not null;
+        TooFast |= tooFast is not null;
         expectations.Observe(time, state.Speed, Resting, planner);
         if ((hit ?? tooFast ?? offRoad ?? ranLine) is { } broken)
         {
