@@ -1,5 +1,8 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
+using Tiller.Host.Driving;
 using Tiller.Host.Output;
+using Tiller.Host.Supervision;
 
 namespace Tiller.Host.Campaigns;
 
@@ -33,6 +36,37 @@ internal sealed record TrialResult(string Scenario, string Planner, int Seed, bo
     public int Restarts { get; init; }
 
     public string? Output { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public EncounterResult? Encounter { get; init; }
+
+    /// <summary>It fails the campaign. An encounter may go wrong in ways that do not.</summary>
+    [JsonIgnore]
+    public bool IsFailure => Encounter?.IsFailure ?? !Passed;
+
+    /// <summary>The verdict, and after a contact in an encounter the reference driver's.</summary>
+    [JsonIgnore]
+    public string Explanation => Encounter?.Reference is { } reference ? $"{Reason}; {reference}" : Reason;
+
+    /// <summary>The figures of a lock-step drive that has ended.</summary>
+    public static TrialResult Of(
+        string scenario, int seed, SimulatedDrive drive, DriveSummary summary, ComfortMeter comfort) =>
+        new(scenario, summary.Planner, seed, summary.Passed, summary.Reason, Repeat: "")
+        {
+            Finished = drive.World.Referee.Finished,
+            Collisions = summary.Collisions,
+            ContactObstacle = summary.ContactObstacle,
+            ContactSpeed = summary.ContactSpeed,
+            LeftRoad = drive.World.Referee.LeftRoad,
+            Duration = summary.Duration,
+            WallSeconds = summary.WallSeconds,
+            MinClearance = drive.World.Referee.MinClearance,
+            SidewaysAcceleration = comfort.SidewaysAcceleration,
+            SidewaysJerk = comfort.SidewaysJerk,
+            PlanningMs = drive.LastStatuses![(int)Stage.Planning].MeanWorkMs,
+            Faults = summary.Events.Count(happened => happened.Kind == "fault"),
+            Restarts = summary.Restarts,
+        };
 }
 
 /// <summary>Some drives added up.</summary>
@@ -61,9 +95,11 @@ internal sealed record CampaignResult(int Planned, IReadOnlyList<TrialResult> Dr
 {
     public int Format { get; } = 1;
 
-    public bool Passed => Drives.Count(drive => drive.Passed) == Planned;
+    public bool Passed => Drives.Count(drive => !drive.IsFailure) == Planned;
 
     public IReadOnlyList<Tally> Planners => [.. Drives.GroupBy(drive => drive.Planner).Select(group => Tally.Of([.. group]))];
+
+    public IReadOnlyList<EncounterTally> Encounters => [.. EncounterTally.Of(Drives)];
 
     public string ToJson() => JsonSerializer.Serialize(this, OutputJson.Indented);
 }

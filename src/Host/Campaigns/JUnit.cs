@@ -1,16 +1,35 @@
+using System.Text.Json;
 using System.Xml;
 using System.Xml.Linq;
+using Tiller.Host.Output;
 
 namespace Tiller.Host.Campaigns;
 
-/// <summary>A campaign as CI servers read it: a suite for each planner, and a test case for each drive.</summary>
+/// <summary>
+/// A campaign as CI servers read it: a suite for each planner and kind of encounter, and a test case for each drive.
+/// </summary>
 internal static class JUnit
 {
     public static XDocument Of(CampaignResult campaign) => new(new XElement(
         "testsuites",
         Totals("tiller campaign", campaign.Drives),
-        campaign.Drives.GroupBy(drive => drive.Planner).Select(suite => new XElement("testsuite", Totals(suite.Key, [.. suite]), suite.Select(Case))),
+        campaign.Drives.GroupBy(SuiteOf).Select(suite => Suite(suite.Key, [.. suite])),
         campaign.Drives.Count < campaign.Planned ? Unfinished(campaign) : null));
+
+    private static string SuiteOf(TrialResult drive) =>
+        drive.Encounter is { } encounter ? $"{drive.Planner}.{encounter.Kind}" : drive.Planner;
+
+    private static XElement Suite(string name, IReadOnlyList<TrialResult> drives) => new(
+        "testsuite",
+        Totals(name, drives),
+        drives[0].Encounter is { } encounter ? Properties(new(encounter.Kind, drives)) : null,
+        drives.Select(Case));
+
+    /// <summary>The same names and figures as in campaign.json.</summary>
+    private static XElement Properties(EncounterTally tally) => new(
+        "properties",
+        JsonSerializer.SerializeToElement(tally, OutputJson.Indented).EnumerateObject().Select(
+            figure => new XElement("property", Text("name", figure.Name), Text("value", $"{figure.Value}"))));
 
     /// <summary>A campaign that was cut short must not read as green.</summary>
     private static XElement Unfinished(CampaignResult campaign) => new(
@@ -19,11 +38,13 @@ internal static class JUnit
             new XElement("error", Text("message", $"only {campaign.Drives.Count} of {campaign.Planned} drives ran"))));
 
     private static XAttribute[] Totals(string name, IReadOnlyList<TrialResult> drives) =>
-        [Text("name", name), new("tests", drives.Count), new("failures", drives.Count(drive => !drive.Passed)), Seconds(drives.Sum(drive => drive.WallSeconds))];
+        [Text("name", name), new("tests", drives.Count), new("failures", drives.Count(drive => drive.IsFailure)), Seconds(drives.Sum(drive => drive.WallSeconds))];
 
     private static XElement Case(TrialResult drive) => new(
-        "testcase", Text("classname", drive.Planner), Text("name", $"{drive.Scenario} seed {drive.Seed}"), Seconds(drive.WallSeconds),
-        drive.Passed ? null : new XElement("failure", Text("message", drive.Reason), Legal(drive.Repeat)));
+        "testcase", Text("classname", SuiteOf(drive)), Text("name", $"{drive.Scenario} seed {drive.Seed}"), Seconds(drive.WallSeconds),
+        drive.IsFailure ? new XElement("failure", Text("message", drive.Explanation), Legal(drive.Repeat))
+        : drive.Passed ? null
+        : new XElement("system-out", Legal($"{drive.Encounter?.Outcome}: {drive.Explanation}\n{drive.Repeat}")));
 
     private static XAttribute Seconds(double seconds) => new("time", Math.Round(seconds, 3));
 

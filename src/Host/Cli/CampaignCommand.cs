@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Tiller.Core;
 using Tiller.Host.Campaigns;
+using Tiller.Host.Configuration;
 
 namespace Tiller.Host.Cli;
 
@@ -8,7 +9,7 @@ internal static class CampaignCommand
 {
     private const int MaxDrives = 100_000, MaxJobs = 256;
 
-    private static readonly Argument<string[]> Paths = new("path") { Description = "Scenario files, or folders of them.", Arity = ArgumentArity.OneOrMore };
+    private static readonly Argument<string[]> Paths = new("path") { Description = "Scenario files, or folders of them.", Arity = ArgumentArity.ZeroOrMore };
     private static readonly Option<int> Seeds = new("--seeds") { Description = "Drive each scenario with the seeds 1 to N.", DefaultValueFactory = _ => 1, HelpName = "N" };
     private static readonly Option<string[]> Planners = new("--planner") { Description = "A planner to drive with. Repeat it to compare planners.", HelpName = "NAME" };
     private static readonly Option<int> Jobs = new("--jobs") { Description = "Drives at once.", DefaultValueFactory = _ => Math.Min(MaxJobs, Environment.ProcessorCount), HelpName = "N" };
@@ -17,6 +18,9 @@ internal static class CampaignCommand
     public static Command Create()
     {
         var command = new Command("campaign", "Many simulated drives, one table, JUnit XML.") { Paths, Seeds, CommonOptions.Faults, Planners, CommonOptions.Tracker, Jobs, Folder };
+        command.Options.Add(CampaignEncounters.Count);
+        command.Options.Add(CampaignEncounters.FirstSeed);
+        command.Options.Add(CampaignEncounters.NoShrink);
         CommonOptions.AddTo(command);
         command.SetAction(async (parsed, interrupt) =>
         {
@@ -31,18 +35,31 @@ internal static class CampaignCommand
     }
 
     /// <summary>Reads and checks every input, so that a slip in the last file does not surface an hour in.</summary>
-    private static List<Trial> Plan(ParseResult parsed, string folder)
+    private static List<ITrial> Plan(ParseResult parsed, string folder)
     {
-        if (parsed.GetRequiredValue(Paths).Append(folder).Any(string.IsNullOrWhiteSpace))
+        var paths = parsed.GetValue(Paths) ?? [];
+        var encounters = CampaignEncounters.Seeds(parsed, MaxDrives);
+        if (paths.Length == 0 && encounters.Length == 0)
+        {
+            throw new BadInputException("Give scenario files or folders, or --encounters N. See --help.");
+        }
+
+        if (paths.Length == 0 && parsed.GetResult(Seeds) is { Implicit: false })
+        {
+            throw new BadInputException("--seeds goes with scenario files. For other encounters, give --first-seed.");
+        }
+
+        if (paths.Append(folder).Any(string.IsNullOrWhiteSpace))
         {
             throw new BadInputException("A path is empty.");
         }
 
-        var (files, seeds) = (Campaign.FindScenarios(parsed.GetRequiredValue(Paths), folder), Count(parsed, Seeds, MaxDrives));
+        var (files, seeds) = (Campaign.FindScenarios(paths, folder), Count(parsed, Seeds, MaxDrives));
         string?[] planners = parsed.GetValue(Planners) is [_, ..] named ? [.. named.Distinct()] : [null];
-        if ((long)files.Count * planners.Length * seeds > MaxDrives)
+        if (((long)files.Count * seeds + encounters.Length) * planners.Length > MaxDrives)
         {
-            throw new BadInputException($"A campaign has at most {MaxDrives} drives: scenarios times planners times seeds.");
+            throw new BadInputException(
+                $"A campaign has at most {MaxDrives} drives: scenarios times seeds, and encounters, for each planner.");
         }
 
         var settings = Array.ConvertAll(planners, planner => CommonOptions.Settings(parsed, planner));
@@ -56,8 +73,23 @@ internal static class CampaignCommand
                select new Trial(
                    file.Item, CommonOptions.WithFaults(parsed, scenarios[file.Index], seed), settings[planner.Index], seed,
                    Path.Combine(folder, name), Repeat(parsed, file.Item, planner.Item, seed)),
+            .. from seed in encounters
+               from planner in planners.Index()
+               select Encounter(parsed, seed, planner.Item, settings[planner.Index]),
         ];
     }
+
+    private static EncounterTrial Encounter(ParseResult parsed, int seed, string? planner, TillerSettings settings) =>
+        new()
+        {
+            Seed = seed,
+            Settings = settings,
+            VehicleName = CampaignEncounters.VehicleName(settings),
+            Folder = parsed.GetRequiredValue(Folder),
+            Shrinks = !parsed.GetValue(CampaignEncounters.NoShrink),
+            Read = json => CommonOptions.WithFaults(parsed, ScenarioSource.Parse(json, "an encounter", settings), seed),
+            Repeat = file => Repeat(parsed, file, planner, seed),
+        };
 
     private static string Repeat(ParseResult parsed, string file, string? planner, int seed)
     {

@@ -9,24 +9,63 @@ internal static class CampaignDisplay
     private static readonly string[] Headings =
         ["passed", "finished", "collisions", "departures", "time s", "clearance m", "sideways m/s2", "jerk m/s3", "planning ms"];
 
+    private static readonly string[] EncounterHeadings =
+    [
+        "encounter", "planner", "drives", "avoidable", "unavoidable moving/standing", "departures", "red lights",
+        "too fast", "unfinished", "guard",
+    ];
+
     public static string Progress(TrialResult drive, int done, int planned) => DriveDisplay.Printable($"[{done}/{planned}] {Line(drive)}");
 
     public static string Summary(CampaignResult campaign, string folder)
     {
-        var scenarios = campaign.Drives.GroupBy(drive => (drive.Scenario, drive.Planner)).Select(group => Row(Tally.Of([.. group]), group.Key.Scenario));
+        var notPassed = campaign.Drives.Where(drive => !drive.Passed).OrderBy(drive => drive.IsFailure);
         string[] lines =
         [
-            .. Table([["scenario", "planner", .. Headings], .. scenarios], names: 2),
-            "",
-            .. Table([["planner", .. Headings], .. campaign.Planners.Select(tally => Row(tally))], names: 1),
-            "",
-            .. campaign.Drives.Where(drive => !drive.Passed).SelectMany(drive => (string[])[Line(drive), $"  {drive.Repeat}"]),
+            .. ScenarioTables([.. campaign.Drives.Where(drive => drive.Encounter is null)]),
+            .. notPassed.SelectMany(drive => (string[])[Line(drive), $"  {drive.Repeat}"]),
+            .. EncounterTable(campaign.Encounters),
             $"{campaign.Drives.Count(drive => drive.Passed)} of {campaign.Planned} drives passed{(campaign.Drives.Count < campaign.Planned ? " (interrupted)" : "")}. Results: {Path.GetFullPath(folder)}",
         ];
         return string.Join(Environment.NewLine, lines.Select(DriveDisplay.Printable));
     }
 
-    private static string Line(TrialResult drive) => $"{drive.Scenario}, {drive.Planner}, seed {drive.Seed}: {(drive.Passed ? "passed" : $"FAILED, {drive.Reason}")}";
+    private static string[] ScenarioTables(TrialResult[] drives)
+    {
+        var scenarios = drives.GroupBy(drive => (drive.Scenario, drive.Planner))
+            .Select(group => Row(Tally.Of([.. group]), group.Key.Scenario));
+        var planners = drives.GroupBy(drive => drive.Planner).Select(group => Row(Tally.Of([.. group])));
+        return drives.Length == 0 ? [] :
+        [
+            .. Table([["scenario", "planner", .. Headings], .. scenarios], names: 2),
+            "",
+            .. Table([["planner", .. Headings], .. planners], names: 1),
+            "",
+        ];
+    }
+
+    /// <summary>Comes last, since the list of drives above it can be long.</summary>
+    private static string[] EncounterTable(IReadOnlyList<EncounterTally> tallies) =>
+        tallies.Count == 0 ? [] : ["", .. Table([EncounterHeadings, .. tallies.Select(Row)], names: 2), ""];
+
+    private static string Line(TrialResult drive)
+    {
+        var verdict = drive switch
+        {
+            { Passed: true } => "passed",
+            { Encounter: null } => $"FAILED, {drive.Reason}",
+            { IsFailure: true } => $"FAILED, {drive.Encounter.Outcome}, {drive.Explanation}",
+            _ => $"{drive.Encounter.Outcome}, {drive.Explanation}",
+        };
+        return $"{drive.Scenario}, {drive.Planner}, seed {drive.Seed}: {verdict}";
+    }
+
+    private static string[] Row(EncounterTally tally) =>
+    [
+        tally.Kind, tally.Planner, $"{tally.Drives}", $"{tally.Avoidable}",
+        $"{tally.UnavoidableMoving}/{tally.UnavoidableStanding}", $"{tally.Departures}", $"{tally.RedLights}",
+        $"{tally.TooFast}", $"{tally.Unfinished}", $"{tally.GuardActions}",
+    ];
 
     private static string[] Row(Tally tally, params string[] first) =>
     [

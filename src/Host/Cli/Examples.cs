@@ -29,6 +29,7 @@ internal sealed class Examples(HelpAction help) : SynchronousCommandLineAction
         [
             ("Drive a folder of scenarios with 20 sets of faults each", "tiller campaign scenarios/missions --seeds 20 --faults random"),
             ("Compare two planners", "tiller campaign course.json --planner lattice --planner voronoi"),
+            ("Hunt for collisions in 200 drawn encounters", "tiller campaign --encounters 200 --first-seed 5000"),
         ],
         ["run"] =
         [

@@ -13,7 +13,8 @@ internal sealed class Referee(Scenario scenario)
     /// <summary>Wider gaps are not measured.</summary>
     public const double ClearanceCap = 3;
 
-    private const double RestSpeed = 0.05;
+    /// <summary>In m/s. Anything slower is at rest.</summary>
+    public const double RestSpeed = 0.05;
 
     /// <summary>Seconds at rest that show an arrival, and that show a car has stopped for good.</summary>
     private const double ArrivalRest = 0.3, LongRest = 5;

@@ -1,0 +1,104 @@
+using Tiller.Core;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Simulation.Encounters.Drawing;
+
+/// <summary>Draws an encounter from a seed. Nothing here asks whether the car can avoid a contact.</summary>
+internal static class EncounterGenerator
+{
+    /// <summary>Draws before giving up. Most are plausible, so only an outsize vehicle gets this far.</summary>
+    private const int MaxAttempts = 200;
+
+    /// <summary>The shares of encounters with a bend, a road of one lane, and a second thing to mind.</summary>
+    private const double BendShare = 0.5, OneLaneShare = 0.3, SecondShare = 0.25;
+
+    /// <summary>The tightest bend, in metres, and its sideways acceleration: a car need not slow for it.</summary>
+    private const double LeastRadius = 25, BendAcceleration = 1.6;
+
+    private static readonly Kind[] All =
+    [
+        new("crossing", Crossings.InTheOpen),
+        new("hidden-crossing", Crossings.FromBehindCover),
+        new("stops-in-road", Crossings.StopsInTheRoad),
+        new("turns-back", Crossings.TurnsBack),
+        new("head-on", Traffic.HeadOn),
+        new("cut-in", Traffic.CutIn, NeedsTwoLanes: true),
+        new("cut-out", Traffic.CutOut, NeedsTwoLanes: true),
+        new("swerves-back", Traffic.SwervesBack, NeedsTwoLanes: true),
+        new("leader-stops", Traffic.LeaderStops),
+        new("signal-queue", Queues.AtSignal),
+        new("stop-line-queue", Queues.AtStopLine),
+        new("passing-head-on", Passing.HeadOn, NeedsTwoLanes: true),
+        new("passing-crossing", Passing.Crossing, NeedsTwoLanes: true),
+        new("overtaking", Passing.Overtaking, NeedsTwoLanes: true),
+    ];
+
+    /// <summary>In m/s: up to 50 km/h for the car, and to the platform's own 20 km/h.</summary>
+    private static readonly Dictionary<string, (double Least, double Most)> Speeds = new()
+    {
+        ["ioniq5"] = (4.5, 13.9),
+        ["erp42"] = (2.5, 5.5),
+    };
+
+    public static IEnumerable<string> Kinds => All.Select(kind => kind.Name);
+
+    public static IReadOnlyCollection<string> VehicleNames => Speeds.Keys;
+
+    /// <param name="seed">Not negative. Consecutive seeds go through the kinds in turn.</param>
+    /// <param name="vehicles">By name.</param>
+    /// <param name="onlyVehicle">One of <see cref="VehicleNames"/>, or null to draw it.</param>
+    public static Encounter Draw(
+        int seed, IReadOnlyDictionary<string, VehicleSpec> vehicles, string? onlyVehicle = null)
+    {
+        var dice = new Dice(seed);
+        var kind = All[seed % All.Length];
+        var drawnVehicle = dice.OneOf("ioniq5", "ioniq5", "erp42");
+        var name = onlyVehicle ?? drawnVehicle;
+        for (var attempt = 0; attempt < MaxAttempts; attempt++)
+        {
+            var draft = Begin(dice, kind, vehicles[name], Speeds[name]);
+            kind.SetOut(draft);
+            if (dice.Chance(SecondShare))
+            {
+                AddSecond(draft);
+            }
+
+            var encounter = draft.Finish(seed, kind.Name, name);
+            if (Plausibility.Holds(encounter, vehicles[name]))
+            {
+                return encounter;
+            }
+        }
+
+        throw new BadInputException($"Encounter {seed} has no room for the {name} as it is configured.");
+    }
+
+    private static Draft Begin(Dice dice, Kind kind, VehicleSpec vehicle, (double Least, double Most) speeds)
+    {
+        var speed = Math.Round(dice.Between(speeds.Least, speeds.Most), 1);
+        var radius = Math.Max(LeastRadius, speed * speed / BendAcceleration) * dice.Between(1, 2.5);
+        var curvature = dice.Chance(BendShare) ? dice.Side() / radius : 0;
+        var oneLane = !kind.NeedsTwoLanes && dice.Chance(OneLaneShare);
+        var lane = oneLane ? vehicle.Width + dice.Between(1.2, 2.2) : dice.Between(3, 3.8);
+        double Shoulder() => oneLane || dice.Chance(0.5) ? 0 : dice.Between(0.2, 2);
+
+        var left = lane / 2 + (oneLane ? 0 : lane) + Shoulder();
+        var road = new EncounterRoad(dice.Between(-3.14, 3.14), curvature, left, lane / 2 + Shoulder());
+        return new(dice, vehicle, speed, lane, road);
+    }
+
+    private static void AddSecond(Draft draft)
+    {
+        var dice = draft.Dice;
+        if (draft.HasPassingLane && dice.Chance(0.5))
+        {
+            Traffic.Oncoming(draft, draft.Meeting, draft.MeetingTime + dice.Between(-1.5, 3));
+        }
+        else
+        {
+            Crossings.Cross(draft, Crossings.OnFoot(dice), draft.Meeting + dice.Between(-5, 10));
+        }
+    }
+
+    private sealed record Kind(string Name, Action<Draft> SetOut, bool NeedsTwoLanes = false);
+}

@@ -1,0 +1,95 @@
+using Tiller.Core.Geometry;
+
+namespace Tiller.Simulation.Encounters.Drawing;
+
+/// <summary>Encounters with the car in the passing lane. The numbers bound the draws, in metres and seconds.</summary>
+internal static class Passing
+{
+    /// <summary>The car needs about this many wheelbases to get back to its own lane.</summary>
+    private const double ReturnRoom = 3;
+
+    /// <summary>Something sets off toward the car as it pulls out, or is already on its way.</summary>
+    public static void HeadOn(Draft draft)
+    {
+        var dice = draft.Dice;
+        var rowEnd = ParkRow(draft)[^1];
+        if (dice.Chance(0.25))
+        {
+            Traffic.Oncoming(draft, draft.Meeting, draft.MeetingTime + dice.Between(-1, 3));
+            return;
+        }
+
+        var body = dice.OneOf(Body.Adult, Body.Adult, Body.Child, Body.Cyclist, Body.Cyclist, Body.Car);
+        var speed = dice.SpeedOf(body);
+        var offset = draft.Lane + dice.Between(-1.2, 0.5);
+        var home = draft.Edge(1, body.Width / 2 + 0.3);
+        var entered = new Vec2(draft.Meeting + dice.Between(5, 15) + speed * dice.Between(0, 4), offset);
+        var origin = new Vec2(entered.X + draft.LaneChange(body, speed / 2, home - offset), home);
+        var leaves = entered with { X = entered.X - speed * dice.Between(3, 7) };
+        var away = body.HasWheels ? Draft.DrivePast(leaves, speed) : draft.Leave(body, leaves.X - 2, 1, speed);
+        var delay = draft.MeetingTime + dice.Between(-3, Math.Min(1, (rowEnd - draft.Meeting) / draft.Pace));
+        draft.Add(new(body, origin, new(entered, speed), new(leaves, speed), away) { Delay = delay });
+    }
+
+    /// <summary>Someone comes out from between the parked vehicles, or crosses toward a gap in them.</summary>
+    public static void Crossing(Draft draft)
+    {
+        var dice = draft.Dice;
+        var body = Crossings.OnFoot(dice);
+        var station = dice.OneOf(ParkRow(draft)) + body.Width / 2 + dice.Between(0.2, 0.5);
+        var side = dice.OneOf(-1, -1, 1);
+        var speed = dice.SpeedOf(body);
+        var origin = new Vec2(station, side > 0 ? draft.Edge(1, dice.Between(0.4, 2)) : dice.Between(-2.5, -0.3));
+        var wait = dice.Chance(0.25) ? dice.Between(1, 4) : 0;
+        var toLane = new Leg(new(station, draft.Lane + dice.Between(-1.5, 0)), speed, wait);
+        var arrival = draft.MeetingTime + (station - draft.Meeting) / draft.Pace + dice.Between(-1, 1);
+        draft.Add(new(body, origin, toLane, draft.Leave(body, station, -side, speed)), arrival);
+    }
+
+    /// <summary>The car catches up with something slow, which meets oncoming traffic or itself pulls out.</summary>
+    public static void Overtaking(Draft draft)
+    {
+        var dice = draft.Dice;
+        var speed = Math.Max(1, draft.Speed * dice.Between(0.15, 0.4));
+        var body = speed < Body.Cyclist.Slowest
+            ? dice.OneOf(Body.Adult, Body.Cyclist, Body.Car)
+            : dice.OneOf(Body.Cyclist, Body.Car, Body.Van);
+        var caught = new Vec2(draft.Meeting + body.Length / 2, dice.Between(-0.8, 0));
+        var origin = caught with { X = caught.X - Draft.RunUp(body, speed, draft.MeetingTime) };
+        var passSeconds = (body.Length + draft.Vehicle.Length) / (draft.Speed - speed);
+        draft.Reach(draft.Meeting + draft.Speed * passSeconds + ReturnRoom * draft.Vehicle.Wheelbase);
+        if (dice.Chance(0.6))
+        {
+            // It speeds up in the end, so that a car which rightly stays behind it can finish too.
+            var hurries = caught with { X = caught.X + speed * (passSeconds + 4) };
+            Leg[] legs = [new(caught, speed), new(hurries, speed), draft.DriveOn(hurries, Traffic.Cruise(draft, body))];
+            draft.Add(new(body, origin, legs), draft.MeetingTime);
+            var meets = draft.MeetingTime + dice.Between(-1, passSeconds + 2);
+            Traffic.Oncoming(draft, draft.NoseAt(meets), meets);
+            return;
+        }
+
+        var home = draft.Edge(1, body.Width + 1);
+        var gone = new Vec2(caught.X + draft.LaneChange(body, speed, home - caught.Y), home);
+        var pullsOut = draft.MeetingTime - dice.Between(0, 2.5);
+        draft.Add(new(body, origin, new(caught, speed), new(gone, speed), draft.DriveOn(gone, speed)), pullsOut);
+    }
+
+    /// <returns>The station of each vehicle's far end.</returns>
+    private static double[] ParkRow(Draft draft)
+    {
+        var ends = new double[draft.Dice.OneOf(1, 2, 2, 3, 4)];
+        var station = draft.Meeting;
+        for (var i = 0; i < ends.Length; i++)
+        {
+            var body = Traffic.Motor(draft.Dice);
+            draft.Add(new(body, new(station + body.Length / 2, draft.Dice.Between(-0.8, -0.2))));
+            ends[i] = station + body.Length;
+            station = ends[i] + draft.Dice.Between(1.2, 2.5);
+        }
+
+        draft.ExpectCaution();
+        draft.Reach(ends[^1] + ReturnRoom * draft.Vehicle.Wheelbase);
+        return ends;
+    }
+}

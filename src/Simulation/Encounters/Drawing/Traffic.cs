@@ -1,0 +1,134 @@
+using Tiller.Core.Geometry;
+
+namespace Tiller.Simulation.Encounters.Drawing;
+
+/// <summary>Encounters with what moves along the road. The numbers bound the draws, in metres and seconds.</summary>
+internal static class Traffic
+{
+    /// <summary>It comes into the car's lane, stays there for a while, and goes back to its own side.</summary>
+    public static void HeadOn(Draft draft)
+    {
+        var dice = draft.Dice;
+        var body = dice.OneOf(Body.Adult, Body.Dog, Body.Cyclist, draft.HasPassingLane ? Body.Car : Body.Cyclist);
+        var speed = dice.SpeedOf(body);
+        var home = body.HasWheels && draft.HasPassingLane ? draft.Lane : draft.Edge(dice.Side(), 1);
+        var offset = draft.InTheWay();
+        var change = draft.LaneChange(body, speed, home - offset);
+        var warning = dice.Between(0, 4);
+        var entered = new Vec2(draft.Meeting + speed * warning, offset);
+        var turns = new Vec2(entered.X + change, home);
+        var leaves = new Vec2(entered.X - speed * dice.Between(1, 7), offset);
+        var back = new Vec2(leaves.X - change, home);
+        var turnTime = draft.MeetingTime - warning - turns.DistanceTo(entered) / speed;
+        var runUp = body.HasWheels ? Draft.RunUp(body, speed, Math.Max(0, turnTime)) : 1;
+        var away = body.HasWheels ? Draft.DrivePast(back, speed) : draft.Leave(body, back.X, Math.Sign(home), speed);
+        Leg[] legs = [new(turns, speed), new(entered, speed), new(leaves, speed), new(back, speed), away];
+        draft.Add(new(body, turns with { X = turns.X + runUp }, legs), turnTime);
+    }
+
+    /// <summary>Something slower moves in ahead, from the next lane or from the roadside, and may then stop.</summary>
+    public static void CutIn(Draft draft)
+    {
+        var dice = draft.Dice;
+        var body = dice.OneOf(Body.Cyclist, Body.Car, Body.Car, Body.Van);
+        var speed = Math.Min(body.Fastest, draft.Speed * dice.Between(0.35, 0.8));
+        var home = dice.Chance(0.6) ? draft.Lane : draft.Edge(-1, body.Width / 2 + 0.1);
+        var turnTime = draft.MeetingTime - 2;
+        var fromRest = home < 0 && dice.Chance(0.6);
+        var closing = fromRest ? draft.Speed : draft.Speed - speed;
+        var gap = 1 + closing * dice.Between(1, 4.5);
+        var turns = new Vec2(draft.NoseAt(turnTime) + gap + body.Length / 2, home);
+        var entered = new Vec2(turns.X + draft.LaneChange(body, speed, home), dice.Between(-0.5, 0.5));
+        var stays = entered with { X = entered.X + speed * dice.Between(1, 2) };
+        var wait = dice.Chance(0.4) ? dice.Between(1, 3) : 0;
+        draft.Reach(stays.X);
+        Leg[] legs = [new(entered, speed), new(stays, speed, wait), draft.DriveOn(stays, Cruise(draft, body))];
+        if (fromRest)
+        {
+            draft.Add(new(body, turns, legs) { Delay = turnTime });
+            return;
+        }
+
+        var origin = turns with { X = turns.X - Draft.RunUp(body, speed, turnTime) };
+        draft.Add(new(body, origin, [new(turns, speed), .. legs]), turnTime);
+    }
+
+    /// <summary>The vehicle ahead stops, gently or as hard as it can.</summary>
+    public static void LeaderStops(Draft draft)
+    {
+        var dice = draft.Dice;
+        var body = draft.Speed <= Body.Cyclist.Fastest && dice.Chance(0.5) ? Body.Cyclist : Motor(dice);
+        var braking = dice.Between(2, body == Body.Cyclist ? 4 : 8);
+        var start = Leader(draft, body);
+        var stoppingDistance = draft.Speed * draft.Speed / (2 * braking);
+        var stop = start with { X = start.X + draft.Speed * dice.Between(2, 4) + stoppingDistance };
+        draft.Reach(stop.X);
+        Leg[] legs = [new(stop, draft.Speed, Wait: dice.Between(1, 4)), draft.DriveOn(stop, draft.Speed)];
+        AddUnderWay(draft, new(body, start, legs) { Braking = braking });
+    }
+
+    /// <summary>The vehicle ahead swerves round something that it was hiding.</summary>
+    public static void CutOut(Draft draft)
+    {
+        var dice = draft.Dice;
+        var body = Motor(dice);
+        var hidden = dice.OneOf(Body.Car, Body.Car, Body.Cyclist, Body.Adult);
+        var start = Leader(draft, body);
+        var turns = start with { X = start.X + draft.Speed * dice.Between(1.5, 3) };
+        var beside = new Vec2(turns.X + draft.LaneChange(body, draft.Speed, draft.Lane), draft.Lane);
+        var stands = new Vec2(beside.X + hidden.Length / 2 + dice.Between(0, 4), dice.Between(-0.5, 0.2));
+        draft.Reach(stands.X);
+        Leg[] legs = [new(turns, draft.Speed), new(beside, draft.Speed), draft.DriveOn(beside, draft.Speed)];
+        AddUnderWay(draft, new(body, start, legs));
+        var away = hidden.HasWheels
+            ? draft.DriveOn(stands, Cruise(draft, hidden))
+            : draft.Leave(hidden, stands.X, -1, dice.SpeedOf(hidden));
+        draft.Add(new(hidden, stands, away) { Delay = stands.X / draft.Speed + dice.Between(1, 4) });
+    }
+
+    /// <summary>A vehicle ahead slows and pulls off the lane as if to park, and then comes back into it.</summary>
+    public static void SwervesBack(Draft draft)
+    {
+        var dice = draft.Dice;
+        var body = dice.OneOf(Body.Cyclist, Body.Car);
+        var speed = Math.Min(body.Fastest, draft.Speed * dice.Between(0.35, 0.6));
+        var aside = dice.Side() * ((draft.Vehicle.Width + body.Width) / 2 + dice.Between(0.5, 1.2));
+        var change = draft.LaneChange(body, speed, aside);
+        var turnTime = draft.MeetingTime - 1;
+        var gap = 1 + (draft.Speed - speed) * dice.Between(1, 3.5);
+        var turns = new Vec2(draft.NoseAt(turnTime) + gap + body.Length / 2, aside);
+        var leaves = new Vec2(turns.X - change, 0);
+        var back = new Vec2(turns.X + change, 0);
+        var leaveTime = turnTime - change / speed;
+        var origin = leaves with { X = leaves.X - Draft.RunUp(body, speed, Math.Max(0, leaveTime)) };
+        draft.Reach(back.X);
+        Leg[] legs = [new(leaves, speed), new(turns, speed), new(back, speed)];
+        draft.Add(new(body, origin, [.. legs, draft.DriveOn(back, Cruise(draft, body))]), leaveTime);
+    }
+
+    /// <summary>Adds a vehicle that keeps to the other lane, and passes a station at a time.</summary>
+    public static void Oncoming(Draft draft, double station, double time)
+    {
+        var body = draft.Dice.OneOf(Body.Cyclist, Body.Car, Body.Car, Body.Van);
+        var speed = draft.Dice.SpeedOf(body);
+        var passes = new Vec2(station, draft.Lane + draft.Dice.Between(-0.3, 0.3));
+        var origin = passes with { X = station + Draft.RunUp(body, speed, time) };
+        draft.Add(new(body, origin, new Leg(passes, speed), Draft.DrivePast(passes, speed)), time);
+    }
+
+    public static Body Motor(Dice dice) => dice.OneOf(Body.Car, Body.Car, Body.Van);
+
+    /// <summary>Once the encounter is over a vehicle gets out of the way, as fast as the car if it can.</summary>
+    public static double Cruise(Draft draft, Body body) => Math.Min(draft.Speed, body.Fastest);
+
+    /// <summary>Where the vehicle that the car follows is at the start.</summary>
+    private static Vec2 Leader(Draft draft, Body body) =>
+        new(draft.NoseAt(draft.Dice.Between(1, 2.5)) + 2 + body.Length / 2, draft.Dice.Between(-0.3, 0.3));
+
+    /// <summary>Adds a run-up, so that it passes its starting place at the car's speed as the drive begins.</summary>
+    private static void AddUnderWay(Draft draft, Participant leader)
+    {
+        var origin = leader.From with { X = leader.From.X - Draft.RunUp(leader.Body, draft.Speed, 0) };
+        draft.Add(leader with { From = origin, Legs = [new(leader.From, draft.Speed), .. leader.Legs] }, arrival: 0);
+    }
+}
