@@ -9,6 +9,9 @@ namespace Tiller.Planning;
 /// <param name="IsBlocked">The stop is not the one that the task or the planner intends.</param>
 internal sealed record CheckedPath(DrivePath Path, double StopAt, string? Reason, bool IsBlocked)
 {
+    /// <summary>The gap that the car leaves to what stands just beyond the route's end, in vehicle lengths.</summary>
+    private const double EndGap = 0.08;
+
     /// <summary>With no new path the car stops on the old one, which is checked again like any other.</summary>
     public static CheckedPath Of(Proposal proposal, Scene scene, double stopGap)
     {
@@ -34,6 +37,14 @@ internal sealed record CheckedPath(DrivePath Path, double StopAt, string? Reason
         var blocked = cut is not null || (proposal.Reason is not null && !proposal.EndsAtTarget);
         var endsAt = blocked ? free.Length - gap : proposal.EndsAtTarget ? whole.Length : double.PositiveInfinity;
         var routeEndsAt = scene.Road is { } road && whole.Gear == Gear.Drive ? road.EndStation - road.Car.Station : double.PositiveInfinity;
+
+        // What stands beyond the route's end needs no room for steering round it.
+        if (blocked && free.Length > routeEndsAt - scene.Space.MinClearance - EndGap * scene.Vehicle.Length)
+        {
+            endsAt = double.PositiveInfinity;
+            routeEndsAt = Math.Min(routeEndsAt, free.Length - EndGap * scene.Vehicle.Length);
+        }
+
         return routeEndsAt < endsAt
             ? new(path, routeEndsAt, routeEndsAt <= whole.Length ? "the end of the route" : null, IsBlocked: false)
             : new(path, endsAt, proposal.Reason ?? cut, blocked);

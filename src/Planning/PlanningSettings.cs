@@ -36,6 +36,9 @@ internal sealed record PlanningSettings
 
     public HybridAStar.HybridAStarSettings HybridAstar { get; init; } = new();
 
+    /// <summary>Hides every obstacle from the stage, so that a test can try the guard alone. No key sets it.</summary>
+    public bool IgnoresObstacles { get; internal init; }
+
     public static string UsualPlannerFor(Course course) => course.Route is null ? PlannerCatalogue.ForOpenGround : PlannerCatalogue.ForRoads;
 
     public string PlannerFor(Course course) => Planner ?? UsualPlannerFor(course);

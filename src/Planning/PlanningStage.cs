@@ -21,6 +21,9 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
     /// <summary>Perception sees further, to find oncoming traffic in time, but small things only this far, in metres.</summary>
     private const double MaxRange = 60;
 
+    /// <summary>The gap before an obstacle when there is no room to spare for steering round it, in vehicle lengths.</summary>
+    private const double ShortStopGap = 0.25;
+
     private readonly PlanningSettings settings;
     private readonly VehicleSpec vehicle;
     private readonly Course course;
@@ -57,33 +60,29 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         var seen = SceneOf(input, road, toGoal: routeDone && course.Goal is not null);
 
         // What is to be steered round, and which way?
-        var layer = new BehaviourLayer(settings.Behaviour, seen, navigator, mission, station => profile.CruiseAt(seen, station));
-        var scene = layer.ToSteerRound == seen.Obstacles ? seen : Among(seen, road, layer.ToSteerRound);
+        var layer = new BehaviourLayer(settings.Behaviour, seen, input, navigator, mission, station => profile.CruiseAt(seen, station));
+        var scene = Among(seen, road, layer.ToSteerRound);
         var planner = road is not null && scene.Road is null ? afterRoute : chosen;
         var proposal = lost ? new(null, "the car is far from the route, or faces away from it")
             : input.Map.Blind ? new(null, "the LiDAR sees nothing ahead")
             : layer.BackingUp ?? planner.Plan(scene, planner == chosen ? input.Swap : null);
 
         // Is that safe, what holds us, and how fast?
-        var safe = CheckedPath.Of(proposal, scene, settings.StopGapFor(vehicle));
-        if (safe.IsBlocked && layer.NeedsACloserLook())
+        var standing = Among(seen, road, layer.Standing);
+        var speeds = SpeedsFor(proposal, standing, layer);
+        if (speeds.RestsInTheWay && !lost && !input.Map.Blind)
         {
-            proposal = proposal with { MaxSpeed = Math.Min(proposal.MaxSpeed, BehaviourLayer.LookingSpeed) };
-            safe = CheckedPath.Of(proposal, scene, vehicle.Length / 4);
+            speeds = OutOfTheWay(standing, layer) ?? speeds;
         }
 
-        var unheld = profile.For(scene, safe.Path, safe.StopAt, proposal.MaxSpeed);
-        var holds = layer.Holds(unheld, input.Signals ?? []);
-        var trajectory = holds.Count == 0 ? unheld : profile.For(
-            scene, safe.Path, holds.Min(hold => Math.Min(safe.StopAt, hold.At)), holds.Min(hold => Math.Min(proposal.MaxSpeed, hold.MaxSpeed)), holds.Min(hold => hold.DangerAt));
-
+        var trajectory = speeds.Trajectory;
         var finished = routeDone && IsStanding(ego) && (course.Goal is not { } goal || goal.IsReachedAt(ego.Pose));
-        var (behaviour, reason) = finished ? (Behaviour.Finished, safe.Reason) : layer.Explain(safe, holds);
+        var (behaviour, reason) = finished ? (Behaviour.Finished, speeds.Safe.Reason) : new Explanation(standing, layer, speeds).Give();
         return last = new(input.Map.CaptureTime, (last?.Sequence ?? 0) + 1, planner.Choice.Planner, trajectory, progress with { RouteDone = routeDone, Lost = lost })
         {
             ArrivalTime = input.Map.ArrivalTime,
             Choice = chosen.Choice,
-            Mission = layer.Mission,
+            Mission = speeds.Mission,
             Behaviour = behaviour,
             Reason = reason,
             Finished = finished,
@@ -99,9 +98,35 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
 
     private static bool IsStanding(EgoState ego) => Math.Abs(ego.Speed) < 0.05;
 
+    private SpeedPlan SpeedsFor(Proposal proposal, Scene standing, BehaviourLayer layer)
+    {
+        var safe = CheckedPath.Of(proposal, standing, settings.StopGapFor(vehicle));
+        var maxSpeed = proposal.MaxSpeed;
+        if (safe.IsBlocked && layer.NeedsACloserLook())
+        {
+            safe = CheckedPath.Of(proposal, standing, ShortStopGap * vehicle.Length);
+            maxSpeed = Math.Min(maxSpeed, BehaviourLayer.LookingSpeed);
+        }
+
+        return SpeedPlan.For(safe, maxSpeed, standing, layer, profile);
+    }
+
+    /// <summary>The first path that gets the car clear of oncoming traffic, if possible with room to pull out again.</summary>
+    private SpeedPlan? OutOfTheWay(Scene standing, BehaviourLayer layer)
+    {
+        var stoppingDistance = Pace.StoppingDistance(standing, TrafficRules.FirmShare);
+        var paths = PullAside.Paths(standing).ToList();
+        double[] stopGaps = [settings.StopGapFor(vehicle), ShortStopGap * vehicle.Length];
+        return stopGaps
+            .SelectMany(gap => paths.Select(path => CheckedPath.Of(new(path), standing, gap)))
+            .Where(safe => safe.Path.Length > stoppingDistance)
+            .Select(safe => SpeedPlan.For(safe, double.PositiveInfinity, standing, layer, profile))
+            .FirstOrDefault(plan => !plan.RestsInTheWay);
+    }
+
     private Scene SceneOf(PlanningInput input, RouteAhead? road, bool toGoal)
     {
-        Obstacle[] obstacles = [.. input.Map.Obstacles, .. course.MappedObstacles];
+        Obstacle[] obstacles = settings.IgnoresObstacles ? [] : [.. input.Map.Obstacles, .. course.MappedObstacles];
         return new()
         {
             Vehicle = vehicle,

@@ -27,11 +27,13 @@ internal sealed class Rollout(VehicleSpec vehicle)
     /// <summary>Points to a vehicle length, so that the bodies at two of them overlap well.</summary>
     private const int PointsPerLength = 8;
 
+    /// <summary>A short line still has this many steps, since a car that parks is centimetres from things.</summary>
+    private const int LeastSteps = 8;
+
     private readonly List<RolloutPoint> points = [];
-    private readonly double spacing = vehicle.Length / PointsPerLength;
     private readonly double braking = BrakingShare * vehicle.MaxBraking;
     private readonly double reactionTime = vehicle.Delay + BrakeLag;
-    private double reactionDistance;
+    private double reactionDistance, spacing;
 
     public Motion Start { get; private set; }
 
@@ -96,6 +98,7 @@ internal sealed class Rollout(VehicleSpec vehicle)
 
     private void Trace(DrivePath? path, double length)
     {
+        spacing = Math.Clamp(length / LeastSteps, vehicle.Length / 1000, vehicle.Length / PointsPerLength);
         var pose = Start.Pose;
         var steer = Start.Steer;
         var along = path?.Project(pose.Position) ?? 0;

@@ -18,6 +18,7 @@ internal enum Behaviour
     Manoeuvre,
     Park,
     Finished,
+    Queue,
 }
 
 /// <summary>What the behaviour layer remembers. It travels in every plan, so a restart or a takeover neither skips nor repeats a mission.</summary>
@@ -47,7 +48,16 @@ internal sealed record Mission
     public double? DetourStation { get; init; }
 
     public GivingWay? GivingWay { get; init; }
+
+    public QueueWait? Queue { get; init; }
 }
+
+/// <summary>A wait behind a vehicle that stands before a line.</summary>
+/// <param name="Station">Where that vehicle's rear is.</param>
+/// <param name="Waited">Seconds for which it has stood there although it could have gone.</param>
+/// <param name="At">When that was last added to.</param>
+/// <param name="IsParked">It has stood for too long to be in a queue, and is driven round.</param>
+internal sealed record QueueWait(double Station, double Waited, double At, bool IsParked);
 
 /// <summary>A wait for oncoming traffic, before something that stands in the car's lane.</summary>
 /// <param name="Until">When the traffic will have passed.</param>

@@ -3,123 +3,168 @@ using Tiller.Core.Planning;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>
-/// One cycle of the layer above the planners. Before planning it decides what the planner is to steer round, and
-/// afterwards where along the path the car must hold, and why.
-/// </summary>
+/// <summary>One cycle of the layer above the planners: before planning, it decides what the planner is to steer round.</summary>
 internal sealed class BehaviourLayer
 {
+    /// <summary>The speed at which the car creeps up to something to look at it, in m/s.</summary>
     public const double LookingSpeed = 0.6;
 
-    private readonly BehaviourSettings settings;
     private readonly Scene scene;
-    private readonly List<(Obstacle Obstacle, Occupant? OnRoad)> movers;
-    private readonly string? whyNotPass;
+    private readonly Func<double, double> cruiseAt;
+    private readonly IReadOnlyList<SignalSample> signals;
     private Mission mission;
 
     /// <param name="settings">The layer's keys.</param>
     /// <param name="scene">With every obstacle, moving or not.</param>
+    /// <param name="input">What the scene was made from.</param>
     /// <param name="navigator">Is told if the road is shut.</param>
     /// <param name="before">What the last cycle left.</param>
     /// <param name="cruiseAt">The speed that the road allows at a station.</param>
-    public BehaviourLayer(BehaviourSettings settings, Scene scene, Navigator navigator, Mission before, Func<double, double> cruiseAt)
+    public BehaviourLayer(
+        BehaviourSettings settings,
+        Scene scene,
+        PlanningInput input,
+        Navigator navigator,
+        Mission before,
+        Func<double, double> cruiseAt)
     {
-        (this.settings, this.scene, mission) = (settings, scene, before);
-        Occupant? OnRoad(Obstacle obstacle) => scene.Road is null ? null : Occupant.Of(obstacle, scene.Road, scene.Vehicle.Length);
-        movers = [.. scene.Obstacles.Where(obstacle => obstacle.IsMoving).Select(obstacle => (obstacle, OnRoad(obstacle)))];
-        ToSteerRound = movers.Count == 0 ? scene.Obstacles : [.. scene.Obstacles.Where(obstacle => !obstacle.IsMoving)];
-        Standing = new(() => [.. scene.Obstacles.Where(obstacle => !obstacle.IsMoving).Select(OnRoad).OfType<Occupant>()]);
+        Settings = settings;
+        this.scene = scene;
+        this.cruiseAt = cruiseAt;
+        signals = input.Signals ?? [];
+        mission = before;
+        Lines = navigator.LinesOn(scene.Road?.Route);
+
+        var age = Math.Max(0, scene.Ego.CaptureTime - input.Map.CaptureTime);
+        Movers =
+        [
+            .. scene.Obstacles
+                .Where(obstacle => obstacle.IsMoving)
+                .Select(obstacle => new Mover(obstacle, OnRoad(obstacle), scene.Road?.Route, age)),
+        ];
+        Standing = [.. scene.Obstacles.Where(obstacle => !obstacle.IsMoving)];
+        StandingOnRoad = [.. Standing.Select(OnRoad).OfType<Occupant>()];
+        ToSteerRound = Standing;
         if (scene.Road is null)
         {
             return;
         }
 
+        Waiting = new Queueing(scene, Lines, ColourOf).Waiting(StandingOnRoad, ref mission);
+        var beyondTheEnd = StandingOnRoad.FindAll(other => other.Rear > scene.Road.EndStation + scene.Vehicle.Nose);
+        InTheWay = StandingOnRoad.FindAll(other => !Waiting.Contains(other) && !beyondTheEnd.Contains(other));
         if (scene.Course.Detours.Count > 0)
         {
-            BackingUp = navigator.Reroute(scene, Shut(), ref mission);
+            BackingUp = navigator.Reroute(scene, Shut(InTheWay), ref mission);
         }
 
-        mission = mission with { Overtaking = mission.Overtaking && movers.Count > 0 };
-        if (movers.Exists(mover => mover.OnRoad?.IsLeader == true))
-        {
-            (var regions, whyNotPass) = new Overtaking(settings, scene, [.. movers.Select(mover => mover.OnRoad).OfType<Occupant>(), .. Standing.Value], cruiseAt).Decide(ref mission);
-            ToSteerRound = [.. ToSteerRound, .. regions];
-        }
-
-        // What stands in the lane often hides the vehicle that is waited for, so the wait outlasts the sight of it.
-        var givingWay = movers.Where(mover => mover.OnRoad?.IsOncoming == true).Select(mover => Narrows.Ahead(scene, Standing.Value, mover.OnRoad!, cruiseAt))
-            .MaxBy(place => place?.Until) ?? mission.GivingWay;
-        mission = mission with { GivingWay = givingWay?.Until > scene.Ego.CaptureTime && givingWay.Station > scene.Road.Car.Station ? givingWay : null };
-        if (mission.GivingWay is not null && Standing.Value is [var any, ..])
-        {
-            ToSteerRound = [.. ToSteerRound, .. Narrows.Taken(scene, mission.GivingWay, any)];
-        }
+        var passedOver = Waiting.Concat(beyondTheEnd).Select(other => other.Obstacle);
+        ToSteerRound =
+        [
+            .. Standing.Except<Obstacle>(passedOver, ReferenceEqualityComparer.Instance),
+            .. RoadOfOvertaken(),
+            .. RoadOfOncoming(),
+        ];
     }
 
-    /// <summary>What stands still, and the road that a vehicle which is being passed will take up.</summary>
+    public BehaviourSettings Settings { get; }
+
+    public LinePlaces Lines { get; }
+
+    public List<Mover> Movers { get; }
+
+    public List<Obstacle> Standing { get; }
+
+    /// <summary>Those of <see cref="Standing"/> that are on or beside the road.</summary>
+    public List<Occupant> StandingOnRoad { get; }
+
+    /// <summary>Those that the car waits behind.</summary>
+    public List<Occupant> Waiting { get; } = [];
+
+    /// <summary>What is parked, and the road that moving traffic will take up when the car is beside it.</summary>
     public IReadOnlyList<Obstacle> ToSteerRound { get; }
 
     /// <summary>The layer's own path, in place of a planner's, on the way back to a fork.</summary>
     public Proposal? BackingUp { get; }
 
+    public string? WhyNotPass { get; private set; }
+
     public Mission Mission => mission;
 
-    private Lazy<List<Occupant>> Standing { get; }
+    private List<Occupant> InTheWay { get; } = [];
 
-    /// <param name="unheld">The planner's checked path, with the speeds that it would have if nothing held the car.</param>
-    /// <param name="signals">The last word of each traffic signal.</param>
-    public List<Hold> Holds(Trajectory unheld, IReadOnlyList<SignalSample> signals)
-    {
-        SignalColour ColourOf(int signal) =>
-            signals.LastOrDefault(heard => (heard.Signal == signal || heard.Signal == SignalSample.Nearest) && scene.Ego.CaptureTime - heard.CaptureTime < settings.SignalTimeout)
-                ?.Colour ?? SignalColour.Unknown;
+    /// <summary>A signal that has not been heard lately has the colour Unknown.</summary>
+    public SignalColour ColourOf(int signal) =>
+        signals.LastOrDefault(heard =>
+            (heard.Signal == signal || heard.Signal == SignalSample.Nearest)
+            && scene.Ego.CaptureTime - heard.CaptureTime < Settings.SignalTimeout)?.Colour
+        ?? SignalColour.Unknown;
 
-        List<Hold?> holds = [Lines.StopLine(scene, unheld.Path, scene.Obstacles, ref mission), Lines.Signal(scene, unheld.Path, ColourOf, ref mission)];
-        if (movers.Count > 0)
-        {
-            var encounters = new Encounters(settings, scene, unheld.Path, new(unheld, Math.Abs(scene.Ego.Speed), Pace.Acceleration(scene)));
-            holds.AddRange(movers.Select(mover => encounters.With(mover.Obstacle, mover.OnRoad))
-                .Select(hold => hold?.Behaviour != Behaviour.Follow ? hold
-                    : mission.Overtaking ? hold with { Behaviour = Behaviour.Overtake, Reason = null }
-                    : whyNotPass is null ? hold : hold with { Reason = $"{hold.Reason}; {whyNotPass}" }));
-        }
-
-        holds.Add(mission.GivingWay is { } place && scene.Road is not null ? Narrows.Wait(scene, place) : null);
-        return [.. holds.OfType<Hold>()];
-    }
+    /// <summary>The first place where what stands on the road leaves no way past.</summary>
+    public Blockage? Shut() => scene.Road is null ? null : Shut(StandingOnRoad);
 
     /// <summary>
     /// Whether the car waits before something that no beam reaches, and so could wait for ever after it has gone.
     /// Creeping up to it sweeps the beams over its place.
     /// </summary>
-    public bool NeedsACloserLook() =>
-        scene.Road is not null && Math.Abs(scene.Ego.Speed) < 2 * LookingSpeed && Shut() is { } shut
-        && shut.Station - scene.Road.Car.Station < 4 * scene.Vehicle.Length && scene.Ego.CaptureTime - shut.LastSeen > 1;
-
-    /// <summary>Names the state: that of the rule which slows the car most or, if none does yet, what the car is free to do.</summary>
-    public (Behaviour, string?) Explain(CheckedPath safe, List<Hold> holds)
+    public bool NeedsACloserLook()
     {
-        const double GentleBraking = 1.2;
-        static double Allows(Hold hold) => Math.Min(hold.MaxSpeed, Math.Sqrt(2 * GentleBraking * Math.Max(0, hold.At)));
-        var strictest = holds.Append(new(safe.IsBlocked ? Behaviour.Blocked : Unheld(safe.Path), safe.Reason, safe.StopAt)).MinBy(Allows)!;
-        return strictest switch
-        {
-            _ when Allows(strictest) > scene.Course.SpeedLimit => (Unheld(safe.Path), null),
-            { Behaviour: Behaviour.Blocked } when mission.GivingWay is not null => (Behaviour.Oncoming, "waiting for oncoming traffic"),
-            { Behaviour: Behaviour.Blocked } when scene.Road is not null && Shut() is { IsBar: true } => (Behaviour.Barrier, "a bar is across the road"),
-            _ => (strictest.Behaviour, strictest.Reason),
-        };
+        const double WithinLengths = 4, UnseenFor = 1;
+        return Math.Abs(scene.Ego.Speed) < 2 * LookingSpeed
+            && Shut() is { } shut
+            && shut.Station - scene.Road!.Car.Station < WithinLengths * scene.Vehicle.Length
+            && scene.Ego.CaptureTime - shut.LastSeen > UnseenFor;
     }
 
-    private Behaviour Unheld(DrivePath path) => scene switch
-    {
-        { Road: null } => scene.Goal?.Yaw is null ? Behaviour.Manoeuvre : Behaviour.Park,
-        _ when BackingUp is not null => Behaviour.BackUp,
-        _ when mission.Overtaking => Behaviour.Overtake,
-        _ when mission.Detour is not null => Behaviour.Detour,
-        _ when path.Gear == Gear.Reverse => Behaviour.Manoeuvre,
-        _ => Math.Abs(scene.Road.Car.Offset) > scene.Vehicle.Width / 5 ? Behaviour.Avoid : Behaviour.Cruise,
-    };
+    private Occupant? OnRoad(Obstacle obstacle) =>
+        scene.Road is null ? null : Occupant.Of(obstacle, scene.Road, scene.Vehicle.Length);
 
-    private Blockage? Shut() => Blockage.First(scene, Standing.Value, room: 2.5 * scene.Space.MinClearance);
+    private Blockage? Shut(List<Occupant> among) => Blockage.First(scene, among, room: 2.5 * scene.Space.MinClearance);
+
+    private List<Obstacle> RoadOfOvertaken()
+    {
+        if (!Movers.Exists(mover => mover.OnRoad?.IsLeader == true))
+        {
+            mission = mission with { Overtaking = false };
+            return [];
+        }
+
+        List<Occupant> everyone = [.. Movers.Select(mover => mover.OnRoad).OfType<Occupant>(), .. StandingOnRoad];
+        (var regions, WhyNotPass) = new Overtaking(Settings, scene, Lines, everyone, cruiseAt).Decide(ref mission);
+        return regions;
+    }
+
+    private List<Obstacle> RoadOfOncoming()
+    {
+        var road = scene.Road!;
+        var oncoming = Movers.FindAll(mover => mover.OnRoad?.IsOncoming == true);
+
+        // What stands in the lane often hides the vehicle that is waited for, so the wait outlasts the sight of it.
+        var wait = oncoming.Select(mover => Narrows.Ahead(scene, InTheWay, mover.OnRoad!, cruiseAt))
+            .MaxBy(place => place?.Until) ?? mission.GivingWay;
+        var stillWaits = wait?.Until > scene.Ego.CaptureTime && wait.Station > road.Car.Station;
+        mission = mission with { GivingWay = stillWaits ? wait : null };
+
+        List<Obstacle> regions = [];
+        if (stillWaits && InTheWay is [var any, ..])
+        {
+            regions.AddRange(Narrows.Taken(scene, wait!, any));
+        }
+
+        var cruiseSpeed = oncoming.Count > 0 ? cruiseAt(road.Car.Station) : 0;
+        regions.AddRange(oncoming.Where(CouldMeet).SelectMany(mover => MeetingPlace.With(mover, scene, cruiseSpeed)));
+        return regions;
+    }
+
+    /// <summary>Traffic that keeps well clear of a car which keeps its lane is no concern of the planner's.</summary>
+    private bool CouldMeet(Mover oncoming)
+    {
+        var width = scene.Vehicle.Width;
+        var other = oncoming.OnRoad!;
+        var drift = Math.Abs(oncoming.DriftAfter(double.PositiveInfinity));
+        return other.Overlaps(-width / 2, width / 2, width / 2 + drift)
+            || Math.Abs(scene.Road!.Car.Offset) > width / 4
+            || InTheWay.Exists(parked =>
+                parked.Front > scene.Road.Car.Station && parked.Overlaps(-width / 2, width / 2, width / 2));
+    }
 }

@@ -2,12 +2,22 @@ using Tiller.Core.Messages;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>One rule's demand on the present path.</summary>
-/// <param name="At">How far along the path the rear axle must be able to rest.</param>
-internal sealed record Hold(Behaviour Behaviour, string? Reason, double At)
+/// <summary>One rule's demand on the present path. Distances are those of the rear axle along the path.</summary>
+/// <param name="Behaviour">The state that it puts the car in; null if it only slows the car.</param>
+/// <param name="At">Where the car must be able to rest with gentle braking.</param>
+internal sealed record Hold(Behaviour? Behaviour, string? Reason, double At = double.PositiveInfinity)
 {
+    /// <summary>A ceiling on speed between <see cref="From"/> and <see cref="To"/>.</summary>
     public double MaxSpeed { get; init; } = double.PositiveInfinity;
 
-    /// <summary>Where along the path the car would touch something, so that control may brake as hard as that takes.</summary>
+    /// <summary>By default the ceiling holds at once.</summary>
+    public double From { get; init; } = double.NegativeInfinity;
+
+    public double To { get; init; } = double.PositiveInfinity;
+
+    /// <summary>Where the car would touch something, so that control may brake as hard as that takes.</summary>
     public double DangerAt { get; init; } = double.PositiveInfinity;
+
+    /// <summary>Stopping is not enough: the car would rest in the way of something that comes toward it.</summary>
+    public bool RestsInTheWay { get; init; }
 }

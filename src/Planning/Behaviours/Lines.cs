@@ -1,10 +1,11 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Routes;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>Stop lines and traffic signals. A line counts where the front bumper's path crosses it, so laps and detours need nothing more.</summary>
+/// <summary>Stop lines and traffic signals, as <see cref="LinePlaces"/> gives them. Each counts whenever the front bumper's path crosses it.</summary>
 internal static class Lines
 {
     /// <summary>Seconds added to a hold, so that it is full by anyone's watch.</summary>
@@ -16,9 +17,10 @@ internal static class Lines
     /// <summary>On yellow the car stops if that takes no more than this share of its braking.</summary>
     private const double YellowBraking = 0.55;
 
-    public static Hold? StopLine(Scene scene, DrivePath path, IEnumerable<Obstacle> everything, ref Mission mission)
+    public static Hold? StopLine(Scene scene, IReadOnlyList<StopLine> stops, DrivePath path, IEnumerable<Obstacle> everything, ref Mission mission)
     {
-        var (stops, now, served) = (scene.Course.Stops, scene.Ego.CaptureTime, mission.Served);
+        var now = scene.Ego.CaptureTime;
+        var served = mission.Served;
         mission = mission with { Served = [.. served.Where(i => Crossing(stops[i].Line, scene, path) is not null || Overshoot(stops[i].Line, scene) is not null)] };
         if (Next(Enumerable.Range(0, stops.Count).Except(served), i => stops[i].Line, mission.StopLine, scene, path) is not var (index, toLine))
         {
@@ -40,10 +42,8 @@ internal static class Lines
         return new(Behaviour.StopLine, reason, arrived ? 0 : toLine - Gap(scene));
     }
 
-    /// <summary>A signal that has not been heard lately has the colour Unknown.</summary>
-    public static Hold? Signal(Scene scene, DrivePath path, Func<int, SignalColour> colourOf, ref Mission mission)
+    public static Hold? Signal(Scene scene, IReadOnlyList<Segment> signals, DrivePath path, Func<int, SignalColour> colourOf, ref Mission mission)
     {
-        var signals = scene.Course.Signals;
         var next = Next(Enumerable.Range(0, signals.Count).Where(i => colourOf(i) != SignalColour.Green), i => signals[i], mission.Signal, scene, path);
 
         // Once the car has begun to stop it does not change its mind.
@@ -114,7 +114,6 @@ internal static class Lines
     {
         var local = thing.Box.Centre - line.Nearest(thing.Box.Centre);
         var (beyond, aside) = local.Along(Vec2.Toward(scene.Ego.Pose.Yaw));
-        var isPerson = thing.Top > 1 && Math.Max(thing.Box.Length, thing.Box.Width) < 1.2;
-        return beyond > -1 && beyond < 1.5 * scene.Vehicle.Length && isPerson && Math.Abs(aside) < (thing.IsMoving ? 1 : 0.2);
+        return beyond > -1 && beyond < 1.5 * scene.Vehicle.Length && Caution.IsPerson(thing) && Math.Abs(aside) < (thing.IsMoving ? 1 : 0.2);
     }
 }

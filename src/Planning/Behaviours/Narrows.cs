@@ -30,7 +30,7 @@ internal static class Narrows
         var soonest = (pullOut - nose) / Math.Max(speed, cruise);
         var latest = (backIn - nose) / cruise + Math.Pow(Math.Max(0, cruise - speed), 2) / (2 * Pace.Acceleration(scene) * cruise);
         var gone = (pullOut - oncoming.Front) / oncoming.Speed;
-        return gone > soonest && oncoming.Rear + oncoming.Speed * (latest + Encounters.OncomingMargin) < backIn
+        return gone > soonest && oncoming.Rear + oncoming.Speed * (latest + OncomingRule.AheadBy) < backIn
             ? new(scene.Ego.CaptureTime + Math.Min(1.15 * gone, MaxUnseen), shut.Station, backIn, oncoming.Right, oncoming.Left)
             : null;
     }

@@ -14,6 +14,13 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
 
     private readonly Lazy<Diversion>[] diversions = [.. course.Detours.Select(detour => new Lazy<Diversion>(() => Diversion.Of(course.Route!, detour, vehicle)))];
 
+    private readonly Dictionary<Route, LinePlaces> lines = [];
+    private readonly LinePlaces linesOffRoad = new(course, null);
+
+    /// <summary>The course's lines as they bind the road in use, worked out once for each road.</summary>
+    public LinePlaces LinesOn(Route? route) =>
+        route is null ? linesOffRoad : lines.TryGetValue(route, out var known) ? known : lines[route] = new(course, route);
+
     /// <summary>The road to drive on. On a detour, progress along the main route waits at the fork and goes on from the join.</summary>
     public RouteAhead? Road(Pose pose, [System.Diagnostics.CodeAnalysis.NotNull] ref Progress? progress, ref Mission mission)
     {

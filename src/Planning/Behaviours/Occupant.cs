@@ -13,6 +13,24 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
     /// <summary>The sine of the greatest angle to the road at which something still counts as keeping its lane.</summary>
     private const double MaxDrift = 0.4;
 
+    /// <summary>Nothing on foot keeps up more than this speed, in m/s.</summary>
+    public const double WalkingSpeed = 2.5;
+
+    /// <summary>The lengths that are assumed of a car and of a bicycle whose far ends are hidden, in metres.</summary>
+    public const double CarLength = 4.5, BicycleLength = 1.8;
+
+    /// <summary>What is wider than this, in metres, is a car.</summary>
+    private const double CarWidth = 1.2;
+
+    /// <summary>A tracked velocity is that of about this many seconds ago.</summary>
+    private const double VelocityLag = 0.27;
+
+    /// <summary>The noise of a sideways speed: this many m/s, and this many more for each metre of range.</summary>
+    private const double DriftNoise = 0.15, DriftNoisePerMetre = 0.006;
+
+    /// <summary>Its speed to the left, less what may be noise.</summary>
+    public double Drift { get; init; }
+
     public bool IsLeader => KeepsLane && Speed > 0;
 
     public bool IsOncoming => KeepsLane && Speed < 0;
@@ -38,14 +56,18 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
             (rear, front, right, left) = (Math.Min(rear, station), Math.Max(front, station), Math.Min(right, offset), Math.Max(left, offset));
         }
 
-        var velocity = obstacle.Velocity.Along(Vec2.Toward(at.Yaw));
+        var speedAlong = obstacle.Velocity.Dot(Vec2.Toward(at.Yaw));
+        var velocity = obstacle.Velocity.Along(Vec2.Toward(route.At(place.Station - speedAlong * VelocityLag).Yaw));
         var keepsLane = obstacle.IsMoving && Math.Abs(velocity.Y) < MaxDrift * velocity.Length;
+        var noise = DriftNoise + DriftNoisePerMetre * Math.Abs(place.Station - road.Car.Station);
+        var drift = Math.CopySign(Math.Max(0, Math.Abs(velocity.Y) - noise), velocity.Y);
 
         // Of a vehicle in line with the sensor, only the near end shows.
-        var hidden = keepsLane && left - right > 1.2 ? Math.Max(0, vehicleLength - (front - rear)) : 0;
+        var fullLength = left - right > CarWidth ? CarLength : velocity.Length > WalkingSpeed ? BicycleLength : 0;
+        var hidden = keepsLane ? Math.Max(0, fullLength - (front - rear)) : 0;
         return rear > road.Car.Station
-            ? new(obstacle, rear, front + hidden, right, left, velocity.X, keepsLane)
-            : new(obstacle, rear - hidden, front, right, left, velocity.X, keepsLane);
+            ? new(obstacle, rear, front + hidden, right, left, velocity.X, keepsLane) { Drift = drift }
+            : new(obstacle, rear - hidden, front, right, left, velocity.X, keepsLane) { Drift = drift };
     }
 
     /// <summary>Whether it leaves less than a margin to a band of road.</summary>

@@ -1,4 +1,3 @@
-using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 
@@ -8,7 +7,7 @@ namespace Tiller.Planning.Behaviours;
 /// Decides whether to pass slower traffic. Planners know only things that stand still, so a pass is given to them
 /// as the stretch of road that the vehicle will take up while the car is beside it.
 /// </summary>
-internal sealed class Overtaking(BehaviourSettings settings, Scene scene, IReadOnlyList<Occupant> occupants, Func<double, double> cruiseAt)
+internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePlaces lines, IReadOnlyList<Occupant> occupants, Func<double, double> cruiseAt)
 {
     /// <summary>Seconds from the car's tail being clear until it is back in its lane.</summary>
     private const double ReturnTime = 1.5;
@@ -58,15 +57,13 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, IReadO
         }
 
         var backIn = last.Front + last.Speed * clear + 1.5 * length + ReturnTime * cruiseAt(last.Front);
-        bool Crosses(Segment line) => Enumerable.Range(0, (int)((backIn + 2 * length - Nose) / length) + 1)
-            .Any(i => line.Crosses(new(road.Route.At(Nose + i * length).Position, road.Route.At(Nose + (i + 1) * length).Position)));
         bool IsTooSoon(Occupant other) => other.IsOncoming
             && other.Front + other.Speed * Math.Max(0, beside - 2 - slack) > Tail + scene.Ego.Speed * Math.Max(0, beside - 2 - slack)
-            && other.Rear + other.Speed * (clear + ReturnTime + Encounters.OncomingMargin * (0.5 + slack / 2)) < backIn;
+            && other.Rear + other.Speed * (clear + ReturnTime + OncomingRule.AheadBy * (0.5 + slack / 2)) < backIn;
 
         var standing = occupants.Where(other => !other.Obstacle.IsMoving).Concat(regions.Select(region => Occupant.Of(region, road, length)).OfType<Occupant>());
         return backIn > road.EndStation ? "the route ends too soon to pass"
-            : scene.Course.Signals.Concat(scene.Course.Stops.Select(stop => stop.Line)).Any(Crosses) ? "no passing before a stop line"
+            : lines.FirstAfter(Nose, road)?.Station < backIn + 2 * length ? "no passing before a stop line"
             : occupants.Select(AtWorst).Any(IsTooSoon) ? "oncoming traffic"
             : Blockage.First(scene, [.. standing], room: (0.35 + 0.1 * slack) * width)?.Station < backIn ? "no room to pass"
             : null;

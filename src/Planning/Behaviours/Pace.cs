@@ -3,36 +3,70 @@ using Tiller.Core.Planning;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>When the car would be where, if nothing held it.</summary>
+/// <summary>When the car reaches each place on a trajectory: its curve in the distance-time (ST) plane.</summary>
 internal sealed class Pace
 {
+    /// <summary>Seconds from a sweep until a command based on it is sent and takes hold, beyond the vehicle's delay.</summary>
+    private const double ReactionTime = 0.2;
+
+    /// <summary>The least speed that is assumed short of a stop, in m/s, so that every time there is finite.</summary>
+    private const double Crawl = 0.3;
+
+    /// <summary>The braking that control uses to get down to a ceiling, as a share of full braking.</summary>
+    private const double FirmShare = 0.6;
+
     private readonly DrivePath path;
     private readonly double[] times;
+    private readonly double restsAt;
 
-    public Pace(Trajectory unheld, double speed, double acceleration)
+    public Pace(Trajectory trajectory, Scene scene)
     {
-        (path, times) = (unheld.Path, new double[unheld.Speeds.Length]);
+        path = trajectory.Path;
+        times = new double[trajectory.Speeds.Length];
+        var stops = trajectory.StopAt < path.Length;
+        restsAt = stops ? Math.Max(trajectory.StopAt, StoppingDistance(scene, 1)) : double.PositiveInfinity;
+        var speed = Math.Abs(scene.Ego.Speed);
+        var braking = FirmShare * scene.Vehicle.MaxBraking;
         for (var i = 1; i < times.Length; i++)
         {
             // The ramp to rest at the end of sight recedes as the car drives, so the last stretch keeps its speed.
             var step = path.Distances[i] - path.Distances[i - 1];
-            var ceiling = path.Length - path.Distances[i] < speed * speed / 4 ? Math.Max(speed, unheld.Speeds[i]) : unheld.Speeds[i];
-            var next = Math.Max(0.3, Math.Min(ceiling, Math.Sqrt(speed * speed + 2 * acceleration * step)));
-            (times[i], speed) = (times[i - 1] + 2 * step / (speed + next), next);
+            var onLastRamp = !stops && path.Length - path.Distances[i] < speed * speed / scene.Vehicle.MaxBraking;
+            var ceiling = onLastRamp ? Math.Max(speed, trajectory.Speeds[i]) : trajectory.Speeds[i];
+            var fastest = Math.Sqrt(speed * speed + 2 * Acceleration(scene) * step);
+            var slowest = Math.Sqrt(Math.Max(0, speed * speed - 2 * braking * step));
+            var next = Math.Max(Crawl, Math.Clamp(ceiling, slowest, fastest));
+            times[i] = times[i - 1] + 2 * step / (speed + next);
+            speed = next;
         }
     }
 
-    /// <summary>Seconds from now until the rear axle is so far along the path, or at its end.</summary>
-    public double TimeTo(double distance) => times[path.IndexBefore(distance)];
-
-    /// <summary>The distance in which the car stops with firm braking, from seeing the need.</summary>
+    /// <summary>The distance in which the car stops with a share of its full braking, from seeing the need.</summary>
     public static double StoppingDistance(Scene scene, double shareOfBraking)
     {
-        const double Reaction = 0.2;
         var speed = Math.Abs(scene.Ego.Speed);
-        return speed * (scene.Vehicle.Delay + Reaction) + speed * speed / (2 * shareOfBraking * scene.Vehicle.MaxBraking);
+        var braking = shareOfBraking * scene.Vehicle.MaxBraking;
+        return speed * (scene.Vehicle.Delay + ReactionTime) + speed * speed / (2 * braking);
     }
 
     /// <summary>What the car can be relied on to give, in m/s².</summary>
     public static double Acceleration(Scene scene) => Math.Min(1.5, 0.7 * scene.Vehicle.MaxAcceleration);
+
+    /// <summary>Seconds until the rear axle is so far along the path, or at its end; infinite if it rests sooner.</summary>
+    public double TimeTo(double distance)
+    {
+        if (distance > restsAt)
+        {
+            return double.PositiveInfinity;
+        }
+
+        var before = path.IndexBefore(distance);
+        if (distance <= 0 || before == times.Length - 1)
+        {
+            return times[before];
+        }
+
+        var step = path.Distances[before + 1] - path.Distances[before];
+        return double.Lerp(times[before], times[before + 1], (distance - path.Distances[before]) / step);
+    }
 }

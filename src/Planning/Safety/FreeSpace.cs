@@ -10,6 +10,18 @@ namespace Tiller.Planning.Safety;
 internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? road, IEnumerable<Obstacle> all, double minClearance)
     : IFreeSpace
 {
+    /// <summary>A distance that is as good as none, in metres.</summary>
+    private const double Touch = 1e-3;
+
+    /// <summary>To what it is too close to already, the car keeps this share of its gap, and this share of the usual one.</summary>
+    private const double KeptGap = 0.9, LeastGap = 0.25;
+
+    /// <summary>A path that begins over an edge leads back if it is less far over after this many vehicle lengths.</summary>
+    private const double EscapeLengths = 4;
+
+    /// <summary>On its way back a corner may swing this many vehicle widths further out, up to this many in all.</summary>
+    private const double SwingOut = 0.25, MaxExcursion = 1.25;
+
     private readonly OutlineSet obstacles = new(MappedEchoes.Without(all, course, vehicle).Select(obstacle => obstacle.Outline), vehicle);
     private readonly OutlineSet keepOut = new(course.KeepOut, vehicle);
     private readonly DrivableGround ground = new(course, road);
@@ -22,30 +34,42 @@ internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? 
     public FreeSpace Copy() => new(vehicle, course, road, all, minClearance);
 
     public bool IsDrivable(Pose pose) =>
-        keepOut.Clearance(pose, 1e-3) > 0 && Overhang(pose, ground.StationNear(pose.Position, road?.Car.Station ?? 0)) == 0;
+        keepOut.Clearance(pose, Touch) > 0 && Overhang(pose, ground.StationNear(pose.Position, road?.Car.Station ?? 0)) == 0;
 
+    /// <summary>A car that is too close to something, or over an edge, may drive out of that. All else keeps its full gap.</summary>
     public FreeRun Follow(DrivePath path)
     {
-        // A car that is already too close, or off the road, must be able to drive out of that.
         var start = path.Points[0].Pose;
         var station = ground.StationNear(start.Position, road?.Car.Station ?? 0);
-        var needed = Math.Min(minClearance, Math.Max(0.9 * Clearance(start, 2 * minClearance), minClearance / 4));
-        var startsInKeepOut = keepOut.Clearance(start, 1e-3) == 0;
-        var allowedOverhang = Overhang(start, station) is > 0 and var overhang ? overhang + vehicle.Width / 4 : 0;
+        var (close, others) = obstacles.SplitAt(start, minClearance / KeptGap);
+        var closeGap = Math.Max(KeptGap * close.Clearance(start, minClearance / KeptGap), minClearance * LeastGap);
+        var (entered, otherZones) = keepOut.SplitAt(start, Touch);
+        var escape = path.At(Math.Min(path.Length, EscapeLengths * vehicle.Length)).Pose;
+        var allowedDepth = Allowance(entered.Depth(start), () => entered.Depth(escape));
+        var allowedOverhang = Allowance(
+            Overhang(start, station),
+            () => Overhang(escape, ground.StationNear(escape.Position, station)));
 
         // Between two poses a corner strays from both bodies by less than a quarter of this step.
         var step = Math.Clamp(2 * minClearance, vehicle.Wheelbase / 100, vehicle.Wheelbase / 8);
-        var (free, nextGroundCheck) = (0.0, 0.0);
+        var free = 0.0;
+        var nextGroundCheck = 0.0;
         while (free < path.Length)
         {
             var distance = Math.Min(free + step, path.Length);
             var pose = path.At(distance).Pose;
-            if (Clearance(pose, needed + 1e-3) <= needed)
+            if (others.Clearance(pose, minClearance + Touch) <= minClearance
+                || close.Clearance(pose, closeGap + Touch) <= closeGap)
             {
                 return new(free, Obstruction.Obstacle);
             }
 
-            if (!startsInKeepOut && keepOut.Clearance(pose, 1e-3) == 0)
+            if (entered.Clearance(pose, Touch) > 0)
+            {
+                otherZones = keepOut;
+            }
+
+            if (otherZones.Clearance(pose, Touch) == 0 || entered.Depth(pose) > allowedDepth)
             {
                 return new(free, Obstruction.KeepOut);
             }
@@ -53,11 +77,13 @@ internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? 
             if (distance >= Math.Min(nextGroundCheck, path.Length))
             {
                 station = ground.StationNear(pose.Position, station);
-                if (Overhang(pose, station) > allowedOverhang)
+                var overhang = Overhang(pose, station);
+                if (overhang > allowedOverhang)
                 {
                     return new(Math.Max(0, distance - vehicle.Wheelbase / 4 - step), Obstruction.RoadEdge);
                 }
 
+                allowedOverhang = overhang == 0 ? 0 : allowedOverhang;
                 nextGroundCheck = distance + vehicle.Wheelbase / 4;
             }
 
@@ -66,6 +92,15 @@ internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? 
 
         return new(path.Length, Obstruction.None);
     }
+
+    /// <summary>
+    /// How far over an edge the body may go. Only a path that leads back may go further than the body is already,
+    /// and only up to a fixed limit, so that the allowance cannot grow from cycle to cycle.
+    /// </summary>
+    private double Allowance(double atStart, Func<double> later) =>
+        atStart > 0 && later() < atStart
+            ? Math.Max(atStart, Math.Min(atStart + SwingOut * vehicle.Width, MaxExcursion * vehicle.Width))
+            : atStart;
 
     private double Overhang(Pose pose, double station)
     {

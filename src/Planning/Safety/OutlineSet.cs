@@ -37,6 +37,37 @@ internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehic
         return limit;
     }
 
+    /// <summary>The polygons that are nearer to the body than a gap, and the rest.</summary>
+    public (OutlineSet Close, OutlineSet Others) SplitAt(Pose pose, double gap)
+    {
+        if (Clearance(pose, gap) >= gap)
+        {
+            return (new([], vehicle), this);
+        }
+
+        var body = vehicle.BodyAt(pose).Corners();
+        var isClose = outlines.Select(outline => outline.Corners).ToLookup(corners => Polygon.Distance(body, corners) < gap);
+        return (new(isClose[true], vehicle), new(isClose[false], vehicle));
+    }
+
+    /// <summary>How far the body and a polygon reach into each other, by their corners; zero if none does.</summary>
+    public double Depth(Pose pose)
+    {
+        if (outlines.Length == 0)
+        {
+            return 0;
+        }
+
+        var body = vehicle.BodyAt(pose).Corners();
+        return outlines.Max(outline => Math.Max(DepthOf(body, outline.Corners), DepthOf(outline.Corners, body)));
+    }
+
+    private static double DepthOf(Vec2[] corners, Vec2[] polygon) =>
+        corners.Where(corner => Polygon.Contains(polygon, corner))
+            .Select(corner => Enumerable.Range(0, polygon.Length).Min(i => Polygon.Edge(polygon, i).DistanceTo(corner)))
+            .DefaultIfEmpty()
+            .Max();
+
     /// <summary>Poses come in a row along a path, so the outlines round one serve the next few.</summary>
     private ReadOnlySpan<BoundedOutline> Near(Vec2 centre, double reach)
     {

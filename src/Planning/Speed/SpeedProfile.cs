@@ -40,10 +40,8 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
     /// <param name="path">Free to its end.</param>
     /// <param name="stopAt">Where along it to stop on purpose; infinite to drive on.</param>
     /// <param name="maxSpeed">A further ceiling, in m/s.</param>
-    /// <param name="dangerAt">Where along it something that moves would be in the way.</param>
-    public Trajectory For(Scene scene, DrivePath path, double stopAt, double maxSpeed, double dangerAt = double.PositiveInfinity)
+    public Trajectory For(Scene scene, DrivePath path, double stopAt, double maxSpeed)
     {
-        var usable = Math.Clamp(dangerAt, 0, path.Length);
         var limit = Math.Min(path.Gear == Gear.Reverse ? settings.Reverse : double.PositiveInfinity, Math.Min(maxSpeed, scene.Course.SpeedLimit));
 
         // Slow enough to stop well within sight, so that a clear road is driven at a steady speed and not on the final ramp.
@@ -58,7 +56,7 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
             var distance = path.Distances[i];
             var local = Math.Min(limit, Math.Min(SteeringLimit(path, i, steeringReach), ClearanceLimit(scene, path.Points[i])));
             next = (Math.Min(local, Approach(next.Speed, braking, next.Distance - distance)), distance);
-            speeds[i] = Math.Min(next.Speed, Math.Min(Approach(0, braking, stopAt - distance), Approach(0, firmBraking, usable - distance)));
+            speeds[i] = next.Speed;
         }
 
         var byPresentSteering = Math.Sqrt(SteeringAllowance * settings.LateralAcceleration / Math.Abs(vehicle.CurvatureAt(scene.Ego.Steer)));
@@ -67,7 +65,48 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
             speeds[i] = Math.Min(speeds[i], byPresentSteering);
         }
 
-        return new(path, speeds, Math.Clamp(stopAt, 0, usable)) { DangerAt = usable };
+        return Stopping(new(path, speeds, path.Length), stopAt, path.Length);
+    }
+
+    /// <summary>The same trajectory, able to rest gently at one distance and firmly at another.</summary>
+    public Trajectory Stopping(Trajectory trajectory, double stopAt, double dangerAt)
+    {
+        var path = trajectory.Path;
+        var speeds = new double[trajectory.Speeds.Length];
+        for (var i = 0; i < speeds.Length; i++)
+        {
+            var gently = Approach(0, braking, stopAt - path.Distances[i]);
+            var firmly = Approach(0, firmBraking, dangerAt - path.Distances[i]);
+            speeds[i] = Math.Min(trajectory.Speeds[i], Math.Min(gently, firmly));
+        }
+
+        var usable = Math.Clamp(dangerAt, 0, trajectory.DangerAt);
+        return new(path, speeds, Math.Clamp(Math.Min(stopAt, trajectory.StopAt), 0, usable)) { DangerAt = usable };
+    }
+
+    /// <summary>The same trajectory, with a ceiling between two distances.</summary>
+    /// <param name="trajectory">The speeds so far.</param>
+    /// <param name="speedNow">A ceiling that begins somewhere on the road asks for no more than firm braking from this.</param>
+    /// <param name="ceiling">In m/s.</param>
+    /// <param name="from">Where it begins; minus infinity for one that holds at once.</param>
+    /// <param name="to">Where it ends.</param>
+    public Trajectory Slowed(Trajectory trajectory, double speedNow, double ceiling, double from, double to)
+    {
+        var speeds = (double[])trajectory.Speeds.Clone();
+        var distances = trajectory.Path.Distances;
+        if (double.IsFinite(from))
+        {
+            from = Math.Max(from, (speedNow * speedNow - ceiling * ceiling) / (2 * firmBraking));
+        }
+
+        // A ceiling that comes late is reached by steady braking from the present speed.
+        var needed = from > 0 ? (speedNow * speedNow - ceiling * ceiling) / (2 * from) : 0;
+        for (var i = 0; i < speeds.Length && distances[i] <= to; i++)
+        {
+            speeds[i] = Math.Min(speeds[i], Approach(ceiling, Math.Max(braking, needed), from - distances[i]));
+        }
+
+        return trajectory with { Speeds = speeds };
     }
 
     /// <summary>The speed that the road itself allows at a station.</summary>

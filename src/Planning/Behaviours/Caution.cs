@@ -1,0 +1,113 @@
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+using Tiller.Core.Planning;
+
+namespace Tiller.Planning.Behaviours;
+
+/// <summary>
+/// Slows the car where someone could step into its path: beside a person, and beside what could hide one.
+/// Someone who crosses a gap g at a speed w takes g / w. A car at v = 2 b (g / w - reaction time), with braking b,
+/// is then either past or at rest, whenever that person sets off.
+/// </summary>
+internal sealed class Caution(Scene scene, SweptPath path)
+{
+    /// <summary>The share of full braking that is counted on.</summary>
+    private const double BrakingShare = 0.85;
+
+    /// <summary>Seconds from someone's first step until the brakes bite.</summary>
+    private const double ReactionTime = 0.5;
+
+    /// <summary>The mean sideways speed over the first steps from standing or from walking along, in m/s.</summary>
+    private const double SidestepSpeed = 1;
+
+    /// <summary>That of someone who has been crossing, and may turn back.</summary>
+    private const double TurnBackSpeed = 1.3;
+
+    /// <summary>That of a vehicle which wanders in its lane.</summary>
+    private const double WanderSpeed = 0.5;
+
+    /// <summary>That of a hidden child. It shows before it reaches the corner, which makes up for the reaction time.</summary>
+    private const double ChildSpeed = 1.7;
+
+    /// <summary>No gap slows the car below the speed that this many seconds of braking take away.</summary>
+    private const double LeastStopTime = 0.45, LeastStopTimeAtCorners = 0.75;
+
+    /// <summary>A person is taller than the first of these and slimmer than the second, in metres.</summary>
+    private const double PersonHeight = 1, PersonSize = 1.2;
+
+    /// <summary>Something that stands is taken for alive if it moved within this many seconds.</summary>
+    private const double MovedLately = 30;
+
+    private readonly double braking = BrakingShare * scene.Vehicle.MaxBraking;
+
+    public static bool IsPerson(Obstacle obstacle) => obstacle.Top > PersonHeight && IsSlim(obstacle);
+
+    public Hold? Beside(Mover mover)
+    {
+        if (mover.OnRoad is { KeepsLane: true } other)
+        {
+            return BesideTraffic(mover, other);
+        }
+
+        return mover.Speed < Occupant.WalkingSpeed && IsSlim(mover.Obstacle)
+            ? Passing(mover.Obstacle.Box, TurnBackSpeed)
+            : null;
+    }
+
+    /// <summary>Off the road, what has never moved may as well be a post, and slows nothing.</summary>
+    public Hold? Beside(Occupant standing)
+    {
+        var obstacle = standing.Obstacle;
+        if (IsSlim(obstacle) && scene.Ego.CaptureTime - obstacle.LastMoved < MovedLately)
+        {
+            return Passing(obstacle.Box, TurnBackSpeed);
+        }
+
+        var road = scene.Road!.Route.At(standing.Rear);
+        var isOnRoad = standing.Right > -road.Right && standing.Left < road.Left;
+        return isOnRoad && IsPerson(obstacle) && obstacle.Id >= 0 ? Passing(obstacle.Box, SidestepSpeed) : null;
+    }
+
+    /// <summary>The limit holds from where the car could no longer stop for that corner until its bumper is there.</summary>
+    public Hold? Beside(HidingPlace place)
+    {
+        var gap = path.LeastGap(place.Corner);
+        var limit = Math.Max(LeastStopTimeAtCorners * braking, 2 * braking * gap / ChildSpeed);
+        return gap > 0 ? Zone(place.Corner, limit, "passing something that could hide a person") : null;
+    }
+
+    private static bool IsSlim(Obstacle obstacle) => Math.Max(obstacle.Box.Length, obstacle.Box.Width) < PersonSize;
+
+    private Hold? BesideTraffic(Mover mover, Occupant other)
+    {
+        var ownSpeed = Math.Max(scene.Ego.Speed, LeastStopTime * braking);
+        var ahead = other.Rear - scene.Road!.Car.Station - scene.Vehicle.Nose;
+        if (other.Speed >= Math.Min(ownSpeed, Occupant.WalkingSpeed) || ahead < 0)
+        {
+            return null;
+        }
+
+        var meeting = ahead / (ownSpeed - other.Speed);
+        var sideways = mover.Speed < Occupant.WalkingSpeed ? SidestepSpeed : WanderSpeed;
+        return Passing(mover.During(meeting, meeting, withUncertainty: false), sideways, Math.Max(0, other.Speed));
+    }
+
+    private Hold? Passing(OrientedBox box, double sidewaysSpeed, double speedAlong = 0)
+    {
+        var gap = path.LeastGap(box);
+        var limit = Math.Max(LeastStopTime * braking, 2 * braking * (gap / sidewaysSpeed - ReactionTime));
+        return gap > 0 ? Zone(box, speedAlong + limit, "passing close to someone") : null;
+    }
+
+    private Hold? Zone(OrientedBox box, double limit, string reason)
+    {
+        var bumperBeside = path.Path.Project(box.Centre) - scene.Vehicle.Nose;
+        if (limit >= scene.Course.SpeedLimit || bumperBeside < 0 || bumperBeside > path.Path.Length)
+        {
+            return null;
+        }
+
+        var stoppingDistance = limit * ReactionTime + limit * limit / (2 * braking);
+        return new(null, reason) { MaxSpeed = limit, From = bumperBeside - stoppingDistance, To = bumperBeside };
+    }
+}

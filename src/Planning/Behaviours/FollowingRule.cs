@@ -1,0 +1,73 @@
+using Tiller.Core.Messages;
+using Tiller.Core.Planning;
+
+namespace Tiller.Planning.Behaviours;
+
+/// <summary>Keeps a gap to what travels the same way: a leader, one that cuts in, or one that the path would cut off.</summary>
+internal sealed class FollowingRule(BehaviourSettings settings, Scene scene, SweptPath path, Mover mover) : ITrafficRule
+{
+    private const double Horizon = 12;
+
+    /// <summary>The gap at rest, in vehicle lengths. It leaves room to pull out.</summary>
+    private const double StandingGap = 1.3;
+
+    /// <summary>A leader counts once the car would come within this many lengths, and this many seconds, of it.</summary>
+    private const double NoticeLengths = 3, NoticeTime = 1;
+
+    /// <summary>The car passes ahead of it by at least this many seconds.</summary>
+    private const double AheadBy = 0.3;
+
+    /// <summary>The m/s of closing speed for each metre of gap to spare, and of opening speed for each that lacks.</summary>
+    private const double ClosingGain = 0.7, OpeningGain = 0.5;
+
+    /// <summary>The braking with which the car comes up to its gap, in m/s².</summary>
+    private const double ApproachBraking = 1;
+
+    /// <summary>A leader is taken to brake this much harder than the car can.</summary>
+    private const double LeaderBrakingFactor = 1.15;
+
+    /// <summary>No leader is taken to brake less than a car on a dry road, in m/s².</summary>
+    private const double LeastLeaderBraking = 6;
+
+    private readonly Occupant other = mover.OnRoad!;
+    private readonly StRegion near = new(mover, path, Horizon, TrafficRules.PassingGap(scene), withUncertainty: true);
+
+    public Hold? Against(Pace pace)
+    {
+        var vehicle = scene.Vehicle;
+        var middle = scene.Road!.Car.Station + vehicle.Nose - vehicle.Length / 2;
+        if ((other.Rear + other.Front) / 2 < middle)
+        {
+            return LetItPass(pace);
+        }
+
+        if (near.FirstConflict(pace, NoticeTime, AheadBy, NoticeLengths * vehicle.Length) is null)
+        {
+            return null;
+        }
+
+        var gap = other.Rear + other.Speed * mover.Age - scene.Road.Car.Station - vehicle.Nose;
+        var spare = gap - StandingGap * vehicle.Length - settings.FollowingTime * other.Speed;
+        var closing = spare > 0
+            ? Math.Min(ClosingGain * spare, Math.Sqrt(2 * ApproachBraking * spare))
+            : OpeningGain * spare;
+
+        // The car can always stop behind the place where the leader would, and need not stop before their ways meet.
+        var leaderBraking = Math.Max(LeastLeaderBraking, LeaderBrakingFactor * vehicle.MaxBraking);
+        var leaderRestsAt = gap + other.Speed * other.Speed / (2 * leaderBraking) - TrafficRules.PassingGap(scene);
+        return new(Behaviour.Follow, "a slower vehicle ahead")
+        {
+            MaxSpeed = Math.Max(0, other.Speed + closing),
+            DangerAt = Math.Max(near.Entry, leaderRestsAt),
+        };
+    }
+
+    /// <summary>One that is behind in the car's own lane must keep its own gap. In another lane, it goes first.</summary>
+    private Hold? LetItPass(Pace pace)
+    {
+        var canWait = near.Entry > Pace.StoppingDistance(scene, TrafficRules.HardShare);
+        return canWait && other.Speed > scene.Ego.Speed && near.FirstConflict(pace, NoticeTime, NoticeTime) is not null
+            ? new(Behaviour.Yield, "letting a faster vehicle pass", near.Entry) { DangerAt = near.Entry }
+            : null;
+    }
+}

@@ -1,0 +1,67 @@
+using Tiller.Core.Messages;
+using Tiller.Core.Planning;
+
+namespace Tiller.Planning.Behaviours;
+
+/// <summary>
+/// Planners know only things that stand still. So something that comes the other way is given to them as the
+/// stretch of its lane in which the two can meet, and they steer round that.
+/// </summary>
+internal static class MeetingPlace
+{
+    /// <summary>A meeting that is more than this many seconds away is too uncertain to steer for.</summary>
+    private const double Horizon = 12;
+
+    /// <summary>The car may slow to this share of its speed before the meeting.</summary>
+    private const double SlowShare = 0.5;
+
+    /// <summary>The lateral acceleration of a brisk lane change, in m/s².</summary>
+    private const double SwerveAcceleration = 1.8;
+
+    /// <summary>A quintic that shifts by d over a length L has a greatest curvature of this factor times d / L².</summary>
+    private const double QuinticPeak = 5.8;
+
+    /// <summary>The share of full lock that a lane change may use.</summary>
+    private const double LockShare = 0.7;
+
+    public static IEnumerable<Obstacle> With(Mover mover, Scene scene, double cruiseSpeed)
+    {
+        var other = mover.OnRoad!;
+        var vehicle = scene.Vehicle;
+        var car = scene.Road!.Car;
+        var nose = car.Station + vehicle.Nose;
+        var approach = -other.Speed;
+        var gap = Math.Max(0, other.Rear - nose);
+        var fast = Math.Max(scene.Ego.Speed, cruiseSpeed);
+        var soonest = gap / (fast + approach);
+        if (other.Front < car.Station - vehicle.RearOverhang || soonest > Horizon)
+        {
+            return [];
+        }
+
+        var drift = mover.DriftAfter(soonest);
+        var lane = other with { Right = other.Right + Math.Min(0, drift), Left = other.Left + Math.Max(0, drift) };
+        var slow = SlowShare * Math.Max(0, scene.Ego.Speed);
+        var nearest = nose + gap * slow / (slow + approach) - vehicle.Length;
+        var furthest = other.Front - approach * soonest + vehicle.Length / 2;
+        var from = Math.Max(nearest, NearestStart(lane, scene));
+        return lane.Covering(scene.Road.Route, from, Math.Max(furthest, from + vehicle.Length), vehicle.Width / 10);
+    }
+
+    /// <summary>A car that is in the other's way needs road to get out of it.</summary>
+    private static double NearestStart(Occupant lane, Scene scene)
+    {
+        var vehicle = scene.Vehicle;
+        var car = scene.Road!.Car;
+        var reach = vehicle.Width / 2 + TrafficRules.PassingGap(scene);
+        var shift = Math.Min(lane.Left + reach - car.Offset, car.Offset - lane.Right + reach);
+        if (shift <= 0)
+        {
+            return car.Station + vehicle.Nose;
+        }
+
+        var speed = Math.Max(scene.Ego.Speed, double.Epsilon);
+        var curvature = Math.Min(LockShare * vehicle.MaxCurvature, SwerveAcceleration / (speed * speed));
+        return car.Station + vehicle.Nose + Math.Sqrt(QuinticPeak * shift / curvature);
+    }
+}

@@ -1,0 +1,73 @@
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+using Tiller.Core.Routes;
+
+namespace Tiller.Planning.Behaviours;
+
+/// <summary>
+/// A moving obstacle and its predicted motion. What travels along the road follows the road's bends, and keeps any
+/// sideways drift for a while. Anything else goes straight on at its velocity.
+/// </summary>
+/// <param name="OnRoad">Null off the road, and where there is no road.</param>
+/// <param name="Route">The road that <paramref name="OnRoad"/> refers to.</param>
+/// <param name="Age">Seconds from the sweep that showed it until now.</param>
+internal sealed record Mover(Obstacle Obstacle, Occupant? OnRoad, Route? Route, double Age)
+{
+    /// <summary>A vehicle that changes lane keeps its drift for about this many seconds more; a walker for longer.</summary>
+    private const double VehicleDriftTime = 1.5, WalkerDriftTime = 4;
+
+    /// <summary>How far something in a lane may wander to each side: this much a second up to a limit, in metres.</summary>
+    private const double WanderRate = 0.06, MaxWander = 0.15;
+
+    /// <summary>The error of a tracked heading, in radians, and the most that it is allowed to add, in metres.</summary>
+    private const double HeadingError = 0.08, MaxSpread = 1;
+
+    public double Speed => Obstacle.Velocity.Length;
+
+    /// <summary>Where it is expected between two times from now.</summary>
+    /// <param name="from">The first time.</param>
+    /// <param name="to">The second.</param>
+    /// <param name="withUncertainty">Widens it by what the prediction may be off.</param>
+    public OrientedBox During(double from, double to, bool withUncertainty)
+    {
+        var time = Age + (from + to) / 2;
+        return OnRoad is { KeepsLane: true }
+            ? AlongRoad(OnRoad, time, to - from, withUncertainty)
+            : StraightOn(time, to - from, withUncertainty);
+    }
+
+    /// <summary>How far to the left of where it is now it is expected, after so many seconds on the road.</summary>
+    public double DriftAfter(double time) =>
+        OnRoad!.Drift * Math.Min(time, Speed < Occupant.WalkingSpeed ? WalkerDriftTime : VehicleDriftTime);
+
+    private OrientedBox AlongRoad(Occupant place, double time, double span, bool withUncertainty)
+    {
+        var road = Route!.At((place.Rear + place.Front) / 2 + place.Speed * time).Pose;
+        var drift = DriftAfter(time);
+        var offset = (place.Right + place.Left) / 2;
+        var length = place.Front - place.Rear + Math.Abs(place.Speed) * span;
+        var width = place.Left - place.Right;
+        if (!withUncertainty)
+        {
+            return new(road.ToMap(new(0, offset + drift)), road.Yaw, length, width);
+        }
+
+        // The drift may end at once, so both the lane that it is in and the one that it drifts to count.
+        var wander = Math.Min(MaxWander, WanderRate * time);
+        return new(road.ToMap(new(0, offset + drift / 2)), road.Yaw, length, width + Math.Abs(drift) + 2 * wander);
+    }
+
+    private OrientedBox StraightOn(double time, double span, bool withUncertainty)
+    {
+        var box = Obstacle.Box;
+        var heading = Obstacle.Velocity.Bearing;
+        var cos = Math.Abs(Math.Cos(box.Yaw - heading));
+        var sin = Math.Abs(Math.Sin(box.Yaw - heading));
+        var spread = withUncertainty ? Math.Min(MaxSpread, HeadingError * Speed * time) : 0;
+        return new(
+            box.Centre + Obstacle.Velocity * time,
+            heading,
+            cos * box.Length + sin * box.Width + Speed * span,
+            sin * box.Length + cos * box.Width + 2 * spread);
+    }
+}

@@ -1,0 +1,75 @@
+using Tiller.Core.Messages;
+using Tiller.Core.Planning;
+
+namespace Tiller.Planning.Behaviours;
+
+/// <summary>
+/// Sets the path against what comes the other way, in whichever lane the car is. The car goes on if that clears the
+/// conflict. If not, it waits short of the other's way or, when it is in that way already, stops early.
+/// </summary>
+internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : ITrafficRule
+{
+    /// <summary>The car is out of the way at least this many seconds before oncoming traffic gets there.</summary>
+    public const double AheadBy = 1.5;
+
+    private const double BehindBy = 0.5;
+    private const double Horizon = 20;
+
+    /// <summary>It waits this many vehicle lengths short of the other's way.</summary>
+    private const double WaitingGap = 0.25;
+
+    /// <summary>A car that cannot get out of the way rests this many lengths, and seconds, before the other arrives.</summary>
+    private const double ReserveLengths = 1.5, ReserveTime = 3;
+
+    /// <summary>It brakes as hard as it takes to be at rest this many lengths, and seconds, before.</summary>
+    private const double LeastReserveLengths = 0.25, LeastReserveTime = 0.4;
+
+    /// <summary>A meeting that is more than this many seconds away is still the planner's to avoid.</summary>
+    private const double UrgentWithin = 8;
+
+    private readonly Occupant other = mover.OnRoad!;
+    private readonly StRegion near = new(mover, path, Horizon, TrafficRules.PassingGap(scene), withUncertainty: true);
+
+    public Hold? Against(Pace pace)
+    {
+        if (near.FirstConflict(pace, BehindBy, AheadBy) is not { } conflict)
+        {
+            return null;
+        }
+
+        if (near.Entry > Pace.StoppingDistance(scene, TrafficRules.FirmShare))
+        {
+            return WaitBefore(near.Entry);
+        }
+
+        var touching = TrafficRules.ContactRegion(scene, path, mover, Horizon);
+        var hold = TrafficRules.Clears(touching, pace) ? new(Behaviour: null, Reason: null)
+            : touching.Entry > Pace.StoppingDistance(scene, TrafficRules.HardShare) ? WaitBefore(touching.Entry)
+            : StopEarly();
+        return hold with { RestsInTheWay = conflict.Time < UrgentWithin };
+    }
+
+    private Hold WaitBefore(double entry) =>
+        new(Behaviour.Oncoming, "waiting for oncoming traffic", entry - WaitingGap * scene.Vehicle.Length)
+        {
+            DangerAt = entry,
+        };
+
+    /// <summary>The sooner the car stands, the more time the other has to stop or to go round it.</summary>
+    private Hold StopEarly()
+    {
+        var approach = -other.Speed;
+        var gap = other.Rear - approach * mover.Age - scene.Road!.Car.Station - scene.Vehicle.Nose;
+
+        // While the car brakes over a distance, at half its speed on average, the other closes its share of the gap.
+        var speed = Math.Max(1, scene.Ego.Speed);
+        var ownShare = speed / (speed + 2 * approach);
+        double RestLeaving(double lengths, double seconds) =>
+            ownShare * (gap - lengths * scene.Vehicle.Length - seconds * approach);
+
+        return new(Behaviour.Oncoming, "something is coming toward the car", RestLeaving(ReserveLengths, ReserveTime))
+        {
+            DangerAt = RestLeaving(LeastReserveLengths, LeastReserveTime),
+        };
+    }
+}

@@ -1,0 +1,95 @@
+using Tiller.Core.Messages;
+using Tiller.Core.Planning;
+
+namespace Tiller.Planning.Behaviours;
+
+/// <summary>
+/// Tells what waits in the lane from what is parked there. A vehicle before a line is in a queue until it has stood
+/// through a good while in which it could have gone. Anything that has only just stopped may go on at once.
+/// </summary>
+internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalColour> colourOf)
+{
+    /// <summary>A vehicle that has never been seen to move is in a queue within this many metres of a line.</summary>
+    private const double QueueReach = 45;
+
+    /// <summary>One that was seen to drive up and stop is, within this many.</summary>
+    private const double LongQueueReach = 120;
+
+    /// <summary>Seconds for the first in a queue to move off.</summary>
+    private const double Patience = 8;
+
+    /// <summary>The start of a queue travels back along it at about this speed, in m/s.</summary>
+    private const double StartWaveSpeed = 4;
+
+    /// <summary>Seconds for which something that has stopped on the open road is waited for.</summary>
+    private const double PauseTime = 3;
+
+    /// <summary>A vehicle's end is at least this wide and this tall, in metres.</summary>
+    private const double VehicleWidth = 1, VehicleHeight = 0.6;
+
+    /// <summary>A rider on two wheels is at least this tall, in metres, and waits within this many of the line.</summary>
+    private const double RiderHeight = 1.2, RiderReach = 6;
+
+    /// <summary>The most that one cycle adds to a wait, in seconds, so that an outage does not count as one.</summary>
+    private const double MaxCycle = 0.5;
+
+    private readonly double now = scene.Ego.CaptureTime;
+    private readonly double nose = scene.Road!.Car.Station + scene.Vehicle.Nose;
+
+    /// <returns>What the car is to wait behind, and not to steer round.</returns>
+    public List<Occupant> Waiting(List<Occupant> standing, ref Mission mission)
+    {
+        var width = scene.Vehicle.Width;
+        var inLane = standing.FindAll(other =>
+            other.Front > nose && other.Obstacle.Id >= 0 && other.Overlaps(-width / 2, width / 2, width / 4));
+        var before = mission.Queue;
+        mission = mission with { Queue = null };
+        if (Math.Abs(scene.Road!.Car.Offset) > width / 2 && before is not { IsParked: false })
+        {
+            // The car is out in another lane already, and would only wait there.
+            mission = mission with { Queue = before };
+            return [];
+        }
+
+        if (inLane.Where(CouldQueue).MinBy(other => other.Rear) is { } tail)
+        {
+            var line = lines.FirstAfter(tail.Rear, scene.Road)!.Value;
+            mission = mission with { Queue = Advance(before, tail, line) };
+            if (!mission.Queue.IsParked)
+            {
+                var end = line.Station + 2 * scene.Vehicle.Length;
+                return standing.FindAll(other =>
+                    other.Front >= tail.Rear && other.Rear < end && other.Overlaps(-width / 2, width / 2, width / 4));
+            }
+        }
+
+        var stoppingDistance = Pace.StoppingDistance(scene, TrafficRules.HardShare);
+        return inLane.FindAll(other => now - other.Obstacle.LastMoved < PauseTime && other.Rear - nose > stoppingDistance);
+    }
+
+    private bool CouldQueue(Occupant other)
+    {
+        var obstacle = other.Obstacle;
+        var isVehicle = other.Left - other.Right >= VehicleWidth && obstacle.Top >= VehicleHeight;
+        var reach = obstacle.LastMoved is not null ? LongQueueReach
+            : isVehicle ? QueueReach
+            : obstacle.Top >= RiderHeight ? RiderReach
+            : 0;
+        return lines.FirstAfter(other.Rear, scene.Road!)?.Station - other.Rear < reach;
+    }
+
+    /// <summary>Only time in which the queue could have moved counts, and it counts over several green phases.</summary>
+    private QueueWait Advance(QueueWait? before, Occupant tail, LinePlace line)
+    {
+        var isSame = before is not null && Math.Abs(before.Station - tail.Rear) < scene.Vehicle.Length / 2;
+        var isOpen = !line.IsSignal || colourOf(line.Index) == SignalColour.Green;
+        var elapsed = isSame && isOpen ? Math.Clamp(now - before!.At, 0, MaxCycle) : 0;
+        var waited = (isSame ? before!.Waited : 0) + elapsed;
+
+        // At a stop line, each vehicle ahead takes its own turn.
+        var toLine = line.Station - tail.Rear;
+        var turns = Math.Ceiling(toLine / (1.5 * Occupant.CarLength));
+        var holds = line.IsSignal ? 0 : turns * lines.Stops[line.Index].Hold;
+        return new(tail.Rear, waited, now, IsParked: waited > Patience + toLine / StartWaveSpeed + holds);
+    }
+}

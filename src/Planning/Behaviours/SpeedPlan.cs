@@ -1,0 +1,75 @@
+using Tiller.Core.Messages;
+using Tiller.Core.Planning;
+using Tiller.Planning.Speed;
+
+namespace Tiller.Planning.Behaviours;
+
+/// <summary>A checked path with its speeds, after every rule of the behaviour layer has had its say.</summary>
+/// <param name="Holds">What the rules demand.</param>
+/// <param name="Mission">What the layer remembers if this is the plan that is driven.</param>
+internal sealed record SpeedPlan(CheckedPath Safe, Trajectory Trajectory, List<Hold> Holds, Mission Mission)
+{
+    /// <summary>How often the movers are set against the speeds. A third round seldom adds anything.</summary>
+    private const int MaxRounds = 3;
+
+    public bool RestsInTheWay => Holds.Exists(hold => hold.RestsInTheWay);
+
+    /// <param name="safe">Free of everything that stands.</param>
+    /// <param name="maxSpeed">The planner's own ceiling.</param>
+    /// <param name="scene">With everything that stands.</param>
+    /// <param name="layer">This cycle's.</param>
+    /// <param name="profile">Turns holds into speeds.</param>
+    public static SpeedPlan For(CheckedPath safe, double maxSpeed, Scene scene, BehaviourLayer layer, SpeedProfile profile)
+    {
+        var mission = layer.Mission;
+        var swept = new SweptPath(safe.Path, scene.Vehicle);
+        var everything = layer.Standing.Concat(layer.Movers.Select(mover => mover.Obstacle));
+        Hold?[] fixedHolds =
+        [
+            Lines.StopLine(scene, layer.Lines.Stops, safe.Path, everything, ref mission),
+            Lines.Signal(scene, layer.Lines.Signals, safe.Path, layer.ColourOf, ref mission),
+            mission.GivingWay is { } place && scene.Road is not null ? Narrows.Wait(scene, place) : null,
+            .. Cautions(scene, swept, layer),
+        ];
+        List<Hold> holds = [.. fixedHolds.OfType<Hold>()];
+        var trajectory = holds.Aggregate(profile.For(scene, safe.Path, safe.StopAt, maxSpeed), Obey);
+
+        // Slowing for one mover changes when the car meets the others, so those are asked again until none objects.
+        var rules = layer.Movers.ConvertAll(mover => TrafficRules.For(mover, layer.Settings, scene, swept));
+        for (var round = 0; round < MaxRounds && rules.Count > 0; round++)
+        {
+            var pace = new Pace(trajectory, scene);
+            var demands = rules.Select(rule => rule.Against(pace)).OfType<Hold>().Except(holds).ToList();
+            if (demands.Count == 0)
+            {
+                break;
+            }
+
+            holds.AddRange(demands);
+            trajectory = demands.Aggregate(trajectory, Obey);
+        }
+
+        return new(safe, trajectory, holds, mission);
+
+        Trajectory Obey(Trajectory before, Hold hold) => profile.Stopping(
+            profile.Slowed(before, Math.Abs(scene.Ego.Speed), hold.MaxSpeed, hold.From, hold.To),
+            hold.At,
+            hold.DangerAt);
+    }
+
+    private static IEnumerable<Hold?> Cautions(Scene scene, SweptPath path, BehaviourLayer layer)
+    {
+        if (scene.Road is null || path.Path.Gear != Gear.Drive)
+        {
+            return [];
+        }
+
+        var caution = new Caution(scene, path);
+        return
+        [
+            .. layer.Movers.Select(caution.Beside),
+            .. layer.StandingOnRoad.Select(caution.Beside),
+            .. HidingPlace.Among(layer.StandingOnRoad, scene).Select(caution.Beside),
+        ];
+    }
+}
