@@ -26,6 +26,7 @@ internal sealed class Perceiver : IStage<PerceptionInput, ObstacleMap>
     private readonly SightingBuilder sightings;
     private readonly Tracker tracker;
     private readonly ObstacleMemory memory;
+    private readonly BlindZoneWatch blindZone;
     private readonly MarkOutliner markOutliner;
     private double lastTime = double.NegativeInfinity;
     private ulong lastSeenSectors;
@@ -38,9 +39,10 @@ internal sealed class Perceiver : IStage<PerceptionInput, ObstacleMap>
         range = planar ? Math.Min(settings.Range, fan.Range) : settings.Range;
         detector = new(settings with { Range = range }, vehicle.Lidar.Z, planar ? double.PositiveInfinity : vehicle.Height + settings.Headroom, planar);
         views = new(() => new View(fan, outliner.Resolution, settings.GroundTolerance));
-        sightings = new(grid);
-        tracker = new(outliner, grid, ids);
         memory = new(grid, range);
+        sightings = new(grid, new(memory));
+        tracker = new(outliner, grid, ids, memory);
+        blindZone = new(new(vehicle, views), memory);
         markOutliner = new(outliner, ids, range);
     }
 
@@ -67,13 +69,16 @@ internal sealed class Perceiver : IStage<PerceptionInput, ObstacleMap>
         view.Record(detector.Surface);
 
         // Follow what moves, and remember what does not.
-        tracker.Update(sightings.Build(sweep, detector, path, planar), views);
+        var seen = sightings.Build(sweep, detector, view, tracker.Tracks, planar);
+        tracker.Update(seen, views, blindZone.Admit);
+        blindZone.Update(tracker.Tracks);
         memory.Update(tracker.Tracks, views);
 
         List<Obstacle> obstacles = [];
         ids.BeginMap();
         tracker.Describe(path, obstacles);
         markOutliner.Describe(memory.Marks, path.Origin, obstacles);
+        blindZone.Describe(ids, obstacles);
         return new(sweep.CaptureTime, sweep.Sequence, [.. obstacles])
         {
             ArrivalTime = sweep.ArrivalTime,
@@ -91,6 +96,7 @@ internal sealed class Perceiver : IStage<PerceptionInput, ObstacleMap>
         views.Clear();
         tracker.Restore(last);
         memory.Restore(last);
+        blindZone.Restore(last);
     }
 
     /// <summary>One lost packet does not blind the car, but the same gap dead ahead in two sweeps running does.</summary>

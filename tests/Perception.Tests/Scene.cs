@@ -9,6 +9,9 @@ internal sealed record Thing(Vec2[] Corners, double Top, double Bottom = 0)
 {
     public Vec2 Velocity { get; init; }
 
+    /// <summary>How far it has moved by each time, for a thing whose velocity changes.</summary>
+    public Func<double, Vec2>? Motion { get; init; }
+
     public Func<double, bool> Exists { get; init; } = _ => true;
 
     public static Thing Box(double x, double y, double length, double width, double top, double bottom = 0, double yaw = 0) =>
@@ -21,16 +24,43 @@ internal sealed record Thing(Vec2[] Corners, double Top, double Bottom = 0)
 
     public static Thing Cone(double x, double y) => Post(x, y, 0.2, 0.75);
 
-    public Vec2[] At(double time) => Array.ConvertAll(Corners, corner => corner + Velocity * time);
+    public static Thing Walker(double x, double y) => Box(x, y, 0.5, 0.6, 1.8);
+
+    public static Thing Dog(double x, double y) => Box(x, y, 0.3, 0.7, 0.6);
+
+    public static Thing Cyclist(double x, double y) => Box(x, y, 1.9, 0.5, 1.7);
+
+    /// <summary>It stands until the first leg's time, and then has each leg's velocity until the next.</summary>
+    public Thing Going(params (double From, double X, double Y)[] legs) => this with
+    {
+        Motion = time =>
+        {
+            var travel = default(Vec2);
+            for (var i = 0; i < legs.Length && legs[i].From < time; i++)
+            {
+                var until = i + 1 < legs.Length ? Math.Min(time, legs[i + 1].From) : time;
+                travel += new Vec2(legs[i].X, legs[i].Y) * (until - legs[i].From);
+            }
+
+            return travel;
+        },
+    };
+
+    public Vec2 Travel(double time) => Motion?.Invoke(time) ?? Velocity * time;
+
+    public Vec2 VelocityAt(double time) => (Travel(time) - Travel(time - 0.001)) / 0.001;
+
+    public Vec2[] At(double time) => Array.ConvertAll(Corners, corner => corner + Travel(time));
 
     /// <summary>The level distances at which a ray enters and leaves it.</summary>
     public (double Enter, double Leave) Span(Vec2 origin, Vec2 direction, double time)
     {
         var (enter, leave) = (0.0, double.MaxValue);
+        var start = origin - Travel(time);
         for (var i = 0; i < Corners.Length && enter <= leave; i++)
         {
             var edge = Polygon.Edge(Corners, i);
-            double inside = edge.Side(origin - Velocity * time), closing = (edge.B - edge.A).Cross(direction);
+            double inside = edge.Side(start), closing = (edge.B - edge.A).Cross(direction);
             (enter, leave) = closing > 0 ? (Math.Max(enter, -inside / closing), leave) : (enter, Math.Min(leave, inside / Math.Abs(closing)));
         }
 

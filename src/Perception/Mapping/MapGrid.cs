@@ -12,6 +12,12 @@ internal sealed class MapGrid(double cellSize)
 
     private readonly double cellsPerMetre = 1 / cellSize;
 
+    public double CellSize => cellSize;
+
+    /// <summary>What to add to a cell's key for itself and for each of the eight cells round it.</summary>
+    public static ReadOnlySpan<long> Neighbourhood =>
+        [0, -1, 1, -RowStride, RowStride, -RowStride - 1, -RowStride + 1, RowStride - 1, RowStride + 1];
+
     public long Key(Vec2 place) => (long)Math.Floor(place.Y * cellsPerMetre) * RowStride + (long)Math.Floor(place.X * cellsPerMetre);
 
     /// <summary>Spots round an obstacle's outline, a cell apart, corners first.</summary>

@@ -33,6 +33,12 @@ internal struct Mark
     /// <summary>Sweeps that have shown it empty since its last hit.</summary>
     public int Misses;
 
+    /// <summary>Where beams have passed its top since its last hit.</summary>
+    public SweptBand Swept;
+
+    /// <summary>When its object was last known to move; null if never.</summary>
+    public double? LastMoved;
+
     /// <summary>What the latest sweep showed.</summary>
     public Evidence Evidence;
 

@@ -61,14 +61,16 @@ internal sealed class MarkOutliner(Outliner outliner, IdSource ids, double range
     private static Obstacle Name(Piece piece, int id, ReadOnlySpan<Spot> members, Span<Mark> marks)
     {
         var (firstSeen, lastSeen) = (double.MaxValue, double.MinValue);
+        double? lastMoved = null;
         foreach (var member in members)
         {
             ref var mark = ref marks[member.Tag];
             (mark.ObstacleId, mark.Named) = (id, true);
             (firstSeen, lastSeen) = (double.MinNative(firstSeen, mark.FirstSeen), double.MaxNative(lastSeen, mark.LastSeen));
+            lastMoved = lastMoved is null || mark.LastMoved > lastMoved ? mark.LastMoved : lastMoved;
         }
 
-        return piece.ToObstacle(id) with { FirstSeen = firstSeen, LastSeen = lastSeen };
+        return piece.ToObstacle(id) with { FirstSeen = firstSeen, LastSeen = lastSeen, LastMoved = lastMoved };
     }
 
     private void Link(ReadOnlySpan<Mark> marks, Vec2 viewpoint)

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Perception.Shapes;
 
 namespace Tiller.Perception.Mapping;
 
@@ -19,7 +20,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     private const double StrayLife = 0.25;
 
     /// <summary>An object that has been hit this low is taken to stand on the ground.</summary>
-    private const float Grounded = 0.35f;
+    private const float Grounded = 0.24f;
 
     /// <summary>A mark's position is the mean of about this many hits.</summary>
     private const int Smoothing = 8;
@@ -33,7 +34,8 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     private readonly List<Mark> marks = [];
     private readonly Dictionary<long, int> indexOfCell = [];
     private readonly Dictionary<int, (int Marks, int Empty, int EmptyAgain, int Occupied)> tallies = [];
-    private readonly HashSet<int> movingTracks = [];
+    private readonly Dictionary<int, Track> movingTracks = [];
+    private readonly List<Wake> wakes = [];
 
     public Span<Mark> Marks => CollectionsMarshal.AsSpan(marks);
 
@@ -41,11 +43,16 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     {
         var path = views.Newest.Path;
         movingTracks.Clear();
+        wakes.Clear();
         foreach (var track in tracks)
         {
             if (track.IsMoving)
             {
-                movingTracks.Add(track.Id);
+                movingTracks[track.Id] = track;
+                if (track.SurelyMoves && track.LastSeen == path.Time && Wake.Of(track, grid.CellSize) is { } wake)
+                {
+                    wakes.Add(wake);
+                }
             }
             else if (track.LastSeen == path.Time)
             {
@@ -68,12 +75,30 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
         }
     }
 
+    /// <summary>Whether a place, or a cell next to it, has a mark from before that time.</summary>
+    /// <param name="exceptTrack">Marks that this track hit last do not count.</param>
+    public bool Stood(Vec2 place, double before, int exceptTrack = -1)
+    {
+        var key = grid.Key(place);
+        foreach (var step in MapGrid.Neighbourhood)
+        {
+            if (indexOfCell.TryGetValue(key + step, out var index)
+                && Marks[index].FirstSeen < before
+                && Marks[index].TrackId != exceptTrack)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>Replaces all that is remembered with a map's standing obstacles.</summary>
     public void Restore(ObstacleMap map)
     {
         marks.Clear();
         indexOfCell.Clear();
-        foreach (var obstacle in map.Obstacles.Where(obstacle => !obstacle.IsMoving))
+        foreach (var obstacle in map.Obstacles.Where(obstacle => !obstacle.IsMoving && !obstacle.Unseen))
         {
             foreach (var spot in grid.Trace(obstacle))
             {
@@ -83,6 +108,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
                     (mark.Spot, mark.Floor, mark.Hits, mark.ObstacleId) = (spot, FloorBelow(spot.Low), 1, obstacle.Id);
                     (mark.Reported, mark.Confirmed) = (true, obstacle.LastSeen > obstacle.FirstSeen || map.CaptureTime - obstacle.LastSeen > StrayLife);
                     (mark.Named, mark.FirstSeen, mark.LastSeen) = (true, obstacle.FirstSeen, obstacle.LastSeen);
+                    mark.LastMoved = obstacle.LastMoved;
                 }
             }
         }
@@ -96,6 +122,8 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     private void Remember(Track track, View view)
     {
         var sighting = track.Latest;
+        var stoppedSpots = 0;
+        double? stoppedAt = null;
         foreach (var spot in sighting.Spots)
         {
             ref var mark = ref At(spot.Position);
@@ -111,7 +139,30 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
             mark.Confirmed |= track.IsConfirmed || mark.FirstSeen < track.LastSeen;
             mark.Reported |= mark.Confirmed || sighting.Returns >= SureReturns;
             (mark.TrackId, mark.LastSeen, mark.Misses) = (track.Id, track.LastSeen, 0);
+            mark.Swept = default;
+            stoppedSpots += mark.LastMoved is null ? 0 : 1;
+            stoppedAt = mark.LastMoved ?? stoppedAt;
+            mark.LastMoved = track.LastMoved ?? mark.LastMoved;
         }
+
+        // A stopped thing gets a new track after a restart, or after it was hidden. Its marks know that it has moved.
+        if (2 * stoppedSpots > sighting.Spots.Length)
+        {
+            track.LastMoved ??= stoppedAt;
+        }
+    }
+
+    private static void LookAgain(ref Mark mark, ViewHistory views)
+    {
+        // A beam that only just clears a thing must not clear its mark. But a standing sensor sends the very beam
+        // that hit it, which may be the only one that ever did.
+        var view = views.Newest;
+        var sameBeams = mark.LastSeen >= views.StillSince;
+        var error = HeightError(mark.Spot.Position.DistanceTo(view.Path.Origin));
+        var bottom = sameBeams ? mark.Floor - error : mark.Floor;
+        var top = sameBeams ? mark.Spot.High + error : mark.Spot.High - error;
+        mark.Evidence = view.Look(mark.Spot.Position, bottom, top, sameBeams, mark.Spot.High, out var passes);
+        mark.Swept = mark.Evidence == Evidence.Occupied ? default : mark.Swept.With(passes);
     }
 
     private void Examine(ViewHistory views)
@@ -120,13 +171,15 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
         tallies.Clear();
         foreach (ref var mark in Marks)
         {
-            // A beam that only just clears a thing must not clear its mark. But a standing sensor sends the very beam
-            // that hit it, which may be the only one that ever did.
-            var sameBeams = mark.LastSeen >= views.StillSince;
-            var error = HeightError(mark.Spot.Position.DistanceTo(view.Path.Origin));
-            mark.Evidence = mark.LastSeen == view.Path.Time ? Evidence.Occupied
-                : sameBeams ? view.Look(mark.Spot.Position, mark.Floor - error, mark.Spot.High + error, sameBeams)
-                : view.Look(mark.Spot.Position, mark.Floor, mark.Spot.High - error);
+            if (mark.LastSeen == view.Path.Time)
+            {
+                mark.Evidence = Evidence.Occupied;
+            }
+            else
+            {
+                LookAgain(ref mark, views);
+            }
+
             ref var tally = ref CollectionsMarshal.GetValueRefOrAddDefault(tallies, mark.ObstacleId, out _);
             tally.Marks++;
             tally.Empty += mark.Evidence == Evidence.Empty ? 1 : 0;
@@ -140,9 +193,29 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
 
     private bool IsSpent(in Mark mark, SensorPath path) =>
         mark.Misses >= MissesToClear
+        || mark.Swept.IsClear
+        || (mark.LastSeen < path.Time && IsInWake(mark.Spot))
         || (!mark.Confirmed && Math.Abs(path.Time - mark.LastSeen) > StrayLife)
-        || (movingTracks.Contains(mark.TrackId) && (mark.LastSeen - mark.FirstSeen < PassingTime || mark.Evidence is Evidence.Empty or Evidence.Skirted))
+        || (movingTracks.TryGetValue(mark.TrackId, out var mover) && WasLeftBy(mover, mark))
         || !((mark.Spot.Position - path.Origin).LengthSquared <= range * range);
+
+    /// <summary>A standing thing that is taken for a mover in a single sweep must not lose the marks that it has built up.</summary>
+    private static bool WasLeftBy(Track mover, in Mark mark) => mover.SurelyMoves
+        ? mark.LastSeen - mark.FirstSeen < PassingTime || mark.Evidence is Evidence.Empty or Evidence.Skirted
+        : mark.FirstSeen > mover.LastSeen - Track.Window;
+
+    private bool IsInWake(in Spot spot)
+    {
+        foreach (var wake in wakes)
+        {
+            if (wake.Covers(spot))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     private ref Mark At(Vec2 place)
     {

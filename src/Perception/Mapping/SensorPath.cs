@@ -34,6 +34,7 @@ internal sealed class SensorPath
         var lever = Vector3.Transform(new((float)mount.X, (float)mount.Y, (float)mount.Z), tilt);
         var earlier = poses.At(captureTime - Baseline).Pose;
         (Time, Speed) = (captureTime, ego.Speed);
+        Pose = ego.Pose;
         bodyCentre = vehicle.BodyAt(default).Centre - new Vec2(mount.X, mount.Y);
         bodyReach = new Vec2(vehicle.Length, vehicle.Width) / 2 + new Vec2(1, 1) * (vehicle.Width / 40);
         (heading, mountAxis) = (Vec2.Toward(ego.Pose.Yaw), Vec2.Toward(mount.Yaw));
@@ -47,6 +48,9 @@ internal sealed class SensorPath
 
     /// <summary>The vehicle's.</summary>
     public double Speed { get; }
+
+    /// <summary>The vehicle's, when the sweep ended.</summary>
+    public Pose Pose { get; }
 
     /// <summary>The level frame's origin, in the map frame.</summary>
     public Vec2 Origin { get; }

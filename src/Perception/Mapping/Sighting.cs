@@ -6,6 +6,10 @@ namespace Tiller.Perception.Mapping;
 /// <summary>One object as one sweep shows it, in the map frame.</summary>
 internal sealed class Sighting
 {
+    private const int Probes = 16;
+
+    private Vec2? axis;
+
     /// <param name="time">When the beams passed over it.</param>
     /// <param name="viewpoint">Where the sensor was.</param>
     public Sighting(Spot[] spots, int returns, double time, Vec2 viewpoint)
@@ -14,6 +18,14 @@ internal sealed class Sighting
         Hull = ConvexHull.Of(spots);
         Bounds = Bounds.Of(Hull, new(1, 0));
         (Bottom, Top) = (spots.Min(spot => spot.Low), spots.Max(spot => spot.High));
+        Range = Polygon.Distance(Hull, viewpoint);
+        LineOfSight = Direction(Bounds.Centre);
+        LeftEdge = RightEdge = Hull[0];
+        foreach (var corner in Hull)
+        {
+            LeftEdge = (LeftEdge - viewpoint).Cross(corner - viewpoint) > 0 ? corner : LeftEdge;
+            RightEdge = (RightEdge - viewpoint).Cross(corner - viewpoint) < 0 ? corner : RightEdge;
+        }
     }
 
     public Spot[] Spots { get; }
@@ -32,31 +44,49 @@ internal sealed class Sighting
 
     public float Top { get; }
 
-    public double Range => Polygon.Distance(Hull, Viewpoint);
+    /// <summary>One beam is all that hit it.</summary>
+    public bool IsFlat => Top - Bottom < MotionProof.FaceHeight;
 
-    /// <summary>
-    /// How far the object has moved since an earlier sighting. The middle of what is visible wanders as the view changes,
-    /// so along each of the object's axes this follows the side that faces the sensor.
-    /// </summary>
-    public Vec2 ShiftSince(Sighting earlier)
+    public double Range { get; }
+
+    /// <summary>The edges of its silhouette, as the sensor sees them.</summary>
+    public Vec2 LeftEdge { get; }
+
+    public Vec2 RightEdge { get; }
+
+    /// <summary>Something nearer may hide more of it beyond that edge.</summary>
+    public bool LeftIsCut { get; private set; }
+
+    public bool RightIsCut { get; private set; }
+
+    /// <summary>Across the line of sight.</summary>
+    public double Width => LineOfSight.Cross(LeftEdge - RightEdge);
+
+    /// <summary>A unit vector from the sensor towards it.</summary>
+    public Vec2 LineOfSight { get; }
+
+    /// <summary>A unit vector along the sides of its tightest rectangle.</summary>
+    public Vec2 Axis => axis ??= Vec2.Toward(ConvexHull.Box(Hull).Yaw);
+
+    public void FindCuts(View view)
     {
-        const double Small = 1;
-        if (Bounds.Size.Length < Small * Math.Sqrt(2) && earlier.Bounds.Size.Length < Small * Math.Sqrt(2))
+        LeftIsCut = view.HidesBeyond(LeftEdge, Direction(LeftEdge).Left, Top);
+        RightIsCut = view.HidesBeyond(RightEdge, -Direction(RightEdge).Left, Top);
+    }
+
+    /// <summary>The share of its spots that pass a test, judged from a few that are evenly spread.</summary>
+    public double Share(Func<Spot, bool> test)
+    {
+        var probes = Math.Min(Probes, Spots.Length);
+        var passed = 0;
+        for (var i = 0; i < probes; i++)
         {
-            return Bounds.Centre - earlier.Bounds.Centre;
+            passed += test(Spots[i * Spots.Length / probes]) ? 1 : 0;
         }
 
-        var axis = Vec2.Toward(ConvexHull.Box(Hull).Yaw);
-        return axis * ShiftAlong(axis, earlier) + axis.Left * ShiftAlong(axis.Left, earlier);
+        return (double)passed / probes;
     }
 
-    private double ShiftAlong(Vec2 axis, Sighting earlier)
-    {
-        Bounds now = Bounds.Of(Hull, axis), then = Bounds.Of(earlier.Hull, axis);
-        double low = now.Min.X - then.Min.X, high = now.Max.X - then.Max.X, eye = Viewpoint.Dot(axis);
-        return eye < now.Min.X ? low
-            : eye > now.Max.X ? high
-            : low * high <= 0 ? 0
-            : double.MinMagnitude(low, high);
-    }
+    private Vec2 Direction(Vec2 place) =>
+        place == Viewpoint ? new(1, 0) : (place - Viewpoint) / place.DistanceTo(Viewpoint);
 }

@@ -10,7 +10,7 @@ namespace Tiller.Perception.Mapping;
 /// Turns a sweep's clusters into objects in the map frame. DBSCAN breaks a car into its near face, arcs across its roof
 /// and columns down its side; the fragments slide with the sensor, so they are given to the face that they lie behind.
 /// </summary>
-internal sealed class SightingBuilder(MapGrid grid)
+internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter)
 {
     /// <summary>A fragment lies at most this many metres behind the rest of its object.</summary>
     private const double MaxDepthGap = 4.5;
@@ -21,17 +21,23 @@ internal sealed class SightingBuilder(MapGrid grid)
     /// <summary>An arc across a roof spans less height than this.</summary>
     private const double FlatSpan = 0.15;
 
+    /// <summary>Returns within this depth that are this wide, in metres, face the sensor: they are no glancing side.</summary>
+    private const double FaceDepth = 0.2, FaceWidth = 0.1;
+
+    /// <summary>A face narrower than this many metres is no car's, and has at most a bicycle's length behind it.</summary>
+    private const double CarWidth = 1, BicycleLength = 2;
+
     private readonly Dictionary<long, int> spotOfCell = [];
     private readonly List<Spot> spots = [];
 
     /// <param name="sweep">In the level frame.</param>
-    public List<Sighting> Build(Sweep sweep, Detector detector, SensorPath path, bool planar)
+    public List<Sighting> Build(Sweep sweep, Detector detector, View view, IReadOnlyList<Track> tracks, bool planar)
     {
         List<Silhouette> objects = [];
-        var clusters = Enumerable.Range(0, detector.ClusterCount).Select(cluster => Measure(sweep, detector, cluster));
+        var clusters = splitter.Split(sweep, detector, view.Path, tracks).Select(part => Measure(sweep, detector, part));
         foreach (var cluster in clusters.OrderBy(cluster => cluster.Near))
         {
-            if (Owner(objects, cluster, planar) is { } owner)
+            if (Owner(objects, cluster, view.Path, planar) is { } owner)
             {
                 owner.Absorb(cluster);
             }
@@ -41,32 +47,80 @@ internal sealed class SightingBuilder(MapGrid grid)
             }
         }
 
-        return objects.ConvertAll(found => Sight(sweep, detector, path, found.Clusters));
+        return objects.ConvertAll(found => Sight(sweep, detector, view, found.Clusters));
     }
 
-    private static Silhouette? Owner(List<Silhouette> nearer, Silhouette fragment, bool planar)
+    private Silhouette? Owner(List<Silhouette> nearer, Silhouette fragment, SensorPath path, bool planar)
     {
-        // A single column, or a stretch of side seen almost edge on.
-        var narrow = fragment.Left - fragment.Right < Sliver / 2 + (fragment.Far - fragment.Near) / fragment.Near / 3;
+        var narrow = fragment.IsEdgeOn && !fragment.HasFace;
         var flat = !planar && fragment.High - fragment.Low < FlatSpan;
+        Silhouette? owner = null;
+        var leastGap = planar ? MaxDepthGap / 10 : MaxDepthGap;
         for (var i = nearer.Count - 1; i >= 0 && (narrow || flat); i--)
         {
             var front = nearer[i];
-            var overlap = front.Overlap(fragment);
-            if (fragment.Near - front.Far < (planar ? MaxDepthGap / 10 : MaxDepthGap)
-                && (narrow ? overlap > -Sliver : overlap > (fragment.Left - fragment.Right) / 2))
+            var gap = Math.Abs(fragment.Near - front.Far);
+            if (fragment.Near - front.Far >= leastGap || (owner is not null && gap >= leastGap))
             {
-                return front;
+                continue;
+            }
+
+            var overlap = front.Overlap(fragment);
+            var behind = narrow ? overlap > -Sliver : overlap > (fragment.Left - fragment.Right) / 2;
+            if (behind && MayOwn(front, fragment, path))
+            {
+                owner = front;
+                leastGap = gap;
             }
         }
 
-        return null;
+        return owner;
     }
 
-    private static Silhouette Measure(Sweep sweep, Detector detector, int cluster)
+    /// <summary>A walker is no part of the car in front of it, and the wall behind is no part of the walker.</summary>
+    private bool MayOwn(Silhouette front, Silhouette fragment, SensorPath path)
+    {
+        if (front.IsSlim && fragment.Far - front.Near > BicycleLength)
+        {
+            return false;
+        }
+
+        if (fragment.Mover is not null)
+        {
+            return fragment.Mover == front.Mover;
+        }
+
+        return front.Mover is null || !splitter.StoodBefore(front.Mover, path.ToMap(fragment.Sample));
+    }
+
+    /// <summary>Whether the nearest returns of a cluster spread across the line of sight.</summary>
+    private static bool HasFace(Sweep sweep, ReadOnlySpan<int> members, double near, Vec2 sight)
+    {
+        ReadOnlySpan<float> x = sweep.X, y = sweep.Y;
+        var limit = (near + FaceDepth) * (near + FaceDepth);
+        var right = double.MaxValue;
+        var left = double.MinValue;
+        foreach (var i in members)
+        {
+            var point = new Vec2(x[i], y[i]);
+            if (point.LengthSquared < limit)
+            {
+                right = double.MinNative(right, sight.Cross(point));
+                left = double.MaxNative(left, sight.Cross(point));
+                if (left - right > FaceWidth)
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
+    }
+
+    private Silhouette Measure(Sweep sweep, Detector detector, ClusterPart cluster)
     {
         ReadOnlySpan<float> x = sweep.X, y = sweep.Y, heights = detector.Heights;
-        var members = detector.Members(cluster);
+        var members = splitter.Members(cluster);
         var first = new Vec2(x[members[0]], y[members[0]]);
         Vec2 rightmost = first, leftmost = first;
         double near = double.MaxValue, far = 0, low = double.MaxValue, high = double.MinValue;
@@ -81,18 +135,26 @@ internal sealed class SightingBuilder(MapGrid grid)
 
         var right = rightmost.Bearing;
         var width = Math.Abs(Angle.Wrap(leftmost.Bearing - right));
-        return new(cluster, Math.Sqrt(near), low, high) { Far = Math.Sqrt(far), Right = right, Left = right + width };
+        return new(cluster, Math.Sqrt(near), low, high)
+        {
+            Far = Math.Sqrt(far),
+            Sample = first,
+            Right = right,
+            Left = right + width,
+            HasFace = HasFace(sweep, members, Math.Sqrt(near), Vec2.Toward(right)),
+        };
     }
 
     /// <summary>One spot for each cell of the map's grid, at the mean of its returns, with their number as its tag.</summary>
-    private Sighting Sight(Sweep sweep, Detector detector, SensorPath path, List<int> clusters)
+    private Sighting Sight(Sweep sweep, Detector detector, View view, List<ClusterPart> clusters)
     {
+        var path = view.Path;
         ReadOnlySpan<float> x = sweep.X, y = sweep.Y, offsets = sweep.TimeOffset, heights = detector.Heights;
         var (returns, offsetSum) = (0, 0.0);
         spots.Clear();
         foreach (var cluster in clusters)
         {
-            foreach (var i in detector.Members(cluster))
+            foreach (var i in splitter.Members(cluster))
             {
                 var position = path.ToMap(new(x[i], y[i]));
                 ref var index = ref CollectionsMarshal.GetValueRefOrAddDefault(spotOfCell, grid.Key(position), out var known);
@@ -110,13 +172,20 @@ internal sealed class SightingBuilder(MapGrid grid)
         }
 
         spotOfCell.Clear();
-        return new([.. spots], returns, path.Time + offsetSum / returns, path.Origin);
+        var sighting = new Sighting([.. spots], returns, path.Time + offsetSum / returns, path.Origin);
+        sighting.FindCuts(view);
+        return sighting;
     }
 
     /// <summary>The ranges, bearings and heights that some clusters cover, seen from the sensor.</summary>
-    private sealed class Silhouette(int cluster, double near, double low, double high)
+    private sealed class Silhouette(ClusterPart cluster, double near, double low, double high)
     {
-        public List<int> Clusters { get; } = [cluster];
+        public List<ClusterPart> Clusters { get; } = [cluster];
+
+        public Track? Mover => cluster.Mover;
+
+        /// <summary>One of its returns, in the level frame.</summary>
+        public Vec2 Sample { get; init; }
 
         public double Near => near;
 
@@ -129,6 +198,14 @@ internal sealed class SightingBuilder(MapGrid grid)
         public double Right { get; set; }
 
         public double Left { get; set; }
+
+        public bool HasFace { get; init; }
+
+        /// <summary>A single column, or a stretch of side seen almost edge on.</summary>
+        public bool IsEdgeOn => Left - Right < Sliver / 2 + (Far - Near) / Near / 3;
+
+        /// <summary>It looks like a person, a post or a bicycle.</summary>
+        public bool IsSlim => HasFace && (Left - Right) * Near < CarWidth && Far - Near < BicycleLength;
 
         /// <summary>The angle that both cover; negative for a gap between them.</summary>
         public double Overlap(Silhouette other)

@@ -1,40 +1,59 @@
+using System.Runtime.InteropServices;
 using Tiller.Core.Geometry;
-using Tiller.Perception.Shapes;
 
 namespace Tiller.Perception.Mapping;
 
-/// <summary>
-/// One object through its last few sightings. A shift of its outline alone does not make it move, since the visible part
-/// of a parked car shifts too: it must also have left space that is now seen empty, or entered space that was.
-/// </summary>
+/// <summary>One object through its last few sightings.</summary>
 internal sealed class Track(int id, Sighting first)
 {
-    /// <summary>Velocity is measured over about this many seconds.</summary>
+    /// <summary>A steady velocity is measured over about this many seconds.</summary>
     public const double Window = 0.55;
 
-    /// <summary>Over less time than this, noise would pass for speed.</summary>
-    private const double MinWindow = 0.25;
+    /// <summary>A change of velocity is measured over this many. Over less, noise would pass for speed.</summary>
+    private const double ShortWindow = 0.17;
 
-    private const double StartSpeed = 0.5, StopSpeed = 0.3;
+    /// <summary>In m/s. The short window is noisier, so it needs more speed to set a thing moving.</summary>
+    private const double StartSpeed = 0.5, QuickStartSpeed = 0.8, StopSpeed = 0.3;
 
-    /// <summary>How far the estimated heading may wander within the window, in radians. It swings whatever is far away.</summary>
-    private const double HeadingWander = 0.011;
+    /// <summary>How far noise sets the two windows' velocities apart, in m/s.</summary>
+    private const double VelocityNoise = 0.4;
+
+    /// <summary>What each metre of range adds to that, across the line of sight.</summary>
+    private const double CrossNoise = 0.018;
+
+    /// <summary>In m/s². A faster change of the measured velocity comes from a change of view.</summary>
+    private const double MaxAcceleration = 15;
 
     /// <summary>How long proof of motion holds, in seconds.</summary>
     private const double ProofLife = 1;
 
-    private const int Probes = 16;
-    private const double ProofShare = 0.2;
+    /// <summary>The seconds of belief that each second of proved motion earns.</summary>
+    private const double CreditRate = 4.5;
 
-    /// <summary>A beam this many metres above or below where another hit an upright face would have hit it too.</summary>
-    private const double FaceHeight = 0.15;
+    /// <summary>Sightings this many seconds apart may show different parts, and are not compared.</summary>
+    private const double LongestGap = 0.45;
+
+    /// <summary>An arc slides no farther over a car's roof than this many metres.</summary>
+    private const double RoofLength = 5.5;
+
+    /// <summary>A beam this near to a thing's top, in metres, may be on its top face.</summary>
+    private const double TopMargin = 0.04;
 
     private readonly List<Sighting> history = [first];
+
+    /// <summary>How far it has gone without a break while it looked like a far leader.</summary>
+    private double paced;
+
+    private double lastSettled = double.NegativeInfinity;
 
     public int Id => id;
 
     /// <summary>The ids of its pieces while it moves.</summary>
     public List<int> PieceIds { get; init; } = [id];
+
+    public Sighting First { get; } = first;
+
+    public Sighting Oldest => history[0];
 
     public Sighting Latest => history[^1];
 
@@ -45,44 +64,64 @@ internal sealed class Track(int id, Sighting first)
 
     public bool IsMoving => Velocity != default;
 
+    /// <summary>It has been seen for long enough to be measured, and its outline stays in place.</summary>
+    public bool IsSettled { get; private set; }
+
     /// <summary>Seen in more than one sweep, so not made of stray points.</summary>
     public bool IsConfirmed { get; set; }
+
+    /// <summary>The greatest height at which it has been hit.</summary>
+    public double Top { get; set; } = first.Top;
 
     public double FirstSeen { get; init; }
 
     /// <summary>The capture time of the last sweep that showed it.</summary>
     public double LastSeen { get; set; }
 
+    /// <summary>When it was last seen to move; null if never.</summary>
+    public double? LastMoved { get; set; }
+
     public double LastProof { get; set; } = double.NegativeInfinity;
+
+    /// <summary>For how many seconds in all its motion has been proved.</summary>
+    public double ProvenFor { get; set; }
+
+    /// <summary>For how many seconds its velocity deserves belief without new proof. One proof may be chance.</summary>
+    public double Credit => CreditRate * ProvenFor;
+
+    /// <summary>Its motion has been proved often enough to wipe out what was remembered at its place.</summary>
+    public bool SurelyMoves => IsMoving && ProvenFor > ShortWindow;
 
     /// <summary>How far it has moved on from its latest sighting by that time.</summary>
     public Vec2 Travel(double time) => Velocity * (time - Latest.Time);
 
     public void Add(Sighting sighting, ViewHistory views)
     {
+        var interval = sighting.Time - Latest.Time;
+        IsConfirmed = true;
+        LastSeen = views.Newest.Path.Time;
+        if (IsMoving && interval > LongestGap)
+        {
+            history.Clear();
+            LastProof = LastSeen;
+        }
+
         history.Add(sighting);
-        while (history.Count > 2 && sighting.Time - history[0].Time > Window)
+        while (history.Count > 3 && sighting.Time - history[0].Time > Window)
         {
             history.RemoveAt(0);
         }
 
-        (IsConfirmed, LastSeen) = (true, views.Newest.Path.Time);
-        var (oldest, span) = (history[0], sighting.Time - history[0].Time);
-        if (span < MinWindow || history.Count < 3)
+        if (!IsMoving || !(IsSinking(views.Newest) || IsVanishing()))
         {
-            return;
+            Measure(views, interval);
         }
 
-        var shift = sighting.ShiftSince(oldest);
-        var fast = shift.Length / span > (IsMoving ? StopSpeed : StartSpeed);
-        if (fast && shift.Length > HeadingWander * sighting.Range && IsSteady(shift) && HasChangedPlace(views))
-        {
-            LastProof = LastSeen;
-        }
-
-        Velocity = fast && LastSeen - LastProof <= (IsMoving ? ProofLife : 0) ? shift / span : default;
+        Top = Math.Max(Top, sighting.Top);
+        Velocity = LastSeen - LastProof <= Math.Min(ProofLife, Credit) ? Velocity : default;
         if (IsMoving)
         {
+            LastMoved = LastSeen;
             Extent.Update(sighting, Velocity, views.Newest);
         }
         else
@@ -92,33 +131,102 @@ internal sealed class Track(int id, Sighting first)
     }
 
     /// <summary>Whether most of the place where it should be is seen empty.</summary>
-    public bool IsGone(View view) => ShareOf(Latest, spot =>
-        view.Look(spot.Position + Travel(view.Path.Time), Latest.Bottom - FaceHeight, spot.High - FaceHeight / 4) == Evidence.Empty) > 0.5;
-
-    /// <summary>Both halves of the window share in the shift, as they do not after a jump of the pose or a change of view.</summary>
-    private bool IsSteady(Vec2 shift) =>
-        history[history.Count / 2].ShiftSince(history[0]).Dot(shift) / shift.LengthSquared is > 0.25 and < 0.85;
-
-    private bool HasChangedPlace(ViewHistory views)
+    public bool IsGone(View view)
     {
-        // A beam that just clears the top of a thing proves nothing, so it counts only if the sensor has not moved, or if
-        // it is the one beam on a far, upright face. A beam that slides over a level roof would keep its range.
-        const double RangeChange = 0.3, FarOff = 15;
-        var (oldest, middle) = (history[0], history[history.Count / 2].Range);
-        var still = views.StillSince <= oldest.Time;
-        var farFace = middle > FarOff && history.TrueForAll(sighting => sighting.Top - sighting.Bottom < FaceHeight)
-            && Math.Abs(middle - oldest.Range) > RangeChange && Math.Abs(Latest.Range - middle) > RangeChange;
-        var above = still || farFace ? FaceHeight : -FaceHeight / 4;
-        return EmptyShare(oldest, views.Newest) + EmptyShare(Latest, views.Showing(oldest.Time)) >= ProofShare;
-
-        double EmptyShare(Sighting sighting, View view) =>
-            ShareOf(sighting, spot => view.Look(spot.Position, spot.Low - FaceHeight, spot.High + above, still) == Evidence.Empty);
+        var travel = Travel(view.Path.Time);
+        var bottom = Latest.Bottom - MotionProof.FaceHeight;
+        return Latest.Share(spot =>
+            view.Look(spot.Position + travel, bottom, spot.High - MotionProof.FaceHeight / 4) == Evidence.Empty) > 0.5;
     }
 
-    /// <summary>Judged from a few spots, evenly spread.</summary>
-    private static double ShareOf(Sighting sighting, Func<Spot, bool> test)
+    /// <summary>It is going under the lowest beam, whose trace on its top stays put whatever the object does.</summary>
+    private bool IsSinking(View view) =>
+        Latest.Top - Latest.Bottom < 2 * TopMargin
+        && Latest.Top < Top + TopMargin
+        && view.LowestVisible(Latest.Bounds.Centre) > Top - 2 * TopMargin;
+
+    /// <summary>It is going behind something, and too little of it is left to measure.</summary>
+    private bool IsVanishing() => (Latest.LeftIsCut || Latest.RightIsCut) && Latest.Width < Oldest.Width / 2;
+
+    private void Measure(ViewHistory views, double interval)
     {
-        var probes = Math.Min(Probes, sighting.Spots.Length);
-        return (double)Enumerable.Range(0, probes).Count(i => test(sighting.Spots[i * sighting.Spots.Length / probes])) / probes;
+        ReadOnlySpan<Sighting> all = CollectionsMarshal.AsSpan(history);
+        var start = all.Length - 3;
+        while (start >= 0 && Latest.Time - all[start].Time < ShortWindow)
+        {
+            start--;
+        }
+
+        if (start < 0)
+        {
+            return;
+        }
+
+        var recent = all[start..];
+        var steady = VelocityOver(all);
+        var quick = start == 0 ? steady : VelocityOver(recent);
+        IsSettled = !IsMoving && Math.Min(steady.Length, quick.Length) < StartSpeed;
+        lastSettled = IsSettled ? Latest.Time : lastSettled;
+
+        var leastSpeed = IsMoving ? StopSpeed : start == 0 ? QuickStartSpeed : StartSpeed;
+        var shifts = Shifts(all, steady, leastSpeed);
+        paced = shifts && MotionProof.MayBeLeader(Latest, IsMoving) ? paced + steady.Length * interval : 0;
+        var proven = shifts && (IsPacing(steady) || HasChangedPlace(all, steady, views));
+        if (!proven && start > 0 && Shifts(recent, quick, QuickStartSpeed) && HasChangedPlace(recent, quick, views))
+        {
+            proven = true;
+            if (!IsMoving)
+            {
+                // It has just set off, so the earlier sightings would only slow it down.
+                steady = quick;
+                history.RemoveRange(0, start);
+            }
+        }
+
+        ProvenFor += proven ? Math.Clamp(interval, 0, ShortWindow) : 0;
+        LastProof = proven ? LastSeen : LastProof;
+        if (proven || IsMoving)
+        {
+            var velocity = Reachable(Blend(steady, quick), interval);
+            Velocity = velocity.Length > StopSpeed ? velocity : default;
+            IsSettled = false;
+        }
+    }
+
+    private static bool Shifts(ReadOnlySpan<Sighting> run, Vec2 velocity, double leastSpeed) =>
+        velocity.Length > leastSpeed && MotionProof.IsSteady(run, velocity * (run[^1].Time - run[0].Time));
+
+    private bool HasChangedPlace(ReadOnlySpan<Sighting> run, Vec2 velocity, ViewHistory views)
+    {
+        var hasStood = LastMoved is null && Latest.Time - lastSettled < ProofLife;
+        return MotionProof.HasChangedPlace(run, views, velocity, hasStood);
+    }
+
+    private bool IsPacing(Vec2 velocity) => paced > 0 && (IsMoving || paced + velocity.Length * ShortWindow > RoofLength);
+
+    private Vec2 VelocityOver(ReadOnlySpan<Sighting> run)
+    {
+        var span = run[^1].Time - run[0].Time;
+        return Shift.Between(run[0], run[^1], Velocity * span) / span;
+    }
+
+    /// <summary>The steady velocity, drawn to the quick one as far as they differ by more than noise.</summary>
+    private Vec2 Blend(Vec2 steady, Vec2 quick)
+    {
+        var sight = Latest.LineOfSight;
+        var change = (quick - steady).Along(sight);
+        var along = Significant(change.X, VelocityNoise);
+        var across = Significant(change.Y, VelocityNoise + CrossNoise * Latest.Range);
+        return steady + sight * along + sight.Left * across;
+
+        static double Significant(double change, double noise) =>
+            Math.Abs(change) > noise ? change - noise * noise / change : 0;
+    }
+
+    private Vec2 Reachable(Vec2 velocity, double interval)
+    {
+        var change = velocity - Velocity;
+        var most = MaxAcceleration * Math.Abs(interval);
+        return IsMoving && change.Length > most ? Velocity + change * (most / change.Length) : velocity;
     }
 }

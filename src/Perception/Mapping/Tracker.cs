@@ -5,10 +5,13 @@ using Tiller.Perception.Shapes;
 namespace Tiller.Perception.Mapping;
 
 /// <summary>Follows every object from sweep to sweep, to find those that move.</summary>
-internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids)
+internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, ObstacleMemory memory)
 {
     /// <summary>How long an unseen track is kept, in seconds. A moving one carries on at its velocity meanwhile.</summary>
     private const double MovingPatience = 1.5, StandingPatience = 0.35;
+
+    /// <summary>The same for a mover whose place is hidden.</summary>
+    private const double HiddenPatience = 3;
 
     /// <summary>The fastest that something can move, in m/s, and be matched before its velocity is known.</summary>
     private const double MaxSpeed = 25;
@@ -16,11 +19,23 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids)
     /// <summary>The widest gap, in metres, between where a moving object should be and a sighting of it.</summary>
     private const double MovingGate = 1;
 
+    /// <summary>How fast that gap widens while the object is unseen, in m/s.</summary>
+    private const double GateGrowth = 0.7;
+
+    /// <summary>The same gap for a thing that has been seen to stand. It cannot leap to its neighbour.</summary>
+    private const double SettledGate = 0.5;
+
+    /// <summary>What each metre of difference in size or centre costs a pairing, beside a metre of gap.</summary>
+    private const double MismatchCost = 0.25;
+
+    private const int MaxStackCorners = 64;
+
     private readonly List<Track> tracks = [];
 
     public IReadOnlyList<Track> Tracks => tracks;
 
-    public void Update(List<Sighting> sightings, ViewHistory views)
+    /// <param name="handOver">Is offered each track that this sweep does not show, and says whether it takes it.</param>
+    public void Update(List<Sighting> sightings, ViewHistory views, Func<Track, IReadOnlyList<Track>, bool> handOver)
     {
         var now = views.Newest.Path.Time;
         bool[] trackMatched = new bool[tracks.Count], sightingMatched = new bool[sightings.Count];
@@ -33,9 +48,14 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids)
             }
         }
 
-        tracks.RemoveAll(track => track.LastSeen < now && (track.IsMoving
-            ? now - track.LastSeen > MovingPatience || track.IsGone(views.Newest) || IsCovered(track, sightings)
-            : now - track.LastSeen > StandingPatience));
+        for (var t = tracks.Count - 1; t >= 0; t--)
+        {
+            if (tracks[t].LastSeen < now && (handOver(tracks[t], tracks) || HasEnded(tracks[t], views.Newest)))
+            {
+                tracks.RemoveAt(t);
+            }
+        }
+
         tracks.AddRange(sightings.Where((_, s) => !sightingMatched[s]).Select(sighting => new Track(ids.Fresh(), sighting) { FirstSeen = now, LastSeen = now }));
     }
 
@@ -52,7 +72,13 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids)
                 }
 
                 var id = track.PieceIds[i] = ids.Claim(track.PieceIds[i]);
-                obstacles.Add(piece.ToObstacle(id) with { Velocity = track.Velocity, FirstSeen = track.FirstSeen, LastSeen = track.LastSeen });
+                obstacles.Add(piece.ToObstacle(id) with
+                {
+                    Velocity = track.Velocity,
+                    FirstSeen = track.FirstSeen,
+                    LastSeen = track.LastSeen,
+                    LastMoved = track.LastMoved,
+                });
             }
         }
     }
@@ -73,6 +99,8 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids)
                 IsConfirmed = true,
                 FirstSeen = first.FirstSeen,
                 LastSeen = first.LastSeen,
+                LastMoved = first.LastMoved ?? first.LastSeen,
+                ProvenFor = Math.Max(Track.Window, first.LastSeen - first.FirstSeen),
                 LastProof = map.CaptureTime,
             });
         }
@@ -91,9 +119,25 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids)
         return outliner.Split(spots, path.Origin).OrderBy(piece => Polygon.Distance(piece.Outline, path.Origin));
     }
 
+    /// <summary>Whether to give up a track that this sweep does not show.</summary>
+    private bool HasEnded(Track track, View view)
+    {
+        var now = view.Path.Time;
+        if (!track.IsMoving)
+        {
+            return now - track.LastSeen > StandingPatience;
+        }
+
+        var place = track.Latest.Bounds.Centre + track.Travel(now);
+        var hidden = view.Look(place, 0, track.Top) == Evidence.Unknown;
+        return now - track.LastSeen > Math.Min(track.Credit, hidden ? HiddenPatience : MovingPatience)
+            || track.IsGone(view)
+            || IsCovered(track, now);
+    }
+
     /// <summary>A fragment that has rejoined its object must not drive on as a ghost.</summary>
-    private bool IsCovered(Track track, List<Sighting> sightings) => tracks.Exists(other =>
-        other.IsMoving && other.LastSeen > track.LastSeen && sightings.Contains(other.Latest) && Gap(track, other.Latest) == 0);
+    private bool IsCovered(Track track, double now) => tracks.Exists(other =>
+        other.IsMoving && other.LastSeen == now && Gap(track, other.Latest, SettledGate) < grid.CellSize);
 
     /// <summary>Each track with each sighting that could be it, likeliest first.</summary>
     private List<(double Cost, int Track, int Sighting)> Pairings(List<Sighting> sightings)
@@ -103,14 +147,12 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids)
         {
             for (var s = 0; s < sightings.Count; s++)
             {
-                var (sighting, gap) = (sightings[s], Gap(track, sightings[s]));
-                if (gap <= (track.IsMoving ? MovingGate : MaxSpeed * Math.Clamp(sighting.Time - track.Latest.Time, 0, 0.1)))
+                var sighting = sightings[s];
+                var gate = Gate(track, sighting.Time - track.Latest.Time);
+                var gap = Gap(track, sighting, gate);
+                if (gap <= gate && !(track.IsMoving && StoodBefore(sighting, track)))
                 {
-                    var (expected, found) = (track.Latest.Bounds, sighting.Bounds);
-                    var offCentre = (expected.Centre + track.Travel(sighting.Time)).DistanceTo(found.Centre);
-
-                    // An established track has first call on a sighting that one of its own fragments also fits.
-                    pairings.Add((gap + offCentre / 4 + (track.IsMoving ? 0 : MovingGate / 2), t, s));
+                    pairings.Add((gap + Mismatch(track, sighting), t, s));
                 }
             }
         }
@@ -119,10 +161,58 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids)
         return pairings;
     }
 
-    private static double Gap(Track track, Sighting sighting)
+    private static double Gate(Track track, double unseenFor) =>
+        track.IsMoving ? MovingGate + GateGrowth * Math.Clamp(unseenFor - StandingPatience, 0, HiddenPatience)
+        : track.IsSettled ? SettledGate
+        : MaxSpeed * Math.Clamp(unseenFor, 0, 0.1);
+
+    private static double Mismatch(Track track, Sighting sighting)
     {
-        var (expected, found) = (track.Latest.Bounds, sighting.Bounds);
-        var (apart, reach) = (expected.Centre + track.Travel(sighting.Time) - found.Centre, (expected.Size + found.Size) / 2);
-        return new Vec2(double.MaxNative(0, Math.Abs(apart.X) - reach.X), double.MaxNative(0, Math.Abs(apart.Y) - reach.Y)).Length;
+        var expected = track.Latest.Bounds;
+        var offCentre = (expected.Centre + track.Travel(sighting.Time)).DistanceTo(sighting.Bounds.Centre);
+        var offSize = Math.Abs(expected.Size.Length - sighting.Bounds.Size.Length);
+
+        // An established track has first call on a sighting that one of its own fragments also fits.
+        var established = track.IsMoving || track.IsSettled;
+        return MismatchCost * (offCentre + offSize / 2) + (established ? 0 : MovingGate / 2);
+    }
+
+    /// <summary>A mover that is hidden must not lend its velocity to what has stood beside its path all along.</summary>
+    private bool StoodBefore(Sighting sighting, Track mover)
+    {
+        const double MostSpots = 0.7;
+        var before = mover.LastSeen - Track.Window;
+        var asExpected = Gap(mover, sighting, grid.CellSize) <= grid.CellSize
+            && sighting.Bounds.Size.Length < mover.Latest.Bounds.Size.Length + MovingGate;
+        return !asExpected && sighting.Share(spot => memory.Stood(spot.Position, before, mover.Id)) > MostSpots;
+    }
+
+    /// <summary>From where the track should be to the sighting; infinite if that is plainly more than the gate.</summary>
+    private static double Gap(Track track, Sighting sighting, double gate)
+    {
+        var travel = track.Travel(sighting.Time);
+        var apart = track.Latest.Bounds.Centre + travel - sighting.Bounds.Centre;
+        var reach = (track.Latest.Bounds.Size + sighting.Bounds.Size) / 2;
+        var gapX = double.MaxNative(0, Math.Abs(apart.X) - reach.X);
+        var gapY = double.MaxNative(0, Math.Abs(apart.Y) - reach.Y);
+        if (gapX > gate || gapY > gate)
+        {
+            return double.PositiveInfinity;
+        }
+
+        if (!track.IsMoving)
+        {
+            return new Vec2(gapX, gapY).Length;
+        }
+
+        // The bounds of a slanting wall take in the walker beside it, so a mover needs the true distance.
+        var hull = track.Latest.Hull;
+        Span<Vec2> moved = hull.Length <= MaxStackCorners ? stackalloc Vec2[hull.Length] : new Vec2[hull.Length];
+        for (var i = 0; i < hull.Length; i++)
+        {
+            moved[i] = hull[i] + travel;
+        }
+
+        return Polygon.Distance(moved, sighting.Hull);
     }
 }

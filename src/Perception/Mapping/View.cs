@@ -83,23 +83,58 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
 
     /// <summary>Looks at a place in the map frame, between two heights above the ground.</summary>
     /// <param name="sameBeams">The sensor has not moved since it saw something there.</param>
-    public Evidence Look(Vec2 place, double bottom, double top, bool sameBeams = false)
+    public Evidence Look(Vec2 place, double bottom, double top, bool sameBeams = false) =>
+        Look(place, bottom, top, sameBeams, top, out _);
+
+    /// <param name="datum">The height round which <paramref name="passes"/> is taken.</param>
+    /// <param name="passes">Where beams went through the place.</param>
+    public Evidence Look(Vec2 place, double bottom, double top, bool sameBeams, double datum, out SweptBand passes)
     {
         var level = Path.ToLevel(place);
         var sector = (int)(Turn(Path.ToSensor(level, 0)) * Sectors) + Sectors;
         float before = sectorTimes[(sector - 1) % Sectors], after = sectorTimes[(sector + 1) % Sectors];
         if (Math.Abs(after - before) < SeamTime)
         {
-            return Look(level, sectorTimes[sector % Sectors], bottom, top, sameBeams);
+            return Look(level, sectorTimes[sector % Sectors], bottom, top, sameBeams, datum, out passes);
         }
 
         // Where the sweep's ends meet, a beam may have left from either end of the sensor's path, so both must agree.
-        Evidence one = Look(level, before, bottom, top, sameBeams), other = Look(level, after, bottom, top, sameBeams);
+        var one = Look(level, before, bottom, top, sameBeams, datum, out var onePasses);
+        var other = Look(level, after, bottom, top, sameBeams, datum, out var otherPasses);
+        passes = one == other && onePasses != default ? otherPasses : default;
         return one == Evidence.Occupied || other == Evidence.Occupied ? Evidence.Occupied : one < other ? one : other;
     }
 
-    private Evidence Look(Vec2 level, float timeOffset, double bottom, double top, bool sameBeams)
+    /// <summary>How tall a thing at a place must be for any beam to reach it; infinite in an unseen sector.</summary>
+    public double LowestVisible(Vec2 place)
     {
+        var level = Path.ToLevel(place);
+        var local = Path.ToSensor(level, 0);
+        if (!IsSeen((int)(Turn(local) * Columns)))
+        {
+            return double.PositiveInfinity;
+        }
+
+        var range = Math.Max(local.Length, resolution);
+        var sensorHeight = -ground.At((float)range, Turn(level));
+        return fan.IsPlanar ? 0 : sensorHeight + (fan.Gradients[0] + Path.Tilt(local / range)) * range;
+    }
+
+    /// <summary>Whether an object may go on, unseen, beyond this edge of its silhouette.</summary>
+    /// <param name="outwards">A unit vector across the line of sight, away from the object.</param>
+    public bool HidesBeyond(Vec2 edge, Vec2 outwards, double top)
+    {
+        // Far enough out that the object's own returns do not answer.
+        const double ClearColumns = 1.5;
+        var range = edge.DistanceTo(Path.Origin);
+        var offset = resolution / 2 + (BearingError + ClearColumns * Math.Tau / Columns) * range;
+        return Look(edge + outwards * offset, 0, top) == Evidence.Unknown;
+    }
+
+    private Evidence Look(
+        Vec2 level, float timeOffset, double bottom, double top, bool sameBeams, double datum, out SweptBand passes)
+    {
+        passes = default;
         var local = Path.ToSensor(level, timeOffset);
         var range = local.Length;
         if (range < resolution || range > fan.Range)
@@ -139,9 +174,11 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
             }
 
             var swallowed = stop == NoReturn && sensorHeight + gradient * SureGroundRange < 0;
-            if (stop > range + depthError && !swallowed && height > 0 && evidence != Evidence.Empty)
+            if (stop > range + depthError && !swallowed && height > 0)
             {
-                evidence = height >= bottom && height <= top ? Evidence.Empty : Evidence.Skirted;
+                var through = evidence == Evidence.Empty || (height >= bottom && height <= top);
+                evidence = through ? Evidence.Empty : Evidence.Skirted;
+                passes = range < SweptBand.Range ? passes.With(height - datum) : passes;
             }
         }
 

@@ -17,6 +17,9 @@ internal sealed class ViewHistory(Func<View> makeView)
 
     public View Newest => views[^1];
 
+    /// <summary>The one before the newest, or the newest if there is no other.</summary>
+    public View Previous => views[Math.Max(0, views.Count - 2)];
+
     /// <summary>Since when the sensor has stood where it is; infinite while it moves.</summary>
     public double StillSince { get; private set; } = double.PositiveInfinity;
 

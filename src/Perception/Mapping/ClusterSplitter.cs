@@ -1,0 +1,136 @@
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+using Tiller.Perception.Detection;
+using Tiller.Perception.Shapes;
+
+namespace Tiller.Perception.Mapping;
+
+/// <summary>A cluster, or the share of one that belongs to a mover.</summary>
+/// <param name="Mover">The walker or cyclist that was expected there, if any.</param>
+internal readonly record struct ClusterPart(int Start, int Count, Track? Mover);
+
+/// <summary>
+/// Gives each known walker and cyclist the returns at its expected place. One that passes close by a wall or a parked
+/// car falls into the same cluster, and would otherwise lose its velocity or lend it to them.
+/// </summary>
+internal sealed class ClusterSplitter(ObstacleMemory memory)
+{
+    /// <summary>In metres, across and along its way. Anything larger keeps a cluster of its own.</summary>
+    private const double MaxWidth = 1, MaxLength = 2.4;
+
+    /// <summary>Returns within this many metres of its expected place are its own, whatever has stood near.</summary>
+    private const double SureReach = 0.08;
+
+    /// <summary>Returns within this many are its own unless something has stood there.</summary>
+    private const double Reach = 0.5;
+
+    /// <summary>Its place is expected for this many seconds after it was seen.</summary>
+    private const double Horizon = 0.25;
+
+    /// <summary>Fewer returns than this make no object.</summary>
+    private const int LeastReturns = 3;
+
+    private readonly Scratch<int> order = new();
+    private readonly List<ClusterPart> parts = [];
+
+    public ReadOnlySpan<int> Members(ClusterPart part) => order.Span.Slice(part.Start, part.Count);
+
+    /// <param name="sweep">In the level frame.</param>
+    public List<ClusterPart> Split(Sweep sweep, Detector detector, SensorPath path, IReadOnlyList<Track> tracks)
+    {
+        var all = order.Take(sweep.Count);
+        parts.Clear();
+        for (int cluster = 0, start = 0; cluster < detector.ClusterCount; cluster++)
+        {
+            var members = detector.Members(cluster);
+            members.CopyTo(all[start..]);
+            parts.Add(new(start, members.Length, null));
+            start += members.Length;
+        }
+
+        foreach (var track in tracks)
+        {
+            if (track.IsMoving && path.Time - track.LastSeen < Horizon)
+            {
+                Claim(track, sweep, path);
+            }
+        }
+
+        return parts;
+    }
+
+    /// <summary>Whether something other than this mover has stood at a place for longer than it takes to pass.</summary>
+    public bool StoodBefore(Track mover, Vec2 place) => memory.Stood(place, mover.LastSeen - Track.Window, mover.Id);
+
+    private static double Outside(Bounds bounds, Vec2 point) => double.MaxNative(
+        double.MaxNative(bounds.Min.X - point.X, point.X - bounds.Max.X),
+        double.MaxNative(bounds.Min.Y - point.Y, point.Y - bounds.Max.Y));
+
+    private void Claim(Track mover, Sweep sweep, SensorPath path)
+    {
+        var course = mover.Velocity / mover.Velocity.Length;
+        var last = Bounds.Of(mover.Latest.Hull, course);
+        if (last.Size.Y > MaxWidth || last.Size.X > MaxLength)
+        {
+            return;
+        }
+
+        // The beams come round to it a whole number of sweeps after they last did.
+        var travel = new Vec2(mover.Velocity.Length * (path.Time - mover.LastSeen), 0);
+        var origin = path.Origin.Along(course);
+        var expected = new Bounds(last.Min + travel - origin, last.Max + travel - origin);
+        var axis = path.ToLevel(path.Origin + course);
+        for (var i = parts.Count - 1; i >= 0; i--)
+        {
+            if (parts[i].Mover is null)
+            {
+                Claim(mover, i, expected, axis, sweep, path);
+            }
+        }
+    }
+
+    /// <param name="expected">In the level frame, along the axis.</param>
+    private void Claim(Track mover, int index, Bounds expected, Vec2 axis, Sweep sweep, SensorPath path)
+    {
+        ReadOnlySpan<float> x = sweep.X, y = sweep.Y;
+        var part = parts[index];
+        var members = order.Span.Slice(part.Start, part.Count);
+        var own = 0;
+        var standing = 0;
+        var nearest = double.MaxValue;
+        for (var i = 0; i < members.Length; i++)
+        {
+            var point = new Vec2(x[members[i]], y[members[i]]);
+            var distance = Outside(expected, point.Along(axis));
+            if (distance > Reach)
+            {
+                continue;
+            }
+
+            nearest = double.MinNative(nearest, distance);
+            if (distance > SureReach && StoodBefore(mover, path.ToMap(point)))
+            {
+                standing++;
+                continue;
+            }
+
+            (members[own], members[i]) = (members[i], members[own]);
+            own++;
+        }
+
+        if (own < LeastReturns || nearest > Reach / 2)
+        {
+            return;
+        }
+
+        if (members.Length - own < LeastReturns)
+        {
+            parts[index] = part with { Mover = mover };
+        }
+        else if (standing > 0)
+        {
+            parts[index] = new(part.Start + own, part.Count - own, null);
+            parts.Add(new(part.Start, own, mover));
+        }
+    }
+}

@@ -1,0 +1,142 @@
+using Tiller.Core.Geometry;
+
+namespace Tiller.Perception.Mapping;
+
+/// <summary>
+/// Whether some sightings show motion. A shift of the outline alone does not, since the visible part of a parked car
+/// shifts too: the object must also have left space that is now seen empty, or entered space that was.
+/// </summary>
+internal static class MotionProof
+{
+    /// <summary>A beam this many metres above or below where another hit an upright face would have hit it too.</summary>
+    public const double FaceHeight = 0.15;
+
+    /// <summary>How far the estimated heading may wander in half a second, in radians. It swings what is far away.</summary>
+    private const double HeadingWander = 0.011, WanderTime = 0.5;
+
+    /// <summary>In metres. The noise of the pose and of the ranges can shift an outline by less.</summary>
+    private const double LeastShift = 0.12;
+
+    /// <summary>In metres.</summary>
+    private const double PostRadius = 0.25;
+
+    /// <summary>In radians. An edge is known no more finely.</summary>
+    private const double FiringAngle = 0.0035;
+
+    /// <summary>The share of a shift by which any sighting may be off a steady course.</summary>
+    private const double Unevenness = 0.07;
+
+    /// <summary>The same for the middle sighting, with no allowance for noise.</summary>
+    private const double ShareTolerance = 0.27;
+
+    private const double ProofShare = 0.2;
+
+    /// <summary>Beyond this many metres one beam may be all that hits an upright face.</summary>
+    private const double FarOff = 8;
+
+    /// <summary>The trace of a beam on a roof keeps its range to within this many m/s, or this share of the car's speed.</summary>
+    private const double RangeRate = 0.8, RangeShare = 0.3;
+
+    /// <summary>The shift is more than noise, and was made evenly, as a jump of the pose or of the view is not.</summary>
+    public static bool IsSteady(ReadOnlySpan<Sighting> run, Vec2 shift)
+    {
+        var first = run[0];
+        var last = run[^1];
+        var span = last.Time - first.Time;
+        var swing = HeadingWander * last.Range * Math.Sqrt(Math.Min(1, span / WanderTime));
+
+        // From a new angle, other parts of a post show.
+        var least = LeastShift + PostRadius * Math.Abs(first.LineOfSight.Cross(last.LineOfSight));
+        if (!Exceeds(shift, last.LineOfSight, least, Math.Max(least, swing)))
+        {
+            return false;
+        }
+
+        var scatter = LeastShift * 0.75 + Unevenness * shift.Length;
+        for (var i = 1; i < run.Length - 1; i++)
+        {
+            var expected = shift * ((run[i].Time - first.Time) / span);
+            var error = Shift.Between(first, run[i], expected) - expected;
+            if (Exceeds(error, last.LineOfSight, scatter, scatter + FiringAngle * last.Range)
+                || (i == run.Length / 2 && Math.Abs(error.Dot(shift)) > ShareTolerance * shift.LengthSquared))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <param name="hasStood">It has been seen to stand, and never to move.</param>
+    public static bool HasChangedPlace(ReadOnlySpan<Sighting> run, ViewHistory views, Vec2 velocity, bool hasStood)
+    {
+        var still = views.StillSince <= run[0].Time;
+        var flat = 0;
+        foreach (var sighting in run)
+        {
+            flat += sighting.IsFlat ? 1 : 0;
+        }
+
+        if (!still && flat > 0 && MayBeTrace(run, views.Newest.Path.Speed))
+        {
+            return false;
+        }
+
+        // A beam that just clears the top of a thing proves nothing, so it counts only if the sensor has not moved, or
+        // if it is the one beam on a far, upright face.
+        var last = run[^1];
+        var leavesOverTop = hasStood && SlidesWithSensor(run, velocity);
+        var farFace = flat == run.Length && last.Range > FarOff && !leavesOverTop && !(last.LeftIsCut && last.RightIsCut);
+        var above = still || farFace ? FaceHeight : -FaceHeight / 4;
+        return EmptyShare(run[0], views.Newest) + EmptyShare(run[^1], views.Showing(run[0].Time)) >= ProofShare;
+
+        double EmptyShare(Sighting sighting, View view) => sighting.Share(spot =>
+            view.Look(spot.Position, spot.Low - FaceHeight, spot.High + above, still) == Evidence.Empty);
+    }
+
+    /// <summary>
+    /// Whether it could be the back of a far vehicle that keeps pace with the sensor. The one beam that hits it passes
+    /// over the places that it has left, so it is told from an arc on a roof only by how far it goes.
+    /// </summary>
+    /// <param name="known">It is known to move already, so it may be as narrow as a bicycle.</param>
+    public static bool MayBeLeader(Sighting sighting, bool known)
+    {
+        const double LeastHeight = 0.3, CarWidth = 1.2, BicycleWidth = 0.25, GreatestLength = 6;
+        return sighting.Range > FarOff
+            && sighting.IsFlat
+            && sighting.Bottom > LeastHeight
+            && sighting.Bounds.Size.Length < GreatestLength
+            && sighting.Width > (known ? BicycleWidth : CarWidth);
+    }
+
+    private static bool Exceeds(Vec2 shift, Vec2 sight, double along, double across) =>
+        new Vec2(sight.Dot(shift) / along, sight.Cross(shift) / across).Length > 1;
+
+    /// <summary>A beam that rises off a face slides over the top, in the direction that the sensor goes.</summary>
+    private static bool SlidesWithSensor(ReadOnlySpan<Sighting> run, Vec2 velocity)
+    {
+        const double Aligned = 0.7;
+        var travel = run[^1].Viewpoint - run[0].Viewpoint;
+        return velocity.Dot(travel) > Aligned * velocity.Length * travel.Length;
+    }
+
+    /// <summary>
+    /// Where one beam cuts a level roof or a thin bar, its trace slides along as the car moves, and keeps its range.
+    /// A face that the car closes with changes its range at both ends, and all the time.
+    /// </summary>
+    private static bool MayBeTrace(ReadOnlySpan<Sighting> run, double carSpeed)
+    {
+        var middle = run[run.Length / 2];
+        var leastRate = Math.Max(RangeRate, RangeShare * Math.Abs(carSpeed));
+        var sign = run[^1].Range > run[0].Range ? 1 : -1;
+        return !ChangesRange(run[0], middle) || !ChangesRange(middle, run[^1]);
+
+        bool ChangesRange(Sighting earlier, Sighting later)
+        {
+            var least = leastRate * (later.Time - earlier.Time);
+            return sign * (later.Range - earlier.Range) > least
+                && sign * (later.Bounds.Centre.DistanceTo(later.Viewpoint)
+                    - earlier.Bounds.Centre.DistanceTo(earlier.Viewpoint)) > least;
+        }
+    }
+}

@@ -1,0 +1,104 @@
+using Tiller.Core.Geometry;
+using Tiller.Perception.Shapes;
+
+namespace Tiller.Perception.Mapping;
+
+/// <summary>
+/// How far an object has moved between two sightings. The middle of what is visible wanders as the view changes, so
+/// this follows the sides that face the sensor, and never an edge that is only the shadow of something nearer.
+/// </summary>
+internal static class Shift
+{
+    /// <summary>In metres, corner to corner. Anything smaller shows no sides to take its axes from.</summary>
+    private const double SmallSize = 1.2;
+
+    /// <summary>Spots within this many metres of an object's end make up that end.</summary>
+    private const double EndDepth = 0.15;
+
+    /// <summary>An end that is this many metres wide is a face, and is in its true place even if partly hidden.</summary>
+    private const double FaceWidth = 0.35;
+
+    /// <summary>The cosine of 45°: a side at more than that to the line of sight is seen square on.</summary>
+    private const double SquareOn = 0.7;
+
+    /// <param name="expected">Stands in along an axis on which no end can be trusted.</param>
+    public static Vec2 Between(Sighting earlier, Sighting later, Vec2 expected)
+    {
+        if (earlier.Bounds.Size.Length < SmallSize && later.Bounds.Size.Length < SmallSize)
+        {
+            return OfSmallThing(earlier, later, expected);
+        }
+
+        var axis = later.Bounds.Size.Length < SmallSize ? earlier.Axis : later.Axis;
+        return axis * Along(axis, earlier, later, expected) + axis.Left * Along(axis.Left, earlier, later, expected);
+    }
+
+    private static Vec2 OfSmallThing(Sighting earlier, Sighting later, Vec2 expected)
+    {
+        var sight = later.LineOfSight;
+        var then = Bounds.Of(earlier.Hull, sight);
+        var now = Bounds.Of(later.Hull, sight);
+        var left = now.Max.Y - then.Max.Y;
+        var right = now.Min.Y - then.Min.Y;
+        var across = (earlier.LeftIsCut || later.LeftIsCut, earlier.RightIsCut || later.RightIsCut) switch
+        {
+            (false, false) => (left + right) / 2,
+            (false, true) => left,
+            (true, false) => right,
+            _ => Math.Clamp(sight.Cross(expected), Math.Min(left, right), Math.Max(left, right)),
+        };
+        return sight * (now.Min.X - then.Min.X) + sight.Left * across;
+    }
+
+    private static double Along(Vec2 axis, Sighting earlier, Sighting later, Vec2 expected)
+    {
+        var then = Bounds.Of(earlier.Hull, axis);
+        var now = Bounds.Of(later.Hull, axis);
+        var low = now.Min.X - then.Min.X;
+        var high = now.Max.X - then.Max.X;
+        var lowIsCut = IsCut(earlier, -axis, -then.Min.X) || IsCut(later, -axis, -now.Min.X);
+        var highIsCut = IsCut(earlier, axis, then.Max.X) || IsCut(later, axis, now.Max.X);
+        var bothEnds = Math.Clamp(expected.Dot(axis), Math.Min(low, high), Math.Max(low, high));
+
+        // Seen square on, both ends show, and an object that only grows or shrinks has not moved.
+        var squareOn = Math.Abs(axis.Dot(later.LineOfSight)) < SquareOn;
+        if (squareOn && !(lowIsCut && highIsCut))
+        {
+            return lowIsCut ? high : highIsCut ? low : bothEnds;
+        }
+
+        var eye = later.Viewpoint.Dot(axis);
+        if (eye < now.Min.X && !lowIsCut)
+        {
+            return low;
+        }
+
+        if (eye > now.Max.X && !highIsCut)
+        {
+            return high;
+        }
+
+        return lowIsCut || highIsCut ? expected.Dot(axis) : bothEnds;
+    }
+
+    /// <summary>Whether the end that points this way, and reaches this far, is only where a shadow begins.</summary>
+    private static bool IsCut(Sighting sighting, Vec2 outwards, double reach)
+    {
+        var pointsLeft = sighting.LineOfSight.Cross(outwards) > 0;
+        var edge = pointsLeft ? sighting.LeftEdge : sighting.RightEdge;
+        if (!(pointsLeft ? sighting.LeftIsCut : sighting.RightIsCut) || edge.Dot(outwards) < reach - EndDepth)
+        {
+            return false;
+        }
+
+        foreach (var corner in sighting.Hull)
+        {
+            if (corner.Dot(outwards) >= reach - EndDepth && corner.DistanceTo(edge) > FaceWidth)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}
