@@ -76,7 +76,7 @@ internal sealed class Caution(Scene scene, SweptPath path)
         return gap > 0 ? Zone(place.Corner, limit, "passing something that could hide a person") : null;
     }
 
-    private static bool IsSlim(Obstacle obstacle) => Math.Max(obstacle.Box.Length, obstacle.Box.Width) < PersonSize;
+    public static bool IsSlim(Obstacle obstacle) => Math.Max(obstacle.Box.Length, obstacle.Box.Width) < PersonSize;
 
     private Hold? BesideTraffic(Mover mover, Occupant other)
     {
@@ -102,12 +102,18 @@ internal sealed class Caution(Scene scene, SweptPath path)
     private Hold? Zone(OrientedBox box, double limit, string reason)
     {
         var bumperBeside = path.Path.Project(box.Centre) - scene.Vehicle.Nose;
-        if (limit >= scene.Course.SpeedLimit || bumperBeside < 0 || bumperBeside > path.Path.Length)
+        var halfLength = Math.Max(box.Length, box.Width) / 2;
+        if (limit >= scene.Course.SpeedLimit || bumperBeside + halfLength < 0 || bumperBeside > path.Path.Length)
         {
             return null;
         }
 
         var stoppingDistance = limit * ReactionTime + limit * limit / (2 * braking);
-        return new(null, reason) { MaxSpeed = limit, From = bumperBeside - stoppingDistance, To = bumperBeside };
+        return new(null, reason)
+        {
+            MaxSpeed = limit,
+            From = bumperBeside - halfLength - stoppingDistance,
+            To = bumperBeside + halfLength,
+        };
     }
 }

@@ -4,7 +4,7 @@ using Tiller.Core.Planning;
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>The far end of something beside the path, from behind which a child could step out unseen.</summary>
-/// <param name="Corner">The line across that end.</param>
+/// <param name="Corner">The ground on which that end lies. It is a stretch of road while the end itself is hidden.</param>
 internal readonly record struct HidingPlace(OrientedBox Corner)
 {
     /// <summary>What the LiDAR has hit this high, in metres, may be as tall as a child between two of its beams.</summary>
@@ -13,10 +13,13 @@ internal readonly record struct HidingPlace(OrientedBox Corner)
     /// <summary>What is narrower than this across the road, in metres, hides nobody unless it is also long.</summary>
     private const double LeastWidth = 0.7;
 
-    /// <summary>A thin wall or a car's side hides someone if it is this long, in metres.</summary>
-    private const double LeastLength = 2;
+    /// <summary>What is at least this wide, in metres, may be the end of a car whose length does not show yet.</summary>
+    private const double CarWidth = 1.4;
 
-    /// <summary>Further off than this, in metres, a thin wall shows in pieces, and its ends are not real.</summary>
+    /// <summary>A thin wall hides someone if it is this long, in metres. Anything longer than a bus is a wall.</summary>
+    private const double LeastWallLength = 2, BusLength = 13;
+
+    /// <summary>Further off than this, in metres, a wall shows in pieces, and its ends are not real.</summary>
     private const double WallEndRange = 22;
 
     /// <summary>A gap shorter than this, in metres, holds no child.</summary>
@@ -26,24 +29,46 @@ internal readonly record struct HidingPlace(OrientedBox Corner)
     {
         var road = scene.Road!;
         var nose = road.Car.Station + scene.Vehicle.Nose;
-        var tall = standing.FindAll(other =>
-            other.Obstacle.Top >= LeastHeight && other.Obstacle.Bottom < LeastHeight + other.Obstacle.Top / 2);
-        foreach (var screen in tall)
+        foreach (var screen in Screens(standing))
         {
-            var isWide = screen.Left - screen.Right >= LeastWidth;
-            var isNearWall = screen.Front - screen.Rear >= LeastLength && screen.Front - nose < WallEndRange;
-            if (screen.Front > nose && (isWide || isNearWall) && !tall.Exists(next => Continues(screen, next)))
+            var rear = screen[0].Rear;
+            var front = screen.Max(piece => piece.Front);
+            var end = screen.FindAll(piece => piece.Front > front - Occupant.CarLength);
+            var right = end.Min(piece => piece.Right);
+            var left = end.Max(piece => piece.Left);
+            var isBulky = left - right >= LeastWidth && front - rear < BusLength;
+            var isWallEnd = front - rear >= LeastWallLength && front - nose < WallEndRange;
+            var furthest = left - right >= CarWidth ? Math.Max(front, rear + Occupant.CarLength) : front;
+            if (furthest > nose && (isBulky || isWallEnd))
             {
-                var end = road.Route.At(screen.Front).Pose;
-                var middle = end.ToMap(new(0, (screen.Left + screen.Right) / 2));
-                yield return new(new(middle, end.Yaw, 0, screen.Left - screen.Right));
+                var place = road.Route.At((front + furthest) / 2).Pose;
+                var middle = place.ToMap(new(0, (left + right) / 2));
+                yield return new(new(middle, place.Yaw, furthest - front, left - right));
             }
         }
     }
 
-    /// <summary>The next piece of the same wall or hedge: it begins at the screen's end, and reaches further.</summary>
-    private static bool Continues(Occupant screen, Occupant next) =>
-        next.Rear < screen.Front + LeastGap
-        && next.Front > screen.Front
-        && next.Overlaps(screen.Right, screen.Left, LeastGap / 2);
+    /// <summary>Joins the pieces of each car, wall or hedge, nearest piece first.</summary>
+    private static List<List<Occupant>> Screens(List<Occupant> standing)
+    {
+        List<List<Occupant>> screens = [];
+        foreach (var piece in standing.Where(IsTall).OrderBy(piece => piece.Rear))
+        {
+            if (screens.FindLast(screen => screen.Exists(earlier => Adjoins(earlier, piece))) is { } joined)
+            {
+                joined.Add(piece);
+            }
+            else
+            {
+                screens.Add([piece]);
+            }
+        }
+
+        return screens;
+    }
+
+    private static bool IsTall(Occupant other) => other.Obstacle.Top >= LeastHeight && !other.Obstacle.Unseen;
+
+    private static bool Adjoins(Occupant earlier, Occupant later) =>
+        later.Rear < earlier.Front + LeastGap && later.Overlaps(earlier.Right, earlier.Left, LeastGap / 2);
 }
