@@ -70,9 +70,11 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         // Is that safe, what holds us, and how fast?
         var standing = Among(seen, road, layer.Standing);
         var speeds = SpeedsFor(proposal, standing, layer);
-        if (speeds.RestsInTheWay && !lost && !input.Map.Blind)
+        if (speeds.Threat is { } threat && !lost && !input.Map.Blind)
         {
-            speeds = OutOfTheWay(standing, layer) ?? speeds;
+            double[] stopGaps = [settings.StopGapFor(vehicle), ShortStopGap * vehicle.Length];
+            SpeedPlan SpeedsAlong(CheckedPath safe) => SpeedPlan.For(safe, double.PositiveInfinity, standing, layer, profile);
+            speeds = PullAside.From(threat, standing, stopGaps, SpeedsAlong) ?? speeds;
         }
 
         var trajectory = speeds.Trajectory;
@@ -109,19 +111,6 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         }
 
         return SpeedPlan.For(safe, maxSpeed, standing, layer, profile);
-    }
-
-    /// <summary>The first path that gets the car clear of oncoming traffic, if possible with room to pull out again.</summary>
-    private SpeedPlan? OutOfTheWay(Scene standing, BehaviourLayer layer)
-    {
-        var stoppingDistance = Pace.StoppingDistance(standing, TrafficRules.FirmShare);
-        var paths = PullAside.Paths(standing).ToList();
-        double[] stopGaps = [settings.StopGapFor(vehicle), ShortStopGap * vehicle.Length];
-        return stopGaps
-            .SelectMany(gap => paths.Select(path => CheckedPath.Of(new(path), standing, gap)))
-            .Where(safe => safe.Path.Length > stoppingDistance)
-            .Select(safe => SpeedPlan.For(safe, double.PositiveInfinity, standing, layer, profile))
-            .FirstOrDefault(plan => !plan.RestsInTheWay);
     }
 
     private Scene SceneOf(PlanningInput input, RouteAhead? road, bool toGoal)

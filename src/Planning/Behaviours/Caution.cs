@@ -38,6 +38,12 @@ internal sealed class Caution(Scene scene, SweptPath path)
     /// <summary>Something that stands is taken for alive if it moved within this many seconds.</summary>
     private const double MovedLately = 30;
 
+    /// <summary>Seconds for which a new thing must be watched before the lack of a velocity shows that it stands.</summary>
+    private const double ProvenStillAfter = 0.8;
+
+    /// <summary>A scrap of a vehicle's side lies within this many metres of the line of its near end.</summary>
+    private const double ScrapOffset = 0.15;
+
     private readonly double braking = BrakingShare * scene.Vehicle.MaxBraking;
 
     public static bool IsPerson(Obstacle obstacle) => obstacle.Top > PersonHeight && IsSlim(obstacle);
@@ -55,17 +61,26 @@ internal sealed class Caution(Scene scene, SweptPath path)
     }
 
     /// <summary>Off the road, what has never moved may as well be a post, and slows nothing.</summary>
-    public Hold? Beside(Occupant standing)
+    public Hold? Beside(Occupant standing, List<Occupant> all)
     {
         var obstacle = standing.Obstacle;
-        if (IsSlim(obstacle) && scene.Ego.CaptureTime - obstacle.LastMoved < MovedLately)
+        var now = scene.Ego.CaptureTime;
+        if (!IsSlim(obstacle) || obstacle.Id < 0)
+        {
+            return null;
+        }
+
+        if (now - obstacle.LastMoved < MovedLately)
         {
             return Passing(obstacle.Box, TurnBackSpeed);
         }
 
         var road = scene.Road!.Route.At(standing.Rear);
         var isOnRoad = standing.Right > -road.Right && standing.Left < road.Left;
-        return isOnRoad && IsPerson(obstacle) && obstacle.Id >= 0 ? Passing(obstacle.Box, SidestepSpeed) : null;
+        var mayBeAlive = IsPerson(obstacle) || now - obstacle.FirstSeen < ProvenStillAfter;
+        return isOnRoad && mayBeAlive && !all.Exists(other => IsPartOf(other, standing))
+            ? Passing(obstacle.Box, SidestepSpeed)
+            : null;
     }
 
     /// <summary>The limit holds from where the car could no longer stop for that corner until its bumper is there.</summary>
@@ -77,6 +92,13 @@ internal sealed class Caution(Scene scene, SweptPath path)
     }
 
     public static bool IsSlim(Obstacle obstacle) => Math.Max(obstacle.Box.Length, obstacle.Box.Width) < PersonSize;
+
+    /// <summary>The roof and the side of a vehicle show as scraps, in line with its near end.</summary>
+    private static bool IsPartOf(Occupant vehicle, Occupant scrap) =>
+        !IsSlim(vehicle.Obstacle)
+        && scrap.Rear >= vehicle.Rear
+        && scrap.Rear < vehicle.Front + Occupant.CarLength
+        && vehicle.Overlaps(scrap.Right, scrap.Left, ScrapOffset);
 
     private Hold? BesideTraffic(Mover mover, Occupant other)
     {

@@ -47,7 +47,19 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
     private bool GoingOnIsSafer(Pace pace)
     {
         var entry = double.IsFinite(Touching.Entry) ? Touching.Entry : near.Entry;
-        return entry <= Pace.StoppingDistance(scene, TrafficRules.FirmShare) && TrafficRules.Clears(Touching, pace);
+        if (entry > Pace.StoppingDistance(scene, TrafficRules.FirmShare))
+        {
+            return false;
+        }
+
+        return TrafficRules.Clears(Touching, pace) || OnlyGoingOnClears(pace);
+    }
+
+    /// <summary>It comes at the car's side. A car that stopped would be hit, so here any gap is better than none.</summary>
+    private bool OnlyGoingOnClears(Pace pace)
+    {
+        var contact = new StRegion(mover, path, Horizon, margin: 0, withUncertainty: false);
+        return contact.Entry == 0 && contact.FirstConflict(pace, behindBy: BehindBy, aheadBy: 0) is null;
     }
 
     /// <summary>The car means to pass behind it, and it could still come to rest in the path.</summary>

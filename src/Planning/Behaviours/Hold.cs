@@ -18,6 +18,12 @@ internal sealed record Hold(Behaviour? Behaviour, string? Reason, double At = do
     /// <summary>Where the car would touch something, so that control may brake as hard as that takes.</summary>
     public double DangerAt { get; init; } = double.PositiveInfinity;
 
-    /// <summary>Stopping is not enough: the car would rest in the way of something that comes toward it.</summary>
-    public bool RestsInTheWay { get; init; }
+    /// <summary>Set when braking is not enough, and only another path would help.</summary>
+    public Threat? Threat { get; init; }
 }
+
+/// <summary>Something comes toward the car, and will pass too close whatever the car's speed.</summary>
+/// <param name="Right">The offset of its right edge when the two meet.</param>
+/// <param name="Left">That of its left edge.</param>
+/// <param name="Touches">They would touch, and not only pass closely.</param>
+internal sealed record Threat(double Right, double Left, bool Touches);

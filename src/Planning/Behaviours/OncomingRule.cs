@@ -43,10 +43,12 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
         }
 
         var touching = TrafficRules.ContactRegion(scene, path, mover, Horizon);
-        var hold = TrafficRules.Clears(touching, pace) ? new(Behaviour: null, Reason: null)
-            : touching.Entry > Pace.StoppingDistance(scene, TrafficRules.HardShare) ? WaitBefore(touching.Entry)
-            : StopEarly();
-        return hold with { RestsInTheWay = conflict.Time < UrgentWithin };
+        var clears = TrafficRules.Clears(touching, pace);
+        var canWait = touching.Entry > Pace.StoppingDistance(scene, TrafficRules.HardShare);
+        var hold = clears ? new(Behaviour: null, Reason: null) : canWait ? WaitBefore(touching.Entry) : StopEarly();
+        var drift = mover.DriftAfter(conflict.Time);
+        var threat = new Threat(other.Right + drift, other.Left + drift, Touches: !clears && !canWait);
+        return conflict.Time < UrgentWithin ? hold with { Threat = threat } : hold;
     }
 
     private Hold WaitBefore(double entry) =>

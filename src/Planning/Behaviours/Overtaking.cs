@@ -30,7 +30,7 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
 
         // With no room between two vehicles, both are passed or neither.
         var group = inLane.TakeWhile((other, i) => i == 0 || other.Rear - inLane.Take(i).Max(earlier => earlier.Front) < 7 * length).ToList();
-        if (group is [] || (group[0].Rear < Tail && Math.Abs(road.Car.Offset) < width / 2))
+        if (group is [] || HasCutIn(group[0]))
         {
             mission = mission with { Overtaking = false };
             return ([], null);
@@ -45,6 +45,10 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
         mission = mission with { Overtaking = whyNot is null };
         return (whyNot is null ? regions : [], whyNot);
     }
+
+    /// <summary>The car is ahead of it and in its way already. Closing that road now would only stop the car there.</summary>
+    private bool HasCutIn(Occupant other) =>
+        other.Rear < Tail && other.Overlaps(road.Car.Offset - width / 2, road.Car.Offset + width / 2, width / 4);
 
     /// <summary>A slack of 1 asks for wider margins than 0, so that a pass is not begun and given up in turn.</summary>
     private string? WhyNot(List<Occupant> group, List<Obstacle> regions, double slack)

@@ -8,11 +8,14 @@ namespace Tiller.Planning.Behaviours;
 /// </summary>
 internal static class PullAside
 {
-    /// <summary>Offsets are this many vehicle widths apart, and keep the same from the road's edges.</summary>
-    private const double OffsetStep = 0.125;
+    /// <summary>Offsets are this many vehicle widths apart, and the body keeps this many from the road's edges.</summary>
+    private const double OffsetStep = 0.2, EdgeGap = 0.07;
+
+    /// <summary>A wider gap than this, in vehicle widths, is no better.</summary>
+    private const double GoodGap = 0.4;
 
     /// <summary>The most offsets that are tried, which bounds the time that a wide road takes.</summary>
-    private const int MaxOffsets = 24;
+    private const int MaxOffsets = 10;
 
     /// <summary>The pursuit aims this many seconds ahead, and at least this many wheelbases.</summary>
     private const double LookAheadTime = 1, LeastLookAhead = 1.3;
@@ -29,21 +32,53 @@ internal static class PullAside
     /// <summary>A path lasts this many seconds at the present speed, and this many vehicle lengths more.</summary>
     private const double Duration = 4, ExtraLengths = 5;
 
-    /// <summary>Nearest first, measured from where the present path leads, so that the car keeps to its choice.</summary>
-    public static IEnumerable<DrivePath> Paths(Scene scene)
+    /// <summary>The best plan that is less threatened than the planner's; null if there is none.</summary>
+    /// <param name="threat">To the planner's path.</param>
+    /// <param name="scene">With everything that stands.</param>
+    /// <param name="stopGaps">The gaps that may be left before something that stands, the preferred one first.</param>
+    /// <param name="speedsFor">Sets a path against all the rules.</param>
+    public static SpeedPlan? From(Threat threat, Scene scene, double[] stopGaps, Func<CheckedPath, SpeedPlan> speedsFor)
     {
-        var road = scene.Road!;
-        var here = road.Route.At(road.Car.Station);
-        var step = OffsetStep * scene.Vehicle.Width;
-        var inset = scene.Vehicle.Width / 2 + step;
-        var rightmost = -(int)Math.Floor((here.Right - inset) / step);
-        var leftmost = (int)Math.Floor((here.Left - inset) / step);
+        var stoppingDistance = Pace.StoppingDistance(scene, TrafficRules.FirmShare);
+        var paths = Offsets(threat, scene).Select(offset => PathTo(offset, scene)).ToList();
+        var plans = stopGaps
+            .SelectMany(gap => paths.Select(path => CheckedPath.Of(new(path), scene, gap)))
+            .Where(safe => safe.Path.Length > stoppingDistance)
+            .Select(speedsFor);
+        SpeedPlan? closeShave = null;
+        foreach (var plan in plans)
+        {
+            if (plan.Threat is null)
+            {
+                return plan;
+            }
+
+            closeShave ??= threat.Touches && !plan.Threat.Touches ? plan : null;
+        }
+
+        return closeShave;
+    }
+
+    /// <summary>
+    /// Those with a good gap to the threat come first, nearest to where the present path leads, so that the car keeps
+    /// to its choice. Then come those with less, widest gap first.
+    /// </summary>
+    private static IEnumerable<double> Offsets(Threat threat, Scene scene)
+    {
+        var width = scene.Vehicle.Width;
+        var here = scene.Road!.Route.At(scene.Road.Car.Station);
+        var rightmost = -here.Right + (0.5 + EdgeGap) * width;
+        var leftmost = here.Left - (0.5 + EdgeGap) * width;
+        var steps = Math.Max(1, (int)Math.Ceiling((leftmost - rightmost) / (OffsetStep * width)));
         var heading = OffsetAhead(scene);
-        return Enumerable.Range(rightmost, Math.Max(0, leftmost - rightmost + 1))
-            .Select(index => index * step)
-            .OrderBy(offset => Math.Abs(offset - heading))
-            .Take(MaxOffsets)
-            .Select(offset => PathTo(offset, scene));
+        double GapAt(double offset) => Math.Max(offset - threat.Left, threat.Right - offset) - width / 2;
+
+        return Enumerable.Range(0, steps + 1)
+            .Select(index => double.Lerp(rightmost, leftmost, (double)index / steps))
+            .Where(offset => GapAt(offset) > 0)
+            .OrderByDescending(offset => Math.Min(GapAt(offset), GoodGap * width))
+            .ThenBy(offset => Math.Abs(offset - heading))
+            .Take(MaxOffsets);
     }
 
     private static double OffsetAhead(Scene scene)

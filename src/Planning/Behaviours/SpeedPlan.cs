@@ -12,7 +12,8 @@ internal sealed record SpeedPlan(CheckedPath Safe, Trajectory Trajectory, List<H
     /// <summary>How often the movers are set against the speeds. A third round seldom adds anything.</summary>
     private const int MaxRounds = 3;
 
-    public bool RestsInTheWay => Holds.Exists(hold => hold.RestsInTheWay);
+    /// <summary>The worst of what comes toward the car on this path; null if nothing does.</summary>
+    public Threat? Threat => Holds.Select(hold => hold.Threat).OfType<Threat>().MaxBy(threat => threat.Touches);
 
     /// <param name="safe">Free of everything that stands.</param>
     /// <param name="maxSpeed">The planner's own ceiling.</param>
@@ -68,7 +69,7 @@ internal sealed record SpeedPlan(CheckedPath Safe, Trajectory Trajectory, List<H
         return
         [
             .. layer.Movers.Select(caution.Beside),
-            .. layer.StandingOnRoad.Select(caution.Beside),
+            .. layer.StandingOnRoad.Select(standing => caution.Beside(standing, layer.StandingOnRoad)),
             .. HidingPlace.Among(layer.StandingOnRoad, scene).Select(caution.Beside),
         ];
     }
