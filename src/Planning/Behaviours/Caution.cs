@@ -26,11 +26,11 @@ internal sealed class Caution(Scene scene, SweptPath path)
     /// <summary>That of a vehicle which wanders in its lane.</summary>
     private const double WanderSpeed = 0.5;
 
-    /// <summary>That of a hidden child. It shows before it reaches the corner, which makes up for the reaction time.</summary>
-    private const double ChildSpeed = 1.7;
+    /// <summary>That of a hidden child who runs. It shows before it reaches the corner, which makes up for the reaction time.</summary>
+    private const double ChildSpeed = 2.2;
 
     /// <summary>No gap slows the car below the speed that this many seconds of braking take away.</summary>
-    private const double LeastStopTime = 0.45, LeastStopTimeAtCorners = 0.75;
+    private const double LeastStopTime = 0.45, LeastStopTimeAtCorners = 0.85;
 
     /// <summary>A person is taller than the first of these and slimmer than the second, in metres.</summary>
     private const double PersonHeight = 1, PersonSize = 1.2;

@@ -43,7 +43,7 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
 
     private Hold Yield(double at) => new(Behaviour.Yield, "someone is crossing", at) { DangerAt = Touching.Entry };
 
-    /// <summary>It is too late for a firm stop and going on touches nothing, so braking would keep the car in the way.</summary>
+    /// <summary>The harder a stop short of the mover's way would be, the less margin going on needs.</summary>
     private bool GoingOnIsSafer(Pace pace)
     {
         var entry = double.IsFinite(Touching.Entry) ? Touching.Entry : near.Entry;
@@ -52,14 +52,15 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
             return false;
         }
 
-        return TrafficRules.Clears(Touching, pace) || OnlyGoingOnClears(pace);
-    }
+        if (entry > Pace.StoppingDistance(scene, TrafficRules.HardShare))
+        {
+            return Touching.FirstConflict(pace, BehindBy, AheadBy / 2) is null;
+        }
 
-    /// <summary>It comes at the car's side. A car that stopped would be hit, so here any gap is better than none.</summary>
-    private bool OnlyGoingOnClears(Pace pace)
-    {
+        // A car that braked would end up in the way, so any gap is better than none.
         var contact = new StRegion(mover, path, Horizon, margin: 0, withUncertainty: false);
-        return contact.Entry == 0 && contact.FirstConflict(pace, behindBy: BehindBy, aheadBy: 0) is null;
+        return TrafficRules.Clears(Touching, pace)
+            || (contact.Entry <= Pace.StoppingDistance(scene, 1) && contact.FirstConflict(pace, BehindBy, 0) is null);
     }
 
     /// <summary>The car means to pass behind it, and it could still come to rest in the path.</summary>
