@@ -2,6 +2,15 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Core.Messages;
 
+/// <summary>What the GPS track says about the wheel speed.</summary>
+internal enum WheelCheck
+{
+    /// <summary>There are no fixes, or they are too poor to tell within a second or so.</summary>
+    Unchecked,
+    Confirmed,
+    Contradicted,
+}
+
 /// <summary>Where localisation believes the car to be, in the map frame.</summary>
 public sealed record EgoState(double CaptureTime, long Sequence, Pose Pose, double Speed) : IStamped
 {
@@ -32,6 +41,14 @@ public sealed record EgoState(double CaptureTime, long Sequence, Pose Pose, doub
 
     /// <summary>A person is driving.</summary>
     public bool Manual { get; init; }
+
+    /// <summary>The standard deviation of the position across the car's heading.</summary>
+    internal double LateralSigma { get; init; }
+
+    /// <summary>When the pose last leapt, or was placed on the map afresh.</summary>
+    internal double LeaptAt { get; init; }
+
+    internal WheelCheck WheelCheck { get; init; }
 
     /// <summary>What a restarted filter needs to carry on; only localisation reads it.</summary>
     internal double[] Filter { get; init; } = [];

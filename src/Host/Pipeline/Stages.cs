@@ -26,7 +26,8 @@ internal sealed class Stages(ActorSystem system, StackSetup setup, IClock clock,
     public Flow<LidarPackets, Worked<Sweep>, NotUsed> Lidar() =>
         Supervise<LidarPackets, Sweep>(Stage.Lidar, Props.Create(() => new LidarActor(setup.Settings.Lidar, setup.Vehicle.Lidar)));
 
-    public Flow<GpsBytes, Worked<GpsFix>, NotUsed> Gps() => Supervise<GpsBytes, GpsFix>(Stage.Gps, Props.Create(() => new GpsActor()));
+    public Flow<GpsBytes, Worked<GpsFix>, NotUsed> Gps() => Supervise<GpsBytes, GpsFix>(
+        Stage.Gps, Props.Create(() => new GpsActor(setup.Settings.Localisation.GpsTime)));
 
     public Flow<ImuSample, Worked<ImuSample>, NotUsed> Imu() => Supervise<ImuSample, ImuSample>(Stage.Imu, Props.Create(() => new ImuActor()));
 

@@ -6,9 +6,9 @@ namespace Tiller.Sensors.Gps;
 
 internal sealed class GpsActor : ReceiveActor
 {
-    public GpsActor()
+    public GpsActor(bool byReceiverTime)
     {
-        var stage = new GpsStage();
+        var stage = new GpsStage(byReceiverTime ? new() : null);
         Receive<Work<GpsBytes, GpsFix>>(work => Sender.Tell(work.RunOn(stage)));
     }
 }

@@ -4,7 +4,8 @@ using Tiller.Core.Stages;
 namespace Tiller.Sensors.Gps;
 
 /// <summary>NMEA text in, one fix for each of the receiver's epochs out. Of several in one input, the newest wins.</summary>
-internal sealed class GpsStage : IStage<GpsBytes, GpsFix>
+/// <param name="clock">Dates the fixes. Without it they are dated by their arrival.</param>
+internal sealed class GpsStage(ReceiverClock? clock = null) : IStage<GpsBytes, GpsFix>
 {
     /// <summary>Seconds for which a GST stands: many receivers send it once a second, and after the fix.</summary>
     private const double ErrorReportLife = 2.5;
@@ -68,7 +69,9 @@ internal sealed class GpsStage : IStage<GpsBytes, GpsFix>
         }
 
         epoch.Reported = true;
-        return new(epoch.Arrival, 0, position.LatitudeDegrees, position.LongitudeDegrees, double.Hypot(ReceiverSigma(), position.Resolution / Math.Sqrt(12)));
+        var time = clock?.TimeOf(epoch.First.TimeOfDay, epoch.Arrival) ?? epoch.Arrival;
+        var error = double.Hypot(ReceiverSigma(), position.Resolution / Math.Sqrt(12));
+        return new(time, 0, position.LatitudeDegrees, position.LongitudeDegrees, error);
     }
 
     private double ReceiverSigma()

@@ -11,14 +11,18 @@ internal sealed class SensorClock
     /// <summary>The offset is renewed this often, in seconds, to follow the drift between the clocks.</summary>
     private const double Window = 1;
 
-    /// <summary>A packet that seems later than this means that a clock has jumped.</summary>
-    private const double MaxLag = 0.25;
+    /// <summary>Two clocks part by less than this, in seconds a second. What comes later than that is late.</summary>
+    private const double MaxDrift = 2e-3;
+
+    /// <summary>If the lag grows by this many seconds where the stamps break step, the sensor's clock has jumped.</summary>
+    private const double Jump = 0.25;
 
     /// <summary>How late a packet may be taken to be when its stamp is of no use.</summary>
     private const double MaxGuessedLag = 0.025;
 
     private double lastStamp = double.NaN, lastTime = double.NegativeInfinity;
-    private double offset = double.NaN, windowStart, leastLag;
+    private double offset = double.NaN, windowStart, leastLag, lastLag;
+    private bool brokeStep;
 
     /// <summary>Whether the last stamp moved on by as much as the head did.</summary>
     public bool InStep { get; private set; }
@@ -31,25 +35,43 @@ internal sealed class SensorClock
         // One damaged stamp would spoil the minimum, so only those that the head's motion confirms are used.
         InStep = Math.Abs(Math.IEEERemainder(stamp - lastStamp, Hour) - elapsed) < 1e-4 + 0.02 * elapsed;
         lastStamp = stamp;
-        return lastTime = InStep ? arrival - LagOf(stamp, arrival) : Math.Clamp(lastTime + elapsed, arrival - MaxGuessedLag, arrival);
+        brokeStep |= !InStep;
+        return lastTime = InStep ? arrival - LagOf(stamp, arrival) : Guess(lastTime + elapsed, arrival);
+    }
+
+    private double Guess(double byHead, double arrival)
+    {
+        var latest = arrival - (lastLag > MaxGuessedLag ? lastLag : 0);
+        return Math.Clamp(byHead, latest - MaxGuessedLag, latest);
     }
 
     private double LagOf(double stamp, double arrival)
     {
         var lag = Math.IEEERemainder(arrival - stamp - offset, Hour);
-        if (lag is not (>= 0 and <= MaxLag))
+        var jumped = !(lag >= 0) || (brokeStep && lag > lastLag + Jump);
+        brokeStep = false;
+        if (jumped)
         {
-            (offset, windowStart, leastLag) = (arrival - stamp, arrival, MaxLag);
-            return 0;
+            offset = arrival - stamp;
+            BeginWindow(arrival);
+            return lastLag = 0;
         }
 
         leastLag = Math.Min(leastLag, lag);
         if (arrival - windowStart >= Window)
         {
-            lag -= leastLag;
-            (offset, windowStart, leastLag) = (offset + leastLag, arrival, MaxLag);
+            var drift = Math.Min(leastLag, MaxDrift * Window);
+            lag -= drift;
+            offset += drift;
+            BeginWindow(arrival);
         }
 
-        return lag;
+        return lastLag = lag;
+    }
+
+    private void BeginWindow(double arrival)
+    {
+        windowStart = arrival;
+        leastLag = double.PositiveInfinity;
     }
 }

@@ -25,15 +25,26 @@ internal static class SensorAddress
 
     public static bool IsLive(string source) => source.StartsWith(Udp, StringComparison.Ordinal) || source.StartsWith(Serial, StringComparison.Ordinal);
 
-    public static IByteSource Open(string source)
+    public static IByteSource Open(string source) =>
+        TryOpen(source, out var absence) ?? throw new BadInputException(source, absence);
+
+    /// <param name="source">The address.</param>
+    /// <param name="absence">Why there is nothing to open, if there is not.</param>
+    /// <returns>Null for a serial adapter or a network address that is not there, and may yet come.</returns>
+    /// <exception cref="BadInputException">The address is wrong in a way that waiting cannot mend.</exception>
+    public static IByteSource? TryOpen(string source, out string absence)
     {
+        absence = "";
         try
         {
             return source.StartsWith(Udp, StringComparison.Ordinal) ? new UdpSource(EndPointOf(source)) : SerialOf(source);
         }
         catch (Exception error) when (error is SocketException or IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new BadInputException(source, $"cannot be opened: {error.GetBaseException().Message}");
+            absence = $"cannot be opened: {error.GetBaseException().Message}";
+            var mayCome = error is IOException or UnauthorizedAccessException
+                or SocketException { SocketErrorCode: SocketError.AddressNotAvailable };
+            return mayCome ? null : throw new BadInputException(source, absence);
         }
     }
 
@@ -92,7 +103,20 @@ internal sealed class SerialSource : IByteSource
         port.DiscardInBuffer();
     }
 
-    public bool HasMore => port.BytesToRead > 0;
+    public bool HasMore
+    {
+        get
+        {
+            try
+            {
+                return port.BytesToRead > 0;
+            }
+            catch (Exception error) when (error is InvalidOperationException or UnauthorizedAccessException)
+            {
+                throw new IOException(error.Message, error);
+            }
+        }
+    }
 
     public int Read(byte[] buffer)
     {

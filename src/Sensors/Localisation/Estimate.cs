@@ -14,12 +14,16 @@ internal struct Estimate
     public const double Never = 1e6;
 
     /// <summary>Raise this whenever a field of this type, or of one inside it, changes.</summary>
-    private const double Version = 1;
+    private const double Version = 2;
+
+    /// <summary>How fast an IMU's heading is expected to drift, in rad/s: the bias of a low-cost gyro.</summary>
+    private const double HeadingDriftSigma = 0.002;
 
     public MotionFilter Filter;
     public WheelFusion Wheels = new();
     public ImuFusion Imu = new();
     public GpsFusion Gps = new();
+    public TrackCheck Track = new();
 
     /// <summary>The part of the fixes' corrections that the output has yet to show.</summary>
     public Vec2 Withheld;
@@ -35,6 +39,7 @@ internal struct Estimate
         Filter.Set(State.WheelScale, 1, 0.02);
         Filter.Set(State.CurvatureScale, 1, 0.15);
         Filter.Set(State.CurvatureOffset, 0, 0.005);
+        Filter.Set(State.HeadingDrift, 0, HeadingDriftSigma);
     }
 
     /// <returns>Null for what another version saved.</returns>

@@ -34,7 +34,23 @@ internal struct GpsFusion()
     /// <summary>How far an IMU is expected to be out of line with the car, in radians.</summary>
     private const double MountingSigma = 0.007;
 
+    /// <summary>Scatter above this many times the stated error, plus so many metres, replaces that error.</summary>
+    private const double UnderstatedRatio = 1.5, UnderstatedSlack = 0.01;
+
+    /// <summary>The least share of the stated error that is taken to wander slowly, so that no averaging removes it.</summary>
+    private const double LeastWanderShare = 0.3;
+
+    /// <summary>Fixes more than this many seconds apart say nothing about the scatter.</summary>
+    private const double MaxScatterInterval = 1.5;
+
     private OutlierGate gate;
+    private ScatterMeter scatter = new();
+
+    /// <summary>The last fix less where the filter had the antenna once it had dealt with that fix.</summary>
+    private Vec2 leftOver;
+
+    /// <summary>The error that the last fix was weighed with, whether or not it was accepted.</summary>
+    private double lastSigma;
     private double sinceHeard = Estimate.Never, agreedDistance, disputedDistance;
     private Vec2 lastResidual, firstDisputed;
 
@@ -49,6 +65,12 @@ internal struct GpsFusion()
 
     /// <summary>The error of the last accepted fix.</summary>
     public double Sigma { get; private set; }
+
+    /// <summary>
+    /// The part of the receiver's stated error that does not show as scatter, in metres. It is much the same from fix to
+    /// fix, so the filter follows it and cannot count it in its own variance.
+    /// </summary>
+    public double Wander { get; private set; }
 
     /// <summary>Map yaw less true yaw, where the car is.</summary>
     public double Convergence { get; private set; }
@@ -100,10 +122,43 @@ internal struct GpsFusion()
         filter.Set(State.Y, position.Y, sigma);
         filter.Set(State.HeadingOffset, 0, MountingSigma);
         (Placed, sinceHeard) = (true, 0);
+        lastSigma = fix.Sigma;
+        Wander = fix.Sigma;
         Accepted(fix, frame);
     }
 
-    public void Fuse(ref MotionFilter filter, MapFix fix, MapFrame frame)
+    /// <returns>The error that the fix was weighed with: the stated one, or the scatter if that is clearly larger.</returns>
+    public double Fuse(ref MotionFilter filter, MapFix fix, MapFrame frame)
+    {
+        if (sinceHeard > MaxScatterInterval)
+        {
+            scatter.Interrupt();
+        }
+        else
+        {
+            scatter.Add(fix.Position - fix.ExpectedBy(filter) - leftOver);
+        }
+
+        var understated = scatter.Sigma > UnderstatedRatio * fix.Sigma + UnderstatedSlack;
+        var sigma = understated ? scatter.Sigma : fix.Sigma;
+        if (understated && sigma > 2 * lastSigma && !ConfirmsYaw)
+        {
+            // A young filter rests on a few fixes, and it trusted them too much.
+            filter.LoosenPosition(sigma * sigma);
+        }
+
+        if (Weigh(ref filter, fix with { Sigma = sigma }, frame))
+        {
+            var unexplained = fix.Sigma * fix.Sigma - UnderstatedRatio * scatter.Sigma * scatter.Sigma;
+            Wander = Math.Max(Math.Sqrt(Math.Max(0, unexplained)), LeastWanderShare * fix.Sigma);
+        }
+
+        leftOver = fix.Position - fix.ExpectedBy(filter);
+        return lastSigma = sigma;
+    }
+
+    /// <returns>Whether the fix was accepted.</returns>
+    private bool Weigh(ref MotionFilter filter, MapFix fix, MapFrame frame)
     {
         var expected = fix.ExpectedBy(filter);
         Vec2 residual = fix.Position - expected, byYaw = (expected - filter.Pose.Position).Left;
@@ -119,12 +174,13 @@ internal struct GpsFusion()
 
         // A jump keeps its size. A disagreement that grows with the way driven, on a yaw not yet proven, is the yaw's fault.
         var astray = !ConfirmsYaw && residual.DistanceTo(firstDisputed) > Math.Max(SmallDisagreement, disputedDistance / 5);
-        var patience = firstDisputed.Length < SmallDisagreement ? 0 : astray ? Reflection : Patience;
+        var drifting = firstDisputed.Length < SmallDisagreement;
+        var patience = drifting ? (scatter.Erratic ? Reflection : 0) : astray ? Reflection : Patience;
         var verdict = gate.Judge(surprise < GateSize, steady, sinceHeard, patience, astray ? double.PositiveInfinity : Established);
         (lastResidual, sinceHeard) = (residual, 0);
         if (verdict == Verdict.Reject)
         {
-            return;
+            return false;
         }
 
         agreedDistance += driven;
@@ -136,6 +192,7 @@ internal struct GpsFusion()
         filter.Correct(residual.X, fix.Sigma, east);
         filter.Correct(fix.Position.Y - fix.ExpectedBy(filter).Y, fix.Sigma, north);
         Accepted(fix, frame);
+        return true;
     }
 
     /// <summary>A constant disagreement is a matter of position. One that grew along the way puts the yaw and the wheels in doubt.</summary>

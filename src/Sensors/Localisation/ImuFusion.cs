@@ -15,6 +15,9 @@ internal struct ImuFusion()
     /// <summary>Roll and pitch change no faster than this, in rad/s, beyond <see cref="TiltSlack"/> radians of noise.</summary>
     private const double MaxTiltRate = 1, TiltSlack = 0.05;
 
+    /// <summary>Seconds for which roll and pitch stand. After that, level ground is the better guess.</summary>
+    private const double TiltLife = 1;
+
     /// <summary>In rad/s.</summary>
     private const double LeastTurn = 0.005;
 
@@ -38,7 +41,17 @@ internal struct ImuFusion()
     /// <summary>Whether a reading was accepted lately; a gyro as slow as 10 Hz counts.</summary>
     public readonly bool HasGyro => gyroAge < 0.11;
 
-    public void Pass(double dt) => (Age, gyroAge, tiltAge) = (Age + dt, gyroAge + dt, tiltAge + dt);
+    public void Pass(double dt)
+    {
+        Age += dt;
+        gyroAge += dt;
+        tiltAge += dt;
+        if (tiltAge > TiltLife)
+        {
+            Roll = 0;
+            Pitch = 0;
+        }
+    }
 
     /// <param name="lateness">Seconds by which the sample is older than the filter.</param>
     /// <param name="gps">Places the heading on the map, once there is a pose.</param>

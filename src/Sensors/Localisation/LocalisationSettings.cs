@@ -16,6 +16,9 @@ internal sealed record LocalisationSettings
     [Range(0.0, 0.5)]
     public double GpsDelay { get; init; }
 
+    /// <summary>Date a fix that comes late by the receiver's own time.</summary>
+    public bool GpsTime { get; init; } = true;
+
     /// <summary>Replaces the error that the receiver states, in metres along each axis.</summary>
     [Range(0.001, 20)]
     public double? GpsSigma { get; init; }

@@ -27,10 +27,26 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     /// <summary>What noise alone can put between the gyro and the steering, in rad/s.</summary>
     private const double GyroSlack = 0.01;
 
+    /// <summary>How fast the drift of an IMU's heading changes, in rad/s per √s: as fast as a gyro's bias.</summary>
+    private const double HeadingDriftWalk = 5e-5;
+
+    /// <summary>Seconds without an accepted fix that make an outage: more than the period of a 1 Hz receiver.</summary>
+    private const double OutageAfter = 1.2;
+
     /// <summary>An IMU has this many fixes' time to speak. How far a car is then expected to stand askew, in radians.</summary>
     private const double FixesBeforeGuess = 10, GuessSigma = 0.15;
 
+    /// <summary>A correction of the yaw by more radians than this, in one go, is a leap.</summary>
+    private const double YawLeap = 0.35;
+
+    /// <summary>A correction that is shown at once is a leap, unless it is within this many sigmas of the filter.</summary>
+    private const double LeapSigmas = 3;
+
+    /// <summary>Fixes with an error above this many metres are too poor to hold the output still against.</summary>
+    private const double PoorFix = 0.1;
+
     private int fixesAtRest;
+    private double leaptAt;
     private Estimate estimate = new();
     private double time = double.NaN;
     private long sequence;
@@ -52,6 +68,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     public void Resume(EgoState last)
     {
         (time, sequence) = (last.CaptureTime, last.Sequence);
+        leaptAt = last.LeaptAt;
         estimate = Estimate.Load(last.Filter) ?? new();
         if (!estimate.Gps.Placed)
         {
@@ -65,24 +82,29 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
 
     private void Step(LocalisationInput input)
     {
-        if (!(input.Time - time is >= 0 and <= MaxGap))
+        if (!(input.Time - time is >= 0 and <= MaxGap) || !estimate.Filter.IsFinite)
         {
             (estimate, time) = (new(), input.Time);
         }
 
         var elapsed = input.Time - time;
+        var wasPlaced = estimate.Gps.Placed;
+        var admitted = LeapSigmas * Math.Sqrt(estimate.Filter.PositionVariance);
         var measurements = input.Measurements.Where(measurement => Math.Abs(input.Time - measurement.CaptureTime) <= MaxLateness);
 
         // At one instant the wheels go first and the fix last, so that it meets a pose that is up to date.
         foreach (var measurement in measurements.OrderBy(each => (each.CaptureTime, each is GpsFix, each is ImuSample)))
         {
             AdvanceTo(Math.Min(measurement.CaptureTime, input.Time));
+            var yaw = estimate.Filter[State.Yaw];
             Fuse(measurement, Math.Max(0, time - measurement.CaptureTime));
+            leaptAt = Math.Abs(Angle.Wrap(estimate.Filter[State.Yaw] - yaw)) > YawLeap ? time : leaptAt;
         }
 
         AdvanceTo(input.Time);
         if (estimate.Gps.Placed)
         {
+            leaptAt = !wasPlaced || estimate.Withheld.Length > Math.Max(MaxWithheld, admitted) ? time : leaptAt;
             ReleaseCorrections(elapsed);
         }
     }
@@ -93,6 +115,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         {
             case WheelSample wheels:
                 estimate.Wheels.Fuse(ref estimate.Filter, wheels, vehicle, estimate.Imu.HasGyro);
+                estimate.Track.Add(wheels);
                 break;
             case ImuSample imu:
                 estimate.Imu.Fuse(ref estimate.Filter, imu, lateness, estimate.Wheels.SteeredYawRate(estimate.Filter, vehicle), estimate.Gps);
@@ -128,7 +151,8 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         }
 
         var before = filter.Pose.Position;
-        estimate.Gps.Fuse(ref filter, onMap, frame);
+        var weighedSigma = estimate.Gps.Fuse(ref filter, onMap, frame);
+        estimate.Track.Add(onMap.Position, weighedSigma, filter[State.Yaw]);
         estimate.Withheld += filter.Pose.Position - before;
     }
 
@@ -164,12 +188,35 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         filter.Loosen(Squared(5e-5) * dt, [new(State.GyroBias)]);
         filter.Loosen(Squared(5e-5) * speed * dt, [new(State.WheelScale)]);
         filter.Loosen(Squared(1e-4) * dt, [new(State.HeadingOffset)]);
+        filter.Loosen(Squared(HeadingDriftWalk) * dt, [new(State.HeadingDrift)]);
         filter.Loosen(Squared(1e-3) * speed * dt, [new(State.CurvatureScale)]);
         filter.Loosen(Squared(1e-5) * speed * dt, [new(State.CurvatureOffset)]);
 
         estimate.Wheels.Age += dt;
         estimate.Imu.Pass(dt);
+        if (estimate.Gps.Age <= OutageAfter && estimate.Gps.Age + dt > OutageAfter)
+        {
+            BeginDeadReckoning();
+        }
+
         estimate.Gps.Pass(dt);
+        estimate.Track.Pass(dt, estimate.Wheels.Present);
+    }
+
+    /// <summary>
+    /// A heading that does not follow the gyro's bias has a reference of its own, such as a second antenna. Unless the
+    /// fixes have shown it to drift, no drift is then the best guess. The doubt about that stays in the covariance.
+    /// </summary>
+    private void BeginDeadReckoning()
+    {
+        ref var filter = ref estimate.Filter;
+        var hasOwnReference = filter.IsSignificant([new(State.GyroBias), new(State.HeadingDrift, -1)]);
+        if (hasOwnReference && estimate.Imu.Age < OutageAfter && !filter.IsSignificant([new(State.HeadingDrift)]))
+        {
+            var before = filter.Pose.Position;
+            filter.AssumeZero(State.HeadingDrift);
+            estimate.Withheld += filter.Pose.Position - before;
+        }
     }
 
     /// <summary>Lets the fixes' corrections into the output gradually, so that they never jerk the steering. Without wheels, the fixes are the motion itself.</summary>
@@ -178,14 +225,16 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         const double TimeConstant = 0.15, SettlingTime = 1;
         estimate.Uptime += dt;
         var withheld = estimate.Withheld.Length;
-        if (withheld is 0 or > MaxWithheld || !estimate.Wheels.Present)
+        var settlingOnPoorFixes = estimate.Uptime < SettlingTime && estimate.Gps.Sigma > PoorFix;
+        if (withheld is 0 or > MaxWithheld || !estimate.Wheels.Present || settlingOnPoorFixes)
         {
             estimate.Withheld = default;
             return;
         }
 
         // At rest, what the noise of the fixes can explain waits until the car moves.
-        var due = estimate.Wheels.Still && estimate.Uptime > SettlingTime ? Math.Max(0, withheld - 2 * estimate.Gps.Sigma) : withheld;
+        var noise = 2 * Math.Min(estimate.Gps.Sigma, PoorFix);
+        var due = estimate.Wheels.Still && estimate.Uptime > SettlingTime ? Math.Max(0, withheld - noise) : withheld;
         var released = Math.Min(due * Math.Min(1, dt / TimeConstant), (0.15 + 0.03 * Math.Abs(estimate.Filter.Speed)) * dt);
         estimate.Withheld *= 1 - released / withheld;
     }
@@ -194,6 +243,8 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     {
         var pose = estimate.Filter.Pose;
         var still = estimate.Wheels.Still;
+        var unfiltered = Squared(estimate.Gps.Wander) + Squared(estimate.Gps.Doubt);
+        var withheldAcross = estimate.Withheld.Dot(Vec2.Toward(pose.Yaw).Left);
         return new(time, ++sequence, pose with { Position = pose.Position - estimate.Withheld }, still ? 0 : estimate.Filter.Speed)
         {
             YawRate = still ? 0 : estimate.Filter[State.YawRate],
@@ -202,7 +253,10 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
             Manual = estimate.Wheels.Manual,
             Roll = estimate.Imu.Roll,
             Pitch = estimate.Imu.Pitch,
-            PositionSigma = Math.Sqrt(estimate.Filter.PositionVariance + estimate.Withheld.LengthSquared + Squared(estimate.Gps.Doubt)),
+            PositionSigma = Math.Sqrt(estimate.Filter.PositionVariance + estimate.Withheld.LengthSquared + unfiltered),
+            LateralSigma = Math.Sqrt(estimate.Filter.LateralVariance + Squared(withheldAcross) + unfiltered),
+            LeaptAt = leaptAt,
+            WheelCheck = estimate.Track.Verdict,
             FixAge = estimate.Gps.Age,
             ImuAge = estimate.Imu.Age,
             WheelAge = estimate.Wheels.Age,

@@ -22,6 +22,9 @@ internal enum State
     /// <summary>The car's curvature is this times what its steering implies, plus <see cref="CurvatureOffset"/>.</summary>
     CurvatureScale,
     CurvatureOffset,
+
+    /// <summary>How fast <see cref="HeadingOffset"/> changes. Many IMUs only integrate their gyro, bias and all.</summary>
+    HeadingDrift,
 }
 
 /// <summary>A sparse vector over the states, such as the gradient of a measurement.</summary>
@@ -33,7 +36,7 @@ internal readonly record struct Term(State State, double Weight = 1);
 /// </summary>
 internal struct MotionFilter
 {
-    private const int Size = 10;
+    private const int Size = 11;
 
     private Vector mean;
     private Matrix covariance;
@@ -56,6 +59,20 @@ internal struct MotionFilter
         }
     }
 
+    /// <summary>The variance of the position across the heading.</summary>
+    public readonly double LateralVariance
+    {
+        get
+        {
+            var left = Vec2.Toward(this[State.Yaw]).Left;
+            ReadOnlySpan<Term> across = [new(State.X, left.X), new(State.Y, left.Y)];
+            return Covariance(across, across);
+        }
+    }
+
+    public readonly bool IsFinite =>
+        Pose.Position.IsFinite && double.IsFinite(this[State.Yaw] + Speed + PositionVariance);
+
     public double this[State state]
     {
         readonly get => mean[(int)state];
@@ -72,6 +89,8 @@ internal struct MotionFilter
         Shear(State.X, [new(State.Yaw, byYaw.X), new(State.YawRate, byYaw.X * dt / 2), new(State.WheelSpeed, bySpeed.X), new(State.WheelScale, byScale.X)]);
         Shear(State.Y, [new(State.Yaw, byYaw.Y), new(State.YawRate, byYaw.Y * dt / 2), new(State.WheelSpeed, bySpeed.Y), new(State.WheelScale, byScale.Y)]);
         Shear(State.Yaw, [new(State.YawRate, dt)]);
+        this[State.HeadingOffset] += this[State.HeadingDrift] * dt;
+        Shear(State.HeadingOffset, [new(State.HeadingDrift, dt)]);
 
         // A change is spread over the step, so the next reading corrects the pose as the trapezium rule would.
         Loosen(speedVariance, [new(State.WheelSpeed), new(State.X, bySpeed.X / 2), new(State.Y, bySpeed.Y / 2)]);
@@ -138,6 +157,31 @@ internal struct MotionFilter
         }
 
         this[State.Yaw] = Angle.Wrap(this[State.Yaw]);
+    }
+
+    /// <summary>Sets a state to zero, and moves the others as far as they go with it. Nothing becomes more certain.</summary>
+    public void AssumeZero(State state)
+    {
+        var spread = Spread([new(state)]);
+        var weight = -this[state] / spread[(int)state];
+        for (var i = 0; i < Size; i++)
+        {
+            mean[i] += spread[i] * weight;
+        }
+
+        this[State.Yaw] = Angle.Wrap(this[State.Yaw]);
+    }
+
+    /// <summary>Whether a sum of states is more than three standard deviations from zero.</summary>
+    public readonly bool IsSignificant(ReadOnlySpan<Term> terms)
+    {
+        var sum = 0.0;
+        foreach (var term in terms)
+        {
+            sum += term.Weight * this[term.State];
+        }
+
+        return sum * sum > 9 * Covariance(terms, terms);
     }
 
     /// <summary>The covariance of each state with a sum of states.</summary>

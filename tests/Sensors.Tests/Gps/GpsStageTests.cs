@@ -113,6 +113,23 @@ public class GpsStageTests
         }
     }
 
+    [Theory]
+    [InlineData("120000.00", "120000.10", 5.7, 5.1)]
+    [InlineData("235959.90", "000000.00", 5.7, 5.1)]
+    [InlineData("120000.00", "120000.00", 5.7, 5.7)]
+    [InlineData("120000.00", "115958.00", 5.1, 5.1)]
+    [InlineData("120000.00", "120009.00", 14, 14)]
+    public void A_fix_that_queued_on_its_way_keeps_its_age(string first, string second, double arrival, double captured)
+    {
+        var dating = new GpsStage(new());
+        GpsFix Arrives(string time, double at) => dating.Process(
+            new(new(at, Encoding.ASCII.GetBytes(Nmea.Sentence($"GPGGA,{time},{Place},4,12,0.8,30.0,M,,M,,")))));
+
+        Arrives(first, 5);
+
+        Assert.Equal(captured, Arrives(second, arrival).CaptureTime, 0.002);
+    }
+
     private static string Gga(int quality = 4, string place = Place) => Nmea.Sentence($"GPGGA,120000.00,{place},{quality},12,0.8,30.0,M,,M,,");
 
     private static string Rmc() => Nmea.Sentence($"GPRMC,120000.00,A,{Place},0.0,0.0,010125,,");

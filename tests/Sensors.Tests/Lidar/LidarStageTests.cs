@@ -99,6 +99,19 @@ public class LidarStageTests
     [Fact]
     public void A_slow_sensor_clock_is_followed() => AssertTimed(Run(Stage(), (Head with { Clock = time => time * (1 - 3e-4) }).Packets(8))[^2..]);
 
+    [Theory]
+    [InlineData(0.2)]
+    [InlineData(1.5)]
+    public void Packets_that_queue_on_their_way_keep_their_age(double lag)
+    {
+        var queued = Head.Packets(3.5)
+            .Select(packet => packet with { ArrivalTime = packet.ArrivalTime + (packet.ArrivalTime > 0.5 ? lag : 0) });
+
+        var last = Run(Stage(), queued)[^1];
+
+        Assert.Equal(lag, last.ArrivalTime - last.CaptureTime, 0.03);
+    }
+
     [Fact]
     public void Damaged_packets_are_counted_and_never_cut_a_false_turn()
     {
