@@ -47,3 +47,10 @@ internal sealed record GateSettings
     [Range(0.1, 20)]
     public double MaxAcceleration { get; init; } = 3.0;
 }
+
+/// <summary>The keys under <c>tiller.engagement</c>.</summary>
+internal sealed record EngagementSettings
+{
+    [Range(0.0, 3600)]
+    public double ResumeWithin { get; init; } = 15;
+}

@@ -12,8 +12,6 @@ internal sealed record ControlInput(double Time, EgoState? Ego, Plan? Plan, Rest
 /// <summary>Turns the trajectory into pedals, steering and gear. It answers every input, if only with the brake.</summary>
 internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) : IStage<ControlInput, ControlOutput>
 {
-    private const double Gravity = 9.81;
-
     /// <summary>Below this the car counts as standing, in m/s; it lies above the noise of a wheel sensor.</summary>
     private const double Standstill = 0.04;
 
@@ -31,6 +29,7 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
 
     private readonly ITracker tracker = TrackerCatalogue.Create(settings, vehicle);
     private readonly SpeedPid pid = new(settings.Pid);
+    private readonly SlopeEstimate gravity = new(vehicle);
     private ControlOutput? last;
     private (double Steer, double Since) wheels = (double.NaN, 0);
 
@@ -38,6 +37,7 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
     {
         this.last = last;
         pid.Reset(last.Integral);
+        gravity.Error = last.SlopeError;
     }
 
     public ControlOutput Process(ControlInput input)
@@ -51,6 +51,7 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
             Reason = input.Restriction?.Reason ?? decision.Reason,
             Plan = input.Plan,
             Integral = pid.Integral,
+            SlopeError = gravity.Error,
             InFlight = LatencyCompensation.With(last?.InFlight ?? [], new(input.Time, decision.Command.Steer, decision.Acceleration), input.Ego?.CaptureTime ?? input.Time, vehicle),
         };
     }
@@ -64,6 +65,7 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
             return new(new(0, 0, ego.Steer, ego.Gear), 0, 0, "a person is driving");
         }
 
+        gravity.Observe(ego, last?.Command ?? default);
         var standing = Math.Abs(ego.Speed) < Standstill;
         if (ego.Speed * path.Direction < -RollBack || (ego.Gear != path.Gear && !standing))
         {
@@ -90,9 +92,7 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
         }
 
         var acceleration = Accelerate(target, slope, speed, input.Time, trajectory.StopAt - along, trajectory.DangerAt - along);
-
-        // With the nose down, gravity does part of the work.
-        var pedal = acceleration - Gravity * Math.Sin(ego.Pitch) * path.Direction;
+        var pedal = acceleration + SlopeAllowance(ego, path.Direction, acceleration);
         var command = new Command(Math.Clamp(pedal / vehicle.MaxAcceleration, 0, 1), Math.Clamp(-pedal / vehicle.MaxBraking, 0, 1), steer, path.Gear);
         return new(command, acceleration - pid.Integral, target, plan.Reason);
     }
@@ -116,6 +116,17 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
         }
 
         return BrakingWithin(toDanger) > firm ? -Math.Min(vehicle.MaxBraking, 1.2 * BrakingWithin(toDanger)) : acceleration;
+    }
+
+    /// <summary>
+    /// What the pedals add to make up for gravity. A climb helps the brakes, but the pitch may be wrong, so the harder
+    /// the car must brake, the less that help is counted on: in a firm stop, not at all.
+    /// </summary>
+    private double SlopeAllowance(EgoState ego, int direction, double acceleration)
+    {
+        var allowance = -gravity.Acceleration(ego) * direction;
+        var urgency = Math.Clamp(-acceleration / (FirmBrake * vehicle.MaxBraking), 0, 1);
+        return allowance > 0 ? allowance * (1 - urgency) : allowance;
     }
 
     private Decision Hold(double steer, Gear gear, string? reason)

@@ -4,26 +4,51 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Control;
 
 /// <summary>
-/// The last word on every command. It trusts nothing upstream and needs no actor system, so that braking never
-/// waits for one. Any thread may call it.
+/// The last word on every command. It checks each against the vehicle's own report, health and the engagement, and
+/// needs no actor system, so that braking never waits for one. Any thread may call it.
 /// </summary>
-internal sealed class Gate(GateSettings settings, VehicleSpec vehicle)
+/// <param name="speedLimit">The course's, in m/s.</param>
+internal sealed class Gate(
+    GateSettings settings,
+    VehicleSpec vehicle,
+    double speedLimit = double.PositiveInfinity,
+    EngagementSettings? engagement = null)
 {
-    public const string HeldReason = "stopped by the operator";
+    /// <summary>The least share of full braking in a stop: firm, and no shock to passengers.</summary>
+    private const double FirmBrake = 0.6;
 
-    /// <summary>The least share of full braking while held: firm, and no shock to passengers.</summary>
-    private const double HeldBrake = 0.6;
+    /// <summary>Above a limit by this ratio the throttle is cut. Control's own overshoot stays below it.</summary>
+    private const double CoastRatio = 1.04;
+
+    /// <summary>Above the course's limit by this ratio the gate also brakes, with this share of full braking.</summary>
+    private const double BrakeRatio = 1.15, OverspeedBrake = 0.3;
+
+    /// <summary>Added to each limit for the noise of a wheel sensor, in m/s.</summary>
+    private const double SpeedSlack = 0.1;
+
+    /// <summary>The gear changes only below this speed, in m/s.</summary>
+    private const double ShiftSpeed = 0.2;
+
+    private static readonly Restriction Silence = new(0, "no command from control");
 
     private readonly Lock guard = new();
-    private Command wanted = new(0, 1, 0, Gear.Drive);
-    private double wantedAt = double.NegativeInfinity, speed, steer;
-    private double? lastOutputAt;
+    private Command wanted = new(0, 1, 0, Gear.Drive), sent;
+    private double wantedAt = double.NegativeInfinity;
+    private double? sentAt;
+    private Restriction? health;
+    private Gear? gear;
 
-    /// <summary>Why the last output was the gate's own braking; null when it passed a command on.</summary>
+    /// <summary>The most that the car can be doing: its last report, and what the throttle has added since.</summary>
+    private double speed;
+    private bool speedIsFresh;
+
+    public Engagement Engagement { get; } = new(engagement ?? new());
+
+    /// <summary>Why the gate braked in its last output; null when it left the brake to control.</summary>
     public string? Reason { get; private set; }
 
-    /// <summary>An operator's stop. The gate brakes whatever control asks, and still lets it steer.</summary>
-    public bool Held { get; set; }
+    /// <summary>What limited the last output: health's restriction, or control's silence.</summary>
+    public Restriction? Restriction { get; private set; }
 
     /// <summary>Brakes now, without waiting out the silence: control is known to be gone.</summary>
     public void Revoke()
@@ -31,6 +56,16 @@ internal sealed class Gate(GateSettings settings, VehicleSpec vehicle)
         lock (guard)
         {
             wantedAt = double.NegativeInfinity;
+            health = null;
+        }
+    }
+
+    /// <summary>Health's verdict, which stands until the next. The gate enforces it whatever control asks.</summary>
+    public void Restrict(Restriction? restriction)
+    {
+        lock (guard)
+        {
+            health = restriction;
         }
     }
 
@@ -39,7 +74,12 @@ internal sealed class Gate(GateSettings settings, VehicleSpec vehicle)
     {
         lock (guard)
         {
-            speed = double.IsFinite(wheels.Speed) ? Math.Abs(wheels.Speed) : speed;
+            if (double.IsFinite(wheels.Speed))
+            {
+                speed = Math.Abs(wheels.Speed);
+                speedIsFresh = true;
+                gear = wheels.Gear;
+            }
         }
     }
 
@@ -61,17 +101,43 @@ internal sealed class Gate(GateSettings settings, VehicleSpec vehicle)
     {
         lock (guard)
         {
-            var silent = now - wantedAt > settings.Silence;
-            Reason = silent ? "no command from control" : Held ? HeldReason : null;
-            var reach = vehicle.MaxSteerRate * Math.Max(0, now - (lastOutputAt ?? now - Tick.Period));
-            var limit = Math.Min(vehicle.MaxSteer, vehicle.SteerFor(settings.MaxLateralAcceleration / Math.Max(speed * speed, 1e-6)));
-            steer = Math.Clamp(Math.Clamp(wanted.Steer, -limit, limit), steer - reach, steer + reach);
-            lastOutputAt = now;
+            var elapsed = Math.Max(0, now - (sentAt ?? now - Tick.Period));
+            speed += speedIsFresh ? 0 : sent.Throttle * vehicle.MaxAcceleration * elapsed;
+            speedIsFresh = false;
+            sentAt = now;
 
-            // In silence the wheels stay where they were: the last arc is the best guess at the lane.
-            var brake = silent ? 1 : Math.Clamp(wanted.Brake, Held ? HeldBrake : 0, 1);
-            var throttle = brake > 0 ? 0 : Math.Clamp(wanted.Throttle, 0, Math.Min(1, settings.MaxAcceleration / vehicle.MaxAcceleration));
-            return new(throttle, brake, steer, wanted.Gear);
+            var silent = now - wantedAt > settings.Silence;
+            Restriction = silent && health is not { NeedsPerson: true } ? Silence : health;
+            var stop = Restriction is { IsStop: true } ? Restriction : null;
+            Engagement.Update(now, stop);
+
+            var shiftsTooSoon = gear is not null && wanted.Gear != gear && speed > ShiftSpeed;
+            var reasonToStop = Engagement.Reason ?? stop?.Reason ?? (shiftsTooSoon ? "stopping to change gear" : null);
+            var tooFast = Exceeds(speedLimit, BrakeRatio);
+            Reason = reasonToStop ?? (tooFast ? "above the speed limit" : null);
+
+            var leastBrake = silent ? 1 : reasonToStop is not null ? FirmBrake : tooFast ? OverspeedBrake : 0;
+            var brake = Math.Clamp(wanted.Brake, leastBrake, 1);
+            return sent = new(brake > 0 ? 0 : Throttle(), brake, Steer(elapsed), shiftsTooSoon ? gear!.Value : wanted.Gear);
         }
+    }
+
+    private bool Exceeds(double limit, double ratio) => speed > ratio * limit + SpeedSlack;
+
+    private double Throttle()
+    {
+        var wrongWay = (gear, wanted.Gear) is (Gear.Drive, Gear.Reverse) or (Gear.Reverse, Gear.Drive);
+        var fastEnough = Exceeds(Math.Min(speedLimit, health?.MaxSpeed ?? speedLimit), CoastRatio);
+        var most = Math.Min(1, settings.MaxAcceleration / vehicle.MaxAcceleration);
+        return wrongWay || fastEnough ? 0 : Math.Clamp(wanted.Throttle, 0, most);
+    }
+
+    /// <summary>In silence the wheels stay where they were: the last arc is the best guess at the lane.</summary>
+    private double Steer(double elapsed)
+    {
+        var reach = vehicle.MaxSteerRate * elapsed;
+        var curvature = settings.MaxLateralAcceleration / Math.Max(speed * speed, 1e-6);
+        var limit = Math.Min(vehicle.MaxSteer, vehicle.SteerFor(curvature));
+        return Math.Clamp(Math.Clamp(wanted.Steer, -limit, limit), sent.Steer - reach, sent.Steer + reach);
     }
 }

@@ -65,7 +65,8 @@ internal sealed class Simulator
             into.Add(Corrupt("imu") ? faults.Damage(imu) : imu);
         }
 
-        into.Add(motion.Wheels(tick, State, vehicle.Gear));
+        var wheels = motion.Wheels(tick, State, vehicle.Gear);
+        into.Add(faults.IsActive(Time, EventKind.WheelsZero) ? wheels with { Speed = 0 } : wheels);
         if (tick % TicksPerReport == 0)
         {
             var text = new Datagram(Time, gps.Report(Time, State, trueYaw, faults.GpsJump(Time), faults.IsActive(Time, EventKind.GpsZero)));

@@ -111,6 +111,34 @@ public class ControllerTests
     }
 
     [Fact]
+    public void A_false_pitch_takes_nothing_from_a_stop()
+    {
+        double Distance(double pitch)
+        {
+            var rig = new Rig(Cars.Erp42) { Ego = new(0, 0, default, 4) { Pitch = pitch } };
+            return rig.Run(PlanFor(Straight, 4), 5, new(0, "a fault")).Ego.Pose.Position.X;
+        }
+
+        Assert.Equal(Distance(0), Distance(-0.25), 0.05);
+    }
+
+    [Fact]
+    public void A_pitch_that_the_wheels_do_not_bear_out_does_not_speed_the_car()
+    {
+        var rig = new Rig(Cars.Ioniq5) { Ego = new(0, 0, default, 4) { Pitch = -0.25 } }.Run(PlanFor(Straight, 4), 12);
+
+        Assert.Equal(4, rig.Ego.Speed, 0.1);
+    }
+
+    [Fact]
+    public void A_true_pitch_carries_the_car_up_a_steep_slope()
+    {
+        var rig = new Rig(Cars.Ioniq5) { Grade = 0.2, Ego = new(0, 0, default, 2) { Pitch = -Math.Asin(0.2) } };
+
+        Assert.Equal(2, rig.Run(PlanFor(Straight, 2), 12).Ego.Speed, 0.05);
+    }
+
+    [Fact]
     public void Movement_against_the_gear_brings_the_brake()
     {
         var output = new Controller(new(), Cars.Ioniq5).Process(new(0, new(0, 0, default, -0.2), PlanFor(Straight, 5)));

@@ -29,6 +29,7 @@ public sealed class ScenarioSchemaTests
     [InlineData(""" "expect": { "outcome": "stop", "reach": 10, "clearance": 3 } """)]
     [InlineData(""" "expect": { "outcome": "safe" } """)]
     [InlineData(""" "events": [{ "at": 0, "do": "slow", "target": "control", "for": 1, "by": 0.1 }] """)]
+    [InlineData(""" "events": [{ "at": 1, "do": "wheels-zero", "for": 1 }, { "at": 3, "do": "resume" }] """)]
     public void The_schema_and_the_reader_both_accept(string member)
     {
         var text = $"{{ {Route}, {member} }}";

@@ -1,7 +1,13 @@
 namespace Tiller.Core.Messages;
 
 /// <summary>A ceiling on speed that the stack's health imposes, with its reason.</summary>
-internal sealed record Restriction(double MaxSpeed, string Reason);
+internal sealed record Restriction(double MaxSpeed, string Reason)
+{
+    /// <summary>The car is not to drive on by itself when the cause has gone.</summary>
+    public bool NeedsPerson { get; init; }
+
+    public bool IsStop => !(MaxSpeed > 0);
+}
 
 /// <summary>A command on its way to the actuators.</summary>
 /// <param name="Acceleration">What the pedals are expected to give, along the gear's direction.</param>
@@ -29,6 +35,9 @@ internal sealed record ControlOutput(double CaptureTime, long Sequence, Command 
 
     /// <summary>The speed controller's integral term, in m/s².</summary>
     public double Integral { get; init; }
+
+    /// <summary>By how much the wheels contradict the slope that the IMU reports, in m/s².</summary>
+    public double SlopeError { get; init; }
 
     /// <summary>The latest commands, oldest first, as far back as the vehicle's delay before the newest state.</summary>
     public SentCommand[] InFlight { get; init; } = [];

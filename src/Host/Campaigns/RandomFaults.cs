@@ -14,6 +14,9 @@ internal static class RandomFaults
     /// <summary>Seconds. A receiver that is wrong from its first fix cannot be told from a car that stands elsewhere.</summary>
     private const double Earliest = 2;
 
+    /// <summary>Seconds after a fault's end in which the car may still be stopped for it, and the same after a crash.</summary>
+    private const double Recovery = 2, CrashRecovery = 4;
+
     private const int Fewest = 4, Most = 200;
 
     /// <summary>The share of faults that begin during the one before, and of crashes that come in a burst.</summary>
@@ -40,10 +43,35 @@ internal static class RandomFaults
 
         return scenario with
         {
-            Events = [.. scenario.Events.Concat(faults).OrderBy(scripted => scripted.At)],
+            Events = [.. scenario.Events.Concat(faults).Concat(Engagements(faults)).OrderBy(scripted => scripted.At)],
             TimeLimit = Math.Ceiling(scenario.TimeLimit + faults.Sum(fault => fault.For + StopAndGo)),
             Expect = scenario.Expect with { KeepSpeed = null, RestAt = null },
         };
+    }
+
+    /// <summary>
+    /// A person engages after each run of overlapping faults that is long enough to need one by default. A hold at any
+    /// other time is left standing, and fails the drive.
+    /// </summary>
+    private static IEnumerable<ScenarioEvent> Engagements(List<ScenarioEvent> faults)
+    {
+        List<(double Start, double End)> runs = [];
+        foreach (var fault in faults.OrderBy(fault => fault.At))
+        {
+            var end = fault.At + fault.For + (fault.Kind == EventKind.Crash ? CrashRecovery : Recovery);
+            if (runs is [.., var last] && fault.At <= last.End)
+            {
+                runs[^1] = last with { End = Math.Max(last.End, end) };
+            }
+            else
+            {
+                runs.Add((fault.At, end));
+            }
+        }
+
+        var limit = new Control.EngagementSettings().ResumeWithin;
+        return runs.Where(run => run.End - run.Start > limit)
+            .Select(run => new ScenarioEvent(Math.Round(run.End, 2), EventKind.Resume, null, null, 0, 0));
     }
 
     private static ScenarioEvent[] Draw(double at, RandomStream random)

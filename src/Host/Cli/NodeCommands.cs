@@ -24,11 +24,14 @@ internal static class NodeCommands
 
     private static async Task<int> RunNode(ParseResult parsed, CancellationToken interrupt)
     {
-        var (settings, log) = (VehicleLink.WithItsDefaults(CommonOptions.Settings(parsed)), parsed.InvocationConfiguration.Error);
+        var settings = VehicleLink.WithItsDefaults(CommonOptions.Settings(parsed));
+        using var log = new BackgroundQueue<string>("console", parsed.InvocationConfiguration.Error.WriteLine);
         var course = settings.Node.Course ?? throw new BadInputException("A node needs a course. Set tiller.node.course to a route or scenario file.");
         var ((setup, header), journal) = (CourseSource.Load(course, null, settings, CommonOptions.Warn(parsed)), new Journal(MonotonicClock.SinceBoot));
         setup = setup with { Audience = CommonOptions.Audience(parsed), Shown = CommonOptions.Showing(parsed, header) };
-        using var link = settings.Node.Has(Role.Control) ? VehicleLink.Open(setup, journal, withLidar: false) : null;
+        using var link = settings.Node.Has(Role.Control)
+            ? VehicleLink.Open(setup, journal, withLidar: false, waitsForDevices: true)
+            : null;
 
         // In the launcher, so that the standby goes on hearing the LiDAR while this PC's node is restarted.
         using var relay = new LidarRelay([.. settings.Node.RelayTo.Select(SensorAddress.EndPointOf)]);
@@ -37,16 +40,41 @@ internal static class NodeCommands
             relay.Send(packet.Bytes);
             setup.Audience?.See(packet.ArrivalTime, new Core.Messages.LidarPackets([packet]));
             return "";
-        });
+        }, waits: true);
         await using var launcher = new Launcher(setup, link is null ? null : link.Send);
-        launcher.Events.Added += happened => log.WriteLine($"{DateTime.Now:HH:mm:ss.fff} {happened.Kind}: {happened.Text}");
+        launcher.Events.Added += happened => log.Add($"{DateTime.Now:HH:mm:ss.fff} {happened.Kind}: {happened.Text}");
         link?.Connect(launcher, engaged: false);
+        if (link is null)
+        {
+            journal.Added += happened => launcher.Events.Add(happened.Kind, happened.Text);
+            Array.ForEach(journal.Snapshot(), happened => launcher.Events.Add(happened.Kind, happened.Text));
+        }
+
+        if (!await AddressesAreUp(settings, launcher.Events, interrupt))
+        {
+            link?.Park();
+            return ExitCode.Success;
+        }
+
         await using var cockpit = await Cockpit.Open(
-            setup, launcher.Status, launcher.Events, order => launcher.Obey(order.AllowedOutsideSimulator(settings)), log.WriteLine, mayLackPort: false);
+            setup, launcher.Status, launcher.Events, order => launcher.Obey(order.AllowedOutsideSimulator(settings)), log.Add, mayLackPort: false);
         launcher.Events.Add("cluster", $"{settings.Node.Name} is starting on {settings.Node.Host}:{settings.Node.Port}");
         await Task.Delay(Timeout.Infinite, interrupt).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         link?.Park();
         return ExitCode.Success;
+    }
+
+    /// <summary>Waits for the dashboard's addresses: at boot the network may not be up yet.</summary>
+    /// <returns>False if interrupted first.</returns>
+    private static async Task<bool> AddressesAreUp(TillerSettings settings, Journal events, CancellationToken interrupt)
+    {
+        while (!interrupt.IsCancellationRequested && !Access.Addresses(settings).All(Access.IsUp))
+        {
+            events.AddOnce("cluster", $"waiting for the address {settings.View.Host} (set by tiller.view.host)");
+            await Task.Delay(TimeSpan.FromSeconds(1), interrupt).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        return !interrupt.IsCancellationRequested;
     }
 
     private static Command Certs()

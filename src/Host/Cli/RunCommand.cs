@@ -42,9 +42,20 @@ internal static class RunCommand
     /// <summary>The end of the input is not a person's word.</summary>
     private static async Task Enter()
     {
-        if (await Task.Factory.StartNew(Console.ReadLine, TaskCreationOptions.LongRunning) is null)
+        if (await Task.Factory.StartNew(ReadNewLine, TaskCreationOptions.LongRunning) is null)
         {
             await Task.Delay(Timeout.Infinite);
         }
+    }
+
+    /// <summary>Nor is a key that was pressed before the question.</summary>
+    private static string? ReadNewLine()
+    {
+        while (Console.KeyAvailable)
+        {
+            Console.ReadKey(intercept: true);
+        }
+
+        return Console.ReadLine();
     }
 }

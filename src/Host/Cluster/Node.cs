@@ -60,6 +60,9 @@ internal sealed class Node
     /// <summary>The launcher wants glimpses of the drive.</summary>
     public bool Watched { get; init; }
 
+    /// <summary>This node's process keeps dying, so it is careful of what it adopts.</summary>
+    public bool Cold { get; init; }
+
     /// <summary>Until a follower has heard the control node, it cannot stamp a sweep.</summary>
     public bool KnowsTheTime => follower?.IsSet != false;
 
@@ -211,7 +214,8 @@ internal sealed class Node
     /// <summary>The standby starts each cycle from the plan in use, so a takeover changes neither side nor progress. So does a planner that has restarted.</summary>
     private void FollowControl(PlanInUse used)
     {
-        if (used.Plan is { } plan && (used.Planning != self.Name || !inStepWithControl))
+        var offered = Cold ? ColdStart.SafeToAdopt(used) : used.Plan;
+        if (offered is { } plan && (used.Planning != self.Name || !inStepWithControl))
         {
             Stack.Stages.Tell(Stage.Planning, new Adopt<Plan>(plan));
         }

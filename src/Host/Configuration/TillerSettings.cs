@@ -49,6 +49,8 @@ internal sealed record TillerSettings
 
     public GateSettings Gate { get; init; } = new();
 
+    public EngagementSettings Engagement { get; init; } = new();
+
     public SupervisionSettings Supervision { get; init; } = new();
 
     public HealthSettings Health { get; init; } = new();

@@ -7,13 +7,19 @@ using Tiller.Host.Pipeline;
 namespace Tiller.Host.Driving;
 
 /// <summary>Drives an outside simulator or a real vehicle. With no truth to go by, its record is what the stack believed.</summary>
-internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOutput output, Action<string> say)
+internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOutput output, Action<string> print)
 {
+    /// <summary>Below this speed, in m/s, the brake alone ends a stop, and the steering no longer matters.</summary>
+    private const double RestSpeed = 0.3;
+
     private readonly MissionLog missions = new(header);
     private double distance, squaredErrors;
     private long ticks, movingTicks;
 
-    /// <summary>Completes each time a person tells a vehicle that needs it to move off; null if no one can.</summary>
+    /// <summary>Why the car was waiting for a person when the drive was interrupted, if it was.</summary>
+    private string? heldFor;
+
+    /// <summary>Completes each time a person tells the car to move off; null if no one can.</summary>
     public Func<Task>? AskToEngage { get; init; }
 
     /// <summary>The user has said beforehand that the car may move off. That holds for the start only.</summary>
@@ -22,6 +28,8 @@ internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOut
     public async Task<DriveSummary> Run(bool cluster, CancellationToken interrupt)
     {
         var (settings, journal) = (setup.Settings, new Journal(MonotonicClock.SinceBoot));
+        using var console = new BackgroundQueue<string>("console", print);
+        Action<string> say = console.Add;
         using var link = VehicleLink.Open(setup, journal);
         await WarmUp.Run(settings);
         await using IRunningStack stack = cluster ? await Rehearsal.Start(setup, link.Send, interrupt) : new OnePcStack(setup, link.Send);
@@ -29,13 +37,15 @@ internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOut
         try
         {
             link.Connect(stack, Engaged);
-            if (link.NeedsEngage && AskToEngage is not null)
-            {
-                say("Enter engages too.");
-            }
 
+            // The loop below writes to the disk, and the stop must not wait for that.
+            using var stopping = interrupt.Register(() =>
+            {
+                heldFor = stack.Status() is { Stopped: true } status ? status.Reason : null;
+                stack.Obey(new(OrderKind.Stop));
+            });
             await using var cockpit = await Cockpit.Open(setup, stack.Status, stack.Events, order => stack.Obey(order.AllowedOutsideSimulator(settings)), say);
-            var origin = await Follow(stack, link, interrupt);
+            var origin = await Follow(stack, link, say, interrupt);
             return Summarise(stack, link, origin);
         }
         finally
@@ -44,19 +54,22 @@ internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOut
         }
     }
 
+    private static bool IsAtRest(VehicleLink link) => !(Math.Abs(link.Wheels?.Speed ?? 0) > RestSpeed);
+
     /// <returns>The stack's time at the record's start.</returns>
-    private async Task<double> Follow(IRunningStack stack, VehicleLink link, CancellationToken interrupt)
+    private async Task<double> Follow(IRunningStack stack, VehicleLink link, Action<string> say, CancellationToken interrupt)
     {
-        var (origin, giveUpAt, said, engage) = (double.NaN, double.PositiveInfinity, (string?)null, link.NeedsEngage ? AskToEngage?.Invoke() : null);
+        var (origin, giveUpAt, said) = (double.NaN, double.PositiveInfinity, (string?)null);
+        Task? engage = null;
         for (var status = stack.Status(); !status.Finished; status = stack.Status())
         {
             var now = stack.Clock.Now;
-            if (interrupt.IsCancellationRequested)
+            if (interrupt.IsCancellationRequested || status.Failure is not null)
             {
                 // The car stops in its lane, still steering, before the brake is left on.
                 stack.Obey(new(OrderKind.Stop));
                 giveUpAt = Math.Min(giveUpAt, now + 1 + Math.Abs(link.Wheels?.Speed ?? 0) / (0.5 * setup.Vehicle.MaxBraking));
-                if (now > giveUpAt || !(Math.Abs(link.Wheels?.Speed ?? 0) > 0.3))
+                if (now > giveUpAt || IsAtRest(link))
                 {
                     break;
                 }
@@ -65,6 +78,12 @@ internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOut
             {
                 stack.Obey(new(OrderKind.Resume));
                 engage = AskToEngage!();
+            }
+            else if (engage is null && AskToEngage is not null && status.Stopped && IsAtRest(link))
+            {
+                // Not sooner: a job in the background is suspended when it reads the terminal.
+                say("Enter engages too.");
+                engage = AskToEngage();
             }
 
             if (status.Ego is { } ego)
@@ -114,13 +133,14 @@ internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOut
 
         var status = stack.Status();
         var passed = status.Finished && link.Collisions == 0;
+        var unfinished = status.Failure ?? (heldFor is null ? "interrupted" : $"interrupted (the stack says: {heldFor})");
         return new()
         {
             Scenario = header.Name,
             Vehicle = setup.Settings.VehicleName,
             Planner = setup.Settings.Planning.PlannerFor(setup.Course),
             Passed = passed,
-            Reason = passed ? "reached the end" : status.Finished ? "the simulator reported a collision" : "interrupted",
+            Reason = passed ? "reached the end" : status.Finished ? "the simulator reported a collision" : unfinished,
             Duration = ticks * Tick.Period,
             WallSeconds = ticks * Tick.Period,
             Distance = distance,

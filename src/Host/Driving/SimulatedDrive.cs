@@ -49,7 +49,7 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
         await using var stack = new DrivingStack(Setup, clock);
         (LastBoard, LastStatuses) = (stack.Board, stack.Stages.Statuses);
         stack.Events.Added += OnEvent;
-        while (!World.Over && !interrupt.IsCancellationRequested)
+        while (!World.Over && !interrupt.IsCancellationRequested && stack.Failure is null)
         {
             clock.Now = World.Simulator.Time;
             ApplyOrders(stack.Events, stack.Obey);
@@ -164,9 +164,12 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
     private DriveSummary Summarise(StackStatus status, Journal events, double origin, Stopwatch wall, CancellationToken interrupt)
     {
         var summary = World.Summary();
-        var held = summary.Passed || status.Reason is null ? "" : $" (the stack says: {status.Reason})";
+        var passed = summary.Passed && status.Failure is null;
+        var wasFree = status.Engagement == Control.EngagementState.Driving;
+        var held = (passed && wasFree) || status.Reason is null ? "" : $" (the stack says: {status.Reason})";
         return summary with
         {
+            Passed = passed,
             Planner = settings.Planning.PlannerFor(scenario.Course),
             Reason = (interrupt.IsCancellationRequested && !summary.Passed ? "interrupted; " : "") + summary.Reason + held,
             WallSeconds = wall.Elapsed.TotalSeconds,

@@ -28,7 +28,8 @@ internal static class WarmUp
         await drive.InLockStep();
         if (overTheWire && drive.LastBoard is { Ego: { } ego, Obstacles: { } map, Plan: { } plan })
         {
-            foreach (var message in (object[])[ego, new SharedMap(map, 0), new SharedPlan(plan, "", ""), new PlanInUse("", plan), default(Command)])
+            Launching.GatedCommand gated = new(default, new(0, ""));
+            foreach (var message in (object[])[ego, new SharedMap(map, 0), new SharedPlan(plan, "", ""), new PlanInUse("", plan), gated])
             {
                 Contracts.Decode(Contracts.Encode(new("", 0, message)));
             }

@@ -11,14 +11,22 @@ namespace Tiller.Host.Launching;
 
 /// <summary>
 /// Keeps one node's process running. On the control PC it also holds the link to the vehicle, behind a gate of its
-/// own: whatever becomes of the node, there is exactly one commander, and it brakes.
+/// own: whatever becomes of the node, there is exactly one commander, and it brakes. The engagement is here too, so it
+/// outlives the node.
 /// </summary>
 internal sealed class Launcher : IRunningStack
 {
     /// <summary>Seconds of silence after which a running node counts as frozen for good, and the same for one that is starting.</summary>
     private const double FrozenAfter = 3, StartsWithin = 60;
 
+    /// <summary>A node that dies this many times in a row, each within so many seconds of its first beat, starts cold.</summary>
+    private const int ColdAfter = 3, ShortLife = 10;
+
     private readonly StackSetup setup;
+    private readonly HoldNews holds;
+
+    /// <summary>Keeps the node's engagement in step with this one: both get their orders in the same sequence.</summary>
+    private readonly Lock orders = new();
     private readonly Gate gate;
     private readonly PacedThread? commander;
     private readonly CancellationTokenSource stopping = new();
@@ -26,7 +34,8 @@ internal sealed class Launcher : IRunningStack
     private readonly bool logsOthers;
     private Pipe? pipe;
     private StackStatus status = new([]);
-    private double statusAt = double.NegativeInfinity, deadline;
+    private double statusAt = double.NegativeInfinity, deadline, aliveSince;
+    private int shortLives;
 
     /// <param name="setup">With the node's name and roles in its settings.</param>
     /// <param name="toVehicle">Given on the control PC only.</param>
@@ -34,12 +43,18 @@ internal sealed class Launcher : IRunningStack
     public Launcher(StackSetup setup, Action<Command>? toVehicle, Journal? sharedLog = null)
     {
         _ = ClusterLink.SetupFor(setup.Settings, _ => { });
-        (this.setup, gate, Events, logsOthers) = (setup, new(setup.Settings.Gate, setup.Vehicle), sharedLog ?? new(Clock), sharedLog is null);
+        (this.setup, Events, logsOthers) = (setup, sharedLog ?? new(Clock), sharedLog is null);
+        gate = new(setup.Settings.Gate, setup.Vehicle, setup.Course.SpeedLimit, setup.Settings.Engagement);
+        holds = new(gate.Engagement, Events);
         commander = toVehicle is null ? null : new("gate", Tick.Period, Clock, () =>
         {
             var command = gate.Output(Clock.Now);
             toVehicle(command);
             setup.Audience?.See(Clock.Now, command);
+            if (holds.Publish() is not null)
+            {
+                ShareHold();
+            }
         });
         if (logsOthers || toVehicle is not null)
         {
@@ -65,10 +80,16 @@ internal sealed class Launcher : IRunningStack
             Nodes = [.. status.Nodes.Select(node => node with { Up = node.Name == Name && IsAlive, Active = [], Working = false })],
             Reason = "no word from the control node",
             Stopped = false,
+            Engagement = null,
             Speed = null,
             Channels = [],
         };
-        return commander is null ? known : known with { Stopped = gate.Held, Reason = gate.Reason ?? known.Reason };
+        return commander is null ? known : known with
+        {
+            Stopped = gate.Engagement.NeedsPerson,
+            Engagement = gate.Engagement.State,
+            Reason = gate.Engagement.Reason ?? gate.Reason ?? known.Reason,
+        };
     }
 
     public void Offer(IInput input)
@@ -85,8 +106,11 @@ internal sealed class Launcher : IRunningStack
     public void Obey(Order order)
     {
         setup.Audience?.See(Clock.Now, order);
-        gate.Held = order.Kind == OrderKind.Stop || (gate.Held && order.Kind != OrderKind.Resume);
-        Send(order);
+        lock (orders)
+        {
+            order.ApplyTo(gate.Engagement);
+            Send(order);
+        }
     }
 
     public async ValueTask DisposeAsync()
@@ -99,12 +123,26 @@ internal sealed class Launcher : IRunningStack
 
     private void Send(object message) => pipe?.Send(new(Name, Clock.Now, message));
 
+    /// <summary>Tells the node that the car waits for a person, so that its control and every PC's status say so too.</summary>
+    private void ShareHold()
+    {
+        lock (orders)
+        {
+            var engagement = gate.Engagement;
+            if (engagement.NeedsPerson)
+            {
+                Send(new Order(OrderKind.Stop) { Cause = engagement.Cause, AtStart = engagement.Cause is null });
+            }
+        }
+    }
+
     private async Task KeepRunning()
     {
         for (var quickDeaths = 0; !stopping.IsCancellationRequested;)
         {
             var started = Clock.Now;
             var how = await RunOnce();
+            shortLives = IsAlive && Clock.Now - aliveSince > ShortLife ? 0 : shortLives + 1;
             IsAlive = false;
             gate.Revoke();
             commander?.Wake();
@@ -128,11 +166,11 @@ internal sealed class Launcher : IRunningStack
         }
 
         using var opened = new Pipe(process.StandardOutput.BaseStream, process.StandardInput.BaseStream);
-        opened.Send(new(Name, Clock.Now, NodeSetup.Of(setup)));
+        opened.Send(new(Name, Clock.Now, NodeSetup.Of(setup) with { Cold = shortLives >= ColdAfter }));
         (pipe, deadline) = (opened, Clock.Now + StartsWithin);
-        if (commander is not null && gate.Held)
+        if (commander is not null)
         {
-            Send(new Order(OrderKind.Stop));
+            ShareHold();
         }
 
         var closed = opened.Listen(Receive);
@@ -176,12 +214,14 @@ internal sealed class Launcher : IRunningStack
     {
         switch (letter.Body)
         {
-            case Command command:
+            case GatedCommand gated:
                 // Both processes read one clock, so a command that waited out a freeze is known for stale.
-                gate.Submit(command, letter.SentAt);
+                gate.Restrict(gated.Restriction);
+                gate.Submit(gated.Command, letter.SentAt);
                 commander?.Wake();
                 break;
             case Heartbeat:
+                aliveSince = IsAlive ? aliveSince : Clock.Now;
                 (deadline, IsAlive) = (Clock.Now + FrozenAfter, true);
                 break;
             case StackStatus news:

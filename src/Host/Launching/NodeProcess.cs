@@ -17,6 +17,11 @@ internal static class NodeProcess
     {
         // Ctrl-C reaches every process of the terminal, but it is the launcher that brakes and then ends this one.
         using var ignored = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => signal.Cancel = true);
+
+        // Ctrl-Z does too. The launcher holds the car for it, and a frozen node would only be killed.
+        using var awake = OperatingSystem.IsWindows()
+            ? null
+            : PosixSignalRegistration.Create(PosixSignal.SIGTSTP, signal => signal.Cancel = true);
         using var pipe = new Pipe(Console.OpenStandardInput(), Console.OpenStandardOutput());
         Console.SetOut(Console.Error);
         if (pipe.Read()?.Body is not NodeSetup sent)
@@ -27,31 +32,47 @@ internal static class NodeProcess
         // Sensor data that arrives before the stages can take it would only be stale by then.
         var (setup, clock) = (sent.Open(), MonotonicClock.SinceBoot);
         var (self, ready) = (setup.Settings.Node, default(Node));
-        Operating.Order? early = null;
+        setup = sent.Cold ? ColdStart.WithoutPlugIn(setup) : setup;
+        List<Operating.Order> early = [];
         var orphaned = pipe.Listen(letter =>
         {
-            early = letter.Body as Operating.Order ?? early;
-            ready?.FromLauncher(letter.Body);
+            lock (early)
+            {
+                if (ready is null && letter.Body is Operating.Order { IsFault: false } order)
+                {
+                    early.Add(order);
+                }
+
+                ready?.FromLauncher(letter.Body);
+            }
         });
         await WarmUp.Run(setup.Settings, overTheWire: true);
 
         void ToLauncher(object message) => pipe.Send(message as Letter ?? new(self.Name, clock.Now, message));
         ClusterLink? cluster = null;
-        var node = new Node(setup, clock, () => cluster?.Peers ?? [], ToLauncher) { Watched = sent.Watched };
-        cluster = new(setup.Settings, node.FromPeer, node.Lost, node.Stack.Events);
-        ready = node;
-        if (early is { IsFault: false })
+        var node = new Node(setup, clock, () => cluster?.Peers ?? [], ToLauncher)
         {
-            node.FromLauncher(early);
+            Watched = sent.Watched,
+            Cold = sent.Cold,
+        };
+        cluster = new(setup.Settings, node.FromPeer, node.Lost, node.Stack.Events);
+        lock (early)
+        {
+            early.ForEach(node.FromLauncher);
+            ready = node;
         }
 
+        void SendCommand(Command command) => ToLauncher(new GatedCommand(command, node.Stack.Restriction));
         using var beat = new PacedThread("node", Tick.Period, clock, node.Beat);
-        using var loops = self.Has(Role.Control) ? new RealTimeLoops(node.Stack, command => ToLauncher(command)) : null;
+        using var loops = self.Has(Role.Control) ? new RealTimeLoops(node.Stack, SendCommand) : null;
         using var lidar = self.Has(Role.Perception) ? new LidarListener(SensorAddress.Open(self.Lidar), node.Stack.Clock, packets => _ = node.KnowsTheTime && node.Stack.Offer(packets)) : null;
-        await await Task.WhenAny(orphaned, cluster.StayJoined(CancellationToken.None));
-        return 0;
+        await await Task.WhenAny(orphaned, cluster.StayJoined(CancellationToken.None), node.Stack.Broken);
+        return node.Stack.Broken.IsCompleted ? 1 : 0;
     }
 }
+
+/// <summary>The control node's command, with what limited it, for the launcher's gate and its engagement.</summary>
+internal sealed record GatedCommand(Command Command, Restriction? Restriction);
 
 /// <summary>Tells the launcher that its node is not frozen.</summary>
 internal sealed record Heartbeat;

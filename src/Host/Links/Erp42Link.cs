@@ -6,7 +6,7 @@ using Tiller.Planning.Lattice;
 
 namespace Tiller.Host.Links;
 
-/// <summary>The ERP42 on its serial port, with a GPS receiver, a Velodyne and perhaps an IMU. Whatever interrupts a drive also disengages it.</summary>
+/// <summary>The ERP42 on its serial port, with a GPS receiver, a Velodyne and perhaps an IMU.</summary>
 internal sealed class Erp42Link(StackSetup setup, Journal journal) : VehicleLink(setup, journal)
 {
     /// <summary>Seconds without fresh feedback after which the vehicle counts as lost.</summary>
@@ -44,7 +44,7 @@ internal sealed class Erp42Link(StackSetup setup, Journal journal) : VehicleLink
     protected override void Transmit(Command command)
     {
         // The vehicle expects no more than 50 frames a second, but the brake does not wait.
-        var now = MonotonicClock.SinceBoot.Now;
+        var now = Journal.Now;
         if (now - transmittedAt < 0.015 && (command.Brake < 0.5 || wasBraking))
         {
             return;
@@ -52,16 +52,15 @@ internal sealed class Erp42Link(StackSetup setup, Journal journal) : VehicleLink
 
         // A speed to ask for follows from the present one, so without that there is only stopping.
         var lost = feedback is null || now - aliveAt > MaxSilence;
-        if (lost && feedback is not null)
-        {
-            Halt("the vehicle does not answer; engage again once it does");
-        }
-
         command = lost ? command with { Throttle = 0, Brake = 1 } : command;
         var (speed, brake) = Erp42Pedals.ToFrame(command, Wheels?.Speed ?? 0, Setup.Vehicle, settings.FullBrake);
         var steer = (int)Math.Clamp(Math.Round(-command.Steer / steering.Gain / Erp42Frame.SteerUnit), -Erp42Frame.MaxSteer, Erp42Frame.MaxSteer);
         (sentSteer, transmittedAt, wasBraking) = (-steer * Erp42Frame.SteerUnit, now, command.Brake >= 0.5);
         vehicle?.Write(new Erp42Frame(Auto: true, EmergencyStop: false, Erp42Frame.GearByte(command.Gear), speed, steer, brake, ++alive).AsCommand());
+        if (lost && feedback is not null)
+        {
+            Halt("the vehicle does not answer");
+        }
     }
 
     private string? ReadFeedback(Datagram bytes)
@@ -95,8 +94,8 @@ internal sealed class Erp42Link(StackSetup setup, Journal journal) : VehicleLink
         steering.Observe(overruled ? 0 : sentSteer, steer);
         if (overruled || steering.IsReversed)
         {
-            Halt(frame.EmergencyStop ? "the emergency stop is pressed; release it, then engage again"
-                : overruled ? "the vehicle is in manual mode; switch it to auto, then engage"
+            Halt(frame.EmergencyStop ? "the emergency stop is pressed; release it"
+                : overruled ? "the vehicle is in manual mode; switch it to auto"
                 : $"the wheels turn against the command, so the car is stopped. Change {SteeringSignKey}");
         }
 

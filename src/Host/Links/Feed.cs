@@ -16,15 +16,21 @@ internal sealed class Feed : IDisposable
 
     /// <param name="name">What should arrive, in the user's words.</param>
     /// <param name="key">The key that sets the address.</param>
-    /// <param name="address">It must open now; only later is its loss put up with.</param>
-    /// <param name="journal">Is told when the device goes and returns.</param>
+    /// <param name="address">Where it is.</param>
+    /// <param name="journal">Is told when the device goes and returns. Its clock stamps the data.</param>
     /// <param name="read">Takes what arrives, and names its form; null for what it drops, empty for a part of something.</param>
-    public Feed(string name, string key, string address, Journal journal, Func<Datagram, string?> read)
+    /// <param name="waits">A device that is not there yet is waited for. Otherwise it must open now.</param>
+    public Feed(string name, string key, string address, Journal journal, Func<Datagram, string?> read, bool waits = false)
     {
         (Name, Key, Address, this.journal, this.read) = (name, key, address, journal, read);
         try
         {
-            source = SensorAddress.Open(address);
+            var absence = "";
+            source = waits ? SensorAddress.TryOpen(address, out absence) : SensorAddress.Open(address);
+            if (source is null)
+            {
+                journal.Add("link", $"waiting for the {name} on {address} (set by {key}), which {absence}");
+            }
         }
         catch (BadInputException bad)
         {
@@ -64,6 +70,7 @@ internal sealed class Feed : IDisposable
     private void Listen()
     {
         var buffer = new byte[1 << 16];
+        FreshReader? reader = null;
         while (!stopping)
         {
             try
@@ -74,13 +81,16 @@ internal sealed class Feed : IDisposable
                     journal.Add("link", $"the {Name} on {Address} is back");
                 }
 
-                if (source.Read(buffer) is > 0 and var count)
+                reader ??= new(source, () => journal.Now);
+                var count = reader.Read(buffer);
+                if (count > 0)
                 {
-                    Count(new(MonotonicClock.SinceBoot.Now, buffer[..count]));
+                    Count(new(journal.Now, buffer[..count]));
                 }
             }
             catch (Exception error) when (error is IOException or BadInputException)
             {
+                reader = null;
                 if (Interlocked.Exchange(ref source, null) is { } gone)
                 {
                     journal.Add("link", $"the {Name} on {Address} has gone: {error.Message}");

@@ -3,6 +3,7 @@ using Tiller.Core.Messages;
 using Tiller.Core.Wire;
 using Tiller.Host.Configuration;
 using Tiller.Host.Operating;
+using Tiller.Host.Output;
 using Tiller.Host.Pipeline;
 using Tiller.Sensors.Gps;
 
@@ -10,22 +11,42 @@ namespace Tiller.Host.Links;
 
 /// <summary>
 /// The wires to an outside simulator or a real vehicle. Either keeps the last command for ever, so once one has
-/// been sent, every way out of the process sends the brake last.
+/// been sent, the brake is sent last on every way out that the process is told of. It is not told of a SIGKILL.
 /// </summary>
 internal abstract class VehicleLink : IDisposable
 {
+    /// <summary>MORAI states a stand-alone fix, but only rounds it. Noise that is added to that shows as scatter.</summary>
+    private const string MoraiDefaults = """
+        tiller.lidar.instant-turns = on
+        tiller.localisation.gps-sigma = 0.08
+        tiller.localisation.gps-time = off
+        """;
+
+    /// <summary>Two seconds are too few for someone to walk up to a real vehicle that has stopped.</summary>
+    private const string Erp42Defaults = """
+        tiller.vehicle = erp42
+        tiller.localisation.start-along-route = on
+        tiller.engagement.resume-within = 2
+        """;
+
     private readonly List<Feed> feeds = [];
     private readonly Lock guard = new();
-    private readonly PosixSignalRegistration hangUp;
+    private readonly List<PosixSignalRegistration> signals = [];
+    private BackgroundQueue<DriveEvent>? news;
     private Command? last;
-    private bool parked;
+    private bool parked, waitsForDevices;
 
     protected VehicleLink(StackSetup setup, Journal journal)
     {
         (Setup, Journal) = (setup, journal);
         AppDomain.CurrentDomain.UnhandledException += OnExit;
         AppDomain.CurrentDomain.ProcessExit += OnExit;
-        hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, _ => Park());
+        signals.Add(PosixSignalRegistration.Create(PosixSignal.SIGHUP, _ => Park()));
+        signals.Add(PosixSignalRegistration.Create(PosixSignal.SIGQUIT, _ => Park()));
+        if (!OperatingSystem.IsWindows())
+        {
+            signals.Add(PosixSignalRegistration.Create(PosixSignal.SIGTSTP, RefuseToSuspend));
+        }
     }
 
     /// <summary>Takes the sensors' data, on the feeds' threads.</summary>
@@ -55,11 +76,13 @@ internal abstract class VehicleLink : IDisposable
     /// <param name="setup">Says which link, and where.</param>
     /// <param name="journal">Takes the link's events.</param>
     /// <param name="withLidar">False where the perception nodes listen to the LiDAR themselves.</param>
-    public static VehicleLink Open(StackSetup setup, Journal journal, bool withLidar = true)
+    /// <param name="waitsForDevices">True for a service, which may start before its adapters and its network are up.</param>
+    public static VehicleLink Open(StackSetup setup, Journal journal, bool withLidar = true, bool waitsForDevices = false)
     {
         VehicleLink link = setup.Settings.Link == LinkKind.Morai ? new MoraiLink(setup, journal) : new Erp42Link(setup, journal);
         try
         {
+            link.waitsForDevices = waitsForDevices;
             link.Listen(withLidar);
             return link;
         }
@@ -73,20 +96,21 @@ internal abstract class VehicleLink : IDisposable
     /// <summary>What a link implies, beneath all that the user says.</summary>
     public static TillerSettings WithItsDefaults(TillerSettings settings) => SettingsLoader.Load(
     [
-        ConfigSource.FromText("the link's defaults", settings.Link == LinkKind.Morai
-            ? "tiller.lidar.instant-turns = on\ntiller.localisation.gps-sigma = 0.08"
-            : "tiller.localisation.start-along-route = on\ntiller.vehicle = erp42") with { IsImplied = true },
+        ConfigSource.FromText("the link's defaults", settings.Link == LinkKind.Morai ? MoraiDefaults : Erp42Defaults)
+            with { IsImplied = true },
         .. settings.Layers,
     ]);
 
     /// <summary>From now on the stack gets the sensors' data and the link's events. A vehicle that needs it is held first.</summary>
     public void Connect(IRunningStack stack, bool engaged)
     {
-        Journal.Added += happened => stack.Events.Add(happened.Kind, happened.Text);
+        // The gate's thread adds some of these events, and must not wait for whoever shows them.
+        news = new("link events", happened => stack.Events.Add(happened.Kind, happened.Text));
+        Journal.Added += news.Add;
         Array.ForEach(Journal.Snapshot(), happened => stack.Events.Add(happened.Kind, happened.Text));
         if (NeedsEngage && !engaged)
         {
-            stack.Obey(new(OrderKind.Stop));
+            stack.Obey(new(OrderKind.Stop) { AtStart = true });
             stack.Events.Add("link", "the car is held until tiller engage");
         }
 
@@ -125,8 +149,9 @@ internal abstract class VehicleLink : IDisposable
         Park();
         AppDomain.CurrentDomain.UnhandledException -= OnExit;
         AppDomain.CurrentDomain.ProcessExit -= OnExit;
-        hangUp.Dispose();
+        signals.ForEach(signal => signal.Dispose());
         feeds.ForEach(feed => feed.Dispose());
+        news?.Dispose();
         Close();
     }
 
@@ -140,7 +165,7 @@ internal abstract class VehicleLink : IDisposable
 
     protected Feed Add(string name, string key, string address, Func<Datagram, string?> read)
     {
-        feeds.Add(new(name, key, address, Journal, read));
+        feeds.Add(new(name, key, address, Journal, read, waitsForDevices));
         return feeds[^1];
     }
 
@@ -150,10 +175,11 @@ internal abstract class VehicleLink : IDisposable
         Deliver?.Invoke(wheels);
     }
 
-    protected void Halt(string why)
+    /// <summary>Holds the car until a person engages, and only then says so.</summary>
+    protected void Halt(string cause)
     {
-        Journal.AddOnce("link", why);
-        Obey?.Invoke(new(OrderKind.Stop));
+        Obey?.Invoke(new(OrderKind.Stop) { Cause = cause });
+        Journal.AddOnce("link", cause);
     }
 
     /// <summary>The stages do the decoding. Here packets are only told from what has no business on their port.</summary>
@@ -190,6 +216,17 @@ internal abstract class VehicleLink : IDisposable
             Deliver?.Invoke(new GpsBytes(text));
             return form ?? (framer.InSentence || text.Bytes.Length <= 2 ? "" : null);
         };
+    }
+
+    /// <summary>A suspended process would leave its last command standing, so Ctrl-Z stops the car instead.</summary>
+    private void RefuseToSuspend(PosixSignalContext signal)
+    {
+        signal.Cancel = true;
+        Halt("Ctrl-Z was pressed");
+        if (last is { } command)
+        {
+            Send(command with { Throttle = 0, Brake = 1 });
+        }
     }
 
     private void OnExit(object? sender, EventArgs _) => Park();

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Http;
@@ -18,6 +19,20 @@ internal static class Access
             ? throw settings.Fault("tiller.view.host", $"reaches beyond this PC, so tiller.view.token needs {LeastTokenLength} or more letters, digits or hyphens")
         : address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any) ? [address]
         : [.. new[] { address, IPAddress.Loopback }.Distinct()];
+
+    /// <summary>False while no interface of this PC has the address. Any other trouble is for the server to report.</summary>
+    public static bool IsUp(IPAddress address)
+    {
+        try
+        {
+            using var probe = new UdpClient(new IPEndPoint(address, 0));
+            return true;
+        }
+        catch (SocketException error)
+        {
+            return error.SocketErrorCode != SocketError.AddressNotAvailable;
+        }
+    }
 
     /// <summary>A page from another site can make a browser send here too: its Origin gives it away, or if it has pointed its own name at loopback, its Host.</summary>
     /// <param name="needsToken">False for the page's own files, which hold nothing of the car's.</param>

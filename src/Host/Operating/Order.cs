@@ -1,3 +1,4 @@
+using Tiller.Control;
 using Tiller.Core;
 using Tiller.Host.Cluster;
 using Tiller.Host.Configuration;
@@ -19,6 +20,7 @@ internal enum OrderKind
     Corrupt,
     GpsJump,
     GpsZero,
+    WheelsZero,
 }
 
 /// <summary>What an operator, or a scenario's script, asks of a running stack.</summary>
@@ -33,10 +35,17 @@ internal sealed record Order(OrderKind Kind, string? Target = null, double For =
     /// <summary>When the control node took it, on its clock. It tells one swap from the next.</summary>
     public double? At { get; init; }
 
+    /// <summary>For a stop that is not an operator's: what led to it.</summary>
+    public string? Cause { get; init; }
+
+    /// <summary>For a stop that only makes the first start wait for a person.</summary>
+    public bool AtStart { get; init; }
+
     public bool IsFault => Kind is not (OrderKind.Stop or OrderKind.Resume or OrderKind.Swap);
 
     /// <summary>Only a simulator can do these.</summary>
-    public bool IsSensorFault => Kind is OrderKind.Silence or OrderKind.Corrupt or OrderKind.GpsJump or OrderKind.GpsZero;
+    public bool IsSensorFault => Kind is OrderKind.Silence or OrderKind.Corrupt
+        or OrderKind.GpsJump or OrderKind.GpsZero or OrderKind.WheelsZero;
 
     public Stage? Stage => Kind is OrderKind.Crash or OrderKind.Hang or OrderKind.Slow or OrderKind.Kill ? Enum.Parse<Stage>(Target!, ignoreCase: true) : null;
 
@@ -49,6 +58,23 @@ internal sealed record Order(OrderKind Kind, string? Target = null, double For =
 
     public static Order From(ScenarioEvent scripted) =>
         new(Enum.Parse<OrderKind>(scripted.Kind.ToString()), scripted.Target ?? scripted.Planner, scripted.For, scripted.By);
+
+    /// <summary>Carries out a stop or a resume. Other orders mean nothing to the engagement.</summary>
+    public void ApplyTo(Engagement engagement)
+    {
+        switch (Kind)
+        {
+            case OrderKind.Resume:
+                engagement.Engage();
+                break;
+            case OrderKind.Stop when AtStart:
+                engagement.AwaitPerson();
+                break;
+            case OrderKind.Stop:
+                engagement.Hold(Cause);
+                break;
+        }
+    }
 
     public ScenarioEvent ToEvent() => new(0, Enum.Parse<EventKind>(Kind.ToString()), Target, null, For, By);
 
@@ -65,12 +91,13 @@ internal sealed record Order(OrderKind Kind, string? Target = null, double For =
             OrderKind.Silence or OrderKind.Corrupt => ["lidar", "gps", "imu"],
             OrderKind.GpsJump or OrderKind.GpsZero => ["gps", null],
             OrderKind.Swap => [.. Planning.PlannerCatalogue.Names(planning)],
+            OrderKind.WheelsZero => ["wheels", null],
             OrderKind.Stop or OrderKind.Resume => [null],
             _ => throw new BadInputException($"There is no order {Kind}."),
         };
         return !targets.Contains(Target) ? throw new BadInputException($"The target of {KindName} is one of: {string.Join(", ", targets.OfType<string>())}.")
             : For is not (>= 0 and <= 1e6) || By is not (>= 0 and <= 1e6) ? throw new BadInputException("\"for\" and \"by\" must be from 0 to 1000000.")
-            : this with { Node = null, At = null };
+            : this with { Node = null, At = null, Cause = null, AtStart = false };
     }
 
     /// <exception cref="BadInputException">It is a fault that the user has not allowed, or that needs the simulator.</exception>

@@ -16,7 +16,7 @@ internal sealed class StackMetrics : IDisposable
         void Gauge(string name, string meaning, Func<StackStatus, IEnumerable<Measurement<double>>> read) => meter.CreateObservableGauge(name, () => read(status()), description: meaning);
 
         Gauge("tiller.speed_metres_per_second", "The car's speed.", now => Known(now.Speed));
-        Gauge("tiller.stopped", "1 while an operator's stop is in force.", now => Known(now.Stopped ? 1 : 0));
+        Gauge("tiller.stopped", "1 while the car waits for a person to engage.", now => Known(now.Stopped ? 1 : 0));
         Gauge("tiller.latency_seconds", "From a sweep to the first command based on it, over the whole run.",
             now => [.. Known(now.LatencyMs?.P50 / 1000, ("percentile", 50)), .. Known(now.LatencyMs?.P99 / 1000, ("percentile", 99))]);
         Gauge("tiller.channel_age_seconds", "The age of a channel's newest data.", now => now.Channels.SelectMany(channel => Known(channel.Age, ("channel", channel.Name))));

@@ -24,8 +24,14 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
 {
     public int Format { get; init; } = 1;
 
-    /// <summary>An operator's stop is in force.</summary>
+    /// <summary>The car will not move until a person engages: after an operator's stop, for one.</summary>
     public bool Stopped { get; init; }
+
+    /// <summary>Null when the control node is out of reach.</summary>
+    public Control.EngagementState? Engagement { get; init; }
+
+    /// <summary>Why the stack on this PC can never drive again, if it cannot.</summary>
+    public string? Failure { get; init; }
 
     /// <summary>Why the car is held or slowed.</summary>
     public string? Reason { get; init; }

@@ -41,9 +41,6 @@ internal sealed class Board
     /// <summary>Why a stage on another node is backing off.</summary>
     public string? RemoteFailure { get; set; }
 
-    /// <summary>An operator's stop is in force.</summary>
-    public bool Stopped { get; set; }
-
     public ControlOutput? Control { get; set; }
 
     /// <summary>Takes news of perception on another node. The newest of any node counts, unless the clock has begun again.</summary>

@@ -23,7 +23,7 @@ namespace Tiller.Host.Pipeline;
 /// No element is ever copied, so each input ends in exactly one place, where <paramref name="settled"/> is called.
 /// Lock-step offers the next input only then, which leaves merging and conflating nothing to decide.
 /// </summary>
-internal sealed class DrivingGraph(Stages stages, Board board, Health health, IClock clock, Action settled)
+internal sealed class DrivingGraph(Stages stages, Board board, Func<double, Restriction?> restriction, IClock clock, Action settled)
 {
     /// <summary>What a stalled localisation stage may fall behind by: about five seconds of every sensor.</summary>
     private const int MaxMeasurements = 512;
@@ -31,14 +31,14 @@ internal sealed class DrivingGraph(Stages stages, Board board, Health health, IC
     private readonly LocalisationBacklog backlog = new(stages.Statuses[(int)Stage.Localisation]);
 
     /// <summary>All of it, on one PC.</summary>
-    public IRunnableGraph<NotUsed> Whole(Inlets inlets, Action<ControlOutput> toGate) =>
+    public IRunnableGraph<Task<Done>> Whole(Inlets inlets, Action<ControlOutput> toGate) =>
         Control(Localise(inlets, _ => { }), Plan(Perceive(inlets.Lidar).Merge(inlets.Maps).Select(map => board.GuardedMap = map)), toGate);
 
     /// <summary>One role's section, for a node of a cluster. What it publishes comes back through the next section's inlet, on whichever PC.</summary>
-    public IRunnableGraph<NotUsed> Section(Role role, Inlets inlets, Action<IStamped> publish, Action<ControlOutput> toGate) => role switch
+    public IRunnableGraph<Task<Done>> Section(Role role, Inlets inlets, Action<IStamped> publish, Action<ControlOutput> toGate) => role switch
     {
-        Role.Perception => Perceive(inlets.Lidar).To(Sink.ForEach<ObstacleMap>(publish)),
-        Role.Planning => Plan(inlets.Maps).To(Sink.ForEach<Plan>(publish)),
+        Role.Perception => Perceive(inlets.Lidar).ToMaterialized(Sink.ForEach<ObstacleMap>(publish), Keep.Right),
+        Role.Planning => Plan(inlets.Maps).ToMaterialized(Sink.ForEach<Plan>(publish), Keep.Right),
         _ => Control(Localise(inlets, publish), inlets.Plans, toGate),
     };
 
@@ -73,15 +73,15 @@ internal sealed class DrivingGraph(Stages stages, Board board, Health health, IC
             .Via(stages.Planning()), plan => board.PlannedTime = plan.CaptureTime);
 
     /// <summary>A new plan is acted on at once, and does not wait for the next tick.</summary>
-    private IRunnableGraph<NotUsed> Control(Source<NotUsed, NotUsed> ticks, Source<Plan, NotUsed> plans, Action<ControlOutput> toGate) =>
+    private IRunnableGraph<Task<Done>> Control(Source<NotUsed, NotUsed> ticks, Source<Plan, NotUsed> plans, Action<ControlOutput> toGate) =>
         Guarded(Outputs(Newest(ticks.Merge(plans.Select(plan => board.Plan = plan).Select(_ => NotUsed.Instance)))
-            .Select(_ => new ControlInput(clock.Now, board.Ego, board.Plan, health.Assess(clock.Now)))
+            .Select(_ => new ControlInput(clock.Now, board.Ego, board.Plan, restriction(clock.Now)))
             .Via(stages.Control())))
-        .To(Sink.ForEach<ControlOutput>(output =>
+        .ToMaterialized(Sink.ForEach<ControlOutput>(output =>
         {
             toGate(output);
             settled();
-        }));
+        }), Keep.Right);
 
     /// <summary>While the guard is down no command passes, and the gate brakes on that silence.</summary>
     private Source<ControlOutput, NotUsed> Guarded(Source<ControlOutput, NotUsed> commands) =>

@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using Akka.Actor;
 using Akka.Streams;
 using Tiller.Control;
@@ -22,15 +21,8 @@ internal sealed record StackSetup(TillerSettings Settings, VehicleSpec Vehicle, 
     /// <summary>Set, with an audience, when there is to be a dashboard.</summary>
     public Viewing.Showing? Shown { get; init; }
 
-    /// <summary>Equal on two PCs that were given the same task. Rounded, since their last digits may differ.</summary>
-    public string Fingerprint()
-    {
-        var middle = Course.Route?.At(Course.Route.Length / 2);
-        var essentials = FormattableString.Invariant(
-            $"{Vehicle} {Frame.Epsg} {Frame.Origin.X:F1} {Frame.Origin.Y:F1} {Course.SpeedLimit} {Course.Laps} {Course.Route?.Length:F1} {middle?.Position.X:F1} {middle?.Position.Y:F1}")
-            + FormattableString.Invariant($" {middle?.Left:F1} {middle?.Right:F1} {Course.Goal} {Course.Detours.Count} {Course.KeepOut.Count} {Course.Stops.Count} {Course.Signals.Count}");
-        return Convert.ToHexString(SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(essentials)))[..12];
-    }
+    /// <summary>Equal on two PCs that were given the same task.</summary>
+    public string Fingerprint() => Cluster.Fingerprint.Of(this);
 }
 
 /// <summary>The roles that one node of a cluster runs, and where their outputs go.</summary>
@@ -41,11 +33,22 @@ internal sealed class DrivingStack : IAsyncDisposable
 {
     private readonly ActorSystem system;
     private readonly Audience? audience;
+    private readonly Health health;
+    private readonly MotionWatch motion;
+    private readonly TaskCompletionSource broken = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    /// <summary>Null on a node of a cluster, where the launcher decides when to hold the car, and says so.</summary>
+    private readonly HoldNews? holds;
     private TaskCompletionSource? settling;
+    private Command sent;
+    private volatile bool disposed;
 
     public DrivingStack(StackSetup setup, IClock clock, Placement? placement = null)
     {
-        (Clock, Events, Gate, Latency) = (clock, new(clock), new(setup.Settings.Gate, setup.Vehicle), new(clock));
+        (Clock, Events, Latency) = (clock, new(clock), new(clock));
+        var engagement = placement is null ? setup.Settings.Engagement : new() { ResumeWithin = double.PositiveInfinity };
+        Gate = new(setup.Settings.Gate, setup.Vehicle, setup.Course.SpeedLimit, engagement);
+        holds = placement is null ? new(Gate.Engagement, Events) : null;
         audience = placement is null ? setup.Audience : null;
         Events.Added += happened => audience?.See(happened.Time, happened);
         system = ActorSystem.Create("tiller", setup.Settings.Hocon);
@@ -53,11 +56,12 @@ internal sealed class DrivingStack : IAsyncDisposable
 
         // In a cluster another node may stand in for perception or planning, so there only the age of the plan counts.
         var vital = Stages.Statuses.Where(status => placement is null || status.Stage is not (Stage.Lidar or Stage.Perception or Stage.Planning));
-        var health = new Health(setup.Settings.Health, setup.Course.SpeedLimit, Board, [.. vital]);
-        var graph = new DrivingGraph(Stages, Board, health, clock, () => settling?.TrySetResult());
+        motion = new(setup.Settings.Health, setup.Course, setup.Vehicle, Board, Stages.Statuses[(int)Stage.Perception]);
+        health = new(setup.Settings.Health, setup.Course.SpeedLimit, Board, [.. vital], motion);
+        var graph = new DrivingGraph(Stages, Board, RestrictionOnControl, clock, () => settling?.TrySetResult());
         foreach (var part in placement?.Roles.Distinct().Select(role => graph.Section(role, Inlets, placement.Publish, Submit)) ?? [graph.Whole(Inlets, Submit)])
         {
-            part.Run(system.Materializer());
+            part.Run(system.Materializer()).ContinueWith(SectionEnded, TaskScheduler.Default);
         }
     }
 
@@ -78,9 +82,20 @@ internal sealed class DrivingStack : IAsyncDisposable
 
     public Stages Stages { get; }
 
+    /// <summary>Completes if a section of the graph ends. Nothing mends that but a new stack.</summary>
+    public Task Broken => broken.Task;
+
+    /// <summary>Why it ended.</summary>
+    public string? Failure { get; private set; }
+
+    /// <summary>What limited the last command, for a launcher's gate to enforce in turn.</summary>
+    public Restriction? Restriction { get; private set; }
+
     /// <summary>Why the car is held or slowed.</summary>
     public string? Reason =>
-        Stages.Statuses[(int)Stage.Control].Failing
+        Failure
+        ?? Gate.Engagement.Reason
+        ?? Stages.Statuses[(int)Stage.Control].Failing
         ?? Stages.Statuses[(int)Stage.Guard].Failing
         ?? Gate.Reason
         ?? Board.Control?.Reason;
@@ -114,15 +129,28 @@ internal sealed class DrivingStack : IAsyncDisposable
     public Task Settle(IInput input)
     {
         var settled = settling = new(TaskCreationOptions.RunContinuationsAsynchronously);
-        return Offer(input) ? settled.Task : Task.CompletedTask;
+        return Failure is null && Offer(input) ? settled.Task : Task.CompletedTask;
     }
 
     /// <summary>The gate's word for the vehicle now.</summary>
     public Command Command()
     {
-        var command = Gate.Output(Clock.Now);
+        var command = Decide();
         audience?.See(Clock.Now, command);
         return command;
+    }
+
+    /// <summary>The same, unseen by the audience. Health is assessed here, so its stop does not depend on control.</summary>
+    public Command Decide()
+    {
+        var now = Clock.Now;
+        motion.Update(now, Gate.Engagement.State, sent);
+        var restriction = health.Assess(now);
+        Gate.Restrict(holds is null && restriction is not null ? restriction with { NeedsPerson = false } : restriction);
+        sent = Gate.Output(now);
+        Restriction = restriction is { NeedsPerson: true } ? restriction : Gate.Restriction;
+        holds?.Publish();
+        return sent;
     }
 
     public void Obey(Order order)
@@ -130,7 +158,7 @@ internal sealed class DrivingStack : IAsyncDisposable
         audience?.See(Clock.Now, order);
         if (order.Kind is OrderKind.Stop or OrderKind.Resume)
         {
-            Board.Stopped = Gate.Held = order.Kind == OrderKind.Stop;
+            order.ApplyTo(Gate.Engagement);
         }
         else if (order.Kind == OrderKind.Swap)
         {
@@ -154,7 +182,9 @@ internal sealed class DrivingStack : IAsyncDisposable
         var (roles, now) = (Enum.GetValues<Role>(), Clock.Now);
         return new([new("local", Environment.ProcessId, roles, Up: true, roles, Stages.Report()) { Working = now - Board.PlannedTime < 1 }])
         {
-            Stopped = Board.Stopped,
+            Stopped = Gate.Engagement.NeedsPerson,
+            Engagement = Gate.Engagement.State,
+            Failure = Failure,
             Reason = Reason,
             Planner = Board.Plan?.Planner,
             Choice = Board.Plan?.Choice,
@@ -172,8 +202,35 @@ internal sealed class DrivingStack : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
+        disposed = true;
+
         // An actor that hangs for good would hold up the system's termination for good.
         await Task.WhenAny(system.Terminate(), Task.Delay(TimeSpan.FromSeconds(2)));
+    }
+
+    private Restriction? RestrictionOnControl(double now) =>
+        Gate.Engagement.Reason is { } held ? new(0, held) : health.Assess(now);
+
+    private void SectionEnded(Task section)
+    {
+        var cause = section.Exception?.GetBaseException().Message ?? "a section ended";
+        if (disposed)
+        {
+            return;
+        }
+
+        Failure ??= $"the pipeline broke: {cause}";
+        Gate.Revoke();
+        try
+        {
+            Events.Add("pipeline", Failure);
+        }
+        finally
+        {
+            // A handler of events may be the very thing that broke it.
+            broken.TrySetResult();
+            settling?.TrySetResult();
+        }
     }
 
     private void Submit(ControlOutput output)

@@ -49,7 +49,7 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
             while (baseline is not null && origin + commands * Tick.Period < time)
             {
                 await Feed(new Tick(clock.Now = origin + commands * Tick.Period));
-                Compare(baseline.Gate.Output(clock.Now), stack, digest);
+                Compare(baseline.Decide(), stack, digest);
             }
 
             clock.Now = Math.Max(clock.Now, time);
@@ -74,7 +74,7 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
 
     private void Compare(Command expected, DrivingStack stack, IncrementalHash digest)
     {
-        var replayed = stack.Gate.Output(stack.Clock.Now);
+        var replayed = stack.Decide();
         digest.AppendData(Encoding.UTF8.GetBytes(replayed.ToString()));
         (commands, differing) = (commands + 1, differing + (replayed == expected ? 0 : 1));
         first ??= replayed == expected ? null : new(stack.Clock.Now - origin, expected, replayed);

@@ -1,29 +1,32 @@
-using Tiller.Control;
 using Tiller.Core.Messages;
 using Tiller.Host.Pipeline;
 
 namespace Tiller.Host.Supervision;
 
-/// <summary>Decides how fast the car may go on the data it has. It keeps no state, so the car resumes as soon as the data does.</summary>
+/// <summary>
+/// Decides how fast the car may go on the data it has now. Whether it may drive on after a stop is for
+/// <see cref="Control.Engagement"/> to decide. Each limit is tested so that a NaN fails it.
+/// </summary>
 /// <param name="vital">The stages that have no standby.</param>
-internal sealed class Health(HealthSettings settings, double speedLimit, Board board, IReadOnlyList<StageStatus> vital)
+internal sealed class Health(
+    HealthSettings settings,
+    double speedLimit,
+    Board board,
+    IReadOnlyList<StageStatus> vital,
+    MotionWatch motion)
 {
     /// <summary>Gaps between fixes up to this long are not dead reckoning, in seconds.</summary>
     private const double UsualFixAge = 1.5;
 
     /// <returns>Null when all is well.</returns>
     public Restriction? Assess(double now) =>
-        ReasonToStop(now) is { } stop ? new(0, stop)
+        motion.Alarm is { } alarm ? new(0, alarm) { NeedsPerson = true }
+        : (ReasonToStop(now) ?? motion.LackOfRoom) is { } stop ? new(0, stop)
         : ReasonToSlow(now) is { } slow ? new(settings.DegradedSpeed * speedLimit, slow)
         : null;
 
     private string? ReasonToStop(double now)
     {
-        if (board.Stopped)
-        {
-            return Gate.HeldReason;
-        }
-
         if (vital.FirstOrDefault(stage => stage.Failing is not null) is { } failing)
         {
             return failing.Failing;
@@ -36,13 +39,20 @@ internal sealed class Health(HealthSettings settings, double speedLimit, Board b
                 return board.RemoteFailure ?? $"waiting for {channel.Name}";
             }
 
-            if (now - captured > channel.LostAfter)
+            if (!(now - captured <= channel.LostAfter))
             {
                 return board.RemoteFailure ?? $"{channel.Name} is silent";
             }
         }
 
-        return IsDeadReckoningBeyond(settings.StopAtSigma) || board.Ego?.FixAge > settings.MaxDeadReckoning ? "too long without GPS" : null;
+        var ego = board.Ego!;
+        if (!MotionWatch.IsFinite(ego))
+        {
+            return "localisation gives numbers that are not finite";
+        }
+
+        var reckonsTooLong = IsDeadReckoningBeyond(settings.StopAtSigma) || !(ego.FixAge <= settings.MaxDeadReckoning);
+        return reckonsTooLong ? "too long without GPS" : null;
     }
 
     private string? ReasonToSlow(double now) =>

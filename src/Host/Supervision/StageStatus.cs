@@ -25,6 +25,9 @@ internal sealed class StageStatus(Stage stage)
 
     public int Restarts { get; set; }
 
+    /// <summary>How often it has had to start without its saved state.</summary>
+    public int ColdStarts { get; set; }
+
     /// <summary>Why it is backing off, from then until it works again.</summary>
     public string? Failing { get; set; }
 

@@ -16,7 +16,8 @@ internal sealed record Adopt<T>(T Output);
 
 /// <summary>
 /// The graph's fixed address for one stage. It answers every input exactly once, with nothing if the stage's actor
-/// threw, hung or is backing off, so no fault reaches the stream. A new actor resumes from the last output.
+/// threw, hung or is backing off, so no fault reaches the stream. A new actor resumes from the last output,
+/// unless one actor after another has failed on that.
 /// </summary>
 internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     where TOut : class
@@ -36,6 +37,10 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     private TOut? last, resumeFrom;
     private string cause = "stopped";
     private long jobs;
+    private int failuresInARow;
+
+    /// <summary>After a cold start, another node may still be offering the state that caused it.</summary>
+    private double adoptsFrom = double.NegativeInfinity;
 
     public StageSupervisor(Supervised stage)
     {
@@ -45,7 +50,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         Receive<Worked<TOut>>(_ => Sender.Equals(worker), Finish);
         Receive<Terminated>(dead => dead.ActorRef.Equals(worker), _ => Replace(cause));
         Receive<Overdue>(overdue => overdue.Job == job?.Number, CheckDeadline);
-        Receive<Adopt<TOut>>(adopt => last = resumeFrom = adopt.Output);
+        Receive<Adopt<TOut>>(TakeOver);
         Receive<Crash>(faults.Add);
         Receive<Hang>(faults.Add);
         Receive<Slow>(slow => faults.Add(slow, Now));
@@ -62,6 +67,14 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     });
 
     private IActorRef Spawn() => Context.Watch(Context.ActorOf(lockStep ? stage.Worker : stage.Worker.WithDispatcher("stage-dispatcher")));
+
+    private void TakeOver(Adopt<TOut> adopt)
+    {
+        if (Now >= adoptsFrom)
+        {
+            last = resumeFrom = adopt.Output;
+        }
+    }
 
     private void Begin(TIn input)
     {
@@ -106,6 +119,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         if (output is not null)
         {
             (last, stage.Status.Failing) = (output, null);
+            failuresInARow = 0;
         }
 
         Answer(output);
@@ -124,7 +138,20 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         }
 
         stage.Events.Add("restart", $"{stage.Status.Name} {why}, and {(backOff > 0 ? $"backs off for {backOff:0.##} s" : "was restarted")}");
+        if (++failuresInARow >= stage.Settings.ColdStartAfter && last is not null)
+        {
+            StartCold();
+        }
+
         Answer(null);
+    }
+
+    private void StartCold()
+    {
+        last = resumeFrom = null;
+        adoptsFrom = failures.RetryAt + stage.Settings.FailureWindow;
+        stage.Status.ColdStarts++;
+        stage.Events.Add("cold-start", $"{stage.Status.Name} keeps failing on its saved state, and starts without it");
     }
 
     private void Answer(TOut? output)

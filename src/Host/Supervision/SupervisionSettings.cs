@@ -22,6 +22,9 @@ internal sealed record SupervisionSettings
 
     [Range(0.01, 3600)]
     public double MaxBackOff { get; init; } = 8;
+
+    [Range(1, 1000)]
+    public int ColdStartAfter { get; init; } = 5;
 }
 
 /// <summary>The keys under <c>tiller.health</c>.</summary>
@@ -38,4 +41,13 @@ internal sealed record HealthSettings
 
     [Range(0.5, 3600)]
     public double MaxDeadReckoning { get; init; } = 30;
+
+    [Range(0.0, 100)]
+    public double TrustedSigma { get; init; } = 0.15;
+
+    [Range(0.01, 1000)]
+    public double MaxCrossTrack { get; init; } = 1;
+
+    [Range(0.01, 1000)]
+    public double MaxOverhang { get; init; } = 0.5;
 }

@@ -57,7 +57,9 @@ function showPlots({ time: now, status, car, events }) {
 
 /** @param {Frame} frame */
 function showWords({ status, events }) {
-  byId("behaviour").textContent = status.stopped ? "held by the operator" : WORDS.get(status.behaviour ?? "") ?? status.behaviour ?? "no plan";
+  const doing = WORDS.get(status.behaviour ?? "") ?? status.behaviour ?? "no plan";
+  const engagement = status.engagement ?? (status.stopped ? "held" : "driving");
+  byId("behaviour").textContent = engagement === "driving" ? doing : engagement;
   byId("reason").textContent = status.reason ?? "";
   byId("speed").textContent = quantity(status.speed, 1, "m/s");
   byId("planner").textContent = status.planner ?? "";

@@ -72,6 +72,7 @@
  * @property {NodeStatus[]} nodes
  * @property {{name: string, rate: number, age: number?, state: string}[]} channels
  * @property {boolean} stopped
+ * @property {string?} engagement
  * @property {string?} reason
  * @property {string?} behaviour
  * @property {string?} planner

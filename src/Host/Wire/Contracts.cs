@@ -35,6 +35,7 @@ internal static class Contracts
         ["status/1"] = typeof(StackStatus),
         ["setup/1"] = typeof(NodeSetup),
         ["command/1"] = typeof(Command),
+        ["gated/1"] = typeof(GatedCommand),
         ["heartbeat/1"] = typeof(Heartbeat),
     };
 

@@ -16,7 +16,9 @@ internal static class EventReader
         ["corrupt"] = (EventKind.Corrupt, ["target", "for"], Sensors),
         ["gps-jump"] = (EventKind.GpsJump, ["by", "for"], null),
         ["gps-zero"] = (EventKind.GpsZero, ["for"], null),
+        ["wheels-zero"] = (EventKind.WheelsZero, ["for"], null),
         ["kill"] = (EventKind.Kill, ["target"], null),
+        ["resume"] = (EventKind.Resume, [], null),
     };
 
     public static ScenarioEvent Read(JsonField field)

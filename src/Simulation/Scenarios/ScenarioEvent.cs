@@ -11,6 +11,8 @@ internal enum EventKind
     GpsJump,
     GpsZero,
     Kill,
+    WheelsZero,
+    Resume,
 }
 
 /// <param name="At">Seconds from the start.</param>
@@ -19,5 +21,6 @@ internal enum EventKind
 internal sealed record ScenarioEvent(double At, EventKind Kind, string? Target, string? Planner, double For, double By)
 {
     /// <summary>The simulator applies these; the others act on the stack.</summary>
-    public bool IsSensorFault => Kind is EventKind.Silence or EventKind.Corrupt or EventKind.GpsJump or EventKind.GpsZero;
+    public bool IsSensorFault => Kind is EventKind.Silence or EventKind.Corrupt
+        or EventKind.GpsJump or EventKind.GpsZero or EventKind.WheelsZero;
 }

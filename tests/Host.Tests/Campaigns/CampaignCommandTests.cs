@@ -75,7 +75,8 @@ public sealed class CampaignCommandTests : IDisposable
         var drawn = Enumerable.Range(1, 200).Select(seed => RandomFaults.AddTo(plain, seed)).ToList();
 
         var orders = drawn.SelectMany(scenario => scenario.Events).Select(fault => Order.From(fault).Checked(new()));
-        Assert.Equal(3 * 7 + 2 * 3 + 2, orders.DistinctBy(order => (order.Kind, order.Target)).Count());
+        var kinds = orders.Where(order => order.IsFault).DistinctBy(order => (order.Kind, order.Target));
+        Assert.Equal(3 * 8 + 2 * 3 + 2, kinds.Count());
         Assert.All(drawn, scenario => Assert.True(scenario.TimeLimit > plain.TimeLimit && scenario.Expect is { Clearance: 0.3, RestAt: null }));
     }
 

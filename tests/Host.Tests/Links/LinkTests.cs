@@ -18,6 +18,9 @@ public sealed class LinkTests : IDisposable
     private readonly UdpClient simulator = new(new IPEndPoint(IPAddress.Loopback, 0)) { Client = { ReceiveTimeout = 20_000 } };
     private readonly Listener stack = new();
 
+    /// <summary>It stands still, so that no stall of a busy machine makes a datagram stale.</summary>
+    private readonly SteppedClock clock = new() { Now = 100 };
+
     public static string[] FreePorts() =>
     [
         .. "command status gps imu lidar light collision object".Split(' ').Select(name => $"tiller.morai.{name}-port={Ports.FreeUdp()}"),
@@ -140,6 +143,64 @@ public sealed class LinkTests : IDisposable
         }
     }
 
+    [LinuxFact]
+    public async Task A_log_that_blocks_does_not_hold_up_the_brake()
+    {
+        using var cable = new PseudoTerminal();
+        var console = new ManualResetEventSlim();
+        using var link = Open(out _, "tiller.link=erp42", $"tiller.erp42.port=serial:{cable.Port}");
+        cable.OtherEnd.Write(new Erp42Frame(true, false, 0, 100, 0, 1, 0).AsFeedback());
+        await Until(() => link.Wheels is not null);
+        stack.Orders.Clear();
+        stack.Events.Added += _ => console.Wait();
+        try
+        {
+            clock.Now += 1;
+            await Task.Run(() => Until(() =>
+            {
+                link.Send(Cruise);
+                return !stack.Orders.IsEmpty;
+            })).WaitAsync(TimeSpan.FromSeconds(30));
+
+            var sent = new byte[14];
+            cable.OtherEnd.ReadExactly(sent);
+            Assert.True(Erp42Frame.Decode(sent) is { Speed: 0, Brake: 200 });
+        }
+        finally
+        {
+            console.Set();
+        }
+    }
+
+    [Theory]
+    [InlineData("morai", 15)]
+    [InlineData("erp42", 2)]
+    public void A_real_vehicle_has_less_time_to_resume_by_itself(string link, double seconds) => Assert.Equal(
+        seconds, VehicleLink.WithItsDefaults(SettingsLoader.Load($"tiller.link={link}")).Engagement.ResumeWithin);
+
+    [Fact]
+    public async Task Datagrams_that_waited_out_a_stall_are_not_passed_on_as_new()
+    {
+        var at = new IPEndPoint(IPAddress.Loopback, Ports.FreeUdp());
+        var passed = new ConcurrentQueue<byte>();
+        using var feed = new Feed("sensor", "key", $"udp://{at}", new(clock), datagram =>
+        {
+            passed.Enqueue(datagram.Bytes[0]);
+            if (datagram.Bytes is [0])
+            {
+                simulator.Send([1], at);
+                clock.Now += 1;
+            }
+
+            return "a byte";
+        });
+
+        simulator.Send([0], at);
+        await Until(() => feed.Accepted > 0 && simulator.Send([2], at) > 0 && passed.Contains((byte)2));
+
+        Assert.DoesNotContain((byte)1, passed);
+    }
+
     [Fact]
     public async Task Check_names_what_is_missing_and_what_arrives_at_the_wrong_port()
     {
@@ -168,7 +229,7 @@ public sealed class LinkTests : IDisposable
     private VehicleLink Open(out TillerSettings settings, params string[] more)
     {
         settings = VehicleLink.WithItsDefaults(SettingsLoader.Load([.. FreePorts(), $"tiller.morai.command-port={((IPEndPoint)simulator.Client.LocalEndPoint).Port}", .. more]));
-        var link = VehicleLink.Open(new(settings, settings.Vehicle, new() { SpeedLimit = 5 }, settings.Frame), new(stack.Clock));
+        var link = VehicleLink.Open(new(settings, settings.Vehicle, new() { SpeedLimit = 5 }, settings.Frame), new(clock));
         link.Connect(stack, engaged: false);
         return link;
     }

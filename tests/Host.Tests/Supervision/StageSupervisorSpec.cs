@@ -81,6 +81,21 @@ public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.te
     }
 
     [Fact]
+    public void A_stage_whose_state_keeps_killing_it_starts_cold_and_does_not_adopt_that_state_again()
+    {
+        var stage = Supervise(clock);
+        Feed(stage, "poison");
+
+        var outputs = Enumerable.Range(1, 7).Select(attempt =>
+        {
+            stage.Tell(new Adopt<string>("poison"));
+            return Feed(stage, "a", at: 2 * attempt);
+        }).ToList();
+
+        Assert.Equal([null, null, null, null, null, "a", "aa"], outputs);
+    }
+
+    [Fact]
     public void A_stage_that_cannot_even_start_backs_off_too()
     {
         var stage = Supervise(clock, Props.Create(() => new Stillborn()));
@@ -121,7 +136,8 @@ public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.te
                 Unblock.Wait();
             }
 
-            return input == "throw" ? throw new InvalidOperationException("as asked") : joined += input;
+            var fails = input == "throw" || joined == "poison";
+            return fails ? throw new InvalidOperationException("as asked") : joined += input;
         }
     }
 

@@ -1,0 +1,36 @@
+using Tiller.Core.Messages;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Control.Monitors;
+
+/// <summary>
+/// Notices a car that is far off its path, or off the road. Both are needed: a planner that starts each path at the car
+/// hides the first. Where the car stands when it is engaged is accepted, so that it can drive back from there.
+/// </summary>
+/// <param name="maxCrossTrack">Metres from the path.</param>
+/// <param name="maxOverhang">Metres that a corner may be off the drivable ground.</param>
+internal sealed class PathMonitor(RoadEdges edges, VehicleSpec vehicle, double maxCrossTrack, double maxOverhang)
+{
+    private double acceptedCrossTrack = double.PositiveInfinity, acceptedOverhang = double.PositiveInfinity;
+
+    /// <param name="ego">The newest state.</param>
+    /// <param name="plan">The plan that control follows.</param>
+    /// <param name="engaged">The stack is in charge of the car, and needs no person to move it.</param>
+    /// <returns>What is wrong, once for each time that it goes wrong.</returns>
+    public string? Check(EgoState ego, Plan plan, bool engaged)
+    {
+        var path = plan.Trajectory.Path;
+        var along = path.Project(ego.Pose.Position);
+        var crossTrack = Math.Abs(path.At(along).Pose.ToLocal(ego.Pose.Position).Y);
+        var overhang = edges.Overhang(vehicle.BodyAt(ego.Pose), plan.Progress.Station + along * path.Direction);
+        var alarm = !engaged ? null
+            : crossTrack > acceptedCrossTrack + maxCrossTrack ? $"the car was {crossTrack:0.0} m off its path"
+            : overhang > acceptedOverhang + maxOverhang ? $"the car was {overhang:0.0} m off the road"
+            : null;
+
+        var accepts = !engaged || alarm is not null;
+        acceptedCrossTrack = accepts ? crossTrack : Math.Min(acceptedCrossTrack, crossTrack);
+        acceptedOverhang = accepts ? overhang : Math.Min(acceptedOverhang, overhang);
+        return alarm;
+    }
+}

@@ -1,0 +1,53 @@
+using Tiller.Control.Monitors;
+using Tiller.Core.Messages;
+using Tiller.Core.Routes;
+
+namespace Tiller.Control.Tests;
+
+public class MonitorTests
+{
+    private static readonly Course Lane = new() { SpeedLimit = 8, Route = Roads.Straight(100, left: 3, right: 2) };
+    private static readonly Plan Ahead = Rig.PlanFor(Rig.PathOf(Gear.Drive, (60, 0)), 8);
+
+    [Fact]
+    public void A_car_far_off_its_path_is_reported_and_may_drive_back_once_engaged()
+    {
+        var monitor = new PathMonitor(new(Lane, Cars.Ioniq5), Cars.Ioniq5, maxCrossTrack: 1, maxOverhang: 50);
+        string At(double y, bool engaged = true) => monitor.Check(new(0, 0, new(5, y, 0), 3), Ahead, engaged);
+
+        Assert.Null(At(0));
+        Assert.Null(At(0.9));
+        Assert.Equal("the car was 1.1 m off its path", At(1.1));
+        Assert.Null(At(3, engaged: false));
+        Assert.Null(At(3.2));
+        Assert.Null(At(0.1));
+        Assert.NotNull(At(-1.2));
+    }
+
+    [Fact]
+    public void A_car_off_the_road_is_reported_unless_an_area_lies_there()
+    {
+        string Check(Course course)
+        {
+            var monitor = new PathMonitor(new(course, Cars.Ioniq5), Cars.Ioniq5, maxCrossTrack: 50, maxOverhang: 0.5);
+            monitor.Check(new(0, 0, default, 3), Ahead, engaged: true);
+            return monitor.Check(new(0, 0, new(5, -2, 0), 3), Ahead, engaged: true);
+        }
+
+        Assert.Equal("the car was 0.9 m off the road", Check(Lane));
+        Assert.Null(Check(Lane with { Areas = [[new(0, -2), new(20, -2), new(20, -5), new(0, -5)]] }));
+    }
+
+    [Theory]
+    [InlineData(0.4, 40, true)]
+    [InlineData(0.45, 40, false)]
+    [InlineData(0.3, 12, false)]
+    [InlineData(0.1, 12, true)]
+    public void Doubt_must_fit_the_road_as_far_as_the_car_needs_to_stop(double sigma, double islandAt, bool fits)
+    {
+        var course = Lane with { KeepOut = [[new(islandAt, 1.1), new(islandAt + 1, 1.1), new(islandAt, 3)]] };
+        var monitor = new RoomMonitor(new(course, Cars.Ioniq5), Cars.Ioniq5, trustedSigma: 0.15, openGroundSigma: 0.6);
+
+        Assert.Equal(fits, monitor.Check(new(0, 0, default, 8) { LateralSigma = sigma }, Ahead) is null);
+    }
+}

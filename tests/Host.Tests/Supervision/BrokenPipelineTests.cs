@@ -1,0 +1,23 @@
+using Tiller.Core.Messages;
+using Tiller.Host.Configuration;
+using Tiller.Host.Pipeline;
+
+namespace Tiller.Host.Tests.Supervision;
+
+public class BrokenPipelineTests
+{
+    [Fact]
+    public async Task An_exception_between_the_stages_is_noticed_and_named()
+    {
+        var settings = SettingsLoader.Load();
+        StackSetup setup = new(settings, Cars.Ioniq5, new() { SpeedLimit = 5 }, settings.Frame);
+        await using var stack = new DrivingStack(setup, new SteppedClock());
+        stack.Commanded += () => throw new InvalidOperationException("a bad handler");
+
+        await stack.Settle(new Tick(0)).WaitAsync(TimeSpan.FromSeconds(30));
+
+        Assert.Equal(0, stack.Command().Throttle);
+        Assert.Contains("a bad handler", stack.Status().Reason);
+        Assert.Contains(stack.Events.Snapshot(), happened => happened.Text.Contains("a bad handler"));
+    }
+}
