@@ -3,6 +3,8 @@ using Json.Schema;
 using Tiller.Core;
 using Tiller.Host.Cli;
 using Tiller.Host.Configuration;
+using Tiller.Simulation.Encounters;
+using Tiller.Simulation.Encounters.Drawing;
 
 namespace Tiller.Host.Tests;
 
@@ -20,6 +22,11 @@ public sealed class ScenarioSchemaTests
 
     [Fact]
     public void The_scenarios_that_ship_fit_the_schema() => AssertAllFit(Folder);
+
+    [Fact]
+    public void Drawn_encounters_fit_the_schema() => Assert.All(
+        Enumerable.Range(0, EncounterGenerator.Kinds.Count()),
+        seed => Assert.True(Fits(EncounterFile.ToJson(EncounterGenerator.Draw(seed, Settings.Vehicles)))));
 
     [SharedFact]
     public void The_acceptance_scenarios_fit_the_schema() => AssertAllFit(SharedData.At("scenarios"));

@@ -30,8 +30,8 @@ internal sealed record EncounterResult(
 {
     public string Outcome => JsonNamingPolicy.KebabCaseLower.ConvertName(Ending.ToString());
 
-    /// <summary>The saved file is simpler than the encounter that these figures come from.</summary>
-    public bool Shrunk { get; init; }
+    /// <summary>How the saved file fails, if it was shrunk. All else is about the encounter as drawn.</summary>
+    public string? ShrunkReason { get; init; }
 
     [JsonIgnore]
     public bool IsFailure => Ending is EncounterOutcome.AvoidableContact or EncounterOutcome.Departure

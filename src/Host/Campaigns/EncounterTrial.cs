@@ -26,11 +26,14 @@ internal sealed record EncounterTrial : ITrial
 
     public required bool Shrinks { get; init; }
 
+    /// <summary>The scenario is saved even if the drive passes.</summary>
+    public required bool SavesAll { get; init; }
+
     /// <summary>Reads a scenario's text as the command that repeats it will.</summary>
     public required Func<string, Scenario> Read { get; init; }
 
-    /// <summary>Gives the command line that drives a saved file.</summary>
-    public required Func<string, string> Repeat { get; init; }
+    /// <summary>Gives the command line that drives a saved file or, without one, draws the encounter again.</summary>
+    public required Func<string?, string> Repeat { get; init; }
 
     public async Task<TrialResult?> Run(CancellationToken interrupt)
     {
@@ -41,21 +44,31 @@ internal sealed record EncounterTrial : ITrial
             return null;
         }
 
-        if (first.Result.Passed)
+        if (first.Result.Passed && !SavesAll)
         {
-            return first.Result with { Encounter = first.Judged };
+            return first.Result with { Encounter = first.Judged, Repeat = Repeat(null) };
         }
 
-        async Task<bool> FailsAlike(Encounter simpler) =>
-            !interrupt.IsCancellationRequested && (await Drive(simpler, interrupt)).Symptom == first.Symptom;
+        string? shrunkReason = null;
+        async Task<bool> FailsAlike(Encounter simpler)
+        {
+            var hasCulprit = first.Symptom.Participant is not { } id || simpler.Participants.Any(each => each.Id == id);
+            var again = hasCulprit && !interrupt.IsCancellationRequested ? await Drive(simpler, interrupt) : null;
+            if (again?.Symptom != first.Symptom)
+            {
+                return false;
+            }
+
+            shrunkReason = again.Result.Reason;
+            return true;
+        }
 
         var kept = Shrinks && first.Judged.IsFailure
             ? await Shrinker.Shrink(drawn, Settings.Vehicles[drawn.VehicleName], first.LastStation, FailsAlike)
             : drawn;
-        var name = $"{drawn.Kind}-{Seed}-{first.Result.Planner}.json";
-        var file = Path.Combine(Folder, first.Judged.Outcome, name);
+        var file = Path.Combine(Folder, first.Judged.Outcome, $"{drawn.Kind}-{Seed}-{first.Result.Planner}.json");
         Save(file, EncounterFile.ToJson(kept));
-        var judged = first.Judged with { Shrunk = !ReferenceEquals(kept, drawn) };
+        var judged = first.Judged with { ShrunkReason = shrunkReason };
         return first.Result with { Encounter = judged, Output = file, Repeat = Repeat(file) };
     }
 

@@ -21,6 +21,7 @@ internal static class CampaignCommand
         command.Options.Add(CampaignEncounters.Count);
         command.Options.Add(CampaignEncounters.FirstSeed);
         command.Options.Add(CampaignEncounters.NoShrink);
+        command.Options.Add(CampaignEncounters.SaveAll);
         CommonOptions.AddTo(command);
         command.SetAction(async (parsed, interrupt) =>
         {
@@ -87,13 +88,17 @@ internal static class CampaignCommand
             VehicleName = CampaignEncounters.VehicleName(settings),
             Folder = parsed.GetRequiredValue(Folder),
             Shrinks = !parsed.GetValue(CampaignEncounters.NoShrink),
+            SavesAll = parsed.GetValue(CampaignEncounters.SaveAll),
             Read = json => CommonOptions.WithFaults(parsed, ScenarioSource.Parse(json, "an encounter", settings), seed),
             Repeat = file => Repeat(parsed, file, planner, seed),
         };
 
-    private static string Repeat(ParseResult parsed, string file, string? planner, int seed)
+    /// <param name="file">Null for an encounter that was not saved.</param>
+    private static string Repeat(ParseResult parsed, string? file, string? planner, int seed)
     {
-        string[] words = ["tiller", "drive", file, "--seed", $"{seed}", .. planner is null ? [] : (string[])["--planner", planner], .. CommonOptions.AsGiven(parsed)];
+        string[] command = file is null ? ["campaign", "--encounters", "1", "--first-seed"] : ["drive", file, "--seed"];
+        string[] named = planner is null ? [] : ["--planner", planner];
+        string[] words = ["tiller", .. command, $"{seed}", .. named, .. CommonOptions.AsGiven(parsed)];
         return string.Join(' ', words.Select(Quoted));
     }
 

@@ -23,7 +23,7 @@ internal static class CampaignDisplay
         string[] lines =
         [
             .. ScenarioTables([.. campaign.Drives.Where(drive => drive.Encounter is null)]),
-            .. notPassed.SelectMany(drive => (string[])[Line(drive), $"  {drive.Repeat}"]),
+            .. notPassed.SelectMany(Account),
             .. EncounterTable(campaign.Encounters),
             $"{campaign.Drives.Count(drive => drive.Passed)} of {campaign.Planned} drives passed{(campaign.Drives.Count < campaign.Planned ? " (interrupted)" : "")}. Results: {Path.GetFullPath(folder)}",
         ];
@@ -47,6 +47,10 @@ internal static class CampaignDisplay
     /// <summary>Comes last, since the list of drives above it can be long.</summary>
     private static string[] EncounterTable(IReadOnlyList<EncounterTally> tallies) =>
         tallies.Count == 0 ? [] : ["", .. Table([EncounterHeadings, .. tallies.Select(Row)], names: 2), ""];
+
+    private static string[] Account(TrialResult drive) => drive.Encounter?.ShrunkReason is { } reason
+        ? [Line(drive), $"  shrunk: {reason}", $"  {drive.Repeat}"]
+        : [Line(drive), $"  {drive.Repeat}"];
 
     private static string Line(TrialResult drive)
     {

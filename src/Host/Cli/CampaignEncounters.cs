@@ -28,14 +28,20 @@ internal static class CampaignEncounters
         Description = "Save failed encounters as they were drawn.",
     };
 
+    public static Option<bool> SaveAll { get; } = new("--save-all")
+    {
+        Description = "Save the scenarios of the encounters that pass too.",
+    };
+
     /// <returns>Nothing if no encounters are asked for.</returns>
     public static int[] Seeds(ParseResult parsed, int most)
     {
         if (parsed.GetValue(Count) is not { } count)
         {
-            return parsed.GetValue(FirstSeed) is null && !parsed.GetValue(NoShrink)
+            return parsed.GetValue(FirstSeed) is null && !parsed.GetValue(NoShrink) && !parsed.GetValue(SaveAll)
                 ? []
-                : throw new BadInputException($"{FirstSeed.Name} and {NoShrink.Name} go with {Count.Name}.");
+                : throw new BadInputException(
+                    $"{FirstSeed.Name}, {NoShrink.Name} and {SaveAll.Name} go with {Count.Name}.");
         }
 
         if (count < 1 || count > most)

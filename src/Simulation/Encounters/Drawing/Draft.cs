@@ -107,6 +107,17 @@ internal sealed class Draft
     public Leg DriveOn(Vec2 origin, double speed) =>
         new(origin with { X = Math.Max(origin.X, lastStation) + 2 * FarAway }, speed);
 
+    /// <summary>
+    /// The last legs of traffic that the car may have passed. It leaves by the right-hand side, since on the road it
+    /// would run into the car that stops at the route's end.
+    /// </summary>
+    public Leg[] PullOff(Body body, Vec2 origin, double speed)
+    {
+        var offset = Edge(-1, body.Width + 1);
+        var off = new Vec2(origin.X + LaneChange(body, speed, offset - origin.Y), offset);
+        return [new(off, speed), DriveOn(off, speed)];
+    }
+
     /// <summary>The last leg of oncoming traffic.</summary>
     public static Leg DrivePast(Vec2 origin, double speed) => new(origin with { X = Math.Min(origin.X, 0) - FarAway }, speed);
 

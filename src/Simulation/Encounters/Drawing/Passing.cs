@@ -60,9 +60,9 @@ internal static class Passing
         draft.Reach(draft.Meeting + draft.Speed * passSeconds + ReturnRoom * draft.Vehicle.Wheelbase);
         if (dice.Chance(0.6))
         {
-            // It speeds up in the end, so that a car which rightly stays behind it can finish too.
-            var hurries = caught with { X = caught.X + speed * (passSeconds + 4) };
-            Leg[] legs = [new(caught, speed), new(hurries, speed), draft.DriveOn(hurries, Traffic.Cruise(draft, body))];
+            // It leaves in the end, so that a car which rightly stays behind it can finish too.
+            var leaves = caught with { X = caught.X + speed * (passSeconds + 4) };
+            Leg[] legs = [new(caught, speed), new(leaves, speed), .. draft.PullOff(body, leaves, speed)];
             draft.Add(new(body, origin, legs), draft.MeetingTime);
             var meets = draft.MeetingTime + dice.Between(-1, passSeconds + 2);
             Traffic.Oncoming(draft, draft.NoseAt(meets), meets);

@@ -36,9 +36,13 @@ internal static class Queues
             departure = moving.Delay;
         }
 
-        if (count == 0 || dice.Chance(0.4))
+        if (count == 0)
         {
-            CrossBeforeTheBumper(draft, count == 0 && !isSignal ? draft.MeetingTime + 3 : departure);
+            CrossBeforeTheBumper(draft, line + dice.Between(0.3, 2.5), isSignal ? release : draft.MeetingTime + 3);
+        }
+        else if (dice.Chance(0.4))
+        {
+            CrossBeforeTheBumper(draft, draft.Meeting + dice.Between(-1, 1), departure);
         }
     }
 
@@ -58,13 +62,12 @@ internal static class Queues
     }
 
     /// <summary>Someone crosses close in front of the waiting car, at about the time when it may go on.</summary>
-    private static void CrossBeforeTheBumper(Draft draft, double release)
+    private static void CrossBeforeTheBumper(Draft draft, double station, double release)
     {
         var dice = draft.Dice;
         var body = Crossings.OnFoot(dice);
         var side = dice.Side();
         var speed = dice.Between(body.Slowest, 2);
-        var station = draft.Meeting + dice.Between(-1, 1);
         var origin = new Vec2(station, draft.Edge(side, dice.Between(1, 4)));
         var toLane = new Leg(new(station, draft.InTheWay()), speed, dice.Chance(0.5) ? dice.Between(2, 5) : 0);
         draft.Add(new(body, origin, toLane, draft.Leave(body, station, -side, speed)), release + dice.Between(-1.5, 2.5));

@@ -42,7 +42,8 @@ internal static class Traffic
         var stays = entered with { X = entered.X + speed * dice.Between(1, 2) };
         var wait = dice.Chance(0.4) ? dice.Between(1, 3) : 0;
         draft.Reach(stays.X);
-        Leg[] legs = [new(entered, speed), new(stays, speed, wait), draft.DriveOn(stays, Cruise(draft, body))];
+        var away = draft.PullOff(body, stays, Cruise(draft, body));
+        Leg[] legs = [new(entered, speed), new(stays, speed, wait), .. away];
         if (fromRest)
         {
             draft.Add(new(body, turns, legs) { Delay = turnTime });
@@ -63,7 +64,7 @@ internal static class Traffic
         var stoppingDistance = draft.Speed * draft.Speed / (2 * braking);
         var stop = start with { X = start.X + draft.Speed * dice.Between(2, 4) + stoppingDistance };
         draft.Reach(stop.X);
-        Leg[] legs = [new(stop, draft.Speed, Wait: dice.Between(1, 4)), draft.DriveOn(stop, draft.Speed)];
+        Leg[] legs = [new(stop, draft.Speed, Wait: dice.Between(1, 4)), .. draft.PullOff(body, stop, draft.Speed)];
         AddUnderWay(draft, new(body, start, legs) { Braking = braking });
     }
 
@@ -81,8 +82,8 @@ internal static class Traffic
         Leg[] legs = [new(turns, draft.Speed), new(beside, draft.Speed), draft.DriveOn(beside, draft.Speed)];
         AddUnderWay(draft, new(body, start, legs));
         var away = hidden.HasWheels
-            ? draft.DriveOn(stands, Cruise(draft, hidden))
-            : draft.Leave(hidden, stands.X, -1, dice.SpeedOf(hidden));
+            ? draft.PullOff(hidden, stands, Cruise(draft, hidden))
+            : [draft.Leave(hidden, stands.X, -1, dice.SpeedOf(hidden))];
         draft.Add(new(hidden, stands, away) { Delay = stands.X / draft.Speed + dice.Between(1, 4) });
     }
 
@@ -103,7 +104,7 @@ internal static class Traffic
         var origin = leaves with { X = leaves.X - Draft.RunUp(body, speed, Math.Max(0, leaveTime)) };
         draft.Reach(back.X);
         Leg[] legs = [new(leaves, speed), new(turns, speed), new(back, speed)];
-        draft.Add(new(body, origin, [.. legs, draft.DriveOn(back, Cruise(draft, body))]), leaveTime);
+        draft.Add(new(body, origin, [.. legs, .. draft.PullOff(body, back, Cruise(draft, body))]), leaveTime);
     }
 
     /// <summary>Adds a vehicle that keeps to the other lane, and passes a station at a time.</summary>

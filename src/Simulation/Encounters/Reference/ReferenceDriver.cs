@@ -15,6 +15,9 @@ internal sealed class ReferenceDriver
     /// <summary>Seconds ahead in which a conflict is a threat: enough to react, and to stop or change lane.</summary>
     private const double ThreatHorizon = 5;
 
+    /// <summary>The same for what is oncoming, since one must not pull out in front of it.</summary>
+    private const double OncomingHorizon = 10;
+
     /// <summary>Seconds for which a manoeuvre must look clear, since a walker is slow to get to the car.</summary>
     private const double PlanHorizon = 20;
 
@@ -115,10 +118,11 @@ internal sealed class ReferenceDriver
     {
         var here = path.DistanceAt(tick);
         var speed = Math.Abs(trace[tick].Speed);
+        var horizon = thing.IsOncoming ? OncomingHorizon : ThreatHorizon;
         bool Conflicts(double seconds, double ahead) => thing.GapAfter(seconds, BodyAt(here + ahead)) < Margin;
 
         return Steps(manoeuvres.StoppingDistance(speed), PathStep).Any(ahead => Conflicts(0, ahead))
-            || Steps(ThreatHorizon, ForecastTicks * Tick.Period).Any(seconds => Conflicts(seconds, speed * seconds));
+            || Steps(horizon, ForecastTicks * Tick.Period).Any(seconds => Conflicts(seconds, speed * seconds));
     }
 
     private bool PassesCover(int tick)
