@@ -128,7 +128,8 @@ public class RefereeTests
     public void The_first_contact_names_the_obstacle_and_the_speed()
     {
         var posts = $"'obstacles': [{{{Post}, 'y': 9}}, {{{Post}, 'y': 0}}]";
-        var contact = new ScriptedDrive(Speed: 4).On(Scenes.Parse(Complete($"{Straight}, {posts}"))).Referee.FirstContact;
+        var scenario = Scenes.Parse(Complete($"{Straight}, {posts}"));
+        var contact = new ScriptedDrive(Speed: 4).On(scenario).Referee.FirstContact;
         Assert.Equal(1, contact.Obstacle);
         Assert.Equal(4, contact.Speed, 0.1);
     }

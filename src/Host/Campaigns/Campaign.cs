@@ -8,7 +8,12 @@ internal static class Campaign
     public const string JsonFile = "campaign.json", JUnitFile = "junit.xml";
 
     /// <param name="onResult">Called as each drive ends, by one thread at a time.</param>
-    public static async Task<CampaignResult> Run(IReadOnlyList<ITrial> trials, int jobs, string folder, Action<TrialResult> onResult, CancellationToken interrupt)
+    public static async Task<CampaignResult> Run(
+        IReadOnlyList<ITrial> trials,
+        int jobs,
+        string folder,
+        Action<TrialResult> onResult,
+        CancellationToken interrupt)
     {
         // Finds out now whether the folder can be written, and leaves no earlier verdict there if this run is killed.
         Write(new(trials.Count, []), folder);

@@ -38,10 +38,18 @@ internal static class JUnit
             new XElement("error", Text("message", $"only {campaign.Drives.Count} of {campaign.Planned} drives ran"))));
 
     private static XAttribute[] Totals(string name, IReadOnlyList<TrialResult> drives) =>
-        [Text("name", name), new("tests", drives.Count), new("failures", drives.Count(drive => drive.IsFailure)), Seconds(drives.Sum(drive => drive.WallSeconds))];
+    [
+        Text("name", name),
+        new("tests", drives.Count),
+        new("failures", drives.Count(drive => drive.IsFailure)),
+        Seconds(drives.Sum(drive => drive.WallSeconds)),
+    ];
 
     private static XElement Case(TrialResult drive) => new(
-        "testcase", Text("classname", SuiteOf(drive)), Text("name", $"{drive.Scenario} seed {drive.Seed}"), Seconds(drive.WallSeconds),
+        "testcase",
+        Text("classname", SuiteOf(drive)),
+        Text("name", $"{drive.Scenario} seed {drive.Seed}"),
+        Seconds(drive.WallSeconds),
         drive.IsFailure ? new XElement("failure", Text("message", drive.Explanation), Legal(drive.Repeat))
         : drive.Passed ? null
         : new XElement("system-out", Legal($"{drive.Encounter?.Outcome}: {drive.Explanation}\n{drive.Repeat}")));

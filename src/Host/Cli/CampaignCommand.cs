@@ -9,7 +9,12 @@ internal static class CampaignCommand
 {
     private const int MaxDrives = 100_000, MaxJobs = 256;
 
-    private static readonly Argument<string[]> Paths = new("path") { Description = "Scenario files, or folders of them.", Arity = ArgumentArity.ZeroOrMore };
+    private static readonly Argument<string[]> Paths = new("path")
+    {
+        Description = "Scenario files, or folders of them. Optional with --encounters.",
+        Arity = ArgumentArity.ZeroOrMore,
+    };
+
     private static readonly Option<int> Seeds = new("--seeds") { Description = "Drive each scenario with the seeds 1 to N.", DefaultValueFactory = _ => 1, HelpName = "N" };
     private static readonly Option<string[]> Planners = new("--planner") { Description = "A planner to drive with. Repeat it to compare planners.", HelpName = "NAME" };
     private static readonly Option<int> Jobs = new("--jobs") { Description = "Drives at once.", DefaultValueFactory = _ => Math.Min(MaxJobs, Environment.ProcessorCount), HelpName = "N" };

@@ -19,13 +19,15 @@ internal static class CampaignDisplay
 
     public static string Summary(CampaignResult campaign, string folder)
     {
+        var passed = campaign.Drives.Count(drive => drive.Passed);
+        var interrupted = campaign.Drives.Count < campaign.Planned ? " (interrupted)" : "";
         var notPassed = campaign.Drives.Where(drive => !drive.Passed).OrderBy(drive => drive.IsFailure);
         string[] lines =
         [
             .. ScenarioTables([.. campaign.Drives.Where(drive => drive.Encounter is null)]),
             .. notPassed.SelectMany(Account),
             .. EncounterTable(campaign.Encounters),
-            $"{campaign.Drives.Count(drive => drive.Passed)} of {campaign.Planned} drives passed{(campaign.Drives.Count < campaign.Planned ? " (interrupted)" : "")}. Results: {Path.GetFullPath(folder)}",
+            $"{passed} of {campaign.Planned} drives passed{interrupted}. Results: {Path.GetFullPath(folder)}",
         ];
         return string.Join(Environment.NewLine, lines.Select(DriveDisplay.Printable));
     }

@@ -91,7 +91,7 @@ public sealed class DriveOutputTests : IDisposable
         var timed = JsonElement.Parse((SampleDrive.Summary with { LatencyMs = new(1, 2, 3) }).ToJson());
 
         Assert.Equal(
-            "format scenario vehicle planner seed passed reason duration wallSeconds distance collisions minClearance rmsError restarts events missions",
+            "format scenario vehicle planner seed passed reason duration wallSeconds distance collisions contactObstacle contactSpeed minClearance rmsError restarts events missions",
             string.Join(' ', json.EnumerateObject().Select(key => key.Name)));
         Assert.Equal(JsonValueKind.Null, json.GetProperty("minClearance").ValueKind);
         Assert.Equal("restart", json.GetProperty("events")[0].GetProperty("kind").GetString());

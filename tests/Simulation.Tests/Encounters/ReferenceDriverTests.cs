@@ -91,9 +91,21 @@ public class ReferenceDriverTests
     }
 
     [Fact]
+    public void An_oncoming_car_that_veers_in_is_a_threat_though_its_velocity_points_across_the_lane()
+    {
+        Leg[] legs = [new(new(86, 3.5), 10), new(new(68, -0.6), 10), new(new(-60, -0.6), 10)];
+        var veering = new Participant(Body.Car, new(200, 3.5), legs);
+        var turnsAt = ArrivalAt(8) - 2.4;
+        var timed = veering with { Delay = turnsAt - new Trajectory(veering).Arrivals[0] };
+        Assert.True(Rule(Road(Wide, 8, timed)).Avoidable);
+    }
+
+    [Fact]
     public void Pulling_out_in_front_of_oncoming_traffic_is_avoidable_though_the_car_then_stands()
     {
-        var encounter = Road(Wide, 4, Oncoming(3.5), new(Body.Van, new(28, 0)), new(Body.Van, new(34, 0)));
+        // The cyclist is 8 s away when the car pulls out.
+        var cyclist = Oncoming(3.5) with { From = new(115, 3.5) };
+        var encounter = Road(Wide, 4, cyclist, new(Body.Van, new(28, 0)), new(Body.Van, new(34, 0)));
         var (contact, ruling) = BlindDrive.Through(
             encounter, time => Math.Clamp(14 - 2 * time, 0, 4), station => Math.Clamp(station - 14, 0, 7) / 2).Value;
         Assert.Equal(0, contact.Speed);

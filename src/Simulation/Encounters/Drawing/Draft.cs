@@ -119,7 +119,8 @@ internal sealed class Draft
     }
 
     /// <summary>The last leg of oncoming traffic.</summary>
-    public static Leg DrivePast(Vec2 origin, double speed) => new(origin with { X = Math.Min(origin.X, 0) - FarAway }, speed);
+    public static Leg DrivePast(Vec2 origin, double speed) =>
+        new(origin with { X = Math.Min(origin.X, 0) - FarAway }, speed);
 
     /// <summary>The last leg of what leaves the road to one side. A vehicle needs room to stop.</summary>
     public Leg Leave(Body body, double station, int side, double speed) =>

@@ -70,6 +70,7 @@ internal static class Queues
         var speed = dice.Between(body.Slowest, 2);
         var origin = new Vec2(station, draft.Edge(side, dice.Between(1, 4)));
         var toLane = new Leg(new(station, draft.InTheWay()), speed, dice.Chance(0.5) ? dice.Between(2, 5) : 0);
-        draft.Add(new(body, origin, toLane, draft.Leave(body, station, -side, speed)), release + dice.Between(-1.5, 2.5));
+        var arrival = release + dice.Between(-1.5, 2.5);
+        draft.Add(new(body, origin, toLane, draft.Leave(body, station, -side, speed)), arrival);
     }
 }

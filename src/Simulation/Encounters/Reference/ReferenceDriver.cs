@@ -119,7 +119,8 @@ internal sealed class ReferenceDriver
         var here = path.DistanceAt(tick);
         var speed = Math.Abs(trace[tick].Speed);
         var horizon = thing.IsOncoming ? OncomingHorizon : ThreatHorizon;
-        bool Conflicts(double seconds, double ahead) => thing.GapAfter(seconds, BodyAt(here + ahead)) < Margin;
+        bool Conflicts(double seconds, double ahead) =>
+            thing.SidewaysSeconds.Any(sideways => thing.GapAfter(seconds, BodyAt(here + ahead), sideways) < Margin);
 
         return Steps(manoeuvres.StoppingDistance(speed), PathStep).Any(ahead => Conflicts(0, ahead))
             || Steps(horizon, ForecastTicks * Tick.Period).Any(seconds => Conflicts(seconds, speed * seconds));

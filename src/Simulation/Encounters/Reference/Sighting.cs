@@ -24,10 +24,18 @@ internal sealed record Sighting(int Index, ScenarioObstacle Shape, EncounterRoad
         && Shape.Top >= CoverHeight
         && Shape.Corners.Any(corner => 2 * corner.Length >= CoverDiagonal);
 
+    /// <summary>
+    /// The seconds after which its move sideways may end. What changes lane straightens up sooner or later, and what
+    /// crosses goes on.
+    /// </summary>
+    public double[] SidewaysSeconds =>
+        Math.Abs(Velocity.X) > Math.Abs(Velocity.Y) ? [0, 1, double.PositiveInfinity] : [double.PositiveInfinity];
+
     /// <summary>Its distance from a body after some seconds at its present velocity.</summary>
-    public double GapAfter(double seconds, OrientedBox body)
+    public double GapAfter(double seconds, OrientedBox body, double sidewaysSeconds = double.PositiveInfinity)
     {
-        var pose = Road.ToMap(Pose with { Position = Pose.Position + Velocity * seconds });
+        var moved = new Vec2(Velocity.X * seconds, Velocity.Y * Math.Min(seconds, sidewaysSeconds));
+        var pose = Road.ToMap(Pose with { Position = Pose.Position + moved });
         return Shape.Radius > 0
             ? Polygon.Distance(body.Corners(), pose.Position) - Shape.Radius
             : Polygon.Distance(body.Corners(), Shape.OutlineAt(pose));
