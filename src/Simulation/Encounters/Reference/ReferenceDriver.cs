@@ -137,7 +137,8 @@ internal sealed class ReferenceDriver
         Steps(PlanHorizon, ForecastTicks * Tick.Period).All(seconds =>
         {
             var state = plan[Math.Min(now + (int)Math.Round(seconds / Tick.Period), plan.Count - 1)];
-            return thing.GapAfter(seconds, scenario.Vehicle.BodyAt(state.Pose)) >= Margin;
+            var body = scenario.Vehicle.BodyAt(state.Pose);
+            return thing.SidewaysSeconds.All(sideways => thing.GapAfter(seconds, body, sideways) >= Margin);
         });
 
     private OrientedBox BodyAt(double distance) => scenario.Vehicle.BodyAt(path.PoseAt(distance));
