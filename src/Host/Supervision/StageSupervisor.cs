@@ -17,7 +17,7 @@ internal sealed record Adopt<T>(T Output);
 /// <summary>
 /// The graph's fixed address for one stage. It answers every input exactly once, with nothing if the stage's actor
 /// threw, hung or is backing off, so no fault reaches the stream. A new actor resumes from the last output,
-/// unless one actor after another has failed on that.
+/// unless that has proved to be what kills it.
 /// </summary>
 internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     where TOut : class
@@ -28,16 +28,16 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     private static readonly TimeSpan LockStepPatience = TimeSpan.FromSeconds(10);
 
     private readonly Supervised stage;
-    private readonly FailureRecord failures;
+    private readonly StateTrial trial;
     private readonly InjectedFaults faults = new();
     private readonly bool lockStep;
+    private FailureRecord failures;
     private IActorRef? worker;
     private Job? job;
     private Late? late;
     private TOut? last, resumeFrom;
     private string cause = "stopped";
     private long jobs;
-    private int failuresInARow;
 
     /// <summary>After a cold start, another node may still be offering the state that caused it.</summary>
     private double adoptsFrom = double.NegativeInfinity;
@@ -45,6 +45,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     public StageSupervisor(Supervised stage)
     {
         (this.stage, failures, lockStep) = (stage, new(stage.Settings), stage.Clock is SteppedClock);
+        trial = new(stage.Settings.ColdStartAfter);
         worker = Spawn();
         Receive<TIn>(Begin);
         Receive<Worked<TOut>>(_ => Sender.Equals(worker), Finish);
@@ -91,7 +92,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
 
         var (crash, delay) = faults.Take(Now);
         Action? fault = crash ? () => throw new InjectedCrashException() : delay > 0 && !lockStep ? () => Thread.Sleep(TimeSpan.FromSeconds(delay)) : null;
-        (worker ??= Spawn()).Tell(new Work<TIn, TOut>(input, resumeFrom, fault));
+        (worker ??= Spawn()).Tell(new Work<TIn, TOut>(input, trial.IsProbing ? null : resumeFrom, fault));
         (job, resumeFrom) = (new(++jobs, Sender, lockStep ? delay : 0, Stopwatch.GetTimestamp()), null);
         CheckDeadline(new(jobs, PartsLeft: DeadlineParts));
     }
@@ -112,6 +113,11 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     private void Finish(Worked<TOut> worked)
     {
         stage.Status.AddCycle(Stopwatch.GetElapsedTime(job!.Began));
+        if (trial.IsProbing)
+        {
+            FinishProbe(job.Delay);
+            return;
+        }
 
         // In lock-step a delay passes in simulated time: the result is held back until an input finds it due.
         var output = job.Delay > 0 ? late?.Output : worked.Output ?? late?.Output;
@@ -119,7 +125,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         if (output is not null)
         {
             (last, stage.Status.Failing) = (output, null);
-            failuresInARow = 0;
+            trial.GaveOutput();
         }
 
         Answer(output);
@@ -127,9 +133,12 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
 
     private void Replace(string why)
     {
-        // A hung actor stops only when its thread returns, which may be never. Nothing waits for that.
-        Context.Stop(Context.Unwatch(worker!));
-        (worker, late, resumeFrom) = (null, null, last);
+        if (trial.Failed(hasState: last is not null))
+        {
+            StartCold();
+        }
+
+        Dismiss();
         var backOff = failures.Add(Now);
         stage.Status.Restarts++;
         if (backOff > 0)
@@ -138,18 +147,37 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         }
 
         stage.Events.Add("restart", $"{stage.Status.Name} {why}, and {(backOff > 0 ? $"backs off for {backOff:0.##} s" : "was restarted")}");
-        if (++failuresInARow >= stage.Settings.ColdStartAfter && last is not null)
+        Answer(null);
+    }
+
+    /// <param name="delay">In lock-step, the simulated seconds that the answer still takes. It may yet prove too late.</param>
+    private void FinishProbe(double delay)
+    {
+        if (delay > stage.Deadline)
         {
-            StartCold();
+            late = new(null, Now, Now + delay);
+        }
+        else
+        {
+            trial.ProbeWorked();
+            Dismiss();
         }
 
         Answer(null);
     }
 
+    /// <summary>A hung actor stops only when its thread returns, which may be never. Nothing waits for that.</summary>
+    private void Dismiss()
+    {
+        Context.Stop(Context.Unwatch(worker!));
+        (worker, late, resumeFrom) = (null, null, last);
+    }
+
     private void StartCold()
     {
-        last = resumeFrom = null;
-        adoptsFrom = failures.RetryAt + stage.Settings.FailureWindow;
+        last = null;
+        failures = new(stage.Settings);
+        adoptsFrom = Now + stage.Settings.FailureWindow;
         stage.Status.ColdStarts++;
         stage.Events.Add("cold-start", $"{stage.Status.Name} keeps failing on its saved state, and starts without it");
     }

@@ -59,7 +59,8 @@ function showPlots({ time: now, status, car, events }) {
 function showWords({ status, events }) {
   const doing = WORDS.get(status.behaviour ?? "") ?? status.behaviour ?? "no plan";
   const engagement = status.engagement ?? (status.stopped ? "held" : "driving");
-  byId("behaviour").textContent = engagement === "driving" ? doing : engagement;
+  const waiting = status.reason === "stopped by the operator" ? "held by the operator" : engagement;
+  byId("behaviour").textContent = engagement === "driving" ? doing : waiting;
   byId("reason").textContent = status.reason ?? "";
   byId("speed").textContent = quantity(status.speed, 1, "m/s");
   byId("planner").textContent = status.planner ?? "";

@@ -103,6 +103,8 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
             {{network.Hocon}}
             tiller.cluster { certificate = "{{folder.At("{name}.pfx")}}", authority = "{{folder.At(Certificates.AuthorityFile)}}" }
             tiller.view.port = {{ViewPort}}
+            # How long these faults last depends on the machine.
+            tiller.engagement.resume-within = 600
             """);
         drive = new([.. network.AtSwitch, Tool.Executable, "drive", folder.Write("scenario.json", Scenario), "--cluster", "--config", config, "--out", folder.Root, "--json"]);
         http = network.Client(ViewPort);

@@ -86,13 +86,28 @@ public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.te
         var stage = Supervise(clock);
         Feed(stage, "poison");
 
-        var outputs = Enumerable.Range(1, 7).Select(attempt =>
+        var outputs = Enumerable.Range(1, 8).Select(attempt =>
         {
             stage.Tell(new Adopt<string>("poison"));
             return Feed(stage, "a", at: 2 * attempt);
         }).ToList();
 
-        Assert.Equal([null, null, null, null, null, "a", "aa"], outputs);
+        Assert.Equal([null, null, null, null, null, null, null, "a"], outputs);
+        Assert.Equal(1, status.ColdStarts);
+    }
+
+    [Fact]
+    public void A_stage_that_fails_for_another_reason_keeps_its_state()
+    {
+        var stage = Supervise(clock);
+        Feed(stage, "a");
+        for (var attempt = 1; attempt <= 7; attempt++)
+        {
+            Feed(stage, "throw", at: 10 * attempt);
+        }
+
+        Assert.Null(Feed(stage, "lost", at: 80));
+        Assert.Equal("ab", Feed(stage, "b"));
     }
 
     [Fact]
