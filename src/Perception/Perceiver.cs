@@ -40,7 +40,7 @@ internal sealed class Perceiver : IStage<PerceptionInput, ObstacleMap>
         detector = new(settings with { Range = range }, vehicle.Lidar.Z, planar ? double.PositiveInfinity : vehicle.Height + settings.Headroom, planar);
         views = new(() => new View(fan, outliner.Resolution, settings.GroundTolerance));
         memory = new(grid, range);
-        sightings = new(grid, new(memory));
+        sightings = new(grid, new(memory), new(memory, views));
         tracker = new(outliner, grid, ids, memory);
         blindZone = new(new(vehicle, views), memory);
         markOutliner = new(outliner, ids, range);

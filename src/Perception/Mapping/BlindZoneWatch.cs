@@ -142,7 +142,8 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
             return false;
         }
 
-        return track.IsMoving
+        return track.SurelyMoves
+            || (track.IsMoving && emerged.Contains(track.Id))
             || (zone.HasStoodSince(track.LastSeen) && (track.LastMoved is not null || HasCrept(track)));
     }
 

@@ -24,6 +24,9 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
     /// <summary>Returns within this many are its own unless something has stood there.</summary>
     private const double Reach = 0.5;
 
+    /// <summary>Across its way it may show more only up to this width, or by this much, in metres.</summary>
+    private const double BodyWidth = 0.75, SideReach = 0.15;
+
     /// <summary>Its place is expected for this many seconds after it was seen.</summary>
     private const double Horizon = 0.25;
 
@@ -59,12 +62,24 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
         return parts;
     }
 
-    /// <summary>Whether something other than this mover has stood at a place for longer than it takes to pass.</summary>
-    public bool StoodBefore(Track mover, Vec2 place) => memory.Stood(place, mover.LastSeen - Track.Window, mover.Id);
+    /// <summary>Whether a return at this place in the map frame, near a walker or cyclist, could be more of it.</summary>
+    public bool MayBelong(Track mover, Vec2 place)
+    {
+        var course = mover.Velocity / mover.Velocity.Length;
+        return IsInLine(Bounds.Of(mover.Latest.Hull, course), place.Along(course)) && !StoodBefore(mover, place);
+    }
+
+    private static bool IsInLine(Bounds body, Vec2 point)
+    {
+        var reach = double.MaxNative(SideReach, BodyWidth - body.Size.Y);
+        return point.Y > body.Min.Y - reach && point.Y < body.Max.Y + reach;
+    }
 
     private static double Outside(Bounds bounds, Vec2 point) => double.MaxNative(
         double.MaxNative(bounds.Min.X - point.X, point.X - bounds.Max.X),
         double.MaxNative(bounds.Min.Y - point.Y, point.Y - bounds.Max.Y));
+
+    private bool StoodBefore(Track mover, Vec2 place) => memory.Stood(place, mover.LastSeen - Track.Window, mover.Id);
 
     private void Claim(Track mover, Sweep sweep, SensorPath path)
     {
@@ -96,13 +111,12 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
         var part = parts[index];
         var members = order.Span.Slice(part.Start, part.Count);
         var own = 0;
-        var standing = 0;
         var nearest = double.MaxValue;
         for (var i = 0; i < members.Length; i++)
         {
             var point = new Vec2(x[members[i]], y[members[i]]);
             var distance = Outside(expected, point.Along(axis));
-            if (distance > Reach)
+            if (distance > Reach || !IsInLine(expected, point.Along(axis)))
             {
                 continue;
             }
@@ -110,7 +124,6 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
             nearest = double.MinNative(nearest, distance);
             if (distance > SureReach && StoodBefore(mover, path.ToMap(point)))
             {
-                standing++;
                 continue;
             }
 
@@ -127,10 +140,25 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
         {
             parts[index] = part with { Mover = mover };
         }
-        else if (standing > 0)
+        else if (AnyStood(mover, members[own..], sweep, path))
         {
             parts[index] = new(part.Start + own, part.Count - own, null);
             parts.Add(new(part.Start, own, mover));
         }
+    }
+
+    /// <summary>If none of the rest of a cluster has stood there, it is the mover's own, newly come into view.</summary>
+    private bool AnyStood(Track mover, ReadOnlySpan<int> rest, Sweep sweep, SensorPath path)
+    {
+        const int Probes = 16;
+        for (var i = 0; i < rest.Length; i += 1 + rest.Length / Probes)
+        {
+            if (StoodBefore(mover, path.ToMap(new(sweep.X[rest[i]], sweep.Y[rest[i]]))))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }

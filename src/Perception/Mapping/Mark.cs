@@ -33,6 +33,9 @@ internal struct Mark
     /// <summary>Sweeps that have shown it empty since its last hit.</summary>
     public int Misses;
 
+    /// <summary>The share of its obstacle that has been cleared since its last hit.</summary>
+    public float ClearedShare;
+
     /// <summary>Where beams have passed its top since its last hit.</summary>
     public SweptBand Swept;
 

@@ -29,7 +29,11 @@ internal static class MotionProof
     /// <summary>The same for the middle sighting, with no allowance for noise.</summary>
     private const double ShareTolerance = 0.27;
 
-    private const double ProofShare = 0.2;
+    /// <summary>How much of an object must have changed place: by a safe margin, or by a narrow one.</summary>
+    private const double ProofShare = 0.2, FreshProofShare = 0.45;
+
+    /// <summary>In metres. What is no wider is one column of returns, or a few.</summary>
+    private const double ColumnWidth = 0.11, SliverWidth = 0.3;
 
     /// <summary>Beyond this many metres one beam may be all that hits an upright face.</summary>
     private const double FarOff = 8;
@@ -72,26 +76,45 @@ internal static class MotionProof
     {
         var still = views.StillSince <= run[0].Time;
         var flat = 0;
+        var framed = 0;
+        var width = 0.0;
         foreach (var sighting in run)
         {
             flat += sighting.IsFlat ? 1 : 0;
+            width = Math.Max(width, sighting.Width);
+            framed += sighting.LeftIsCut && sighting.RightIsCut ? 1 : 0;
         }
 
-        if (!still && flat > 0 && MayBeTrace(run, views.Newest.Path.Speed))
+        // As the car moves, these slide along: a column on a glancing side, what shows through a gap, a beam's trace.
+        var slides = width < ColumnWidth
+            || (flat > 0 && 2 * framed > run.Length)
+            || ((flat > 0 || width < SliverWidth) && MayBeTrace(run, views.Newest.Path.Speed));
+        if (slides && !still)
         {
             return false;
         }
 
         // A beam that just clears the top of a thing proves nothing, so it counts only if the sensor has not moved, or
         // if it is the one beam on a far, upright face.
+        var first = run[0];
         var last = run[^1];
         var leavesOverTop = hasStood && SlidesWithSensor(run, velocity);
-        var farFace = flat == run.Length && last.Range > FarOff && !leavesOverTop && !(last.LeftIsCut && last.RightIsCut);
+        var farFace = flat == run.Length && last.Range > FarOff && !leavesOverTop;
         var above = still || farFace ? FaceHeight : -FaceHeight / 4;
-        return EmptyShare(run[0], views.Newest) + EmptyShare(run[^1], views.Showing(run[0].Time)) >= ProofShare;
 
-        double EmptyShare(Sighting sighting, View view) => sighting.Share(spot =>
-            view.Look(spot.Position, spot.Low - FaceHeight, spot.High + above, still) == Evidence.Empty);
+        // What steps out of a shadow has left no place in view, so all its proof is at its leading edge.
+        var emerges = last.LeftIsCut != last.RightIsCut && last.Width - first.Width > LeastShift;
+        return EmptyShare(fresh: false) >= ProofShare
+            || EmptyShare(fresh: true) >= (emerges ? ProofShare : FreshProofShare);
+
+        double EmptyShare(bool fresh) =>
+            EmptyShareOf(first, views.Newest, fresh) + EmptyShareOf(last, views.Showing(first.Time), fresh);
+
+        double EmptyShareOf(Sighting sighting, View view, bool fresh) => sighting.Share(spot =>
+        {
+            var query = new Query(spot.Low - FaceHeight, spot.High + above) { SameBeams = still, IsFresh = fresh };
+            return view.Look(spot.Position, query, out _) == Evidence.Empty;
+        });
     }
 
     /// <summary>

@@ -22,6 +22,9 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     /// <summary>An object that has been hit this low is taken to stand on the ground.</summary>
     private const float Grounded = 0.24f;
 
+    /// <summary>A beam this many metres below the lowest hit has passed under the object.</summary>
+    private const float Underpass = 0.175f;
+
     /// <summary>A mark's position is the mean of about this many hits.</summary>
     private const int Smoothing = 8;
 
@@ -31,10 +34,15 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     /// <summary>When this share of an obstacle is seen empty and next to none of it is hit, it has gone as a whole.</summary>
     private const double GoneShare = 0.2;
 
+    /// <summary>When this share of an obstacle has been cleared bit by bit, what is left is in doubt.</summary>
+    private const double RemnantShare = 0.65;
+
     private readonly List<Mark> marks = [];
     private readonly Dictionary<long, int> indexOfCell = [];
     private readonly Dictionary<int, (int Marks, int Empty, int EmptyAgain, int Occupied)> tallies = [];
+    private readonly Dictionary<int, int> cleared = [];
     private readonly Dictionary<int, Track> movingTracks = [];
+    private readonly HashSet<int> confirmedTracks = [];
     private readonly List<Wake> wakes = [];
 
     public Span<Mark> Marks => CollectionsMarshal.AsSpan(marks);
@@ -43,6 +51,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     {
         var path = views.Newest.Path;
         movingTracks.Clear();
+        confirmedTracks.Clear();
         wakes.Clear();
         foreach (var track in tracks)
         {
@@ -57,6 +66,10 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
             else if (track.LastSeen == path.Time)
             {
                 Remember(track, views.Newest);
+                if (track.IsConfirmed)
+                {
+                    confirmedTracks.Add(track.Id);
+                }
             }
         }
 
@@ -64,15 +77,26 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
         for (var i = marks.Count - 1; i >= 0; i--)
         {
             ref var mark = ref Marks[i];
+
+            // A beam may cross the middle of a thin bar in one sweep, and only its ends in the next.
+            mark.Confirmed = mark.Confirmed || (mark.Reported && confirmedTracks.Contains(mark.TrackId));
             var follows = (mark.Evidence == Evidence.Skirted || (mark.Spot.Low > Grounded && mark.LastSeen < path.Time)) && HasGone(mark.ObstacleId);
 
             // The marks that show an obstacle has gone take the proof with them, so the rest must go in the same sweep.
-            mark.Misses += follows && tallies[mark.ObstacleId].EmptyAgain > 0 ? MissesToClear : follows || mark.Evidence == Evidence.Empty ? 1 : 0;
-            if (IsSpent(mark, path))
+            var missed = follows || mark.Evidence == Evidence.Empty || IsRemnant(mark);
+            mark.Misses += follows && tallies[mark.ObstacleId].EmptyAgain > 0 ? MissesToClear : missed ? 1 : 0;
+            if (HasLapsed(mark, path))
             {
                 RemoveAt(i);
             }
+            else if (IsDisproved(mark, path))
+            {
+                CollectionsMarshal.GetValueRefOrAddDefault(cleared, mark.ObstacleId, out _)++;
+                RemoveAt(i);
+            }
         }
+
+        NoteLosses(path.Time);
     }
 
     /// <summary>Whether a place, or a cell next to it, has a mark from before that time.</summary>
@@ -92,6 +116,10 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
 
         return false;
     }
+
+    /// <summary>Whether a place's own cell has a mark from before that time.</summary>
+    public bool StoodInCell(Vec2 place, double before) =>
+        indexOfCell.TryGetValue(grid.Key(place), out var index) && Marks[index].FirstSeen < before;
 
     /// <summary>Replaces all that is remembered with a map's standing obstacles.</summary>
     public void Restore(ObstacleMap map)
@@ -134,12 +162,13 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
 
             mark.Spot.Position = Vec2.Lerp(mark.Spot.Position, spot.Position, 1.0 / Math.Min(mark.Hits, Smoothing));
             mark.Spot.Cover(spot.Low, spot.High);
-            mark.Overhangs = mark.Spot.Low > Grounded && (mark.Overhangs || view.Look(spot.Position, 0, mark.Spot.Low - Grounded / 2) == Evidence.Empty);
+            mark.Overhangs = mark.Spot.Low > Grounded && (mark.Overhangs || view.Look(spot.Position, 0, mark.Spot.Low - Underpass) == Evidence.Empty);
             mark.Floor = mark.Overhangs ? mark.Spot.Low : Math.Min(mark.Floor, FloorBelow(sighting.Bottom));
             mark.Confirmed |= track.IsConfirmed || mark.FirstSeen < track.LastSeen;
             mark.Reported |= mark.Confirmed || sighting.Returns >= SureReturns;
             (mark.TrackId, mark.LastSeen, mark.Misses) = (track.Id, track.LastSeen, 0);
             mark.Swept = default;
+            mark.ClearedShare = 0;
             stoppedSpots += mark.LastMoved is null ? 0 : 1;
             stoppedAt = mark.LastMoved ?? stoppedAt;
             mark.LastMoved = track.LastMoved ?? mark.LastMoved;
@@ -161,7 +190,8 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
         var error = HeightError(mark.Spot.Position.DistanceTo(view.Path.Origin));
         var bottom = sameBeams ? mark.Floor - error : mark.Floor;
         var top = sameBeams ? mark.Spot.High + error : mark.Spot.High - error;
-        mark.Evidence = view.Look(mark.Spot.Position, bottom, top, sameBeams, mark.Spot.High, out var passes);
+        var query = new Query(bottom, top) { Hit = mark.Spot.High, SameBeams = sameBeams };
+        mark.Evidence = view.Look(mark.Spot.Position, query, out var passes);
         mark.Swept = mark.Evidence == Evidence.Occupied ? default : mark.Swept.With(passes);
     }
 
@@ -191,13 +221,40 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     /// <summary>The marks on top of a bar are too thin for a beam ever to pass through; they go when its face does.</summary>
     private bool HasGone(int obstacleId) => tallies[obstacleId] is var tally && tally.Empty >= Math.Max(GoneShare * tally.Marks, 10 * tally.Occupied);
 
-    private bool IsSpent(in Mark mark, SensorPath path) =>
+    /// <summary>It was never seen to reach the ground, beams pass close by it, and the rest of its obstacle has gone.</summary>
+    private bool IsRemnant(in Mark mark) =>
+        mark.ClearedShare > RemnantShare
+        && mark.Floor > 0
+        && mark.Evidence == Evidence.Skirted
+        && tallies[mark.ObstacleId].Occupied == 0;
+
+    private void NoteLosses(double now)
+    {
+        if (cleared.Count == 0)
+        {
+            return;
+        }
+
+        foreach (ref var mark in Marks)
+        {
+            if (mark.LastSeen < now && cleared.TryGetValue(mark.ObstacleId, out var count))
+            {
+                mark.ClearedShare += (1 - mark.ClearedShare) * count / tallies[mark.ObstacleId].Marks;
+            }
+        }
+
+        cleared.Clear();
+    }
+
+    private bool HasLapsed(in Mark mark, SensorPath path) =>
+        (!mark.Confirmed && Math.Abs(path.Time - mark.LastSeen) > StrayLife)
+        || !((mark.Spot.Position - path.Origin).LengthSquared <= range * range);
+
+    private bool IsDisproved(in Mark mark, SensorPath path) =>
         mark.Misses >= MissesToClear
         || mark.Swept.IsClear
         || (mark.LastSeen < path.Time && IsInWake(mark.Spot))
-        || (!mark.Confirmed && Math.Abs(path.Time - mark.LastSeen) > StrayLife)
-        || (movingTracks.TryGetValue(mark.TrackId, out var mover) && WasLeftBy(mover, mark))
-        || !((mark.Spot.Position - path.Origin).LengthSquared <= range * range);
+        || (movingTracks.TryGetValue(mark.TrackId, out var mover) && WasLeftBy(mover, mark));
 
     /// <summary>A standing thing that is taken for a mover in a single sweep must not lose the marks that it has built up.</summary>
     private static bool WasLeftBy(Track mover, in Mark mark) => mover.SurelyMoves

@@ -18,6 +18,9 @@ internal static class Shift
     /// <summary>An end that is this many metres wide is a face, and is in its true place even if partly hidden.</summary>
     private const double FaceWidth = 0.35;
 
+    /// <summary>Two ends whose shifts differ by fewer metres differ only by noise.</summary>
+    private const double Agreement = 0.12;
+
     /// <summary>The cosine of 45°: a side at more than that to the line of sight is seen square on.</summary>
     private const double SquareOn = 0.7;
 
@@ -47,7 +50,12 @@ internal static class Shift
             (true, false) => right,
             _ => Math.Clamp(sight.Cross(expected), Math.Min(left, right), Math.Max(left, right)),
         };
-        return sight * (now.Min.X - then.Min.X) + sight.Left * across;
+
+        // A shadow may hide its nearest part too, so then its far side must agree.
+        var near = now.Min.X - then.Min.X;
+        var far = now.Max.X - then.Max.X;
+        var whole = !(earlier.LeftIsCut || later.LeftIsCut || earlier.RightIsCut || later.RightIsCut);
+        return sight * (whole ? near : Agreed(near, far, sight.Dot(expected))) + sight.Left * across;
     }
 
     private static double Along(Vec2 axis, Sighting earlier, Sighting later, Vec2 expected)
@@ -58,7 +66,7 @@ internal static class Shift
         var high = now.Max.X - then.Max.X;
         var lowIsCut = IsCut(earlier, -axis, -then.Min.X) || IsCut(later, -axis, -now.Min.X);
         var highIsCut = IsCut(earlier, axis, then.Max.X) || IsCut(later, axis, now.Max.X);
-        var bothEnds = Math.Clamp(expected.Dot(axis), Math.Min(low, high), Math.Max(low, high));
+        var bothEnds = Agreed(low, high, expected.Dot(axis));
 
         // Seen square on, both ends show, and an object that only grows or shrinks has not moved.
         var squareOn = Math.Abs(axis.Dot(later.LineOfSight)) < SquareOn;
@@ -80,6 +88,11 @@ internal static class Shift
 
         return lowIsCut || highIsCut ? expected.Dot(axis) : bothEnds;
     }
+
+    /// <summary>The shift of two ends. Where they disagree, the one nearer to what was expected is believed.</summary>
+    private static double Agreed(double one, double other, double expected) => Math.Abs(one - other) < Agreement
+        ? (one + other) / 2
+        : Math.Clamp(expected, Math.Min(one, other), Math.Max(one, other));
 
     /// <summary>Whether the end that points this way, and reaches this far, is only where a shadow begins.</summary>
     private static bool IsCut(Sighting sighting, Vec2 outwards, double reach)

@@ -10,7 +10,7 @@ namespace Tiller.Perception.Mapping;
 /// Turns a sweep's clusters into objects in the map frame. DBSCAN breaks a car into its near face, arcs across its roof
 /// and columns down its side; the fragments slide with the sensor, so they are given to the face that they lie behind.
 /// </summary>
-internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter)
+internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Arrivals arrivals)
 {
     /// <summary>A fragment lies at most this many metres behind the rest of its object.</summary>
     private const double MaxDepthGap = 4.5;
@@ -47,7 +47,26 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter)
             }
         }
 
-        return objects.ConvertAll(found => Sight(sweep, detector, view, found.Clusters));
+        List<Sighting> sightings = new(objects.Count);
+        foreach (var found in objects)
+        {
+            var time = Gather(sweep, detector, view.Path, found.Clusters);
+            if (found.Mover is null && arrivals.Extract(spots) is { Length: > 0 } newcomer)
+            {
+                sightings.Add(Sight(newcomer, time, view));
+            }
+
+            sightings.Add(Sight([.. spots], time, view));
+        }
+
+        return sightings;
+    }
+
+    private static Sighting Sight(Spot[] spots, double time, View view)
+    {
+        var sighting = new Sighting(spots, spots.Sum(spot => spot.Tag), time, view.Path.Origin);
+        sighting.FindCuts(view);
+        return sighting;
     }
 
     private Silhouette? Owner(List<Silhouette> nearer, Silhouette fragment, SensorPath path, bool planar)
@@ -90,7 +109,7 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter)
             return fragment.Mover == front.Mover;
         }
 
-        return front.Mover is null || !splitter.StoodBefore(front.Mover, path.ToMap(fragment.Sample));
+        return front.Mover is null || splitter.MayBelong(front.Mover, path.ToMap(fragment.Sample));
     }
 
     /// <summary>Whether the nearest returns of a cluster spread across the line of sight.</summary>
@@ -145,10 +164,10 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter)
         };
     }
 
-    /// <summary>One spot for each cell of the map's grid, at the mean of its returns, with their number as its tag.</summary>
-    private Sighting Sight(Sweep sweep, Detector detector, View view, List<ClusterPart> clusters)
+    /// <summary>Makes one spot for each cell of the map's grid, at the mean of its returns, with their number as its tag.</summary>
+    /// <returns>When the beams passed over them.</returns>
+    private double Gather(Sweep sweep, Detector detector, SensorPath path, List<ClusterPart> clusters)
     {
-        var path = view.Path;
         ReadOnlySpan<float> x = sweep.X, y = sweep.Y, offsets = sweep.TimeOffset, heights = detector.Heights;
         var (returns, offsetSum) = (0, 0.0);
         spots.Clear();
@@ -172,9 +191,7 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter)
         }
 
         spotOfCell.Clear();
-        var sighting = new Sighting([.. spots], returns, path.Time + offsetSum / returns, path.Origin);
-        sighting.FindCuts(view);
-        return sighting;
+        return path.Time + offsetSum / returns;
     }
 
     /// <summary>The ranges, bearings and heights that some clusters cover, seen from the sensor.</summary>

@@ -19,7 +19,7 @@ internal sealed class Track(int id, Sighting first)
     private const double VelocityNoise = 0.4;
 
     /// <summary>What each metre of range adds to that, across the line of sight.</summary>
-    private const double CrossNoise = 0.018;
+    private const double CrossNoise = 0.013;
 
     /// <summary>In m/s². A faster change of the measured velocity comes from a change of view.</summary>
     private const double MaxAcceleration = 15;
@@ -56,6 +56,9 @@ internal sealed class Track(int id, Sighting first)
     public Sighting Oldest => history[0];
 
     public Sighting Latest => history[^1];
+
+    /// <summary>The latest sighting, or the last one from before it began to go behind something.</summary>
+    public Sighting Whole { get; private set; } = first;
 
     public Extent Extent { get; } = new();
 
@@ -117,6 +120,8 @@ internal sealed class Track(int id, Sighting first)
             Measure(views, interval);
         }
 
+        var partlyHidden = (sighting.LeftIsCut || sighting.RightIsCut) && sighting.Width < Whole.Width;
+        Whole = IsMoving && partlyHidden && sighting.Time - Whole.Time < ProofLife ? Whole : sighting;
         Top = Math.Max(Top, sighting.Top);
         Velocity = LastSeen - LastProof <= Math.Min(ProofLife, Credit) ? Velocity : default;
         if (IsMoving)

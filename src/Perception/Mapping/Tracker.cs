@@ -115,9 +115,17 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
             return [new((box with { Centre = box.Centre + travel }).Corners(), track.Latest.Bottom, track.Latest.Top, ..)];
         }
 
-        var spots = Array.ConvertAll(track.Latest.Spots, spot => spot with { Position = spot.Position + travel });
+        var spots = Moved(track.Latest, travel);
+        if (track.Whole != track.Latest)
+        {
+            spots = [.. spots, .. Moved(track.Whole, track.Velocity * (path.Time - track.Whole.Time))];
+        }
+
         return outliner.Split(spots, path.Origin).OrderBy(piece => Polygon.Distance(piece.Outline, path.Origin));
     }
+
+    private static Spot[] Moved(Sighting sighting, Vec2 travel) =>
+        Array.ConvertAll(sighting.Spots, spot => spot with { Position = spot.Position + travel });
 
     /// <summary>Whether to give up a track that this sweep does not show.</summary>
     private bool HasEnded(Track track, View view)

@@ -19,6 +19,19 @@ internal enum Evidence
     Occupied,
 }
 
+/// <summary>The heights above the ground between which a place is looked at, and what is known of it.</summary>
+internal readonly record struct Query(double Bottom, double Top)
+{
+    /// <summary>The greatest height at which something was hit there; zero if nothing was.</summary>
+    public double Hit { get; init; }
+
+    /// <summary>The sensor has not moved since then.</summary>
+    public bool SameBeams { get; init; }
+
+    /// <summary>That was within a moment of this sweep, so the pose has had little time to drift.</summary>
+    public bool IsFresh { get; init; }
+}
+
 /// <summary>How far each beam of one sweep went, which tells empty space from space that was not seen.</summary>
 /// <param name="resolution">The size of the places that are asked about.</param>
 internal sealed class View(BeamFan fan, double resolution, double groundTolerance)
@@ -29,6 +42,9 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
 
     /// <summary>How far off a remembered place may be for each metre of range, from the error in heading.</summary>
     private const double BearingError = 0.004;
+
+    /// <summary>The share of that error, and of a cell's width, that builds up between the sweeps of one window.</summary>
+    private const double FreshShare = 0.5;
 
     /// <summary>A beam that would meet the road within this range, yet returned nothing, was swallowed by something dark.</summary>
     private const double SureGroundRange = 25;
@@ -82,25 +98,22 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
     public void Record(GroundSurface surface) => surface.CopyTo(ground);
 
     /// <summary>Looks at a place in the map frame, between two heights above the ground.</summary>
-    /// <param name="sameBeams">The sensor has not moved since it saw something there.</param>
-    public Evidence Look(Vec2 place, double bottom, double top, bool sameBeams = false) =>
-        Look(place, bottom, top, sameBeams, top, out _);
+    public Evidence Look(Vec2 place, double bottom, double top) => Look(place, new Query(bottom, top), out _);
 
-    /// <param name="datum">The height round which <paramref name="passes"/> is taken.</param>
-    /// <param name="passes">Where beams went through the place.</param>
-    public Evidence Look(Vec2 place, double bottom, double top, bool sameBeams, double datum, out SweptBand passes)
+    /// <param name="passes">Where beams went through the place, near the query's <see cref="Query.Hit"/>.</param>
+    public Evidence Look(Vec2 place, in Query query, out SweptBand passes)
     {
         var level = Path.ToLevel(place);
         var sector = (int)(Turn(Path.ToSensor(level, 0)) * Sectors) + Sectors;
         float before = sectorTimes[(sector - 1) % Sectors], after = sectorTimes[(sector + 1) % Sectors];
         if (Math.Abs(after - before) < SeamTime)
         {
-            return Look(level, sectorTimes[sector % Sectors], bottom, top, sameBeams, datum, out passes);
+            return Look(level, sectorTimes[sector % Sectors], query, out passes);
         }
 
         // Where the sweep's ends meet, a beam may have left from either end of the sensor's path, so both must agree.
-        var one = Look(level, before, bottom, top, sameBeams, datum, out var onePasses);
-        var other = Look(level, after, bottom, top, sameBeams, datum, out var otherPasses);
+        var one = Look(level, before, query, out var onePasses);
+        var other = Look(level, after, query, out var otherPasses);
         passes = one == other && onePasses != default ? otherPasses : default;
         return one == Evidence.Occupied || other == Evidence.Occupied ? Evidence.Occupied : one < other ? one : other;
     }
@@ -131,8 +144,7 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
         return Look(edge + outwards * offset, 0, top) == Evidence.Unknown;
     }
 
-    private Evidence Look(
-        Vec2 level, float timeOffset, double bottom, double top, bool sameBeams, double datum, out SweptBand passes)
+    private Evidence Look(Vec2 level, float timeOffset, in Query query, out SweptBand passes)
     {
         passes = default;
         var local = Path.ToSensor(level, timeOffset);
@@ -142,7 +154,9 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
             return Evidence.Unknown;
         }
 
-        var (column, spread) = (Turn(local) * Columns + Columns, (resolution / 2 / range + BearingError) * Columns / Math.Tau);
+        var column = Turn(local) * Columns + Columns;
+        var sideError = resolution / 2 / range + BearingError;
+        var spread = (query.IsFresh ? sideError * FreshShare : sideError) * Columns / Math.Tau;
         var (first, last) = ((int)(column - spread), (int)(column + spread));
         if (!IsSeen(first) || !IsSeen(last))
         {
@@ -158,31 +172,40 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
 
         var (sensorHeight, tilt) = (-ground.At((float)level.Length, Turn(level)), Path.Tilt(local / range));
         var evidence = Evidence.Unknown;
+        var stopsAtFoot = false;
+        var passesThroughBody = false;
         for (var beam = 0; beam < fan.Gradients.Length; beam++)
         {
             var gradient = fan.Gradients[beam] + tilt;
             var height = sensorHeight + gradient * range;
-            if (height < -groundTolerance || height > top + groundTolerance)
+            if (height < -groundTolerance || height > query.Top + groundTolerance)
             {
                 continue;
             }
 
             var stop = Stop(beam, first, last);
-            if (Math.Abs(stop - range) <= depthError && (height > groundTolerance || (range > SparseRange && !sameBeams)))
+            if (Math.Abs(stop - range) <= depthError)
             {
-                return Evidence.Occupied;
+                if (height > groundTolerance)
+                {
+                    return Evidence.Occupied;
+                }
+
+                stopsAtFoot |= range > SparseRange && !query.SameBeams;
             }
 
             var swallowed = stop == NoReturn && sensorHeight + gradient * SureGroundRange < 0;
             if (stop > range + depthError && !swallowed && height > 0)
             {
-                var through = evidence == Evidence.Empty || (height >= bottom && height <= top);
-                evidence = through ? Evidence.Empty : Evidence.Skirted;
-                passes = range < SweptBand.Range ? passes.With(height - datum) : passes;
+                var through = height >= query.Bottom && height <= query.Top;
+                evidence = through || evidence == Evidence.Empty ? Evidence.Empty : Evidence.Skirted;
+                passesThroughBody |= through && height < query.Hit - groundTolerance;
+                passes = range < SweptBand.Range ? passes.With(height - query.Hit) : passes;
             }
         }
 
-        return evidence;
+        // A ring on the road must not keep alive the mark of something tall that a higher beam passes through.
+        return stopsAtFoot && !passesThroughBody ? Evidence.Occupied : evidence;
     }
 
     private static float Turn(Vec2 place) => Polar.Turn((float)place.X, (float)place.Y);

@@ -1,0 +1,100 @@
+using Tiller.Perception.Shapes;
+
+namespace Tiller.Perception.Mapping;
+
+/// <summary>
+/// Finds a person who has stepped out so close to a standing thing that both are one cluster. Such a person has no
+/// track yet, but stands where nothing has stood, and where beams passed a moment ago.
+/// </summary>
+internal sealed class Arrivals(ObstacleMemory memory, ViewHistory views)
+{
+    /// <summary>A mark older than this many seconds is of a standing thing.</summary>
+    private const double Lately = 0.45;
+
+    /// <summary>The place must have been empty this many seconds ago.</summary>
+    private const double Before = 0.25;
+
+    /// <summary>In metres. Beyond it, the returns on a flat side lie as far apart as a person and a wall.</summary>
+    private const double Range = 35;
+
+    /// <summary>In metres: how far a person reaches from any part of them, and the least gap round them.</summary>
+    private const double BodyReach = 0.7, Gap = 0.2;
+
+    /// <summary>In metres. What is lower may be grass.</summary>
+    private const double LeastHeight = 0.4;
+
+    private const int LeastSpots = 2;
+
+    private readonly List<Spot> arrived = [];
+
+    /// <summary>Takes the newcomer's spots out of an object's, if there is one.</summary>
+    /// <returns>Those spots, or none.</returns>
+    public Spot[] Extract(List<Spot> spots)
+    {
+        if (FindSeed(spots) is not { } seed)
+        {
+            return [];
+        }
+
+        // The newcomer is all that hangs together with the seed.
+        arrived.Clear();
+        arrived.Add(seed);
+        for (var next = 0; next < arrived.Count; next++)
+        {
+            foreach (var spot in spots)
+            {
+                if ((spot.Position - arrived[next].Position).LengthSquared < Gap * Gap && !arrived.Contains(spot))
+                {
+                    if (spot.Position.DistanceTo(seed.Position) > BodyReach)
+                    {
+                        return [];
+                    }
+
+                    arrived.Add(spot);
+                }
+            }
+        }
+
+        if (arrived.Count < LeastSpots || 2 * arrived.Count > spots.Count)
+        {
+            return [];
+        }
+
+        spots.RemoveAll(arrived.Contains);
+        return [.. arrived];
+    }
+
+    /// <summary>A spot in space that was empty, on an object that has otherwise stood.</summary>
+    private Spot? FindSeed(List<Spot> spots)
+    {
+        var path = views.Newest.Path;
+        var earlier = views.Showing(path.Time - Before);
+        if (earlier == views.Newest || spots.Count < 2 * LeastSpots)
+        {
+            return null;
+        }
+
+        Spot? seed = null;
+        var standing = 0;
+        foreach (var spot in spots)
+        {
+            if (memory.StoodInCell(spot.Position, path.Time - Lately))
+            {
+                standing++;
+            }
+            else if (seed is null && spot.High > LeastHeight && WasEmpty(spot, earlier))
+            {
+                seed = spot;
+            }
+        }
+
+        return 3 * standing > spots.Count ? seed : null;
+    }
+
+    private static bool WasEmpty(Spot spot, View earlier)
+    {
+        var query = new Query(spot.Low - MotionProof.FaceHeight, spot.High) { IsFresh = true };
+        return (spot.Position - earlier.Path.Origin).LengthSquared < Range * Range
+            && earlier.Look(spot.Position, query, out _) == Evidence.Empty;
+    }
+}
