@@ -29,6 +29,9 @@ internal sealed class Gate(
     /// <summary>The gear changes only below this speed, in m/s.</summary>
     private const double ShiftSpeed = 0.2;
 
+    /// <summary>A command that is on its way through the guard is at most this many seconds newer than the last.</summary>
+    private const double UsualDelay = 0.1;
+
     private static readonly Restriction Silence = new(0, "no command from control");
 
     private readonly Lock guard = new();
@@ -96,6 +99,20 @@ internal sealed class Gate(
         }
     }
 
+    /// <summary>
+    /// Steering for a stop on silence, from a control whose commands do not get through. It does not end the silence.
+    /// </summary>
+    public void Guide(double steer, double decidedAt)
+    {
+        lock (guard)
+        {
+            if (double.IsFinite(steer) && decidedAt - wantedAt > UsualDelay)
+            {
+                wanted = wanted with { Steer = steer };
+            }
+        }
+    }
+
     /// <summary>What to send to the vehicle now.</summary>
     public Command Output(double now)
     {
@@ -132,7 +149,7 @@ internal sealed class Gate(
         return wrongWay || fastEnough ? 0 : Math.Clamp(wanted.Throttle, 0, most);
     }
 
-    /// <summary>In silence the wheels stay where they were: the last arc is the best guess at the lane.</summary>
+    /// <summary>With no word from control the wheels stay as they were: the last arc is the best guess at the lane.</summary>
     private double Steer(double elapsed)
     {
         var reach = vehicle.MaxSteerRate * elapsed;

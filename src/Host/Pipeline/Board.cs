@@ -41,6 +41,9 @@ internal sealed class Board
     /// <summary>Why a stage on another node is backing off.</summary>
     public string? RemoteFailure { get; set; }
 
+    /// <summary>Control's newest output, before the guard has seen it.</summary>
+    public ControlOutput? Unguarded { get; set; }
+
     public ControlOutput? Control { get; set; }
 
     /// <summary>Takes news of perception on another node. The newest of any node counts, unless the clock has begun again.</summary>

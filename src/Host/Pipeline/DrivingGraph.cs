@@ -86,7 +86,7 @@ internal sealed class DrivingGraph(Stages stages, Board board, Func<double, Rest
     /// <summary>While the guard is down no command passes, and the gate brakes on that silence.</summary>
     private Source<ControlOutput, NotUsed> Guarded(Source<ControlOutput, NotUsed> commands) =>
         Outputs(Newest(commands)
-            .Select(control => new GuardInput(control, board.Ego, board.GuardedMap))
+            .Select(control => new GuardInput(board.Unguarded = control, board.Ego, board.GuardedMap))
             .Via(stages.Guard()));
 
     private static Source<T, NotUsed> Newest<T>(Source<T, NotUsed> source) => source.Conflate((_, newest) => newest);

@@ -147,6 +147,11 @@ internal sealed class DrivingStack : IAsyncDisposable
         motion.Update(now, Gate.Engagement.State, sent);
         var restriction = health.Assess(now);
         Gate.Restrict(holds is null && restriction is not null ? restriction with { NeedsPerson = false } : restriction);
+        if (Board.Unguarded is { } control)
+        {
+            Gate.Guide(control.Command.Steer, control.CaptureTime);
+        }
+
         sent = Gate.Output(now);
         Restriction = restriction is { NeedsPerson: true } ? restriction : Gate.Restriction;
         holds?.Publish();

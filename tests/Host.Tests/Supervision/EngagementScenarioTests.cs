@@ -67,6 +67,23 @@ public sealed class EngagementScenarioTests
         Assert.Equal(drives, drive.Trace[^1].X > 1);
     }
 
+    [Fact]
+    public async Task A_car_that_stops_for_a_dead_guard_still_follows_the_bend()
+    {
+        var arc = Enumerable.Range(1, 12)
+            .Select(i => FormattableString.Invariant($"[{10 + 20 * Math.Sin(i / 8.0)}, {20 - 20 * Math.Cos(i / 8.0)}]"));
+        var bend = Drive.Scenario($$"""
+            { "speedLimit": 7, "timeLimit": 3, "start": { "x": 0, "y": 0, "yaw": 0, "speed": 7 },
+              "route": { "left": 3, "right": 3, "points": [[-5, 0], [5, 0], [10, 0], {{string.Join(", ", arc)}}] } }
+            """);
+
+        var drive = await bend.Set("tiller.supervision.fast-deadline=60").At(1).Hang("guard", 60).Run();
+
+        var rest = drive.Trace[^1];
+        Assert.InRange(rest.Speed, 0, Rest);
+        Assert.Equal(Math.Atan2(rest.X - 10, 20 - rest.Y), rest.Yaw, 0.03);
+    }
+
     private static Drive Lane(int seconds, string extra = "", double width = 2.5) => Drive.Scenario($$"""
         { {{extra}} "speedLimit": 8, "timeLimit": {{seconds}}, "expect": { "outcome": "safe" },
           "start": { "x": 0, "y": 0, "yaw": 0 },
