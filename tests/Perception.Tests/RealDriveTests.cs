@@ -49,10 +49,14 @@ public class RealDriveTests(ITestOutputHelper output)
     }
 
     [SharedFact]
-    public void Only_traffic_gets_a_velocity()
+    public void Only_traffic_gets_a_velocity() => OnlyTrafficMoves(slowdown: 1);
+
+    [SharedFact]
+    public void Only_traffic_gets_a_velocity_when_the_sweeps_are_slower() => OnlyTrafficMoves(slowdown: 1.25);
+
+    private void OnlyTrafficMoves(double slowdown)
     {
-        // At their own pace the sweeps span too little time for anything to be given a velocity.
-        var moving = Perceive([0, 1, 2], slowdown: 1.25).SelectMany(map => map.Obstacles).Where(obstacle => obstacle.IsMoving).ToList();
+        var moving = Perceive([0, 1, 2], slowdown).SelectMany(map => map.Obstacles).Where(obstacle => obstacle.IsMoving).ToList();
         output.WriteLine($"Moving: {string.Join(", ", moving.Select(obstacle => obstacle.Box.Centre))}");
         Assert.NotEmpty(moving);
         Assert.All(moving, obstacle => Assert.True(IsTraffic(obstacle)));

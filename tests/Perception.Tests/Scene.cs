@@ -109,6 +109,13 @@ internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
         return Map = Perceiver.Process(input);
     }
 
+    /// <summary>Replaces the stage with one that has only the last map.</summary>
+    public void Restart()
+    {
+        Perceiver = new(new(), vehicle);
+        Perceiver.Resume(Map);
+    }
+
     public PerceptionInput Sense(double speed, double yawRate = 0)
     {
         (Time, Pose) = (Time + Period, Pose.Advanced(speed * Period, yawRate * Period));
@@ -197,6 +204,14 @@ internal static class MapChecks
     /// <summary>How far the outlines' corners stick out from the things.</summary>
     public static double Excess(this ObstacleMap map, params Thing[] things) => map.Obstacles.SelectMany(obstacle => obstacle.Outline)
         .Select(corner => things.Min(thing => Polygon.Distance(thing.At(map.CaptureTime), corner))).DefaultIfEmpty().Max();
+
+    /// <summary>The obstacles on or next to a thing.</summary>
+    public static Obstacle[] On(this ObstacleMap map, Thing thing, double reach = 0.2) => Array.FindAll(
+        map.Obstacles, obstacle => Polygon.Distance(obstacle.Outline, thing.At(map.CaptureTime)) <= reach);
+
+    /// <summary>Whether a thing is reported with about its true velocity.</summary>
+    public static bool Follows(this ObstacleMap map, Thing thing, double tolerance = 0.5) => map.On(thing).Any(
+        obstacle => obstacle.IsMoving && obstacle.Velocity.DistanceTo(thing.VelocityAt(map.CaptureTime)) < tolerance);
 
     public static VehicleSpec With(this VehicleSpec vehicle, LidarModel model) => vehicle with { Lidar = vehicle.Lidar with { Model = model } };
 }

@@ -17,15 +17,18 @@ internal sealed class Arrivals(ObstacleMemory memory, ViewHistory views)
     /// <summary>In metres. Beyond it, the returns on a flat side lie as far apart as a person and a wall.</summary>
     private const double Range = 35;
 
-    /// <summary>In metres: how far a person reaches from any part of them, and the least gap round them.</summary>
-    private const double BodyReach = 0.7, Gap = 0.2;
+    /// <summary>In metres: the length of a person on a bicycle, and the least gap round them.</summary>
+    private const double BodyReach = 2.1, Gap = 0.2;
 
     /// <summary>In metres. What is lower may be grass.</summary>
     private const double LeastHeight = 0.4;
 
+    /// <summary>More spots than this, hanging together, are a hedge.</summary>
+    private const int MostSpots = 64;
+
     private const int LeastSpots = 2;
 
-    private readonly List<Spot> arrived = [];
+    private readonly List<Spot> arrived = [], others = [];
 
     /// <summary>Takes the newcomer's spots out of an object's, if there is one.</summary>
     /// <returns>Those spots, or none.</returns>
@@ -38,19 +41,31 @@ internal sealed class Arrivals(ObstacleMemory memory, ViewHistory views)
 
         // The newcomer is all that hangs together with the seed.
         arrived.Clear();
+        others.Clear();
+        foreach (var spot in spots)
+        {
+            var distance = (spot.Position - seed.Position).LengthSquared;
+            if (distance < (BodyReach + Gap) * (BodyReach + Gap) && spot != seed)
+            {
+                others.Add(spot);
+            }
+        }
+
         arrived.Add(seed);
         for (var next = 0; next < arrived.Count; next++)
         {
-            foreach (var spot in spots)
+            if (arrived[next].Position.DistanceTo(seed.Position) > BodyReach || arrived.Count > MostSpots)
             {
-                if ((spot.Position - arrived[next].Position).LengthSquared < Gap * Gap && !arrived.Contains(spot))
-                {
-                    if (spot.Position.DistanceTo(seed.Position) > BodyReach)
-                    {
-                        return [];
-                    }
+                return [];
+            }
 
-                    arrived.Add(spot);
+            for (var i = others.Count - 1; i >= 0; i--)
+            {
+                if ((others[i].Position - arrived[next].Position).LengthSquared < Gap * Gap)
+                {
+                    arrived.Add(others[i]);
+                    others[i] = others[^1];
+                    others.RemoveAt(others.Count - 1);
                 }
             }
         }

@@ -24,6 +24,9 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
     /// <summary>A thing too slow to be given a velocity has moved once it is this many metres from where it was.</summary>
     private const double CreepDistance = 0.6;
 
+    /// <summary>The beams can cut a bonnet or a wheel off from the rest of its vehicle by this many vehicle widths.</summary>
+    private const double FragmentReach = 0.8;
+
     private readonly List<UnseenObject> objects = [];
 
     /// <summary>The ids of tracks that began at the zone's rim, and have not yet accounted for an object.</summary>
@@ -31,6 +34,9 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
 
     /// <summary>The ids of tracks that have.</summary>
     private readonly HashSet<int> emerged = [];
+
+    /// <summary>The ids of tracks that began near the car beside a taller mover, and have not left its side.</summary>
+    private readonly HashSet<int> fragments = [];
     private double lastTime = double.PositiveInfinity;
 
     /// <summary>Takes over a track that the newest sweep does not show, if it has gone into the zone.</summary>
@@ -73,6 +79,7 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
         var interval = Math.Max(0, now - lastTime);
         lastTime = now;
         emerged.RemoveWhere(id => !tracks.Any(track => track.Id == id));
+        NoteFragments(tracks, now);
         if (objects.Count == 0)
         {
             emerging.Clear();
@@ -113,6 +120,7 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
         objects.Clear();
         emerging.Clear();
         emerged.Clear();
+        fragments.Clear();
         lastTime = map.CaptureTime;
         var all = map.Obstacles.Where(obstacle => obstacle.Unseen);
         foreach (var pieces in all.GroupBy(piece => (piece.FirstSeen, piece.LastSeen, piece.Top)))
@@ -134,10 +142,40 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
         }
     }
 
+    private void NoteFragments(IReadOnlyList<Track> tracks, double now)
+    {
+        fragments.RemoveWhere(id => !tracks.Any(track => track.Id == id));
+        foreach (var track in tracks)
+        {
+            var isNew = track.FirstSeen == now && zone.IsNear(track.Latest.Bounds.Centre);
+            if (isNew || (track.LastSeen == now && fragments.Contains(track.Id)))
+            {
+                fragments.Remove(track.Id);
+                if (IsBesideTallerMover(track, tracks))
+                {
+                    fragments.Add(track.Id);
+                }
+            }
+        }
+    }
+
+    private bool IsBesideTallerMover(Track track, IReadOnlyList<Track> tracks) => tracks.Any(other =>
+        other.LastMoved is not null
+        && other.Top > track.Top + HeightTolerance
+        && Polygon.Distance(other.Extent.Box?.Corners() ?? other.Latest.Hull, track.Latest.Hull)
+            < FragmentReach * zone.Vehicle.Width);
+
     /// <summary>What stands as the car drives over its place keeps its marks, and needs no watching.</summary>
     private bool MayHaveWalkedIn(Track track)
     {
-        if (track.LastSeen - track.FirstSeen < LeastAge && !emerged.Contains(track.Id))
+        if (emerging.Contains(track.Id))
+        {
+            // It only looked out, and is still counted.
+            return false;
+        }
+
+        var doubtful = track.LastSeen - track.FirstSeen < LeastAge || fragments.Contains(track.Id);
+        if (doubtful && !emerged.Contains(track.Id))
         {
             return false;
         }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Perception.Detection;
@@ -36,6 +37,9 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
     private readonly Scratch<int> order = new();
     private readonly List<ClusterPart> parts = [];
 
+    /// <summary>Of each whole cluster, in the level frame. Measured only in a sweep that has someone to look for.</summary>
+    private readonly List<Bounds> extents = [];
+
     public ReadOnlySpan<int> Members(ClusterPart part) => order.Span.Slice(part.Start, part.Count);
 
     /// <param name="sweep">In the level frame.</param>
@@ -43,6 +47,7 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
     {
         var all = order.Take(sweep.Count);
         parts.Clear();
+        extents.Clear();
         for (int cluster = 0, start = 0; cluster < detector.ClusterCount; cluster++)
         {
             var members = detector.Members(cluster);
@@ -95,12 +100,35 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
         var origin = path.Origin.Along(course);
         var expected = new Bounds(last.Min + travel - origin, last.Max + travel - origin);
         var axis = path.ToLevel(path.Origin + course);
-        for (var i = parts.Count - 1; i >= 0; i--)
+        var centre = axis * expected.Centre.X + axis.Left * expected.Centre.Y;
+        if (extents.Count == 0)
         {
-            if (parts[i].Mover is null)
+            MeasureClusters(sweep);
+        }
+
+        for (var i = 0; i < extents.Count; i++)
+        {
+            if (parts[i].Mover is null && Outside(extents[i], centre) < expected.Size.Length / 2 + Reach)
             {
                 Claim(mover, i, expected, axis, sweep, path);
             }
+        }
+    }
+
+    private void MeasureClusters(Sweep sweep)
+    {
+        ReadOnlySpan<float> x = sweep.X, y = sweep.Y;
+        foreach (var part in parts)
+        {
+            var least = new Vector2(float.MaxValue);
+            var most = new Vector2(float.MinValue);
+            foreach (var i in Members(part))
+            {
+                least = Vector2.MinNative(least, new(x[i], y[i]));
+                most = Vector2.MaxNative(most, new(x[i], y[i]));
+            }
+
+            extents.Add(new(new(least.X, least.Y), new(most.X, most.Y)));
         }
     }
 

@@ -25,7 +25,10 @@ internal sealed class Extent
 
     public void Update(Sighting sighting, Vec2 velocity, View view)
     {
-        var slip = Math.IEEERemainder(ConvexHull.Box(sighting.Hull).Yaw - velocity.Bearing, Math.PI / 2);
+        // The tightest rectangle round two faces may lie along their diagonal.
+        var large = sighting.Bounds.Size.Length >= MinSize;
+        var yaw = large ? FaceFit.Box(sighting.Spots, sighting.Hull).Yaw : sighting.Axis.Bearing;
+        var slip = Math.IEEERemainder(yaw - velocity.Bearing, Math.PI / 2);
         var axis = Vec2.Toward(velocity.Bearing + (Math.Abs(slip) < MaxSlip ? slip : 0));
         var seen = Bounds.Of(sighting.Hull, axis);
 

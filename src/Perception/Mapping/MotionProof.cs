@@ -32,6 +32,9 @@ internal static class MotionProof
     /// <summary>How much of an object must have changed place: by a safe margin, or by a narrow one.</summary>
     private const double ProofShare = 0.2, FreshProofShare = 0.45;
 
+    /// <summary>In metres. What is deeper for its width is a glancing side, not a person.</summary>
+    private const double BodyDepth = 0.4;
+
     /// <summary>In metres. What is no wider is one column of returns, or a few.</summary>
     private const double ColumnWidth = 0.11, SliverWidth = 0.3;
 
@@ -87,7 +90,7 @@ internal static class MotionProof
 
         // As the car moves, these slide along: a column on a glancing side, what shows through a gap, a beam's trace.
         var slides = width < ColumnWidth
-            || (flat > 0 && 2 * framed > run.Length)
+            || (flat > 0 && (2 * framed > run.Length || run[^1].Width < run[0].Width / 2))
             || ((flat > 0 || width < SliverWidth) && MayBeTrace(run, views.Newest.Path.Speed));
         if (slides && !still)
         {
@@ -103,7 +106,9 @@ internal static class MotionProof
         var above = still || farFace ? FaceHeight : -FaceHeight / 4;
 
         // What steps out of a shadow has left no place in view, so all its proof is at its leading edge.
-        var emerges = last.LeftIsCut != last.RightIsCut && last.Width - first.Width > LeastShift;
+        var emerges = last.LeftIsCut != last.RightIsCut
+            && last.Width - first.Width > LeastShift
+            && last.Bounds.Size.Length < last.Width + BodyDepth;
         return EmptyShare(fresh: false) >= ProofShare
             || EmptyShare(fresh: true) >= (emerges ? ProofShare : FreshProofShare);
 

@@ -20,7 +20,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     private const double StrayLife = 0.25;
 
     /// <summary>An object that has been hit this low is taken to stand on the ground.</summary>
-    private const float Grounded = 0.24f;
+    private const float Grounded = 0.2f;
 
     /// <summary>A beam this many metres below the lowest hit has passed under the object.</summary>
     private const float Underpass = 0.175f;

@@ -15,12 +15,6 @@ internal sealed class Track(int id, Sighting first)
     /// <summary>In m/s. The short window is noisier, so it needs more speed to set a thing moving.</summary>
     private const double StartSpeed = 0.5, QuickStartSpeed = 0.8, StopSpeed = 0.3;
 
-    /// <summary>How far noise sets the two windows' velocities apart, in m/s.</summary>
-    private const double VelocityNoise = 0.4;
-
-    /// <summary>What each metre of range adds to that, across the line of sight.</summary>
-    private const double CrossNoise = 0.013;
-
     /// <summary>In m/s². A faster change of the measured velocity comes from a change of view.</summary>
     private const double MaxAcceleration = 15;
 
@@ -30,7 +24,7 @@ internal sealed class Track(int id, Sighting first)
     /// <summary>The seconds of belief that each second of proved motion earns.</summary>
     private const double CreditRate = 4.5;
 
-    /// <summary>Sightings this many seconds apart may show different parts, and are not compared.</summary>
+    /// <summary>A mover's sightings this many seconds apart are not compared; nor others half as far apart.</summary>
     private const double LongestGap = 0.45;
 
     /// <summary>An arc slides no farther over a car's roof than this many metres.</summary>
@@ -40,6 +34,7 @@ internal sealed class Track(int id, Sighting first)
     private const double TopMargin = 0.04;
 
     private readonly List<Sighting> history = [first];
+    private readonly VelocityBlend blend = new();
 
     /// <summary>How far it has gone without a break while it looked like a far leader.</summary>
     private double paced;
@@ -103,10 +98,10 @@ internal sealed class Track(int id, Sighting first)
         var interval = sighting.Time - Latest.Time;
         IsConfirmed = true;
         LastSeen = views.Newest.Path.Time;
-        if (IsMoving && interval > LongestGap)
+        if (interval > (IsMoving ? LongestGap : LongestGap / 2))
         {
             history.Clear();
-            LastProof = LastSeen;
+            LastProof = IsMoving ? LastSeen : LastProof;
         }
 
         history.Add(sighting);
@@ -132,6 +127,7 @@ internal sealed class Track(int id, Sighting first)
         else
         {
             Extent.Forget();
+            blend.Forget();
         }
     }
 
@@ -192,7 +188,7 @@ internal sealed class Track(int id, Sighting first)
         LastProof = proven ? LastSeen : LastProof;
         if (proven || IsMoving)
         {
-            var velocity = Reachable(Blend(steady, quick), interval);
+            var velocity = Reachable(blend.Next(steady, quick, Latest), interval);
             Velocity = velocity.Length > StopSpeed ? velocity : default;
             IsSettled = false;
         }
@@ -213,19 +209,6 @@ internal sealed class Track(int id, Sighting first)
     {
         var span = run[^1].Time - run[0].Time;
         return Shift.Between(run[0], run[^1], Velocity * span) / span;
-    }
-
-    /// <summary>The steady velocity, drawn to the quick one as far as they differ by more than noise.</summary>
-    private Vec2 Blend(Vec2 steady, Vec2 quick)
-    {
-        var sight = Latest.LineOfSight;
-        var change = (quick - steady).Along(sight);
-        var along = Significant(change.X, VelocityNoise);
-        var across = Significant(change.Y, VelocityNoise + CrossNoise * Latest.Range);
-        return steady + sight * along + sight.Left * across;
-
-        static double Significant(double change, double noise) =>
-            Math.Abs(change) > noise ? change - noise * noise / change : 0;
     }
 
     private Vec2 Reachable(Vec2 velocity, double interval)

@@ -13,7 +13,7 @@ internal sealed class UnseenObject(BlindZone zone)
     private const double CellsPerVehicleWidth = 7;
 
     /// <summary>How fast its place becomes unsure while the car stands, in m/s, unless it was seen to go faster.</summary>
-    private const double WalkingSpeed = 1.5;
+    private const double TrottingSpeed = 3;
 
     /// <summary>While the car moves, its path is covered for at most this many seconds ahead.</summary>
     private const double LookAhead = 1.5;
@@ -170,7 +170,7 @@ internal sealed class UnseenObject(BlindZone zone)
 
     private void Spread(double interval)
     {
-        spread += Math.Max(WalkingSpeed, Velocity.Length) * interval;
+        spread += Math.Max(TrottingSpeed, Velocity.Length) * interval;
         for (; spread >= cellSize; spread -= cellSize)
         {
             edge.Clear();
