@@ -92,7 +92,9 @@ internal sealed class Engagement(EngagementSettings settings)
         }
     }
 
-    /// <summary>A person's word. If a fault is still there, it has the set time to end, or the car is held again.</summary>
+    /// <summary>
+    /// A person's word. If a fault is still there, it has the set time to end, or the car is held again.
+    /// </summary>
     public void Engage()
     {
         lock (guard)

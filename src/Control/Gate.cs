@@ -29,7 +29,9 @@ internal sealed class Gate(
     /// <summary>The gear changes only below this speed, in m/s.</summary>
     private const double ShiftSpeed = 0.2;
 
-    /// <summary>A command that is on its way through the guard is at most this many seconds newer than the last.</summary>
+    /// <summary>
+    /// A command that is on its way through the guard is at most this many seconds newer than the last.
+    /// </summary>
     private const double UsualDelay = 0.1;
 
     private static readonly Restriction Silence = new(0, "no command from control");
@@ -135,7 +137,8 @@ internal sealed class Gate(
 
             var leastBrake = silent ? 1 : reasonToStop is not null ? FirmBrake : tooFast ? OverspeedBrake : 0;
             var brake = Math.Clamp(wanted.Brake, leastBrake, 1);
-            return sent = new(brake > 0 ? 0 : Throttle(), brake, Steer(elapsed), shiftsTooSoon ? gear!.Value : wanted.Gear);
+            var allowedGear = shiftsTooSoon ? gear!.Value : wanted.Gear;
+            return sent = new(brake > 0 ? 0 : Throttle(), brake, Steer(elapsed), allowedGear);
         }
     }
 
@@ -149,7 +152,9 @@ internal sealed class Gate(
         return wrongWay || fastEnough ? 0 : Math.Clamp(wanted.Throttle, 0, most);
     }
 
-    /// <summary>With no word from control the wheels stay as they were: the last arc is the best guess at the lane.</summary>
+    /// <summary>
+    /// With no word from control the wheels stay as they were: the last arc is the best guess at the lane.
+    /// </summary>
     private double Steer(double elapsed)
     {
         var reach = vehicle.MaxSteerRate * elapsed;

@@ -3,7 +3,9 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Control;
 
-/// <summary>What gravity adds to the car's acceleration, from the IMU's pitch as far as the wheels bear that out.</summary>
+/// <summary>
+/// What gravity adds to the car's acceleration, from the IMU's pitch as far as the wheels bear that out.
+/// </summary>
 internal sealed class SlopeEstimate(VehicleSpec vehicle)
 {
     private const double Gravity = 9.81;
@@ -17,7 +19,9 @@ internal sealed class SlopeEstimate(VehicleSpec vehicle)
     /// <summary>In seconds: long beside the lag of the pedals.</summary>
     private const double TimeConstant = 1.5;
 
-    /// <summary>Below this speed, in m/s, and above this share of braking, the pedals say little about the slope.</summary>
+    /// <summary>
+    /// Below this speed, in m/s, and above this share of braking, the pedals say little about the slope.
+    /// </summary>
     private const double LeastSpeed = 0.3, MaxBrake = 0.2;
 
     /// <summary>States further apart than this many seconds are not compared.</summary>

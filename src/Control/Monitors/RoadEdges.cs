@@ -35,7 +35,9 @@ internal sealed class RoadEdges(Course course, VehicleSpec vehicle)
     private double Outside(Vec2 point, double station)
     {
         // The stretch of route at hand nearly always settles it, and is cheap to search.
-        var least = course.Route is { } near ? Outside(near, point, station, 2 * vehicle.Length) : double.PositiveInfinity;
+        var least = course.Route is { } near
+            ? Outside(near, point, station, 2 * vehicle.Length)
+            : double.PositiveInfinity;
         for (var i = 0; i < course.Areas.Count && least > 0; i++)
         {
             least = Math.Min(least, Polygon.Distance(course.Areas[i], point));

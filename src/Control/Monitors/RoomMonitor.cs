@@ -4,12 +4,16 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Control.Monitors;
 
-/// <summary>Judges the doubt about the position against the room that the road leaves, as far as the car needs to stop.</summary>
+/// <summary>
+/// Judges the doubt about the position against the room that the road leaves, as far as the car needs to stop.
+/// </summary>
 /// <param name="trustedSigma">Up to this lateral sigma, in metres, the planner's own margins cover the doubt.</param>
 /// <param name="openGroundSigma">The most that is put up with where there are no edges to judge by.</param>
 internal sealed class RoomMonitor(RoadEdges edges, VehicleSpec vehicle, double trustedSigma, double openGroundSigma)
 {
-    /// <summary>The body is widened on each side by this many sigmas. An error exceeds that on one side 1 time in 160.</summary>
+    /// <summary>
+    /// The body is widened on each side by this many sigmas. An error exceeds that on one side 1 time in 160.
+    /// </summary>
     private const double Sigmas = 2.5;
 
     /// <summary>A stop is reckoned with this share of full braking, after this many seconds.</summary>

@@ -3,7 +3,9 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Control.Monitors;
 
-/// <summary>Notices a wheel speed that is wrong: by the GPS track where there is one, and otherwise by the throttle.</summary>
+/// <summary>
+/// Notices a wheel speed that is wrong: by the GPS track where there is one, and otherwise by the throttle.
+/// </summary>
 internal sealed class WheelMonitor(VehicleSpec vehicle)
 {
     /// <summary>Below this the wheels say that the car stands, in m/s.</summary>

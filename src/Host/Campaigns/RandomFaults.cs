@@ -14,7 +14,9 @@ internal static class RandomFaults
     /// <summary>Seconds. A receiver that is wrong from its first fix cannot be told from a car that stands elsewhere.</summary>
     private const double Earliest = 2;
 
-    /// <summary>Seconds after a fault's end in which the car may still be stopped for it, and the same after a crash.</summary>
+    /// <summary>
+    /// Seconds after a fault's end in which the car may still be stopped for it, and the same after a crash.
+    /// </summary>
     private const double Recovery = 2, CrashRecovery = 4;
 
     private const int Fewest = 4, Most = 200;

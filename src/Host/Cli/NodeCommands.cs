@@ -57,7 +57,8 @@ internal static class NodeCommands
         }
 
         await using var cockpit = await Cockpit.Open(
-            setup, launcher.Status, launcher.Events, order => launcher.Obey(order.AllowedOutsideSimulator(settings)), log.Add, mayLackPort: false);
+            setup, launcher.Status, launcher.Events, order => launcher.Obey(order.AllowedOutsideSimulator(settings)),
+            log.Add, mayLackPort: false);
         launcher.Events.Add("cluster", $"{settings.Node.Name} is starting on {settings.Node.Host}:{settings.Node.Port}");
         await Task.Delay(Timeout.Infinite, interrupt).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         link?.Park();

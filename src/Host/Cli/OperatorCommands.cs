@@ -16,7 +16,9 @@ internal static class OperatorCommands
     {
         yield return Acting(new("status", "Show the nodes, the channels and what the car is doing."), _ => null);
         yield return Acting(new("stop", "Stop the car in its lane, and hold it until resume."), _ => new(OrderKind.Stop));
-        yield return Acting(new("resume", "Engage: let a car that is held, or ready, move off.") { Aliases = { "engage" } }, _ => new(OrderKind.Resume));
+        yield return Acting(
+            new("resume", "Engage: let a car that is held, or ready, move off.") { Aliases = { "engage" } },
+            _ => new(OrderKind.Resume));
         yield return Inject();
         yield return new("swap", "Change a part of the stack while it drives.") { SwapPlanner() };
     }
@@ -107,7 +109,8 @@ internal static class OperatorCommands
     private static string Describe(StackStatus status) => string.Join(Environment.NewLine, (string[])
     [
         $"{status.Engagement?.ToString().ToLowerInvariant() ?? "engagement unknown"}, "
-            + $"{status.Speed ?? 0:0.0} m/s, {status.Planner ?? "no plan yet"}{(status.Reason is null ? "" : $": {status.Reason}")}",
+            + $"{status.Speed ?? 0:0.0} m/s, {status.Planner ?? "no plan yet"}"
+            + $"{(status.Reason is null ? "" : $": {status.Reason}")}",
         "",
         .. status.Nodes.Select(node =>
             $"{node.Name,-12} {(node.Up ? "up" : "DOWN"),-4} pid {node.Pid,-7} {node.Stages.Sum(stage => stage.Restarts),3} restarts  "

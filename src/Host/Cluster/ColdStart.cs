@@ -4,7 +4,9 @@ using Tiller.Planning;
 
 namespace Tiller.Host.Cluster;
 
-/// <summary>What a node leaves out once its process keeps dying: the plug-in, and a plan that no other node can work from.</summary>
+/// <summary>
+/// What a node leaves out once its process keeps dying: the plug-in, and a plan that no other node can work from.
+/// </summary>
 internal static class ColdStart
 {
     public static StackSetup WithoutPlugIn(StackSetup setup)

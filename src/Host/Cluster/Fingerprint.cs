@@ -6,7 +6,9 @@ using Tiller.Host.Wire;
 
 namespace Tiller.Host.Cluster;
 
-/// <summary>A hash of all that a plan depends on. It is taken of the serialised form, so a new field counts by itself.</summary>
+/// <summary>
+/// A hash of all that a plan depends on. It is taken of the serialised form, so a new field counts by itself.
+/// </summary>
 internal static class Fingerprint
 {
     /// <summary>Numbers are rounded to this, since the last digits of a sine may differ from PC to PC.</summary>

@@ -57,7 +57,8 @@ internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOut
     private static bool IsAtRest(VehicleLink link) => !(Math.Abs(link.Wheels?.Speed ?? 0) > RestSpeed);
 
     /// <returns>The stack's time at the record's start.</returns>
-    private async Task<double> Follow(IRunningStack stack, VehicleLink link, Action<string> say, CancellationToken interrupt)
+    private async Task<double> Follow(
+        IRunningStack stack, VehicleLink link, Action<string> say, CancellationToken interrupt)
     {
         var (origin, giveUpAt, said) = (double.NaN, double.PositiveInfinity, (string?)null);
         Task? engage = null;
@@ -133,7 +134,8 @@ internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOut
 
         var status = stack.Status();
         var passed = status.Finished && link.Collisions == 0;
-        var unfinished = status.Failure ?? (heldFor is null ? "interrupted" : $"interrupted (the stack says: {heldFor})");
+        var unfinished = status.Failure
+            ?? (heldFor is null ? "interrupted" : $"interrupted (the stack says: {heldFor})");
         return new()
         {
             Scenario = header.Name,

@@ -29,7 +29,9 @@ internal static class WarmUp
         if (overTheWire && drive.LastBoard is { Ego: { } ego, Obstacles: { } map, Plan: { } plan })
         {
             Launching.GatedCommand gated = new(default, new(0, ""));
-            foreach (var message in (object[])[ego, new SharedMap(map, 0), new SharedPlan(plan, "", ""), new PlanInUse("", plan), gated])
+            object[] messages =
+                [ego, new SharedMap(map, 0), new SharedPlan(plan, "", ""), new PlanInUse("", plan), gated];
+            foreach (var message in messages)
             {
                 Contracts.Decode(Contracts.Encode(new("", 0, message)));
             }

@@ -19,13 +19,17 @@ internal sealed class Launcher : IRunningStack
     /// <summary>Seconds of silence after which a running node counts as frozen for good, and the same for one that is starting.</summary>
     private const double FrozenAfter = 3, StartsWithin = 60;
 
-    /// <summary>A node that dies this many times in a row, each within so many seconds of its first beat, starts cold.</summary>
+    /// <summary>
+    /// A node that dies this many times in a row, each within so many seconds of its first beat, starts cold.
+    /// </summary>
     private const int ColdAfter = 3, ShortLife = 10;
 
     private readonly StackSetup setup;
     private readonly HoldNews holds;
 
-    /// <summary>Keeps the node's engagement in step with this one: both get their orders in the same sequence.</summary>
+    /// <summary>
+    /// Keeps the node's engagement in step with this one: both get their orders in the same sequence.
+    /// </summary>
     private readonly Lock orders = new();
     private readonly Gate gate;
     private readonly PacedThread? commander;
@@ -123,7 +127,9 @@ internal sealed class Launcher : IRunningStack
 
     private void Send(object message) => pipe?.Send(new(Name, Clock.Now, message));
 
-    /// <summary>Tells the node that the car waits for a person, so that its control and every PC's status say so too.</summary>
+    /// <summary>
+    /// Tells the node that the car waits for a person, so that its control and every PC's status say so too.
+    /// </summary>
     private void ShareHold()
     {
         lock (orders)

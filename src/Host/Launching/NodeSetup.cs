@@ -13,7 +13,9 @@ internal sealed record NodeSetup(string[] Config, VehicleSpec Vehicle, Course Co
     /// <summary>Someone records or shows the drive, so the node is to send its launcher glimpses of it.</summary>
     public bool Watched { get; init; }
 
-    /// <summary>The node has died several times soon after its start, so what it was given then may be the cause.</summary>
+    /// <summary>
+    /// The node has died several times soon after its start, so what it was given then may be the cause.
+    /// </summary>
     public bool Cold { get; init; }
 
     public static NodeSetup Of(StackSetup setup) =>

@@ -20,7 +20,8 @@ internal sealed class Feed : IDisposable
     /// <param name="journal">Is told when the device goes and returns. Its clock stamps the data.</param>
     /// <param name="read">Takes what arrives, and names its form; null for what it drops, empty for a part of something.</param>
     /// <param name="waits">A device that is not there yet is waited for. Otherwise it must open now.</param>
-    public Feed(string name, string key, string address, Journal journal, Func<Datagram, string?> read, bool waits = false)
+    public Feed(
+        string name, string key, string address, Journal journal, Func<Datagram, string?> read, bool waits = false)
     {
         (Name, Key, Address, this.journal, this.read) = (name, key, address, journal, read);
         try

@@ -15,7 +15,9 @@ namespace Tiller.Host.Links;
 /// </summary>
 internal abstract class VehicleLink : IDisposable
 {
-    /// <summary>MORAI states a stand-alone fix, but only rounds it. Noise that is added to that shows as scatter.</summary>
+    /// <summary>
+    /// MORAI states a stand-alone fix, but only rounds it. Noise that is added to that shows as scatter.
+    /// </summary>
     private const string MoraiDefaults = """
         tiller.lidar.instant-turns = on
         tiller.localisation.gps-sigma = 0.08
@@ -76,8 +78,11 @@ internal abstract class VehicleLink : IDisposable
     /// <param name="setup">Says which link, and where.</param>
     /// <param name="journal">Takes the link's events.</param>
     /// <param name="withLidar">False where the perception nodes listen to the LiDAR themselves.</param>
-    /// <param name="waitsForDevices">True for a service, which may start before its adapters and its network are up.</param>
-    public static VehicleLink Open(StackSetup setup, Journal journal, bool withLidar = true, bool waitsForDevices = false)
+    /// <param name="waitsForDevices">
+    /// True for a service, which may start before its adapters and its network are up.
+    /// </param>
+    public static VehicleLink Open(
+        StackSetup setup, Journal journal, bool withLidar = true, bool waitsForDevices = false)
     {
         VehicleLink link = setup.Settings.Link == LinkKind.Morai ? new MoraiLink(setup, journal) : new Erp42Link(setup, journal);
         try

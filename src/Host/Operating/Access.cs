@@ -20,7 +20,9 @@ internal static class Access
         : address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any) ? [address]
         : [.. new[] { address, IPAddress.Loopback }.Distinct()];
 
-    /// <summary>False while no interface of this PC has the address. Any other trouble is for the server to report.</summary>
+    /// <summary>
+    /// False while no interface of this PC has the address. Any other trouble is for the server to report.
+    /// </summary>
     public static bool IsUp(IPAddress address)
     {
         try

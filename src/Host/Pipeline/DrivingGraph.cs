@@ -23,7 +23,8 @@ namespace Tiller.Host.Pipeline;
 /// No element is ever copied, so each input ends in exactly one place, where <paramref name="settled"/> is called.
 /// Lock-step offers the next input only then, which leaves merging and conflating nothing to decide.
 /// </summary>
-internal sealed class DrivingGraph(Stages stages, Board board, Func<double, Restriction?> restriction, IClock clock, Action settled)
+internal sealed class DrivingGraph(
+    Stages stages, Board board, Func<double, Restriction?> restriction, IClock clock, Action settled)
 {
     /// <summary>What a stalled localisation stage may fall behind by: about five seconds of every sensor.</summary>
     private const int MaxMeasurements = 512;
@@ -35,12 +36,13 @@ internal sealed class DrivingGraph(Stages stages, Board board, Func<double, Rest
         Control(Localise(inlets, _ => { }), Plan(Perceive(inlets.Lidar).Merge(inlets.Maps).Select(map => board.GuardedMap = map)), toGate);
 
     /// <summary>One role's section, for a node of a cluster. What it publishes comes back through the next section's inlet, on whichever PC.</summary>
-    public IRunnableGraph<Task<Done>> Section(Role role, Inlets inlets, Action<IStamped> publish, Action<ControlOutput> toGate) => role switch
-    {
-        Role.Perception => Perceive(inlets.Lidar).ToMaterialized(Sink.ForEach<ObstacleMap>(publish), Keep.Right),
-        Role.Planning => Plan(inlets.Maps).ToMaterialized(Sink.ForEach<Plan>(publish), Keep.Right),
-        _ => Control(Localise(inlets, publish), inlets.Plans, toGate),
-    };
+    public IRunnableGraph<Task<Done>> Section(
+        Role role, Inlets inlets, Action<IStamped> publish, Action<ControlOutput> toGate) => role switch
+        {
+            Role.Perception => Perceive(inlets.Lidar).ToMaterialized(Sink.ForEach<ObstacleMap>(publish), Keep.Right),
+            Role.Planning => Plan(inlets.Maps).ToMaterialized(Sink.ForEach<Plan>(publish), Keep.Right),
+            _ => Control(Localise(inlets, publish), inlets.Plans, toGate),
+        };
 
     private Source<NotUsed, NotUsed> Localise(Inlets inlets, Action<EgoState> publish) =>
         Outputs(inlets.Gps.Via(stages.Gps())).Select(fix => (object)fix)
@@ -73,7 +75,8 @@ internal sealed class DrivingGraph(Stages stages, Board board, Func<double, Rest
             .Via(stages.Planning()), plan => board.PlannedTime = plan.CaptureTime);
 
     /// <summary>A new plan is acted on at once, and does not wait for the next tick.</summary>
-    private IRunnableGraph<Task<Done>> Control(Source<NotUsed, NotUsed> ticks, Source<Plan, NotUsed> plans, Action<ControlOutput> toGate) =>
+    private IRunnableGraph<Task<Done>> Control(
+        Source<NotUsed, NotUsed> ticks, Source<Plan, NotUsed> plans, Action<ControlOutput> toGate) =>
         Guarded(Outputs(Newest(ticks.Merge(plans.Select(plan => board.Plan = plan).Select(_ => NotUsed.Instance)))
             .Select(_ => new ControlInput(clock.Now, board.Ego, board.Plan, restriction(clock.Now)))
             .Via(stages.Control())))

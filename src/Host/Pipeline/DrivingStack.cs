@@ -46,7 +46,9 @@ internal sealed class DrivingStack : IAsyncDisposable
     public DrivingStack(StackSetup setup, IClock clock, Placement? placement = null)
     {
         (Clock, Events, Latency) = (clock, new(clock), new(clock));
-        var engagement = placement is null ? setup.Settings.Engagement : new() { ResumeWithin = double.PositiveInfinity };
+        var engagement = placement is null
+            ? setup.Settings.Engagement
+            : new() { ResumeWithin = double.PositiveInfinity };
         Gate = new(setup.Settings.Gate, setup.Vehicle, setup.Course.SpeedLimit, engagement);
         holds = placement is null ? new(Gate.Engagement, Events) : null;
         audience = placement is null ? setup.Audience : null;
@@ -140,13 +142,16 @@ internal sealed class DrivingStack : IAsyncDisposable
         return command;
     }
 
-    /// <summary>The same, unseen by the audience. Health is assessed here, so its stop does not depend on control.</summary>
+    /// <summary>
+    /// The same, unseen by the audience. Health is assessed here, so its stop does not depend on control.
+    /// </summary>
     public Command Decide()
     {
         var now = Clock.Now;
         motion.Update(now, Gate.Engagement.State, sent);
         var restriction = health.Assess(now);
-        Gate.Restrict(holds is null && restriction is not null ? restriction with { NeedsPerson = false } : restriction);
+        var launcherHolds = holds is null && restriction is { NeedsPerson: true };
+        Gate.Restrict(launcherHolds ? restriction! with { NeedsPerson = false } : restriction);
         if (Board.Unguarded is { } control)
         {
             Gate.Guide(control.Command.Steer, control.CaptureTime);

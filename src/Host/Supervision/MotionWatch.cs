@@ -7,7 +7,9 @@ using Tiller.Host.Pipeline;
 
 namespace Tiller.Host.Supervision;
 
-/// <summary>Runs the checks of where the car is and how it moves. The gate's thread updates it; any thread may read.</summary>
+/// <summary>
+/// Runs the checks of where the car is and how it moves. The gate's thread updates it; any thread may read.
+/// </summary>
 internal sealed class MotionWatch
 {
     /// <summary>Seconds for which an alarm stays up, so that it reaches a launcher even if messages are lost.</summary>

@@ -150,7 +150,9 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         Answer(null);
     }
 
-    /// <param name="delay">In lock-step, the simulated seconds that the answer still takes. It may yet prove too late.</param>
+    /// <param name="delay">
+    /// In lock-step, the simulated seconds that the answer still takes. It may yet prove too late.
+    /// </param>
     private void FinishProbe(double delay)
     {
         if (delay > stage.Deadline)

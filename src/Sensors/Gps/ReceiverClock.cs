@@ -19,9 +19,10 @@ internal sealed class ReceiverClock
     /// <returns>When the fix would have arrived, had nothing held it up.</returns>
     public double TimeOf(double? timeOfDay, double arrival)
     {
-        // Some receivers count whole seconds only, and some do not count at all.
+        // Some receivers count whole seconds only, and some do not count at all. Such a clock shows no lag.
         if (timeOfDay is not { } stamp || stamp == lastTimeOfDay)
         {
+            offset = double.NaN;
             return arrival;
         }
 

@@ -14,7 +14,9 @@ internal sealed class SensorClock
     /// <summary>Two clocks part by less than this, in seconds a second. What comes later than that is late.</summary>
     private const double MaxDrift = 2e-3;
 
-    /// <summary>If the lag grows by this many seconds where the stamps break step, the sensor's clock has jumped.</summary>
+    /// <summary>
+    /// If the lag grows by this many seconds where the stamps break step, the sensor's clock has jumped.
+    /// </summary>
     private const double Jump = 0.25;
 
     /// <summary>How late a packet may be taken to be when its stamp is of no use.</summary>

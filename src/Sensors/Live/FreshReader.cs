@@ -7,7 +7,9 @@ namespace Tiller.Sensors.Live;
 /// <param name="now">The clock that the data is stamped by.</param>
 internal sealed class FreshReader(IByteSource source, Func<double> now)
 {
-    /// <summary>The most that data may have waited, in seconds. A read of an empty source waits less than this.</summary>
+    /// <summary>
+    /// The most that data may have waited, in seconds. A read of an empty source waits less than this.
+    /// </summary>
     private const double MaxWait = 0.25;
 
     /// <summary>More reads than any buffer needs, so that a flood cannot keep the caller for ever.</summary>

@@ -37,7 +37,9 @@ internal struct GpsFusion()
     /// <summary>Scatter above this many times the stated error, plus so many metres, replaces that error.</summary>
     private const double UnderstatedRatio = 1.5, UnderstatedSlack = 0.01;
 
-    /// <summary>The least share of the stated error that is taken to wander slowly, so that no averaging removes it.</summary>
+    /// <summary>
+    /// The least share of the stated error that is taken to wander slowly, so that no averaging removes it.
+    /// </summary>
     private const double LeastWanderShare = 0.3;
 
     /// <summary>Fixes more than this many seconds apart say nothing about the scatter.</summary>
@@ -67,8 +69,8 @@ internal struct GpsFusion()
     public double Sigma { get; private set; }
 
     /// <summary>
-    /// The part of the receiver's stated error that does not show as scatter, in metres. It is much the same from fix to
-    /// fix, so the filter follows it and cannot count it in its own variance.
+    /// The part of the receiver's stated error that does not show as scatter, in metres. It is much the same from fix
+    /// to fix, so the filter follows it and cannot count it in its own variance.
     /// </summary>
     public double Wander { get; private set; }
 
@@ -127,7 +129,9 @@ internal struct GpsFusion()
         Accepted(fix, frame);
     }
 
-    /// <returns>The error that the fix was weighed with: the stated one, or the scatter if that is clearly larger.</returns>
+    /// <returns>
+    /// The error that the fix was weighed with: the stated one, or the scatter if that is clearly larger.
+    /// </returns>
     public double Fuse(ref MotionFilter filter, MapFix fix, MapFrame frame)
     {
         if (sinceHeard > MaxScatterInterval)

@@ -39,7 +39,9 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     /// <summary>A correction of the yaw by more radians than this, in one go, is a leap.</summary>
     private const double YawLeap = 0.35;
 
-    /// <summary>A correction that is shown at once is a leap, unless it is within this many sigmas of the filter.</summary>
+    /// <summary>
+    /// A correction that is shown at once is a leap, unless it is within this many sigmas of the filter.
+    /// </summary>
     private const double LeapSigmas = 3;
 
     /// <summary>Fixes with an error above this many metres are too poor to hold the output still against.</summary>

@@ -23,7 +23,9 @@ internal enum State
     CurvatureScale,
     CurvatureOffset,
 
-    /// <summary>How fast <see cref="HeadingOffset"/> changes. Many IMUs only integrate their gyro, bias and all.</summary>
+    /// <summary>
+    /// How fast <see cref="HeadingOffset"/> changes. Many IMUs only integrate their gyro, bias and all.
+    /// </summary>
     HeadingDrift,
 }
 
@@ -159,7 +161,9 @@ internal struct MotionFilter
         this[State.Yaw] = Angle.Wrap(this[State.Yaw]);
     }
 
-    /// <summary>Sets a state to zero, and moves the others as far as they go with it. Nothing becomes more certain.</summary>
+    /// <summary>
+    /// Sets a state to zero, and moves the others as far as they go with it. Nothing becomes more certain.
+    /// </summary>
     public void AssumeZero(State state)
     {
         var spread = Spread([new(state)]);

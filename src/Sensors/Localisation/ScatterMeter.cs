@@ -21,7 +21,9 @@ internal struct ScatterMeter()
     /// <summary>A sample above this many times the typical variance is a jump. Noise gives one in 60,000.</summary>
     private const double JumpRatio = 16;
 
-    /// <summary>Recent and long averages that differ by this ratio of variances show that the noise has changed.</summary>
+    /// <summary>
+    /// Recent and long averages that differ by this ratio of variances show that the noise has changed.
+    /// </summary>
     private const double ChangeRatio = 9;
 
     private Window window;

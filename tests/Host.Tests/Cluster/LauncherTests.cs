@@ -10,7 +10,9 @@ namespace Tiller.Host.Tests.Cluster;
 
 public sealed class LauncherTests
 {
-    /// <summary>A script stands in for the node. It asks for throttle for as long as a file exists, and then dies.</summary>
+    /// <summary>
+    /// A script stands in for the node. It asks for throttle for as long as a file exists, and then dies.
+    /// </summary>
     [LinuxFact]
     public async Task When_control_has_been_dead_for_too_long_its_return_does_not_move_the_car()
     {

@@ -229,7 +229,8 @@ public sealed class LinkTests : IDisposable
     private VehicleLink Open(out TillerSettings settings, params string[] more)
     {
         settings = VehicleLink.WithItsDefaults(SettingsLoader.Load([.. FreePorts(), $"tiller.morai.command-port={((IPEndPoint)simulator.Client.LocalEndPoint).Port}", .. more]));
-        var link = VehicleLink.Open(new(settings, settings.Vehicle, new() { SpeedLimit = 5 }, settings.Frame), new(clock));
+        StackSetup setup = new(settings, settings.Vehicle, new() { SpeedLimit = 5 }, settings.Frame);
+        var link = VehicleLink.Open(setup, new(clock));
         link.Connect(stack, engaged: false);
         return link;
     }

@@ -38,7 +38,8 @@ public sealed class ProcessEventTests
             $"tiller.node.course={folder.Write("route.csv", "0,0\n20,0\n40,0\n")}",
             $"tiller.erp42.port=serial:{folder.At("tty")}",
         ];
-        using var node = new WatchedProcess([Tool.Executable, "node", .. keys.SelectMany(key => new[] { "--set", key })]);
+        var options = keys.SelectMany(key => new[] { "--set", key });
+        using var node = new WatchedProcess([Tool.Executable, "node", .. options]);
         async Task Prints(string text)
         {
             while (!node.Printed.Contains(text))

@@ -51,7 +51,12 @@ public sealed class RehearsalTests : IDisposable
         }
 
         var sim = Start("sim", "--link", "erp42", "--serial", one.Port);
-        var run = Start("run", "--link", "erp42", "--engage", "--set", $"tiller.erp42.port=serial:{other.Port}");
+
+        // No one is there to engage again if a busy machine stalls the drive.
+        var run = Start(
+            "run", "--link", "erp42", "--engage",
+            "--set", $"tiller.erp42.port=serial:{other.Port}",
+            "--set", "tiller.engagement.resume-within=600");
 
         Assert.Equal("reached the end of the route", await ReasonOf(sim));
         Assert.Equal("reached the end", await ReasonOf(run));

@@ -70,8 +70,8 @@ public sealed class EngagementScenarioTests
     [Fact]
     public async Task A_car_that_stops_for_a_dead_guard_still_follows_the_bend()
     {
-        var arc = Enumerable.Range(1, 12)
-            .Select(i => FormattableString.Invariant($"[{10 + 20 * Math.Sin(i / 8.0)}, {20 - 20 * Math.Cos(i / 8.0)}]"));
+        var arc = Enumerable.Range(1, 12).Select(i => i / 8.0)
+            .Select(turn => FormattableString.Invariant($"[{10 + 20 * Math.Sin(turn)}, {20 - 20 * Math.Cos(turn)}]"));
         var bend = Drive.Scenario($$"""
             { "speedLimit": 7, "timeLimit": 3, "start": { "x": 0, "y": 0, "yaw": 0, "speed": 7 },
               "route": { "left": 3, "right": 3, "points": [[-5, 0], [5, 0], [10, 0], {{string.Join(", ", arc)}}] } }

@@ -130,6 +130,16 @@ public class GpsStageTests
         Assert.Equal(captured, Arrives(second, arrival).CaptureTime, 0.002);
     }
 
+    [Fact]
+    public void A_receivers_time_that_stood_still_does_not_make_later_fixes_old()
+    {
+        var clock = new ReceiverClock();
+        clock.TimeOf(100, arrival: 0);
+        clock.TimeOf(100, arrival: 5);
+
+        Assert.Equal(5.1, clock.TimeOf(100.1, arrival: 5.1));
+    }
+
     private static string Gga(int quality = 4, string place = Place) => Nmea.Sentence($"GPGGA,120000.00,{place},{quality},12,0.8,30.0,M,,M,,");
 
     private static string Rmc() => Nmea.Sentence($"GPRMC,120000.00,A,{Place},0.0,0.0,010125,,");
