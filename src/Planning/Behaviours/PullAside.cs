@@ -9,13 +9,13 @@ namespace Tiller.Planning.Behaviours;
 internal static class PullAside
 {
     /// <summary>Offsets are this many vehicle widths apart, and the body keeps this many from the road's edges.</summary>
-    private const double OffsetStep = 0.2, EdgeGap = 0.07;
+    private const double OffsetStep = 0.1, EdgeGap = 0.07;
 
     /// <summary>A wider gap than this, in vehicle widths, is no better.</summary>
     private const double GoodGap = 0.4;
 
     /// <summary>The most offsets that are tried, which bounds the time that a wide road takes.</summary>
-    private const int MaxOffsets = 10;
+    private const int MaxOffsets = 12;
 
     /// <summary>The pursuit aims this many seconds ahead, and at least this many wheelbases.</summary>
     private const double LookAheadTime = 1, LeastLookAhead = 1.3;

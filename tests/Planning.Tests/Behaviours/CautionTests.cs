@@ -1,0 +1,65 @@
+using Tiller.Core.Messages;
+using static Tiller.Planning.Tests.IdealDrive;
+
+namespace Tiller.Planning.Tests.Behaviours;
+
+public class CautionTests
+{
+    private const double Limit = 14;
+    private static readonly Core.Routes.Route Road = Roads.Straight(170, right: 2);
+
+    public static TheoryData<string> Harmless => ["low box", "post", "far car", "long wall", "walker at the kerb"];
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void It_slows_for_the_far_end_of_a_parked_car_and_then_speeds_up(bool inPieces)
+    {
+        Obstacle[] car = inPieces
+            ? [Road.Box(77.8, -2.9, 0.1, 1.8), Road.Box(78.6, -2.05, 1, 0.1), Road.Box(80, -2.05, 1.2, 0.1)]
+            : [Road.Car(80, -2.9)];
+
+        var drive = Drive(car);
+
+        Assert.InRange(drive.SpeedAt(76), 4.5, 8.3);
+        Assert.InRange(drive.SpeedAt(82), 4.5, 8.3);
+        Assert.InRange(drive.SpeedAt(125), 13, Limit);
+        Assert.Contains(drive.Cycles, cycle => cycle.Plan.Reason == "passing something that could hide a person");
+    }
+
+    [Fact]
+    public void It_slows_for_the_end_of_a_wall_but_not_along_it()
+    {
+        var drive = Drive([.. Enumerable.Range(0, 20).Select(i => Road.Box(2 + 4 * i, -2.3, 4, 0.2))]);
+
+        Assert.Equal(Limit, drive.SpeedAt(45), 0.1);
+        Assert.InRange(drive.SpeedAt(80), 4.5, 8.3);
+    }
+
+    [Theory]
+    [MemberData(nameof(Harmless))]
+    public void It_keeps_its_speed_beside_what_hides_nobody(string what)
+    {
+        Obstacle[] scene = what switch
+        {
+            "low box" => [Road.Car(80, -2.9) with { Top = 0.5 }],
+            "post" => [Road.Box(80, -2.2, 0.3, 0.3) with { Top = 3 }],
+            "far car" => [Road.Car(80, 6.2)],
+            "walker at the kerb" => [Road.Walker(80, -2.7)],
+            _ => [.. Enumerable.Range(0, 45).Select(i => Road.Box(2 + 4 * i, -2.6, 4, 1))],
+        };
+
+        Assert.All(Drive(scene).Cycles.Take(80), cycle => Assert.Equal(Limit, cycle.Ego.Speed, 0.1));
+    }
+
+    [Fact]
+    public void It_passes_someone_who_has_just_crossed_slowly_enough_to_stop_for_a_turn_back()
+    {
+        var drive = Drive([Road.Walker(80, 2.3) with { LastMoved = 0 }]);
+
+        Assert.InRange(drive.SpeedAt(79), 2, 6);
+    }
+
+    private static IdealDrive Drive(Obstacle[] obstacles) =>
+        new IdealDrive(On(Road, Limit), obstacles) { StartSpeed = Limit }.Run(18);
+}

@@ -1,0 +1,70 @@
+using Tiller.Core.Messages;
+using static Tiller.Planning.Tests.IdealDrive;
+
+namespace Tiller.Planning.Tests.Behaviours;
+
+public class CrossingTests
+{
+    private static readonly Core.Routes.Route Road = Roads.Straight(130);
+
+    [Theory]
+    [InlineData(-0.8)]
+    [InlineData(0.6)]
+    public void It_does_not_count_on_a_walker_to_get_out_of_its_way(double stopsAt)
+    {
+        Obstacle[] Walker(double time)
+        {
+            var offset = -5 + 1.2 * time;
+            return [offset < stopsAt ? Road.Walker(50, offset, new(0, 1.2)) : Road.Walker(50, stopsAt) with { LastMoved = (stopsAt + 5) / 1.2 }];
+        }
+
+        var drive = new IdealDrive(On(Road)) { Seen = Walker, StartSpeed = 8.3 }.Run(10);
+
+        Assert.Equal(0, drive.Cycles[^1].Ego.Speed, 0.1);
+        Assert.InRange(drive.LeastGap(Walker), 3, 10);
+        Assert.All(drive.Places, place => Assert.InRange(place.Offset, -0.05, 0.05));
+    }
+
+    [Fact]
+    public void It_drives_round_someone_who_stays_in_the_lane()
+    {
+        var drive = new IdealDrive(On(Road), Road.Walker(50, 0) with { LastMoved = 0 }).Run();
+
+        Assert.True(drive.Last.Finished);
+        Assert.InRange(drive.SpeedAt(50), 1, 4);
+    }
+
+    [Fact]
+    public void It_goes_on_when_braking_would_leave_it_in_a_walkers_way()
+    {
+        Obstacle[] Walker(double time) => [Road.Walker(5, -2.8 + 1.3 * time, new(0, 1.3))];
+
+        var drive = new IdealDrive(On(Road)) { Seen = Walker, StartSpeed = 8.3 }.Run(4);
+
+        Assert.True(drive.LeastGap(Walker) > 0.1);
+    }
+
+    [Fact]
+    public void It_does_not_wait_at_a_light_in_the_way_of_someone_who_crosses_before_the_line()
+    {
+        Obstacle[] Walker(double time) => [Road.Walker(57, -11 + time, new(0, 1))];
+        var course = On(Road) with { Signals = [new(new(60, -2.5), new(60, 2))] };
+
+        var drive = new IdealDrive(course) { Seen = Walker, StartSpeed = 8.3 }.Run(16);
+
+        Assert.InRange(drive.LeastGap(Walker), 1, 5);
+    }
+
+    [Fact]
+    public void It_drops_back_for_a_car_that_cuts_in_before_that_car_is_in_its_lane()
+    {
+        Obstacle[] Car(double time) =>
+            [Road.Car(16 + 5 * time, Math.Max(0, 3.5 - 1.2 * time)) with { Velocity = new(5, time < 2.9 ? -1.2 : 0) }];
+        var settings = new PlanningSettings { Behaviour = new() { Overtake = false } };
+
+        var drive = new IdealDrive(On(Road)) { Seen = Car, StartSpeed = 8.3, Settings = settings }.Run(6);
+
+        Assert.True(drive.Cycles[5].Ego.Speed < 7);
+        Assert.True(drive.LeastGap(Car) > 5);
+    }
+}

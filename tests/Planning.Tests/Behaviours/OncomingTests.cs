@@ -1,0 +1,84 @@
+using Tiller.Core.Messages;
+using static Tiller.Planning.Tests.IdealDrive;
+
+namespace Tiller.Planning.Tests.Behaviours;
+
+public class OncomingTests
+{
+    [Theory]
+    [InlineData("lattice", 0)]
+    [InlineData("lattice", 1 / 90.0)]
+    [InlineData("gap", 0)]
+    [InlineData("voronoi", 0)]
+    [InlineData("arcs", 0)]
+    public void Every_road_planner_moves_aside_for_a_cyclist_in_its_lane(string planner, double curvature)
+    {
+        var road = Roads.Arcs([(90, curvature)]);
+        Obstacle[] Cyclist(double time) => [road.Cyclist(75 - 4 * time, -0.6, -4)];
+
+        var drive = new IdealDrive(On(road, 6)) { Seen = Cyclist, Settings = new() { Planner = planner } }.Run(30);
+
+        Assert.True(drive.Last.Finished);
+        Assert.InRange(drive.LeastGap(Cyclist), 0.45, 3);
+    }
+
+    [Fact]
+    public void It_pulls_aside_even_if_the_planner_drives_straight_on()
+    {
+        var road = Roads.Straight(90, left: 3.6, right: 2.9);
+        Obstacle[] Van(double time) => [road.Car(80 - 4 * time, 1.5, -4)];
+        var plugIn = $"{typeof(Swapping.Straight).Assembly.Location}#{typeof(Swapping.Straight).FullName}";
+        var settings = new PlanningSettings { Planner = "mine", PlugIns = new() { ["mine"] = plugIn }, PlugInDeadline = 30 };
+
+        var drive = new IdealDrive(On(road, 5)) { Seen = Van, Settings = settings }.Run(12);
+
+        Assert.InRange(drive.LeastGap(Van), 0.3, 3);
+        Assert.Equal("mine", drive.Last.Planner);
+    }
+
+    [Theory]
+    [InlineData(1.4, 30)]
+    [InlineData(4, 50)]
+    public void In_the_passing_lane_it_is_at_rest_long_before_someone_who_comes_toward_it(double speed, double ahead)
+    {
+        const double Appears = 10;
+        var road = Roads.Straight(200, right: 2);
+        Obstacle[] parked = [.. Enumerable.Range(0, 14).Select(i => road.Car(45 + 6.5 * i, -0.2))];
+        var bumper = new IdealDrive(On(road), parked).Run(Appears).Cycles[^1].Ego.Bumper();
+        Obstacle[] Walker(double time) => [road.Cyclist(bumper + ahead - speed * (time - Appears), 2.9, -speed)];
+
+        var drive = new IdealDrive(On(road)) { Seen = time => time < Appears ? parked : [.. parked, .. Walker(time)] }
+            .Run(Appears + 6.5);
+
+        Assert.True(drive.Places.Last().Offset > 2);
+        Assert.Equal(0, drive.Cycles[^1].Ego.Speed, 0.1);
+        Assert.InRange(drive.LeastGap(time => time < Appears ? [] : Walker(time)), 5, ahead);
+        Assert.Equal(Behaviour.Oncoming, drive.Last.Behaviour);
+    }
+
+    [Fact]
+    public void On_a_narrow_road_it_uses_all_the_room_that_there_is()
+    {
+        var road = Roads.Straight(90, left: 2.1, right: 2);
+        Obstacle[] Cyclist(double time) => [road.Cyclist(80 - 4 * time, -0.75, -4)];
+
+        var drive = new IdealDrive(On(road, 6)) { Seen = Cyclist }.Run(25);
+
+        Assert.InRange(drive.LeastGap(Cyclist), 0.2, 0.7);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1 / 60.0)]
+    [InlineData(-1 / 60.0)]
+    public void Traffic_in_the_other_lane_neither_slows_nor_moves_it(double curvature)
+    {
+        var road = Roads.Arcs([(150, curvature)]);
+        Obstacle[] Cars(double time) => [road.Car(90 - 10 * time, 3.5, -10), road.Car(130 - 10 * time, 3.5, -10)];
+
+        var drive = new IdealDrive(On(road)) { Seen = Cars, StartSpeed = 8.3 }.Run(10);
+
+        Assert.All(drive.Cycles, cycle => Assert.InRange(cycle.Ego.Speed, 8.2, 8.4));
+        Assert.All(drive.Places, place => Assert.InRange(place.Offset, -0.05, 0.05));
+    }
+}

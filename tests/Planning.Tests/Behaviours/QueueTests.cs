@@ -1,0 +1,90 @@
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+using Tiller.Core.Routes;
+using static Tiller.Planning.Tests.IdealDrive;
+
+namespace Tiller.Planning.Tests.Behaviours;
+
+public class QueueTests
+{
+    private static readonly Route Road = Roads.Straight(130);
+    private static readonly Segment AcrossOneLane = new(new(70, -1.75), new(70, 1.75));
+
+    [Theory]
+    [InlineData(1, false)]
+    [InlineData(3, true)]
+    public void It_queues_at_a_red_light_and_goes_on_with_the_queue(int cars, bool restarts)
+    {
+        Obstacle[] Queue(double time) =>
+        [
+            .. Enumerable.Range(0, cars).Select(i =>
+                Road.Car(66.5 - 6.5 * i + 8 * Math.Max(0, time - 27 - i), 0, time > 27 + i ? 8 : 0)),
+        ];
+
+        var drive = new IdealDrive(On(Road) with { Signals = [AcrossOneLane] })
+        {
+            Seen = Queue,
+            Signals = GreenFrom(25),
+            RestartsEveryCycle = restarts,
+        }.Run();
+
+        Assert.True(drive.Last.Finished);
+        Assert.Equal(Behaviour.Queue, drive.Cycles[240].Plan.Behaviour);
+        Assert.All(drive.Places, place => Assert.InRange(place.Offset, -0.05, 0.05));
+    }
+
+    [Fact]
+    public void A_car_that_stands_through_the_green_phases_is_parked_and_is_driven_round()
+    {
+        SignalSample[] ShortGreens(double time) => [new(time, 0, 0, time % 14 < 8 ? SignalColour.Red : SignalColour.Green)];
+
+        var drive = new IdealDrive(On(Road) with { Signals = [AcrossOneLane] }, Road.Car(60, 0)) { Signals = ShortGreens }.Run(90);
+
+        Assert.True(drive.Last.Finished);
+        Assert.InRange(drive.Cycles.First(cycle => cycle.Ego.Bumper() > 70).Ego.CaptureTime % 14, 8, 14);
+    }
+
+    [Fact]
+    public void A_line_across_one_lane_stops_the_car_in_the_other_too()
+    {
+        Obstacle[] cones = [.. Enumerable.Range(0, 12).Select(i => Road.Box(50 + 3 * i, 0.7, 0.3, 0.3) with { Top = 0.7 })];
+        var course = On(Roads.Straight(130, right: 1.75)) with { Signals = [AcrossOneLane] };
+
+        var drive = new IdealDrive(course, cones) { Signals = GreenFrom(20) }.Run();
+
+        Assert.True(drive.Last.Finished);
+        Assert.True(drive.OffsetAt(66) > 1.75);
+        Assert.InRange(drive.Cycles[195].Ego.Bumper(), 67, 70);
+    }
+
+    [Fact]
+    public void On_a_later_lap_it_queues_again()
+    {
+        var ring = Roads.Arcs([(200, Math.Tau / 200)], closed: true);
+        var course = On(ring) with { Laps = 2, Signals = [new(ring.ToMap(new(70, -1.75)), ring.ToMap(new(70, 1.75)))] };
+        SignalSample[] Light(double time) => [new(time, 0, 0, time < 20 ? SignalColour.Green : SignalColour.Red)];
+
+        var drive = new IdealDrive(course) { Seen = time => time < 20 ? [] : [ring.Car(66, 0)], Signals = Light }.Run(45);
+
+        Assert.Equal(Behaviour.Queue, drive.Last.Behaviour);
+        Assert.InRange(drive.Last.Progress.Station, 245, 260);
+    }
+
+    [Theory]
+    [InlineData(3, 1.8)]
+    [InlineData(1.5, 12)]
+    [InlineData(0.2, 12)]
+    public void What_stands_beyond_the_end_of_the_route_is_not_in_the_way(double beyond, double width)
+    {
+        var road = Roads.Straight(40);
+
+        var drive = new IdealDrive(On(road), road.Box(41 + beyond, 0, 2, width)).Run(20);
+
+        Assert.True(drive.Last.Finished);
+        Assert.True(drive.Clearance > 0.4);
+        Assert.All(drive.Places, place => Assert.InRange(place.Offset, -0.05, 0.05));
+    }
+
+    private static Func<double, SignalSample[]> GreenFrom(double green) =>
+        time => [new(time, 0, 0, time < green ? SignalColour.Red : SignalColour.Green)];
+}
