@@ -147,24 +147,41 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
     /// <summary>If going on clears it, braking would only keep the car in its way.</summary>
     private double? ToMoving(Obstacle obstacle, Rollout rollout, double turnRate)
     {
-        var goingOn = FirstTouch(obstacle, rollout, turnRate, stopping: false);
-        return goingOn is null || goingOn <= rollout.GuardedDistance
-            ? goingOn
-            : FirstTouch(obstacle, rollout, turnRate, stopping: true);
+        var margin = MarginAt(rollout.TopSpeed);
+        var standoff = rollout.GuardedDistance - rollout.StoppingDistance;
+        if (FirstTouch(obstacle, rollout, turnRate, rollout.DistanceGoingOn, margin, standoff) is not { } goingOn)
+        {
+            return null;
+        }
+
+        if (FirstTouch(obstacle, rollout, turnRate, rollout.DistanceStopping, margin, standoff) is not { } stopping)
+        {
+            return goingOn <= rollout.GuardedDistance ? goingOn : null;
+        }
+
+        // When a stop would touch it, any gap that going on leaves is better.
+        var stopTouches = FirstTouch(obstacle, rollout, turnRate, rollout.DistanceStopping, 0, 0) is not null;
+        var goingOnClears = FirstTouch(obstacle, rollout, turnRate, rollout.DistanceGoingOn, 0, 0) is null;
+        return stopTouches && goingOnClears ? null : stopping;
     }
 
-    private double? FirstTouch(Obstacle obstacle, Rollout rollout, double turnRate, bool stopping)
+    private double? FirstTouch(
+        Obstacle obstacle,
+        Rollout rollout,
+        double turnRate,
+        Func<double, double> distanceAt,
+        double margin,
+        double standoff)
     {
-        var margin = MarginAt(rollout.TopSpeed);
         var start = new Pose(default, obstacle.Velocity.Bearing + turnRate * VelocityLag);
-        var standoff = rollout.GuardedDistance - rollout.StoppingDistance;
+        var limit = margin + SeenMargin * vehicle.Width;
         for (var time = TimeStep; time < rollout.StoppingTime + TimeStep; time += TimeStep)
         {
             var elapsed = mapAge + time;
             var shift = start.Advanced(obstacle.Velocity.Length * elapsed, turnRate * elapsed).Position;
-            var distance = stopping ? rollout.DistanceStopping(time) : rollout.DistanceGoingOn(time);
-            if (Gap(rollout.At(distance), obstacle, shift, 2 * margin) <= margin
-                || Gap(rollout.At(distance + standoff), obstacle, shift, 2 * margin) <= margin)
+            var distance = distanceAt(time);
+            if (Gap(rollout.At(distance), obstacle, shift, limit) <= margin
+                || Gap(rollout.At(distance + standoff), obstacle, shift, limit) <= margin)
             {
                 return distance;
             }

@@ -152,7 +152,7 @@ internal sealed class BehaviourLayer
         }
 
         var cruiseSpeed = oncoming.Count > 0 ? cruiseAt(road.Car.Station) : 0;
-        regions.AddRange(oncoming.Where(CouldMeet).SelectMany(mover => MeetingPlace.With(mover, scene, cruiseSpeed)));
+        regions.AddRange(oncoming.Where(CouldMeet).SelectMany(mover => MeetingPlace.With(mover, scene, InTheWay, cruiseSpeed)));
         return regions;
     }
 

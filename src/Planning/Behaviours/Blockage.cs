@@ -12,25 +12,30 @@ internal sealed record Blockage(double Station, bool IsBar, double LastSeen)
     /// <param name="room">What the car needs beside its own width, both sides together.</param>
     public static Blockage? First(Scene scene, List<Occupant> standing, double room)
     {
-        var (road, vehicle) = (scene.Road!, scene.Vehicle);
-        standing.Sort((a, b) => a.Right.CompareTo(b.Right));
-        Blockage? first = null;
-        foreach (var candidate in standing.Where(other => other.Rear > road.Car.Station && other.Overlaps(-vehicle.Width / 2, vehicle.Width / 2, room / 2)))
-        {
-            var widths = road.Route.At(candidate.Rear);
-            var (free, widest) = (-widths.Right, 0.0);
-            var abreast = standing.Where(other => other.Rear < candidate.Front + vehicle.Length / 2 && other.Front > candidate.Rear - vehicle.Length / 2).ToList();
-            foreach (var other in abreast)
-            {
-                (widest, free) = (Math.Max(widest, Math.Min(other.Right, widths.Left) - free), Math.Max(free, other.Left));
-            }
+        var halfWidth = scene.Vehicle.Width / 2;
+        var first = standing
+            .Where(other => other.Rear > scene.Road!.Car.Station && other.Overlaps(-halfWidth, halfWidth, room / 2))
+            .OrderBy(other => other.Rear)
+            .FirstOrDefault(other => !LeavesRoom(scene, standing, other.Rear, other.Front, room));
+        return first is null
+            ? null
+            : new(first.Rear, first.Obstacle.Bottom > scene.Vehicle.Height / 3, first.Obstacle.LastSeen);
+    }
 
-            if (Math.Max(widest, widths.Left - free) < vehicle.Width + room && !(first?.Station < candidate.Rear))
-            {
-                first = new(candidate.Rear, candidate.Obstacle.Bottom > vehicle.Height / 3, candidate.Obstacle.LastSeen);
-            }
+    /// <summary>Whether the road between two stations has a gap for the car, with so much room beside its own width.</summary>
+    public static bool LeavesRoom(Scene scene, List<Occupant> occupants, double from, double to, double room)
+    {
+        var reach = scene.Vehicle.Length / 2;
+        var widths = scene.Road!.Route.At(from);
+        var freeFrom = -widths.Right;
+        var widest = 0.0;
+        var abreast = occupants.Where(other => other.Rear < to + reach && other.Front > from - reach);
+        foreach (var other in abreast.OrderBy(other => other.Right))
+        {
+            widest = Math.Max(widest, Math.Min(other.Right, widths.Left) - freeFrom);
+            freeFrom = Math.Max(freeFrom, other.Left);
         }
 
-        return first;
+        return Math.Max(widest, widths.Left - freeFrom) >= scene.Vehicle.Width + room;
     }
 }

@@ -109,6 +109,13 @@ internal sealed class Caution(Scene scene, SweptPath path)
             return null;
         }
 
+        // A car that is still in the other's way needs its speed to get out of it.
+        var offset = scene.Road.Car.Offset;
+        if (other.Overlaps(offset - scene.Vehicle.Width / 2, offset + scene.Vehicle.Width / 2, 0))
+        {
+            return null;
+        }
+
         var meeting = ahead / (ownSpeed - other.Speed);
         var sideways = mover.Speed < Occupant.WalkingSpeed ? SidestepSpeed : WanderSpeed;
         return Passing(mover.During(meeting, meeting, withUncertainty: false), sideways, Math.Max(0, other.Speed));

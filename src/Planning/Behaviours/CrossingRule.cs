@@ -20,6 +20,9 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
     /// <summary>Anyone can stop at this rate, in m/s², so nobody is relied on to get out of the way.</summary>
     private const double MoverBraking = 6;
 
+    /// <summary>A crossing is on a slant if more than this share of its speed is along the road.</summary>
+    private const double Slant = 0.5;
+
     private readonly StRegion near = new(mover, path, Horizon, Room * scene.Vehicle.Width, withUncertainty: true);
 
     private StRegion? touching;
@@ -35,13 +38,19 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
 
         if (near.FirstConflict(pace, BehindBy, AheadBy) is null || GoingOnIsSafer(pace))
         {
-            return MayStopInThePath(pace) ? Yield(double.PositiveInfinity) : null;
+            return MayStopInThePath(pace) ? Yield(RoomIfItTurns()) : null;
         }
 
-        return Yield(near.Entry - WaitingGap * scene.Vehicle.Length);
+        return Yield(Math.Min(RoomIfItTurns(), near.Entry - WaitingGap * scene.Vehicle.Length));
     }
 
     private Hold Yield(double at) => new(Behaviour.Yield, "someone is crossing", at) { DangerAt = Touching.Entry };
+
+    /// <summary>Someone who crosses on a slant toward the car may turn and come along the road.</summary>
+    private double RoomIfItTurns() =>
+        path.Path.Gear == Gear.Drive && -mover.OnRoad?.Speed > Slant * mover.Speed
+            ? TrafficRules.RestBefore(mover, scene, Reserve.Ample)
+            : double.PositiveInfinity;
 
     /// <summary>The harder a stop short of the mover's way would be, the less margin going on needs.</summary>
     private bool GoingOnIsSafer(Pace pace)
@@ -57,10 +66,7 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
             return Touching.FirstConflict(pace, BehindBy, AheadBy / 2) is null;
         }
 
-        // A car that braked would end up in the way, so any gap is better than none.
-        var contact = new StRegion(mover, path, Horizon, margin: 0, withUncertainty: false);
-        return TrafficRules.Clears(Touching, pace)
-            || (contact.Entry <= Pace.StoppingDistance(scene, 1) && contact.FirstConflict(pace, BehindBy, 0) is null);
+        return TrafficRules.Clears(Touching, pace) || TrafficRules.OnlyGoingOnClears(scene, path, mover, pace);
     }
 
     /// <summary>The car means to pass behind it, and it could still come to rest in the path.</summary>

@@ -41,7 +41,8 @@ internal sealed class FollowingRule(BehaviourSettings settings, Scene scene, Swe
             return LetItPass(pace);
         }
 
-        if (near.FirstConflict(pace, NoticeTime, AheadBy, NoticeLengths * vehicle.Length) is null)
+        if (near.FirstConflict(pace, NoticeTime, AheadBy, NoticeLengths * vehicle.Length) is null
+            || TrafficRules.OnlyGoingOnClears(scene, path, mover, pace))
         {
             return null;
         }

@@ -24,7 +24,8 @@ internal static class MeetingPlace
     /// <summary>The share of full lock that a lane change may use.</summary>
     private const double LockShare = 0.7;
 
-    public static IEnumerable<Obstacle> With(Mover mover, Scene scene, double cruiseSpeed)
+    /// <returns>Nothing if the car is in the other's way and there is no room to get out of it.</returns>
+    public static IEnumerable<Obstacle> With(Mover mover, Scene scene, List<Occupant> standing, double cruiseSpeed)
     {
         var other = mover.OnRoad!;
         var vehicle = scene.Vehicle;
@@ -41,11 +42,17 @@ internal static class MeetingPlace
 
         var drift = mover.DriftAfter(soonest);
         var lane = other with { Right = other.Right + Math.Min(0, drift), Left = other.Left + Math.Max(0, drift) };
-        var slow = SlowShare * Math.Max(0, scene.Ego.Speed);
+        var slow = SlowShare * Math.Max(SlowShare * cruiseSpeed, scene.Ego.Speed);
         var nearest = nose + gap * slow / (slow + approach) - vehicle.Length;
         var furthest = other.Front - approach * soonest + vehicle.Length / 2;
         var from = Math.Max(nearest, NearestStart(lane, scene));
-        return lane.Covering(scene.Road.Route, from, Math.Max(furthest, from + vehicle.Length), vehicle.Width / 10);
+        var place = lane with { Rear = from, Front = Math.Max(furthest, from + vehicle.Length) };
+        var widenBy = vehicle.Width / 10;
+        var isInItsWay = lane.Overlaps(car.Offset - vehicle.Width / 2, car.Offset + vehicle.Width / 2, 0);
+        var room = widenBy + 2 * scene.Space.MinClearance;
+        return isInItsWay && !Blockage.LeavesRoom(scene, [.. standing, place], place.Rear, place.Rear, room)
+            ? []
+            : place.Covering(scene.Road.Route, place.Rear, place.Front, widenBy);
     }
 
     /// <summary>A car that is in the other's way needs road to get out of it.</summary>

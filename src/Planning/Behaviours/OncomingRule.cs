@@ -18,15 +18,6 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
     /// <summary>It waits this many vehicle lengths short of the other's way.</summary>
     private const double WaitingGap = 0.25;
 
-    /// <summary>A car that cannot get out of the way rests this many lengths, and seconds, before the other arrives.</summary>
-    private const double ReserveLengths = 1.5, ReserveTime = 3;
-
-    /// <summary>It brakes as hard as it takes to be at rest this many lengths, and seconds, before.</summary>
-    private const double LeastReserveLengths = 0.25, LeastReserveTime = 0.4;
-
-    /// <summary>A meeting that is more than this many seconds away is still the planner's to avoid.</summary>
-    private const double UrgentWithin = 8;
-
     private readonly Occupant other = mover.OnRoad!;
     private readonly StRegion near = new(mover, path, Horizon, TrafficRules.PassingGap(scene), withUncertainty: true);
 
@@ -47,8 +38,7 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
         var canWait = touching.Entry > Pace.StoppingDistance(scene, TrafficRules.HardShare);
         var hold = clears ? new(Behaviour: null, Reason: null) : canWait ? WaitBefore(touching.Entry) : StopEarly();
         var drift = mover.DriftAfter(conflict.Time);
-        var threat = new Threat(other.Right + drift, other.Left + drift, Touches: !clears && !canWait);
-        return conflict.Time < UrgentWithin ? hold with { Threat = threat } : hold;
+        return hold with { Threat = new(other.Right + drift, other.Left + drift, Touches: !clears && !canWait) };
     }
 
     private Hold WaitBefore(double entry) =>
@@ -58,20 +48,9 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
         };
 
     /// <summary>The sooner the car stands, the more time the other has to stop or to go round it.</summary>
-    private Hold StopEarly()
-    {
-        var approach = -other.Speed;
-        var gap = other.Rear - approach * mover.Age - scene.Road!.Car.Station - scene.Vehicle.Nose;
-
-        // While the car brakes over a distance, at half its speed on average, the other closes its share of the gap.
-        var speed = Math.Max(1, scene.Ego.Speed);
-        var ownShare = speed / (speed + 2 * approach);
-        double RestLeaving(double lengths, double seconds) =>
-            ownShare * (gap - lengths * scene.Vehicle.Length - seconds * approach);
-
-        return new(Behaviour.Oncoming, "something is coming toward the car", RestLeaving(ReserveLengths, ReserveTime))
+    private Hold StopEarly() =>
+        new(Behaviour.Oncoming, "something is coming toward the car", TrafficRules.RestBefore(mover, scene, Reserve.Ample))
         {
-            DangerAt = RestLeaving(LeastReserveLengths, LeastReserveTime),
+            DangerAt = TrafficRules.RestBefore(mover, scene, Reserve.Least),
         };
-    }
 }

@@ -41,6 +41,29 @@ internal sealed class Pace
         }
     }
 
+    private Pace(DrivePath path, double[] times, double restsAt)
+    {
+        this.path = path;
+        this.times = times;
+        this.restsAt = restsAt;
+    }
+
+    /// <summary>The pace of a car that brakes from now on with a share of its full braking.</summary>
+    public static Pace Braking(DrivePath path, Scene scene, double shareOfBraking)
+    {
+        var speed = Math.Max(Crawl, Math.Abs(scene.Ego.Speed));
+        var braking = shareOfBraking * scene.Vehicle.MaxBraking;
+        var reactionDistance = speed * (scene.Vehicle.Delay + ReactionTime);
+        double TimeTo(double distance)
+        {
+            var braked = Math.Max(0, distance - reactionDistance);
+            var speedThere = Math.Sqrt(Math.Max(0, speed * speed - 2 * braking * braked));
+            return (distance - braked) / speed + (speed - speedThere) / braking;
+        }
+
+        return new(path, [.. path.Distances.Select(TimeTo)], StoppingDistance(scene, shareOfBraking));
+    }
+
     /// <summary>The distance in which the car stops with a share of its full braking, from seeing the need.</summary>
     public static double StoppingDistance(Scene scene, double shareOfBraking)
     {

@@ -10,6 +10,16 @@ internal interface ITrafficRule
     Hold? Against(Pace pace);
 }
 
+/// <summary>What is left between the car at rest and something that comes toward it: vehicle lengths, and its seconds.</summary>
+internal readonly record struct Reserve(double Lengths, double Seconds)
+{
+    /// <summary>Time for the other to stop or to go round, and room for the car to pull aside.</summary>
+    public static Reserve Ample { get; } = new(2, 3);
+
+    /// <summary>The car brakes as hard as it takes to keep this.</summary>
+    public static Reserve Least { get; } = new(0.25, 0.4);
+}
+
 /// <summary>Chooses each mover's rule, and holds the margins that the rules share.</summary>
 internal static class TrafficRules
 {
@@ -35,6 +45,33 @@ internal static class TrafficRules
 
     public static StRegion ContactRegion(Scene scene, SweptPath path, Mover mover, double horizon) =>
         new(mover, path, horizon, ContactGap * scene.Vehicle.Width, withUncertainty: false);
+
+    /// <summary>Whether a car that braked would end up in the mover's way, while one that goes on gets past it untouched.</summary>
+    public static bool OnlyGoingOnClears(Scene scene, SweptPath path, Mover mover, Pace pace)
+    {
+        const double Horizon = 6;
+        if (Clears(ContactRegion(scene, path, mover, Horizon), Pace.Braking(path.Path, scene, HardShare)))
+        {
+            return false;
+        }
+
+        // Any gap is better than none.
+        var contact = new StRegion(mover, path, Horizon, margin: 0, withUncertainty: false);
+        return contact.FirstConflict(pace, behindBy: Horizon, aheadBy: 0) is null;
+    }
+
+    /// <summary>
+    /// How far the car can go and still be at rest, with a reserve, before something that comes toward it gets there.
+    /// While the car brakes, at half its speed on average, the other closes its own share of the gap.
+    /// </summary>
+    public static double RestBefore(Mover mover, Scene scene, Reserve reserve)
+    {
+        const double LeastSpeed = 1;
+        var approach = -mover.OnRoad!.Speed;
+        var gap = mover.OnRoad.Rear - approach * mover.Age - scene.Road!.Car.Station - scene.Vehicle.Nose;
+        var speed = Math.Max(LeastSpeed, scene.Ego.Speed);
+        return speed / (speed + 2 * approach) * (gap - reserve.Lengths * scene.Vehicle.Length - reserve.Seconds * approach);
+    }
 
     public static bool Clears(StRegion contact, Pace pace) => contact.FirstConflict(pace, ContactTime, ContactTime) is null;
 }
