@@ -85,6 +85,18 @@ public class MoverTests
         Assert.All(maps.Skip(4), map => Assert.True(map.Follows(walker, 0.7)));
     }
 
+    [Fact]
+    public void A_crossing_car_keeps_its_place_as_its_front_goes_behind_a_wall()
+    {
+        var car = Thing.Box(20, -16, 1.8, 4.5, 1.5) with { Velocity = new(0, 5) };
+        var maps = new Scene(Cars.Ioniq5, car, Thing.Box(12, -3, 0.3, 4, 2.5)).Drive(2);
+        Assert.All(maps.Skip(6), map =>
+        {
+            var moving = Assert.Single(map.Obstacles, obstacle => obstacle.IsMoving);
+            Assert.InRange(moving.Box.Centre.Y - (5 * map.CaptureTime - 16), -0.6, 0.6);
+        });
+    }
+
     [Theory]
     [InlineData(17, 0)]
     [InlineData(12, 0.2)]

@@ -162,7 +162,7 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
     private bool IsBesideTallerMover(Track track, IReadOnlyList<Track> tracks) => tracks.Any(other =>
         other.LastMoved is not null
         && other.Top > track.Top + HeightTolerance
-        && Polygon.Distance(other.Extent.Box?.Corners() ?? other.Latest.Hull, track.Latest.Hull)
+        && Polygon.Distance(other.Outline, track.Latest.Hull)
             < FragmentReach * zone.Vehicle.Width);
 
     /// <summary>What stands as the car drives over its place keeps its marks, and needs no watching.</summary>
@@ -199,7 +199,7 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
         return tracks.Any(other => other.LastSeen == now
             && (other.IsMoving || !track.IsMoving)
             && other.Top > track.Top - HeightTolerance
-            && Polygon.Distance(other.Extent.Box?.Corners() ?? other.Latest.Hull, place) < reach);
+            && Polygon.Distance(other.Outline, place) < reach);
     }
 
     private bool BeginsAtRim(Track track, UnseenObject unseen, double interval)

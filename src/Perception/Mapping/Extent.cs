@@ -19,6 +19,7 @@ internal sealed class Extent
     private const double Inset = 0.4;
 
     private Vec2 size, lastSize;
+    private double boxTime;
 
     /// <summary>Where the whole vehicle was at the latest sighting; null if it does not look like one.</summary>
     public OrientedBox? Box { get; private set; }
@@ -44,6 +45,15 @@ internal sealed class Extent
         var eye = sighting.Viewpoint.Along(axis);
         var (along, length) = Grow(seen.Min.X, seen.Max.X, eye.X, size.X);
         var (across, width) = Grow(seen.Min.Y, seen.Max.Y, eye.Y, size.Y);
+        if (Box is { } last && (sighting.LeftIsCut || sighting.RightIsCut))
+        {
+            // The side that faces the sensor may be hidden, so the box goes on as it was, and covers what shows.
+            var expected = (last.Centre + velocity * (sighting.Time - boxTime)).Along(axis);
+            length = Math.Max(length, size.X);
+            along = Nearest(expected.X, seen.Min.X, seen.Max.X, length);
+        }
+
+        boxTime = sighting.Time;
         var box = new OrientedBox(axis * along + axis.Left * across, axis.Bearing, length, width);
         var inner = box with { Length = Math.Max(0, length - 2 * Inset), Width = Math.Max(0, width - 2 * Inset) };
 
@@ -53,6 +63,10 @@ internal sealed class Extent
     }
 
     public void Forget() => (size, lastSize, Box) = (default, default, null);
+
+    /// <summary>The middle nearest to the expected one for which that length covers the visible stretch.</summary>
+    private static double Nearest(double expected, double min, double max, double length) =>
+        Math.Min(Math.Max(expected, max - length / 2), min + length / 2);
 
     /// <summary>Lengthens a visible stretch away from the sensor. From abreast of it, neither end is hidden.</summary>
     private static (double Middle, double Length) Grow(double min, double max, double eye, double known)

@@ -91,7 +91,8 @@ internal static class MotionProof
         // As the car moves, these slide along: a column on a glancing side, what shows through a gap, a beam's trace.
         var slides = width < ColumnWidth
             || (flat > 0 && (2 * framed > run.Length || run[^1].Width < run[0].Width / 2))
-            || ((flat > 0 || width < SliverWidth) && MayBeTrace(run, views.Newest.Path.Speed));
+            || ((flat > 0 || width < SliverWidth || run[^1].BeginsWithArc())
+                && MayBeTrace(run, views.Newest.Path.Speed));
         if (slides && !still)
         {
             return false;
@@ -123,16 +124,15 @@ internal static class MotionProof
     }
 
     /// <summary>
-    /// Whether it could be the back of a far vehicle that keeps pace with the sensor. The one beam that hits it passes
-    /// over the places that it has left, so it is told from an arc on a roof only by how far it goes.
+    /// Whether it could be the back of a far vehicle that keeps pace with the sensor. The beam that hits it may pass
+    /// over the places that it has left, and then it is told from an arc on a roof only by how far it goes.
     /// </summary>
     /// <param name="known">It is known to move already, so it may be as narrow as a bicycle.</param>
     public static bool MayBeLeader(Sighting sighting, bool known)
     {
         const double LeastHeight = 0.3, CarWidth = 1.2, BicycleWidth = 0.25, GreatestLength = 6;
         return sighting.Range > FarOff
-            && sighting.IsFlat
-            && sighting.Bottom > LeastHeight
+            && sighting.Top > LeastHeight
             && sighting.Bounds.Size.Length < GreatestLength
             && sighting.Width > (known ? BicycleWidth : CarWidth);
     }

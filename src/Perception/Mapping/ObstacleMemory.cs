@@ -66,7 +66,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
             else if (track.LastSeen == path.Time)
             {
                 Remember(track, views.Newest);
-                if (track.IsConfirmed)
+                if (IsSeenAgainInPlace(track))
                 {
                     confirmedTracks.Add(track.Id);
                 }
@@ -146,6 +146,12 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
 
     /// <summary>How far off a beam's height above the ground may be at that range.</summary>
     private static double HeightError(double distance) => 0.02 + 0.002 * distance;
+
+    /// <summary>A young track that still touches its first sighting vouches for all of that sighting.</summary>
+    private bool IsSeenAgainInPlace(Track track) =>
+        track.IsConfirmed
+        && track.LastSeen - track.FirstSeen <= StrayLife
+        && Polygon.Distance(track.First.Hull, track.Latest.Hull) < grid.CellSize;
 
     private void Remember(Track track, View view)
     {

@@ -75,6 +75,12 @@ internal static class Shift
             return lowIsCut ? high : highIsCut ? low : bothEnds;
         }
 
+        // An arc on a roof slides with the beam, so it is no face to follow.
+        if (!later.IsFlat && later.BeginsWithArc())
+        {
+            return bothEnds;
+        }
+
         var eye = later.Viewpoint.Dot(axis);
         if (eye < now.Min.X && !lowIsCut)
         {

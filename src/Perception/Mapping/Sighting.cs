@@ -74,6 +74,22 @@ internal sealed class Sighting
         RightIsCut = view.HidesBeyond(RightEdge, -Direction(RightEdge).Left, Top);
     }
 
+    /// <summary>Whether one beam, its highest, is all that hit its nearest part, as with an arc across a roof.</summary>
+    public bool BeginsWithArc()
+    {
+        const double FrontDepth = 0.3;
+        var limit = (Range + FrontDepth) * (Range + FrontDepth);
+        foreach (var spot in Spots)
+        {
+            if (spot.Low < Top - MotionProof.FaceHeight && (spot.Position - Viewpoint).LengthSquared < limit)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     /// <summary>The share of its spots that pass a test, judged from a few that are evenly spread.</summary>
     public double Share(Func<Spot, bool> test)
     {

@@ -27,6 +27,9 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Ar
     /// <summary>A face narrower than this many metres is no car's, and has at most a bicycle's length behind it.</summary>
     private const double CarWidth = 1, BicycleLength = 2;
 
+    /// <summary>A roof lies at most this many metres above the highest beam on the face before it.</summary>
+    private const double RoofRise = 0.4;
+
     private readonly Dictionary<long, int> spotOfCell = [];
     private readonly List<Spot> spots = [];
 
@@ -75,11 +78,16 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Ar
         var flat = !planar && fragment.High - fragment.Low < FlatSpan;
         Silhouette? owner = null;
         var leastGap = planar ? MaxDepthGap / 10 : MaxDepthGap;
-        for (var i = nearer.Count - 1; i >= 0 && (narrow || flat); i--)
+        for (var i = nearer.Count - 1; i >= 0; i--)
         {
             var front = nearer[i];
             var gap = Math.Abs(fragment.Near - front.Far);
             if (fragment.Near - front.Far >= leastGap || (owner is not null && gap >= leastGap))
+            {
+                continue;
+            }
+
+            if (!narrow && !flat && (planar || !MayBeRoofAndSide(front, fragment)))
             {
                 continue;
             }
@@ -95,6 +103,13 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Ar
 
         return owner;
     }
+
+    /// <summary>An arc across a roof can run into the columns down the side. The two then lie close behind the face.</summary>
+    private static bool MayBeRoofAndSide(Silhouette front, Silhouette fragment) =>
+        fragment.Mover is null
+        && !front.IsSlim
+        && fragment.Far - front.Near < MaxDepthGap + 2 * FaceDepth
+        && Math.Abs(fragment.High - front.High) < RoofRise;
 
     /// <summary>A walker is no part of the car in front of it, and the wall behind is no part of the walker.</summary>
     private bool MayOwn(Silhouette front, Silhouette fragment, SensorPath path)

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Tiller.Core.Geometry;
+using Tiller.Perception.Shapes;
 
 namespace Tiller.Perception.Mapping;
 
@@ -17,6 +18,9 @@ internal sealed class Track(int id, Sighting first)
 
     /// <summary>In m/s². A faster change of the measured velocity comes from a change of view.</summary>
     private const double MaxAcceleration = 15;
+
+    /// <summary>The same while less than this share of the object shows.</summary>
+    private const double HiddenAcceleration = 4, WholeShare = 0.85;
 
     /// <summary>How long proof of motion holds, in seconds.</summary>
     private const double ProofLife = 1;
@@ -54,6 +58,12 @@ internal sealed class Track(int id, Sighting first)
 
     /// <summary>The latest sighting, or the last one from before it began to go behind something.</summary>
     public Sighting Whole { get; private set; } = first;
+
+    /// <summary>At the latest sighting: a moving vehicle's whole box, or else the hull of what showed.</summary>
+    public Vec2[] Outline { get; private set; } = first.Hull;
+
+    /// <summary>Of that outline, in the map frame.</summary>
+    public Bounds Bounds { get; private set; } = first.Bounds;
 
     public Extent Extent { get; } = new();
 
@@ -110,13 +120,13 @@ internal sealed class Track(int id, Sighting first)
             history.RemoveAt(0);
         }
 
-        if (!IsMoving || !(IsSinking(views.Newest) || IsVanishing()))
+        // With less than half of it left in view, a mover keeps the velocity that it had.
+        if (!IsMoving || !(IsSinking(views.Newest) || ShowsLessThan(Oldest, 0.5)))
         {
             Measure(views, interval);
         }
 
-        var partlyHidden = (sighting.LeftIsCut || sighting.RightIsCut) && sighting.Width < Whole.Width;
-        Whole = IsMoving && partlyHidden && sighting.Time - Whole.Time < ProofLife ? Whole : sighting;
+        Whole = IsMoving && ShowsLessThan(Whole, 1) && sighting.Time - Whole.Time < ProofLife ? Whole : sighting;
         Top = Math.Max(Top, sighting.Top);
         Velocity = LastSeen - LastProof <= Math.Min(ProofLife, Credit) ? Velocity : default;
         if (IsMoving)
@@ -129,6 +139,9 @@ internal sealed class Track(int id, Sighting first)
             Extent.Forget();
             blend.Forget();
         }
+
+        Outline = Extent.Box?.Corners() ?? sighting.Hull;
+        Bounds = Extent.Box is null ? sighting.Bounds : Bounds.Of(Outline, new(1, 0));
     }
 
     /// <summary>Whether most of the place where it should be is seen empty.</summary>
@@ -146,8 +159,9 @@ internal sealed class Track(int id, Sighting first)
         && Latest.Top < Top + TopMargin
         && view.LowestVisible(Latest.Bounds.Centre) > Top - 2 * TopMargin;
 
-    /// <summary>It is going behind something, and too little of it is left to measure.</summary>
-    private bool IsVanishing() => (Latest.LeftIsCut || Latest.RightIsCut) && Latest.Width < Oldest.Width / 2;
+    /// <summary>It is going behind something, and shows less than that share of its width in an earlier sighting.</summary>
+    private bool ShowsLessThan(Sighting earlier, double share) =>
+        (Latest.LeftIsCut || Latest.RightIsCut) && Latest.Width < share * earlier.Width;
 
     private void Measure(ViewHistory views, double interval)
     {
@@ -203,7 +217,8 @@ internal sealed class Track(int id, Sighting first)
         return MotionProof.HasChangedPlace(run, views, velocity, hasStood);
     }
 
-    private bool IsPacing(Vec2 velocity) => paced > 0 && (IsMoving || paced + velocity.Length * ShortWindow > RoofLength);
+    private bool IsPacing(Vec2 velocity) =>
+        paced > 0 && (SurelyMoves || paced + velocity.Length * ShortWindow > RoofLength);
 
     private Vec2 VelocityOver(ReadOnlySpan<Sighting> run)
     {
@@ -214,7 +229,7 @@ internal sealed class Track(int id, Sighting first)
     private Vec2 Reachable(Vec2 velocity, double interval)
     {
         var change = velocity - Velocity;
-        var most = MaxAcceleration * Math.Abs(interval);
+        var most = (ShowsLessThan(Whole, WholeShare) ? HiddenAcceleration : MaxAcceleration) * Math.Abs(interval);
         return IsMoving && change.Length > most ? Velocity + change * (most / change.Length) : velocity;
     }
 }

@@ -199,8 +199,8 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
     private static double Gap(Track track, Sighting sighting, double gate)
     {
         var travel = track.Travel(sighting.Time);
-        var apart = track.Latest.Bounds.Centre + travel - sighting.Bounds.Centre;
-        var reach = (track.Latest.Bounds.Size + sighting.Bounds.Size) / 2;
+        var apart = track.Bounds.Centre + travel - sighting.Bounds.Centre;
+        var reach = (track.Bounds.Size + sighting.Bounds.Size) / 2;
         var gapX = double.MaxNative(0, Math.Abs(apart.X) - reach.X);
         var gapY = double.MaxNative(0, Math.Abs(apart.Y) - reach.Y);
         if (gapX > gate || gapY > gate)
@@ -214,7 +214,7 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
         }
 
         // The bounds of a slanting wall take in the walker beside it, so a mover needs the true distance.
-        var hull = track.Latest.Hull;
+        var hull = track.Outline;
         Span<Vec2> moved = hull.Length <= MaxStackCorners ? stackalloc Vec2[hull.Length] : new Vec2[hull.Length];
         for (var i = 0; i < hull.Length; i++)
         {
