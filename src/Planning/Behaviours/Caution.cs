@@ -44,6 +44,9 @@ internal sealed class Caution(Scene scene, SweptPath path)
     /// <summary>A scrap of a vehicle's side lies within this many metres of the line of its near end.</summary>
     private const double ScrapOffset = 0.15;
 
+    /// <summary>The car is still moving aside while it has less than this share of the gap that its path will leave.</summary>
+    private const double StillEscaping = 0.7;
+
     private readonly double braking = BrakingShare * scene.Vehicle.MaxBraking;
 
     public static bool IsPerson(Obstacle obstacle) => obstacle.Top > PersonHeight && IsSlim(obstacle);
@@ -109,16 +112,19 @@ internal sealed class Caution(Scene scene, SweptPath path)
             return null;
         }
 
-        // A car that is still in the other's way needs its speed to get out of it.
+        var meeting = ahead / (ownSpeed - other.Speed);
+        var box = mover.During(meeting, meeting, withUncertainty: false);
+
+        // A car that is still getting out of the other's way needs its speed for that.
         var offset = scene.Road.Car.Offset;
-        if (other.Overlaps(offset - scene.Vehicle.Width / 2, offset + scene.Vehicle.Width / 2, 0))
+        var gapNow = Math.Max(offset - other.Left, other.Right - offset) - scene.Vehicle.Width / 2;
+        if (gapNow < Math.Min(scene.Vehicle.Width / 2, StillEscaping * path.LeastGap(box)))
         {
             return null;
         }
 
-        var meeting = ahead / (ownSpeed - other.Speed);
         var sideways = mover.Speed < Occupant.WalkingSpeed ? SidestepSpeed : WanderSpeed;
-        return Passing(mover.During(meeting, meeting, withUncertainty: false), sideways, Math.Max(0, other.Speed));
+        return Passing(box, sideways, Math.Max(0, other.Speed));
     }
 
     private Hold? Passing(OrientedBox box, double sidewaysSpeed, double speedAlong = 0)

@@ -46,11 +46,31 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
 
     private Hold Yield(double at) => new(Behaviour.Yield, "someone is crossing", at) { DangerAt = Touching.Entry };
 
-    /// <summary>Someone who crosses on a slant toward the car may turn and come along the road.</summary>
-    private double RoomIfItTurns() =>
-        path.Path.Gear == Gear.Drive && -mover.OnRoad?.Speed > Slant * mover.Speed
-            ? TrafficRules.RestBefore(mover, scene, Reserve.Ample)
-            : double.PositiveInfinity;
+    /// <summary>
+    /// Someone who crosses on a slant toward the car may turn and come along the road, so the car stops early.
+    /// It does not do so in the passing lane if it can get back toward its own first.
+    /// </summary>
+    private double RoomIfItTurns()
+    {
+        if (path.Path.Gear != Gear.Drive || !(-mover.OnRoad?.Speed > Slant * mover.Speed))
+        {
+            return double.PositiveInfinity;
+        }
+
+        var early = TrafficRules.RestBefore(mover, scene, Reserve.Ample);
+        var late = near.Entry - WaitingGap * scene.Vehicle.Length;
+        var getsBack = OffsetAt(early) - OffsetAt(late) > scene.Vehicle.Width / 2;
+        return getsBack ? double.PositiveInfinity : early;
+    }
+
+    /// <summary>How far from the route the car is after a distance, or where it can stop if that is further.</summary>
+    private double OffsetAt(double distance)
+    {
+        var road = scene.Road!;
+        var reached = Math.Min(Math.Max(distance, Pace.StoppingDistance(scene, TrafficRules.FirmShare)), path.Path.Length);
+        var position = path.Path.At(reached).Pose.Position;
+        return Math.Abs(road.Route.Project(position, road.Car.Station + reached, scene.Vehicle.Length).Offset);
+    }
 
     /// <summary>The harder a stop short of the mover's way would be, the less margin going on needs.</summary>
     private bool GoingOnIsSafer(Pace pace)

@@ -15,6 +15,9 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
     /// <summary>A pass that takes longer than this many seconds needs more road than any sensor shows.</summary>
     private const double MaxAlongside = 6;
 
+    /// <summary>A vehicle that keeps its lane drifts by less than this many m/s, and points within this many radians of it.</summary>
+    private const double MaxDrift = 0.25, MaxAskew = 0.15;
+
     private readonly RouteAhead road = scene.Road!;
     private readonly double length = scene.Vehicle.Length, width = scene.Vehicle.Width;
 
@@ -66,11 +69,22 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
             && other.Rear + other.Speed * (clear + ReturnTime + OncomingRule.AheadBy * (0.5 + slack / 2)) < backIn;
 
         var standing = occupants.Where(other => !other.Obstacle.IsMoving).Concat(regions.Select(region => Occupant.Of(region, road, length)).OfType<Occupant>());
-        return backIn > road.EndStation ? "the route ends too soon to pass"
+        return group.Exists(IsTurning) ? "it is turning or changing lane"
+            : backIn > road.EndStation ? "the route ends too soon to pass"
             : lines.FirstAfter(Nose, road)?.Station < backIn + 2 * length ? "no passing before a stop line"
             : occupants.Select(AtWorst).Any(IsTooSoon) ? "oncoming traffic"
             : Blockage.First(scene, [.. standing], room: (0.35 + 0.1 * slack) * width)?.Station < backIn ? "no room to pass"
             : null;
+    }
+
+    /// <summary>A slow vehicle shows a turn by its heading long before its velocity does.</summary>
+    private bool IsTurning(Occupant other)
+    {
+        var box = other.Obstacle.Box;
+        var roadYaw = road.Route.At((other.Rear + other.Front) / 2).Yaw;
+        var askew = Math.Abs(Math.IEEERemainder(box.Yaw - roadYaw, Math.PI / 2));
+        var showsItsSide = Math.Max(box.Length, box.Width) > Occupant.CarLength / 2;
+        return Math.Abs(other.Drift) > MaxDrift || (showsItsSide && askew > MaxAskew);
     }
 
     /// <summary>Far off, a velocity takes a second or two to show. Until then, a vehicle in the other lane is taken to be coming at the speed limit.</summary>

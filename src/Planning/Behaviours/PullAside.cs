@@ -14,8 +14,8 @@ internal static class PullAside
     /// <summary>A wider gap than this, in vehicle widths, is no better.</summary>
     private const double GoodGap = 0.4;
 
-    /// <summary>The most offsets that are tried, which bounds the time that a wide road takes.</summary>
-    private const int MaxOffsets = 12;
+    /// <summary>The most paths that are drawn, and that are given speeds. They bound the time that a wide road takes.</summary>
+    private const int MaxOffsets = 24, MaxPlans = 8;
 
     /// <summary>The pursuit aims this many seconds ahead, and at least this many wheelbases.</summary>
     private const double LookAheadTime = 1, LeastLookAhead = 1.3;
@@ -40,11 +40,13 @@ internal static class PullAside
     public static SpeedPlan? From(Threat threat, Scene scene, double[] stopGaps, Func<CheckedPath, SpeedPlan> speedsFor)
     {
         var stoppingDistance = Pace.StoppingDistance(scene, TrafficRules.FirmShare);
-        var paths = Offsets(threat, scene).Select(offset => PathTo(offset, scene)).ToList();
-        var plans = stopGaps
-            .SelectMany(gap => paths.Select(path => CheckedPath.Of(new(path), scene, gap)))
-            .Where(safe => safe.Path.Length > stoppingDistance)
-            .Select(speedsFor);
+        List<Proposal> paths = [.. RestOfPrevious(scene), .. Offsets(threat, scene).Select(offset => PathTo(offset, scene))];
+        var plans = stopGaps.SelectMany(gap => paths
+            .Select(path => CheckedPath.Of(path, scene, gap))
+            .Where(safe => safe.Path.Length > stoppingDistance && (safe.IsBlocked || gap == stopGaps[0]))
+            .OrderBy(safe => safe.IsBlocked)
+            .Take(MaxPlans)
+            .Select(speedsFor));
         SpeedPlan? closeShave = null;
         foreach (var plan in plans)
         {
@@ -81,6 +83,12 @@ internal static class PullAside
             .Take(MaxOffsets);
     }
 
+    /// <summary>The path that the car is on may lead back to its lane in time, whatever the planner says now.</summary>
+    private static Proposal[] RestOfPrevious(Scene scene) =>
+        scene.Previous is { Direction: 1 } previous
+            ? [new(previous.Between(previous.Project(scene.Ego.Pose.Position), previous.Length))]
+            : [];
+
     private static double OffsetAhead(Scene scene)
     {
         var road = scene.Road!;
@@ -96,7 +104,7 @@ internal static class PullAside
     private static double LookAhead(Scene scene) =>
         Math.Max(LeastLookAhead * scene.Vehicle.Wheelbase, LookAheadTime * scene.Ego.Speed);
 
-    private static DrivePath PathTo(double offset, Scene scene)
+    private static Proposal PathTo(double offset, Scene scene)
     {
         var vehicle = scene.Vehicle;
         var route = scene.Road!.Route;
@@ -118,6 +126,6 @@ internal static class PullAside
             points.Add(point);
         }
 
-        return new(points);
+        return new(new(points));
     }
 }
