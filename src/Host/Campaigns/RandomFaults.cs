@@ -14,10 +14,11 @@ internal static class RandomFaults
     /// <summary>Seconds. A receiver that is wrong from its first fix cannot be told from a car that stands elsewhere.</summary>
     private const double Earliest = 2;
 
-    /// <summary>
-    /// Seconds after a fault's end in which the car may still be stopped for it, and the same after a crash.
-    /// </summary>
-    private const double Recovery = 2, CrashRecovery = 4;
+    /// <summary>Seconds after a fault's end in which the car may still be stopped for it.</summary>
+    private const double Recovery = 2;
+
+    /// <summary>The same after a fault that can leave its stage backing off.</summary>
+    private const double BackOffRecovery = 6;
 
     private const int Fewest = 4, Most = 200;
 
@@ -43,9 +44,10 @@ internal static class RandomFaults
             faults.AddRange(Draw(Math.Round(at, 2), random));
         }
 
+        List<ScenarioEvent> script = [.. scenario.Events, .. faults];
         return scenario with
         {
-            Events = [.. scenario.Events.Concat(faults).Concat(Engagements(faults)).OrderBy(scripted => scripted.At)],
+            Events = [.. script.Concat(Engagements(script)).OrderBy(scripted => scripted.At)],
             TimeLimit = Math.Ceiling(scenario.TimeLimit + faults.Sum(fault => fault.For + StopAndGo)),
             Expect = scenario.Expect with { KeepSpeed = null, RestAt = null },
         };
@@ -55,12 +57,14 @@ internal static class RandomFaults
     /// A person engages after each run of overlapping faults that is long enough to need one by default. A hold at any
     /// other time is left standing, and fails the drive.
     /// </summary>
-    private static IEnumerable<ScenarioEvent> Engagements(List<ScenarioEvent> faults)
+    private static IEnumerable<ScenarioEvent> Engagements(List<ScenarioEvent> script)
     {
         List<(double Start, double End)> runs = [];
+        var faults = script.Where(each => each.Kind is not (EventKind.Swap or EventKind.Resume));
         foreach (var fault in faults.OrderBy(fault => fault.At))
         {
-            var end = fault.At + fault.For + (fault.Kind == EventKind.Crash ? CrashRecovery : Recovery);
+            var recovery = fault.Kind is EventKind.Crash or EventKind.Slow ? BackOffRecovery : Recovery;
+            var end = fault.At + fault.For + recovery;
             if (runs is [.., var last] && fault.At <= last.End)
             {
                 runs[^1] = last with { End = Math.Max(last.End, end) };

@@ -127,6 +127,11 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
             (last, stage.Status.Failing) = (output, null);
             trial.GaveOutput();
         }
+        else if (late is null)
+        {
+            // A GPS stage in a tunnel works, and has nothing to give. The age of the data is checked apart from this.
+            stage.Status.Failing = null;
+        }
 
         Answer(output);
     }

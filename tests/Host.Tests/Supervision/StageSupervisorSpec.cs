@@ -111,6 +111,19 @@ public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.te
     }
 
     [Fact]
+    public void A_stage_that_answers_again_is_no_longer_failing_even_if_it_has_nothing_to_give()
+    {
+        var stage = Supervise(clock);
+        for (var i = 0; i < 3; i++)
+        {
+            Feed(stage, "throw");
+        }
+
+        Assert.Null(Feed(stage, "nothing", at: 1));
+        Assert.Null(status.Failing);
+    }
+
+    [Fact]
     public void A_stage_that_cannot_even_start_backs_off_too()
     {
         var stage = Supervise(clock, Props.Create(() => new Stillborn()));
@@ -149,6 +162,11 @@ public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.te
             if (input == "block")
             {
                 Unblock.Wait();
+            }
+
+            if (input == "nothing")
+            {
+                return null;
             }
 
             var fails = input == "throw" || joined == "poison";
