@@ -8,7 +8,8 @@ public class BlindZoneTests
     private static bool HasUnseen(ObstacleMap map) => map.Obstacles.Any(obstacle => obstacle.Unseen);
 
     /// <summary>It walks to the Ioniq's front corner by 1.8 s, and waits there until 3 s.</summary>
-    private static Thing DogThatLeaves(double x, double y) => Thing.Dog(4.6, -5).Going((0, 0, 2), (1.8, 0, 0), (3, x, y));
+    private static Thing DogThatLeaves(double x, double y) =>
+        Thing.Dog(4.6, -5).Going((0, 0, 2), (1.8, 0, 0), (3, x, y));
 
     [Theory]
     [InlineData(0, 3, false)]
@@ -33,7 +34,8 @@ public class BlindZoneTests
         Assert.False(HasUnseen(scene.Map));
 
         var body = Cars.Ioniq5.BodyAt(default).Corners();
-        Assert.All(maps.SelectMany(map => map.Obstacles), piece => Assert.True(Polygon.Distance(piece.Outline, body) > 0));
+        var pieces = maps.SelectMany(map => map.Obstacles);
+        Assert.All(pieces, piece => Assert.True(Polygon.Distance(piece.Outline, body) > 0));
     }
 
     [Fact]
@@ -56,7 +58,8 @@ public class BlindZoneTests
     [Theory]
     [InlineData("erp42", 2, 2.6, 0.12)]
     [InlineData("automata", -0.5, 1.6, 0.08)]
-    public void Other_mounts_keep_what_walks_where_they_cannot_look(string vehicle, double x, double from, double radius)
+    public void Other_mounts_keep_what_walks_where_they_cannot_look(
+        string vehicle, double x, double from, double radius)
     {
         var cat = Thing.Post(x, -from, radius, 0.3).Going((0, 0, from / 2), (2, 0, 0), (3, 0, from / 2));
         var scene = new Scene(Cars.Named(vehicle), cat);
@@ -78,7 +81,8 @@ public class BlindZoneTests
     [Fact]
     public void A_track_that_ends_in_plain_view_leaves_nothing()
     {
-        var scene = new Scene(Cars.Ioniq5, Thing.Dog(7, -2) with { Velocity = new(0, 1.2), Exists = time => time < 1.5 });
+        var dog = Thing.Dog(7, -2) with { Velocity = new(0, 1.2), Exists = time => time < 1.5 };
+        var scene = new Scene(Cars.Ioniq5, dog);
         Assert.DoesNotContain(scene.Drive(2), HasUnseen);
         Assert.Empty(scene.Map.Obstacles);
     }

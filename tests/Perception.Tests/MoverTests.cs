@@ -32,7 +32,8 @@ public class MoverTests
     [InlineData(46)]
     public void A_leader_at_the_cars_own_speed_is_followed_through_hard_braking(double x)
     {
-        var leader = Thing.Car(x, 0) with { Motion = time => new(14 * time - 3 * Math.Pow(Math.Max(0, time - 1), 2), 0) };
+        static Vec2 Braking(double time) => new(14 * time - 3 * Math.Pow(Math.Max(0, time - 1), 2), 0);
+        var leader = Thing.Car(x, 0) with { Motion = Braking };
         var scene = new Scene(Cars.Ioniq5, leader);
         Assert.All(scene.Drive(2, 14).Skip(5), map =>
         {
@@ -48,7 +49,8 @@ public class MoverTests
     public void Who_passes_close_by_standing_things_keeps_the_velocity_and_lends_none(bool cars, double velocity)
     {
         // The gap is 0.3 m.
-        var mover = (cars ? Thing.Walker(velocity > 0 ? 14 : 22, -2) : Thing.Cyclist(10, -2.05)) with { Velocity = new(velocity, 0) };
+        var person = cars ? Thing.Walker(velocity > 0 ? 14 : 22, -2) : Thing.Cyclist(10, -2.05);
+        var mover = person with { Velocity = new(velocity, 0) };
         Thing[] standing = cars
             ? [Thing.Car(12, -3.5), Thing.Car(17.5, -3.5), Thing.Car(23, -3.5)]
             : [Thing.Box(20, -2.8, 40, 0.4, 2.5)];
@@ -65,7 +67,8 @@ public class MoverTests
     [Theory]
     [InlineData("ioniq5", 8, 1)]
     [InlineData("erp42", 3, 0.3)]
-    public void A_child_who_steps_out_from_behind_a_parked_car_soon_has_a_velocity(string vehicle, double speed, double gap)
+    public void A_child_who_steps_out_from_behind_a_parked_car_soon_has_a_velocity(
+        string vehicle, double speed, double gap)
     {
         var front = 4 * speed;
         var child = Thing.Box(front + gap + 0.15, -3, 0.3, 0.6, 1.15).Going((1, 0, 1.4));

@@ -23,7 +23,8 @@ public class RealDriveTests(ITestOutputHelper output)
             other.Outline.Select((_, i) => Polygon.Edge(other.Outline, i)).Min(edge => Polygon.Distance([edge.A, edge.B], corner)))).Order()];
         double[] posts = [.. Standing(first).Where(obstacle => IsPost(obstacle, first))
             .Select(post => last.Obstacles.Min(other => other.Box.Centre.DistanceTo(post.Box.Centre)))];
-        output.WriteLine($"{errors.Length} corners: median {errors[errors.Length / 2]:F3} m, {errors.Average(error => error <= 0.15 ? 1 : 0):P1} within 0.15 m");
+        var near = errors.Count(error => error <= 0.15);
+        output.WriteLine($"{errors.Length} corners: median {errors[errors.Length / 2]:F3} m, {near} within 0.15 m");
         output.WriteLine($"Posts: {string.Join(", ", posts.Select(error => $"{error:F3} m"))}");
 
         // Foliage and newly hidden parts do not show the same corners twice. A post does have one place.
@@ -56,7 +57,8 @@ public class RealDriveTests(ITestOutputHelper output)
 
     private void OnlyTrafficMoves(double slowdown)
     {
-        var moving = Perceive([0, 1, 2], slowdown).SelectMany(map => map.Obstacles).Where(obstacle => obstacle.IsMoving).ToList();
+        var maps = Perceive([0, 1, 2], slowdown);
+        var moving = maps.SelectMany(map => map.Obstacles).Where(obstacle => obstacle.IsMoving).ToList();
         output.WriteLine($"Moving: {string.Join(", ", moving.Select(obstacle => obstacle.Box.Centre))}");
         Assert.NotEmpty(moving);
         Assert.All(moving, obstacle => Assert.True(IsTraffic(obstacle)));

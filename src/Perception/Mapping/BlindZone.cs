@@ -3,13 +3,17 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Perception.Mapping;
 
-/// <summary>The ground near the car where a thing cannot be seen: under the lowest beam, or in an unseen sector.</summary>
+/// <summary>
+/// The ground near the car where a thing cannot be seen: under the lowest beam, or in an unseen sector.
+/// </summary>
 internal sealed class BlindZone(VehicleSpec vehicle, ViewHistory views)
 {
     /// <summary>A beam this near to a thing's top, in metres, may miss it.</summary>
     private const double TopMargin = 0.03;
 
-    /// <summary>The zone ends this many vehicle lengths from the sensor. An unseen sector has no end of its own.</summary>
+    /// <summary>
+    /// The zone ends this many vehicle lengths from the sensor. An unseen sector has no end of its own.
+    /// </summary>
     private const double ReachInLengths = 2;
 
     /// <summary>Slower than this, in m/s, the car is not passing anything.</summary>
@@ -75,7 +79,9 @@ internal sealed class BlindZone(VehicleSpec vehicle, ViewHistory views)
         return View.Path.Speed >= 0 ? along - vehicle.Nose : -vehicle.RearOverhang - along;
     }
 
-    /// <summary>Whether the moving car is already passing close by a place, so that braking would not keep it clear.</summary>
+    /// <summary>
+    /// Whether the moving car is already passing close by a place, so that braking would not keep it clear.
+    /// </summary>
     public bool IsBeingPassed(Vec2 place) =>
         CarMoves && DistanceAhead(place) < 0 && DistanceFromBody(place) < FlankRoom * vehicle.Width;
 }

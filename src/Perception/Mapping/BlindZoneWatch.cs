@@ -9,7 +9,9 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
     /// <summary>A track that was followed for fewer seconds may be a fragment of something else.</summary>
     private const double LeastAge = 0.35;
 
-    /// <summary>A thing is last seen within this many vehicle widths of the zone, and first seen within so many.</summary>
+    /// <summary>
+    /// A thing is last seen within this many vehicle widths of the zone, and first seen within so many.
+    /// </summary>
     private const double EntryReach = 0.15, ExitReach = 0.5;
 
     /// <summary>Heights within this many metres of each other may be one thing's.</summary>
@@ -18,13 +20,19 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
     /// <summary>The fastest that a thing is taken to run about unseen, in m/s.</summary>
     private const double RunningSpeed = 4;
 
-    /// <summary>What comes out and then stands must be seen for this many seconds: it could be a puff of exhaust.</summary>
+    /// <summary>
+    /// What comes out and then stands must be seen for this many seconds: it could be a puff of exhaust.
+    /// </summary>
     private const double StandingProof = 2;
 
-    /// <summary>A thing too slow to be given a velocity has moved once it is this many metres from where it was.</summary>
+    /// <summary>
+    /// A thing too slow to be given a velocity has moved once it is this many metres from where it was.
+    /// </summary>
     private const double CreepDistance = 0.6;
 
-    /// <summary>The beams can cut a bonnet or a wheel off from the rest of its vehicle by this many vehicle widths.</summary>
+    /// <summary>
+    /// The beams can cut a bonnet or a wheel off from the rest of its vehicle by this many vehicle widths.
+    /// </summary>
     private const double FragmentReach = 0.8;
 
     private readonly List<UnseenObject> objects = [];
@@ -50,7 +58,8 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
         }
 
         var reach = EntryReach * zone.Vehicle.Width;
-        if (zone.HiddenBeside(track.Latest, travel, track.Top, reach) is not { } entry || IsPartOfAnother(track, tracks))
+        var hidden = zone.HiddenBeside(track.Latest, travel, track.Top, reach);
+        if (hidden is not { } entry || IsPartOfAnother(track, tracks))
         {
             return false;
         }
@@ -92,7 +101,7 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
             {
                 emerging.Add(track.Id);
             }
-            else if (emerging.Contains(track.Id) && (track.IsMoving || track.LastSeen - track.FirstSeen > StandingProof))
+            else if (emerging.Contains(track.Id) && IsSolid(track))
             {
                 Release(track);
             }
@@ -142,6 +151,8 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
         }
     }
 
+    private static bool IsSolid(Track track) => track.IsMoving || track.LastSeen - track.FirstSeen > StandingProof;
+
     private void NoteFragments(IReadOnlyList<Track> tracks, double now)
     {
         fragments.RemoveWhere(id => !tracks.Any(track => track.Id == id));
@@ -190,7 +201,9 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
         Polygon.Distance(track.First.Hull, track.Latest.Hull) > CreepDistance
         && track.First.Share(spot => memory.Stood(spot.Position, double.PositiveInfinity)) < 0.5;
 
-    /// <summary>Its place lies against a taller thing that moves with it, or within the sighting of one like it.</summary>
+    /// <summary>
+    /// Its place lies against something in view that is about as tall or taller, and moves if it does.
+    /// </summary>
     private bool IsPartOfAnother(Track track, IReadOnlyList<Track> tracks)
     {
         var now = zone.View.Path.Time;

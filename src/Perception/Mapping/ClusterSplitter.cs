@@ -37,7 +37,9 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
     private readonly Scratch<int> order = new();
     private readonly List<ClusterPart> parts = [];
 
-    /// <summary>Of each whole cluster, in the level frame. Measured only in a sweep that has someone to look for.</summary>
+    /// <summary>
+    /// Of each whole cluster, in the level frame. Measured only in a sweep that has someone to look for.
+    /// </summary>
     private readonly List<Bounds> extents = [];
 
     public ReadOnlySpan<int> Members(ClusterPart part) => order.Span.Slice(part.Start, part.Count);
@@ -67,7 +69,9 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
         return parts;
     }
 
-    /// <summary>Whether a return at this place in the map frame, near a walker or cyclist, could be more of it.</summary>
+    /// <summary>
+    /// Whether a return at this place in the map frame, near a walker or cyclist, could be more of it.
+    /// </summary>
     public bool MayBelong(Track mover, Vec2 place)
     {
         var course = mover.Velocity / mover.Velocity.Length;
@@ -175,7 +179,9 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
         }
     }
 
-    /// <summary>If none of the rest of a cluster has stood there, it is the mover's own, newly come into view.</summary>
+    /// <summary>
+    /// If none of the rest of a cluster has stood there, it is the mover's own, newly come into view.
+    /// </summary>
     private bool AnyStood(Track mover, ReadOnlySpan<int> rest, Sweep sweep, SensorPath path)
     {
         const int Probes = 16;

@@ -8,10 +8,14 @@ namespace Tiller.Perception.Mapping;
 /// </summary>
 internal static class MotionProof
 {
-    /// <summary>A beam this many metres above or below where another hit an upright face would have hit it too.</summary>
+    /// <summary>
+    /// A beam this many metres above or below where another hit an upright face would have hit it too.
+    /// </summary>
     public const double FaceHeight = 0.15;
 
-    /// <summary>How far the estimated heading may wander in half a second, in radians. It swings what is far away.</summary>
+    /// <summary>
+    /// How far the estimated heading may wander in half a second, in radians. It swings what is far away.
+    /// </summary>
     private const double HeadingWander = 0.011, WanderTime = 0.5;
 
     /// <summary>In metres. The noise of the pose and of the ranges can shift an outline by less.</summary>
@@ -41,10 +45,14 @@ internal static class MotionProof
     /// <summary>Beyond this many metres one beam may be all that hits an upright face.</summary>
     private const double FarOff = 8;
 
-    /// <summary>The trace of a beam on a roof keeps its range to within this many m/s, or this share of the car's speed.</summary>
+    /// <summary>
+    /// The trace of a beam on a roof keeps its range to within this many m/s, or this share of the car's speed.
+    /// </summary>
     private const double RangeRate = 0.8, RangeShare = 0.3;
 
-    /// <summary>The shift is more than noise, and was made evenly, as a jump of the pose or of the view is not.</summary>
+    /// <summary>
+    /// The shift is more than noise, and was made evenly, as a jump of the pose or of the view is not.
+    /// </summary>
     public static bool IsSteady(ReadOnlySpan<Sighting> run, Vec2 shift)
     {
         var first = run[0];

@@ -168,7 +168,8 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
 
             mark.Spot.Position = Vec2.Lerp(mark.Spot.Position, spot.Position, 1.0 / Math.Min(mark.Hits, Smoothing));
             mark.Spot.Cover(spot.Low, spot.High);
-            mark.Overhangs = mark.Spot.Low > Grounded && (mark.Overhangs || view.Look(spot.Position, 0, mark.Spot.Low - Underpass) == Evidence.Empty);
+            mark.Overhangs = mark.Spot.Low > Grounded
+                && (mark.Overhangs || view.Look(spot.Position, 0, mark.Spot.Low - Underpass) == Evidence.Empty);
             mark.Floor = mark.Overhangs ? mark.Spot.Low : Math.Min(mark.Floor, FloorBelow(sighting.Bottom));
             mark.Confirmed |= track.IsConfirmed || mark.FirstSeen < track.LastSeen;
             mark.Reported |= mark.Confirmed || sighting.Returns >= SureReturns;
@@ -227,7 +228,9 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     /// <summary>The marks on top of a bar are too thin for a beam ever to pass through; they go when its face does.</summary>
     private bool HasGone(int obstacleId) => tallies[obstacleId] is var tally && tally.Empty >= Math.Max(GoneShare * tally.Marks, 10 * tally.Occupied);
 
-    /// <summary>It was never seen to reach the ground, beams pass close by it, and the rest of its obstacle has gone.</summary>
+    /// <summary>
+    /// It was never seen to reach the ground, beams pass close by it, and the rest of its obstacle has gone.
+    /// </summary>
     private bool IsRemnant(in Mark mark) =>
         mark.ClearedShare > RemnantShare
         && mark.Floor > 0
@@ -262,7 +265,9 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
         || (mark.LastSeen < path.Time && IsInWake(mark.Spot))
         || (movingTracks.TryGetValue(mark.TrackId, out var mover) && WasLeftBy(mover, mark));
 
-    /// <summary>A standing thing that is taken for a mover in a single sweep must not lose the marks that it has built up.</summary>
+    /// <summary>
+    /// A standing thing that is taken for a mover in a single sweep must not lose the marks that it has built up.
+    /// </summary>
     private static bool WasLeftBy(Track mover, in Mark mark) => mover.SurelyMoves
         ? mark.LastSeen - mark.FirstSeen < PassingTime || mark.Evidence is Evidence.Empty or Evidence.Skirted
         : mark.FirstSeen > mover.LastSeen - Track.Window;

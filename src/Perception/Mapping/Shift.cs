@@ -15,7 +15,9 @@ internal static class Shift
     /// <summary>Spots within this many metres of an object's end make up that end.</summary>
     private const double EndDepth = 0.15;
 
-    /// <summary>An end that is this many metres wide is a face, and is in its true place even if partly hidden.</summary>
+    /// <summary>
+    /// An end that is this many metres wide is a face, and is in its true place even if partly hidden.
+    /// </summary>
     private const double FaceWidth = 0.35;
 
     /// <summary>Two ends whose shifts differ by fewer metres differ only by noise.</summary>

@@ -74,7 +74,9 @@ internal sealed class Sighting
         RightIsCut = view.HidesBeyond(RightEdge, -Direction(RightEdge).Left, Top);
     }
 
-    /// <summary>Whether one beam, its highest, is all that hit its nearest part, as with an arc across a roof.</summary>
+    /// <summary>
+    /// Whether one beam, its highest, is all that hit its nearest part, as with an arc across a roof.
+    /// </summary>
     public bool BeginsWithArc()
     {
         const double FrontDepth = 0.3;

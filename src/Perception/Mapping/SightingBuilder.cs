@@ -21,10 +21,14 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Ar
     /// <summary>An arc across a roof spans less height than this.</summary>
     private const double FlatSpan = 0.15;
 
-    /// <summary>Returns within this depth that are this wide, in metres, face the sensor: they are no glancing side.</summary>
+    /// <summary>
+    /// Returns within this depth that are this wide, in metres, face the sensor: they are no glancing side.
+    /// </summary>
     private const double FaceDepth = 0.2, FaceWidth = 0.1;
 
-    /// <summary>A face narrower than this many metres is no car's, and has at most a bicycle's length behind it.</summary>
+    /// <summary>
+    /// A face narrower than this many metres is no car's, and has at most a bicycle's length behind it.
+    /// </summary>
     private const double CarWidth = 1, BicycleLength = 2;
 
     /// <summary>A roof lies at most this many metres above the highest beam on the face before it.</summary>
@@ -37,7 +41,8 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Ar
     public List<Sighting> Build(Sweep sweep, Detector detector, View view, IReadOnlyList<Track> tracks, bool planar)
     {
         List<Silhouette> objects = [];
-        var clusters = splitter.Split(sweep, detector, view.Path, tracks).Select(part => Measure(sweep, detector, part));
+        var parts = splitter.Split(sweep, detector, view.Path, tracks);
+        var clusters = parts.Select(part => Measure(sweep, detector, part));
         foreach (var cluster in clusters.OrderBy(cluster => cluster.Near))
         {
             if (Owner(objects, cluster, view.Path, planar) is { } owner)
@@ -104,7 +109,9 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Ar
         return owner;
     }
 
-    /// <summary>An arc across a roof can run into the columns down the side. The two then lie close behind the face.</summary>
+    /// <summary>
+    /// An arc across a roof can run into the columns down the side. The two then lie close behind the face.
+    /// </summary>
     private static bool MayBeRoofAndSide(Silhouette front, Silhouette fragment) =>
         fragment.Mover is null
         && !front.IsSlim
@@ -179,7 +186,9 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Ar
         };
     }
 
-    /// <summary>Makes one spot for each cell of the map's grid, at the mean of its returns, with their number as its tag.</summary>
+    /// <summary>
+    /// Makes one spot for each cell of the map's grid, at the mean of its returns, with their number as its tag.
+    /// </summary>
     /// <returns>When the beams passed over them.</returns>
     private double Gather(Sweep sweep, Detector detector, SensorPath path, List<ClusterPart> clusters)
     {

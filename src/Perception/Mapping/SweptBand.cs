@@ -10,7 +10,9 @@ internal readonly record struct SweptBand(ushort Slices)
     /// <summary>Beyond this many metres a beam's height is too unsure to count.</summary>
     public const double Range = 14;
 
-    /// <summary>In metres. Three slices running may not be missed, so nothing 5 cm thick fits between the passes.</summary>
+    /// <summary>
+    /// In metres. Three slices running may not be missed, so nothing 5 cm thick fits between the passes.
+    /// </summary>
     private const double SliceHeight = 0.0125;
 
     /// <summary>Most of the band lies below the hit, where the object's body would be.</summary>

@@ -159,7 +159,9 @@ internal sealed class Track(int id, Sighting first)
         && Latest.Top < Top + TopMargin
         && view.LowestVisible(Latest.Bounds.Centre) > Top - 2 * TopMargin;
 
-    /// <summary>It is going behind something, and shows less than that share of its width in an earlier sighting.</summary>
+    /// <summary>
+    /// It is going behind something, and shows less than that share of its width in an earlier sighting.
+    /// </summary>
     private bool ShowsLessThan(Sighting earlier, double share) =>
         (Latest.LeftIsCut || Latest.RightIsCut) && Latest.Width < share * earlier.Width;
 

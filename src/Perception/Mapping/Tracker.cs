@@ -34,7 +34,9 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
 
     public IReadOnlyList<Track> Tracks => tracks;
 
-    /// <param name="handOver">Is offered each track that this sweep does not show, and says whether it takes it.</param>
+    /// <param name="handOver">
+    /// Is offered each track that this sweep does not show, and says whether it takes it.
+    /// </param>
     public void Update(List<Sighting> sightings, ViewHistory views, Func<Track, IReadOnlyList<Track>, bool> handOver)
     {
         var now = views.Newest.Path.Time;
@@ -185,7 +187,9 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
         return MismatchCost * (offCentre + offSize / 2) + (established ? 0 : MovingGate / 2);
     }
 
-    /// <summary>A mover that is hidden must not lend its velocity to what has stood beside its path all along.</summary>
+    /// <summary>
+    /// A mover that is hidden must not lend its velocity to what has stood beside its path all along.
+    /// </summary>
     private bool StoodBefore(Sighting sighting, Track mover)
     {
         const double MostSpots = 0.7;
@@ -195,7 +199,9 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
         return !asExpected && sighting.Share(spot => memory.Stood(spot.Position, before, mover.Id)) > MostSpots;
     }
 
-    /// <summary>From where the track should be to the sighting; infinite if that is plainly more than the gate.</summary>
+    /// <summary>
+    /// From where the track should be to the sighting; infinite if that is plainly more than the gate.
+    /// </summary>
     private static double Gap(Track track, Sighting sighting, double gate)
     {
         var travel = track.Travel(sighting.Time);

@@ -6,13 +6,17 @@ using Tiller.Perception.Shapes;
 
 namespace Tiller.Perception.Mapping;
 
-/// <summary>Something that went into the blind zone, and the cells of a grid in the map frame where it may be.</summary>
+/// <summary>
+/// Something that went into the blind zone, and the cells of a grid in the map frame where it may be.
+/// </summary>
 internal sealed class UnseenObject(BlindZone zone)
 {
     /// <summary>A cell is about as wide as a dog beside a car.</summary>
     private const double CellsPerVehicleWidth = 7;
 
-    /// <summary>How fast its place becomes unsure while the car stands, in m/s, unless it was seen to go faster.</summary>
+    /// <summary>
+    /// How fast its place becomes unsure while the car stands, in m/s, unless it was seen to go faster.
+    /// </summary>
     private const double TrottingSpeed = 3;
 
     /// <summary>While the car moves, its path is covered for at most this many seconds ahead.</summary>
@@ -198,9 +202,11 @@ internal sealed class UnseenObject(BlindZone zone)
     /// <summary>The place is in the blind zone, or has left it behind something else.</summary>
     private bool MayHold(Vec2 place) =>
         zone.Hides(place, Top)
-        || (zone.IsNear(place) && zone.DistanceFromBody(place) > 0 && zone.View.Look(place, 0, Top) == Evidence.Unknown);
+        || (zone.IsNear(place) && zone.DistanceFromBody(place) > 0
+            && zone.View.Look(place, 0, Top) == Evidence.Unknown);
 
-    private (int X, int Y) CellOf(Vec2 place) => ((int)Math.Floor(place.X / cellSize), (int)Math.Floor(place.Y / cellSize));
+    private (int X, int Y) CellOf(Vec2 place) =>
+        ((int)Math.Floor(place.X / cellSize), (int)Math.Floor(place.Y / cellSize));
 
     private Vec2 CentreOf((int X, int Y) cell) => new Vec2(cell.X + 0.5, cell.Y + 0.5) * cellSize;
 }

@@ -17,7 +17,9 @@ internal sealed class VelocityBlend
     /// <summary>A difference of this share of the noise is real if it shows in two sweeps running.</summary>
     private const double LastingShare = 0.75;
 
-    /// <summary>Under steady braking the quick velocity is itself late, by about this share of the difference.</summary>
+    /// <summary>
+    /// Under steady braking the quick velocity is itself late, by about this share of the difference.
+    /// </summary>
     private const double Lead = 0.7;
 
     /// <summary>The last difference, along and across the line of sight, in units of the noise.</summary>

@@ -43,7 +43,9 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
     /// <summary>How far off a remembered place may be for each metre of range, from the error in heading.</summary>
     private const double BearingError = 0.004;
 
-    /// <summary>The share of that error, and of a cell's width, that builds up between the sweeps of one window.</summary>
+    /// <summary>
+    /// The share of that error, and of a cell's width, that builds up between the sweeps of one window.
+    /// </summary>
     private const double FreshShare = 0.5;
 
     /// <summary>A beam that would meet the road within this range, yet returned nothing, was swallowed by something dark.</summary>
