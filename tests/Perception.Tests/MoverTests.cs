@@ -100,6 +100,14 @@ public class MoverTests
         });
     }
 
+    [Fact]
+    public void Cones_stay_still_as_one_beam_leaves_their_tops_and_the_next_finds_their_feet()
+    {
+        Thing[] cones = [.. Enumerable.Range(0, 40).Select(i => Thing.Cone(20 + 0.53 * i, 2.5 * (i % 8) - 8.7))];
+        var maps = new Scene(Cars.Ioniq5, cones).Drive(3.5, 7);
+        Assert.DoesNotContain(maps.SelectMany(map => map.Obstacles), obstacle => obstacle.IsMoving);
+    }
+
     [Theory]
     [InlineData(17, 0)]
     [InlineData(12, 0.2)]

@@ -53,7 +53,8 @@ internal static class MotionProof
     /// <summary>
     /// The shift is more than noise, and was made evenly, as a jump of the pose or of the view is not.
     /// </summary>
-    public static bool IsSteady(ReadOnlySpan<Sighting> run, Vec2 shift)
+    /// <param name="known">The velocity known so far, which stands in for what a sighting cannot show.</param>
+    public static bool IsSteady(ReadOnlySpan<Sighting> run, Vec2 shift, Vec2 known)
     {
         var first = run[0];
         var last = run[^1];
@@ -71,7 +72,7 @@ internal static class MotionProof
         for (var i = 1; i < run.Length - 1; i++)
         {
             var expected = shift * ((run[i].Time - first.Time) / span);
-            var error = Shift.Between(first, run[i], expected) - expected;
+            var error = Shift.Between(first, run[i], known * (run[i].Time - first.Time)) - expected;
             if (Exceeds(error, last.LineOfSight, scatter, scatter + FiringAngle * last.Range)
                 || (i == run.Length / 2 && Math.Abs(error.Dot(shift)) > ShareTolerance * shift.LengthSquared))
             {
@@ -97,9 +98,10 @@ internal static class MotionProof
         }
 
         // As the car moves, these slide along: a column on a glancing side, what shows through a gap, a beam's trace.
+        var front = run[^1].FrontHeights();
         var slides = width < ColumnWidth
             || (flat > 0 && (2 * framed > run.Length || run[^1].Width < run[0].Width / 2))
-            || ((flat > 0 || width < SliverWidth || run[^1].BeginsWithArc())
+            || ((flat > 0 || width < SliverWidth || front.High - front.Low < FaceHeight)
                 && MayBeTrace(run, views.Newest.Path.Speed));
         if (slides && !still)
         {
@@ -110,8 +112,10 @@ internal static class MotionProof
         // if it is the one beam on a far, upright face.
         var first = run[0];
         var last = run[^1];
-        var leavesOverTop = hasStood && SlidesWithSensor(run, velocity);
-        var farFace = flat == run.Length && last.Range > FarOff && !leavesOverTop;
+        var shift = velocity.Length * (last.Time - first.Time);
+        var leavesOverTop = (hasStood || shift < SliverWidth) && SlidesWithSensor(run, velocity);
+        var oneBeam = flat == run.Length && IsOneBeam(run);
+        var farFace = oneBeam && last.Range > FarOff && !leavesOverTop;
         var above = still || farFace ? FaceHeight : -FaceHeight / 4;
 
         // What steps out of a shadow has left no place in view, so all its proof is at its leading edge.
@@ -138,11 +142,26 @@ internal static class MotionProof
     /// <param name="known">It is known to move already, so it may be as narrow as a bicycle.</param>
     public static bool MayBeLeader(Sighting sighting, bool known)
     {
-        const double LeastHeight = 0.3, CarWidth = 1.2, BicycleWidth = 0.25, GreatestLength = 6;
+        const double LeastHeight = 0.3, CarHeight = 0.9, CarWidth = 1.2, BicycleWidth = 0.25, GreatestLength = 6;
         return sighting.Range > FarOff
-            && sighting.Top > LeastHeight
+            && (sighting.Top > CarHeight || (sighting.IsFlat && sighting.Bottom > LeastHeight))
             && sighting.Bounds.Size.Length < GreatestLength
             && sighting.Width > (known ? BicycleWidth : CarWidth);
+    }
+
+    /// <summary>One beam's hits rise or fall smoothly. A leap means that another beam has taken over.</summary>
+    private static bool IsOneBeam(ReadOnlySpan<Sighting> run)
+    {
+        const double Leap = 0.3;
+        for (var i = 1; i < run.Length; i++)
+        {
+            if (Math.Abs(run[i].Top - run[i - 1].Top) > Leap)
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     private static bool Exceeds(Vec2 shift, Vec2 sight, double along, double across) =>

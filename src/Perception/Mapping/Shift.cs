@@ -78,7 +78,7 @@ internal static class Shift
         }
 
         // An arc on a roof slides with the beam, so it is no face to follow.
-        if (!later.IsFlat && later.BeginsWithArc())
+        if (!later.IsFlat && later.FrontHeights().Low > later.Top - MotionProof.FaceHeight)
         {
             return bothEnds;
         }

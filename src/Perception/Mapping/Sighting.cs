@@ -74,22 +74,23 @@ internal sealed class Sighting
         RightIsCut = view.HidesBeyond(RightEdge, -Direction(RightEdge).Left, Top);
     }
 
-    /// <summary>
-    /// Whether one beam, its highest, is all that hit its nearest part, as with an arc across a roof.
-    /// </summary>
-    public bool BeginsWithArc()
+    /// <summary>The least and greatest height at which its nearest part was hit.</summary>
+    public (float Low, float High) FrontHeights()
     {
         const double FrontDepth = 0.3;
         var limit = (Range + FrontDepth) * (Range + FrontDepth);
+        var low = float.MaxValue;
+        var high = float.MinValue;
         foreach (var spot in Spots)
         {
-            if (spot.Low < Top - MotionProof.FaceHeight && (spot.Position - Viewpoint).LengthSquared < limit)
+            if ((spot.Position - Viewpoint).LengthSquared < limit)
             {
-                return false;
+                low = float.MinNative(low, spot.Low);
+                high = float.MaxNative(high, spot.High);
             }
         }
 
-        return true;
+        return low <= high ? (low, high) : (Bottom, Top);
     }
 
     /// <summary>The share of its spots that pass a test, judged from a few that are evenly spread.</summary>

@@ -14,7 +14,7 @@ internal sealed class Track(int id, Sighting first)
     private const double ShortWindow = 0.17;
 
     /// <summary>In m/s. The short window is noisier, so it needs more speed to set a thing moving.</summary>
-    private const double StartSpeed = 0.5, QuickStartSpeed = 0.8, StopSpeed = 0.3;
+    private const double StartSpeed = 0.5, QuickStartSpeed = 1, StopSpeed = 0.3;
 
     /// <summary>In m/s². A faster change of the measured velocity comes from a change of view.</summary>
     private const double MaxAcceleration = 15;
@@ -210,8 +210,8 @@ internal sealed class Track(int id, Sighting first)
         }
     }
 
-    private static bool Shifts(ReadOnlySpan<Sighting> run, Vec2 velocity, double leastSpeed) =>
-        velocity.Length > leastSpeed && MotionProof.IsSteady(run, velocity * (run[^1].Time - run[0].Time));
+    private bool Shifts(ReadOnlySpan<Sighting> run, Vec2 velocity, double leastSpeed) =>
+        velocity.Length > leastSpeed && MotionProof.IsSteady(run, velocity * (run[^1].Time - run[0].Time), Velocity);
 
     private bool HasChangedPlace(ReadOnlySpan<Sighting> run, Vec2 velocity, ViewHistory views)
     {
