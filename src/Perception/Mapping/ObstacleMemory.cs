@@ -13,9 +13,6 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
 {
     private const int MissesToClear = 2;
 
-    /// <summary>A first sighting with fewer returns than this waits for a second before it is reported.</summary>
-    private const int SureReturns = 6;
-
     /// <summary>How long a sighting waits to be confirmed, in seconds.</summary>
     private const double StrayLife = 0.25;
 
@@ -172,7 +169,7 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
                 && (mark.Overhangs || view.Look(spot.Position, 0, mark.Spot.Low - Underpass) == Evidence.Empty);
             mark.Floor = mark.Overhangs ? mark.Spot.Low : Math.Min(mark.Floor, FloorBelow(sighting.Bottom));
             mark.Confirmed |= track.IsConfirmed || mark.FirstSeen < track.LastSeen;
-            mark.Reported |= mark.Confirmed || sighting.Returns >= SureReturns;
+            mark.Reported |= mark.Confirmed || sighting.IsSure;
             (mark.TrackId, mark.LastSeen, mark.Misses) = (track.Id, track.LastSeen, 0);
             mark.Swept = default;
             mark.ClearedShare = 0;

@@ -6,6 +6,9 @@ namespace Tiller.Perception.Mapping;
 /// <summary>One object as one sweep shows it, in the map frame.</summary>
 internal sealed class Sighting
 {
+    /// <summary>Fewer returns than this, by themselves, may be stray.</summary>
+    public const int SureReturns = 6;
+
     private const int Probes = 16;
 
     private Vec2? axis;
@@ -31,6 +34,12 @@ internal sealed class Sighting
     public Spot[] Spots { get; }
 
     public int Returns { get; }
+
+    /// <summary>It shows just behind another object, as a part of it would, or a person stepping out.</summary>
+    public bool HasNeighbour { get; set; }
+
+    /// <summary>It is reported without waiting for a second sweep.</summary>
+    public bool IsSure => Returns >= SureReturns || HasNeighbour;
 
     public double Time { get; }
 

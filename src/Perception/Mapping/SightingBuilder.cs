@@ -64,10 +64,19 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Ar
                 sightings.Add(Sight(newcomer, time, view));
             }
 
-            sightings.Add(Sight([.. spots], time, view));
+            var sighting = Sight([.. spots], time, view);
+            sighting.HasNeighbour = sighting.Returns < Sighting.SureReturns && IsBehindAnother(found, objects);
+            sightings.Add(sighting);
         }
 
         return sightings;
+    }
+
+    private static bool IsBehindAnother(Silhouette small, List<Silhouette> objects)
+    {
+        var leastOverlap = small.IsEdgeOn ? -Sliver : (small.Left - small.Right) / 2;
+        return (small.IsEdgeOn || small.High - small.Low < FlatSpan) && objects.Exists(front =>
+            front.Near < small.Near && small.Near - front.Far < MaxDepthGap && front.Overlap(small) > leastOverlap);
     }
 
     private static Sighting Sight(Spot[] spots, double time, View view)
