@@ -60,7 +60,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         var seen = SceneOf(input, road, toGoal: routeDone && course.Goal is not null);
 
         // What is to be steered round, and which way?
-        var layer = new BehaviourLayer(settings.Behaviour, seen, input, navigator, mission, station => profile.CruiseAt(seen, station));
+        var layer = new BehaviourLayer(settings.Behaviour, seen, input, navigator, mission, last, station => profile.CruiseAt(seen, station));
         var scene = Among(seen, road, layer.ToSteerRound);
         var planner = road is not null && scene.Road is null ? afterRoute : chosen;
         var proposal = lost ? new(null, "the car is far from the route, or faces away from it")

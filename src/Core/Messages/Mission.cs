@@ -50,7 +50,14 @@ internal sealed record Mission
     public GivingWay? GivingWay { get; init; }
 
     public QueueWait? Queue { get; init; }
+
+    public Stuck? Stuck { get; init; }
 }
+
+/// <summary>A place where the car has stopped too close to something to steer round it.</summary>
+/// <param name="Since">When it last began to stand blocked there, or to back off.</param>
+/// <param name="Tries">How often it has backed off from there.</param>
+internal sealed record Stuck(double Station, double Since, int Tries, bool IsBackingOff);
 
 /// <summary>A wait behind a vehicle that stands before a line.</summary>
 /// <param name="Station">Where that vehicle's rear is.</param>

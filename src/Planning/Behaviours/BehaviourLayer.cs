@@ -19,6 +19,7 @@ internal sealed class BehaviourLayer
     /// <param name="input">What the scene was made from.</param>
     /// <param name="navigator">Is told if the road is shut.</param>
     /// <param name="before">What the last cycle left.</param>
+    /// <param name="last">The last cycle's plan.</param>
     /// <param name="cruiseAt">The speed that the road allows at a station.</param>
     public BehaviourLayer(
         BehaviourSettings settings,
@@ -26,6 +27,7 @@ internal sealed class BehaviourLayer
         PlanningInput input,
         Navigator navigator,
         Mission before,
+        Plan? last,
         Func<double, double> cruiseAt)
     {
         Settings = settings;
@@ -58,6 +60,12 @@ internal sealed class BehaviourLayer
             BackingUp = navigator.Reroute(scene, Shut(InTheWay), ref mission);
         }
 
+        var wasBlocked = last?.Behaviour == Behaviour.Blocked;
+        if (BackingUp is null && Recovery.DistanceToReverse(scene, InTheWay, wasBlocked, ref mission) is { } distance)
+        {
+            BackingUp = navigator.BackUp(scene, distance, "backing off to get round an obstacle");
+        }
+
         var passedOver = Waiting.Concat(beyondTheEnd).Select(other => other.Obstacle);
         ToSteerRound =
         [
@@ -84,7 +92,7 @@ internal sealed class BehaviourLayer
     /// <summary>What is parked, and the road that moving traffic will take up when the car is beside it.</summary>
     public IReadOnlyList<Obstacle> ToSteerRound { get; }
 
-    /// <summary>The layer's own path, in place of a planner's, on the way back to a fork.</summary>
+    /// <summary>The layer's own path, in place of a planner's, while it backs up.</summary>
     public Proposal? BackingUp { get; }
 
     public string? WhyNotPass { get; private set; }

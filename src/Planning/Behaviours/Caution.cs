@@ -27,7 +27,7 @@ internal sealed class Caution(Scene scene, SweptPath path)
     private const double WanderSpeed = 0.5;
 
     /// <summary>That of a hidden child who runs. It shows before it reaches the corner, which makes up for the reaction time.</summary>
-    private const double ChildSpeed = 2.2;
+    private const double ChildSpeed = 2.8;
 
     /// <summary>No gap slows the car below the speed that this many seconds of braking take away.</summary>
     private const double LeastStopTime = 0.45, LeastStopTimeAtCorners = 0.85;

@@ -59,7 +59,7 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
 
         var early = TrafficRules.RestBefore(mover, scene, Reserve.Ample);
         var late = near.Entry - WaitingGap * scene.Vehicle.Length;
-        var getsBack = OffsetAt(early) - OffsetAt(late) > scene.Vehicle.Width / 2;
+        var getsBack = OffsetAt(early) > OffsetAt(late) + scene.Vehicle.Width / 6;
         return getsBack ? double.PositiveInfinity : early;
     }
 

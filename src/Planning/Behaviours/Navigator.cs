@@ -76,11 +76,11 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
         }
 
         mission = mission with { Detour = index };
-        return BackUp(scene, 1.5 * vehicle.Length - toFork);
+        return BackUp(scene, 1.5 * vehicle.Length - toFork, "the road is shut; backing up to the fork");
     }
 
     /// <summary>Reverses an imaginary car that chases a point on the route behind it, so the path is one that can be steered.</summary>
-    private Proposal BackUp(Scene scene, double distance)
+    public Proposal BackUp(Scene scene, double distance, string reason)
     {
         var (route, station, step) = (scene.Road!.Route, scene.Road.Car.Station, vehicle.Wheelbase / 8);
         var point = scene.Previous is { Gear: Gear.Reverse } old ? old.At(old.Project(scene.Ego.Pose.Position)) : new(scene.Ego.Pose, vehicle.CurvatureAt(scene.Ego.Steer));
@@ -95,6 +95,6 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
             points.Add(point = new(point.Pose.Advanced(-step, -step * (point.Curvature + curvature) / 2), curvature));
         }
 
-        return new(new(points, Gear.Reverse), "the road is shut; backing up to the fork") { EndsAtTarget = true };
+        return new(new(points, Gear.Reverse), reason) { EndsAtTarget = true };
     }
 }

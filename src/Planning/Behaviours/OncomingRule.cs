@@ -34,11 +34,24 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
         }
 
         var touching = TrafficRules.ContactRegion(scene, path, mover, Horizon);
-        var clears = TrafficRules.Clears(touching, pace);
+        var clears = GoingOnClears(touching, pace);
         var canWait = touching.Entry > Pace.StoppingDistance(scene, TrafficRules.HardShare);
         var hold = clears ? new(Behaviour: null, Reason: null) : canWait ? WaitBefore(touching.Entry) : StopEarly();
         var drift = mover.DriftAfter(conflict.Time);
         return hold with { Threat = new(other.Right + drift, other.Left + drift, Touches: !clears && !canWait) };
+    }
+
+    /// <summary>A swerve at speed gives up the chance to be at rest in time, so while there is one it must be a sure thing.</summary>
+    private bool GoingOnClears(StRegion touching, Pace pace)
+    {
+        var canRest = TrafficRules.RestBefore(mover, scene, default) > Pace.StoppingDistance(scene, 1);
+        if (canRest && scene.Ego.Speed > Occupant.WalkingSpeed)
+        {
+            var atWorst = TrafficRules.ContactRegion(scene, path, mover, Horizon, withUncertainty: true);
+            return atWorst.FirstConflict(pace, BehindBy, AheadBy / 2) is null;
+        }
+
+        return TrafficRules.Clears(touching, pace) || TrafficRules.OnlyGoingOnClears(scene, path, mover, pace);
     }
 
     private Hold WaitBefore(double entry) =>

@@ -43,8 +43,8 @@ internal static class TrafficRules
     /// <summary>The least gap beside traffic that keeps its lane, in metres.</summary>
     public static double PassingGap(Scene scene) => scene.Vehicle.Width / 4;
 
-    public static StRegion ContactRegion(Scene scene, SweptPath path, Mover mover, double horizon) =>
-        new(mover, path, horizon, ContactGap * scene.Vehicle.Width, withUncertainty: false);
+    public static StRegion ContactRegion(Scene scene, SweptPath path, Mover mover, double horizon, bool withUncertainty = false) =>
+        new(mover, path, horizon, ContactGap * scene.Vehicle.Width, withUncertainty);
 
     /// <summary>Whether a car that braked would end up in the mover's way, while one that goes on gets past it untouched.</summary>
     public static bool OnlyGoingOnClears(Scene scene, SweptPath path, Mover mover, Pace pace)

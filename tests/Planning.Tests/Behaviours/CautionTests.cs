@@ -44,7 +44,7 @@ public class CautionTests
         {
             "low box" => [Road.Car(80, -2.9) with { Top = 0.5 }],
             "post" => [Road.Box(80, -2.2, 0.3, 0.3) with { Top = 3 }],
-            "far car" => [Road.Car(80, 6.2)],
+            "far car" => [Road.Car(80, 6.5)],
             "walker at the kerb" => [Road.Walker(80, -2.7)],
             _ => [.. Enumerable.Range(0, 45).Select(i => Road.Box(2 + 4 * i, -2.6, 4, 1))],
         };

@@ -85,6 +85,19 @@ public class QueueTests
         Assert.All(drive.Places, place => Assert.InRange(place.Offset, -0.05, 0.05));
     }
 
+    [Theory]
+    [InlineData(5.25, true)]
+    [InlineData(2, false)]
+    public void Too_close_behind_a_parked_car_it_backs_off_if_that_opens_a_way_round(double left, bool passes)
+    {
+        var road = Roads.Straight(80, left);
+
+        var drive = new IdealDrive(On(road), road.Car(27, 0)) { Start = new(20, 0, 0), RestartsEveryCycle = true }.Run(40);
+
+        Assert.Equal(passes, drive.Last.Finished);
+        Assert.Equal(passes, drive.Cycles.Exists(cycle => cycle.Ego.Speed < 0));
+    }
+
     private static Func<double, SignalSample[]> GreenFrom(double green) =>
         time => [new(time, 0, 0, time < green ? SignalColour.Red : SignalColour.Green)];
 }
