@@ -63,7 +63,7 @@ internal sealed class BehaviourLayer
         var wasBlocked = last?.Behaviour == Behaviour.Blocked;
         if (BackingUp is null && Recovery.DistanceToReverse(scene, InTheWay, wasBlocked, ref mission) is { } distance)
         {
-            BackingUp = navigator.BackUp(scene, distance, "backing off to get round an obstacle");
+            BackingUp = Reversing.Along(scene, distance, "backing off to get round an obstacle");
         }
 
         var passedOver = Waiting.Concat(beyondTheEnd).Select(other => other.Obstacle);

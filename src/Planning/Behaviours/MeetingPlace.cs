@@ -24,7 +24,7 @@ internal static class MeetingPlace
     /// <summary>The share of full lock that a lane change may use.</summary>
     private const double LockShare = 0.7;
 
-    /// <returns>Nothing if the car is in the other's way and there is no room to get out of it.</returns>
+    /// <returns>Nothing if the car is in the other's way and there is no room, or no time, for a lane change.</returns>
     public static IEnumerable<Obstacle> With(Mover mover, Scene scene, List<Occupant> standing, double cruiseSpeed)
     {
         var other = mover.OnRoad!;
@@ -40,8 +40,7 @@ internal static class MeetingPlace
             return [];
         }
 
-        var drift = mover.DriftAfter(soonest);
-        var lane = other with { Right = other.Right + Math.Min(0, drift), Left = other.Left + Math.Max(0, drift) };
+        var lane = mover.BandToAvoid(soonest, car.Offset);
         var slow = SlowShare * Math.Max(SlowShare * cruiseSpeed, scene.Ego.Speed);
         var nearest = nose + gap * slow / (slow + approach) - vehicle.Length;
         var furthest = other.Front - approach * soonest + vehicle.Length / 2;
@@ -50,7 +49,8 @@ internal static class MeetingPlace
         var widenBy = vehicle.Width / 10;
         var isInItsWay = lane.Overlaps(car.Offset - vehicle.Width / 2, car.Offset + vehicle.Width / 2, 0);
         var room = widenBy + 2 * scene.Space.MinClearance;
-        return isInItsWay && !Blockage.LeavesRoom(scene, [.. standing, place], place.Rear, place.Rear, room)
+        var isTooLate = from > other.Rear - approach * soonest;
+        return isInItsWay && (isTooLate || !Blockage.LeavesRoom(scene, [.. standing, place], from, from, room))
             ? []
             : place.Covering(scene.Road.Route, place.Rear, place.Front, widenBy);
     }

@@ -22,6 +22,9 @@ internal sealed record Mover(Obstacle Obstacle, Occupant? OnRoad, Route? Route, 
     /// <summary>The error of a tracked heading, in radians, and the most that it is allowed to add, in metres.</summary>
     private const double HeadingError = 0.08, MaxSpread = 1;
 
+    /// <summary>A vehicle that drifts faster than this, in m/s beyond the noise, is changing lane.</summary>
+    private const double LaneChangeDrift = 0.1;
+
     public double Speed => Obstacle.Velocity.Length;
 
     /// <summary>Where it is expected between two times from now.</summary>
@@ -39,6 +42,26 @@ internal sealed record Mover(Obstacle Obstacle, Occupant? OnRoad, Route? Route, 
     /// <summary>How far to the left of where it is now it is expected, after so many seconds on the road.</summary>
     public double DriftAfter(double time) =>
         OnRoad!.Drift * Math.Min(time, Speed < Occupant.WalkingSpeed ? WalkerDriftTime : VehicleDriftTime);
+
+    /// <summary>
+    /// The band of road to keep out of when it comes the other way, for a meeting after so many seconds. A vehicle
+    /// that is changing lane may go back to its own, on the road's wider side, so the car does not cross over to there.
+    /// </summary>
+    public Occupant BandToAvoid(double time, double carOffset)
+    {
+        var place = OnRoad!;
+        var drift = DriftAfter(time);
+        var band = place with { Right = place.Right + Math.Min(0, drift), Left = place.Left + Math.Max(0, drift) };
+        if (Speed < Occupant.WalkingSpeed || Math.Abs(place.Drift) < LaneChangeDrift)
+        {
+            return band;
+        }
+
+        var road = Route!.At(place.Rear);
+        return road.Left > road.Right && carOffset < place.Left ? band with { Left = Math.Max(band.Left, road.Left) }
+            : road.Right > road.Left && carOffset > place.Right ? band with { Right = Math.Min(band.Right, -road.Right) }
+            : band;
+    }
 
     private OrientedBox AlongRoad(Occupant place, double time, double span, bool withUncertainty)
     {

@@ -76,25 +76,6 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
         }
 
         mission = mission with { Detour = index };
-        return BackUp(scene, 1.5 * vehicle.Length - toFork, "the road is shut; backing up to the fork");
-    }
-
-    /// <summary>Reverses an imaginary car that chases a point on the route behind it, so the path is one that can be steered.</summary>
-    public Proposal BackUp(Scene scene, double distance, string reason)
-    {
-        var (route, station, step) = (scene.Road!.Route, scene.Road.Car.Station, vehicle.Wheelbase / 8);
-        var point = scene.Previous is { Gear: Gear.Reverse } old ? old.At(old.Project(scene.Ego.Pose.Position)) : new(scene.Ego.Pose, vehicle.CurvatureAt(scene.Ego.Steer));
-        var (reach, turnRate) = (Math.Min(distance, 5 * vehicle.Length), 0.2 * vehicle.MaxCurvature / vehicle.Wheelbase);
-        List<PathPoint> points = [point];
-        for (var driven = 0.0; driven < reach; driven += step)
-        {
-            station = route.Project(point.Pose.Position, station, 2 * step).Station;
-            var target = point.Pose.ToLocal(route.At(station - 2 * vehicle.Wheelbase).Position);
-            var wanted = Math.Clamp(2 * target.Y / target.LengthSquared, -0.9 * vehicle.MaxCurvature, 0.9 * vehicle.MaxCurvature);
-            var curvature = point.Curvature + Math.Clamp(wanted - point.Curvature, -3 * turnRate * step, 3 * turnRate * step);
-            points.Add(point = new(point.Pose.Advanced(-step, -step * (point.Curvature + curvature) / 2), curvature));
-        }
-
-        return new(new(points, Gear.Reverse), reason) { EndsAtTarget = true };
+        return Reversing.Along(scene, 1.5 * vehicle.Length - toFork, "the road is shut; backing up to the fork");
     }
 }

@@ -18,7 +18,6 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
     /// <summary>It waits this many vehicle lengths short of the other's way.</summary>
     private const double WaitingGap = 0.25;
 
-    private readonly Occupant other = mover.OnRoad!;
     private readonly StRegion near = new(mover, path, Horizon, TrafficRules.PassingGap(scene), withUncertainty: true);
 
     public Hold? Against(Pace pace)
@@ -37,8 +36,8 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
         var clears = GoingOnClears(touching, pace);
         var canWait = touching.Entry > Pace.StoppingDistance(scene, TrafficRules.HardShare);
         var hold = clears ? new(Behaviour: null, Reason: null) : canWait ? WaitBefore(touching.Entry) : StopEarly();
-        var drift = mover.DriftAfter(conflict.Time);
-        return hold with { Threat = new(other.Right + drift, other.Left + drift, Touches: !clears && !canWait) };
+        var band = mover.BandToAvoid(conflict.Time, scene.Road!.Car.Offset);
+        return hold with { Threat = new(band.Right, band.Left, Touches: !clears && !canWait) };
     }
 
     /// <summary>A swerve at speed gives up the chance to be at rest in time, so while there is one it must be a sure thing.</summary>

@@ -9,6 +9,9 @@ internal sealed class Pace
     /// <summary>Seconds from a sweep until a command based on it is sent and takes hold, beyond the vehicle's delay.</summary>
     private const double ReactionTime = 0.2;
 
+    /// <summary>Seconds that a standing car takes to release its brakes and begin to roll.</summary>
+    private const double MoveOffTime = 0.3;
+
     /// <summary>The least speed that is assumed short of a stop, in m/s, so that every time there is finite.</summary>
     private const double Crawl = 0.3;
 
@@ -27,6 +30,7 @@ internal sealed class Pace
         restsAt = stops ? Math.Max(trajectory.StopAt, StoppingDistance(scene, 1)) : double.PositiveInfinity;
         var speed = Math.Abs(scene.Ego.Speed);
         var braking = FirmShare * scene.Vehicle.MaxBraking;
+        var moveOff = speed < Crawl ? scene.Vehicle.Delay + MoveOffTime : 0;
         for (var i = 1; i < times.Length; i++)
         {
             // The ramp to rest at the end of sight recedes as the car drives, so the last stretch keeps its speed.
@@ -36,7 +40,7 @@ internal sealed class Pace
             var fastest = Math.Sqrt(speed * speed + 2 * Acceleration(scene) * step);
             var slowest = Math.Sqrt(Math.Max(0, speed * speed - 2 * braking * step));
             var next = Math.Max(Crawl, Math.Clamp(ceiling, slowest, fastest));
-            times[i] = times[i - 1] + 2 * step / (speed + next);
+            times[i] = Math.Max(moveOff, times[i - 1]) + 2 * step / (speed + next);
             speed = next;
         }
     }
