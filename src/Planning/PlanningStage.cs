@@ -70,11 +70,11 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         // Is that safe, what holds us, and how fast?
         var standing = Among(seen, road, layer.Standing);
         var speeds = SpeedsFor(proposal, standing, layer);
-        if (speeds.Threat is { } threat && !lost && !input.Map.Blind)
+        if (standing.Road is not null && layer.BackingUp is null && !lost && !input.Map.Blind)
         {
             double[] stopGaps = [settings.StopGapFor(vehicle), ShortStopGap * vehicle.Length];
             SpeedPlan SpeedsAlong(CheckedPath safe) => SpeedPlan.For(safe, double.PositiveInfinity, standing, layer, profile);
-            speeds = PullAside.From(threat, standing, stopGaps, SpeedsAlong) ?? speeds;
+            speeds = PullAside.IfThreatened(speeds, standing, stopGaps, SpeedsAlong);
         }
 
         var trajectory = speeds.Trajectory;

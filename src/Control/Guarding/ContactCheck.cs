@@ -147,41 +147,37 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
     /// <summary>If going on clears it, braking would only keep the car in its way.</summary>
     private double? ToMoving(Obstacle obstacle, Rollout rollout, double turnRate)
     {
-        var margin = MarginAt(rollout.TopSpeed);
-        var standoff = rollout.GuardedDistance - rollout.StoppingDistance;
-        if (FirstTouch(obstacle, rollout, turnRate, rollout.DistanceGoingOn, margin, standoff) is not { } goingOn)
+        var guarded = new Probe(
+            rollout.StoppingTime,
+            MarginAt(rollout.TopSpeed),
+            rollout.GuardedDistance - rollout.StoppingDistance);
+        double? FirstTouch(Probe probe, bool stopping) => this.FirstTouch(obstacle, turnRate, rollout, probe, stopping);
+
+        if (FirstTouch(guarded, stopping: false) is not { } goingOn)
         {
             return null;
         }
 
-        if (FirstTouch(obstacle, rollout, turnRate, rollout.DistanceStopping, margin, standoff) is not { } stopping)
-        {
-            return goingOn <= rollout.GuardedDistance ? goingOn : null;
-        }
+        var contact = goingOn <= rollout.GuardedDistance ? goingOn : FirstTouch(guarded, stopping: true);
 
-        // When a stop would touch it, any gap that going on leaves is better.
-        var stopTouches = FirstTouch(obstacle, rollout, turnRate, rollout.DistanceStopping, 0, 0) is not null;
-        var goingOnClears = FirstTouch(obstacle, rollout, turnRate, rollout.DistanceGoingOn, 0, 0) is null;
-        return stopTouches && goingOnClears ? null : stopping;
+        // When a stop would leave the car in its way, any gap that going on leaves is better.
+        var bare = new Probe(rollout.StoppingTime + Rollout.TimeAtRest, Margin: 0, Standoff: 0);
+        var onlyGoingOnClears =
+            contact is not null && FirstTouch(bare, stopping: true) is not null && FirstTouch(bare, stopping: false) is null;
+        return onlyGoingOnClears ? null : contact;
     }
 
-    private double? FirstTouch(
-        Obstacle obstacle,
-        Rollout rollout,
-        double turnRate,
-        Func<double, double> distanceAt,
-        double margin,
-        double standoff)
+    private double? FirstTouch(Obstacle obstacle, double turnRate, Rollout rollout, Probe probe, bool stopping)
     {
         var start = new Pose(default, obstacle.Velocity.Bearing + turnRate * VelocityLag);
-        var limit = margin + SeenMargin * vehicle.Width;
-        for (var time = TimeStep; time < rollout.StoppingTime + TimeStep; time += TimeStep)
+        var limit = probe.Margin + SeenMargin * vehicle.Width;
+        for (var time = TimeStep; time < probe.Duration + TimeStep; time += TimeStep)
         {
             var elapsed = mapAge + time;
             var shift = start.Advanced(obstacle.Velocity.Length * elapsed, turnRate * elapsed).Position;
-            var distance = distanceAt(time);
-            if (Gap(rollout.At(distance), obstacle, shift, limit) <= margin
-                || Gap(rollout.At(distance + standoff), obstacle, shift, limit) <= margin)
+            var distance = stopping ? rollout.DistanceStopping(time) : rollout.DistanceGoingOn(time);
+            if (Gap(rollout.At(distance), obstacle, shift, limit) <= probe.Margin
+                || Gap(rollout.At(distance + probe.Standoff), obstacle, shift, limit) <= probe.Margin)
             {
                 return distance;
             }
@@ -224,4 +220,7 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
         ReadOnlySpan<Vec2> body = [rear - left, front - left, front + left, rear + left];
         return Math.Min(limit, Polygon.Distance(body, obstacle.Outline));
     }
+
+    /// <summary>For how many seconds a mover is followed, with what gap round the body, and what further gap ahead of it.</summary>
+    private readonly record struct Probe(double Duration, double Margin, double Standoff);
 }

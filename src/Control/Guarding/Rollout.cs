@@ -15,6 +15,9 @@ internal readonly record struct RolloutPoint(double Distance, Vec2 Position, Vec
 /// </summary>
 internal sealed class Rollout(VehicleSpec vehicle)
 {
+    /// <summary>Seconds after a stop for which it matters whether something runs into the car.</summary>
+    public const double TimeAtRest = 1.5;
+
     /// <summary>Seconds from a decision to full braking beyond the vehicle's delay: a tick, and the pressure's rise.</summary>
     private const double BrakeLag = 0.14;
 
@@ -50,7 +53,7 @@ internal sealed class Rollout(VehicleSpec vehicle)
     /// <summary>What to command now for the wheels to follow this line.</summary>
     public double SteerToCommand { get; private set; }
 
-    /// <summary>As far as the car would go without braking in the time that a stop takes, and at least the guarded distance.</summary>
+    /// <summary>As far as the car would go without braking during a stop and the rest after it.</summary>
     public ReadOnlySpan<RolloutPoint> Points => CollectionsMarshal.AsSpan(points);
 
     /// <param name="start">The car now.</param>
@@ -68,7 +71,8 @@ internal sealed class Rollout(VehicleSpec vehicle)
         StoppingDistance = reactionDistance + TopSpeed * TopSpeed / (2 * braking);
         StoppingTime = reactionTime + TopSpeed / braking;
         GuardedDistance = Math.Clamp(plannedRest, StoppingDistance, StoppingDistance + standoff);
-        Trace(path, Math.Max(GuardedDistance, DistanceGoingOn(StoppingTime)));
+        spacing = Math.Clamp(GuardedDistance / LeastSteps, vehicle.Length / 1000, vehicle.Length / PointsPerLength);
+        Trace(path, Math.Max(GuardedDistance, DistanceGoingOn(StoppingTime + TimeAtRest)));
     }
 
     public double DistanceGoingOn(double time) =>
@@ -98,7 +102,6 @@ internal sealed class Rollout(VehicleSpec vehicle)
 
     private void Trace(DrivePath? path, double length)
     {
-        spacing = Math.Clamp(length / LeastSteps, vehicle.Length / 1000, vehicle.Length / PointsPerLength);
         var pose = Start.Pose;
         var steer = Start.Steer;
         var along = path?.Project(pose.Position) ?? 0;

@@ -52,7 +52,12 @@ internal sealed record Mission
     public QueueWait? Queue { get; init; }
 
     public Stuck? Stuck { get; init; }
+
+    public PulledAside? PulledAside { get; init; }
 }
+
+/// <summary>The car keeps out of a band of road, on a path of the behaviour layer's, until oncoming traffic has come by.</summary>
+internal sealed record PulledAside(double Right, double Left, double Until);
 
 /// <summary>A place where the car has stopped too close to something to steer round it.</summary>
 /// <param name="Since">When it last began to stand blocked there, or to back off.</param>

@@ -26,4 +26,5 @@ internal sealed record Hold(Behaviour? Behaviour, string? Reason, double At = do
 /// <param name="Right">The offset of its right edge when the two meet.</param>
 /// <param name="Left">That of its left edge.</param>
 /// <param name="Touches">They would touch, and not only pass closely.</param>
-internal sealed record Threat(double Right, double Left, bool Touches);
+/// <param name="Time">Seconds until then.</param>
+internal sealed record Threat(double Right, double Left, bool Touches, double Time);

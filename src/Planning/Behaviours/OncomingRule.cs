@@ -37,7 +37,7 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
         var canWait = touching.Entry > Pace.StoppingDistance(scene, TrafficRules.HardShare);
         var hold = clears ? new(Behaviour: null, Reason: null) : canWait ? WaitBefore(touching.Entry) : StopEarly();
         var band = mover.BandToAvoid(conflict.Time, scene.Road!.Car.Offset);
-        return hold with { Threat = new(band.Right, band.Left, Touches: !clears && !canWait) };
+        return hold with { Threat = new(band.Right, band.Left, Touches: !clears && !canWait, conflict.Time) };
     }
 
     /// <summary>A swerve at speed gives up the chance to be at rest in time, so while there is one it must be a sure thing.</summary>

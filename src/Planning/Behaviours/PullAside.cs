@@ -11,6 +11,9 @@ internal static class PullAside
     /// <summary>Offsets are this many vehicle widths apart, and the body keeps this many from the road's edges.</summary>
     private const double OffsetStep = 0.1, EdgeGap = 0.07;
 
+    /// <summary>The most seconds for which it drives on without a threat to the planner's path.</summary>
+    private const double MaxTakeOver = 5;
+
     /// <summary>A wider gap than this, in vehicle widths, is no better.</summary>
     private const double GoodGap = 0.4;
 
@@ -32,12 +35,31 @@ internal static class PullAside
     /// <summary>A path lasts this many seconds at the present speed, and this many vehicle lengths more.</summary>
     private const double Duration = 4, ExtraLengths = 5;
 
-    /// <summary>The best plan that is less threatened than the planner's; null if there is none.</summary>
-    /// <param name="threat">To the planner's path.</param>
+    /// <summary>Once it has taken over, it drives until the meeting, so that the planner cannot steer back into the way.</summary>
+    /// <param name="planned">The planner's path, with its speeds.</param>
     /// <param name="scene">With everything that stands.</param>
     /// <param name="stopGaps">The gaps that may be left before something that stands, the preferred one first.</param>
     /// <param name="speedsFor">Sets a path against all the rules.</param>
-    public static SpeedPlan? From(Threat threat, Scene scene, double[] stopGaps, Func<CheckedPath, SpeedPlan> speedsFor)
+    /// <returns>The planner's plan, unless that is threatened and there is a better one.</returns>
+    public static SpeedPlan IfThreatened(SpeedPlan planned, Scene scene, double[] stopGaps, Func<CheckedPath, SpeedPlan> speedsFor)
+    {
+        var now = scene.Ego.CaptureTime;
+        var threat = planned.Threat;
+        if (threat is null && planned.Mission.PulledAside is { } before && before.Until > now)
+        {
+            threat = new(before.Right, before.Left, Touches: false, before.Until - now);
+        }
+
+        if (threat is null || BestPlan(threat, scene, stopGaps, speedsFor) is not { } aside)
+        {
+            return planned with { Mission = planned.Mission with { PulledAside = null } };
+        }
+
+        var until = now + Math.Min(threat.Time, MaxTakeOver);
+        return aside with { Mission = aside.Mission with { PulledAside = new(threat.Right, threat.Left, until) } };
+    }
+
+    private static SpeedPlan? BestPlan(Threat threat, Scene scene, double[] stopGaps, Func<CheckedPath, SpeedPlan> speedsFor)
     {
         var stoppingDistance = Pace.StoppingDistance(scene, TrafficRules.FirmShare);
         List<Proposal> paths = [.. RestOfPrevious(scene), .. Offsets(threat, scene).Select(offset => PathTo(offset, scene))];
@@ -85,7 +107,7 @@ internal static class PullAside
 
     /// <summary>The path that the car is on may lead back to its lane in time, whatever the planner says now.</summary>
     private static Proposal[] RestOfPrevious(Scene scene) =>
-        scene.Previous is { Direction: 1 } previous
+        scene.Previous is { Direction: 1 } previous && previous.Length > 2 * (LookAhead(scene) + scene.Vehicle.Length)
             ? [new(previous.Between(previous.Project(scene.Ego.Pose.Position), previous.Length))]
             : [];
 
