@@ -113,12 +113,13 @@ internal sealed class BehaviourLayer
 
     /// <summary>
     /// Whether the car waits before something that no beam reaches, and so could wait for ever after it has gone.
-    /// Creeping up to it sweeps the beams over its place.
+    /// Creeping up to it sweeps the beams over its place. The car does not creep while something is lost near it.
     /// </summary>
     public bool NeedsACloserLook()
     {
         const double WithinLengths = 4, UnseenFor = 1;
         return Math.Abs(scene.Ego.Speed) < 2 * LookingSpeed
+            && !Standing.Exists(obstacle => obstacle.Unseen)
             && Shut() is { } shut
             && shut.Station - scene.Road!.Car.Station < WithinLengths * scene.Vehicle.Length
             && scene.Ego.CaptureTime - shut.LastSeen > UnseenFor;
