@@ -115,7 +115,8 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
 
     private Scene SceneOf(PlanningInput input, RouteAhead? road, bool toGoal)
     {
-        Obstacle[] obstacles = settings.IgnoresObstacles ? [] : [.. input.Map.Obstacles, .. course.MappedObstacles];
+        var assumed = HiddenWalls.Behind(input.Map.Obstacles, input.Ego.Pose, vehicle);
+        Obstacle[] obstacles = settings.IgnoresObstacles ? [] : [.. input.Map.Obstacles, .. assumed, .. course.MappedObstacles];
         return new()
         {
             Vehicle = vehicle,

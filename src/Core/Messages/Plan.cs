@@ -2,8 +2,8 @@ using Tiller.Core.Planning;
 
 namespace Tiller.Core.Messages;
 
-/// <summary>A checked path with a ceiling on speed at each point. It always ends at rest, so silence from the planner is safe.</summary>
-/// <param name="Path">Free of obstacles to its end.</param>
+/// <summary>A checked path with a ceiling on speed at each point. It ends at rest, so the car stops if the planner falls silent.</summary>
+/// <param name="Path">Clear of the standing obstacles that were known when it was planned.</param>
 /// <param name="Speeds">One for each point; never negative, and zero from the stop on.</param>
 /// <param name="StopAt">How far along the path the car should rest. The remainder is room for braking late.</param>
 internal sealed record Trajectory(DrivePath Path, double[] Speeds, double StopAt)

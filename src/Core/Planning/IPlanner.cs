@@ -52,7 +52,7 @@ public sealed record Scene
 
     public Goal? Goal { get; init; }
 
-    /// <summary>What to steer round: seen, remembered and mapped.</summary>
+    /// <summary>What to steer round: what is seen, remembered or mapped, and the road that moving traffic will take up.</summary>
     public required IReadOnlyList<Obstacle> Obstacles { get; init; }
 
     public required IFreeSpace Space { get; init; }
