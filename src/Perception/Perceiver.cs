@@ -9,7 +9,8 @@ using Tiller.Perception.Shapes;
 namespace Tiller.Perception;
 
 /// <param name="Poses">Covers the sweep's capture time.</param>
-internal sealed record PerceptionInput(Sweep Sweep, PoseHistory Poses);
+/// <param name="AllClearAt">When a person last said that nothing is in the blind zone.</param>
+internal sealed record PerceptionInput(Sweep Sweep, PoseHistory Poses, double? AllClearAt = null);
 
 /// <summary>The perception stage: from each sweep, which it disposes of, to all that is seen or remembered.</summary>
 internal sealed class Perceiver : IStage<PerceptionInput, ObstacleMap>
@@ -71,6 +72,7 @@ internal sealed class Perceiver : IStage<PerceptionInput, ObstacleMap>
         // Follow what moves, and remember what does not.
         var seen = sightings.Build(sweep, detector, view, tracker.Tracks, planar);
         tracker.Update(seen, views, blindZone.Admit);
+        blindZone.ForgetLostBefore(input.AllClearAt);
         blindZone.Update(tracker.Tracks);
         memory.Update(tracker.Tracks, views);
 

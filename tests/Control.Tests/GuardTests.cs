@@ -78,6 +78,7 @@ public class GuardTests
     [InlineData(10, 0, 10, 0, false)]
     [InlineData(7, 0, 4, 0, true)]
     [InlineData(-3, 0, 15, 0, false)]
+    [InlineData(1, -1.3, 0, 1.5, false)]
     public void It_brakes_for_a_mover_only_if_going_on_would_hit_it(double x, double y, double vx, double vy, bool brakes) =>
         Assert.Equal(brakes, Step(10, Ahead, Thing(x, y) with { Velocity = new(vx, vy) }).Intervention is not null);
 

@@ -130,10 +130,11 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
     /// <summary>A vehicle in a bend points at the next lane all the time, so it must threaten on both predictions.</summary>
     private double? ToMoving(Obstacle obstacle, Rollout rollout)
     {
-        // Braking is no help against something that catches up from behind.
+        // Braking is no help against something that catches up from behind, or walks into the trailing half.
         var car = rollout.Start;
-        var speedAlong = obstacle.Velocity.Dot(Vec2.Toward(car.Pose.Yaw)) * car.Direction;
-        if (speedAlong > car.Speed && AheadOfMiddle(obstacle.Box.Centre, car) < 0)
+        var velocity = obstacle.Velocity.Along(Vec2.Toward(car.Pose.Yaw));
+        var comesAtTheCar = velocity.X * car.Direction > car.Speed || Math.Abs(velocity.Y) > Math.Abs(velocity.X);
+        if (comesAtTheCar && AheadOfMiddle(obstacle.Box.Centre, car) < 0)
         {
             return null;
         }

@@ -19,6 +19,7 @@ internal enum Behaviour
     Park,
     Finished,
     Queue,
+    Unseen,
 }
 
 /// <summary>What the behaviour layer remembers. It travels in every plan, so a restart or a takeover neither skips nor repeats a mission.</summary>

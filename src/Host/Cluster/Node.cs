@@ -153,6 +153,7 @@ internal sealed class Node
                 break;
             case StackStatus status:
                 follower?.Heard(letter.SentAt);
+                Stack.Board.AllClearAt = self.Has(Role.Control) ? Stack.Board.AllClearAt : status.AllClearAt;
                 toLauncher(status);
                 break;
             case DriveEvent happened:

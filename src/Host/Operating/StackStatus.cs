@@ -52,6 +52,10 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
     [System.Text.Json.Serialization.JsonIgnore]
     public Core.Messages.EgoState? Ego { get; init; }
 
+    /// <summary>When a person last said that nothing is in the blind zone, on the stack's clock. For the perception nodes.</summary>
+    [System.Text.Json.Serialization.JsonIgnore]
+    public double? AllClearAt { get; init; }
+
     public double? TargetSpeed { get; init; }
 
     /// <summary>The car rests at the end of its task.</summary>

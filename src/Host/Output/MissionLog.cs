@@ -20,6 +20,8 @@ internal sealed class MissionLog(DriveHeader header)
         ["signal"] = TrafficLight,
         ["avoid"] = "obstacles",
         ["yield"] = "pedestrian",
+        ["unseen"] = "pedestrian",
+        ["queue"] = "queue",
         ["detour"] = "detour",
         ["back-up"] = "detour",
         ["follow"] = "slow vehicle",

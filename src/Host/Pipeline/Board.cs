@@ -36,6 +36,9 @@ internal sealed class Board
     /// <summary>The last word of each traffic signal.</summary>
     public SignalSample[] Signals { get; set; } = [];
 
+    /// <summary>When a person last said that nothing is in the LiDAR's blind zone.</summary>
+    public double? AllClearAt { get; set; }
+
     public SwapRequest? Swap { get; set; }
 
     /// <summary>Why a stage on another node is backing off.</summary>

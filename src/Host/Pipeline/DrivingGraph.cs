@@ -66,7 +66,7 @@ internal sealed class DrivingGraph(
 
     private Source<ObstacleMap, NotUsed> Perceive(Source<LidarPackets, NotUsed> packets) =>
         Outputs(Newest(Outputs(packets.Via(stages.Lidar()), sweep => board.SweepTime = sweep.CaptureTime))
-            .Select(sweep => new PerceptionInput(sweep, board.Poses))
+            .Select(sweep => new PerceptionInput(sweep, board.Poses, board.AllClearAt))
             .Where(input => Passes(input.Poses.Covers(input.Sweep.CaptureTime)))
             .Via(stages.Perception()), map => board.ObstaclesTime = map.CaptureTime);
 

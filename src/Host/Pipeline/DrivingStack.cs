@@ -168,6 +168,13 @@ internal sealed class DrivingStack : IAsyncDisposable
         audience?.See(Clock.Now, order);
         if (order.Kind is OrderKind.Stop or OrderKind.Resume)
         {
+            // A person who only ends another hold may not know of the lost object, so that takes a word of its own.
+            var answersUnseen = !Gate.Engagement.NeedsPerson && Board.Plan?.Behaviour == Behaviour.Unseen;
+            if (order.Kind == OrderKind.Resume && answersUnseen)
+            {
+                Board.AllClearAt = Clock.Now;
+            }
+
             order.ApplyTo(Gate.Engagement);
         }
         else if (order.Kind == OrderKind.Swap)
@@ -195,6 +202,7 @@ internal sealed class DrivingStack : IAsyncDisposable
             Stopped = Gate.Engagement.NeedsPerson,
             Engagement = Gate.Engagement.State,
             Failure = Failure,
+            AllClearAt = Board.AllClearAt,
             Reason = Reason,
             Planner = Board.Plan?.Planner,
             Choice = Board.Plan?.Choice,

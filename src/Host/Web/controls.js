@@ -38,6 +38,6 @@ export const offerPlanners = (names) => select("planners").replaceChildren(...na
 
 /** @param {Status?} status Null while the car is lost: no one should set it going unseen. */
 export function enableControls(status) {
-  byId("resume").toggleAttribute("disabled", !status?.stopped);
+  byId("resume").toggleAttribute("disabled", !status?.stopped && status?.behaviour !== "unseen");
   for (const id of ["swap", "inject"]) byId(id).toggleAttribute("disabled", !status);
 }

@@ -14,7 +14,7 @@ const [FRAME_MS, PLOT_SECONDS] = [100, 30];
 
 const WORDS = new Map(Object.entries({
   cruise: "following the route", avoid: "steering round an obstacle", "stop-line": "stopping at a line", signal: "stopping at a light", yield: "giving way",
-  follow: "following", queue: "queuing", overtake: "overtaking", oncoming: "giving way", barrier: "waiting at a bar", detour: "on a detour", "back-up": "backing up",
+  follow: "following", queue: "queuing", unseen: "lost sight of something", overtake: "overtaking", oncoming: "giving way", barrier: "waiting at a bar", detour: "on a detour", "back-up": "backing up",
   manoeuvre: "manoeuvring", park: "parking",
 }));
 

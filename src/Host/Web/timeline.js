@@ -4,7 +4,7 @@ import { quantity } from "./numbers.js";
 
 /** Hues: blue while steering round something, amber for others on the road, red for rules and blockages, green for finding the way. */
 const HUES = new Map(Object.entries({
-  avoid: 210, overtake: 250, follow: 45, queue: 55, oncoming: 30, yield: 20, "stop-line": 330, signal: 0, blocked: 10, barrier: 300,
+  avoid: 210, overtake: 250, follow: 45, queue: 55, unseen: 15, oncoming: 30, yield: 20, "stop-line": 330, signal: 0, blocked: 10, barrier: 300,
   detour: 150, "back-up": 170, manoeuvre: 185, park: 120,
 }));
 

@@ -81,6 +81,8 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
         return true;
     }
 
+    public void ForgetLostBefore(double? time) => objects.RemoveAll(unseen => unseen.LastSeen < time);
+
     /// <summary>Call before the memory takes in the sweep.</summary>
     public void Update(IReadOnlyList<Track> tracks)
     {

@@ -1,3 +1,4 @@
+using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 
@@ -86,7 +87,17 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
             return Touching.FirstConflict(pace, BehindBy, AheadBy / 2) is null;
         }
 
-        return TrafficRules.Clears(Touching, pace) || TrafficRules.OnlyGoingOnClears(scene, path, mover, pace);
+        return ComesAtTheTail()
+            || TrafficRules.Clears(Touching, pace)
+            || TrafficRules.OnlyGoingOnClears(scene, path, mover, pace);
+    }
+
+    /// <summary>It is beside the trailing half of a car that is under way, so braking would only keep the car there.</summary>
+    private bool ComesAtTheTail()
+    {
+        var body = scene.Vehicle.BodyAt(scene.Ego.Pose);
+        var ahead = (mover.Obstacle.Box.Centre - body.Centre).Dot(Vec2.Toward(body.Yaw)) * path.Path.Direction;
+        return ahead < 0 && Math.Abs(scene.Ego.Speed) > Math.Abs(mover.Obstacle.Velocity.Dot(Vec2.Toward(body.Yaw)));
     }
 
     /// <summary>The car means to pass behind it, and it could still come to rest in the path.</summary>

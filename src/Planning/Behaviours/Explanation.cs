@@ -45,7 +45,7 @@ internal sealed class Explanation(Scene scene, BehaviourLayer layer, SpeedPlan p
 
         if (layer.Standing.Exists(obstacle => obstacle.Unseen && EndsThePath(obstacle)))
         {
-            return (Behaviour.Yield, "something went out of sight near the car, and has not been seen to leave");
+            return (Behaviour.Unseen, "something went out of sight near the car; if you see that it has gone, run tiller resume");
         }
 
         if (layer.Waiting.Exists(other => EndsThePath(other.Obstacle)))

@@ -33,6 +33,9 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
     /// <summary>The most that one cycle adds to a wait, in seconds, so that an outage does not count as one.</summary>
     private const double MaxCycle = 0.5;
 
+    /// <summary>A car that is this many of its widths from the route is in another lane.</summary>
+    private const double OtherLane = 0.8;
+
     private readonly double now = scene.Ego.CaptureTime;
     private readonly double nose = scene.Road!.Car.Station + scene.Vehicle.Nose;
 
@@ -44,7 +47,7 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
             other.Front > nose && other.Obstacle.Id >= 0 && other.Overlaps(-width / 2, width / 2, width / 4));
         var before = mission.Queue;
         mission = mission with { Queue = null };
-        if (Math.Abs(scene.Road!.Car.Offset) > width / 2 && before is not { IsParked: false })
+        if (Math.Abs(scene.Road!.Car.Offset) > OtherLane * width && before is not { IsParked: false })
         {
             // The car is out in another lane already, and would only wait there.
             mission = mission with { Queue = before };

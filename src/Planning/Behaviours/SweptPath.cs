@@ -9,7 +9,7 @@ internal sealed class SweptPath
 {
     private const int StepsPerLength = 5;
 
-    /// <summary>Halvings of a step that place the start of a stretch, so that a stop before it does not jitter.</summary>
+    /// <summary>Halvings of a step that place the ends of a stretch, so that a stop before it does not jitter.</summary>
     private const int Refinements = 4;
 
     private readonly VehicleSpec vehicle;
@@ -52,7 +52,9 @@ internal sealed class SweptPath
             last++;
         }
 
-        return (first == 0 ? 0 : LastFree(first * step, other, margin), (last + 1) * step);
+        var from = first == 0 ? 0 : Boundary((first - 1) * step, first * step, other, margin);
+        var to = last + 1 == bodies.Length ? bodies.Length * step : Boundary((last + 1) * step, last * step, other, margin);
+        return (from, to);
     }
 
     /// <summary>The least gap between the body and a box anywhere on the path; not positive if they touch.</summary>
@@ -87,9 +89,8 @@ internal sealed class SweptPath
             Math.Abs(centre.Y) - a.Half.Y - sin * b.Half.X - cos * b.Half.Y);
     }
 
-    private double LastFree(double blocked, in Frame other, double margin)
+    private double Boundary(double free, double blocked, in Frame other, double margin)
     {
-        var free = blocked - step;
         for (var i = 0; i < Refinements; i++)
         {
             var middle = (free + blocked) / 2;
