@@ -29,6 +29,12 @@ internal sealed class FollowingRule(BehaviourSettings settings, Scene scene, Swe
     /// <summary>No leader is taken to brake less than a car on a dry road, in m/s².</summary>
     private const double LeastLeaderBraking = 6;
 
+    /// <summary>The car pulls out at least this many seconds ahead of faster traffic.</summary>
+    private const double MergeAheadBy = 2;
+
+    /// <summary>Otherwise it waits this many vehicle lengths short of that traffic's way.</summary>
+    private const double WaitingGap = 0.15;
+
     private readonly Occupant other = mover.OnRoad!;
     private readonly StRegion near = new(mover, path, Horizon, TrafficRules.PassingGap(scene), withUncertainty: true);
 
@@ -63,12 +69,20 @@ internal sealed class FollowingRule(BehaviourSettings settings, Scene scene, Swe
         };
     }
 
-    /// <summary>One that is behind in the car's own lane must keep its own gap. In another lane, it goes first.</summary>
+    /// <summary>One that is behind in the car's own lane must keep its own gap. In another lane, it is not cut off.</summary>
     private Hold? LetItPass(Pace pace)
     {
-        var canWait = near.Entry > Pace.StoppingDistance(scene, TrafficRules.HardShare);
-        return canWait && other.Speed > scene.Ego.Speed && near.FirstConflict(pace, NoticeTime, NoticeTime) is not null
-            ? new(Behaviour.Yield, "letting a faster vehicle pass", near.Entry) { DangerAt = near.Entry }
-            : null;
+        var touching = TrafficRules.ContactRegion(scene, path, mover, Horizon);
+        var conflict = other.Speed > scene.Ego.Speed
+            ? near.FirstConflict(pace, NoticeTime, MergeAheadBy)
+            : touching.FirstConflict(pace, NoticeTime, AheadBy);
+        var isTooLate = touching.Entry <= Pace.StoppingDistance(scene, 1) && TrafficRules.Clears(touching, pace);
+        if (conflict is null || touching.Entry == 0 || isTooLate)
+        {
+            return null;
+        }
+
+        var at = near.Entry - WaitingGap * scene.Vehicle.Length;
+        return new(Behaviour.Yield, "letting a vehicle in the next lane pass", at) { DangerAt = touching.Entry };
     }
 }

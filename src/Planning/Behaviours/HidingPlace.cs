@@ -19,8 +19,11 @@ internal readonly record struct HidingPlace(OrientedBox Corner)
     /// <summary>A thin wall hides someone if it is this long, in metres. Anything longer than a bus is a wall.</summary>
     private const double LeastWallLength = 2, BusLength = 13;
 
-    /// <summary>Further off than this, in metres, a wall shows in pieces, and its ends are not real.</summary>
-    private const double WallEndRange = 22;
+    /// <summary>The angle between two firings of the LiDAR, in radians.</summary>
+    private const double FiringStep = 0.0035;
+
+    /// <summary>Returns that lie further apart than this along a wall, in metres, may no longer form a cluster.</summary>
+    private const double MaxReturnSpacing = 0.25;
 
     /// <summary>A gap shorter than this, in metres, holds no child.</summary>
     private const double LeastGap = 0.6;
@@ -37,7 +40,7 @@ internal readonly record struct HidingPlace(OrientedBox Corner)
             var right = end.Min(piece => piece.Right);
             var left = end.Max(piece => piece.Left);
             var isBulky = left - right >= LeastWidth && front - rear < BusLength;
-            var isWallEnd = front - rear >= LeastWallLength && front - nose < WallEndRange;
+            var isWallEnd = front - rear >= LeastWallLength && IsRealEnd(front, right, left, scene);
             var furthest = left - right >= CarWidth ? Math.Max(front, rear + Occupant.CarLength) : front;
             if (furthest > nose && (isBulky || isWallEnd))
             {
@@ -46,6 +49,19 @@ internal readonly record struct HidingPlace(OrientedBox Corner)
                 yield return new(new(middle, place.Yaw, furthest - front, left - right));
             }
         }
+    }
+
+    /// <summary>
+    /// The beams meet a wall at a flat angle, so its returns thin out and the wall seems to end some way ahead.
+    /// At a range r and a distance d to the side they lie r² / d times the firing step apart.
+    /// </summary>
+    private static bool IsRealEnd(double station, double right, double left, Scene scene)
+    {
+        var sensor = scene.Ego.Pose.ToMap(new(scene.Vehicle.Lidar.X, scene.Vehicle.Lidar.Y));
+        var road = scene.Road!.Route.At(station).Pose;
+        var (behind, offset) = road.ToLocal(sensor);
+        var aside = Math.Max(offset - left, right - offset);
+        return behind * behind * FiringStep < MaxReturnSpacing * aside;
     }
 
     /// <summary>Joins the pieces of each car, wall or hedge, nearest piece first.</summary>

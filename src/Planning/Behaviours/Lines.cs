@@ -44,10 +44,15 @@ internal static class Lines
 
     public static Hold? Signal(Scene scene, IReadOnlyList<Segment> signals, DrivePath path, Func<int, SignalColour> colourOf, ref Mission mission)
     {
-        var next = Next(Enumerable.Range(0, signals.Count).Where(i => colourOf(i) != SignalColour.Green), i => signals[i], mission.Signal, scene, path);
-
         // Once the car has begun to stop it does not change its mind.
-        if (next is not var (index, toLine) || (colourOf(index) == SignalColour.Yellow && mission.Signal != index && toLine < Pace.StoppingDistance(scene, YellowBraking)))
+        var stoppingFor = mission.Signal;
+        bool IsTooLate(int signal) =>
+            colourOf(signal) == SignalColour.Yellow
+            && signal != stoppingFor
+            && Crossing(signals[signal], scene, path) < Pace.StoppingDistance(scene, YellowBraking);
+
+        var closed = Enumerable.Range(0, signals.Count).Where(i => colourOf(i) != SignalColour.Green && !IsTooLate(i));
+        if (Next(closed, i => signals[i], stoppingFor, scene, path) is not var (index, toLine))
         {
             mission = mission with { Signal = null };
             return null;
@@ -109,11 +114,18 @@ internal static class Lines
 
     private static Vec2 Bumper(Pose pose, Scene scene) => pose.ToMap(new(scene.Vehicle.Nose, 0));
 
-    /// <summary>Something as tall and slim as a person, on the road within a car's length or so beyond the line.</summary>
+    /// <summary>Something as tall and slim as a person, on the road beyond the line or about to step onto it.</summary>
     private static bool IsOnCrosswalk(Obstacle thing, Segment line, Scene scene)
     {
-        var local = thing.Box.Centre - line.Nearest(thing.Box.Centre);
-        var (beyond, aside) = local.Along(Vec2.Toward(scene.Ego.Pose.Yaw));
-        return beyond > -1 && beyond < 1.5 * scene.Vehicle.Length && Caution.IsPerson(thing) && Math.Abs(aside) < (thing.IsMoving ? 1 : 0.2);
+        const double Before = 1, DepthInLengths = 1.5, OnTheKerb = 1, Tolerance = 0.05;
+        var heading = Vec2.Toward(scene.Ego.Pose.Yaw);
+        var beyond = (thing.Box.Centre - line.Nearest(thing.Box.Centre)).Dot(heading);
+        var abreast = thing.Box.Centre - heading * beyond;
+        var toRoad = line.Nearest(abreast) - abreast;
+        var stepsOn = thing.Velocity.Dot(toRoad) > thing.Velocity.Length * toRoad.Length / 2;
+        return Caution.IsPerson(thing)
+            && beyond > -Before
+            && beyond < DepthInLengths * scene.Vehicle.Length
+            && Math.Abs(toRoad.Cross(heading)) < (stepsOn ? OnTheKerb : Tolerance);
     }
 }

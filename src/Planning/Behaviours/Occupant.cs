@@ -58,8 +58,13 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
 
         var speedAlong = obstacle.Velocity.Dot(Vec2.Toward(at.Yaw));
         var velocity = obstacle.Velocity.Along(Vec2.Toward(route.At(place.Station - speedAlong * VelocityLag).Yaw));
-        var keepsLane = obstacle.IsMoving && Math.Abs(velocity.Y) < MaxDrift * velocity.Length;
-        var noise = DriftNoise + DriftNoisePerMetre * Math.Abs(place.Station - road.Car.Station);
+
+        // In a bend, the part of a vehicle that is tracked does not move along the road where another part of it is.
+        var curvature = Math.Abs(at.Curvature) / ScaleAt(at, place.Offset);
+        var swing = velocity.Length > WalkingSpeed ? Math.Min(MaxDrift, curvature * CarLength) : 0;
+        var keepsLane = obstacle.IsMoving && Math.Abs(velocity.Y) < (MaxDrift + swing) * velocity.Length;
+        var range = Math.Abs(place.Station - road.Car.Station);
+        var noise = DriftNoise + DriftNoisePerMetre * range + swing * velocity.Length;
         var drift = Math.CopySign(Math.Max(0, Math.Abs(velocity.Y) - noise), velocity.Y);
 
         // Of a vehicle in line with the sensor, only the near end shows.
@@ -68,6 +73,13 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
         return rear > road.Car.Station
             ? new(obstacle, rear, front + hidden, right, left, velocity.X, keepsLane) { Drift = drift }
             : new(obstacle, rear - hidden, front, right, left, velocity.X, keepsLane) { Drift = drift };
+    }
+
+    /// <summary>Metres along a line at an offset from the route, for each metre of station: fewer inside a bend.</summary>
+    public static double ScaleAt(RoutePoint road, double offset)
+    {
+        const double Least = 0.3;
+        return Math.Max(Least, 1 - road.Curvature * offset);
     }
 
     /// <summary>Whether it leaves less than a margin to a band of road.</summary>

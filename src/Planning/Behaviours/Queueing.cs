@@ -36,6 +36,15 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
     /// <summary>A car that is this many of its widths from the route is in another lane.</summary>
     private const double OtherLane = 0.8;
 
+    /// <summary>From there it gets back in behind a queue that is this many vehicle lengths ahead.</summary>
+    private const double GetBackIn = 2;
+
+    /// <summary>The vehicles of a queue stand closer together than this, in metres.</summary>
+    private const double QueueGap = 8;
+
+    /// <summary>A vehicle whose side is further than this from the route, in metres, has pulled over.</summary>
+    private const double PulledOver = 0.3;
+
     private readonly double now = scene.Ego.CaptureTime;
     private readonly double nose = scene.Road!.Car.Station + scene.Vehicle.Nose;
 
@@ -47,14 +56,17 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
             other.Front > nose && other.Obstacle.Id >= 0 && other.Overlaps(-width / 2, width / 2, width / 4));
         var before = mission.Queue;
         mission = mission with { Queue = null };
-        if (Math.Abs(scene.Road!.Car.Offset) > OtherLane * width && before is not { IsParked: false })
+        var tail = TailOfQueue(inLane);
+        var isOut = Math.Abs(scene.Road!.Car.Offset) > OtherLane * width;
+        var canGetBackIn = tail?.Rear - nose > GetBackIn * scene.Vehicle.Length;
+        if (isOut && !canGetBackIn && before is not { IsParked: false })
         {
             // The car is out in another lane already, and would only wait there.
             mission = mission with { Queue = before };
             return [];
         }
 
-        if (inLane.Where(CouldQueue).MinBy(other => other.Rear) is { } tail)
+        if (tail is not null)
         {
             var line = lines.FirstAfter(tail.Rear, scene.Road)!.Value;
             mission = mission with { Queue = Advance(before, tail, line) };
@@ -66,23 +78,39 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
             }
         }
 
-        var stoppingDistance = Pace.StoppingDistance(scene, TrafficRules.HardShare);
+        var stoppingDistance = isOut ? double.PositiveInfinity : Pace.StoppingDistance(scene, TrafficRules.HardShare);
         return inLane.FindAll(other => HasPaused(other.Obstacle) && other.Rear - nose > stoppingDistance);
     }
 
     private bool HasPaused(Obstacle obstacle) =>
         now - obstacle.LastMoved < (Caution.IsSlim(obstacle) ? WalkerPause : VehiclePause);
 
-    private bool CouldQueue(Occupant other)
+    /// <summary>The nearest vehicle that stands near a line, or close behind others that do.</summary>
+    private Occupant? TailOfQueue(List<Occupant> inLane)
     {
-        var obstacle = other.Obstacle;
-        var isVehicle = other.Left - other.Right >= VehicleWidth && obstacle.Top >= VehicleHeight;
-        var reach = obstacle.LastMoved is not null ? LongQueueReach
-            : isVehicle ? QueueReach
-            : obstacle.Top >= RiderHeight ? RiderReach
+        Occupant? tail = null;
+        foreach (var other in inLane.OrderByDescending(other => other.Rear))
+        {
+            var front = Math.Max(other.Front, other.Rear + Occupant.CarLength);
+            var joins = tail?.Rear - front < QueueGap && StandsInLine(other);
+            tail = joins || IsNearLine(other) ? other : tail;
+        }
+
+        return tail;
+    }
+
+    private bool IsNearLine(Occupant other)
+    {
+        var reach = other.Obstacle.LastMoved is not null ? LongQueueReach
+            : StandsInLine(other) ? QueueReach
+            : other.Obstacle.Top >= RiderHeight ? RiderReach
             : 0;
         return lines.FirstAfter(other.Rear, scene.Road!)?.Station - other.Rear < reach;
     }
+
+    /// <summary>A vehicle that covers the route. One that has pulled over to the side is parked.</summary>
+    private static bool StandsInLine(Occupant other) =>
+        other.Left - other.Right >= VehicleWidth && other.Obstacle.Top >= VehicleHeight && other.Overlaps(0, 0, PulledOver);
 
     /// <summary>Only time in which the queue could have moved counts, and it counts over several green phases.</summary>
     private QueueWait Advance(QueueWait? before, Occupant tail, LinePlace line)

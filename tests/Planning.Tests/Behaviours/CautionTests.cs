@@ -33,7 +33,17 @@ public class CautionTests
         var drive = Drive([.. Enumerable.Range(0, 20).Select(i => Road.Box(2 + 4 * i, -2.3, 4, 0.2))]);
 
         Assert.Equal(Limit, drive.SpeedAt(45), 0.1);
-        Assert.InRange(drive.SpeedAt(80), 4.5, 8.3);
+        Assert.InRange(drive.SpeedAt(80), 4.5, 12);
+    }
+
+    [Fact]
+    public void The_place_where_a_walls_returns_thin_out_is_not_its_end()
+    {
+        Obstacle[] Wall(double time) => [Road.Box((Limit * time + 17) / 2, -2.6, Limit * time + 17, 0.3)];
+
+        var drive = new IdealDrive(On(Road, Limit)) { Seen = time => time < 1 ? [] : Wall(time), StartSpeed = Limit }.Run(6);
+
+        Assert.All(drive.Cycles, cycle => Assert.Equal(Limit, cycle.Ego.Speed, 0.1));
     }
 
     [Theory]

@@ -55,6 +55,31 @@ public class CrossingTests
         Assert.InRange(drive.LeastGap(Walker), 1, 5);
     }
 
+    [Theory]
+    [InlineData(3.5, 12, -45)]
+    [InlineData(2.2, 7, -22)]
+    public void It_does_not_pull_out_in_front_of_traffic_from_behind(double lane, double speed, double from)
+    {
+        var road = Roads.Straight(130, right: 1.75);
+        Obstacle[] Traffic(double time) => [road.Car(16, -0.2), road.Cyclist(from + speed * time, lane, speed)];
+
+        var drive = new IdealDrive(On(road)) { Seen = Traffic }.Run(30);
+
+        Assert.True(drive.Last.Finished);
+        Assert.InRange(drive.LeastGap(Traffic), 0.4, 2);
+    }
+
+    [Fact]
+    public void People_on_the_pavement_and_posts_beside_it_do_not_hold_it_at_a_crosswalk()
+    {
+        Obstacle[] Pavement(double time) => [Road.Walker(60 + time % 5, -3.1, new(1, 0)), Road.Walker(62, 5.45)];
+        var course = On(Road) with { Stops = [new(new(new(60, -2.5), new(60, 1.75)), 1)] };
+
+        var drive = new IdealDrive(course) { Seen = Pavement }.Run(16);
+
+        Assert.True(drive.Cycles[^1].Ego.Bumper() > 62);
+    }
+
     [Fact]
     public void It_drops_back_for_a_car_that_cuts_in_before_that_car_is_in_its_lane()
     {

@@ -67,6 +67,23 @@ public class OncomingTests
         Assert.InRange(drive.LeastGap(Cyclist), 0.2, 0.7);
     }
 
+    [Fact]
+    public void A_car_that_keeps_its_lane_in_a_hairpin_is_not_taken_to_cross()
+    {
+        var road = Roads.Arcs([(30, 0), (12 * Math.PI, 1 / 12.0), (30, 0)]);
+
+        // The velocity is that of the part that was tracked, some metres behind.
+        Obstacle[] Car(double time)
+        {
+            var station = 85 - 5 * time;
+            return [road.Car(station, 3.5) with { Velocity = Core.Geometry.Vec2.Toward(road.At(station + 7).Yaw) * -4 }];
+        }
+
+        var drive = new IdealDrive(On(road)) { Seen = Car, StartSpeed = 6 }.Run(12);
+
+        Assert.All(drive.Cycles, cycle => Assert.True(cycle.Ego.Speed > 3));
+    }
+
     [Theory]
     [InlineData(0)]
     [InlineData(1 / 60.0)]

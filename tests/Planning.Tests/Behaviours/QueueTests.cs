@@ -57,6 +57,45 @@ public class QueueTests
         Assert.InRange(drive.Cycles[195].Ego.Bumper(), 67, 70);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void It_joins_the_end_of_a_long_queue_even_from_the_passing_lane(bool afterAParkedCar)
+    {
+        var road = Roads.Straight(200, right: 1.75);
+        Obstacle[] queue = [.. Enumerable.Range(0, 9).Select(i => road.Car(126.5 - 6.5 * i, 0))];
+        var course = On(road) with { Signals = [new(new(130, -1.75), new(130, 1.75))] };
+        Obstacle[] Seen(double time) => !afterAParkedCar ? queue : time < 7.5 ? [road.Car(44, -0.3)] : [road.Car(44, -0.3), .. queue];
+
+        var drive = new IdealDrive(course) { Seen = Seen, Signals = GreenFrom(60) }.Run(25);
+
+        Assert.Equal(Behaviour.Queue, drive.Last.Behaviour);
+        Assert.InRange(drive.Cycles[^1].Ego.Bumper(), 55, 71);
+        Assert.InRange(drive.Places.Last().Offset, -0.5, 0.8);
+    }
+
+    [Fact]
+    public void A_car_that_has_pulled_over_is_no_queue()
+    {
+        var course = On(Road) with { Signals = [AcrossOneLane] };
+
+        var drive = new IdealDrive(course, Road.Car(40, -1.6)) { Signals = GreenFrom(0) }.Run();
+
+        Assert.DoesNotContain(drive.Cycles, cycle => cycle.Plan.Behaviour == Behaviour.Queue);
+        Assert.True(drive.Last.Finished);
+    }
+
+    [Fact]
+    public void A_yellow_light_that_comes_too_late_does_not_hide_the_next()
+    {
+        var course = On(Road, 14) with { Signals = [new(new(30, -2), new(30, 2)), new(new(52, -2), new(52, 2))] };
+        SignalSample[] Yellow(double time) => [new(time, 0, SignalSample.Nearest, SignalColour.Yellow)];
+
+        var drive = new IdealDrive(course) { Signals = Yellow, StartSpeed = 14 }.Run(10);
+
+        Assert.InRange(drive.Cycles[^1].Ego.Bumper(), 49, 52);
+    }
+
     [Fact]
     public void On_a_later_lap_it_queues_again()
     {
