@@ -82,21 +82,23 @@ public class GuardTests
     public void It_brakes_for_a_mover_only_if_going_on_would_hit_it(double x, double y, double vx, double vy, bool brakes) =>
         Assert.Equal(brakes, Step(10, Ahead, Thing(x, y) with { Velocity = new(vx, vy) }).Intervention is not null);
 
-    [Fact]
-    public void Oncoming_traffic_in_a_bend_does_not_set_it_off()
+    [Theory]
+    [InlineData(40, 9, 3)]
+    [InlineData(12, 4.8, 7)]
+    public void Oncoming_traffic_in_a_bend_does_not_set_it_off(double radius, double speed, double lag)
     {
-        const double Curvature = 1 / 40.0;
-        var road = Roads.Arcs([(100, Curvature)]);
+        var curvature = 1 / radius;
+        var road = Roads.Arcs([(60, curvature)]);
         var inBend = new Guard(Cars.Ioniq5, new() { SpeedLimit = 20, Route = road });
-        var path = Rig.PathOf(Gear.Drive, (60, Curvature));
-        var steer = Cars.Ioniq5.SteerFor(Curvature);
+        var path = Rig.PathOf(Gear.Drive, (60, curvature));
+        var steer = Cars.Ioniq5.SteerFor(curvature);
 
         for (var station = 45.0; station > 0; station--)
         {
             // A tracked velocity is a little old, and so points still further into the car's lane.
-            var car = road.Box(station, 3.2, 4.5, 1.8) with { Velocity = Vec2.Toward(road.At(station + 3).Yaw) * -10 };
-            var control = new ControlOutput(0, 0, new(0.1, 0, steer, Gear.Drive)) { Plan = Rig.PlanFor(path, 9) };
-            var ego = new EgoState(0, 0, default, 9) { Steer = steer };
+            var car = road.Box(station, 3.4, 4.5, 1.8) with { Velocity = Vec2.Toward(road.At(station + lag).Yaw) * -speed };
+            var control = new ControlOutput(0, 0, new(0.1, 0, steer, Gear.Drive)) { Plan = Rig.PlanFor(path, speed) };
+            var ego = new EgoState(0, 0, default, speed) { Steer = steer };
 
             Assert.Null(inBend.Process(new(control, ego, new(0, 0, [car]))).Intervention);
         }

@@ -34,8 +34,11 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
     /// <summary>Something that is at least this fast, in m/s, is a vehicle and may be following a bend.</summary>
     private const double VehicleSpeed = 2.5;
 
-    /// <summary>A vehicle follows the road if the cosine of its angle to the road is above this.</summary>
-    private const double AlongRoad = 0.9;
+    /// <summary>A vehicle follows the road if its angle to the road is below this, in radians.</summary>
+    private const double AlongRoad = 0.45;
+
+    /// <summary>How far from a piece of a vehicle the part that gave its velocity may be, in metres.</summary>
+    private const double TrackedPartOffset = 4;
 
     /// <summary>A tracked velocity is that of about this many seconds ago.</summary>
     private const double VelocityLag = 0.3;
@@ -139,20 +142,20 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
             return null;
         }
 
-        var straightOn = ToMoving(obstacle, rollout, turnRate: 0);
-        return straightOn is not null && ToMoving(obstacle, rollout, TurnRateOfRoad(obstacle)) is not null
+        var straightOn = ToMoving(obstacle, rollout, new(obstacle.Velocity.Bearing, TurnRate: 0));
+        return straightOn is not null && ToMoving(obstacle, rollout, FollowingTheRoad(obstacle)) is not null
             ? straightOn
             : null;
     }
 
     /// <summary>If going on clears it, braking would only keep the car in its way.</summary>
-    private double? ToMoving(Obstacle obstacle, Rollout rollout, double turnRate)
+    private double? ToMoving(Obstacle obstacle, Rollout rollout, Heading heading)
     {
         var guarded = new Probe(
             rollout.StoppingTime,
             MarginAt(rollout.TopSpeed),
             rollout.GuardedDistance - rollout.StoppingDistance);
-        double? FirstTouch(Probe probe, bool stopping) => this.FirstTouch(obstacle, turnRate, rollout, probe, stopping);
+        double? FirstTouch(Probe probe, bool stopping) => this.FirstTouch(obstacle, heading, rollout, probe, stopping);
 
         if (FirstTouch(guarded, stopping: false) is not { } goingOn)
         {
@@ -168,14 +171,14 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
         return onlyGoingOnClears ? null : contact;
     }
 
-    private double? FirstTouch(Obstacle obstacle, double turnRate, Rollout rollout, Probe probe, bool stopping)
+    private double? FirstTouch(Obstacle obstacle, Heading heading, Rollout rollout, Probe probe, bool stopping)
     {
-        var start = new Pose(default, obstacle.Velocity.Bearing + turnRate * VelocityLag);
+        var start = new Pose(default, heading.Yaw);
         var limit = probe.Margin + SeenMargin * vehicle.Width;
         for (var time = TimeStep; time < probe.Duration + TimeStep; time += TimeStep)
         {
             var elapsed = mapAge + time;
-            var shift = start.Advanced(obstacle.Velocity.Length * elapsed, turnRate * elapsed).Position;
+            var shift = start.Advanced(obstacle.Velocity.Length * elapsed, heading.TurnRate * elapsed).Position;
             var distance = stopping ? rollout.DistanceStopping(time) : rollout.DistanceGoingOn(time);
             if (Gap(rollout.At(distance), obstacle, shift, limit) <= probe.Margin
                 || Gap(rollout.At(distance + probe.Standoff), obstacle, shift, limit) <= probe.Margin)
@@ -187,18 +190,30 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
         return null;
     }
 
-    /// <summary>How fast a vehicle turns if it follows the route's bend, in rad/s; zero for anything else.</summary>
-    private double TurnRateOfRoad(Obstacle obstacle)
+    /// <summary>How a vehicle moves if it follows the route's bend. Anything else goes straight on.</summary>
+    private Heading FollowingTheRoad(Obstacle obstacle)
     {
-        const double SearchReach = 100;
-        if (course.Route is not { } route || station is not { } near || obstacle.Velocity.Length < VehicleSpeed)
+        const double SearchReach = 100, LeastScale = 0.3;
+        var velocity = obstacle.Velocity;
+        if (course.Route is not { } route || station is not { } near || velocity.Length < VehicleSpeed)
         {
-            return 0;
+            return new(velocity.Bearing, 0);
         }
 
-        var road = route.At(route.Project(obstacle.Box.Centre, near, SearchReach).Station);
-        var speedAlong = obstacle.Velocity.Dot(Vec2.Toward(road.Yaw));
-        return Math.Abs(speedAlong) > AlongRoad * obstacle.Velocity.Length ? road.Curvature * speedAlong : 0;
+        var place = route.Project(obstacle.Box.Centre, near, SearchReach);
+        var road = route.At(place.Station);
+        var curvature = road.Curvature / Math.Max(LeastScale, 1 - road.Curvature * place.Offset);
+        var toRoad = Math.IEEERemainder(road.Yaw - velocity.Bearing, Math.PI);
+
+        // The velocity is that of an earlier time, and of another part of the vehicle, where the road pointed elsewhere.
+        var explained = Math.Abs(curvature) * (velocity.Length * VelocityLag + TrackedPartOffset);
+        if (Math.Abs(toRoad) > AlongRoad + Math.Min(explained, AlongRoad))
+        {
+            return new(velocity.Bearing, 0);
+        }
+
+        var speedAlong = Math.CopySign(velocity.Length, velocity.Dot(Vec2.Toward(road.Yaw)));
+        return new(velocity.Bearing + Math.Clamp(toRoad, -explained, explained), curvature * speedAlong);
     }
 
     /// <summary>From the body to an obstacle that has moved by a shift, or the limit if it is not that near.</summary>
@@ -221,6 +236,9 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
         ReadOnlySpan<Vec2> body = [rear - left, front - left, front + left, rear + left];
         return Math.Min(limit, Polygon.Distance(body, obstacle.Outline));
     }
+
+    /// <summary>The way that a mover is predicted to go, and how fast that turns, in rad/s.</summary>
+    private readonly record struct Heading(double Yaw, double TurnRate);
 
     /// <summary>For how many seconds a mover is followed, with what gap round the body, and what further gap ahead of it.</summary>
     private readonly record struct Probe(double Duration, double Margin, double Standoff);

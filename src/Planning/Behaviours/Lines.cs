@@ -46,12 +46,24 @@ internal static class Lines
     {
         // Once the car has begun to stop it does not change its mind.
         var stoppingFor = mission.Signal;
-        bool IsTooLate(int signal) =>
-            colourOf(signal) == SignalColour.Yellow
-            && signal != stoppingFor
-            && Crossing(signals[signal], scene, path) < Pace.StoppingDistance(scene, YellowBraking);
+        List<int> Closed(double shareOfBraking) =>
+        [
+            .. Enumerable.Range(0, signals.Count).Where(i => colourOf(i) switch
+            {
+                SignalColour.Green => false,
+                SignalColour.Yellow when i != stoppingFor =>
+                    !(Crossing(signals[i], scene, path) < Pace.StoppingDistance(scene, shareOfBraking)),
+                _ => true,
+            }),
+        ];
 
-        var closed = Enumerable.Range(0, signals.Count).Where(i => colourOf(i) != SignalColour.Green && !IsTooLate(i));
+        // Braking for a later light would carry the car over this one slowly, and perhaps on red.
+        var closed = Closed(YellowBraking);
+        if (closed.Exists(i => Crossing(signals[i], scene, path) is not null))
+        {
+            closed = Closed(TrafficRules.HardShare);
+        }
+
         if (Next(closed, i => signals[i], stoppingFor, scene, path) is not var (index, toLine))
         {
             mission = mission with { Signal = null };

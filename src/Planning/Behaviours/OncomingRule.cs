@@ -50,7 +50,8 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
             return atWorst.FirstConflict(pace, BehindBy, AheadBy / 2) is null;
         }
 
-        return TrafficRules.Clears(touching, pace) || TrafficRules.OnlyGoingOnClears(scene, path, mover, pace);
+        return TrafficRules.Clears(touching, pace)
+            || (!canRest && TrafficRules.OnlyGoingOnClears(scene, path, mover, pace));
     }
 
     private Hold WaitBefore(double entry) =>

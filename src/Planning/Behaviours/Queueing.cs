@@ -9,17 +9,17 @@ namespace Tiller.Planning.Behaviours;
 /// </summary>
 internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalColour> colourOf)
 {
-    /// <summary>A vehicle that has never been seen to move is in a queue within this many metres of a line.</summary>
-    private const double QueueReach = 45;
+    /// <summary>A vehicle that has never been seen to move is in a queue within this many metres of a line, or of a red light.</summary>
+    private const double QueueReach = 45, RedQueueReach = 80;
 
     /// <summary>One that was seen to drive up and stop is, within this many.</summary>
     private const double LongQueueReach = 120;
 
     /// <summary>Seconds for the first in a queue to move off.</summary>
-    private const double Patience = 8;
+    private const double Patience = 6;
 
     /// <summary>The start of a queue travels back along it at about this speed, in m/s.</summary>
-    private const double StartWaveSpeed = 4;
+    private const double StartWaveSpeed = 5;
 
     /// <summary>Seconds for which a vehicle that has stopped on the open road is waited for, and a person or an animal.</summary>
     private const double VehiclePause = 3, WalkerPause = 8;
@@ -56,7 +56,7 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
             other.Front > nose && other.Obstacle.Id >= 0 && other.Overlaps(-width / 2, width / 2, width / 4));
         var before = mission.Queue;
         mission = mission with { Queue = null };
-        var tail = TailOfQueue(inLane);
+        var tail = TailOfQueue(inLane, isQueuing: before is not null);
         var isOut = Math.Abs(scene.Road!.Car.Offset) > OtherLane * width;
         var canGetBackIn = tail?.Rear - nose > GetBackIn * scene.Vehicle.Length;
         if (isOut && !canGetBackIn && before is not { IsParked: false })
@@ -86,26 +86,32 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
         now - obstacle.LastMoved < (Caution.IsSlim(obstacle) ? WalkerPause : VehiclePause);
 
     /// <summary>The nearest vehicle that stands near a line, or close behind others that do.</summary>
-    private Occupant? TailOfQueue(List<Occupant> inLane)
+    private Occupant? TailOfQueue(List<Occupant> inLane, bool isQueuing)
     {
         Occupant? tail = null;
         foreach (var other in inLane.OrderByDescending(other => other.Rear))
         {
             var front = Math.Max(other.Front, other.Rear + Occupant.CarLength);
             var joins = tail?.Rear - front < QueueGap && StandsInLine(other);
-            tail = joins || IsNearLine(other) ? other : tail;
+            tail = joins || IsNearLine(other, isQueuing) ? other : tail;
         }
 
         return tail;
     }
 
-    private bool IsNearLine(Occupant other)
+    private bool IsNearLine(Occupant other, bool isQueuing)
     {
+        if (lines.FirstAfter(other.Rear, scene.Road!) is not { } line)
+        {
+            return false;
+        }
+
+        var hasBeenRed = line.IsSignal && (isQueuing || colourOf(line.Index) != SignalColour.Green);
         var reach = other.Obstacle.LastMoved is not null ? LongQueueReach
-            : StandsInLine(other) ? QueueReach
+            : StandsInLine(other) ? (hasBeenRed ? RedQueueReach : QueueReach)
             : other.Obstacle.Top >= RiderHeight ? RiderReach
             : 0;
-        return lines.FirstAfter(other.Rear, scene.Road!)?.Station - other.Rear < reach;
+        return line.Station - other.Rear < reach;
     }
 
     /// <summary>A vehicle that covers the route. One that has pulled over to the side is parked.</summary>

@@ -85,15 +85,17 @@ public class QueueTests
         Assert.True(drive.Last.Finished);
     }
 
-    [Fact]
-    public void A_yellow_light_that_comes_too_late_does_not_hide_the_next()
+    [Theory]
+    [InlineData(20, 52)]
+    [InlineData(30, 30)]
+    public void Before_two_yellow_lights_it_stops_at_the_first_that_it_can(double first, double stopsAt)
     {
-        var course = On(Road, 14) with { Signals = [new(new(30, -2), new(30, 2)), new(new(52, -2), new(52, 2))] };
+        var course = On(Road, 14) with { Signals = [new(new(first, -2), new(first, 2)), new(new(52, -2), new(52, 2))] };
         SignalSample[] Yellow(double time) => [new(time, 0, SignalSample.Nearest, SignalColour.Yellow)];
 
         var drive = new IdealDrive(course) { Signals = Yellow, StartSpeed = 14 }.Run(10);
 
-        Assert.InRange(drive.Cycles[^1].Ego.Bumper(), 49, 52);
+        Assert.InRange(drive.Cycles[^1].Ego.Bumper(), stopsAt - 3, stopsAt);
     }
 
     [Fact]
