@@ -25,7 +25,7 @@ internal static class MotionProof
     private const double PostRadius = 0.25;
 
     /// <summary>In radians. An edge is known no more finely.</summary>
-    private const double FiringAngle = 0.0035;
+    public const double FiringAngle = 0.0035;
 
     /// <summary>The share of a shift by which any sighting may be off a steady course.</summary>
     private const double Unevenness = 0.07;
@@ -123,7 +123,8 @@ internal static class MotionProof
             && last.Width - first.Width > LeastShift
             && last.Bounds.Size.Length < last.Width + BodyDepth;
         return EmptyShare(fresh: false) >= ProofShare
-            || EmptyShare(fresh: true) >= (emerges ? ProofShare : FreshProofShare);
+            || EmptyShare(fresh: true) >= (emerges ? ProofShare : FreshProofShare)
+            || EndProof.Holds(first, last, velocity, views, above);
 
         double EmptyShare(bool fresh) =>
             EmptyShareOf(first, views.Newest, fresh) + EmptyShareOf(last, views.Showing(first.Time), fresh);

@@ -26,6 +26,12 @@ internal static class Shift
     /// <summary>The cosine of 45°: a side at more than that to the line of sight is seen square on.</summary>
     private const double SquareOn = 0.7;
 
+    /// <summary>In metres. Ends that differ less in distance, as a car's do, are seen about equally well.</summary>
+    private const double LongSide = 6;
+
+    /// <summary>In metres. With the noise of the ranges, returns this far apart begin to fall out of a cluster.</summary>
+    private const double FrayedSpacing = 0.22;
+
     /// <param name="expected">Stands in along an axis on which no end can be trusted.</param>
     public static Vec2 Between(Sighting earlier, Sighting later, Vec2 expected)
     {
@@ -74,7 +80,8 @@ internal static class Shift
         var squareOn = Math.Abs(axis.Dot(later.LineOfSight)) < SquareOn;
         if (squareOn && !(lowIsCut && highIsCut))
         {
-            return lowIsCut ? high : highIsCut ? low : bothEnds;
+            var frayed = FrayedEnd(now, later.Viewpoint.Along(axis));
+            return lowIsCut ? high : highIsCut ? low : frayed < 0 ? high : frayed > 0 ? low : bothEnds;
         }
 
         // An arc on a roof slides with the beam, so it is no face to follow.
@@ -95,6 +102,20 @@ internal static class Shift
         }
 
         return lowIsCut || highIsCut ? expected.Dot(axis) : bothEnds;
+    }
+
+    /// <summary>
+    /// The far end of a long side may be only where its returns lie too far apart to be one cluster.
+    /// </summary>
+    /// <returns>-1 if that may be so of the low end, 1 of the high end, and 0 of neither.</returns>
+    private static int FrayedEnd(Bounds side, Vec2 eye)
+    {
+        var toLow = Math.Abs(side.Min.X - eye.X);
+        var toHigh = Math.Abs(side.Max.X - eye.X);
+        var along = Math.Max(toLow, toHigh);
+        var across = Math.Min(Math.Abs(side.Min.Y - eye.Y), Math.Abs(side.Max.Y - eye.Y));
+        var spacing = MotionProof.FiringAngle * (along * along + across * across) / across;
+        return Math.Abs(toHigh - toLow) > LongSide && spacing > FrayedSpacing ? Math.Sign(toHigh - toLow) : 0;
     }
 
     /// <summary>The shift of two ends. Where they disagree, the one nearer to what was expected is believed.</summary>
