@@ -93,6 +93,15 @@ internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
 
     public Vec2 PoseError { get; set; }
 
+    /// <summary>What localisation has added to the pose by each time. Its speed and yaw rate do not show it.</summary>
+    public Func<double, Pose> Correction { get; set; } = _ => default;
+
+    /// <summary>What the reported yaw rate is off by, in rad/s. The reported heading drifts with it.</summary>
+    public double GyroBias { get; set; }
+
+    /// <summary>By how many seconds the stamp of the sweep that ends at each time is late.</summary>
+    public Func<double, double> StampError { get; set; } = _ => 0;
+
     public Action<Sweep> Tamper { get; set; }
 
     public ObstacleMap Map { get; private set; }
@@ -127,7 +136,10 @@ internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
         foreach (var time in new[] { Time - Period, Time, Time + Period })
         {
             var pose = truth.PoseAt(time);
-            poses = poses.With(truth with { CaptureTime = time, Pose = new(pose.Position + offset, pose.Yaw + twist) });
+            var correction = Correction(time);
+            var yaw = pose.Yaw + twist + correction.Yaw + GyroBias * time;
+            var reported = new Pose(pose.Position + offset + correction.Position, yaw);
+            poses = poses.With(truth with { CaptureTime = time, Pose = reported, YawRate = yawRate + GyroBias });
         }
 
         return new(Scan(truth), poses);
@@ -135,7 +147,8 @@ internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
 
     private Sweep Scan(EgoState truth)
     {
-        var sweep = new Sweep { CaptureTime = Time, ArrivalTime = Time + 0.01 };
+        var stamp = Time + StampError(Time);
+        var sweep = new Sweep { CaptureTime = stamp, ArrivalTime = stamp + 0.01 };
         double[] gradients = [.. (vehicle.Lidar.Model switch
         {
             LidarModel.Planar => [0.0],

@@ -75,7 +75,8 @@ public class TrackingTests
     public void The_seam_of_a_sweep_in_a_bend_shows_no_hole_in_a_parked_bus(double yawRate)
     {
         // A sweep begins and ends straight behind, a metre of travel apart. A hole there would pass for proof of motion.
-        var (sweep, poses, _) = new Scene(Cars.Ioniq5, Thing.Box(-25, 0, 2.4, 11, 3)) { PoseNoise = 0 }.Sense(11, yawRate);
+        var scene = new Scene(Cars.Ioniq5, Thing.Box(-25, 0, 2.4, 11, 3)) { PoseNoise = 0 };
+        var (sweep, poses, _) = scene.Sense(11, yawRate);
         var path = new SensorPath(Cars.Ioniq5, poses, sweep.CaptureTime);
         var view = new ViewHistory(() => new(new(LidarModel.Vlp16), resolution: 0.12, groundTolerance: 0.14)).Add(sweep, path);
         var detector = new Detector(new(), Cars.Ioniq5.Lidar.Z);

@@ -173,7 +173,7 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
     }
 
     private bool IsBesideTallerMover(Track track, IReadOnlyList<Track> tracks) => tracks.Any(other =>
-        other.LastMoved is not null
+        other.MayHaveMoved
         && other.Top > track.Top + HeightTolerance
         && Polygon.Distance(other.Outline, track.Latest.Hull)
             < FragmentReach * zone.Vehicle.Width);
@@ -195,7 +195,7 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
 
         return track.SurelyMoves
             || (track.IsMoving && emerged.Contains(track.Id))
-            || (zone.HasStoodSince(track.LastSeen) && (track.LastMoved is not null || HasCrept(track)));
+            || (zone.HasStoodSince(track.LastSeen) && (track.MayHaveMoved || HasCrept(track)));
     }
 
     /// <summary>It is far from where it was first seen, and that place has no marks left.</summary>

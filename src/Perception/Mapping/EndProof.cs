@@ -24,7 +24,8 @@ internal static class EndProof
     private const double EmptyShare = 0.3;
 
     /// <param name="above">How far above a spot a beam may pass, in metres, and still prove it empty.</param>
-    public static bool Holds(Sighting first, Sighting last, Vec2 velocity, ViewHistory views, double above)
+    /// <param name="slip">How far the map is taken to have slipped between the sightings.</param>
+    public static bool Holds(Sighting first, Sighting last, Vec2 velocity, ViewHistory views, double above, Slip slip)
     {
         var ahead = velocity / velocity.Length;
         var then = Bounds.Of(first.Hull, ahead);
@@ -38,18 +39,18 @@ internal static class EndProof
 
         // A wall also gets shorter as it sinks behind something. The beam that grazes its top must not count then.
         var belowTop = first.IsFlat ? double.MaxValue : first.Top - MotionProof.FaceHeight;
-        return IsEmptyBeyond(last, ahead, then.Max.X, views.Showing(first.Time), double.MaxValue)
-            || IsEmptyBeyond(first, -ahead, -now.Min.X, views.Newest, belowTop);
+        return IsEmptyBeyond(last, ahead, then.Max.X, views.Showing(first.Time), slip * -1, double.MaxValue)
+            || IsEmptyBeyond(first, -ahead, -now.Min.X, views.Newest, slip, belowTop);
 
         // Whether the part of one sighting that sticks out past the other's end is empty in the other's view.
-        bool IsEmptyBeyond(Sighting sighting, Vec2 outwards, double end, View view, double ceiling)
+        bool IsEmptyBeyond(Sighting sighting, Vec2 outwards, double end, View view, Slip toView, double ceiling)
         {
             var spots = 0;
             var empty = 0;
             var proved = false;
             foreach (var spot in sighting.Spots)
             {
-                var place = spot.Position;
+                var place = spot.Position + toView.At(spot.Position);
                 var stretch = place.Dot(outwards) - end;
                 if (stretch <= 0)
                 {

@@ -13,6 +13,9 @@ internal static class MotionProof
     /// </summary>
     public const double FaceHeight = 0.15;
 
+    /// <summary>In radians. An edge is known no more finely.</summary>
+    public const double FiringAngle = 0.0035;
+
     /// <summary>
     /// How far the estimated heading may wander in half a second, in radians. It swings what is far away.
     /// </summary>
@@ -21,11 +24,14 @@ internal static class MotionProof
     /// <summary>In metres. The noise of the pose and of the ranges can shift an outline by less.</summary>
     private const double LeastShift = 0.12;
 
+    /// <summary>In metres and radians. A smaller slip is within the margins with which a place is looked at.</summary>
+    private const double LeastSlip = 0.05, LeastTurn = 0.002;
+
+    /// <summary>A slip that leaves more than this share of a shift unexplained is not its cause.</summary>
+    private const double OwnShare = 0.75;
+
     /// <summary>In metres.</summary>
     private const double PostRadius = 0.25;
-
-    /// <summary>In radians. An edge is known no more finely.</summary>
-    public const double FiringAngle = 0.0035;
 
     /// <summary>The share of a shift by which any sighting may be off a steady course.</summary>
     private const double Unevenness = 0.07;
@@ -59,11 +65,7 @@ internal static class MotionProof
         var first = run[0];
         var last = run[^1];
         var span = last.Time - first.Time;
-        var swing = HeadingWander * last.Range * Math.Sqrt(Math.Min(1, span / WanderTime));
-
-        // From a new angle, other parts of a post show.
-        var least = LeastShift + PostRadius * Math.Abs(first.LineOfSight.Cross(last.LineOfSight));
-        if (!Exceeds(shift, last.LineOfSight, least, Math.Max(least, swing)))
+        if (!IsAboveNoise(first, last, shift))
         {
             return false;
         }
@@ -83,8 +85,28 @@ internal static class MotionProof
         return true;
     }
 
+    /// <summary>Whether a change of place is still proved if the whole map has slipped by that much.</summary>
+    public static bool HoldsDespite(
+        Slip slip, ReadOnlySpan<Sighting> run, ViewHistory views, Vec2 velocity, bool hasStood)
+    {
+        var first = run[0];
+        var last = run[^1];
+        var slipped = slip.At(last.Bounds.Centre);
+        if (!Exceeds(slipped, last.LineOfSight, LeastSlip, LeastSlip + LeastTurn * last.Range))
+        {
+            return true;
+        }
+
+        var shift = velocity * (last.Time - first.Time);
+        var own = shift - slipped;
+        return (own.Length > OwnShare * shift.Length || IsAboveNoise(first, last, own))
+            && HasChangedPlace(run, views, velocity, hasStood, slip);
+    }
+
     /// <param name="hasStood">It has been seen to stand, and never to move.</param>
-    public static bool HasChangedPlace(ReadOnlySpan<Sighting> run, ViewHistory views, Vec2 velocity, bool hasStood)
+    /// <param name="slip">How far the map is taken to have slipped during the run.</param>
+    public static bool HasChangedPlace(
+        ReadOnlySpan<Sighting> run, ViewHistory views, Vec2 velocity, bool hasStood, Slip slip)
     {
         var still = views.StillSince <= run[0].Time;
         var flat = 0;
@@ -124,15 +146,16 @@ internal static class MotionProof
             && last.Bounds.Size.Length < last.Width + BodyDepth;
         return EmptyShare(fresh: false) >= ProofShare
             || EmptyShare(fresh: true) >= (emerges ? ProofShare : FreshProofShare)
-            || EndProof.Holds(first, last, velocity, views, above);
+            || EndProof.Holds(first, last, velocity, views, above, slip);
 
         double EmptyShare(bool fresh) =>
-            EmptyShareOf(first, views.Newest, fresh) + EmptyShareOf(last, views.Showing(first.Time), fresh);
+            EmptyShareOf(first, views.Newest, slip, fresh)
+            + EmptyShareOf(last, views.Showing(first.Time), slip * -1, fresh);
 
-        double EmptyShareOf(Sighting sighting, View view, bool fresh) => sighting.Share(spot =>
+        double EmptyShareOf(Sighting sighting, View view, Slip toView, bool fresh) => sighting.Share(spot =>
         {
             var query = new Query(spot.Low - FaceHeight, spot.High + above) { SameBeams = still, IsFresh = fresh };
-            return view.Look(spot.Position, query, out _) == Evidence.Empty;
+            return view.Look(spot.Position + toView.At(spot.Position), query, out _) == Evidence.Empty;
         });
     }
 
@@ -163,6 +186,15 @@ internal static class MotionProof
         }
 
         return true;
+    }
+
+    private static bool IsAboveNoise(Sighting first, Sighting last, Vec2 shift)
+    {
+        var swing = HeadingWander * last.Range * Math.Sqrt(Math.Min(1, (last.Time - first.Time) / WanderTime));
+
+        // From a new angle, other parts of a post show.
+        var least = LeastShift + PostRadius * Math.Abs(first.LineOfSight.Cross(last.LineOfSight));
+        return Exceeds(shift, last.LineOfSight, least, Math.Max(least, swing));
     }
 
     private static bool Exceeds(Vec2 shift, Vec2 sight, double along, double across) =>

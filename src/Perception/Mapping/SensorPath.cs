@@ -27,14 +27,19 @@ internal sealed class SensorPath
     private readonly Vec2 velocity;
     private readonly double yawRate;
 
+    /// <summary>What localisation corrected over the baseline. It is spread over the sweep like the motion.</summary>
+    private readonly Slip correction;
+
     public SensorPath(VehicleSpec vehicle, PoseHistory poses, double captureTime)
     {
         var (ego, mount) = (poses.At(captureTime), vehicle.Lidar);
         var tilt = Matrix4x4.CreateRotationX((float)ego.Roll) * Matrix4x4.CreateRotationY((float)ego.Pitch);
         var lever = Vector3.Transform(new((float)mount.X, (float)mount.Y, (float)mount.Z), tilt);
-        var earlier = poses.At(captureTime - Baseline).Pose;
+        var before = poses.At(captureTime - Baseline);
+        var earlier = before.Pose;
         (Time, Speed) = (captureTime, ego.Speed);
-        Pose = ego.Pose;
+        Ego = ego;
+        correction = Slip.OfCorrection(before, ego);
         bodyCentre = vehicle.BodyAt(default).Centre - new Vec2(mount.X, mount.Y);
         bodyReach = new Vec2(vehicle.Length, vehicle.Width) / 2 + new Vec2(1, 1) * (vehicle.Width / 40);
         (heading, mountAxis) = (Vec2.Toward(ego.Pose.Yaw), Vec2.Toward(mount.Yaw));
@@ -50,10 +55,15 @@ internal sealed class SensorPath
     public double Speed { get; }
 
     /// <summary>The vehicle's, when the sweep ended.</summary>
-    public Pose Pose { get; }
+    public EgoState Ego { get; }
+
+    public Pose Pose => Ego.Pose;
 
     /// <summary>The level frame's origin, in the map frame.</summary>
     public Vec2 Origin { get; }
+
+    /// <summary>The part of the pose's correction that came after that time in the sweep.</summary>
+    public Slip CorrectionSince(double time) => correction * ((Time - time) / Baseline);
 
     public Vec2 ToMap(Vec2 level) => Origin + heading * level.X + heading.Left * level.Y;
 

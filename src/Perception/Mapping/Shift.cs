@@ -29,7 +29,7 @@ internal static class Shift
     /// <summary>In metres. Ends that differ less in distance, as a car's do, are seen about equally well.</summary>
     private const double LongSide = 6;
 
-    /// <summary>In metres. With the noise of the ranges, returns this far apart begin to fall out of a cluster.</summary>
+    /// <summary>In metres. With noisy ranges, returns this far apart begin to fall out of a cluster.</summary>
     private const double FrayedSpacing = 0.22;
 
     /// <param name="expected">Stands in along an axis on which no end can be trusted.</param>

@@ -45,6 +45,9 @@ internal sealed class Sighting
 
     public Vec2 Viewpoint { get; }
 
+    /// <summary>How far the map may have slipped by then.</summary>
+    public Slips Slips { get; set; }
+
     public Vec2[] Hull { get; }
 
     public Bounds Bounds { get; }

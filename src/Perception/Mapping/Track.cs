@@ -39,11 +39,14 @@ internal sealed class Track(int id, Sighting first)
 
     private readonly List<Sighting> history = [first];
     private readonly VelocityBlend blend = new();
+    private readonly Journey journey = new();
 
     /// <summary>How far it has gone without a break while it looked like a far leader.</summary>
     private double paced;
 
     private double lastSettled = double.NegativeInfinity;
+
+    private bool hadVelocity;
 
     public int Id => id;
 
@@ -86,8 +89,14 @@ internal sealed class Track(int id, Sighting first)
     /// <summary>The capture time of the last sweep that showed it.</summary>
     public double LastSeen { get; set; }
 
-    /// <summary>When it was last seen to move; null if never.</summary>
+    /// <summary>When it was last seen to move; null unless it has surely got somewhere.</summary>
     public double? LastMoved { get; set; }
+
+    /// <summary>It has had a velocity, however briefly.</summary>
+    public bool MayHaveMoved => hadVelocity || IsMoving || LastMoved is not null;
+
+    /// <summary>It has lately been seen to stand, and never to move.</summary>
+    public bool HasStood => !MayHaveMoved && Latest.Time - lastSettled < ProofLife;
 
     public double LastProof { get; set; } = double.NegativeInfinity;
 
@@ -131,13 +140,15 @@ internal sealed class Track(int id, Sighting first)
         Velocity = LastSeen - LastProof <= Math.Min(ProofLife, Credit) ? Velocity : default;
         if (IsMoving)
         {
-            LastMoved = LastSeen;
+            hadVelocity = true;
+            LastMoved = LastMoved is not null || journey.HasGotSomewhere(sighting, Velocity) ? LastSeen : null;
             Extent.Update(sighting, Velocity, views.Newest);
         }
         else
         {
             Extent.Forget();
             blend.Forget();
+            journey.Forget();
         }
 
         Outline = Extent.Box?.Corners() ?? sighting.Hull;
@@ -200,8 +211,13 @@ internal sealed class Track(int id, Sighting first)
             }
         }
 
-        ProvenFor += proven ? Math.Clamp(interval, 0, ShortWindow) : 0;
-        LastProof = proven ? LastSeen : LastProof;
+        if (proven)
+        {
+            ProvenFor += Math.Clamp(interval, 0, ShortWindow);
+            LastProof = LastSeen;
+            journey.Prove(Oldest);
+        }
+
         if (proven || IsMoving)
         {
             var velocity = Reachable(blend.Next(steady, quick, Latest), interval);
@@ -215,8 +231,22 @@ internal sealed class Track(int id, Sighting first)
 
     private bool HasChangedPlace(ReadOnlySpan<Sighting> run, Vec2 velocity, ViewHistory views)
     {
-        var hasStood = LastMoved is null && Latest.Time - lastSettled < ProofLife;
-        return MotionProof.HasChangedPlace(run, views, velocity, hasStood);
+        if (!MotionProof.HasChangedPlace(run, views, velocity, HasStood, slip: default))
+        {
+            return false;
+        }
+
+        // A slip that happens to match its motion must not stop what is known to be under way.
+        if (IsMoving && LastMoved is not null)
+        {
+            return true;
+        }
+
+        var then = run[0].Slips;
+        var now = run[^1].Slips;
+        return MotionProof.HoldsDespite(now.Corrected - then.Corrected, run, views, velocity, HasStood)
+            && MotionProof.HoldsDespite(now.Stamped - then.Stamped, run, views, velocity, HasStood)
+            && MotionProof.HoldsDespite(now.Shared - then.Shared, run, views, velocity, HasStood);
     }
 
     private bool IsPacing(Vec2 velocity) =>

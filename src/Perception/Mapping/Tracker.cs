@@ -31,6 +31,8 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
     private const int MaxStackCorners = 64;
 
     private readonly List<Track> tracks = [];
+    private readonly List<(Track Track, Sighting Sighting)> matches = [];
+    private readonly SlipMeter slips = new();
 
     public IReadOnlyList<Track> Tracks => tracks;
 
@@ -41,13 +43,20 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
     {
         var now = views.Newest.Path.Time;
         bool[] trackMatched = new bool[tracks.Count], sightingMatched = new bool[sightings.Count];
+        matches.Clear();
         foreach (var (_, t, s) in Pairings(sightings))
         {
             if (!trackMatched[t] && !sightingMatched[s])
             {
                 trackMatched[t] = sightingMatched[s] = true;
-                tracks[t].Add(sightings[s], views);
+                matches.Add((tracks[t], sightings[s]));
             }
+        }
+
+        slips.Measure(views.Newest.Path, sightings, matches);
+        foreach (var (track, sighting) in matches)
+        {
+            track.Add(sighting, views);
         }
 
         for (var t = tracks.Count - 1; t >= 0; t--)
@@ -85,7 +94,11 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
         }
     }
 
-    public void Clear() => tracks.Clear();
+    public void Clear()
+    {
+        tracks.Clear();
+        slips.Clear();
+    }
 
     /// <summary>Takes over a map's moving obstacles. The pieces of one object are known by their common velocity.</summary>
     public void Restore(ObstacleMap map)
@@ -101,7 +114,7 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
                 IsConfirmed = true,
                 FirstSeen = first.FirstSeen,
                 LastSeen = first.LastSeen,
-                LastMoved = first.LastMoved ?? first.LastSeen,
+                LastMoved = first.LastMoved,
                 ProvenFor = Math.Max(Track.Window, first.LastSeen - first.FirstSeen),
                 LastProof = map.CaptureTime,
             });
