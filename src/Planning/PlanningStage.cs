@@ -60,7 +60,8 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         var seen = SceneOf(input, road, toGoal: routeDone && course.Goal is not null);
 
         // What is to be steered round, and which way?
-        var layer = new BehaviourLayer(settings.Behaviour, seen, input, navigator, mission, last, station => profile.CruiseAt(seen, station));
+        double CruiseAt(double station) => profile.CruiseAt(seen, station);
+        var layer = new BehaviourLayer(settings.Behaviour, seen, input, navigator, mission, last, CruiseAt);
         var scene = Among(seen, road, layer.ToSteerRound);
         var planner = road is not null && scene.Road is null ? afterRoute : chosen;
         var proposal = lost ? new(null, "the car is far from the route, or faces away from it")
@@ -72,14 +73,14 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         var speeds = SpeedsFor(proposal, standing, layer);
         if (standing.Road is not null && layer.BackingUp is null && !lost && !input.Map.Blind)
         {
-            double[] stopGaps = [settings.StopGapFor(vehicle), ShortStopGap * vehicle.Length];
-            SpeedPlan SpeedsAlong(CheckedPath safe) => SpeedPlan.For(safe, double.PositiveInfinity, standing, layer, profile);
-            speeds = PullAside.IfThreatened(speeds, standing, stopGaps, SpeedsAlong);
+            speeds = OutOfTheWay(speeds, standing, layer);
         }
 
         var trajectory = speeds.Trajectory;
         var finished = routeDone && IsStanding(ego) && (course.Goal is not { } goal || goal.IsReachedAt(ego.Pose));
-        var (behaviour, reason) = finished ? (Behaviour.Finished, speeds.Safe.Reason) : new Explanation(standing, layer, speeds).Give();
+        var (behaviour, reason) = finished
+            ? (Behaviour.Finished, speeds.Safe.Reason)
+            : new Explanation(standing, layer, speeds).Give();
         return last = new(input.Map.CaptureTime, (last?.Sequence ?? 0) + 1, planner.Choice.Planner, trajectory, progress with { RouteDone = routeDone, Lost = lost })
         {
             ArrivalTime = input.Map.ArrivalTime,
@@ -113,10 +114,19 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         return SpeedPlan.For(safe, maxSpeed, standing, layer, profile);
     }
 
+    private SpeedPlan OutOfTheWay(SpeedPlan planned, Scene standing, BehaviourLayer layer) =>
+        PullAside.IfThreatened(
+            planned,
+            standing,
+            stopGaps: [settings.StopGapFor(vehicle), ShortStopGap * vehicle.Length],
+            speedsFor: safe => SpeedPlan.For(safe, double.PositiveInfinity, standing, layer, profile));
+
     private Scene SceneOf(PlanningInput input, RouteAhead? road, bool toGoal)
     {
         var assumed = HiddenWalls.Behind(input.Map.Obstacles, input.Ego.Pose, vehicle);
-        Obstacle[] obstacles = settings.IgnoresObstacles ? [] : [.. input.Map.Obstacles, .. assumed, .. course.MappedObstacles];
+        Obstacle[] obstacles = settings.IgnoresObstacles
+            ? []
+            : [.. input.Map.Obstacles, .. assumed, .. course.MappedObstacles];
         return new()
         {
             Vehicle = vehicle,

@@ -10,13 +10,17 @@ internal readonly record struct Contact(Obstacle Obstacle, double Distance)
 {
     public string Describe() =>
         FormattableString.Invariant(
-            $"the guard brakes for a {(Obstacle.IsMoving ? "moving" : "standing")} obstacle in {Distance:F1} m");
+            $"the guard brakes for {(Obstacle.IsMoving ? "moving" : "standing")} obstacle {Obstacle.Id} in {Distance:F1} m");
 }
 
-/// <summary>Sweeps the body along a <see cref="Rollout"/>, against every obstacle that is seen, remembered or mapped.</summary>
+/// <summary>
+/// Sweeps the body along a <see cref="Rollout"/>, against every obstacle that is seen, remembered or mapped.
+/// </summary>
 internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
 {
-    /// <summary>A gap to something seen that is narrower than this counts as contact, in vehicle widths: the LiDAR's error.</summary>
+    /// <summary>
+    /// A gap to something seen that is narrower than this counts as contact, in vehicle widths: the LiDAR's error.
+    /// </summary>
     private const double SeenMargin = 0.04;
 
     /// <summary>The margin grows by this many metres for each m/s, as the errors of the prediction do.</summary>
@@ -130,7 +134,9 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
     private double AheadOfMiddle(Vec2 point, Motion car) =>
         (car.Pose.ToLocal(point).X - (vehicle.Nose - vehicle.Length / 2)) * car.Direction;
 
-    /// <summary>A vehicle in a bend points at the next lane all the time, so it must threaten on both predictions.</summary>
+    /// <summary>
+    /// A vehicle in a bend points at the next lane all the time, so it must threaten on both predictions.
+    /// </summary>
     private double? ToMoving(Obstacle obstacle, Rollout rollout)
     {
         // Braking is no help against something that catches up from behind, or walks into the trailing half.
@@ -166,8 +172,9 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
 
         // When a stop would leave the car in its way, any gap that going on leaves is better.
         var bare = new Probe(rollout.StoppingTime + Rollout.TimeAtRest, Margin: 0, Standoff: 0);
-        var onlyGoingOnClears =
-            contact is not null && FirstTouch(bare, stopping: true) is not null && FirstTouch(bare, stopping: false) is null;
+        var onlyGoingOnClears = contact is not null
+            && FirstTouch(bare, stopping: true) is not null
+            && FirstTouch(bare, stopping: false) is null;
         return onlyGoingOnClears ? null : contact;
     }
 
@@ -202,18 +209,22 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
 
         var place = route.Project(obstacle.Box.Centre, near, SearchReach);
         var road = route.At(place.Station);
-        var curvature = road.Curvature / Math.Max(LeastScale, 1 - road.Curvature * place.Offset);
+        var scale = Math.Max(LeastScale, 1 - road.Curvature * place.Offset);
         var toRoad = Math.IEEERemainder(road.Yaw - velocity.Bearing, Math.PI);
 
-        // The velocity is that of an earlier time, and of another part of the vehicle, where the road pointed elsewhere.
-        var explained = Math.Abs(curvature) * (velocity.Length * VelocityLag + TrackedPartOffset);
+        // The velocity is that of an earlier time, and of another part of the vehicle, where the road pointed
+        // elsewhere.
+        var reach = velocity.Length * VelocityLag + TrackedPartOffset;
+        var bendBefore = Math.Abs(Angle.Wrap(route.At(place.Station - reach / scale).Yaw - road.Yaw));
+        var bendAfter = Math.Abs(Angle.Wrap(route.At(place.Station + reach / scale).Yaw - road.Yaw));
+        var explained = Math.Max(bendBefore, bendAfter);
         if (Math.Abs(toRoad) > AlongRoad + Math.Min(explained, AlongRoad))
         {
             return new(velocity.Bearing, 0);
         }
 
         var speedAlong = Math.CopySign(velocity.Length, velocity.Dot(Vec2.Toward(road.Yaw)));
-        return new(velocity.Bearing + Math.Clamp(toRoad, -explained, explained), curvature * speedAlong);
+        return new(velocity.Bearing + Math.Clamp(toRoad, -explained, explained), road.Curvature / scale * speedAlong);
     }
 
     /// <summary>From the body to an obstacle that has moved by a shift, or the limit if it is not that near.</summary>
@@ -240,6 +251,8 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
     /// <summary>The way that a mover is predicted to go, and how fast that turns, in rad/s.</summary>
     private readonly record struct Heading(double Yaw, double TurnRate);
 
-    /// <summary>For how many seconds a mover is followed, with what gap round the body, and what further gap ahead of it.</summary>
+    /// <summary>
+    /// For how many seconds a mover is followed, with what gap round the body, and what further gap ahead of it.
+    /// </summary>
     private readonly record struct Probe(double Duration, double Margin, double Standoff);
 }

@@ -28,7 +28,9 @@ internal sealed class Guard(VehicleSpec vehicle, Course course) : IStage<GuardIn
     private readonly Rollout rollout = new(vehicle);
     private readonly ContactCheck contacts = new(vehicle, course);
 
-    /// <summary>The path of the last stop that was clear. A planner that turns toward danger cannot take it away.</summary>
+    /// <summary>
+    /// The path of the last stop that was clear. A planner that turns toward danger cannot take it away.
+    /// </summary>
     private DrivePath? verifiedPath;
 
     private Intervention? intervention;

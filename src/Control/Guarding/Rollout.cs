@@ -18,7 +18,9 @@ internal sealed class Rollout(VehicleSpec vehicle)
     /// <summary>Seconds after a stop for which it matters whether something runs into the car.</summary>
     public const double TimeAtRest = 1.5;
 
-    /// <summary>Seconds from a decision to full braking beyond the vehicle's delay: a tick, and the pressure's rise.</summary>
+    /// <summary>
+    /// Seconds from a decision to full braking beyond the vehicle's delay: a tick, and the pressure's rise.
+    /// </summary>
     private const double BrakeLag = 0.14;
 
     /// <summary>The share of the data sheet's braking that is relied on.</summary>
@@ -57,7 +59,8 @@ internal sealed class Rollout(VehicleSpec vehicle)
     public ReadOnlySpan<RolloutPoint> Points => CollectionsMarshal.AsSpan(points);
 
     /// <param name="start">The car now.</param>
-    /// <param name="path">The path whose curvature the wheels go on to follow; null to keep them where they are.</param>
+    /// <param name="path">The path whose curvature the wheels go on to follow; null to keep them where they
+    /// are.</param>
     /// <param name="standoff">The gap to leave, in metres.</param>
     /// <param name="plannedRest">The gap need not reach beyond this distance. The stop itself may.</param>
     public void Run(Motion start, DrivePath? path, double standoff, double plannedRest)

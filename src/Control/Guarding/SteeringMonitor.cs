@@ -2,7 +2,9 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Control.Guarding;
 
-/// <summary>Compares the wheels with the recent commands. Wheels that are stuck will not steer round anything.</summary>
+/// <summary>
+/// Compares the wheels with the recent commands. Wheels that are stuck will not steer round anything.
+/// </summary>
 internal sealed class SteeringMonitor(VehicleSpec vehicle)
 {
     /// <summary>Seconds by which healthy wheels may trail a command, beyond the vehicle's delay.</summary>

@@ -3,7 +3,9 @@ using Tiller.Core.Planning;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>One cycle of the layer above the planners: before planning, it decides what the planner is to steer round.</summary>
+/// <summary>
+/// One cycle of the layer above the planners: before planning, it decides what the planner is to steer round.
+/// </summary>
 internal sealed class BehaviourLayer
 {
     /// <summary>The speed at which the car creeps up to something to look at it, in m/s.</summary>
@@ -161,7 +163,11 @@ internal sealed class BehaviourLayer
         }
 
         var cruiseSpeed = oncoming.Count > 0 ? cruiseAt(road.Car.Station) : 0;
-        regions.AddRange(oncoming.Where(CouldMeet).SelectMany(mover => MeetingPlace.With(mover, scene, InTheWay, cruiseSpeed)));
+        foreach (var mover in oncoming.Where(CouldMeet))
+        {
+            regions.AddRange(MeetingPlace.With(mover, scene, InTheWay, cruiseSpeed));
+        }
+
         return regions;
     }
 

@@ -22,7 +22,9 @@ internal sealed record Blockage(double Station, bool IsBar, double LastSeen)
             : new(first.Rear, first.Obstacle.Bottom > scene.Vehicle.Height / 3, first.Obstacle.LastSeen);
     }
 
-    /// <summary>Whether the road between two stations has a gap for the car, with so much room beside its own width.</summary>
+    /// <summary>
+    /// Whether the road between two stations has a gap for the car, with so much room beside its own width.
+    /// </summary>
     public static bool LeavesRoom(Scene scene, List<Occupant> occupants, double from, double to, double room)
     {
         var reach = scene.Vehicle.Length / 2;

@@ -26,7 +26,9 @@ internal sealed class Caution(Scene scene, SweptPath path)
     /// <summary>That of a vehicle which wanders in its lane.</summary>
     private const double WanderSpeed = 0.5;
 
-    /// <summary>That of a hidden child who runs. It shows before it reaches the corner, which makes up for the reaction time.</summary>
+    /// <summary>
+    /// That of a hidden child who runs. It shows before it reaches the corner, which makes up for the reaction time.
+    /// </summary>
     private const double ChildSpeed = 2.8;
 
     /// <summary>No gap slows the car below the speed that this many seconds of braking take away.</summary>
@@ -38,13 +40,17 @@ internal sealed class Caution(Scene scene, SweptPath path)
     /// <summary>Something that stands is taken for alive if it moved within this many seconds.</summary>
     private const double MovedLately = 30;
 
-    /// <summary>Seconds for which a new thing must be watched before the lack of a velocity shows that it stands.</summary>
+    /// <summary>
+    /// Seconds for which a new thing must be watched before the lack of a velocity shows that it stands.
+    /// </summary>
     private const double ProvenStillAfter = 0.8;
 
     /// <summary>A scrap of a vehicle's side lies within this many metres of the line of its near end.</summary>
     private const double ScrapOffset = 0.15;
 
-    /// <summary>The car is still moving aside while it has less than this share of the gap that its path will leave.</summary>
+    /// <summary>
+    /// The car is still moving aside while it has less than this share of the gap that its path will leave.
+    /// </summary>
     private const double StillEscaping = 0.7;
 
     private readonly double braking = BrakingShare * scene.Vehicle.MaxBraking;
@@ -86,7 +92,9 @@ internal sealed class Caution(Scene scene, SweptPath path)
             : null;
     }
 
-    /// <summary>The limit holds from where the car could no longer stop for that corner until its bumper is there.</summary>
+    /// <summary>
+    /// The limit holds from where the car could no longer stop for that corner until its bumper is there.
+    /// </summary>
     public Hold? Beside(HidingPlace place)
     {
         var gap = path.LeastGap(place.Corner);

@@ -9,7 +9,9 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
 {
     private const double Horizon = 12;
 
-    /// <summary>The car passes at least this many seconds ahead of someone who is crossing, or this many behind.</summary>
+    /// <summary>
+    /// The car passes at least this many seconds ahead of someone who is crossing, or this many behind.
+    /// </summary>
     private const double AheadBy = 3, BehindBy = 1;
 
     /// <summary>The gap that the car leaves to someone who crosses, in vehicle widths.</summary>
@@ -68,7 +70,8 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
     private double OffsetAt(double distance)
     {
         var road = scene.Road!;
-        var reached = Math.Min(Math.Max(distance, Pace.StoppingDistance(scene, TrafficRules.FirmShare)), path.Path.Length);
+        var soonestStop = Pace.StoppingDistance(scene, TrafficRules.FirmShare);
+        var reached = Math.Min(Math.Max(distance, soonestStop), path.Path.Length);
         var position = path.Path.At(reached).Pose.Position;
         return Math.Abs(road.Route.Project(position, road.Car.Station + reached, scene.Vehicle.Length).Offset);
     }
@@ -92,7 +95,9 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
             || TrafficRules.OnlyGoingOnClears(scene, path, mover, pace);
     }
 
-    /// <summary>It is beside the trailing half of a car that is under way, so braking would only keep the car there.</summary>
+    /// <summary>
+    /// It is beside the trailing half of a car that is under way, so braking would only keep the car there.
+    /// </summary>
     private bool ComesAtTheTail()
     {
         var body = scene.Vehicle.BodyAt(scene.Ego.Pose);

@@ -1,9 +1,12 @@
+using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>Names the car's state: that of the rule which slows it most or, if none does yet, what it is free to do.</summary>
+/// <summary>
+/// Names the car's state: that of the rule which slows it most or, if none does yet, what it is free to do.
+/// </summary>
 internal sealed class Explanation(Scene scene, BehaviourLayer layer, SpeedPlan plan)
 {
     /// <summary>A rule is named from where braking at this rate, in m/s², would have to begin.</summary>
@@ -41,11 +44,11 @@ internal sealed class Explanation(Scene scene, BehaviourLayer layer, SpeedPlan p
     {
         var end = plan.Safe.Path.Points[^1].Pose.Position;
         var reach = scene.Vehicle.Length + scene.Vehicle.Width;
-        bool EndsThePath(Obstacle obstacle) => Core.Geometry.Polygon.Distance(obstacle.Outline, end) < reach;
+        bool EndsThePath(Obstacle obstacle) => Polygon.Distance(obstacle.Outline, end) < reach;
 
         if (layer.Standing.Exists(obstacle => obstacle.Unseen && EndsThePath(obstacle)))
         {
-            return (Behaviour.Unseen, "something went out of sight near the car; if you see that it has gone, run tiller resume");
+            return (Behaviour.Unseen, "something went out of sight near the car; if it has gone, run tiller resume");
         }
 
         if (layer.Waiting.Exists(other => EndsThePath(other.Obstacle)))
@@ -64,7 +67,8 @@ internal sealed class Explanation(Scene scene, BehaviourLayer layer, SpeedPlan p
         return shut is { IsBar: true } ? (Behaviour.Barrier, "a bar is across the road") : (Behaviour.Blocked, reason);
     }
 
-    private bool IsOncoming(Mover mover) => mover.OnRoad is { IsOncoming: true } other && other.Front > scene.Road!.Car.Station;
+    private bool IsOncoming(Mover mover) =>
+        mover.OnRoad is { IsOncoming: true } other && other.Front > scene.Road!.Car.Station;
 
     private Behaviour Unheld() => scene switch
     {

@@ -3,7 +3,9 @@ using Tiller.Core.Planning;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>Keeps a gap to what travels the same way: a leader, one that cuts in, or one that the path would cut off.</summary>
+/// <summary>
+/// Keeps a gap to what travels the same way: a leader, one that cuts in, or one that the path would cut off.
+/// </summary>
 internal sealed class FollowingRule(BehaviourSettings settings, Scene scene, SweptPath path, Mover mover) : ITrafficRule
 {
     private const double Horizon = 12;
@@ -11,13 +13,17 @@ internal sealed class FollowingRule(BehaviourSettings settings, Scene scene, Swe
     /// <summary>The gap at rest, in vehicle lengths. It leaves room to pull out.</summary>
     private const double StandingGap = 1.3;
 
-    /// <summary>A leader counts once the car would come within this many lengths, and this many seconds, of it.</summary>
+    /// <summary>
+    /// A leader counts once the car would come within this many lengths, and this many seconds, of it.
+    /// </summary>
     private const double NoticeLengths = 3, NoticeTime = 1;
 
     /// <summary>The car passes ahead of it by at least this many seconds.</summary>
     private const double AheadBy = 0.3;
 
-    /// <summary>The m/s of closing speed for each metre of gap to spare, and of opening speed for each that lacks.</summary>
+    /// <summary>
+    /// The m/s of closing speed for each metre of gap to spare, and of opening speed for each that lacks.
+    /// </summary>
     private const double ClosingGain = 0.7, OpeningGain = 0.5;
 
     /// <summary>The braking with which the car comes up to its gap, in m/s².</summary>
@@ -69,7 +75,9 @@ internal sealed class FollowingRule(BehaviourSettings settings, Scene scene, Swe
         };
     }
 
-    /// <summary>One that is behind in the car's own lane must keep its own gap. In another lane, it is not cut off.</summary>
+    /// <summary>
+    /// One that is behind in the car's own lane must keep its own gap. In another lane, it is not cut off.
+    /// </summary>
     private Hold? LetItPass(Pace pace)
     {
         var touching = TrafficRules.ContactRegion(scene, path, mover, Horizon);

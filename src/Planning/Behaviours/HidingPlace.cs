@@ -4,25 +4,34 @@ using Tiller.Core.Planning;
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>The far end of something beside the path, from behind which a child could step out unseen.</summary>
-/// <param name="Corner">The ground on which that end lies. It is a stretch of road while the end itself is hidden.</param>
+/// <param name="Corner">The ground on which that end lies. It is a stretch of road while the end itself is
+/// hidden.</param>
 internal readonly record struct HidingPlace(OrientedBox Corner)
 {
-    /// <summary>What the LiDAR has hit this high, in metres, may be as tall as a child between two of its beams.</summary>
+    /// <summary>
+    /// What the LiDAR has hit this high, in metres, may be as tall as a child between two of its beams.
+    /// </summary>
     private const double LeastHeight = 0.8;
 
     /// <summary>What is narrower than this across the road, in metres, hides nobody unless it is also long.</summary>
     private const double LeastWidth = 0.7;
 
-    /// <summary>What is at least this wide, in metres, may be the end of a car whose length does not show yet.</summary>
+    /// <summary>
+    /// What is at least this wide, in metres, may be the end of a car whose length does not show yet.
+    /// </summary>
     private const double CarWidth = 1.4;
 
-    /// <summary>A thin wall hides someone if it is this long, in metres. Anything longer than a bus is a wall.</summary>
+    /// <summary>
+    /// A thin wall hides someone if it is this long, in metres. Anything longer than a bus is a wall.
+    /// </summary>
     private const double LeastWallLength = 2, BusLength = 13;
 
     /// <summary>The angle between two firings of the LiDAR, in radians.</summary>
     private const double FiringStep = 0.0035;
 
-    /// <summary>Returns that lie further apart than this along a wall, in metres, may no longer form a cluster.</summary>
+    /// <summary>
+    /// Returns that lie further apart than this along a wall, in metres, may no longer form a cluster.
+    /// </summary>
     private const double MaxReturnSpacing = 0.25;
 
     /// <summary>A gap shorter than this, in metres, holds no child.</summary>

@@ -30,7 +30,9 @@ internal sealed class LinePlaces
 
     public IReadOnlyList<Segment> Signals { get; }
 
-    /// <summary>The first line at or after a station, with its station in that lap; null if the drive ends sooner.</summary>
+    /// <summary>
+    /// The first line at or after a station, with its station in that lap; null if the drive ends sooner.
+    /// </summary>
     public LinePlace? FirstAfter(double station, RouteAhead road)
     {
         LinePlace? first = null;

@@ -18,7 +18,9 @@ internal static class MeetingPlace
     /// <summary>The lateral acceleration of a brisk lane change, in m/s².</summary>
     private const double SwerveAcceleration = 1.8;
 
-    /// <summary>A quintic that shifts by d over a length L has a greatest curvature of this factor times d / L².</summary>
+    /// <summary>
+    /// A quintic that shifts by d over a length L has a greatest curvature of this factor times d / L².
+    /// </summary>
     private const double QuinticPeak = 5.8;
 
     /// <summary>The share of full lock that a lane change may use.</summary>

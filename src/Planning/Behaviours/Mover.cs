@@ -13,13 +13,19 @@ namespace Tiller.Planning.Behaviours;
 /// <param name="Age">Seconds from the sweep that showed it until now.</param>
 internal sealed record Mover(Obstacle Obstacle, Occupant? OnRoad, Route? Route, double Age)
 {
-    /// <summary>A vehicle that changes lane keeps its drift for about this many seconds more; a walker for longer.</summary>
+    /// <summary>
+    /// A vehicle that changes lane keeps its drift for about this many seconds more; a walker for longer.
+    /// </summary>
     private const double VehicleDriftTime = 1.5, WalkerDriftTime = 4;
 
-    /// <summary>How far something in a lane may wander to each side: this much a second up to a limit, in metres.</summary>
+    /// <summary>
+    /// How far something in a lane may wander to each side: this much a second up to a limit, in metres.
+    /// </summary>
     private const double WanderRate = 0.06, MaxWander = 0.15;
 
-    /// <summary>The error of a tracked heading, in radians, and the most that it is allowed to add, in metres.</summary>
+    /// <summary>
+    /// The error of a tracked heading, in radians, and the most that it is allowed to add, in metres.
+    /// </summary>
     private const double HeadingError = 0.08, MaxSpread = 1;
 
     /// <summary>A vehicle that drifts faster than this, in m/s beyond the noise, is changing lane.</summary>
@@ -58,9 +64,13 @@ internal sealed record Mover(Obstacle Obstacle, Occupant? OnRoad, Route? Route, 
         }
 
         var road = Route!.At(place.Rear);
-        return road.Left > road.Right && carOffset < place.Left ? band with { Left = Math.Max(band.Left, road.Left) }
-            : road.Right > road.Left && carOffset > place.Right ? band with { Right = Math.Min(band.Right, -road.Right) }
-            : band;
+        if (road.Left > road.Right && carOffset < place.Left)
+        {
+            return band with { Left = Math.Max(band.Left, road.Left) };
+        }
+
+        var comesFromTheRight = road.Right > road.Left && carOffset > place.Right;
+        return comesFromTheRight ? band with { Right = Math.Min(band.Right, -road.Right) } : band;
     }
 
     private OrientedBox AlongRoad(Occupant place, double time, double span, bool withUncertainty)

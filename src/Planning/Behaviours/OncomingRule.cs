@@ -40,7 +40,9 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
         return hold with { Threat = new(band.Right, band.Left, Touches: !clears && !canWait, conflict.Time) };
     }
 
-    /// <summary>A swerve at speed gives up the chance to be at rest in time, so while there is one it must be a sure thing.</summary>
+    /// <summary>
+    /// A swerve at speed gives up the chance to be at rest in time, so while there is one it must be a sure thing.
+    /// </summary>
     private bool GoingOnClears(StRegion touching, Pace pace)
     {
         var canRest = TrafficRules.RestBefore(mover, scene, default) > Pace.StoppingDistance(scene, 1);
@@ -62,8 +64,9 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
 
     /// <summary>The sooner the car stands, the more time the other has to stop or to go round it.</summary>
     private Hold StopEarly() =>
-        new(Behaviour.Oncoming, "something is coming toward the car", TrafficRules.RestBefore(mover, scene, Reserve.Ample))
+        new(Behaviour.Oncoming, "something is coming toward the car")
         {
+            At = TrafficRules.RestBefore(mover, scene, Reserve.Ample),
             DangerAt = TrafficRules.RestBefore(mover, scene, Reserve.Least),
         };
 }

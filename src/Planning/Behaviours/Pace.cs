@@ -6,7 +6,9 @@ namespace Tiller.Planning.Behaviours;
 /// <summary>When the car reaches each place on a trajectory: its curve in the distance-time (ST) plane.</summary>
 internal sealed class Pace
 {
-    /// <summary>Seconds from a sweep until a command based on it is sent and takes hold, beyond the vehicle's delay.</summary>
+    /// <summary>
+    /// Seconds from a sweep until a command based on it is sent and takes hold, beyond the vehicle's delay.
+    /// </summary>
     private const double ReactionTime = 0.2;
 
     /// <summary>Seconds that a standing car takes to release its brakes and begin to roll.</summary>
@@ -79,7 +81,9 @@ internal sealed class Pace
     /// <summary>What the car can be relied on to give, in m/s².</summary>
     public static double Acceleration(Scene scene) => Math.Min(1.5, 0.7 * scene.Vehicle.MaxAcceleration);
 
-    /// <summary>Seconds until the rear axle is so far along the path, or at its end; infinite if it rests sooner.</summary>
+    /// <summary>
+    /// Seconds until the rear axle is so far along the path, or at its end; infinite if it rests sooner.
+    /// </summary>
     public double TimeTo(double distance)
     {
         if (distance > restsAt)

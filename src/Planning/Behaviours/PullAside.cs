@@ -8,7 +8,9 @@ namespace Tiller.Planning.Behaviours;
 /// </summary>
 internal static class PullAside
 {
-    /// <summary>Offsets are this many vehicle widths apart, and the body keeps this many from the road's edges.</summary>
+    /// <summary>
+    /// Offsets are this many vehicle widths apart, and the body keeps this many from the road's edges.
+    /// </summary>
     private const double OffsetStep = 0.1, EdgeGap = 0.07;
 
     /// <summary>The most seconds for which it drives on without a threat to the planner's path.</summary>
@@ -17,7 +19,9 @@ internal static class PullAside
     /// <summary>A wider gap than this, in vehicle widths, is no better.</summary>
     private const double GoodGap = 0.4;
 
-    /// <summary>The most paths that are drawn, and that are given speeds. They bound the time that a wide road takes.</summary>
+    /// <summary>
+    /// The most paths that are drawn, and that are given speeds. They bound the time that a wide road takes.
+    /// </summary>
     private const int MaxOffsets = 24, MaxPlans = 8;
 
     /// <summary>The pursuit aims this many seconds ahead, and at least this many wheelbases.</summary>
@@ -35,13 +39,19 @@ internal static class PullAside
     /// <summary>A path lasts this many seconds at the present speed, and this many vehicle lengths more.</summary>
     private const double Duration = 4, ExtraLengths = 5;
 
-    /// <summary>Once it has taken over, it drives until the meeting, so that the planner cannot steer back into the way.</summary>
+    /// <summary>
+    /// Once it has taken over, it drives until the meeting, so that the planner cannot steer back into the way.
+    /// </summary>
     /// <param name="planned">The planner's path, with its speeds.</param>
     /// <param name="scene">With everything that stands.</param>
     /// <param name="stopGaps">The gaps that may be left before something that stands, the preferred one first.</param>
     /// <param name="speedsFor">Sets a path against all the rules.</param>
     /// <returns>The planner's plan, unless that is threatened and there is a better one.</returns>
-    public static SpeedPlan IfThreatened(SpeedPlan planned, Scene scene, double[] stopGaps, Func<CheckedPath, SpeedPlan> speedsFor)
+    public static SpeedPlan IfThreatened(
+        SpeedPlan planned,
+        Scene scene,
+        double[] stopGaps,
+        Func<CheckedPath, SpeedPlan> speedsFor)
     {
         var now = scene.Ego.CaptureTime;
         var threat = planned.Threat;
@@ -59,10 +69,15 @@ internal static class PullAside
         return aside with { Mission = aside.Mission with { PulledAside = new(threat.Right, threat.Left, until) } };
     }
 
-    private static SpeedPlan? BestPlan(Threat threat, Scene scene, double[] stopGaps, Func<CheckedPath, SpeedPlan> speedsFor)
+    private static SpeedPlan? BestPlan(
+        Threat threat,
+        Scene scene,
+        double[] stopGaps,
+        Func<CheckedPath, SpeedPlan> speedsFor)
     {
         var stoppingDistance = Pace.StoppingDistance(scene, TrafficRules.FirmShare);
-        List<Proposal> paths = [.. RestOfPrevious(scene), .. Offsets(threat, scene).Select(offset => PathTo(offset, scene))];
+        var fresh = Offsets(threat, scene).Select(offset => PathTo(offset, scene));
+        List<Proposal> paths = [.. RestOfPrevious(scene), .. fresh];
         var plans = stopGaps.SelectMany(gap => paths
             .Select(path => CheckedPath.Of(path, scene, gap))
             .Where(safe => safe.Path.Length > stoppingDistance && (safe.IsBlocked || gap == stopGaps[0]))

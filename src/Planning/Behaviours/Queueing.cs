@@ -9,7 +9,9 @@ namespace Tiller.Planning.Behaviours;
 /// </summary>
 internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalColour> colourOf)
 {
-    /// <summary>A vehicle that has never been seen to move is in a queue within this many metres of a line, or of a red light.</summary>
+    /// <summary>
+    /// A vehicle that has never been seen to move is in a queue within this many metres of a line, or of a red light.
+    /// </summary>
     private const double QueueReach = 45, RedQueueReach = 80;
 
     /// <summary>One that was seen to drive up and stop is, within this many.</summary>
@@ -21,13 +23,17 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
     /// <summary>The start of a queue travels back along it at about this speed, in m/s.</summary>
     private const double StartWaveSpeed = 5;
 
-    /// <summary>Seconds for which a vehicle that has stopped on the open road is waited for, and a person or an animal.</summary>
+    /// <summary>
+    /// Seconds for which a vehicle that has stopped on the open road is waited for, and a person or an animal.
+    /// </summary>
     private const double VehiclePause = 3, WalkerPause = 8;
 
     /// <summary>A vehicle's end is at least this wide and this tall, in metres.</summary>
     private const double VehicleWidth = 1, VehicleHeight = 0.6;
 
-    /// <summary>A rider on two wheels is at least this tall, in metres, and waits within this many of the line.</summary>
+    /// <summary>
+    /// A rider on two wheels is at least this tall, in metres, and waits within this many of the line.
+    /// </summary>
     private const double RiderHeight = 1.2, RiderReach = 6;
 
     /// <summary>The most that one cycle adds to a wait, in seconds, so that an outage does not count as one.</summary>
@@ -116,9 +122,13 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
 
     /// <summary>A vehicle that covers the route. One that has pulled over to the side is parked.</summary>
     private static bool StandsInLine(Occupant other) =>
-        other.Left - other.Right >= VehicleWidth && other.Obstacle.Top >= VehicleHeight && other.Overlaps(0, 0, PulledOver);
+        other.Left - other.Right >= VehicleWidth
+        && other.Obstacle.Top >= VehicleHeight
+        && other.Overlaps(0, 0, PulledOver);
 
-    /// <summary>Only time in which the queue could have moved counts, and it counts over several green phases.</summary>
+    /// <summary>
+    /// Only time in which the queue could have moved counts, and it counts over several green phases.
+    /// </summary>
     private QueueWait Advance(QueueWait? before, Occupant tail, LinePlace line)
     {
         var isSame = before is not null && Math.Abs(before.Station - tail.Rear) < scene.Vehicle.Length / 2;

@@ -3,16 +3,22 @@ using Tiller.Core.Planning;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>Backs the car off from something that it has stopped too close to for the planner to steer round it.</summary>
+/// <summary>
+/// Backs the car off from something that it has stopped too close to for the planner to steer round it.
+/// </summary>
 internal static class Recovery
 {
     /// <summary>Seconds for which the car must have stood blocked, and that backing off may take.</summary>
     private const double StuckAfter = 4, MaxDuration = 15;
 
-    /// <summary>The car is too close within the first of these many vehicle lengths, and backs off by the second.</summary>
+    /// <summary>
+    /// The car is too close within the first of these many vehicle lengths, and backs off by the second.
+    /// </summary>
     private const double TooClose = 1.3, BackOffBy = 2;
 
-    /// <summary>There is a way past if it leaves this many vehicle widths beside the car, both sides together.</summary>
+    /// <summary>
+    /// There is a way past if it leaves this many vehicle widths beside the car, both sides together.
+    /// </summary>
     private const double Room = 0.4;
 
     /// <summary>If so many tries at one place have not helped, more will not.</summary>

@@ -15,7 +15,9 @@ internal static class Reversing
     /// <summary>The share of full lock that a path may use, and by which it may change over one wheelbase.</summary>
     private const double LockShare = 0.9, ChangeShare = 0.6;
 
-    /// <summary>Steering toward the route swings the nose out. If that is blocked, the car keeps these shares of its offset.</summary>
+    /// <summary>
+    /// Steering toward the route swings the nose out. If that is blocked, the car keeps these shares of its offset.
+    /// </summary>
     private static readonly double[] OffsetShares = [0, 0.6, 0.9, 1];
 
     public static Proposal Along(Scene scene, double distance, string reason)

@@ -20,7 +20,12 @@ internal sealed record SpeedPlan(CheckedPath Safe, Trajectory Trajectory, List<H
     /// <param name="scene">With everything that stands.</param>
     /// <param name="layer">This cycle's.</param>
     /// <param name="profile">Turns holds into speeds.</param>
-    public static SpeedPlan For(CheckedPath safe, double maxSpeed, Scene scene, BehaviourLayer layer, SpeedProfile profile)
+    public static SpeedPlan For(
+        CheckedPath safe,
+        double maxSpeed,
+        Scene scene,
+        BehaviourLayer layer,
+        SpeedProfile profile)
     {
         var mission = layer.Mission;
         var swept = new SweptPath(safe.Path, scene.Vehicle);

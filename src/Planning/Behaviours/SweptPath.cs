@@ -9,7 +9,9 @@ internal sealed class SweptPath
 {
     private const int StepsPerLength = 5;
 
-    /// <summary>Halvings of a step that place the ends of a stretch, so that a stop before it does not jitter.</summary>
+    /// <summary>
+    /// Halvings of a step that place the ends of a stretch, so that a stop before it does not jitter.
+    /// </summary>
     private const int Refinements = 4;
 
     private readonly VehicleSpec vehicle;
@@ -53,7 +55,8 @@ internal sealed class SweptPath
         }
 
         var from = first == 0 ? 0 : Boundary((first - 1) * step, first * step, other, margin);
-        var to = last + 1 == bodies.Length ? bodies.Length * step : Boundary((last + 1) * step, last * step, other, margin);
+        var next = (last + 1) * step;
+        var to = last + 1 == bodies.Length ? next : Boundary(next, last * step, other, margin);
         return (from, to);
     }
 

@@ -10,7 +10,9 @@ internal interface ITrafficRule
     Hold? Against(Pace pace);
 }
 
-/// <summary>What is left between the car at rest and something that comes toward it: vehicle lengths, and its seconds.</summary>
+/// <summary>
+/// What is left between the car at rest and something that comes toward it: vehicle lengths, and its seconds.
+/// </summary>
 internal readonly record struct Reserve(double Lengths, double Seconds)
 {
     /// <summary>Time for the other to stop or to go round, and room for the car to pull aside.</summary>
@@ -26,7 +28,9 @@ internal static class TrafficRules
     /// <summary>Shares of full braking: a firm stop, and one in an emergency.</summary>
     public const double FirmShare = 0.6, HardShare = 0.9;
 
-    /// <summary>A gap below this share of the vehicle's width is within the errors of tracking, and counts as contact.</summary>
+    /// <summary>
+    /// A gap below this share of the vehicle's width is within the errors of tracking, and counts as contact.
+    /// </summary>
     private const double ContactGap = 1.0 / 7;
 
     /// <summary>So does missing someone by less than this many seconds.</summary>
@@ -43,10 +47,17 @@ internal static class TrafficRules
     /// <summary>The least gap beside traffic that keeps its lane, in metres.</summary>
     public static double PassingGap(Scene scene) => scene.Vehicle.Width / 4;
 
-    public static StRegion ContactRegion(Scene scene, SweptPath path, Mover mover, double horizon, bool withUncertainty = false) =>
+    public static StRegion ContactRegion(
+        Scene scene,
+        SweptPath path,
+        Mover mover,
+        double horizon,
+        bool withUncertainty = false) =>
         new(mover, path, horizon, ContactGap * scene.Vehicle.Width, withUncertainty);
 
-    /// <summary>Whether a car that braked would end up in the mover's way, while one that goes on gets past it untouched.</summary>
+    /// <summary>
+    /// Whether a car that braked would end up in the mover's way, while one that goes on gets past it untouched.
+    /// </summary>
     public static bool OnlyGoingOnClears(Scene scene, SweptPath path, Mover mover, Pace pace)
     {
         const double Horizon = 6;
@@ -70,8 +81,10 @@ internal static class TrafficRules
         var approach = -mover.OnRoad!.Speed;
         var gap = mover.OnRoad.Rear - approach * mover.Age - scene.Road!.Car.Station - scene.Vehicle.Nose;
         var speed = Math.Max(LeastSpeed, scene.Ego.Speed);
-        return speed / (speed + 2 * approach) * (gap - reserve.Lengths * scene.Vehicle.Length - reserve.Seconds * approach);
+        var spare = gap - reserve.Lengths * scene.Vehicle.Length - reserve.Seconds * approach;
+        return spare * speed / (speed + 2 * approach);
     }
 
-    public static bool Clears(StRegion contact, Pace pace) => contact.FirstConflict(pace, ContactTime, ContactTime) is null;
+    public static bool Clears(StRegion contact, Pace pace) =>
+        contact.FirstConflict(pace, ContactTime, ContactTime) is null;
 }

@@ -6,20 +6,28 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Safety;
 
-/// <summary>Exact tests of the body against outlines, keep-out areas and the road's edges, for one planning cycle.</summary>
+/// <summary>
+/// Exact tests of the body against outlines, keep-out areas and the road's edges, for one planning cycle.
+/// </summary>
 internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? road, IEnumerable<Obstacle> all, double minClearance)
     : IFreeSpace
 {
     /// <summary>A distance that is as good as none, in metres.</summary>
     private const double Touch = 1e-3;
 
-    /// <summary>To what it is too close to already, the car keeps this share of its gap, and this share of the usual one.</summary>
+    /// <summary>
+    /// To what it is too close to already, the car keeps this share of its gap, and this share of the usual one.
+    /// </summary>
     private const double KeptGap = 0.9, LeastGap = 0.25;
 
-    /// <summary>A path that begins over an edge leads back if it is less far over after this many vehicle lengths.</summary>
+    /// <summary>
+    /// A path that begins over an edge leads back if it is less far over after this many vehicle lengths.
+    /// </summary>
     private const double EscapeLengths = 4;
 
-    /// <summary>On its way back a corner may swing this many vehicle widths further out, up to this many in all.</summary>
+    /// <summary>
+    /// On its way back a corner may swing this many vehicle widths further out, up to this many in all.
+    /// </summary>
     private const double SwingOut = 0.25, MaxExcursion = 1.25;
 
     private readonly OutlineSet obstacles = new(MappedEchoes.Without(all, course, vehicle).Select(obstacle => obstacle.Outline), vehicle);
@@ -36,7 +44,9 @@ internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? 
     public bool IsDrivable(Pose pose) =>
         keepOut.Clearance(pose, Touch) > 0 && Overhang(pose, ground.StationNear(pose.Position, road?.Car.Station ?? 0)) == 0;
 
-    /// <summary>A car that is too close to something, or over an edge, may drive out of that. All else keeps its full gap.</summary>
+    /// <summary>
+    /// A car that is too close to something, or over an edge, may drive out of that. All else keeps its full gap.
+    /// </summary>
     public FreeRun Follow(DrivePath path)
     {
         var start = path.Points[0].Pose;

@@ -7,10 +7,14 @@ namespace Tiller.Planning.Safety;
 /// <summary>A wall that runs into the planar LiDAR's blind sector does not end where the view does.</summary>
 internal static class HiddenWalls
 {
-    /// <summary>The sensor sees this many radians to each side. The last few are left out, since a wall thins out there.</summary>
+    /// <summary>
+    /// The sensor sees this many radians to each side. The last few are left out, since a wall thins out there.
+    /// </summary>
     private const double HalfField = 0.72 * Math.PI;
 
-    /// <summary>A wall is at least this many vehicle lengths long, and this many times as long as it is thick.</summary>
+    /// <summary>
+    /// A wall is at least this many vehicle lengths long, and this many times as long as it is thick.
+    /// </summary>
     private const double LeastLength = 0.7, LeastSlenderness = 4;
 
     /// <summary>It is taken to go on for this many vehicle lengths, which is as far as a turn reverses.</summary>
@@ -36,7 +40,8 @@ internal static class HiddenWalls
             var rearward = axis.Dot(Vec2.Toward(sensor.Yaw)) < 0 ? axis : -axis;
             var end = box.Centre + rearward * (length / 2);
             var start = box.Centre - rearward * (length / 2);
-            if (length > Math.Max(LeastLength * vehicle.Length, LeastSlenderness * thickness) && IsHidden(end) && !IsHidden(start))
+            var isWall = length > Math.Max(LeastLength * vehicle.Length, LeastSlenderness * thickness);
+            if (isWall && IsHidden(end) && !IsHidden(start))
             {
                 var reach = Extension * vehicle.Length;
                 var beyond = new OrientedBox(end + rearward * (reach / 2), rearward.Bearing, reach, thickness);

@@ -3,7 +3,10 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Safety;
 
-/// <summary>Polygons with bounding circles, so that the exact distance to the body is worked out only for near ones. For one thread at a time.</summary>
+/// <summary>
+/// Polygons with bounding circles, so that the exact distance to the body is worked out only for near ones. For one
+/// thread at a time.
+/// </summary>
 internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehicle)
 {
     private readonly BoundedOutline[] outlines = [.. outlines.Select(BoundedOutline.Of)];
@@ -11,7 +14,9 @@ internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehic
     private Vec2 nearCentre;
     private double nearReach = -1;
 
-    /// <summary>The gap from the body to the nearest polygon, or <paramref name="limit"/> if none is that near.</summary>
+    /// <summary>
+    /// The gap from the body to the nearest polygon, or <paramref name="limit"/> if none is that near.
+    /// </summary>
     public double Clearance(Pose pose, double limit)
     {
         if (outlines.Length == 0)
@@ -46,7 +51,8 @@ internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehic
         }
 
         var body = vehicle.BodyAt(pose).Corners();
-        var isClose = outlines.Select(outline => outline.Corners).ToLookup(corners => Polygon.Distance(body, corners) < gap);
+        var isClose = outlines.Select(outline => outline.Corners)
+            .ToLookup(corners => Polygon.Distance(body, corners) < gap);
         return (new(isClose[true], vehicle), new(isClose[false], vehicle));
     }
 
@@ -87,7 +93,9 @@ internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehic
         return System.Runtime.InteropServices.CollectionsMarshal.AsSpan(near);
     }
 
-    /// <summary>False when every corner lies beyond the same side of the body: cheap, and it clears a long wall alongside.</summary>
+    /// <summary>
+    /// False when every corner lies beyond the same side of the body: cheap, and it clears a long wall alongside.
+    /// </summary>
     private bool IsNear(Vec2[] corners, Vec2 centre, Vec2 axis, double limit)
     {
         var (x, y, beyond) = (vehicle.Length / 2 + limit, vehicle.Width / 2 + limit, 0b1111);

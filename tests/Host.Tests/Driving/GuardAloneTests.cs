@@ -24,7 +24,9 @@ public sealed class StraightBack() : Reckless(Gear.Reverse, 0);
 
 public sealed class RoundAndRound() : Reckless(Gear.Drive, 1 / 25.0);
 
-/// <summary>The whole stack in the simulator, with a reckless plug-in, and with every obstacle hidden from planning.</summary>
+/// <summary>
+/// The whole stack in the simulator, with a reckless plug-in, and with every obstacle hidden from planning.
+/// </summary>
 public class GuardAloneTests
 {
     [Theory]
