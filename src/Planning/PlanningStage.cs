@@ -119,7 +119,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
             planned,
             standing,
             stopGaps: [settings.StopGapFor(vehicle), ShortStopGap * vehicle.Length],
-            speedsFor: safe => SpeedPlan.For(safe, double.PositiveInfinity, standing, layer, profile));
+            speedsFor: safe => SpeedPlan.For(safe, double.PositiveInfinity, standing, layer, profile, isEscape: true));
 
     private Scene SceneOf(PlanningInput input, RouteAhead? road, bool toGoal)
     {

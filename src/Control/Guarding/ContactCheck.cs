@@ -8,9 +8,11 @@ namespace Tiller.Control.Guarding;
 /// <param name="Distance">How far the car can go before it, in metres.</param>
 internal readonly record struct Contact(Obstacle Obstacle, double Distance)
 {
-    public string Describe() =>
-        FormattableString.Invariant(
-            $"the guard brakes for {(Obstacle.IsMoving ? "moving" : "standing")} obstacle {Obstacle.Id} in {Distance:F1} m");
+    public string Describe()
+    {
+        var kind = Obstacle.IsMoving ? "moving" : "standing";
+        return FormattableString.Invariant($"the guard brakes for {kind} obstacle {Obstacle.Id} in {Distance:F1} m");
+    }
 }
 
 /// <summary>
@@ -34,18 +36,6 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
 
     /// <summary>A velocity is carried forward over no more of a map's age than this, in seconds.</summary>
     private const double MaxMapAge = 1.5;
-
-    /// <summary>Something that is at least this fast, in m/s, is a vehicle and may be following a bend.</summary>
-    private const double VehicleSpeed = 2.5;
-
-    /// <summary>A vehicle follows the road if its angle to the road is below this, in radians.</summary>
-    private const double AlongRoad = 0.45;
-
-    /// <summary>How far from a piece of a vehicle the part that gave its velocity may be, in metres.</summary>
-    private const double TrackedPartOffset = 4;
-
-    /// <summary>A tracked velocity is that of about this many seconds ago.</summary>
-    private const double VelocityLag = 0.3;
 
     private Obstacle[] seen = [];
     private double mapAge;
@@ -148,20 +138,24 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
             return null;
         }
 
-        var straightOn = ToMoving(obstacle, rollout, new(obstacle.Velocity.Bearing, TurnRate: 0));
-        return straightOn is not null && ToMoving(obstacle, rollout, FollowingTheRoad(obstacle)) is not null
-            ? straightOn
-            : null;
+        var straightOn = ToMoving(obstacle, rollout, time => obstacle.Velocity * time);
+        if (straightOn is null || LaneFollowing.Of(obstacle, course.Route, station) is not { } inLane)
+        {
+            return straightOn;
+        }
+
+        return ToMoving(obstacle, rollout, inLane.ShiftAfter) is null ? null : straightOn;
     }
 
     /// <summary>If going on clears it, braking would only keep the car in its way.</summary>
-    private double? ToMoving(Obstacle obstacle, Rollout rollout, Heading heading)
+    private double? ToMoving(Obstacle obstacle, Rollout rollout, Func<double, Vec2> shiftAfter)
     {
         var guarded = new Probe(
             rollout.StoppingTime,
             MarginAt(rollout.TopSpeed),
             rollout.GuardedDistance - rollout.StoppingDistance);
-        double? FirstTouch(Probe probe, bool stopping) => this.FirstTouch(obstacle, heading, rollout, probe, stopping);
+        double? FirstTouch(Probe probe, bool stopping) =>
+            this.FirstTouch(obstacle, shiftAfter, rollout, probe, stopping);
 
         if (FirstTouch(guarded, stopping: false) is not { } goingOn)
         {
@@ -178,14 +172,17 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
         return onlyGoingOnClears ? null : contact;
     }
 
-    private double? FirstTouch(Obstacle obstacle, Heading heading, Rollout rollout, Probe probe, bool stopping)
+    private double? FirstTouch(
+        Obstacle obstacle,
+        Func<double, Vec2> shiftAfter,
+        Rollout rollout,
+        Probe probe,
+        bool stopping)
     {
-        var start = new Pose(default, heading.Yaw);
         var limit = probe.Margin + SeenMargin * vehicle.Width;
         for (var time = TimeStep; time < probe.Duration + TimeStep; time += TimeStep)
         {
-            var elapsed = mapAge + time;
-            var shift = start.Advanced(obstacle.Velocity.Length * elapsed, heading.TurnRate * elapsed).Position;
+            var shift = shiftAfter(mapAge + time);
             var distance = stopping ? rollout.DistanceStopping(time) : rollout.DistanceGoingOn(time);
             if (Gap(rollout.At(distance), obstacle, shift, limit) <= probe.Margin
                 || Gap(rollout.At(distance + probe.Standoff), obstacle, shift, limit) <= probe.Margin)
@@ -195,36 +192,6 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
         }
 
         return null;
-    }
-
-    /// <summary>How a vehicle moves if it follows the route's bend. Anything else goes straight on.</summary>
-    private Heading FollowingTheRoad(Obstacle obstacle)
-    {
-        const double SearchReach = 100, LeastScale = 0.3;
-        var velocity = obstacle.Velocity;
-        if (course.Route is not { } route || station is not { } near || velocity.Length < VehicleSpeed)
-        {
-            return new(velocity.Bearing, 0);
-        }
-
-        var place = route.Project(obstacle.Box.Centre, near, SearchReach);
-        var road = route.At(place.Station);
-        var scale = Math.Max(LeastScale, 1 - road.Curvature * place.Offset);
-        var toRoad = Math.IEEERemainder(road.Yaw - velocity.Bearing, Math.PI);
-
-        // The velocity is that of an earlier time, and of another part of the vehicle, where the road pointed
-        // elsewhere.
-        var reach = velocity.Length * VelocityLag + TrackedPartOffset;
-        var bendBefore = Math.Abs(Angle.Wrap(route.At(place.Station - reach / scale).Yaw - road.Yaw));
-        var bendAfter = Math.Abs(Angle.Wrap(route.At(place.Station + reach / scale).Yaw - road.Yaw));
-        var explained = Math.Max(bendBefore, bendAfter);
-        if (Math.Abs(toRoad) > AlongRoad + Math.Min(explained, AlongRoad))
-        {
-            return new(velocity.Bearing, 0);
-        }
-
-        var speedAlong = Math.CopySign(velocity.Length, velocity.Dot(Vec2.Toward(road.Yaw)));
-        return new(velocity.Bearing + Math.Clamp(toRoad, -explained, explained), road.Curvature / scale * speedAlong);
     }
 
     /// <summary>From the body to an obstacle that has moved by a shift, or the limit if it is not that near.</summary>
@@ -247,9 +214,6 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
         ReadOnlySpan<Vec2> body = [rear - left, front - left, front + left, rear + left];
         return Math.Min(limit, Polygon.Distance(body, obstacle.Outline));
     }
-
-    /// <summary>The way that a mover is predicted to go, and how fast that turns, in rad/s.</summary>
-    private readonly record struct Heading(double Yaw, double TurnRate);
 
     /// <summary>
     /// For how many seconds a mover is followed, with what gap round the body, and what further gap ahead of it.

@@ -102,7 +102,7 @@ internal sealed class Caution(Scene scene, SweptPath path)
         return gap > 0 ? Zone(place.Corner, limit, "passing something that could hide a person") : null;
     }
 
-    public static bool IsSlim(Obstacle obstacle) => Math.Max(obstacle.Box.Length, obstacle.Box.Width) < PersonSize;
+    private static bool IsSlim(Obstacle obstacle) => Math.Max(obstacle.Box.Length, obstacle.Box.Width) < PersonSize;
 
     /// <summary>The roof and the side of a vehicle show as scraps, in line with its near end.</summary>
     private static bool IsPartOf(Occupant vehicle, Occupant scrap) =>

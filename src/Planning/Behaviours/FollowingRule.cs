@@ -6,7 +6,9 @@ namespace Tiller.Planning.Behaviours;
 /// <summary>
 /// Keeps a gap to what travels the same way: a leader, one that cuts in, or one that the path would cut off.
 /// </summary>
-internal sealed class FollowingRule(BehaviourSettings settings, Scene scene, SweptPath path, Mover mover) : ITrafficRule
+/// <param name="followingTime">The time gap to keep, in seconds; null while the car escapes from oncoming
+/// traffic.</param>
+internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPath path, Mover mover) : ITrafficRule
 {
     private const double Horizon = 12;
 
@@ -41,6 +43,11 @@ internal sealed class FollowingRule(BehaviourSettings settings, Scene scene, Swe
     /// <summary>Otherwise it waits this many vehicle lengths short of that traffic's way.</summary>
     private const double WaitingGap = 0.15;
 
+    /// <summary>
+    /// To get out of a head-on conflict, the car tucks in only this many lengths and seconds behind a leader.
+    /// </summary>
+    private const double EscapeGap = 0.2, EscapeTime = 0.4;
+
     private readonly Occupant other = mover.OnRoad!;
     private readonly StRegion near = new(mover, path, Horizon, TrafficRules.PassingGap(scene), withUncertainty: true);
 
@@ -60,7 +67,10 @@ internal sealed class FollowingRule(BehaviourSettings settings, Scene scene, Swe
         }
 
         var gap = other.Rear + other.Speed * mover.Age - scene.Road.Car.Station - vehicle.Nose;
-        var spare = gap - StandingGap * vehicle.Length - settings.FollowingTime * other.Speed;
+        var wanted = followingTime is { } time
+            ? StandingGap * vehicle.Length + time * other.Speed
+            : EscapeGap * vehicle.Length + EscapeTime * other.Speed;
+        var spare = gap - wanted;
         var closing = spare > 0
             ? Math.Min(ClosingGain * spare, Math.Sqrt(2 * ApproachBraking * spare))
             : OpeningGain * spare;
@@ -71,7 +81,7 @@ internal sealed class FollowingRule(BehaviourSettings settings, Scene scene, Swe
         return new(Behaviour.Follow, "a slower vehicle ahead")
         {
             MaxSpeed = Math.Max(0, other.Speed + closing),
-            DangerAt = Math.Max(near.Entry, leaderRestsAt),
+            DangerAt = followingTime is null && gap > 0 ? double.PositiveInfinity : Math.Max(near.Entry, leaderRestsAt),
         };
     }
 

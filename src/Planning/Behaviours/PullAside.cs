@@ -1,3 +1,4 @@
+using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 
 namespace Tiller.Planning.Behaviours;
@@ -40,7 +41,8 @@ internal static class PullAside
     private const double Duration = 4, ExtraLengths = 5;
 
     /// <summary>
-    /// Once it has taken over, it drives until the meeting, so that the planner cannot steer back into the way.
+    /// Once it has taken over, it drives until the meeting, so that the planner cannot steer back into the way. Behind
+    /// a leader it hands back as soon as the car is clear, for the usual gap.
     /// </summary>
     /// <param name="planned">The planner's path, with its speeds.</param>
     /// <param name="scene">With everything that stands.</param>
@@ -55,7 +57,9 @@ internal static class PullAside
     {
         var now = scene.Ego.CaptureTime;
         var threat = planned.Threat;
-        if (threat is null && planned.Mission.PulledAside is { } before && before.Until > now)
+        var before = planned.Mission.PulledAside;
+        var isInItsWay = Gap(before, scene) < TrafficRules.PassingGap(scene);
+        if (threat is null && before?.Until > now && (isInItsWay || !planned.Holds.Exists(IsFollowing)))
         {
             threat = new(before.Right, before.Left, Touches: false, before.Until - now);
         }
@@ -68,6 +72,15 @@ internal static class PullAside
         var until = now + Math.Min(threat.Time, MaxTakeOver);
         return aside with { Mission = aside.Mission with { PulledAside = new(threat.Right, threat.Left, until) } };
     }
+
+    private static bool IsFollowing(Hold hold) => hold.Behaviour == Behaviour.Follow;
+
+    private static double? Gap(PulledAside? band, Scene scene) =>
+        band is null ? null : Gap(band.Right, band.Left, scene.Road!.Car.Offset, scene);
+
+    /// <summary>From the body's side, with the car at an offset, to a band of road.</summary>
+    private static double Gap(double right, double left, double offset, Scene scene) =>
+        Math.Max(offset - left, right - offset) - scene.Vehicle.Width / 2;
 
     private static SpeedPlan? BestPlan(
         Threat threat,
@@ -110,7 +123,7 @@ internal static class PullAside
         var leftmost = here.Left - (0.5 + EdgeGap) * width;
         var steps = Math.Max(1, (int)Math.Ceiling((leftmost - rightmost) / (OffsetStep * width)));
         var heading = OffsetAhead(scene);
-        double GapAt(double offset) => Math.Max(offset - threat.Left, threat.Right - offset) - width / 2;
+        double GapAt(double offset) => Gap(threat.Right, threat.Left, offset, scene);
 
         return Enumerable.Range(0, steps + 1)
             .Select(index => double.Lerp(rightmost, leftmost, (double)index / steps))

@@ -23,10 +23,8 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
     /// <summary>The start of a queue travels back along it at about this speed, in m/s.</summary>
     private const double StartWaveSpeed = 5;
 
-    /// <summary>
-    /// Seconds for which a vehicle that has stopped on the open road is waited for, and a person or an animal.
-    /// </summary>
-    private const double VehiclePause = 3, WalkerPause = 8;
+    /// <summary>Seconds for which something that has stopped on the open road is waited for.</summary>
+    private const double PauseTime = 8;
 
     /// <summary>A vehicle's end is at least this wide and this tall, in metres.</summary>
     private const double VehicleWidth = 1, VehicleHeight = 0.6;
@@ -88,8 +86,7 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
         return inLane.FindAll(other => HasPaused(other.Obstacle) && other.Rear - nose > stoppingDistance);
     }
 
-    private bool HasPaused(Obstacle obstacle) =>
-        now - obstacle.LastMoved < (Caution.IsSlim(obstacle) ? WalkerPause : VehiclePause);
+    private bool HasPaused(Obstacle obstacle) => now - obstacle.LastMoved < PauseTime;
 
     /// <summary>The nearest vehicle that stands near a line, or close behind others that do.</summary>
     private Occupant? TailOfQueue(List<Occupant> inLane, bool isQueuing)

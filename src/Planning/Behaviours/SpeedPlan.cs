@@ -20,12 +20,14 @@ internal sealed record SpeedPlan(CheckedPath Safe, Trajectory Trajectory, List<H
     /// <param name="scene">With everything that stands.</param>
     /// <param name="layer">This cycle's.</param>
     /// <param name="profile">Turns holds into speeds.</param>
+    /// <param name="isEscape">The path leads out of the way of oncoming traffic, so gaps to leaders may be short.</param>
     public static SpeedPlan For(
         CheckedPath safe,
         double maxSpeed,
         Scene scene,
         BehaviourLayer layer,
-        SpeedProfile profile)
+        SpeedProfile profile,
+        bool isEscape = false)
     {
         var mission = layer.Mission;
         var swept = new SweptPath(safe.Path, scene.Vehicle);
@@ -41,7 +43,8 @@ internal sealed record SpeedPlan(CheckedPath Safe, Trajectory Trajectory, List<H
         var trajectory = holds.Aggregate(profile.For(scene, safe.Path, safe.StopAt, maxSpeed), Obey);
 
         // Slowing for one mover changes when the car meets the others, so those are asked again until none objects.
-        var rules = layer.Movers.ConvertAll(mover => TrafficRules.For(mover, layer.Settings, scene, swept));
+        double? followingTime = isEscape ? null : layer.Settings.FollowingTime;
+        var rules = layer.Movers.ConvertAll(mover => TrafficRules.For(mover, followingTime, scene, swept));
         for (var round = 0; round < MaxRounds && rules.Count > 0; round++)
         {
             var pace = new Pace(trajectory, scene);

@@ -36,10 +36,11 @@ internal static class TrafficRules
     /// <summary>So does missing someone by less than this many seconds.</summary>
     private const double ContactTime = 0.4;
 
-    public static ITrafficRule For(Mover mover, BehaviourSettings settings, Scene scene, SweptPath path) =>
+    public static ITrafficRule For(Mover mover, double? followingTime, Scene scene, SweptPath path) =>
         mover.OnRoad switch
         {
-            { IsLeader: true } when path.Path.Gear == Gear.Drive => new FollowingRule(settings, scene, path, mover),
+            { IsLeader: true } when path.Path.Gear == Gear.Drive =>
+                new FollowingRule(followingTime, scene, path, mover),
             { IsOncoming: true } when path.Path.Gear == Gear.Drive => new OncomingRule(scene, path, mover),
             _ => new CrossingRule(scene, path, mover),
         };

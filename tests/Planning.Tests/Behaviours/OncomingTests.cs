@@ -57,6 +57,17 @@ public class OncomingTests
     }
 
     [Fact]
+    public void When_a_pass_goes_wrong_it_tucks_in_close_behind_the_vehicle_that_it_was_passing()
+    {
+        var road = Roads.Straight(130, right: 1.75);
+        Obstacle[] Both(double time) => [road.Car(7 + 2.3 * time, 0, 2.3), road.Car(60 - 10 * time, 3.5, -10)];
+
+        var drive = new IdealDrive(On(road)) { Seen = Both, Start = new(0, 2.8, 0) }.Run(8);
+
+        Assert.InRange(drive.LeastGap(Both), 0.2, 2);
+    }
+
+    [Fact]
     public void On_a_narrow_road_it_uses_all_the_room_that_there_is()
     {
         var road = Roads.Straight(90, left: 2.1, right: 2);
