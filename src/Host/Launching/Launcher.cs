@@ -26,6 +26,7 @@ internal sealed class Launcher : IRunningStack
 
     private readonly StackSetup setup;
     private readonly HoldNews holds;
+    private readonly RestartCheck restart;
 
     /// <summary>
     /// Keeps the node's engagement in step with this one: both get their orders in the same sequence.
@@ -50,6 +51,7 @@ internal sealed class Launcher : IRunningStack
         (this.setup, Events, logsOthers) = (setup, sharedLog ?? new(Clock), sharedLog is null);
         gate = new(setup.Settings.Gate, setup.Vehicle, setup.Course.SpeedLimit, setup.Settings.Engagement);
         holds = new(gate.Engagement, Events);
+        restart = new(setup.Vehicle);
         commander = toVehicle is null ? null : new("gate", Tick.Period, Clock, () =>
         {
             var command = gate.Output(Clock.Now);
@@ -102,6 +104,7 @@ internal sealed class Launcher : IRunningStack
         if (input is WheelSample wheels)
         {
             gate.Observe(wheels);
+            restart.Observe(wheels);
         }
 
         Send(input);
@@ -142,6 +145,15 @@ internal sealed class Launcher : IRunningStack
         }
     }
 
+    private void CheckPose(EgoState? ego)
+    {
+        var leaps = commander is not null && ego is not null && restart.Leaps(ego);
+        if (leaps && gate.Engagement.State is not (EngagementState.Off or EngagementState.Ready))
+        {
+            gate.Engagement.Hold("the position leapt while the control node was restarted");
+        }
+    }
+
     private async Task KeepRunning()
     {
         for (var quickDeaths = 0; !stopping.IsCancellationRequested;)
@@ -150,6 +162,7 @@ internal sealed class Launcher : IRunningStack
             var how = await RunOnce();
             shortLives = IsAlive && Clock.Now - aliveSince > ShortLife ? 0 : shortLives + 1;
             IsAlive = false;
+            restart.NodeEnded();
             gate.Revoke();
             commander?.Wake();
             if (!stopping.IsCancellationRequested)
@@ -231,6 +244,7 @@ internal sealed class Launcher : IRunningStack
                 (deadline, IsAlive) = (Clock.Now + FrozenAfter, true);
                 break;
             case StackStatus news:
+                CheckPose(news.Ego);
                 (status, statusAt) = (news, Clock.Now);
                 break;
             case DriveEvent happened when logsOthers || letter.From == Name:

@@ -48,6 +48,36 @@ public sealed class LauncherTests
         await Until(DrivesWhenEngaged);
     }
 
+    /// <summary>The script's first life reports one place, and each later life another.</summary>
+    [LinuxFact]
+    public async Task A_control_node_that_returns_with_another_position_holds_the_car()
+    {
+        using var folder = new TempFolder();
+        var firstLife = folder.Write("first-life", "");
+        var drive = new GatedCommand(new(0.5, 0, 0, Gear.Drive), null);
+        StackStatus At(double y) => new([]) { Ego = new(0, 0, new(0, y, 0), 0) };
+        File.WriteAllBytes(folder.At("before"), [.. Framed(drive), .. Framed(At(0))]);
+        File.WriteAllBytes(folder.At("after"), [.. Framed(drive), .. Framed(At(2))]);
+        var script = folder.Write("node.sh", $"""
+            if [ -e '{firstLife}' ]; then
+                while [ -e '{firstLife}' ]; do cat '{folder.At("before")}'; sleep 0.02; done
+            else
+                while cat '{folder.At("after")}'; do sleep 0.02; done
+            fi
+            """);
+        var settings = SettingsLoader.Load(
+            "tiller.engagement.resume-within=3600", $"tiller.cluster.rehearsal.launch-with=[sh, \"{script}\"]");
+        await using var launcher = new Launcher(
+            new(settings, Cars.Ioniq5, new() { SpeedLimit = 100 }, settings.Frame), _ => { });
+
+        await Until(() => launcher.Status() is { Engagement: EngagementState.Driving, Ego: not null });
+        File.Delete(firstLife);
+        await Until(() => launcher.Status().Ego?.Pose.Position.Y == 2);
+
+        Assert.Equal(EngagementState.Held, launcher.Status().Engagement);
+        Assert.Contains("the position leapt", launcher.Status().Reason);
+    }
+
     /// <summary>Dated far ahead, so that the command is never stale.</summary>
     private static byte[] Framed(object body)
     {
