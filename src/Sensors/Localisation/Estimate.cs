@@ -14,7 +14,7 @@ internal struct Estimate
     public const double Never = 1e6;
 
     /// <summary>Raise this whenever a field of this type, or of one inside it, changes.</summary>
-    private const double Version = 2;
+    private const double Version = 3;
 
     /// <summary>How fast an IMU's heading is expected to drift, in rad/s: the bias of a low-cost gyro.</summary>
     private const double HeadingDriftSigma = 0.002;

@@ -45,6 +45,9 @@ internal struct GpsFusion()
     /// <summary>Fixes more than this many seconds apart say nothing about the scatter.</summary>
     private const double MaxScatterInterval = 1.5;
 
+    /// <summary>A disagreement of this many times a fix's error is not its noise.</summary>
+    private const double JumpSigmas = 6;
+
     private OutlierGate gate;
     private ScatterMeter scatter = new();
 
@@ -73,6 +76,9 @@ internal struct GpsFusion()
     /// to fix, so the filter follows it and cannot count it in its own variance.
     /// </summary>
     public double Wander { get; private set; }
+
+    /// <summary>How often the filter has given way to a jump of the fixes.</summary>
+    public double JumpsBelieved { get; private set; }
 
     /// <summary>Map yaw less true yaw, where the car is.</summary>
     public double Convergence { get; private set; }
@@ -190,6 +196,7 @@ internal struct GpsFusion()
         agreedDistance += driven;
         if (verdict == Verdict.Yield)
         {
+            JumpsBelieved += !drifting && !astray && residual.Length > JumpSigmas * fix.Sigma ? 1 : 0;
             GiveWay(ref filter, residual);
         }
 

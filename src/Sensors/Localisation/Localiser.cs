@@ -99,8 +99,10 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         {
             AdvanceTo(Math.Min(measurement.CaptureTime, input.Time));
             var yaw = estimate.Filter[State.Yaw];
+            var jumps = estimate.Gps.JumpsBelieved;
             Fuse(measurement, Math.Max(0, time - measurement.CaptureTime));
-            leaptAt = Math.Abs(Angle.Wrap(estimate.Filter[State.Yaw] - yaw)) > YawLeap ? time : leaptAt;
+            var turned = Math.Abs(Angle.Wrap(estimate.Filter[State.Yaw] - yaw));
+            leaptAt = turned > YawLeap || estimate.Gps.JumpsBelieved > jumps ? time : leaptAt;
         }
 
         AdvanceTo(input.Time);

@@ -131,6 +131,38 @@ public class DoubtTests(ITestOutputHelper output)
         Assert.All(moments, moment => Assert.Equal(0, moment.State.LeaptAt));
     }
 
+    [Theory]
+    [InlineData(0.8)]
+    [InlineData(1.3)]
+    public void A_jump_that_is_believed_is_a_leap_even_if_it_is_small(double metres)
+    {
+        const double JumpAt = 0.55;
+        var drive = new Drive
+        {
+            Seconds = 3,
+            Tamper = each => each is GpsFix { CaptureTime: > JumpAt } fix
+                ? fix with { LatitudeDegrees = fix.LatitudeDegrees + metres / 111_000 }
+                : each,
+        };
+
+        Assert.InRange(drive.Run()[^1].State.LeaptAt, JumpAt, drive.Seconds);
+    }
+
+    [Fact]
+    public void Noise_that_the_receiver_does_not_state_is_no_leap_once_the_car_moves()
+    {
+        const double MovesAt = 1;
+        var drives = Enumerable.Range(1, 100).Select(seed => new Drive
+        {
+            Seconds = 3,
+            Seed = seed,
+            GpsNoise = 0.3,
+            Settings = new() { GpsSigma = 0.08 },
+        });
+
+        Assert.All(drives, drive => Assert.InRange(drive.Run()[^1].State.LeaptAt, 0, MovesAt));
+    }
+
     private static double ErrorInSigmas(Moment moment) => moment.Error / moment.State.PositionSigma;
 
     private void AtMost(double limit, double measured)
