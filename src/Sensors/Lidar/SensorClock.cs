@@ -15,9 +15,10 @@ internal sealed class SensorClock
     private const double MaxDrift = 2e-3;
 
     /// <summary>
-    /// If the lag grows by this many seconds where the stamps break step, the sensor's clock has jumped.
+    /// If the lag grows by this many seconds just where the stamps break step, the sensor's clock has jumped, as it
+    /// does when it locks to a GPS pulse. A queue delays packets without breaking their step.
     /// </summary>
-    private const double Jump = 0.25;
+    private const double Jump = 0.025;
 
     /// <summary>How late a packet may be taken to be when its stamp is of no use.</summary>
     private const double MaxGuessedLag = 0.025;
@@ -28,6 +29,9 @@ internal sealed class SensorClock
 
     /// <summary>Whether the last stamp moved on by as much as the head did.</summary>
     public bool InStep { get; private set; }
+
+    /// <summary>The last lag, if it was more than the jitter of delivery.</summary>
+    private double Backlog => lastLag > MaxGuessedLag ? lastLag : 0;
 
     /// <param name="stamp">When the packet ended, in seconds past the sensor's hour.</param>
     /// <param name="elapsed">Seconds since the packet before it ended, judged by how far the head has turned.</param>
@@ -43,20 +47,21 @@ internal sealed class SensorClock
 
     private double Guess(double byHead, double arrival)
     {
-        var latest = arrival - (lastLag > MaxGuessedLag ? lastLag : 0);
+        var latest = arrival - Backlog;
         return Math.Clamp(byHead, latest - MaxGuessedLag, latest);
     }
 
     private double LagOf(double stamp, double arrival)
     {
         var lag = Math.IEEERemainder(arrival - stamp - offset, Hour);
-        var jumped = !(lag >= 0) || (brokeStep && lag > lastLag + Jump);
+        var jumpedBack = brokeStep && lag > lastLag + Jump;
         brokeStep = false;
-        if (jumped)
+        if (jumpedBack || !(lag >= 0))
         {
-            offset = arrival - stamp;
+            lastLag = jumpedBack ? Backlog : 0;
+            offset = arrival - stamp - lastLag;
             BeginWindow(arrival);
-            return lastLag = 0;
+            return lastLag;
         }
 
         leastLag = Math.Min(leastLag, lag);

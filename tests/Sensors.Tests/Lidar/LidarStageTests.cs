@@ -88,6 +88,8 @@ public class LidarStageTests
     [InlineData(100, 1500)]
     [InlineData(100, -50)]
     [InlineData(100, 0.03)]
+    [InlineData(100, -0.04)]
+    [InlineData(100, -0.2)]
     public void Points_keep_their_time_through_the_hour_and_a_jump_of_the_sensors_clock(double start, double jump)
     {
         var sweeps = Run(Stage(), (Head with { Clock = time => start + time + (time > 0.31 ? jump : 0) }).Packets(0.8));
