@@ -167,6 +167,11 @@ internal sealed class Launcher : IRunningStack
             commander?.Wake();
             if (!stopping.IsCancellationRequested)
             {
+                if (shortLives == ColdAfter)
+                {
+                    Events.Add("cold-start", $"the {Name} node keeps dying, so it starts cold, with no plug-in");
+                }
+
                 Events.Add("restart", $"the {Name} node {how}, and is started again");
 
                 // A node that cannot start must not take the processor from those that can.

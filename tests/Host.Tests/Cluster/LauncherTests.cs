@@ -78,6 +78,19 @@ public sealed class LauncherTests
         Assert.Contains("the position leapt", launcher.Status().Reason);
     }
 
+    [LinuxFact]
+    public async Task A_node_that_keeps_dying_is_said_to_start_cold()
+    {
+        var settings = SettingsLoader.Load("tiller.cluster.rehearsal.launch-with=[sh, \"-c\", \"exit 1\"]");
+        await using var launcher = new Launcher(
+            new(settings, Cars.Ioniq5, new() { SpeedLimit = 100 }, settings.Frame), null);
+
+        await Until(() => launcher.Events.Restarts >= 3);
+
+        var kinds = launcher.Events.Snapshot().Select(happened => happened.Kind);
+        Assert.Equal(["restart", "restart", "cold-start", "restart"], kinds.Take(4));
+    }
+
     /// <summary>Dated far ahead, so that the command is never stale.</summary>
     private static byte[] Framed(object body)
     {
