@@ -54,6 +54,9 @@ internal sealed record Mission
 
     public Stuck? Stuck { get; init; }
 
+    /// <summary>When an oncoming car was last seen to change lane in the car's way.</summary>
+    public double? LaneChangeSeenAt { get; init; }
+
     public PulledAside? PulledAside { get; init; }
 }
 

@@ -54,6 +54,7 @@ internal sealed class BehaviourLayer
             return;
         }
 
+        NoteLaneChange();
         Waiting = new Queueing(scene, Lines, ColourOf).Waiting(StandingOnRoad, ref mission);
         var beyondTheEnd = StandingOnRoad.FindAll(other => other.Rear > scene.Road.EndStation + scene.Vehicle.Nose);
         InTheWay = StandingOnRoad.FindAll(other => !Waiting.Contains(other) && !beyondTheEnd.Contains(other));
@@ -131,6 +132,23 @@ internal sealed class BehaviourLayer
         scene.Road is null ? null : Occupant.Of(obstacle, scene.Road, scene.Vehicle.Length);
 
     private Blockage? Shut(List<Occupant> among) => Blockage.First(scene, among, room: 2.5 * scene.Space.MinClearance);
+
+    /// <summary>Remembers an oncoming car that has come over into the car's lane.</summary>
+    private void NoteLaneChange()
+    {
+        const double RememberedFor = 4;
+        var now = scene.Ego.CaptureTime;
+        var halfWidth = scene.Vehicle.Width / 2;
+        var intruder = Movers.FindIndex(mover =>
+            mover.OnRoad is { IsOncoming: true, IsCar: true } other && other.Overlaps(-halfWidth, halfWidth, halfWidth));
+        if (intruder < 0)
+        {
+            return;
+        }
+
+        mission = Movers[intruder].IsChangingLane ? mission with { LaneChangeSeenAt = now } : mission;
+        Movers[intruder] = Movers[intruder] with { MayChangeBack = now - mission.LaneChangeSeenAt < RememberedFor };
+    }
 
     private List<Obstacle> RoadOfOvertaken()
     {

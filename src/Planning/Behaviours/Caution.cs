@@ -34,6 +34,12 @@ internal sealed class Caution(Scene scene, SweptPath path)
     /// <summary>No gap slows the car below the speed that this many seconds of braking take away.</summary>
     private const double LeastStopTime = 0.45, LeastStopTimeAtCorners = 0.85;
 
+    /// <summary>An animal is quicker than a child. So within this many metres of cover, 30 km/h is the most.</summary>
+    private const double CoverGap = 3, CoverSpeed = 30 / 3.6;
+
+    /// <summary>That ceiling doubles over this many metres of further gap.</summary>
+    private const double CoverFade = 0.8;
+
     /// <summary>A person is taller than the first of these and slimmer than the second, in metres.</summary>
     private const double PersonHeight = 1, PersonSize = 1.2;
 
@@ -98,7 +104,8 @@ internal sealed class Caution(Scene scene, SweptPath path)
     public Hold? Beside(HidingPlace place)
     {
         var gap = path.LeastGap(place.Corner);
-        var limit = Math.Max(LeastStopTimeAtCorners * braking, 2 * braking * gap / ChildSpeed);
+        var byGap = Math.Max(LeastStopTimeAtCorners * braking, 2 * braking * gap / ChildSpeed);
+        var limit = Math.Min(byGap, CoverSpeed * (1 + Math.Max(0, gap - CoverGap) / CoverFade));
         return gap > 0 ? Zone(place.Corner, limit, "passing something that could hide a person") : null;
     }
 

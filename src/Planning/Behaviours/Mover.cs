@@ -33,6 +33,11 @@ internal sealed record Mover(Obstacle Obstacle, Occupant? OnRoad, Route? Route, 
 
     public double Speed => Obstacle.Velocity.Length;
 
+    public bool IsChangingLane => Speed > Occupant.WalkingSpeed && Math.Abs(OnRoad?.Drift ?? 0) > LaneChangeDrift;
+
+    /// <summary>It came over from its own lane a moment ago, as a vehicle that passes something does.</summary>
+    public bool MayChangeBack { get; init; }
+
     /// <summary>Where it is expected between two times from now.</summary>
     /// <param name="from">The first time.</param>
     /// <param name="to">The second.</param>
@@ -58,7 +63,7 @@ internal sealed record Mover(Obstacle Obstacle, Occupant? OnRoad, Route? Route, 
         var place = OnRoad!;
         var drift = DriftAfter(time);
         var band = place with { Right = place.Right + Math.Min(0, drift), Left = place.Left + Math.Max(0, drift) };
-        if (Speed < Occupant.WalkingSpeed || Math.Abs(place.Drift) < LaneChangeDrift)
+        if (!IsChangingLane && !MayChangeBack)
         {
             return band;
         }

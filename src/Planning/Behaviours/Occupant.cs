@@ -10,7 +10,9 @@ namespace Tiller.Planning.Behaviours;
 /// <param name="KeepsLane">It moves along the road and not across it, so it is expected to follow the bends.</param>
 internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, double Right, double Left, double Speed, bool KeepsLane)
 {
-    /// <summary>The sine of the greatest angle to the road at which something still counts as keeping its lane.</summary>
+    /// <summary>
+    /// The sine of the greatest angle to the road at which something still counts as keeping its lane.
+    /// </summary>
     private const double MaxDrift = 0.4;
 
     /// <summary>Nothing on foot keeps up more than this speed, in m/s.</summary>
@@ -28,8 +30,13 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
     /// <summary>The noise of a sideways speed: this many m/s, and this many more for each metre of range.</summary>
     private const double DriftNoise = 0.15, DriftNoisePerMetre = 0.006;
 
+    /// <summary>Within this many metres, the outline of a vehicle ahead is good enough to show its heading.</summary>
+    private const double HeadingRange = 25;
+
     /// <summary>Its speed to the left, less what may be noise.</summary>
     public double Drift { get; init; }
+
+    public bool IsCar => Left - Right > CarWidth;
 
     public bool IsLeader => KeepsLane && Speed > 0;
 
@@ -66,6 +73,10 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
         var range = Math.Abs(place.Station - road.Car.Station);
         var noise = DriftNoise + DriftNoisePerMetre * range + swing * velocity.Length;
         var drift = Math.CopySign(Math.Max(0, Math.Abs(velocity.Y) - noise), velocity.Y);
+        if (keepsLane && velocity.X > 0 && range < HeadingRange)
+        {
+            drift = double.MaxMagnitude(drift, velocity.X * Math.Tan(Askew(obstacle.Box, at.Yaw)));
+        }
 
         // Of a vehicle in line with the sensor, only the near end shows.
         var fullLength = left - right > CarWidth ? CarLength : velocity.Length > WalkingSpeed ? BicycleLength : 0;
@@ -75,7 +86,9 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
             : new(obstacle, rear - hidden, front, right, left, velocity.X, keepsLane) { Drift = drift };
     }
 
-    /// <summary>Metres along a line at an offset from the route, for each metre of station: fewer inside a bend.</summary>
+    /// <summary>
+    /// Metres along a line at an offset from the route, for each metre of station: fewer inside a bend.
+    /// </summary>
     public static double ScaleAt(RoutePoint road, double offset)
     {
         const double Least = 0.3;
@@ -98,7 +111,24 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
         }
     }
 
-    /// <summary>Walks along the road toward a point, so that a stretch that merely passes near, later or earlier, is not taken for it.</summary>
+    /// <summary>
+    /// The angle of a vehicle to the road, which shows a turn well before its velocity does. Zero if it is straight, or
+    /// if its side does not show.
+    /// </summary>
+    private static double Askew(OrientedBox box, double roadYaw)
+    {
+        const double LeastLength = 1.4, LeastSlenderness = 1.8, Noise = 0.15, Across = 0.8;
+        var length = Math.Max(box.Length, box.Width);
+        var longAxis = box.Length >= box.Width ? box.Yaw : box.Yaw + Math.PI / 2;
+        var angle = Math.IEEERemainder(longAxis - roadYaw, Math.PI);
+        var showsItsSide = length > Math.Max(LeastLength, LeastSlenderness * Math.Min(box.Length, box.Width));
+        return showsItsSide && Math.Abs(angle) is > Noise and < Across ? angle : 0;
+    }
+
+    /// <summary>
+    /// Walks along the road toward a point, so that a stretch that merely passes near, later or earlier, is not taken
+    /// for it.
+    /// </summary>
     private static FrenetPoint Locate(RouteAhead road, Vec2 point, double vehicleLength)
     {
         var station = road.Car.Station;

@@ -15,8 +15,8 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
     /// <summary>A pass that takes longer than this many seconds needs more road than any sensor shows.</summary>
     private const double MaxAlongside = 6;
 
-    /// <summary>A vehicle that keeps its lane drifts by less than this many m/s, and points within this many radians of it.</summary>
-    private const double MaxDrift = 0.25, MaxAskew = 0.15;
+    /// <summary>A vehicle that keeps its lane drifts by less than this many m/s.</summary>
+    private const double MaxDrift = 0.25;
 
     private readonly RouteAhead road = scene.Road!;
     private readonly double length = scene.Vehicle.Length, width = scene.Vehicle.Width;
@@ -49,7 +49,9 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
         return (whyNot is null ? regions : [], whyNot);
     }
 
-    /// <summary>The car is ahead of it and in its way already. Closing that road now would only stop the car there.</summary>
+    /// <summary>
+    /// The car is ahead of it and in its way already. Closing that road now would only stop the car there.
+    /// </summary>
     private bool HasCutIn(Occupant other) =>
         other.Rear < Tail && other.Overlaps(road.Car.Offset - width / 2, road.Car.Offset + width / 2, width / 4);
 
@@ -69,7 +71,7 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
             && other.Rear + other.Speed * (clear + ReturnTime + OncomingRule.AheadBy * (0.5 + slack / 2)) < backIn;
 
         var standing = occupants.Where(other => !other.Obstacle.IsMoving).Concat(regions.Select(region => Occupant.Of(region, road, length)).OfType<Occupant>());
-        return group.Exists(IsTurning) ? "it is turning or changing lane"
+        return group.Exists(other => Math.Abs(other.Drift) > MaxDrift) ? "it is turning or changing lane"
             : backIn > road.EndStation ? "the route ends too soon to pass"
             : lines.FirstAfter(Nose, road)?.Station < backIn + 2 * length ? "no passing before a stop line"
             : occupants.Select(AtWorst).Any(IsTooSoon) ? "oncoming traffic"
@@ -77,17 +79,10 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
             : null;
     }
 
-    /// <summary>A slow vehicle shows a turn by its heading long before its velocity does.</summary>
-    private bool IsTurning(Occupant other)
-    {
-        var box = other.Obstacle.Box;
-        var roadYaw = road.Route.At((other.Rear + other.Front) / 2).Yaw;
-        var askew = Math.Abs(Math.IEEERemainder(box.Yaw - roadYaw, Math.PI / 2));
-        var showsItsSide = Math.Max(box.Length, box.Width) > Occupant.CarLength / 2;
-        return Math.Abs(other.Drift) > MaxDrift || (showsItsSide && askew > MaxAskew);
-    }
-
-    /// <summary>Far off, a velocity takes a second or two to show. Until then, a vehicle in the other lane is taken to be coming at the speed limit.</summary>
+    /// <summary>
+    /// Far off, a velocity takes a second or two to show. Until then, a vehicle in the other lane is taken to be coming
+    /// at the speed limit.
+    /// </summary>
     private Occupant AtWorst(Occupant other)
     {
         const double ProvenAfter = 2;
@@ -106,7 +101,9 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
         return other.Covering(road.Route, other.Rear + other.Speed * beside, other.Front + other.Speed * clear, widenBy: width / 10);
     }
 
-    /// <summary>Seconds until the car has gained so many metres on a vehicle, at the soonest or at the latest.</summary>
+    /// <summary>
+    /// Seconds until the car has gained so many metres on a vehicle, at the soonest or at the latest.
+    /// </summary>
     private double Catches(Occupant other, double gain, bool eager)
     {
         const double Step = 0.1;

@@ -81,6 +81,20 @@ public class CrossingTests
     }
 
     [Fact]
+    public void It_stays_behind_a_cyclist_who_points_into_the_passing_lane()
+    {
+        Obstacle[] Cyclist(double time)
+        {
+            var box = new Core.Geometry.OrientedBox(new(20 + 2 * time, 0), 0.4, 1.8, 0.6);
+            return [new(1, box.Corners(), box, 0, 1.7) { Velocity = new(2, 0) }];
+        }
+
+        var drive = new IdealDrive(On(Road)) { Seen = Cyclist, StartSpeed = 4 }.Run(8);
+
+        Assert.Equal("a slower vehicle ahead; it is turning or changing lane", drive.Last.Reason);
+    }
+
+    [Fact]
     public void It_drops_back_for_a_car_that_cuts_in_before_that_car_is_in_its_lane()
     {
         Obstacle[] Car(double time) =>

@@ -68,6 +68,23 @@ public class OncomingTests
     }
 
     [Fact]
+    public void It_does_not_cross_into_the_lane_that_an_oncoming_car_will_go_back_to()
+    {
+        var road = Roads.Straight(130, right: 1.75);
+        Obstacle[] Passer(double time)
+        {
+            var offset = Math.Clamp(1.75 * (Math.Abs(time - 3.5) - 1.2), 0, 3.5);
+            var drift = offset is > 0 and < 3.5 ? Math.CopySign(1.75, time - 3.5) : 0;
+            return [road.Car(95 - 8 * time, offset) with { Velocity = new(-8, drift) }];
+        }
+
+        var drive = new IdealDrive(On(road, 7)) { Seen = Passer, StartSpeed = 7 }.Run(14);
+
+        Assert.All(drive.Places, place => Assert.InRange(place.Offset, -1, 0.3));
+        Assert.True(drive.LeastGap(Passer) > 1);
+    }
+
+    [Fact]
     public void On_a_narrow_road_it_uses_all_the_room_that_there_is()
     {
         var road = Roads.Straight(90, left: 2.1, right: 2);
