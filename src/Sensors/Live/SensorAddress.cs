@@ -150,5 +150,14 @@ internal sealed class SerialSource : IByteSource
         }
     }
 
-    public void Dispose() => port.Dispose();
+    public void Dispose()
+    {
+        // The port would flush its stream first, and wait for ever for a frame that was sent to a device that has gone.
+        if (port.IsOpen)
+        {
+            port.BaseStream.Dispose();
+        }
+
+        port.Dispose();
+    }
 }
