@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 using Tiller.Core;
 using Tiller.Host.Cluster;
 using Tiller.Host.Configuration;
@@ -14,7 +12,7 @@ public sealed class JoiningTests : IDisposable
 
     private readonly TempFolder folder = new();
     private readonly List<WatchedProcess> started = [];
-    private readonly int controlPort = FreePort(), viewPort = FreePort();
+    private readonly int controlPort = Ports.Free(), viewPort = Ports.Free();
 
     private static string Course => $"tiller.node.course=\"{Path.Combine(SharedData.Repository, "scenarios", "demo.json").Replace('\\', '/')}\"";
 
@@ -62,20 +60,13 @@ public sealed class JoiningTests : IDisposable
         folder.Dispose();
     }
 
-    private static int FreePort()
-    {
-        using var probe = new TcpListener(IPAddress.Loopback, 0);
-        probe.Start();
-        return ((IPEndPoint)probe.LocalEndpoint).Port;
-    }
-
     private WatchedProcess Start(string name, string certificates)
     {
         var isControl = name == "control";
         var keys = folder.At(certificates ?? "").Replace('\\', '/');
         var config = folder.Write($"{name}.conf", $$"""
             {{Course}}
-            tiller.node { name = {{name}}, roles = [{{(isControl ? "control" : "planning")}}], port = {{(isControl ? controlPort : FreePort())}} }
+            tiller.node { name = {{name}}, roles = [{{(isControl ? "control" : "planning")}}], port = {{(isControl ? controlPort : Ports.Free())}} }
             tiller.cluster.control-port = {{controlPort}}
             tiller.view.port = {{(isControl ? viewPort : 0)}}
             {{(certificates is null ? "" : $$"""tiller.cluster { certificate = "{{keys}}/{name}.pfx", authority = "{{keys}}/authority.crt" }""")}}

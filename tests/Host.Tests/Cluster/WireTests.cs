@@ -61,7 +61,7 @@ public class WireTests
     [Fact]
     public async Task Akka_has_no_fallback_in_either_direction()
     {
-        var port = Ports.FreeUdp();
+        var port = Ports.Free();
         var system = ActorSystem.Create("wire", ClusterLink.SetupFor(SettingsLoader.Load($"tiller.node.port={port}", $"tiller.cluster.control-port={port}"), _ => { }));
         try
         {

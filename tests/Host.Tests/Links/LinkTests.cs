@@ -23,8 +23,8 @@ public sealed class LinkTests : IDisposable
 
     public static string[] FreePorts() =>
     [
-        .. "command status gps imu lidar light collision object".Split(' ').Select(name => $"tiller.morai.{name}-port={Ports.FreeUdp()}"),
-        $"tiller.erp42.gps=udp://:{Ports.FreeUdp()}", $"tiller.erp42.lidar=udp://:{Ports.FreeUdp()}",
+        .. "command status gps imu lidar light collision object".Split(' ').Select(name => $"tiller.morai.{name}-port={Ports.Free()}"),
+        $"tiller.erp42.gps=udp://:{Ports.Free()}", $"tiller.erp42.lidar=udp://:{Ports.Free()}",
     ];
 
     public void Dispose() => simulator.Dispose();
@@ -181,7 +181,7 @@ public sealed class LinkTests : IDisposable
     [Fact]
     public async Task Datagrams_that_waited_out_a_stall_are_not_passed_on_as_new()
     {
-        var at = new IPEndPoint(IPAddress.Loopback, Ports.FreeUdp());
+        var at = new IPEndPoint(IPAddress.Loopback, Ports.Free());
         var passed = new ConcurrentQueue<byte>();
         using var feed = new Feed("sensor", "key", $"udp://{at}", new(clock), datagram =>
         {

@@ -27,7 +27,7 @@ public sealed class ProcessEventTests
     public async Task A_node_waits_for_a_device_that_is_not_there_yet()
     {
         using var folder = new TempFolder();
-        var port = Ports.FreeUdp();
+        var port = Ports.Free();
         string[] keys =
         [
             .. LinkTests.FreePorts(),

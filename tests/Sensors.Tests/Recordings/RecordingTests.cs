@@ -131,7 +131,7 @@ public sealed class RecordingTests : IDisposable
     [Fact]
     public async Task A_live_velodyne_gives_whole_turns()
     {
-        var port = Ports.FreeUdp();
+        var port = Ports.Free();
         using var sender = new UdpClient();
         var context = new ReadContext($"udp://:{port}", warnings.Add);
 
