@@ -98,6 +98,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         foreach (var measurement in measurements.OrderBy(each => (each.CaptureTime, each is GpsFix, each is ImuSample)))
         {
             AdvanceTo(Math.Min(measurement.CaptureTime, input.Time));
+            admitted = Math.Max(admitted, LeapSigmas * Math.Sqrt(estimate.Filter.PositionVariance));
             var yaw = estimate.Filter[State.Yaw];
             var jumps = estimate.Gps.JumpsBelieved;
             Fuse(measurement, Math.Max(0, time - measurement.CaptureTime));
@@ -177,7 +178,8 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         double speed = Math.Abs(filter.Speed), yawRate = Math.Abs(filter[State.YawRate]);
         var acceleration = Math.Max(vehicle.MaxAcceleration, vehicle.MaxBraking);
         var yawAcceleration = speed * vehicle.MaxSteerRate / vehicle.Wheelbase + acceleration * vehicle.MaxCurvature;
-        filter.Predict(dt, Squared(Math.Max(acceleration, 4)) * Tick.Period * dt, Squared(yawAcceleration / 2) * Tick.Period * dt);
+        var speedVariance = Squared(Math.Max(acceleration, 4)) * AccelerationMemory() * dt;
+        filter.Predict(dt, speedVariance, Squared(yawAcceleration / 2) * Tick.Period * dt);
 
         // Tyres wander with distance and slip with sideways force; at rest, the car may be creeping unnoticed.
         var wander = estimate.Wheels.Still ? 0.1 * Squared(estimate.Wheels.Creep) : Squared(0.004) * speed + Squared(0.002 * speed * speed * yawRate);
@@ -205,6 +207,17 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
 
         estimate.Gps.Pass(dt);
         estimate.Track.Pass(dt, estimate.Wheels.Present);
+    }
+
+    /// <summary>
+    /// Seconds for which an unknown acceleration is taken to last. When the wheels and the fixes fall silent together,
+    /// as in a freeze, the gate brakes throughout, so the doubt about the speed must grow as fast as braking changes it.
+    /// </summary>
+    private double AccelerationMemory()
+    {
+        var wheelsJustLost = !estimate.Wheels.Present && estimate.Wheels.Age <= MaxGap;
+        var unmeasuredFor = wheelsJustLost ? Math.Min(estimate.Wheels.Age, estimate.Gps.Age) : 0;
+        return Math.Max(Tick.Period, 2 * unmeasuredFor);
     }
 
     /// <summary>
