@@ -15,6 +15,12 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     /// <summary>A measurement further than this many seconds from its tick is ignored.</summary>
     private const double MaxLateness = 1;
 
+    /// <summary>
+    /// The same while the wheels are missed, as after a freeze. A late measurement is carried forward at the present
+    /// speed, which is wrong by metres if the car has braked meanwhile.
+    /// </summary>
+    private const double MaxBacklog = 0.15;
+
     /// <summary>Metres along each axis, for a fix that states no error, and the least that any is credited with.</summary>
     private const double UnknownSigma = 1, LeastSigma = 0.0005;
 
@@ -52,6 +58,8 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     private Estimate estimate = new();
     private double time = double.NaN;
     private long sequence;
+
+    private bool WheelsJustLost => !estimate.Wheels.Present && estimate.Wheels.Age <= MaxGap;
 
     public EgoState? Process(LocalisationInput input)
     {
@@ -98,6 +106,11 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         foreach (var measurement in measurements.OrderBy(each => (each.CaptureTime, each is GpsFix, each is ImuSample)))
         {
             AdvanceTo(Math.Min(measurement.CaptureTime, input.Time));
+            if (WheelsJustLost && time - measurement.CaptureTime > MaxBacklog)
+            {
+                continue;
+            }
+
             admitted = Math.Max(admitted, LeapSigmas * Math.Sqrt(estimate.Filter.PositionVariance));
             var yaw = estimate.Filter[State.Yaw];
             var jumps = estimate.Gps.JumpsBelieved;
@@ -215,8 +228,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     /// </summary>
     private double AccelerationMemory()
     {
-        var wheelsJustLost = !estimate.Wheels.Present && estimate.Wheels.Age <= MaxGap;
-        var unmeasuredFor = wheelsJustLost ? Math.Min(estimate.Wheels.Age, estimate.Gps.Age) : 0;
+        var unmeasuredFor = WheelsJustLost ? Math.Min(estimate.Wheels.Age, estimate.Gps.Age) : 0;
         return Math.Max(Tick.Period, 2 * unmeasuredFor);
     }
 
