@@ -59,6 +59,12 @@ internal sealed class Caution(Scene scene, SweptPath path)
     /// </summary>
     private const double StillEscaping = 0.7;
 
+    /// <summary>A gap of less than this many metres is crossed in one step.</summary>
+    private const double SqueezeGap = 0.7;
+
+    /// <summary>The car waits this many of its lengths short of someone who has paused.</summary>
+    private const double WaitingGap = 0.4;
+
     private readonly double braking = BrakingShare * scene.Vehicle.MaxBraking;
 
     public static bool IsPerson(Obstacle obstacle) => obstacle.Top > PersonHeight && IsSlim(obstacle);
@@ -87,7 +93,7 @@ internal sealed class Caution(Scene scene, SweptPath path)
 
         if (now - obstacle.LastMoved < MovedLately)
         {
-            return Passing(obstacle.Box, TurnBackSpeed);
+            return WaitingFor(standing) ?? Passing(obstacle.Box, TurnBackSpeed);
         }
 
         var road = scene.Road!.Route.At(standing.Rear);
@@ -140,6 +146,25 @@ internal sealed class Caution(Scene scene, SweptPath path)
 
         var sideways = mover.Speed < Occupant.WalkingSpeed ? SidestepSpeed : WanderSpeed;
         return Passing(box, sideways, Math.Max(0, other.Speed));
+    }
+
+    /// <summary>
+    /// Someone who has paused in the lane may walk on at once, into the car's side, and then no speed is low enough.
+    /// </summary>
+    private Hold? WaitingFor(Occupant person)
+    {
+        var box = person.Obstacle.Box;
+        var hasPaused = scene.Ego.CaptureTime - person.Obstacle.LastMoved < Queueing.PauseTime;
+        var isInLane = person.Overlaps(-scene.Vehicle.Width / 2, scene.Vehicle.Width / 2, 0);
+        if (!hasPaused || !isInLane || path.LeastGap(box) is <= 0 or >= SqueezeGap)
+        {
+            return null;
+        }
+
+        var room = path.Path.Project(box.Centre) - scene.Vehicle.Nose - PersonSize / 2;
+        return room > Pace.StoppingDistance(scene, TrafficRules.HardShare)
+            ? new(Behaviour.Yield, "someone has paused in the lane", room - WaitingGap * scene.Vehicle.Length)
+            : null;
     }
 
     private Hold? Passing(OrientedBox box, double sidewaysSpeed, double speedAlong = 0)

@@ -24,7 +24,7 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
     private const double StartWaveSpeed = 5;
 
     /// <summary>Seconds for which something that has stopped on the open road is waited for.</summary>
-    private const double PauseTime = 8;
+    public const double PauseTime = 8;
 
     /// <summary>A vehicle's end is at least this wide and this tall, in metres.</summary>
     private const double VehicleWidth = 1, VehicleHeight = 0.6;

@@ -70,6 +70,18 @@ public class CautionTests
         Assert.InRange(drive.SpeedAt(79), 2, 6);
     }
 
+    [Fact]
+    public void It_does_not_squeeze_past_someone_who_has_paused_although_its_path_would_miss_them()
+    {
+        Obstacle[] Street(double time) => [Road.Car(46, -1.4), Road.Walker(50, -0.7) with { LastMoved = time - 1 }];
+
+        var drive = new IdealDrive(On(Road)) { Seen = Street, StartSpeed = 8 }.Run(16);
+
+        Assert.Contains(drive.Cycles, cycle => cycle.Plan.Reason == "someone has paused in the lane");
+        Assert.Equal(0, drive.Cycles[^1].Ego.Speed, 0.1);
+        Assert.InRange(drive.LeastGap(time => [Street(time)[1]]), 1, 10);
+    }
+
     private static IdealDrive Drive(Obstacle[] obstacles) =>
         new IdealDrive(On(Road, Limit), obstacles) { StartSpeed = Limit }.Run(18);
 }
