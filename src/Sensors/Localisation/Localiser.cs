@@ -99,7 +99,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
 
         var elapsed = input.Time - time;
         var wasPlaced = estimate.Gps.Placed;
-        var admitted = LeapSigmas * Math.Sqrt(estimate.Filter.PositionVariance);
+        var widestVariance = estimate.Filter.PositionVariance;
         var measurements = input.Measurements.Where(measurement => Math.Abs(input.Time - measurement.CaptureTime) <= MaxLateness);
 
         // At one instant the wheels go first and the fix last, so that it meets a pose that is up to date.
@@ -111,7 +111,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
                 continue;
             }
 
-            admitted = Math.Max(admitted, LeapSigmas * Math.Sqrt(estimate.Filter.PositionVariance));
+            widestVariance = Math.Max(widestVariance, estimate.Filter.PositionVariance);
             var yaw = estimate.Filter[State.Yaw];
             var jumps = estimate.Gps.JumpsBelieved;
             Fuse(measurement, Math.Max(0, time - measurement.CaptureTime));
@@ -122,6 +122,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         AdvanceTo(input.Time);
         if (estimate.Gps.Placed)
         {
+            var admitted = LeapSigmas * Math.Sqrt(widestVariance);
             leaptAt = !wasPlaced || estimate.Withheld.Length > Math.Max(MaxWithheld, admitted) ? time : leaptAt;
             ReleaseCorrections(elapsed);
         }
