@@ -78,6 +78,28 @@ public class BlindZoneTests
         Assert.All(corners, corner => Assert.InRange(corner.Y, -4, -1.3));
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_moving_car_is_still_told_where_a_lost_dog_was_heading(bool restart)
+    {
+        var dog = Thing.Dog(9, -5) with { Velocity = new(0, 1.4) };
+        var scene = new Scene(Cars.Ioniq5, dog);
+        while (scene.Time < 3 && !HasUnseen(scene.Step(3)))
+        {
+        }
+
+        if (restart)
+        {
+            scene.Restart();
+        }
+
+        var map = scene.Drive(0.2, 3)[^1];
+
+        Assert.True(map.Follows(dog));
+        Assert.True(Assert.Single(map.Obstacles, obstacle => obstacle.IsMoving).Unseen);
+    }
+
     [Fact]
     public void A_track_that_ends_in_plain_view_leaves_nothing()
     {

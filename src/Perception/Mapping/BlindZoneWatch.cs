@@ -72,6 +72,7 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
             LastMoved = track.LastMoved ?? track.LastSeen,
             Velocity = track.Velocity,
             Expected = track.Latest.Bounds.Centre + travel,
+            Shape = Array.ConvertAll(track.Latest.Hull, corner => corner - track.Latest.Bounds.Centre),
         };
         unseen.Cover(Array.ConvertAll(track.Latest.Hull, corner => corner + travel));
 
@@ -137,12 +138,16 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
         foreach (var pieces in all.GroupBy(piece => (piece.FirstSeen, piece.LastSeen, piece.Top)))
         {
             var first = pieces.First();
+            var coasting = pieces.FirstOrDefault(piece => piece.IsMoving);
             var unseen = new UnseenObject(zone)
             {
                 Top = first.Top,
                 FirstSeen = first.FirstSeen,
                 LastSeen = first.LastSeen,
                 LastMoved = first.LastMoved ?? first.LastSeen,
+                Velocity = coasting?.Velocity ?? default,
+                Expected = coasting?.Box.Centre ?? default,
+                Shape = coasting?.Outline.Select(corner => corner - coasting.Box.Centre).ToArray() ?? [],
             };
             foreach (var (i, piece) in pieces.Index())
             {

@@ -15,6 +15,12 @@ internal sealed class Extent
     /// <summary>A vehicle travels along its sides, to within this many radians.</summary>
     private const double MaxSlip = 0.3;
 
+    /// <summary>
+    /// In a turn the tracked velocity lags behind the sides by up to this many radians. They are still believed while
+    /// they turn by no more than the second figure from one sighting to the next.
+    /// </summary>
+    private const double MaxSlipInATurn = 0.7, MaxTurn = 0.15;
+
     /// <summary>The hidden corners are checked this many metres in from the sides, since real ones are rounded.</summary>
     private const double Inset = 0.4;
 
@@ -30,7 +36,11 @@ internal sealed class Extent
         var large = sighting.Bounds.Size.Length >= MinSize;
         var yaw = large ? FaceFit.Box(sighting.Spots, sighting.Hull).Yaw : sighting.Axis.Bearing;
         var slip = Math.IEEERemainder(yaw - velocity.Bearing, Math.PI / 2);
-        var axis = Vec2.Toward(velocity.Bearing + (Math.Abs(slip) < MaxSlip ? slip : 0));
+        var turnsSmoothly = large
+            && Box is { } before
+            && Math.Abs(Math.IEEERemainder(yaw - before.Yaw, Math.PI / 2)) < MaxTurn;
+        var followsItsSides = Math.Abs(slip) < (turnsSmoothly ? MaxSlipInATurn : MaxSlip);
+        var axis = Vec2.Toward(velocity.Bearing + (followsItsSides ? slip : 0));
         var seen = Bounds.Of(sighting.Hull, axis);
 
         // A size must show twice running, so that a brush with something else does not stay with it.

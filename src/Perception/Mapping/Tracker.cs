@@ -104,7 +104,8 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
     public void Restore(ObstacleMap map)
     {
         Clear();
-        foreach (var pieces in map.Obstacles.Where(obstacle => obstacle.IsMoving).GroupBy(obstacle => obstacle.Velocity))
+        var tracked = map.Obstacles.Where(obstacle => obstacle is { IsMoving: true, Unseen: false });
+        foreach (var pieces in tracked.GroupBy(obstacle => obstacle.Velocity))
         {
             var (first, spots) = (pieces.First(), pieces.SelectMany(grid.Trace).ToArray());
             tracks.Add(new(first.Id, new(spots, spots.Length, map.CaptureTime, map.Viewpoint))

@@ -22,6 +22,9 @@ internal sealed class UnseenObject(BlindZone zone)
     /// <summary>While the car moves, its path is covered for at most this many seconds ahead.</summary>
     private const double LookAhead = 1.5;
 
+    /// <summary>For this many seconds after it was lost, a moving car is also told of its last velocity.</summary>
+    private const double CoastTime = 2;
+
     /// <summary>The sides of the car. Each has a convex piece of its own, so that none overlaps the body.</summary>
     private const int Front = 0, Rear = 1, Left = 2, Right = 3, Sides = 4;
 
@@ -33,6 +36,8 @@ internal sealed class UnseenObject(BlindZone zone)
 
     /// <summary>How far it may have walked beyond the cells, in metres.</summary>
     private double spread;
+
+    private int? coastingId;
 
     public required double Top { get; init; }
 
@@ -47,6 +52,9 @@ internal sealed class UnseenObject(BlindZone zone)
 
     /// <summary>Where it would be if it had kept that velocity.</summary>
     public Vec2 Expected { get; set; }
+
+    /// <summary>Its last outline, about <see cref="Expected"/>.</summary>
+    public Vec2[] Shape { get; init; } = [];
 
     /// <summary>All the ground where it could be has been seen empty, or left behind.</summary>
     public bool IsRuledOut => cells.Count == 0;
@@ -103,19 +111,44 @@ internal sealed class UnseenObject(BlindZone zone)
             {
                 var id = ids.Claim(pieceIds[side]);
                 pieceIds[side] = id;
-                obstacles.Add(new(id, outline, ConvexHull.Box(outline), 0, Top)
-                {
-                    FirstSeen = FirstSeen,
-                    LastSeen = LastSeen,
-                    LastMoved = LastMoved,
-                    Unseen = true,
-                });
+                obstacles.Add(Piece(id, outline));
             }
+        }
+
+        if (Coasting() is { } expected)
+        {
+            coastingId = ids.Claim(coastingId);
+            obstacles.Add(Piece(coastingId.Value, expected) with { Velocity = Velocity });
         }
     }
 
     private static int SideOf(Vec2 local, VehicleSpec vehicle) =>
         local.X > vehicle.Nose ? Front : local.X < -vehicle.RearOverhang ? Rear : local.Y > 0 ? Left : Right;
+
+    private Obstacle Piece(int id, Vec2[] outline) =>
+        new(id, outline, ConvexHull.Box(outline), 0, Top)
+        {
+            FirstSeen = FirstSeen,
+            LastSeen = LastSeen,
+            LastMoved = LastMoved,
+            Unseen = true,
+        };
+
+    /// <summary>
+    /// Where it is if it has kept its velocity; null once that is stale. The cells leave out the car's flanks, so
+    /// without this a car that was braking for it would drive on, and it would run into the side.
+    /// </summary>
+    private Vec2[]? Coasting()
+    {
+        var isFresh = Velocity != default && zone.View.Path.Time - LastSeen < CoastTime;
+        if (!isFresh || !zone.CarMoves || !zone.Hides(Expected, Top))
+        {
+            return null;
+        }
+
+        var outline = Array.ConvertAll(Shape, corner => corner + Expected);
+        return Array.TrueForAll(outline, corner => zone.DistanceFromBody(corner) > 0) ? outline : null;
+    }
 
     private Vec2[] Outline(int side)
     {
