@@ -59,12 +59,6 @@ internal sealed class Caution(Scene scene, SweptPath path)
     /// </summary>
     private const double StillEscaping = 0.7;
 
-    /// <summary>A gap of less than this many metres is crossed in one step.</summary>
-    private const double SqueezeGap = 0.7;
-
-    /// <summary>The car waits this many of its lengths short of someone who has paused.</summary>
-    private const double WaitingGap = 0.4;
-
     private readonly double braking = BrakingShare * scene.Vehicle.MaxBraking;
 
     public static bool IsPerson(Obstacle obstacle) => obstacle.Top > PersonHeight && IsSlim(obstacle);
@@ -76,8 +70,23 @@ internal sealed class Caution(Scene scene, SweptPath path)
             return BesideTraffic(mover, other);
         }
 
-        return mover.Speed < Occupant.WalkingSpeed && IsSlim(mover.Obstacle)
-            ? Passing(mover.Obstacle.Box, TurnBackSpeed)
+        if (!IsSlim(mover.Obstacle))
+        {
+            return null;
+        }
+
+        var box = mover.Obstacle.Box;
+        var gap = path.LeastGap(box);
+        var isLeaving = path.LeastGap(mover.During(ReactionTime, ReactionTime, withUncertainty: false)) > gap;
+        var isWalking = mover.Speed < Occupant.WalkingSpeed;
+        if (isLeaving && isWalking && gap > 0)
+        {
+            return WaitOrPass(box, gap, "someone is crossing");
+        }
+
+        // One who is still in the path, or runs away from it, may stop short and turn back like any walker.
+        return isLeaving ? Passing(box, Math.Max(gap, double.Epsilon), TurnBackSpeed)
+            : isWalking ? Passing(box, gap, TurnBackSpeed)
             : null;
     }
 
@@ -86,21 +95,29 @@ internal sealed class Caution(Scene scene, SweptPath path)
     {
         var obstacle = standing.Obstacle;
         var now = scene.Ego.CaptureTime;
-        if (!IsSlim(obstacle) || obstacle.Id < 0)
+
+        // The outline of something unseen is the ground where it may be, and says nothing of its size.
+        if (!(IsSlim(obstacle) || obstacle.Unseen) || obstacle.Id < 0)
         {
             return null;
         }
 
-        if (now - obstacle.LastMoved < MovedLately)
+        var box = obstacle.Box;
+        var road = scene.Road!.Route.At(standing.Rear);
+        if (standing.Overlaps(-road.Right, road.Left, 0) && Queueing.HasPaused(obstacle, now))
         {
-            return WaitingFor(standing) ?? Passing(obstacle.Box, TurnBackSpeed);
+            return WaitOrPass(box, path.LeastGap(box), "someone has paused on the road");
         }
 
-        var road = scene.Road!.Route.At(standing.Rear);
+        if (now - obstacle.LastMoved < MovedLately)
+        {
+            return Passing(box, path.LeastGap(box), TurnBackSpeed);
+        }
+
         var isOnRoad = standing.Right > -road.Right && standing.Left < road.Left;
         var mayBeAlive = IsPerson(obstacle) || now - obstacle.FirstSeen < ProvenStillAfter;
         return isOnRoad && mayBeAlive && !all.Exists(other => IsPartOf(other, standing))
-            ? Passing(obstacle.Box, SidestepSpeed)
+            ? Passing(box, path.LeastGap(box), SidestepSpeed)
             : null;
     }
 
@@ -139,38 +156,36 @@ internal sealed class Caution(Scene scene, SweptPath path)
         // A car that is still getting out of the other's way needs its speed for that.
         var offset = scene.Road.Car.Offset;
         var gapNow = Math.Max(offset - other.Left, other.Right - offset) - scene.Vehicle.Width / 2;
-        if (gapNow < Math.Min(scene.Vehicle.Width / 2, StillEscaping * path.LeastGap(box)))
+        var gap = path.LeastGap(box);
+        if (gapNow < Math.Min(scene.Vehicle.Width / 2, StillEscaping * gap))
         {
             return null;
         }
 
         var sideways = mover.Speed < Occupant.WalkingSpeed ? SidestepSpeed : WanderSpeed;
-        return Passing(box, sideways, Math.Max(0, other.Speed));
+        return Passing(box, gap, sideways, Math.Max(0, other.Speed));
     }
 
     /// <summary>
-    /// Someone who has paused in the lane may walk on at once, into the car's side, and then no speed is low enough.
+    /// Someone who has paused on the road, or is only just out of the path, may turn into the car's side at once.
+    /// Where the gap is too narrow for the least speed, the car waits, if it can rest before its rear axle is there.
     /// </summary>
-    private Hold? WaitingFor(Occupant person)
+    private Hold? WaitOrPass(OrientedBox box, double gap, string reason)
     {
-        var box = person.Obstacle.Box;
-        var hasPaused = scene.Ego.CaptureTime - person.Obstacle.LastMoved < Queueing.PauseTime;
-        var isInLane = person.Overlaps(-scene.Vehicle.Width / 2, scene.Vehicle.Width / 2, 0);
-        if (!hasPaused || !isInLane || path.LeastGap(box) is <= 0 or >= SqueezeGap)
-        {
-            return null;
-        }
-
         var room = path.Path.Project(box.Centre) - scene.Vehicle.Nose - PersonSize / 2;
-        return room > Pace.StoppingDistance(scene, TrafficRules.HardShare)
-            ? new(Behaviour.Yield, "someone has paused in the lane", room - WaitingGap * scene.Vehicle.Length)
-            : null;
+        var isSqueeze = gap > 0 && SafeSpeed(gap, TurnBackSpeed) < LeastStopTime * braking;
+        var canWait = room + scene.Vehicle.Nose > Pace.StoppingDistance(scene, TrafficRules.HardShare);
+        var waitAt = room - TrafficRules.WaitingGap * scene.Vehicle.Length;
+        return isSqueeze && canWait
+            ? new(Behaviour.Yield, reason, waitAt) { DangerAt = room }
+            : Passing(box, gap, TurnBackSpeed);
     }
 
-    private Hold? Passing(OrientedBox box, double sidewaysSpeed, double speedAlong = 0)
+    private double SafeSpeed(double gap, double sidewaysSpeed) => 2 * braking * (gap / sidewaysSpeed - ReactionTime);
+
+    private Hold? Passing(OrientedBox box, double gap, double sidewaysSpeed, double speedAlong = 0)
     {
-        var gap = path.LeastGap(box);
-        var limit = Math.Max(LeastStopTime * braking, 2 * braking * (gap / sidewaysSpeed - ReactionTime));
+        var limit = Math.Max(LeastStopTime * braking, SafeSpeed(gap, sidewaysSpeed));
         return gap > 0 ? Zone(box, speedAlong + limit, "passing close to someone") : null;
     }
 

@@ -17,9 +17,6 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
     /// <summary>The gap that the car leaves to someone who crosses, in vehicle widths.</summary>
     private const double Room = 0.6;
 
-    /// <summary>It waits this many vehicle lengths short of that gap.</summary>
-    private const double WaitingGap = 0.4;
-
     /// <summary>Anyone can stop at this rate, in m/s², so nobody is relied on to get out of the way.</summary>
     private const double MoverBraking = 6;
 
@@ -44,10 +41,19 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
             return MayStopInThePath(pace) ? Yield(RoomIfItTurns()) : null;
         }
 
-        return Yield(Math.Min(RoomIfItTurns(), near.Entry - WaitingGap * scene.Vehicle.Length));
+        return Yield(Math.Min(RoomIfItTurns(), near.Entry - TrafficRules.WaitingGap * scene.Vehicle.Length));
     }
 
-    private Hold Yield(double at) => new(Behaviour.Yield, "someone is crossing", at) { DangerAt = Touching.Entry };
+    private bool ComesOnASlant => path.Path.Gear == Gear.Drive && -mover.OnRoad?.Speed > Slant * mover.Speed;
+
+    /// <summary>Should someone on a slant turn toward the car, the car must be at rest before they meet.</summary>
+    private Hold Yield(double at)
+    {
+        var mayMeet = ComesOnASlant && double.IsFinite(Touching.Entry);
+        var meeting = mayMeet ? TrafficRules.RestBefore(mover, scene, Reserve.Least) : double.PositiveInfinity;
+        var dangerAt = Math.Min(Touching.Entry, Math.Max(at, meeting));
+        return new(Behaviour.Yield, "someone is crossing", at) { DangerAt = dangerAt };
+    }
 
     /// <summary>
     /// Someone who crosses on a slant toward the car may turn and come along the road, so the car stops early.
@@ -55,13 +61,13 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
     /// </summary>
     private double RoomIfItTurns()
     {
-        if (path.Path.Gear != Gear.Drive || !(-mover.OnRoad?.Speed > Slant * mover.Speed))
+        if (!ComesOnASlant)
         {
             return double.PositiveInfinity;
         }
 
         var early = TrafficRules.RestBefore(mover, scene, Reserve.Ample);
-        var late = near.Entry - WaitingGap * scene.Vehicle.Length;
+        var late = near.Entry - TrafficRules.WaitingGap * scene.Vehicle.Length;
         var getsBack = OffsetAt(early) > OffsetAt(late) + scene.Vehicle.Width / 6;
         return getsBack ? double.PositiveInfinity : early;
     }

@@ -27,4 +27,8 @@ internal sealed record Hold(Behaviour? Behaviour, string? Reason, double At = do
 /// <param name="Left">That of its left edge.</param>
 /// <param name="Touches">They would touch, and not only pass closely.</param>
 /// <param name="Time">Seconds until then.</param>
-internal sealed record Threat(double Right, double Left, bool Touches, double Time);
+internal sealed record Threat(double Right, double Left, bool Touches, double Time)
+{
+    /// <summary>The least gap between the two, in metres, if the car goes on.</summary>
+    public double Gap { get; init; } = double.PositiveInfinity;
+}

@@ -37,7 +37,8 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
         var canWait = touching.Entry > Pace.StoppingDistance(scene, TrafficRules.HardShare);
         var hold = clears ? new(Behaviour: null, Reason: null) : canWait ? WaitBefore(touching.Entry) : StopEarly();
         var band = mover.BandToAvoid(conflict.Time, scene.Road!.Car.Offset);
-        return hold with { Threat = new(band.Right, band.Left, Touches: !clears && !canWait, conflict.Time) };
+        var threat = new Threat(band.Right, band.Left, Touches: !clears && !canWait, conflict.Time);
+        return hold with { Threat = clears ? threat with { Gap = LeastGap(pace, conflict.Time) } : threat };
     }
 
     /// <summary>
@@ -52,8 +53,24 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
             return atWorst.FirstConflict(pace, BehindBy, AheadBy / 2) is null;
         }
 
-        return TrafficRules.Clears(touching, pace)
+        // Less of a margin will do, but the car must not count on the other to go on drifting out of its way.
+        var ifTheDriftEnds = new StRegion(mover, path, Horizon, margin: 0, withUncertainty: true);
+        return (TrafficRules.Clears(touching, pace) && TrafficRules.Clears(ifTheDriftEnds, pace))
             || (!canRest && TrafficRules.OnlyGoingOnClears(scene, path, mover, pace));
+    }
+
+    /// <summary>From the first conflict until the two have had time to pass each other.</summary>
+    private double LeastGap(Pace pace, double conflictTime)
+    {
+        const double TimeStep = 0.1, PassingTime = 5;
+        var least = double.PositiveInfinity;
+        for (var time = Math.Max(0, conflictTime - BehindBy); time < conflictTime + PassingTime; time += TimeStep)
+        {
+            var box = mover.During(time, time, withUncertainty: false);
+            least = Math.Min(least, path.GapAt(pace.DistanceAt(time), box));
+        }
+
+        return least;
     }
 
     private Hold WaitBefore(double entry) =>

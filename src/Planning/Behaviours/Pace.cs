@@ -100,4 +100,17 @@ internal sealed class Pace
         var step = path.Distances[before + 1] - path.Distances[before];
         return double.Lerp(times[before], times[before + 1], (distance - path.Distances[before]) / step);
     }
+
+    /// <summary>How far along the path the rear axle is after so many seconds.</summary>
+    public double DistanceAt(double time)
+    {
+        var next = Array.FindIndex(times, reached => reached > time);
+        if (next <= 0)
+        {
+            return next == 0 ? 0 : Math.Min(restsAt, path.Length);
+        }
+
+        var share = (time - times[next - 1]) / (times[next] - times[next - 1]);
+        return Math.Min(restsAt, double.Lerp(path.Distances[next - 1], path.Distances[next], share));
+    }
 }

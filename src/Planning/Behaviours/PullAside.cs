@@ -5,7 +5,7 @@ namespace Tiller.Planning.Behaviours;
 
 /// <summary>
 /// The layer's own paths out of the way of something that comes toward the car, for when the planner's path would
-/// leave the car there. Each steers to one offset from the route by pure pursuit, and keeps it.
+/// leave the car there. Each is a <see cref="LaneShift"/> to one offset from the route.
 /// </summary>
 internal static class PullAside
 {
@@ -21,24 +21,14 @@ internal static class PullAside
     private const double GoodGap = 0.4;
 
     /// <summary>
+    /// Of two paths that both pass closely, the later must gain this many vehicle widths, so that the car keeps to one.
+    /// </summary>
+    private const double WorthwhileGain = 0.02;
+
+    /// <summary>
     /// The most paths that are drawn, and that are given speeds. They bound the time that a wide road takes.
     /// </summary>
     private const int MaxOffsets = 24, MaxPlans = 8;
-
-    /// <summary>The pursuit aims this many seconds ahead, and at least this many wheelbases.</summary>
-    private const double LookAheadTime = 1, LeastLookAhead = 1.3;
-
-    /// <summary>In m/s². The gate's limit leaves room above it for the tracker's corrections.</summary>
-    private const double MaxLateralAcceleration = 2.6;
-
-    /// <summary>The shares of full lock and of the steering rate that a path may use.</summary>
-    private const double LockShare = 0.85, RateShare = 0.6;
-
-    /// <summary>The steering rate is planned for at least this speed, in m/s.</summary>
-    private const double LeastSpeed = 1.5;
-
-    /// <summary>A path lasts this many seconds at the present speed, and this many vehicle lengths more.</summary>
-    private const double Duration = 4, ExtraLengths = 5;
 
     /// <summary>
     /// Once it has taken over, it drives until the meeting, so that the planner cannot steer back into the way. Behind
@@ -89,8 +79,9 @@ internal static class PullAside
         Func<CheckedPath, SpeedPlan> speedsFor)
     {
         var stoppingDistance = Pace.StoppingDistance(scene, TrafficRules.FirmShare);
-        var fresh = Offsets(threat, scene).Select(offset => PathTo(offset, scene));
-        List<Proposal> paths = [.. RestOfPrevious(scene), .. fresh];
+        var shift = new LaneShift(scene);
+        var fresh = Offsets(threat, scene, shift.LookAhead).Select(offset => new Proposal(shift.To(offset)));
+        List<Proposal> paths = [.. RestOfPrevious(scene, shift.LookAhead), .. fresh];
         var plans = stopGaps.SelectMany(gap => paths
             .Select(path => CheckedPath.Of(path, scene, gap))
             .Where(safe => safe.Path.Length > stoppingDistance && (safe.IsBlocked || gap == stopGaps[0]))
@@ -98,6 +89,7 @@ internal static class PullAside
             .Take(MaxPlans)
             .Select(speedsFor));
         SpeedPlan? closeShave = null;
+        var gapToBeat = threat.Touches ? double.NegativeInfinity : threat.Gap + WorthwhileGain * scene.Vehicle.Width;
         foreach (var plan in plans)
         {
             if (plan.Threat is null)
@@ -105,7 +97,11 @@ internal static class PullAside
                 return plan;
             }
 
-            closeShave ??= threat.Touches && !plan.Threat.Touches ? plan : null;
+            if (!plan.Threat.Touches && plan.Threat.Gap > gapToBeat)
+            {
+                closeShave = plan;
+                gapToBeat = plan.Threat.Gap + WorthwhileGain * scene.Vehicle.Width;
+            }
         }
 
         return closeShave;
@@ -115,14 +111,14 @@ internal static class PullAside
     /// Those with a good gap to the threat come first, nearest to where the present path leads, so that the car keeps
     /// to its choice. Then come those with less, widest gap first.
     /// </summary>
-    private static IEnumerable<double> Offsets(Threat threat, Scene scene)
+    private static IEnumerable<double> Offsets(Threat threat, Scene scene, double lookAhead)
     {
         var width = scene.Vehicle.Width;
         var here = scene.Road!.Route.At(scene.Road.Car.Station);
         var rightmost = -here.Right + (0.5 + EdgeGap) * width;
         var leftmost = here.Left - (0.5 + EdgeGap) * width;
         var steps = Math.Max(1, (int)Math.Ceiling((leftmost - rightmost) / (OffsetStep * width)));
-        var heading = OffsetAhead(scene);
+        var heading = OffsetAhead(scene, 2 * lookAhead);
         double GapAt(double offset) => Gap(threat.Right, threat.Left, offset, scene);
 
         return Enumerable.Range(0, steps + 1)
@@ -134,12 +130,12 @@ internal static class PullAside
     }
 
     /// <summary>The path that the car is on may lead back to its lane in time, whatever the planner says now.</summary>
-    private static Proposal[] RestOfPrevious(Scene scene) =>
-        scene.Previous is { Direction: 1 } previous && previous.Length > 2 * (LookAhead(scene) + scene.Vehicle.Length)
+    private static Proposal[] RestOfPrevious(Scene scene, double lookAhead) =>
+        scene.Previous is { Direction: 1 } previous && previous.Length > 2 * (lookAhead + scene.Vehicle.Length)
             ? [new(previous.Between(previous.Project(scene.Ego.Pose.Position), previous.Length))]
             : [];
 
-    private static double OffsetAhead(Scene scene)
+    private static double OffsetAhead(Scene scene, double distance)
     {
         var road = scene.Road!;
         if (scene.Previous is not { Direction: 1 } previous)
@@ -147,35 +143,7 @@ internal static class PullAside
             return road.Car.Offset;
         }
 
-        var ahead = Math.Min(previous.Length, 2 * LookAhead(scene));
+        var ahead = Math.Min(previous.Length, distance);
         return road.Route.Project(previous.At(ahead).Pose.Position, road.Car.Station + ahead, ahead).Offset;
-    }
-
-    private static double LookAhead(Scene scene) =>
-        Math.Max(LeastLookAhead * scene.Vehicle.Wheelbase, LookAheadTime * scene.Ego.Speed);
-
-    private static Proposal PathTo(double offset, Scene scene)
-    {
-        var vehicle = scene.Vehicle;
-        var route = scene.Road!.Route;
-        var station = scene.Road.Car.Station;
-        var speed = Math.Max(LeastSpeed, scene.Ego.Speed);
-        var step = vehicle.Wheelbase / 4;
-        var maxCurvature = Math.Min(LockShare * vehicle.MaxCurvature, MaxLateralAcceleration / (speed * speed));
-        var maxChange = RateShare * vehicle.MaxSteerRate / vehicle.Wheelbase * step / speed;
-        var length = Math.Min(scene.Range - vehicle.Nose, Duration * speed + ExtraLengths * vehicle.Length);
-        var point = scene.Start();
-        List<PathPoint> points = [point];
-        for (var driven = 0.0; driven < length; driven += step)
-        {
-            station = route.Project(point.Pose.Position, station, 2 * step).Station;
-            var target = point.Pose.ToLocal(route.ToMap(new(station + LookAhead(scene), offset)));
-            var wanted = Math.Clamp(2 * target.Y / target.LengthSquared, -maxCurvature, maxCurvature);
-            var curvature = Math.Clamp(wanted, point.Curvature - maxChange, point.Curvature + maxChange);
-            point = new(point.Pose.Advanced(step, step * (point.Curvature + curvature) / 2), curvature);
-            points.Add(point);
-        }
-
-        return new(new(points));
     }
 }

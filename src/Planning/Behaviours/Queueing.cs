@@ -24,7 +24,7 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
     private const double StartWaveSpeed = 5;
 
     /// <summary>Seconds for which something that has stopped on the open road is waited for.</summary>
-    public const double PauseTime = 8;
+    private const double PauseTime = 8;
 
     /// <summary>A vehicle's end is at least this wide and this tall, in metres.</summary>
     private const double VehicleWidth = 1, VehicleHeight = 0.6;
@@ -51,6 +51,8 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
 
     private readonly double now = scene.Ego.CaptureTime;
     private readonly double nose = scene.Road!.Car.Station + scene.Vehicle.Nose;
+
+    public static bool HasPaused(Obstacle obstacle, double now) => now - obstacle.LastMoved < PauseTime;
 
     /// <returns>What the car is to wait behind, and not to steer round.</returns>
     public List<Occupant> Waiting(List<Occupant> standing, ref Mission mission)
@@ -83,10 +85,8 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
         }
 
         var stoppingDistance = isOut ? double.PositiveInfinity : Pace.StoppingDistance(scene, TrafficRules.HardShare);
-        return inLane.FindAll(other => HasPaused(other.Obstacle) && other.Rear - nose > stoppingDistance);
+        return inLane.FindAll(other => HasPaused(other.Obstacle, now) && other.Rear - nose > stoppingDistance);
     }
-
-    private bool HasPaused(Obstacle obstacle) => now - obstacle.LastMoved < PauseTime;
 
     /// <summary>The nearest vehicle that stands near a line, or close behind others that do.</summary>
     private Occupant? TailOfQueue(List<Occupant> inLane, bool isQueuing)

@@ -13,7 +13,8 @@ internal sealed record SpeedPlan(CheckedPath Safe, Trajectory Trajectory, List<H
     private const int MaxRounds = 3;
 
     /// <summary>The worst of what comes toward the car on this path; null if nothing does.</summary>
-    public Threat? Threat => Holds.Select(hold => hold.Threat).OfType<Threat>().MaxBy(threat => threat.Touches);
+    public Threat? Threat =>
+        Holds.Select(hold => hold.Threat).OfType<Threat>().MaxBy(threat => (threat.Touches, -threat.Gap));
 
     /// <param name="safe">Free of everything that stands.</param>
     /// <param name="maxSpeed">The planner's own ceiling.</param>

@@ -73,6 +73,9 @@ internal sealed class SweptPath
         return least;
     }
 
+    /// <summary>The gap between a box and the body at one distance along the path; not positive if they touch.</summary>
+    public double GapAt(double distance, OrientedBox box) => Gap(BodyAt(distance), Frame.Of(box));
+
     private static bool IsNear(in Frame body, in Frame other, double margin)
     {
         var reach = body.Half.X + body.Half.Y + other.Half.X + other.Half.Y + margin;

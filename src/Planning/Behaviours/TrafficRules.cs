@@ -28,6 +28,9 @@ internal static class TrafficRules
     /// <summary>Shares of full braking: a firm stop, and one in an emergency.</summary>
     public const double FirmShare = 0.6, HardShare = 0.9;
 
+    /// <summary>The car waits this many of its lengths short of the way of someone who crosses.</summary>
+    public const double WaitingGap = 0.4;
+
     /// <summary>
     /// A gap below this share of the vehicle's width is within the errors of tracking, and counts as contact.
     /// </summary>

@@ -77,7 +77,7 @@ public class CautionTests
 
         var drive = new IdealDrive(On(Road)) { Seen = Street, StartSpeed = 8 }.Run(16);
 
-        Assert.Contains(drive.Cycles, cycle => cycle.Plan.Reason == "someone has paused in the lane");
+        Assert.Contains(drive.Cycles, cycle => cycle.Plan.Reason == "someone has paused on the road");
         Assert.Equal(0, drive.Cycles[^1].Ego.Speed, 0.1);
         Assert.InRange(drive.LeastGap(time => [Street(time)[1]]), 1, 10);
     }

@@ -95,6 +95,35 @@ public class OncomingTests
         Assert.InRange(drive.LeastGap(Cyclist), 0.2, 0.7);
     }
 
+    [Theory]
+    [InlineData("erp42", 0, 1)]
+    [InlineData("erp42", 0, -1.1)]
+    [InlineData("erp42", 1.5, 2.5)]
+    [InlineData("erp42", 4, -1.1)]
+    [InlineData("ioniq5", 0, 3)]
+    [InlineData("ioniq5", 10, -0.8)]
+    public void A_path_aside_settles_on_its_offset_however_slow_the_steering_is(string name, double speed, double offset)
+    {
+        var vehicle = Cars.Named(name);
+        var road = Roads.Straight(130, left: 5, right: 2);
+        var ahead = new Core.Planning.RouteAhead(road, new(0, 0), road.Length);
+        var scene = new Core.Planning.Scene
+        {
+            Vehicle = vehicle,
+            Course = On(road),
+            Ego = new(0, 0, default, speed),
+            Road = ahead,
+            Obstacles = [],
+            Space = new Safety.FreeSpace(vehicle, On(road), ahead, [], 0.1),
+            Range = 60,
+        };
+
+        var path = new Planning.Behaviours.LaneShift(scene).To(offset);
+
+        Assert.Equal(path.Length, scene.Space.Follow(path).Length, 1e-6);
+        Assert.Equal(offset, path.Points[^1].Pose.Position.Y, 0.05);
+    }
+
     [Fact]
     public void A_car_that_keeps_its_lane_in_a_hairpin_is_not_taken_to_cross()
     {
