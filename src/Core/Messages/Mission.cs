@@ -1,3 +1,5 @@
+using Tiller.Core.Geometry;
+
 namespace Tiller.Core.Messages;
 
 /// <summary>What the car is doing now.</summary>
@@ -58,7 +60,12 @@ internal sealed record Mission
     public double? LaneChangeSeenAt { get; init; }
 
     public PulledAside? PulledAside { get; init; }
+
+    public Crossing[] Crossings { get; init; } = [];
 }
+
+/// <summary>Where someone was in the car's way, in the map frame, and when they last moved there.</summary>
+internal sealed record Crossing(Vec2 Place, double Time);
 
 /// <summary>The car keeps out of a band of road, on a path of the behaviour layer's, until oncoming traffic has come by.</summary>
 internal sealed record PulledAside(double Right, double Left, double Until);

@@ -80,6 +80,12 @@ internal sealed class UnseenObject(BlindZone zone)
     /// <summary>Takes over one piece of itself from an earlier map.</summary>
     public void Restore(Obstacle piece, int index)
     {
+        if (piece.IsMoving)
+        {
+            coastingId = piece.Id;
+            return;
+        }
+
         Cover(piece.Outline);
         pieceIds[index % Sides] = piece.Id;
     }

@@ -55,6 +55,7 @@ internal sealed class BehaviourLayer
         }
 
         NoteLaneChange();
+        mission = mission with { Crossings = RecentCrossings.Update(mission.Crossings, Everyone, scene) };
         Waiting = new Queueing(scene, Lines, ColourOf).Waiting(StandingOnRoad, ref mission);
         var beyondTheEnd = StandingOnRoad.FindAll(other => other.Rear > scene.Road.EndStation + scene.Vehicle.Nose);
         InTheWay = StandingOnRoad.FindAll(other => !Waiting.Contains(other) && !beyondTheEnd.Contains(other));
@@ -103,6 +104,8 @@ internal sealed class BehaviourLayer
     public Mission Mission => mission;
 
     private List<Occupant> InTheWay { get; } = [];
+
+    private List<Occupant> Everyone => [.. Movers.Select(mover => mover.OnRoad).OfType<Occupant>(), .. StandingOnRoad];
 
     /// <summary>A signal that has not been heard lately has the colour Unknown.</summary>
     public SignalColour ColourOf(int signal) =>
@@ -158,8 +161,7 @@ internal sealed class BehaviourLayer
             return [];
         }
 
-        List<Occupant> everyone = [.. Movers.Select(mover => mover.OnRoad).OfType<Occupant>(), .. StandingOnRoad];
-        (var regions, WhyNotPass) = new Overtaking(Settings, scene, Lines, everyone, cruiseAt).Decide(ref mission);
+        (var regions, WhyNotPass) = new Overtaking(Settings, scene, Lines, Everyone, cruiseAt).Decide(ref mission);
         return regions;
     }
 

@@ -9,7 +9,7 @@ namespace Tiller.Planning.Behaviours;
 /// Someone who crosses a gap g at a speed w takes g / w. A car at v = 2 b (g / w - reaction time), with braking b,
 /// is then either past or at rest, whenever that person sets off.
 /// </summary>
-internal sealed class Caution(Scene scene, SweptPath path)
+internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
 {
     /// <summary>The share of full braking that is counted on.</summary>
     private const double BrakingShare = 0.85;
@@ -61,6 +61,8 @@ internal sealed class Caution(Scene scene, SweptPath path)
 
     private readonly double braking = BrakingShare * scene.Vehicle.MaxBraking;
 
+    public static bool IsSlim(Obstacle obstacle) => Math.Max(obstacle.Box.Length, obstacle.Box.Width) < PersonSize;
+
     public static bool IsPerson(Obstacle obstacle) => obstacle.Top > PersonHeight && IsSlim(obstacle);
 
     public Hold? Beside(Mover mover)
@@ -79,7 +81,7 @@ internal sealed class Caution(Scene scene, SweptPath path)
         var gap = path.LeastGap(box);
         var isLeaving = path.LeastGap(mover.During(ReactionTime, ReactionTime, withUncertainty: false)) > gap;
         var isWalking = mover.Speed < Occupant.WalkingSpeed;
-        if (isLeaving && isWalking && gap > 0)
+        if (isLeaving && isWalking && gap > 0 && RecentCrossings.IsNear(crossings, mover.Obstacle))
         {
             return WaitOrPass(box, gap, "someone is crossing");
         }
@@ -95,18 +97,18 @@ internal sealed class Caution(Scene scene, SweptPath path)
     {
         var obstacle = standing.Obstacle;
         var now = scene.Ego.CaptureTime;
+        var box = obstacle.Box;
 
         // The outline of something unseen is the ground where it may be, and says nothing of its size.
-        if (!(IsSlim(obstacle) || obstacle.Unseen) || obstacle.Id < 0)
-        {
-            return null;
-        }
-
-        var box = obstacle.Box;
-        var road = scene.Road!.Route.At(standing.Rear);
-        if (standing.Overlaps(-road.Right, road.Left, 0) && Queueing.HasPaused(obstacle, now))
+        var mayBeOnFoot = IsSlim(obstacle) || obstacle.Unseen;
+        if (mayBeOnFoot && obstacle.LastMoved is not null && RecentCrossings.IsNear(crossings, obstacle))
         {
             return WaitOrPass(box, path.LeastGap(box), "someone has paused on the road");
+        }
+
+        if (!IsSlim(obstacle) || obstacle.Id < 0)
+        {
+            return null;
         }
 
         if (now - obstacle.LastMoved < MovedLately)
@@ -114,6 +116,7 @@ internal sealed class Caution(Scene scene, SweptPath path)
             return Passing(box, path.LeastGap(box), TurnBackSpeed);
         }
 
+        var road = scene.Road!.Route.At(standing.Rear);
         var isOnRoad = standing.Right > -road.Right && standing.Left < road.Left;
         var mayBeAlive = IsPerson(obstacle) || now - obstacle.FirstSeen < ProvenStillAfter;
         return isOnRoad && mayBeAlive && !all.Exists(other => IsPartOf(other, standing))
@@ -131,8 +134,6 @@ internal sealed class Caution(Scene scene, SweptPath path)
         var limit = Math.Min(byGap, CoverSpeed * (1 + Math.Max(0, gap - CoverGap) / CoverFade));
         return gap > 0 ? Zone(place.Corner, limit, "passing something that could hide a person") : null;
     }
-
-    private static bool IsSlim(Obstacle obstacle) => Math.Max(obstacle.Box.Length, obstacle.Box.Width) < PersonSize;
 
     /// <summary>The roof and the side of a vehicle show as scraps, in line with its near end.</summary>
     private static bool IsPartOf(Occupant vehicle, Occupant scrap) =>
@@ -167,7 +168,7 @@ internal sealed class Caution(Scene scene, SweptPath path)
     }
 
     /// <summary>
-    /// Someone who has paused on the road, or is only just out of the path, may turn into the car's side at once.
+    /// Someone who was in the car's way a moment ago may turn into its side at once.
     /// Where the gap is too narrow for the least speed, the car waits, if it can rest before its rear axle is there.
     /// </summary>
     private Hold? WaitOrPass(OrientedBox box, double gap, string reason)

@@ -52,7 +52,7 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
     private readonly double now = scene.Ego.CaptureTime;
     private readonly double nose = scene.Road!.Car.Station + scene.Vehicle.Nose;
 
-    public static bool HasPaused(Obstacle obstacle, double now) => now - obstacle.LastMoved < PauseTime;
+    public static bool IsWithinAPause(double? lastMoved, double now) => now - lastMoved < PauseTime;
 
     /// <returns>What the car is to wait behind, and not to steer round.</returns>
     public List<Occupant> Waiting(List<Occupant> standing, ref Mission mission)
@@ -85,7 +85,8 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
         }
 
         var stoppingDistance = isOut ? double.PositiveInfinity : Pace.StoppingDistance(scene, TrafficRules.HardShare);
-        return inLane.FindAll(other => HasPaused(other.Obstacle, now) && other.Rear - nose > stoppingDistance);
+        return inLane.FindAll(other =>
+            IsWithinAPause(other.Obstacle.LastMoved, now) && other.Rear - nose > stoppingDistance);
     }
 
     /// <summary>The nearest vehicle that stands near a line, or close behind others that do.</summary>

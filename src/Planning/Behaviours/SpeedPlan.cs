@@ -74,7 +74,7 @@ internal sealed record SpeedPlan(CheckedPath Safe, Trajectory Trajectory, List<H
             return [];
         }
 
-        var caution = new Caution(scene, path);
+        var caution = new Caution(scene, path, layer.Mission.Crossings);
         return
         [
             .. layer.Movers.Select(caution.Beside),
