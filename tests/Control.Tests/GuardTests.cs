@@ -83,9 +83,10 @@ public class GuardTests
         Assert.Equal(brakes, Step(10, Ahead, Thing(x, y) with { Velocity = new(vx, vy) }).Intervention is not null);
 
     [Theory]
-    [InlineData(40, 9, 3)]
-    [InlineData(12, 4.8, 7)]
-    public void Oncoming_traffic_in_a_bend_does_not_set_it_off(double radius, double speed, double lag)
+    [InlineData(40, 9, 3, 3.4)]
+    [InlineData(12, 4.8, 7, 3.4)]
+    [InlineData(25, 7, 3, 2.6)]
+    public void Oncoming_traffic_in_a_bend_does_not_set_it_off(double radius, double speed, double lag, double offset)
     {
         var curvature = 1 / radius;
         var road = Roads.Arcs([(60, curvature)]);
@@ -96,7 +97,7 @@ public class GuardTests
         for (var station = 45.0; station > 0; station--)
         {
             // A tracked velocity is a little old, and so points still further into the car's lane.
-            var car = road.Box(station, 3.4, 4.5, 1.8) with { Velocity = Vec2.Toward(road.At(station + lag).Yaw) * -speed };
+            var car = road.Box(station, offset, 4.5, 1.8) with { Velocity = Vec2.Toward(road.At(station + lag).Yaw) * -speed };
             var control = new ControlOutput(0, 0, new(0.1, 0, steer, Gear.Drive)) { Plan = Rig.PlanFor(path, speed) };
             var ego = new EgoState(0, 0, default, speed) { Steer = steer };
 

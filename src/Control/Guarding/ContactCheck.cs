@@ -98,7 +98,7 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
     private double? ToStanding(Obstacle obstacle, Rollout rollout, bool isMapped)
     {
         var widest = MarginAt(rollout.TopSpeed);
-        var gapNow = Gap(rollout.Points[0], obstacle, default, widest / KeptGap);
+        var gapNow = Gap(rollout.Points[0], obstacle, widest / KeptGap);
         if (gapNow == 0 && IsLeftBehind(obstacle, rollout.Start))
         {
             return null;
@@ -108,7 +108,7 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
         {
             var distance = Math.Min(rollout.Points[i].Distance, rollout.GuardedDistance);
             var margin = isMapped ? 0 : Math.Min(MarginAt(rollout.SpeedStopping(distance)), KeptGap * gapNow);
-            if (Gap(rollout.At(distance), obstacle, default, 2 * widest) <= margin)
+            if (Gap(rollout.At(distance), obstacle, 2 * widest) <= margin)
             {
                 return rollout.Points[i - 1].Distance;
             }
@@ -138,24 +138,24 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
             return null;
         }
 
-        var straightOn = ToMoving(obstacle, rollout, time => obstacle.Velocity * time);
+        var straightOn = ToMoving(obstacle, rollout, time => new(obstacle.Velocity * time));
         if (straightOn is null || LaneFollowing.Of(obstacle, course.Route, station) is not { } inLane)
         {
             return straightOn;
         }
 
-        return ToMoving(obstacle, rollout, inLane.ShiftAfter) is null ? null : straightOn;
+        return ToMoving(obstacle, rollout, inLane.After) is null ? null : straightOn;
     }
 
     /// <summary>If going on clears it, braking would only keep the car in its way.</summary>
-    private double? ToMoving(Obstacle obstacle, Rollout rollout, Func<double, Vec2> shiftAfter)
+    private double? ToMoving(Obstacle obstacle, Rollout rollout, Func<double, Displacement> moveAfter)
     {
         var guarded = new Probe(
             rollout.StoppingTime,
             MarginAt(rollout.TopSpeed),
             rollout.GuardedDistance - rollout.StoppingDistance);
         double? FirstTouch(Probe probe, bool stopping) =>
-            this.FirstTouch(obstacle, shiftAfter, rollout, probe, stopping);
+            this.FirstTouch(obstacle, moveAfter, rollout, probe, stopping);
 
         if (FirstTouch(guarded, stopping: false) is not { } goingOn)
         {
@@ -174,7 +174,7 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
 
     private double? FirstTouch(
         Obstacle obstacle,
-        Func<double, Vec2> shiftAfter,
+        Func<double, Displacement> moveAfter,
         Rollout rollout,
         Probe probe,
         bool stopping)
@@ -182,10 +182,10 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
         var limit = probe.Margin + SeenMargin * vehicle.Width;
         for (var time = TimeStep; time < probe.Duration + TimeStep; time += TimeStep)
         {
-            var shift = shiftAfter(mapAge + time);
+            var move = moveAfter(mapAge + time);
             var distance = stopping ? rollout.DistanceStopping(time) : rollout.DistanceGoingOn(time);
-            if (Gap(rollout.At(distance), obstacle, shift, limit) <= probe.Margin
-                || Gap(rollout.At(distance + probe.Standoff), obstacle, shift, limit) <= probe.Margin)
+            double GapAt(double along) => Gap(move.Undo(rollout.At(along), obstacle.Box.Centre), obstacle, limit);
+            if (GapAt(distance) <= probe.Margin || GapAt(distance + probe.Standoff) <= probe.Margin)
             {
                 return distance;
             }
@@ -194,10 +194,10 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
         return null;
     }
 
-    /// <summary>From the body to an obstacle that has moved by a shift, or the limit if it is not that near.</summary>
-    private double Gap(RolloutPoint at, Obstacle obstacle, Vec2 shift, double limit)
+    /// <summary>From the body to an obstacle, or the limit if it is not that near.</summary>
+    private double Gap(RolloutPoint at, Obstacle obstacle, double limit)
     {
-        var origin = at.Position - shift;
+        var origin = at.Position;
         var halfWidth = vehicle.Width / 2;
         var centre = (obstacle.Box.Centre - origin).Along(at.Heading);
         var reach = RadiusOf(obstacle) + limit;

@@ -58,7 +58,26 @@ internal sealed record LaneFollowing(Route Route, FrenetPoint Place, double Stat
         return new(route, place, Math.CopySign(speed * cos, along) / scale, Math.CopySign(speed * sin, across));
     }
 
-    /// <summary>How far it has moved after so many seconds.</summary>
-    public Vec2 ShiftAfter(double time) =>
-        Route.ToMap(new(Place.Station + StationRate * time, Place.Offset + Drift * time)) - Route.ToMap(Place);
+    /// <summary>How far it has moved and turned after so many seconds.</summary>
+    public Displacement After(double time)
+    {
+        var later = new FrenetPoint(Place.Station + StationRate * time, Place.Offset + Drift * time);
+        var turn = Route.At(later.Station).Yaw - Route.At(Place.Station).Yaw;
+        return new(Route.ToMap(later) - Route.ToMap(Place), turn);
+    }
+}
+
+/// <summary>The predicted move of an obstacle: a shift in the map frame, and a turn about its middle.</summary>
+internal readonly record struct Displacement(Vec2 Shift, double Turn = 0)
+{
+    /// <summary>Where the car is, as seen from an obstacle that is left in its place.</summary>
+    public RolloutPoint Undo(RolloutPoint car, Vec2 middle)
+    {
+        var turned = Vec2.Toward(Turn);
+        return car with
+        {
+            Position = middle + (car.Position - Shift - middle).Along(turned),
+            Heading = car.Heading.Along(turned),
+        };
+    }
 }
