@@ -74,6 +74,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         if (standing.Road is not null && layer.BackingUp is null && !lost && !input.Map.Blind)
         {
             speeds = OutOfTheWay(speeds, standing, layer);
+            speeds = KeepAway.WhileStopping(speeds, standing, path => SpeedsFor(path, standing, layer));
         }
 
         var trajectory = speeds.Trajectory;

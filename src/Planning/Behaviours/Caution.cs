@@ -187,14 +187,17 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
     private Hold? Passing(OrientedBox box, double gap, double sidewaysSpeed, double speedAlong = 0)
     {
         var limit = Math.Max(LeastStopTime * braking, SafeSpeed(gap, sidewaysSpeed));
-        return gap > 0 ? Zone(box, speedAlong + limit, "passing close to someone") : null;
+
+        // Until its middle is past, braking still keeps the car's wheels away from someone who steps toward it.
+        var zone = gap > 0 ? Zone(box, speedAlong + limit, "passing close to someone") : null;
+        return zone is null ? null : zone with { To = zone.To + scene.Vehicle.Length / 2 };
     }
 
     private Hold? Zone(OrientedBox box, double limit, string reason)
     {
         var bumperBeside = path.Path.Project(box.Centre) - scene.Vehicle.Nose;
         var halfLength = Math.Max(box.Length, box.Width) / 2;
-        if (limit >= scene.Course.SpeedLimit || bumperBeside + halfLength < 0 || bumperBeside > path.Path.Length)
+        if (limit >= scene.Course.SpeedLimit || bumperBeside + halfLength + scene.Vehicle.Length / 2 < 0 || bumperBeside > path.Path.Length)
         {
             return null;
         }

@@ -52,7 +52,11 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
         var mayMeet = ComesOnASlant && double.IsFinite(Touching.Entry);
         var meeting = mayMeet ? TrafficRules.RestBefore(mover, scene, Reserve.Least) : double.PositiveInfinity;
         var dangerAt = Math.Min(Touching.Entry, Math.Max(at, meeting));
-        return new(Behaviour.Yield, "someone is crossing", at) { DangerAt = dangerAt };
+        return new(Behaviour.Yield, "someone is crossing", at)
+        {
+            DangerAt = dangerAt,
+            ApproachingAt = mayMeet ? mover.OnRoad!.Offset : null,
+        };
     }
 
     /// <summary>

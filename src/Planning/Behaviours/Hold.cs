@@ -18,6 +18,9 @@ internal sealed record Hold(Behaviour? Behaviour, string? Reason, double At = do
     /// <summary>Where the car would touch something, so that control may brake as hard as that takes.</summary>
     public double DangerAt { get; init; } = double.PositiveInfinity;
 
+    /// <summary>If the stop is for something that comes toward the car, the present offset of its middle.</summary>
+    public double? ApproachingAt { get; init; }
+
     /// <summary>Set when braking is not enough, and only another path would help.</summary>
     public Threat? Threat { get; init; }
 }

@@ -82,7 +82,7 @@ internal sealed record Mover(Obstacle Obstacle, Occupant? OnRoad, Route? Route, 
     {
         var road = Route!.At((place.Rear + place.Front) / 2 + place.Speed * time).Pose;
         var drift = DriftAfter(time);
-        var offset = (place.Right + place.Left) / 2;
+        var offset = place.Offset;
         var scale = Occupant.ScaleAt(Route.At((place.Rear + place.Front) / 2), offset);
         var length = (place.Front - place.Rear) * scale + Math.Abs(place.Speed) * span;
         var width = place.Left - place.Right;

@@ -36,6 +36,8 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
     /// <summary>Its speed to the left, less what may be noise.</summary>
     public double Drift { get; init; }
 
+    public double Offset => (Right + Left) / 2;
+
     public bool IsCar => Left - Right > CarWidth;
 
     public bool IsLeader => KeepsLane && Speed > 0;

@@ -85,5 +85,6 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
         {
             At = TrafficRules.RestBefore(mover, scene, Reserve.Ample),
             DangerAt = TrafficRules.RestBefore(mover, scene, Reserve.Least),
+            ApproachingAt = mover.OnRoad!.Offset,
         };
 }

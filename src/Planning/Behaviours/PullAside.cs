@@ -9,10 +9,11 @@ namespace Tiller.Planning.Behaviours;
 /// </summary>
 internal static class PullAside
 {
-    /// <summary>
-    /// Offsets are this many vehicle widths apart, and the body keeps this many from the road's edges.
-    /// </summary>
-    private const double OffsetStep = 0.1, EdgeGap = 0.07;
+    /// <summary>The body keeps this many vehicle widths from the road's edges.</summary>
+    public const double EdgeGap = 0.07;
+
+    /// <summary>Offsets are this many vehicle widths apart.</summary>
+    private const double OffsetStep = 0.1;
 
     /// <summary>The most seconds for which it drives on without a threat to the planner's path.</summary>
     private const double MaxTakeOver = 5;

@@ -82,6 +82,19 @@ public class CautionTests
         Assert.InRange(drive.LeastGap(time => [Street(time)[1]]), 1, 10);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void It_does_not_wait_for_someone_at_the_kerb_who_was_never_in_its_way(bool isUnseen)
+    {
+        Obstacle[] Kerb(double time) => [Road.Walker(50, -1.85) with { LastMoved = time - 1, Unseen = isUnseen }];
+
+        var drive = new IdealDrive(On(Road)) { Seen = Kerb, StartSpeed = 8 }.Run(14);
+
+        Assert.All(drive.Cycles, cycle => Assert.True(cycle.Ego.Speed > 2.5));
+        Assert.InRange(drive.SpeedAt(52), 2.5, 3.5);
+    }
+
     private static IdealDrive Drive(Obstacle[] obstacles) =>
         new IdealDrive(On(Road, Limit), obstacles) { StartSpeed = Limit }.Run(18);
 }

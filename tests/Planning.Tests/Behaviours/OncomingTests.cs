@@ -96,6 +96,26 @@ public class OncomingTests
     }
 
     [Theory]
+    [InlineData(0.9, -1.1, -0.4)]
+    [InlineData(-0.6, -0.1, 0.1)]
+    public void While_it_brakes_for_a_cyclist_on_a_slant_it_edges_away_but_not_toward_the_other_lane(
+        double straightensAt, double least, double most)
+    {
+        var road = Roads.Straight(130, right: 2.1);
+        var side = Math.Sign(straightensAt);
+        Obstacle[] Cyclist(double time)
+        {
+            var offset = straightensAt + side * Math.Max(0, 3 - 1.4 * time);
+            var drift = offset == straightensAt ? 0 : -side * 1.4;
+            return [road.Cyclist(38 - 3 * time, offset, -3) with { Velocity = new(-3, drift) }];
+        }
+
+        var drive = new IdealDrive(On(road, 9)) { Seen = Cyclist, StartSpeed = 9 }.Run(2.1);
+
+        Assert.InRange(drive.Places.Last().Offset, least, most);
+    }
+
+    [Theory]
     [InlineData("erp42", 0, 1)]
     [InlineData("erp42", 0, -1.1)]
     [InlineData("erp42", 1.5, 2.5)]
