@@ -52,7 +52,9 @@ internal static class PullAside
         var isInItsWay = Gap(before, scene) < TrafficRules.PassingGap(scene);
         if (threat is null && before?.Until > now && (isInItsWay || !planned.Holds.Exists(IsFollowing)))
         {
-            threat = new(before.Right, before.Left, Touches: false, before.Until - now);
+            // A planner whose path ends short has no way past, so even a close shave is better than handing back.
+            var gap = planned.Safe.IsBlocked ? 0 : double.PositiveInfinity;
+            threat = new(before.Right, before.Left, Touches: false, before.Until - now) { Gap = gap };
         }
 
         if (threat is null || BestPlan(threat, scene, stopGaps, speedsFor) is not { } aside)

@@ -10,6 +10,7 @@ public class EncounterTests
 {
     [Theory]
     [InlineData("child-pauses-in-the-passing-lane", 1)]
+    [InlineData("cyclist-down-the-middle", 1)]
     [InlineData("cyclist-turns-in", 101477)]
     [InlineData("dog-runs-across-and-stops-short", 1)]
     public async Task The_car_touches_nothing_and_needs_no_guard(string scene, int seed)
