@@ -76,6 +76,7 @@ internal sealed class BehaviourLayer
             .. Standing.Except<Obstacle>(passedOver, ReferenceEqualityComparer.Instance),
             .. RoadOfOvertaken(),
             .. RoadOfOncoming(),
+            .. Movers.SelectMany(RoadAlongside),
         ];
     }
 
@@ -189,6 +190,28 @@ internal sealed class BehaviourLayer
         }
 
         return regions;
+    }
+
+    /// <summary>
+    /// Keeps a car that is out of its lane from steering back into someone who moves across the road beside it.
+    /// </summary>
+    private IEnumerable<Obstacle> RoadAlongside(Mover mover)
+    {
+        var car = scene.Road!.Car;
+        var vehicle = scene.Vehicle;
+        if (mover.OnRoad is not { KeepsLane: false } other || Math.Abs(car.Offset) < vehicle.Width / 2)
+        {
+            return [];
+        }
+
+        var isAlongside = other.Front > car.Station - vehicle.RearOverhang
+            && other.Rear < car.Station + vehicle.Nose + vehicle.Length / 2;
+        var isTowardTheLane = (other.Offset - car.Offset) * car.Offset < 0;
+        var halfWidth = vehicle.Width / 2;
+        var isClear = !other.Overlaps(car.Offset - halfWidth, car.Offset + halfWidth, TrafficRules.PassingGap(scene));
+        return isAlongside && isTowardTheLane && isClear
+            ? other.Covering(scene.Road.Route, other.Rear, other.Front + vehicle.Length, widenBy: 0)
+            : [];
     }
 
     /// <summary>Traffic that keeps well clear of a car which keeps its lane is no concern of the planner's.</summary>

@@ -83,7 +83,7 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
         var isWalking = mover.Speed < Occupant.WalkingSpeed;
         if (isLeaving && isWalking && gap > 0 && RecentCrossings.IsNear(crossings, mover.Obstacle))
         {
-            return WaitOrPass(box, gap, "someone is crossing");
+            return WaitOrPass(box, gap, new(Behaviour.Yield, "someone is crossing"));
         }
 
         // One who is still in the path, or runs away from it, may stop short and turn back like any walker.
@@ -103,7 +103,9 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
         var mayBeOnFoot = IsSlim(obstacle) || obstacle.Unseen;
         if (mayBeOnFoot && obstacle.LastMoved is not null && RecentCrossings.IsNear(crossings, obstacle))
         {
-            return WaitOrPass(box, path.LeastGap(box), "someone has paused on the road");
+            return obstacle.Unseen
+                ? WaitOrPass(box, path.LeastGap(box), new(Behaviour.Unseen, Explanation.UnseenReason))
+                : WaitOrPass(box, path.LeastGap(box), new(Behaviour.Yield, "someone has paused on the road"));
         }
 
         if (!IsSlim(obstacle) || obstacle.Id < 0)
@@ -171,15 +173,13 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
     /// Someone who was in the car's way a moment ago may turn into its side at once.
     /// Where the gap is too narrow for the least speed, the car waits, if it can rest before its rear axle is there.
     /// </summary>
-    private Hold? WaitOrPass(OrientedBox box, double gap, string reason)
+    private Hold? WaitOrPass(OrientedBox box, double gap, Hold wait)
     {
         var room = path.Path.Project(box.Centre) - scene.Vehicle.Nose - PersonSize / 2;
         var isSqueeze = gap > 0 && SafeSpeed(gap, TurnBackSpeed) < LeastStopTime * braking;
         var canWait = room + scene.Vehicle.Nose > Pace.StoppingDistance(scene, TrafficRules.HardShare);
         var waitAt = room - TrafficRules.WaitingGap * scene.Vehicle.Length;
-        return isSqueeze && canWait
-            ? new(Behaviour.Yield, reason, waitAt) { DangerAt = room }
-            : Passing(box, gap, TurnBackSpeed);
+        return isSqueeze && canWait ? wait with { At = waitAt, DangerAt = room } : Passing(box, gap, TurnBackSpeed);
     }
 
     private double SafeSpeed(double gap, double sidewaysSpeed) => 2 * braking * (gap / sidewaysSpeed - ReactionTime);
@@ -189,15 +189,16 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
         var limit = Math.Max(LeastStopTime * braking, SafeSpeed(gap, sidewaysSpeed));
 
         // Until its middle is past, braking still keeps the car's wheels away from someone who steps toward it.
-        var zone = gap > 0 ? Zone(box, speedAlong + limit, "passing close to someone") : null;
-        return zone is null ? null : zone with { To = zone.To + scene.Vehicle.Length / 2 };
+        var beyond = scene.Vehicle.Length / 2;
+        return gap > 0 ? Zone(box, speedAlong + limit, "passing close to someone", beyond) : null;
     }
 
-    private Hold? Zone(OrientedBox box, double limit, string reason)
+    private Hold? Zone(OrientedBox box, double limit, string reason, double beyond = 0)
     {
         var bumperBeside = path.Path.Project(box.Centre) - scene.Vehicle.Nose;
         var halfLength = Math.Max(box.Length, box.Width) / 2;
-        if (limit >= scene.Course.SpeedLimit || bumperBeside + halfLength + scene.Vehicle.Length / 2 < 0 || bumperBeside > path.Path.Length)
+        var end = bumperBeside + halfLength + beyond;
+        if (limit >= scene.Course.SpeedLimit || end < 0 || bumperBeside > path.Path.Length)
         {
             return null;
         }
@@ -207,7 +208,7 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
         {
             MaxSpeed = limit,
             From = bumperBeside - halfLength - stoppingDistance,
-            To = bumperBeside + halfLength,
+            To = end,
         };
     }
 }

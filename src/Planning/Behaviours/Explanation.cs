@@ -9,6 +9,8 @@ namespace Tiller.Planning.Behaviours;
 /// </summary>
 internal sealed class Explanation(Scene scene, BehaviourLayer layer, SpeedPlan plan)
 {
+    public const string UnseenReason = "something went out of sight near the car; if it has gone, run tiller resume";
+
     /// <summary>A rule is named from where braking at this rate, in m/s², would have to begin.</summary>
     private const double GentleBraking = 1.2;
 
@@ -48,7 +50,7 @@ internal sealed class Explanation(Scene scene, BehaviourLayer layer, SpeedPlan p
 
         if (layer.Standing.Exists(obstacle => obstacle.Unseen && EndsThePath(obstacle)))
         {
-            return (Behaviour.Unseen, "something went out of sight near the car; if it has gone, run tiller resume");
+            return (Behaviour.Unseen, UnseenReason);
         }
 
         if (layer.Waiting.Exists(other => EndsThePath(other.Obstacle)))

@@ -14,10 +14,10 @@ internal static class KeepAway
     /// <summary>A smaller move than this, in vehicle widths, is not worth leaving the planner's path for.</summary>
     private const double LeastShift = 0.1;
 
-    /// <summary>A side of the road that is wider than the other by this many vehicle widths has a second lane.</summary>
+    /// <summary>A side that is wider than the other by this many vehicle widths has a second lane.</summary>
     private const double SecondLane = 0.5;
 
-    /// <summary>After the stop, the path must be free for this many vehicle lengths, so that the car can go on.</summary>
+    /// <summary>So that the car can go on, the path must be free this many vehicle lengths beyond the stop.</summary>
     private const double RoomToGoOn = 2;
 
     /// <param name="planned">The best plan so far.</param>

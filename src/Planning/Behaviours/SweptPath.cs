@@ -73,7 +73,7 @@ internal sealed class SweptPath
         return least;
     }
 
-    /// <summary>The gap between a box and the body at one distance along the path; not positive if they touch.</summary>
+    /// <summary>From a box to the body at one distance along the path; not positive if they touch.</summary>
     public double GapAt(double distance, OrientedBox box) => Gap(BodyAt(distance), Frame.Of(box));
 
     private static bool IsNear(in Frame body, in Frame other, double margin)

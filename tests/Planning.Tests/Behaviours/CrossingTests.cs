@@ -45,6 +45,16 @@ public class CrossingTests
     }
 
     [Fact]
+    public void In_the_passing_lane_it_does_not_steer_back_toward_a_walker_who_steps_out_beside_it()
+    {
+        Obstacle[] Walker(double time) => [Road.Walker(5 + time, 0.3 + 0.7 * time, new(1, 0.7))];
+
+        var drive = new IdealDrive(On(Road)) { Seen = Walker, Start = new(0, 2.5, 0), StartSpeed = 7 }.Run(0.9);
+
+        Assert.All(drive.Places, place => Assert.InRange(place.Offset, 2.45, 4));
+    }
+
+    [Fact]
     public void It_does_not_wait_at_a_light_in_the_way_of_someone_who_crosses_before_the_line()
     {
         Obstacle[] Walker(double time) => [Road.Walker(57, -11 + time, new(0, 1))];
