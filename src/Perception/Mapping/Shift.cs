@@ -10,7 +10,7 @@ namespace Tiller.Perception.Mapping;
 internal static class Shift
 {
     /// <summary>In metres, corner to corner. Anything smaller shows no sides to take its axes from.</summary>
-    private const double SmallSize = 1.2;
+    public const double SmallSize = 1.2;
 
     /// <summary>Spots within this many metres of an object's end make up that end.</summary>
     private const double EndDepth = 0.15;

@@ -37,6 +37,12 @@ internal sealed class Track(int id, Sighting first)
     /// <summary>A beam this near to a thing's top, in metres, may be on its top face.</summary>
     private const double TopMargin = 0.04;
 
+    /// <summary>A dog is lower than this, in metres.</summary>
+    private const double AnimalHeight = 0.9;
+
+    /// <summary>A jump of the pose stays in the short window for two sweeps, so three in a row are motion.</summary>
+    private const int UnevenSweepsForProof = 3;
+
     private readonly List<Sighting> history = [first];
     private readonly VelocityBlend blend = new();
     private readonly Journey journey = new();
@@ -47,6 +53,9 @@ internal sealed class Track(int id, Sighting first)
     private double lastSettled = double.NegativeInfinity;
 
     private bool hadVelocity;
+
+    /// <summary>For how many sweeps in a row it has changed place, though too unevenly for that to be proof.</summary>
+    private int unevenSweeps;
 
     public int Id => id;
 
@@ -211,6 +220,8 @@ internal sealed class Track(int id, Sighting first)
             }
         }
 
+        unevenSweeps = !proven && MovesUnevenly(all, steady, quick, views) ? unevenSweeps + 1 : 0;
+        proven |= unevenSweeps >= UnevenSweepsForProof;
         if (proven)
         {
             ProvenFor += Math.Clamp(interval, 0, ShortWindow);
@@ -224,6 +235,20 @@ internal sealed class Track(int id, Sighting first)
             Velocity = velocity.Length > StopSpeed ? velocity : default;
             IsSettled = false;
         }
+    }
+
+    /// <summary>
+    /// Close to the car, the beams hit now the side and now the top of a low animal, so its outline moves in jerks.
+    /// </summary>
+    private bool MovesUnevenly(ReadOnlySpan<Sighting> run, Vec2 steady, Vec2 quick, ViewHistory views)
+    {
+        var isWholeAndSmall = Latest is { LeftIsCut: false, RightIsCut: false }
+            && Math.Max(Top, Latest.Top) < AnimalHeight
+            && Latest.Bounds.Size.Length < Shift.SmallSize;
+        return isWholeAndSmall
+            && steady.Length > StartSpeed
+            && quick.Dot(steady) > StartSpeed * steady.Length
+            && HasChangedPlace(run, steady, views);
     }
 
     private bool Shifts(ReadOnlySpan<Sighting> run, Vec2 velocity, double leastSpeed) =>

@@ -26,6 +26,7 @@ public class EncounterTests
     [InlineData("dog-comes-on-a-slant", 1)]
     [InlineData("dog-crosses-under-the-beams", 100832)]
     [InlineData("dog-turns-back-beside-the-bumper", 1)]
+    [InlineData("slow-dog-comes-out-close-by", 200940)]
     public async Task The_car_is_at_rest_before_anything_runs_into_it(string scene, int seed)
     {
         var drive = await Run(scene, seed);
