@@ -181,6 +181,23 @@ public class BehaviourTests
         Assert.InRange(remembered, seen + 4, 59);
     }
 
+    [Fact]
+    public void It_creeps_up_too_when_what_it_only_remembers_shuts_the_way_past_a_parked_car()
+    {
+        double RestsAt(Func<double, double> lastSeen)
+        {
+            Obstacle[] Street(double time) =>
+            [
+                Road.Box(60, -0.4, 4.5, 1.8) with { LastSeen = time },
+                Road.Box(62, 2.9, 0.5, 1.6) with { Top = 0.6, LastSeen = lastSeen(time) },
+            ];
+
+            return Bumper(new IdealDrive(On(Road)) { Seen = Street }.Run(25).Cycles[^1].Ego);
+        }
+
+        Assert.InRange(RestsAt(time => Math.Min(time, 6)), RestsAt(time => time) + 2, 61);
+    }
+
     private static double Bumper(EgoState ego) => ego.Pose.Position.X + Cars.Ioniq5.Nose;
 
     private static List<(EgoState Ego, Plan Plan)> Resting(IdealDrive drive) =>

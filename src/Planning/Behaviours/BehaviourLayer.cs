@@ -125,11 +125,12 @@ internal sealed class BehaviourLayer
     public bool NeedsACloserLook()
     {
         const double WithinLengths = 4, UnseenFor = 1;
+        bool IsInSight(Occupant other) => scene.Ego.CaptureTime - other.Obstacle.LastSeen <= UnseenFor;
         return Math.Abs(scene.Ego.Speed) < 2 * LookingSpeed
             && !Standing.Exists(obstacle => obstacle.Unseen)
             && Shut() is { } shut
             && shut.Station - scene.Road!.Car.Station < WithinLengths * scene.Vehicle.Length
-            && scene.Ego.CaptureTime - shut.LastSeen > UnseenFor;
+            && Shut(StandingOnRoad.FindAll(IsInSight))?.Station != shut.Station;
     }
 
     private Occupant? OnRoad(Obstacle obstacle) =>

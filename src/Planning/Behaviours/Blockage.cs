@@ -4,8 +4,7 @@ namespace Tiller.Planning.Behaviours;
 
 /// <summary>A place where what stands on the road leaves no gap for the car, whichever planner drives.</summary>
 /// <param name="IsBar">What shuts it has air beneath.</param>
-/// <param name="LastSeen">When a beam last hit the part that is in the car's lane.</param>
-internal sealed record Blockage(double Station, bool IsBar, double LastSeen)
+internal sealed record Blockage(double Station, bool IsBar)
 {
     /// <param name="scene">One with a road.</param>
     /// <param name="standing">What does not move.</param>
@@ -17,9 +16,7 @@ internal sealed record Blockage(double Station, bool IsBar, double LastSeen)
             .Where(other => other.Rear > scene.Road!.Car.Station && other.Overlaps(-halfWidth, halfWidth, room / 2))
             .OrderBy(other => other.Rear)
             .FirstOrDefault(other => !LeavesRoom(scene, standing, other.Rear, other.Front, room));
-        return first is null
-            ? null
-            : new(first.Rear, first.Obstacle.Bottom > scene.Vehicle.Height / 3, first.Obstacle.LastSeen);
+        return first is null ? null : new(first.Rear, first.Obstacle.Bottom > scene.Vehicle.Height / 3);
     }
 
     /// <summary>
