@@ -15,9 +15,22 @@ internal sealed class FollowerClock(IClock local) : IClock
     /// <summary>A message that seems later than this many seconds comes from a control PC that has rebooted.</summary>
     private const double MaxDelay = 10;
 
+    /// <summary>A message agrees with the clock if it seems early or late by less than this many seconds.</summary>
+    private const double Agreement = 0.005;
+
+    /// <summary>Messages that waited in a queue arrive together, so few of them can agree with one another.</summary>
+    private const int AgreementsToSettle = 10;
+
     private double offset = double.NaN, heardAt;
+    private int agreements;
 
     public bool IsSet => !double.IsNaN(offset);
+
+    /// <summary>
+    /// The first messages that a new process hears can be a quarter of a second late, and the clock then steps forward.
+    /// Once this is true, that is over.
+    /// </summary>
+    public bool IsSettled => agreements >= AgreementsToSettle;
 
     public double Now => local.Now + (IsSet ? offset : 0);
 
@@ -26,6 +39,12 @@ internal sealed class FollowerClock(IClock local) : IClock
     {
         var now = local.Now;
         var seen = sentAt - now;
+        if (IsSet && !IsSettled)
+        {
+            var early = seen - offset;
+            agreements = early > Agreement ? 0 : early > -Agreement ? agreements + 1 : agreements;
+        }
+
         offset = IsSet && offset - seen < MaxDelay ? Math.Max(seen, offset - MaxDrift * (now - heardAt)) : seen;
         heardAt = now;
     }

@@ -63,8 +63,13 @@ internal sealed class Node
     /// <summary>This node's process keeps dying, so it is careful of what it adopts.</summary>
     public bool Cold { get; init; }
 
-    /// <summary>Until a follower has heard the control node, it cannot stamp a sweep.</summary>
+    /// <summary>Until a follower has heard the control node, it cannot judge the age of anything.</summary>
     public bool KnowsTheTime => follower?.IsSet != false;
+
+    /// <summary>
+    /// The LiDAR stage would take a later step of the clock for a queue of packets, and date every sweep too early.
+    /// </summary>
+    public bool CanStampSweeps => follower?.IsSettled != false;
 
     private double Now => Stack.Clock.Now;
 

@@ -65,7 +65,7 @@ internal static class NodeProcess
         void SendCommand(Command command) => ToLauncher(new GatedCommand(command, node.Stack.Restriction));
         using var beat = new PacedThread("node", Tick.Period, clock, node.Beat);
         using var loops = self.Has(Role.Control) ? new RealTimeLoops(node.Stack, SendCommand) : null;
-        using var lidar = self.Has(Role.Perception) ? new LidarListener(SensorAddress.Open(self.Lidar), node.Stack.Clock, packets => _ = node.KnowsTheTime && node.Stack.Offer(packets)) : null;
+        using var lidar = self.Has(Role.Perception) ? new LidarListener(SensorAddress.Open(self.Lidar), node.Stack.Clock, packets => _ = node.CanStampSweeps && node.Stack.Offer(packets)) : null;
         await await Task.WhenAny(orphaned, cluster.StayJoined(CancellationToken.None), node.Stack.Broken);
         return node.Stack.Broken.IsCompleted ? 1 : 0;
     }

@@ -89,6 +89,22 @@ public class ArbiterTests
         }
     }
 
+    [Fact]
+    public void A_followers_clock_is_not_settled_by_messages_that_waited_for_the_node_to_start()
+    {
+        var local = new Pipeline.SteppedClock();
+        var clock = new FollowerClock(local);
+        for (var sent = 0.0; sent < 1.5; sent += 0.02)
+        {
+            // The first is a quarter of a second late, and the next fifty come all at once.
+            local.Now = sent == 0 ? 0.25 : Math.Max(1, sent + 0.001);
+            clock.Heard(sent);
+            Assert.True(!clock.IsSettled || local.Now - clock.Now < 0.005);
+        }
+
+        Assert.True(clock.IsSettled);
+    }
+
     /// <summary>Sweeps at 10 Hz. Each node answers after its delay, or for null not at all.</summary>
     private void Play(double seconds, Func<int, double?> active, Func<int, double?> standby)
     {
