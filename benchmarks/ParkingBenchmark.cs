@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Tiller.Core.Messages;
 using Tiller.Host.Cli;
-using Tiller.Host.Configuration;
+using Tiller.Host.Settings;
 using Tiller.Planning;
 
 namespace Tiller.Benchmarks;

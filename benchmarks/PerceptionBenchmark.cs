@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Tiller.Core.Messages;
+using Tiller.Host.Settings;
 using Tiller.Perception;
 using Tiller.Perception.Detection;
 
@@ -13,7 +14,7 @@ internal static class PerceptionBenchmark
     private const int Runs = 101, PeerRuns = 5;
 
     private static readonly string[] Frames = ["000008", "000142", "004139"];
-    private static readonly PerceptionSettings Settings = new();
+    private static readonly PerceptionSettings Settings = SettingsLoader.Load().Perception;
 
     public static Task<bool> Run()
     {

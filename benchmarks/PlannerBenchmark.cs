@@ -2,7 +2,7 @@ using System.Diagnostics;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Routes;
-using Tiller.Host.Configuration;
+using Tiller.Host.Settings;
 using Tiller.Planning;
 
 namespace Tiller.Benchmarks;

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Tiller.Host.Cli;
-using Tiller.Host.Configuration;
 using Tiller.Host.Driving;
+using Tiller.Host.Settings;
 using Tiller.Planning;
 
 namespace Tiller.Benchmarks;

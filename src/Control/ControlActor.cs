@@ -10,6 +10,6 @@ internal sealed class ControlActor : ReceiveActor
     public ControlActor(ControlSettings settings, VehicleSpec vehicle)
     {
         var controller = new Controller(settings, vehicle);
-        Receive<Work<ControlInput, ControlOutput>>(work => Sender.Tell(work.RunOn(controller)));
+        Receive<StageRequest<ControlInput, ControlOutput>>(work => Sender.Tell(work.RunOn(controller)));
     }
 }

@@ -27,7 +27,7 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
     /// <summary>Wheels that have not turned for this many seconds, and are within this share of the angle, will get no closer.</summary>
     private const double SettledAfter = 1, ScaleError = 0.2;
 
-    private readonly ITracker tracker = TrackerCatalogue.Create(settings, vehicle);
+    private readonly IPathTracker tracker = TrackerCatalogue.Create(settings, vehicle);
     private readonly SpeedPid pid = new(settings.Pid);
     private readonly SlopeEstimate gravity = new(vehicle);
     private ControlOutput? last;

@@ -1,3 +1,5 @@
+using Tiller.Core.Messages;
+
 namespace Tiller.Control;
 
 /// <summary>PID on speed with feed-forward. Speeds count along the gear's direction; the output is in m/s².</summary>
@@ -20,7 +22,7 @@ internal sealed class SpeedPid(PidGains gains)
         var error = target - speed;
 
         // On the measurement, so that a step in the target gives no kick; over a whole period, so that noise stays small.
-        var rate = (speed - (lastSpeed ?? speed)) / Math.Max(elapsed, Core.Messages.Tick.Period);
+        var rate = (speed - (lastSpeed ?? speed)) / Math.Max(elapsed, Tick.Period);
         lastSpeed = speed;
         var wanted = feedForward + gains.P * error + Integral - gains.D * rate;
         var saturated = (wanted > most && error > 0) || (wanted < least && error < 0);

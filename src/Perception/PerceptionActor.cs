@@ -10,6 +10,6 @@ internal sealed class PerceptionActor : ReceiveActor
     public PerceptionActor(PerceptionSettings settings, VehicleSpec vehicle)
     {
         var stage = new Perceiver(settings, vehicle);
-        Receive<Work<PerceptionInput, ObstacleMap>>(work => Sender.Tell(work.RunOn(stage)));
+        Receive<StageRequest<PerceptionInput, ObstacleMap>>(work => Sender.Tell(work.RunOn(stage)));
     }
 }

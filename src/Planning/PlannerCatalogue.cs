@@ -1,6 +1,11 @@
 using Tiller.Core.Planning;
 using Tiller.Core.Vehicles;
+using Tiller.Planning.Arcs;
+using Tiller.Planning.Gap;
+using Tiller.Planning.HybridAStar;
+using Tiller.Planning.Lattice;
 using Tiller.Planning.Swapping;
+using Tiller.Planning.Voronoi;
 
 namespace Tiller.Planning;
 
@@ -12,14 +17,14 @@ internal static class PlannerCatalogue
 
     private static readonly Dictionary<string, Func<PlanningSettings, VehicleSpec, IPlanner>> Makers = new()
     {
-        [ForRoads] = (settings, vehicle) => new Lattice.LatticePlanner(settings.Lattice, vehicle),
-        ["gap"] = (settings, vehicle) => new Gap.GapPlanner(settings.Gap, settings.Speed, vehicle),
+        [ForRoads] = (settings, vehicle) => new LatticePlanner(settings.Lattice, vehicle),
+        ["gap"] = (settings, vehicle) => new GapPlanner(settings.Gap, settings.Speed, vehicle),
         //
-        ["voronoi"] = (settings, _) => new Voronoi.VoronoiPlanner(settings.Voronoi),
+        ["voronoi"] = (settings, _) => new VoronoiPlanner(settings.Voronoi),
         //
-        ["arcs"] = (settings, _) => new Arcs.ArcsPlanner(settings.Arcs),
+        ["arcs"] = (settings, _) => new ArcsPlanner(settings.Arcs),
         //
-        [ForOpenGround] = (settings, _) => new HybridAStar.HybridAStarPlanner(settings.HybridAstar),
+        [ForOpenGround] = (settings, _) => new HybridAStarPlanner(settings.HybridAstar),
     };
 
     public static IReadOnlyCollection<string> BuiltIn => Makers.Keys;

@@ -14,7 +14,7 @@ internal sealed class PlanningActor : ReceiveActor
     {
         var stage = new PlanningStage(settings, vehicle, course);
         dispose = stage.Dispose;
-        Receive<Work<PlanningInput, Plan>>(work => Sender.Tell(work.RunOn(stage)));
+        Receive<StageRequest<PlanningInput, Plan>>(work => Sender.Tell(work.RunOn(stage)));
     }
 
     protected override void PostStop() => dispose();

@@ -1,40 +1,45 @@
 using System.ComponentModel.DataAnnotations;
 using Tiller.Core.Routes;
 using Tiller.Core.Vehicles;
+using Tiller.Planning.Arcs;
+using Tiller.Planning.Behaviours;
+using Tiller.Planning.Gap;
+using Tiller.Planning.HybridAStar;
 using Tiller.Planning.Lattice;
 using Tiller.Planning.Speed;
+using Tiller.Planning.Voronoi;
 
 namespace Tiller.Planning;
 
 /// <summary>The keys under <c>tiller.planning</c>; hocon/defaults/planning.conf explains each.</summary>
 internal sealed record PlanningSettings
 {
-    public string? Planner { get; init; }
+    public required string? Planner { get; init; }
 
-    public Dictionary<string, string> PlugIns { get; init; } = [];
+    public required Dictionary<string, string> PlugIns { get; init; }
 
     [Range(0.001, 60)]
-    public double PlugInDeadline { get; init; } = 0.25;
+    public required double PlugInDeadline { get; init; }
 
     [Range(0.0, 5)]
-    public double? MinClearance { get; init; }
+    public required double? MinClearance { get; init; }
 
     [Range(0.0, 50)]
-    public double? StopGap { get; init; }
+    public required double? StopGap { get; init; }
 
-    public Behaviours.BehaviourSettings Behaviour { get; init; } = new();
+    public required BehaviourSettings Behaviour { get; init; }
 
-    public SpeedSettings Speed { get; init; } = new();
+    public required SpeedSettings Speed { get; init; }
 
-    public LatticeSettings Lattice { get; init; } = new();
+    public required LatticeSettings Lattice { get; init; }
 
-    public Gap.GapSettings Gap { get; init; } = new();
+    public required GapSettings Gap { get; init; }
 
-    public Voronoi.VoronoiSettings Voronoi { get; init; } = new();
+    public required VoronoiSettings Voronoi { get; init; }
 
-    public Arcs.ArcsSettings Arcs { get; init; } = new();
+    public required ArcsSettings Arcs { get; init; }
 
-    public HybridAStar.HybridAStarSettings HybridAstar { get; init; } = new();
+    public required HybridAStarSettings HybridAstar { get; init; }
 
     /// <summary>Hides every obstacle from the stage, so that a test can try the guard alone. No key sets it.</summary>
     public bool IgnoresObstacles { get; internal init; }

@@ -1,4 +1,3 @@
-using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Routes;

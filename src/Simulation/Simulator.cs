@@ -10,7 +10,7 @@ namespace Tiller.Simulation;
 /// <summary>How a simulator that stands in for another is set up.</summary>
 /// <param name="Frame">Where on Earth the scenario's local frame lies.</param>
 /// <param name="InstantTurns">The LiDAR renders each turn at one instant and sends it in a burst, as MORAI's does.</param>
-internal sealed record Setting(MapFrame Frame, bool InstantTurns);
+internal sealed record SensorSetup(MapFrame Frame, bool InstantTurns);
 
 /// <summary>A vehicle, its sensors and a scenario's obstacles. Call <see cref="Sense"/> and <see cref="Step"/> in turn, from one thread.</summary>
 internal sealed class Simulator
@@ -28,7 +28,7 @@ internal sealed class Simulator
     private Pose previousPose;
     private long tick, signalSequence;
 
-    public Simulator(Scenario scenario, SimulatorSettings settings, int seed, Setting? setting = null)
+    public Simulator(Scenario scenario, SimulatorSettings settings, int seed, SensorSetup? setting = null)
     {
         Frame = setting?.Frame ?? Frame;
         signals = scenario.Signals;

@@ -2,21 +2,21 @@ using System.ComponentModel.DataAnnotations;
 
 namespace Tiller.Simulation;
 
-/// <summary>How the simulated vehicle differs from what the stack is told. Mirrored in hocon/defaults/simulator.conf.</summary>
+/// <summary>How the simulated vehicle differs from what the stack is told. The keys under <c>tiller.simulator</c>.</summary>
 internal sealed record SimulatorSettings
 {
     [Range(0.0, 2)]
-    public double PedalLag { get; init; } = 0.1;
+    public required double PedalLag { get; init; }
 
     [Range(0.0, 2)]
-    public double SteerLag { get; init; } = 0.05;
+    public required double SteerLag { get; init; }
 
     [Range(0.1, 3)]
-    public double PedalScale { get; init; } = 1;
+    public required double PedalScale { get; init; }
 
     [Range(0.1, 3)]
-    public double SteerScale { get; init; } = 1;
+    public required double SteerScale { get; init; }
 
     [Range(-0.5, 0.5)]
-    public double Grade { get; init; }
+    public required double Grade { get; init; }
 }

@@ -12,7 +12,7 @@ public class ControllerTests
     [Fact]
     public void Pure_pursuit_gives_the_textbook_angle_and_the_same_one_for_the_same_pose()
     {
-        var tracker = new PurePursuit(new(), Cars.Ioniq5);
+        var tracker = new PurePursuit(Defaults.Of<ControlSettings>(), Cars.Ioniq5);
 
         // One metre to the right of a straight, aiming 7 m on: sin α = 1 / √50 and d = √50.
         var angles = Enumerable.Range(0, 100).Select(_ => tracker.Steer(Straight, 10, new(10, -1, 0), 10));
@@ -141,7 +141,7 @@ public class ControllerTests
     [Fact]
     public void Movement_against_the_gear_brings_the_brake()
     {
-        var output = new Controller(new(), Cars.Ioniq5).Process(new(0, new(0, 0, default, -0.2), PlanFor(Straight, 5)));
+        var output = new Controller(Defaults.Of<ControlSettings>(), Cars.Ioniq5).Process(new(0, new(0, 0, default, -0.2), PlanFor(Straight, 5)));
 
         Assert.Equal(0, output.Command.Throttle);
         Assert.True(output.Command.Brake > 0.3);
@@ -163,7 +163,7 @@ public class ControllerTests
         var rig = new Rig(Cars.Ioniq5) { Grade = 0.05 }.Run(plan, 15);
         var before = rig.Log[^1].Output;
 
-        (rig.Controller = new(new(), Cars.Ioniq5)).Resume(before);
+        (rig.Controller = new(Defaults.Of<ControlSettings>(), Cars.Ioniq5)).Resume(before);
         rig.Run(plan, 0.02);
 
         Assert.True(before.Integral > 0.3);
@@ -173,7 +173,7 @@ public class ControllerTests
     [Fact]
     public void It_moves_off_although_the_wheels_stop_short_of_full_lock()
     {
-        var (controller, plan) = (new Controller(new(), Cars.Ioniq5), PlanFor(PathOf(Gear.Drive, (8, Cars.Ioniq5.MaxCurvature)), 1));
+        var (controller, plan) = (new Controller(Defaults.Of<ControlSettings>(), Cars.Ioniq5), PlanFor(PathOf(Gear.Drive, (8, Cars.Ioniq5.MaxCurvature)), 1));
         controller.Process(new(0, null, null));
 
         var throttles = Enumerable.Range(1, 75).Select(tick => tick * Tick.Period)

@@ -11,7 +11,7 @@ internal sealed class Rig(VehicleSpec vehicle, ControlSettings settings = null)
     private readonly Queue<Command> onTheWay = new(Enumerable.Repeat(new Command(0, 0, 0, Gear.Drive), (int)Math.Round(vehicle.Delay / Tick.Period)));
     private double drive, brake;
 
-    public Controller Controller { get; set; } = new(settings ?? new(), vehicle);
+    public Controller Controller { get; set; } = new(settings ?? Defaults.Of<ControlSettings>(), vehicle);
 
     public EgoState Ego { get; set; } = new(0, 0, default, 0);
 

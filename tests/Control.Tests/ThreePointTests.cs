@@ -11,7 +11,7 @@ public class ThreePointTests
     [InlineData(Gear.Reverse)]
     public void On_an_arc_it_gives_the_arc_s_angle_even_where_the_heading_wraps(Gear gear)
     {
-        var (path, tracker) = (PathOf(gear, (60, 0.1)), new ThreePoint(new(), Cars.Ioniq5));
+        var (path, tracker) = (PathOf(gear, (60, 0.1)), new ThreePoint(Defaults.Of<ControlSettings>(), Cars.Ioniq5));
 
         Assert.All(Enumerable.Range(0, 61), along => Assert.Equal(Cars.Ioniq5.SteerFor(0.1), tracker.Steer(path, along, path.At(along).Pose, 2), 1e-3));
     }
@@ -34,7 +34,7 @@ public class ThreePointTests
         double Worst(string tracker)
         {
             var start = new EgoState(0, 0, new(0, 0.15 * vehicle.Width, 0), speed * path.Direction) { Gear = gear };
-            var rig = new Rig(vehicle, new() { Tracker = tracker }) { Ego = start }.Run(PlanFor(path, speed, stopAt: 1000), 40 * unit / speed);
+            var rig = new Rig(vehicle, Defaults.Of<ControlSettings>() with { Tracker = tracker }) { Ego = start }.Run(PlanFor(path, speed, stopAt: 1000), 40 * unit / speed);
             Assert.True(path.Project(rig.Ego.Pose.Position) > 31 * unit);
             return rig.Log.Select(entry => entry.Ego.Pose.Position).Where(position => path.Project(position) > 14 * unit)
                 .Max(position => Math.Abs(path.At(path.Project(position)).Pose.ToLocal(position).Y));

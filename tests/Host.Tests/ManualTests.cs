@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Text.RegularExpressions;
 using Tiller.Host.Cli;
+using Tiller.Host.Tests.Cli;
 
 namespace Tiller.Host.Tests;
 

@@ -1,8 +1,9 @@
 using System.Text.Json;
 using Json.Schema;
 using Tiller.Core;
+using Tiller.Host.Campaigns;
 using Tiller.Host.Cli;
-using Tiller.Host.Configuration;
+using Tiller.Host.Settings;
 using Tiller.Simulation.Encounters;
 using Tiller.Simulation.Encounters.Drawing;
 
@@ -18,7 +19,7 @@ public sealed class ScenarioSchemaTests
 
     [Fact]
     public void A_campaign_does_not_take_the_schema_for_a_scenario() => Assert.DoesNotContain(
-        Tiller.Host.Campaigns.Campaign.FindScenarios([Path.Combine(SharedData.Repository, "scenarios")], "out"), file => file.Contains("schema.json"));
+        Campaign.FindScenarios([Path.Combine(SharedData.Repository, "scenarios")], "out"), file => file.Contains("schema.json"));
 
     [Fact]
     public void The_scenarios_that_ship_fit_the_schema() => AssertAllFit(Folder);

@@ -113,7 +113,7 @@ public class MemoryTests
     {
         var scene = new Scene(Cars.Ioniq5, Thing.Post(8.5, 1.5, 0.2, 0.5), Thing.Post(20, -4, 0.3, 1.7) with { Velocity = new(0, 1.3) });
         var before = scene.Drive(1, 5)[^1];
-        scene.Perceiver = new(new(), Cars.Ioniq5);
+        scene.Perceiver = new(Defaults.Of<PerceptionSettings>(), Cars.Ioniq5);
         scene.Perceiver.Resume(before);
         Assert.All(scene.Drive(1), map =>
         {

@@ -20,7 +20,7 @@ public class PerceiverTests
             sweep.Add(8, i, 0);
         }
 
-        var map = new Perceiver(new(), Cars.Ioniq5).Process(new(sweep, AtOrigin));
+        var map = new Perceiver(Defaults.Of<PerceptionSettings>(), Cars.Ioniq5).Process(new(sweep, AtOrigin));
 
         Assert.Equal((1, 1.02, 9, 90, true), (map.CaptureTime, map.ArrivalTime, map.Sequence, map.Range, map.Blind));
         Assert.Empty(map.Obstacles);
@@ -102,7 +102,7 @@ public class PerceiverTests
         }
 
         // Facing north from (100, 200).
-        var map = new Perceiver(new(), vehicle).Process(new(sweep, PoseHistory.Empty.With(new(1, 0, new(100, 200, Math.PI / 2), 0))));
+        var map = new Perceiver(Defaults.Of<PerceptionSettings>(), vehicle).Process(new(sweep, PoseHistory.Empty.With(new(1, 0, new(100, 200, Math.PI / 2), 0))));
 
         Assert.InRange(Assert.Single(map.Obstacles).Box.Centre.DistanceTo(new(100, 205)), 0, 0.02);
     }

@@ -97,7 +97,7 @@ public class RealDriveTests(ITestOutputHelper output)
         double[] starts = Times("start"), ends = Times("end");
 
         // Of the models that Tiller knows, the HDL-32E is the nearest to KITTI's HDL-64E.
-        var perceiver = new Perceiver(new(), Cars.Ioniq5 with { Lidar = new() { Model = LidarModel.Hdl32e, X = mount.X, Z = 1.73 } });
+        var perceiver = new Perceiver(Defaults.Of<PerceptionSettings>(), Cars.Ioniq5 with { Lidar = new() { Model = LidarModel.Hdl32e, X = mount.X, Z = 1.73 } });
         return Array.ConvertAll(frames, frame =>
         {
             // The nearest returns come from KITTI's own car, in places outside the Ioniq's body.

@@ -84,7 +84,7 @@ public class RealSweepTests(ITestOutputHelper output)
     [ScikitLearnFact]
     public void Clusters_equal_those_of_scikit_learn_but_for_border_ties() => Assert.All(Frames, frame =>
     {
-        var (points, settings) = (Kitti.Points($"kitti/object/velodyne/{frame}.bin"), new PerceptionSettings());
+        var (points, settings) = (Kitti.Points($"kitti/object/velodyne/{frame}.bin"), Defaults.Of<PerceptionSettings>());
         var (detector, _) = Detect(points, Change.None);
         using var sweep = points.ToSweep();
         using var peers = new Peers(Path.Combine(SharedData.Repository, "benchmarks", "peers"), settings);
@@ -126,7 +126,7 @@ public class RealSweepTests(ITestOutputHelper output)
         };
         var rise = Vector3.UnitZ * change switch { Change.HillAhead => Gradient, Change.DipAhead => -Gradient, _ => 0 };
         using var sweep = order.Select(i => Vector3.Transform(points[i], turn) + rise * Math.Max(0, points[i].X - 10)).ToSweep();
-        var detector = new Detector(new());
+        var detector = new Detector(Defaults.Of<PerceptionSettings>());
         detector.FindGround(sweep);
         detector.FindClusters(sweep);
         return (detector, order);

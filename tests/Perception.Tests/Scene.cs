@@ -75,7 +75,7 @@ internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
 
     private readonly Random random = new(7);
 
-    public Perceiver Perceiver { get; set; } = new(new(), vehicle);
+    public Perceiver Perceiver { get; set; } = new(Defaults.Of<PerceptionSettings>(), vehicle);
 
     public double Time { get; set; }
 
@@ -121,7 +121,7 @@ internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
     /// <summary>Replaces the stage with one that has only the last map.</summary>
     public void Restart()
     {
-        Perceiver = new(new(), vehicle);
+        Perceiver = new(Defaults.Of<PerceptionSettings>(), vehicle);
         Perceiver.Resume(Map);
     }
 

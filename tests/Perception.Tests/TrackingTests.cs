@@ -79,7 +79,7 @@ public class TrackingTests
         var (sweep, poses, _) = scene.Sense(11, yawRate);
         var path = new SensorPath(Cars.Ioniq5, poses, sweep.CaptureTime);
         var view = new ViewHistory(() => new(new(LidarModel.Vlp16), resolution: 0.12, groundTolerance: 0.14)).Add(sweep, path);
-        var detector = new Detector(new(), Cars.Ioniq5.Lidar.Z);
+        var detector = new Detector(Defaults.Of<PerceptionSettings>(), Cars.Ioniq5.Lidar.Z);
         path.Level(sweep);
         detector.FindGround(sweep);
         view.Record(detector.Surface);

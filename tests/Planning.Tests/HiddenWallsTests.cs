@@ -1,11 +1,12 @@
 using Tiller.Core.Geometry;
+using Tiller.Core.Routes;
 using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Tests;
 
 public class HiddenWallsTests
 {
-    private static readonly Core.Routes.Route Corridor = Roads.Straight(10);
+    private static readonly Route Corridor = Roads.Straight(10);
 
     [Theory]
     [InlineData("automata", -0.6, 2, true)]

@@ -10,7 +10,7 @@ internal sealed class IdealDrive(Course course, params Obstacle[] obstacles)
 {
     public VehicleSpec Vehicle { get; init; } = Cars.Ioniq5;
 
-    public PlanningSettings Settings { get; init; } = new();
+    public PlanningSettings Settings { get; init; } = Defaults.Of<PlanningSettings>();
 
     public Func<double, Obstacle[]> Seen { get; init; } = _ => obstacles;
 

@@ -147,7 +147,7 @@ public class LatticeTests
         double Pass(double right, double laneWeight)
         {
             var route = Roads.Straight(120, 5.25, right);
-            return With(new() { LaneWeight = laneWeight }, On(route), route.Box(60, 0.5, 1, 1)).OffsetAt(60);
+            return With(Defaults.Of<LatticeSettings>() with { LaneWeight = laneWeight }, On(route), route.Box(60, 0.5, 1, 1)).OffsetAt(60);
         }
 
         Assert.True(Pass(right: 3.5, laneWeight: 0) < 0);
@@ -162,7 +162,7 @@ public class LatticeTests
         double Pass(double curvature, double weight)
         {
             var route = Roads.Arcs([(120, curvature)], left: 8, right: 10);
-            return With(new() { CrossProductWeight = weight }, On(route), route.Box(60, 1.0, 1, 1)).OffsetAt(60);
+            return With(Defaults.Of<LatticeSettings>() with { CrossProductWeight = weight }, On(route), route.Box(60, 1.0, 1, 1)).OffsetAt(60);
         }
 
         Assert.True(Pass(1 / 150.0, weight: 50) < 0);
@@ -179,7 +179,7 @@ public class LatticeTests
         static List<FrenetPoint> Drive(double yaw, int hand)
         {
             var route = Roads.Arcs([(40, 0), (31, hand / 20.0), (60, 0)], new(900, -300, yaw), hand > 0 ? 5.25 : 3.5, hand > 0 ? 3.5 : 5.25);
-            var settings = new LatticeSettings { Prefer = hand > 0 ? Side.Left : Side.Right };
+            var settings = Defaults.Of<LatticeSettings>() with { Prefer = hand > 0 ? Side.Left : Side.Right };
             return [.. With(settings, On(route), route.Box(35, 0.2 * hand, 1, 1), route.Box(85, 0, 4.5, 1.8)).Places];
         }
 
@@ -200,5 +200,5 @@ public class LatticeTests
     }
 
     private static IdealDrive With(LatticeSettings lattice, Course course, params Obstacle[] obstacles) =>
-        new IdealDrive(course, obstacles) { Settings = new() { Lattice = lattice } }.Run();
+        new IdealDrive(course, obstacles) { Settings = Defaults.Of<PlanningSettings>() with { Lattice = lattice } }.Run();
 }

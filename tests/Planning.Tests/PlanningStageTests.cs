@@ -36,7 +36,7 @@ public class PlanningStageTests
     [Fact]
     public void A_parked_car_makes_no_progress()
     {
-        var stage = new PlanningStage(new(), Cars.Ioniq5, On(Roads.Straight(100)));
+        var stage = new PlanningStage(Defaults.Of<PlanningSettings>(), Cars.Ioniq5, On(Roads.Straight(100)));
 
         var stations = Enumerable.Range(0, 100).Select(_ => stage.Process(new(Clear, new(0, 0, new(10, 0.1, 0), 0))).Progress.Station);
 
@@ -49,7 +49,7 @@ public class PlanningStageTests
         var ring = Roads.Arcs([(200, Math.Tau / 200)], right: 5.25, closed: true);
         var (course, obstacle) = (On(ring) with { Laps = 2 }, ring.Box(60, 0, 1, 1));
         var cycles = new IdealDrive(course, obstacle).Run(32).Cycles;
-        var restarted = new PlanningStage(new(), Cars.Ioniq5, course);
+        var restarted = new PlanningStage(Defaults.Of<PlanningSettings>(), Cars.Ioniq5, course);
 
         restarted.Resume(cycles[^2].Plan);
         var plan = restarted.Process(new(Clear with { Obstacles = [obstacle] }, cycles[^1].Ego));
@@ -62,7 +62,7 @@ public class PlanningStageTests
     [Fact]
     public void A_blind_sensor_is_not_a_clear_road()
     {
-        var stage = new PlanningStage(new(), Cars.Ioniq5, On(Roads.Straight(100)));
+        var stage = new PlanningStage(Defaults.Of<PlanningSettings>(), Cars.Ioniq5, On(Roads.Straight(100)));
         stage.Process(new(Clear, new(0, 0, default, 5)));
 
         var plan = stage.Process(new(Clear with { Blind = true }, new(0.1, 0, new(0.5, 0, 0), 5)));

@@ -48,7 +48,7 @@ public class SpeedTests
     public void The_present_steering_angle_limits_the_speed()
     {
         var route = Roads.Straight(100);
-        var stage = new PlanningStage(new(), Cars.Ioniq5, On(route));
+        var stage = new PlanningStage(Defaults.Of<PlanningSettings>(), Cars.Ioniq5, On(route));
         var map = new ObstacleMap(0, 0, []) { Range = 60 };
         var straight = stage.Process(new(map, new(0, 0, default, 3)));
         var steered = stage.Process(new(map, new(0, 0, default, 3) { Steer = 0.5 }));

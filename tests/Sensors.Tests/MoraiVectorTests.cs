@@ -1,8 +1,8 @@
 using System.Numerics;
 using System.Text.Json;
 using Tiller.Core.Messages;
-using Tiller.Core.Wire;
-using Tiller.Sensors.Gps;
+using Tiller.Core.Vehicles;
+using Tiller.Protocols;
 using Tiller.Sensors.Lidar;
 
 namespace Tiller.Sensors.Tests;

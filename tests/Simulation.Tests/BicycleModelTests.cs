@@ -19,7 +19,7 @@ public class BicycleModelTests
     [InlineData(0.8, 0.9)]
     public void Half_throttle_gives_half_the_acceleration_less_drag(double scale, double expected)
     {
-        var car = Car(settings: new() { PedalScale = scale });
+        var car = Car(settings: Defaults.Of<SimulatorSettings>() with { PedalScale = scale });
         var before = Hold(car, 1, new(0.5, 0, 0, Gear.Drive)).Speed;
         Assert.Equal(expected, Hold(car, 1, new(0.5, 0, 0, Gear.Drive)).Speed - before, 0.005);
     }
@@ -29,7 +29,7 @@ public class BicycleModelTests
     [InlineData(0.9)]
     public void Steering_left_drives_the_rear_axle_round_a_circle_on_the_left(double scale)
     {
-        var car = Car(settings: new() { SteerScale = scale });
+        var car = Car(settings: Defaults.Of<SimulatorSettings>() with { SteerScale = scale });
         var steer = Math.Atan(3.0 / 10) / scale;
         var centre = Hold(car, 2, new(0, 1, steer, Gear.Drive)).Pose.ToMap(new(0, 10));
         var end = Hold(car, 6, new(0.4, 0, steer, Gear.Drive));
@@ -40,7 +40,7 @@ public class BicycleModelTests
     [Fact]
     public void Brakes_stop_the_car_and_hold_it_on_a_hill_that_it_otherwise_rolls_down()
     {
-        var car = Car(5, new() { Grade = 0.1 });
+        var car = Car(5, Defaults.Of<SimulatorSettings>() with { Grade = 0.1 });
         var stopped = Hold(car, 2, new(0, 0.5, 0, Gear.Drive));
         Assert.Equal(0, stopped.Speed);
         Assert.Equal(stopped, Hold(car, 2, new(0, 0.5, 0, Gear.Drive)));
@@ -68,7 +68,7 @@ public class BicycleModelTests
     public void No_commands_take_the_car_beyond_its_limits(string name)
     {
         var (spec, random) = (Cars.Named(name), new Random(1));
-        var car = new BicycleModel(spec, new() { PedalScale = 2, SteerScale = 2, Grade = -0.05, PedalLag = 0, SteerLag = 0 }, default);
+        var car = new BicycleModel(spec, Defaults.Of<SimulatorSettings>() with { PedalScale = 2, SteerScale = 2, Grade = -0.05, PedalLag = 0, SteerLag = 0 }, default);
         var command = Scenes.Coast;
         for (var i = 0; i < 20_000; i++)
         {
@@ -82,7 +82,7 @@ public class BicycleModelTests
     }
 
     private static BicycleModel Car(double speed = 0, SimulatorSettings settings = null) =>
-        new(Cars.Ioniq5, settings ?? new(), new(new Pose(0, 0, 0), speed, 0));
+        new(Cars.Ioniq5, settings ?? Defaults.Of<SimulatorSettings>(), new(new Pose(0, 0, 0), speed, 0));
 
     private static VehicleState Hold(BicycleModel car, double seconds, Command command)
     {

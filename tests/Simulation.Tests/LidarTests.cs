@@ -1,7 +1,7 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
-using Tiller.Core.Wire;
+using Tiller.Protocols;
 using Tiller.Simulation.Physics;
 using Tiller.Simulation.Scenarios;
 using Tiller.Simulation.Sensing;
@@ -78,7 +78,7 @@ public class LidarTests
     [InlineData("vlp32c", 0x28, 663.552)]
     public void Packets_come_at_the_products_rate_and_the_head_passes_the_rear_just_before_a_tick(string model, byte product, double stepMicroseconds)
     {
-        var batches = new Simulator(Scenes.Field(sensors: $"'lidar': '{model}'"), new(), 1).Run(1.02, Scenes.Coast).OfType<LidarPackets>().ToArray();
+        var batches = new Simulator(Scenes.Field(sensors: $"'lidar': '{model}'"), Defaults.Of<SimulatorSettings>(), 1).Run(1.02, Scenes.Coast).OfType<LidarPackets>().ToArray();
         var packets = batches.SelectMany(batch => batch.Packets).ToArray();
         Assert.Equal((int)(1e6 / stepMicroseconds), packets.Length);
         Assert.All(packets, packet => Assert.Equal((1206, 0xFF, 0xEE, 0x37, product), (packet.Bytes.Length, packet.Bytes[1100], packet.Bytes[1101], packet.Bytes[1204], packet.Bytes[1205])));
@@ -101,7 +101,7 @@ public class LidarTests
         var scene = Scene(
             WallAt5 + ", {'shape': 'cylinder', 'x': 1, 'y': 2, 'radius': 0.5, 'height': 1}, {'shape': 'cylinder', 'x': 1, 'y': -11, 'radius': 0.5, 'height': 1}",
             mount: new() { Model = LidarModel.Planar, X = 1, Z = 0.15 });
-        var batches = new Simulator(scene, new(), 1).Run(1.02, Scenes.Coast).OfType<LidarPackets>().ToArray();
+        var batches = new Simulator(scene, Defaults.Of<SimulatorSettings>(), 1).Run(1.02, Scenes.Coast).OfType<LidarPackets>().ToArray();
         var ranges = PlanarScan.Decode(batches[0].Packets.Single().Bytes).RangesMillimetres;
         Assert.Equal((25, 1081), (batches.Length, ranges.Length));
         Assert.Equal([0, 4000, 1500], new int[] { ranges[180], ranges[540], ranges[900] });
@@ -150,7 +150,7 @@ public class LidarTests
     /// <summary>One turn of a VLP-16.</summary>
     private static Return[] Returns(Scenario scene) =>
     [
-        .. from batch in new Simulator(scene, new(), 1).Run(0.12, Scenes.Coast).OfType<LidarPackets>()
+        .. from batch in new Simulator(scene, Defaults.Of<SimulatorSettings>(), 1).Run(0.12, Scenes.Coast).OfType<LidarPackets>()
            from packet in batch.Packets
            from block in Enumerable.Range(0, 12)
            from channel in Enumerable.Range(0, 32)

@@ -110,7 +110,7 @@ public class RefereeTests
     {
         var scenario = Scenes.Parse(Complete($"{Straight}, 'start': {{'x': 40, 'y': 1, 'yaw': 0}}"));
         var referee = new Referee(scenario);
-        referee.Observe(new Simulator(scenario, new(), 1));
+        referee.Observe(new Simulator(scenario, Defaults.Of<SimulatorSettings>(), 1));
         Assert.Equal((null, 40, 1, 3), (referee.Verdict, referee.Progress, referee.Offset, referee.Clearance));
         Assert.Equal(new(false, "did not finish: at rest after 40.0 m of 60.0 m at t = 0.00 s"), referee.Conclude());
     }

@@ -11,7 +11,7 @@ internal sealed record ScriptedDrive(double Speed = 5, double Offset = 0, double
 {
     public (Referee Referee, string Trace) On(Scenario scenario)
     {
-        var (car, referee) = (new BicycleModel(scenario.Vehicle, new(), scenario.Start), new Referee(scenario));
+        var (car, referee) = (new BicycleModel(scenario.Vehicle, Defaults.Of<SimulatorSettings>(), scenario.Start), new Referee(scenario));
         var route = scenario.Course.Route;
         var trace = new StringBuilder("t,x,y,yaw,speed,steer,planner\n");
         double station = 0, paused = 0;

@@ -1,3 +1,4 @@
+using Tiller.Core.Messages;
 using Tiller.Simulation.Scenarios;
 using Tiller.Simulation.Verdicts;
 
@@ -13,11 +14,11 @@ public class SharedScenarioTests
         Assert.All(files, file =>
         {
             var scenario = ScenarioReader.Read(file, Scenes.Context);
-            var (simulator, referee) = (new Simulator(scenario, new(), 1), new Referee(scenario));
+            var (simulator, referee) = (new Simulator(scenario, Defaults.Of<SimulatorSettings>(), 1), new Referee(scenario));
             referee.Observe(simulator);
             Assert.Null(referee.Verdict);
             Assert.InRange(scenario.Start.Pose.Position.Length, 0, 10_000);
-            Assert.NotEmpty(simulator.Run(0.06, Scenes.Coast).OfType<Core.Messages.LidarPackets>());
+            Assert.NotEmpty(simulator.Run(0.06, Scenes.Coast).OfType<LidarPackets>());
         });
     }
 }

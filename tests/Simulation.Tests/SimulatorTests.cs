@@ -14,7 +14,7 @@ public class SimulatorTests
     [Fact]
     public void A_seed_gives_the_same_bytes_and_another_seed_others()
     {
-        static string Bytes(int seed) => JsonSerializer.Serialize(new Simulator(Noisy, new(), seed).Run(0.3, new(1, 0, 0.1, Gear.Drive)).Cast<object>());
+        static string Bytes(int seed) => JsonSerializer.Serialize(new Simulator(Noisy, Defaults.Of<SimulatorSettings>(), seed).Run(0.3, new(1, 0, 0.1, Gear.Drive)).Cast<object>());
         Assert.Equal(Bytes(1), Bytes(1));
         Assert.NotEqual(Bytes(1), Bytes(2));
     }
@@ -22,14 +22,14 @@ public class SimulatorTests
     [Fact]
     public void Changing_the_lidar_leaves_the_other_sensors_noise_alone()
     {
-        static ImuSample[] Imu(Scenario scene) => [.. new Simulator(scene, new(), 1).Run(0.2, Scenes.Coast).OfType<ImuSample>()];
+        static ImuSample[] Imu(Scenario scene) => [.. new Simulator(scene, Defaults.Of<SimulatorSettings>(), 1).Run(0.2, Scenes.Coast).OfType<ImuSample>()];
         Assert.Equal(Imu(Noisy), Imu(Noisy with { Vehicle = Cars.Automata }));
     }
 
     [Fact]
     public void A_fix_is_three_sentences_that_place_the_rear_axle_to_a_tenth_of_a_millimetre()
     {
-        var simulator = new Simulator(Scenes.Field(start: "'x': 120.5, 'y': -30.25, 'yaw': 1, 'speed': 5"), new(), 1);
+        var simulator = new Simulator(Scenes.Field(start: "'x': 120.5, 'y': -30.25, 'yaw': 1, 'speed': 5"), Defaults.Of<SimulatorSettings>(), 1);
         var fixes = simulator.Run(1, Scenes.Coast).OfType<GpsBytes>().ToArray();
         var lines = Sentences(fixes[0]);
         Assert.Equal(10, fixes.Length);
@@ -45,7 +45,7 @@ public class SimulatorTests
     public void The_imu_reads_from_true_north_and_feels_the_grade()
     {
         // At 37.24° N, 126.77° E, west of the meridian of 129°, grid north lies 2.23° × sin 37.24° = 1.35° west of true north.
-        var imu = new Simulator(Scenes.Field(), new() { Grade = 0.1 }, 1).Run(0.02, Scenes.Coast).OfType<ImuSample>().Single();
+        var imu = new Simulator(Scenes.Field(), Defaults.Of<SimulatorSettings>() with { Grade = 0.1 }, 1).Run(0.02, Scenes.Coast).OfType<ImuSample>().Single();
         Assert.Equal(1.35, double.RadiansToDegrees(imu.TrueYaw.Value), 0.01);
         Assert.Equal(-0.0997, imu.Pitch, 4);
     }
@@ -53,7 +53,7 @@ public class SimulatorTests
     [Fact]
     public void Gps_and_yaw_noise_have_the_scenarios_sigmas()
     {
-        var simulator = new Simulator(Noisy with { Vehicle = Cars.Automata }, new(), 4);
+        var simulator = new Simulator(Noisy with { Vehicle = Cars.Automata }, Defaults.Of<SimulatorSettings>(), 4);
         var inputs = simulator.Run(40, Scenes.Coast);
         var yaws = inputs.OfType<ImuSample>().Select(sample => sample.TrueYaw.Value).ToArray();
         var mean = yaws.Average();
@@ -64,7 +64,7 @@ public class SimulatorTests
     [Fact]
     public void Without_noise_the_wheels_and_the_gyro_are_exact()
     {
-        var simulator = new Simulator(Scenes.Field(), new(), 1);
+        var simulator = new Simulator(Scenes.Field(), Defaults.Of<SimulatorSettings>(), 1);
         simulator.Run(1, new(1, 0, 0.2, Gear.Drive));
         var truth = simulator.State;
         var inputs = simulator.Run(0.02, Scenes.Coast);
@@ -82,7 +82,7 @@ public class SimulatorTests
         string[] Text(IEnumerable<IInput> inputs) => [.. inputs.Select(input => JsonSerializer.Serialize<object>(input, options))];
         List<IInput>[] Thirds(string fault)
         {
-            var simulator = new Simulator(Scenes.Field(fault is null ? "" : $"'events': [{{'at': 0.1, 'do': '{fault}', 'target': '{target}', 'for': 0.1}}]"), new(), 1);
+            var simulator = new Simulator(Scenes.Field(fault is null ? "" : $"'events': [{{'at': 0.1, 'do': '{fault}', 'target': '{target}', 'for': 0.1}}]"), Defaults.Of<SimulatorSettings>(), 1);
             return [.. Enumerable.Range(0, 3).Select(_ => simulator.Run(0.1, Scenes.Coast))];
         }
 
@@ -97,7 +97,7 @@ public class SimulatorTests
     [Fact]
     public void Injected_gps_faults_start_at_once_and_end()
     {
-        var simulator = new Simulator(Scenes.Field(), new(), 1);
+        var simulator = new Simulator(Scenes.Field(), Defaults.Of<SimulatorSettings>(), 1);
         GpsBytes NextFix() => simulator.Run(0.1, Scenes.Coast).OfType<GpsBytes>().Single();
         simulator.Run(0.5, Scenes.Coast);
         simulator.Inject(new(0, EventKind.GpsJump, null, null, 0.05, 6));
@@ -111,7 +111,7 @@ public class SimulatorTests
     public void A_signal_repeats_its_phases()
     {
         var scene = Scenes.Field("'signals': [{'line': [[9, -2], [9, 2]], 'phases': [['red', 0.25], ['green', 0.125], ['yellow', 0.125]]}]");
-        var colours = new Simulator(scene, new(), 1).Run(0.7, Scenes.Coast).OfType<SignalSample>().Select(sample => sample.Colour.ToString()[0]);
+        var colours = new Simulator(scene, Defaults.Of<SimulatorSettings>(), 1).Run(0.7, Scenes.Coast).OfType<SignalSample>().Select(sample => sample.Colour.ToString()[0]);
         Assert.Equal("RRRGYRR", string.Concat(colours));
     }
 
@@ -121,7 +121,7 @@ public class SimulatorTests
         // At 10 m/s the axle is within 20 m after 1.02 s.
         var simulator = new Simulator(Scenes.Field(
             "'obstacles': [{'shape': 'box', 'x': 30, 'y': 0, 'length': 2, 'width': 2, 'height': 1, 'trigger': 20, 'from': 0, 'until': 1, 'motion': [[0, 30, 0, 0], [1, 30, 4, 0]]}]",
-            "'x': 0, 'y': 0, 'yaw': 0, 'speed': 10"), new(), 1);
+            "'x': 0, 'y': 0, 'yaw': 0, 'speed': 10"), Defaults.Of<SimulatorSettings>(), 1);
         simulator.Run(1, Scenes.Coast);
         Assert.Empty(simulator.ObstacleOutlines());
         simulator.Run(0.52, Scenes.Coast);

@@ -11,6 +11,6 @@ internal sealed class GuardActor : ReceiveActor
     public GuardActor(VehicleSpec vehicle, Course course)
     {
         var guard = new Guard(vehicle, course);
-        Receive<Work<GuardInput, ControlOutput>>(work => Sender.Tell(work.RunOn(guard)));
+        Receive<StageRequest<GuardInput, ControlOutput>>(work => Sender.Tell(work.RunOn(guard)));
     }
 }

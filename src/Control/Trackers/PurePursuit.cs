@@ -5,7 +5,7 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Control.Trackers;
 
 /// <summary>Steers the rear axle along the arc that meets the path one look-ahead distance on.</summary>
-internal sealed class PurePursuit(ControlSettings settings, VehicleSpec vehicle) : ITracker
+internal sealed class PurePursuit(ControlSettings settings, VehicleSpec vehicle) : IPathTracker
 {
     public double Steer(DrivePath path, double along, Pose pose, double speed)
     {

@@ -5,7 +5,7 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Control.Trackers;
 
 /// <summary>Steers by the path's turn between two points a wheelbase apart, and corrects by the bearing of a third, further on.</summary>
-internal sealed class ThreePoint(ControlSettings settings, VehicleSpec vehicle) : ITracker
+internal sealed class ThreePoint(ControlSettings settings, VehicleSpec vehicle) : IPathTracker
 {
     public double Steer(DrivePath path, double along, Pose pose, double speed)
     {

@@ -6,7 +6,7 @@ namespace Tiller.Control.Trackers;
 /// <summary>The trackers, by the names that users give.</summary>
 internal static class TrackerCatalogue
 {
-    private static readonly Dictionary<string, Func<ControlSettings, VehicleSpec, ITracker>> Makers = new()
+    private static readonly Dictionary<string, Func<ControlSettings, VehicleSpec, IPathTracker>> Makers = new()
     {
         ["pure-pursuit"] = (settings, vehicle) => new PurePursuit(settings, vehicle),
         ["three-point"] = (settings, vehicle) => new ThreePoint(settings, vehicle),
@@ -14,5 +14,5 @@ internal static class TrackerCatalogue
 
     public static IReadOnlyCollection<string> Names => Makers.Keys;
 
-    public static ITracker Create(ControlSettings settings, VehicleSpec vehicle) => Makers[settings.Tracker](settings, vehicle);
+    public static IPathTracker Create(ControlSettings settings, VehicleSpec vehicle) => Makers[settings.Tracker](settings, vehicle);
 }

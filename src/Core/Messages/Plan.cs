@@ -57,7 +57,7 @@ internal sealed record Plan(double CaptureTime, long Sequence, string Planner, T
 
     public PlannerChoice? Choice { get; init; }
 
-    public Mission Mission { get; init; } = new();
+    public BehaviourState Mission { get; init; } = new();
 
     public Behaviour Behaviour { get; init; }
 

@@ -17,10 +17,10 @@ internal interface IStage<in TIn, TOut>
 /// <summary>A stage actor's one request.</summary>
 /// <param name="ResumeFrom">An output to carry on from, before the input is processed.</param>
 /// <param name="Fault">An injected fault, which strikes on the actor's own thread.</param>
-internal sealed record Work<TIn, TOut>(TIn Input, TOut? ResumeFrom, Action? Fault = null)
+internal sealed record StageRequest<TIn, TOut>(TIn Input, TOut? ResumeFrom, Action? Fault = null)
     where TOut : class
 {
-    public Worked<TOut> RunOn(IStage<TIn, TOut> stage)
+    public StageResult<TOut> RunOn(IStage<TIn, TOut> stage)
     {
         Fault?.Invoke();
         if (ResumeFrom is not null)
@@ -33,5 +33,5 @@ internal sealed record Work<TIn, TOut>(TIn Input, TOut? ResumeFrom, Action? Faul
 }
 
 /// <summary>A stage actor's one answer.</summary>
-internal sealed record Worked<TOut>(TOut? Output)
+internal sealed record StageResult<TOut>(TOut? Output)
     where TOut : class;

@@ -1,4 +1,5 @@
 using Tiller.Core;
+using Tiller.Host.Output;
 
 namespace Tiller.Host.Campaigns;
 
@@ -38,7 +39,7 @@ internal static class Campaign
     public static List<string> FindScenarios(IEnumerable<string> paths, string outputFolder)
     {
         var outputs = Path.TrimEndingDirectorySeparator(Path.GetFullPath(outputFolder)) + Path.DirectorySeparatorChar;
-        bool IsOutput(string file) => Path.GetFileName(file) is JsonFile or Output.DriveOutput.SummaryFile && Path.GetFullPath(file).StartsWith(outputs, StringComparison.Ordinal);
+        bool IsOutput(string file) => Path.GetFileName(file) is JsonFile or DriveOutput.SummaryFile && Path.GetFullPath(file).StartsWith(outputs, StringComparison.Ordinal);
 
         string[] In(string path) => !Directory.Exists(path) ? [path]
             : Directory.GetFiles(path, "*.json", new EnumerationOptions { RecurseSubdirectories = true, MatchCasing = MatchCasing.CaseInsensitive })

@@ -1,6 +1,6 @@
 using Tiller.Core;
-using Tiller.Host.Configuration;
 using Tiller.Host.Driving;
+using Tiller.Host.Settings;
 using Tiller.Simulation;
 using Tiller.Simulation.Encounters;
 using Tiller.Simulation.Encounters.Drawing;

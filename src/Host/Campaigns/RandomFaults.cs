@@ -1,7 +1,8 @@
-using Tiller.Host.Configuration;
+using Tiller.Configuration;
 using Tiller.Host.Supervision;
 using Tiller.Simulation.Scenarios;
 using Tiller.Simulation.Sensing;
+using Tiller.Vehicles.Gating;
 
 namespace Tiller.Host.Campaigns;
 
@@ -75,7 +76,7 @@ internal static class RandomFaults
             }
         }
 
-        var limit = new Control.EngagementSettings().ResumeWithin;
+        var limit = LayeredConfig.Defaults.Section<EngagementSettings>("tiller.engagement").ResumeWithin;
         return runs.Where(run => run.End - run.Start > limit)
             .Select(run => new ScenarioEvent(Math.Round(run.End, 2), EventKind.Resume, null, null, 0, 0));
     }

@@ -1,6 +1,6 @@
-using Tiller.Host.Configuration;
 using Tiller.Host.Driving;
 using Tiller.Host.Output;
+using Tiller.Host.Settings;
 using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Host.Campaigns;

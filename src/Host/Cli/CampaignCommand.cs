@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Tiller.Core;
 using Tiller.Host.Campaigns;
-using Tiller.Host.Configuration;
+using Tiller.Host.Settings;
 
 namespace Tiller.Host.Cli;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Tiller.Core;
-using Tiller.Host.Configuration;
+using Tiller.Host.Settings;
 using Tiller.Simulation.Encounters.Drawing;
 
 namespace Tiller.Host.Cli;
@@ -58,7 +58,7 @@ internal static class CampaignEncounters
     /// <returns>Null unless the user has named one.</returns>
     public static string? VehicleName(TillerSettings settings)
     {
-        if (!settings.UserSets("tiller.vehicle"))
+        if (!settings.Config.UserSets("tiller.vehicle"))
         {
             return null;
         }

@@ -1,6 +1,10 @@
 using System.CommandLine;
+using Tiller.Configuration;
 using Tiller.Host.Campaigns;
-using Tiller.Host.Configuration;
+using Tiller.Host.Output;
+using Tiller.Host.Pipeline;
+using Tiller.Host.Settings;
+using Tiller.Host.Viewing;
 using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Host.Cli;
@@ -61,10 +65,10 @@ internal static class CommonOptions
         return layers;
     }
 
-    public static Viewing.Showing? Showing(ParseResult parsed, Output.DriveHeader header) => parsed.GetValue(View) ? new(header, parsed.InvocationConfiguration.Error.WriteLine) : null;
+    public static DashboardRequest? Showing(ParseResult parsed, DriveHeader header) => parsed.GetValue(View) ? new(header, parsed.InvocationConfiguration.Error.WriteLine) : null;
 
     /// <summary>Null unless the drive is recorded or shown.</summary>
-    public static Pipeline.Audience? Audience(ParseResult parsed) => parsed.GetValue(Record) || parsed.GetValue(View) ? new() : null;
+    public static TelemetryTap? Telemetry(ParseResult parsed) => parsed.GetValue(Record) || parsed.GetValue(View) ? new() : null;
 
     public static Scenario WithFaults(ParseResult parsed, Scenario scenario, int seed) => parsed.GetValue(Faults) is null ? scenario : RandomFaults.AddTo(scenario, seed);
 

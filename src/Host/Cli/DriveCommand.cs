@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Tiller.Host.Driving;
 using Tiller.Host.Output;
+using Tiller.Host.Replaying;
 
 namespace Tiller.Host.Cli;
 
@@ -29,10 +30,10 @@ internal static class DriveCommand
                 {
                     OnTick = onTick,
                     Warn = warn,
-                    Audience = CommonOptions.Audience(parsed),
+                    Telemetry = CommonOptions.Telemetry(parsed),
                     Shown = CommonOptions.Showing(parsed, header),
                 };
-                using var recorder = record ? Replaying.Recorder.Into(parsed.GetRequiredValue(folder), drive.Setup, lockStep, warn) : null;
+                using var recorder = record ? Recorder.Into(parsed.GetRequiredValue(folder), drive.Setup, lockStep, warn) : null;
                 return await (lockStep ? drive.InLockStep(interrupt) : drive.InRealTime(parsed.GetValue(cluster), interrupt));
             });
             return await DriveDisplay.Conclude(parsed, output, summary);

@@ -1,13 +1,15 @@
 using System.CommandLine;
 using System.Text.Json;
 using Tiller.Core;
+using Tiller.Core.Events;
+using Tiller.Core.Timing;
 using Tiller.Host.Cluster;
-using Tiller.Host.Configuration;
 using Tiller.Host.Launching;
 using Tiller.Host.Links;
 using Tiller.Host.Operating;
 using Tiller.Host.Pipeline;
-using Tiller.Sensors.Live;
+using Tiller.Host.Settings;
+using Tiller.Protocols.Ports;
 
 namespace Tiller.Host.Cli;
 
@@ -27,21 +29,21 @@ internal static class NodeCommands
         var settings = VehicleLink.WithItsDefaults(CommonOptions.Settings(parsed));
         using var log = new BackgroundQueue<string>("console", parsed.InvocationConfiguration.Error.WriteLine);
         var course = settings.Node.Course ?? throw new BadInputException("A node needs a course. Set tiller.node.course to a route or scenario file.");
-        var ((setup, header), journal) = (CourseSource.Load(course, null, settings, CommonOptions.Warn(parsed)), new Journal(MonotonicClock.SinceBoot));
-        setup = setup with { Audience = CommonOptions.Audience(parsed), Shown = CommonOptions.Showing(parsed, header) };
+        var ((setup, header), journal) = (CourseSource.Load(course, null, settings, CommonOptions.Warn(parsed)), new EventJournal(MonotonicClock.SinceBoot));
+        setup = setup with { Telemetry = CommonOptions.Telemetry(parsed), Shown = CommonOptions.Showing(parsed, header) };
         using var link = settings.Node.Has(Role.Control)
             ? VehicleLink.Open(setup, journal, withLidar: false, waitsForDevices: true)
             : null;
 
         // In the launcher, so that the standby goes on hearing the LiDAR while this PC's node is restarted.
-        using var relay = new LidarRelay([.. settings.Node.RelayTo.Select(SensorAddress.EndPointOf)]);
-        using var relayed = settings.Node.RelayFrom is not { } from ? null : new Feed("LiDAR", "tiller.node.relay-from", from, journal, packet =>
+        using var relay = new UdpRelay([.. settings.Node.RelayTo.Select(SensorAddress.EndPointOf)]);
+        using var relayed = settings.Node.RelayFrom is not { } from ? null : new InputPort("LiDAR", "tiller.node.relay-from", from, journal, packet =>
         {
             relay.Send(packet.Bytes);
-            setup.Audience?.See(packet.ArrivalTime, new Core.Messages.LidarPackets([packet]));
+            setup.Telemetry?.Publish(packet.ArrivalTime, new Core.Messages.LidarPackets([packet]));
             return "";
         }, waits: true);
-        await using var launcher = new Launcher(setup, link is null ? null : link.Send);
+        await using var launcher = new Watchdog(setup, link is null ? null : link.Send);
         launcher.Events.Added += happened => log.Add($"{DateTime.Now:HH:mm:ss.fff} {happened.Kind}: {happened.Text}");
         link?.Connect(launcher, engaged: false);
         if (link is null)
@@ -56,8 +58,8 @@ internal static class NodeCommands
             return ExitCode.Success;
         }
 
-        await using var cockpit = await Cockpit.Open(
-            setup, launcher.Status, launcher.Events, order => launcher.Obey(order.AllowedOutsideSimulator(settings)),
+        await using var cockpit = await OperatorServices.Open(
+            setup, launcher.Status, launcher.Events, order => launcher.Execute(order.AllowedOutsideSimulator(settings)),
             log.Add, mayLackPort: false);
         launcher.Events.Add("cluster", $"{settings.Node.Name} is starting on {settings.Node.Host}:{settings.Node.Port}");
         await Task.Delay(Timeout.Infinite, interrupt).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -67,7 +69,7 @@ internal static class NodeCommands
 
     /// <summary>Waits for the dashboard's addresses: at boot the network may not be up yet.</summary>
     /// <returns>False if interrupted first.</returns>
-    private static async Task<bool> AddressesAreUp(TillerSettings settings, Journal events, CancellationToken interrupt)
+    private static async Task<bool> AddressesAreUp(TillerSettings settings, EventJournal events, CancellationToken interrupt)
     {
         while (!interrupt.IsCancellationRequested && !Access.Addresses(settings).All(Access.IsUp))
         {

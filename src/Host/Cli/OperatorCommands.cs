@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Net.Http.Json;
 using System.Text.Json;
+using Tiller.Configuration;
 using Tiller.Core;
-using Tiller.Host.Configuration;
 using Tiller.Host.Operating;
 
 namespace Tiller.Host.Cli;
@@ -15,10 +15,10 @@ internal static class OperatorCommands
     public static IEnumerable<Command> Create()
     {
         yield return Acting(new("status", "Show the nodes, the channels and what the car is doing."), _ => null);
-        yield return Acting(new("stop", "Stop the car in its lane, and hold it until resume."), _ => new(OrderKind.Stop));
+        yield return Acting(new("stop", "Stop the car in its lane, and hold it until resume."), _ => new(OperatorCommandKind.Stop));
         yield return Acting(
             new("resume", "Engage: let a car that is held, or ready, move off.") { Aliases = { "engage" } },
-            _ => new(OrderKind.Resume));
+            _ => new(OperatorCommandKind.Resume));
         yield return Inject();
         yield return new("swap", "Change a part of the stack while it drives.") { SwapPlanner() };
     }
@@ -26,21 +26,21 @@ internal static class OperatorCommands
     private static Command SwapPlanner()
     {
         var name = new Argument<string>("NAME") { Description = "A built-in planner, or a plug-in that the running stack was given." };
-        return Acting(new("planner", "Run another planner in shadow, and let it take over once it has a safe path.") { name }, parsed => new(OrderKind.Swap, parsed.GetRequiredValue(name)));
+        return Acting(new("planner", "Run another planner in shadow, and let it take over once it has a safe path.") { name }, parsed => new(OperatorCommandKind.Swap, parsed.GetRequiredValue(name)));
     }
 
     /// <summary>Whether a status shows the order carried out or, for a swap, given up.</summary>
-    private static bool IsSettled(Order? order, StackStatus before, StackStatus now) => order?.Kind switch
+    private static bool IsSettled(OperatorCommand? order, StackStatus before, StackStatus now) => order?.Kind switch
     {
-        OrderKind.Stop => now.Stopped,
-        OrderKind.Resume => !now.Stopped,
-        OrderKind.Swap => now.Choice is not null && now.Choice.Request != (before.Choice?.Request ?? -1),
+        OperatorCommandKind.Stop => now.Stopped,
+        OperatorCommandKind.Resume => !now.Stopped,
+        OperatorCommandKind.Swap => now.Choice is not null && now.Choice.Request != (before.Choice?.Request ?? -1),
         _ => true,
     };
 
     private static Command Inject()
     {
-        var faults = Enum.GetValues<OrderKind>().Where(kind => new Order(kind).IsFault).ToDictionary(kind => SettingsBinder.KeyOf(kind.ToString()));
+        var faults = Enum.GetValues<OperatorCommandKind>().Where(kind => new OperatorCommand(kind).IsFault).ToDictionary(kind => SettingsBinder.KeyOf(kind.ToString()));
         var kind = new Argument<string>("KIND") { Description = "The fault." }.AcceptOnlyFromAmong([.. faults.Keys]);
         var target = new Argument<string?>("TARGET") { Description = "A stage, a sensor, or for kill a role.", Arity = ArgumentArity.ZeroOrOne };
         var seconds = new Option<double>("--for") { Description = "How long it lasts, in seconds.", DefaultValueFactory = _ => 5, HelpName = "S" };
@@ -50,16 +50,16 @@ internal static class OperatorCommands
             var fault = faults[parsed.GetRequiredValue(kind)];
             var amount = fault switch
             {
-                OrderKind.Slow => parsed.GetValue(by) ?? 0.25,
-                OrderKind.GpsJump => parsed.GetValue(by) ?? 5,
+                OperatorCommandKind.Slow => parsed.GetValue(by) ?? 0.25,
+                OperatorCommandKind.GpsJump => parsed.GetValue(by) ?? 5,
                 _ => 0,
             };
-            return new Order(fault, parsed.GetValue(target), fault is OrderKind.Crash or OrderKind.Kill ? 0 : parsed.GetValue(seconds), amount);
+            return new OperatorCommand(fault, parsed.GetValue(target), fault is OperatorCommandKind.Crash or OperatorCommandKind.Kill ? 0 : parsed.GetValue(seconds), amount);
         });
     }
 
     /// <summary>Sends the order, if there is one, and waits for a status that shows it done: a stop must never be merely assumed.</summary>
-    private static Command Acting(Command command, Func<ParseResult, Order?> orderOf)
+    private static Command Acting(Command command, Func<ParseResult, OperatorCommand?> orderOf)
     {
         CommonOptions.AddTo(command);
         command.SetAction(async (parsed, interrupt) =>
@@ -69,7 +69,7 @@ internal static class OperatorCommands
             try
             {
                 var (status, settled) = await Exchange(http, order, interrupt);
-                var swap = order?.Kind == OrderKind.Swap ? status.Choice : null;
+                var swap = order?.Kind == OperatorCommandKind.Swap ? status.Choice : null;
                 await streams.Output.WriteLineAsync(parsed.GetValue(CommonOptions.Json) ? JsonSerializer.Serialize(status, OperatorServer.Json)
                     : order is null ? Describe(status)
                     : $"{order}: {(!settled ? "NOT CONFIRMED; is the control node up?" : swap?.Note ?? (order.IsFault ? "sent" : "done"))}");
@@ -84,7 +84,7 @@ internal static class OperatorCommands
         return command;
     }
 
-    private static async Task<(StackStatus, bool Settled)> Exchange(HttpClient http, Order? order, CancellationToken interrupt)
+    private static async Task<(StackStatus, bool Settled)> Exchange(HttpClient http, OperatorCommand? order, CancellationToken interrupt)
     {
         async Task<StackStatus> Status() => await http.GetFromJsonAsync<StackStatus>(OperatorServer.StatusRoute, OperatorServer.Json, interrupt) ?? throw new JsonException();
         var before = await Status();
@@ -99,7 +99,7 @@ internal static class OperatorCommands
         for (var waited = System.Diagnostics.Stopwatch.StartNew(); ; await Task.Delay(20, interrupt))
         {
             var status = await Status();
-            if (IsSettled(order, before, status) || waited.Elapsed > (order?.Kind == OrderKind.Swap ? 3 * Patience : Patience))
+            if (IsSettled(order, before, status) || waited.Elapsed > (order?.Kind == OperatorCommandKind.Swap ? 3 * Patience : Patience))
             {
                 return (status, IsSettled(order, before, status));
             }

@@ -2,9 +2,9 @@ using System.CommandLine;
 using System.Text.Json;
 using Tiller.Core;
 using Tiller.Core.Messages;
-using Tiller.Host.Configuration;
 using Tiller.Host.Output;
 using Tiller.Host.Recordings;
+using Tiller.Host.Settings;
 using Tiller.Perception.Detection;
 using Tiller.Sensors.Recordings;
 using Command = System.CommandLine.Command;
@@ -31,7 +31,7 @@ internal sealed class PerceiveCommand
 
     /// <summary>The mount's height counts only if the user has described the vehicle that made the recording.</summary>
     private static double? SensorHeight(TillerSettings settings) =>
-        settings.UserSets($"tiller.vehicles.{settings.VehicleName}.lidar.z") ? settings.Vehicle.Lidar.Z : null;
+        settings.Config.UserSets($"tiller.vehicles.{settings.VehicleName}.lidar.z") ? settings.Vehicle.Lidar.Z : null;
 
     private static int WriteLabels(TextWriter csv, Sweep sweep, Detector detector)
     {

@@ -1,9 +1,12 @@
 using System.CommandLine;
 using System.Text.Json;
+using Tiller.Configuration;
 using Tiller.Core;
-using Tiller.Host.Configuration;
 using Tiller.Host.Operating;
+using Tiller.Host.Pipeline;
 using Tiller.Host.Replaying;
+using Tiller.Host.Settings;
+using Tiller.Host.Viewing;
 
 namespace Tiller.Host.Cli;
 
@@ -23,12 +26,12 @@ internal static class ReplayCommand
             var changes = CommonOptions.Layers(parsed);
 
             // A recording must not decide where this PC listens or writes.
-            var settings = SettingsLoader.Load([.. recorded.Settings.Layers, ConfigSource.FromText("the replay", OwnKeys), .. changes]);
+            var settings = SettingsLoader.Load([.. recorded.Settings.Config.Layers, ConfigSource.FromText("the replay", OwnKeys), .. changes]);
             var vehicle = changes.Any(layer => layer.Sets("tiller.vehicle") || layer.Sets("tiller.vehicles")) ? settings.Vehicle : recorded.Vehicle;
             var course = changes.Any(layer => layer.Sets("tiller.speed-limit")) ? recorded.Course with { SpeedLimit = settings.SpeedLimit } : recorded.Course;
             var shown = CommonOptions.Showing(parsed, new(Path.GetFileName(parsed.GetRequiredValue(file)), course, vehicle, default));
-            var wanted = new Pipeline.StackSetup(settings, vehicle, course, recorded.Frame) { Audience = CommonOptions.Audience(parsed), Shown = shown };
-            await using var viewing = shown is null ? null : new Viewing.ReplayViewing(wanted, CommonOptions.Warn(parsed));
+            var wanted = new StackSetup(settings, vehicle, course, recorded.Frame) { Telemetry = CommonOptions.Telemetry(parsed), Shown = shown };
+            await using var viewing = shown is null ? null : new ReplayViewer(wanted, CommonOptions.Warn(parsed));
             var result = await new Replay(recording, recorded, wanted) { BeforeTick = viewing is null ? null : viewing.BeforeTick }.Run(interrupt);
             _ = result.Commands > 0 ? 0 : throw new BadInputException(parsed.GetRequiredValue(file), "it ends before its first whole chunk, so there is nothing to replay");
             await parsed.InvocationConfiguration.Output.WriteLineAsync(parsed.GetValue(CommonOptions.Json) ? JsonSerializer.Serialize(result, OperatorServer.Json) : Describe(result));

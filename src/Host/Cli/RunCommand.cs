@@ -3,6 +3,7 @@ using Tiller.Core;
 using Tiller.Host.Driving;
 using Tiller.Host.Links;
 using Tiller.Host.Output;
+using Tiller.Host.Replaying;
 
 namespace Tiller.Host.Cli;
 
@@ -24,15 +25,15 @@ internal static class RunCommand
             var (settings, streams) = (VehicleLink.WithItsDefaults(CommonOptions.Settings(parsed)), parsed.InvocationConfiguration);
             if (parsed.GetValue(cluster) && settings.Morai.ObjectInfo)
             {
-                throw settings.Fault("tiller.morai.object-info", "cannot be used in a cluster");
+                throw settings.Config.Fault("tiller.morai.object-info", "cannot be used in a cluster");
             }
 
             var path = parsed.GetValue(file) ?? parsed.GetValue(route) ?? throw new BadInputException("Say what to drive: --route FILE, or a scenario file.");
             var (setup, header) = CourseSource.Load(path, parsed.GetValue(file) is null ? null : parsed.GetValue(route), settings, CommonOptions.Warn(parsed));
             var folder = parsed.GetRequiredValue(CommonOptions.Out);
             using var output = DriveOutput.Create(folder, header);
-            setup = setup with { Audience = CommonOptions.Audience(parsed), Shown = CommonOptions.Showing(parsed, header) };
-            using var recorder = parsed.GetValue(CommonOptions.Record) ? Replaying.Recorder.Into(folder, setup, lockStep: false, CommonOptions.Warn(parsed)) : null;
+            setup = setup with { Telemetry = CommonOptions.Telemetry(parsed), Shown = CommonOptions.Showing(parsed, header) };
+            using var recorder = parsed.GetValue(CommonOptions.Record) ? Recorder.Into(folder, setup, lockStep: false, CommonOptions.Warn(parsed)) : null;
             var drive = new LinkedDrive(setup, header, output, streams.Error.WriteLine) { Engaged = parsed.GetValue(engage), AskToEngage = Console.IsInputRedirected ? null : Enter };
             return await DriveDisplay.Conclude(parsed, output, await drive.Run(parsed.GetValue(cluster), interrupt));
         });

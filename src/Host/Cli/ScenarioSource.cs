@@ -1,6 +1,7 @@
 using Tiller.Core;
-using Tiller.Host.Configuration;
+using Tiller.Core.Text;
 using Tiller.Host.Operating;
+using Tiller.Host.Settings;
 using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Host.Cli;
@@ -19,7 +20,7 @@ internal static class ScenarioSource
         {
             try
             {
-                Order.From(scripted).Checked(settings.Planning);
+                OperatorCommand.From(scripted).Checked(settings.Planning);
             }
             catch (BadInputException bad)
             {
@@ -37,7 +38,8 @@ internal static class ScenarioSource
     /// <summary>Whoever names a planner wants to see that one, so then the script's swaps are left out.</summary>
     private static Scenario Demonstration(ScenarioContext context, TillerSettings settings)
     {
-        var demonstration = ScenarioReader.Parse(Resources.Text("demo.json"), "the demonstration", ".", context);
+        var text = new EmbeddedFiles(typeof(ScenarioSource).Assembly).Text("demo.json");
+        var demonstration = ScenarioReader.Parse(text, "the demonstration", ".", context);
         return settings.Planning.Planner is null ? demonstration : demonstration with { Events = [.. demonstration.Events.Where(scripted => scripted.Kind != EventKind.Swap)] };
     }
 
@@ -46,7 +48,7 @@ internal static class ScenarioSource
         {
             Vehicles = settings.Vehicles,
             DefaultVehicle = settings.VehicleName,
-            VehicleOverride = settings.UserSets("tiller.vehicle") ? settings.VehicleName : null,
+            VehicleOverride = settings.Config.UserSets("tiller.vehicle") ? settings.VehicleName : null,
             RouteOverride = routePath,
             SpeedLimit = settings.SpeedLimit,
             RouteFile = settings.RouteFile,

@@ -1,10 +1,11 @@
 using System.CommandLine;
 using Tiller.Core;
-using Tiller.Host.Driving;
+using Tiller.Core.Events;
+using Tiller.Core.Timing;
 using Tiller.Host.Links;
 using Tiller.Host.Output;
-using Tiller.Host.Pipeline;
 using Tiller.Host.Serving;
+using Tiller.Simulation;
 
 namespace Tiller.Host.Cli;
 
@@ -27,11 +28,11 @@ internal static class SimCommand
 
             // What happens to the stack is beyond a simulator's reach.
             var scenario = loaded with { Events = [.. loaded.Events.Where(scripted => scripted.IsSensorFault)] };
-            var (seed, journal) = (parsed.GetValue(CommonOptions.Seed), new Journal(MonotonicClock.SinceBoot));
-            var sensing = new Simulation.Setting(CourseSource.FrameOf(scenario, settings), settings.Lidar.InstantTurns);
-            using ServedLink link = settings.Link == LinkKind.Morai
-                ? new ServedMorai(settings.Morai, scenario, journal)
-                : new ServedErp42(settings.Erp42, parsed.GetValue(serial) ?? throw new BadInputException("An ERP42 needs --serial PORT."), scenario.Vehicle, journal);
+            var (seed, journal) = (parsed.GetValue(CommonOptions.Seed), new EventJournal(MonotonicClock.SinceBoot));
+            var sensing = new SensorSetup(CourseSource.FrameOf(scenario, settings), settings.Lidar.InstantTurns);
+            using LinkEmulator link = settings.Link == LinkKind.Morai
+                ? new MoraiEmulator(settings.Morai, scenario, journal)
+                : new Erp42Emulator(settings.Erp42, parsed.GetValue(serial) ?? throw new BadInputException("An ERP42 needs --serial PORT."), scenario.Vehicle, journal);
             using var output = DriveOutput.Create(parsed.GetRequiredValue(CommonOptions.Out), new(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin));
             var still = scenario with
             {
@@ -40,7 +41,7 @@ internal static class SimCommand
                 Obstacles = [.. scenario.Obstacles.Where(obstacle => obstacle.IsPermanent)],
             };
             await log.WriteLineAsync($"Waiting for {link.Listening}. The scenario's clock starts with the first throttle.");
-            var summary = await ServedDrive.Run(new(scenario, settings.Simulator, seed, output, sensing), new(still, settings.Simulator, seed, sensing), link, interrupt);
+            var summary = await EmulatedDrive.Run(new(scenario, settings.Simulator, seed, output, sensing), new(still, settings.Simulator, seed, sensing), link, interrupt);
             return await DriveDisplay.Conclude(parsed, output, summary);
         });
         return command;

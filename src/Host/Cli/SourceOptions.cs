@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Tiller.Core;
 using Tiller.Core.Vehicles;
-using Tiller.Sensors.Live;
+using Tiller.Protocols.Ports;
 using Tiller.Sensors.Recordings;
 
 namespace Tiller.Host.Cli;

@@ -3,8 +3,8 @@ using Akka.Actor;
 using Akka.Actor.Setup;
 using Akka.Configuration;
 using Tiller.Core;
-using Tiller.Host.Configuration;
-using Tiller.Host.Pipeline;
+using Tiller.Core.Events;
+using Tiller.Host.Settings;
 using Tiller.Host.Wire;
 
 namespace Tiller.Host.Cluster;
@@ -13,7 +13,7 @@ namespace Tiller.Host.Cluster;
 /// This node's place in the Akka cluster. An actor system that was removed can never return, so this makes a new
 /// one each time; the stages live in another, and keep their state meanwhile.
 /// </summary>
-internal sealed class ClusterLink(TillerSettings settings, Action<Letter> received, Action<string> lost, Journal events)
+internal sealed class ClusterLink(TillerSettings settings, Action<MessageEnvelope> received, Action<string> lost, EventJournal events)
 {
     private const string SystemName = "tiller-cluster";
 
@@ -25,7 +25,7 @@ internal sealed class ClusterLink(TillerSettings settings, Action<Letter> receiv
         var (node, cluster) = (settings.Node, settings.Cluster);
         if (node.Has(Role.Control) != (node.Host == cluster.ControlHost && node.Port == cluster.ControlPort))
         {
-            throw settings.Fault("tiller.node.roles", node.Has(Role.Control)
+            throw settings.Config.Fault("tiller.node.roles", node.Has(Role.Control)
                 ? $"has control, but tiller.cluster says that the control node is {cluster.ControlHost}:{cluster.ControlPort}, not {node.Host}:{node.Port}"
                 : $"lacks control, but this node has the control node's address {node.Host}:{node.Port}");
         }
@@ -39,12 +39,12 @@ internal sealed class ClusterLink(TillerSettings settings, Action<Letter> receiv
 
         var own = ConfigurationFactory.ParseString($$"""
             akka.remote.dot-netty.tcp { hostname = "{{node.Host}}", port = {{node.Port}}, enable-ssl = {{(secure ? "on" : "off")}} }
-            akka.cluster.roles = [{{string.Join(", ", node.Roles)}}, "{{Membership.NamePrefix}}{{node.Name}}"]
+            akka.cluster.roles = [{{string.Join(", ", node.Roles)}}, "{{MembershipActor.NamePrefix}}{{node.Name}}"]
             """);
-        var setup = ActorSystemSetup.Create(BootstrapSetup.Create().WithConfig(own.WithFallback(settings.Hocon.GetConfig("cluster-system")).WithFallback(settings.Hocon)));
+        var setup = ActorSystemSetup.Create(BootstrapSetup.Create().WithConfig(own.WithFallback(settings.Config.Hocon.GetConfig("cluster-system")).WithFallback(settings.Config.Hocon)));
         return cluster.Certificate is { } certificate
             ? setup.And(Certificates.MutualTls(
-                certificate.Replace("{name}", node.Name), cluster.Authority ?? throw settings.Fault("tiller.cluster.certificate", "needs tiller.cluster.authority beside it"), refused))
+                certificate.Replace("{name}", node.Name), cluster.Authority ?? throw settings.Config.Fault("tiller.cluster.certificate", "needs tiller.cluster.authority beside it"), refused))
             : setup;
     }
 
@@ -63,7 +63,7 @@ internal sealed class ClusterLink(TillerSettings settings, Action<Letter> receiv
 
             var expelled = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
             var handlers = new MembershipHandlers(received, peers => Peers = expelled.Task.IsCompleted ? Peers : peers, lost, () => expelled.TrySetResult(), Log);
-            system.ActorOf(Props.Create(() => new Membership(control, settings.Cluster.DownAfter, handlers)), Membership.ActorName);
+            system.ActorOf(Props.Create(() => new MembershipActor(control, settings.Cluster.DownAfter, handlers)), MembershipActor.ActorName);
             await Task.WhenAny(expelled.Task, system.WhenTerminated, Task.Delay(Timeout.Infinite, stop));
             expelled.TrySetResult();
             Peers = [];

@@ -13,24 +13,24 @@ internal enum Role
 /// <summary>The keys under <c>tiller.node</c>: this PC's part.</summary>
 internal sealed record NodeSettings
 {
-    public string Name { get; init; } = "control";
+    public required string Name { get; init; }
 
-    public Role[] Roles { get; init; } = [Role.Control, Role.Perception, Role.Planning];
+    public required Role[] Roles { get; init; }
 
-    public bool Standby { get; init; }
+    public required bool Standby { get; init; }
 
-    public string Host { get; init; } = "127.0.0.1";
+    public required string Host { get; init; }
 
     [Range(1, 65535)]
-    public int Port { get; init; } = 2551;
+    public required int Port { get; init; }
 
-    public string Lidar { get; init; } = "udp://127.0.0.1:2368";
+    public required string Lidar { get; init; }
 
-    public string? RelayFrom { get; init; }
+    public required string? RelayFrom { get; init; }
 
-    public string[] RelayTo { get; init; } = [];
+    public required string[] RelayTo { get; init; }
 
-    public string? Course { get; init; }
+    public required string? Course { get; init; }
 
     public bool Has(Role role) => Roles.Contains(role);
 }
@@ -38,30 +38,30 @@ internal sealed record NodeSettings
 /// <summary>The keys under <c>tiller.cluster</c>: what all PCs agree on.</summary>
 internal sealed record ClusterSettings
 {
-    public string ControlHost { get; init; } = "127.0.0.1";
+    public required string ControlHost { get; init; }
 
     [Range(1, 65535)]
-    public int ControlPort { get; init; } = 2551;
+    public required int ControlPort { get; init; }
 
-    public string? Certificate { get; init; }
+    public required string? Certificate { get; init; }
 
-    public string? Authority { get; init; }
+    public required string? Authority { get; init; }
 
-    public bool AllowPlaintext { get; init; }
+    public required bool AllowPlaintext { get; init; }
 
     [Range(0.02, 5)]
-    public double Grace { get; init; } = 0.15;
+    public required double Grace { get; init; }
 
     [Range(0.1, 600)]
-    public double DownAfter { get; init; } = 1;
+    public required double DownAfter { get; init; }
 
-    public RehearsalSettings Rehearsal { get; init; } = new();
+    public required LocalClusterSettings Rehearsal { get; init; }
 }
 
 /// <summary>Where <c>tiller drive --cluster</c> puts its four nodes.</summary>
-internal sealed record RehearsalSettings
+internal sealed record LocalClusterSettings
 {
-    public string[] Hosts { get; init; } = [];
+    public required string[] Hosts { get; init; }
 
-    public string[] LaunchWith { get; init; } = [];
+    public required string[] LaunchWith { get; init; }
 }

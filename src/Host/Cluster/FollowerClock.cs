@@ -1,4 +1,4 @@
-using Tiller.Host.Pipeline;
+using Tiller.Core.Timing;
 
 namespace Tiller.Host.Cluster;
 

@@ -1,7 +1,9 @@
 using Akka.Actor;
+using Tiller.Core.Events;
 using Tiller.Core.Messages;
+using Tiller.Core.Timing;
+using Tiller.Host.Launching;
 using Tiller.Host.Operating;
-using Tiller.Host.Output;
 using Tiller.Host.Pipeline;
 using Tiller.Host.Supervision;
 using Tiller.Host.Wire;
@@ -31,7 +33,7 @@ internal sealed class Node
     private readonly Arbiter<SharedMap> maps;
     private readonly Arbiter<SharedMap> guardedMaps;
     private readonly Arbiter<SharedPlan> plans;
-    private readonly Roster roster;
+    private readonly NodeRegistry roster;
     private double remembersSince = double.PositiveInfinity, lastMapAt = double.NegativeInfinity;
     private bool inStepWithControl;
     private SharedPlan? inUse;
@@ -83,16 +85,16 @@ internal sealed class Node
             case IInput input:
                 Stack.Offer(input);
                 break;
-            case Order { Kind: OrderKind.Stop or OrderKind.Resume } order when self.Has(Role.Control):
-                Stack.Obey(order);
+            case OperatorCommand { Kind: OperatorCommandKind.Stop or OperatorCommandKind.Resume } order when self.Has(Role.Control):
+                Stack.Execute(order);
                 break;
-            case Order order:
+            case OperatorCommand order:
                 Send(Role.Control, order);
                 break;
         }
     }
 
-    public void FromPeer(Letter letter)
+    public void FromPeer(MessageEnvelope letter)
     {
         lock (guard)
         {
@@ -121,14 +123,14 @@ internal sealed class Node
             plans.Poll(Now);
             if (beats++ % 5 == 0)
             {
-                toLauncher(new Launching.Heartbeat());
+                toLauncher(new Heartbeat());
                 Send(Role.Control, Report());
                 Announce();
             }
         }
     }
 
-    private void Receive(Letter letter)
+    private void Receive(MessageEnvelope letter)
     {
         switch (letter.Body)
         {
@@ -162,9 +164,9 @@ internal sealed class Node
                 toLauncher(status);
                 break;
             case DriveEvent happened:
-                toLauncher(new Letter(letter.From, 0, happened));
+                toLauncher(new MessageEnvelope(letter.From, 0, happened));
                 break;
-            case Order order:
+            case OperatorCommand order:
                 Route(order);
                 break;
         }
@@ -234,7 +236,7 @@ internal sealed class Node
     {
         if (Watched && Stack.Board.Ego is { } ego)
         {
-            toLauncher(new Glimpse(ego with { Filter = [] }, map, plan));
+            toLauncher(new DebugSnapshot(ego with { Filter = [] }, map, plan));
         }
     }
 
@@ -291,9 +293,9 @@ internal sealed class Node
     }
 
     /// <summary>Every order goes to the control node, which alone knows where each role is active.</summary>
-    private void Route(Order order)
+    private void Route(OperatorCommand order)
     {
-        if (order is { Kind: OrderKind.Swap, At: null })
+        if (order is { Kind: OperatorCommandKind.Swap, At: null })
         {
             // The standby swaps too, so that it is ready to take over with the same planner.
             Send(Role.Planning, order with { At = Now });
@@ -308,19 +310,19 @@ internal sealed class Node
         };
         if (node != self.Name)
         {
-            peers().FirstOrDefault(peer => peer.Name == node)?.Inbox.Tell(new Letter(self.Name, Now, order with { Node = node }), ActorRefs.NoSender);
+            peers().FirstOrDefault(peer => peer.Name == node)?.Inbox.Tell(new MessageEnvelope(self.Name, Now, order with { Node = node }), ActorRefs.NoSender);
         }
-        else if (order.Kind is OrderKind.Stop or OrderKind.Resume)
+        else if (order.Kind is OperatorCommandKind.Stop or OperatorCommandKind.Resume)
         {
             toLauncher(order);
         }
-        else if (order.Kind == OrderKind.Kill)
+        else if (order.Kind == OperatorCommandKind.Kill)
         {
             System.Diagnostics.Process.GetCurrentProcess().Kill();
         }
         else
         {
-            Stack.Obey(order);
+            Stack.Execute(order);
         }
     }
 
@@ -330,7 +332,7 @@ internal sealed class Node
     /// <param name="body">A message with a contract.</param>
     private void Send(Predicate<Role>? wants, object body)
     {
-        var letter = new Letter(self.Name, Now, body);
+        var letter = new MessageEnvelope(self.Name, Now, body);
         foreach (var peer in peers().Where(peer => wants is null || Array.Exists(peer.Roles, wants)))
         {
             peer.Inbox.Tell(letter, ActorRefs.NoSender);

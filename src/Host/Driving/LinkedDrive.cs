@@ -1,4 +1,6 @@
+using Tiller.Core.Events;
 using Tiller.Core.Messages;
+using Tiller.Core.Timing;
 using Tiller.Host.Links;
 using Tiller.Host.Operating;
 using Tiller.Host.Output;
@@ -27,12 +29,12 @@ internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOut
 
     public async Task<DriveSummary> Run(bool cluster, CancellationToken interrupt)
     {
-        var (settings, journal) = (setup.Settings, new Journal(MonotonicClock.SinceBoot));
+        var (settings, journal) = (setup.Settings, new EventJournal(MonotonicClock.SinceBoot));
         using var console = new BackgroundQueue<string>("console", print);
         Action<string> say = console.Add;
         using var link = VehicleLink.Open(setup, journal);
         await WarmUp.Run(settings);
-        await using IRunningStack stack = cluster ? await Rehearsal.Start(setup, link.Send, interrupt) : new OnePcStack(setup, link.Send);
+        await using IRunningStack stack = cluster ? await LocalCluster.Start(setup, link.Send, interrupt) : new OnePcStack(setup, link.Send);
         stack.Events.Added += happened => say($"{happened.Kind}: {happened.Text}");
         try
         {
@@ -42,9 +44,9 @@ internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOut
             using var stopping = interrupt.Register(() =>
             {
                 heldFor = stack.Status() is { Stopped: true } status ? status.Reason : null;
-                stack.Obey(new(OrderKind.Stop));
+                stack.Execute(new(OperatorCommandKind.Stop));
             });
-            await using var cockpit = await Cockpit.Open(setup, stack.Status, stack.Events, order => stack.Obey(order.AllowedOutsideSimulator(settings)), say);
+            await using var cockpit = await OperatorServices.Open(setup, stack.Status, stack.Events, order => stack.Execute(order.AllowedOutsideSimulator(settings)), say);
             var origin = await Follow(stack, link, say, interrupt);
             return Summarise(stack, link, origin);
         }
@@ -68,7 +70,7 @@ internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOut
             if (interrupt.IsCancellationRequested || status.Failure is not null)
             {
                 // The car stops in its lane, still steering, before the brake is left on.
-                stack.Obey(new(OrderKind.Stop));
+                stack.Execute(new(OperatorCommandKind.Stop));
                 giveUpAt = Math.Min(giveUpAt, now + 1 + Math.Abs(link.Wheels?.Speed ?? 0) / (0.5 * setup.Vehicle.MaxBraking));
                 if (now > giveUpAt || IsAtRest(link))
                 {
@@ -77,7 +79,7 @@ internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOut
             }
             else if (engage?.IsCompleted == true)
             {
-                stack.Obey(new(OrderKind.Resume));
+                stack.Execute(new(OperatorCommandKind.Resume));
                 engage = AskToEngage!();
             }
             else if (engage is null && AskToEngage is not null && status.Stopped && IsAtRest(link))
@@ -127,7 +129,7 @@ internal sealed class LinkedDrive(StackSetup setup, DriveHeader header, DriveOut
 
     private DriveSummary Summarise(IRunningStack stack, VehicleLink link, double origin)
     {
-        foreach (var feed in link.Feeds.Where(feed => feed.Dropped > 0))
+        foreach (var feed in link.Ports.Where(feed => feed.Dropped > 0))
         {
             stack.Events.Add("link", $"{feed.Dropped} short, long, damaged or foreign datagrams were dropped at the {feed.Name}'s port");
         }

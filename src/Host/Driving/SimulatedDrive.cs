@@ -1,18 +1,23 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using Tiller.Core.Events;
 using Tiller.Core.Messages;
-using Tiller.Host.Configuration;
+using Tiller.Core.Timing;
 using Tiller.Host.Operating;
 using Tiller.Host.Output;
 using Tiller.Host.Pipeline;
+using Tiller.Host.Settings;
+using Tiller.Host.Supervision;
+using Tiller.Host.Viewing;
 using Tiller.Simulation.Scenarios;
+using Tiller.Vehicles.Gating;
 
 namespace Tiller.Host.Driving;
 
 /// <summary>Puts the stack in the simulator's car and drives until the referee, or the user, ends it.</summary>
 internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings, int seed, DriveOutput? output = null)
 {
-    private readonly ConcurrentQueue<Order> fromOperator = new();
+    private readonly ConcurrentQueue<OperatorCommand> fromOperator = new();
     private readonly Lock actuators = new();
     private Command lastCommand = new(0, 1, 0, Gear.Drive);
     private string planner = settings.Planning.PlannerFor(scenario.Course);
@@ -31,16 +36,16 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
     public Board? LastBoard { get; private set; }
 
     /// <summary>How each of its stages did, likewise.</summary>
-    public IReadOnlyList<Supervision.StageStatus>? LastStatuses { get; private set; }
+    public IReadOnlyList<StageStatus>? LastStatuses { get; private set; }
 
-    public Audience? Audience { get; init; }
+    public TelemetryTap? Telemetry { get; init; }
 
-    public Viewing.Showing? Shown { get; init; }
+    public DashboardRequest? Shown { get; init; }
 
-    public StackSetup Setup => new(settings, scenario.Vehicle, scenario.Course, World.Simulator.Frame) { Audience = Audience, Shown = Shown };
+    public StackSetup Setup => new(settings, scenario.Vehicle, scenario.Course, World.Simulator.Frame) { Telemetry = Telemetry, Shown = Shown };
 
     /// <summary>An operator's order, which takes effect on the next tick. Any thread may call it.</summary>
-    public void Submit(Order order) => fromOperator.Enqueue(order);
+    public void Submit(OperatorCommand order) => fromOperator.Enqueue(order);
 
     /// <summary>One input in flight at a time, on simulated time: as fast as the machine goes, and repeatable to the byte.</summary>
     public async Task<DriveSummary> InLockStep(CancellationToken interrupt = default)
@@ -52,7 +57,7 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
         while (!World.Over && !interrupt.IsCancellationRequested && stack.Failure is null)
         {
             clock.Now = World.Simulator.Time;
-            ApplyOrders(stack.Events, stack.Obey);
+            ApplyOrders(stack.Events, stack.Execute);
 
             // The tick goes between the two, so that a sweep finds the pose of its last moment already known.
             var inputs = World.Sense();
@@ -71,12 +76,12 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
     public async Task<DriveSummary> InRealTime(bool cluster, CancellationToken interrupt = default)
     {
         await WarmUp.Run(settings);
-        await using IRunningStack stack = cluster ? await Rehearsal.Start(Setup, Actuate, interrupt) : new OnePcStack(Setup, Actuate);
-        await using var cockpit = await Cockpit.Open(Setup, stack.Status, stack.Events, fromOperator.Enqueue, Warn);
+        await using IRunningStack stack = cluster ? await LocalCluster.Start(Setup, Actuate, interrupt) : new OnePcStack(Setup, Actuate);
+        await using var cockpit = await OperatorServices.Open(Setup, stack.Status, stack.Events, fromOperator.Enqueue, Warn);
         var (origin, wall) = (Math.Ceiling(stack.Clock.Now / Tick.Period) * Tick.Period, Stopwatch.StartNew());
         var over = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         using (interrupt.Register(() => over.TrySetResult()))
-        using (new PacedThread("world", Tick.Period, stack.Clock, () => _ = CatchUp(stack, origin) && over.TrySetResult()))
+        using (new PeriodicThread("world", Tick.Period, stack.Clock, () => _ = CatchUp(stack, origin) && over.TrySetResult()))
         {
             await over.Task;
         }
@@ -100,7 +105,7 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
     {
         while (!World.Over && origin + World.Simulator.Time <= stack.Clock.Now)
         {
-            ApplyOrders(stack.Events, stack.Obey);
+            ApplyOrders(stack.Events, stack.Execute);
             foreach (var input in World.Sense())
             {
                 stack.Offer(Later(input, origin));
@@ -134,9 +139,9 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
         OnTick?.Invoke(World, note);
     }
 
-    private void ApplyOrders(Journal events, Action<Order> obey)
+    private void ApplyOrders(EventJournal events, Action<OperatorCommand> obey)
     {
-        void Apply(Order order, bool scripted)
+        void Apply(OperatorCommand order, bool scripted)
         {
             events.Add(order.IsFault ? "fault" : "order", order.IsFault ? $"injected: {order}" : $"{order}");
             if (!order.IsSensorFault)
@@ -152,7 +157,7 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
 
         foreach (var due in World.DueEvents())
         {
-            Apply(Order.From(due), scripted: true);
+            Apply(OperatorCommand.From(due), scripted: true);
         }
 
         while (fromOperator.TryDequeue(out var order))
@@ -161,11 +166,11 @@ internal sealed class SimulatedDrive(Scenario scenario, TillerSettings settings,
         }
     }
 
-    private DriveSummary Summarise(StackStatus status, Journal events, double origin, Stopwatch wall, CancellationToken interrupt)
+    private DriveSummary Summarise(StackStatus status, EventJournal events, double origin, Stopwatch wall, CancellationToken interrupt)
     {
         var summary = World.Summary();
         var passed = summary.Passed && status.Failure is null;
-        var wasFree = status.Engagement == Control.EngagementState.Driving;
+        var wasFree = status.Engagement == EngagementState.Driving;
         var held = (passed && wasFree) || status.Reason is null ? "" : $" (the stack says: {status.Reason})";
         return summary with
         {

@@ -10,7 +10,7 @@ namespace Tiller.Host.Driving;
 internal readonly record struct StackNote(string Planner, double? TargetSpeed, string? Reason, Behaviour? Behaviour);
 
 /// <summary>The world's side of a simulated drive: the simulator, its referee, the scenario's script and the record. For one thread at a time.</summary>
-internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settings, int seed, DriveOutput? output, Setting? setting = null)
+internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settings, int seed, DriveOutput? output, SensorSetup? setting = null)
 {
     private const int TicksPerObstacleRecord = 10;
     private readonly List<IInput> inputs = [];

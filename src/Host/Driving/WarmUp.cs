@@ -1,7 +1,7 @@
-using Tiller.Core.Messages;
 using Tiller.Host.Cli;
 using Tiller.Host.Cluster;
-using Tiller.Host.Configuration;
+using Tiller.Host.Launching;
+using Tiller.Host.Settings;
 using Tiller.Host.Wire;
 using Tiller.Planning;
 using Tiller.Simulation.Scenarios;
@@ -28,7 +28,7 @@ internal static class WarmUp
         await drive.InLockStep();
         if (overTheWire && drive.LastBoard is { Ego: { } ego, Obstacles: { } map, Plan: { } plan })
         {
-            Launching.GatedCommand gated = new(default, new(0, ""));
+            GatedCommand gated = new(default, new(0, ""));
             object[] messages =
                 [ego, new SharedMap(map, 0), new SharedPlan(plan, "", ""), new PlanInUse("", plan), gated];
             foreach (var message in messages)

@@ -1,10 +1,12 @@
 using System.Runtime.InteropServices;
 using Tiller.Core.Messages;
+using Tiller.Core.Timing;
 using Tiller.Host.Cluster;
 using Tiller.Host.Driving;
+using Tiller.Host.Operating;
 using Tiller.Host.Pipeline;
 using Tiller.Host.Wire;
-using Tiller.Sensors.Live;
+using Tiller.Protocols.Ports;
 
 namespace Tiller.Host.Launching;
 
@@ -22,7 +24,7 @@ internal static class NodeProcess
         using var awake = OperatingSystem.IsWindows()
             ? null
             : PosixSignalRegistration.Create(PosixSignal.SIGTSTP, signal => signal.Cancel = true);
-        using var pipe = new Pipe(Console.OpenStandardInput(), Console.OpenStandardOutput());
+        using var pipe = new MessagePipe(Console.OpenStandardInput(), Console.OpenStandardOutput());
         Console.SetOut(Console.Error);
         if (pipe.Read()?.Body is not NodeSetup sent)
         {
@@ -33,12 +35,12 @@ internal static class NodeProcess
         var (setup, clock) = (sent.Open(), MonotonicClock.SinceBoot);
         var (self, ready) = (setup.Settings.Node, default(Node));
         setup = sent.Cold ? ColdStart.WithoutPlugIn(setup) : setup;
-        List<Operating.Order> early = [];
+        List<OperatorCommand> early = [];
         var orphaned = pipe.Listen(letter =>
         {
             lock (early)
             {
-                if (ready is null && letter.Body is Operating.Order { IsFault: false } order)
+                if (ready is null && letter.Body is OperatorCommand { IsFault: false } order)
                 {
                     early.Add(order);
                 }
@@ -48,7 +50,7 @@ internal static class NodeProcess
         });
         await WarmUp.Run(setup.Settings, overTheWire: true);
 
-        void ToLauncher(object message) => pipe.Send(message as Letter ?? new(self.Name, clock.Now, message));
+        void ToLauncher(object message) => pipe.Send(message as MessageEnvelope ?? new(self.Name, clock.Now, message));
         ClusterLink? cluster = null;
         var node = new Node(setup, clock, () => cluster?.Peers ?? [], ToLauncher)
         {
@@ -63,7 +65,7 @@ internal static class NodeProcess
         }
 
         void SendCommand(Command command) => ToLauncher(new GatedCommand(command, node.Stack.Restriction));
-        using var beat = new PacedThread("node", Tick.Period, clock, node.Beat);
+        using var beat = new PeriodicThread("node", Tick.Period, clock, node.Beat);
         using var loops = self.Has(Role.Control) ? new RealTimeLoops(node.Stack, SendCommand) : null;
         using var lidar = self.Has(Role.Perception) ? new LidarListener(SensorAddress.Open(self.Lidar), node.Stack.Clock, packets => _ = node.CanStampSweeps && node.Stack.Offer(packets)) : null;
         await await Task.WhenAny(orphaned, cluster.StayJoined(CancellationToken.None), node.Stack.Broken);

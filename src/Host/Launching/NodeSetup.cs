@@ -1,8 +1,10 @@
+using Tiller.Configuration;
 using Tiller.Core.Geodesy;
 using Tiller.Core.Routes;
 using Tiller.Core.Vehicles;
-using Tiller.Host.Configuration;
+using Tiller.Host.Operating;
 using Tiller.Host.Pipeline;
+using Tiller.Host.Settings;
 
 namespace Tiller.Host.Launching;
 
@@ -19,10 +21,10 @@ internal sealed record NodeSetup(string[] Config, VehicleSpec Vehicle, Course Co
     public bool Cold { get; init; }
 
     public static NodeSetup Of(StackSetup setup) =>
-        new([.. setup.Settings.Layers.Select(layer => WithoutToken(layer.Hocon, setup.Settings.View.Token))], setup.Vehicle, setup.Course, setup.Frame) { Watched = setup.Audience is not null };
+        new([.. setup.Settings.Config.Layers.Select(layer => WithoutToken(layer.Hocon, setup.Settings.View.Token))], setup.Vehicle, setup.Course, setup.Frame) { Watched = setup.Telemetry is not null };
 
     public StackSetup Open() => new(SettingsLoader.Load([.. Config.Select(text => ConfigSource.FromText("the launcher's configuration", text))]), Vehicle, Course, Frame);
 
     /// <summary>Recordings hold this message, and get passed around. A token too short to be accepted could also be some other word.</summary>
-    private static string WithoutToken(string hocon, string? token) => token?.Length >= Operating.Access.LeastTokenLength ? hocon.Replace(token, "withheld") : hocon;
+    private static string WithoutToken(string hocon, string? token) => token?.Length >= Access.LeastTokenLength ? hocon.Replace(token, "withheld") : hocon;
 }

@@ -1,13 +1,14 @@
+using Tiller.Core.Events;
+using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
-using Tiller.Core.Wire;
-using Tiller.Core.Wire.Morai;
 using Tiller.Host.Pipeline;
-using Tiller.Planning.Lattice;
+using Tiller.Protocols;
+using Tiller.Protocols.Morai;
 
 namespace Tiller.Host.Links;
 
 /// <summary>The ERP42 on its serial port, with a GPS receiver, a Velodyne and perhaps an IMU.</summary>
-internal sealed class Erp42Link(StackSetup setup, Journal journal) : VehicleLink(setup, journal)
+internal sealed class Erp42Link(StackSetup setup, EventJournal journal) : VehicleLink(setup, journal)
 {
     /// <summary>Seconds without fresh feedback after which the vehicle counts as lost.</summary>
     private const double MaxSilence = 0.5;
@@ -15,7 +16,7 @@ internal sealed class Erp42Link(StackSetup setup, Journal journal) : VehicleLink
     private readonly Erp42Settings settings = setup.Settings.Erp42;
     private readonly Erp42Framer framer = new(Erp42Frame.FeedbackLength);
     private readonly SteeringScale steering = new();
-    private Feed? vehicle;
+    private InputPort? vehicle;
     private Erp42Frame? feedback;
     private double aliveAt, sentSteer, transmittedAt;
     private bool wasBraking, counterRuns;

@@ -1,6 +1,9 @@
 using System.Text;
+using Tiller.Core.Events;
 using Tiller.Core.Messages;
+using Tiller.Core.Timing;
 using Tiller.Host.Pipeline;
+using Tiller.Sensors.Gps;
 
 namespace Tiller.Host.Links;
 
@@ -26,19 +29,19 @@ internal static class LinkCheck
 
     public static async Task<Findings> Run(StackSetup setup, double seconds, bool steering, CancellationToken interrupt)
     {
-        var (journal, gps, fix) = (new Journal(MonotonicClock.SinceBoot), new Sensors.Gps.GpsStage(), (GpsFix?)null);
+        var (journal, gps, fix) = (new EventJournal(MonotonicClock.SinceBoot), new GpsStage(), (GpsFix?)null);
         using var link = VehicleLink.Open(setup, journal);
         link.Deliver = input => fix = (input is GpsBytes text ? gps.Process(text) : null) ?? fix;
         var start = MonotonicClock.SinceBoot.Now;
         await Task.Delay(TimeSpan.FromSeconds(seconds), interrupt).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        PortFinding[] ports = [.. link.Feeds.Select(feed => Judge(feed, MonotonicClock.SinceBoot.Now - start, link is MoraiLink))];
+        PortFinding[] ports = [.. link.Ports.Select(feed => Judge(feed, MonotonicClock.SinceBoot.Now - start, link is MoraiLink))];
         var (notes, placed) = Notes(setup, link, fix);
         var turned = steering && !interrupt.IsCancellationRequested ? await Steer(link) : null;
         var passed = ports.All(port => !port.Needed || port.Advice is null) && placed && (turned is null || turned.Agrees == true);
         return new(passed, ports, [.. journal.Snapshot().Select(happened => happened.Text), .. notes], turned);
     }
 
-    private static PortFinding Judge(Feed feed, double seconds, bool isMorai)
+    private static PortFinding Judge(InputPort feed, double seconds, bool isMorai)
     {
         var (rate, slowest) = (feed.Accepted / seconds, feed.Name switch { "LiDAR" when feed.Form != "planar" => 250, "status" or "vehicle" or "IMU" => 15, "GPS" => 4, _ => 1 });
         var head = Encoding.Latin1.GetString(feed.LastDropped ?? []);

@@ -1,9 +1,11 @@
 using System.Net;
 using System.Net.Sockets;
+using Tiller.Core;
+using Tiller.Core.Events;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
-using Tiller.Core.Wire.Morai;
 using Tiller.Host.Pipeline;
+using Tiller.Protocols.Morai;
 
 namespace Tiller.Host.Links;
 
@@ -19,7 +21,7 @@ internal sealed class MoraiLink : VehicleLink
     private long sequence;
     private bool hasDriven, manual, complained;
 
-    public MoraiLink(StackSetup setup, Journal journal)
+    public MoraiLink(StackSetup setup, EventJournal journal)
         : base(setup, journal)
     {
         settings = setup.Settings.Morai;
@@ -61,7 +63,7 @@ internal sealed class MoraiLink : VehicleLink
                 Port("collision data", "collision", settings.CollisionPort, ReadCollisions);
             }
         }
-        catch (Core.BadInputException taken) when (!Setup.Settings.UserSets("tiller.morai.collision-port"))
+        catch (BadInputException taken) when (!Setup.Settings.Config.UserSets("tiller.morai.collision-port"))
         {
             // Driving does not depend on it.
             Journal.Add("link", taken.Message);

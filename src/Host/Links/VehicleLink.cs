@@ -1,11 +1,12 @@
 using System.Runtime.InteropServices;
+using Tiller.Configuration;
+using Tiller.Core.Events;
 using Tiller.Core.Messages;
-using Tiller.Core.Wire;
-using Tiller.Host.Configuration;
+using Tiller.Core.Vehicles;
 using Tiller.Host.Operating;
-using Tiller.Host.Output;
 using Tiller.Host.Pipeline;
-using Tiller.Sensors.Gps;
+using Tiller.Host.Settings;
+using Tiller.Protocols;
 
 namespace Tiller.Host.Links;
 
@@ -31,14 +32,14 @@ internal abstract class VehicleLink : IDisposable
         tiller.engagement.resume-within = 2
         """;
 
-    private readonly List<Feed> feeds = [];
+    private readonly List<InputPort> feeds = [];
     private readonly Lock guard = new();
     private readonly List<PosixSignalRegistration> signals = [];
     private BackgroundQueue<DriveEvent>? news;
     private Command? last;
     private bool parked, waitsForDevices;
 
-    protected VehicleLink(StackSetup setup, Journal journal)
+    protected VehicleLink(StackSetup setup, EventJournal journal)
     {
         (Setup, Journal) = (setup, journal);
         AppDomain.CurrentDomain.UnhandledException += OnExit;
@@ -55,9 +56,9 @@ internal abstract class VehicleLink : IDisposable
     public Action<IInput>? Deliver { get; set; }
 
     /// <summary>Is told to stop when the link finds that the car must not drive on without a person's word.</summary>
-    private Action<Order>? Obey { get; set; }
+    private Action<OperatorCommand>? Obey { get; set; }
 
-    public IReadOnlyList<Feed> Feeds => feeds;
+    public IReadOnlyList<InputPort> Ports => feeds;
 
     /// <summary>What the vehicle last said of itself.</summary>
     public WheelSample? Wheels { get; private set; }
@@ -73,7 +74,7 @@ internal abstract class VehicleLink : IDisposable
 
     protected StackSetup Setup { get; }
 
-    protected Journal Journal { get; }
+    protected EventJournal Journal { get; }
 
     /// <param name="setup">Says which link, and where.</param>
     /// <param name="journal">Takes the link's events.</param>
@@ -82,7 +83,7 @@ internal abstract class VehicleLink : IDisposable
     /// True for a service, which may start before its adapters and its network are up.
     /// </param>
     public static VehicleLink Open(
-        StackSetup setup, Journal journal, bool withLidar = true, bool waitsForDevices = false)
+        StackSetup setup, EventJournal journal, bool withLidar = true, bool waitsForDevices = false)
     {
         VehicleLink link = setup.Settings.Link == LinkKind.Morai ? new MoraiLink(setup, journal) : new Erp42Link(setup, journal);
         try
@@ -103,7 +104,7 @@ internal abstract class VehicleLink : IDisposable
     [
         ConfigSource.FromText("the link's defaults", settings.Link == LinkKind.Morai ? MoraiDefaults : Erp42Defaults)
             with { IsImplied = true },
-        .. settings.Layers,
+        .. settings.Config.Layers,
     ]);
 
     /// <summary>From now on the stack gets the sensors' data and the link's events. A vehicle that needs it is held first.</summary>
@@ -115,11 +116,11 @@ internal abstract class VehicleLink : IDisposable
         Array.ForEach(Journal.Snapshot(), happened => stack.Events.Add(happened.Kind, happened.Text));
         if (NeedsEngage && !engaged)
         {
-            stack.Obey(new(OrderKind.Stop) { AtStart = true });
+            stack.Execute(new(OperatorCommandKind.Stop) { AtStart = true });
             stack.Events.Add("link", "the car is held until tiller engage");
         }
 
-        (Deliver, Obey) = (stack.Offer, stack.Obey);
+        (Deliver, Obey) = (stack.Offer, stack.Execute);
     }
 
     /// <summary>Has no effect after <see cref="Park"/>.</summary>
@@ -168,7 +169,7 @@ internal abstract class VehicleLink : IDisposable
     {
     }
 
-    protected Feed Add(string name, string key, string address, Func<Datagram, string?> read)
+    protected InputPort Add(string name, string key, string address, Func<Datagram, string?> read)
     {
         feeds.Add(new(name, key, address, Journal, read, waitsForDevices));
         return feeds[^1];
@@ -183,7 +184,7 @@ internal abstract class VehicleLink : IDisposable
     /// <summary>Holds the car until a person engages, and only then says so.</summary>
     protected void Halt(string cause)
     {
-        Obey?.Invoke(new(OrderKind.Stop) { Cause = cause });
+        Obey?.Invoke(new(OperatorCommandKind.Stop) { Cause = cause });
         Journal.AddOnce("link", cause);
     }
 

@@ -3,7 +3,7 @@ using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Http;
-using Tiller.Host.Configuration;
+using Tiller.Host.Settings;
 
 namespace Tiller.Host.Operating;
 
@@ -14,9 +14,9 @@ internal static class Access
 
     /// <summary>Loopback is always among them, so that <c>tiller stop</c> needs no configuration.</summary>
     public static IPAddress[] Addresses(TillerSettings settings) =>
-        !IPAddress.TryParse(settings.View.Host, out var address) ? throw settings.Fault("tiller.view.host", "must be an IP address of this PC, or 0.0.0.0 for all of them")
+        !IPAddress.TryParse(settings.View.Host, out var address) ? throw settings.Config.Fault("tiller.view.host", "must be an IP address of this PC, or 0.0.0.0 for all of them")
         : !IPAddress.IsLoopback(address) && !(settings.View.Token is { Length: >= LeastTokenLength } token && token.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_'))
-            ? throw settings.Fault("tiller.view.host", $"reaches beyond this PC, so tiller.view.token needs {LeastTokenLength} or more letters, digits or hyphens")
+            ? throw settings.Config.Fault("tiller.view.host", $"reaches beyond this PC, so tiller.view.token needs {LeastTokenLength} or more letters, digits or hyphens")
         : address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any) ? [address]
         : [.. new[] { address, IPAddress.Loopback }.Distinct()];
 

@@ -1,8 +1,7 @@
 using System.Text.Json;
 using System.Threading.Channels;
 using Tiller.Core;
-using Tiller.Host.Output;
-using Tiller.Host.Pipeline;
+using Tiller.Core.Events;
 
 namespace Tiller.Host.Operating;
 
@@ -12,7 +11,7 @@ internal sealed class EventLog : IAsyncDisposable
     private readonly Channel<string> lines = Channel.CreateBounded<string>(new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest });
     private readonly Task writing;
 
-    public EventLog(string path, Journal journal, Action<string> warn)
+    public EventLog(string path, EventJournal journal, Action<string> warn)
     {
         try
         {

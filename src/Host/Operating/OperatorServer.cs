@@ -6,6 +6,8 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Tiller.Core;
+using Tiller.Host.Settings;
+using Tiller.Host.Viewing;
 
 namespace Tiller.Host.Operating;
 
@@ -26,7 +28,7 @@ internal sealed class OperatorServer(WebApplication app, StackMetrics metrics) :
     /// <param name="settings">Where to listen, and which planners there are.</param>
     /// <param name="status">Asked on a server thread.</param>
     /// <param name="obey">Takes a checked order; throws <see cref="BadInputException"/> to refuse it.</param>
-    public static async Task<OperatorServer> Start(Configuration.TillerSettings settings, Func<StackStatus> status, Action<Order> obey, Viewing.Dashboard? dashboard = null)
+    public static async Task<OperatorServer> Start(TillerSettings settings, Func<StackStatus> status, Action<OperatorCommand> obey, DashboardPage? dashboard = null)
     {
         var addresses = Access.Addresses(settings);
         var builder = WebApplication.CreateEmptyBuilder(new());
@@ -52,7 +54,7 @@ internal sealed class OperatorServer(WebApplication app, StackMetrics metrics) :
         {
             try
             {
-                obey((await JsonSerializer.DeserializeAsync<Order>(http.Request.Body, Json) ?? throw new JsonException("The order is null.")).Checked(settings.Planning));
+                obey((await JsonSerializer.DeserializeAsync<OperatorCommand>(http.Request.Body, Json) ?? throw new JsonException("The order is null.")).Checked(settings.Planning));
                 http.Response.StatusCode = StatusCodes.Status202Accepted;
             }
             catch (Exception error) when (error is BadInputException or JsonException)

@@ -1,6 +1,7 @@
+using Tiller.Core.Messages;
 using Tiller.Host.Cluster;
 using Tiller.Host.Output;
-using Tiller.Host.Pipeline;
+using Tiller.Vehicles.Gating;
 
 namespace Tiller.Host.Operating;
 
@@ -28,7 +29,7 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
     public bool Stopped { get; init; }
 
     /// <summary>Null when the control node is out of reach.</summary>
-    public Control.EngagementState? Engagement { get; init; }
+    public EngagementState? Engagement { get; init; }
 
     /// <summary>Why the stack on this PC can never drive again, if it cannot.</summary>
     public string? Failure { get; init; }
@@ -36,12 +37,12 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
     /// <summary>Why the car is held or slowed.</summary>
     public string? Reason { get; init; }
 
-    public Core.Messages.Behaviour? Behaviour { get; init; }
+    public Behaviour? Behaviour { get; init; }
 
     public string? Planner { get; init; }
 
     /// <summary>What came of the last swap.</summary>
-    public Core.Messages.PlannerChoice? Choice { get; init; }
+    public PlannerChoice? Choice { get; init; }
 
     public double? Speed { get; init; }
 
@@ -50,7 +51,7 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
 
     /// <summary>In the stack's own frame, which means nothing outside.</summary>
     [System.Text.Json.Serialization.JsonIgnore]
-    public Core.Messages.EgoState? Ego { get; init; }
+    public EgoState? Ego { get; init; }
 
     /// <summary>When a person last said that nothing is in the blind zone, on the stack's clock. For the perception nodes.</summary>
     [System.Text.Json.Serialization.JsonIgnore]
@@ -67,19 +68,4 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
 
     /// <summary>Of the newest sweep.</summary>
     public double? LastLatencyMs { get; init; }
-}
-
-/// <summary>A stack in real time, on this PC or on several, as its vehicle and its operator see it.</summary>
-internal interface IRunningStack : IAsyncDisposable
-{
-    IClock Clock { get; }
-
-    Journal Events { get; }
-
-    StackStatus Status();
-
-    /// <summary>Hands over a sensor's data, stamped by <see cref="Clock"/>. It never blocks.</summary>
-    void Offer(Core.Messages.IInput input);
-
-    void Obey(Order order);
 }

@@ -6,9 +6,9 @@ namespace Tiller.Host.Operating;
 internal sealed record ViewSettings
 {
     [Range(0, 65535)]
-    public int Port { get; init; } = 8471;
+    public required int Port { get; init; }
 
-    public string Host { get; init; } = "127.0.0.1";
+    public required string Host { get; init; }
 
-    public string? Token { get; init; }
+    public required string? Token { get; init; }
 }

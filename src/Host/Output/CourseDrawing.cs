@@ -1,5 +1,6 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Routes;
+using Tiller.Core.Vehicles;
 
 namespace Tiller.Host.Output;
 
@@ -21,7 +22,7 @@ internal static class CourseDrawing
         Signals = course.Signals.Select(Ends),
     };
 
-    public static object Of(Core.Vehicles.VehicleSpec vehicle) => new { vehicle.Wheelbase, vehicle.Nose, vehicle.RearOverhang, vehicle.Width };
+    public static object Of(VehicleSpec vehicle) => new { vehicle.Wheelbase, vehicle.Nose, vehicle.RearOverhang, vehicle.Width };
 
     private static Vec2[] Ends(Segment line) => [line.A, line.B];
 

@@ -1,4 +1,6 @@
+using Tiller.Configuration;
 using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
 
 namespace Tiller.Host.Output;
 
@@ -22,5 +24,5 @@ internal readonly record struct DriveSample(double Time, Pose Pose, double Speed
     /// <summary>The name of the behaviour state.</summary>
     public string? Behaviour { get; init; }
 
-    public static string? NameOf(Core.Messages.Behaviour? behaviour) => behaviour is { } state ? Configuration.SettingsBinder.KeyOf(state.ToString()) : null;
+    public static string? NameOf(Behaviour? behaviour) => behaviour is { } state ? SettingsBinder.KeyOf(state.ToString()) : null;
 }

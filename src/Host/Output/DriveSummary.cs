@@ -1,13 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Tiller.Core.Events;
 
 namespace Tiller.Host.Output;
-
-/// <summary>Something that happened to the stack, such as (6.0, "restart", "planning threw and was restarted").</summary>
-internal sealed record DriveEvent(double Time, string Kind, string Text);
-
-/// <summary>Milliseconds from the last packet of a sweep to the first command based on it.</summary>
-internal sealed record LatencyMs(double P50, double P99, double Max);
 
 /// <summary>The content of summary.json, in metres and seconds. A figure that is not finite is written as null.</summary>
 internal sealed record DriveSummary

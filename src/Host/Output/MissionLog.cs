@@ -1,3 +1,5 @@
+using Tiller.Core.Geometry;
+
 namespace Tiller.Host.Output;
 
 /// <summary>One mission that the car met, and how it went.</summary>
@@ -38,7 +40,7 @@ internal sealed class MissionLog(DriveHeader header)
     public void Add(in DriveSample sample)
     {
         var now = sample.Time;
-        var bumper = new Core.Geometry.Segment(last.Pose.ToMap(new(header.Vehicle.Nose, 0)), sample.Pose.ToMap(new(header.Vehicle.Nose, 0)));
+        var bumper = new Segment(last.Pose.ToMap(new(header.Vehicle.Nose, 0)), sample.Pose.ToMap(new(header.Vehicle.Nose, 0)));
 
         // A light that is green holds nothing, so it shows only by being passed.
         var name = now > 0 && header.Course.Signals.Any(bumper.Crosses) ? TrafficLight : MissionOf.GetValueOrDefault(sample.Behaviour ?? "");

@@ -2,6 +2,7 @@ using System.Net;
 using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Tiller.Core.Text;
 
 namespace Tiller.Host.Output;
 
@@ -74,7 +75,7 @@ internal static partial class ReportPage
         return JsonSerializer.Serialize(new { imports });
     }
 
-    private static string Resource(string name) => Resources.Text($"web/{name}");
+    private static string Resource(string name) => new EmbeddedFiles(typeof(ReportPage).Assembly).Text($"web/{name}");
 
     [GeneratedRegex(@"\{\{(\w+)\}\}")]
     private static partial Regex Slot();

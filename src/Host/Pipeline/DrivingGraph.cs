@@ -4,11 +4,12 @@ using Tiller.Control;
 using Tiller.Control.Guarding;
 using Tiller.Core.Messages;
 using Tiller.Core.Stages;
+using Tiller.Core.Timing;
 using Tiller.Host.Cluster;
 using Tiller.Host.Supervision;
+using Tiller.Localisation;
 using Tiller.Perception;
 using Tiller.Planning;
-using Tiller.Sensors.Localisation;
 
 namespace Tiller.Host.Pipeline;
 
@@ -94,7 +95,7 @@ internal sealed class DrivingGraph(
 
     private static Source<T, NotUsed> Newest<T>(Source<T, NotUsed> source) => source.Conflate((_, newest) => newest);
 
-    private Source<T, NotUsed> Outputs<T>(Source<Worked<T>, NotUsed> answers, Action<T>? post = null)
+    private Source<T, NotUsed> Outputs<T>(Source<StageResult<T>, NotUsed> answers, Action<T>? post = null)
         where T : class => answers.Where(worked => Passes(worked.Output is not null)).Select(worked =>
         {
             post?.Invoke(worked.Output!);

@@ -1,14 +1,17 @@
 using Akka.Actor;
 using Akka.Streams;
-using Tiller.Control;
+using Tiller.Core.Events;
 using Tiller.Core.Geodesy;
 using Tiller.Core.Messages;
 using Tiller.Core.Routes;
+using Tiller.Core.Timing;
 using Tiller.Core.Vehicles;
 using Tiller.Host.Cluster;
-using Tiller.Host.Configuration;
 using Tiller.Host.Operating;
+using Tiller.Host.Settings;
 using Tiller.Host.Supervision;
+using Tiller.Host.Viewing;
+using Tiller.Vehicles.Gating;
 
 namespace Tiller.Host.Pipeline;
 
@@ -16,13 +19,13 @@ namespace Tiller.Host.Pipeline;
 internal sealed record StackSetup(TillerSettings Settings, VehicleSpec Vehicle, Course Course, MapFrame Frame)
 {
     /// <summary>Null when the drive is neither recorded nor shown.</summary>
-    public Audience? Audience { get; init; }
+    public TelemetryTap? Telemetry { get; init; }
 
     /// <summary>Set, with an audience, when there is to be a dashboard.</summary>
-    public Viewing.Showing? Shown { get; init; }
+    public DashboardRequest? Shown { get; init; }
 
     /// <summary>Equal on two PCs that were given the same task.</summary>
-    public string Fingerprint() => Cluster.Fingerprint.Of(this);
+    public string Fingerprint() => Host.Cluster.Fingerprint.Of(this);
 }
 
 /// <summary>The roles that one node of a cluster runs, and where their outputs go.</summary>
@@ -32,13 +35,13 @@ internal sealed record Placement(Role[] Roles, Action<IStamped> Publish);
 internal sealed class DrivingStack : IAsyncDisposable
 {
     private readonly ActorSystem system;
-    private readonly Audience? audience;
-    private readonly Health health;
-    private readonly MotionWatch motion;
+    private readonly TelemetryTap? audience;
+    private readonly HealthMonitor health;
+    private readonly MotionMonitor motion;
     private readonly TaskCompletionSource broken = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     /// <summary>Null on a node of a cluster, where the launcher decides when to hold the car, and says so.</summary>
-    private readonly HoldNews? holds;
+    private readonly HoldReporter? holds;
     private TaskCompletionSource? settling;
     private Command sent;
     private volatile bool disposed;
@@ -48,12 +51,12 @@ internal sealed class DrivingStack : IAsyncDisposable
         (Clock, Events, Latency) = (clock, new(clock), new(clock));
         var engagement = placement is null
             ? setup.Settings.Engagement
-            : new() { ResumeWithin = double.PositiveInfinity };
+            : setup.Settings.Engagement with { ResumeWithin = double.PositiveInfinity };
         Gate = new(setup.Settings.Gate, setup.Vehicle, setup.Course.SpeedLimit, engagement);
         holds = placement is null ? new(Gate.Engagement, Events) : null;
-        audience = placement is null ? setup.Audience : null;
-        Events.Added += happened => audience?.See(happened.Time, happened);
-        system = ActorSystem.Create("tiller", setup.Settings.Hocon);
+        audience = placement is null ? setup.Telemetry : null;
+        Events.Added += happened => audience?.Publish(happened.Time, happened);
+        system = ActorSystem.Create("tiller", setup.Settings.Config.Hocon);
         Stages = new(system, setup, clock, Events);
 
         // In a cluster another node may stand in for perception or planning, so there only the age of the plan counts.
@@ -76,7 +79,7 @@ internal sealed class DrivingStack : IAsyncDisposable
 
     public Inlets Inlets { get; } = new();
 
-    public Journal Events { get; }
+    public EventJournal Events { get; }
 
     public Gate Gate { get; }
 
@@ -106,7 +109,7 @@ internal sealed class DrivingStack : IAsyncDisposable
     /// <returns>Whether it entered the graph.</returns>
     public bool Offer(IInput input)
     {
-        audience?.See(Clock.Now, input);
+        audience?.Publish(Clock.Now, input);
         if (input is WheelSample wheels)
         {
             Gate.Observe(wheels);
@@ -138,7 +141,7 @@ internal sealed class DrivingStack : IAsyncDisposable
     public Command Command()
     {
         var command = Decide();
-        audience?.See(Clock.Now, command);
+        audience?.Publish(Clock.Now, command);
         return command;
     }
 
@@ -163,21 +166,21 @@ internal sealed class DrivingStack : IAsyncDisposable
         return sent;
     }
 
-    public void Obey(Order order)
+    public void Execute(OperatorCommand order)
     {
-        audience?.See(Clock.Now, order);
-        if (order.Kind is OrderKind.Stop or OrderKind.Resume)
+        audience?.Publish(Clock.Now, order);
+        if (order.Kind is OperatorCommandKind.Stop or OperatorCommandKind.Resume)
         {
             // A person who only ends another hold may not know of the lost object, so that takes a word of its own.
             var answersUnseen = !Gate.Engagement.NeedsPerson && Board.Plan?.Behaviour == Behaviour.Unseen;
-            if (order.Kind == OrderKind.Resume && answersUnseen)
+            if (order.Kind == OperatorCommandKind.Resume && answersUnseen)
             {
                 Board.AllClearAt = Clock.Now;
             }
 
             order.ApplyTo(Gate.Engagement);
         }
-        else if (order.Kind == OrderKind.Swap)
+        else if (order.Kind == OperatorCommandKind.Swap)
         {
             // Two in one instant of simulated time are still two.
             Board.Swap = new(order.At ?? Math.Max(Clock.Now, Math.BitIncrement(Board.Swap?.Id ?? 0)), order.Target!);
@@ -187,8 +190,8 @@ internal sealed class DrivingStack : IAsyncDisposable
             // With everything in one process, the nearest thing to killing a role is to crash its stage.
             Stages.Tell(stage, order.Kind switch
             {
-                OrderKind.Hang => new Hang(order.For),
-                OrderKind.Slow => new Slow(order.By, order.For),
+                OperatorCommandKind.Hang => new Hang(order.For),
+                OperatorCommandKind.Slow => new Slow(order.By, order.For),
                 _ => new Crash(),
             });
         }
@@ -270,7 +273,7 @@ internal sealed class DrivingStack : IAsyncDisposable
         if (audience is not null && Board.Ego is { } ego && (!ReferenceEquals(output.Plan, before?.Plan) || (!(Clock.Now - output.Plan?.CaptureTime < 0.5) && output.Sequence % 5 == 0)))
         {
             // While no plan comes, the car is still to be seen coming to rest.
-            audience.See(Clock.Now, ReferenceEquals(output.Plan, before?.Plan) ? new Glimpse(ego with { Filter = [] }, null, null) : new(ego with { Filter = [] }, Board.Obstacles, output.Plan));
+            audience.Publish(Clock.Now, ReferenceEquals(output.Plan, before?.Plan) ? new DebugSnapshot(ego with { Filter = [] }, null, null) : new(ego with { Filter = [] }, Board.Obstacles, output.Plan));
         }
     }
 }

@@ -1,4 +1,5 @@
 using Tiller.Core.Messages;
+using Tiller.Core.Timing;
 using Tiller.Host.Output;
 
 namespace Tiller.Host.Pipeline;

@@ -1,5 +1,6 @@
 using Tiller.Core.Messages;
-using Tiller.Sensors.Live;
+using Tiller.Core.Timing;
+using Tiller.Protocols.Ports;
 
 namespace Tiller.Host.Pipeline;
 

@@ -1,4 +1,6 @@
+using Tiller.Core.Events;
 using Tiller.Core.Messages;
+using Tiller.Core.Timing;
 using Tiller.Host.Operating;
 
 namespace Tiller.Host.Pipeline;
@@ -17,13 +19,13 @@ internal sealed class OnePcStack : IRunningStack
 
     public IClock Clock => stack.Clock;
 
-    public Journal Events => stack.Events;
+    public EventJournal Events => stack.Events;
 
     public StackStatus Status() => stack.Status();
 
     public void Offer(IInput input) => stack.Offer(input);
 
-    public void Obey(Order order) => stack.Obey(order);
+    public void Execute(OperatorCommand order) => stack.Execute(order);
 
     public ValueTask DisposeAsync()
     {

@@ -1,11 +1,12 @@
 using Tiller.Core.Messages;
+using Tiller.Core.Timing;
 
 namespace Tiller.Host.Pipeline;
 
 /// <summary>The two threads that make a stack run in real time: one beats the tick, one carries the gate's word to the vehicle.</summary>
 internal sealed class RealTimeLoops : IDisposable
 {
-    private readonly PacedThread ticker, gate;
+    private readonly PeriodicThread ticker, gate;
 
     public RealTimeLoops(DrivingStack stack, Action<Command> toVehicle)
     {

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Tiller.Core.Messages;
 using Tiller.Core.Routes;
-using Tiller.Host.Configuration;
+using Tiller.Host.Settings;
 using Tiller.Perception.Detection;
 using Tiller.Sensors.Recordings;
 

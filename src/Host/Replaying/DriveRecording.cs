@@ -35,8 +35,8 @@ internal sealed class DriveRecording
 
     public NodeSetup? Setup { get; }
 
-    /// <summary>All that was recorded, in order, each with its time as <see cref="Letter.SentAt"/>.</summary>
-    public IEnumerable<Letter> Letters() => Records(warn).OfType<McapMessage>()
+    /// <summary>All that was recorded, in order, each with its time as <see cref="MessageEnvelope.SentAt"/>.</summary>
+    public IEnumerable<MessageEnvelope> Messages() => Records(warn).OfType<McapMessage>()
         .Where(message => message.Channel.Topic.StartsWith(Recorder.Topics, StringComparison.Ordinal))
         .Select(message => Decode(message.Data, message.Offset));
 
@@ -61,7 +61,7 @@ internal sealed class DriveRecording
         }
     }
 
-    private Letter Decode(ReadOnlyMemory<byte> bytes, long offset)
+    private MessageEnvelope Decode(ReadOnlyMemory<byte> bytes, long offset)
     {
         try
         {

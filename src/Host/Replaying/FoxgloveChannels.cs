@@ -32,7 +32,7 @@ internal sealed class FoxgloveChannels(McapWriter file, StackSetup setup)
             }
         }
 
-        if (thing is not Glimpse glimpse)
+        if (thing is not DebugSnapshot glimpse)
         {
             return;
         }

@@ -1,8 +1,8 @@
 using System.Collections.Concurrent;
 using System.Text;
+using Tiller.Configuration;
 using Tiller.Core;
 using Tiller.Core.Messages;
-using Tiller.Host.Configuration;
 using Tiller.Host.Launching;
 using Tiller.Host.Pipeline;
 using Tiller.Host.Wire;
@@ -10,7 +10,7 @@ using Tiller.Host.Wire;
 namespace Tiller.Host.Replaying;
 
 /// <summary>
-/// Writes all that an <see cref="Audience"/> sees into one MCAP file, on a thread of its own. In real time it drops
+/// Writes all that an <see cref="TelemetryTap"/> sees into one MCAP file, on a thread of its own. In real time it drops
 /// what it cannot keep up with, and any failure of the disk ends only the recording.
 /// </summary>
 internal sealed class Recorder : IDisposable
@@ -34,7 +34,7 @@ internal sealed class Recorder : IDisposable
 
         // Simulated time can wait for the disk, so nothing need be dropped, and nothing is gained by queueing much.
         queue = new(boundedCapacity: lockStep ? 200 : 20_000);
-        setup.Audience!.Seen += See;
+        setup.Telemetry!.Published += See;
         thread = new(() => Write(setup)) { Name = "recorder", IsBackground = true };
         thread.Start();
     }
@@ -130,7 +130,7 @@ internal sealed class Recorder : IDisposable
     {
         mcap.AddMetadata(MetadataName, new Dictionary<string, string> { ["format"] = Format, ["mode"] = lockStep ? LockStep : "real-time" });
         mcap.Attach(time, SetupName, "application/msgpack", Contracts.Encode(new("", 0, NodeSetup.Of(setup))));
-        var layers = setup.Settings.Layers.Select(layer => layer.Hocon).Prepend(SettingsLoader.DefaultsText);
+        var layers = setup.Settings.Config.Layers.Select(layer => layer.Hocon).Prepend(LayeredConfig.DefaultsText);
         mcap.Attach(time, "config.conf", "text/plain", Encoding.UTF8.GetBytes(string.Join('\n', layers)));
         var rows = setup.Course.Route?.Points.Select(point => $"{point.Position.X:F3},{point.Position.Y:F3},{point.Right:F2},{point.Left:F2}\n");
         mcap.Attach(time, "route.csv", "text/csv", Encoding.UTF8.GetBytes(string.Concat((rows ?? []).Prepend("x,y,width_right,width_left\n"))));

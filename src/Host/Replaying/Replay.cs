@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Tiller.Core;
 using Tiller.Core.Messages;
+using Tiller.Core.Timing;
 using Tiller.Host.Operating;
 using Tiller.Host.Pipeline;
 
@@ -42,7 +43,7 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
             await Task.WhenAll(stack.Settle(input), baseline?.Settle(input) ?? Task.CompletedTask);
         }
 
-        foreach (var (_, time, body) in recording.Letters().TakeWhile(_ => !interrupt.IsCancellationRequested))
+        foreach (var (_, time, body) in recording.Messages().TakeWhile(_ => !interrupt.IsCancellationRequested))
         {
             (origin, clock.Now) = double.IsNaN(origin) ? (time, time) : (origin, clock.Now);
             _ = time - clock.Now < MaxGap ? time : throw new BadInputException($"The recording's time jumps from {clock.Now} to {time} s.");
@@ -58,9 +59,9 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
                 case IInput input:
                     await Feed(input);
                     break;
-                case Order order:
-                    baseline?.Obey(order);
-                    stack.Obey(order);
+                case OperatorCommand order:
+                    baseline?.Execute(order);
+                    stack.Execute(order);
                     break;
                 case Command expected when baseline is null:
                     Compare(expected, stack, digest);

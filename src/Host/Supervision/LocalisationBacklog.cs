@@ -1,4 +1,4 @@
-using Tiller.Sensors.Localisation;
+using Tiller.Localisation;
 
 namespace Tiller.Host.Supervision;
 

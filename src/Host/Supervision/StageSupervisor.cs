@@ -1,12 +1,13 @@
 using System.Diagnostics;
 using Akka.Actor;
+using Tiller.Core.Events;
 using Tiller.Core.Stages;
-using Tiller.Host.Pipeline;
+using Tiller.Core.Timing;
 
 namespace Tiller.Host.Supervision;
 
 /// <summary>What a supervisor needs to know about its stage.</summary>
-internal sealed record Supervised(Props Worker, StageStatus Status, SupervisionSettings Settings, IClock Clock, Journal Events)
+internal sealed record Supervised(Props Worker, StageStatus Status, SupervisionSettings Settings, IClock Clock, EventJournal Events)
 {
     public double Deadline => Status.Stage is Stage.Perception or Stage.Planning ? Settings.SlowDeadline : Settings.FastDeadline;
 }
@@ -28,10 +29,10 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     private static readonly TimeSpan LockStepPatience = TimeSpan.FromSeconds(10);
 
     private readonly Supervised stage;
-    private readonly StateTrial trial;
+    private readonly SavedStateProbe trial;
     private readonly InjectedFaults faults = new();
     private readonly bool lockStep;
-    private FailureRecord failures;
+    private RestartPolicy failures;
     private IActorRef? worker;
     private Job? job;
     private Late? late;
@@ -48,7 +49,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         trial = new(stage.Settings.ColdStartAfter);
         worker = Spawn();
         Receive<TIn>(Begin);
-        Receive<Worked<TOut>>(_ => Sender.Equals(worker), Finish);
+        Receive<StageResult<TOut>>(_ => Sender.Equals(worker), Finish);
         Receive<Terminated>(dead => dead.ActorRef.Equals(worker), _ => Replace(cause));
         Receive<Overdue>(overdue => overdue.Job == job?.Number, CheckDeadline);
         Receive<Adopt<TOut>>(TakeOver);
@@ -86,13 +87,13 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
 
         if (Now < late?.Until || Now < failures.RetryAt)
         {
-            Sender.Tell(new Worked<TOut>(null));
+            Sender.Tell(new StageResult<TOut>(null));
             return;
         }
 
         var (crash, delay) = faults.Take(Now);
         Action? fault = crash ? () => throw new InjectedCrashException() : delay > 0 && !lockStep ? () => Thread.Sleep(TimeSpan.FromSeconds(delay)) : null;
-        (worker ??= Spawn()).Tell(new Work<TIn, TOut>(input, trial.IsProbing ? null : resumeFrom, fault));
+        (worker ??= Spawn()).Tell(new StageRequest<TIn, TOut>(input, trial.IsProbing ? null : resumeFrom, fault));
         (job, resumeFrom) = (new(++jobs, Sender, lockStep ? delay : 0, Stopwatch.GetTimestamp()), null);
         CheckDeadline(new(jobs, PartsLeft: DeadlineParts));
     }
@@ -110,7 +111,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         Timers.StartSingleTimer(nameof(Overdue), overdue with { PartsLeft = overdue.PartsLeft - 1 }, part);
     }
 
-    private void Finish(Worked<TOut> worked)
+    private void Finish(StageResult<TOut> worked)
     {
         stage.Status.AddCycle(Stopwatch.GetElapsedTime(job!.Began));
         if (trial.IsProbing)
@@ -192,7 +193,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     private void Answer(TOut? output)
     {
         Timers.Cancel(nameof(Overdue));
-        job?.Asker.Tell(new Worked<TOut>(output));
+        job?.Asker.Tell(new StageResult<TOut>(output));
         job = null;
     }
 

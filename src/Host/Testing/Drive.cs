@@ -1,10 +1,12 @@
 using System.Collections.Immutable;
 using Akka.Actor;
+using Tiller.Configuration;
 using Tiller.Core;
 using Tiller.Host.Cli;
-using Tiller.Host.Configuration;
 using Tiller.Host.Driving;
 using Tiller.Host.Operating;
+using Tiller.Host.Settings;
+using Tiller.Planning;
 using Tiller.Simulation;
 
 namespace Tiller.Testing;
@@ -22,7 +24,7 @@ public sealed record Drive
 
     private ImmutableList<string> Assignments { get; init; } = [];
 
-    private ImmutableList<(double At, Order Order)> Script { get; init; } = [];
+    private ImmutableList<(double At, OperatorCommand Order)> Script { get; init; } = [];
 
     private double Time { get; init; }
 
@@ -47,34 +49,34 @@ public sealed record Drive
         seconds >= 0 && double.IsFinite(seconds) ? this with { Time = seconds } : throw new BadInputException($"The time of an event must be 0 or more, not {seconds}.");
 
     /// <summary>A stage throws on its next message: gps, imu, localisation, lidar, perception, planning, control or guard.</summary>
-    public Drive Crash(string stage) => Then(new(OrderKind.Crash, stage));
+    public Drive Crash(string stage) => Then(new(OperatorCommandKind.Crash, stage));
 
     /// <summary>A stage stops answering, until the time is up or it is replaced.</summary>
-    public Drive Hang(string stage, double seconds) => Then(new(OrderKind.Hang, stage, seconds));
+    public Drive Hang(string stage, double seconds) => Then(new(OperatorCommandKind.Hang, stage, seconds));
 
     /// <summary>For a while, each of a stage's messages takes <paramref name="by"/> seconds longer.</summary>
-    public Drive Slow(string stage, double by, double seconds) => Then(new(OrderKind.Slow, stage, seconds, by));
+    public Drive Slow(string stage, double by, double seconds) => Then(new(OperatorCommandKind.Slow, stage, seconds, by));
 
     /// <summary>A sensor sends nothing: lidar, gps or imu.</summary>
-    public Drive Silence(string sensor, double seconds) => Then(new(OrderKind.Silence, sensor, seconds));
+    public Drive Silence(string sensor, double seconds) => Then(new(OperatorCommandKind.Silence, sensor, seconds));
 
     /// <summary>A sensor's data is damaged.</summary>
-    public Drive Corrupt(string sensor, double seconds) => Then(new(OrderKind.Corrupt, sensor, seconds));
+    public Drive Corrupt(string sensor, double seconds) => Then(new(OperatorCommandKind.Corrupt, sensor, seconds));
 
     /// <summary>The fixes are displaced, in a direction that the seed decides.</summary>
-    public Drive GpsJump(double metres, double seconds) => Then(new(OrderKind.GpsJump, null, seconds, metres));
+    public Drive GpsJump(double metres, double seconds) => Then(new(OperatorCommandKind.GpsJump, null, seconds, metres));
 
     /// <summary>The fixes read latitude and longitude zero.</summary>
-    public Drive GpsZero(double seconds) => Then(new(OrderKind.GpsZero, null, seconds));
+    public Drive GpsZero(double seconds) => Then(new(OperatorCommandKind.GpsZero, null, seconds));
 
     /// <summary>The operator's <c>tiller swap planner</c>.</summary>
-    public Drive Swap(string planner) => Then(new(OrderKind.Swap, planner));
+    public Drive Swap(string planner) => Then(new(OperatorCommandKind.Swap, planner));
 
     /// <summary>The operator's <c>tiller stop</c>.</summary>
-    public Drive Stop() => Then(new(OrderKind.Stop));
+    public Drive Stop() => Then(new(OperatorCommandKind.Stop));
 
     /// <summary>The operator's <c>tiller resume</c>.</summary>
-    public Drive Resume() => Then(new(OrderKind.Resume));
+    public Drive Resume() => Then(new(OperatorCommandKind.Resume));
 
     /// <summary>Drives until the referee ends it. The same drive gives the same result every time.</summary>
     /// <exception cref="BadInputException">The scenario or a setting is wrong.</exception>
@@ -82,7 +84,7 @@ public sealed record Drive
     {
         var settings = SettingsLoader.Load([.. Assignments]);
         var scenario = Source.TrimStart().StartsWith('{') ? ScenarioSource.Parse(Source, "the scenario", settings) : ScenarioSource.Load(Source, null, settings, _ => { });
-        var script = new Queue<(double At, Order Order)>(Script.OrderBy(step => step.At).Select(step => (step.At, step.Order.Checked(settings.Planning))));
+        var script = new Queue<(double At, OperatorCommand Order)>(Script.OrderBy(step => step.At).Select(step => (step.At, step.Order.Checked(settings.Planning))));
         var (events, trace) = (new List<StackEvent>(), new List<Moment>());
         SimulatedDrive drive = null!;
 
@@ -117,5 +119,5 @@ public sealed record Drive
         return new(summary.Passed, summary.Reason, events, trace);
     }
 
-    private Drive Then(Order order) => this with { Script = Script.Add((Time, order.Kind == OrderKind.Swap ? order : order.Checked(new()))) };
+    private Drive Then(OperatorCommand order) => this with { Script = Script.Add((Time, order.Kind == OperatorCommandKind.Swap ? order : order.Checked(LayeredConfig.Defaults.Section<PlanningSettings>("tiller.planning")))) };
 }

@@ -1,15 +1,13 @@
 using System.Buffers;
 using MessagePack;
+using Tiller.Core.Events;
 using Tiller.Core.Messages;
 using Tiller.Host.Cluster;
 using Tiller.Host.Launching;
 using Tiller.Host.Operating;
-using Tiller.Host.Output;
+using Tiller.Host.Pipeline;
 
 namespace Tiller.Host.Wire;
-
-/// <summary>A message with its sender, and the time of sending on the sender's clock.</summary>
-internal sealed record Letter(string From, double SentAt, object Body);
 
 /// <summary>All that may cross from one process to another: the MessagePack array [contract, from, sent at, body].</summary>
 internal static class Contracts
@@ -24,14 +22,14 @@ internal static class Contracts
         ["signal/1"] = typeof(SignalSample),
         ["objects/1"] = typeof(ObjectList),
         ["tick/1"] = typeof(Tick),
-        ["glimpse/1"] = typeof(Pipeline.Glimpse),
+        ["glimpse/1"] = typeof(DebugSnapshot),
         ["ego/1"] = typeof(EgoState),
         ["obstacles/1"] = typeof(SharedMap),
         ["plan/1"] = typeof(SharedPlan),
         ["in-use/1"] = typeof(PlanInUse),
         ["report/1"] = typeof(NodeReport),
         ["event/1"] = typeof(DriveEvent),
-        ["order/1"] = typeof(Order),
+        ["order/1"] = typeof(OperatorCommand),
         ["status/1"] = typeof(StackStatus),
         ["setup/1"] = typeof(NodeSetup),
         ["command/1"] = typeof(Command),
@@ -43,7 +41,7 @@ internal static class Contracts
 
     public static string NameOf(Type type) => Names.GetValueOrDefault(type) ?? throw new MessagePackSerializationException($"{type.Name} has no contract.");
 
-    public static byte[] Encode(Letter letter)
+    public static byte[] Encode(MessageEnvelope letter)
     {
         var (bytes, type) = (new ArrayBufferWriter<byte>(1024), letter.Body.GetType());
         var writer = new MessagePackWriter(bytes);
@@ -57,7 +55,7 @@ internal static class Contracts
     }
 
     /// <exception cref="MessagePackSerializationException">The bytes are damaged, or of a contract that this version does not know.</exception>
-    public static Letter Decode(ReadOnlyMemory<byte> bytes)
+    public static MessageEnvelope Decode(ReadOnlyMemory<byte> bytes)
     {
         try
         {

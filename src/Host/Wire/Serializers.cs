@@ -7,13 +7,13 @@ using MessagePack;
 namespace Tiller.Host.Wire;
 
 /// <summary>Carries <see cref="Contracts"/> over Akka's remoting.</summary>
-internal sealed class LetterSerializer(ExtendedActorSystem system) : Serializer(system)
+internal sealed class EnvelopeSerializer(ExtendedActorSystem system) : Serializer(system)
 {
     public override int Identifier => 7411;
 
     public override bool IncludeManifest => false;
 
-    public override byte[] ToBinary(object obj) => Contracts.Encode((Letter)obj);
+    public override byte[] ToBinary(object obj) => Contracts.Encode((MessageEnvelope)obj);
 
     public override object FromBinary(byte[] bytes, Type type)
     {

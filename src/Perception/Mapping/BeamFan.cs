@@ -1,5 +1,4 @@
 using Tiller.Core.Vehicles;
-using Tiller.Core.Wire;
 
 namespace Tiller.Perception.Mapping;
 

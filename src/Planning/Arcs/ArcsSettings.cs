@@ -6,8 +6,8 @@ namespace Tiller.Planning.Arcs;
 internal sealed record ArcsSettings
 {
     [Range(0.01, 5)]
-    public double? Clearance { get; init; }
+    public required double? Clearance { get; init; }
 
     [Range(0.0, 1000)]
-    public double ClearanceWeight { get; init; } = 30;
+    public required double ClearanceWeight { get; init; }
 }

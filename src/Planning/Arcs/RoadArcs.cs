@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using Tiller.Core.Geometry;
 using Tiller.Core.Planning;
-using Tiller.Core.Routes;
 
 namespace Tiller.Planning.Arcs;
 

@@ -14,7 +14,7 @@ internal sealed class BehaviourLayer
     private readonly Scene scene;
     private readonly Func<double, double> cruiseAt;
     private readonly IReadOnlyList<SignalSample> signals;
-    private Mission mission;
+    private BehaviourState mission;
 
     /// <param name="settings">The layer's keys.</param>
     /// <param name="scene">With every obstacle, moving or not.</param>
@@ -28,7 +28,7 @@ internal sealed class BehaviourLayer
         Scene scene,
         PlanningInput input,
         Navigator navigator,
-        Mission before,
+        BehaviourState before,
         Plan? last,
         Func<double, double> cruiseAt)
     {
@@ -102,7 +102,7 @@ internal sealed class BehaviourLayer
 
     public string? WhyNotPass { get; private set; }
 
-    public Mission Mission => mission;
+    public BehaviourState Mission => mission;
 
     private List<Occupant> InTheWay { get; } = [];
 

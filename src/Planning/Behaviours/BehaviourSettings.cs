@@ -6,13 +6,13 @@ namespace Tiller.Planning.Behaviours;
 internal sealed record BehaviourSettings
 {
     [Range(0.05, 10)]
-    public double SignalTimeout { get; init; } = 0.6;
+    public required double SignalTimeout { get; init; }
 
     [Range(0.2, 10)]
-    public double FollowingTime { get; init; } = 1.2;
+    public required double FollowingTime { get; init; }
 
-    public bool Overtake { get; init; } = true;
+    public required bool Overtake { get; init; }
 
     [Range(0.0, 600)]
-    public double BackUpAfter { get; init; } = 4;
+    public required double BackUpAfter { get; init; }
 }

@@ -17,7 +17,7 @@ internal static class Lines
     /// <summary>On yellow the car stops if that takes no more than this share of its braking.</summary>
     private const double YellowBraking = 0.55;
 
-    public static Hold? StopLine(Scene scene, IReadOnlyList<StopLine> stops, DrivePath path, IEnumerable<Obstacle> everything, ref Mission mission)
+    public static Hold? StopLine(Scene scene, IReadOnlyList<StopLine> stops, DrivePath path, IEnumerable<Obstacle> everything, ref BehaviourState mission)
     {
         var now = scene.Ego.CaptureTime;
         var served = mission.Served;
@@ -42,7 +42,7 @@ internal static class Lines
         return new(Behaviour.StopLine, reason, arrived ? 0 : toLine - Gap(scene));
     }
 
-    public static Hold? Signal(Scene scene, IReadOnlyList<Segment> signals, DrivePath path, Func<int, SignalColour> colourOf, ref Mission mission)
+    public static Hold? Signal(Scene scene, IReadOnlyList<Segment> signals, DrivePath path, Func<int, SignalColour> colourOf, ref BehaviourState mission)
     {
         // Once the car has begun to stop it does not change its mind.
         var stoppingFor = mission.Signal;

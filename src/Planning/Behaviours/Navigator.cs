@@ -22,7 +22,7 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
         route is null ? linesOffRoad : lines.TryGetValue(route, out var known) ? known : lines[route] = new(course, route);
 
     /// <summary>The road to drive on. On a detour, progress along the main route waits at the fork and goes on from the join.</summary>
-    public RouteAhead? Road(Pose pose, [System.Diagnostics.CodeAnalysis.NotNull] ref Progress? progress, ref Mission mission)
+    public RouteAhead? Road(Pose pose, [System.Diagnostics.CodeAnalysis.NotNull] ref Progress? progress, ref BehaviourState mission)
     {
         if (mission is { Detour: { } index, DetourStation: { } station } && progress is not null)
         {
@@ -45,7 +45,7 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
 
     /// <summary>Takes a detour that leads round a blockage of the main route.</summary>
     /// <returns>The way back to the fork, while the car is past it.</returns>
-    public Proposal? Reroute(Scene scene, Blockage? blockage, ref Mission mission)
+    public Proposal? Reroute(Scene scene, Blockage? blockage, ref BehaviourState mission)
     {
         var (road, now) = (scene.Road!, scene.Ego.CaptureTime);
         mission = mission with { ShutSince = blockage is null ? null : mission.ShutSince ?? now };

@@ -26,7 +26,7 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
     private double Tail => road.Car.Station - scene.Vehicle.RearOverhang;
 
     /// <returns>What the planner is to steer round, and why the car stays behind if it does.</returns>
-    public (List<Obstacle> Regions, string? WhyNot) Decide(ref Mission mission)
+    public (List<Obstacle> Regions, string? WhyNot) Decide(ref BehaviourState mission)
     {
         var inLane = occupants.Where(other => other.IsLeader && other.Front + length / 2 > Tail && other.Overlaps(-width / 2, width / 2, width / 3))
             .OrderBy(other => other.Rear).ToList();

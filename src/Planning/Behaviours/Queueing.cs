@@ -55,7 +55,7 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
     public static bool IsWithinAPause(double? lastMoved, double now) => now - lastMoved < PauseTime;
 
     /// <returns>What the car is to wait behind, and not to steer round.</returns>
-    public List<Occupant> Waiting(List<Occupant> standing, ref Mission mission)
+    public List<Occupant> Waiting(List<Occupant> standing, ref BehaviourState mission)
     {
         var width = scene.Vehicle.Width;
         var inLane = standing.FindAll(other =>

@@ -32,7 +32,7 @@ internal static class Recovery
     /// <param name="wasBlocked">The last plan found no way on, and was not waiting for anyone.</param>
     /// <param name="mission">Keeps the state.</param>
     /// <returns>How many metres are still to be reversed; null when the planner is to drive.</returns>
-    public static double? DistanceToReverse(Scene scene, List<Occupant> inTheWay, bool wasBlocked, ref Mission mission)
+    public static double? DistanceToReverse(Scene scene, List<Occupant> inTheWay, bool wasBlocked, ref BehaviourState mission)
     {
         var now = scene.Ego.CaptureTime;
         var station = scene.Road!.Car.Station;

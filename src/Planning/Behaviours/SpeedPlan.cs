@@ -7,7 +7,7 @@ namespace Tiller.Planning.Behaviours;
 /// <summary>A checked path with its speeds, after every rule of the behaviour layer has had its say.</summary>
 /// <param name="Holds">What the rules demand.</param>
 /// <param name="Mission">What the layer remembers if this is the plan that is driven.</param>
-internal sealed record SpeedPlan(CheckedPath Safe, Trajectory Trajectory, List<Hold> Holds, Mission Mission)
+internal sealed record SpeedPlan(CheckedPath Safe, Trajectory Trajectory, List<Hold> Holds, BehaviourState Mission)
 {
     /// <summary>How often the movers are set against the speeds. A third round seldom adds anything.</summary>
     private const int MaxRounds = 3;

@@ -6,8 +6,8 @@ namespace Tiller.Planning.Gap;
 internal sealed record GapSettings
 {
     [Range(0.0, 5)]
-    public double? Margin { get; init; }
+    public required double? Margin { get; init; }
 
     [Range(0.0, 100)]
-    public double Alpha { get; init; } = 4;
+    public required double Alpha { get; init; }
 }

@@ -6,5 +6,5 @@ namespace Tiller.Planning.HybridAStar;
 internal sealed record HybridAStarSettings
 {
     [Range(10_000, 10_000_000)]
-    public int TestsPerCycle { get; init; } = 200_000;
+    public required int TestsPerCycle { get; init; }
 }

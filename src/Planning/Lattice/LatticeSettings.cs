@@ -1,42 +1,37 @@
 using System.ComponentModel.DataAnnotations;
+using Tiller.Core.Geometry;
 
 namespace Tiller.Planning.Lattice;
-
-internal enum Side
-{
-    Left,
-    Right,
-}
 
 /// <summary>The keys under <c>tiller.planning.lattice</c>.</summary>
 internal sealed record LatticeSettings
 {
-    public Side Prefer { get; init; } = Side.Left;
+    public required Side Prefer { get; init; }
 
     [Range(0.01, 10)]
-    public double? Clearance { get; init; }
+    public required double? Clearance { get; init; }
 
     [Range(0.0, 1e4)]
-    public double ObstacleWeight { get; init; } = 40;
+    public required double ObstacleWeight { get; init; }
 
     [Range(0.0, 1e4)]
-    public double BoundaryWeight { get; init; } = 10;
+    public required double BoundaryWeight { get; init; }
 
     [Range(0.0, 1e4)]
-    public double LaneWeight { get; init; } = 0.2;
+    public required double LaneWeight { get; init; }
 
     [Range(0.0, 1e4)]
-    public double CrossProductWeight { get; init; } = 0.3;
+    public required double CrossProductWeight { get; init; }
 
     [Range(0.0, 1e4)]
-    public double KeepOutWeight { get; init; } = 20;
+    public required double KeepOutWeight { get; init; }
 
     [Range(0.0, 1e4)]
-    public double ComfortWeight { get; init; } = 0.15;
+    public required double ComfortWeight { get; init; }
 
     [Range(0.0, 1e4)]
-    public double ConsistencyWeight { get; init; } = 0.3;
+    public required double ConsistencyWeight { get; init; }
 
     [Range(0.0, 1e4)]
-    public double BendRadius { get; init; } = 100;
+    public required double BendRadius { get; init; }
 }

@@ -5,18 +5,6 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Speed;
 
-internal sealed record SpeedSettings
-{
-    [Range(0.1, 20)]
-    public double LateralAcceleration { get; init; } = 2.0;
-
-    [Range(0.1, 20)]
-    public double Braking { get; init; } = 2.0;
-
-    [Range(0.1, 10)]
-    public double Reverse { get; init; } = 1.5;
-}
-
 /// <summary>Gives a checked path its speeds. Every planner shares it.</summary>
 internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
 {

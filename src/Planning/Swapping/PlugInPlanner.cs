@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Reflection;
 using System.Runtime.Loader;
 using Tiller.Core.Planning;
+using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Swapping;
 
@@ -43,7 +44,7 @@ internal sealed class PlugInPlanner : IPlanner, IDisposable
     public Proposal Plan(Scene scene)
     {
         // One that is given up on may go on using its scene.
-        scene = scene with { Space = (scene.Space as Safety.FreeSpace)?.Copy() ?? scene.Space };
+        scene = scene with { Space = (scene.Space as FreeSpace)?.Copy() ?? scene.Space };
         if (!warm)
         {
             var isNew = firstCall is null;

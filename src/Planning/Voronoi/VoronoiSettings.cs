@@ -7,10 +7,10 @@ namespace Tiller.Planning.Voronoi;
 internal sealed record VoronoiSettings
 {
     [Range(0.01, 10)]
-    public double? Clearance { get; init; }
+    public required double? Clearance { get; init; }
 
     [Range(1.0, 10)]
-    public double CellCap { get; init; } = 1.35;
+    public required double CellCap { get; init; }
 
     public double ClearanceFor(VehicleSpec vehicle) => Clearance ?? Math.Min(0.3 + vehicle.Width / 4, 0.6 * vehicle.Width);
 }

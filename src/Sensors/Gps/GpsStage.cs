@@ -1,5 +1,6 @@
 using Tiller.Core.Messages;
 using Tiller.Core.Stages;
+using Tiller.Protocols;
 
 namespace Tiller.Sensors.Gps;
 

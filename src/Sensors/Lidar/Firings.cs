@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
-using static Tiller.Core.Wire.VelodynePacket;
+using static Tiller.Protocols.VelodynePacket;
 
 namespace Tiller.Sensors.Lidar;
 

@@ -10,6 +10,6 @@ internal sealed class LidarActor : ReceiveActor
     public LidarActor(LidarSettings settings, LidarMount mount)
     {
         var stage = new LidarStage(settings, mount);
-        Receive<Work<LidarPackets, Sweep>>(work => Sender.Tell(work.RunOn(stage)));
+        Receive<StageRequest<LidarPackets, Sweep>>(work => Sender.Tell(work.RunOn(stage)));
     }
 }

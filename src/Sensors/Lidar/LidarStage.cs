@@ -1,7 +1,7 @@
 using Tiller.Core.Messages;
 using Tiller.Core.Stages;
 using Tiller.Core.Vehicles;
-using Tiller.Core.Wire;
+using Tiller.Protocols;
 
 namespace Tiller.Sensors.Lidar;
 

@@ -1,6 +1,6 @@
 using Tiller.Core.Messages;
-using Tiller.Core.Wire;
-using static Tiller.Core.Wire.VelodynePacket;
+using Tiller.Core.Vehicles;
+using static Tiller.Protocols.VelodynePacket;
 
 namespace Tiller.Sensors.Lidar;
 

@@ -1,4 +1,4 @@
-using Tiller.Core.Wire;
+using Tiller.Protocols;
 
 namespace Tiller.Sensors.Recordings;
 

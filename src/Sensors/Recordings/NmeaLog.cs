@@ -1,4 +1,4 @@
-using Tiller.Sensors.Gps;
+using Tiller.Protocols;
 
 namespace Tiller.Sensors.Recordings;
 

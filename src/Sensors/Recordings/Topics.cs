@@ -1,5 +1,5 @@
 using Tiller.Core;
-using Tiller.Sensors.Live;
+using Tiller.Protocols.Ports;
 
 namespace Tiller.Sensors.Recordings;
 
@@ -11,7 +11,7 @@ internal static class Topics
     {
         var chosen = topic ?? (SensorAddress.IsLive(context.Name) ? "" : Best(context));
         var (others, found) = (new SortedSet<string>(StringComparer.Ordinal), false);
-        foreach (var entry in Recording.Read(context, stop).Where(entry => context.Wanted.HasFlag(KindOf(entry))))
+        foreach (var entry in RecordingReader.Read(context, stop).Where(entry => context.Wanted.HasFlag(KindOf(entry))))
         {
             if (entry.Topic.TrimStart('/') == chosen?.TrimStart('/'))
             {
@@ -38,7 +38,7 @@ internal static class Topics
 
     /// <summary>The first of some kinds of content that a file holds, or none.</summary>
     public static Content FirstHeld(string source, string? topic, params Content[] kinds) => kinds.FirstOrDefault(kind =>
-        Recording.Read(new(source, _ => { }) { Wanted = kind }).Any(entry => KindOf(entry) == kind && (topic is null || entry.Topic.TrimStart('/') == topic.TrimStart('/'))));
+        RecordingReader.Read(new(source, _ => { }) { Wanted = kind }).Any(entry => KindOf(entry) == kind && (topic is null || entry.Topic.TrimStart('/') == topic.TrimStart('/'))));
 
     private static Content KindOf(Entry entry) => entry switch
     {
@@ -52,7 +52,7 @@ internal static class Topics
     private static string? Best(ReadContext context)
     {
         string? first = null;
-        foreach (var entry in Recording.Read(new(context.Name, _ => { }) { Wanted = context.Wanted }).Where(entry => context.Wanted.HasFlag(KindOf(entry))).Take(100))
+        foreach (var entry in RecordingReader.Read(new(context.Name, _ => { }) { Wanted = context.Wanted }).Where(entry => context.Wanted.HasFlag(KindOf(entry))).Take(100))
         {
             (entry as CloudEntry)?.Sweep.Dispose();
             first ??= entry.Topic;

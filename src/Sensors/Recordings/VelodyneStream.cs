@@ -1,7 +1,7 @@
 using Tiller.Core;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
-using Tiller.Core.Wire;
+using Tiller.Protocols;
 using Tiller.Sensors.Lidar;
 
 namespace Tiller.Sensors.Recordings;

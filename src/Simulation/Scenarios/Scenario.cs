@@ -1,3 +1,4 @@
+using Tiller.Core.Geodesy;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Routes;
@@ -26,7 +27,7 @@ internal sealed record Scenario
     public required IReadOnlyList<Road> DetourRoads { get; init; }
 
     /// <summary>The map that a route in latitude and longitude was put on.</summary>
-    public Core.Geodesy.MapFrame? RouteFrame { get; init; }
+    public MapFrame? RouteFrame { get; init; }
 
     public required double TimeLimit { get; init; }
 

@@ -4,6 +4,7 @@ using Tiller.Core.Messages;
 using Tiller.Core.Routes;
 using Tiller.Core.Text;
 using Tiller.Core.Vehicles;
+using Tiller.Simulation.Verdicts;
 
 namespace Tiller.Simulation.Scenarios;
 
@@ -145,7 +146,7 @@ internal static class ScenarioReader
         {
             Outcome = outcome,
             Reach = field["reach"]?.Number(0, 1e9) ?? 0,
-            Clearance = field["clearance"]?.Number(0, Verdicts.Referee.ClearanceCap),
+            Clearance = field["clearance"]?.Number(0, Referee.ClearanceCap),
             RmsError = field["rmsError"]?.Number(0, 1000),
             KeepSpeed = keep is null ? null : new(from, keep.Required("to").Number(from, Quantities.MaxSeconds), keep.Required("above").Number(0, MaxSpeed)),
             RestAt = field["restAt"]?.Seconds(),

@@ -1,7 +1,7 @@
 using System.Text;
 using Tiller.Core.Geodesy;
 using Tiller.Core.Geometry;
-using Tiller.Core.Wire;
+using Tiller.Protocols;
 using static System.FormattableString;
 
 namespace Tiller.Simulation.Sensing;

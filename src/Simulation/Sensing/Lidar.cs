@@ -1,7 +1,6 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
-using Tiller.Core.Wire;
 using Tiller.Simulation.Physics;
 
 namespace Tiller.Simulation.Sensing;

@@ -1,7 +1,7 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
-using Tiller.Core.Wire;
+using Tiller.Protocols;
 using Tiller.Simulation.Physics;
 
 namespace Tiller.Simulation.Sensing;

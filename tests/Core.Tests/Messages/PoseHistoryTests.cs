@@ -1,3 +1,4 @@
+using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 
 namespace Tiller.Core.Tests.Messages;
@@ -14,7 +15,7 @@ public class PoseHistoryTests
         {
             Assert.True(history.Covers(time));
             Assert.InRange(history.At(time).Pose.Position.DistanceTo(start.PoseAt(time).Position), 0, 0.001);
-            Assert.Equal(0, Core.Geometry.Angle.Wrap(history.At(time).Pose.Yaw - start.PoseAt(time).Yaw), 1e-6);
+            Assert.Equal(0, Angle.Wrap(history.At(time).Pose.Yaw - start.PoseAt(time).Yaw), 1e-6);
         }
 
         Assert.False(history.Covers(1.5));

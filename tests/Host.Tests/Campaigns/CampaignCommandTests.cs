@@ -1,8 +1,10 @@
 using System.Xml.Linq;
 using Tiller.Host.Campaigns;
 using Tiller.Host.Cli;
-using Tiller.Host.Configuration;
 using Tiller.Host.Operating;
+using Tiller.Host.Settings;
+using Tiller.Host.Tests.Cli;
+using Tiller.Planning;
 
 namespace Tiller.Host.Tests.Campaigns;
 
@@ -74,7 +76,7 @@ public sealed class CampaignCommandTests : IDisposable
 
         var drawn = Enumerable.Range(1, 200).Select(seed => RandomFaults.AddTo(plain, seed)).ToList();
 
-        var orders = drawn.SelectMany(scenario => scenario.Events).Select(fault => Order.From(fault).Checked(new()));
+        var orders = drawn.SelectMany(scenario => scenario.Events).Select(fault => OperatorCommand.From(fault).Checked(Defaults.Of<PlanningSettings>()));
         var kinds = orders.Where(order => order.IsFault).DistinctBy(order => (order.Kind, order.Target));
         Assert.Equal(3 * 8 + 2 * 3 + 2, kinds.Count());
         Assert.All(drawn, scenario => Assert.True(scenario.TimeLimit > plain.TimeLimit && scenario.Expect is { Clearance: 0.3, RestAt: null }));

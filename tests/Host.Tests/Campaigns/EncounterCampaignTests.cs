@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Xml.Linq;
 using Tiller.Host.Campaigns;
 using Tiller.Host.Cli;
+using Tiller.Host.Tests.Cli;
 
 namespace Tiller.Host.Tests.Campaigns;
 

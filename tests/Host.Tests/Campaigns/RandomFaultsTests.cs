@@ -1,6 +1,6 @@
 using Tiller.Host.Campaigns;
 using Tiller.Host.Cli;
-using Tiller.Host.Configuration;
+using Tiller.Host.Settings;
 using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Host.Tests.Campaigns;

@@ -1,4 +1,4 @@
-namespace Tiller.Host.Tests;
+namespace Tiller.Host.Tests.Cli;
 
 public sealed class RouteCommandTests : IDisposable
 {

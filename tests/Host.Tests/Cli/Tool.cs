@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Tiller.Host.Cli;
 
-namespace Tiller.Host.Tests;
+namespace Tiller.Host.Tests.Cli;
 
 /// <summary>The command line, run in this process.</summary>
 internal sealed record Tool(int ExitCode, string Output, string Error)

@@ -1,4 +1,5 @@
 using Tiller.Core.Messages;
+using Tiller.Core.Timing;
 using Tiller.Host.Cluster;
 
 namespace Tiller.Host.Tests.Cluster;
@@ -76,7 +77,7 @@ public class ArbiterTests
     [Fact]
     public void The_follower_clock_keeps_to_the_control_PCs_through_delays_and_a_reboot()
     {
-        var local = new Pipeline.SteppedClock();
+        var local = new SteppedClock();
         var (clock, random) = (new FollowerClock(local), new Random(2));
         foreach (var offset in new[] { 86_400.0, -3 })
         {
@@ -92,7 +93,7 @@ public class ArbiterTests
     [Fact]
     public void A_followers_clock_is_not_settled_by_messages_that_waited_for_the_node_to_start()
     {
-        var local = new Pipeline.SteppedClock();
+        var local = new SteppedClock();
         var clock = new FollowerClock(local);
         for (var sent = 0.0; sent < 1.5; sent += 0.02)
         {

@@ -1,16 +1,19 @@
 using Akka.TestKit.Xunit2;
 using Tiller.Core.Messages;
+using Tiller.Core.Routes;
+using Tiller.Core.Timing;
 using Tiller.Host.Cluster;
-using Tiller.Host.Configuration;
 using Tiller.Host.Pipeline;
+using Tiller.Host.Settings;
 using Tiller.Host.Wire;
+using Tiller.Planning;
 
 namespace Tiller.Host.Tests.Cluster;
 
 /// <summary>One real node, on a clock that the spec moves, with probes in place of the others.</summary>
 public sealed class FailoverSpec() : TestKit("akka.test.single-expect-default = 30s, akka.loglevel = OFF")
 {
-    private static readonly Core.Routes.Course Laps = new() { SpeedLimit = 8, Laps = 3, Route = Roads.Arcs([(200, Math.Tau / 200)], closed: true) };
+    private static readonly Course Laps = new() { SpeedLimit = 8, Laps = 3, Route = Roads.Arcs([(200, Math.Tau / 200)], closed: true) };
     private readonly SteppedClock clock = new() { Now = 100 };
 
     [Fact]
@@ -19,7 +22,7 @@ public sealed class FailoverSpec() : TestKit("akka.test.single-expect-default = 
         var planner = Start("planning", out var setup);
         var ego = new EgoState(clock.Now, 1, Laps.Route.At(430).Pose, 0);
         var map = new SharedMap(new(clock.Now, 1, []) { Range = 60 }, 0);
-        var earlier = new Planning.PlanningStage(new(), setup.Vehicle, Laps).Process(new(map.Map, ego));
+        var earlier = new PlanningStage(Defaults.Of<PlanningSettings>(), setup.Vehicle, Laps).Process(new(map.Map, ego));
 
         Hear(planner, "control", ego);
         Hear(planner, "perception", map);
@@ -34,7 +37,7 @@ public sealed class FailoverSpec() : TestKit("akka.test.single-expect-default = 
     public async Task Control_follows_the_standby_when_the_active_planner_dies_and_never_a_plan_for_another_course()
     {
         var control = Start("control", out var setup);
-        var plan = new Planning.PlanningStage(new(), setup.Vehicle, Laps).Process(new(new(clock.Now, 1, []) { Range = 60 }, new(clock.Now, 1, default, 0)));
+        var plan = new PlanningStage(Defaults.Of<PlanningSettings>(), setup.Vehicle, Laps).Process(new(new(clock.Now, 1, []) { Range = 60 }, new(clock.Now, 1, default, 0)));
         Hear(control, "stranger", new SharedPlan(plan, "perception", "another course"));
         Hear(control, "planning", new SharedPlan(plan, "perception", setup.Fingerprint()));
         Hear(control, "standby", new SharedPlan(plan, "perception", setup.Fingerprint()));
@@ -57,5 +60,5 @@ public sealed class FailoverSpec() : TestKit("akka.test.single-expect-default = 
 
     private void Hear(Node node, string from, object body) => node.FromPeer(new(from, clock.Now, body));
 
-    private T Next<T>() => (T)FishForMessage<Letter>(letter => letter.Body is T).Body;
+    private T Next<T>() => (T)FishForMessage<MessageEnvelope>(letter => letter.Body is T).Body;
 }

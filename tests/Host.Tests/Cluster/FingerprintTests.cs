@@ -1,7 +1,7 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Routes;
-using Tiller.Host.Configuration;
 using Tiller.Host.Pipeline;
+using Tiller.Host.Settings;
 
 namespace Tiller.Host.Tests.Cluster;
 

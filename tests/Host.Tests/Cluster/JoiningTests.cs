@@ -1,7 +1,9 @@
 using System.Diagnostics;
+using Tiller.Configuration;
 using Tiller.Core;
 using Tiller.Host.Cluster;
-using Tiller.Host.Configuration;
+using Tiller.Host.Settings;
+using Tiller.Host.Tests.Cli;
 
 namespace Tiller.Host.Tests.Cluster;
 

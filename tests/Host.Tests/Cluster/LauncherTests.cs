@@ -1,10 +1,10 @@
 using System.Collections.Concurrent;
-using Tiller.Control;
 using Tiller.Core.Messages;
-using Tiller.Host.Configuration;
 using Tiller.Host.Launching;
 using Tiller.Host.Operating;
+using Tiller.Host.Settings;
 using Tiller.Host.Wire;
+using Tiller.Vehicles.Gating;
 
 namespace Tiller.Host.Tests.Cluster;
 
@@ -27,11 +27,11 @@ public sealed class LauncherTests
         var settings = SettingsLoader.Load(
             "tiller.engagement.resume-within=0", $"tiller.cluster.rehearsal.launch-with=[sh, \"{script}\"]");
         var sent = new ConcurrentQueue<Command>();
-        await using var launcher = new Launcher(
+        await using var launcher = new Watchdog(
             new(settings, Cars.Ioniq5, new() { SpeedLimit = 100 }, settings.Frame), sent.Enqueue);
         bool DrivesWhenEngaged()
         {
-            launcher.Obey(new(OrderKind.Resume));
+            launcher.Execute(new(OperatorCommandKind.Resume));
             return sent.Any(command => command.Throttle > 0);
         }
 
@@ -67,7 +67,7 @@ public sealed class LauncherTests
             """);
         var settings = SettingsLoader.Load(
             "tiller.engagement.resume-within=3600", $"tiller.cluster.rehearsal.launch-with=[sh, \"{script}\"]");
-        await using var launcher = new Launcher(
+        await using var launcher = new Watchdog(
             new(settings, Cars.Ioniq5, new() { SpeedLimit = 100 }, settings.Frame), _ => { });
 
         await Until(() => launcher.Status() is { Engagement: EngagementState.Driving, Ego: not null });
@@ -82,7 +82,7 @@ public sealed class LauncherTests
     public async Task A_node_that_keeps_dying_is_said_to_start_cold()
     {
         var settings = SettingsLoader.Load("tiller.cluster.rehearsal.launch-with=[sh, \"-c\", \"exit 1\"]");
-        await using var launcher = new Launcher(
+        await using var launcher = new Watchdog(
             new(settings, Cars.Ioniq5, new() { SpeedLimit = 100 }, settings.Frame), null);
 
         await Until(() => launcher.Events.Restarts >= 3);

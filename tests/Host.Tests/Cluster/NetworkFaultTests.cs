@@ -5,6 +5,7 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using Tiller.Host.Cluster;
 using Tiller.Host.Operating;
+using Tiller.Host.Tests.Cli;
 using Xunit.Abstractions;
 
 namespace Tiller.Host.Tests.Cluster;

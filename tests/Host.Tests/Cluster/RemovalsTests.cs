@@ -5,7 +5,7 @@ namespace Tiller.Host.Tests.Cluster;
 public sealed class RemovalsTests
 {
     private static readonly List<string> Both = ["planning", "standby"];
-    private readonly Removals<string> removals = new(downAfter: 1);
+    private readonly DowningPolicy<string> removals = new(downAfter: 1);
 
     [Fact]
     public void NodesThatControlCannotReachGoTogether()

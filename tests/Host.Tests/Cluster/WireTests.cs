@@ -1,12 +1,14 @@
 using System.Runtime.Serialization;
 using Akka.Actor;
 using MessagePack;
+using Tiller.Configuration;
+using Tiller.Core;
 using Tiller.Core.Messages;
 using Tiller.Host.Cli;
 using Tiller.Host.Cluster;
-using Tiller.Host.Configuration;
 using Tiller.Host.Driving;
 using Tiller.Host.Launching;
+using Tiller.Host.Settings;
 using Tiller.Host.Wire;
 
 namespace Tiller.Host.Tests.Cluster;
@@ -65,10 +67,10 @@ public class WireTests
         var system = ActorSystem.Create("wire", ClusterLink.SetupFor(SettingsLoader.Load($"tiller.node.port={port}", $"tiller.cluster.control-port={port}"), _ => { }));
         try
         {
-            Assert.IsType<LetterSerializer>(system.Serialization.FindSerializerForType(typeof(Letter)));
+            Assert.IsType<EnvelopeSerializer>(system.Serialization.FindSerializerForType(typeof(MessageEnvelope)));
             Assert.Throws<SerializationException>(() => system.Serialization.Serialize(new Uri("http://localhost")));
             Assert.Throws<SerializationException>(() => system.Serialization.Deserialize("""{"$type":"System.Version"}"""u8.ToArray(), 1, ""));
-            Assert.Throws<MessagePackSerializationException>(() => system.Serialization.Serialize(new Letter("", 0, new Version())));
+            Assert.Throws<MessagePackSerializationException>(() => system.Serialization.Serialize(new MessageEnvelope("", 0, new Version())));
         }
         finally
         {
@@ -85,7 +87,7 @@ public class WireTests
                 .Select(file => SettingsLoader.Load([.. ConfigSource.FromFile(file), ConfigSource.FromAssignment("tiller.cluster.certificate=null")])).ToList();
 
             Assert.Equal([1, 2, 2], Enum.GetValues<Role>().Select(role => nodes.Count(settings => settings.Node.Has(role))));
-            Assert.All(nodes, settings => Assert.Contains("mutual TLS", Assert.Throws<Core.BadInputException>(() => ClusterLink.SetupFor(settings, _ => { })).Message));
+            Assert.All(nodes, settings => Assert.Contains("mutual TLS", Assert.Throws<BadInputException>(() => ClusterLink.SetupFor(settings, _ => { })).Message));
         }
     }
 }

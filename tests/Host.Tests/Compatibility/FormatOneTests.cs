@@ -1,7 +1,10 @@
+using Tiller.Configuration;
 using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
 using Tiller.Host.Cli;
-using Tiller.Host.Configuration;
 using Tiller.Host.Replaying;
+using Tiller.Host.Settings;
+using Tiller.Host.Tests.Cli;
 
 namespace Tiller.Host.Tests.Compatibility;
 
@@ -58,7 +61,7 @@ public sealed class FormatOneTests
         var recording = new DriveRecording(Sample("drive.mcap"), Assert.Fail);
 
         var (course, vehicle) = (recording.Setup.Course, recording.Setup.Vehicle);
-        var commands = recording.Letters().Select(letter => letter.Body).OfType<Core.Messages.Command>().ToList();
+        var commands = recording.Messages().Select(letter => letter.Body).OfType<Command>().ToList();
         Assert.Equal((1.2, 0.2, 1, 0.324, 0.22), (course.SpeedLimit, course.Goal.Tolerance, course.Detours.Count, vehicle.Wheelbase, vehicle.Lidar.X));
         Assert.Equal(12, course.Route.Length, 0.1);
         Assert.Contains(commands, command => command.Throttle > 0 && command.Steer != 0);

@@ -1,7 +1,9 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
 using System.Text;
-using Akka.Configuration.Hocon;
+using Tiller.Configuration;
 using Tiller.Core;
-using Tiller.Host.Configuration;
+using Tiller.Host.Settings;
 
 namespace Tiller.Host.Tests.Configuration;
 
@@ -12,27 +14,16 @@ public sealed class SettingsTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Fact]
-    public void The_default_files_list_every_key_with_the_value_that_the_code_has()
+    public void Every_key_takes_its_default_from_the_default_files_and_none_from_the_code()
     {
-        static void Compare(object loaded, object inCode, HoconValue hocon, string path)
-        {
-            foreach (var (key, property) in SettingsBinder.KeysOf(inCode.GetType()).Where(pair => pair.Key is not ("vehicles" or "plug-ins")))
-            {
-                Assert.True(hocon.GetChildObject(key) is not null, $"{path}.{key} is not in hocon/defaults");
-                if (hocon.GetChildObject(key).IsObject())
-                {
-                    Compare(property.GetValue(loaded), property.GetValue(inCode), hocon.GetChildObject(key), $"{path}.{key}");
-                }
-                else
-                {
-                    Assert.Equivalent(new { Key = $"{path}.{key}", Value = property.GetValue(inCode) }, new { Key = $"{path}.{key}", Value = property.GetValue(loaded) }, strict: true);
-                }
-            }
-        }
+        static IEnumerable<string> OptionalKeys(Type type, string path) => SettingsBinder.KeysOf(type).SelectMany(key =>
+            !key.Value.IsDefined(typeof(RequiredMemberAttribute)) ? [$"{path}.{key.Key}"]
+            : key.Value.PropertyType is { IsClass: true, IsArray: false, Namespace: ['T', ..] } group ? OptionalKeys(group, $"{path}.{key.Key}")
+            : []);
 
         var settings = SettingsLoader.Load();
 
-        Compare(settings, new TillerSettings(), settings.Hocon.Root.GetChildObject("tiller"), "tiller");
+        Assert.Empty(OptionalKeys(typeof(TillerSettings), "tiller"));
         Assert.All(settings.Vehicles, pair => Assert.Equal(Cars.Named(pair.Key), pair.Value));
     }
 

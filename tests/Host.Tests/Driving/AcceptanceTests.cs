@@ -1,3 +1,5 @@
+using Tiller.Host.Tests.Cli;
+
 namespace Tiller.Host.Tests.Driving;
 
 /// <summary>A sample of the acceptance drives, small enough for every run of the tests.</summary>

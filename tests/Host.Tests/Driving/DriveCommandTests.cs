@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using Tiller.Core.Geometry;
+using Tiller.Host.Tests.Cli;
 
 namespace Tiller.Host.Tests.Driving;
 

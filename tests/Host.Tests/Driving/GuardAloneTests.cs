@@ -2,8 +2,8 @@ using System.Text.Json;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Host.Cli;
-using Tiller.Host.Configuration;
 using Tiller.Host.Driving;
+using Tiller.Host.Settings;
 
 namespace Tiller.Host.Tests.Driving;
 

@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using System.Text.Json;
+using Tiller.Host.Tests.Cli;
 
-namespace Tiller.Host.Tests;
+namespace Tiller.Host.Tests.Driving;
 
 /// <summary>The independent judge that comes with the acceptance data.</summary>
 internal static class Judge

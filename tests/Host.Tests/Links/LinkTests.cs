@@ -1,13 +1,16 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
+using Tiller.Core.Events;
 using Tiller.Core.Messages;
-using Tiller.Core.Wire;
-using Tiller.Core.Wire.Morai;
-using Tiller.Host.Configuration;
+using Tiller.Core.Timing;
 using Tiller.Host.Links;
 using Tiller.Host.Operating;
 using Tiller.Host.Pipeline;
+using Tiller.Host.Settings;
+using Tiller.Host.Tests.Cli;
+using Tiller.Protocols;
+using Tiller.Protocols.Morai;
 
 namespace Tiller.Host.Tests.Links;
 
@@ -55,9 +58,9 @@ public sealed class LinkTests : IDisposable
         using var link = Open(out var settings);
         async Task Mode(byte mode)
         {
-            var before = link.Feeds[0].Accepted;
+            var before = link.Ports[0].Accepted;
             await simulator.SendAsync(new MoraiStatus(mode, 4, 18, default, 0).Encode(), new IPEndPoint(IPAddress.Loopback, settings.Morai.StatusPort));
-            await Until(() => link.Feeds[0].Accepted > before);
+            await Until(() => link.Ports[0].Accepted > before);
         }
 
         await Mode(MoraiCommand.Keyboard);
@@ -82,8 +85,8 @@ public sealed class LinkTests : IDisposable
             await simulator.SendAsync(bytes, new IPEndPoint(IPAddress.Loopback, settings.Morai.StatusPort));
         }
 
-        await Until(() => link.Feeds[0].Accepted == 1);
-        Assert.Equal(4, link.Feeds[0].Dropped);
+        await Until(() => link.Ports[0].Accepted == 1);
+        Assert.Equal(4, link.Ports[0].Dropped);
         Assert.Single(stack.Inputs.OfType<WheelSample>());
     }
 
@@ -112,15 +115,15 @@ public sealed class LinkTests : IDisposable
         using var link = Open(out _, "tiller.link=erp42", $"tiller.erp42.port=serial:{folder.At("tty")}");
         async Task Feedback(Erp42Frame frame)
         {
-            var before = link.Feeds[0].Accepted;
+            var before = link.Ports[0].Accepted;
             await Until(() =>
             {
                 cable.OtherEnd.Write((frame = frame with { Alive = (byte)(frame.Alive + 1) }).AsFeedback());
-                return link.Feeds[0].Accepted > before + 1;
+                return link.Ports[0].Accepted > before + 1;
             });
         }
 
-        Assert.Equal(OrderKind.Stop, Assert.Single(stack.Orders).Kind);
+        Assert.Equal(OperatorCommandKind.Stop, Assert.Single(stack.Orders).Kind);
         await Feedback(new(true, false, 2, 36, 710, 1, 0));
         Assert.Equal((-1, 10, Gear.Reverse), (Math.Round(link.Wheels.Speed, 6), Math.Round(double.RadiansToDegrees(link.Wheels.Steer), 6), link.Wheels.Gear));
         link.Send(Cruise);
@@ -130,7 +133,7 @@ public sealed class LinkTests : IDisposable
 
         stack.Orders.Clear();
         await Feedback(new(true, true, 0, 0, 0, 1, 100));
-        Assert.Contains(stack.Orders, order => order.Kind == OrderKind.Stop);
+        Assert.Contains(stack.Orders, order => order.Kind == OperatorCommandKind.Stop);
 
         cable.Dispose();
         await Until(() => stack.Events.Snapshot().Any(happened => happened.Text.Contains("has gone", StringComparison.Ordinal)));
@@ -183,7 +186,7 @@ public sealed class LinkTests : IDisposable
     {
         var at = new IPEndPoint(IPAddress.Loopback, Ports.Free());
         var passed = new ConcurrentQueue<byte>();
-        using var feed = new Feed("sensor", "key", $"udp://{at}", new(clock), datagram =>
+        using var feed = new InputPort("sensor", "key", $"udp://{at}", new(clock), datagram =>
         {
             passed.Enqueue(datagram.Bytes[0]);
             if (datagram.Bytes is [0])
@@ -245,17 +248,17 @@ public sealed class LinkTests : IDisposable
     {
         public ConcurrentQueue<IInput> Inputs { get; } = new();
 
-        public ConcurrentQueue<Order> Orders { get; } = new();
+        public ConcurrentQueue<OperatorCommand> Orders { get; } = new();
 
         public IClock Clock => MonotonicClock.SinceBoot;
 
-        public Journal Events { get; } = new(MonotonicClock.SinceBoot);
+        public EventJournal Events { get; } = new(MonotonicClock.SinceBoot);
 
         public StackStatus Status() => new([]);
 
         public void Offer(IInput input) => Inputs.Enqueue(input);
 
-        public void Obey(Order order) => Orders.Enqueue(order);
+        public void Execute(OperatorCommand order) => Orders.Enqueue(order);
 
         public ValueTask DisposeAsync() => default;
     }

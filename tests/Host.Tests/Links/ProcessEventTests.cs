@@ -4,11 +4,13 @@ using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using System.Runtime.Versioning;
 using Tiller.Core.Messages;
-using Tiller.Core.Wire.Morai;
-using Tiller.Host.Configuration;
+using Tiller.Core.Timing;
 using Tiller.Host.Links;
 using Tiller.Host.Pipeline;
+using Tiller.Host.Settings;
+using Tiller.Host.Tests.Cli;
 using Tiller.Host.Tests.Cluster;
+using Tiller.Protocols.Morai;
 
 namespace Tiller.Host.Tests.Links;
 

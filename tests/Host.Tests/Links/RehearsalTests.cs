@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json;
+using Tiller.Host.Tests.Cli;
 using Tiller.Host.Tests.Cluster;
 
 namespace Tiller.Host.Tests.Links;

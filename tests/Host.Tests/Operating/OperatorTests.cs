@@ -1,19 +1,21 @@
 using System.Net;
 using Tiller.Core;
-using Tiller.Host.Configuration;
+using Tiller.Host.Cluster;
 using Tiller.Host.Operating;
+using Tiller.Host.Settings;
+using Tiller.Host.Tests.Cli;
 
 namespace Tiller.Host.Tests.Operating;
 
 public sealed class OperatorTests : IAsyncLifetime
 {
-    private readonly List<Order> orders = [];
+    private readonly List<OperatorCommand> orders = [];
     private OperatorServer server;
     private bool obeys = true;
 
     public async Task InitializeAsync() => server = await OperatorServer.Start(
         SettingsLoader.Load("tiller.view.port=0"),
-        () => new([new("pc", 42, [Host.Cluster.Role.Planning], true, [Host.Cluster.Role.Planning], [])]) { Stopped = obeys && orders.LastOrDefault()?.Kind == OrderKind.Stop },
+        () => new([new("pc", 42, [Role.Planning], true, [Role.Planning], [])]) { Stopped = obeys && orders.LastOrDefault()?.Kind == OperatorCommandKind.Stop },
         order => orders.Add(order));
 
     public async Task DisposeAsync() => await server.DisposeAsync();
@@ -32,7 +34,7 @@ public sealed class OperatorTests : IAsyncLifetime
         Assert.Equal(0, (await Run("stop")).ExitCode);
         Assert.Equal(0, (await Run("resume")).ExitCode);
         Assert.Equal(0, (await Run("inject", "slow", "perception", "--for", "2")).ExitCode);
-        Assert.Equal([new(OrderKind.Stop), new(OrderKind.Resume), new(OrderKind.Slow, "perception", 2, 0.25)], orders);
+        Assert.Equal([new(OperatorCommandKind.Stop), new(OperatorCommandKind.Resume), new(OperatorCommandKind.Slow, "perception", 2, 0.25)], orders);
 
         obeys = false;
         var unconfirmed = await Run("stop");
@@ -52,7 +54,7 @@ public sealed class OperatorTests : IAsyncLifetime
     [Fact]
     public void Injection_is_off_on_a_vehicle_unless_enabled()
     {
-        var crash = new Order(OrderKind.Crash, "planning");
+        var crash = new OperatorCommand(OperatorCommandKind.Crash, "planning");
 
         Assert.Throws<BadInputException>(() => crash.AllowedOutsideSimulator(SettingsLoader.Load()));
         Assert.Same(crash, crash.AllowedOutsideSimulator(SettingsLoader.Load("tiller.allow-injection=on")));

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Numerics;
+using Tiller.Host.Tests.Cli;
 
 namespace Tiller.Host.Tests.Recordings;
 

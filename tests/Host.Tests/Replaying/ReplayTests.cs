@@ -1,9 +1,10 @@
 using System.Diagnostics;
 using System.Text.Json;
 using Tiller.Host.Cli;
-using Tiller.Host.Configuration;
 using Tiller.Host.Driving;
 using Tiller.Host.Replaying;
+using Tiller.Host.Settings;
+using Tiller.Host.Tests.Cli;
 
 namespace Tiller.Host.Tests.Replaying;
 
@@ -65,7 +66,7 @@ public sealed class ReplayTests : IDisposable
     public async Task A_full_disk_stops_only_the_recording()
     {
         var (settings, warnings) = (SettingsLoader.Load(), new List<string>());
-        var drive = new SimulatedDrive(ScenarioSource.Parse(Short, "short", settings), settings, 1) { Audience = new() };
+        var drive = new SimulatedDrive(ScenarioSource.Parse(Short, "short", settings), settings, 1) { Telemetry = new() };
         using (new Recorder(new FullDisk(), drive.Setup, lockStep: true, warnings.Add))
         {
             Assert.Equal(6, (await drive.InLockStep()).Duration, 6);

@@ -1,6 +1,7 @@
 using Tiller.Core.Messages;
-using Tiller.Host.Configuration;
+using Tiller.Core.Timing;
 using Tiller.Host.Pipeline;
+using Tiller.Host.Settings;
 
 namespace Tiller.Host.Tests.Supervision;
 

@@ -29,7 +29,7 @@ public class HealthTests
     {
         var board = new Board { Plan = new(0, 1, "test", new(new DrivePath([default]), [0], 0), new(0, 0)) };
         board.Poses = board.Poses.With(ego);
-        var motion = new MotionWatch(new(), new() { SpeedLimit = 5 }, Cars.Ioniq5, board, new(Stage.Perception));
-        return new Health(new(), 5, board, [], motion).Assess(0);
+        var motion = new MotionMonitor(Defaults.Of<HealthSettings>(), new() { SpeedLimit = 5 }, Cars.Ioniq5, board, new(Stage.Perception));
+        return new HealthMonitor(Defaults.Of<HealthSettings>(), 5, board, [], motion).Assess(0);
     }
 }

@@ -1,13 +1,13 @@
 using Akka.Actor;
 using Akka.TestKit.Xunit2;
 using Tiller.Core.Stages;
-using Tiller.Host.Configuration;
-using Tiller.Host.Pipeline;
+using Tiller.Core.Timing;
+using Tiller.Host.Settings;
 using Tiller.Host.Supervision;
 
 namespace Tiller.Host.Tests.Supervision;
 
-public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.test.single-expect-default=30s").Hocon)
+public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.test.single-expect-default=30s").Config.Hocon)
 {
     private readonly SteppedClock clock = new();
     private readonly StageStatus status = new(Stage.Planning);
@@ -135,7 +135,7 @@ public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.te
 
     private IActorRef Supervise(IClock time, Props worker = null, double deadline = 0.6)
     {
-        var supervised = new Supervised(worker ?? Props.Create<Joiner>(), status, new() { SlowDeadline = deadline }, time, new(time));
+        var supervised = new Supervised(worker ?? Props.Create<Joiner>(), status, Defaults.Of<SupervisionSettings>() with { SlowDeadline = deadline }, time, new(time));
         return Sys.ActorOf(Props.Create(() => new StageSupervisor<string, string>(supervised)));
     }
 
@@ -143,7 +143,7 @@ public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.te
     {
         clock.Now = at ?? clock.Now;
         stage.Tell(input, TestActor);
-        return ExpectMsg<Worked<string>>().Output;
+        return ExpectMsg<StageResult<string>>().Output;
     }
 
     /// <summary>Its state is all the inputs so far, joined.</summary>
@@ -151,7 +151,7 @@ public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.te
     {
         private string joined = "";
 
-        public Joiner() => Receive<Work<string, string>>(work => Sender.Tell(work.RunOn(this)));
+        public Joiner() => Receive<StageRequest<string, string>>(work => Sender.Tell(work.RunOn(this)));
 
         public static ManualResetEventSlim Unblock { get; } = new();
 

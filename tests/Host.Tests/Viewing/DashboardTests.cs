@@ -1,7 +1,12 @@
 using System.Diagnostics;
 using System.Net;
-using Tiller.Host.Configuration;
+using Tiller.Configuration;
+using Tiller.Core;
+using Tiller.Host.Launching;
 using Tiller.Host.Operating;
+using Tiller.Host.Pipeline;
+using Tiller.Host.Settings;
+using Tiller.Host.Tests.Cli;
 using Tiller.Host.Tests.Cluster;
 using Tiller.Host.Tests.Output;
 
@@ -75,7 +80,7 @@ public sealed class DashboardTests
     [InlineData("car.example", "http://car.example", Token, true)]
     public async Task Orders_and_metrics_are_for_this_pc_or_the_token_and_never_for_another_site(string host, string origin, string token, bool allowed)
     {
-        List<Order> orders = [];
+        List<OperatorCommand> orders = [];
         var status = new StackStatus([new("local", 1, [], true, [], [new("planning", 2, null)])]) { Speed = 1.5 };
         await using var server = await OperatorServer.Start(Settings($"tiller.view {{ port = 0, token = {Token} }}"), () => status, orders.Add);
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new($"http://127.0.0.1:{server.Port}") };
@@ -98,14 +103,14 @@ public sealed class DashboardTests
     [InlineData("")]
     [InlineData("token = short")]
     public void Serving_beyond_loopback_needs_a_token(string token) => Assert.Contains(
-        "tiller.view.token", Assert.Throws<Core.BadInputException>(() => Access.Addresses(Settings($"tiller.view {{ host = \"0.0.0.0\"\n{token} }}"))).Message);
+        "tiller.view.token", Assert.Throws<BadInputException>(() => Access.Addresses(Settings($"tiller.view {{ host = \"0.0.0.0\"\n{token} }}"))).Message);
 
     [Fact]
     public void A_recording_does_not_hold_the_token()
     {
-        var setup = new Tiller.Host.Pipeline.StackSetup(Settings($"tiller.view.token = {Token}"), Cars.Ioniq5, new() { SpeedLimit = 1 }, new(32652, default));
+        var setup = new StackSetup(Settings($"tiller.view.token = {Token}"), Cars.Ioniq5, new() { SpeedLimit = 1 }, new(32652, default));
 
-        Assert.Equal("withheld", Launching.NodeSetup.Of(setup).Open().Settings.View.Token);
+        Assert.Equal("withheld", NodeSetup.Of(setup).Open().Settings.View.Token);
     }
 
     private static TillerSettings Settings(string hocon) => SettingsLoader.Load([ConfigSource.FromText("test", hocon)]);

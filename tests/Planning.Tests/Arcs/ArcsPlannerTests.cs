@@ -6,7 +6,7 @@ namespace Tiller.Planning.Tests.Arcs;
 
 public class ArcsPlannerTests
 {
-    private static readonly PlanningSettings Settings = new() { Planner = "arcs" };
+    private static readonly PlanningSettings Settings = Defaults.Of<PlanningSettings>() with { Planner = "arcs" };
 
     [Theory]
     [InlineData(0)]

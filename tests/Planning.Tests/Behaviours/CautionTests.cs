@@ -1,4 +1,5 @@
 using Tiller.Core.Messages;
+using Tiller.Core.Routes;
 using static Tiller.Planning.Tests.IdealDrive;
 
 namespace Tiller.Planning.Tests.Behaviours;
@@ -6,7 +7,7 @@ namespace Tiller.Planning.Tests.Behaviours;
 public class CautionTests
 {
     private const double Limit = 14;
-    private static readonly Core.Routes.Route Road = Roads.Straight(170, right: 2);
+    private static readonly Route Road = Roads.Straight(170, right: 2);
 
     public static TheoryData<string> Harmless => ["low box", "post", "far car", "long wall", "walker at the kerb"];
 

@@ -1,11 +1,14 @@
+using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Core.Routes;
+using Tiller.Planning.Behaviours;
 using static Tiller.Planning.Tests.IdealDrive;
 
 namespace Tiller.Planning.Tests.Behaviours;
 
 public class CrossingTests
 {
-    private static readonly Core.Routes.Route Road = Roads.Straight(130);
+    private static readonly Route Road = Roads.Straight(130);
 
     [Theory]
     [InlineData(-0.8)]
@@ -95,7 +98,7 @@ public class CrossingTests
     {
         Obstacle[] Cyclist(double time)
         {
-            var box = new Core.Geometry.OrientedBox(new(20 + 2 * time, 0), 0.4, 1.8, 0.6);
+            var box = new OrientedBox(new(20 + 2 * time, 0), 0.4, 1.8, 0.6);
             return [new(1, box.Corners(), box, 0, 1.7) { Velocity = new(2, 0) }];
         }
 
@@ -109,7 +112,7 @@ public class CrossingTests
     {
         Obstacle[] Car(double time) =>
             [Road.Car(16 + 5 * time, Math.Max(0, 3.5 - 1.2 * time)) with { Velocity = new(5, time < 2.9 ? -1.2 : 0) }];
-        var settings = new PlanningSettings { Behaviour = new() { Overtake = false } };
+        var settings = Defaults.Of<PlanningSettings>() with { Behaviour = Defaults.Of<BehaviourSettings>() with { Overtake = false } };
 
         var drive = new IdealDrive(On(Road)) { Seen = Car, StartSpeed = 8.3, Settings = settings }.Run(6);
 

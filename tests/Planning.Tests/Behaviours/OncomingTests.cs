@@ -1,4 +1,9 @@
+using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Core.Planning;
+using Tiller.Planning.Behaviours;
+using Tiller.Planning.Safety;
+using Tiller.Planning.Tests.Swapping;
 using static Tiller.Planning.Tests.IdealDrive;
 
 namespace Tiller.Planning.Tests.Behaviours;
@@ -16,7 +21,7 @@ public class OncomingTests
         var road = Roads.Arcs([(90, curvature)]);
         Obstacle[] Cyclist(double time) => [road.Cyclist(75 - 4 * time, -0.6, -4)];
 
-        var drive = new IdealDrive(On(road, 6)) { Seen = Cyclist, Settings = new() { Planner = planner } }.Run(30);
+        var drive = new IdealDrive(On(road, 6)) { Seen = Cyclist, Settings = Defaults.Of<PlanningSettings>() with { Planner = planner } }.Run(30);
 
         Assert.True(drive.Last.Finished);
         Assert.InRange(drive.LeastGap(Cyclist), 0.45, 3);
@@ -27,8 +32,8 @@ public class OncomingTests
     {
         var road = Roads.Straight(90, left: 3.6, right: 2.9);
         Obstacle[] Van(double time) => [road.Car(80 - 4 * time, 1.5, -4)];
-        var plugIn = $"{typeof(Swapping.Straight).Assembly.Location}#{typeof(Swapping.Straight).FullName}";
-        var settings = new PlanningSettings { Planner = "mine", PlugIns = new() { ["mine"] = plugIn }, PlugInDeadline = 30 };
+        var plugIn = $"{typeof(Straight).Assembly.Location}#{typeof(Straight).FullName}";
+        var settings = Defaults.Of<PlanningSettings>() with { Planner = "mine", PlugIns = new() { ["mine"] = plugIn }, PlugInDeadline = 30 };
 
         var drive = new IdealDrive(On(road, 5)) { Seen = Van, Settings = settings }.Run(12);
 
@@ -126,19 +131,19 @@ public class OncomingTests
     {
         var vehicle = Cars.Named(name);
         var road = Roads.Straight(130, left: 5, right: 2);
-        var ahead = new Core.Planning.RouteAhead(road, new(0, 0), road.Length);
-        var scene = new Core.Planning.Scene
+        var ahead = new RouteAhead(road, new(0, 0), road.Length);
+        var scene = new Scene
         {
             Vehicle = vehicle,
             Course = On(road),
             Ego = new(0, 0, default, speed),
             Road = ahead,
             Obstacles = [],
-            Space = new Safety.FreeSpace(vehicle, On(road), ahead, [], 0.1),
+            Space = new FreeSpace(vehicle, On(road), ahead, [], 0.1),
             Range = 60,
         };
 
-        var path = new Planning.Behaviours.LaneShift(scene).To(offset);
+        var path = new LaneShift(scene).To(offset);
 
         Assert.Equal(path.Length, scene.Space.Follow(path).Length, 1e-6);
         Assert.Equal(offset, path.Points[^1].Pose.Position.Y, 0.05);
@@ -153,7 +158,7 @@ public class OncomingTests
         Obstacle[] Car(double time)
         {
             var station = 85 - 5 * time;
-            return [road.Car(station, 3.5) with { Velocity = Core.Geometry.Vec2.Toward(road.At(station + 7).Yaw) * -4 }];
+            return [road.Car(station, 3.5) with { Velocity = Vec2.Toward(road.At(station + 7).Yaw) * -4 }];
         }
 
         var drive = new IdealDrive(On(road)) { Seen = Car, StartSpeed = 6 }.Run(12);

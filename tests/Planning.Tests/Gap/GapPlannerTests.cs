@@ -4,13 +4,14 @@ using Tiller.Core.Planning;
 using Tiller.Core.Routes;
 using Tiller.Planning.Gap;
 using Tiller.Planning.Safety;
+using Tiller.Planning.Speed;
 using static Tiller.Planning.Tests.IdealDrive;
 
 namespace Tiller.Planning.Tests.Gap;
 
 public class GapPlannerTests
 {
-    private static readonly PlanningSettings Gap = new() { Planner = "gap" };
+    private static readonly PlanningSettings Gap = Defaults.Of<PlanningSettings>() with { Planner = "gap" };
     private static readonly Route Road = Roads.Straight(130);
 
     [Fact]
@@ -141,7 +142,7 @@ public class GapPlannerTests
     public void The_view_narrows_with_speed_and_never_points_off_the_road()
     {
         var road = new RouteAhead(Road, default, 120);
-        var rule = new GapRule(new(SceneOf(On(Road), road, default), road, 50), Cars.Ioniq5, new(), 2, 30, 0.6);
+        var rule = new GapRule(new(SceneOf(On(Road), road, default), road, 50), Cars.Ioniq5, Defaults.Of<GapSettings>(), 2, 30, 0.6);
 
         var widths = new[] { 1.0, 4, 8, 16 }.Select(speed => rule.View(new(10, 1.4, 0), speed).Width).ToList();
         Assert.All(widths.Zip(widths.Skip(1)), pair => Assert.True(pair.Second < pair.First));
@@ -164,7 +165,7 @@ public class GapPlannerTests
     {
         var course = new Course { SpeedLimit = 4, Goal = new(new(50, 0), 1, Yaw: 1) };
 
-        var proposal = new GapPlanner(new(), new(), Cars.Ioniq5).Plan(SceneOf(course, null, default));
+        var proposal = new GapPlanner(Defaults.Of<GapSettings>(), Defaults.Of<SpeedSettings>(), Cars.Ioniq5).Plan(SceneOf(course, null, default));
 
         Assert.Null(proposal.Path);
         Assert.Contains("needs a route", proposal.Reason, StringComparison.Ordinal);

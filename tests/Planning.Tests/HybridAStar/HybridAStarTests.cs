@@ -59,7 +59,7 @@ public class HybridAStarTests
     {
         Vec2[] line = [.. Enumerable.Range(0, 241).Select(i => new Vec2(i / 2.0, 0))];
         var route = new Route(line, [.. line.Select(_ => 5.25)], [.. line.Select(_ => 2.5)], closed: false);
-        var drive = new IdealDrive(IdealDrive.On(route), Box(60, 0, 2, 2)) { Settings = new() { Planner = "hybrid-astar" } }.Run();
+        var drive = new IdealDrive(IdealDrive.On(route), Box(60, 0, 2, 2)) { Settings = Defaults.Of<PlanningSettings>() with { Planner = "hybrid-astar" } }.Run();
         Assert.True(drive.Last.Finished, drive.Last.Reason);
         Assert.True(drive.Clearance > 0.3);
     }

@@ -1,12 +1,13 @@
 using System.Runtime.Loader;
 using Tiller.Core.Messages;
+using Tiller.Core.Routes;
 using static Tiller.Planning.Tests.IdealDrive;
 
 namespace Tiller.Planning.Tests.Swapping;
 
 public sealed class SwapTests : IDisposable
 {
-    private static readonly Core.Routes.Route Road = Roads.Straight(140);
+    private static readonly Route Road = Roads.Straight(140);
     private readonly TempFolder folder = new();
     private readonly string file;
 
@@ -106,7 +107,7 @@ public sealed class SwapTests : IDisposable
         Assert.DoesNotContain(contexts, context => context.IsAlive);
     }
 
-    private PlanningSettings With(string type) => new() { PlugIns = new() { ["mine"] = $"{file}#{type}" }, PlugInDeadline = 3 };
+    private PlanningSettings With(string type) => Defaults.Of<PlanningSettings>() with { PlugIns = new() { ["mine"] = $"{file}#{type}" }, PlugInDeadline = 3 };
 
     private IdealDrive Swapped(string type, double seconds, params Obstacle[] obstacles) =>
         new IdealDrive(On(Road), obstacles) { Settings = With(type), Swap = time => time > 3.95 ? new(1, "mine") : null }.Run(seconds);

@@ -7,7 +7,7 @@ namespace Tiller.Planning.Tests.Voronoi;
 
 public class VoronoiPlannerTests
 {
-    private static readonly PlanningSettings Voronoi = new() { Planner = "voronoi" };
+    private static readonly PlanningSettings Voronoi = Defaults.Of<PlanningSettings>() with { Planner = "voronoi" };
     private static readonly Route Road = Roads.Straight(130);
 
     [Fact]

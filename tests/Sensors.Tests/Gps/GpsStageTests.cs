@@ -1,6 +1,6 @@
 using System.Text;
 using Tiller.Core.Messages;
-using Tiller.Core.Wire;
+using Tiller.Protocols;
 using Tiller.Sensors.Gps;
 
 namespace Tiller.Sensors.Tests.Gps;

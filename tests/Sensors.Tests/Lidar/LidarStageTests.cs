@@ -1,7 +1,7 @@
 using System.Numerics;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
-using Tiller.Core.Wire;
+using Tiller.Protocols;
 using Tiller.Sensors.Lidar;
 
 namespace Tiller.Sensors.Tests.Lidar;
@@ -223,7 +223,7 @@ public class LidarStageTests
     }
 
     private static LidarStage Stage(LidarModel model = LidarModel.Vlp16, double yaw = 0, bool instant = false) =>
-        new(new() { InstantTurns = instant }, new() { Model = model, X = 0, Z = 1, Yaw = yaw });
+        new(Defaults.Of<LidarSettings>() with { InstantTurns = instant }, new() { Model = model, X = 0, Z = 1, Yaw = yaw });
 
     /// <summary>As in lock-step: the packets of each 20 ms arrive together.</summary>
     private static List<Sweep> Run(LidarStage stage, IEnumerable<Datagram> packets) =>

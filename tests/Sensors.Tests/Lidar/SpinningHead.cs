@@ -1,5 +1,5 @@
 using Tiller.Core.Messages;
-using Tiller.Core.Wire;
+using Tiller.Core.Vehicles;
 using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace Tiller.Sensors.Tests.Lidar;

@@ -2,7 +2,7 @@ using System.Buffers.Binary;
 using System.Numerics;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
-using Tiller.Core.Wire;
+using Tiller.Protocols;
 using Tiller.Sensors.Lidar;
 
 namespace Tiller.Sensors.Tests.Lidar;

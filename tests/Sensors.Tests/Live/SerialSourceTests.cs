@@ -1,4 +1,4 @@
-using Tiller.Sensors.Live;
+using Tiller.Protocols.Ports;
 
 namespace Tiller.Sensors.Tests.Live;
 

@@ -135,7 +135,7 @@ public sealed class RecordingTests : IDisposable
         using var sender = new UdpClient();
         var context = new ReadContext($"udp://:{port}", warnings.Add);
 
-        var turn = await Feed(new VelodyneStream(context).Turns(Recording.Read(context)).OfType<CloudEntry>().Where(cloud => cloud.Sweep.Count == 28800), i =>
+        var turn = await Feed(new VelodyneStream(context).Turns(RecordingReader.Read(context)).OfType<CloudEntry>().Where(cloud => cloud.Sweep.Count == 28800), i =>
         {
             for (var packet = 0; packet < 15; packet++)
             {
@@ -151,7 +151,7 @@ public sealed class RecordingTests : IDisposable
     {
         using var terminal = new PseudoTerminal();
 
-        var fix = await Feed(Recording.Read(new($"serial:{terminal.Port}@9600", warnings.Add)).OfType<FixEntry>(), i => terminal.OtherEnd.Write(Sentence(i % 60)));
+        var fix = await Feed(RecordingReader.Read(new($"serial:{terminal.Port}@9600", warnings.Add)).OfType<FixEntry>(), i => terminal.OtherEnd.Write(Sentence(i % 60)));
 
         Assert.Equal(126 + 46.4 / 60, fix.LongitudeDegrees, 9);
     }
@@ -174,6 +174,6 @@ public sealed class RecordingTests : IDisposable
     private List<Entry> Read(string name, byte[] bytes)
     {
         var context = new ReadContext(folder.Write(name, bytes), warnings.Add);
-        return [.. new VelodyneStream(context).Packets(Recording.Read(context))];
+        return [.. new VelodyneStream(context).Packets(RecordingReader.Read(context))];
     }
 }

@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 using System.Text;
-using Tiller.Core.Wire;
+using Tiller.Protocols;
 
 namespace Tiller.Sensors.Tests.Recordings;
 

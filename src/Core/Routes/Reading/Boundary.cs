@@ -1,4 +1,5 @@
 using Tiller.Core.Geometry;
+using Tiller.Core.Routes.Cleaning;
 
 namespace Tiller.Core.Routes.Reading;
 
@@ -53,7 +54,7 @@ internal static class Boundary
 
     private static Polyline Edge(RawRoute boundary)
     {
-        var trail = Cleaning.Trail.Of(boundary, grain: Pitch);
+        var trail = Trail.Of(boundary, grain: Pitch);
         var points = Array.ConvertAll(trail.Kept, i => boundary.Points[i]);
         var gap = points[0].DistanceTo(points[^1]);
         var closed = points.Length > 3 && gap < Math.Min(Math.Max(2, 2 * trail.Line.MeanSpacing), trail.Line.Length / 10);

@@ -1,0 +1,41 @@
+namespace Tiller.Core.Timing;
+
+/// <summary>
+/// Does something at a steady rate on a thread of its own. Timers and Akka's scheduler share the thread pool, and
+/// stop when it is starved.
+/// </summary>
+internal sealed class PeriodicThread : IDisposable
+{
+    private readonly AutoResetEvent wake = new(false);
+    private readonly Thread thread;
+    private volatile bool stopping;
+
+    /// <param name="name">For debuggers.</param>
+    /// <param name="period">In seconds. Beats that were missed are skipped, not made up for.</param>
+    /// <param name="clock">A clock that runs in real time.</param>
+    /// <param name="beat">What to do.</param>
+    public PeriodicThread(string name, double period, IClock clock, Action beat)
+    {
+        thread = new(() =>
+        {
+            while (!stopping)
+            {
+                var due = (Math.Floor(clock.Now / period) + 1) * period;
+                beat();
+                wake.WaitOne((int)Math.Clamp(Math.Ceiling((due - clock.Now) * 1000), 0, 1000 * period + 1));
+            }
+        })
+        { Name = name, IsBackground = true, Priority = ThreadPriority.Highest };
+        thread.Start();
+    }
+
+    /// <summary>Adds a beat now.</summary>
+    public void Wake() => wake.Set();
+
+    public void Dispose()
+    {
+        stopping = true;
+        wake.Set();
+        thread.Join();
+    }
+}

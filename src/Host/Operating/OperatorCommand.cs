@@ -1,0 +1,98 @@
+using Tiller.Configuration;
+using Tiller.Core;
+using Tiller.Host.Cluster;
+using Tiller.Host.Settings;
+using Tiller.Host.Supervision;
+using Tiller.Planning;
+using Tiller.Simulation.Scenarios;
+using Tiller.Vehicles.Gating;
+
+namespace Tiller.Host.Operating;
+
+/// <summary>What an operator, or a scenario's script, asks of a running stack.</summary>
+/// <param name="Target">A stage, a sensor, a role or a planner, as the kind needs.</param>
+/// <param name="For">Seconds.</param>
+/// <param name="By">Seconds a message, or metres.</param>
+internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target = null, double For = 0, double By = 0)
+{
+    /// <summary>The node that is to carry it out, once the control node has decided that.</summary>
+    public string? Node { get; init; }
+
+    /// <summary>When the control node took it, on its clock. It tells one swap from the next.</summary>
+    public double? At { get; init; }
+
+    /// <summary>For a stop that is not an operator's: what led to it.</summary>
+    public string? Cause { get; init; }
+
+    /// <summary>For a stop that only makes the first start wait for a person.</summary>
+    public bool AtStart { get; init; }
+
+    public bool IsFault => Kind is not (OperatorCommandKind.Stop or OperatorCommandKind.Resume or OperatorCommandKind.Swap);
+
+    /// <summary>Only a simulator can do these.</summary>
+    public bool IsSensorFault => Kind is OperatorCommandKind.Silence or OperatorCommandKind.Corrupt
+        or OperatorCommandKind.GpsJump or OperatorCommandKind.GpsZero or OperatorCommandKind.WheelsZero;
+
+    public Stage? Stage => Kind is OperatorCommandKind.Crash or OperatorCommandKind.Hang or OperatorCommandKind.Slow or OperatorCommandKind.Kill ? Enum.Parse<Stage>(Target!, ignoreCase: true) : null;
+
+    public Role Role => Stage switch
+    {
+        Host.Supervision.Stage.Lidar or Host.Supervision.Stage.Perception => Role.Perception,
+        Host.Supervision.Stage.Planning => Role.Planning,
+        _ => Role.Control,
+    };
+
+    public static OperatorCommand From(ScenarioEvent scripted) =>
+        new(Enum.Parse<OperatorCommandKind>(scripted.Kind.ToString()), scripted.Target ?? scripted.Planner, scripted.For, scripted.By);
+
+    /// <summary>Carries out a stop or a resume. Other orders mean nothing to the engagement.</summary>
+    public void ApplyTo(Engagement engagement)
+    {
+        switch (Kind)
+        {
+            case OperatorCommandKind.Resume:
+                engagement.Engage();
+                break;
+            case OperatorCommandKind.Stop when AtStart:
+                engagement.AwaitPerson();
+                break;
+            case OperatorCommandKind.Stop:
+                engagement.Hold(Cause);
+                break;
+        }
+    }
+
+    public ScenarioEvent ToEvent() => new(0, Enum.Parse<EventKind>(Kind.ToString()), Target, null, For, By);
+
+    /// <exception cref="BadInputException">It makes no sense.</exception>
+    public OperatorCommand Checked(PlanningSettings planning)
+    {
+        static string[] Names<T>()
+            where T : struct, Enum => [.. Enum.GetNames<T>().Select(SettingsBinder.KeyOf)];
+
+        string?[] targets = Kind switch
+        {
+            OperatorCommandKind.Crash or OperatorCommandKind.Hang or OperatorCommandKind.Slow => [.. Names<Stage>()],
+            OperatorCommandKind.Kill => [.. Names<Role>()],
+            OperatorCommandKind.Silence or OperatorCommandKind.Corrupt => ["lidar", "gps", "imu"],
+            OperatorCommandKind.GpsJump or OperatorCommandKind.GpsZero => ["gps", null],
+            OperatorCommandKind.Swap => [.. PlannerCatalogue.Names(planning)],
+            OperatorCommandKind.WheelsZero => ["wheels", null],
+            OperatorCommandKind.Stop or OperatorCommandKind.Resume => [null],
+            _ => throw new BadInputException($"There is no order {Kind}."),
+        };
+        return !targets.Contains(Target) ? throw new BadInputException($"The target of {KindName} is one of: {string.Join(", ", targets.OfType<string>())}.")
+            : For is not (>= 0 and <= 1e6) || By is not (>= 0 and <= 1e6) ? throw new BadInputException("\"for\" and \"by\" must be from 0 to 1000000.")
+            : this with { Node = null, At = null, Cause = null, AtStart = false };
+    }
+
+    /// <exception cref="BadInputException">It is a fault that the user has not allowed, or that needs the simulator.</exception>
+    public OperatorCommand AllowedOutsideSimulator(TillerSettings settings) =>
+        IsSensorFault ? throw new BadInputException($"{KindName} needs the built-in simulator. On a car, pull the sensor's cable.")
+        : IsFault && !settings.AllowInjection ? throw new BadInputException("Injection is off outside the built-in simulator. Start the stack with tiller.allow-injection = on.")
+        : this;
+
+    public override string ToString() => $"{KindName} {Target}".TrimEnd() + (By > 0 ? $" by {By:0.###}" : "") + (For > 0 ? $" for {For:0.###} s" : "");
+
+    private string KindName => SettingsBinder.KeyOf(Kind.ToString());
+}

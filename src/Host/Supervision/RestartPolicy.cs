@@ -1,0 +1,26 @@
+namespace Tiller.Host.Supervision;
+
+/// <summary>Decides when a failed stage may run again: at once, unless it keeps failing.</summary>
+internal sealed class RestartPolicy(SupervisionSettings settings)
+{
+    private readonly Queue<double> recent = new();
+    private double backOff;
+
+    public double RetryAt { get; private set; } = double.NegativeInfinity;
+
+    /// <returns>The seconds to back off for; zero to restart at once.</returns>
+    public double Add(double now)
+    {
+        // Time spent backing off proves nothing about the stage's health.
+        var relapse = backOff > 0 && now - RetryAt < settings.FailureWindow;
+        recent.Enqueue(now);
+        while (now - recent.Peek() > settings.FailureWindow)
+        {
+            recent.Dequeue();
+        }
+
+        backOff = relapse ? Math.Min(2 * backOff, settings.MaxBackOff) : recent.Count >= settings.MaxFailures ? settings.MinBackOff : 0;
+        RetryAt = now + backOff;
+        return backOff;
+    }
+}
