@@ -1,8 +1,9 @@
 using System.Diagnostics;
 using System.Net.Http.Json;
 using System.Text.Json;
-using Tiller.Host.Cluster;
-using Tiller.Host.Operating;
+using Tiller.Dashboard;
+using Tiller.Runtime.Operating;
+using Tiller.Runtime.Table;
 
 namespace Tiller.Benchmarks;
 
@@ -21,7 +22,7 @@ internal static class ClusterBenchmark
         var start = Stopwatch.StartNew();
         for (var i = 0; i < Kills; i++)
         {
-            var role = i % 2 == 0 ? Role.Planning : Role.Perception;
+            var role = i % 2 == 0 ? Roles.Planning : Roles.Perception;
             await Task.Delay(Random.Shared.Next(1000, 1500));
             var victim = (await Until(http, drive, status => status.Nodes.Count(node => node.Working) == 4)).Nodes.Single(node => node.Active.Contains(role));
             using var process = Process.GetProcessById(victim.Pid);

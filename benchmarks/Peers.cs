@@ -4,8 +4,8 @@ using System.Globalization;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Tiller.Core.Messages;
-using Tiller.Perception;
 using Tiller.Perception.Detection;
+using Tiller.Perception.Settings;
 
 namespace Tiller.Benchmarks;
 

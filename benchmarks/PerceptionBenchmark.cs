@@ -2,8 +2,8 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Tiller.Core.Messages;
 using Tiller.Host.Settings;
-using Tiller.Perception;
 using Tiller.Perception.Detection;
+using Tiller.Perception.Settings;
 
 namespace Tiller.Benchmarks;
 

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
+using Tiller.Evaluation.Driving;
 using Tiller.Host.Cli;
-using Tiller.Host.Driving;
 using Tiller.Host.Settings;
 using Tiller.Planning;
 
@@ -31,13 +31,13 @@ internal static class SwapBenchmark
             OnTick = (world, _) =>
             {
                 // A cycle counts only if control ran, on a plan from the last sweep or so.
-                var (now, control) = (world.Simulator.Time, drive.LastBoard!.Control);
+                var (now, control) = (world.Simulator.Time, drive.Stack!.Control);
                 missed += now > From && !world.Over && (control!.Sequence == lastCycle || now - control.Plan!.CaptureTime > 0.15) ? 1 : 0;
                 lastCycle = control?.Sequence ?? 0;
                 if (Math.Round(now / 0.02) is var tick && (tick == Math.Round((From + 100 * Every) / 0.02) || tick == Math.Round((From + Swaps * Every) / 0.02)))
                 {
                     heap.Add(GC.GetTotalMemory(forceFullCollection: true));
-                    actors.Add(drive.LastStatuses!.Sum(stage => stage.Restarts));
+                    actors.Add(drive.Stack!.Running.Statuses.Sum(stage => stage.Restarts));
                 }
             },
         };

@@ -1,5 +1,6 @@
 using Akka.Actor;
-using Tiller.Core.Messages;
+using Tiller.Control.Settings;
+using Tiller.Core.Decisions;
 using Tiller.Core.Stages;
 using Tiller.Core.Vehicles;
 

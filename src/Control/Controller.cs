@@ -1,4 +1,6 @@
+using Tiller.Control.Settings;
 using Tiller.Control.Trackers;
+using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Stages;

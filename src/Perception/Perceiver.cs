@@ -4,6 +4,7 @@ using Tiller.Core.Stages;
 using Tiller.Core.Vehicles;
 using Tiller.Perception.Detection;
 using Tiller.Perception.Mapping;
+using Tiller.Perception.Settings;
 using Tiller.Perception.Shapes;
 
 namespace Tiller.Perception;

@@ -2,6 +2,7 @@ using Akka.Actor;
 using Tiller.Core.Messages;
 using Tiller.Core.Stages;
 using Tiller.Core.Vehicles;
+using Tiller.Perception.Settings;
 
 namespace Tiller.Perception;
 

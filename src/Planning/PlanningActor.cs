@@ -1,8 +1,9 @@
 using Akka.Actor;
-using Tiller.Core.Messages;
+using Tiller.Core.Decisions;
 using Tiller.Core.Routes;
 using Tiller.Core.Stages;
 using Tiller.Core.Vehicles;
+using Tiller.Planning.Behaviours;
 
 namespace Tiller.Planning;
 

@@ -1,3 +1,4 @@
+using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Routes;
@@ -9,10 +10,6 @@ using Tiller.Planning.Speed;
 using Tiller.Planning.Swapping;
 
 namespace Tiller.Planning;
-
-/// <param name="Swap">The latest request, which may have been dealt with long ago.</param>
-/// <param name="Signals">The last word of each traffic signal.</param>
-internal sealed record PlanningInput(ObstacleMap Map, EgoState Ego, SwapRequest? Swap = null, IReadOnlyList<SignalSample>? Signals = null);
 
 /// <summary>One cycle of planning: where are we, which way, is that safe, and how fast.</summary>
 internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable

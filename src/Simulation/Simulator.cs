@@ -1,6 +1,7 @@
 using Tiller.Core.Geodesy;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Simulation.Model;
 using Tiller.Simulation.Physics;
 using Tiller.Simulation.Scenarios;
 using Tiller.Simulation.Sensing;

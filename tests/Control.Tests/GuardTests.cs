@@ -1,4 +1,5 @@
 using Tiller.Control.Guarding;
+using Tiller.Core.Decisions;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;

@@ -1,4 +1,5 @@
 using Tiller.Control.Monitors;
+using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Routes;
 

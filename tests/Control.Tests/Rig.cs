@@ -1,3 +1,5 @@
+using Tiller.Control.Settings;
+using Tiller.Core.Decisions;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;

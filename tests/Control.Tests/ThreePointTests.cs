@@ -1,3 +1,4 @@
+using Tiller.Control.Settings;
 using Tiller.Control.Trackers;
 using Tiller.Core.Messages;
 using static Tiller.Control.Tests.Rig;

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Json.Schema;
 using Tiller.Core;
-using Tiller.Host.Campaigns;
+using Tiller.Evaluation.Campaigns;
 using Tiller.Host.Cli;
 using Tiller.Host.Settings;
 using Tiller.Simulation.Encounters;

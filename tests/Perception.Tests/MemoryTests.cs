@@ -1,4 +1,5 @@
 using Tiller.Core.Vehicles;
+using Tiller.Perception.Settings;
 
 namespace Tiller.Perception.Tests;
 

@@ -2,6 +2,7 @@ using System.Numerics;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
+using Tiller.Perception.Settings;
 using Xunit.Abstractions;
 
 namespace Tiller.Perception.Tests;

@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using Tiller.Benchmarks;
 using Tiller.Core.Geometry;
 using Tiller.Perception.Detection;
+using Tiller.Perception.Settings;
 using Xunit.Abstractions;
 
 namespace Tiller.Perception.Tests;

@@ -1,6 +1,7 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
+using Tiller.Perception.Settings;
 
 namespace Tiller.Perception.Tests;
 

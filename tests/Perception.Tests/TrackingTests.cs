@@ -1,6 +1,7 @@
 using Tiller.Core.Vehicles;
 using Tiller.Perception.Detection;
 using Tiller.Perception.Mapping;
+using Tiller.Perception.Settings;
 
 namespace Tiller.Perception.Tests;
 

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Tiller.Core.Geometry;
+using Tiller.Simulation.Model;
 using Tiller.Simulation.Scenarios;
 using Tiller.Simulation.Verdicts;
 

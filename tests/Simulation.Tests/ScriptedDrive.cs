@@ -1,5 +1,6 @@
 using System.Text;
 using Tiller.Core.Messages;
+using Tiller.Simulation.Model;
 using Tiller.Simulation.Physics;
 using Tiller.Simulation.Scenarios;
 using Tiller.Simulation.Verdicts;

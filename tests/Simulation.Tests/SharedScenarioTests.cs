@@ -1,4 +1,5 @@
 using Tiller.Core.Messages;
+using Tiller.Simulation.Model;
 using Tiller.Simulation.Scenarios;
 using Tiller.Simulation.Verdicts;
 

@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Simulation.Model;
 using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Simulation.Tests;

@@ -1,5 +1,5 @@
 using Akka.Actor;
-using Tiller.Core.Messages;
+using Tiller.Core.Decisions;
 using Tiller.Core.Routes;
 using Tiller.Core.Stages;
 using Tiller.Core.Vehicles;

@@ -1,3 +1,4 @@
+using Tiller.Control.Settings;
 using Tiller.Core.Geometry;
 using Tiller.Core.Planning;
 using Tiller.Core.Vehicles;

@@ -14,13 +14,17 @@ internal sealed class EventJournal(IClock clock)
     /// <summary>Of stages and of nodes, over the whole run.</summary>
     public int Restarts { get; private set; }
 
+    public IClock Clock => clock;
+
     public double Now => clock.Now;
 
     public void Add(string kind, string text)
     {
         var happened = new DriveEvent(clock.Now, kind, text);
+        Action<DriveEvent>? handlers;
         lock (events)
         {
+            handlers = Added;
             if (events.Count == Capacity)
             {
                 events.Dequeue();
@@ -30,22 +34,37 @@ internal sealed class EventJournal(IClock clock)
             Restarts += kind == "restart" ? 1 : 0;
         }
 
-        Added?.Invoke(happened);
+        handlers?.Invoke(happened);
+    }
+
+    /// <summary>Gives a handler the events so far, and then each new one, none of them twice.</summary>
+    public void Subscribe(Action<DriveEvent> handler)
+    {
+        DriveEvent[] earlier;
+        lock (events)
+        {
+            earlier = [.. events];
+            Added += handler;
+        }
+
+        Array.ForEach(earlier, handler);
     }
 
     /// <summary>For a complaint that would otherwise repeat many times a second.</summary>
-    public void AddOnce(string kind, string text)
+    /// <returns>Whether it was added.</returns>
+    public bool AddOnce(string kind, string text)
     {
         const double Quiet = 10;
         lock (events)
         {
             if (events.Any(earlier => earlier.Text == text && clock.Now - earlier.Time < Quiet))
             {
-                return;
+                return false;
             }
         }
 
         Add(kind, text);
+        return true;
     }
 
     /// <summary>With times that count from a drive's start.</summary>

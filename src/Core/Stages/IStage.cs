@@ -32,6 +32,15 @@ internal sealed record StageRequest<TIn, TOut>(TIn Input, TOut? ResumeFrom, Acti
     }
 }
 
+/// <summary>A stage actor's answer, for whoever passes it on without knowing its type.</summary>
+internal interface IStageResult
+{
+    object? Output { get; }
+}
+
 /// <summary>A stage actor's one answer.</summary>
-internal sealed record StageResult<TOut>(TOut? Output)
-    where TOut : class;
+internal sealed record StageResult<TOut>(TOut? Output) : IStageResult
+    where TOut : class
+{
+    object? IStageResult.Output => Output;
+}

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Tiller.Core;
-using Tiller.Host.Campaigns;
+using Tiller.Evaluation.Campaigns;
 using Tiller.Host.Settings;
 
 namespace Tiller.Host.Cli;

@@ -1,4 +1,4 @@
-using Tiller.Host.Campaigns;
+using Tiller.Evaluation.Campaigns;
 using static System.FormattableString;
 
 namespace Tiller.Host.Cli;

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Text.Json;
 using Tiller.Core;
-using Tiller.Host.Links;
-using Tiller.Host.Output;
+using Tiller.Host.Linking;
+using Tiller.Runtime.Telemetry;
 
 namespace Tiller.Host.Cli;
 
@@ -17,12 +17,12 @@ internal static class CheckCommand
         CommonOptions.AddTo(command);
         command.SetAction(async (parsed, interrupt) =>
         {
-            var settings = VehicleLink.WithItsDefaults(CommonOptions.Settings(parsed));
+            var settings = LinkSession.WithLinkDefaults(CommonOptions.Settings(parsed));
             var setup = parsed.GetValue(route) is { } path
                 ? CourseSource.Load(path, null, settings, CommonOptions.Warn(parsed)).Setup
                 : new(settings, settings.Vehicle, new() { SpeedLimit = settings.SpeedLimit }, settings.Frame);
             var listen = parsed.GetValue(seconds) is >= 0.1 and <= 3600 and var given ? given : throw new BadInputException("--seconds must be from 0.1 to 3600");
-            var findings = await LinkCheck.Run(setup, listen, parsed.GetValue(steering), interrupt);
+            var findings = await LinkCheck.Run(LinkSession.SetupFor(settings, setup), setup, listen, parsed.GetValue(steering), interrupt);
             await parsed.InvocationConfiguration.Output.WriteLineAsync(
                 parsed.GetValue(CommonOptions.Json) ? JsonSerializer.Serialize(findings, OutputJson.Options(decimals: 3)) : Describe(findings));
             return findings.Passed ? ExitCode.Success : ExitCode.Failed;

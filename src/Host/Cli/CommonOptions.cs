@@ -1,10 +1,9 @@
 using System.CommandLine;
 using Tiller.Configuration;
-using Tiller.Host.Campaigns;
-using Tiller.Host.Output;
-using Tiller.Host.Pipeline;
+using Tiller.Dashboard;
+using Tiller.Evaluation.Campaigns;
 using Tiller.Host.Settings;
-using Tiller.Host.Viewing;
+using Tiller.Runtime.Telemetry;
 using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Host.Cli;
@@ -65,7 +64,7 @@ internal static class CommonOptions
         return layers;
     }
 
-    public static DashboardRequest? Showing(ParseResult parsed, DriveHeader header) => parsed.GetValue(View) ? new(header, parsed.InvocationConfiguration.Error.WriteLine) : null;
+    public static DashboardRequest? Dashboard(ParseResult parsed, DriveHeader header) => parsed.GetValue(View) ? new(header, parsed.InvocationConfiguration.Error.WriteLine) : null;
 
     /// <summary>Null unless the drive is recorded or shown.</summary>
     public static TelemetryTap? Telemetry(ParseResult parsed) => parsed.GetValue(Record) || parsed.GetValue(View) ? new() : null;

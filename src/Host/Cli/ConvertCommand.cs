@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Text.Json;
 using Tiller.Core.Geodesy;
-using Tiller.Host.Recordings;
-using Tiller.Sensors.Recordings;
+using Tiller.Recording.Analysis;
+using Tiller.Recording.Formats;
 
 namespace Tiller.Host.Cli;
 

@@ -1,7 +1,7 @@
 using Tiller.Core.Geodesy;
-using Tiller.Host.Output;
-using Tiller.Host.Pipeline;
 using Tiller.Host.Settings;
+using Tiller.Runtime.Table;
+using Tiller.Runtime.Telemetry;
 using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Host.Cli;

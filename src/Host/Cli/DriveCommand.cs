@@ -1,7 +1,9 @@
 using System.CommandLine;
-using Tiller.Host.Driving;
-using Tiller.Host.Output;
-using Tiller.Host.Replaying;
+using Tiller.Dashboard;
+using Tiller.Evaluation.Driving;
+using Tiller.Evaluation.Output;
+using Tiller.Recording.Drives;
+using Tiller.Runtime.Telemetry;
 
 namespace Tiller.Host.Cli;
 
@@ -23,17 +25,20 @@ internal static class DriveCommand
             scenario = CommonOptions.WithFaults(parsed, scenario, parsed.GetValue(seed));
             var header = new DriveHeader(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin);
             using var output = DriveOutput.Create(parsed.GetRequiredValue(folder), header);
-            var (lockStep, record, warn) = (!parsed.GetValue(realTime) && !parsed.GetValue(cluster) && !parsed.GetValue(CommonOptions.View), parsed.GetValue(CommonOptions.Record), CommonOptions.Warn(parsed));
+            var dashboard = CommonOptions.Dashboard(parsed, header);
+            var lockStep = !parsed.GetValue(realTime) && !parsed.GetValue(cluster) && dashboard is null;
+            var warn = CommonOptions.Warn(parsed);
             var summary = await DriveDisplay.WithProgress(parsed.InvocationConfiguration.Error, scenario.Name, async onTick =>
             {
+                using var logs = CommandLog.Open(settings, parsed.InvocationConfiguration.Error);
                 var drive = new SimulatedDrive(scenario, settings, parsed.GetValue(seed), output)
                 {
                     OnTick = onTick,
-                    Warn = warn,
+                    Logs = logs,
                     Telemetry = CommonOptions.Telemetry(parsed),
-                    Shown = CommonOptions.Showing(parsed, header),
+                    Serve = async (setup, stack) => await OperatorServer.StartIfPortIsFree(setup, stack, dashboard, warn),
                 };
-                using var recorder = record ? Recorder.Into(parsed.GetRequiredValue(folder), drive.Setup, lockStep, warn) : null;
+                using var recorder = parsed.GetValue(CommonOptions.Record) ? Recorder.Into(parsed.GetRequiredValue(folder), drive.Setup, lockStep, warn) : null;
                 return await (lockStep ? drive.InLockStep(interrupt) : drive.InRealTime(parsed.GetValue(cluster), interrupt));
             });
             return await DriveDisplay.Conclude(parsed, output, summary);

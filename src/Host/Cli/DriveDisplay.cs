@@ -1,6 +1,6 @@
 using Spectre.Console;
-using Tiller.Host.Driving;
-using Tiller.Host.Output;
+using Tiller.Evaluation.Driving;
+using Tiller.Evaluation.Output;
 
 namespace Tiller.Host.Cli;
 

@@ -1,15 +1,15 @@
 using System.CommandLine;
 using System.Text.Json;
+using Tiller.Cluster.Members;
+using Tiller.Cluster.Processes;
 using Tiller.Core;
 using Tiller.Core.Events;
 using Tiller.Core.Timing;
-using Tiller.Host.Cluster;
-using Tiller.Host.Launching;
-using Tiller.Host.Links;
-using Tiller.Host.Operating;
-using Tiller.Host.Pipeline;
+using Tiller.Dashboard;
+using Tiller.Host.Linking;
 using Tiller.Host.Settings;
-using Tiller.Protocols.Ports;
+using Tiller.Runtime.Operating;
+using Tiller.Runtime.Table;
 
 namespace Tiller.Host.Cli;
 
@@ -26,44 +26,29 @@ internal static class NodeCommands
 
     private static async Task<int> RunNode(ParseResult parsed, CancellationToken interrupt)
     {
-        var settings = VehicleLink.WithItsDefaults(CommonOptions.Settings(parsed));
-        using var log = new BackgroundQueue<string>("console", parsed.InvocationConfiguration.Error.WriteLine);
+        var settings = LinkSession.WithLinkDefaults(CommonOptions.Settings(parsed));
         var course = settings.Node.Course ?? throw new BadInputException("A node needs a course. Set tiller.node.course to a route or scenario file.");
-        var ((setup, header), journal) = (CourseSource.Load(course, null, settings, CommonOptions.Warn(parsed)), new EventJournal(MonotonicClock.SinceBoot));
-        setup = setup with { Telemetry = CommonOptions.Telemetry(parsed), Shown = CommonOptions.Showing(parsed, header) };
-        using var link = settings.Node.Has(Role.Control)
-            ? VehicleLink.Open(setup, journal, withLidar: false, waitsForDevices: true)
-            : null;
+        var (setup, header) = CourseSource.Load(course, null, settings, CommonOptions.Warn(parsed));
+        using var logs = CommandLog.Open(settings, parsed.InvocationConfiguration.Error, happened => $"{DateTime.Now:HH:mm:ss.fff} {happened.Kind}: {happened.Text}");
+        setup = setup with { Telemetry = CommonOptions.Telemetry(parsed), Logs = logs };
 
-        // In the launcher, so that the standby goes on hearing the LiDAR while this PC's node is restarted.
-        using var relay = new UdpRelay([.. settings.Node.RelayTo.Select(SensorAddress.EndPointOf)]);
-        using var relayed = settings.Node.RelayFrom is not { } from ? null : new InputPort("LiDAR", "tiller.node.relay-from", from, journal, packet =>
+        var linkSetup = LinkSession.SetupFor(settings, setup) with { ReadsLidar = false, WaitsForDevices = true };
+        using var session = settings.Node.Has(Roles.Control) ? new LinkSession(linkSetup, setup, MonotonicClock.SinceBoot) : null;
+        using var relay = settings.Node.RelayFrom is { } from ? new LidarRelay(from, settings.Node.RelayTo, setup) : null;
+        await using var watchdog = new Watchdog(setup, session is null ? null : session.Link.Send);
+        session?.Connect(watchdog, engaged: false);
+        relay?.Events.Subscribe(happened => watchdog.Events.Add(happened.Kind, happened.Text));
+        if (!await AddressesAreUp(settings, watchdog.Events, interrupt))
         {
-            relay.Send(packet.Bytes);
-            setup.Telemetry?.Publish(packet.ArrivalTime, new Core.Messages.LidarPackets([packet]));
-            return "";
-        }, waits: true);
-        await using var launcher = new Watchdog(setup, link is null ? null : link.Send);
-        launcher.Events.Added += happened => log.Add($"{DateTime.Now:HH:mm:ss.fff} {happened.Kind}: {happened.Text}");
-        link?.Connect(launcher, engaged: false);
-        if (link is null)
-        {
-            journal.Added += happened => launcher.Events.Add(happened.Kind, happened.Text);
-            Array.ForEach(journal.Snapshot(), happened => launcher.Events.Add(happened.Kind, happened.Text));
-        }
-
-        if (!await AddressesAreUp(settings, launcher.Events, interrupt))
-        {
-            link?.Park();
+            session?.Link.Park();
             return ExitCode.Success;
         }
 
-        await using var cockpit = await OperatorServices.Open(
-            setup, launcher.Status, launcher.Events, order => launcher.Execute(order.AllowedOutsideSimulator(settings)),
-            log.Add, mayLackPort: false);
-        launcher.Events.Add("cluster", $"{settings.Node.Name} is starting on {settings.Node.Host}:{settings.Node.Port}");
+        var view = new StackView(watchdog.Status, watchdog.Events, order => watchdog.Execute(order.AllowedOutsideSimulator(settings)));
+        await using var server = await OperatorServer.Start(setup, view, CommonOptions.Dashboard(parsed, header));
+        watchdog.Events.Add("cluster", $"{settings.Node.Name} is starting on {settings.Node.Host}:{settings.Node.Port}");
         await Task.Delay(Timeout.Infinite, interrupt).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        link?.Park();
+        session?.Link.Park();
         return ExitCode.Success;
     }
 
@@ -82,7 +67,7 @@ internal static class NodeCommands
 
     private static Command Certs()
     {
-        var names = new Argument<string[]>("NODE") { Description = "The nodes' names.", DefaultValueFactory = _ => ["control", "perception", "planning", "standby"] };
+        var names = new Argument<string[]>("NODE") { Description = "The nodes' names.", DefaultValueFactory = _ => [.. Stages.Table.Roles, LocalCluster.Standby] };
         var folder = new Option<string>("--out") { Description = "Where the files go. An authority that is there already is kept.", DefaultValueFactory = _ => "certs", HelpName = "DIR" };
         var command = new Command("certs", "Make the certificates with which nodes prove themselves to each other.") { names, folder, CommonOptions.Json };
         command.SetAction(parsed =>

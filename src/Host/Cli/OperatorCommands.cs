@@ -3,7 +3,8 @@ using System.Net.Http.Json;
 using System.Text.Json;
 using Tiller.Configuration;
 using Tiller.Core;
-using Tiller.Host.Operating;
+using Tiller.Dashboard;
+using Tiller.Runtime.Operating;
 
 namespace Tiller.Host.Cli;
 

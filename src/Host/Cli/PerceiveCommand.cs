@@ -2,11 +2,11 @@ using System.CommandLine;
 using System.Text.Json;
 using Tiller.Core;
 using Tiller.Core.Messages;
-using Tiller.Host.Output;
-using Tiller.Host.Recordings;
 using Tiller.Host.Settings;
 using Tiller.Perception.Detection;
-using Tiller.Sensors.Recordings;
+using Tiller.Recording.Analysis;
+using Tiller.Recording.Formats;
+using Tiller.Runtime.Telemetry;
 using Command = System.CommandLine.Command;
 
 namespace Tiller.Host.Cli;

@@ -2,17 +2,17 @@ using System.CommandLine;
 using System.Text.Json;
 using Tiller.Configuration;
 using Tiller.Core;
-using Tiller.Host.Operating;
-using Tiller.Host.Pipeline;
-using Tiller.Host.Replaying;
+using Tiller.Dashboard;
 using Tiller.Host.Settings;
-using Tiller.Host.Viewing;
+using Tiller.Recording.Drives;
+using Tiller.Runtime.Table;
 
 namespace Tiller.Host.Cli;
 
 internal static class ReplayCommand
 {
-    private const string OwnKeys = "tiller.view { host = \"127.0.0.1\", port = 8471 }\ntiller.log-file = null";
+    /// <summary>A recording must not decide where this PC listens or writes, so these keys go back to their defaults.</summary>
+    private static readonly string[] OwnKeys = ["tiller.view.host", "tiller.view.port", "tiller.log-file"];
 
     public static Command Create()
     {
@@ -25,13 +25,13 @@ internal static class ReplayCommand
             var recorded = recording.Setup!.Open();
             var changes = CommonOptions.Layers(parsed);
 
-            // A recording must not decide where this PC listens or writes.
-            var settings = SettingsLoader.Load([.. recorded.Settings.Config.Layers, ConfigSource.FromText("the replay", OwnKeys), .. changes]);
+            var own = OwnKeys.Select(key => ConfigSource.FromAssignment($"{key}={LayeredConfig.Defaults.Hocon.GetString(key) ?? "null"}", "the replay"));
+            var settings = SettingsLoader.Load([.. recorded.Settings.Config.Layers, .. own, .. changes]);
             var vehicle = changes.Any(layer => layer.Sets("tiller.vehicle") || layer.Sets("tiller.vehicles")) ? settings.Vehicle : recorded.Vehicle;
             var course = changes.Any(layer => layer.Sets("tiller.speed-limit")) ? recorded.Course with { SpeedLimit = settings.SpeedLimit } : recorded.Course;
-            var shown = CommonOptions.Showing(parsed, new(Path.GetFileName(parsed.GetRequiredValue(file)), course, vehicle, default));
-            var wanted = new StackSetup(settings, vehicle, course, recorded.Frame) { Telemetry = CommonOptions.Telemetry(parsed), Shown = shown };
-            await using var viewing = shown is null ? null : new ReplayViewer(wanted, CommonOptions.Warn(parsed));
+            var shown = CommonOptions.Dashboard(parsed, new(Path.GetFileName(parsed.GetRequiredValue(file)), course, vehicle, default));
+            var wanted = new StackSetup(settings, vehicle, course, recorded.Frame) { Telemetry = CommonOptions.Telemetry(parsed) };
+            await using var viewing = shown is null ? null : new ReplayViewer(wanted, shown);
             var result = await new Replay(recording, recorded, wanted) { BeforeTick = viewing is null ? null : viewing.BeforeTick }.Run(interrupt);
             _ = result.Commands > 0 ? 0 : throw new BadInputException(parsed.GetRequiredValue(file), "it ends before its first whole chunk, so there is nothing to replay");
             await parsed.InvocationConfiguration.Output.WriteLineAsync(parsed.GetValue(CommonOptions.Json) ? JsonSerializer.Serialize(result, OperatorServer.Json) : Describe(result));

@@ -1,7 +1,8 @@
 using System.CommandLine;
 using System.Text.Json;
-using Tiller.Core.Routes;
-using Tiller.Host.Output;
+using Tiller.Core.Routes.Cleaning;
+using Tiller.Core.Routes.Reading;
+using Tiller.Runtime.Telemetry;
 
 namespace Tiller.Host.Cli;
 

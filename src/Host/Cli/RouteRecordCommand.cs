@@ -3,9 +3,10 @@ using System.Text.Json;
 using Tiller.Core;
 using Tiller.Core.Geodesy;
 using Tiller.Core.Geometry;
-using Tiller.Core.Routes;
-using Tiller.Host.Recordings;
-using Tiller.Sensors.Recordings;
+using Tiller.Core.Routes.Cleaning;
+using Tiller.Core.Routes.Reading;
+using Tiller.Recording.Analysis;
+using Tiller.Recording.Formats;
 
 namespace Tiller.Host.Cli;
 

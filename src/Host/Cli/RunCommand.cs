@@ -1,9 +1,8 @@
 using System.CommandLine;
 using Tiller.Core;
-using Tiller.Host.Driving;
-using Tiller.Host.Links;
-using Tiller.Host.Output;
-using Tiller.Host.Replaying;
+using Tiller.Evaluation.Output;
+using Tiller.Host.Linking;
+using Tiller.Recording.Drives;
 
 namespace Tiller.Host.Cli;
 
@@ -22,7 +21,7 @@ internal static class RunCommand
         CommonOptions.AddTo(command);
         command.SetAction(async (parsed, interrupt) =>
         {
-            var (settings, streams) = (VehicleLink.WithItsDefaults(CommonOptions.Settings(parsed)), parsed.InvocationConfiguration);
+            var (settings, streams) = (LinkSession.WithLinkDefaults(CommonOptions.Settings(parsed)), parsed.InvocationConfiguration);
             if (parsed.GetValue(cluster) && settings.Morai.ObjectInfo)
             {
                 throw settings.Config.Fault("tiller.morai.object-info", "cannot be used in a cluster");
@@ -32,9 +31,10 @@ internal static class RunCommand
             var (setup, header) = CourseSource.Load(path, parsed.GetValue(file) is null ? null : parsed.GetValue(route), settings, CommonOptions.Warn(parsed));
             var folder = parsed.GetRequiredValue(CommonOptions.Out);
             using var output = DriveOutput.Create(folder, header);
-            setup = setup with { Telemetry = CommonOptions.Telemetry(parsed), Shown = CommonOptions.Showing(parsed, header) };
+            using var logs = CommandLog.Open(settings, streams.Error, happened => $"{happened.Kind}: {happened.Text}");
+            setup = setup with { Telemetry = CommonOptions.Telemetry(parsed), Logs = logs };
             using var recorder = parsed.GetValue(CommonOptions.Record) ? Recorder.Into(folder, setup, lockStep: false, CommonOptions.Warn(parsed)) : null;
-            var drive = new LinkedDrive(setup, header, output, streams.Error.WriteLine) { Engaged = parsed.GetValue(engage), AskToEngage = Console.IsInputRedirected ? null : Enter };
+            var drive = new LinkedDrive(LinkSession.SetupFor(settings, setup), setup, header, output) { Dashboard = CommonOptions.Dashboard(parsed, header), Engaged = parsed.GetValue(engage), AskToEngage = Console.IsInputRedirected ? null : Enter };
             return await DriveDisplay.Conclude(parsed, output, await drive.Run(parsed.GetValue(cluster), interrupt));
         });
         return command;

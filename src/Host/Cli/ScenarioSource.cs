@@ -1,7 +1,8 @@
 using Tiller.Core;
 using Tiller.Core.Text;
-using Tiller.Host.Operating;
+using Tiller.Evaluation.Driving;
 using Tiller.Host.Settings;
+using Tiller.Runtime.Table;
 using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Host.Cli;
@@ -20,7 +21,7 @@ internal static class ScenarioSource
         {
             try
             {
-                OperatorCommand.From(scripted).Checked(settings.Planning);
+                ScriptedCommands.ToCommand(scripted).Checked(Stages.Table, settings.Planning);
             }
             catch (BadInputException bad)
             {

@@ -2,10 +2,13 @@ using System.CommandLine;
 using Tiller.Core;
 using Tiller.Core.Events;
 using Tiller.Core.Timing;
-using Tiller.Host.Links;
-using Tiller.Host.Output;
-using Tiller.Host.Serving;
+using Tiller.Evaluation.Driving;
+using Tiller.Evaluation.Output;
+using Tiller.Host.Linking;
+using Tiller.Runtime;
 using Tiller.Simulation;
+using Tiller.Simulation.Emulators;
+using Tiller.Vehicles.Links;
 
 namespace Tiller.Host.Cli;
 
@@ -23,7 +26,7 @@ internal static class SimCommand
         CommonOptions.AddTo(command);
         command.SetAction(async (parsed, interrupt) =>
         {
-            var (settings, log) = (VehicleLink.WithItsDefaults(CommonOptions.Settings(parsed)), parsed.InvocationConfiguration.Error);
+            var (settings, log) = (LinkSession.WithLinkDefaults(CommonOptions.Settings(parsed)), parsed.InvocationConfiguration.Error);
             var loaded = ScenarioSource.Load(parsed.GetValue(file), parsed.GetValue(route), settings, CommonOptions.Warn(parsed));
 
             // What happens to the stack is beyond a simulator's reach.
@@ -33,6 +36,8 @@ internal static class SimCommand
             using LinkEmulator link = settings.Link == LinkKind.Morai
                 ? new MoraiEmulator(settings.Morai, scenario, journal)
                 : new Erp42Emulator(settings.Erp42, parsed.GetValue(serial) ?? throw new BadInputException("An ERP42 needs --serial PORT."), scenario.Vehicle, journal);
+            using var logs = CommandLog.Open(settings with { LogFile = null }, log);
+            using var readers = new PortReaders([link.CommandPort], settings.Config, logs);
             using var output = DriveOutput.Create(parsed.GetRequiredValue(CommonOptions.Out), new(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin));
             var still = scenario with
             {

@@ -2,7 +2,8 @@ using System.CommandLine;
 using Tiller.Core;
 using Tiller.Core.Vehicles;
 using Tiller.Protocols.Ports;
-using Tiller.Sensors.Recordings;
+using Tiller.Recording.Formats;
+using Tiller.Recording.Reading;
 
 namespace Tiller.Host.Cli;
 
@@ -28,8 +29,8 @@ internal sealed class SourceOptions
     /// <summary>The first of some kinds of content that the source holds. A live socket is taken to give the first; a serial port, or a file with none, fixes.</summary>
     public Content FirstHeld(ParseResult parsed, params Content[] kinds) =>
         SensorAddress.IsLive(Name(parsed)) ? Name(parsed).StartsWith("udp", StringComparison.Ordinal) ? kinds[0] : Content.Fixes
-        : Topics.FirstHeld(Name(parsed), parsed.GetValue(topic), kinds) is not 0 and var held ? held
-        : Topics.FirstHeld(Name(parsed), null, kinds) is not 0 and var underAnotherName ? underAnotherName
+        : TopicChooser.FirstHeld(Name(parsed), parsed.GetValue(topic), kinds) is not 0 and var held ? held
+        : TopicChooser.FirstHeld(Name(parsed), null, kinds) is not 0 and var underAnotherName ? underAnotherName
         : Content.Fixes;
 
     /// <summary>One topic's entries, with Velodyne packets decoded into whole turns or packet by packet.</summary>
@@ -42,7 +43,7 @@ internal sealed class SourceOptions
         }
 
         var context = new ReadContext(Name(parsed), CommonOptions.Warn(parsed)) { Wanted = wanted };
-        var (velodyne, entries) = (new VelodyneStream(context, parsed.GetValue(model)), Topics.One(context, parsed.GetValue(topic), stop.Token));
+        var (velodyne, entries) = (new VelodyneStream(context, parsed.GetValue(model)), TopicChooser.One(context, parsed.GetValue(topic), stop.Token));
         foreach (var entry in inTurns ? velodyne.Turns(entries) : velodyne.Packets(entries))
         {
             yield return entry;

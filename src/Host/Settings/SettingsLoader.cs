@@ -4,6 +4,7 @@ using Tiller.Core.Geodesy;
 using Tiller.Core.Text;
 using Tiller.Planning;
 using Tiller.Planning.Swapping;
+using Tiller.Runtime.Table;
 
 namespace Tiller.Host.Settings;
 
@@ -42,18 +43,36 @@ internal static class SettingsLoader
         }
 
         CheckName("tiller.control.tracker", settings.Control.Tracker, TrackerCatalogue.Names);
-        if (!IsNodeName(settings.Node.Name) || settings.Node.Roles.Length == 0)
+        if (!IsNodeName(settings.Node.Name))
         {
-            throw settings.Node.Roles.Length == 0 ? config.Fault("tiller.node.roles", "is empty") : config.Fault("tiller.node.name", "may hold only letters, digits and hyphens");
+            throw config.Fault("tiller.node.name", "may hold only letters, digits and hyphens");
         }
 
-        if (settings.Morai is { Address: null } or { CommandBytes: not (55 or 59) })
+        if (settings.Node.Roles is [])
         {
-            throw settings.Morai.Address is null ? config.Fault("tiller.morai.host", "must be an IP address") : config.Fault("tiller.morai.command-bytes", "must be 55 or 59");
+            throw config.Fault("tiller.node.roles", "is empty");
         }
 
-        return TransverseMercator.ForEpsg(settings.Map.Epsg) is null
-            ? throw config.Fault("tiller.map.epsg", "is not supported. Use UTM (32601-32660, 32701-32760) or a Korea 2000 grid (5179, 5185-5188)")
-            : settings;
+        foreach (var role in settings.Node.Roles ?? [])
+        {
+            CheckName("tiller.node.roles", role, Stages.Table.Roles);
+        }
+
+        if (settings.Morai.Address is null)
+        {
+            throw config.Fault("tiller.morai.host", "must be an IP address");
+        }
+
+        if (settings.Morai.CommandBytes is not (55 or 59))
+        {
+            throw config.Fault("tiller.morai.command-bytes", "must be 55 or 59");
+        }
+
+        if (TransverseMercator.ForEpsg(settings.Map.Epsg) is null)
+        {
+            throw config.Fault("tiller.map.epsg", "is not supported. Use UTM (32601-32660, 32701-32760) or a Korea 2000 grid (5179, 5185-5188)");
+        }
+
+        return settings;
     }
 }

@@ -1,34 +1,20 @@
 using System.ComponentModel.DataAnnotations;
-using Tiller.Configuration;
-using Tiller.Control;
+using Tiller.Cluster;
 using Tiller.Core.Geodesy;
 using Tiller.Core.Routes;
-using Tiller.Core.Vehicles;
-using Tiller.Host.Cluster;
-using Tiller.Host.Links;
-using Tiller.Host.Operating;
-using Tiller.Host.Supervision;
-using Tiller.Localisation;
-using Tiller.Perception;
-using Tiller.Planning;
 using Tiller.Protocols;
 using Tiller.Protocols.Morai;
-using Tiller.Sensors.Lidar;
-using Tiller.Simulation;
-using Tiller.Vehicles.Gating;
+using Tiller.Runtime.Settings;
+using Tiller.Simulation.Model;
+using Tiller.Vehicles.Links;
 
 namespace Tiller.Host.Settings;
 
 /// <summary>Everything under <c>tiller</c>. The files in hocon/defaults explain each key.</summary>
-internal sealed record TillerSettings
+internal sealed record TillerSettings : StackSettings
 {
     [Range(1, 1)]
     public required int Format { get; init; }
-
-    [Display(Name = "vehicle")]
-    public required string VehicleName { get; init; }
-
-    public required Dictionary<string, VehicleSpec> Vehicles { get; init; }
 
     [Range(0.1, 100)]
     public required double SpeedLimit { get; init; }
@@ -38,24 +24,6 @@ internal sealed record TillerSettings
     public required RouteSettings Route { get; init; }
 
     public required MapSettings Map { get; init; }
-
-    public required LidarSettings Lidar { get; init; }
-
-    public required LocalisationSettings Localisation { get; init; }
-
-    public required PerceptionSettings Perception { get; init; }
-
-    public required PlanningSettings Planning { get; init; }
-
-    public required ControlSettings Control { get; init; }
-
-    public required GateSettings Gate { get; init; }
-
-    public required EngagementSettings Engagement { get; init; }
-
-    public required SupervisionSettings Supervision { get; init; }
-
-    public required HealthSettings Health { get; init; }
 
     public required LinkKind Link { get; init; }
 
@@ -67,18 +35,9 @@ internal sealed record TillerSettings
 
     public required ClusterSettings Cluster { get; init; }
 
-    public required ViewSettings View { get; init; }
-
-    public required bool AllowInjection { get; init; }
-
     public required string? LogFile { get; init; }
 
     public required SimulatorSettings Simulator { get; init; }
-
-    /// <summary>Where these settings came from.</summary>
-    public LayeredConfig Config { get; internal init; } = LayeredConfig.Defaults;
-
-    public VehicleSpec Vehicle => Vehicles[VehicleName];
 
     public MapFrame Frame => new(Map.Epsg, new(Map.OriginEast, Map.OriginNorth));
 

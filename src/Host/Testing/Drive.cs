@@ -2,11 +2,12 @@ using System.Collections.Immutable;
 using Akka.Actor;
 using Tiller.Configuration;
 using Tiller.Core;
+using Tiller.Evaluation.Driving;
 using Tiller.Host.Cli;
-using Tiller.Host.Driving;
-using Tiller.Host.Operating;
 using Tiller.Host.Settings;
 using Tiller.Planning;
+using Tiller.Runtime.Operating;
+using Tiller.Runtime.Table;
 using Tiller.Simulation;
 
 namespace Tiller.Testing;
@@ -84,7 +85,7 @@ public sealed record Drive
     {
         var settings = SettingsLoader.Load([.. Assignments]);
         var scenario = Source.TrimStart().StartsWith('{') ? ScenarioSource.Parse(Source, "the scenario", settings) : ScenarioSource.Load(Source, null, settings, _ => { });
-        var script = new Queue<(double At, OperatorCommand Order)>(Script.OrderBy(step => step.At).Select(step => (step.At, step.Order.Checked(settings.Planning))));
+        var script = new Queue<(double At, OperatorCommand Order)>(Script.OrderBy(step => step.At).Select(step => (step.At, step.Order.Checked(Stages.Table, settings.Planning))));
         var (events, trace) = (new List<StackEvent>(), new List<Moment>());
         SimulatedDrive drive = null!;
 
@@ -94,7 +95,7 @@ public sealed record Drive
             var position = state.Pose.Position + scenario.Origin;
             if (trace is [] || time > trace[^1].Time)
             {
-                var planAge = time - drive.LastBoard?.Plan?.CaptureTime;
+                var planAge = time - drive.Stack?.Plan?.CaptureTime;
                 trace.Add(new() { Time = time, X = position.X, Y = position.Y, Yaw = state.Pose.Yaw, Speed = state.Speed, PlanAge = planAge, Reason = reason });
             }
 
@@ -119,5 +120,5 @@ public sealed record Drive
         return new(summary.Passed, summary.Reason, events, trace);
     }
 
-    private Drive Then(OperatorCommand order) => this with { Script = Script.Add((Time, order.Kind == OperatorCommandKind.Swap ? order : order.Checked(LayeredConfig.Defaults.Section<PlanningSettings>("tiller.planning")))) };
+    private Drive Then(OperatorCommand order) => this with { Script = Script.Add((Time, order.Kind == OperatorCommandKind.Swap ? order : order.Checked(Stages.Table, LayeredConfig.Defaults.Section<PlanningSettings>("tiller.planning")))) };
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Tiller.Perception.Buffers;
 
 namespace Tiller.Perception.Detection;
 

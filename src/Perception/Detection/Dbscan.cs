@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Tiller.Perception.Buffers;
 
 namespace Tiller.Perception.Detection;
 

@@ -1,4 +1,6 @@
 using Tiller.Core.Messages;
+using Tiller.Perception.Buffers;
+using Tiller.Perception.Settings;
 using Tiller.Perception.Shapes;
 
 namespace Tiller.Perception.Detection;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.Intrinsics;
+using Tiller.Perception.Buffers;
 
 namespace Tiller.Perception.Detection;
 

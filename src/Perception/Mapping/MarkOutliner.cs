@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Perception.Buffers;
 using Tiller.Perception.Detection;
 using Tiller.Perception.Shapes;
 

@@ -1,4 +1,5 @@
 using Tiller.Core.Messages;
+using Tiller.Perception.Buffers;
 using Tiller.Perception.Detection;
 
 namespace Tiller.Perception.Mapping;

@@ -1,5 +1,6 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Perception.Buffers;
 
 namespace Tiller.Perception.Shapes;
 

@@ -1,3 +1,5 @@
+using Tiller.Perception.Buffers;
+
 namespace Tiller.Perception.Shapes;
 
 /// <summary>

@@ -1,5 +1,6 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Routes;
+using Tiller.Core.Routes.Cleaning;
 using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Behaviours;

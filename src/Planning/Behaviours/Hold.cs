@@ -1,4 +1,4 @@
-using Tiller.Core.Messages;
+using Tiller.Core.Decisions;
 
 namespace Tiller.Planning.Behaviours;
 

@@ -1,5 +1,5 @@
+using Tiller.Core.Decisions;
 using Tiller.Core.Geometry;
-using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Routes;
 using Tiller.Core.Vehicles;

@@ -1,5 +1,6 @@
-using Tiller.Core.Messages;
+using Tiller.Core.Decisions;
 using Tiller.Core.Planning;
+using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Behaviours;
 

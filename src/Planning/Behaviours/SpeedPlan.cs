@@ -1,5 +1,7 @@
+using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Planning.Safety;
 using Tiller.Planning.Speed;
 
 namespace Tiller.Planning.Behaviours;

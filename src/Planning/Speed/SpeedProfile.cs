@@ -1,4 +1,5 @@
 using System.ComponentModel.DataAnnotations;
+using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Vehicles;

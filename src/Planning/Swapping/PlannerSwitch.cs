@@ -1,4 +1,4 @@
-using Tiller.Core.Messages;
+using Tiller.Core.Decisions;
 using Tiller.Core.Planning;
 using Tiller.Planning.Safety;
 

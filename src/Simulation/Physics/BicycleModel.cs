@@ -1,5 +1,6 @@
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
+using Tiller.Simulation.Model;
 
 namespace Tiller.Simulation.Physics;
 

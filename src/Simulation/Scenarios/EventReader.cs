@@ -2,16 +2,15 @@ namespace Tiller.Simulation.Scenarios;
 
 internal static class EventReader
 {
-    private static readonly string[] Stages = ["lidar", "gps", "localisation", "perception", "planning", "control"];
     private static readonly string[] Sensors = ["lidar", "gps", "imu"];
 
-    // Planners and roles are named by the host's configuration, so it checks those.
+    // Only the stack knows its stages, roles and planners, so the host checks those.
     private static readonly Dictionary<string, (EventKind Kind, string[] Arguments, string[]? Targets)> Forms = new()
     {
         ["swap"] = (EventKind.Swap, ["planner"], null),
-        ["crash"] = (EventKind.Crash, ["target"], Stages),
-        ["hang"] = (EventKind.Hang, ["target", "for"], Stages),
-        ["slow"] = (EventKind.Slow, ["target", "for", "by"], Stages),
+        ["crash"] = (EventKind.Crash, ["target"], null),
+        ["hang"] = (EventKind.Hang, ["target", "for"], null),
+        ["slow"] = (EventKind.Slow, ["target", "for", "by"], null),
         ["silence"] = (EventKind.Silence, ["target", "for"], Sensors),
         ["corrupt"] = (EventKind.Corrupt, ["target", "for"], Sensors),
         ["gps-jump"] = (EventKind.GpsJump, ["by", "for"], null),

@@ -1,5 +1,7 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Routes;
+using Tiller.Core.Routes.Cleaning;
+using Tiller.Core.Routes.Reading;
 using Tiller.Core.Vehicles;
 
 namespace Tiller.Simulation.Scenarios;

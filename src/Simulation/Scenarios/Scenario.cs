@@ -3,6 +3,7 @@ using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Routes;
 using Tiller.Core.Vehicles;
+using Tiller.Simulation.Model;
 
 namespace Tiller.Simulation.Scenarios;
 

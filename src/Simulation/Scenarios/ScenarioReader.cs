@@ -4,6 +4,7 @@ using Tiller.Core.Messages;
 using Tiller.Core.Routes;
 using Tiller.Core.Text;
 using Tiller.Core.Vehicles;
+using Tiller.Simulation.Model;
 using Tiller.Simulation.Verdicts;
 
 namespace Tiller.Simulation.Scenarios;

@@ -2,6 +2,7 @@ using System.Text;
 using Tiller.Core.Geodesy;
 using Tiller.Core.Geometry;
 using Tiller.Protocols;
+using Tiller.Simulation.Model;
 using static System.FormattableString;
 
 namespace Tiller.Simulation.Sensing;
@@ -23,7 +24,7 @@ internal sealed class GpsReceiver(MapFrame frame, double sigma, RandomStream ran
     {
         var measured = state.Pose.Position + jump + new Vec2(random.Normal(), random.Normal()) * sigma;
         var (latitude, longitude) = zero ? (0, 0) : frame.ToGeodetic(measured);
-        var place = $"{DegreesAndMinutes(latitude, 2, "NS")},{DegreesAndMinutes(longitude, 3, "EW")}";
+        var place = Nmea.Position(latitude, longitude);
         var utc = SimulatedClock.StartUtc.AddMilliseconds(Math.Round(time * 1000));
         var clock = Invariant($"{utc:HHmmss.ff}");
         var course = Math.Round(450 - double.RadiansToDegrees(trueYaw) + (state.Speed < 0 ? 180 : 0), 2) % 360;
@@ -31,13 +32,5 @@ internal sealed class GpsReceiver(MapFrame frame, double sigma, RandomStream ran
             Nmea.Sentence(Invariant($"GPGST,{clock},{sigma:F4},{sigma:F4},{sigma:F4},0.0,{sigma:F4},{sigma:F4},{2 * sigma:F4}"))
             + Nmea.Sentence(Invariant($"GPGGA,{clock},{place},{grade.Quality},14,0.8,12.0,M,23.0,M,,"))
             + Nmea.Sentence(Invariant($"GPRMC,{clock},A,{place},{Math.Abs(state.Speed) * KnotsPerMetrePerSecond:F3},{course:F2},{utc:ddMMyy},,,{grade.Mode}")));
-    }
-
-    private static string DegreesAndMinutes(double degrees, int digits, string hemispheres)
-    {
-        // Rounded before it is split, or 59.999999999 minutes would print as 60.
-        var minutes = Math.Round(Math.Abs(degrees) * 60, 8);
-        var whole = Invariant($"{(int)(minutes / 60)}").PadLeft(digits, '0');
-        return Invariant($"{whole}{minutes % 60:00.00000000},{hemispheres[degrees < 0 ? 1 : 0]}");
     }
 }

@@ -2,6 +2,7 @@ using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
 using Tiller.Protocols;
+using Tiller.Simulation.Model;
 using Tiller.Simulation.Physics;
 using static System.Buffers.Binary.BinaryPrimitives;
 

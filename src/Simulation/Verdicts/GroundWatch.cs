@@ -6,8 +6,8 @@ namespace Tiller.Simulation.Verdicts;
 /// <summary>Follows the car along the raw route, and keeps its body on drivable ground.</summary>
 internal sealed class GroundWatch
 {
-    private readonly Corridor? road;
-    private readonly Corridor[] detours;
+    private readonly RoadArea? road;
+    private readonly RoadArea[] detours;
     private readonly IReadOnlyList<Vec2[]> areas, keepOut;
 
     /// <summary>Only this much route is searched either way, so that another branch of a crossing is not taken for progress.</summary>
@@ -20,7 +20,7 @@ internal sealed class GroundWatch
     {
         var wheelbase = scenario.Vehicle.Wheelbase;
         road = scenario.Road is null ? null : new(scenario.Road, wheelbase / 3);
-        detours = [.. scenario.DetourRoads.Select(detour => new Corridor(detour, wheelbase / 3))];
+        detours = [.. scenario.DetourRoads.Select(detour => new RoadArea(detour, wheelbase / 3))];
         (areas, keepOut, reach) = (scenario.Course.Areas, scenario.Course.KeepOut, 3 * (wheelbase + 1));
         RouteLength = road?.Length * scenario.Course.Laps ?? 0;
 

@@ -23,7 +23,7 @@ internal sealed class LineWatch
     public LineWatch(Scenario scenario)
     {
         this.scenario = scenario;
-        var road = scenario.Road is null ? null : new Corridor(scenario.Road, RouteSpacing);
+        var road = scenario.Road is null ? null : new RoadArea(scenario.Road, RouteSpacing);
         signalLines = [.. scenario.Signals.Select(signal => road?.AcrossTheRoad(signal.Line) ?? signal.Line)];
         stopLines = [.. scenario.Course.Stops.Select(stop => road?.AcrossTheRoad(stop.Line) ?? stop.Line)];
         waits = new (double, double)[stopLines.Length];

@@ -1,4 +1,6 @@
 using Tiller.Core.Routes;
+using Tiller.Core.Routes.Cleaning;
+using Tiller.Core.Routes.Reading;
 
 namespace Tiller.Core.Tests.Routes;
 

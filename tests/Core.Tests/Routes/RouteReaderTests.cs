@@ -1,6 +1,8 @@
 using Tiller.Core.Geodesy;
 using Tiller.Core.Geometry;
 using Tiller.Core.Routes;
+using Tiller.Core.Routes.Cleaning;
+using Tiller.Core.Routes.Reading;
 
 namespace Tiller.Core.Tests.Routes;
 

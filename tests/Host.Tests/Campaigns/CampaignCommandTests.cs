@@ -1,10 +1,11 @@
 using System.Xml.Linq;
-using Tiller.Host.Campaigns;
+using Tiller.Evaluation.Campaigns;
+using Tiller.Evaluation.Driving;
 using Tiller.Host.Cli;
-using Tiller.Host.Operating;
 using Tiller.Host.Settings;
 using Tiller.Host.Tests.Cli;
 using Tiller.Planning;
+using Tiller.Runtime.Table;
 
 namespace Tiller.Host.Tests.Campaigns;
 
@@ -76,7 +77,7 @@ public sealed class CampaignCommandTests : IDisposable
 
         var drawn = Enumerable.Range(1, 200).Select(seed => RandomFaults.AddTo(plain, seed)).ToList();
 
-        var orders = drawn.SelectMany(scenario => scenario.Events).Select(fault => OperatorCommand.From(fault).Checked(Defaults.Of<PlanningSettings>()));
+        var orders = drawn.SelectMany(scenario => scenario.Events).Select(fault => ScriptedCommands.ToCommand(fault).Checked(Stages.Table, Defaults.Of<PlanningSettings>()));
         var kinds = orders.Where(order => order.IsFault).DistinctBy(order => (order.Kind, order.Target));
         Assert.Equal(3 * 8 + 2 * 3 + 2, kinds.Count());
         Assert.All(drawn, scenario => Assert.True(scenario.TimeLimit > plain.TimeLimit && scenario.Expect is { Clearance: 0.3, RestAt: null }));

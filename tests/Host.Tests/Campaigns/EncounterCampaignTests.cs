@@ -1,6 +1,6 @@
 using System.Text.Json;
 using System.Xml.Linq;
-using Tiller.Host.Campaigns;
+using Tiller.Evaluation.Campaigns;
 using Tiller.Host.Cli;
 using Tiller.Host.Tests.Cli;
 

@@ -1,4 +1,4 @@
-using Tiller.Host.Campaigns;
+using Tiller.Evaluation.Campaigns;
 using Tiller.Host.Cli;
 using Tiller.Host.Settings;
 using Tiller.Simulation.Scenarios;

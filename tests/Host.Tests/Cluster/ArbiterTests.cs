@@ -1,6 +1,6 @@
+using Tiller.Cluster.Nodes;
 using Tiller.Core.Messages;
 using Tiller.Core.Timing;
-using Tiller.Host.Cluster;
 
 namespace Tiller.Host.Tests.Cluster;
 

@@ -1,6 +1,6 @@
-using Tiller.Core.Messages;
+using Tiller.Cluster.Nodes;
+using Tiller.Core.Decisions;
 using Tiller.Core.Planning;
-using Tiller.Host.Cluster;
 
 namespace Tiller.Host.Tests.Cluster;
 

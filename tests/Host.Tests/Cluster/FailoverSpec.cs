@@ -1,12 +1,14 @@
+using Akka.Actor;
 using Akka.TestKit.Xunit2;
+using Tiller.Cluster;
+using Tiller.Cluster.Nodes;
 using Tiller.Core.Messages;
 using Tiller.Core.Routes;
 using Tiller.Core.Timing;
-using Tiller.Host.Cluster;
-using Tiller.Host.Pipeline;
 using Tiller.Host.Settings;
-using Tiller.Host.Wire;
 using Tiller.Planning;
+using Tiller.Runtime.Serialization;
+using Tiller.Runtime.Table;
 
 namespace Tiller.Host.Tests.Cluster;
 
@@ -39,26 +41,31 @@ public sealed class FailoverSpec() : TestKit("akka.test.single-expect-default = 
         var control = Start("control", out var setup);
         var plan = new PlanningStage(Defaults.Of<PlanningSettings>(), setup.Vehicle, Laps).Process(new(new(clock.Now, 1, []) { Range = 60 }, new(clock.Now, 1, default, 0)));
         Hear(control, "stranger", new SharedPlan(plan, "perception", "another course"));
-        Hear(control, "planning", new SharedPlan(plan, "perception", setup.Fingerprint()));
-        Hear(control, "standby", new SharedPlan(plan, "perception", setup.Fingerprint()));
-        Assert.Equal("planning", Next<PlanInUse>().Planning);
+        Hear(control, "planning", new SharedPlan(plan, "perception", Fingerprint.Of(setup)));
+        Hear(control, "standby", new SharedPlan(plan, "perception", Fingerprint.Of(setup)));
+        Assert.Equal("planning", NextPlanner());
 
-        control.Lost("planning");
+        control.Actor.Tell(new PeerLost("planning"));
 
-        Assert.Equal("standby", Next<PlanInUse>().Planning);
+        Assert.Equal("standby", NextPlanner());
         Assert.Contains(control.Stack.Events.Snapshot(), happened => happened.Text.StartsWith("stranger has another course", StringComparison.Ordinal));
         await control.Stack.DisposeAsync();
     }
 
-    private Node Start(string role, out StackSetup setup)
+    private ClusterNode Start(string role, out StackSetup setup)
     {
         var settings = SettingsLoader.Load($"tiller.node.name={role}", $"tiller.node.roles=[{role}]", "tiller.supervision.slow-deadline=30");
         setup = new(settings, Cars.Ioniq5, Laps, settings.Frame);
-        Peer[] others = [new("others", Enum.GetValues<Role>(), Sys.ActorSelection(TestActor.Path))];
-        return new(setup, clock, () => others, _ => { });
+        Peer[] others = [new("others", Stages.Table.Roles.ToArray(), Sys.ActorSelection(TestActor.Path))];
+        var node = new ClusterNode(setup, new(clock, _ => { }));
+        node.Actor.Tell(new PeersChanged(others));
+        return node;
     }
 
-    private void Hear(Node node, string from, object body) => node.FromPeer(new(from, clock.Now, body));
+    private void Hear(ClusterNode node, string from, object body) => node.Actor.Tell(new MessageEnvelope(from, clock.Now, body));
 
-    private T Next<T>() => (T)FishForMessage<MessageEnvelope>(letter => letter.Body is T).Body;
+    private T Next<T>() => (T)FishForMessage<MessageEnvelope>(envelope => envelope.Body is T).Body;
+
+    /// <summary>Control also says, on a timer, that no plan is flowing.</summary>
+    private string NextPlanner() => ((PlanInUse)FishForMessage<MessageEnvelope>(envelope => envelope.Body is PlanInUse { Planning: not null }).Body).Planning;
 }

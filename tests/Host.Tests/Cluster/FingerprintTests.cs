@@ -1,6 +1,6 @@
+using Tiller.Cluster.Nodes;
 using Tiller.Core.Geometry;
 using Tiller.Core.Routes;
-using Tiller.Host.Pipeline;
 using Tiller.Host.Settings;
 
 namespace Tiller.Host.Tests.Cluster;
@@ -48,7 +48,7 @@ public class FingerprintTests
     }
 
     private static string Of(Course course, TillerSettings settings = null) =>
-        new StackSetup(settings ?? Settings, Cars.Ioniq5, course, Settings.Frame).Fingerprint();
+        Fingerprint.Of(new(settings ?? Settings, Cars.Ioniq5, course, Settings.Frame));
 
     private static Segment LineAt(double x) => new(new(x, -2), new(x, 2));
 

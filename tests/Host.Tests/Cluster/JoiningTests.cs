@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Tiller.Configuration;
 using Tiller.Core;
-using Tiller.Host.Cluster;
 using Tiller.Host.Settings;
 using Tiller.Host.Tests.Cli;
 
@@ -45,12 +44,11 @@ public sealed class JoiningTests : IDisposable
     [InlineData("127.0.0.1", "10.77.0.1")]
     public void PlaintextBeyondLoopbackMustBeAskedFor(string host, string controlHost)
     {
-        void Check(string allowed) => ClusterLink.SetupFor(
+        void Check(string allowed) => WireTests.SystemSetupFor(
             SettingsLoader.Load([ConfigSource.FromText("the test", $$"""
                 tiller.node { name = planning, roles = [planning], host = "{{host}}" }
                 tiller.cluster { control-host = "{{controlHost}}", allow-plaintext = {{allowed}} }
-                """)]),
-            _ => { });
+                """)]));
 
         Assert.Contains("mutual TLS", Assert.Throws<BadInputException>(() => Check("off")).Message);
         Check("on");

@@ -3,9 +3,11 @@ using System.Globalization;
 using System.Net.Http.Json;
 using System.Runtime.InteropServices;
 using System.Text.Json;
-using Tiller.Host.Cluster;
-using Tiller.Host.Operating;
+using Tiller.Cluster.Members;
+using Tiller.Dashboard;
 using Tiller.Host.Tests.Cli;
+using Tiller.Runtime.Operating;
+using Tiller.Runtime.Table;
 using Xunit.Abstractions;
 
 namespace Tiller.Host.Tests.Cluster;
@@ -77,7 +79,7 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
         folder.Dispose();
     }
 
-    private static NodeStatus Active(StackStatus status, Role role) => status.Nodes.SingleOrDefault(node => node.Active.Contains(role));
+    private static NodeStatus Active(StackStatus status, string role) => status.Nodes.SingleOrDefault(node => node.Active.Contains(role));
 
     private static NodeStatus Named(StackStatus status, NodeStatus node) => status.Nodes.Single(other => other.Name == node.Name);
 
@@ -128,7 +130,7 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
 
     private async Task PlannerIsCutOff()
     {
-        var planner = Active(await AllIsWell(), Role.Planning);
+        var planner = Active(await AllIsWell(), Roles.Planning);
         network.CutOff(planner.Name);
         Note($"{planner.Name} is cut off");
         await TakenOverFrom(planner);
@@ -165,7 +167,7 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
 
     private async Task PlannerIsFrozen()
     {
-        var planner = Active(await AllIsWell(), Role.Planning);
+        var planner = Active(await AllIsWell(), Roles.Planning);
         Signal(planner, SignalStop);
         Note($"{planner.Name} is frozen");
         await TakenOverFrom(planner);
@@ -175,21 +177,21 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
 
     private async Task<(double FrozenAt, double DrivingAt)> ControlIsFrozen()
     {
-        var control = Active(await AllIsWell(), Role.Control);
+        var control = Active(await AllIsWell(), Roles.Control);
         var frozenAt = Now;
         Signal(control, SignalStop);
         Note("control is frozen");
         await Until("the gate brakes", status => status.Reason == "no command from control");
-        await Until("control is missed", status => Active(status, Role.Control) is null);
+        await Until("control is missed", status => Active(status, Roles.Control) is null);
         Signal(control, SignalContinue);
         await Until("the car has stopped", status => status.Speed < Moving);
-        Assert.Equal(control.Pid, Active(await AllIsWell(), Role.Control).Pid);
+        Assert.Equal(control.Pid, Active(await AllIsWell(), Roles.Control).Pid);
         return (frozenAt, Now);
     }
 
     private async Task TakenOverFrom(NodeStatus planner)
     {
-        await Until("the other planner is active", status => Active(status, Role.Planning) is { } active && active.Name != planner.Name);
+        await Until("the other planner is active", status => Active(status, Roles.Planning) is { } active && active.Name != planner.Name);
         await Until($"{planner.Name} is down", status => !Named(status, planner).Up);
     }
 
@@ -197,7 +199,7 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
     {
         var back = Named(await Until($"{planner.Name} works again", status => Named(status, planner).Working), planner);
         Assert.Equal(planner.Pid, back.Pid);
-        Assert.DoesNotContain(Role.Planning, back.Active);
+        Assert.DoesNotContain(Roles.Planning, back.Active);
     }
 
     /// <summary>A node is shown down after one second, and removed within three. From then on it has to join afresh.</summary>
@@ -213,7 +215,7 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
 
     private Task<StackStatus> AllIsWell() => Until(
         "all four work and the car drives",
-        status => status.Nodes.Count(node => node.Working) == 4 && status.Speed > Moving && status.Reason is null && Active(status, Role.Planning) is not null);
+        status => status.Nodes.Count(node => node.Working) == 4 && status.Speed > Moving && status.Reason is null && Active(status, Roles.Planning) is not null);
 
     private async Task<StackStatus> Until(string what, Func<StackStatus, bool> holds)
     {

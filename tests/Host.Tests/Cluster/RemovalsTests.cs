@@ -1,4 +1,4 @@
-using Tiller.Host.Cluster;
+using Tiller.Cluster.Members;
 
 namespace Tiller.Host.Tests.Cluster;
 

@@ -1,6 +1,6 @@
+using Tiller.Cluster.Processes;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
-using Tiller.Host.Launching;
 
 namespace Tiller.Host.Tests.Cluster;
 

@@ -1,21 +1,25 @@
 using System.Runtime.Serialization;
 using Akka.Actor;
 using MessagePack;
+using Microsoft.Extensions.Logging.Abstractions;
+using Tiller.Cluster;
+using Tiller.Cluster.Members;
 using Tiller.Configuration;
 using Tiller.Core;
 using Tiller.Core.Messages;
+using Tiller.Evaluation.Driving;
 using Tiller.Host.Cli;
-using Tiller.Host.Cluster;
-using Tiller.Host.Driving;
-using Tiller.Host.Launching;
 using Tiller.Host.Settings;
-using Tiller.Host.Wire;
+using Tiller.Runtime.Serialization;
+using Tiller.Runtime.Table;
 
 namespace Tiller.Host.Tests.Cluster;
 
 public class WireTests
 {
     private const string Wheels = """["wheels/1","control",2.5,{"CaptureTime":1.5,"Sequence":7,"Speed":3.25,"Steer":0.125,"Gear":"Reverse","Manual":true}]""";
+
+    private static readonly WireContracts Contracts = ClusterContracts.For(Stages.Table);
 
     [Fact]
     public async Task What_a_drive_produces_crosses_whole_and_damage_is_only_ever_refused()
@@ -24,10 +28,10 @@ public class WireTests
         var scenario = ScenarioSource.Load(null, null, settings, _ => { }) with { TimeLimit = 5 };
         var drive = new SimulatedDrive(scenario, settings, 1);
         await drive.InLockStep();
-        var (board, random) = (drive.LastBoard, new Random(5));
-        Assert.NotEmpty(board.Obstacles.Obstacles);
+        var (stack, random) = (drive.Stack, new Random(5));
+        Assert.NotEmpty(stack.Monitor.Newest(Topics.Obstacles).Obstacles);
 
-        foreach (var body in new object[] { board.Ego, new SharedMap(board.Obstacles, 1), new SharedPlan(board.Plan, "a", "b"), NodeSetup.Of(new(settings, scenario.Vehicle, scenario.Course, settings.Frame)) })
+        foreach (var body in new object[] { stack.Ego, new SharedMap(stack.Monitor.Newest(Topics.Obstacles), 1), new SharedPlan(stack.Plan, "a", "b"), SetupMessage.Of(new(settings, scenario.Vehicle, scenario.Course, settings.Frame)) })
         {
             var bytes = Contracts.Encode(new("node", 1, body));
             Assert.Equal(bytes, Contracts.Encode(Contracts.Decode(bytes)));
@@ -39,9 +43,9 @@ public class WireTests
             }
         }
 
-        var plan = ((SharedPlan)Contracts.Decode(Contracts.Encode(new("", 0, new SharedPlan(board.Plan, "", "")))).Body).Plan;
-        Assert.Equal(board.Plan.Trajectory.Path.Points, plan.Trajectory.Path.Points);
-        Assert.Equal((board.Plan.ArrivalTime, board.Plan.Progress.Station), (plan.ArrivalTime, plan.Progress.Station));
+        var plan = ((SharedPlan)Contracts.Decode(Contracts.Encode(new("", 0, new SharedPlan(stack.Plan, "", "")))).Body).Plan;
+        Assert.Equal(stack.Plan.Trajectory.Path.Points, plan.Trajectory.Path.Points);
+        Assert.Equal((stack.Plan.ArrivalTime, stack.Plan.Progress.Station), (plan.ArrivalTime, plan.Progress.Station));
     }
 
     [Fact]
@@ -64,7 +68,7 @@ public class WireTests
     public async Task Akka_has_no_fallback_in_either_direction()
     {
         var port = Ports.Free();
-        var system = ActorSystem.Create("wire", ClusterLink.SetupFor(SettingsLoader.Load($"tiller.node.port={port}", $"tiller.cluster.control-port={port}"), _ => { }));
+        var system = SystemSetupFor(SettingsLoader.Load($"tiller.node.port={port}", $"tiller.cluster.control-port={port}")).Start("wire", NullLoggerFactory.Instance);
         try
         {
             Assert.IsType<EnvelopeSerializer>(system.Serialization.FindSerializerForType(typeof(MessageEnvelope)));
@@ -86,8 +90,11 @@ public class WireTests
             var nodes = Directory.GetFiles(Path.Combine(SharedData.Repository, "hocon", folder)).Where(file => !file.EndsWith("car.conf", StringComparison.Ordinal))
                 .Select(file => SettingsLoader.Load([.. ConfigSource.FromFile(file), ConfigSource.FromAssignment("tiller.cluster.certificate=null")])).ToList();
 
-            Assert.Equal([1, 2, 2], Enum.GetValues<Role>().Select(role => nodes.Count(settings => settings.Node.Has(role))));
-            Assert.All(nodes, settings => Assert.Contains("mutual TLS", Assert.Throws<BadInputException>(() => ClusterLink.SetupFor(settings, _ => { })).Message));
+            Assert.Equal([1, 2, 2], Stages.Table.Roles.ToArray().Select(role => nodes.Count(settings => settings.Node.Has(role))));
+            Assert.All(nodes, settings => Assert.Contains("mutual TLS", Assert.Throws<BadInputException>(() => SystemSetupFor(settings)).Message));
         }
     }
+
+    internal static ClusterSystemSetup SystemSetupFor(TillerSettings settings) =>
+        ClusterSystemSetup.For(Setups.Of(settings), _ => { });
 }

@@ -1,10 +1,16 @@
+using System.IO.Compression;
+using Microsoft.Extensions.Logging.Abstractions;
+using Tiller.Cluster.Members;
 using Tiller.Configuration;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Host.Cli;
-using Tiller.Host.Replaying;
 using Tiller.Host.Settings;
 using Tiller.Host.Tests.Cli;
+using Tiller.Host.Tests.Cluster;
+using Tiller.Recording.Drives;
+using Tiller.Runtime.Serialization;
+using Tiller.Runtime.Table;
 
 namespace Tiller.Host.Tests.Compatibility;
 
@@ -65,6 +71,48 @@ public sealed class FormatOneTests
         Assert.Equal((1.2, 0.2, 1, 0.324, 0.22), (course.SpeedLimit, course.Goal.Tolerance, course.Detours.Count, vehicle.Wheelbase, vehicle.Lidar.X));
         Assert.Equal(12, course.Route.Length, 0.1);
         Assert.Contains(commands, command => command.Throttle > 0 && command.Steer != 0);
+    }
+
+    /// <summary>The sample is examples/PlugIn as it was released, built against that release's Tiller.Core.</summary>
+    [Fact]
+    public async Task A_plug_in_drives_to_the_end()
+    {
+        using var folder = new TempFolder();
+        var road = folder.Write("road.json", """
+            { "speedLimit": 6, "route": { "points": [[0, 0], [50, 0]] },
+              "obstacles": [{ "shape": "box", "x": 25, "y": -0.5, "yaw": 0, "length": 2, "width": 1, "height": 1.5 }] }
+            """);
+
+        var drive = await Tool.Run(
+            "drive", road, "--out", folder.At("out"), "--planner", "old", "--set", $"tiller.planning.plug-ins.old={Sample("PlugIn.dll")}", "--set", "tiller.planning.plug-in-deadline=8");
+
+        Assert.True(drive.ExitCode == 0, drive.Output + drive.Error);
+        Assert.EndsWith(",old", File.ReadLines(folder.At("out/trace.csv")).Last());
+    }
+
+    /// <summary>Users copy the default files and edit them, so those are laid under each PC's file too.</summary>
+    [Fact]
+    public async Task The_hocon_folder_sets_up_every_PC_and_a_cluster_system_that_can_talk()
+    {
+        using var folder = new TempFolder();
+        ZipFile.ExtractToDirectory(Sample("hocon.zip"), folder.Root);
+        var defaults = Directory.GetFiles(folder.At("defaults")).Order().SelectMany(file => ConfigSource.FromFile(file)).ToList();
+        var pcs = Directory.GetFiles(folder.Root, "*.conf", SearchOption.AllDirectories)
+            .Where(file => Path.GetDirectoryName(file).EndsWith("-pcs", StringComparison.Ordinal) && Path.GetFileName(file) != "car.conf")
+            .Select(file => SettingsLoader.Load([.. defaults, .. ConfigSource.FromFile(file)]).Node).ToList();
+        Assert.Equal([2, 4, 4], Stages.Table.Roles.Select(role => pcs.Count(node => node.Has(role))));
+
+        var port = Ports.Free();
+        var onLoopback = SettingsLoader.Load([.. defaults, ConfigSource.FromText("the test", $"tiller {{ node.port = {port}, cluster.control-port = {port} }}")]);
+        var system = WireTests.SystemSetupFor(onLoopback).Start("old", NullLoggerFactory.Instance);
+        try
+        {
+            Assert.IsType<EnvelopeSerializer>(system.Serialization.FindSerializerForType(typeof(MessageEnvelope)));
+        }
+        finally
+        {
+            await system.Terminate();
+        }
     }
 
     private static string Sample(string name) => Path.Combine(SharedData.Repository, "tests", "Host.Tests", "Compatibility", "v1", name);

@@ -1,8 +1,8 @@
 using System.Text.Json;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Evaluation.Driving;
 using Tiller.Host.Cli;
-using Tiller.Host.Driving;
 using Tiller.Host.Settings;
 
 namespace Tiller.Host.Tests.Driving;
@@ -58,7 +58,7 @@ public class GuardAloneTests
 
         var summary = await drive.InLockStep();
 
-        Assert.Equal("reckless", drive.LastBoard.Plan.Planner);
+        Assert.Equal("reckless", drive.Stack.Plan.Planner);
         Assert.Equal(0, summary.Collisions);
         Assert.Equal(0, drive.World.Simulator.State.Speed);
         Assert.InRange(drive.World.Referee.Clearance, 0.02, 2.9);

@@ -1,16 +1,21 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
+using Microsoft.Extensions.Logging.Abstractions;
+using Tiller.Configuration;
+using Tiller.Runtime;
 using Tiller.Core.Events;
 using Tiller.Core.Messages;
 using Tiller.Core.Timing;
-using Tiller.Host.Links;
-using Tiller.Host.Operating;
-using Tiller.Host.Pipeline;
+using Tiller.Host.Linking;
 using Tiller.Host.Settings;
 using Tiller.Host.Tests.Cli;
 using Tiller.Protocols;
 using Tiller.Protocols.Morai;
+using Tiller.Protocols.Ports;
+using Tiller.Runtime.Operating;
+using Tiller.Runtime.Table;
+using Tiller.Vehicles.Links;
 
 namespace Tiller.Host.Tests.Links;
 
@@ -19,6 +24,7 @@ public sealed class LinkTests : IDisposable
 {
     private static readonly Command Cruise = new(0.4, 0, 0.2, Gear.Drive);
     private readonly UdpClient simulator = new(new IPEndPoint(IPAddress.Loopback, 0)) { Client = { ReceiveTimeout = 20_000 } };
+    private readonly List<LinkSession> sessions = [];
     private readonly Listener stack = new();
 
     /// <summary>It stands still, so that no stall of a busy machine makes a datagram stale.</summary>
@@ -30,20 +36,22 @@ public sealed class LinkTests : IDisposable
         $"tiller.erp42.gps=udp://:{Ports.Free()}", $"tiller.erp42.lidar=udp://:{Ports.Free()}",
     ];
 
-    public void Dispose() => simulator.Dispose();
+    public void Dispose()
+    {
+        sessions.ForEach(session => session.Dispose());
+        simulator.Dispose();
+    }
 
     [Theory]
     [InlineData("left", 1)]
     [InlineData("right", -1)]
     public void Morai_gets_pedals_with_the_configured_sign_and_the_brake_last(string positive, int sign)
     {
-        using (var link = Open(out _, $"tiller.morai.steer-positive={positive}"))
-        {
+        var link = Open(out _, $"tiller.morai.steer-positive={positive}");
             link.Send(Cruise);
             Assert.Equal(new(2, 4, 1, 0, 0, 0.4f, 0, (float)(sign * 0.2 / 0.698)), NextCommand());
             link.Park();
             link.Send(Cruise);
-        }
 
         do
         {
@@ -55,7 +63,7 @@ public sealed class LinkTests : IDisposable
     [Fact]
     public async Task Morai_is_left_alone_while_a_person_drives()
     {
-        using var link = Open(out var settings);
+        var link = Open(out var settings);
         async Task Mode(byte mode)
         {
             var before = link.Ports[0].Accepted;
@@ -78,7 +86,7 @@ public sealed class LinkTests : IDisposable
     [Fact]
     public async Task Short_long_and_foreign_datagrams_are_counted_and_dropped()
     {
-        using var link = Open(out var settings);
+        var link = Open(out var settings);
         var status = new MoraiStatus(2, 4, 18, default, 0).Encode();
         foreach (var bytes in new[] { status[..100], [.. status, 0], MoraiScene.EncodeCollisions(false), (new MoraiStatus(2, 4, float.NaN, default, 0)).Encode(), status })
         {
@@ -112,7 +120,7 @@ public sealed class LinkTests : IDisposable
         using var folder = new TempFolder();
         var cable = new PseudoTerminal();
         File.CreateSymbolicLink(folder.At("tty"), cable.Port);
-        using var link = Open(out _, "tiller.link=erp42", $"tiller.erp42.port=serial:{folder.At("tty")}");
+        var link = Open(out _, "tiller.link=erp42", $"tiller.erp42.port=serial:{folder.At("tty")}");
         async Task Feedback(Erp42Frame frame)
         {
             var before = link.Ports[0].Accepted;
@@ -151,7 +159,7 @@ public sealed class LinkTests : IDisposable
     {
         using var cable = new PseudoTerminal();
         var console = new ManualResetEventSlim();
-        using var link = Open(out _, "tiller.link=erp42", $"tiller.erp42.port=serial:{cable.Port}");
+        var link = Open(out _, "tiller.link=erp42", $"tiller.erp42.port=serial:{cable.Port}");
         cable.OtherEnd.Write(new Erp42Frame(true, false, 0, 100, 0, 1, 0).AsFeedback());
         await Until(() => link.Wheels is not null);
         stack.Orders.Clear();
@@ -179,7 +187,7 @@ public sealed class LinkTests : IDisposable
     [InlineData("morai", 15)]
     [InlineData("erp42", 2)]
     public void A_real_vehicle_has_less_time_to_resume_by_itself(string link, double seconds) => Assert.Equal(
-        seconds, VehicleLink.WithItsDefaults(SettingsLoader.Load($"tiller.link={link}")).Engagement.ResumeWithin);
+        seconds, LinkSession.WithLinkDefaults(SettingsLoader.Load($"tiller.link={link}")).Engagement.ResumeWithin);
 
     [Fact]
     public async Task Datagrams_that_waited_out_a_stall_are_not_passed_on_as_new()
@@ -198,6 +206,7 @@ public sealed class LinkTests : IDisposable
             return "a byte";
         });
 
+        using var readers = new PortReaders([feed], LayeredConfig.Defaults, NullLoggerFactory.Instance);
         simulator.Send([0], at);
         await Until(() => feed.Accepted > 0 && simulator.Send([2], at) > 0 && passed.Contains((byte)2));
 
@@ -231,11 +240,12 @@ public sealed class LinkTests : IDisposable
 
     private VehicleLink Open(out TillerSettings settings, params string[] more)
     {
-        settings = VehicleLink.WithItsDefaults(SettingsLoader.Load([.. FreePorts(), $"tiller.morai.command-port={((IPEndPoint)simulator.Client.LocalEndPoint).Port}", .. more]));
+        settings = LinkSession.WithLinkDefaults(SettingsLoader.Load([.. FreePorts(), $"tiller.morai.command-port={((IPEndPoint)simulator.Client.LocalEndPoint).Port}", .. more]));
         StackSetup setup = new(settings, settings.Vehicle, new() { SpeedLimit = 5 }, settings.Frame);
-        var link = VehicleLink.Open(setup, new(clock));
-        link.Connect(stack, engaged: false);
-        return link;
+        var session = new LinkSession(LinkSession.SetupFor(settings, setup), setup, clock);
+        sessions.Add(session);
+        session.Connect(stack, engaged: false);
+        return session.Link;
     }
 
     private MoraiCommand NextCommand()

@@ -5,12 +5,13 @@ using System.Runtime.InteropServices;
 using System.Runtime.Versioning;
 using Tiller.Core.Messages;
 using Tiller.Core.Timing;
-using Tiller.Host.Links;
-using Tiller.Host.Pipeline;
+using Tiller.Host.Linking;
 using Tiller.Host.Settings;
 using Tiller.Host.Tests.Cli;
 using Tiller.Host.Tests.Cluster;
 using Tiller.Protocols.Morai;
+using Tiller.Runtime.Table;
+using Tiller.Vehicles.Links;
 
 namespace Tiller.Host.Tests.Links;
 
@@ -65,7 +66,7 @@ public sealed class ProcessEventTests
         var port = ((IPEndPoint)simulator.Client.LocalEndPoint).Port;
         var settings = SettingsLoader.Load([.. LinkTests.FreePorts(), $"tiller.morai.command-port={port}"]);
         StackSetup setup = new(settings, settings.Vehicle, new() { SpeedLimit = 5 }, settings.Frame);
-        using var link = VehicleLink.Open(setup, new(new SteppedClock()));
+        using var link = VehicleLink.Open(LinkSession.SetupFor(settings, setup), new(new SteppedClock()));
         link.Send(new(0.7, 0, 0, Gear.Drive));
         await simulator.ReceiveAsync();
 

@@ -1,9 +1,11 @@
 using System.Net;
 using Tiller.Core;
-using Tiller.Host.Cluster;
-using Tiller.Host.Operating;
+using Tiller.Core.Timing;
+using Tiller.Dashboard;
 using Tiller.Host.Settings;
 using Tiller.Host.Tests.Cli;
+using Tiller.Runtime.Operating;
+using Tiller.Runtime.Table;
 
 namespace Tiller.Host.Tests.Operating;
 
@@ -14,9 +16,9 @@ public sealed class OperatorTests : IAsyncLifetime
     private bool obeys = true;
 
     public async Task InitializeAsync() => server = await OperatorServer.Start(
-        SettingsLoader.Load("tiller.view.port=0"),
-        () => new([new("pc", 42, [Role.Planning], true, [Role.Planning], [])]) { Stopped = obeys && orders.LastOrDefault()?.Kind == OperatorCommandKind.Stop },
-        order => orders.Add(order));
+        Setups.Of(SettingsLoader.Load("tiller.view.port=0")),
+        new(() => new([new("pc", 42, [Roles.Planning], true, [Roles.Planning], [])]) { Stopped = obeys && orders.LastOrDefault()?.Kind == OperatorCommandKind.Stop },
+        new(new SteppedClock()), orders.Add));
 
     public async Task DisposeAsync() => await server.DisposeAsync();
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using Tiller.Core;
-using Tiller.Host.Output;
+using Tiller.Evaluation.Output;
 
 namespace Tiller.Host.Tests.Output;
 

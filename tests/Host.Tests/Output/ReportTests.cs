@@ -1,4 +1,4 @@
-using Tiller.Host.Output;
+using Tiller.Evaluation.Output;
 
 namespace Tiller.Host.Tests.Output;
 

@@ -1,6 +1,7 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Routes;
-using Tiller.Host.Output;
+using Tiller.Evaluation.Output;
+using Tiller.Runtime.Telemetry;
 
 namespace Tiller.Host.Tests.Output;
 

@@ -1,5 +1,5 @@
 using Tiller.Core.Geometry;
-using Tiller.Host.Output;
+using Tiller.Evaluation.Output;
 
 namespace Tiller.Host.Tests.Output;
 

@@ -1,10 +1,10 @@
 using System.Diagnostics;
 using System.Text.Json;
+using Tiller.Evaluation.Driving;
 using Tiller.Host.Cli;
-using Tiller.Host.Driving;
-using Tiller.Host.Replaying;
 using Tiller.Host.Settings;
 using Tiller.Host.Tests.Cli;
+using Tiller.Recording.Drives;
 
 namespace Tiller.Host.Tests.Replaying;
 

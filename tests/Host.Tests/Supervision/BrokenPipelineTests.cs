@@ -1,7 +1,8 @@
 using Tiller.Core.Messages;
 using Tiller.Core.Timing;
-using Tiller.Host.Pipeline;
 using Tiller.Host.Settings;
+using Tiller.Runtime;
+using Tiller.Runtime.Table;
 
 namespace Tiller.Host.Tests.Supervision;
 
@@ -20,5 +21,17 @@ public class BrokenPipelineTests
         Assert.Equal(0, stack.Command().Throttle);
         Assert.Contains("a bad handler", stack.Status().Reason);
         Assert.Contains(stack.Events.Snapshot(), happened => happened.Text.Contains("a bad handler"));
+    }
+
+    [Fact]
+    public async Task A_supervisor_that_stops_is_noticed_and_named()
+    {
+        await using var stack = new DrivingStack(Setups.Of(SettingsLoader.Load()), new SteppedClock());
+
+        stack.Running.Tell(Stages.Planning.Name, Akka.Actor.Kill.Instance);
+
+        await stack.Broken.WaitAsync(TimeSpan.FromSeconds(30));
+        Assert.Contains("the supervisor of planning has stopped", stack.Status().Reason);
+        Assert.Equal(0, stack.Command().Throttle);
     }
 }

@@ -1,7 +1,9 @@
+using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
-using Tiller.Host.Pipeline;
-using Tiller.Host.Supervision;
+using Tiller.Host.Settings;
+using Tiller.Runtime.Monitoring;
+using Tiller.Runtime.Table;
 
 namespace Tiller.Host.Tests.Supervision;
 
@@ -27,9 +29,12 @@ public class HealthTests
 
     private static Restriction Assess(EgoState ego)
     {
-        var board = new Board { Plan = new(0, 1, "test", new(new DrivePath([default]), [0], 0), new(0, 0)) };
-        board.Poses = board.Poses.With(ego);
-        var motion = new MotionMonitor(Defaults.Of<HealthSettings>(), new() { SpeedLimit = 5 }, Cars.Ioniq5, board, new(Stage.Perception));
-        return new HealthMonitor(Defaults.Of<HealthSettings>(), 5, board, [], motion).Assess(0);
+        var settings = SettingsLoader.Load();
+        var setup = new StackSetup(settings, Cars.Ioniq5, new() { SpeedLimit = 5 }, settings.Frame);
+        var topics = new TopicMonitor();
+        topics.NoteDelivered(Topics.Plans, new Plan(0, 1, "test", new(new DrivePath([default]), [0], 0), new(0, 0)));
+        topics.NoteDelivered(Topics.Ego, ego);
+        var motion = new MotionMonitor(settings.Health, setup.Course, setup.Vehicle, topics, perception: null);
+        return new HealthMonitor(setup, topics, [], motion).Assess(0);
     }
 }

@@ -3,14 +3,15 @@ using Akka.TestKit.Xunit2;
 using Tiller.Core.Stages;
 using Tiller.Core.Timing;
 using Tiller.Host.Settings;
-using Tiller.Host.Supervision;
+using Tiller.Runtime.Settings;
+using Tiller.Runtime.Supervision;
 
 namespace Tiller.Host.Tests.Supervision;
 
 public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.test.single-expect-default=30s").Config.Hocon)
 {
     private readonly SteppedClock clock = new();
-    private readonly StageStatus status = new(Stage.Planning);
+    private readonly StageStatus status = new("planning");
 
     [Fact]
     public void A_stage_that_throws_loses_one_input_and_resumes_from_its_last_output()
@@ -135,7 +136,7 @@ public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.te
 
     private IActorRef Supervise(IClock time, Props worker = null, double deadline = 0.6)
     {
-        var supervised = new Supervised(worker ?? Props.Create<Joiner>(), status, Defaults.Of<SupervisionSettings>() with { SlowDeadline = deadline }, time, new(time));
+        var supervised = new SupervisedStage(worker ?? Props.Create<Joiner>(), status, Defaults.Of<SupervisionSettings>(), time, new(time)) { Deadline = deadline };
         return Sys.ActorOf(Props.Create(() => new StageSupervisor<string, string>(supervised)));
     }
 

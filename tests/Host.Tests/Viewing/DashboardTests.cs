@@ -2,13 +2,15 @@ using System.Diagnostics;
 using System.Net;
 using Tiller.Configuration;
 using Tiller.Core;
-using Tiller.Host.Launching;
-using Tiller.Host.Operating;
-using Tiller.Host.Pipeline;
+using Tiller.Core.Timing;
+using Tiller.Dashboard;
 using Tiller.Host.Settings;
 using Tiller.Host.Tests.Cli;
 using Tiller.Host.Tests.Cluster;
 using Tiller.Host.Tests.Output;
+using Tiller.Runtime.Operating;
+using Tiller.Runtime.Serialization;
+using Tiller.Runtime.Table;
 
 namespace Tiller.Host.Tests.Viewing;
 
@@ -48,7 +50,7 @@ public sealed class DashboardTests
             await page.SelectAsync("#faults", "crash perception");
             await page.ClickAsync("#inject");
             await Until("#events", "perception threw");
-            await Until("#pipeline li:nth-child(3)", "[1-9] restart");
+            await Until("#pipeline li:nth-child(5)", "^Perception.*[1-9] restart");
 
             await page.ClickAsync("#stop");
             await Until("#speed", @"^0\.0");
@@ -82,7 +84,7 @@ public sealed class DashboardTests
     {
         List<OperatorCommand> orders = [];
         var status = new StackStatus([new("local", 1, [], true, [], [new("planning", 2, null)])]) { Speed = 1.5 };
-        await using var server = await OperatorServer.Start(Settings($"tiller.view {{ port = 0, token = {Token} }}"), () => status, orders.Add);
+        await using var server = await OperatorServer.Start(Setups.Of(Settings($"tiller.view {{ port = 0, token = {Token} }}")), new(() => status, new(new SteppedClock()), orders.Add));
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new($"http://127.0.0.1:{server.Port}") };
         (http.DefaultRequestHeaders.Host, http.DefaultRequestHeaders.Authorization) = (host, token == "" ? null : new("Bearer", token));
         if (origin != "")
@@ -110,7 +112,7 @@ public sealed class DashboardTests
     {
         var setup = new StackSetup(Settings($"tiller.view.token = {Token}"), Cars.Ioniq5, new() { SpeedLimit = 1 }, new(32652, default));
 
-        Assert.Equal("withheld", NodeSetup.Of(setup).Open().Settings.View.Token);
+        Assert.Equal("withheld", SetupMessage.Of(setup).Open().Settings.View.Token);
     }
 
     private static TillerSettings Settings(string hocon) => SettingsLoader.Load([ConfigSource.FromText("test", hocon)]);

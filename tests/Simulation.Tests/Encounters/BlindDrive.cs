@@ -2,6 +2,7 @@ using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Simulation.Encounters;
 using Tiller.Simulation.Encounters.Reference;
+using Tiller.Simulation.Model;
 using Tiller.Simulation.Scenarios;
 using Tiller.Simulation.Verdicts;
 

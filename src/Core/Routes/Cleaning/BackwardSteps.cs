@@ -12,7 +12,7 @@ internal static class BackwardSteps
 
     private const string Advice = "A route is driven forwards: end it here, or give it room to turn.";
 
-    public static Trail Remove(Trail trail, double minRadius, Action<string> warn)
+    public static WaypointTrack Remove(WaypointTrack trail, double minRadius, Action<string> warn)
     {
         var line = trail.Line;
         var longest = Math.Min(10, 5 * minRadius);
@@ -38,7 +38,7 @@ internal static class BackwardSteps
     }
 
     /// <summary>Long legs that fold flat on each other are no slip, and leave no side to turn on.</summary>
-    public static void RefuseReversals(Trail trail)
+    public static void RefuseReversals(WaypointTrack trail)
     {
         for (var i = 0; i < trail.Kept.Length; i++)
         {
@@ -69,7 +69,7 @@ internal static class BackwardSteps
         }
     }
 
-    private static void Report(Trail trail, List<int> kept, double notable, double longest, Action<string> warn)
+    private static void Report(WaypointTrack trail, List<int> kept, double notable, double longest, Action<string> warn)
     {
         var line = trail.Line;
         List<(int Index, double Depth)> cuts = [];

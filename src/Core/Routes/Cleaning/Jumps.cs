@@ -13,7 +13,7 @@ internal static class Jumps
     private const int MaxOutliersInARow = 3;
 
     /// <summary>Drops points that leap away and straight back, and refuses a leap that stays away.</summary>
-    public static Trail WithoutOutliers(Trail trail, Action<string> warn)
+    public static WaypointTrack WithoutOutliers(WaypointTrack trail, Action<string> warn)
     {
         var (line, longest) = (trail.Line, LongestUsualStep(trail));
         List<int> kept = [0], outliers = [];
@@ -45,17 +45,17 @@ internal static class Jumps
         return rest;
     }
 
-    public static double LongestUsualStep(Trail trail) => trail.Raw.Points.Length < MinPoints
+    public static double LongestUsualStep(WaypointTrack trail) => trail.Raw.Points.Length < MinPoints
         ? double.PositiveInfinity
         : Math.Max(MinJump, 10 * Enumerable.Range(0, trail.Line.Legs).Select(i => trail.Line.Leg(i).Length).Median());
 
     /// <summary>Whether the long legs between two points carry straight on from the route before them, and into the route after.</summary>
-    public static bool CarriesOn(Trail trail, int from, int to) =>
+    public static bool CarriesOn(WaypointTrack trail, int from, int to) =>
         Math.Abs(Polyline.Turn(trail.Direction(from, -1), trail.Line.Leg(from))) < MaxGapTurn
         && Math.Abs(Polyline.Turn(trail.Line.Leg(to - 1), trail.Direction(to, 1))) < MaxGapTurn
         && Enumerable.Range(from, to - from).All(i => trail.Line.Leg(i).Length < MaxStraightGap);
 
-    private static void RefuseJumps(Trail trail, double longest)
+    private static void RefuseJumps(WaypointTrack trail, double longest)
     {
         var line = trail.Line;
         for (var from = 0; from < line.Legs; from++)

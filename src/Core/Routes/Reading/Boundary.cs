@@ -54,7 +54,7 @@ internal static class Boundary
 
     private static Polyline Edge(RawRoute boundary)
     {
-        var trail = Trail.Of(boundary, grain: Pitch);
+        var trail = WaypointTrack.Of(boundary, grain: Pitch);
         var points = Array.ConvertAll(trail.Kept, i => boundary.Points[i]);
         var gap = points[0].DistanceTo(points[^1]);
         var closed = points.Length > 3 && gap < Math.Min(Math.Max(2, 2 * trail.Line.MeanSpacing), trail.Line.Length / 10);

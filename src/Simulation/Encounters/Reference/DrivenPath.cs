@@ -1,4 +1,5 @@
 using Tiller.Core.Geometry;
+using Tiller.Simulation.Model;
 
 namespace Tiller.Simulation.Encounters.Reference;
 

@@ -1,6 +1,7 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
+using Tiller.Simulation.Model;
 
 namespace Tiller.Simulation.Encounters.Reference;
 

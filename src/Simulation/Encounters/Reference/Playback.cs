@@ -1,4 +1,5 @@
 using Tiller.Core.Geometry;
+using Tiller.Simulation.Model;
 using Tiller.Simulation.Physics;
 using Tiller.Simulation.Scenarios;
 using Tiller.Simulation.Verdicts;

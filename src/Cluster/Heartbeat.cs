@@ -1,0 +1,6 @@
+using System.Runtime.InteropServices;
+
+namespace Tiller.Cluster;
+
+/// <summary>Tells the launcher that its node is not frozen.</summary>
+internal sealed record Heartbeat;

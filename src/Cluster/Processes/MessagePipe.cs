@@ -1,0 +1,87 @@
+using System.Buffers.Binary;
+using System.Collections.Concurrent;
+using Tiller.Runtime.Serialization;
+
+namespace Tiller.Cluster.Processes;
+
+/// <summary>
+/// Messages between a watchdog and its node, over the node's standard input and output: each is its length and
+/// then its bytes. Threads of its own do the work, so that a frozen process at the other end blocks no caller.
+/// </summary>
+internal sealed class MessagePipe(Stream input, Stream output, WireContracts contracts) : IDisposable
+{
+    private const int MaxMessageBytes = 256 << 20;
+    private readonly BlockingCollection<MessageEnvelope> queue = new(boundedCapacity: 256);
+
+    /// <summary>Completes when the other end has closed.</summary>
+    public Task Listen(Action<MessageEnvelope> received)
+    {
+        OwnThread(WriteAll);
+        return OwnThread(() =>
+        {
+            while (Read() is { } envelope)
+            {
+                received(envelope);
+            }
+        });
+    }
+
+    /// <summary>Drops the message if the other end has stopped reading.</summary>
+    public void Send(MessageEnvelope envelope)
+    {
+        lock (queue)
+        {
+            _ = !queue.IsAddingCompleted && queue.TryAdd(envelope);
+        }
+    }
+
+    /// <returns>Null once the other end has closed.</returns>
+    public MessageEnvelope? Read()
+    {
+        Span<byte> header = stackalloc byte[sizeof(int)];
+        input.ReadAtLeast(header, header.Length, throwOnEndOfStream: false);
+        var length = BinaryPrimitives.ReadInt32LittleEndian(header);
+        if (length is <= 0 or > MaxMessageBytes)
+        {
+            return null;
+        }
+
+        var bytes = new byte[length];
+        var isWhole = input.ReadAtLeast(bytes, length, throwOnEndOfStream: false) == length;
+        return isWhole ? contracts.Decode(bytes) : null;
+    }
+
+    public void Dispose()
+    {
+        lock (queue)
+        {
+            queue.CompleteAdding();
+        }
+    }
+
+    private static Task OwnThread(Action work) => Task.Factory.StartNew(
+        () =>
+        {
+            try
+            {
+                work();
+            }
+            catch (Exception error) when (error is IOException or ObjectDisposedException)
+            {
+                // The other end has gone, which the reader's completion tells.
+            }
+        },
+        CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    private void WriteAll()
+    {
+        foreach (var envelope in queue.GetConsumingEnumerable())
+        {
+            var bytes = contracts.Encode(envelope);
+            var header = new byte[4];
+            BinaryPrimitives.WriteInt32LittleEndian(header, bytes.Length);
+            output.Write([.. header, .. bytes]);
+            output.Flush();
+        }
+    }
+}

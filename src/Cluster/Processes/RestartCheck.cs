@@ -1,0 +1,100 @@
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Cluster.Processes;
+
+/// <summary>
+/// Notices a pose that leaps while the control node is restarted. The new node's filter believes its first fix, and
+/// only the launcher still knows where the car was, so it reckons on from there by the wheels. Any thread may call it.
+/// </summary>
+internal sealed class RestartCheck(VehicleSpec vehicle)
+{
+    /// <summary>The poses may always differ by this many metres.</summary>
+    private const double Slack = 0.3;
+
+    /// <summary>And by this many standard deviations of the new one.</summary>
+    private const double Sigmas = 3;
+
+    /// <summary>Lateral error for each metre reckoned, from an error of the yaw.</summary>
+    private const double DriftShare = 0.03;
+
+    /// <summary>The same for each radian turned, from an error of the steering.</summary>
+    private const double DriftShareInTurn = 0.15;
+
+    /// <summary>How much further than its wheels the car may slide under full braking, as a share.</summary>
+    private const double SlipShare = 0.1;
+
+    /// <summary>A filter that had accepted no fix for this many seconds may have been rejecting a jump.</summary>
+    private const double SuspectFixAge = 0.5;
+
+    /// <summary>Seconds by which late fixes may have held the old pose back.</summary>
+    private const double FixLateness = 0.2;
+
+    private readonly Lock guard = new();
+    private EgoState? known;
+    private Pose reckoned;
+    private double reckonedAt;
+    private double rolled;
+    private double turned;
+    private bool restarted;
+
+    public void NodeEnded()
+    {
+        lock (guard)
+        {
+            restarted = true;
+        }
+    }
+
+    public void Observe(WheelSample wheels)
+    {
+        lock (guard)
+        {
+            var distance = wheels.Speed * (wheels.CaptureTime - reckonedAt);
+            var turn = distance * vehicle.CurvatureAt(wheels.Steer);
+            if (wheels.CaptureTime > reckonedAt && double.IsFinite(turn))
+            {
+                reckoned = reckoned.Advanced(distance, turn);
+                reckonedAt = wheels.CaptureTime;
+                rolled += Math.Abs(distance);
+                turned += Math.Abs(turn);
+            }
+        }
+    }
+
+    /// <summary>Takes each state that the node reports.</summary>
+    /// <returns>Whether it is a new node's first, and is not where the car should be.</returns>
+    public bool Leaps(EgoState ego)
+    {
+        lock (guard)
+        {
+            if (!restarted && ego.CaptureTime <= known?.CaptureTime)
+            {
+                // Localisation is silent, and the reckoning is newer than its last word.
+                return false;
+            }
+
+            var leaps = restarted && known is not null && !Agrees(ego, known);
+            restarted = false;
+            known = ego;
+            reckoned = ego.Pose;
+            reckonedAt = ego.CaptureTime;
+            rolled = 0;
+            turned = 0;
+            return leaps;
+        }
+    }
+
+    private bool Agrees(EgoState after, EgoState before)
+    {
+        var position = after.Pose.Advanced(after.Speed * (reckonedAt - after.CaptureTime), 0).Position;
+        var miss = (position - reckoned.Position).Along(Vec2.Toward(before.Pose.Yaw));
+        var tolerance = Slack + Sigmas * after.PositionSigma + rolled * (DriftShare + DriftShareInTurn * turned);
+
+        // Sliding and late fixes both put the car further on than it is reckoned to be.
+        var overrun = before.FixAge > SuspectFixAge ? 0 : SlipShare * rolled + FixLateness * Math.Abs(before.Speed);
+        var further = before.Speed < 0 ? -miss.X : miss.X;
+        return Math.Abs(miss.Y) <= tolerance && further >= -tolerance && further <= tolerance + overrun;
+    }
+}

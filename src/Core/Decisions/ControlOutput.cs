@@ -1,0 +1,46 @@
+using Tiller.Core.Messages;
+
+namespace Tiller.Core.Decisions;
+
+/// <summary>A ceiling on speed that the stack's health imposes, with its reason.</summary>
+internal sealed record Restriction(double MaxSpeed, string Reason)
+{
+    /// <summary>The car is not to drive on by itself when the cause has gone.</summary>
+    public bool NeedsPerson { get; init; }
+
+    public bool IsStop => !(MaxSpeed > 0);
+}
+
+/// <summary>A command on its way to the actuators.</summary>
+/// <param name="Acceleration">What the pedals are expected to give, along the gear's direction.</param>
+internal readonly record struct SentCommand(double Time, double Steer, double Acceleration);
+
+/// <summary>An emergency stop by the guard.</summary>
+/// <param name="ObstacleId">What it began to brake for.</param>
+/// <param name="Reason">The same, in words.</param>
+/// <param name="Steer">The front wheel angle then.</param>
+internal sealed record Intervention(int ObstacleId, string Reason, double Steer);
+
+/// <summary>Control's decision in one cycle.</summary>
+internal sealed record ControlOutput(double CaptureTime, long Sequence, Command Command) : IStamped
+{
+    public double TargetSpeed { get; init; }
+
+    /// <summary>Why the car is held or slowed, if it is.</summary>
+    public string? Reason { get; init; }
+
+    /// <summary>Set while the guard overrides control.</summary>
+    public Intervention? Intervention { get; init; }
+
+    /// <summary>The plan that was followed.</summary>
+    public Plan? Plan { get; init; }
+
+    /// <summary>The speed controller's integral term, in m/s².</summary>
+    public double Integral { get; init; }
+
+    /// <summary>By how much the wheels contradict the slope that the IMU reports, in m/s².</summary>
+    public double SlopeError { get; init; }
+
+    /// <summary>The latest commands, oldest first, as far back as the vehicle's delay before the newest state.</summary>
+    public SentCommand[] InFlight { get; init; } = [];
+}

@@ -1,0 +1,194 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using Tiller.Cluster.Processes;
+using Tiller.Core.Decisions;
+using Tiller.Core.Events;
+using Tiller.Core.Messages;
+using Tiller.Core.Timing;
+using Tiller.Evaluation.Output;
+using Tiller.Runtime;
+using Tiller.Runtime.Logging;
+using Tiller.Runtime.Operating;
+using Tiller.Runtime.Settings;
+using Tiller.Runtime.Table;
+using Tiller.Runtime.Telemetry;
+using Tiller.Simulation.Model;
+using Tiller.Simulation.Scenarios;
+using Tiller.Vehicles.Gating;
+
+namespace Tiller.Evaluation.Driving;
+
+/// <summary>Puts the stack in the simulator's car and drives until the referee, or the user, ends it.</summary>
+internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, int seed, DriveOutput? output = null)
+{
+    private readonly ConcurrentQueue<OperatorCommand> fromOperator = new();
+    private readonly Lock actuators = new();
+    private Command lastCommand = new(0, 1, 0, Gear.Drive);
+    private string planner = settings.Planning.PlannerFor(scenario.Course);
+
+    public SimulatedWorld World { get; } = new(scenario, settings.Config.Section<SimulatorSettings>("tiller.simulator"), seed, output);
+
+    /// <summary>Called after every tick, on the world's thread.</summary>
+    public Action<SimulatedWorld, StackNote>? OnTick { get; init; }
+
+    /// <summary>Called for each event of a lock-step drive, as it happens.</summary>
+    public Action<DriveEvent>? OnEvent { get; init; }
+
+    /// <summary>Starts the operator's server for a drive in real time.</summary>
+    public Func<StackSetup, StackView, Task<IAsyncDisposable?>>? Serve { get; init; }
+
+    /// <summary>The stack of a lock-step drive, once that has begun.</summary>
+    public DrivingStack? Stack { get; private set; }
+
+    public StageTable Table { get; init; } = Stages.Table;
+
+    public TelemetryTap? Telemetry { get; init; }
+
+    public ILoggerFactory Logs { get; init; } = NullLoggerFactory.Instance;
+
+    public StackSetup Setup => new(settings, scenario.Vehicle, scenario.Course, World.Simulator.Frame) { Table = Table, Telemetry = Telemetry, Logs = Logs };
+
+    /// <summary>An operator's order, which takes effect on the next tick. Any thread may call it.</summary>
+    public void Submit(OperatorCommand order) => fromOperator.Enqueue(order);
+
+    /// <summary>One input in flight at a time, on simulated time: as fast as the machine goes, and repeatable to the byte.</summary>
+    public async Task<DriveSummary> InLockStep(CancellationToken interrupt = default)
+    {
+        var clock = new SteppedClock();
+        var wall = Stopwatch.StartNew();
+        await using var stack = new DrivingStack(Setup, clock);
+        Stack = stack;
+        stack.Events.LogTo(Logs);
+        stack.Events.Added += OnEvent;
+        while (!World.Over && !interrupt.IsCancellationRequested && stack.Failure is null)
+        {
+            clock.Now = World.Simulator.Time;
+            ApplyOrders(stack.Events, stack.Execute);
+
+            // The tick goes between the two, so that a sweep finds the pose of its last moment already known.
+            var inputs = World.Sense();
+            foreach (var input in inputs.Where(input => input is not LidarPackets).Append(new Tick(clock.Now)).Concat(inputs.OfType<LidarPackets>()))
+            {
+                await stack.Settle(input);
+            }
+
+            Advance(stack.Command(), stack.Plan?.Planner, stack.Control?.TargetSpeed, stack.Reason, stack.Plan?.Behaviour);
+        }
+
+        return Summarise(stack.Status(), stack.Events, 0, wall, interrupt);
+    }
+
+    /// <summary>The world keeps to the wall clock and waits for no one, as on a car. Its actuators keep the last command that reached them.</summary>
+    public async Task<DriveSummary> InRealTime(bool cluster, CancellationToken interrupt = default)
+    {
+        await WarmUp.Run(Setup);
+        await using IRunningStack stack = cluster ? await LocalCluster.Start(Setup, Actuate, interrupt) : new OnePcStack(Setup, Actuate);
+        await using var server = Serve is null ? null : await Serve(Setup, new(stack.Status, stack.Events, Submit));
+        var (origin, wall) = (Math.Ceiling(stack.Clock.Now / Tick.Period) * Tick.Period, Stopwatch.StartNew());
+        var over = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        using (interrupt.Register(() => over.TrySetResult()))
+        using (new PeriodicThread("world", Tick.Period, stack.Clock, () => _ = CatchUp(stack, origin) && over.TrySetResult()))
+        {
+            await over.Task;
+        }
+
+        return Summarise(stack.Status(), stack.Events, origin, wall, interrupt);
+    }
+
+    /// <summary>The world's time begins at zero, and the stack's when its PC booted.</summary>
+    private static IInput Later(IInput input, double by) => input switch
+    {
+        LidarPackets lidar => new LidarPackets(Array.ConvertAll(lidar.Packets, packet => packet with { ArrivalTime = packet.ArrivalTime + by })),
+        GpsBytes gps => new GpsBytes(gps.Text with { ArrivalTime = gps.Text.ArrivalTime + by }),
+        ImuSample imu => imu with { CaptureTime = imu.CaptureTime + by },
+        WheelSample wheels => wheels with { CaptureTime = wheels.CaptureTime + by },
+        SignalSample signal => signal with { CaptureTime = signal.CaptureTime + by },
+        _ => input,
+    };
+
+    /// <returns>Whether the drive is over.</returns>
+    private bool CatchUp(IRunningStack stack, double origin)
+    {
+        while (!World.Over && origin + World.Simulator.Time <= stack.Clock.Now)
+        {
+            ApplyOrders(stack.Events, stack.Execute);
+            foreach (var input in World.Sense())
+            {
+                stack.Offer(Later(input, origin));
+            }
+
+            var status = stack.Status();
+            Command command;
+            lock (actuators)
+            {
+                command = lastCommand;
+            }
+
+            Advance(command, status.Planner, status.TargetSpeed, status.Reason, status.Behaviour);
+        }
+
+        return World.Over;
+    }
+
+    private void Actuate(Command command)
+    {
+        lock (actuators)
+        {
+            lastCommand = command;
+        }
+    }
+
+    private void Advance(Command command, string? driving, double? targetSpeed, string? reason, Behaviour? behaviour)
+    {
+        var note = new StackNote(planner = driving ?? planner, targetSpeed, reason, behaviour);
+        World.Advance(command, note);
+        OnTick?.Invoke(World, note);
+    }
+
+    private void ApplyOrders(EventJournal events, Action<OperatorCommand> execute)
+    {
+        void Apply(OperatorCommand order, bool scripted)
+        {
+            events.Add(order.IsFault ? "fault" : "order", order.IsFault ? $"injected: {order}" : $"{order}");
+            if (!order.IsSensorFault)
+            {
+                execute(order);
+            }
+            else if (!scripted)
+            {
+                // The simulator reads the script's own faults of sensors for itself.
+                World.Simulator.Inject(ScriptedCommands.ToEvent(order));
+            }
+        }
+
+        foreach (var due in World.DueEvents())
+        {
+            Apply(ScriptedCommands.ToCommand(due), scripted: true);
+        }
+
+        while (fromOperator.TryDequeue(out var order))
+        {
+            Apply(order, scripted: false);
+        }
+    }
+
+    private DriveSummary Summarise(StackStatus status, EventJournal events, double origin, Stopwatch wall, CancellationToken interrupt)
+    {
+        var summary = World.Summary();
+        var passed = summary.Passed && status.Failure is null;
+        var wasFree = status.Engagement == EngagementState.Driving;
+        var held = (passed && wasFree) || status.Reason is null ? "" : $" (the stack says: {status.Reason})";
+        return summary with
+        {
+            Passed = passed,
+            Planner = settings.Planning.PlannerFor(scenario.Course),
+            Reason = (interrupt.IsCancellationRequested && !summary.Passed ? "interrupted; " : "") + summary.Reason + held,
+            WallSeconds = wall.Elapsed.TotalSeconds,
+            Restarts = events.Restarts,
+            Events = events.Since(origin),
+            LatencyMs = status.LatencyMs,
+        };
+    }
+}

@@ -1,6 +1,0 @@
-using Tiller.Core.Messages;
-
-namespace Tiller.Host.Pipeline;
-
-/// <summary>What the stack believed and decided on one sweep. A node of a cluster may know only part of it.</summary>
-internal sealed record DebugSnapshot(EgoState Ego, ObstacleMap? Obstacles, Plan? Plan);

@@ -1,0 +1,78 @@
+using MessagePack;
+using Tiller.Core;
+using Tiller.Recording.Formats;
+using Tiller.Recording.Formats.Mcap;
+using Tiller.Runtime.Serialization;
+using Tiller.Runtime.Table;
+
+namespace Tiller.Recording.Drives;
+
+/// <summary>A file that <see cref="Recorder"/> wrote, read from the front, so that it needs no index.</summary>
+internal sealed class DriveRecording
+{
+    private readonly string path;
+    private readonly WireContracts contracts;
+    private readonly Action<string> warn;
+
+    public DriveRecording(string path, Action<string> warn, StageTable? table = null)
+    {
+        this.path = path;
+        this.warn = warn;
+        contracts = new(table ?? Stages.Table);
+        foreach (var record in Records(_ => { }).TakeWhile(record => record is not McapMessage))
+        {
+            if (record is McapMetadata { Name: Recorder.MetadataName, Values: var values })
+            {
+                IsLockStep = values.GetValueOrDefault("format") is Recorder.Format
+                    ? values.GetValueOrDefault("mode") == Recorder.LockStep
+                    : throw new BadInputException(path, $"it has format {values.GetValueOrDefault("format")}, and needs a newer Tiller");
+            }
+
+            Setup = record is McapAttachment { Name: Recorder.SetupName } attached ? Decode(attached.Data, 0).Body as SetupMessage : Setup;
+        }
+
+        _ = Setup ?? throw new BadInputException(path, "it was not recorded by Tiller with --record. For other recordings there is tiller perceive");
+    }
+
+    public bool IsLockStep { get; }
+
+    public SetupMessage? Setup { get; }
+
+    /// <summary>All that was recorded, in order, each with its time as <see cref="MessageEnvelope.SentAt"/>.</summary>
+    public IEnumerable<MessageEnvelope> Messages() => Records(warn).OfType<McapMessage>()
+        .Where(message => message.Channel.Topic.StartsWith(Recorder.TopicPrefix, StringComparison.Ordinal))
+        .Select(message => Decode(message.Data, message.Offset));
+
+    private IEnumerable<McapRecord> Records(Action<string> tell)
+    {
+        using var file = Open();
+        foreach (var record in McapReader.Read(file, new ReadContext(path, tell)))
+        {
+            yield return record;
+        }
+    }
+
+    private FileStream Open()
+    {
+        try
+        {
+            return new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new BadInputException(path, $"cannot be read: {error.Message}");
+        }
+    }
+
+    private MessageEnvelope Decode(ReadOnlyMemory<byte> bytes, long offset)
+    {
+        try
+        {
+            return contracts.Decode(bytes);
+        }
+        catch (MessagePackSerializationException error)
+        {
+            throw new BadInputException(path, $"byte {offset}", $"a message cannot be read: {error.GetBaseException().Message}");
+        }
+    }
+}

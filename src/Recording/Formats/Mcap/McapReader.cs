@@ -1,0 +1,190 @@
+using System.IO.Hashing;
+
+namespace Tiller.Recording.Formats.Mcap;
+
+/// <summary>Reads an MCAP file from the front, in file order, so that it needs neither an index nor an end.</summary>
+internal sealed class McapReader
+{
+    private const int PrefixBytes = 9, FooterBodyBytes = 20;
+
+    private readonly RecordSource source;
+    private readonly ReadContext context;
+    private readonly DamageTally damage;
+    private readonly McapParser parser;
+    private readonly Crc32 dataCrc = new();
+    private bool summaryRead;
+
+    private McapReader(Stream stream, ReadContext context, DamageTally damage) =>
+        (source, this.context, this.damage, parser) = (new(stream), context, damage, new(context));
+
+    public static ReadOnlySpan<byte> Magic => [0x89, 0x4D, 0x43, 0x41, 0x50, 0x30, 0x0D, 0x0A];
+
+    /// <summary>Each schema and channel comes once, before its first use. The stream is left open.</summary>
+    /// <param name="damage">For a caller that finds damage of its own, and wants one warning for both.</param>
+    public static IEnumerable<McapRecord> Read(Stream stream, ReadContext context, DamageTally? damage = null)
+    {
+        using var own = new DamageTally(context);
+        foreach (var record in new McapReader(stream, context, damage ?? own).Records())
+        {
+            yield return record;
+        }
+    }
+
+    private IEnumerable<McapRecord> Records()
+    {
+        if (!source.Read(Magic.Length).Span.SequenceEqual(Magic))
+        {
+            throw context.Fault(0, "it does not start as an MCAP file does");
+        }
+
+        dataCrc.Append(Magic);
+        using var inflater = new ChunkInflater(context);
+        while (true)
+        {
+            var (offset, crcSoFar) = (source.Offset, dataCrc.GetCurrentHashAsUInt32());
+            if (Next() is not var (opcode, body))
+            {
+                context.WarnCutOff(offset);
+                yield break;
+            }
+
+            switch (opcode)
+            {
+                case McapOpcode.Footer:
+                    yield break;
+                case McapOpcode.DataEnd:
+                    CheckDataCrc(body, crcSoFar);
+                    break;
+                case McapOpcode.Chunk:
+                    foreach (var inner in Open(body, inflater, offset) is { } plain ? Walk(plain, offset) : SummaryDefinitions(offset))
+                    {
+                        yield return inner;
+                    }
+
+                    break;
+                default:
+                    if (Parse(opcode, body, offset) is { } record)
+                    {
+                        yield return record;
+                    }
+
+                    break;
+            }
+        }
+    }
+
+    /// <summary>Null where the file ends, or goes on in the zeros that a power cut leaves.</summary>
+    private (McapOpcode Opcode, ReadOnlyMemory<byte> Body)? Next()
+    {
+        var offset = source.Offset;
+        var prefix = new ByteCursor(source.Read(PrefixBytes));
+        dataCrc.Append(prefix.Rest.Span);
+        var opcode = prefix.Rest.Length == PrefixBytes ? (McapOpcode)prefix.U8() : McapOpcode.None;
+        if (opcode == McapOpcode.None)
+        {
+            return null;
+        }
+
+        // A writer that streams a chunk to disk leaves all ones in its length until the chunk is complete.
+        var declared = prefix.U64();
+        if (opcode == McapOpcode.Chunk && declared == ulong.MaxValue)
+        {
+            return null;
+        }
+
+        var length = context.Checked(declared, offset, "a record's length in bytes");
+        var body = source.Read(length);
+        dataCrc.Append(body.Span);
+        return body.Length == length ? (opcode, body) : null;
+    }
+
+    private void CheckDataCrc(ReadOnlyMemory<byte> body, uint computed)
+    {
+        var stored = body.Length >= sizeof(uint) ? new ByteCursor(body).U32() : 0;
+        if (stored != 0 && stored != computed && damage.Count == 0)
+        {
+            context.Warn("its data fails the file's CRC, so some of what was read may be wrong");
+        }
+    }
+
+    private ReadOnlyMemory<byte>? Open(ReadOnlyMemory<byte> chunk, ChunkInflater inflater, long offset)
+    {
+        try
+        {
+            var body = new ByteCursor(chunk);
+            body.Take(2 * sizeof(ulong)); // The earliest and latest log time.
+            var (size, crc, compression) = (body.U64(), body.U32(), body.Text());
+            var plain = inflater.Inflate(compression, body.Take(body.U64()), size, offset);
+            McapParser.CheckCrc(crc, plain.Span, "a chunk");
+            return plain;
+        }
+        catch (InvalidDataException error)
+        {
+            damage.Add(offset, error.Message);
+            return null;
+        }
+    }
+
+    private IEnumerable<McapRecord> Walk(ReadOnlyMemory<byte> records, long offset)
+    {
+        for (var cursor = new ByteCursor(records); !cursor.Rest.IsEmpty;)
+        {
+            McapOpcode opcode;
+            ReadOnlyMemory<byte> body;
+            try
+            {
+                (opcode, body) = ((McapOpcode)cursor.U8(), cursor.Take(cursor.U64()));
+            }
+            catch (InvalidDataException error)
+            {
+                damage.Add(offset, error.Message);
+                yield break;
+            }
+
+            if (Parse(opcode, body, offset) is { } record)
+            {
+                yield return record;
+            }
+        }
+    }
+
+    private McapRecord? Parse(McapOpcode opcode, ReadOnlyMemory<byte> body, long offset)
+    {
+        try
+        {
+            return parser.Parse(opcode, body, offset);
+        }
+        catch (InvalidDataException error)
+        {
+            damage.Add(offset, error.Message);
+            return null;
+        }
+    }
+
+    /// <summary>A lost chunk may have defined the channels of all later ones. The summary repeats them.</summary>
+    private List<McapRecord> SummaryDefinitions(long offset)
+    {
+        List<McapRecord> definitions = [];
+        if (!summaryRead)
+        {
+            summaryRead = true;
+            long start = 0;
+            source.Visit(-(FooterBodyBytes + Magic.Length), end =>
+            {
+                var footer = end.Read(FooterBodyBytes + Magic.Length);
+                start = footer.Span.EndsWith(Magic) ? (long)new ByteCursor(footer).U64() : 0;
+            });
+            if (start > offset)
+            {
+                source.Visit(start, summary =>
+                {
+                    var bytes = summary.Read(ReadContext.MaxRecordBytes);
+                    var records = Walk(bytes[..Math.Max(0, bytes.Length - Magic.Length)], start);
+                    definitions.AddRange(records.Where(record => record is McapSchema or McapChannel));
+                });
+            }
+        }
+
+        return definitions;
+    }
+}

@@ -1,0 +1,70 @@
+using System.Buffers.Binary;
+
+namespace Tiller.Recording.Formats.Ros;
+
+/// <summary>Reads the fields of one message, serialised for ROS 1 or as CDR. A damaged one is an <see cref="InvalidDataException"/>.</summary>
+internal ref struct MessageCursor
+{
+    private readonly ReadOnlySpan<byte> bytes;
+    private readonly bool cdr, bigEndian;
+    private int at;
+
+    public MessageCursor(ReadOnlySpan<byte> message, bool cdr)
+    {
+        if (cdr && message is not [0, 0 or 1, _, _, ..])
+        {
+            throw new InvalidDataException("it is not plain CDR");
+        }
+
+        bytes = cdr ? message[4..] : message;
+        (this.cdr, bigEndian) = (cdr, cdr && message[1] == 0);
+    }
+
+    public ReadOnlySpan<byte> Take(long count)
+    {
+        if (count > bytes.Length - at)
+        {
+            throw new InvalidDataException("a field runs past the end of the message");
+        }
+
+        at += (int)count;
+        return bytes.Slice(at - (int)count, (int)count);
+    }
+
+    public byte U8() => Take(1)[0];
+
+    public uint U32() => bigEndian ? BinaryPrimitives.ReadUInt32BigEndian(Aligned(4)) : BinaryPrimitives.ReadUInt32LittleEndian(Aligned(4));
+
+    public float F32() => BitConverter.UInt32BitsToSingle(U32());
+
+    public double F64() => bigEndian ? BinaryPrimitives.ReadDoubleBigEndian(Aligned(8)) : BinaryPrimitives.ReadDoubleLittleEndian(Aligned(8));
+
+    public (double X, double Y, double Z) Vector() => (F64(), F64(), F64());
+
+    public (double X, double Y, double Z, double W) Quaternion() => (F64(), F64(), F64(), F64());
+
+    public double Seconds() => (cdr ? (int)U32() : (double)U32()) + U32() * 1e-9;
+
+    public ReadOnlySpan<byte> Text() => Take(U32()).TrimEnd((byte)0);
+
+    /// <summary>Passes over <paramref name="count"/> numbers of <paramref name="size"/> bytes.</summary>
+    public void Skip(int size, long count = 1)
+    {
+        Align(size);
+        Take(size * count);
+    }
+
+    public void SkipHeader()
+    {
+        Skip(sizeof(uint), cdr ? 2 : 3);
+        Text();
+    }
+
+    private void Align(int size) => Take(cdr ? -at & (size - 1) : 0);
+
+    private ReadOnlySpan<byte> Aligned(int size)
+    {
+        Align(size);
+        return Take(size);
+    }
+}

@@ -1,0 +1,185 @@
+using Tiller.Recording.Formats.Mcap;
+
+namespace Tiller.Recording.Formats.Ros;
+
+/// <summary>Reads a ROS 1 bag (format 2.0) from the front, in file order, so that it needs no index.</summary>
+internal sealed class Ros1Bag
+{
+    private const int MaxConnections = 65536;
+
+    private readonly RecordSource source;
+    private readonly ReadContext context;
+    private readonly DamageTally damage;
+    private readonly ChunkInflater inflater;
+    private readonly RosDecoder decoder;
+    private readonly Dictionary<uint, RosTopic?> connections = [];
+    private long indexOffset, chunkInfosLeft;
+    private bool indexRead, inUnfinishedChunk;
+
+    private Ros1Bag(Stream stream, ReadContext context, DamageTally damage, ChunkInflater inflater) =>
+        (source, this.context, this.damage, this.inflater, decoder) = (new(stream), context, damage, inflater, new(context, damage));
+
+    private enum Op : byte
+    {
+        Message = 2,
+        BagHeader = 3,
+        Chunk = 5,
+        ChunkInfo = 6,
+        Connection = 7,
+    }
+
+    public static ReadOnlySpan<byte> Magic => "#ROSBAG V2.0\n"u8;
+
+    /// <summary>The stream is left open.</summary>
+    public static IEnumerable<Entry> Read(Stream stream, ReadContext context)
+    {
+        using var damage = new DamageTally(context);
+        using var inflater = new ChunkInflater(context);
+        foreach (var entry in new Ros1Bag(stream, context, damage, inflater).Entries())
+        {
+            yield return entry;
+        }
+    }
+
+    private IEnumerable<Entry> Entries()
+    {
+        if (!source.Read(Magic.Length).Span.SequenceEqual(Magic))
+        {
+            throw context.Fault(0, "it does not start as a ROS 1 bag of format 2.0 does");
+        }
+
+        var offset = source.Offset;
+        while (!inUnfinishedChunk && Next(source) is { } record)
+        {
+            foreach (var entry in Interpret(record, offset, inChunk: false))
+            {
+                yield return entry;
+            }
+
+            offset = record.Whole ? source.Offset : offset;
+        }
+
+        // A finished bag says where its index is, and ends with one record there for each chunk.
+        if (indexOffset == 0 || offset < indexOffset || chunkInfosLeft > 0)
+        {
+            context.WarnCutOff(source.Offset);
+        }
+    }
+
+    /// <summary>Null where the file ends before the record's data, or goes on in the zeros that a power cut leaves.</summary>
+    private Record? Next(RecordSource from)
+    {
+        var offset = from.Offset;
+        if (Length() is not (> 0 and var headerLength))
+        {
+            return null;
+        }
+
+        var header = new BagFields(from.Read(headerLength).ToArray());
+        if (Length() is not { } dataLength)
+        {
+            return null;
+        }
+
+        var data = from.Read(dataLength);
+        return new(header, data, data.Length == dataLength);
+
+        int? Length() => from.Read(sizeof(uint)) is { Length: sizeof(uint) } bytes
+            ? context.Checked(new ByteCursor(bytes).U32(), offset, "a record's length in bytes")
+            : null;
+    }
+
+    private IEnumerable<Entry> Interpret(Record record, long offset, bool inChunk)
+    {
+        var (header, data, whole) = record;
+        try
+        {
+            switch ((Op)header["op"u8].U8())
+            {
+                case Op.Chunk when !inChunk:
+                    return Open(record, offset);
+                case Op.Message when whole:
+                    return TopicOf(header["conn"u8].U32()) is { } topic
+                        ? decoder.Decode(topic, new MessageCursor(header["time"u8].Rest.Span, cdr: false).Seconds(), data.Span, ("byte", offset))
+                        : [];
+                case Op.Connection when whole:
+                    Connect(record, offset);
+                    break;
+                case Op.BagHeader:
+                    (indexOffset, chunkInfosLeft) = ((long)header["index_pos"u8].U64(), header["chunk_count"u8].U32());
+                    break;
+                case Op.ChunkInfo when whole:
+                    chunkInfosLeft--;
+                    break;
+            }
+        }
+        catch (InvalidDataException error)
+        {
+            damage.Add(offset, error.Message);
+        }
+
+        return [];
+    }
+
+    private IEnumerable<Entry> Open(Record chunk, long offset)
+    {
+        // The recorder fills in a chunk's lengths when it closes it. Until then plain records follow as if outside it.
+        var compression = chunk.Header.Text("compression"u8);
+        inUnfinishedChunk = compression != "none" && (!chunk.Whole || (chunk.Data.IsEmpty && indexOffset == 0));
+        return inUnfinishedChunk ? [] : Walk(inflater.Inflate(compression, chunk.Data, chunk.Header["size"u8].U32(), offset), chunk.Whole, offset);
+    }
+
+    private IEnumerable<Entry> Walk(ReadOnlyMemory<byte> records, bool whole, long offset)
+    {
+        for (var cursor = new ByteCursor(records); !cursor.Rest.IsEmpty;)
+        {
+            Record record;
+            try
+            {
+                record = new(new(cursor.Counted()), cursor.Counted(), Whole: true);
+            }
+            catch (InvalidDataException error)
+            {
+                if (whole)
+                {
+                    damage.Add(offset, error.Message);
+                }
+
+                yield break;
+            }
+
+            foreach (var entry in Interpret(record, offset, inChunk: true))
+            {
+                yield return entry;
+            }
+        }
+    }
+
+    private void Connect(Record record, long offset)
+    {
+        var topic = RosTopic.Of(record.Header.Text("topic"u8), new BagFields(record.Data).Text("type"u8), "ros1", context.Wanted);
+        connections[record.Header["conn"u8].U32()] = topic;
+        context.Checked((ulong)connections.Count, offset, "the number of connections", MaxConnections);
+    }
+
+    private RosTopic? TopicOf(uint connection)
+    {
+        // Only the first chunk that uses a connection describes it. Where that chunk is lost, the index has a copy.
+        if (!connections.ContainsKey(connection) && !indexRead && indexOffset > 0)
+        {
+            indexRead = true;
+            source.Visit(indexOffset, index =>
+            {
+                while (Next(index) is { Whole: true } record && (Op)record.Header["op"u8].U8() == Op.Connection)
+                {
+                    Connect(record, indexOffset);
+                }
+            });
+        }
+
+        return connections.TryGetValue(connection, out var topic) ? topic : throw new InvalidDataException("a message is on an unknown connection");
+    }
+
+    /// <param name="Whole">False where the file ends within the data.</param>
+    private readonly record struct Record(BagFields Header, ReadOnlyMemory<byte> Data, bool Whole);
+}

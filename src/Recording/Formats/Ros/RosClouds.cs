@@ -1,0 +1,164 @@
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using System.Text;
+using Tiller.Core.Messages;
+
+namespace Tiller.Recording.Formats.Ros;
+
+/// <summary>The messages that hold points, read from after their header.</summary>
+internal static class RosClouds
+{
+    private enum Datatype : byte
+    {
+        Absent,
+        Int8,
+        UInt8,
+        Int16,
+        UInt16,
+        Int32,
+        UInt32,
+        Float32,
+        Float64,
+        Int64,
+        UInt64,
+    }
+
+    public static Sweep PointCloud(MessageCursor message, double time, ReadContext context)
+    {
+        var (height, width) = (message.U32(), message.U32());
+        var count = Limited((ulong)height * width);
+        var (x, y, z, intensity) = Fields(ref message);
+        var (bigEndian, pointStep, rowStep) = (message.U8() != 0, (long)message.U32(), (long)message.U32());
+        var data = message.Take(message.U32());
+        if (count == 0)
+        {
+            return new Sweep(0) { CaptureTime = time };
+        }
+
+        if (!x.FitsIn(pointStep) || !y.FitsIn(pointStep) || !z.FitsIn(pointStep))
+        {
+            throw new InvalidDataException("its points have no numeric x, y and z");
+        }
+
+        // Publishers often leave row_step at zero, or stale after filtering, where rows have no padding.
+        var rowBytes = width * pointStep;
+        rowStep = rowStep < rowBytes || rowBytes * height == data.Length ? rowBytes : rowStep;
+        if ((height - 1) * rowStep + rowBytes > data.Length)
+        {
+            throw new InvalidDataException("it holds fewer points than it declares");
+        }
+
+        intensity = intensity.FitsIn(pointStep) ? intensity : default;
+        var sweep = new Sweep(count) { CaptureTime = time };
+        for (var row = 0; row < height; row++)
+        {
+            for (var column = 0; column < width; column++)
+            {
+                var point = data[(int)(row * rowStep + column * pointStep)..];
+                var (pointX, pointY, pointZ) = (x.Read(point, bigEndian), y.Read(point, bigEndian), z.Read(point, bigEndian));
+                if (pointX != 0 || pointY != 0 || pointZ != 0)
+                {
+                    context.AddIfFinite(sweep, pointX, pointY, pointZ, intensity.Read(point, bigEndian));
+                }
+            }
+        }
+
+        return sweep;
+    }
+
+    public static Sweep LaserScan(MessageCursor message, double time, ReadContext context)
+    {
+        var (firstAngle, _, angleStep) = (message.F32(), message.F32(), message.F32());
+        message.Skip(sizeof(float), 2);
+        var (nearest, farthest) = (message.F32(), message.F32());
+        var count = Limited(message.U32());
+        var intensities = message;
+        intensities.Skip(sizeof(float), count);
+        var hasIntensities = intensities.U32() == count;
+        var end = intensities;
+        end.Skip(sizeof(float), hasIntensities ? count : 0);
+        if (!float.IsFinite(firstAngle + angleStep))
+        {
+            throw new InvalidDataException("its angles are not finite");
+        }
+
+        var sweep = new Sweep(count) { CaptureTime = time, ScannedSectors = 0 };
+        for (var i = 0; i < count; i++)
+        {
+            var (range, intensity, angle) = (message.F32(), hasIntensities ? intensities.F32() : 0, firstAngle + (double)i * angleStep);
+            sweep.ScannedSectors |= 1UL << ((int)Math.Floor(angle / Math.Tau * 64) & 63);
+            if (range >= nearest && range <= farthest && range > 0 && float.IsFinite(range))
+            {
+                var (sin, cos) = Math.SinCos(angle);
+                context.AddIfFinite(sweep, (float)(range * cos), (float)(range * sin), 0, intensity);
+            }
+        }
+
+        return sweep;
+    }
+
+    private static int Limited(ulong points) => points <= ReadContext.MaxPointsPerSweep
+        ? (int)points
+        : throw new NotSupportedException($"a message's number of points is {points}, past the limit of {ReadContext.MaxPointsPerSweep}");
+
+    private static (Field X, Field Y, Field Z, Field Intensity) Fields(ref MessageCursor message)
+    {
+        Field x = default, y = default, z = default, intensity = default, reflectivity = default;
+        for (var left = message.U32(); left > 0; left--)
+        {
+            var name = message.Text();
+            var field = new Field(message.U32(), (Datatype)message.U8());
+            message.Skip(sizeof(uint));
+            x = Ascii.EqualsIgnoreCase(name, "x"u8) ? field : x;
+            y = Ascii.EqualsIgnoreCase(name, "y"u8) ? field : y;
+            z = Ascii.EqualsIgnoreCase(name, "z"u8) ? field : z;
+            intensity = Ascii.EqualsIgnoreCase(name, "intensity"u8) ? field : intensity;
+            reflectivity = Ascii.EqualsIgnoreCase(name, "reflectivity"u8) ? field : reflectivity;
+        }
+
+        return (x, y, z, intensity == default ? reflectivity : intensity);
+    }
+
+    private readonly record struct Field(uint Offset, Datatype Type)
+    {
+        public bool FitsIn(long pointStep) => Type switch
+        {
+            Datatype.Int8 or Datatype.UInt8 => Offset + 1L <= pointStep,
+            Datatype.Int16 or Datatype.UInt16 => Offset + 2L <= pointStep,
+            Datatype.Int32 or Datatype.UInt32 or Datatype.Float32 => Offset + 4L <= pointStep,
+            Datatype.Int64 or Datatype.UInt64 or Datatype.Float64 => Offset + 8L <= pointStep,
+            _ => false,
+        };
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public float Read(ReadOnlySpan<byte> point, bool bigEndian) => Type == Datatype.Float32 && !bigEndian
+            ? BinaryPrimitives.ReadSingleLittleEndian(point[(int)Offset..])
+            : ReadAny(point[(int)Offset..], bigEndian);
+
+        private float ReadAny(ReadOnlySpan<byte> at, bool big) => Type switch
+        {
+            Datatype.Int8 => (sbyte)at[0],
+            Datatype.UInt8 => at[0],
+            Datatype.Int16 => (short)Bits(at[..2], big),
+            Datatype.UInt16 => Bits(at[..2], big),
+            Datatype.UInt32 => Bits(at[..4], big),
+            Datatype.Int32 => (int)Bits(at[..4], big),
+            Datatype.Int64 => (long)Bits(at[..8], big),
+            Datatype.UInt64 => Bits(at[..8], big),
+            Datatype.Float32 => BitConverter.UInt32BitsToSingle((uint)Bits(at[..4], big)),
+            Datatype.Float64 => (float)BitConverter.UInt64BitsToDouble(Bits(at[..8], big)),
+            _ => 0,
+        };
+
+        private static ulong Bits(ReadOnlySpan<byte> bytes, bool bigEndian)
+        {
+            ulong bits = 0;
+            for (var i = 0; i < bytes.Length; i++)
+            {
+                bits = bits << 8 | bytes[bigEndian ? i : bytes.Length - 1 - i];
+            }
+
+            return bits;
+        }
+    }
+}

@@ -1,0 +1,8 @@
+using Tiller.Runtime.Table;
+
+namespace Tiller.Runtime.Graph;
+
+/// <summary>What travels along an edge of the graph.</summary>
+/// <param name="Topic">Its topic.</param>
+/// <param name="Message">Null if the topic's stage ran and gave nothing.</param>
+internal sealed record Delivery(Topic Topic, object? Message);

@@ -1,0 +1,43 @@
+using Akka.Actor;
+using Akka.Actor.Setup;
+using Akka.Dispatch;
+using Akka.Event;
+using Microsoft.Extensions.Logging;
+using Tiller.Core.Timing;
+using LogLevel = Microsoft.Extensions.Logging.LogLevel;
+
+namespace Tiller.Runtime.Logging;
+
+/// <summary>Carries a logger factory into an actor system.</summary>
+internal sealed class LoggingSetup(ILoggerFactory logs) : Setup
+{
+    public ILoggerFactory Logs => logs;
+}
+
+/// <summary>Passes what an actor system logs on to Microsoft.Extensions.Logging. Akka starts it by its name.</summary>
+internal sealed class AkkaLogger : ReceiveActor, IRequiresMessageQueue<ILoggerMessageQueueSemantics>
+{
+    public AkkaLogger()
+    {
+        var logs = Context.System.Settings.Setup.Get<LoggingSetup>().Value.Logs;
+        Receive<InitializeLogger>(_ => Sender.Tell(new LoggerInitialized()));
+        Receive<LogEvent>(logged => EntryFor(logged).WriteTo(logs));
+    }
+
+    private static LogEntry EntryFor(LogEvent logged)
+    {
+        var level = logged switch
+        {
+            Error => LogLevel.Error,
+            Warning => LogLevel.Warning,
+            Info => LogLevel.Information,
+            _ => LogLevel.Debug,
+        };
+
+        // Akka itself logs an actor's failure under the strategy that dealt with it.
+        var isOurs = logged.LogClass.Namespace?.StartsWith("Tiller", StringComparison.Ordinal) == true
+            || logged.LogClass.IsAssignableTo(typeof(SupervisorStrategy))
+            || logged.LogClass.IsAssignableTo(typeof(ActorSystem));
+        return new(MonotonicClock.SinceBoot.Now, level, isOurs ? LogKinds.Actor : LogKinds.Akka, $"{logged.Message}", logged.Cause?.ToString());
+    }
+}

@@ -1,0 +1,17 @@
+namespace Tiller.Runtime.Operating;
+
+internal enum OperatorCommandKind
+{
+    Stop,
+    Resume,
+    Swap,
+    Crash,
+    Hang,
+    Slow,
+    Kill,
+    Silence,
+    Corrupt,
+    GpsJump,
+    GpsZero,
+    WheelsZero,
+}

@@ -1,0 +1,33 @@
+namespace Tiller.Runtime.Supervision;
+
+/// <summary>The stage's actor throws on its next message.</summary>
+internal sealed record Crash;
+
+/// <summary>The stage's present actor stops answering for so long. A replacement is not affected.</summary>
+internal sealed record Hang(double Seconds);
+
+/// <summary>Every message takes <paramref name="By"/> seconds longer, whichever actor handles it.</summary>
+internal sealed record Slow(double By, double Seconds);
+
+internal sealed class InjectedCrashException() : Exception("injected crash");
+
+/// <summary>The faults that wait for one stage.</summary>
+internal sealed class InjectedFaults
+{
+    private bool crash;
+    private double hang, slowBy, slowUntil;
+
+    public void Add(Crash _) => crash = true;
+
+    public void Add(Hang fault) => hang = fault.Seconds;
+
+    public void Add(Slow fault, double now) => (slowBy, slowUntil) = (fault.By, now + fault.Seconds);
+
+    /// <summary>What strikes the message that is handed out now.</summary>
+    public (bool Crash, double Delay) Take(double now)
+    {
+        var fault = (crash, hang + (now < slowUntil ? slowBy : 0));
+        (crash, hang) = (false, 0);
+        return fault;
+    }
+}

@@ -1,0 +1,192 @@
+using System.Runtime.InteropServices;
+using Tiller.Core.Events;
+using Tiller.Core.Messages;
+using Tiller.Core.Vehicles;
+using Tiller.Protocols;
+using Tiller.Protocols.Ports;
+
+namespace Tiller.Vehicles.Links;
+
+/// <summary>
+/// The wires to an outside simulator or a real vehicle. Either keeps the last command for ever, so once one has
+/// been sent, the brake is sent last on every way out that the process is told of. It is not told of a SIGKILL.
+/// </summary>
+internal abstract class VehicleLink : IDisposable
+{
+    /// <summary>Any one datagram may be lost, so the last brake command is sent this many times.</summary>
+    private const int ParkRepeats = 8;
+
+    private readonly List<InputPort> ports = [];
+    private readonly Lock guard = new();
+    private readonly List<PosixSignalRegistration> signals = [];
+    private Command? last;
+    private bool parked;
+
+    protected VehicleLink(LinkSetup setup, EventJournal journal)
+    {
+        Setup = setup;
+        Journal = journal;
+        AppDomain.CurrentDomain.UnhandledException += OnExit;
+        AppDomain.CurrentDomain.ProcessExit += OnExit;
+        signals.Add(PosixSignalRegistration.Create(PosixSignal.SIGHUP, _ => Park()));
+        signals.Add(PosixSignalRegistration.Create(PosixSignal.SIGQUIT, _ => Park()));
+        if (!OperatingSystem.IsWindows())
+        {
+            signals.Add(PosixSignalRegistration.Create(PosixSignal.SIGTSTP, RefuseToSuspend));
+        }
+    }
+
+    /// <summary>Takes the sensors' data, on the ports' threads.</summary>
+    public Action<IInput>? Deliver { get; set; }
+
+    /// <summary>Is told the cause when the link finds that the car must not drive on until a person engages.</summary>
+    public Action<string>? RequestHold { get; set; }
+
+    public IReadOnlyList<InputPort> Ports => ports;
+
+    /// <summary>What the vehicle last said of itself.</summary>
+    public WheelSample? Wheels { get; private set; }
+
+    /// <summary>As many as the simulator has reported.</summary>
+    public int Collisions { get; protected set; }
+
+    /// <summary>A real vehicle moves off only when a person says so.</summary>
+    public abstract bool NeedsEngage { get; }
+
+    /// <summary>The key to change if the wheels turn the wrong way.</summary>
+    public abstract string SteeringSignKey { get; }
+
+    protected LinkSetup Setup { get; }
+
+    protected EventJournal Journal { get; }
+
+    /// <summary>Opens the link's ports. The caller has them read.</summary>
+    public static VehicleLink Open(LinkSetup setup, EventJournal journal)
+    {
+        VehicleLink link = setup.Kind == LinkKind.Morai ? new MoraiLink(setup, journal) : new Erp42Link(setup, journal);
+        try
+        {
+            link.OpenPorts();
+            return link;
+        }
+        catch
+        {
+            link.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Has no effect after <see cref="Park"/>.</summary>
+    public void Send(Command command)
+    {
+        lock (guard)
+        {
+            if (!parked)
+            {
+                last = command;
+                Transmit(command);
+            }
+        }
+    }
+
+    /// <summary>Ends all commanding with the brake on.</summary>
+    public void Park()
+    {
+        lock (guard)
+        {
+            for (var i = 0; i < ParkRepeats && !parked && last is { } command; i++)
+            {
+                Transmit(command with { Throttle = 0, Brake = 1 });
+                Thread.Sleep(TimeSpan.FromSeconds(Tick.Period));
+            }
+
+            parked = true;
+        }
+    }
+
+    public void Dispose()
+    {
+        Park();
+        AppDomain.CurrentDomain.UnhandledException -= OnExit;
+        AppDomain.CurrentDomain.ProcessExit -= OnExit;
+        signals.ForEach(signal => signal.Dispose());
+        ports.ForEach(port => port.Dispose());
+        Close();
+    }
+
+    protected abstract void OpenPorts();
+
+    protected abstract void Transmit(Command command);
+
+    protected virtual void Close()
+    {
+    }
+
+    protected InputPort Add(string name, string key, string address, Func<Datagram, string?> read)
+    {
+        ports.Add(new(name, key, address, Journal, read, Setup.WaitsForDevices));
+        return ports[^1];
+    }
+
+    protected void Report(WheelSample wheels)
+    {
+        Wheels = wheels;
+        Deliver?.Invoke(wheels);
+    }
+
+    /// <summary>Holds the car until a person engages, and only then says so.</summary>
+    protected void Halt(string cause)
+    {
+        RequestHold?.Invoke(cause);
+        Journal.AddOnce("link", cause);
+    }
+
+    /// <summary>The stages do the decoding. Here packets are only told from what has no business on their port.</summary>
+    protected string? ReadLidar(Datagram packet)
+    {
+        var form = packet.Bytes switch
+        {
+            [0xFF, 0xEE, ..] and { Length: VelodynePacket.Length } => $"Velodyne, {VelodyneModel.All.FirstOrDefault(model => model.Product == packet.Bytes[^1])?.Model.ToString() ?? "model unknown"}",
+            [(byte)'T', (byte)'L', (byte)'P', (byte)'S', ..] => "planar",
+            _ => null,
+        };
+        if (form is not null)
+        {
+            Deliver?.Invoke(new LidarPackets([packet]));
+        }
+
+        return form;
+    }
+
+    protected Func<Datagram, string?> GpsReader()
+    {
+        var framer = new NmeaFramer();
+        return text =>
+        {
+            var form = (string?)null;
+            foreach (var value in text.Bytes)
+            {
+                if (framer.Push(value) is { IsEmpty: false } body)
+                {
+                    form = NmeaSentence.Parse(body) is { Kind: not NmeaKind.Gst } sentence ? sentence.Position is null ? "NMEA, NO FIX" : "NMEA, with a fix" : form ?? "";
+                }
+            }
+
+            Deliver?.Invoke(new GpsBytes(text));
+            return form ?? (framer.InSentence || text.Bytes.Length <= 2 ? "" : null);
+        };
+    }
+
+    /// <summary>A suspended process would leave its last command standing, so Ctrl-Z stops the car instead.</summary>
+    private void RefuseToSuspend(PosixSignalContext signal)
+    {
+        signal.Cancel = true;
+        Halt("Ctrl-Z was pressed");
+        if (last is { } command)
+        {
+            Send(command with { Throttle = 0, Brake = 1 });
+        }
+    }
+
+    private void OnExit(object? sender, EventArgs _) => Park();
+}
