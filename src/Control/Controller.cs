@@ -3,6 +3,7 @@ using Tiller.Control.Trackers;
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 using Tiller.Core.Stages;
 using Tiller.Core.Vehicles;
 
@@ -46,7 +47,7 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
     {
         var decision = input is { Ego: { } ego, Plan: { } plan }
             ? Follow(plan, ego, input)
-            : Hold(last?.Command.Steer ?? 0, input.Ego?.Gear ?? Gear.Drive, input.Ego is null ? "waiting for a position" : "waiting for a plan");
+            : Hold(last?.Command.Steer ?? 0, input.Ego?.Gear ?? Gear.Drive, input.Ego is null ? StopCause.NoPosition : StopCause.NoPlan);
         return last = new(input.Time, (last?.Sequence ?? 0) + 1, decision.Command)
         {
             TargetSpeed = decision.TargetSpeed,
@@ -64,14 +65,14 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
         if (ego.Manual)
         {
             pid.Reset();
-            return new(new(0, 0, ego.Steer, ego.Gear), 0, 0, "a person is driving");
+            return new(new(0, 0, ego.Steer, ego.Gear), 0, 0, StopCause.ManualDriving);
         }
 
         gravity.Observe(ego, last?.Command ?? default);
         var standing = Math.Abs(ego.Speed) < Standstill;
         if (ego.Speed * path.Direction < -RollBack || (ego.Gear != path.Gear && !standing))
         {
-            return Hold(last?.Command.Steer ?? ego.Steer, ego.Gear, "moving against the path's gear");
+            return Hold(last?.Command.Steer ?? ego.Steer, ego.Gear, StopCause.AgainstGear);
         }
 
         var (pose, signedSpeed) = LatencyCompensation.Predict(ego, last?.InFlight, input.Time, vehicle);
@@ -90,13 +91,13 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
         var preparing = standing && (ego.Gear != path.Gear || Math.Abs(steer - ego.Steer) > slack) && last?.Command.Brake > 0;
         if ((arrived && speed < 3 * Standstill) || preparing)
         {
-            return Hold(steer, path.Gear, plan.Reason);
+            return Hold(steer, path.Gear, plan.Why);
         }
 
         var acceleration = Accelerate(target, slope, speed, input.Time, trajectory.StopAt - along, trajectory.DangerAt - along);
         var pedal = acceleration + SlopeAllowance(ego, path.Direction, acceleration);
         var command = new Command(Math.Clamp(pedal / vehicle.MaxAcceleration, 0, 1), Math.Clamp(-pedal / vehicle.MaxBraking, 0, 1), steer, path.Gear);
-        return new(command, acceleration - pid.Integral, target, plan.Reason);
+        return new(command, acceleration - pid.Integral, target, plan.Why);
     }
 
     /// <summary>Time-optimal: as fast as the ceiling allows, while v²/2a still fits in the distance left.</summary>
@@ -131,11 +132,11 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
         return allowance > 0 ? allowance * (1 - urgency) : allowance;
     }
 
-    private Decision Hold(double steer, Gear gear, string? reason)
+    private Decision Hold(double steer, Gear gear, StopReason? reason)
     {
         pid.Reset();
         return new(new(0, FirmBrake, steer, gear), -FirmBrake * vehicle.MaxBraking, 0, reason);
     }
 
-    private readonly record struct Decision(Command Command, double Acceleration, double TargetSpeed, string? Reason);
+    private readonly record struct Decision(Command Command, double Acceleration, double TargetSpeed, StopReason? Reason);
 }

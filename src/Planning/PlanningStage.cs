@@ -1,6 +1,7 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 using Tiller.Core.Routes;
 using Tiller.Core.Stages;
 using Tiller.Core.Vehicles;
@@ -60,8 +61,8 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         var layer = new BehaviourLayer(settings.Behaviour, seen, input, navigator, mission, last, CruiseAt);
         var scene = Among(seen, road, layer.ToSteerRound);
         var planner = road is not null && scene.Road is null ? afterRoute : chosen;
-        var proposal = lost ? new(null, "the car is far from the route, or faces away from it")
-            : input.Map.Blind ? new(null, "the LiDAR sees nothing ahead")
+        var proposal = lost ? new(null) { OwnReason = StopCause.FarFromRoute }
+            : input.Map.Blind ? new(null) { OwnReason = StopCause.LidarBlind }
             : layer.BackingUp ?? planner.Plan(scene, planner == chosen ? input.Swap : null);
 
         // Is that safe, what holds us, and how fast?
@@ -84,7 +85,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
             Choice = chosen.Choice,
             Mission = speeds.Mission,
             Behaviour = behaviour,
-            Reason = reason,
+            Why = reason,
             Finished = finished,
             Candidates = proposal.Candidates,
         };

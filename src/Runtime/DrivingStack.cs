@@ -4,6 +4,7 @@ using Akka.Streams;
 using Tiller.Core.Decisions;
 using Tiller.Core.Events;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Core.Timing;
 using Tiller.Runtime.Graph;
 using Tiller.Runtime.Logging;
@@ -99,7 +100,7 @@ internal sealed class DrivingStack : IAsyncDisposable
     public Task Broken => broken.Task;
 
     /// <summary>Why it ended.</summary>
-    public string? Failure { get; private set; }
+    public StopReason? Failure { get; private set; }
 
     /// <summary>What limited the last command, for a watchdog's gate to enforce in turn.</summary>
     public Restriction? Restriction { get; private set; }
@@ -113,7 +114,7 @@ internal sealed class DrivingStack : IAsyncDisposable
     public ControlOutput? Control => Monitor.Newest(Topics.Commands);
 
     /// <summary>Why the car is held or slowed.</summary>
-    public string? Reason =>
+    public StopReason? Reason =>
         Failure
         ?? Gate.Engagement.Reason
         ?? Running.StatusOf(Stages.Control)?.Failing
@@ -221,9 +222,9 @@ internal sealed class DrivingStack : IAsyncDisposable
         {
             Stopped = Gate.Engagement.NeedsPerson,
             Engagement = Gate.Engagement.State,
-            Failure = Failure,
+            Failure = Failure?.ToString(),
             AllClearAt = Monitor.Newest(Topics.AllClears)?.Time,
-            Reason = Reason,
+            Reason = Reason?.ToString(),
             Planner = plan?.Planner,
             Choice = plan?.Choice,
             Behaviour = plan?.Behaviour,
@@ -298,12 +299,12 @@ internal sealed class DrivingStack : IAsyncDisposable
             return;
         }
 
-        Failure = $"the pipeline broke: {cause?.Message ?? "the graph ended"}";
+        Failure = new(StopCause.PipelineBroken) { Detail = cause?.Message ?? "the graph ended" };
         Gate.Revoke();
         try
         {
             Actors.Log.Error(cause, "the graph ended");
-            Events.Add("pipeline", Failure);
+            Events.Add("pipeline", Failure.ToString());
         }
         finally
         {

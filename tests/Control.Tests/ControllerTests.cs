@@ -3,6 +3,7 @@ using Tiller.Control.Trackers;
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 using static Tiller.Control.Tests.Rig;
 
 namespace Tiller.Control.Tests;
@@ -69,8 +70,8 @@ public class ControllerTests
     [Fact]
     public void No_plan_a_single_point_and_a_restriction_all_bring_a_held_stop_with_a_reason()
     {
-        var point = PlanFor(new([default]), 0) with { Reason = "the road is blocked" };
-        foreach (var (plan, restriction) in new (Plan, Restriction)[] { (null, null), (point, null), (PlanFor(Straight, 3), new(0, "LiDAR is silent")) })
+        var point = PlanFor(new([default]), 0) with { Why = StopCause.ObstacleInPath };
+        foreach (var (plan, restriction) in new (Plan, Restriction)[] { (null, null), (point, null), (PlanFor(Straight, 3), new(0, new(StopCause.ChannelSilent, "LiDAR"))) })
         {
             var rig = new Rig(Cars.Ioniq5) { Ego = new(0, 0, default, 3) }.Run(plan, 4, restriction);
 
@@ -118,7 +119,7 @@ public class ControllerTests
         double Distance(double pitch)
         {
             var rig = new Rig(Cars.Erp42) { Ego = new(0, 0, default, 4) { Pitch = pitch } };
-            return rig.Run(PlanFor(Straight, 4), 5, new(0, "a fault")).Ego.Pose.Position.X;
+            return rig.Run(PlanFor(Straight, 4), 5, new(0, StopCause.TooLongWithoutGps)).Ego.Pose.Position.X;
         }
 
         Assert.Equal(Distance(0), Distance(-0.25), 0.05);

@@ -14,7 +14,7 @@ public class MonitorTests
     public void A_car_far_off_its_path_is_reported_and_may_drive_back_once_engaged()
     {
         var monitor = new PathMonitor(new(Lane, Cars.Ioniq5), Cars.Ioniq5, maxCrossTrack: 1, maxOverhang: 50);
-        string At(double y, bool engaged = true) => monitor.Check(new(0, 0, new(5, y, 0), 3), Ahead, engaged);
+        string At(double y, bool engaged = true) => monitor.Check(new(0, 0, new(5, y, 0), 3), Ahead, engaged)?.ToString();
 
         Assert.Null(At(0));
         Assert.Null(At(0.9));
@@ -32,7 +32,7 @@ public class MonitorTests
         {
             var monitor = new PathMonitor(new(course, Cars.Ioniq5), Cars.Ioniq5, maxCrossTrack: 50, maxOverhang: 0.5);
             monitor.Check(new(0, 0, default, 3), Ahead, engaged: true);
-            return monitor.Check(new(0, 0, new(5, -2, 0), 3), Ahead, engaged: true);
+            return monitor.Check(new(0, 0, new(5, -2, 0), 3), Ahead, engaged: true)?.ToString();
         }
 
         Assert.Equal("the car was 0.9 m off the road", Check(Lane));

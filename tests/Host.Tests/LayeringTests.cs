@@ -51,12 +51,12 @@ public sealed class LayeringTests
     }
 
     [Fact]
-    public void Core_references_only_the_runtime_and_so_no_Akka()
+    public void Core_references_only_the_runtime_and_MathNet_and_so_no_Akka()
     {
         var runtime = Path.GetDirectoryName(typeof(object).Assembly.Location);
         using var core = Read("Tiller.Core");
 
-        Assert.DoesNotContain(core.AssemblyReferences, reference => !File.Exists(Path.Combine(runtime, $"{reference.Name}.dll")));
+        Assert.DoesNotContain(core.AssemblyReferences, reference => reference.Name != "MathNet.Numerics" && !File.Exists(Path.Combine(runtime, $"{reference.Name}.dll")));
     }
 
     [Fact]

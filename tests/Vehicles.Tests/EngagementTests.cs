@@ -1,5 +1,6 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Vehicles.Gating;
 using static Tiller.Vehicles.Gating.EngagementState;
 
@@ -7,7 +8,7 @@ namespace Tiller.Vehicles.Tests;
 
 public class EngagementTests
 {
-    private static readonly Restriction Fault = new(0, "a fault");
+    private static readonly Restriction Fault = new(0, StopCause.TooLongWithoutGps);
     private readonly Engagement engagement = new(Defaults.Of<EngagementSettings>() with { ResumeWithin = 2 });
     private double now;
 
@@ -86,7 +87,7 @@ public class EngagementTests
         engagement.Hold(null);
 
         Assert.Equal(Held, Pass(1));
-        Assert.Equal("a fault; a person must engage (tiller resume)", engagement.Reason);
+        Assert.Equal([StopCause.TooLongWithoutGps, StopCause.MustEngage], engagement.Reason.Chain.Select(reason => reason.Cause));
     }
 
     private EngagementState Pass(double seconds, Restriction stop = null)

@@ -1,4 +1,5 @@
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Core.Vehicles;
 using Tiller.Vehicles.Gating;
 
@@ -65,10 +66,10 @@ public class GateTests
     public void It_enforces_healths_stop_and_still_lets_control_steer()
     {
         gate.Submit(Cruise, 0);
-        gate.Restrict(new(0, "a fault"));
+        gate.Restrict(new(0, StopCause.TooLongWithoutGps));
 
         Assert.Equal(Cruise with { Throttle = 0, Brake = 0.6 }, gate.Output(0));
-        Assert.Equal("a fault", gate.Reason);
+        Assert.Equal(StopCause.TooLongWithoutGps, gate.Reason.Cause);
     }
 
     [Fact]
@@ -95,7 +96,7 @@ public class GateTests
     {
         var limited = GateFor(Cars.Ioniq5, speedLimit: 8);
         limited.Observe(new(0, 0, speed, 0, Gear.Drive));
-        limited.Restrict(new(byHealth, "late"));
+        limited.Restrict(new(byHealth, StopCause.DeadReckoning));
         limited.Submit(Cruise, 0);
 
         Assert.Equal(Cruise with { Throttle = throttle, Brake = brake }, limited.Output(0));

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Akka.Actor;
 using Tiller.Core.Events;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Runtime;
 using Tiller.Runtime.Operating;
 using Tiller.Runtime.Serialization;
@@ -130,7 +131,7 @@ internal sealed class NodeActor : ReceiveActor, IWithTimers
             }
         }
 
-        stack.Health.RemoteFailure = registry.Failure ?? MissingRole();
+        stack.Health.RemoteFailure = registry.Failure is { } failure ? new(StopCause.Relayed) { Detail = failure } : MissingRole();
     }
 
     /// <summary>The all-clear travels in every status, so that a node which was away when it was given gets it too.</summary>
@@ -183,11 +184,11 @@ internal sealed class NodeActor : ReceiveActor, IWithTimers
     }
 
     /// <summary>Without this, a broken network would be blamed on the LiDAR, whose news comes over it.</summary>
-    private string? MissingRole()
+    private StopReason? MissingRole()
     {
         var required = node.Setup.Table.Actors.Where(row => row.IsRequired).Select(row => row.Role);
         var missing = required.FirstOrDefault(role => !node.Self.Has(role) && registry.AnyUpWith(role) is null);
-        return missing is null ? null : $"no {missing} node is in reach";
+        return missing is null ? null : new(StopCause.RoleOutOfReach, missing);
     }
 
     /// <summary>Every command goes to the control node first, which alone knows where each role is active.</summary>

@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using Tiller.Cluster.Members;
 using Tiller.Cluster.Nodes;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Core.Timing;
 using Tiller.Runtime;
 using Tiller.Runtime.Logging;
@@ -69,7 +70,7 @@ internal static class NodeProcess
             return;
         }
 
-        object[] messages = [ego, new SharedMap(map, 0), new SharedPlan(plan, "", ""), new PlanInUse("", plan), new GatedCommand(default, new(0, ""))];
+        object[] messages = [ego, new SharedMap(map, 0), new SharedPlan(plan, "", ""), new PlanInUse("", plan), new GatedCommand(default, new(0, StopCause.Starting))];
         foreach (var message in messages)
         {
             contracts.Decode(contracts.Encode(new("", 0, message)));

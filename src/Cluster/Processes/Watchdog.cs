@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Tiller.Cluster.Members;
 using Tiller.Core.Events;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Core.Timing;
 using Tiller.Runtime.Logging;
 using Tiller.Runtime.Monitoring;
@@ -126,7 +127,7 @@ internal sealed class Watchdog : IRunningStack
         {
             Stopped = gate.Engagement.NeedsPerson,
             Engagement = gate.Engagement.State,
-            Reason = gate.Engagement.Reason ?? gate.Reason ?? known.Reason,
+            Reason = (gate.Engagement.Reason ?? gate.Reason)?.ToString() ?? known.Reason,
         };
     }
 
@@ -182,7 +183,7 @@ internal sealed class Watchdog : IRunningStack
         var leaps = commander is not null && ego is not null && restart.Leaps(ego);
         if (leaps && gate.Engagement.State is not (EngagementState.Off or EngagementState.Ready))
         {
-            gate.Engagement.Hold("the position leapt while the control node was restarted");
+            gate.Engagement.Hold(StopCause.PoseLeaptInRestart);
         }
     }
 

@@ -1,5 +1,6 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Core.Routes;
 using Tiller.Core.Vehicles;
 
@@ -8,11 +9,7 @@ namespace Tiller.Control.Guarding;
 /// <param name="Distance">How far the car can go before it, in metres.</param>
 internal readonly record struct Contact(Obstacle Obstacle, double Distance)
 {
-    public string Describe()
-    {
-        var kind = Obstacle.IsMoving ? "moving" : "standing";
-        return FormattableString.Invariant($"the guard brakes for {kind} obstacle {Obstacle.Id} in {Distance:F1} m");
-    }
+    public StopReason Reason => new(Obstacle.IsMoving ? StopCause.GuardForMoving : StopCause.GuardForStanding, $"{Obstacle.Id}") { Amount = Distance };
 }
 
 /// <summary>

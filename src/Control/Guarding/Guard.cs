@@ -72,7 +72,7 @@ internal sealed class Guard(VehicleSpec vehicle, Course course) : IStage<GuardIn
             return Pass(control);
         }
 
-        intervention ??= new(contact.Obstacle.Id, contact.Describe(), motion.Steer);
+        intervention ??= new(contact.Obstacle.Id, contact.Reason, motion.Steer);
         var steer = SaferSteering(motion, contact, planned, wheelsObey) ?? control.Command.Steer;
         return control with
         {

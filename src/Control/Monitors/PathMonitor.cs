@@ -1,5 +1,6 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Core.Vehicles;
 
 namespace Tiller.Control.Monitors;
@@ -18,15 +19,15 @@ internal sealed class PathMonitor(RoadEdges edges, VehicleSpec vehicle, double m
     /// <param name="plan">The plan that control follows.</param>
     /// <param name="engaged">The stack is in charge of the car, and needs no person to move it.</param>
     /// <returns>What is wrong, once for each time that it goes wrong.</returns>
-    public string? Check(EgoState ego, Plan plan, bool engaged)
+    public StopReason? Check(EgoState ego, Plan plan, bool engaged)
     {
         var path = plan.Trajectory.Path;
         var along = path.Project(ego.Pose.Position);
         var crossTrack = Math.Abs(path.At(along).Pose.ToLocal(ego.Pose.Position).Y);
         var overhang = edges.Overhang(vehicle.BodyAt(ego.Pose), plan.Progress.Station + along * path.Direction);
-        var alarm = !engaged ? null
-            : crossTrack > acceptedCrossTrack + maxCrossTrack ? $"the car was {crossTrack:0.0} m off its path"
-            : overhang > acceptedOverhang + maxOverhang ? $"the car was {overhang:0.0} m off the road"
+        StopReason? alarm = !engaged ? null
+            : crossTrack > acceptedCrossTrack + maxCrossTrack ? new(StopCause.OffPath) { Amount = crossTrack }
+            : overhang > acceptedOverhang + maxOverhang ? new(StopCause.OffRoad) { Amount = overhang }
             : null;
 
         var accepts = !engaged || alarm is not null;

@@ -1,6 +1,7 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Core.Vehicles;
 
 namespace Tiller.Control.Monitors;
@@ -21,7 +22,7 @@ internal sealed class RoomMonitor(RoadEdges edges, VehicleSpec vehicle, double t
     private const double BrakingShare = 0.5, ReactionTime = 0.5;
 
     /// <returns>Why the car must stop; null if there is room.</returns>
-    public string? Check(EgoState ego, Plan plan)
+    public StopReason? Check(EgoState ego, Plan plan)
     {
         if (ego.LateralSigma <= trustedSigma)
         {
@@ -30,10 +31,10 @@ internal sealed class RoomMonitor(RoadEdges edges, VehicleSpec vehicle, double t
 
         if (!edges.Exist && ego.PositionSigma > openGroundSigma)
         {
-            return "the position is too uncertain";
+            return StopCause.PositionUncertain;
         }
 
-        return HasRoom(ego, plan) ? null : "the position is too uncertain for the room that the road leaves";
+        return HasRoom(ego, plan) ? null : new(StopCause.NoRoomForUncertainty);
     }
 
     private bool HasRoom(EgoState ego, Plan plan)

@@ -1,4 +1,5 @@
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Core.Vehicles;
 
 namespace Tiller.Control.Monitors;
@@ -21,7 +22,7 @@ internal sealed class WheelMonitor(VehicleSpec vehicle)
     /// <param name="ego">The newest state.</param>
     /// <param name="sent">The last command that went to the vehicle.</param>
     /// <returns>What is wrong, if anything.</returns>
-    public string? Check(double now, EgoState ego, Command sent)
+    public StopReason? Check(double now, EgoState ego, Command sent)
     {
         var pushesInVain = sent.Throttle > 0 && Math.Abs(ego.Speed) < Standstill;
         var gained = sent.Throttle * vehicle.MaxAcceleration * (now - checkedAt ?? 0);
@@ -29,8 +30,8 @@ internal sealed class WheelMonitor(VehicleSpec vehicle)
         checkedAt = now;
         return ego.WheelCheck switch
         {
-            WheelCheck.Contradicted => "the wheel speed or the gear contradicted the GPS track",
-            WheelCheck.Unchecked when expectedSpeed > UnseenSpeed => "the wheel speed stayed at zero under throttle",
+            WheelCheck.Contradicted => StopCause.WheelsContradictGps,
+            WheelCheck.Unchecked when expectedSpeed > UnseenSpeed => StopCause.WheelsStuckAtZero,
             _ => null,
         };
     }

@@ -1,9 +1,10 @@
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 
 namespace Tiller.Core.Decisions;
 
 /// <summary>A ceiling on speed that the stack's health imposes, with its reason.</summary>
-internal sealed record Restriction(double MaxSpeed, string Reason)
+internal sealed record Restriction(double MaxSpeed, StopReason Reason)
 {
     /// <summary>The car is not to drive on by itself when the cause has gone.</summary>
     public bool NeedsPerson { get; init; }
@@ -17,9 +18,9 @@ internal readonly record struct SentCommand(double Time, double Steer, double Ac
 
 /// <summary>An emergency stop by the guard.</summary>
 /// <param name="ObstacleId">What it began to brake for.</param>
-/// <param name="Reason">The same, in words.</param>
+/// <param name="Reason">The same, with the distance.</param>
 /// <param name="Steer">The front wheel angle then.</param>
-internal sealed record Intervention(int ObstacleId, string Reason, double Steer);
+internal sealed record Intervention(int ObstacleId, StopReason Reason, double Steer);
 
 /// <summary>Control's decision in one cycle.</summary>
 internal sealed record ControlOutput(double CaptureTime, long Sequence, Command Command) : IStamped
@@ -27,7 +28,7 @@ internal sealed record ControlOutput(double CaptureTime, long Sequence, Command 
     public double TargetSpeed { get; init; }
 
     /// <summary>Why the car is held or slowed, if it is.</summary>
-    public string? Reason { get; init; }
+    public StopReason? Reason { get; init; }
 
     /// <summary>Set while the guard overrides control.</summary>
     public Intervention? Intervention { get; init; }

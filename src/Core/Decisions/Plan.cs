@@ -1,5 +1,6 @@
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 
 namespace Tiller.Core.Decisions;
 
@@ -63,7 +64,14 @@ internal sealed record Plan(double CaptureTime, long Sequence, string Planner, T
     public Behaviour Behaviour { get; init; }
 
     /// <summary>Why the car is slowing or standing; null when nothing holds it.</summary>
-    public string? Reason { get; init; }
+    public StopReason? Why { get; init; }
+
+    /// <summary>The same in words, which is how recordings hold it.</summary>
+    public string? Reason
+    {
+        get => Why?.ToString();
+        init => Why ??= value is null ? null : new(StopCause.Relayed) { Detail = value };
+    }
 
     /// <summary>The car rests at the end of its task.</summary>
     public bool Finished { get; init; }

@@ -1,5 +1,6 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Core.Routes;
 using Tiller.Core.Vehicles;
 
@@ -19,6 +20,11 @@ public interface IPlanner
 /// <param name="Reason">Why there is no path, or why it ends early, in words for the operator.</param>
 public sealed record Proposal(DrivePath? Path, string? Reason = null)
 {
+    /// <summary>Set in place of the text where Tiller itself makes the proposal.</summary>
+    internal StopReason? OwnReason { get; init; }
+
+    internal StopReason? Why => OwnReason ?? (Reason is null ? null : new(StopCause.PlannerReport, Reason));
+
     /// <summary>The planner's own ceiling on speed, in m/s.</summary>
     public double MaxSpeed { get; init; } = double.PositiveInfinity;
 

@@ -74,7 +74,7 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
                 await stack.Settle(input);
             }
 
-            Advance(stack.Command(), stack.Plan?.Planner, stack.Control?.TargetSpeed, stack.Reason, stack.Plan?.Behaviour);
+            Advance(stack.Command(), stack.Plan?.Planner, stack.Control?.TargetSpeed, stack.Reason?.ToString(), stack.Plan?.Behaviour);
         }
 
         return Summarise(stack.Status(), stack.Events, 0, wall, interrupt);

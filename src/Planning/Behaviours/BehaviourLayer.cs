@@ -1,6 +1,7 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 
 namespace Tiller.Planning.Behaviours;
 
@@ -68,7 +69,7 @@ internal sealed class BehaviourLayer
         var wasBlocked = last?.Behaviour == Behaviour.Blocked;
         if (BackingUp is null && Recovery.DistanceToReverse(scene, InTheWay, wasBlocked, ref mission) is { } distance)
         {
-            BackingUp = Reversing.Along(scene, distance, "backing off to get round an obstacle");
+            BackingUp = Reversing.Along(scene, distance, StopCause.BackingOff);
         }
 
         var passedOver = Waiting.Concat(beyondTheEnd).Select(other => other.Obstacle);
@@ -101,7 +102,7 @@ internal sealed class BehaviourLayer
     /// <summary>The layer's own path, in place of a planner's, while it backs up.</summary>
     public Proposal? BackingUp { get; }
 
-    public string? WhyNotPass { get; private set; }
+    public StopReason? WhyNotPass { get; private set; }
 
     public BehaviourState Mission => mission;
 

@@ -2,6 +2,7 @@ using Tiller.Core.Decisions;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 
 namespace Tiller.Planning.Behaviours;
 
@@ -84,7 +85,7 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
         var isWalking = mover.Speed < Occupant.WalkingSpeed;
         if (isLeaving && isWalking && gap > 0 && RecentCrossings.IsNear(crossings, mover.Obstacle))
         {
-            return WaitOrPass(box, gap, new(Behaviour.Yield, "someone is crossing"));
+            return WaitOrPass(box, gap, new(Behaviour.Yield, StopCause.Crossing));
         }
 
         // One who is still in the path, or runs away from it, may stop short and turn back like any walker.
@@ -105,8 +106,8 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
         if (mayBeOnFoot && obstacle.LastMoved is not null && RecentCrossings.IsNear(crossings, obstacle))
         {
             return obstacle.Unseen
-                ? WaitOrPass(box, path.LeastGap(box), new(Behaviour.Unseen, Explanation.UnseenReason))
-                : WaitOrPass(box, path.LeastGap(box), new(Behaviour.Yield, "someone has paused on the road"));
+                ? WaitOrPass(box, path.LeastGap(box), new(Behaviour.Unseen, StopCause.LostInBlindZone))
+                : WaitOrPass(box, path.LeastGap(box), new(Behaviour.Yield, StopCause.PausedOnRoad));
         }
 
         if (!IsSlim(obstacle) || obstacle.Id < 0)
@@ -135,7 +136,7 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
         var gap = path.LeastGap(place.Corner);
         var byGap = Math.Max(LeastStopTimeAtCorners * braking, 2 * braking * gap / ChildSpeed);
         var limit = Math.Min(byGap, CoverSpeed * (1 + Math.Max(0, gap - CoverGap) / CoverFade));
-        return gap > 0 ? Zone(place.Corner, limit, "passing something that could hide a person") : null;
+        return gap > 0 ? Zone(place.Corner, limit, StopCause.PassingOcclusion) : null;
     }
 
     /// <summary>The roof and the side of a vehicle show as scraps, in line with its near end.</summary>
@@ -191,10 +192,10 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
 
         // Until its middle is past, braking still keeps the car's wheels away from someone who steps toward it.
         var beyond = scene.Vehicle.Length / 2;
-        return gap > 0 ? Zone(box, speedAlong + limit, "passing close to someone", beyond) : null;
+        return gap > 0 ? Zone(box, speedAlong + limit, StopCause.PassingClose, beyond) : null;
     }
 
-    private Hold? Zone(OrientedBox box, double limit, string reason, double beyond = 0)
+    private Hold? Zone(OrientedBox box, double limit, StopReason reason, double beyond = 0)
     {
         var bumperBeside = path.Path.Project(box.Centre) - scene.Vehicle.Nose;
         var halfLength = Math.Max(box.Length, box.Width) / 2;

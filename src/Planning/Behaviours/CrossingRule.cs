@@ -2,6 +2,7 @@ using Tiller.Core.Decisions;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 
 namespace Tiller.Planning.Behaviours;
 
@@ -53,7 +54,7 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
         var mayMeet = ComesOnASlant && double.IsFinite(Touching.Entry);
         var meeting = mayMeet ? TrafficRules.RestBefore(mover, scene, Reserve.Least) : double.PositiveInfinity;
         var dangerAt = Math.Min(Touching.Entry, Math.Max(at, meeting));
-        return new(Behaviour.Yield, "someone is crossing", at)
+        return new(Behaviour.Yield, StopCause.Crossing, at)
         {
             DangerAt = dangerAt,
             ApproachingAt = mayMeet ? mover.OnRoad!.Offset : null,

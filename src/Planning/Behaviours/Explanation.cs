@@ -2,6 +2,7 @@ using Tiller.Core.Decisions;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 
 namespace Tiller.Planning.Behaviours;
 
@@ -10,12 +11,10 @@ namespace Tiller.Planning.Behaviours;
 /// </summary>
 internal sealed class Explanation(Scene scene, BehaviourLayer layer, SpeedPlan plan)
 {
-    public const string UnseenReason = "something went out of sight near the car; if it has gone, run tiller resume";
-
     /// <summary>A rule is named from where braking at this rate, in m/s², would have to begin.</summary>
     private const double GentleBraking = 1.2;
 
-    public (Behaviour Behaviour, string? Reason) Give()
+    public (Behaviour Behaviour, StopReason? Reason) Give()
     {
         var safe = plan.Safe;
         var ofPath = new Hold(safe.IsBlocked ? Behaviour.Blocked : null, safe.Reason, safe.StopAt);
@@ -30,7 +29,7 @@ internal sealed class Explanation(Scene scene, BehaviourLayer layer, SpeedPlan p
             null => (Unheld(), strictest.Reason),
             Behaviour.Blocked => Blocked(strictest.Reason),
             Behaviour.Follow when plan.Mission.Overtaking => (Behaviour.Overtake, null),
-            Behaviour.Follow when layer.WhyNotPass is { } why => (Behaviour.Follow, $"{strictest.Reason}; {why}"),
+            Behaviour.Follow when layer.WhyNotPass is { } why => (Behaviour.Follow, strictest.Reason?.And(why)),
             { } behaviour => (behaviour, strictest.Reason),
         };
     }
@@ -43,7 +42,7 @@ internal sealed class Explanation(Scene scene, BehaviourLayer layer, SpeedPlan p
         return Math.Min(Approach(hold.MaxSpeed, hold.From), Approach(0, hold.At));
     }
 
-    private (Behaviour, string?) Blocked(string? reason)
+    private (Behaviour, StopReason?) Blocked(StopReason? reason)
     {
         var end = plan.Safe.Path.Points[^1].Pose.Position;
         var reach = scene.Vehicle.Length + scene.Vehicle.Width;
@@ -51,23 +50,23 @@ internal sealed class Explanation(Scene scene, BehaviourLayer layer, SpeedPlan p
 
         if (layer.Standing.Exists(obstacle => obstacle.Unseen && EndsThePath(obstacle)))
         {
-            return (Behaviour.Unseen, UnseenReason);
+            return (Behaviour.Unseen, StopCause.LostInBlindZone);
         }
 
         if (layer.Waiting.Exists(other => EndsThePath(other.Obstacle)))
         {
             return plan.Mission.Queue is { IsParked: false }
-                ? (Behaviour.Queue, "queuing behind a vehicle that waits at a line")
-                : (Behaviour.Follow, "something ahead has just stopped");
+                ? (Behaviour.Queue, StopCause.Queue)
+                : (Behaviour.Follow, StopCause.JustStopped);
         }
 
         var shut = layer.Shut();
         if (plan.Mission.GivingWay is not null || (shut is null && layer.Movers.Exists(IsOncoming)))
         {
-            return (Behaviour.Oncoming, "waiting for oncoming traffic");
+            return (Behaviour.Oncoming, StopCause.WaitingForOncoming);
         }
 
-        return shut is { IsBar: true } ? (Behaviour.Barrier, "a bar is across the road") : (Behaviour.Blocked, reason);
+        return shut is { IsBar: true } ? (Behaviour.Barrier, StopCause.Barrier) : (Behaviour.Blocked, reason);
     }
 
     private bool IsOncoming(Mover mover) =>

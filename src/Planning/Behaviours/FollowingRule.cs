@@ -1,5 +1,6 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 
 namespace Tiller.Planning.Behaviours;
 
@@ -78,7 +79,7 @@ internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPat
         // The car can always stop behind the place where the leader would, and need not stop before their ways meet.
         var leaderBraking = Math.Max(LeastLeaderBraking, LeaderBrakingFactor * vehicle.MaxBraking);
         var leaderRestsAt = gap + other.Speed * other.Speed / (2 * leaderBraking) - TrafficRules.PassingGap(scene);
-        return new(Behaviour.Follow, "a slower vehicle ahead")
+        return new(Behaviour.Follow, StopCause.SlowerVehicle)
         {
             MaxSpeed = Math.Max(0, other.Speed + closing),
             DangerAt = followingTime is null && gap > 0 ? double.PositiveInfinity : Math.Max(near.Entry, leaderRestsAt),
@@ -101,6 +102,6 @@ internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPat
         }
 
         var at = near.Entry - WaitingGap * scene.Vehicle.Length;
-        return new(Behaviour.Yield, "letting a vehicle in the next lane pass", at) { DangerAt = touching.Entry };
+        return new(Behaviour.Yield, StopCause.VehicleInNextLane, at) { DangerAt = touching.Entry };
     }
 }

@@ -1,11 +1,12 @@
 using Tiller.Core.Decisions;
+using Tiller.Core.Reasons;
 
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>One rule's demand on the present path. Distances are those of the rear axle along the path.</summary>
 /// <param name="Behaviour">The state that it puts the car in; null if it only slows the car.</param>
 /// <param name="At">Where the car must be able to rest with gentle braking.</param>
-internal sealed record Hold(Behaviour? Behaviour, string? Reason, double At = double.PositiveInfinity)
+internal sealed record Hold(Behaviour? Behaviour, StopReason? Reason, double At = double.PositiveInfinity)
 {
     /// <summary>A ceiling on speed between <see cref="From"/> and <see cref="To"/>.</summary>
     public double MaxSpeed { get; init; } = double.PositiveInfinity;

@@ -2,6 +2,7 @@ using Tiller.Core.Decisions;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 using Tiller.Core.Routes;
 
 namespace Tiller.Planning.Behaviours;
@@ -39,7 +40,7 @@ internal static class Lines
             return null;
         }
 
-        var reason = overdue >= 0 ? "the crosswalk is not clear" : toLine < 0 ? "waiting after overshooting the stop line" : arrived ? "waiting at the stop line" : "a stop line ahead";
+        var reason = overdue >= 0 ? StopCause.CrosswalkOccupied : toLine < 0 ? StopCause.PastStopLine : arrived ? StopCause.AtStopLine : StopCause.StopLineAhead;
         return new(Behaviour.StopLine, reason, arrived ? 0 : toLine - Gap(scene));
     }
 
@@ -74,9 +75,9 @@ internal static class Lines
         mission = mission with { Signal = index };
         var reason = colourOf(index) switch
         {
-            SignalColour.Red => "the light is red",
-            SignalColour.Yellow => "the light is yellow",
-            _ => "the light's colour is unknown, and taken as red",
+            SignalColour.Red => StopCause.RedLight,
+            SignalColour.Yellow => StopCause.YellowLight,
+            _ => StopCause.UnknownLight,
         };
 
         // A car at rest near the line does not creep up to it.

@@ -1,6 +1,7 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 
 namespace Tiller.Planning.Behaviours;
 
@@ -45,5 +46,5 @@ internal static class Narrows
 
     /// <summary>The car waits with room left to pull out.</summary>
     public static Hold Wait(Scene scene, GivingWay place) =>
-        new(Behaviour.Oncoming, "waiting for oncoming traffic", place.Station - scene.Road!.Car.Station - scene.Vehicle.Nose - 1.7 * scene.Vehicle.Length);
+        new(Behaviour.Oncoming, StopCause.WaitingForOncoming, place.Station - scene.Road!.Car.Station - scene.Vehicle.Nose - 1.7 * scene.Vehicle.Length);
 }

@@ -1,6 +1,7 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Geometry;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 using Tiller.Core.Routes;
 using Tiller.Core.Vehicles;
 
@@ -76,6 +77,6 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
         }
 
         mission = mission with { Detour = index };
-        return Reversing.Along(scene, 1.5 * vehicle.Length - toFork, "the road is shut; backing up to the fork");
+        return Reversing.Along(scene, 1.5 * vehicle.Length - toFork, StopCause.BackingUpToFork);
     }
 }

@@ -1,5 +1,6 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 
 namespace Tiller.Planning.Behaviours;
 
@@ -74,14 +75,14 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
     }
 
     private Hold WaitBefore(double entry) =>
-        new(Behaviour.Oncoming, "waiting for oncoming traffic", entry - WaitingGap * scene.Vehicle.Length)
+        new(Behaviour.Oncoming, StopCause.WaitingForOncoming, entry - WaitingGap * scene.Vehicle.Length)
         {
             DangerAt = entry,
         };
 
     /// <summary>The sooner the car stands, the more time the other has to stop or to go round it.</summary>
     private Hold StopEarly() =>
-        new(Behaviour.Oncoming, "something is coming toward the car")
+        new(Behaviour.Oncoming, StopCause.HeadOn)
         {
             At = TrafficRules.RestBefore(mover, scene, Reserve.Ample),
             DangerAt = TrafficRules.RestBefore(mover, scene, Reserve.Least),

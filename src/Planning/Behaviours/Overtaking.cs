@@ -1,6 +1,7 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 
 namespace Tiller.Planning.Behaviours;
 
@@ -27,7 +28,7 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
     private double Tail => road.Car.Station - scene.Vehicle.RearOverhang;
 
     /// <returns>What the planner is to steer round, and why the car stays behind if it does.</returns>
-    public (List<Obstacle> Regions, string? WhyNot) Decide(ref BehaviourState mission)
+    public (List<Obstacle> Regions, StopReason? WhyNot) Decide(ref BehaviourState mission)
     {
         var inLane = occupants.Where(other => other.IsLeader && other.Front + length / 2 > Tail && other.Overlaps(-width / 2, width / 2, width / 3))
             .OrderBy(other => other.Rear).ToList();
@@ -57,13 +58,13 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
         other.Rear < Tail && other.Overlaps(road.Car.Offset - width / 2, road.Car.Offset + width / 2, width / 4);
 
     /// <summary>A slack of 1 asks for wider margins than 0, so that a pass is not begun and given up in turn.</summary>
-    private string? WhyNot(List<Occupant> group, List<Obstacle> regions, double slack)
+    private StopReason? WhyNot(List<Occupant> group, List<Obstacle> regions, double slack)
     {
         var last = group.MaxBy(other => other.Front)!;
         var (beside, clear) = (Catches(group[0], group[0].Rear - length - Nose, eager: true), Catches(last, last.Front + length / 2 - Tail, eager: false));
         if (!settings.Overtake || !(clear - beside < MaxAlongside + 1 - slack))
         {
-            return settings.Overtake ? "too fast to pass" : "overtaking is off";
+            return settings.Overtake ? StopCause.TooFastToPass : StopCause.OvertakingOff;
         }
 
         var backIn = last.Front + last.Speed * clear + 1.5 * length + ReturnTime * cruiseAt(last.Front);
@@ -72,11 +73,11 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
             && other.Rear + other.Speed * (clear + ReturnTime + OncomingRule.AheadBy * (0.5 + slack / 2)) < backIn;
 
         var standing = occupants.Where(other => !other.Obstacle.IsMoving).Concat(regions.Select(region => Occupant.Of(region, road, length)).OfType<Occupant>());
-        return group.Exists(other => Math.Abs(other.Drift) > MaxDrift) ? "it is turning or changing lane"
-            : backIn > road.EndStation ? "the route ends too soon to pass"
-            : lines.FirstAfter(Nose, road)?.Station < backIn + 2 * length ? "no passing before a stop line"
-            : occupants.Select(AtWorst).Any(IsTooSoon) ? "oncoming traffic"
-            : Blockage.First(scene, [.. standing], room: (0.35 + 0.1 * slack) * width)?.Station < backIn ? "no room to pass"
+        return group.Exists(other => Math.Abs(other.Drift) > MaxDrift) ? StopCause.LeaderTurning
+            : backIn > road.EndStation ? StopCause.RouteEndsTooSoon
+            : lines.FirstAfter(Nose, road)?.Station < backIn + 2 * length ? StopCause.NoPassingBeforeLine
+            : occupants.Select(AtWorst).Any(IsTooSoon) ? StopCause.OncomingPreventsPassing
+            : Blockage.First(scene, [.. standing], room: (0.35 + 0.1 * slack) * width)?.Station < backIn ? new(StopCause.NoRoomToPass)
             : null;
     }
 

@@ -1,5 +1,6 @@
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 
 namespace Tiller.Planning.Behaviours;
 
@@ -20,13 +21,13 @@ internal static class Reversing
     /// </summary>
     private static readonly double[] OffsetShares = [0, 0.6, 0.9, 1];
 
-    public static Proposal Along(Scene scene, double distance, string reason)
+    public static Proposal Along(Scene scene, double distance, StopReason reason)
     {
         var length = Math.Min(distance, MaxLengths * scene.Vehicle.Length);
         var paths = OffsetShares.Select(share => PathTo(share * scene.Road!.Car.Offset, length, scene)).ToList();
         var path = paths.Find(each => scene.Space.Follow(each).Obstruction == Obstruction.None)
             ?? paths.MaxBy(each => scene.Space.Follow(each).Length);
-        return new(path, reason) { EndsAtTarget = true };
+        return new(path) { OwnReason = reason, EndsAtTarget = true };
     }
 
     private static DrivePath PathTo(double offset, double length, Scene scene)

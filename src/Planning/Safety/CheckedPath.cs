@@ -1,12 +1,13 @@
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
 
 namespace Tiller.Planning.Safety;
 
 /// <summary>A proposal after the checks: what is left of its path, and where on that the car must rest.</summary>
 /// <param name="StopAt">Infinite if the car may drive on.</param>
 /// <param name="IsBlocked">The stop is not the one that the task or the planner intends.</param>
-internal sealed record CheckedPath(DrivePath Path, double StopAt, string? Reason, bool IsBlocked)
+internal sealed record CheckedPath(DrivePath Path, double StopAt, StopReason? Reason, bool IsBlocked)
 {
     /// <summary>The gap that the car leaves to what stands just beyond the route's end, in vehicle lengths.</summary>
     private const double EndGap = 0.08;
@@ -20,20 +21,20 @@ internal sealed record CheckedPath(DrivePath Path, double StopAt, string? Reason
         var path = whole.Between(0, free.Length);
         if (proposal.Path is null)
         {
-            return new(path, 0, proposal.Reason ?? "the planner found no path", IsBlocked: true);
+            return new(path, 0, proposal.Why ?? StopCause.NoPath, IsBlocked: true);
         }
 
-        var cut = free.Obstruction switch
+        StopReason? cut = free.Obstruction switch
         {
-            Obstruction.Obstacle => "an obstacle is in the way",
-            Obstruction.KeepOut => "a keep-out area is in the way",
-            Obstruction.RoadEdge => "the path leaves the road",
-            _ => free.Length < whole.Length - 1e-3 ? "the path bends more than the car can" : null,
+            Obstruction.Obstacle => StopCause.ObstacleInPath,
+            Obstruction.KeepOut => StopCause.KeepOutInPath,
+            Obstruction.RoadEdge => StopCause.PathLeavesRoad,
+            _ => free.Length < whole.Length - 1e-3 ? new(StopCause.PathTooTight) : null,
         };
 
         // Room for steering round a blockage matters on a road. In a manoeuvre there is none to spare.
         var gap = scene.Road is null || proposal.EndsAtTarget ? 0.05 * scene.Vehicle.Length : stopGap;
-        var blocked = cut is not null || (proposal.Reason is not null && !proposal.EndsAtTarget);
+        var blocked = cut is not null || (proposal.Why is not null && !proposal.EndsAtTarget);
         var endsAt = blocked ? free.Length - gap : proposal.EndsAtTarget ? whole.Length : double.PositiveInfinity;
         var routeEndsAt = scene.Road is { } road && whole.Gear == Gear.Drive ? road.EndStation - road.Car.Station : double.PositiveInfinity;
 
@@ -45,8 +46,8 @@ internal sealed record CheckedPath(DrivePath Path, double StopAt, string? Reason
         }
 
         return routeEndsAt < endsAt
-            ? new(path, routeEndsAt, routeEndsAt <= whole.Length ? "the end of the route" : null, IsBlocked: false)
-            : new(path, endsAt, proposal.Reason ?? cut, blocked);
+            ? new(path, routeEndsAt, routeEndsAt <= whole.Length ? new(StopCause.EndOfRoute) : null, IsBlocked: false)
+            : new(path, endsAt, proposal.Why ?? cut, blocked);
     }
 
     private static DrivePath RestOfPrevious(Scene scene) =>

@@ -25,7 +25,7 @@ internal sealed class CommandReporter(TopicMonitor topics, EventJournal events, 
 
         if (output.Intervention is { } intervention && intervention != previous?.Intervention)
         {
-            events.Add("guard", intervention.Reason);
+            events.Add("guard", intervention.Reason.ToString());
         }
 
         if (telemetry is not null && SnapshotOf(output) is { } snapshot)

@@ -1,4 +1,5 @@
 using Tiller.Core.Decisions;
+using Tiller.Core.Reasons;
 using Tiller.Runtime.Operating;
 using Tiller.Runtime.Settings;
 using Tiller.Runtime.Supervision;
@@ -30,7 +31,7 @@ internal sealed class HealthMonitor(StackSetup setup, TopicMonitor topics, IRead
         [.. setup.Table.Topics.Where(topic => topic.Limits is not null).Select(topic => (topic, topic.Limits!))];
 
     /// <summary>In a cluster, what is wrong on another node. It explains a silence better than the silence does.</summary>
-    public string? RemoteFailure { get; set; }
+    public StopReason? RemoteFailure { get; set; }
 
     /// <returns>Null when all is well.</returns>
     public Restriction? Assess(double now)
@@ -58,7 +59,7 @@ internal sealed class HealthMonitor(StackSetup setup, TopicMonitor topics, IRead
         return new(limits.Channel, limits.Rate, age, state);
     }
 
-    private string? ReasonToStop(double now)
+    private StopReason? ReasonToStop(double now)
     {
         if (vital.Select(stage => stage.Failing).FirstOrDefault(why => why is not null) is { } failing)
         {
@@ -69,12 +70,12 @@ internal sealed class HealthMonitor(StackSetup setup, TopicMonitor topics, IRead
         {
             if (topics.CaptureTime(topic) is not { } captured)
             {
-                return RemoteFailure ?? $"waiting for {limits.Channel}";
+                return RemoteFailure ?? new(StopCause.ChannelNeverHeard, limits.Channel);
             }
 
             if (!(now - captured <= limits.LostAfter))
             {
-                return RemoteFailure ?? $"{limits.Channel} is silent";
+                return RemoteFailure ?? new(StopCause.ChannelSilent, limits.Channel);
             }
         }
 
@@ -82,24 +83,24 @@ internal sealed class HealthMonitor(StackSetup setup, TopicMonitor topics, IRead
         var ego = topics.Newest(Topics.Ego)!;
         if (!MotionMonitor.IsFinite(ego))
         {
-            return "localisation gives numbers that are not finite";
+            return StopCause.PoseNotFinite;
         }
 
         var reckonsTooLong = IsDeadReckoningBeyond(settings.StopAtSigma) || !(ego.FixAge <= settings.MaxDeadReckoning);
-        return reckonsTooLong ? "too long without GPS" : null;
+        return reckonsTooLong ? new(StopCause.TooLongWithoutGps) : null;
     }
 
-    private string? ReasonToSlow(double now)
+    private StopReason? ReasonToSlow(double now)
     {
         foreach (var (topic, limits) in channels)
         {
             if (now - topics.CaptureTime(topic) > limits.LateAfter)
             {
-                return $"{limits.Channel} is late";
+                return new(StopCause.ChannelLate, limits.Channel);
             }
         }
 
-        return IsDeadReckoningBeyond(settings.SlowAtSigma) ? "dead reckoning without GPS" : null;
+        return IsDeadReckoningBeyond(settings.SlowAtSigma) ? new(StopCause.DeadReckoning) : null;
     }
 
     private bool IsDeadReckoningBeyond(double sigma) => topics.Newest(Topics.Ego) is { FixAge: > UsualFixAge } ego && ego.PositionSigma > sigma;

@@ -1,5 +1,6 @@
 using Tiller.Control.Monitors;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Core.Routes;
 using Tiller.Core.Vehicles;
 using Tiller.Runtime.Settings;
@@ -37,10 +38,10 @@ internal sealed class MotionMonitor
     }
 
     /// <summary>What has just happened that a person must look at.</summary>
-    public string? Alarm { get; private set; }
+    public StopReason? Alarm { get; private set; }
 
     /// <summary>Set while the doubt about the position does not fit the road.</summary>
-    public string? LackOfRoom { get; private set; }
+    public StopReason? LackOfRoom { get; private set; }
 
     public static bool IsFinite(EgoState ego) =>
         ego.Pose.Position.IsFinite && double.IsFinite(ego.Pose.Yaw + ego.Speed + ego.PositionSigma + ego.LateralSigma);
@@ -58,12 +59,12 @@ internal sealed class MotionMonitor
         }
     }
 
-    private string? Check(double now, EgoState ego, EngagementState state, Command sent)
+    private StopReason? Check(double now, EgoState ego, EngagementState state, Command sent)
     {
-        var leap = leaptAt is { } known && known != ego.LeaptAt ? "the position leapt" : null;
+        StopReason? leap = leaptAt is { } known && known != ego.LeaptAt ? new(StopCause.PoseLeapt) : null;
         leaptAt = ego.LeaptAt;
         var coldStartsNow = perception?.ColdStarts ?? 0;
-        var memoryLoss = coldStarts != coldStartsNow ? "perception lost its memory of what is near the car" : null;
+        StopReason? memoryLoss = coldStarts != coldStartsNow ? new(StopCause.PerceptionLostMemory) : null;
         coldStarts = coldStartsNow;
 
         var engaged = state is EngagementState.Driving or EngagementState.Stopping && !ego.Manual;

@@ -1,5 +1,6 @@
 using Tiller.Configuration;
 using Tiller.Core;
+using Tiller.Core.Reasons;
 using Tiller.Planning;
 using Tiller.Runtime.Settings;
 using Tiller.Runtime.Table;
@@ -26,7 +27,8 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
     public double? At { get; init; }
 
     /// <summary>For a stop that is not an operator's: what led to it.</summary>
-    public string? Cause { get; init; }
+    [System.Text.Json.Serialization.JsonIgnore]
+    public StopReason? Cause { get; init; }
 
     /// <summary>For a stop that only makes the first start wait for a person.</summary>
     public bool AtStart { get; init; }

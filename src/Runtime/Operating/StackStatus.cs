@@ -9,7 +9,7 @@ namespace Tiller.Runtime.Operating;
 /// <param name="Failing">Why it is backing off, if it is.</param>
 internal sealed record StageReport(string Name, int Restarts, string? Failing)
 {
-    public static StageReport Of(StageStatus status) => new(status.Name, status.Restarts, status.Failing);
+    public static StageReport Of(StageStatus status) => new(status.Name, status.Restarts, status.Failing?.ToString());
 }
 
 /// <param name="Active">The roles whose output is in use.</param>

@@ -1,3 +1,5 @@
+using Tiller.Core.Reasons;
+
 namespace Tiller.Runtime.Supervision;
 
 /// <summary>How one stage is doing. Its supervisor writes; anyone reads.</summary>
@@ -14,7 +16,7 @@ internal sealed class StageStatus(string name)
     public int ColdStarts { get; set; }
 
     /// <summary>Why it is backing off, from then until it works again.</summary>
-    public string? Failing { get; set; }
+    public StopReason? Failing { get; set; }
 
     /// <summary>Wall-clock milliseconds from an input to its answer; null before the first.</summary>
     public double? MeanWorkMs => cycles > 0 ? work.TotalMilliseconds / cycles : null;

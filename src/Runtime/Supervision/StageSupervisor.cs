@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Akka.Actor;
 using Akka.Event;
 using Tiller.Core.Events;
+using Tiller.Core.Reasons;
 using Tiller.Core.Stages;
 using Tiller.Core.Timing;
 using Tiller.Runtime.Settings;
@@ -174,7 +175,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         stage.Status.Restarts++;
         if (backOff > 0)
         {
-            stage.Status.Failing = $"{stage.Status.Name} keeps failing: it {why}";
+            stage.Status.Failing = new(StopCause.StageKeepsFailing, stage.Status.Name) { Detail = why };
         }
 
         var outcome = backOff > 0 ? $"backs off for {backOff:0.##} s" : "was restarted";

@@ -1,4 +1,5 @@
 using Tiller.Core.Decisions;
+using Tiller.Core.Reasons;
 
 namespace Tiller.Vehicles.Gating;
 
@@ -28,10 +29,6 @@ internal enum EngagementState
 /// </summary>
 internal sealed class Engagement(EngagementSettings settings)
 {
-    public const string ByOperator = "stopped by the operator";
-
-    private const string Advice = "a person must engage (tiller resume)";
-
     /// <summary>Faults with fewer seconds than this between them count as one stop: the car has hardly moved.</summary>
     private const double Recovery = 1;
 
@@ -40,19 +37,21 @@ internal sealed class Engagement(EngagementSettings settings)
 
     private readonly Lock guard = new();
     private bool startsByItself = true;
-    private Restriction? fault = new(0, "starting");
-    private string? stoppedFor;
+    private Restriction? fault = new(0, StopCause.Starting);
+    private StopReason? stoppedFor;
     private double updatedAt, faultAt = double.NegativeInfinity, stopBegan;
 
     public EngagementState State { get; private set; }
 
     /// <summary>What led to <see cref="EngagementState.Held"/>; null in every other state.</summary>
-    public string? Cause { get; private set; }
+    public StopReason? Cause { get; private set; }
+
+    public bool IsHeldByOperator => Cause?.Cause == StopCause.ByOperator;
 
     public bool NeedsPerson => Reason is not null;
 
     /// <summary>Why the car waits for a person; null if it does not.</summary>
-    public string? Reason
+    public StopReason? Reason
     {
         get
         {
@@ -60,9 +59,10 @@ internal sealed class Engagement(EngagementSettings settings)
             {
                 return State switch
                 {
-                    EngagementState.Held => Cause == ByOperator ? Cause : $"{Cause}; {Advice}",
-                    EngagementState.Ready => $"ready; {Advice}",
-                    EngagementState.Off when !startsByItself => $"{fault?.Reason}; then {Advice}",
+                    EngagementState.Held when IsHeldByOperator => Cause,
+                    EngagementState.Held => Cause?.And(StopCause.MustEngage),
+                    EngagementState.Ready => new StopReason(StopCause.Ready).And(StopCause.MustEngage),
+                    EngagementState.Off when !startsByItself => fault?.Reason.And(StopCause.MustEngageAfterwards) ?? StopCause.MustEngage,
                     _ => null,
                 };
             }
@@ -83,11 +83,19 @@ internal sealed class Engagement(EngagementSettings settings)
     }
 
     /// <param name="cause">Null for an operator's stop. Earlier causes stay on show until a person engages.</param>
-    public void Hold(string? cause)
+    public void Hold(StopReason? cause)
     {
         lock (guard)
         {
-            Cause = Cause is null or ByOperator ? cause ?? ByOperator : WithLater(Cause, cause);
+            if (Cause is null || IsHeldByOperator)
+            {
+                Cause = cause ?? StopCause.ByOperator;
+            }
+            else if (cause is { Cause: not StopCause.ByOperator })
+            {
+                Cause = Cause.And(cause);
+            }
+
             State = EngagementState.Held;
         }
     }
@@ -135,11 +143,6 @@ internal sealed class Engagement(EngagementSettings settings)
         }
     }
 
-    private static string WithLater(string earlier, string? later) =>
-        later is null or ByOperator || earlier.Contains(later) ? earlier
-        : later.StartsWith(earlier, StringComparison.Ordinal) ? later
-        : $"{earlier}; {later}";
-
     private void DriveOrStop(double now)
     {
         var wasStopping = State == EngagementState.Stopping;
@@ -154,7 +157,7 @@ internal sealed class Engagement(EngagementSettings settings)
         var wasFrozen = now - updatedAt > UsualPause;
         if ((fault is not null || wasStopping || wasFrozen) && now - stopBegan > settings.ResumeWithin)
         {
-            Hold($"{stoppedFor ?? "the gate did not run"}, and the stop lasted over {settings.ResumeWithin:0.#} s");
+            Hold(new(StopCause.StopLastedTooLong) { Inner = stoppedFor ?? StopCause.GateDidNotRun, Amount = settings.ResumeWithin });
         }
         else
         {

@@ -1,5 +1,6 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Core.Vehicles;
 
 namespace Tiller.Vehicles.Gating;
@@ -35,7 +36,7 @@ internal sealed class Gate(
     /// </summary>
     private const double UsualDelay = 0.1;
 
-    private static readonly Restriction Silence = new(0, "no command from control");
+    private static readonly Restriction Silence = new(0, StopCause.ControlSilent);
 
     private readonly Lock guard = new();
     private Command wanted = new(0, 1, 0, Gear.Drive), sent;
@@ -51,7 +52,7 @@ internal sealed class Gate(
     public Engagement Engagement { get; } = new(engagement);
 
     /// <summary>Why the gate braked in its last output; null when it left the brake to control.</summary>
-    public string? Reason { get; private set; }
+    public StopReason? Reason { get; private set; }
 
     /// <summary>What limited the last output: health's restriction, or control's silence.</summary>
     public Restriction? Restriction { get; private set; }
@@ -132,9 +133,9 @@ internal sealed class Gate(
             Engagement.Update(now, stop);
 
             var shiftsTooSoon = gear is not null && wanted.Gear != gear && speed > ShiftSpeed;
-            var reasonToStop = Engagement.Reason ?? stop?.Reason ?? (shiftsTooSoon ? "stopping to change gear" : null);
+            var reasonToStop = Engagement.Reason ?? stop?.Reason ?? (shiftsTooSoon ? new(StopCause.ChangingGear) : null);
             var tooFast = Exceeds(speedLimit, BrakeRatio);
-            Reason = reasonToStop ?? (tooFast ? "above the speed limit" : null);
+            Reason = reasonToStop ?? (tooFast ? new(StopCause.AboveSpeedLimit) : null);
 
             var leastBrake = silent ? 1 : reasonToStop is not null ? FirmBrake : tooFast ? OverspeedBrake : 0;
             var brake = Math.Clamp(wanted.Brake, leastBrake, 1);

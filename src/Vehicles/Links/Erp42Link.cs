@@ -1,6 +1,7 @@
 using Tiller.Core.Events;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Protocols;
 using Tiller.Protocols.Morai;
 using Tiller.Protocols.Ports;
@@ -60,7 +61,7 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
         vehicle?.Write(new Erp42Frame(Auto: true, EmergencyStop: false, Erp42Frame.GearByte(command.Gear), speed, steer, brake, ++alive).AsCommand());
         if (lost && feedback is not null)
         {
-            Halt("the vehicle does not answer");
+            Halt(StopCause.VehicleSilent);
         }
     }
 
@@ -95,9 +96,9 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
         steering.Observe(overruled ? 0 : sentSteer, steer);
         if (overruled || steering.IsReversed)
         {
-            Halt(frame.EmergencyStop ? "the emergency stop is pressed; release it"
-                : overruled ? "the vehicle is in manual mode; switch it to auto"
-                : $"the wheels turn against the command, so the car is stopped. Change {SteeringSignKey}");
+            Halt(frame.EmergencyStop ? StopCause.EmergencyStop
+                : overruled ? StopCause.ManualMode
+                : new StopReason(StopCause.SteeringReversed, SteeringSignKey));
         }
 
         Report(new(now, ++sequence, frame.Speed * Erp42Frame.SpeedUnit * (gear == Gear.Reverse ? -1 : 1), steer, gear, !frame.Auto));

@@ -4,6 +4,7 @@ using Tiller.Core;
 using Tiller.Core.Events;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Protocols.Morai;
 
 namespace Tiller.Vehicles.Links;
@@ -127,7 +128,7 @@ internal sealed class MoraiLink : VehicleLink
         steering.Observe(isAuto ? sentSteer : 0, steer);
         if (steering.IsReversed && !complained)
         {
-            Halt($"the wheels turn against the command, so the car is stopped. Change {SteeringSignKey}");
+            Halt(new StopReason(StopCause.SteeringReversed, SteeringSignKey));
         }
 
         complained = steering.IsReversed;

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Tiller.Core.Events;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Core.Vehicles;
 using Tiller.Protocols;
 using Tiller.Protocols.Ports;
@@ -40,7 +41,7 @@ internal abstract class VehicleLink : IDisposable
     public Action<IInput>? Deliver { get; set; }
 
     /// <summary>Is told the cause when the link finds that the car must not drive on until a person engages.</summary>
-    public Action<string>? RequestHold { get; set; }
+    public Action<StopReason>? RequestHold { get; set; }
 
     public IReadOnlyList<InputPort> Ports => ports;
 
@@ -135,10 +136,10 @@ internal abstract class VehicleLink : IDisposable
     }
 
     /// <summary>Holds the car until a person engages, and only then says so.</summary>
-    protected void Halt(string cause)
+    protected void Halt(StopReason cause)
     {
         RequestHold?.Invoke(cause);
-        Journal.AddOnce("link", cause);
+        Journal.AddOnce("link", cause.ToString());
     }
 
     /// <summary>The stages do the decoding. Here packets are only told from what has no business on their port.</summary>
@@ -181,7 +182,7 @@ internal abstract class VehicleLink : IDisposable
     private void RefuseToSuspend(PosixSignalContext signal)
     {
         signal.Cancel = true;
-        Halt("Ctrl-Z was pressed");
+        Halt(StopCause.SuspendRefused);
         if (last is { } command)
         {
             Send(command with { Throttle = 0, Brake = 1 });

@@ -73,7 +73,7 @@ public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.te
             Feed(stage, "throw");
         }
 
-        Assert.Equal("planning keeps failing: it threw (as asked)", status.Failing);
+        Assert.Equal("planning keeps failing: it threw (as asked)", status.Failing.ToString());
         Assert.Null(Feed(stage, "lost", at: 0.4));
         Assert.Null(Feed(stage, "throw", at: 0.5));
         Assert.Null(Feed(stage, "lost", at: 1.4));
@@ -131,7 +131,7 @@ public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.te
 
         Assert.All(Enumerable.Range(0, 5).Select(_ => Feed(stage, "a")).ToList(), Assert.Null);
 
-        Assert.Equal("planning keeps failing: it threw (no model file)", status.Failing);
+        Assert.Equal("planning keeps failing: it threw (no model file)", status.Failing.ToString());
     }
 
     private IActorRef Supervise(IClock time, Props worker = null, double deadline = 0.6)
