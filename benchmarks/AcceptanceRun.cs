@@ -6,7 +6,11 @@ namespace Tiller.Benchmarks;
 internal static class AcceptanceRun
 {
     /// <summary>The folders that are meant for other than the defaults.</summary>
-    private static readonly Dictionary<string, string[]> Flags = new() { ["cluster"] = ["--cluster"], ["j-turn"] = ["--planner", "arcs"] };
+    private static readonly Dictionary<string, string[]> Flags = new()
+    {
+        ["cluster"] = ["--cluster"],
+        ["j-turn"] = ["--planner", "arcs"],
+    };
 
     public static async Task<bool> Run()
     {
@@ -14,9 +18,24 @@ internal static class AcceptanceRun
         foreach (var folder in Directory.GetDirectories(Bench.Shared("scenarios")).Order(StringComparer.Ordinal))
         {
             var name = Path.GetFileName(folder);
-            string[] words = [Bench.Shared("tools/judge.py"), "--run", Bench.Tool, folder, "--", .. Flags.GetValueOrDefault(name, [])];
-            using var judge = Process.Start(new ProcessStartInfo(OperatingSystem.IsWindows() ? "python" : "python3", words) { RedirectStandardOutput = true })!;
-            var verdicts = (await judge.StandardOutput.ReadToEndAsync()).Split('\n').ToLookup(line => line.Contains("\"passed\": true", StringComparison.Ordinal));
+            string[] words =
+            [
+                Bench.Shared("tools/judge.py"),
+                "--run",
+                Bench.Tool,
+                folder,
+                "--",
+                .. Flags.GetValueOrDefault(name, []),
+            ];
+            using var judge = Process.Start(
+                new ProcessStartInfo(OperatingSystem.IsWindows() ? "python" : "python3", words)
+                {
+                    RedirectStandardOutput = true,
+                }
+            )!;
+            var verdicts = (await judge.StandardOutput.ReadToEndAsync())
+                .Split('\n')
+                .ToLookup(line => line.Contains("\"passed\": true", StringComparison.Ordinal));
             var count = Directory.GetFiles(folder, "*.json", SearchOption.AllDirectories).Length;
             Bench.Row(name, verdicts[true].Count(), "pass", atLeast: count);
             verdicts[false].Where(line => line.Contains('{')).ToList().ForEach(Console.WriteLine);

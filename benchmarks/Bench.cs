@@ -8,20 +8,24 @@ namespace Tiller.Benchmarks;
 /// <summary>What the benchmarks share: the data, the tool as a process, and the table.</summary>
 internal static class Bench
 {
-    public static string Tool { get; } = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "tiller.exe" : "tiller");
+    public static string Tool { get; } =
+        Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "tiller.exe" : "tiller");
 
     public static string Folder { get; } = SourceFolder();
 
     /// <summary>A file of the acceptance data, which lies beside the repository.</summary>
-    public static string Shared(string relativePath) => Path.GetFullPath(Path.Combine(Folder, "..", "..", "shared", relativePath));
+    public static string Shared(string relativePath) =>
+        Path.GetFullPath(Path.Combine(Folder, "..", "..", "shared", relativePath));
 
     /// <summary>Runs the tool with --json, and watches its resident memory.</summary>
     public static async Task<(JsonElement Json, double PeakMegabytes)> RunTool(params string[] arguments)
     {
-        using var tool = Process.Start(new ProcessStartInfo(Tool, [.. arguments, "--json"]) { RedirectStandardOutput = true })!;
+        using var tool = Process.Start(
+            new ProcessStartInfo(Tool, [.. arguments, "--json"]) { RedirectStandardOutput = true }
+        )!;
         var output = tool.StandardOutput.ReadToEndAsync();
         var peak = 0L;
-        for (var exit = tool.WaitForExitAsync(); await Task.WhenAny(exit, Task.Delay(100)) != exit;)
+        for (var exit = tool.WaitForExitAsync(); await Task.WhenAny(exit, Task.Delay(100)) != exit; )
         {
             try
             {
@@ -41,7 +45,9 @@ internal static class Bench
     public static async Task<(JsonElement, double)> Drive(string folder, params string[] arguments)
     {
         var (summary, memory) = await RunTool(["drive", .. arguments, "--out", folder]);
-        return summary.GetProperty("passed").GetBoolean() ? (summary, memory) : throw new InvalidOperationException($"The drive failed: {summary}");
+        return summary.GetProperty("passed").GetBoolean()
+            ? (summary, memory)
+            : throw new InvalidOperationException($"The drive failed: {summary}");
     }
 
     /// <summary>Writes a scenario of so many laps of 600 m, with four obstacles in each.</summary>
@@ -72,8 +78,11 @@ internal static class Bench
     public static bool Row(string what, double figure, string unit, double? atLeast = null, double? atMost = null)
     {
         var met = !(figure < atLeast || figure > atMost || double.IsNaN(figure));
-        var target = atLeast is not null ? $"at least {atLeast}" : atMost is not null ? $"at most {atMost}" : "";
-        Console.WriteLine($"{what,-58} {figure,9:0.00} {unit,-5} {target,-14} {(met ? "" : "MISSED")}".TrimEnd());
+        var target =
+            atLeast is not null ? $"at least {atLeast}"
+            : atMost is not null ? $"at most {atMost}"
+            : "";
+        Console.WriteLine($"{what, -58} {figure, 9:0.00} {unit, -5} {target, -14} {(met ? "" : "MISSED")}".TrimEnd());
         return met;
     }
 

@@ -1,6 +1,8 @@
 namespace Tiller.Benchmarks;
 
-/// <summary>A campaign over seeded variations of the missions. The scenarios and the failed drives stay in out/missions.</summary>
+/// <summary>
+/// A campaign over seeded variations of the missions. The scenarios and the failed drives stay in out/missions.
+/// </summary>
 internal static class MissionBenchmark
 {
     private const int Variations = 200;
@@ -14,11 +16,26 @@ internal static class MissionBenchmark
         }
 
         var (campaign, _) = await Bench.RunTool("campaign", folder, "--out", Path.Combine("out", "missions"));
-        var reasons = campaign.GetProperty("drives").EnumerateArray().Select(drive => drive.GetProperty("reason").GetString()!).ToList();
+        var reasons = campaign
+            .GetProperty("drives")
+            .EnumerateArray()
+            .Select(drive => drive.GetProperty("reason").GetString()!)
+            .ToList();
         var tally = campaign.GetProperty("planners")[0];
-        var met = Bench.Row($"of {reasons.Count} variations, finished", 100.0 * tally.GetProperty("finished").GetInt32() / reasons.Count, "%", atLeast: 95);
+        var met = Bench.Row(
+            $"of {reasons.Count} variations, finished",
+            100.0 * tally.GetProperty("finished").GetInt32() / reasons.Count,
+            "%",
+            atLeast: 95
+        );
         Bench.Row("  passed, with their clearance and waits", tally.GetProperty("passed").GetInt32(), "");
         met &= Bench.Row("  collisions", tally.GetProperty("collisions").GetInt32(), "", atMost: 0);
-        return met & Bench.Row("  red lights run", reasons.Count(reason => reason.Contains("red light", StringComparison.Ordinal)), "", atMost: 0);
+        return met
+            & Bench.Row(
+                "  red lights run",
+                reasons.Count(reason => reason.Contains("red light", StringComparison.Ordinal)),
+                "",
+                atMost: 0
+            );
     }
 }

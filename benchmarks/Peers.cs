@@ -11,7 +11,8 @@ namespace Tiller.Benchmarks;
 
 /// <summary>
 /// Runs the programs in peers/ on the points that Tiller's DBSCAN was given. They report processor time: their runs are
-/// long enough to be interrupted, so on a busy machine the clock would flatter Tiller. The perception tests use this too.
+/// long enough to be interrupted, so on a busy machine the clock would flatter Tiller. The perception tests use this
+/// too.
 /// </summary>
 internal sealed class Peers(string sourceFolder, PerceptionSettings settings) : IDisposable
 {
@@ -29,7 +30,9 @@ internal sealed class Peers(string sourceFolder, PerceptionSettings settings) : 
         : "A C++ compiler for PCL is missing: install Debian's g++.";
 
     private static string? PclHeaders =>
-        Directory.Exists("/usr/include") ? Directory.GetDirectories("/usr/include", "pcl-*").Max(StringComparer.Ordinal) : null;
+        Directory.Exists("/usr/include")
+            ? Directory.GetDirectories("/usr/include", "pcl-*").Max(StringComparer.Ordinal)
+            : null;
 
     private string Points => Path.Combine(scratch.FullName, "points");
 
@@ -37,7 +40,10 @@ internal sealed class Peers(string sourceFolder, PerceptionSettings settings) : 
     public int[] Load(Sweep sweep, Detector detector)
     {
         int[] given = [.. Enumerable.Range(0, sweep.Count).Where(i => detector.Labels[i] != Detector.LeftOut)];
-        File.WriteAllBytes(Points, MemoryMarshal.AsBytes<Vector2>(Array.ConvertAll(given, i => new Vector2(sweep.X[i], sweep.Y[i]))));
+        File.WriteAllBytes(
+            Points,
+            MemoryMarshal.AsBytes<Vector2>(Array.ConvertAll(given, i => new Vector2(sweep.X[i], sweep.Y[i])))
+        );
         return given;
     }
 
@@ -45,7 +51,16 @@ internal sealed class Peers(string sourceFolder, PerceptionSettings settings) : 
     {
         var labels = Path.Combine(scratch.FullName, "labels");
         var milliseconds = Time(Python, [Path.Combine(sourceFolder, "dbscan.py"), .. Arguments(runs), labels]);
-        return (milliseconds, [.. MemoryMarshal.Cast<byte, int>(File.ReadAllBytes(labels)).ToArray().Chunk(2).Select(pair => (pair[0], pair[1] == 1))]);
+        return (
+            milliseconds,
+            [
+                .. MemoryMarshal
+                    .Cast<byte, int>(File.ReadAllBytes(labels))
+                    .ToArray()
+                    .Chunk(2)
+                    .Select(pair => (pair[0], pair[1] == 1)),
+            ]
+        );
     }
 
     /// <returns>Milliseconds.</returns>
@@ -54,8 +69,22 @@ internal sealed class Peers(string sourceFolder, PerceptionSettings settings) : 
         var program = Path.Combine(scratch.FullName, "euclidean");
         if (!File.Exists(program))
         {
-            Run("g++", "-std=c++17", "-O2", "-DNDEBUG", $"-I{PclHeaders}", "-I/usr/include/eigen3", Path.Combine(sourceFolder, "euclidean.cpp"),
-                "-o", program, "-lpcl_common", "-lpcl_filters", "-lpcl_kdtree", "-lpcl_search", "-lpcl_segmentation");
+            Run(
+                "g++",
+                "-std=c++17",
+                "-O2",
+                "-DNDEBUG",
+                $"-I{PclHeaders}",
+                "-I/usr/include/eigen3",
+                Path.Combine(sourceFolder, "euclidean.cpp"),
+                "-o",
+                program,
+                "-lpcl_common",
+                "-lpcl_filters",
+                "-lpcl_kdtree",
+                "-lpcl_search",
+                "-lpcl_segmentation"
+            );
         }
 
         return Time(program, Arguments(runs));
@@ -63,7 +92,8 @@ internal sealed class Peers(string sourceFolder, PerceptionSettings settings) : 
 
     public void Dispose() => scratch.Delete(recursive: true);
 
-    private static double Time(string program, string[] arguments) => double.Parse(Run(program, arguments), CultureInfo.InvariantCulture);
+    private static double Time(string program, string[] arguments) =>
+        double.Parse(Run(program, arguments), CultureInfo.InvariantCulture);
 
     private static bool Succeeds(string program, params string[] arguments)
     {
@@ -80,10 +110,14 @@ internal sealed class Peers(string sourceFolder, PerceptionSettings settings) : 
 
     private static string Run(string program, params string[] arguments)
     {
-        using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var process = Process.Start(
+            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
+        )!;
         var (errors, output) = (process.StandardError.ReadToEndAsync(), process.StandardOutput.ReadToEnd());
         process.WaitForExit();
-        return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} failed: {errors.Result}");
+        return process.ExitCode == 0
+            ? output
+            : throw new InvalidOperationException($"{program} failed: {errors.Result}");
     }
 
     private string[] Arguments(int runs) =>

@@ -11,7 +11,8 @@ namespace Tiller.Benchmarks;
 internal static class PerceptionBenchmark
 {
     private const double VehicleWidth = 1.9;
-    private const int Runs = 101, PeerRuns = 5;
+    private const int Runs = 101,
+        PeerRuns = 5;
 
     private static readonly string[] Frames = ["000008", "000142", "004139"];
     private static readonly PerceptionSettings Settings = SettingsLoader.Load().Perception;
@@ -24,7 +25,8 @@ internal static class PerceptionBenchmark
             return Task.FromResult(false);
         }
 
-        string? noScikitLearn = Peers.ScikitLearnMissing, noPcl = Peers.PclMissing;
+        string? noScikitLearn = Peers.ScikitLearnMissing,
+            noPcl = Peers.PclMissing;
         foreach (var missing in new[] { noScikitLearn, noPcl }.OfType<string>())
         {
             Console.Error.WriteLine(missing);
@@ -45,8 +47,11 @@ internal static class PerceptionBenchmark
         using var sweep = Read(frame);
         var detector = new Detector(Settings);
         Detect(detector, sweep);
-        Console.WriteLine($"\nKITTI {frame}: {sweep.Count:N0} points, of which {peers.Load(sweep, detector).Length:N0} are clustered");
-        double clusters = Median(() => detector.FindClusters(sweep)), whole = Median(() => Detect(detector, sweep));
+        Console.WriteLine(
+            $"\nKITTI {frame}: {sweep.Count:N0} points, of which {peers.Load(sweep, detector).Length:N0} are clustered"
+        );
+        double clusters = Median(() => detector.FindClusters(sweep)),
+            whole = Median(() => Detect(detector, sweep));
         Bench.Row("Ground", Median(() => detector.FindGround(sweep)), "ms");
         Bench.Row("Clusters", clusters, "ms");
         Bench.Row("Shapes", Median(() => detector.FindShapes(sweep, VehicleWidth)), "ms");
@@ -54,7 +59,11 @@ internal static class PerceptionBenchmark
 
         var before = GC.GetAllocatedBytesForCurrentThread();
         Detect(detector, sweep);
-        var met = Bench.Row("Allocated by a warm sweep, with the shapes it returns", (GC.GetAllocatedBytesForCurrentThread() - before) / 1e3, "kB");
+        var met = Bench.Row(
+            "Allocated by a warm sweep, with the shapes it returns",
+            (GC.GetAllocatedBytesForCurrentThread() - before) / 1e3,
+            "kB"
+        );
         if (hasScikitLearn)
         {
             var peer = peers.ScikitLearn(PeerRuns).Milliseconds;
@@ -75,10 +84,15 @@ internal static class PerceptionBenchmark
 
     private static bool Scale()
     {
-        // Ten times the points outgrow the processor's caches, so a linear method can take somewhat over ten times as long.
+        // Ten times the points outgrow the processor's caches, so a linear method can take somewhat over ten times as
+        // long.
         const double Linear = 15;
-        using Sweep real = Read(Frames[0]), dense = Denser(real, 10), few = WithCrowd(100_000), many = WithCrowd(1_000_000);
-        double denseTime = WholeSweep(dense), manyTime = WholeSweep(many);
+        using Sweep real = Read(Frames[0]),
+            dense = Denser(real, 10),
+            few = WithCrowd(100_000),
+            many = WithCrowd(1_000_000);
+        double denseTime = WholeSweep(dense),
+            manyTime = WholeSweep(many);
         Console.WriteLine("\nScaling of the whole sweep");
         Bench.Row($"KITTI {Frames[0]} with ten times the points", denseTime, "ms");
         var met = Bench.Row("  over the sweep itself", denseTime / WholeSweep(real), "times", atMost: Linear);
@@ -116,7 +130,9 @@ internal static class PerceptionBenchmark
 
         var detector = new Detector(Settings);
         Detect(detector, sweep);
-        return detector.Labels[^1] >= 0 ? sweep : throw new InvalidOperationException("The crowded spot was not clustered.");
+        return detector.Labels[^1] >= 0
+            ? sweep
+            : throw new InvalidOperationException("The crowded spot was not clustered.");
     }
 
     private static double WholeSweep(Sweep sweep)
@@ -132,12 +148,17 @@ internal static class PerceptionBenchmark
         detector.FindShapes(sweep, VehicleWidth);
     }
 
-    private static double Median(Action work) => Enumerable.Range(0, Runs).Select(_ =>
-    {
-        var start = Stopwatch.GetTimestamp();
-        work();
-        return Stopwatch.GetElapsedTime(start).TotalMilliseconds;
-    }).Order().ElementAt(Runs / 2);
+    private static double Median(Action work) =>
+        Enumerable
+            .Range(0, Runs)
+            .Select(_ =>
+            {
+                var start = Stopwatch.GetTimestamp();
+                work();
+                return Stopwatch.GetElapsedTime(start).TotalMilliseconds;
+            })
+            .Order()
+            .ElementAt(Runs / 2);
 
     private static string SweepFile(string frame) => Bench.Shared($"data/sensors/kitti/object/velodyne/{frame}.bin");
 

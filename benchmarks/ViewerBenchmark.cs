@@ -7,18 +7,27 @@ internal static class ViewerBenchmark
 {
     private const int Port = 18471;
 
-    public static Task<bool> Run() => Bench.InTempFolder(async folder =>
-    {
-        var (alone, watched) = (await P99(folder, watched: false), await P99(folder, watched: true));
-        Bench.Row("sweep to command at p99, without a dashboard", alone, "ms");
-        Bench.Row("  with five viewers, one of them stalled", watched, "ms");
-        return Bench.Row("  against that", watched / alone, "times", atMost: 1.1);
-    });
+    public static Task<bool> Run() =>
+        Bench.InTempFolder(async folder =>
+        {
+            var (alone, watched) = (await P99(folder, watched: false), await P99(folder, watched: true));
+            Bench.Row("sweep to command at p99, without a dashboard", alone, "ms");
+            Bench.Row("  with five viewers, one of them stalled", watched, "ms");
+            return Bench.Row("  against that", watched / alone, "times", atMost: 1.1);
+        });
 
     private static async Task<double> P99(string folder, bool watched)
     {
-        var drive = Bench.Drive(folder, Bench.Shared("scenarios/planners/course-1.json"), watched ? "--view" : "--realtime", "--set", $"tiller.view.port={Port}");
-        var frames = await Task.WhenAll(Enumerable.Range(0, watched ? 5 : 0).Select(viewer => Watch(drive, stalls: viewer == 0)));
+        var drive = Bench.Drive(
+            folder,
+            Bench.Shared("scenarios/planners/course-1.json"),
+            watched ? "--view" : "--realtime",
+            "--set",
+            $"tiller.view.port={Port}"
+        );
+        var frames = await Task.WhenAll(
+            Enumerable.Range(0, watched ? 5 : 0).Select(viewer => Watch(drive, stalls: viewer == 0))
+        );
         return frames.Skip(1).All(count => count > 300)
             ? (await drive).Item1.GetProperty("latencyMs").GetProperty("p99").GetDouble()
             : throw new InvalidOperationException($"The viewers got too few frames: {string.Join(", ", frames)}.");

@@ -13,7 +13,9 @@ internal sealed record SharedMap(ObstacleMap Map, double RemembersSince);
 /// <param name="Course">A fingerprint of the course and vehicle that it was made for.</param>
 internal sealed record SharedPlan(Plan Plan, string Perception, string Course);
 
-/// <summary>What control is following, so that the other planner stays in step with it. Null before the first plan.</summary>
+/// <summary>
+/// What control is following, so that the other planner stays in step with it. Null before the first plan.
+/// </summary>
 internal sealed record PlanInUse(string? Planning, Plan? Plan);
 
 /// <summary>A node's report on itself, several times a second.</summary>

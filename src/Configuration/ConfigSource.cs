@@ -12,7 +12,8 @@ namespace Tiller.Configuration;
 /// <param name="IsFile">Whether its lines mean anything to the user.</param>
 internal sealed partial record ConfigSource(string Name, string Hocon, bool IsFile)
 {
-    private const int MaxBytes = 1 << 20, MaxIncludeDepth = 8;
+    private const int MaxBytes = 1 << 20,
+        MaxIncludeDepth = 8;
 
     public Config Config { get; } = Parse(Name, Hocon);
 
@@ -26,15 +27,21 @@ internal sealed partial record ConfigSource(string Name, string Hocon, bool IsFi
     {
         if (depth > MaxIncludeDepth)
         {
-            throw new BadInputException(path, $"includes go more than {MaxIncludeDepth} deep. Does a file include itself?");
+            throw new BadInputException(
+                path,
+                $"includes go more than {MaxIncludeDepth} deep. Does a file include itself?"
+            );
         }
 
         var layers = new List<ConfigSource>();
-        var text = Include().Replace(TextFile.Read(path, MaxBytes).ReplaceLineEndings("\n"), include =>
-        {
-            layers.AddRange(FromFile(Path.Combine(Path.GetDirectoryName(path) ?? "", include.Groups[1].Value), depth + 1));
-            return "";
-        });
+        var text = Include()
+            .Replace(TextFile.Read(path, MaxBytes).ReplaceLineEndings("\n"), include =>
+            {
+                layers.AddRange(
+                    FromFile(Path.Combine(Path.GetDirectoryName(path) ?? "", include.Groups[1].Value), depth + 1)
+                );
+                return "";
+            });
         layers.Add(new(path, text, IsFile: true));
         return layers;
     }
@@ -43,12 +50,18 @@ internal sealed partial record ConfigSource(string Name, string Hocon, bool IsFi
     public static ConfigSource FromAssignment(string assignment, string? name = null)
     {
         name ??= $"--set {assignment}";
-        if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [var key, { Length: > 0 } value] || !KeyPath().IsMatch(key))
+        if (
+            assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [var key, { Length: > 0 } value]
+            || !KeyPath().IsMatch(key)
+        )
         {
             throw new BadInputException(name, "write it as key=value, such as tiller.speed-limit=5");
         }
 
-        var literal = value == "null" || value[0] is '[' or '"' ? value : $"\"{value.Replace("\\", "\\\\").Replace("\"", "\\\"")}\"";
+        var literal =
+            value == "null" || value[0] is '[' or '"'
+                ? value
+                : $"\"{value.Replace("\\", "\\\\").Replace("\"", "\\\"")}\"";
         return FromText(name, $"{key} = {literal}");
     }
 
@@ -63,7 +76,9 @@ internal sealed partial record ConfigSource(string Name, string Hocon, bool IsFi
             index = match.Success ? match.Index : index;
         }
 
-        return !IsFile ? new(Name, $"{path} {cause}") : new(Name, $"line {Hocon.AsSpan(0, index).Count('\n') + 1}", $"{path} {cause}");
+        return !IsFile
+            ? new(Name, $"{path} {cause}")
+            : new(Name, $"line {Hocon.AsSpan(0, index).Count('\n') + 1}", $"{path} {cause}");
     }
 
     public bool Sets(string path)

@@ -3,7 +3,9 @@ using Tiller.Core;
 
 namespace Tiller.Configuration;
 
-/// <summary>Finds the slips that Akka's parser reports without a line, or passes over along with the rest of the file.</summary>
+/// <summary>
+/// Finds the slips that Akka's parser reports without a line, or passes over along with the rest of the file.
+/// </summary>
 internal static partial class HoconSyntax
 {
     private const int MaxDepth = 32;
@@ -21,7 +23,11 @@ internal static partial class HoconSyntax
                 throw Fault("write decimals with a point, not a comma");
             }
 
-            if (!inList && KeyWithoutValue().IsMatch(lines[i]) && lines.Skip(i + 1).FirstOrDefault()?.TrimStart().StartsWith('{') != true)
+            if (
+                !inList
+                && KeyWithoutValue().IsMatch(lines[i])
+                && lines.Skip(i + 1).FirstOrDefault()?.TrimStart().StartsWith('{') != true
+            )
             {
                 throw Fault("expected key = value");
             }
@@ -30,12 +36,18 @@ internal static partial class HoconSyntax
             {
                 if (c is '"' or '“' or '”' or '\\')
                 {
-                    throw Fault(c == '\\' ? "put a path in quotes, and write its backslashes twice or as /" : "a quotation mark is curly or not closed");
+                    throw Fault(
+                        c == '\\'
+                            ? "put a path in quotes, and write its backslashes twice or as /"
+                            : "a quotation mark is curly or not closed"
+                    );
                 }
 
                 if (c is '{' or '[')
                 {
-                    open.Push(open.Count < MaxDepth ? (c, i + 1) : throw Fault($"brackets go more than {MaxDepth} deep"));
+                    open.Push(
+                        open.Count < MaxDepth ? (c, i + 1) : throw Fault($"brackets go more than {MaxDepth} deep")
+                    );
                 }
                 else if (c is '}' or ']' && (!open.TryPop(out var last) || last.Bracket != (c == '}' ? '{' : '[')))
                 {

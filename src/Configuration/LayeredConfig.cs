@@ -5,7 +5,9 @@ using Tiller.Core.Text;
 
 namespace Tiller.Configuration;
 
-/// <summary>The user's configuration over the files in hocon/defaults, which hold the only copy of each default.</summary>
+/// <summary>
+/// The user's configuration over the files in hocon/defaults, which hold the only copy of each default.
+/// </summary>
 internal sealed class LayeredConfig
 {
     private static readonly string[] Roots = ["tiller", "akka", "stage-dispatcher", "cluster-system"];
@@ -57,5 +59,6 @@ internal sealed class LayeredConfig
         return string.Join('\n', files.NamesIn("defaults/").Select(files.Text));
     }
 
-    private HoconValue ValueAt(string path) => path.Split('.').Aggregate(Hocon.Root, (group, key) => group.GetChildObject(key));
+    private HoconValue ValueAt(string path) =>
+        path.Split('.').Aggregate(Hocon.Root, (group, key) => group.GetChildObject(key));
 }

@@ -20,7 +20,8 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
 
     /// <summary>A settings record's keys are its public properties that can be set.</summary>
     public static Dictionary<string, PropertyInfo> KeysOf(Type type) =>
-        type.GetProperties().Where(property => property.SetMethod?.IsPublic == true)
+        type.GetProperties()
+            .Where(property => property.SetMethod?.IsPublic == true)
             .ToDictionary(property => property.GetCustomAttribute<DisplayAttribute>()?.Name ?? KeyOf(property.Name));
 
     public T Bind<T>(HoconValue value) => (T)Bind(root, value, rootPath);
@@ -37,12 +38,15 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
     private static bool IsScalar(Type type) => type.IsValueType || type == typeof(string);
 
     /// <summary>Every key path below a type, to suggest from.</summary>
-    private static IEnumerable<string> PathsBelow(Type type, string path) => IsScalar(type) || type.IsAssignableTo(typeof(IEnumerable))
-        ? [path]
-        : KeysOf(type).SelectMany(pair => PathsBelow(pair.Value.PropertyType, $"{path}.{pair.Key}"));
+    private static IEnumerable<string> PathsBelow(Type type, string path) =>
+        IsScalar(type) || type.IsAssignableTo(typeof(IEnumerable))
+            ? [path]
+            : KeysOf(type).SelectMany(pair => PathsBelow(pair.Value.PropertyType, $"{path}.{pair.Key}"));
 
     private static string FirstLeaf(HoconValue value, string path) =>
-        value.IsObject() && value.GetObject().Items.FirstOrDefault() is { Key: not null } child ? FirstLeaf(child.Value, $"{path}.{child.Key}") : path;
+        value.IsObject() && value.GetObject().Items.FirstOrDefault() is { Key: not null } child
+            ? FirstLeaf(child.Value, $"{path}.{child.Key}")
+            : path;
 
     private object Bind(Type type, HoconValue value, string path)
     {
@@ -55,7 +59,10 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
 
         if (type.IsArray)
         {
-            var items = value.Values.All(part => part is HoconArray) || value.IsArray() ? value.GetArray() : throw fault(path, "needs a list, such as [a, b]");
+            var items =
+                value.Values.All(part => part is HoconArray) || value.IsArray()
+                    ? value.GetArray()
+                    : throw fault(path, "needs a list, such as [a, b]");
             var array = Array.CreateInstanceFromArrayType(type, items.Count);
             for (var i = 0; i < items.Count; i++)
             {
@@ -65,7 +72,9 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
             return array;
         }
 
-        var children = value.IsObject() ? value.GetObject().Items : throw fault(path, "is a group of keys, and takes no value of its own");
+        var children = value.IsObject()
+            ? value.GetObject().Items
+            : throw fault(path, "is a group of keys, and takes no value of its own");
         var result = Activator.CreateInstance(type)!;
         if (result is IDictionary named)
         {
@@ -88,8 +97,14 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
         {
             var leaf = FirstLeaf(children[unknown], $"{path}.{unknown}");
             string[] known = [.. PathsBelow(root, rootPath), .. PathsBelow(record.GetType(), path)];
-            var nearest = known.FirstOrDefault(other => other.Split('.')[^1] == unknown) ?? Spelling.Nearest(leaf, known);
-            throw fault(leaf, nearest is null ? $"is not a key; {path} has {string.Join(", ", keys.Keys)}" : $"is not a key. Did you mean {nearest}?");
+            var nearest = known.FirstOrDefault(other => other.Split('.')[^1] == unknown)
+                ?? Spelling.Nearest(leaf, known);
+            throw fault(
+                leaf,
+                nearest is null
+                    ? $"is not a key; {path} has {string.Join(", ", keys.Keys)}"
+                    : $"is not a key. Did you mean {nearest}?"
+            );
         }
 
         foreach (var (key, property) in keys)
@@ -105,9 +120,10 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
             }
 
             var isNull = !child.IsObject() && !child.IsArray() && child.GetString() is null;
-            var bound = isNull && new NullabilityInfoContext().Create(property).WriteState == NullabilityState.Nullable
-                ? null
-                : Bind(property.PropertyType, child, $"{path}.{key}");
+            var bound =
+                isNull && new NullabilityInfoContext().Create(property).WriteState == NullabilityState.Nullable
+                    ? null
+                    : Bind(property.PropertyType, child, $"{path}.{key}");
             if (property.GetCustomAttribute<RangeAttribute>() is { } range && !range.IsValid(bound))
             {
                 throw fault($"{path}.{key}", $"is {bound}, outside {range.Minimum} to {range.Maximum}");
@@ -121,16 +137,22 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
     {
         if (type.IsEnum)
         {
-            var choices = Enum.GetValues(type).Cast<object>().ToDictionary(choice => KeyOf(choice.ToString()!), StringComparer.OrdinalIgnoreCase);
-            return choices.GetValueOrDefault(text) ?? throw fault(path, $"is \"{text}\", not one of {string.Join(", ", choices.Keys)}");
+            var choices = Enum.GetValues(type)
+                .Cast<object>()
+                .ToDictionary(choice => KeyOf(choice.ToString()!), StringComparer.OrdinalIgnoreCase);
+            return choices.GetValueOrDefault(text)
+                ?? throw fault(path, $"is \"{text}\", not one of {string.Join(", ", choices.Keys)}");
         }
 
         return Type.GetTypeCode(type) switch
         {
-            TypeCode.Double => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
+            TypeCode.Double => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && double.IsFinite(number)
                 ? number
                 : throw fault(path, $"is \"{text}\", not a number such as 2.5 (units are fixed, and not written)"),
-            TypeCode.Int32 => int.TryParse(text, CultureInfo.InvariantCulture, out var whole) ? whole : throw fault(path, $"is \"{text}\", not a whole number"),
+            TypeCode.Int32 => int.TryParse(text, CultureInfo.InvariantCulture, out var whole)
+                ? whole
+                : throw fault(path, $"is \"{text}\", not a whole number"),
             TypeCode.Boolean => text.ToUpperInvariant() switch
             {
                 "TRUE" or "ON" or "YES" => true,

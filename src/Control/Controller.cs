@@ -12,7 +12,9 @@ namespace Tiller.Control;
 /// <summary>The newest of everything. Ego and plan are null until the first arrives.</summary>
 internal sealed record ControlInput(double Time, EgoState? Ego, Plan? Plan, Restriction? Restriction = null);
 
-/// <summary>Turns the trajectory into pedals, steering and gear. It answers every input, if only with the brake.</summary>
+/// <summary>
+/// Turns the trajectory into pedals, steering and gear. It answers every input, if only with the brake.
+/// </summary>
 internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) : IStage<ControlInput, ControlOutput>
 {
     /// <summary>Below this the car counts as standing, in m/s; it lies above the noise of a wheel sensor.</summary>
@@ -27,8 +29,11 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
     /// <summary>The car moves off only once its wheels point this close to where they should, in radians.</summary>
     private const double SteeredWithin = 0.05;
 
-    /// <summary>Wheels that have not turned for this many seconds, and are within this share of the angle, will get no closer.</summary>
-    private const double SettledAfter = 1, ScaleError = 0.2;
+    /// <summary>
+    /// Wheels that have not turned for this many seconds, and are within this share of the angle, will get no closer.
+    /// </summary>
+    private const double SettledAfter = 1,
+        ScaleError = 0.2;
 
     private readonly IPathTracker tracker = TrackerCatalogue.Create(settings, vehicle);
     private readonly SpeedPid pid = new(settings.Pid);
@@ -47,7 +52,11 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
     {
         var decision = input is { Ego: { } ego, Plan: { } plan }
             ? Follow(plan, ego, input)
-            : Hold(last?.Command.Steer ?? 0, input.Ego?.Gear ?? Gear.Drive, input.Ego is null ? StopCause.NoPosition : StopCause.NoPlan);
+            : Hold(
+                last?.Command.Steer ?? 0,
+                input.Ego?.Gear ?? Gear.Drive,
+                input.Ego is null ? StopCause.NoPosition : StopCause.NoPlan
+            );
         return last = new(input.Time, (last?.Sequence ?? 0) + 1, decision.Command)
         {
             TargetSpeed = decision.TargetSpeed,
@@ -55,7 +64,12 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
             Plan = input.Plan,
             Integral = pid.Integral,
             SlopeError = gravity.Error,
-            InFlight = LatencyCompensation.With(last?.InFlight ?? [], new(input.Time, decision.Command.Steer, decision.Acceleration), input.Ego?.CaptureTime ?? input.Time, vehicle),
+            InFlight = LatencyCompensation.With(
+                last?.InFlight ?? [],
+                new(input.Time, decision.Command.Steer, decision.Acceleration),
+                input.Ego?.CaptureTime ?? input.Time,
+                vehicle
+            ),
         };
     }
 
@@ -84,19 +98,33 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
             (target, slope) = (input.Restriction.MaxSpeed, 0);
         }
 
-        // A rolling car goes on to the very stop, as errors at cusps add up; a standing one does not set off again for so little.
+        // A rolling car goes on to the very stop, as errors at cusps add up; a standing one does not set off again for
+        // so little.
         var arrived = target < Standstill || trajectory.StopAt - along < (standing ? 0.007 : 0.002) * vehicle.Wheelbase;
         wheels = Math.Abs(ego.Steer - wheels.Steer) < SteeredWithin / 2 ? wheels : (ego.Steer, input.Time);
         var slack = SteeredWithin + (input.Time - wheels.Since > SettledAfter ? ScaleError * Math.Abs(steer) : 0);
-        var preparing = standing && (ego.Gear != path.Gear || Math.Abs(steer - ego.Steer) > slack) && last?.Command.Brake > 0;
+        var preparing =
+            standing && (ego.Gear != path.Gear || Math.Abs(steer - ego.Steer) > slack) && last?.Command.Brake > 0;
         if ((arrived && speed < 3 * Standstill) || preparing)
         {
             return Hold(steer, path.Gear, plan.Why);
         }
 
-        var acceleration = Accelerate(target, slope, speed, input.Time, trajectory.StopAt - along, trajectory.DangerAt - along);
+        var acceleration = Accelerate(
+            target,
+            slope,
+            speed,
+            input.Time,
+            trajectory.StopAt - along,
+            trajectory.DangerAt - along
+        );
         var pedal = acceleration + SlopeAllowance(ego, path.Direction, acceleration);
-        var command = new Command(Math.Clamp(pedal / vehicle.MaxAcceleration, 0, 1), Math.Clamp(-pedal / vehicle.MaxBraking, 0, 1), steer, path.Gear);
+        var command = new Command(
+            Math.Clamp(pedal / vehicle.MaxAcceleration, 0, 1),
+            Math.Clamp(-pedal / vehicle.MaxBraking, 0, 1),
+            steer,
+            path.Gear
+        );
         return new(command, acceleration - pid.Integral, target, plan.Why);
     }
 
@@ -106,7 +134,14 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
         var firm = FirmBrake * vehicle.MaxBraking;
         var elapsed = Math.Clamp(now - (last?.CaptureTime ?? now), 0, 5 * Tick.Period);
         var feedForward = target > 0 ? Math.Min(0, slope) * Math.Clamp(speed / target, 0, 1) : 0;
-        var acceleration = pid.Update(target, speed, feedForward, elapsed, -firm, Math.Min(settings.Acceleration, vehicle.MaxAcceleration));
+        var acceleration = pid.Update(
+            target,
+            speed,
+            feedForward,
+            elapsed,
+            -firm,
+            Math.Min(settings.Acceleration, vehicle.MaxAcceleration)
+        );
         if (target <= 0)
         {
             acceleration = -firm;
@@ -115,10 +150,15 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
         double BrakingWithin(double distance) => speed * speed / (2 * Math.Max(distance, 1e-3));
         if (speed > target)
         {
-            acceleration = Math.Min(acceleration, slope < 0 && BrakingWithin(toStop) > -slope ? -Math.Min(firm, BrakingWithin(toStop)) : acceleration);
+            acceleration = Math.Min(
+                acceleration,
+                slope < 0 && BrakingWithin(toStop) > -slope ? -Math.Min(firm, BrakingWithin(toStop)) : acceleration
+            );
         }
 
-        return BrakingWithin(toDanger) > firm ? -Math.Min(vehicle.MaxBraking, 1.2 * BrakingWithin(toDanger)) : acceleration;
+        return BrakingWithin(toDanger) > firm
+            ? -Math.Min(vehicle.MaxBraking, 1.2 * BrakingWithin(toDanger))
+            : acceleration;
     }
 
     /// <summary>
@@ -138,5 +178,10 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
         return new(new(0, FirmBrake, steer, gear), -FirmBrake * vehicle.MaxBraking, 0, reason);
     }
 
-    private readonly record struct Decision(Command Command, double Acceleration, double TargetSpeed, StopReason? Reason);
+    private readonly record struct Decision(
+        Command Command,
+        double Acceleration,
+        double TargetSpeed,
+        StopReason? Reason
+    );
 }

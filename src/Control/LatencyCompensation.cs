@@ -8,8 +8,15 @@ namespace Tiller.Control;
 /// <summary>Rolls the car forward through the commands that were sent but are not acting yet.</summary>
 internal static class LatencyCompensation
 {
-    /// <summary>The pose and signed speed at the moment when a command sent at <paramref name="now"/> takes effect.</summary>
-    public static (Pose Pose, double Speed) Predict(EgoState ego, ReadOnlySpan<SentCommand> sent, double now, VehicleSpec vehicle)
+    /// <summary>
+    /// The pose and signed speed at the moment when a command sent at <paramref name="now"/> takes effect.
+    /// </summary>
+    public static (Pose Pose, double Speed) Predict(
+        EgoState ego,
+        ReadOnlySpan<SentCommand> sent,
+        double now,
+        VehicleSpec vehicle
+    )
     {
         var horizon = Math.Max(0, now + vehicle.Delay - ego.CaptureTime);
         var steps = (int)Math.Ceiling(horizon / Tick.Period - 1e-6);
@@ -27,9 +34,10 @@ internal static class LatencyCompensation
             steer += Math.Clamp(acting.Steer - steer, -vehicle.MaxSteerRate * step, vehicle.MaxSteerRate * step);
 
             // Brakes bring a car to rest; they do not drive it backwards.
-            var after = acting.Acceleration >= 0
-                ? speed + direction * acting.Acceleration * step
-                : Math.CopySign(Math.Max(0, Math.Abs(speed) + acting.Acceleration * step), speed);
+            var after =
+                acting.Acceleration >= 0
+                    ? speed + direction * acting.Acceleration * step
+                    : Math.CopySign(Math.Max(0, Math.Abs(speed) + acting.Acceleration * step), speed);
             var distance = (speed + after) / 2 * step;
             (pose, speed) = (pose.Advanced(distance, distance * vehicle.CurvatureAt(steer)), after);
         }
@@ -38,7 +46,10 @@ internal static class LatencyCompensation
     }
 
     /// <summary>Adds a command, and forgets those that a later one has replaced at the actuators.</summary>
-    /// <param name="egoTime">Of the newest state. While localisation is down, the commands since then are all that tells where the car has got to.</param>
+    /// <param name="egoTime">
+    /// Of the newest state. While localisation is down, the commands since then are all that tells where the car has
+    /// got to.
+    /// </param>
     public static SentCommand[] With(SentCommand[] sent, SentCommand command, double egoTime, VehicleSpec vehicle)
     {
         const double LongestStop = 8;

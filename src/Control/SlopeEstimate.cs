@@ -22,7 +22,8 @@ internal sealed class SlopeEstimate(VehicleSpec vehicle)
     /// <summary>
     /// Below this speed, in m/s, and above this share of braking, the pedals say little about the slope.
     /// </summary>
-    private const double LeastSpeed = 0.3, MaxBrake = 0.2;
+    private const double LeastSpeed = 0.3,
+        MaxBrake = 0.2;
 
     /// <summary>States further apart than this many seconds are not compared.</summary>
     private const double MaxInterval = 0.2;

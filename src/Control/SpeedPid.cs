@@ -9,8 +9,12 @@ internal sealed class SpeedPid(PidGains gains)
     /// <summary>The integral is there for drag and a pedal that is a little off, not for getting up to speed.</summary>
     private const double MaxIntegral = 1.0;
 
-    /// <summary>The most error that is counted, in m/s. The integral fills slowly and empties fast, so that the car does not overshoot a limit.</summary>
-    private const double MaxShortfall = 0.1, MaxExcess = 0.5;
+    /// <summary>
+    /// The most error that is counted, in m/s. The integral fills slowly and empties fast, so that the car does not
+    /// overshoot a limit.
+    /// </summary>
+    private const double MaxShortfall = 0.1,
+        MaxExcess = 0.5;
 
     private double? lastSpeed;
 
@@ -22,7 +26,8 @@ internal sealed class SpeedPid(PidGains gains)
     {
         var error = target - speed;
 
-        // On the measurement, so that a step in the target gives no kick; over a whole period, so that noise stays small.
+        // On the measurement, so that a step in the target gives no kick; over a whole period, so that noise stays
+        // small.
         var rate = (speed - (lastSpeed ?? speed)) / Math.Max(elapsed, Tick.Period);
         lastSpeed = speed;
         var wanted = feedForward + gains.P * error + Integral - gains.D * rate;

@@ -7,12 +7,8 @@ public sealed class BadInputException(string message) : Exception(message)
     /// <param name="place">Such as "line 12" or "obstacles[3].radius".</param>
     /// <param name="cause">What is wrong and, where it is not obvious, what to do.</param>
     public BadInputException(string file, string place, string cause)
-        : this($"{file}, {place}: {cause}")
-    {
-    }
+        : this($"{file}, {place}: {cause}") { }
 
     public BadInputException(string file, string cause)
-        : this($"{file}: {cause}")
-    {
-    }
+        : this($"{file}: {cause}") { }
 }

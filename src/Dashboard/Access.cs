@@ -15,16 +15,25 @@ internal static class Access
     {
         if (!IPAddress.TryParse(settings.View.Host, out var address))
         {
-            throw settings.Config.Fault("tiller.view.host", "must be an IP address of this PC, or 0.0.0.0 for all of them");
+            throw settings.Config.Fault(
+                "tiller.view.host",
+                "must be an IP address of this PC, or 0.0.0.0 for all of them"
+            );
         }
 
-        var hasSoundToken = settings.View.Token is { Length: >= ViewSettings.LeastTokenLength } token && token.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_');
+        var hasSoundToken =
+            settings.View.Token is { Length: >= ViewSettings.LeastTokenLength } token
+            && token.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_');
         if (!IPAddress.IsLoopback(address) && !hasSoundToken)
         {
-            throw settings.Config.Fault("tiller.view.host", $"reaches beyond this PC, so tiller.view.token needs {ViewSettings.LeastTokenLength} or more letters, digits or hyphens");
+            throw settings.Config.Fault(
+                "tiller.view.host",
+                $"reaches beyond this PC, so tiller.view.token needs {ViewSettings.LeastTokenLength} or more letters, digits or hyphens"
+            );
         }
 
-        var includesLoopback = address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any) || address.Equals(IPAddress.Loopback);
+        var includesLoopback =
+            address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any) || address.Equals(IPAddress.Loopback);
         return includesLoopback ? [address] : [address, IPAddress.Loopback];
     }
 
@@ -44,7 +53,10 @@ internal static class Access
         }
     }
 
-    /// <summary>A page from another site can make a browser send here too: its Origin gives it away, or if it has pointed its own name at loopback, its Host.</summary>
+    /// <summary>
+    /// A page from another site can make a browser send here too: its Origin gives it away, or if it has pointed its
+    /// own name at loopback, its Host.
+    /// </summary>
     /// <param name="needsToken">False for the page's own files, which hold nothing of the car's.</param>
     public static bool Allows(HttpContext http, string? token, bool needsToken)
     {
@@ -57,5 +69,8 @@ internal static class Access
     }
 
     private static bool Bears(HttpRequest request, string token) =>
-        CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(request.Headers.Authorization.ToString()), Encoding.UTF8.GetBytes($"Bearer {token}"));
+        CryptographicOperations.FixedTimeEquals(
+            Encoding.UTF8.GetBytes(request.Headers.Authorization.ToString()),
+            Encoding.UTF8.GetBytes($"Bearer {token}")
+        );
 }

@@ -10,13 +10,18 @@ namespace Tiller.Dashboard;
 /// <param name="Raised">The returns that lie well above the plane that the car stands on.</param>
 internal sealed record Cloud(Vec2 Position, double Yaw, List<int> Level, List<int> Raised);
 
-/// <summary>Decodes the LiDAR a second time, and only while someone watches, so that the stages' pooled sweeps stay theirs.</summary>
+/// <summary>
+/// Decodes the LiDAR a second time, and only while someone watches, so that the stages' pooled sweeps stay theirs.
+/// </summary>
 internal sealed class CloudView(StackSetup setup)
 {
     private const int MaxPoints = 1500;
-    private const double RaisedAbove = 0.25, StaleAfter = 0.5;
+    private const double RaisedAbove = 0.25,
+        StaleAfter = 0.5;
 
-    private readonly Channel<LidarPackets> waiting = Channel.CreateBounded<LidarPackets>(new BoundedChannelOptions(500) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Channel<LidarPackets> waiting = Channel.CreateBounded<LidarPackets>(
+        new BoundedChannelOptions(500) { FullMode = BoundedChannelFullMode.DropOldest }
+    );
     private readonly LidarStage lidar = new(setup.Settings.Lidar, setup.Vehicle.Lidar);
     private (double Time, Cloud? Cloud) newest;
 
@@ -55,7 +60,12 @@ internal sealed class CloudView(StackSetup setup)
         }
 
         // Odd strides, so that they do not pick the same few lasers every time.
-        var cloud = new Cloud(pose.ToMap(new(mount.X, mount.Y)), pose.Yaw + mount.Yaw, new(2 * MaxPoints), new(2 * MaxPoints));
+        var cloud = new Cloud(
+            pose.ToMap(new(mount.X, mount.Y)),
+            pose.Yaw + mount.Yaw,
+            new(2 * MaxPoints),
+            new(2 * MaxPoints)
+        );
         var (raisedStride, levelStride) = ((raised / MaxPoints + 1) | 1, ((sweep.Count - raised) / MaxPoints + 1) | 1);
         for (var i = 0; i < sweep.Count; i++)
         {

@@ -11,7 +11,10 @@ using Tiller.Runtime.Table;
 
 namespace Tiller.Dashboard;
 
-/// <summary>The HTTP side of <c>tiller status</c>, <c>stop</c>, <c>resume</c> and <c>inject</c>, of the metrics and of the dashboard.</summary>
+/// <summary>
+/// The HTTP side of <c>tiller status</c>, <c>stop</c>, <c>resume</c> and <c>inject</c>, of the metrics and of the
+/// dashboard.
+/// </summary>
 internal sealed class OperatorServer(WebApplication app) : IAsyncDisposable
 {
     public const string StatusRoute = "/api/status";
@@ -20,18 +23,24 @@ internal sealed class OperatorServer(WebApplication app) : IAsyncDisposable
     /// <summary>An order is a few dozen bytes.</summary>
     private const int MaxRequestBytes = 4096;
 
-    public static JsonSerializerOptions Json { get; } = new(JsonSerializerDefaults.Web)
-    {
-        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false) },
-        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-        RespectRequiredConstructorParameters = true,
-    };
+    public static JsonSerializerOptions Json { get; } =
+        new(JsonSerializerDefaults.Web)
+        {
+            Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false) },
+            NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+            RespectRequiredConstructorParameters = true,
+        };
 
     public int Port => new Uri(app.Urls.Last()).Port;
 
     /// <summary>Drives may run side by side, so for them a default port that is taken is no reason to stop.</summary>
     /// <returns>Null in that case, after a word to <paramref name="say"/>.</returns>
-    public static async Task<OperatorServer?> StartIfPortIsFree(StackSetup setup, StackView stack, DashboardRequest? shown, Action<string> say)
+    public static async Task<OperatorServer?> StartIfPortIsFree(
+        StackSetup setup,
+        StackView stack,
+        DashboardRequest? shown,
+        Action<string> say
+    )
     {
         var config = setup.Settings.Config;
         var isWanted = shown is not null || config.UserSets("tiller.view.port") || config.UserSets("tiller.view.host");
@@ -55,21 +64,30 @@ internal sealed class OperatorServer(WebApplication app) : IAsyncDisposable
         var dashboard = shown is null ? null : new DashboardPage(setup, shown.Header, stack.Status, stack.Events);
         var addresses = Access.Addresses(settings);
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            Array.ForEach(addresses, address => kestrel.Listen(address, settings.View.Port));
-            kestrel.Limits.MaxRequestBodySize = MaxRequestBytes;
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                Array.ForEach(addresses, address => kestrel.Listen(address, settings.View.Port));
+                kestrel.Limits.MaxRequestBodySize = MaxRequestBytes;
+            });
         builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, CallerOwnedLifetime>();
         var app = builder.Build();
         var metrics = new StackMetrics(stack.Status);
-        app.Use((http, next) =>
-        {
-            var needsToken = http.Request.Path.StartsWithSegments("/api") || http.Request.Path.StartsWithSegments("/metrics");
-            return Access.Allows(http, settings.View.Token, needsToken)
-                ? next(http)
-                : Refuse(http, StatusCodes.Status403Forbidden, "Requests from other sites are refused, and those from other PCs need the token.");
-        });
+        app.Use(
+            (http, next) =>
+            {
+                var needsToken =
+                    http.Request.Path.StartsWithSegments("/api") || http.Request.Path.StartsWithSegments("/metrics");
+                return Access.Allows(http, settings.View.Token, needsToken)
+                    ? next(http)
+                    : Refuse(
+                        http,
+                        StatusCodes.Status403Forbidden,
+                        "Requests from other sites are refused, and those from other PCs need the token."
+                    );
+            }
+        );
         dashboard?.MapOn(app);
         app.MapGet("/metrics", http =>
         {
@@ -81,7 +99,8 @@ internal sealed class OperatorServer(WebApplication app) : IAsyncDisposable
         {
             try
             {
-                var command = await JsonSerializer.DeserializeAsync<OperatorCommand>(http.Request.Body, Json) ?? throw new JsonException("The order is null.");
+                var command = await JsonSerializer.DeserializeAsync<OperatorCommand>(http.Request.Body, Json)
+                    ?? throw new JsonException("The order is null.");
                 stack.Execute(command.Checked(setup.Table, settings.Planning));
                 http.Response.StatusCode = StatusCodes.Status202Accepted;
             }
@@ -100,7 +119,9 @@ internal sealed class OperatorServer(WebApplication app) : IAsyncDisposable
         catch (Exception error) when (error is IOException or System.Net.Sockets.SocketException)
         {
             await app.DisposeAsync();
-            throw new BadInputException($"Port {settings.View.Port} cannot be used: {error.GetBaseException().Message}. Is Tiller running already? Choose another with tiller.view.port.");
+            throw new BadInputException(
+                $"Port {settings.View.Port} cannot be used: {error.GetBaseException().Message}. Is Tiller running already? Choose another with tiller.view.port."
+            );
         }
     }
 

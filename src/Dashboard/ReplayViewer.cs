@@ -13,7 +13,11 @@ internal sealed class ReplayViewer(StackSetup setup, DashboardRequest shown) : I
 
     public async Task BeforeTick(DrivingStack stack, double time)
     {
-        server ??= await OperatorServer.Start(setup, new(stack.Status, stack.Events, _ => throw new BadInputException("A replay takes no orders.")), shown);
+        server ??= await OperatorServer.Start(
+            setup,
+            new(stack.Status, stack.Events, _ => throw new BadInputException("A replay takes no orders.")),
+            shown
+        );
         wall.Start();
         await Task.Delay(TimeSpan.FromSeconds(Math.Clamp(time - wall.Elapsed.TotalSeconds, 0, 1)));
     }

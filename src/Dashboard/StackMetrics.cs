@@ -8,7 +8,9 @@ internal sealed class StackMetrics(Func<StackStatus> status)
 {
     private const double MillisecondsPerSecond = 1000;
 
-    /// <summary>Each scrape has a registry of its own, so a value that is no longer known is left out and does not go stale.</summary>
+    /// <summary>
+    /// Each scrape has a registry of its own, so a value that is no longer known is left out and does not go stale.
+    /// </summary>
     public Task WriteTo(Stream text, CancellationToken cancel)
     {
         var registry = Metrics.NewCustomRegistry();
@@ -21,11 +23,19 @@ internal sealed class StackMetrics(Func<StackStatus> status)
 
     private static void AddCar(MetricFactory metrics, StackStatus now)
     {
-        var speed = metrics.CreateGauge("tiller_speed_metres_per_second", "The car's speed.", new GaugeConfiguration { SuppressInitialValue = true });
+        var speed = metrics.CreateGauge(
+            "tiller_speed_metres_per_second",
+            "The car's speed.",
+            new GaugeConfiguration { SuppressInitialValue = true }
+        );
         SetIfKnown(speed, now.Speed);
         metrics.CreateGauge("tiller_stopped", "1 while the car waits for a person to engage.").Set(now.Stopped ? 1 : 0);
 
-        var latency = metrics.CreateGauge("tiller_latency_seconds", "From a scan to the first command based on it, over the whole run.", "percentile");
+        var latency = metrics.CreateGauge(
+            "tiller_latency_seconds",
+            "From a scan to the first command based on it, over the whole run.",
+            "percentile"
+        );
         SetIfKnown(latency, now.LatencyMs?.P50 / MillisecondsPerSecond, "50");
         SetIfKnown(latency, now.LatencyMs?.P99 / MillisecondsPerSecond, "99");
 
@@ -39,8 +49,18 @@ internal sealed class StackMetrics(Func<StackStatus> status)
     private static void AddNodes(MetricFactory metrics, NodeStatus[] nodes)
     {
         var up = metrics.CreateGauge("tiller_node_up", "1 while a node is in the cluster.", "node");
-        var active = metrics.CreateGauge("tiller_role_active", "1 if a node's output for a role is in use.", "node", "role");
-        var restarts = metrics.CreateCounter("tiller_stage_restarts_total", "Restarts of a stage since its node started.", "node", "stage");
+        var active = metrics.CreateGauge(
+            "tiller_role_active",
+            "1 if a node's output for a role is in use.",
+            "node",
+            "role"
+        );
+        var restarts = metrics.CreateCounter(
+            "tiller_stage_restarts_total",
+            "Restarts of a stage since its node started.",
+            "node",
+            "stage"
+        );
         foreach (var node in nodes)
         {
             up.WithLabels(node.Name).Set(node.Up ? 1 : 0);

@@ -5,8 +5,8 @@ using Tiller.Core.Geometry;
 namespace Tiller.Localisation;
 
 /// <summary>
-/// All that localisation remembers. It holds no references and no absolute times, so a successor carries on from a plain
-/// copy, on any clock.
+/// All that localisation remembers. It holds no references and no absolute times, so a successor carries on from a
+/// plain copy, on any clock.
 /// </summary>
 internal struct Estimate
 {
@@ -48,5 +48,6 @@ internal struct Estimate
             ? MemoryMarshal.Read<Estimate>(MemoryMarshal.AsBytes(saved.AsSpan(1)))
             : null;
 
-    public readonly double[] Save() => [Version, .. MemoryMarshal.Cast<Estimate, double>(new ReadOnlySpan<Estimate>(in this))];
+    public readonly double[] Save() =>
+        [Version, .. MemoryMarshal.Cast<Estimate, double>(new ReadOnlySpan<Estimate>(in this))];
 }

@@ -16,13 +16,22 @@ internal readonly record struct MapFix(Vec2 Position, double Sigma, double Laten
 /// <summary>Places the filter on the map, and feeds it with fixes from then on.</summary>
 internal struct GpsFusion()
 {
-    /// <summary>Seconds for which a jump in the fixes is taken for a reflection, and after which it is believed. In between, the position is in <see cref="Doubt"/>.</summary>
-    private const double Reflection = 5, Patience = 30;
+    /// <summary>
+    /// Seconds for which a jump in the fixes is taken for a reflection, and after which it is believed. In between, the
+    /// position is in <see cref="Doubt"/>.
+    /// </summary>
+    private const double Reflection = 5,
+        Patience = 30;
 
-    /// <summary>Seconds of agreement after which the first fixes are no longer suspected of having been the wrong ones.</summary>
+    /// <summary>
+    /// Seconds of agreement after which the first fixes are no longer suspected of having been the wrong ones.
+    /// </summary>
     private const double Established = 1;
 
-    /// <summary>A disagreement that begins below this many metres is the filter drifting, not a reflection, and is soon given way to.</summary>
+    /// <summary>
+    /// A disagreement that begins below this many metres is the filter drifting, not a reflection, and is soon given
+    /// way to.
+    /// </summary>
     private const double SmallDisagreement = 0.5;
 
     /// <summary>Chi-squared with two degrees of freedom: one sound fix in 20,000 is rejected.</summary>
@@ -35,7 +44,8 @@ internal struct GpsFusion()
     private const double MountingSigma = 0.007;
 
     /// <summary>Scatter above this many times the stated error, plus so many metres, replaces that error.</summary>
-    private const double UnderstatedRatio = 1.5, UnderstatedSlack = 0.01;
+    private const double UnderstatedRatio = 1.5,
+        UnderstatedSlack = 0.01;
 
     /// <summary>
     /// The least share of the stated error that is taken to wander slowly, so that no averaging removes it.
@@ -56,11 +66,15 @@ internal struct GpsFusion()
 
     /// <summary>The error that the last fix was weighed with, whether or not it was accepted.</summary>
     private double lastSigma;
-    private double sinceHeard = Estimate.Never, agreedDistance, disputedDistance;
-    private Vec2 lastResidual, firstDisputed;
+    private double sinceHeard = Estimate.Never,
+        agreedDistance,
+        disputedDistance;
+    private Vec2 lastResidual,
+        firstDisputed;
 
     /// <summary>Before the filter is placed: an earlier fix, and where dead reckoning had the antenna then.</summary>
-    private Vec2 trackStart = new(double.NaN, double.NaN), reckonedStart;
+    private Vec2 trackStart = new(double.NaN, double.NaN),
+        reckonedStart;
 
     /// <summary>The filter has a position and a heading.</summary>
     public bool Placed { get; private set; }
@@ -93,7 +107,9 @@ internal struct GpsFusion()
 
     public void Pass(double dt) => (Age, sinceHeard) = (Age + dt, sinceHeard + dt);
 
-    /// <summary>Takes the heading from the IMU if it has one, and otherwise from the track once the car has moved far enough.</summary>
+    /// <summary>
+    /// Takes the heading from the IMU if it has one, and otherwise from the track once the car has moved far enough.
+    /// </summary>
     public void TryPlace(ref MotionFilter filter, MapFix fix, MapFrame frame, in ImuFusion imu, bool hasWheels)
     {
         if (imu.Age < 0.25 && !double.IsNaN(imu.TrueYaw))
@@ -106,7 +122,8 @@ internal struct GpsFusion()
         }
 
         // Laying the dead-reckoned chord on the measured one works on a bend and in reverse too.
-        Vec2 track = fix.Position - trackStart, reckoned = fix.ExpectedBy(filter) - reckonedStart;
+        Vec2 track = fix.Position - trackStart,
+            reckoned = fix.ExpectedBy(filter) - reckonedStart;
         if (track.Length < Math.Max(0.5, 12 * fix.Sigma))
         {
             return;
@@ -171,22 +188,39 @@ internal struct GpsFusion()
     private bool Weigh(ref MotionFilter filter, MapFix fix, MapFrame frame)
     {
         var expected = fix.ExpectedBy(filter);
-        Vec2 residual = fix.Position - expected, byYaw = (expected - filter.Pose.Position).Left;
-        ReadOnlySpan<Term> east = [new(State.X), new(State.Yaw, byYaw.X)], north = [new(State.Y), new(State.Yaw, byYaw.Y)];
+        Vec2 residual = fix.Position - expected,
+            byYaw = (expected - filter.Pose.Position).Left;
+        ReadOnlySpan<Term> east = [new(State.X), new(State.Yaw, byYaw.X)],
+            north = [new(State.Y), new(State.Yaw, byYaw.Y)];
         var noise = fix.Sigma * fix.Sigma;
-        double xx = filter.Covariance(east, east) + noise, yy = filter.Covariance(north, north) + noise, xy = filter.Covariance(east, north);
-        var surprise = (yy * residual.X * residual.X - 2 * xy * residual.X * residual.Y + xx * residual.Y * residual.Y) / (xx * yy - xy * xy);
+        double xx = filter.Covariance(east, east) + noise,
+            yy = filter.Covariance(north, north) + noise,
+            xy = filter.Covariance(east, north);
+        var surprise =
+            (yy * residual.X * residual.X - 2 * xy * residual.X * residual.Y + xx * residual.Y * residual.Y)
+            / (xx * yy - xy * xy);
 
         // Even a filter that faces backwards parts from sound fixes no faster than twice the car's speed.
         var driven = Math.Abs(filter.Speed) * sinceHeard;
         var steady = residual.DistanceTo(lastResidual) < SmallDisagreement + 6 * fix.Sigma + 2 * driven;
         (firstDisputed, disputedDistance) = gate.Disputing ? (firstDisputed, disputedDistance + driven) : (residual, 0);
 
-        // A jump keeps its size. A disagreement that grows with the way driven, on a yaw not yet proven, is the yaw's fault.
-        var astray = !ConfirmsYaw && residual.DistanceTo(firstDisputed) > Math.Max(SmallDisagreement, disputedDistance / 5);
+        // A jump keeps its size. A disagreement that grows with the way driven, on a yaw not yet proven, is the yaw's
+        // fault.
+        var astray =
+            !ConfirmsYaw && residual.DistanceTo(firstDisputed) > Math.Max(SmallDisagreement, disputedDistance / 5);
         var drifting = firstDisputed.Length < SmallDisagreement;
-        var patience = drifting ? (scatter.Erratic ? Reflection : 0) : astray ? Reflection : Patience;
-        var verdict = gate.Judge(surprise < GateSize, steady, sinceHeard, patience, astray ? double.PositiveInfinity : Established);
+        var patience =
+            drifting ? (scatter.Erratic ? Reflection : 0)
+            : astray ? Reflection
+            : Patience;
+        var verdict = gate.Judge(
+            surprise < GateSize,
+            steady,
+            sinceHeard,
+            patience,
+            astray ? double.PositiveInfinity : Established
+        );
         (lastResidual, sinceHeard) = (residual, 0);
         if (verdict == Verdict.Reject)
         {
@@ -206,7 +240,10 @@ internal struct GpsFusion()
         return true;
     }
 
-    /// <summary>A constant disagreement is a matter of position. One that grew along the way puts the yaw and the wheels in doubt.</summary>
+    /// <summary>
+    /// A constant disagreement is a matter of position. One that grew along the way puts the yaw and the wheels in
+    /// doubt.
+    /// </summary>
     private void GiveWay(ref MotionFilter filter, Vec2 residual)
     {
         var drift = Math.Min(1, residual.DistanceTo(firstDisputed) / Math.Max(1, disputedDistance));
@@ -216,5 +253,6 @@ internal struct GpsFusion()
         agreedDistance = 0;
     }
 
-    private void Accepted(MapFix fix, MapFrame frame) => (Age, Sigma, Convergence) = (0, fix.Sigma, frame.ConvergenceAt(fix.Position));
+    private void Accepted(MapFix fix, MapFrame frame) =>
+        (Age, Sigma, Convergence) = (0, fix.Sigma, frame.ConvergenceAt(fix.Position));
 }

@@ -3,17 +3,24 @@ using Tiller.Core.Messages;
 
 namespace Tiller.Localisation;
 
-/// <summary>Feeds the filter with the gyro and the heading, each behind its own gate, and keeps roll and pitch.</summary>
+/// <summary>
+/// Feeds the filter with the gyro and the heading, each behind its own gate, and keeps roll and pitch.
+/// </summary>
 internal struct ImuFusion()
 {
-    /// <summary>Seconds of steady disagreement before the IMU is believed. Steering and GPS carry the car meanwhile.</summary>
+    /// <summary>
+    /// Seconds of steady disagreement before the IMU is believed. Steering and GPS carry the car meanwhile.
+    /// </summary>
     private const double Patience = 4;
 
     /// <summary>A heading within this many radians is accepted, however sure the filter is.</summary>
     private const double HeadingSlack = 0.02;
 
-    /// <summary>Roll and pitch change no faster than this, in rad/s, beyond <see cref="TiltSlack"/> radians of noise.</summary>
-    private const double MaxTiltRate = 1, TiltSlack = 0.05;
+    /// <summary>
+    /// Roll and pitch change no faster than this, in rad/s, beyond <see cref="TiltSlack"/> radians of noise.
+    /// </summary>
+    private const double MaxTiltRate = 1,
+        TiltSlack = 0.05;
 
     /// <summary>Seconds for which roll and pitch stand. After that, level ground is the better guess.</summary>
     private const double TiltLife = 1;
@@ -21,10 +28,13 @@ internal struct ImuFusion()
     /// <summary>In rad/s.</summary>
     private const double LeastTurn = 0.005;
 
-    private NoiseMeter gyroNoise = new(0.005, 0.0005, 0.025), headingNoise = new(0.003, 0.0002, 0.03);
+    private NoiseMeter gyroNoise = new(0.005, 0.0005, 0.025),
+        headingNoise = new(0.003, 0.0002, 0.03);
     private (double, double, double, double) lastReading;
-    private OutlierGate gyroGate, headingGate;
-    private double gyroAge = Estimate.Never, tiltAge = Estimate.Never;
+    private OutlierGate gyroGate,
+        headingGate;
+    private double gyroAge = Estimate.Never,
+        tiltAge = Estimate.Never;
 
     /// <summary>Seconds since the last sample that was not frozen.</summary>
     public double Age { get; private set; } = Estimate.Never;
@@ -55,16 +65,24 @@ internal struct ImuFusion()
 
     /// <param name="lateness">Seconds by which the sample is older than the filter.</param>
     /// <param name="gps">Places the heading on the map, once there is a pose.</param>
-    public void Fuse(ref MotionFilter filter, ImuSample sample, double lateness, double steeredYawRate, in GpsFusion gps)
+    public void Fuse(
+        ref MotionFilter filter,
+        ImuSample sample,
+        double lateness,
+        double steeredYawRate,
+        in GpsFusion gps
+    )
     {
         if (!double.IsFinite(sample.YawRate + sample.Roll + sample.Pitch + (sample.TrueYaw ?? 0)))
         {
             return;
         }
 
-        // A frozen IMU agrees with itself, so no gate would stop it. A sound one repeats itself only while nothing turns.
+        // A frozen IMU agrees with itself, so no gate would stop it. A sound one repeats itself only while nothing
+        // turns.
         var reading = (sample.YawRate, sample.TrueYaw ?? 0, sample.Roll, sample.Pitch);
-        var turning = Math.Abs(steeredYawRate) > LeastTurn || Math.Abs(sample.YawRate - filter[State.GyroBias]) > LeastTurn;
+        var turning =
+            Math.Abs(steeredYawRate) > LeastTurn || Math.Abs(sample.YawRate - filter[State.GyroBias]) > LeastTurn;
         if (reading == lastReading && turning && gps.Placed)
         {
             return;
@@ -80,7 +98,12 @@ internal struct ImuFusion()
             TrueYaw = steady ? yaw + filter[State.YawRate] * lateness : double.NaN;
             if (gps.Placed)
             {
-                FuseHeading(ref filter, yaw + filter[State.YawRate] * lateness + gps.Convergence, steady, gps.ConfirmsYaw);
+                FuseHeading(
+                    ref filter,
+                    yaw + filter[State.YawRate] * lateness + gps.Convergence,
+                    steady,
+                    gps.ConfirmsYaw
+                );
             }
         }
 
@@ -105,7 +128,8 @@ internal struct ImuFusion()
 
         if (verdict == Verdict.Yield)
         {
-            // Either the steering misled the filter or the gyro's bias has changed; the heading and GPS will tell which.
+            // Either the steering misled the filter or the gyro's bias has changed; the heading and GPS will tell
+            // which.
             filter.Loosen(residual * residual, [new(State.YawRate)]);
             filter.Loosen(residual * residual, [new(State.GyroBias)]);
         }

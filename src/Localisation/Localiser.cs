@@ -7,8 +7,12 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Localisation;
 
-/// <summary>Fuses GPS, IMU and wheels into a state on every tick, once it has a position and a heading. See docs/localisation.md.</summary>
-internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, VehicleSpec vehicle, Route? route = null) : IStage<LocalisationInput, EgoState>
+/// <summary>
+/// Fuses GPS, IMU and wheels into a state on every tick, once it has a position and a heading. See
+/// docs/localisation.md.
+/// </summary>
+internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, VehicleSpec vehicle, Route? route = null)
+    : IStage<LocalisationInput, EgoState>
 {
     /// <summary>After this many seconds without a tick, the car could be anywhere.</summary>
     private const double MaxGap = 3;
@@ -22,8 +26,11 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     /// </summary>
     private const double MaxBacklog = 0.15;
 
-    /// <summary>Metres along each axis, for a fix that states no error, and the least that any is credited with.</summary>
-    private const double UnknownSigma = 1, LeastSigma = 0.0005;
+    /// <summary>
+    /// Metres along each axis, for a fix that states no error, and the least that any is credited with.
+    /// </summary>
+    private const double UnknownSigma = 1,
+        LeastSigma = 0.0005;
 
     /// <summary>Seconds by which the time of a fix is uncertain.</summary>
     private const double FixJitter = 0.002;
@@ -40,8 +47,11 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     /// <summary>Seconds without an accepted fix that make an outage: more than the period of a 1 Hz receiver.</summary>
     private const double OutageAfter = 1.2;
 
-    /// <summary>An IMU has this many fixes' time to speak. How far a car is then expected to stand askew, in radians.</summary>
-    private const double FixesBeforeGuess = 10, GuessSigma = 0.15;
+    /// <summary>
+    /// An IMU has this many fixes' time to speak. How far a car is then expected to stand askew, in radians.
+    /// </summary>
+    private const double FixesBeforeGuess = 10,
+        GuessSigma = 0.15;
 
     /// <summary>A correction of the yaw by more radians than this, in one go, is a leap.</summary>
     private const double YawLeap = 0.35;
@@ -85,7 +95,13 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         {
             estimate.Filter.Set(State.WheelSpeed, last.Speed, 0.5);
             estimate.Filter.Set(State.YawRate, last.YawRate, 0.1);
-            estimate.Gps.Place(ref estimate.Filter, new(last.Pose.Position, Math.Max(0.05, last.PositionSigma), 0, default), frame, last.Pose.Yaw, 0.02);
+            estimate.Gps.Place(
+                ref estimate.Filter,
+                new(last.Pose.Position, Math.Max(0.05, last.PositionSigma), 0, default),
+                frame,
+                last.Pose.Yaw,
+                0.02
+            );
         }
     }
 
@@ -101,7 +117,9 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         var elapsed = input.Time - time;
         var wasPlaced = estimate.Gps.Placed;
         var widestVariance = estimate.Filter.PositionVariance;
-        var measurements = input.Measurements.Where(measurement => Math.Abs(input.Time - measurement.CaptureTime) <= MaxLateness);
+        var measurements = input.Measurements.Where(measurement =>
+            Math.Abs(input.Time - measurement.CaptureTime) <= MaxLateness
+        );
 
         // At one instant the wheels go first and the fix last, so that it meets a pose that is up to date.
         foreach (var measurement in measurements.OrderBy(each => (each.CaptureTime, each is GpsFix, each is ImuSample)))
@@ -138,7 +156,13 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
                 estimate.Track.Add(wheels);
                 break;
             case ImuSample imu:
-                estimate.Imu.Fuse(ref estimate.Filter, imu, lateness, estimate.Wheels.SteeredYawRate(estimate.Filter, vehicle), estimate.Gps);
+                estimate.Imu.Fuse(
+                    ref estimate.Filter,
+                    imu,
+                    lateness,
+                    estimate.Wheels.SteeredYawRate(estimate.Filter, vehicle),
+                    estimate.Gps
+                );
                 break;
             case GpsFix fix:
                 FuseFix(fix, lateness);
@@ -149,9 +173,16 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     private void FuseFix(GpsFix fix, double lateness)
     {
         ref var filter = ref estimate.Filter;
-        var sigma = double.Hypot(Math.Max(LeastSigma, settings.GpsSigma ?? fix.Sigma ?? UnknownSigma), FixJitter * filter.Speed);
+        var sigma = double.Hypot(
+            Math.Max(LeastSigma, settings.GpsSigma ?? fix.Sigma ?? UnknownSigma),
+            FixJitter * filter.Speed
+        );
         var onMap = new MapFix(
-            frame.ToMap(fix.LatitudeDegrees, fix.LongitudeDegrees), sigma, lateness + settings.GpsDelay, new(settings.AntennaX, settings.AntennaY));
+            frame.ToMap(fix.LatitudeDegrees, fix.LongitudeDegrees),
+            sigma,
+            lateness + settings.GpsDelay,
+            new(settings.AntennaX, settings.AntennaY)
+        );
         if (!onMap.Position.IsFinite || !double.IsFinite(sigma))
         {
             return;
@@ -160,11 +191,23 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         if (!estimate.Gps.Placed)
         {
             estimate.Gps.TryPlace(ref filter, onMap, frame, estimate.Imu, estimate.Wheels.Present);
-            if (!estimate.Gps.Placed && settings.StartAlongRoute && route is not null && estimate.Wheels.Still && ++fixesAtRest > FixesBeforeGuess)
+            if (
+                !estimate.Gps.Placed
+                && settings.StartAlongRoute
+                && route is not null
+                && estimate.Wheels.Still
+                && ++fixesAtRest > FixesBeforeGuess
+            )
             {
                 // A heading from motion needs motion, and moving needs a heading. The first metre corrects the guess.
                 var nearest = route.Points.Min(point => point.Position.DistanceTo(onMap.Position));
-                estimate.Gps.Place(ref filter, onMap, frame, route.Points.First(point => point.Position.DistanceTo(onMap.Position) <= nearest + 0.5).Yaw, GuessSigma);
+                estimate.Gps.Place(
+                    ref filter,
+                    onMap,
+                    frame,
+                    route.Points.First(point => point.Position.DistanceTo(onMap.Position) <= nearest + 0.5).Yaw,
+                    GuessSigma
+                );
             }
 
             return;
@@ -190,21 +233,28 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     private void Predict(double dt)
     {
         ref var filter = ref estimate.Filter;
-        double speed = Math.Abs(filter.Speed), yawRate = Math.Abs(filter[State.YawRate]);
+        double speed = Math.Abs(filter.Speed),
+            yawRate = Math.Abs(filter[State.YawRate]);
         var acceleration = Math.Max(vehicle.MaxAcceleration, vehicle.MaxBraking);
         var yawAcceleration = speed * vehicle.MaxSteerRate / vehicle.Wheelbase + acceleration * vehicle.MaxCurvature;
         var speedVariance = Squared(Math.Max(acceleration, 4)) * AccelerationMemory() * dt;
         filter.Predict(dt, speedVariance, Squared(yawAcceleration / 2) * Tick.Period * dt);
 
         // Tyres wander with distance and slip with sideways force; at rest, the car may be creeping unnoticed.
-        var wander = estimate.Wheels.Still ? 0.1 * Squared(estimate.Wheels.Creep) : Squared(0.004) * speed + Squared(0.002 * speed * speed * yawRate);
+        var wander = estimate.Wheels.Still
+            ? 0.1 * Squared(estimate.Wheels.Creep)
+            : Squared(0.004) * speed + Squared(0.002 * speed * speed * yawRate);
         filter.LoosenPosition(wander * dt);
 
-        // A gyro's scale is good to a percent or so; the steering's, once learnt, to several, and its centre to a fifth of a degree.
-        // Where they differ by more, the car is skidding or one of them is wrong.
+        // A gyro's scale is good to a percent or so; the steering's, once learnt, to several, and its centre to a fifth
+        // of a degree. Where they differ by more, the car is skidding or one of them is wrong.
         var steeringError = 0.003 * speed / vehicle.Wheelbase + 0.06 * yawRate;
-        var conflict = estimate.Wheels.Present ? Math.Abs(estimate.Wheels.SteeredYawRate(filter, vehicle) - filter[State.YawRate]) : 0;
-        var yawDrift = estimate.Imu.HasGyro ? 0.0001 + 0.005 * yawRate + Math.Max(0, conflict - steeringError - GyroSlack) / 2 : steeringError;
+        var conflict = estimate.Wheels.Present
+            ? Math.Abs(estimate.Wheels.SteeredYawRate(filter, vehicle) - filter[State.YawRate])
+            : 0;
+        var yawDrift = estimate.Imu.HasGyro
+            ? 0.0001 + 0.005 * yawRate + Math.Max(0, conflict - steeringError - GyroSlack) / 2
+            : steeringError;
         filter.Loosen(Squared(yawDrift) * dt, [new(State.Yaw)]);
         filter.Loosen(Squared(5e-5) * dt, [new(State.GyroBias)]);
         filter.Loosen(Squared(5e-5) * speed * dt, [new(State.WheelScale)]);
@@ -226,7 +276,8 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
 
     /// <summary>
     /// Seconds for which an unknown acceleration is taken to last. When the wheels and the fixes fall silent together,
-    /// as in a freeze, the gate brakes throughout, so the doubt about the speed must grow as fast as braking changes it.
+    /// as in a freeze, the gate brakes throughout, so the doubt about the speed must grow as fast as braking changes
+    /// it.
     /// </summary>
     private double AccelerationMemory()
     {
@@ -250,10 +301,14 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         }
     }
 
-    /// <summary>Lets the fixes' corrections into the output gradually, so that they never jerk the steering. Without wheels, the fixes are the motion itself.</summary>
+    /// <summary>
+    /// Lets the fixes' corrections into the output gradually, so that they never jerk the steering. Without wheels, the
+    /// fixes are the motion itself.
+    /// </summary>
     private void ReleaseCorrections(double dt)
     {
-        const double TimeConstant = 0.15, SettlingTime = 1;
+        const double TimeConstant = 0.15,
+            SettlingTime = 1;
         estimate.Uptime += dt;
         var withheld = estimate.Withheld.Length;
         var settlingOnPoorFixes = estimate.Uptime < SettlingTime && estimate.Gps.Sigma > PoorFix;
@@ -266,7 +321,10 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         // At rest, what the noise of the fixes can explain waits until the car moves.
         var noise = 2 * Math.Min(estimate.Gps.Sigma, PoorFix);
         var due = estimate.Wheels.Still && estimate.Uptime > SettlingTime ? Math.Max(0, withheld - noise) : withheld;
-        var released = Math.Min(due * Math.Min(1, dt / TimeConstant), (0.15 + 0.03 * Math.Abs(estimate.Filter.Speed)) * dt);
+        var released = Math.Min(
+            due * Math.Min(1, dt / TimeConstant),
+            (0.15 + 0.03 * Math.Abs(estimate.Filter.Speed)) * dt
+        );
         estimate.Withheld *= 1 - released / withheld;
     }
 
@@ -276,7 +334,15 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         var still = estimate.Wheels.Still;
         var unfiltered = Squared(estimate.Gps.Wander) + Squared(estimate.Gps.Doubt);
         var withheldAcross = estimate.Withheld.Dot(Vec2.Toward(pose.Yaw).Left);
-        return new(time, ++sequence, pose with { Position = pose.Position - estimate.Withheld }, still ? 0 : estimate.Filter.Speed)
+        return new(
+            time,
+            ++sequence,
+            pose with
+            {
+                Position = pose.Position - estimate.Withheld,
+            },
+            still ? 0 : estimate.Filter.Speed
+        )
         {
             YawRate = still ? 0 : estimate.Filter[State.YawRate],
             Steer = estimate.Wheels.Steer,

@@ -19,7 +19,9 @@ internal enum State
     /// <summary>The IMU's heading less the car's.</summary>
     HeadingOffset,
 
-    /// <summary>The car's curvature is this times what its steering implies, plus <see cref="CurvatureOffset"/>.</summary>
+    /// <summary>
+    /// The car's curvature is this times what its steering implies, plus <see cref="CurvatureOffset"/>.
+    /// </summary>
     CurvatureScale,
     CurvatureOffset,
 
@@ -56,7 +58,9 @@ internal struct MotionFilter
     {
         get
         {
-            double xx = covariance[0][0], yy = covariance[1][1], xy = covariance[0][1];
+            double xx = covariance[0][0],
+                yy = covariance[1][1],
+                xy = covariance[0][1];
             return (xx + yy) / 2 + double.Hypot((xx - yy) / 2, xy);
         }
     }
@@ -81,15 +85,36 @@ internal struct MotionFilter
         set => mean[(int)state] = value;
     }
 
-    /// <summary>Moves on by <paramref name="dt"/> seconds, in which speed and yaw rate may change by the given variances.</summary>
+    /// <summary>
+    /// Moves on by <paramref name="dt"/> seconds, in which speed and yaw rate may change by the given variances.
+    /// </summary>
     public void Predict(double dt, double speedVariance, double yawRateVariance)
     {
-        double distance = Speed * dt, turn = this[State.YawRate] * dt;
+        double distance = Speed * dt,
+            turn = this[State.YawRate] * dt;
         var ahead = Vec2.Toward(this[State.Yaw] + turn / 2);
-        Vec2 byYaw = ahead.Left * distance, bySpeed = ahead * (this[State.WheelScale] * dt), byScale = ahead * (this[State.WheelSpeed] * dt);
+        Vec2 byYaw = ahead.Left * distance,
+            bySpeed = ahead * (this[State.WheelScale] * dt),
+            byScale = ahead * (this[State.WheelSpeed] * dt);
         Pose = Pose.Advanced(distance, turn);
-        Shear(State.X, [new(State.Yaw, byYaw.X), new(State.YawRate, byYaw.X * dt / 2), new(State.WheelSpeed, bySpeed.X), new(State.WheelScale, byScale.X)]);
-        Shear(State.Y, [new(State.Yaw, byYaw.Y), new(State.YawRate, byYaw.Y * dt / 2), new(State.WheelSpeed, bySpeed.Y), new(State.WheelScale, byScale.Y)]);
+        Shear(
+            State.X,
+            [
+                new(State.Yaw, byYaw.X),
+                new(State.YawRate, byYaw.X * dt / 2),
+                new(State.WheelSpeed, bySpeed.X),
+                new(State.WheelScale, byScale.X),
+            ]
+        );
+        Shear(
+            State.Y,
+            [
+                new(State.Yaw, byYaw.Y),
+                new(State.YawRate, byYaw.Y * dt / 2),
+                new(State.WheelSpeed, bySpeed.Y),
+                new(State.WheelScale, byScale.Y),
+            ]
+        );
         Shear(State.Yaw, [new(State.YawRate, dt)]);
         this[State.HeadingOffset] += this[State.HeadingDrift] * dt;
         Shear(State.HeadingOffset, [new(State.HeadingDrift, dt)]);

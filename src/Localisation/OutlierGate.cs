@@ -15,10 +15,14 @@ internal struct OutlierGate
     /// <summary>Seconds of disagreement that even a filter with no record sits out.</summary>
     private const double LeastPatience = 0.3;
 
-    /// <summary>After garbage, this many readings must fit before one is used, since garbage sometimes fits by chance.</summary>
+    /// <summary>
+    /// After garbage, this many readings must fit before one is used, since garbage sometimes fits by chance.
+    /// </summary>
     private const double Probation = 3;
 
-    private double agreed, disagreed, probation;
+    private double agreed,
+        disagreed,
+        probation;
 
     /// <summary>The latest readings disagree with the filter but agree with one another.</summary>
     public readonly bool Disputing => disagreed > 0;
@@ -28,7 +32,13 @@ internal struct OutlierGate
     /// <param name="interval">Seconds since the reading before.</param>
     /// <param name="patience">Seconds of steady disagreement to sit out, if the two had agreed for as long.</param>
     /// <param name="established">Seconds of agreement that earn the whole of that patience.</param>
-    public Verdict Judge(bool fits, bool steady, double interval, double patience, double established = double.PositiveInfinity)
+    public Verdict Judge(
+        bool fits,
+        bool steady,
+        double interval,
+        double patience,
+        double established = double.PositiveInfinity
+    )
     {
         // A silence is evidence for neither side.
         interval = Math.Min(interval, 1);

@@ -28,7 +28,8 @@ internal struct ScatterMeter()
 
     private Window window;
     private Vec2 lastStep = new(double.NaN, double.NaN);
-    private double variance, samples;
+    private double variance,
+        samples;
 
     /// <summary>Metres along each axis; zero until there have been three fixes.</summary>
     public readonly double Sigma => Math.Sqrt(variance);

@@ -22,7 +22,8 @@ internal struct TrackCheck()
     private const double MaxOverrun = 1.5;
 
     /// <summary>The speeds may differ by this many m/s, plus a share for wheel slip and late fixes.</summary>
-    private const double Slack = 0.3, SlackShare = 0.25;
+    private const double Slack = 0.3,
+        SlackShare = 0.25;
 
     /// <summary>No car changes its speed faster, in m/s². Jumps of the fixes do.</summary>
     private const double MaxAcceleration = 12;
@@ -31,7 +32,11 @@ internal struct TrackCheck()
     private const double Strikes = 3;
 
     private Vec2 start = new(double.NaN, double.NaN);
-    private double wheelSpeed, rolled, elapsed, lastMismatch, strikes;
+    private double wheelSpeed,
+        rolled,
+        elapsed,
+        lastMismatch,
+        strikes;
     private double lastSpan = Estimate.Never;
 
     public readonly WheelCheck Verdict =>
@@ -80,7 +85,10 @@ internal struct TrackCheck()
         var mismatch = byTrack - byWheels;
         var tolerance = Slack + SlackShare * Math.Max(Math.Abs(byTrack), Math.Abs(byWheels)) + twoSigmas;
         var asBefore = mismatch * lastMismatch > 0 && Math.Abs(mismatch - lastMismatch) < MaxAcceleration * elapsed;
-        strikes = Math.Abs(mismatch) <= tolerance ? 0 : asBefore ? strikes + 1 : 1;
+        strikes =
+            Math.Abs(mismatch) <= tolerance ? 0
+            : asBefore ? strikes + 1
+            : 1;
         lastMismatch = mismatch;
     }
 }

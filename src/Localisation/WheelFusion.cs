@@ -3,7 +3,9 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Localisation;
 
-/// <summary>Feeds the filter with the wheels' speed, tells standstill, and stands in for a missing gyro with the steering.</summary>
+/// <summary>
+/// Feeds the filter with the wheels' speed, tells standstill, and stands in for a missing gyro with the steering.
+/// </summary>
 internal struct WheelFusion()
 {
     private const double MaxSpeed = 100;
@@ -49,7 +51,8 @@ internal struct WheelFusion()
         var restLimit = Resting ? 1.5 * Creep : Creep;
         (Age, Steer, Gear, Manual, Resting) = (0, sample.Steer, sample.Gear, sample.Manual, false);
 
-        // No lock-out is possible: while readings are rejected the speed grows uncertain, unless GPS shows them to be wrong.
+        // No lock-out is possible: while readings are rejected the speed grows uncertain, unless GPS shows them to be
+        // wrong.
         var residual = sample.Speed - filter[State.WheelSpeed];
         if (!filter.Expects(residual, noise.Sigma, [new(State.WheelSpeed)]))
         {
@@ -74,20 +77,29 @@ internal struct WheelFusion()
         FuseSteering(ref filter, vehicle, hasGyro);
     }
 
-    /// <summary>Beside a gyro the steering has too little weight to turn the car, and only calibrates itself for when the gyro fails.</summary>
+    /// <summary>
+    /// Beside a gyro the steering has too little weight to turn the car, and only calibrates itself for when the gyro
+    /// fails.
+    /// </summary>
     private readonly void FuseSteering(ref MotionFilter filter, VehicleSpec vehicle, bool hasGyro)
     {
         var yawRate = SteeredYawRate(filter, vehicle);
         var sigma = (hasGyro ? 8 : 1) * (0.005 + 0.05 * Math.Abs(yawRate));
         if (!hasGyro)
         {
-            // Only GPS may then judge the scale. Held against the last yaw rate, every quick turn of the wheel would shrink it.
+            // Only GPS may then judge the scale. Held against the last yaw rate, every quick turn of the wheel would
+            // shrink it.
             filter.Loosen(100, [new(State.YawRate)]);
         }
 
         filter.Correct(
             yawRate - filter[State.YawRate],
             sigma,
-            [new(State.YawRate), new(State.CurvatureScale, -filter.Speed * vehicle.CurvatureAt(Steer)), new(State.CurvatureOffset, -filter.Speed)]);
+            [
+                new(State.YawRate),
+                new(State.CurvatureScale, -filter.Speed * vehicle.CurvatureAt(Steer)),
+                new(State.CurvatureOffset, -filter.Speed),
+            ]
+        );
     }
 }

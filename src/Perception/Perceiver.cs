@@ -17,7 +17,8 @@ internal sealed record PerceptionInput(Sweep Sweep, PoseHistory Poses, double? A
 internal sealed class Perceiver : IStage<PerceptionInput, ObstacleMap>
 {
     /// <summary>The sectors within 22.5° of the vehicle's heading, and the two that meet on it.</summary>
-    private const ulong Ahead = 0xF00000000000000F, DeadAhead = 0x8000000000000001;
+    private const ulong Ahead = 0xF00000000000000F,
+        DeadAhead = 0x8000000000000001;
 
     private readonly VehicleSpec vehicle;
     private readonly bool planar;
@@ -39,7 +40,15 @@ internal sealed class Perceiver : IStage<PerceptionInput, ObstacleMap>
         var grid = new MapGrid(outliner.Resolution);
         (this.vehicle, planar) = (vehicle, fan.IsPlanar);
         range = planar ? Math.Min(settings.Range, fan.Range) : settings.Range;
-        detector = new(settings with { Range = range }, vehicle.Lidar.Z, planar ? double.PositiveInfinity : vehicle.Height + settings.Headroom, planar);
+        detector = new(
+            settings with
+            {
+                Range = range,
+            },
+            vehicle.Lidar.Z,
+            planar ? double.PositiveInfinity : vehicle.Height + settings.Headroom,
+            planar
+        );
         views = new(() => new View(fan, outliner.Resolution, settings.GroundTolerance));
         memory = new(grid, range);
         sightings = new(grid, new(memory), new(memory, views));
@@ -102,11 +111,15 @@ internal sealed class Perceiver : IStage<PerceptionInput, ObstacleMap>
         blindZone.Restore(last);
     }
 
-    /// <summary>One lost packet does not blind the car, but the same gap dead ahead in two sweeps running does.</summary>
+    /// <summary>
+    /// One lost packet does not blind the car, but the same gap dead ahead in two sweeps running does.
+    /// </summary>
     private bool JudgeBlind(View view)
     {
         var seen = BitOperations.RotateLeft(view.SeenSectors, (int)Math.Round(vehicle.Lidar.Yaw / Math.Tau * 64));
-        var blind = BitOperations.PopCount(seen & Ahead) <= BitOperations.PopCount(Ahead) / 2 || (~(seen | lastSeenSectors) & DeadAhead) != 0;
+        var blind =
+            BitOperations.PopCount(seen & Ahead) <= BitOperations.PopCount(Ahead) / 2
+            || (~(seen | lastSeenSectors) & DeadAhead) != 0;
         lastSeenSectors = seen;
         return blind;
     }

@@ -13,7 +13,8 @@ namespace Tiller.Planning;
 internal static class PlannerCatalogue
 {
     /// <summary>What the stack picks for a road, and for open ground, when the user names none.</summary>
-    public const string ForRoads = "lattice", ForOpenGround = "hybrid-astar";
+    public const string ForRoads = "lattice",
+        ForOpenGround = "hybrid-astar";
 
     private static readonly Dictionary<string, Func<PlanningSettings, VehicleSpec, IPlanner>> Makers = new()
     {
@@ -29,9 +30,14 @@ internal static class PlannerCatalogue
 
     public static IReadOnlyCollection<string> BuiltIn => Makers.Keys;
 
-    public static IReadOnlyCollection<string> Names(PlanningSettings settings) => [.. Makers.Keys.Union(settings.PlugIns.Keys)];
+    public static IReadOnlyCollection<string> Names(PlanningSettings settings) =>
+        [.. Makers.Keys.Union(settings.PlugIns.Keys)];
 
-    public static IPlanner Create(string name, PlanningSettings settings, VehicleSpec vehicle) => Makers.TryGetValue(name, out var make)
-        ? make(settings, vehicle)
-        : new PlugInPlanner(PlugInFile.Parse(settings.PlugIns.GetValueOrDefault(name, name)), settings.PlugInDeadline);
+    public static IPlanner Create(string name, PlanningSettings settings, VehicleSpec vehicle) =>
+        Makers.TryGetValue(name, out var make)
+            ? make(settings, vehicle)
+            : new PlugInPlanner(
+                PlugInFile.Parse(settings.PlugIns.GetValueOrDefault(name, name)),
+                settings.PlugInDeadline
+            );
 }

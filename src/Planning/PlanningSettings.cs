@@ -44,12 +44,14 @@ internal sealed record PlanningSettings
     /// <summary>Hides every obstacle from the stage, so that a test can try the guard alone. No key sets it.</summary>
     public bool IgnoresObstacles { get; internal init; }
 
-    public static string UsualPlannerFor(Course course) => course.Route is null ? PlannerCatalogue.ForOpenGround : PlannerCatalogue.ForRoads;
+    public static string UsualPlannerFor(Course course) =>
+        course.Route is null ? PlannerCatalogue.ForOpenGround : PlannerCatalogue.ForRoads;
 
     public string PlannerFor(Course course) => Planner ?? UsualPlannerFor(course);
 
     /// <summary>Parking is slow, and a bay leaves little room.</summary>
-    public double MinClearanceFor(VehicleSpec vehicle, bool parking) => MinClearance ?? vehicle.Width / (parking ? 100 : 10);
+    public double MinClearanceFor(VehicleSpec vehicle, bool parking) =>
+        MinClearance ?? vehicle.Width / (parking ? 100 : 10);
 
     public double StopGapFor(VehicleSpec vehicle) => StopGap ?? 1.5 * vehicle.Length;
 }

@@ -15,10 +15,14 @@ namespace Tiller.Planning;
 /// <summary>One cycle of planning: where are we, which way, is that safe, and how fast.</summary>
 internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
 {
-    /// <summary>Perception sees further, to find oncoming traffic in time, but small things only this far, in metres.</summary>
+    /// <summary>
+    /// Perception sees further, to find oncoming traffic in time, but small things only this far, in metres.
+    /// </summary>
     private const double MaxRange = 60;
 
-    /// <summary>The gap before an obstacle when there is no room to spare for steering round it, in vehicle lengths.</summary>
+    /// <summary>
+    /// The gap before an obstacle when there is no room to spare for steering round it, in vehicle lengths.
+    /// </summary>
     private const double ShortStopGap = 0.25;
 
     private readonly PlanningSettings settings;
@@ -27,8 +31,11 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
     private readonly SpeedProfile profile;
     private readonly Navigator navigator;
 
-    /// <summary>The user's choice drives the task. A goal at the end of a route has a planner of its own, since few can park.</summary>
-    private readonly PlannerSwitch chosen, afterRoute;
+    /// <summary>
+    /// The user's choice drives the task. A goal at the end of a route has a planner of its own, since few can park.
+    /// </summary>
+    private readonly PlannerSwitch chosen,
+        afterRoute;
     private Plan? last;
 
     public PlanningStage(PlanningSettings settings, VehicleSpec vehicle, Course course)
@@ -52,8 +59,15 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         // Where are we, and on which road?
         var (ego, progress, mission) = (input.Ego, last?.Progress, last?.Mission ?? new());
         var road = navigator.Road(ego.Pose, ref progress, ref mission);
-        var lost = road is not null && !progress.RouteDone && (last is null || progress.Lost || ego.Manual) && RouteProgress.IsFarFrom(road, ego.Pose, vehicle);
-        var routeDone = road is null || progress.RouteDone || (!lost && road.EndStation - road.Car.Station < vehicle.Wheelbase / 4 && IsStanding(ego));
+        var lost =
+            road is not null
+            && !progress.RouteDone
+            && (last is null || progress.Lost || ego.Manual)
+            && RouteProgress.IsFarFrom(road, ego.Pose, vehicle);
+        var routeDone =
+            road is null
+            || progress.RouteDone
+            || (!lost && road.EndStation - road.Car.Station < vehicle.Wheelbase / 4 && IsStanding(ego));
         var seen = SceneOf(input, road, toGoal: routeDone && course.Goal is not null);
 
         // What is to be steered round, and which way?
@@ -61,7 +75,8 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         var layer = new BehaviourLayer(settings.Behaviour, seen, input, navigator, mission, last, CruiseAt);
         var scene = Among(seen, road, layer.ToSteerRound);
         var planner = road is not null && scene.Road is null ? afterRoute : chosen;
-        var proposal = lost ? new(null) { OwnReason = StopCause.FarFromRoute }
+        var proposal =
+            lost ? new(null) { OwnReason = StopCause.FarFromRoute }
             : input.Map.Blind ? new(null) { OwnReason = StopCause.LidarBlind }
             : layer.BackingUp ?? planner.Plan(scene, planner == chosen ? input.Swap : null);
 
@@ -79,7 +94,17 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         var (behaviour, reason) = finished
             ? (Behaviour.Finished, speeds.Safe.Reason)
             : new Explanation(standing, layer, speeds).Give();
-        return last = new(input.Map.CaptureTime, (last?.Sequence ?? 0) + 1, planner.Choice.Planner, trajectory, progress with { RouteDone = routeDone, Lost = lost })
+        return last = new(
+            input.Map.CaptureTime,
+            (last?.Sequence ?? 0) + 1,
+            planner.Choice.Planner,
+            trajectory,
+            progress with
+            {
+                RouteDone = routeDone,
+                Lost = lost,
+            }
+        )
         {
             ArrivalTime = input.Map.ArrivalTime,
             Choice = chosen.Choice,
@@ -117,7 +142,8 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
             planned,
             standing,
             stopGaps: [settings.StopGapFor(vehicle), ShortStopGap * vehicle.Length],
-            speedsFor: safe => SpeedPlan.For(safe, double.PositiveInfinity, standing, layer, profile, isEscape: true));
+            speedsFor: safe => SpeedPlan.For(safe, double.PositiveInfinity, standing, layer, profile, isEscape: true)
+        );
 
     private Scene SceneOf(PlanningInput input, RouteAhead? road, bool toGoal)
     {
@@ -133,12 +159,22 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
             Road = toGoal ? null : road,
             Goal = toGoal ? course.Goal : null,
             Obstacles = obstacles,
-            Space = new FreeSpace(vehicle, course, road, obstacles, settings.MinClearanceFor(vehicle, parking: toGoal && course.Goal!.Yaw is not null)),
+            Space = new FreeSpace(
+                vehicle,
+                course,
+                road,
+                obstacles,
+                settings.MinClearanceFor(vehicle, parking: toGoal && course.Goal!.Yaw is not null)
+            ),
             Range = Math.Min(input.Map.Range, MaxRange),
             Previous = last?.Trajectory.Path,
         };
     }
 
     private Scene Among(Scene scene, RouteAhead? road, IReadOnlyList<Obstacle> obstacles) =>
-        scene with { Obstacles = obstacles, Space = new FreeSpace(vehicle, course, road, obstacles, scene.Space.MinClearance) };
+        scene with
+        {
+            Obstacles = obstacles,
+            Space = new FreeSpace(vehicle, course, road, obstacles, scene.Space.MinClearance),
+        };
 }

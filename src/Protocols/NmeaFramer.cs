@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Tiller.Protocols;
 
-/// <summary>Finds sentences with a correct checksum in a stream that may be cut anywhere and mixed with binary messages.</summary>
+/// <summary>
+/// Finds sentences with a correct checksum in a stream that may be cut anywhere and mixed with binary messages.
+/// </summary>
 internal sealed class NmeaFramer
 {
     /// <summary>The standard allows 82 characters; precise receivers send more.</summary>
@@ -19,7 +21,9 @@ internal sealed class NmeaFramer
     /// <summary>A sentence has begun and not ended.</summary>
     public bool InSentence => length != Outside;
 
-    /// <returns>The text between $ and * when this byte completes a sentence, valid until the next call; otherwise nothing.</returns>
+    /// <returns>
+    /// The text between $ and * when this byte completes a sentence, valid until the next call; otherwise nothing.
+    /// </returns>
     public ReadOnlySpan<byte> Push(byte value)
     {
         if (value is (byte)'$' or < (byte)' ' or > (byte)'~' || length is Outside or MaxLength)
@@ -36,7 +40,13 @@ internal sealed class NmeaFramer
         }
 
         var body = buffer.AsSpan(0, length - 3);
-        var intact = byte.TryParse(buffer.AsSpan(length - 2, 2), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var checksum)
+        var intact =
+            byte.TryParse(
+                buffer.AsSpan(length - 2, 2),
+                NumberStyles.AllowHexSpecifier,
+                CultureInfo.InvariantCulture,
+                out var checksum
+            )
             && checksum == Nmea.Checksum(body);
         length = Outside;
         Dropped += intact ? 0 : 1;

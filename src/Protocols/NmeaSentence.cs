@@ -14,7 +14,9 @@ internal enum NmeaKind
 /// <param name="Resolution">What the last digit of the latitude is worth, in metres.</param>
 internal readonly record struct NmeaPosition(double LatitudeDegrees, double LongitudeDegrees, double Resolution);
 
-/// <summary>What Tiller reads of a GGA, RMC or GST sentence from any talker. A blank or malformed field is null.</summary>
+/// <summary>
+/// What Tiller reads of a GGA, RMC or GST sentence from any talker. A blank or malformed field is null.
+/// </summary>
 /// <param name="TimeOfDay">Seconds since midnight UTC.</param>
 internal sealed record NmeaSentence(NmeaKind Kind, double? TimeOfDay)
 {
@@ -66,24 +68,36 @@ internal sealed record NmeaSentence(NmeaKind Kind, double? TimeOfDay)
         };
     }
 
-    private static NmeaSentence Rmc(string[] fields) => new(NmeaKind.Rmc, Time(fields[1]))
-    {
-        Position = fields[2] == "A" && fields.ElementAtOrDefault(12) is not ("N" or "E" or "M") ? Place(fields.AsSpan(3, 4)) : null,
-    };
+    private static NmeaSentence Rmc(string[] fields) =>
+        new(NmeaKind.Rmc, Time(fields[1]))
+        {
+            Position =
+                fields[2] == "A" && fields.ElementAtOrDefault(12) is not ("N" or "E" or "M")
+                    ? Place(fields.AsSpan(3, 4))
+                    : null,
+        };
 
     private static NmeaPosition? Place(ReadOnlySpan<string> fields)
     {
         // Some receivers, and MORAI in a tunnel, flag latitude and longitude 0 as valid.
-        if (Degrees(fields[0], fields[1], "N", "S", 90) is not { } latitude || Degrees(fields[2], fields[3], "E", "W", 180) is not { } longitude
-            || (latitude == 0 && longitude == 0))
+        if (
+            Degrees(fields[0], fields[1], "N", "S", 90) is not { } latitude
+            || Degrees(fields[2], fields[3], "E", "W", 180) is not { } longitude
+            || (latitude == 0 && longitude == 0)
+        )
         {
             return null;
         }
 
-        return new(latitude, longitude, MetresPerMinute * Math.Pow(10, -Math.Max(Decimals(fields[0]), Decimals(fields[2]))));
+        return new(
+            latitude,
+            longitude,
+            MetresPerMinute * Math.Pow(10, -Math.Max(Decimals(fields[0]), Decimals(fields[2])))
+        );
     }
 
-    private static int Decimals(string number) => number.IndexOf('.') is >= 0 and var point ? number.Length - point - 1 : 0;
+    private static int Decimals(string number) =>
+        number.IndexOf('.') is >= 0 and var point ? number.Length - point - 1 : 0;
 
     private static double? Degrees(string number, string side, string positive, string negative, double limit)
     {
@@ -93,12 +107,19 @@ internal sealed record NmeaSentence(NmeaKind Kind, double? TimeOfDay)
         }
 
         var degrees = Math.Floor(value / 100) + value % 100 / 60;
-        return degrees > limit ? null : side == positive ? degrees : -degrees;
+        return degrees > limit ? null
+            : side == positive ? degrees
+            : -degrees;
     }
 
     private static double? Time(string field) =>
-        Number(field) is < 240000 and var time ? Math.Floor(time / 10000) * 3600 + Math.Floor(time / 100) % 100 * 60 + time % 100 : null;
+        Number(field) is < 240000 and var time
+            ? Math.Floor(time / 10000) * 3600 + Math.Floor(time / 100) % 100 * 60 + time % 100
+            : null;
 
     private static double? Number(string field) =>
-        double.TryParse(field, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value) ? value : null;
+        double.TryParse(field, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var value)
+        && double.IsFinite(value)
+            ? value
+            : null;
 }

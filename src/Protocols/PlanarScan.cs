@@ -2,7 +2,10 @@ using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace Tiller.Protocols;
 
-/// <summary>One scan of a planar LiDAR, in Tiller's own datagram (laid out in docs/sensors.md). It is sent as its last ray is measured.</summary>
+/// <summary>
+/// One scan of a planar LiDAR, in Tiller's own datagram (laid out in docs/sensors.md). It is sent as its last ray is
+/// measured.
+/// </summary>
 /// <param name="StartAngle">The bearing of the first ray, in radians anticlockwise from ahead.</param>
 /// <param name="AngleStep">From one ray to the next; negative for a sensor that turns clockwise.</param>
 /// <param name="Duration">Seconds from the first ray to the last.</param>
@@ -25,9 +28,16 @@ internal sealed record PlanarScan(double StartAngle, double AngleStep, double Du
         }
 
         int rays = ReadUInt16LittleEndian(bytes[6..]);
-        double start = ReadSingleLittleEndian(bytes[8..]), step = ReadSingleLittleEndian(bytes[12..]), duration = ReadSingleLittleEndian(bytes[16..]);
-        var plausible = rays is > 0 and <= MaxRays && bytes.Length == HeaderLength + 2 * rays && Sum(bytes) == 0
-            && Math.Abs(start) <= 2 * Math.Tau && Math.Abs(step) * (rays - 1) <= 1.01 * Math.Tau && duration is >= 0 and <= 1;
+        double start = ReadSingleLittleEndian(bytes[8..]),
+            step = ReadSingleLittleEndian(bytes[12..]),
+            duration = ReadSingleLittleEndian(bytes[16..]);
+        var plausible =
+            rays is > 0 and <= MaxRays
+            && bytes.Length == HeaderLength + 2 * rays
+            && Sum(bytes) == 0
+            && Math.Abs(start) <= 2 * Math.Tau
+            && Math.Abs(step) * (rays - 1) <= 1.01 * Math.Tau
+            && duration is >= 0 and <= 1;
         if (!plausible)
         {
             return null;

@@ -21,12 +21,17 @@ internal static class VelodynePacket
     public const ushort BlockFlag = 0xEEFF;
 
     /// <summary>Within a block.</summary>
-    public const int AzimuthOffset = 2, ChannelsOffset = 4;
+    public const int AzimuthOffset = 2,
+        ChannelsOffset = 4;
 
     /// <summary>Within the packet.</summary>
-    public const int TimeOffset = 1200, ReturnModeOffset = 1204, ProductOffset = 1205;
+    public const int TimeOffset = 1200,
+        ReturnModeOffset = 1204,
+        ProductOffset = 1205;
 
-    public const byte StrongestReturn = 0x37, LastReturn = 0x38, DualReturn = 0x39;
+    public const byte StrongestReturn = 0x37,
+        LastReturn = 0x38,
+        DualReturn = 0x39;
 
     /// <summary>Azimuths are hundredths of a degree, clockwise from ahead.</summary>
     public const int AzimuthsPerTurn = 36000;
@@ -38,5 +43,6 @@ internal static class VelodynePacket
         BinaryPrimitives.ReadUInt16LittleEndian(packet[(block * BlockLength + AzimuthOffset)..]);
 
     /// <summary>The time of the first firing, past the hour on the sensor's own clock.</summary>
-    public static uint Microseconds(ReadOnlySpan<byte> packet) => BinaryPrimitives.ReadUInt32LittleEndian(packet[TimeOffset..]);
+    public static uint Microseconds(ReadOnlySpan<byte> packet) =>
+        BinaryPrimitives.ReadUInt32LittleEndian(packet[TimeOffset..]);
 }

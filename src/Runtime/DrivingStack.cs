@@ -57,7 +57,12 @@ internal sealed class DrivingStack : IAsyncDisposable
         Latency = new(clock);
 
         var isNode = placement is not null;
-        var engagement = isNode ? setup.Settings.Engagement with { ResumeWithin = double.PositiveInfinity } : setup.Settings.Engagement;
+        var engagement = isNode
+            ? setup.Settings.Engagement with
+            {
+                ResumeWithin = double.PositiveInfinity,
+            }
+            : setup.Settings.Engagement;
         Gate = new(setup.Settings.Gate, setup.Vehicle, setup.Course.SpeedLimit, engagement);
         holds = isNode ? null : new(Gate.Engagement, Events);
         telemetry = isNode ? null : setup.Telemetry;
@@ -73,7 +78,12 @@ internal sealed class DrivingStack : IAsyncDisposable
         motion = new(setup.Settings.Health, setup.Course, setup.Vehicle, Monitor, Running.StatusOf(Stages.Perception));
         Health = new(setup, Monitor, [.. vital.Select(Running.StatusOf).OfType<StageStatus>()], motion);
 
-        graph = new(table, clock) { Stages = Running.Work, Produced = OnProduced, Delivering = OnDelivering };
+        graph = new(table, clock)
+        {
+            Stages = Running.Work,
+            Produced = OnProduced,
+            Delivering = OnDelivering,
+        };
         graph.Run(Actors.Materializer(), OnGraphEnded);
     }
 
@@ -156,7 +166,9 @@ internal sealed class DrivingStack : IAsyncDisposable
         return command;
     }
 
-    /// <summary>The same, without recording it. Health is assessed here, so its stop does not depend on control.</summary>
+    /// <summary>
+    /// The same, without recording it. Health is assessed here, so its stop does not depend on control.
+    /// </summary>
     public Command Decide()
     {
         var now = Clock.Now;
@@ -212,7 +224,14 @@ internal sealed class DrivingStack : IAsyncDisposable
     {
         var now = Clock.Now;
         string[] roles = [.. table.Roles];
-        var local = new NodeStatus("local", Environment.ProcessId, roles, Up: true, roles, [.. Running.Statuses.Select(StageReport.Of)])
+        var local = new NodeStatus(
+            "local",
+            Environment.ProcessId,
+            roles,
+            Up: true,
+            roles,
+            [.. Running.Statuses.Select(StageReport.Of)]
+        )
         {
             Working = now - Monitor.ProducedHere(Topics.Plans) < WorkingWithin,
         };
@@ -256,9 +275,12 @@ internal sealed class DrivingStack : IAsyncDisposable
         command.ApplyTo(Gate.Engagement);
     }
 
-    private Restriction? RestrictionOnControl() => Gate.Engagement.Reason is { } held ? new(0, held) : Health.Assess(Clock.Now);
+    private Restriction? RestrictionOnControl() =>
+        Gate.Engagement.Reason is { } held ? new(0, held) : Health.Assess(Clock.Now);
 
-    /// <returns>False for an output that must first pass an arbiter, and comes back through <see cref="Publish"/>.</returns>
+    /// <returns>
+    /// False for an output that must first pass an arbiter, and comes back through <see cref="Publish"/>.
+    /// </returns>
     private bool OnProduced(Topic topic, object output)
     {
         if (output is IStamped stamped)

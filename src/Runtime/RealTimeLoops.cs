@@ -3,7 +3,9 @@ using Tiller.Core.Timing;
 
 namespace Tiller.Runtime;
 
-/// <summary>The two threads that make a stack run in real time: one beats the tick, one carries the gate's word to the vehicle.</summary>
+/// <summary>
+/// The two threads that make a stack run in real time: one beats the tick, one carries the gate's word to the vehicle.
+/// </summary>
 internal sealed class RealTimeLoops : IDisposable
 {
     private readonly PeriodicThread ticker;

@@ -28,7 +28,10 @@ internal static class WarmUp
         var scene = new WarmUpScene(setup.Vehicle.Lidar);
         var settings = setup.Settings with { Planning = setup.Settings.Planning with { Planner = null } };
         var clock = new SteppedClock();
-        await using var stack = new DrivingStack(new(settings, setup.Vehicle, WarmUpScene.Course, WarmUpScene.Frame) { Table = setup.Table }, clock);
+        await using var stack = new DrivingStack(
+            new(settings, setup.Vehicle, WarmUpScene.Course, WarmUpScene.Frame) { Table = setup.Table },
+            clock
+        );
 
         // Any built-in planner may be swapped in at speed, so each has its turn.
         var planners = new Queue<string>(PlannerCatalogue.BuiltIn);

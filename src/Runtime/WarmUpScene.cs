@@ -25,11 +25,17 @@ internal sealed class WarmUpScene(LidarMount mount)
     /// <summary>On the central meridian of UTM zone 52, where the grid's east is true east.</summary>
     public static MapFrame Frame { get; } = new(32652, new(500_000, 4_000_000));
 
-    public static Course Course { get; } = new()
-    {
-        SpeedLimit = 5,
-        Route = new([.. Enumerable.Range(0, 81).Select(i => new Vec2(0.5 * i, 0))], [.. Enumerable.Repeat(5.0, 81)], [.. Enumerable.Repeat(2.5, 81)], closed: false),
-    };
+    public static Course Course { get; } =
+        new()
+        {
+            SpeedLimit = 5,
+            Route = new(
+                [.. Enumerable.Range(0, 81).Select(i => new Vec2(0.5 * i, 0))],
+                [.. Enumerable.Repeat(5.0, 81)],
+                [.. Enumerable.Repeat(2.5, 81)],
+                closed: false
+            ),
+        };
 
     public IEnumerable<IInput> InputsAt(int tick)
     {
@@ -45,7 +51,9 @@ internal sealed class WarmUpScene(LidarMount mount)
         yield return new Tick(time);
         if (scans)
         {
-            var scan = VelodyneModel.For(mount.Model) is { } velodyne ? VelodyneTurn(velodyne, time) : [PlanarTurn(time)];
+            var scan = VelodyneModel.For(mount.Model) is { } velodyne
+                ? VelodyneTurn(velodyne, time)
+                : [PlanarTurn(time)];
             yield return new LidarPackets([.. scan.Select(bytes => new Datagram(time, bytes))]);
         }
     }
@@ -53,7 +61,9 @@ internal sealed class WarmUpScene(LidarMount mount)
     private static byte[] Fix(double time)
     {
         var (latitude, longitude) = Frame.ToGeodetic(new(Speed * time, 0));
-        var rtkFixed = FormattableString.Invariant($"GPGGA,1200{time:00.00},{Nmea.Position(latitude, longitude)},4,14,0.8,12.0,M,23.0,M,,");
+        var rtkFixed = FormattableString.Invariant(
+            $"GPGGA,1200{time:00.00},{Nmea.Position(latitude, longitude)},4,14,0.8,12.0,M,23.0,M,,"
+        );
         return Encoding.ASCII.GetBytes(Nmea.Sentence(rtkFixed));
     }
 
@@ -82,7 +92,12 @@ internal sealed class WarmUpScene(LidarMount mount)
     {
         const double Step = Math.Tau / PlanarRays;
         var ranges = Enumerable.Range(0, PlanarRays).Select(ray => Range(time, ray * Step - Math.PI, elevation: 0));
-        return new PlanarScan(-Math.PI, Step, Duration: 0, [.. ranges.Select(range => (ushort)(range * MillimetresPerMetre))]).Encode();
+        return new PlanarScan(
+            -Math.PI,
+            Step,
+            Duration: 0,
+            [.. ranges.Select(range => (ushort)(range * MillimetresPerMetre))]
+        ).Encode();
     }
 
     private IEnumerable<byte[]> VelodyneTurn(VelodyneModel model, double time)
@@ -98,7 +113,10 @@ internal sealed class WarmUpScene(LidarMount mount)
                 FillBlock(packet.AsSpan(block * VelodynePacket.BlockLength), model, time, turns);
             }
 
-            WriteUInt32LittleEndian(packet.AsSpan(VelodynePacket.TimeOffset), (uint)((time + index * packetDuration) * 1e6));
+            WriteUInt32LittleEndian(
+                packet.AsSpan(VelodynePacket.TimeOffset),
+                (uint)((time + index * packetDuration) * 1e6)
+            );
             packet[VelodynePacket.ReturnModeOffset] = VelodynePacket.StrongestReturn;
             packet[VelodynePacket.ProductOffset] = model.Product;
             yield return packet;
@@ -108,11 +126,17 @@ internal sealed class WarmUpScene(LidarMount mount)
     private void FillBlock(Span<byte> block, VelodyneModel model, double time, double turns)
     {
         WriteUInt16LittleEndian(block, VelodynePacket.BlockFlag);
-        WriteUInt16LittleEndian(block[VelodynePacket.AzimuthOffset..], (ushort)(turns * VelodynePacket.AzimuthsPerTurn));
+        WriteUInt16LittleEndian(
+            block[VelodynePacket.AzimuthOffset..],
+            (ushort)(turns * VelodynePacket.AzimuthsPerTurn)
+        );
         foreach (var (index, channel) in model.Channels.Index())
         {
             var range = Range(time, -turns * Math.Tau - channel.AzimuthOffset, channel.Elevation);
-            WriteUInt16LittleEndian(block[(VelodynePacket.ChannelsOffset + index * VelodynePacket.ChannelLength)..], (ushort)(range / model.RangeUnit));
+            WriteUInt16LittleEndian(
+                block[(VelodynePacket.ChannelsOffset + index * VelodynePacket.ChannelLength)..],
+                (ushort)(range / model.RangeUnit)
+            );
         }
     }
 }

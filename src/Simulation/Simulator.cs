@@ -10,10 +10,15 @@ namespace Tiller.Simulation;
 
 /// <summary>How a simulator that stands in for another is set up.</summary>
 /// <param name="Frame">Where on Earth the scenario's local frame lies.</param>
-/// <param name="InstantTurns">The LiDAR renders each turn at one instant and sends it in a burst, as MORAI's does.</param>
+/// <param name="InstantTurns">
+/// The LiDAR renders each turn at one instant and sends it in a burst, as MORAI's does.
+/// </param>
 internal sealed record SensorSetup(MapFrame Frame, bool InstantTurns);
 
-/// <summary>A vehicle, its sensors and a scenario's obstacles. Call <see cref="Sense"/> and <see cref="Step"/> in turn, from one thread.</summary>
+/// <summary>
+/// A vehicle, its sensors and a scenario's obstacles. Call <see cref="Sense"/> and <see cref="Step"/> in turn, from one
+/// thread.
+/// </summary>
 internal sealed class Simulator
 {
     /// <summary>GPS and traffic signals report at 10 Hz.</summary>
@@ -27,7 +32,8 @@ internal sealed class Simulator
     private readonly MotionSensors motion;
     private readonly SensorFaults faults;
     private Pose previousPose;
-    private long tick, signalSequence;
+    private long tick,
+        signalSequence;
 
     public Simulator(Scenario scenario, SimulatorSettings settings, int seed, SensorSetup? setting = null)
     {
@@ -35,7 +41,12 @@ internal sealed class Simulator
         signals = scenario.Signals;
         vehicle = new(scenario.Vehicle, settings, scenario.Start);
         world = new(scenario.Obstacles);
-        lidar = Lidar.For(scenario.Vehicle.Lidar, scenario.Noise.Lidar, new(seed, RandomUse.Lidar), setting?.InstantTurns == true);
+        lidar = Lidar.For(
+            scenario.Vehicle.Lidar,
+            scenario.Noise.Lidar,
+            new(seed, RandomUse.Lidar),
+            setting?.InstantTurns == true
+        );
         gps = new(Frame, scenario.Noise.Gps, new(seed, RandomUse.Gps));
         motion = new(scenario.Vehicle, settings, scenario.Noise, seed);
         faults = new(new(seed, RandomUse.Faults));
@@ -48,7 +59,10 @@ internal sealed class Simulator
         world.Advance(0, State.Pose.Position);
     }
 
-    /// <summary>Puts the local frame at K-City, where grid north is 1.35° off true north: a stack that confuses them will show it.</summary>
+    /// <summary>
+    /// Puts the local frame at K-City, where grid north is 1.35° off true north: a stack that confuses them will show
+    /// it.
+    /// </summary>
     public MapFrame Frame { get; } = new(32652, new(302_500, 4_123_700));
 
     public double Time => SimulatedClock.Seconds(tick);
@@ -70,7 +84,10 @@ internal sealed class Simulator
         into.Add(faults.IsActive(Time, EventKind.WheelsZero) ? wheels with { Speed = 0 } : wheels);
         if (tick % TicksPerReport == 0)
         {
-            var text = new Datagram(Time, gps.Report(Time, State, trueYaw, faults.GpsJump(Time), faults.IsActive(Time, EventKind.GpsZero)));
+            var text = new Datagram(
+                Time,
+                gps.Report(Time, State, trueYaw, faults.GpsJump(Time), faults.IsActive(Time, EventKind.GpsZero))
+            );
             if (!Silent("gps"))
             {
                 into.Add(new GpsBytes(Corrupt("gps") ? faults.Damage(text) : text));

@@ -39,7 +39,10 @@ public class ControllerTests
     [Fact]
     public void It_holds_the_line_at_speed_behind_a_long_delay()
     {
-        var rig = new Rig(Cars.Ioniq5 with { Delay = 0.4 }) { Ego = new(0, 0, new(0, 0.5, 0), 12) }.Run(PlanFor(Straight, 12), 10);
+        var rig = new Rig(Cars.Ioniq5 with { Delay = 0.4 }) { Ego = new(0, 0, new(0, 0.5, 0), 12) }.Run(
+            PlanFor(Straight, 12),
+            10
+        );
 
         Assert.InRange(rig.Log.Min(entry => entry.Ego.Pose.Position.Y), -0.1, 0.5);
         Assert.Equal(0, rig.Ego.Pose.Position.Y, 0.005);
@@ -51,7 +54,10 @@ public class ControllerTests
     [InlineData(1.15)]
     public void It_stops_on_the_mark_despite_brake_delay_and_pedals_that_are_off(double pedalScale)
     {
-        var rig = new Rig(Cars.Ioniq5 with { Delay = 0.2 }) { PedalScale = pedalScale }.Run(PlanFor(Straight, 5, stopAt: 40), 15);
+        var rig = new Rig(Cars.Ioniq5 with { Delay = 0.2 }) { PedalScale = pedalScale }.Run(
+            PlanFor(Straight, 5, stopAt: 40),
+            15
+        );
 
         Assert.Equal(40, rig.Ego.Pose.Position.X, 0.12);
         Assert.Equal(0, rig.Ego.Speed);
@@ -71,7 +77,14 @@ public class ControllerTests
     public void No_plan_a_single_point_and_a_restriction_all_bring_a_held_stop_with_a_reason()
     {
         var point = PlanFor(new([default]), 0) with { Why = StopCause.ObstacleInPath };
-        foreach (var (plan, restriction) in new (Plan, Restriction)[] { (null, null), (point, null), (PlanFor(Straight, 3), new(0, new(StopCause.ChannelSilent, "LiDAR"))) })
+        foreach (
+            var (plan, restriction) in new (Plan, Restriction)[]
+            {
+                (null, null),
+                (point, null),
+                (PlanFor(Straight, 3), new(0, new(StopCause.ChannelSilent, "LiDAR"))),
+            }
+        )
         {
             var rig = new Rig(Cars.Ioniq5) { Ego = new(0, 0, default, 3) }.Run(plan, 4, restriction);
 
@@ -85,7 +98,10 @@ public class ControllerTests
     [Fact]
     public void It_brakes_fully_when_the_free_path_is_nearly_used_up()
     {
-        var rig = new Rig(Cars.Ioniq5) { Ego = new(0, 0, default, 10) }.Run(PlanFor(PathOf(Gear.Drive, (10, 0)), 10, stopAt: 3), 4);
+        var rig = new Rig(Cars.Ioniq5) { Ego = new(0, 0, default, 10) }.Run(
+            PlanFor(PathOf(Gear.Drive, (10, 0)), 10, stopAt: 3),
+            4
+        );
 
         Assert.InRange(rig.Ego.Pose.Position.X, 7, 10);
     }
@@ -106,7 +122,10 @@ public class ControllerTests
     [Fact]
     public void On_a_climb_it_holds_the_brake_and_does_not_roll_back()
     {
-        var rig = new Rig(Cars.Ioniq5) { Grade = 0.12, Ego = new(0, 0, default, 4) }.Run(PlanFor(Straight, 4, stopAt: 20), 40);
+        var rig = new Rig(Cars.Ioniq5) { Grade = 0.12, Ego = new(0, 0, default, 4) }.Run(
+            PlanFor(Straight, 4, stopAt: 20),
+            40
+        );
 
         Assert.Equal(0, rig.Ego.Speed);
         Assert.InRange(rig.Log.Max(entry => entry.Ego.Pose.Position.X) - rig.Ego.Pose.Position.X, 0, 0.03);
@@ -136,7 +155,11 @@ public class ControllerTests
     [Fact]
     public void A_true_pitch_carries_the_car_up_a_steep_slope()
     {
-        var rig = new Rig(Cars.Ioniq5) { Grade = 0.2, Ego = new(0, 0, default, 2) { Pitch = -Math.Asin(0.2) } };
+        var rig = new Rig(Cars.Ioniq5)
+        {
+            Grade = 0.2,
+            Ego = new(0, 0, default, 2) { Pitch = -Math.Asin(0.2) },
+        };
 
         Assert.Equal(2, rig.Run(PlanFor(Straight, 2), 12).Ego.Speed, 0.05);
     }
@@ -144,7 +167,9 @@ public class ControllerTests
     [Fact]
     public void Movement_against_the_gear_brings_the_brake()
     {
-        var output = new Controller(Defaults.Of<ControlSettings>(), Cars.Ioniq5).Process(new(0, new(0, 0, default, -0.2), PlanFor(Straight, 5)));
+        var output = new Controller(Defaults.Of<ControlSettings>(), Cars.Ioniq5).Process(
+            new(0, new(0, 0, default, -0.2), PlanFor(Straight, 5))
+        );
 
         Assert.Equal(0, output.Command.Throttle);
         Assert.True(output.Command.Brake > 0.3);
@@ -153,9 +178,14 @@ public class ControllerTests
     [Fact]
     public void It_comes_to_rest_before_it_changes_gear()
     {
-        var rig = new Rig(Cars.Ioniq5) { Ego = new(0, 0, default, 2) }.Run(PlanFor(PathOf(Gear.Reverse, (5, 0)), 1), 12);
+        var rig = new Rig(Cars.Ioniq5) { Ego = new(0, 0, default, 2) }.Run(
+            PlanFor(PathOf(Gear.Reverse, (5, 0)), 1),
+            12
+        );
 
-        Assert.All(rig.Log.Where(entry => entry.Ego.Speed > 0.05), entry => Assert.Equal(Gear.Drive, entry.Output.Command.Gear));
+        Assert.All(rig.Log.Where(entry => entry.Ego.Speed > 0.05), entry =>
+            Assert.Equal(Gear.Drive, entry.Output.Command.Gear)
+        );
         Assert.Equal(-5, rig.Ego.Pose.Position.X, 0.08);
     }
 
@@ -176,16 +206,28 @@ public class ControllerTests
     [Fact]
     public void It_moves_off_although_the_wheels_stop_short_of_full_lock()
     {
-        var (controller, plan) = (new Controller(Defaults.Of<ControlSettings>(), Cars.Ioniq5), PlanFor(PathOf(Gear.Drive, (8, Cars.Ioniq5.MaxCurvature)), 1));
+        var (controller, plan) = (
+            new Controller(Defaults.Of<ControlSettings>(), Cars.Ioniq5),
+            PlanFor(PathOf(Gear.Drive, (8, Cars.Ioniq5.MaxCurvature)), 1)
+        );
         controller.Process(new(0, null, null));
 
-        var throttles = Enumerable.Range(1, 75).Select(tick => tick * Tick.Period)
-            .Select(time => controller.Process(new(time, new(time, 0, default, 0) { Steer = 0.85 * Cars.Ioniq5.MaxSteer }, plan)).Command.Throttle).ToList();
+        var throttles = Enumerable
+            .Range(1, 75)
+            .Select(tick => tick * Tick.Period)
+            .Select(time =>
+                controller
+                    .Process(new(time, new(time, 0, default, 0) { Steer = 0.85 * Cars.Ioniq5.MaxSteer }, plan))
+                    .Command.Throttle
+            )
+            .ToList();
 
         Assert.Equal(0, throttles[25]);
         Assert.True(throttles[^1] > 0);
     }
 
     private static double WorstError(Rig rig, DrivePath path) =>
-        rig.Log.Max(entry => Math.Abs(path.At(path.Project(entry.Ego.Pose.Position)).Pose.ToLocal(entry.Ego.Pose.Position).Y));
+        rig.Log.Max(entry =>
+            Math.Abs(path.At(path.Project(entry.Ego.Pose.Position)).Pose.ToLocal(entry.Ego.Pose.Position).Y)
+        );
 }

@@ -48,7 +48,9 @@ public class GuardTests
     [Fact]
     public void It_goes_by_the_wheels_when_the_car_is_not_on_the_planned_path()
     {
-        var elsewhere = new DrivePath(Ahead.Points.Select(point => point with { Pose = new(point.Pose.Position + new Vec2(0, 3), 0) }));
+        var elsewhere = new DrivePath(
+            Ahead.Points.Select(point => point with { Pose = new(point.Pose.Position + new Vec2(0, 3), 0) })
+        );
 
         Assert.NotNull(Step(10, elsewhere, Thing(12, 0)).Intervention);
     }
@@ -80,8 +82,13 @@ public class GuardTests
     [InlineData(7, 0, 4, 0, true)]
     [InlineData(-3, 0, 15, 0, false)]
     [InlineData(1, -1.3, 0, 1.5, false)]
-    public void It_brakes_for_a_mover_only_if_going_on_would_hit_it(double x, double y, double vx, double vy, bool brakes) =>
-        Assert.Equal(brakes, Step(10, Ahead, Thing(x, y) with { Velocity = new(vx, vy) }).Intervention is not null);
+    public void It_brakes_for_a_mover_only_if_going_on_would_hit_it(
+        double x,
+        double y,
+        double vx,
+        double vy,
+        bool brakes
+    ) => Assert.Equal(brakes, Step(10, Ahead, Thing(x, y) with { Velocity = new(vx, vy) }).Intervention is not null);
 
     [Theory]
     [InlineData(40, 9, 3, 3.4)]
@@ -98,7 +105,10 @@ public class GuardTests
         for (var station = 45.0; station > 0; station--)
         {
             // A tracked velocity is a little old, and so points still further into the car's lane.
-            var car = road.Box(station, offset, 4.5, 1.8) with { Velocity = Vec2.Toward(road.At(station + lag).Yaw) * -speed };
+            var car = road.Box(station, offset, 4.5, 1.8) with
+            {
+                Velocity = Vec2.Toward(road.At(station + lag).Yaw) * -speed,
+            };
             var control = new ControlOutput(0, 0, new(0.1, 0, steer, Gear.Drive)) { Plan = Rig.PlanFor(path, speed) };
             var ego = new EgoState(0, 0, default, speed) { Steer = steer };
 

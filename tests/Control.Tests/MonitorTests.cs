@@ -14,7 +14,8 @@ public class MonitorTests
     public void A_car_far_off_its_path_is_reported_and_may_drive_back_once_engaged()
     {
         var monitor = new PathMonitor(new(Lane, Cars.Ioniq5), Cars.Ioniq5, maxCrossTrack: 1, maxOverhang: 50);
-        string At(double y, bool engaged = true) => monitor.Check(new(0, 0, new(5, y, 0), 3), Ahead, engaged)?.ToString();
+        string At(double y, bool engaged = true) =>
+            monitor.Check(new(0, 0, new(5, y, 0), 3), Ahead, engaged)?.ToString();
 
         Assert.Null(At(0));
         Assert.Null(At(0.9));
@@ -36,7 +37,17 @@ public class MonitorTests
         }
 
         Assert.Equal("the car was 0.9 m off the road", Check(Lane));
-        Assert.Null(Check(Lane with { Areas = [[new(0, -2), new(20, -2), new(20, -5), new(0, -5)]] }));
+        Assert.Null(
+            Check(
+                Lane with
+                {
+                    Areas =
+                    [
+                        [new(0, -2), new(20, -2), new(20, -5), new(0, -5)],
+                    ],
+                }
+            )
+        );
     }
 
     [Theory]
@@ -46,7 +57,13 @@ public class MonitorTests
     [InlineData(0.1, 12, true)]
     public void Doubt_must_fit_the_road_as_far_as_the_car_needs_to_stop(double sigma, double islandAt, bool fits)
     {
-        var course = Lane with { KeepOut = [[new(islandAt, 1.1), new(islandAt + 1, 1.1), new(islandAt, 3)]] };
+        var course = Lane with
+        {
+            KeepOut =
+            [
+                [new(islandAt, 1.1), new(islandAt + 1, 1.1), new(islandAt, 3)],
+            ],
+        };
         var monitor = new RoomMonitor(new(course, Cars.Ioniq5), Cars.Ioniq5, trustedSigma: 0.15, openGroundSigma: 0.6);
 
         Assert.Equal(fits, monitor.Check(new(0, 0, default, 8) { LateralSigma = sigma }, Ahead) is null);

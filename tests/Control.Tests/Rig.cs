@@ -7,11 +7,16 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Control.Tests;
 
-/// <summary>The controller in closed loop with a plain car of its own: a delay, a rate limit, pedal lag and a slope.</summary>
+/// <summary>
+/// The controller in closed loop with a plain car of its own: a delay, a rate limit, pedal lag and a slope.
+/// </summary>
 internal sealed class Rig(VehicleSpec vehicle, ControlSettings settings = null)
 {
-    private readonly Queue<Command> onTheWay = new(Enumerable.Repeat(new Command(0, 0, 0, Gear.Drive), (int)Math.Round(vehicle.Delay / Tick.Period)));
-    private double drive, brake;
+    private readonly Queue<Command> onTheWay = new(
+        Enumerable.Repeat(new Command(0, 0, 0, Gear.Drive), (int)Math.Round(vehicle.Delay / Tick.Period))
+    );
+    private double drive,
+        brake;
 
     public Controller Controller { get; set; } = new(settings ?? Defaults.Of<ControlSettings>(), vehicle);
 
@@ -42,7 +47,12 @@ internal sealed class Rig(VehicleSpec vehicle, ControlSettings settings = null)
     public static Plan PlanFor(DrivePath path, double speed, double? stopAt = null, double braking = 2)
     {
         var stop = stopAt ?? path.Length;
-        double[] speeds = [.. path.Distances.Select(distance => Math.Min(speed, Math.Sqrt(2 * braking * Math.Max(0, stop - distance))))];
+        double[] speeds =
+        [
+            .. path.Distances.Select(distance =>
+                Math.Min(speed, Math.Sqrt(2 * braking * Math.Max(0, stop - distance)))
+            ),
+        ];
         return new(0, 0, "test", new(path, speeds, stop), new(0, 0));
     }
 
@@ -63,11 +73,16 @@ internal sealed class Rig(VehicleSpec vehicle, ControlSettings settings = null)
     {
         const double Dt = Tick.Period;
         var gear = Math.Abs(Ego.Speed) < 0.05 ? command.Gear : Ego.Gear;
-        drive += (command.Throttle * PedalScale * vehicle.MaxAcceleration * (gear == Gear.Reverse ? -1 : 1) - drive) * Dt / 0.1;
+        drive +=
+            (command.Throttle * PedalScale * vehicle.MaxAcceleration * (gear == Gear.Reverse ? -1 : 1) - drive)
+            * Dt
+            / 0.1;
         brake += (command.Brake * PedalScale * vehicle.MaxBraking - brake) * Dt / 0.1;
         var free = Ego.Speed + (drive - 9.81 * Grade) * Dt;
         var speed = Ego.Manual ? Ego.Speed : Math.CopySign(Math.Max(0, Math.Abs(free) - brake * Dt), free);
-        var steer = Ego.Steer + Math.Clamp((command.Steer - Ego.Steer) / 0.05, -vehicle.MaxSteerRate, vehicle.MaxSteerRate) * Dt;
+        var steer =
+            Ego.Steer
+            + Math.Clamp((command.Steer - Ego.Steer) / 0.05, -vehicle.MaxSteerRate, vehicle.MaxSteerRate) * Dt;
         var distance = (speed + Ego.Speed) / 2 * Dt;
         Ego = Ego with
         {

@@ -2,7 +2,9 @@ using Mono.Cecil;
 
 namespace Tiller.Host.Tests;
 
-/// <summary>Who may use whom, as docs/architecture.md gives it. It reads the compiled code, so no use escapes it.</summary>
+/// <summary>
+/// Who may use whom, as docs/architecture.md gives it. It reads the compiled code, so no use escapes it.
+/// </summary>
 public sealed class LayeringTests
 {
     private const string Host = "tiller";
@@ -33,8 +35,11 @@ public sealed class LayeringTests
     public static TheoryData<string> Projects => [.. ProjectNames];
 
     private static IEnumerable<string> ProjectNames =>
-        Directory.GetFiles(Path.Combine(SharedData.Repository, "src"), "*.csproj", SearchOption.AllDirectories)
-            .Select(Path.GetFileNameWithoutExtension).Where(name => name != "Host").Order();
+        Directory
+            .GetFiles(Path.Combine(SharedData.Repository, "src"), "*.csproj", SearchOption.AllDirectories)
+            .Select(Path.GetFileNameWithoutExtension)
+            .Where(name => name != "Host")
+            .Order();
 
     [Theory]
     [MemberData(nameof(Projects))]
@@ -42,9 +47,12 @@ public sealed class LayeringTests
     {
         using var module = Read($"Tiller.{project}");
         var used = module.AssemblyReferences.Select(reference => reference.Name).Where(IsTiller);
-        var friends = module.Assembly.CustomAttributes.Where(attribute => attribute.AttributeType.Name == "InternalsVisibleToAttribute")
+        var friends = module
+            .Assembly.CustomAttributes.Where(attribute => attribute.AttributeType.Name == "InternalsVisibleToAttribute")
             .Select(attribute => (string)attribute.ConstructorArguments[0].Value)
-            .Where(name => name is not (Host or "Tiller.Benchmarks") && !name.EndsWith(".Tests", StringComparison.Ordinal));
+            .Where(name =>
+                name is not (Host or "Tiller.Benchmarks") && !name.EndsWith(".Tests", StringComparison.Ordinal)
+            );
 
         Assert.Empty(used.Except(MayUse[project].Select(name => $"Tiller.{name}")));
         Assert.All(friends, friend => Assert.Contains(project, MayUse[friend["Tiller.".Length..]]));
@@ -56,7 +64,9 @@ public sealed class LayeringTests
         var runtime = Path.GetDirectoryName(typeof(object).Assembly.Location);
         using var core = Read("Tiller.Core");
 
-        Assert.DoesNotContain(core.AssemblyReferences, reference => reference.Name != "MathNet.Numerics" && !File.Exists(Path.Combine(runtime, $"{reference.Name}.dll")));
+        Assert.DoesNotContain(core.AssemblyReferences, reference =>
+            reference.Name != "MathNet.Numerics" && !File.Exists(Path.Combine(runtime, $"{reference.Name}.dll"))
+        );
     }
 
     [Fact]
@@ -64,8 +74,12 @@ public sealed class LayeringTests
     {
         var uses = ProjectNames.Select(name => $"Tiller.{name}").Append(Host).SelectMany(UsesIn).Distinct().ToList();
 
-        var inCircles = InCircles(uses).GroupBy(use => (use.From, use.To))
-            .Select(edge => $"{edge.Key.From} -> {edge.Key.To}: {string.Join(", ", edge.Select(use => use.Example).Take(8))}").ToList();
+        var inCircles = InCircles(uses)
+            .GroupBy(use => (use.From, use.To))
+            .Select(edge =>
+                $"{edge.Key.From} -> {edge.Key.To}: {string.Join(", ", edge.Select(use => use.Example).Take(8))}"
+            )
+            .ToList();
 
         Assert.True(inCircles.Count == 0, string.Join('\n', inCircles));
     }
@@ -76,13 +90,16 @@ public sealed class LayeringTests
         Use[] uses = [new("a", "b", ""), new("b", "c", ""), new("c", "a", ""), new("c", "d", "")];
 
         Assert.Equal(uses[..3], InCircles(uses));
-        Assert.Contains(UsesIn("Tiller.Cluster"), use => use is { From: "Tiller.Cluster.Processes", To: "Tiller.Cluster.Nodes" });
+        Assert.Contains(UsesIn("Tiller.Cluster"), use =>
+            use is { From: "Tiller.Cluster.Processes", To: "Tiller.Cluster.Nodes" }
+        );
     }
 
     private static IEnumerable<Use> InCircles(IReadOnlyList<Use> uses)
     {
         var next = uses.Select(use => (use.From, use.To)).Distinct().ToLookup(edge => edge.From, edge => edge.To);
-        bool Reaches(string from, string to, HashSet<string> seen) => from == to || (seen.Add(from) && next[from].Any(step => Reaches(step, to, seen)));
+        bool Reaches(string from, string to, HashSet<string> seen) =>
+            from == to || (seen.Add(from) && next[from].Any(step => Reaches(step, to, seen)));
 
         return uses.Where(use => Reaches(use.To, use.From, []));
     }
@@ -93,39 +110,53 @@ public sealed class LayeringTests
         return
         [
             .. from type in module.GetTypes()
-               from used in TypesUsedBy(type).SelectMany(WithArguments)
-               let use = new Use(Outermost(type).Namespace, Outermost(used).Namespace, $"{Outermost(type).Name} uses {Outermost(used).Name}")
-               where IsTiller(use.From) && IsTiller(use.To) && use.From != use.To
-               select use,
+            from used in TypesUsedBy(type).SelectMany(WithArguments)
+            let use = new Use(
+                Outermost(type).Namespace,
+                Outermost(used).Namespace,
+                $"{Outermost(type).Name} uses {Outermost(used).Name}"
+            )
+            where IsTiller(use.From) && IsTiller(use.To) && use.From != use.To
+            select use,
         ];
     }
 
     private static IEnumerable<TypeReference> TypesUsedBy(TypeDefinition type) =>
-    [
-        type.BaseType,
-        .. type.Interfaces.Select(each => each.InterfaceType),
-        .. type.Fields.Select(field => field.FieldType),
-        .. type.Methods.SelectMany(method => method.Parameters.Select(parameter => parameter.ParameterType).Append(method.ReturnType)),
-        .. type.Methods.Where(method => method.HasBody).SelectMany(method => method.Body.Instructions).SelectMany(instruction => instruction.Operand switch
+        [
+            type.BaseType,
+            .. type.Interfaces.Select(each => each.InterfaceType),
+            .. type.Fields.Select(field => field.FieldType),
+            .. type.Methods.SelectMany(method =>
+                method.Parameters.Select(parameter => parameter.ParameterType).Append(method.ReturnType)
+            ),
+            .. type
+                .Methods.Where(method => method.HasBody)
+                .SelectMany(method => method.Body.Instructions)
+                .SelectMany(instruction =>
+                    instruction.Operand switch
+                    {
+                        TypeReference named => [named],
+                        GenericInstanceMethod generic => [generic.DeclaringType, .. generic.GenericArguments],
+                        MemberReference member => [member.DeclaringType],
+                        _ => Array.Empty<TypeReference>(),
+                    }
+                ),
+        ];
+
+    private static IEnumerable<TypeReference> WithArguments(TypeReference type) =>
+        type switch
         {
-            TypeReference named => [named],
-            GenericInstanceMethod generic => [generic.DeclaringType, .. generic.GenericArguments],
-            MemberReference member => [member.DeclaringType],
-            _ => Array.Empty<TypeReference>(),
-        }),
-    ];
+            null or GenericParameter => [],
+            GenericInstanceType generic => [generic.ElementType, .. generic.GenericArguments.SelectMany(WithArguments)],
+            TypeSpecification wrapper => WithArguments(wrapper.ElementType),
+            _ => [type],
+        };
 
-    private static IEnumerable<TypeReference> WithArguments(TypeReference type) => type switch
-    {
-        null or GenericParameter => [],
-        GenericInstanceType generic => [generic.ElementType, .. generic.GenericArguments.SelectMany(WithArguments)],
-        TypeSpecification wrapper => WithArguments(wrapper.ElementType),
-        _ => [type],
-    };
+    private static TypeReference Outermost(TypeReference type) =>
+        type.DeclaringType is { } outer ? Outermost(outer) : type;
 
-    private static TypeReference Outermost(TypeReference type) => type.DeclaringType is { } outer ? Outermost(outer) : type;
-
-    private static ModuleDefinition Read(string assembly) => ModuleDefinition.ReadModule(Path.Combine(AppContext.BaseDirectory, $"{assembly}.dll"));
+    private static ModuleDefinition Read(string assembly) =>
+        ModuleDefinition.ReadModule(Path.Combine(AppContext.BaseDirectory, $"{assembly}.dll"));
 
     private static bool IsTiller(string name) => name.StartsWith(Host, StringComparison.OrdinalIgnoreCase);
 

@@ -13,21 +13,25 @@ public sealed class ScenarioSchemaTests
 {
     private const string Route = """ "route": { "points": [[0, 0], [40, 0]] } """;
 
-    private static readonly string Folder = Path.Combine(SharedData.Repository, "scenarios"), SchemaFile = Path.Combine(Folder, "scenario.schema.json");
+    private static readonly string Folder = Path.Combine(SharedData.Repository, "scenarios"),
+        SchemaFile = Path.Combine(Folder, "scenario.schema.json");
     private static readonly JsonSchema Schema = JsonSchema.FromText(File.ReadAllText(SchemaFile));
     private static readonly TillerSettings Settings = SettingsLoader.Load();
 
     [Fact]
-    public void A_campaign_does_not_take_the_schema_for_a_scenario() => Assert.DoesNotContain(
-        Campaign.FindScenarios([Path.Combine(SharedData.Repository, "scenarios")], "out"), file => file.Contains("schema.json"));
+    public void A_campaign_does_not_take_the_schema_for_a_scenario() =>
+        Assert.DoesNotContain(Campaign.FindScenarios([Path.Combine(SharedData.Repository, "scenarios")], "out"), file =>
+            file.Contains("schema.json")
+        );
 
     [Fact]
     public void The_scenarios_that_ship_fit_the_schema() => AssertAllFit(Folder);
 
     [Fact]
-    public void Drawn_encounters_fit_the_schema() => Assert.All(
-        Enumerable.Range(0, EncounterGenerator.Kinds.Count()),
-        seed => Assert.True(Fits(EncounterFile.ToJson(EncounterGenerator.Draw(seed, Settings.Vehicles)))));
+    public void Drawn_encounters_fit_the_schema() =>
+        Assert.All(Enumerable.Range(0, EncounterGenerator.Kinds.Count()), seed =>
+            Assert.True(Fits(EncounterFile.ToJson(EncounterGenerator.Draw(seed, Settings.Vehicles))))
+        );
 
     [SharedFact]
     public void The_acceptance_scenarios_fit_the_schema() => AssertAllFit(SharedData.At("scenarios"));
@@ -78,7 +82,10 @@ public sealed class ScenarioSchemaTests
 
     private static bool Fits(string text)
     {
-        using var document = JsonDocument.Parse(text, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+        using var document = JsonDocument.Parse(
+            text,
+            new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
+        );
         return Schema.Evaluate(document.RootElement).IsValid;
     }
 }

@@ -12,7 +12,12 @@ public class DoubtTests(ITestOutputHelper output)
     [InlineData(3)]
     public void Fixes_that_are_noisier_than_they_claim_are_weighed_by_their_scatter(int seed)
     {
-        var drive = new Drive { Seed = seed, GpsNoise = 0.5, Settings = Defaults.Of<LocalisationSettings>() with { GpsSigma = 0.08 } };
+        var drive = new Drive
+        {
+            Seed = seed,
+            GpsNoise = 0.5,
+            Settings = Defaults.Of<LocalisationSettings>() with { GpsSigma = 0.08 },
+        };
 
         var moments = drive.Run().FindAll(moment => moment.Time > 3);
 
@@ -28,13 +33,14 @@ public class DoubtTests(ITestOutputHelper output)
         double Degrees() => 1.7 * (random.NextDouble() - 0.5) / 111_000;
         var drive = new Drive
         {
-            Tamper = measurement => measurement is GpsFix { CaptureTime: > 15 } fix
-                ? fix with
-                {
-                    LatitudeDegrees = fix.LatitudeDegrees + Degrees(),
-                    LongitudeDegrees = fix.LongitudeDegrees + Degrees(),
-                }
-                : measurement,
+            Tamper = measurement =>
+                measurement is GpsFix { CaptureTime: > 15 } fix
+                    ? fix with
+                    {
+                        LatitudeDegrees = fix.LatitudeDegrees + Degrees(),
+                        LongitudeDegrees = fix.LongitudeDegrees + Degrees(),
+                    }
+                    : measurement,
         };
 
         var moments = drive.Run().FindAll(moment => moment.Time > 3);
@@ -61,12 +67,13 @@ public class DoubtTests(ITestOutputHelper output)
         var drive = new Drive
         {
             Seed = seed,
-            Tamper = measurement => measurement switch
-            {
-                GpsFix { CaptureTime: > 8 } => null,
-                ImuSample imu => imu with { TrueYaw = imu.TrueYaw + GyroBias * imu.CaptureTime },
-                _ => measurement,
-            },
+            Tamper = measurement =>
+                measurement switch
+                {
+                    GpsFix { CaptureTime: > 8 } => null,
+                    ImuSample imu => imu with { TrueYaw = imu.TrueYaw + GyroBias * imu.CaptureTime },
+                    _ => measurement,
+                },
         };
 
         AtMost(3, drive.Run().Where(moment => moment.Time > 8).Max(ErrorInSigmas));
@@ -119,9 +126,13 @@ public class DoubtTests(ITestOutputHelper output)
         var drive = new Drive
         {
             Seconds = 20,
-            Tamper = each => each is GpsFix { CaptureTime: > 8 } fix && fix.CaptureTime % 1.5 < 0.3
-                ? fix with { LatitudeDegrees = fix.LatitudeDegrees + 2 / 111_000.0 }
-                : each,
+            Tamper = each =>
+                each is GpsFix { CaptureTime: > 8 } fix && fix.CaptureTime % 1.5 < 0.3
+                    ? fix with
+                    {
+                        LatitudeDegrees = fix.LatitudeDegrees + 2 / 111_000.0,
+                    }
+                    : each,
         };
 
         var moments = drive.Run().FindAll(moment => moment.Time > 3);
@@ -140,9 +151,13 @@ public class DoubtTests(ITestOutputHelper output)
         var drive = new Drive
         {
             Seconds = 3,
-            Tamper = each => each is GpsFix { CaptureTime: > JumpAt } fix
-                ? fix with { LatitudeDegrees = fix.LatitudeDegrees + metres / 111_000 }
-                : each,
+            Tamper = each =>
+                each is GpsFix { CaptureTime: > JumpAt } fix
+                    ? fix with
+                    {
+                        LatitudeDegrees = fix.LatitudeDegrees + metres / 111_000,
+                    }
+                    : each,
         };
 
         Assert.InRange(drive.Run()[^1].State.LeaptAt, JumpAt, drive.Seconds);
@@ -152,13 +167,15 @@ public class DoubtTests(ITestOutputHelper output)
     public void Noise_that_the_receiver_does_not_state_is_no_leap_once_the_car_moves()
     {
         const double MovesAt = 1;
-        var drives = Enumerable.Range(1, 100).Select(seed => new Drive
-        {
-            Seconds = 3,
-            Seed = seed,
-            GpsNoise = 0.3,
-            Settings = Defaults.Of<LocalisationSettings>() with { GpsSigma = 0.08 },
-        });
+        var drives = Enumerable
+            .Range(1, 100)
+            .Select(seed => new Drive
+            {
+                Seconds = 3,
+                Seed = seed,
+                GpsNoise = 0.3,
+                Settings = Defaults.Of<LocalisationSettings>() with { GpsSigma = 0.08 },
+            });
 
         Assert.All(drives, drive => Assert.InRange(drive.Run()[^1].State.LeaptAt, 0, MovesAt));
     }

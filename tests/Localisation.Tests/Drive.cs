@@ -53,7 +53,8 @@ internal sealed record Drive
     public List<Moment> Run()
     {
         var (random, frame, localiser, pose) = (new Random(Seed), Frame, NewLocaliser(), new Pose(0, 0, StartYaw));
-        double Noise(double sigma) => sigma * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble());
+        double Noise(double sigma) =>
+            sigma * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble());
         double YawRate(double time) => Speed(time) * Vehicle.CurvatureAt(Steer(time));
         var moments = new List<Moment>();
         for (var tick = 0; tick * Tick.Period < Seconds; tick++)
@@ -61,12 +62,26 @@ internal sealed record Drive
             var time = tick * Tick.Period;
             List<IMeasurement> measured =
             [
-                new ImuSample(time, tick, 0.01, -0.02, Angle.Wrap(pose.Yaw - frame.ConvergenceAt(pose.Position) + Noise(YawNoise)), YawRate(time) + 0.002 + Noise(GyroNoise)),
-                new WheelSample(time, tick, 1.01 * Speed(time) + Noise(WheelNoise), Steer(time), Speed(time) < 0 ? Gear.Reverse : Gear.Drive),
+                new ImuSample(
+                    time,
+                    tick,
+                    0.01,
+                    -0.02,
+                    Angle.Wrap(pose.Yaw - frame.ConvergenceAt(pose.Position) + Noise(YawNoise)),
+                    YawRate(time) + 0.002 + Noise(GyroNoise)
+                ),
+                new WheelSample(
+                    time,
+                    tick,
+                    1.01 * Speed(time) + Noise(WheelNoise),
+                    Steer(time),
+                    Speed(time) < 0 ? Gear.Reverse : Gear.Drive
+                ),
             ];
             if (tick % 5 == 0)
             {
-                var antenna = pose.Advanced(-Speed(time) * Settings.GpsDelay, -YawRate(time) * Settings.GpsDelay).ToMap(new(Settings.AntennaX, Settings.AntennaY));
+                var antenna = pose.Advanced(-Speed(time) * Settings.GpsDelay, -YawRate(time) * Settings.GpsDelay)
+                    .ToMap(new(Settings.AntennaX, Settings.AntennaY));
                 var (latitude, longitude) = frame.ToGeodetic(antenna + new Vec2(Noise(GpsNoise), Noise(GpsNoise)));
                 measured.Insert(0, new GpsFix(time, tick, latitude, longitude, GpsNoise));
             }

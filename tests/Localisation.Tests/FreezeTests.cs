@@ -26,9 +26,13 @@ public class FreezeTests
     [Theory]
     [MemberData(nameof(Freezes))]
     public void A_car_that_braked_unseen_is_found_again_at_once_and_that_is_no_leap(
-        double speed, double seconds, double backlog)
+        double speed,
+        double seconds,
+        double backlog
+    )
     {
-        const double GateWait = 0.3, Braking = 7;
+        const double GateWait = 0.3,
+            Braking = 7;
         var drive = new Drive
         {
             Seconds = FrozenAt + seconds + 2,

@@ -59,7 +59,11 @@ public class BlindZoneTests
     [InlineData("erp42", 2, 2.6, 0.12)]
     [InlineData("automata", -0.5, 1.6, 0.08)]
     public void Other_mounts_keep_what_walks_where_they_cannot_look(
-        string vehicle, double x, double from, double radius)
+        string vehicle,
+        double x,
+        double from,
+        double radius
+    )
     {
         var cat = Thing.Post(x, -from, radius, 0.3).Going((0, 0, from / 2), (2, 0, 0), (3, 0, from / 2));
         var scene = new Scene(Cars.Named(vehicle), cat);
@@ -85,9 +89,7 @@ public class BlindZoneTests
     {
         var dog = Thing.Dog(9, -5) with { Velocity = new(0, 1.4) };
         var scene = new Scene(Cars.Ioniq5, dog);
-        while (scene.Time < 3 && !HasUnseen(scene.Step(3)))
-        {
-        }
+        while (scene.Time < 3 && !HasUnseen(scene.Step(3))) { }
 
         if (restart)
         {

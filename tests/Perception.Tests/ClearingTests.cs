@@ -10,7 +10,12 @@ public class ClearingTests
     [InlineData(0.48, 1.18, 6, 1.2, 2.25)]
     [InlineData(0.74, 1.34, 5.3, 0.1, 0.75)]
     public void A_puff_is_cleared_before_the_car_has_crept_up_to_it(
-        double bottom, double top, double speed, double from, double until)
+        double bottom,
+        double top,
+        double speed,
+        double from,
+        double until
+    )
     {
         var puff = Thing.Post(32.3, 0, 0.5, top) with { Bottom = bottom, Exists = time => time > from && time < until };
         var scene = new Scene(Cars.Ioniq5, puff);

@@ -14,20 +14,33 @@ public class DbscanTests
         {
             // Every other round lies on a lattice, where many pairs are exactly eps apart.
             var (eps, minPoints, side) = (round % 2 == 0 ? 0.3 : 0.25, random.Next(1, 7), 1 + random.NextSingle() * 6);
-            float Coordinate() => (random.NextSingle() - 0.5f) * side is var value && round % 2 == 0 ? value : MathF.Round(value * 8) / 8;
+            float Coordinate() =>
+                (random.NextSingle() - 0.5f) * side is var value && round % 2 == 0 ? value : MathF.Round(value * 8) / 8;
             int[] all = [.. Enumerable.Range(0, random.Next(300))];
-            float[] x = Array.ConvertAll(all, _ => Coordinate()), y = Array.ConvertAll(all, _ => Coordinate());
+            float[] x = Array.ConvertAll(all, _ => Coordinate()),
+                y = Array.ConvertAll(all, _ => Coordinate());
             var (dbscan, labels) = (new Dbscan(eps, minPoints, 4), new int[all.Length]);
             dbscan.Run(y, x, all, labels);
             dbscan.Run(x, y, all, labels);
 
-            var near = Array.ConvertAll(all, i => Array.FindAll(all, j => Math.Pow((double)x[i] - x[j], 2) + Math.Pow((double)y[i] - y[j], 2) <= eps * eps));
+            var near = Array.ConvertAll(all, i =>
+                Array.FindAll(all, j =>
+                    Math.Pow((double)x[i] - x[j], 2) + Math.Pow((double)y[i] - y[j], 2) <= eps * eps
+                )
+            );
             var expected = CoreComponents(near, minPoints);
             var pairs = all.Where(i => expected[i] >= 0).Select(i => (expected[i], labels[i])).Distinct().ToList();
             Assert.Equal(Enumerable.Range(0, dbscan.ClusterCount), pairs.Select(pair => pair.Item2).Order());
             Assert.Distinct(pairs.Select(pair => pair.Item1));
-            Assert.All(all, i => Assert.Contains(labels[i], near[i].Where(j => expected[j] >= 0).Select(j => labels[j]).DefaultIfEmpty(Dbscan.Noise)));
-            Assert.All(pairs, pair => Assert.Equal(all.Where(i => labels[i] == pair.Item2), dbscan.Members(pair.Item2).ToArray().Order()));
+            Assert.All(all, i =>
+                Assert.Contains(
+                    labels[i],
+                    near[i].Where(j => expected[j] >= 0).Select(j => labels[j]).DefaultIfEmpty(Dbscan.Noise)
+                )
+            );
+            Assert.All(pairs, pair =>
+                Assert.Equal(all.Where(i => labels[i] == pair.Item2), dbscan.Members(pair.Item2).ToArray().Order())
+            );
         }
     }
 
@@ -50,7 +63,12 @@ public class DbscanTests
         int[] all = [.. Enumerable.Range(0, 200_000)];
         var points = Array.ConvertAll(all, i => new Vec2(random.NextDouble() * 0.1, i % 2 * gap).Rotated(0.8));
         var dbscan = new Dbscan(0.3, 3, 1);
-        dbscan.Run(Array.ConvertAll(points, point => (float)point.X), Array.ConvertAll(points, point => (float)point.Y), all, new int[all.Length]);
+        dbscan.Run(
+            Array.ConvertAll(points, point => (float)point.X),
+            Array.ConvertAll(points, point => (float)point.Y),
+            all,
+            new int[all.Length]
+        );
         Assert.Equal(clusters, dbscan.ClusterCount);
     }
 
@@ -61,9 +79,17 @@ public class DbscanTests
         for (var round = 0; round < 300; round++)
         {
             var steps = round % 2 == 0 ? 4 : 100_000;
-            Vector2[] Crowd(float at) => [.. Enumerable.Range(0, random.Next(1, 80)).Select(_ => new Vector2(random.Next(steps), random.Next(steps)) / steps + new Vector2(at))];
-            Vector2[] first = Crowd(0), second = Crowd(random.NextSingle() * 2);
-            var least = first.Min(a => second.Min(b => ((double)a.X - b.X) * ((double)a.X - b.X) + ((double)a.Y - b.Y) * ((double)a.Y - b.Y)));
+            Vector2[] Crowd(float at) =>
+                [
+                    .. Enumerable
+                        .Range(0, random.Next(1, 80))
+                        .Select(_ => new Vector2(random.Next(steps), random.Next(steps)) / steps + new Vector2(at)),
+                ];
+            Vector2[] first = Crowd(0),
+                second = Crowd(random.NextSingle() * 2);
+            var least = first.Min(a =>
+                second.Min(b => ((double)a.X - b.X) * ((double)a.X - b.X) + ((double)a.Y - b.Y) * ((double)a.Y - b.Y))
+            );
             Assert.True(new CrowdSearch(least).Meet(first, second));
             Assert.False(new CrowdSearch(Math.BitDecrement(least)).Meet(first, second));
         }

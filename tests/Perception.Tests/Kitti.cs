@@ -11,7 +11,9 @@ internal static class Kitti
     public static string At(string path) => SharedData.At($"data/sensors/{path}");
 
     public static Vector3[] Points(string path) =>
-        Array.ConvertAll(MemoryMarshal.Cast<byte, Vector4>(File.ReadAllBytes(At(path))).ToArray(), point => point.AsVector3());
+        Array.ConvertAll(MemoryMarshal.Cast<byte, Vector4>(File.ReadAllBytes(At(path))).ToArray(), point =>
+            point.AsVector3()
+        );
 
     public static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 

@@ -14,7 +14,14 @@ public class LongVehicleTests
     [InlineData(2, 2, 3.5, 0, 12, 2, 0.5)]
     [InlineData(6, 40, -10, 0.8, 18, 1.5, 0.5)]
     public void A_side_that_slides_along_itself_gets_its_velocity(
-        double carSpeed, double x, double y, double yaw, double length, double speed, double within)
+        double carSpeed,
+        double x,
+        double y,
+        double yaw,
+        double length,
+        double speed,
+        double within
+    )
     {
         var vehicle = Thing.Box(x, y, length, 2.5, 3.2, yaw: yaw) with { Velocity = Vec2.Toward(yaw) * speed };
         var scene = new Scene(Cars.Ioniq5, vehicle);

@@ -19,7 +19,13 @@ public class MemoryTests
     [Fact]
     public void An_obstacle_missing_from_alternate_sweeps_is_in_every_map()
     {
-        var scene = new Scene(Cars.Ioniq5, Thing.Cone(16, 0) with { Exists = time => (int)Math.Round(time * 10) % 2 == 1 });
+        var scene = new Scene(
+            Cars.Ioniq5,
+            Thing.Cone(16, 0) with
+            {
+                Exists = time => (int)Math.Round(time * 10) % 2 == 1,
+            }
+        );
         Assert.All(scene.Drive(2, 4).Skip(2), map => Assert.InRange(map.DistanceTo(15.8, 0), 0, 0.15));
     }
 
@@ -29,12 +35,19 @@ public class MemoryTests
     [InlineData(LidarModel.Vlp16, 7.75, 1.2, 0)]
     [InlineData(LidarModel.Vlp16, 7.75, 1.2, 0.8)]
     [InlineData(LidarModel.Hdl32e, 7.75, 1.2, 0.8)]
-    public void What_the_car_has_stopped_for_is_kept_until_it_is_removed(LidarModel model, double width, double top, double bottom)
+    public void What_the_car_has_stopped_for_is_kept_until_it_is_removed(
+        LidarModel model,
+        double width,
+        double top,
+        double bottom
+    )
     {
         var thing = Thing.Box(41, 0, 0.3, width, top, bottom) with { Exists = time => time < 6.05 };
         var scene = new Scene(Cars.Ioniq5.With(model), thing);
         scene.Drive(2.8, 8);
-        Assert.All(scene.Drive(1.2, 8).Concat(scene.Drive(2)), map => Assert.InRange(map.DistanceTo(40.85, 0), 0, 0.15));
+        Assert.All(scene.Drive(1.2, 8).Concat(scene.Drive(2)), map =>
+            Assert.InRange(map.DistanceTo(40.85, 0), 0, 0.15)
+        );
         Assert.All(scene.Map.Obstacles, obstacle => Assert.InRange(obstacle.Bottom, bottom - 0.1, bottom + 0.3));
         Assert.Empty(scene.Drive(0.4)[^1].Obstacles);
     }
@@ -98,7 +111,9 @@ public class MemoryTests
         var bus = Thing.Box(30, 3.2, 11, 2.4, 3);
         var scene = new Scene(Cars.Ioniq5, bus);
         scene.Drive(4.5, 10);
-        Assert.All(new[] { (24.5, 4.2), (24.5, 2), (30, 2), (35.5, 2), (35.5, 4.2) }, at => Assert.InRange(scene.Map.DistanceTo(at.Item1, at.Item2), 0, 0.15));
+        Assert.All(new[] { (24.5, 4.2), (24.5, 2), (30, 2), (35.5, 2), (35.5, 4.2) }, at =>
+            Assert.InRange(scene.Map.DistanceTo(at.Item1, at.Item2), 0, 0.15)
+        );
         for (var i = 0; i < 40; i++)
         {
             scene.PoseError = new(0.5 * Math.Sin(i * Math.PI / 40), 0);
@@ -112,15 +127,29 @@ public class MemoryTests
     [Fact]
     public void A_successor_carries_on_with_the_memory_ids_and_velocities()
     {
-        var scene = new Scene(Cars.Ioniq5, Thing.Post(8.5, 1.5, 0.2, 0.5), Thing.Post(20, -4, 0.3, 1.7) with { Velocity = new(0, 1.3) });
+        var scene = new Scene(
+            Cars.Ioniq5,
+            Thing.Post(8.5, 1.5, 0.2, 0.5),
+            Thing.Post(20, -4, 0.3, 1.7) with
+            {
+                Velocity = new(0, 1.3),
+            }
+        );
         var before = scene.Drive(1, 5)[^1];
         scene.Perceiver = new(Defaults.Of<PerceptionSettings>(), Cars.Ioniq5);
         scene.Perceiver.Resume(before);
         Assert.All(scene.Drive(1), map =>
         {
-            Assert.Equal(before.Obstacles.Select(obstacle => obstacle.Id), map.Obstacles.Select(obstacle => obstacle.Id));
+            Assert.Equal(
+                before.Obstacles.Select(obstacle => obstacle.Id),
+                map.Obstacles.Select(obstacle => obstacle.Id)
+            );
             Assert.InRange(map.DistanceTo(8.35, 1.45), 0, 0.15);
-            Assert.InRange(map.Obstacles.Single(obstacle => obstacle.IsMoving).Velocity.DistanceTo(new(0, 1.3)), 0, 0.3);
+            Assert.InRange(
+                map.Obstacles.Single(obstacle => obstacle.IsMoving).Velocity.DistanceTo(new(0, 1.3)),
+                0,
+                0.3
+            );
         });
     }
 

@@ -68,7 +68,10 @@ public class MoverTests
     [InlineData("ioniq5", 8, 1)]
     [InlineData("erp42", 3, 0.3)]
     public void A_child_who_steps_out_from_behind_a_parked_car_soon_has_a_velocity(
-        string vehicle, double speed, double gap)
+        string vehicle,
+        double speed,
+        double gap
+    )
     {
         var front = 4 * speed;
         var child = Thing.Box(front + gap + 0.15, -3, 0.3, 0.6, 1.15).Going((1, 0, 1.4));
@@ -114,18 +117,20 @@ public class MoverTests
     [InlineData(6, -0.2)]
     public void A_street_of_standing_things_stays_still(double speed, double yawRate)
     {
-        var things = Enumerable.Range(0, 16).Select(i =>
-        {
-            var station = 10 + 3.0 * i;
-            var pose = default(Pose).Advanced(station, station * yawRate / speed);
-            var at = pose.ToMap(new(0, i % 2 == 0 ? 3.2 : -3));
-            return (i % 5) switch
+        var things = Enumerable
+            .Range(0, 16)
+            .Select(i =>
             {
-                0 => Thing.Cone(at.X, at.Y),
-                1 => Thing.Box(at.X, at.Y, 5, 0.3, 0.4 + 0.05 * i, yaw: pose.Yaw),
-                _ => Thing.Box(at.X, at.Y, 4.4, 1.8, 1.5, yaw: pose.Yaw),
-            };
-        });
+                var station = 10 + 3.0 * i;
+                var pose = default(Pose).Advanced(station, station * yawRate / speed);
+                var at = pose.ToMap(new(0, i % 2 == 0 ? 3.2 : -3));
+                return (i % 5) switch
+                {
+                    0 => Thing.Cone(at.X, at.Y),
+                    1 => Thing.Box(at.X, at.Y, 5, 0.3, 0.4 + 0.05 * i, yaw: pose.Yaw),
+                    _ => Thing.Box(at.X, at.Y, 4.4, 1.8, 1.5, yaw: pose.Yaw),
+                };
+            });
         var maps = new Scene(Cars.Ioniq5, [.. things]).Drive(3, speed, yawRate);
         Assert.DoesNotContain(maps.SelectMany(map => map.Obstacles), obstacle => obstacle.IsMoving || obstacle.Unseen);
     }

@@ -15,7 +15,12 @@ public class PerceiverTests
     [InlineData(2)]
     public void An_empty_or_tiny_cloud_gives_a_blind_map_with_the_sweeps_time(int points)
     {
-        var sweep = new Sweep { CaptureTime = 1, ArrivalTime = 1.02, Sequence = 9 };
+        var sweep = new Sweep
+        {
+            CaptureTime = 1,
+            ArrivalTime = 1.02,
+            Sequence = 9,
+        };
         for (var i = 0; i < points; i++)
         {
             sweep.Add(8, i, 0);
@@ -58,10 +63,20 @@ public class PerceiverTests
     [InlineData("ioniq5", 0, 3, true)]
     [InlineData("ioniq5", 0, 3, false)]
     [InlineData("ioniq5", 0, -3, false)]
-    public void Slopes_and_pitch_leave_the_road_clear_and_a_cone_standing(string vehicle, double gradient, double pitchDegrees, bool known)
+    public void Slopes_and_pitch_leave_the_road_clear_and_a_cone_standing(
+        string vehicle,
+        double gradient,
+        double pitchDegrees,
+        bool known
+    )
     {
         var cone = Thing.Post(42, 1, 0.2, 0.5);
-        var scene = new Scene(Cars.Named(vehicle), cone) { Slope = (38, gradient), Pitch = double.DegreesToRadians(pitchDegrees), PitchIsKnown = known };
+        var scene = new Scene(Cars.Named(vehicle), cone)
+        {
+            Slope = (38, gradient),
+            Pitch = double.DegreesToRadians(pitchDegrees),
+            PitchIsKnown = known,
+        };
         Assert.All(scene.Drive(3.6, 10), map => Assert.InRange(map.Excess(cone), 0, 0.35));
         Assert.InRange(scene.Map.DistanceTo(41.8, 1), 0, 0.2);
     }
@@ -93,7 +108,11 @@ public class PerceiverTests
     [Theory]
     [InlineData(0, 4, 0)]
     [InlineData(Math.PI / 2, 0, -4)]
-    public void A_wall_four_metres_from_a_sensor_one_metre_ahead_of_the_axle_is_mapped_at_five(double mountYaw, float x, float y)
+    public void A_wall_four_metres_from_a_sensor_one_metre_ahead_of_the_axle_is_mapped_at_five(
+        double mountYaw,
+        float x,
+        float y
+    )
     {
         var vehicle = Cars.Automata with { Lidar = Cars.Automata.Lidar with { X = 1, Yaw = mountYaw } };
         var sweep = new Sweep { CaptureTime = 1 };
@@ -103,7 +122,9 @@ public class PerceiverTests
         }
 
         // Facing north from (100, 200).
-        var map = new Perceiver(Defaults.Of<PerceptionSettings>(), vehicle).Process(new(sweep, PoseHistory.Empty.With(new(1, 0, new(100, 200, Math.PI / 2), 0))));
+        var map = new Perceiver(Defaults.Of<PerceptionSettings>(), vehicle).Process(
+            new(sweep, PoseHistory.Empty.With(new(1, 0, new(100, 200, Math.PI / 2), 0)))
+        );
 
         Assert.InRange(Assert.Single(map.Obstacles).Box.Centre.DistanceTo(new(100, 205)), 0, 0.02);
     }
@@ -129,7 +150,12 @@ public class PerceiverTests
     [Fact]
     public void The_road_under_a_gantry_is_open()
     {
-        var scene = new Scene(Cars.Ioniq5, Thing.Box(30, 0, 0.4, 8, 3.2, 2.5), Thing.Box(30, 4, 0.4, 0.4, 3), Thing.Box(30, -4, 0.4, 0.4, 3));
+        var scene = new Scene(
+            Cars.Ioniq5,
+            Thing.Box(30, 0, 0.4, 8, 3.2, 2.5),
+            Thing.Box(30, 4, 0.4, 0.4, 3),
+            Thing.Box(30, -4, 0.4, 0.4, 3)
+        );
         Assert.All(scene.Drive(3, 10), map => Assert.True(map.DistanceTo(30, 0) > 3.5));
         Assert.InRange(scene.Map.DistanceTo(30, 4), 0, 0.25);
     }
@@ -137,7 +163,13 @@ public class PerceiverTests
     [Fact]
     public void A_pocket_of_posts_stays_open_for_the_model_car()
     {
-        Thing[] posts = [.. Enumerable.Range(-8, 17).Select(i => new Vec2(2, 0) + Vec2.Toward(i * 0.25) * 0.6).Select(at => Thing.Post(at.X, at.Y, 0.075, 1))];
+        Thing[] posts =
+        [
+            .. Enumerable
+                .Range(-8, 17)
+                .Select(i => new Vec2(2, 0) + Vec2.Toward(i * 0.25) * 0.6)
+                .Select(at => Thing.Post(at.X, at.Y, 0.075, 1)),
+        ];
         var scene = new Scene(Cars.Automata, posts);
         scene.Drive(2, 1);
         scene.Drive(5);

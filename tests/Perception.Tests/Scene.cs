@@ -15,8 +15,15 @@ internal sealed record Thing(Vec2[] Corners, double Top, double Bottom = 0)
 
     public Func<double, bool> Exists { get; init; } = _ => true;
 
-    public static Thing Box(double x, double y, double length, double width, double top, double bottom = 0, double yaw = 0) =>
-        new(new OrientedBox(new(x, y), yaw, length, width).Corners(), top, bottom);
+    public static Thing Box(
+        double x,
+        double y,
+        double length,
+        double width,
+        double top,
+        double bottom = 0,
+        double yaw = 0
+    ) => new(new OrientedBox(new(x, y), yaw, length, width).Corners(), top, bottom);
 
     public static Thing Post(double x, double y, double radius, double top) =>
         new([.. Enumerable.Range(0, 12).Select(i => new Vec2(x, y) + Vec2.Toward(i * Math.Tau / 12) * radius)], top);
@@ -32,20 +39,21 @@ internal sealed record Thing(Vec2[] Corners, double Top, double Bottom = 0)
     public static Thing Cyclist(double x, double y) => Box(x, y, 1.9, 0.5, 1.7);
 
     /// <summary>It stands until the first leg's time, and then has each leg's velocity until the next.</summary>
-    public Thing Going(params (double From, double X, double Y)[] legs) => this with
-    {
-        Motion = time =>
+    public Thing Going(params (double From, double X, double Y)[] legs) =>
+        this with
         {
-            var travel = default(Vec2);
-            for (var i = 0; i < legs.Length && legs[i].From < time; i++)
+            Motion = time =>
             {
-                var until = i + 1 < legs.Length ? Math.Min(time, legs[i + 1].From) : time;
-                travel += new Vec2(legs[i].X, legs[i].Y) * (until - legs[i].From);
-            }
+                var travel = default(Vec2);
+                for (var i = 0; i < legs.Length && legs[i].From < time; i++)
+                {
+                    var until = i + 1 < legs.Length ? Math.Min(time, legs[i + 1].From) : time;
+                    travel += new Vec2(legs[i].X, legs[i].Y) * (until - legs[i].From);
+                }
 
-            return travel;
-        },
-    };
+                return travel;
+            },
+        };
 
     public Vec2 Travel(double time) => Motion?.Invoke(time) ?? Velocity * time;
 
@@ -61,15 +69,21 @@ internal sealed record Thing(Vec2[] Corners, double Top, double Bottom = 0)
         for (var i = 0; i < Corners.Length && enter <= leave; i++)
         {
             var edge = Polygon.Edge(Corners, i);
-            double inside = edge.Side(start), closing = (edge.B - edge.A).Cross(direction);
-            (enter, leave) = closing > 0 ? (Math.Max(enter, -inside / closing), leave) : (enter, Math.Min(leave, inside / Math.Abs(closing)));
+            double inside = edge.Side(start),
+                closing = (edge.B - edge.A).Cross(direction);
+            (enter, leave) =
+                closing > 0
+                    ? (Math.Max(enter, -inside / closing), leave)
+                    : (enter, Math.Min(leave, inside / Math.Abs(closing)));
         }
 
         return (enter, leave);
     }
 }
 
-/// <summary>A vehicle among things, with a ray caster of its own so that it shares no mistake with the simulator.</summary>
+/// <summary>
+/// A vehicle among things, with a ray caster of its own so that it shares no mistake with the simulator.
+/// </summary>
 internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
 {
     private const double Period = 0.1;
@@ -130,7 +144,10 @@ internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
     {
         (Time, Pose) = (Time + Period, Pose.Advanced(speed * Period, yawRate * Period));
         var truth = new EgoState(Time, 0, Pose, speed) { YawRate = yawRate, Pitch = PitchIsKnown ? Pitch : 0 };
-        var (offset, twist) = (PoseError + new Vec2(Noise(), Noise()) * (PoseNoise * vehicle.Width), Noise() * PoseNoise / 10);
+        var (offset, twist) = (
+            PoseError + new Vec2(Noise(), Noise()) * (PoseNoise * vehicle.Width),
+            Noise() * PoseNoise / 10
+        );
         var poses = PoseHistory.Empty;
 
         // The history runs on past the sweep, as it does when perception is late.
@@ -150,21 +167,29 @@ internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
     {
         var stamp = Time + StampError(Time);
         var sweep = new Sweep { CaptureTime = stamp, ArrivalTime = stamp + 0.01 };
-        double[] gradients = [.. (vehicle.Lidar.Model switch
-        {
-            LidarModel.Planar => [0.0],
-            LidarModel.Vlp16 => Enumerable.Range(0, 16).Select(i => -15 + 2.0 * i),
-            _ => Enumerable.Range(0, 32).Select(i => -30.67 + 1.3333 * i),
-        }).Select(degrees => Math.Tan(double.DegreesToRadians(degrees)))];
+        double[] gradients =
+        [
+            .. (
+                vehicle.Lidar.Model switch
+                {
+                    LidarModel.Planar => [0.0],
+                    LidarModel.Vlp16 => Enumerable.Range(0, 16).Select(i => -15 + 2.0 * i),
+                    _ => Enumerable.Range(0, 32).Select(i => -30.67 + 1.3333 * i),
+                }
+            ).Select(degrees => Math.Tan(double.DegreesToRadians(degrees))),
+        ];
         var (firings, field, mount) = (Planar ? 1081 : 1800, Planar ? 0.75 * Math.Tau : Math.Tau, vehicle.Lidar);
         var present = Array.FindAll(things, thing => thing.Exists(Time));
         List<(double Enter, double Leave, double Bottom, double Top)> crossed = [];
         for (var firing = 0; firing < firings; firing++)
         {
             var share = (firing + 0.5) / firings;
-            double bearing = field * (0.5 - share), offset = Period * (share - 1);
+            double bearing = field * (0.5 - share),
+                offset = Period * (share - 1);
             var pose = truth.PoseAt(Time + offset);
-            Vec2 origin = pose.ToMap(new(mount.X + mount.Z * Pitch, mount.Y)), direction = Vec2.Toward(pose.Yaw + mount.Yaw + bearing), local = Vec2.Toward(bearing);
+            Vec2 origin = pose.ToMap(new(mount.X + mount.Z * Pitch, mount.Y)),
+                direction = Vec2.Toward(pose.Yaw + mount.Yaw + bearing),
+                local = Vec2.Toward(bearing);
             crossed.Clear();
             foreach (var thing in present)
             {
@@ -181,7 +206,13 @@ internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
                 if (range < (Planar ? 10 : 100))
                 {
                     range += Noise() * (Planar ? 0.01 : 0.02);
-                    sweep.Add((float)(local.X * range), (float)(local.Y * range), (float)(gradient * range), 0, (float)offset);
+                    sweep.Add(
+                        (float)(local.X * range),
+                        (float)(local.Y * range),
+                        (float)(gradient * range),
+                        0,
+                        (float)offset
+                    );
                 }
             }
         }
@@ -189,16 +220,24 @@ internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
         return sweep;
     }
 
-    private double Cast(Vec2 origin, Vec2 direction, double gradient, List<(double Enter, double Leave, double Bottom, double Top)> crossed)
+    private double Cast(
+        Vec2 origin,
+        Vec2 direction,
+        double gradient,
+        List<(double Enter, double Leave, double Bottom, double Top)> crossed
+    )
     {
         var z = vehicle.Lidar.Z;
         var level = -z / gradient;
         var sloped = (z - Slope.Gradient * (origin.X - Slope.From)) / (Slope.Gradient * direction.X - gradient);
-        var range = level > 0 && origin.X + direction.X * level <= Slope.From ? level
-            : sloped > 0 && origin.X + direction.X * sloped > Slope.From ? sloped : double.MaxValue;
+        var range =
+            level > 0 && origin.X + direction.X * level <= Slope.From ? level
+            : sloped > 0 && origin.X + direction.X * sloped > Slope.From ? sloped
+            : double.MaxValue;
         foreach (var (enter, leave, bottom, top) in crossed)
         {
-            double toBottom = (bottom - z) / gradient, toTop = (top - z) / gradient;
+            double toBottom = (bottom - z) / gradient,
+                toTop = (top - z) / gradient;
             var hit = Math.Max(enter, Math.Min(toBottom, toTop));
             range = hit <= Math.Min(leave, Math.Max(toBottom, toTop)) ? Math.Min(range, hit) : range;
         }
@@ -213,19 +252,35 @@ internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
 internal static class MapChecks
 {
     public static double DistanceTo(this ObstacleMap map, double x, double y) =>
-        map.Obstacles.Select(obstacle => Polygon.Distance(obstacle.Outline, new Vec2(x, y))).DefaultIfEmpty(double.PositiveInfinity).Min();
+        map
+            .Obstacles.Select(obstacle => Polygon.Distance(obstacle.Outline, new Vec2(x, y)))
+            .DefaultIfEmpty(double.PositiveInfinity)
+            .Min();
 
     /// <summary>How far the outlines' corners stick out from the things.</summary>
-    public static double Excess(this ObstacleMap map, params Thing[] things) => map.Obstacles.SelectMany(obstacle => obstacle.Outline)
-        .Select(corner => things.Min(thing => Polygon.Distance(thing.At(map.CaptureTime), corner))).DefaultIfEmpty().Max();
+    public static double Excess(this ObstacleMap map, params Thing[] things) =>
+        map
+            .Obstacles.SelectMany(obstacle => obstacle.Outline)
+            .Select(corner => things.Min(thing => Polygon.Distance(thing.At(map.CaptureTime), corner)))
+            .DefaultIfEmpty()
+            .Max();
 
     /// <summary>The obstacles on or next to a thing.</summary>
-    public static Obstacle[] On(this ObstacleMap map, Thing thing, double reach = 0.2) => Array.FindAll(
-        map.Obstacles, obstacle => Polygon.Distance(obstacle.Outline, thing.At(map.CaptureTime)) <= reach);
+    public static Obstacle[] On(this ObstacleMap map, Thing thing, double reach = 0.2) =>
+        Array.FindAll(map.Obstacles, obstacle =>
+            Polygon.Distance(obstacle.Outline, thing.At(map.CaptureTime)) <= reach
+        );
 
     /// <summary>Whether a thing is reported with about its true velocity.</summary>
-    public static bool Follows(this ObstacleMap map, Thing thing, double tolerance = 0.5) => map.On(thing).Any(
-        obstacle => obstacle.IsMoving && obstacle.Velocity.DistanceTo(thing.VelocityAt(map.CaptureTime)) < tolerance);
+    public static bool Follows(this ObstacleMap map, Thing thing, double tolerance = 0.5) =>
+        map.On(thing)
+            .Any(obstacle =>
+                obstacle.IsMoving && obstacle.Velocity.DistanceTo(thing.VelocityAt(map.CaptureTime)) < tolerance
+            );
 
-    public static VehicleSpec With(this VehicleSpec vehicle, LidarModel model) => vehicle with { Lidar = vehicle.Lidar with { Model = model } };
+    public static VehicleSpec With(this VehicleSpec vehicle, LidarModel model) =>
+        vehicle with
+        {
+            Lidar = vehicle.Lidar with { Model = model },
+        };
 }

@@ -14,14 +14,19 @@ public class ShapeTests
         for (var round = 0; round < 200; round++)
         {
             var at = new Vec2(935_000, 1_915_000);
-            var points = Enumerable.Range(0, random.Next(1, 150)).Select(_ => at += new Vec2(random.Next(-2, 3), random.Next(-2, 3)) * 0.15).ToArray();
+            var points = Enumerable
+                .Range(0, random.Next(1, 150))
+                .Select(_ => at += new Vec2(random.Next(-2, 3), random.Next(-2, 3)) * 0.15)
+                .ToArray();
             var pieces = Split(points, default);
-            Assert.All(points, point => Assert.InRange(pieces.Min(piece => Polygon.Distance(piece.Outline, point)), 0, 0.01));
+            Assert.All(points, point =>
+                Assert.InRange(pieces.Min(piece => Polygon.Distance(piece.Outline, point)), 0, 0.01)
+            );
             Assert.All(pieces, piece => Assert.All(piece.Outline, (corner, i) =>
-            {
-                Assert.True(piece.Outline.All(other => Polygon.Edge(piece.Outline, i).Side(other) > -1e-6));
-                Assert.InRange(Polygon.Distance(ConvexHull.Box(piece.Outline).Corners(), corner), 0, 1e-6);
-            }));
+                {
+                    Assert.True(piece.Outline.All(other => Polygon.Edge(piece.Outline, i).Side(other) > -1e-6));
+                    Assert.InRange(Polygon.Distance(ConvexHull.Box(piece.Outline).Corners(), corner), 0, 1e-6);
+                }));
         }
     }
 
@@ -32,7 +37,10 @@ public class ShapeTests
         for (var turn = 0; turn < 400; turn++)
         {
             var (yaw, roughness) = (turn * Math.Tau / 16, 0.01 * random.NextDouble());
-            var spots = Enumerable.Range(0, 16).Select(i => new Spot(new Vec2(37 + roughness * random.NextDouble(), 0.12 * i).Rotated(yaw), 0, 1)).ToArray();
+            var spots = Enumerable
+                .Range(0, 16)
+                .Select(i => new Spot(new Vec2(37 + roughness * random.NextDouble(), 0.12 * i).Rotated(yaw), 0, 1))
+                .ToArray();
 
             var hull = ConvexHull.Of(spots);
 
@@ -48,14 +56,19 @@ public class ShapeTests
         Vec2[] Arc(double r) => [.. Enumerable.Range(0, 400).Select(i => Vec2.Toward(angle * i / 400) * r)];
         var pieces = Split(Arc(radius), default);
         Assert.InRange(pieces.Count, 2, 20);
-        Assert.All(Arc(radius - 0.3), inside => Assert.True(pieces.All(piece => Polygon.Distance(piece.Outline, inside) > 0)));
+        Assert.All(Arc(radius - 0.3), inside =>
+            Assert.True(pieces.All(piece => Polygon.Distance(piece.Outline, inside) > 0))
+        );
     }
 
     [Fact]
     public void The_box_round_two_faces_of_a_car_lies_along_them()
     {
         var box = ConvexHull.Box([default, new Vec2(4.5, 0).Rotated(0.4), new Vec2(0, 1.8).Rotated(0.4)]);
-        Assert.Equal((4.5, 1.8, 0), (Math.Round(box.Length, 6), Math.Round(box.Width, 6), Math.Round(Math.Sin(box.Yaw - 0.4), 6)));
+        Assert.Equal(
+            (4.5, 1.8, 0),
+            (Math.Round(box.Length, 6), Math.Round(box.Width, 6), Math.Round(Math.Sin(box.Yaw - 0.4), 6))
+        );
     }
 
     [Theory]
@@ -82,8 +95,12 @@ public class ShapeTests
     public void A_roof_inside_a_cars_box_joins_the_car_and_a_walker_beside_it_does_not()
     {
         var shapes = Describe([.. Trace(new(8, 4), new(12.4, 4)), .. Trace(new(8, 4), new(8, 5.8))]);
-        Vec2[] roof = [new(11, 4.6), new(11, 5.5)], walker = [new(10, 6), new(10.3, 6.1)];
-        shapes.AddRange(new(1, roof, ConvexHull.Box(roof), 1.4f, 1.5f), new(2, walker, ConvexHull.Box(walker), 0, 1.8f));
+        Vec2[] roof = [new(11, 4.6), new(11, 5.5)],
+            walker = [new(10, 6), new(10.3, 6.1)];
+        shapes.AddRange(
+            new(1, roof, ConvexHull.Box(roof), 1.4f, 1.5f),
+            new(2, walker, ConvexHull.Box(walker), 0, 1.8f)
+        );
         var merged = Fragments.Absorb(shapes, [0]);
         Assert.Equal([(0, 1.5), (2, 1.8)], merged.Select(shape => (shape.Id, Math.Round(shape.Top, 2))));
         Assert.All(roof, corner => Assert.Equal(0, Polygon.Distance(merged[0].Outline, corner), 1e-9));
@@ -93,20 +110,35 @@ public class ShapeTests
     public void Fast_bearings_agree_with_the_arctangent()
     {
         var points = Enumerable.Range(0, 3601).Select(i => Vec2.Toward(i * Math.Tau / 3600) * 30).ToArray();
-        float[] range = new float[points.Length], turn = new float[points.Length];
-        Polar.Convert(Array.ConvertAll(points, point => (float)point.X), Array.ConvertAll(points, point => (float)point.Y), range, turn);
-        Assert.All(points, (point, i) => Assert.InRange(Math.Abs(Angle.Wrap(turn[i] * Math.Tau - point.Bearing)), 0, double.DegreesToRadians(0.01)));
+        float[] range = new float[points.Length],
+            turn = new float[points.Length];
+        Polar.Convert(
+            Array.ConvertAll(points, point => (float)point.X),
+            Array.ConvertAll(points, point => (float)point.Y),
+            range,
+            turn
+        );
+        Assert.All(points, (point, i) =>
+            Assert.InRange(Math.Abs(Angle.Wrap(turn[i] * Math.Tau - point.Bearing)), 0, double.DegreesToRadians(0.01))
+        );
         Assert.All(turn, value => Assert.True(value is >= 0 and < 1));
         Assert.All(range, value => Assert.Equal(30, value, 0.001));
     }
 
     private static IEnumerable<Vec2> Trace(Vec2 from, Vec2 to) =>
-        Enumerable.Range(0, (int)(from.DistanceTo(to) / 0.05) + 1).Select(i => Vec2.Lerp(from, to, i * 0.05 / from.DistanceTo(to)));
+        Enumerable
+            .Range(0, (int)(from.DistanceTo(to) / 0.05) + 1)
+            .Select(i => Vec2.Lerp(from, to, i * 0.05 / from.DistanceTo(to)));
 
     private static List<Obstacle> Describe(IEnumerable<Vec2> points)
     {
         List<Obstacle> shapes = [];
-        new Outliner(Cars.Ioniq5.Width).Describe(0, points.Select(point => new Spot(point, 0, 1)).ToArray(), default, shapes);
+        new Outliner(Cars.Ioniq5.Width).Describe(
+            0,
+            points.Select(point => new Spot(point, 0, 1)).ToArray(),
+            default,
+            shapes
+        );
         return shapes;
     }
 

@@ -77,6 +77,8 @@ public class SlipTests
         Assert.Equal(hasMoved, Assert.Single(maps[^1].Obstacles).LastMoved is not null);
     }
 
-    private static void AssertStill(List<ObstacleMap> maps) => Assert.DoesNotContain(
-        maps.SelectMany(map => map.Obstacles), obstacle => obstacle.IsMoving || obstacle.LastMoved is not null);
+    private static void AssertStill(List<ObstacleMap> maps) =>
+        Assert.DoesNotContain(maps.SelectMany(map => map.Obstacles), obstacle =>
+            obstacle.IsMoving || obstacle.LastMoved is not null
+        );
 }

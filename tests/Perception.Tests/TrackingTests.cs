@@ -21,14 +21,23 @@ public class TrackingTests
     [InlineData(LidarModel.Hdl32e, 2, 45, 3.5, -10, 0, false)]
     [InlineData(LidarModel.Vlp16, 0, 45, 3.5, -10, 0, false)]
     public void A_moving_thing_gets_its_velocity_in_half_a_second_and_leaves_no_trail(
-        LidarModel model, double speed, double x, double y, double vx, double vy, bool walker)
+        LidarModel model,
+        double speed,
+        double x,
+        double y,
+        double vx,
+        double vy,
+        bool walker
+    )
     {
         var thing = (walker ? Thing.Post(x, y, 0.3, 1.7) : Thing.Car(x, y)) with { Velocity = new(vx, vy) };
         var maps = new Scene(Cars.Ioniq5.With(model), thing).Drive(3.5, speed).Skip(5).ToList();
         Assert.All(maps, map =>
         {
             Assert.NotEmpty(map.Obstacles);
-            Assert.All(map.Obstacles, piece => Assert.InRange(piece.Velocity.DistanceTo(thing.Velocity), 0, 0.35 + 0.05 * thing.Velocity.Length));
+            Assert.All(map.Obstacles, piece =>
+                Assert.InRange(piece.Velocity.DistanceTo(thing.Velocity), 0, 0.35 + 0.05 * thing.Velocity.Length)
+            );
             Assert.InRange(map.Excess(thing), 0, 0.35);
         });
         Assert.Single(maps.Select(map => map.Obstacles[0].Id).Distinct());
@@ -42,8 +51,14 @@ public class TrackingTests
     {
         Thing[] things =
         [
-            Thing.Car(20, -2.6), Thing.Car(26, -2.8), Thing.Box(36, 3.2, 11, 2.4, 3), Thing.Box(45, -3, 4, 1, 1, yaw: 0.3),
-            Thing.Cone(15, 2), Thing.Cone(16.2, 2), Thing.Cone(17.4, 2), Thing.Box(34, -2, 0.6, 0.6, 0.6),
+            Thing.Car(20, -2.6),
+            Thing.Car(26, -2.8),
+            Thing.Box(36, 3.2, 11, 2.4, 3),
+            Thing.Box(45, -3, 4, 1, 1, yaw: 0.3),
+            Thing.Cone(15, 2),
+            Thing.Cone(16.2, 2),
+            Thing.Cone(17.4, 2),
+            Thing.Box(34, -2, 0.6, 0.6, 0.6),
         ];
         Assert.All(new Scene(Cars.Named(vehicle).With(model), things).Drive(50 / speed, speed), map =>
         {
@@ -75,16 +90,22 @@ public class TrackingTests
     [InlineData(-0.3)]
     public void The_seam_of_a_sweep_in_a_bend_shows_no_hole_in_a_parked_bus(double yawRate)
     {
-        // A sweep begins and ends straight behind, a metre of travel apart. A hole there would pass for proof of motion.
+        // A sweep begins and ends straight behind, a metre of travel apart. A hole there would pass for proof of
+        // motion.
         var scene = new Scene(Cars.Ioniq5, Thing.Box(-25, 0, 2.4, 11, 3)) { PoseNoise = 0 };
         var (sweep, poses, _) = scene.Sense(11, yawRate);
         var path = new SensorPath(Cars.Ioniq5, poses, sweep.CaptureTime);
-        var view = new ViewHistory(() => new(new(LidarModel.Vlp16), resolution: 0.12, groundTolerance: 0.14)).Add(sweep, path);
+        var view = new ViewHistory(() => new(new(LidarModel.Vlp16), resolution: 0.12, groundTolerance: 0.14)).Add(
+            sweep,
+            path
+        );
         var detector = new Detector(Defaults.Of<PerceptionSettings>(), Cars.Ioniq5.Lidar.Z);
         path.Level(sweep);
         detector.FindGround(sweep);
         view.Record(detector.Surface);
-        Assert.All(Enumerable.Range(-60, 120), i => Assert.NotEqual(Evidence.Empty, view.Look(new(-23.8, i * 0.05), 0, 2)));
+        Assert.All(Enumerable.Range(-60, 120), i =>
+            Assert.NotEqual(Evidence.Empty, view.Look(new(-23.8, i * 0.05), 0, 2))
+        );
         Assert.All(Enumerable.Range(-60, 120), i => Assert.Equal(Evidence.Empty, view.Look(new(-20, i * 0.05), 0, 2)));
     }
 
@@ -114,9 +135,20 @@ public class TrackingTests
     {
         var scene = new Scene(
             Cars.Ioniq5,
-            Thing.Post(14, -2, 0.3, 1.7) with { Exists = time => time < 2.05 },
-            Thing.Post(14, -4.6, 0.3, 1.7) with { Velocity = new(0, 1.3), Exists = time => time is > 2.05 and < 4.05 },
-            Thing.Post(14, 0.6, 0.3, 1.7) with { Exists = time => time > 4.05 });
+            Thing.Post(14, -2, 0.3, 1.7) with
+            {
+                Exists = time => time < 2.05,
+            },
+            Thing.Post(14, -4.6, 0.3, 1.7) with
+            {
+                Velocity = new(0, 1.3),
+                Exists = time => time is > 2.05 and < 4.05,
+            },
+            Thing.Post(14, 0.6, 0.3, 1.7) with
+            {
+                Exists = time => time > 4.05,
+            }
+        );
         var id = Assert.Single(scene.Drive(2)[^1].Obstacles).Id;
         Assert.True(Assert.Single(scene.Drive(1)[^1].Obstacles) is { IsMoving: true } walking && walking.Id == id);
         Assert.True(Assert.Single(scene.Drive(2)[^1].Obstacles) is { IsMoving: false } standing && standing.Id == id);
@@ -125,7 +157,14 @@ public class TrackingTests
     [Fact]
     public void A_moving_car_that_vanishes_is_dropped_at_once()
     {
-        var scene = new Scene(Cars.Ioniq5, Thing.Car(15, 0) with { Velocity = new(2, 0), Exists = time => time < 1.55 });
+        var scene = new Scene(
+            Cars.Ioniq5,
+            Thing.Car(15, 0) with
+            {
+                Velocity = new(2, 0),
+                Exists = time => time < 1.55,
+            }
+        );
         Assert.NotEmpty(scene.Drive(1.5, 2)[^1].Obstacles);
         Assert.Empty(scene.Drive(0.3, 2)[^1].Obstacles);
     }

@@ -18,9 +18,18 @@ public class VectorTwinTests
         float[] odd = [0.25f, 2, 0, 3, float.NaN, float.PositiveInfinity];
         for (var count = 0; count < 200; count++)
         {
-            float[] height = Many(count, () => random.Next(20) == 0 ? odd[random.Next(odd.Length)] : 1), range = Many(count, () => (float)random.Next(62));
-            var (ground, plainGround, chosen, plainChosen) = (new bool[count], new bool[count], new int[count], new int[count]);
-            Assert.Equal(plainChosen[..band.SiftOneByOne(0, height, range, plainGround, plainChosen)], chosen[..band.Sift(height, range, ground, chosen)]);
+            float[] height = Many(count, () => random.Next(20) == 0 ? odd[random.Next(odd.Length)] : 1),
+                range = Many(count, () => (float)random.Next(62));
+            var (ground, plainGround, chosen, plainChosen) = (
+                new bool[count],
+                new bool[count],
+                new int[count],
+                new int[count]
+            );
+            Assert.Equal(
+                plainChosen[..band.SiftOneByOne(0, height, range, plainGround, plainChosen)],
+                chosen[..band.Sift(height, range, ground, chosen)]
+            );
             Assert.Equal(plainGround, ground);
         }
     }
@@ -34,12 +43,21 @@ public class VectorTwinTests
         Assert.All(scores, (score, heading) =>
         {
             var (min, max) = Bounds.Of(hull, FaceFit.Axis(heading));
-            var depths = spots.Select(spot => spot.Position.Along(FaceFit.Axis(heading)))
-                .Select(at => (End: Math.Min(at.X - min.X, max.X - at.X), Side: Math.Min(at.Y - min.Y, max.Y - at.Y))).ToArray();
-            static double Face(IEnumerable<double> nearest) => nearest.Where(depth => depth < FaceFit.FaceDepth).DefaultIfEmpty().Average();
+            var depths = spots
+                .Select(spot => spot.Position.Along(FaceFit.Axis(heading)))
+                .Select(at => (End: Math.Min(at.X - min.X, max.X - at.X), Side: Math.Min(at.Y - min.Y, max.Y - at.Y)))
+                .ToArray();
+            static double Face(IEnumerable<double> nearest) =>
+                nearest.Where(depth => depth < FaceFit.FaceDepth).DefaultIfEmpty().Average();
             var end = Face(depths.Where(depth => depth.End < depth.Side).Select(depth => depth.End));
             var side = Face(depths.Where(depth => depth.End >= depth.Side).Select(depth => depth.Side));
-            Assert.Equal(depths.Sum(depth => 1 / (Math.Min(Math.Abs(depth.End - end), Math.Abs(depth.Side - side)) + FaceFit.HalfWeightDepth)), score, 0.05);
+            Assert.Equal(
+                depths.Sum(depth =>
+                    1 / (Math.Min(Math.Abs(depth.End - end), Math.Abs(depth.Side - side)) + FaceFit.HalfWeightDepth)
+                ),
+                score,
+                0.05
+            );
         });
     }
 
@@ -58,7 +76,11 @@ public class VectorTwinTests
             path.Level(alone);
             Assert.Equal((alone.X[0], alone.Y[0], point.Z), (sweep.X[i], sweep.Y[i], sweep.Z[i]));
             Assert.Equal(path.IsOnBody(point.X, point.Y), float.IsNaN(sweep.X[i]));
-            Assert.True(float.IsNaN(sweep.X[i]) || path.ToSensor(new(sweep.X[i], sweep.Y[i]), point.Offset).DistanceTo(new Vec2(point.X, point.Y)) < 1e-3);
+            Assert.True(
+                float.IsNaN(sweep.X[i])
+                    || path.ToSensor(new(sweep.X[i], sweep.Y[i]), point.Offset).DistanceTo(new Vec2(point.X, point.Y))
+                        < 1e-3
+            );
         });
     }
 

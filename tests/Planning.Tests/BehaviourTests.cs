@@ -16,22 +16,35 @@ public class BehaviourTests
     [InlineData(true)]
     public void It_waits_once_before_a_stop_line_whether_or_not_it_is_restarted(bool restarts)
     {
-        var drive = new IdealDrive(On(Road) with { Stops = [new(LineAt60, 3)] }) { RestartsEveryCycle = restarts }.Run();
+        var drive = new IdealDrive(On(Road) with { Stops = [new(LineAt60, 3)] })
+        {
+            RestartsEveryCycle = restarts,
+        }.Run();
 
         var resting = Resting(drive);
         Assert.True(drive.Last.Finished);
         Assert.InRange(resting.Count / 10.0, 3, 3.8);
         Assert.All(resting, cycle => Assert.InRange(Bumper(cycle.Ego), 58, 59.5));
-        Assert.Contains(resting, cycle => cycle.Plan is { Behaviour: Behaviour.StopLine, Reason: "waiting at the stop line" });
+        Assert.Contains(resting, cycle =>
+            cycle.Plan is { Behaviour: Behaviour.StopLine, Reason: "waiting at the stop line" }
+        );
     }
 
     [Fact]
     public void After_overshooting_a_stop_line_it_says_so_waits_and_goes_on()
     {
-        var drive = new IdealDrive(On(Road) with { Stops = [new(LineAt60, 2)] }) { Start = new(53, 0, 0), StartSpeed = 8 }.Run();
+        var drive = new IdealDrive(On(Road) with { Stops = [new(LineAt60, 2)] })
+        {
+            Start = new(53, 0, 0),
+            StartSpeed = 8,
+        }.Run();
 
         Assert.True(drive.Last.Finished);
-        Assert.InRange(Resting(drive).Count(cycle => cycle.Plan.Reason == "waiting after overshooting the stop line"), 20, 28);
+        Assert.InRange(
+            Resting(drive).Count(cycle => cycle.Plan.Reason == "waiting after overshooting the stop line"),
+            20,
+            28
+        );
     }
 
     [Fact]
@@ -42,7 +55,10 @@ public class BehaviourTests
 
         var drive = new IdealDrive(On(ring) with { Laps = 2, Stops = [new(line, 1)] }).Run(90);
 
-        Assert.Equal([55, 255], Resting(drive).Select(cycle => 5 * Math.Round(cycle.Plan.Progress.Station / 5)).Distinct());
+        Assert.Equal(
+            [55, 255],
+            Resting(drive).Select(cycle => 5 * Math.Round(cycle.Plan.Progress.Station / 5)).Distinct()
+        );
     }
 
     [Fact]
@@ -61,9 +77,15 @@ public class BehaviourTests
     [InlineData(SignalColour.Yellow, 7.6, 0, null)]
     [InlineData(SignalColour.Unknown, 0, 0, "the light's colour is unknown, and taken as red")]
     [InlineData(SignalColour.Green, 0, 1, "the light's colour is unknown, and taken as red")]
-    internal void It_stops_for_all_but_a_fresh_green_or_a_yellow_that_comes_too_late(SignalColour colour, double from, double age, string? reason)
+    internal void It_stops_for_all_but_a_fresh_green_or_a_yellow_that_comes_too_late(
+        SignalColour colour,
+        double from,
+        double age,
+        string? reason
+    )
     {
-        SignalSample[] Light(double time) => time < from || time > 20 ? [new(time, 0, 0, SignalColour.Green)] : [new(time - age, 0, 0, colour)];
+        SignalSample[] Light(double time) =>
+            time < from || time > 20 ? [new(time, 0, 0, SignalColour.Green)] : [new(time - age, 0, 0, colour)];
 
         var drive = new IdealDrive(On(Road) with { Signals = [LineAt60] }) { Signals = Light }.Run();
 
@@ -90,7 +112,9 @@ public class BehaviourTests
     [Fact]
     public void Someone_who_walks_along_the_pavement_does_not_slow_it()
     {
-        var drive = new IdealDrive(On(Road)) { Seen = time => [Walker(new(40 + 1.4 * time, -3.2), new(1.4, 0))] }.Run(12);
+        var drive = new IdealDrive(On(Road)) { Seen = time => [Walker(new(40 + 1.4 * time, -3.2), new(1.4, 0))] }.Run(
+            12
+        );
 
         Assert.All(drive.Cycles, cycle => Assert.Equal(Behaviour.Cruise, cycle.Plan.Behaviour));
     }
@@ -106,7 +130,9 @@ public class BehaviourTests
         var drive = new IdealDrive(On(road)) { Seen = Traffic, RestartsEveryCycle = restarts }.Run();
 
         Assert.True(drive.Last.Finished);
-        Assert.Contains(drive.Cycles, cycle => cycle.Plan is { Behaviour: Behaviour.Follow, Reason: "a slower vehicle ahead; oncoming traffic" });
+        Assert.Contains(drive.Cycles, cycle =>
+            cycle.Plan is { Behaviour: Behaviour.Follow, Reason: "a slower vehicle ahead; oncoming traffic" }
+        );
         Assert.Contains(drive.Cycles, cycle => cycle.Plan.Behaviour == Behaviour.Overtake);
         Assert.InRange(LeastGap(drive, Traffic), 0.8, 3);
         Assert.InRange(drive.Places.Last().Offset, -0.05, 0.05);
@@ -116,14 +142,23 @@ public class BehaviourTests
     public void A_pass_is_given_up_for_a_vehicle_that_shows_late_and_has_no_velocity_yet()
     {
         Obstacle[] Truth(double time) => [Car(Road, 55, 0, 1.6, time), Car(Road, 150, 3.5, -6, time)];
-        Obstacle[] Seen(double time) => time < 7.6 ? Truth(time)[..1]
-            : time < 9.4 ? [Truth(time)[0], Truth(time)[1] with { Velocity = default, FirstSeen = 7.6, LastSeen = time }]
+        Obstacle[] Seen(double time) =>
+            time < 7.6 ? Truth(time)[..1]
+            : time < 9.4
+                ? [Truth(time)[0], Truth(time)[1] with { Velocity = default, FirstSeen = 7.6, LastSeen = time }]
             : Truth(time);
 
         var drive = new IdealDrive(On(Roads.Straight(200), 9.4)) { Seen = Seen, Start = new(-8, 0, 0) }.Run(30);
 
-        Assert.Equal([Behaviour.Overtake, Behaviour.Follow, Behaviour.Overtake], drive.Cycles.Select(cycle => cycle.Plan.Behaviour)
-            .Where(state => state is Behaviour.Overtake or Behaviour.Follow).Aggregate(new List<Behaviour>(), (runs, next) => runs is [.., var last] && last == next ? runs : [.. runs, next]));
+        Assert.Equal(
+            [Behaviour.Overtake, Behaviour.Follow, Behaviour.Overtake],
+            drive
+                .Cycles.Select(cycle => cycle.Plan.Behaviour)
+                .Where(state => state is Behaviour.Overtake or Behaviour.Follow)
+                .Aggregate(new List<Behaviour>(), (runs, next) =>
+                    runs is [.., var last] && last == next ? runs : [.. runs, next]
+                )
+        );
         Assert.InRange(LeastGap(drive, Truth), 0.8, 3);
     }
 
@@ -132,7 +167,9 @@ public class BehaviourTests
     {
         var lane = Roads.Straight(200, left: 1.75, right: 1.75);
 
-        var (ego, plan) = new IdealDrive(On(lane)) { Seen = time => [Car(lane, 30, 0, 3, time)] }.Run(25).Cycles[^1];
+        var (ego, plan) = new IdealDrive(On(lane)) { Seen = time => [Car(lane, 30, 0, 3, time)] }
+            .Run(25)
+            .Cycles[^1];
 
         Assert.Equal("a slower vehicle ahead; no room to pass", plan.Reason);
         Assert.Equal(3, ego.Speed, 0.05);
@@ -146,7 +183,10 @@ public class BehaviourTests
     {
         Obstacle[] Traffic(double time) => [Road.Box(60, 0, 4.5, 1.8), Car(Road, 120, 3.5, -7, time)];
 
-        var drive = new IdealDrive(On(Road)) { Seen = time => time < hiddenFrom ? Traffic(time) : Traffic(time)[..1] }.Run();
+        var drive = new IdealDrive(On(Road))
+        {
+            Seen = time => time < hiddenFrom ? Traffic(time) : Traffic(time)[..1],
+        }.Run();
 
         Assert.True(drive.Last.Finished);
         Assert.Contains(drive.Cycles, cycle => cycle.Plan.Behaviour == Behaviour.Oncoming);
@@ -159,10 +199,17 @@ public class BehaviourTests
     public void A_shut_road_sends_it_round_the_detour_backing_up_if_it_is_past_the_fork(double shutFrom, bool backsUp)
     {
         var detour = Roads.Arcs([(18, 1 / 30.0), (36, -1 / 30.0), (18, 1 / 30.0)], new(25, 0, 0), 2.5, 2.5);
-        var drive = new IdealDrive(On(Road) with { Detours = [detour] }) { Seen = time => time >= shutFrom ? [Road.Box(59, 1.375, 0.3, 7.75)] : [], RestartsEveryCycle = backsUp }.Run(70);
+        var drive = new IdealDrive(On(Road) with { Detours = [detour] })
+        {
+            Seen = time => time >= shutFrom ? [Road.Box(59, 1.375, 0.3, 7.75)] : [],
+            RestartsEveryCycle = backsUp,
+        }.Run(70);
 
         Assert.True(drive.Last.Finished);
-        Assert.Equal(backsUp, drive.Cycles.Any(cycle => cycle.Plan.Behaviour == Behaviour.BackUp && cycle.Ego.Speed < -1));
+        Assert.Equal(
+            backsUp,
+            drive.Cycles.Any(cycle => cycle.Plan.Behaviour == Behaviour.BackUp && cycle.Ego.Speed < -1)
+        );
         Assert.InRange(drive.Cycles.Last(cycle => cycle.Ego.Pose.Position.X < 59).Ego.Pose.Position.Y, 9, 12);
         Assert.Null(drive.Last.Mission.Detour);
     }
@@ -172,7 +219,11 @@ public class BehaviourTests
     {
         double RestsAt(Func<double, double> lastSeen)
         {
-            var drive = new IdealDrive(On(Road)) { Seen = time => [Road.Box(60, 1.375, 0.2, 7.75) with { Bottom = 0.9, Top = 1.1, LastSeen = lastSeen(time) }] }.Run(25);
+            var drive = new IdealDrive(On(Road))
+            {
+                Seen = time =>
+                    [Road.Box(60, 1.375, 0.2, 7.75) with { Bottom = 0.9, Top = 1.1, LastSeen = lastSeen(time) }],
+            }.Run(25);
             Assert.Equal(Behaviour.Barrier, drive.Last.Behaviour);
             return Bumper(drive.Cycles[^1].Ego);
         }
@@ -188,12 +239,24 @@ public class BehaviourTests
         double RestsAt(Func<double, double> lastSeen)
         {
             Obstacle[] Street(double time) =>
-            [
-                Road.Box(60, -0.4, 4.5, 1.8) with { LastSeen = time },
-                Road.Box(62, 2.9, 0.5, 1.6) with { Top = 0.6, LastSeen = lastSeen(time) },
-            ];
+                [
+                    Road.Box(60, -0.4, 4.5, 1.8) with
+                    {
+                        LastSeen = time,
+                    },
+                    Road.Box(62, 2.9, 0.5, 1.6) with
+                    {
+                        Top = 0.6,
+                        LastSeen = lastSeen(time),
+                    },
+                ];
 
-            return Bumper(new IdealDrive(On(Road)) { Seen = Street }.Run(25).Cycles[^1].Ego);
+            return Bumper(
+                new IdealDrive(On(Road)) { Seen = Street }
+                    .Run(25)
+                    .Cycles[^1]
+                    .Ego
+            );
         }
 
         Assert.InRange(RestsAt(time => Math.Min(time, 6)), RestsAt(time => time) + 2, 61);
@@ -205,10 +268,20 @@ public class BehaviourTests
         [.. drive.Cycles.Skip(2).Where(cycle => Math.Abs(cycle.Ego.Speed) < 0.03 && !cycle.Plan.Finished)];
 
     private static double LeastGap(IdealDrive drive, Func<double, Obstacle[]> at) =>
-        drive.Cycles.Min(cycle => at(cycle.Ego.CaptureTime).Min(thing => Polygon.Distance(Cars.Ioniq5.BodyAt(cycle.Ego.Pose).Corners(), thing.Outline)));
+        drive.Cycles.Min(cycle =>
+            at(cycle.Ego.CaptureTime)
+                .Min(thing => Polygon.Distance(Cars.Ioniq5.BodyAt(cycle.Ego.Pose).Corners(), thing.Outline))
+        );
 
-    private static Obstacle Walker(Vec2 at, Vec2 velocity) => Road.Box(at.X, at.Y, 0.6, 0.6) with { Velocity = velocity };
+    private static Obstacle Walker(Vec2 at, Vec2 velocity) =>
+        Road.Box(at.X, at.Y, 0.6, 0.6) with
+        {
+            Velocity = velocity,
+        };
 
     private static Obstacle Car(Route road, double from, double lane, double speed, double time) =>
-        road.Box(from + speed * time, lane, 4.5, 1.8) with { Velocity = Vec2.Toward(road.At(from + speed * time).Yaw) * speed };
+        road.Box(from + speed * time, lane, 4.5, 1.8) with
+        {
+            Velocity = Vec2.Toward(road.At(from + speed * time).Yaw) * speed,
+        };
 }

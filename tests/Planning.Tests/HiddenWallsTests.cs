@@ -13,7 +13,12 @@ public class HiddenWallsTests
     [InlineData("automata", 0, 2, false)]
     [InlineData("automata", -0.7, 0.1, false)]
     [InlineData("erp42", -3, 6, false)]
-    public void Only_a_wall_that_runs_into_the_blind_sector_is_taken_to_go_on(string car, double from, double length, bool goesOn)
+    public void Only_a_wall_that_runs_into_the_blind_sector_is_taken_to_go_on(
+        string car,
+        double from,
+        double length,
+        bool goesOn
+    )
     {
         var wall = Corridor.Box(from + length / 2, 0.8, length, 0.02);
 

@@ -6,7 +6,9 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Tests;
 
-/// <summary>Runs the planning stage with a car that follows every trajectory exactly and is shown every obstacle in range.</summary>
+/// <summary>
+/// Runs the planning stage with a car that follows every trajectory exactly and is shown every obstacle in range.
+/// </summary>
 internal sealed class IdealDrive(Course course, params Obstacle[] obstacles)
 {
     public VehicleSpec Vehicle { get; init; } = Cars.Ioniq5;
@@ -30,9 +32,13 @@ internal sealed class IdealDrive(Course course, params Obstacle[] obstacles)
 
     public Plan Last => Cycles[^1].Plan;
 
-    public double Clearance => Cycles.Min(cycle => obstacles.Min(obstacle => Polygon.Distance(Vehicle.BodyAt(cycle.Ego.Pose).Corners(), obstacle.Outline)));
+    public double Clearance =>
+        Cycles.Min(cycle =>
+            obstacles.Min(obstacle => Polygon.Distance(Vehicle.BodyAt(cycle.Ego.Pose).Corners(), obstacle.Outline))
+        );
 
-    public IEnumerable<FrenetPoint> Places => Cycles.Select(cycle => course.Route.Project(cycle.Ego.Pose.Position, cycle.Plan.Progress.Station, 1));
+    public IEnumerable<FrenetPoint> Places =>
+        Cycles.Select(cycle => course.Route.Project(cycle.Ego.Pose.Position, cycle.Plan.Progress.Station, 1));
 
     public static Course On(Route route, double speedLimit = 8.3) => new() { Route = route, SpeedLimit = speedLimit };
 
@@ -46,7 +52,14 @@ internal sealed class IdealDrive(Course course, params Obstacle[] obstacles)
         {
             using var restarted = RestartsEveryCycle && cycle > 0 ? new PlanningStage(Settings, Vehicle, course) : null;
             restarted?.Resume(Last);
-            var plan = (restarted ?? stage).Process(new(new(ego.CaptureTime, cycle, Seen(ego.CaptureTime)) { Range = 60 }, ego, Swap(ego.CaptureTime), Signals(ego.CaptureTime)));
+            var plan = (restarted ?? stage).Process(
+                new(
+                    new(ego.CaptureTime, cycle, Seen(ego.CaptureTime)) { Range = 60 },
+                    ego,
+                    Swap(ego.CaptureTime),
+                    Signals(ego.CaptureTime)
+                )
+            );
             Cycles.Add((ego, plan));
             ego = Follow(plan.Trajectory, ego);
         }
@@ -59,11 +72,19 @@ internal sealed class IdealDrive(Course course, params Obstacle[] obstacles)
         var (along, speed) = (trajectory.Path.Project(ego.Pose.Position), Math.Abs(ego.Speed));
         for (var i = 0; i < 10; i++)
         {
-            speed = Math.Clamp(trajectory.At(along).Speed, speed - 0.01 * Vehicle.MaxBraking, speed + 0.01 * Vehicle.MaxAcceleration);
+            speed = Math.Clamp(
+                trajectory.At(along).Speed,
+                speed - 0.01 * Vehicle.MaxBraking,
+                speed + 0.01 * Vehicle.MaxAcceleration
+            );
             along += 0.01 * speed;
         }
 
         var point = trajectory.Path.At(along);
-        return new(ego.CaptureTime + 0.1, 0, point.Pose, speed * trajectory.Path.Direction) { Steer = Vehicle.SteerFor(point.Curvature), Gear = trajectory.Path.Gear };
+        return new(ego.CaptureTime + 0.1, 0, point.Pose, speed * trajectory.Path.Direction)
+        {
+            Steer = Vehicle.SteerFor(point.Curvature),
+            Gear = trajectory.Path.Gear,
+        };
     }
 }

@@ -41,10 +41,16 @@ public class LatticeTests
         // Off centre by just what cancels the preference for one side, so that the two sides weigh alike.
         foreach (var offset in new[] { 0, 0.05, 0.1, 0.15, 0.2 })
         {
-            var drive = new IdealDrive(On(Wide)) { Seen = _ => [Wide.Box(55, offset + 0.03 * (random.NextDouble() * 4 - 2), 1, 1)] }.Run(8);
+            var drive = new IdealDrive(On(Wide))
+            {
+                Seen = _ => [Wide.Box(55, offset + 0.03 * (random.NextDouble() * 4 - 2), 1, 1)],
+            }.Run(8);
 
-            var sides = drive.Cycles.Select(cycle => cycle.Plan.Trajectory.Path).Where(path => path.Points[^1].Pose.Position.X > 56)
-                .Select(path => Math.Sign(path.At(path.Project(new(54, 0))).Pose.Position.Y)).ToList();
+            var sides = drive
+                .Cycles.Select(cycle => cycle.Plan.Trajectory.Path)
+                .Where(path => path.Points[^1].Pose.Position.X > 56)
+                .Select(path => Math.Sign(path.At(path.Project(new(54, 0))).Pose.Position.Y))
+                .ToList();
             Assert.True(sides.Count > 50);
             Assert.Equal(0, sides.Zip(sides.Skip(1)).Count(pair => pair.First != pair.Second));
         }
@@ -56,7 +62,10 @@ public class LatticeTests
     public void It_threads_a_slalom(double spacing)
     {
         var route = Roads.Straight(170);
-        var rows = Enumerable.Range(0, 4).Select(i => route.Box(45 + i * spacing, i % 2 == 0 ? -0.6 : 3.4, 0.4, 2.8)).ToArray();
+        var rows = Enumerable
+            .Range(0, 4)
+            .Select(i => route.Box(45 + i * spacing, i % 2 == 0 ? -0.6 : 3.4, 0.4, 2.8))
+            .ToArray();
         var drive = new IdealDrive(On(route), rows).Run();
 
         Assert.True(drive.Last.Finished);
@@ -70,7 +79,11 @@ public class LatticeTests
     public void It_finds_a_narrow_gap_between_its_offsets_and_slows_for_it(double middle)
     {
         var route = Roads.Straight(110);
-        var drive = new IdealDrive(On(route), route.Box(60, middle + 3.33, 1, 4), route.Box(60, middle - 4.33, 1, 6)).Run();
+        var drive = new IdealDrive(
+            On(route),
+            route.Box(60, middle + 3.33, 1, 4),
+            route.Box(60, middle - 4.33, 1, 6)
+        ).Run();
 
         Assert.True(drive.Last.Finished);
         Assert.InRange(drive.Clearance, 0.3, 0.4);
@@ -93,7 +106,10 @@ public class LatticeTests
     public void It_drives_on_when_the_blockage_goes()
     {
         var route = Roads.Straight(120);
-        var drive = new IdealDrive(On(route)) { Seen = time => time < 20 ? [route.Box(70, 1.375, 0.3, 7.75)] : [] }.Run();
+        var drive = new IdealDrive(On(route))
+        {
+            Seen = time => time < 20 ? [route.Box(70, 1.375, 0.3, 7.75)] : [],
+        }.Run();
 
         Assert.True(drive.Last.Finished);
     }
@@ -147,7 +163,15 @@ public class LatticeTests
         double Pass(double right, double laneWeight)
         {
             var route = Roads.Straight(120, 5.25, right);
-            return With(Defaults.Of<LatticeSettings>() with { LaneWeight = laneWeight }, On(route), route.Box(60, 0.5, 1, 1)).OffsetAt(60);
+            return With(
+                    Defaults.Of<LatticeSettings>() with
+                    {
+                        LaneWeight = laneWeight,
+                    },
+                    On(route),
+                    route.Box(60, 0.5, 1, 1)
+                )
+                .OffsetAt(60);
         }
 
         Assert.True(Pass(right: 3.5, laneWeight: 0) < 0);
@@ -162,7 +186,15 @@ public class LatticeTests
         double Pass(double curvature, double weight)
         {
             var route = Roads.Arcs([(120, curvature)], left: 8, right: 10);
-            return With(Defaults.Of<LatticeSettings>() with { CrossProductWeight = weight }, On(route), route.Box(60, 1.0, 1, 1)).OffsetAt(60);
+            return With(
+                    Defaults.Of<LatticeSettings>() with
+                    {
+                        CrossProductWeight = weight,
+                    },
+                    On(route),
+                    route.Box(60, 1.0, 1, 1)
+                )
+                .OffsetAt(60);
         }
 
         Assert.True(Pass(1 / 150.0, weight: 50) < 0);
@@ -178,7 +210,12 @@ public class LatticeTests
     {
         static List<FrenetPoint> Drive(double yaw, int hand)
         {
-            var route = Roads.Arcs([(40, 0), (31, hand / 20.0), (60, 0)], new(900, -300, yaw), hand > 0 ? 5.25 : 3.5, hand > 0 ? 3.5 : 5.25);
+            var route = Roads.Arcs(
+                [(40, 0), (31, hand / 20.0), (60, 0)],
+                new(900, -300, yaw),
+                hand > 0 ? 5.25 : 3.5,
+                hand > 0 ? 3.5 : 5.25
+            );
             var settings = Defaults.Of<LatticeSettings>() with { Prefer = hand > 0 ? Side.Left : Side.Right };
             return [.. With(settings, On(route), route.Box(35, 0.2 * hand, 1, 1), route.Box(85, 0, 4.5, 1.8)).Places];
         }
@@ -200,5 +237,8 @@ public class LatticeTests
     }
 
     private static IdealDrive With(LatticeSettings lattice, Course course, params Obstacle[] obstacles) =>
-        new IdealDrive(course, obstacles) { Settings = Defaults.Of<PlanningSettings>() with { Lattice = lattice } }.Run();
+        new IdealDrive(course, obstacles)
+        {
+            Settings = Defaults.Of<PlanningSettings>() with { Lattice = lattice },
+        }.Run();
 }

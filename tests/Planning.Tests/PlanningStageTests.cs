@@ -38,7 +38,9 @@ public class PlanningStageTests
     {
         var stage = new PlanningStage(Defaults.Of<PlanningSettings>(), Cars.Ioniq5, On(Roads.Straight(100)));
 
-        var stations = Enumerable.Range(0, 100).Select(_ => stage.Process(new(Clear, new(0, 0, new(10, 0.1, 0), 0))).Progress.Station);
+        var stations = Enumerable
+            .Range(0, 100)
+            .Select(_ => stage.Process(new(Clear, new(0, 0, new(10, 0.1, 0), 0))).Progress.Station);
 
         Assert.All(stations, station => Assert.Equal(10, station, 6));
     }
@@ -80,11 +82,27 @@ public class PlanningStageTests
         for (var trial = 0; trial < 200; trial++)
         {
             var curvature = (random.NextDouble() - 0.5) * 0.5;
-            var path = new DrivePath(Enumerable.Range(0, 25).Select(i => new PathPoint(default(Pose).Advanced(i * 0.5, i * 0.5 * curvature), curvature)));
-            var box = new OrientedBox(new(5 + 8 * random.NextDouble(), 16 * (random.NextDouble() - 0.5)), 7 * random.NextDouble(), 1.5 * random.NextDouble(), 0.05);
-            double Gap(double distance) => Polygon.Distance(Cars.Ioniq5.BodyAt(path.At(distance).Pose).Corners(), box.Corners());
+            var path = new DrivePath(
+                Enumerable
+                    .Range(0, 25)
+                    .Select(i => new PathPoint(default(Pose).Advanced(i * 0.5, i * 0.5 * curvature), curvature))
+            );
+            var box = new OrientedBox(
+                new(5 + 8 * random.NextDouble(), 16 * (random.NextDouble() - 0.5)),
+                7 * random.NextDouble(),
+                1.5 * random.NextDouble(),
+                0.05
+            );
+            double Gap(double distance) =>
+                Polygon.Distance(Cars.Ioniq5.BodyAt(path.At(distance).Pose).Corners(), box.Corners());
 
-            var free = new FreeSpace(Cars.Ioniq5, new Course { SpeedLimit = 1 }, null, [new(0, box.Corners(), box, 0, 1)], 0.2).Follow(path);
+            var free = new FreeSpace(
+                Cars.Ioniq5,
+                new Course { SpeedLimit = 1 },
+                null,
+                [new(0, box.Corners(), box, 0, 1)],
+                0.2
+            ).Follow(path);
 
             Assert.All(Enumerable.Range(0, (int)(free.Length / 0.02)), i => Assert.True(Gap(i * 0.02) > 0.1));
             Assert.True(free.Obstruction == Obstruction.None || Gap(Math.Min(free.Length + 0.375, path.Length)) <= 0.2);
@@ -98,7 +116,9 @@ public class PlanningStageTests
     public void The_shared_check_cuts_a_path_before_a_corner_leaves_the_road()
     {
         var route = Roads.Straight(100);
-        var path = new DrivePath(Enumerable.Range(0, 60).Select(i => new PathPoint(new Pose(0, 0, -0.1).Advanced(i * 0.5, 0), 0)));
+        var path = new DrivePath(
+            Enumerable.Range(0, 60).Select(i => new PathPoint(new Pose(0, 0, -0.1).Advanced(i * 0.5, 0), 0))
+        );
 
         var free = new FreeSpace(Cars.Ioniq5, On(route), new(route, default, 100), [], 0.2).Follow(path);
 

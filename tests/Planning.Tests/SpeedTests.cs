@@ -14,7 +14,10 @@ public class SpeedTests
         for (var trial = 0; trial < 300; trial++)
         {
             var (radius, from) = (2 + 500 * random.NextDouble(), 7 * random.NextDouble());
-            var points = Enumerable.Range(0, 7).Select(i => new Vec2(935_000, 1_915_000) + Vec2.Toward(from + i * 1.5 / radius) * radius).ToArray();
+            var points = Enumerable
+                .Range(0, 7)
+                .Select(i => new Vec2(935_000, 1_915_000) + Vec2.Toward(from + i * 1.5 / radius) * radius)
+                .ToArray();
 
             Assert.Equal(radius, CircleFit.Radius(points), radius * 1e-3);
         }
@@ -40,7 +43,13 @@ public class SpeedTests
 
         var speeds = drive.Cycles.Select(cycle => cycle.Ego.Speed).ToList();
         Assert.True(speeds.Max() > 17);
-        Assert.All(drive.Cycles, cycle => Assert.InRange(cycle.Ego.Speed * cycle.Ego.Speed * Math.Abs(Cars.Ioniq5.CurvatureAt(cycle.Ego.Steer)), 0, 2.1));
+        Assert.All(drive.Cycles, cycle =>
+            Assert.InRange(
+                cycle.Ego.Speed * cycle.Ego.Speed * Math.Abs(Cars.Ioniq5.CurvatureAt(cycle.Ego.Steer)),
+                0,
+                2.1
+            )
+        );
         Assert.InRange(speeds.Zip(speeds.Skip(1), (a, b) => (a - b) * 10).Take(speeds.Count - 5).Max(), 1.5, 3.6);
     }
 
@@ -63,12 +72,18 @@ public class SpeedTests
         var route = Roads.Straight(150);
         Obstacle[] obstacles = [route.Box(50, 0, 4.5, 1.8), route.Box(110, 1.375, 0.3, 7.75)];
 
-        Assert.All(new IdealDrive(On(route), obstacles).Run(25).Cycles.Select(cycle => cycle.Plan.Trajectory), trajectory =>
-        {
-            Assert.Equal(0, trajectory.Speeds[^1]);
-            Assert.InRange(trajectory.Path.Length, 0, 60);
-            Assert.All(trajectory.Path.Points, point => Assert.All(obstacles, obstacle =>
-                Assert.True(Polygon.Distance(Cars.Ioniq5.BodyAt(point.Pose).Corners(), obstacle.Outline) > 0.15)));
-        });
+        Assert.All(
+            new IdealDrive(On(route), obstacles).Run(25).Cycles.Select(cycle => cycle.Plan.Trajectory),
+            trajectory =>
+            {
+                Assert.Equal(0, trajectory.Speeds[^1]);
+                Assert.InRange(trajectory.Path.Length, 0, 60);
+                Assert.All(trajectory.Path.Points, point =>
+                    Assert.All(obstacles, obstacle =>
+                        Assert.True(Polygon.Distance(Cars.Ioniq5.BodyAt(point.Pose).Corners(), obstacle.Outline) > 0.15)
+                    )
+                );
+            }
+        );
     }
 }

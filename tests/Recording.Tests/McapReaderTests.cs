@@ -13,7 +13,9 @@ public class McapReaderTests
     {
         var records = Read(Build("zstd"));
         Assert.Equal(
-            ["Header", "Schema", "Channel", "Message", "Message", "Attachment", "Metadata"], records.Select(record => record.GetType().Name[4..]));
+            ["Header", "Schema", "Channel", "Message", "Message", "Attachment", "Metadata"],
+            records.Select(record => record.GetType().Name[4..])
+        );
         Assert.Equal("route.csv", records.OfType<McapAttachment>().Single().Name);
         Assert.Equal("2", records.OfType<McapMetadata>().Single().Values["seed"]);
         Assert.Empty(warnings);
@@ -32,18 +34,27 @@ public class McapReaderTests
     }
 
     [Fact]
-    public Task Damaged_attachments_and_metadata_are_at_worst_bad_input() => RosReading.Fuzz(Build(null), 1000, bytes => Read(bytes));
+    public Task Damaged_attachments_and_metadata_are_at_worst_bad_input() =>
+        RosReading.Fuzz(Build(null), 1000, bytes => Read(bytes));
 
     private static byte[] Build(string compression)
     {
         var attachment = new RosBytes().U64(0, 0).Text("route.csv").Text("text/csv").U64(2).Raw(1, 2);
-        return RosFiles.Mcap(compression, [new("any", "payload"u8.ToArray())], extra:
-        [
-            .. RosFiles.McapRecord(9, attachment.U32(Crc32.HashToUInt32(attachment.Done)).Done),
-            .. RosFiles.McapRecord(0x80, [1, 2, 3]),
-            .. RosFiles.McapRecord(12, new RosBytes().Text("drive").Counted(new RosBytes().Text("seed").Text("2").Done).Done),
-        ]);
+        return RosFiles.Mcap(
+            compression,
+            [new("any", "payload"u8.ToArray())],
+            extra:
+            [
+                .. RosFiles.McapRecord(9, attachment.U32(Crc32.HashToUInt32(attachment.Done)).Done),
+                .. RosFiles.McapRecord(0x80, [1, 2, 3]),
+                .. RosFiles.McapRecord(
+                    12,
+                    new RosBytes().Text("drive").Counted(new RosBytes().Text("seed").Text("2").Done).Done
+                ),
+            ]
+        );
     }
 
-    private List<McapRecord> Read(byte[] file) => [.. McapReader.Read(new MemoryStream(file), new ReadContext("file", warnings.Add))];
+    private List<McapRecord> Read(byte[] file) =>
+        [.. McapReader.Read(new MemoryStream(file), new ReadContext("file", warnings.Add))];
 }

@@ -36,7 +36,10 @@ public sealed class RecordingTests : IDisposable
     [InlineData(false, false, 0, false)]
     public void A_capture_reads_alike_whatever_wrote_it(bool nextGeneration, bool bigEndian, int linkType, bool vlan)
     {
-        var entries = Read("a.cap", Capture([Packet(0), Packet(1), Sentence(7)], nextGeneration, bigEndian, linkType, vlan));
+        var entries = Read(
+            "a.cap",
+            Capture([Packet(0), Packet(1), Sentence(7)], nextGeneration, bigEndian, linkType, vlan)
+        );
 
         var second = Assert.IsType<CloudEntry>(entries[1]);
         Assert.Equal((384, 0.001327104), (second.Sweep.Count, Math.Round(second.Time, 9)));
@@ -93,19 +96,32 @@ public sealed class RecordingTests : IDisposable
             var bytes = Samples[name][..(trial % 4 == 0 ? random.Next(1, Samples[name].Length) : Samples[name].Length)];
             for (var hits = random.Next(1, 6); hits > 0; hits--)
             {
-                bytes[random.Next(trial % 2 == 0 ? bytes.Length : Math.Min(bytes.Length, 160))] = random.GetItems<byte>([0, 0xFF, 0x7F, (byte)'9', (byte)random.Next(256)], 1)[0];
+                bytes[random.Next(trial % 2 == 0 ? bytes.Length : Math.Min(bytes.Length, 160))] = random.GetItems<byte>(
+                    [0, 0xFF, 0x7F, (byte)'9', (byte)random.Next(256)],
+                    1
+                )[0];
             }
 
-            var error = Record.Exception(() => Assert.All(Read(name, bytes).OfType<CloudEntry>(), cloud => Assert.All(cloud.Sweep.X.ToArray(), x => Assert.True(float.IsFinite(x)))));
+            var error = Record.Exception(() =>
+                Assert.All(Read(name, bytes).OfType<CloudEntry>(), cloud =>
+                    Assert.All(cloud.Sweep.X.ToArray(), x => Assert.True(float.IsFinite(x)))
+                )
+            );
 
-            Assert.True(error is null || (error is BadInputException && error.Message.Contains(name)), $"trial {trial}: {error}");
+            Assert.True(
+                error is null || (error is BadInputException && error.Message.Contains(name)),
+                $"trial {trial}: {error}"
+            );
         }
     }
 
     [Fact]
     public void Points_that_are_not_finite_are_dropped_and_counted()
     {
-        var entries = Read("a.pcd", "FIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nPOINTS 3\nDATA ascii\nnan nan nan\n1 2 3\n1 -inf 3"u8.ToArray());
+        var entries = Read(
+            "a.pcd",
+            "FIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nPOINTS 3\nDATA ascii\nnan nan nan\n1 2 3\n1 -inf 3"u8.ToArray()
+        );
 
         Assert.Equal(1, ((CloudEntry)entries[0]).Sweep.Count);
         Assert.Contains("2 points were not finite", Assert.Single(warnings));
@@ -118,16 +134,36 @@ public sealed class RecordingTests : IDisposable
         capture[35] = 0x7F;
 
         Assert.Contains("byte 32: a frame's length", Refusal("a.pcap", capture));
-        Assert.Contains("line 4: POINTS is 4000000000", Refusal("a.pcd", "FIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nPOINTS 4000000000\nDATA binary\n"u8.ToArray()));
+        Assert.Contains(
+            "line 4: POINTS is 4000000000",
+            Refusal("a.pcd", "FIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nPOINTS 4000000000\nDATA binary\n"u8.ToArray())
+        );
     }
 
     [Fact]
     public void A_bin_file_of_another_layout_is_refused_and_not_misread() =>
-        Assert.Contains("four floats", Refusal("a.bin", [.. Enumerable.Range(0, 400).SelectMany(i => new float[] { i - 200, -3, -1, 7, 1 }).SelectMany(BitConverter.GetBytes)]));
+        Assert.Contains(
+            "four floats",
+            Refusal(
+                "a.bin",
+                [
+                    .. Enumerable
+                        .Range(0, 400)
+                        .SelectMany(i => new float[] { i - 200, -3, -1, 7, 1 })
+                        .SelectMany(BitConverter.GetBytes),
+                ]
+            )
+        );
 
     [Fact]
     public void A_log_saved_as_utf16_reads_like_a_clean_one() =>
-        Assert.Equal(Read("a.log", Samples["a.log"]), Read("b.log", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Encoding.ASCII.GetString(Samples["a.log"]))]));
+        Assert.Equal(
+            Read("a.log", Samples["a.log"]),
+            Read(
+                "b.log",
+                [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Encoding.ASCII.GetString(Samples["a.log"]))]
+            )
+        );
 
     [Fact]
     public async Task A_live_velodyne_gives_whole_turns()
@@ -136,13 +172,19 @@ public sealed class RecordingTests : IDisposable
         using var sender = new UdpClient();
         var context = new ReadContext($"udp://:{port}", warnings.Add);
 
-        var turn = await Feed(new VelodyneStream(context).Turns(RecordingReader.Read(context)).OfType<CloudEntry>().Where(cloud => cloud.Sweep.Count == 28800), i =>
-        {
-            for (var packet = 0; packet < 15; packet++)
+        var turn = await Feed(
+            new VelodyneStream(context)
+                .Turns(RecordingReader.Read(context))
+                .OfType<CloudEntry>()
+                .Where(cloud => cloud.Sweep.Count == 28800),
+            i =>
             {
-                sender.Send(Packet(15 * i + packet), new IPEndPoint(IPAddress.Loopback, port));
+                for (var packet = 0; packet < 15; packet++)
+                {
+                    sender.Send(Packet(15 * i + packet), new IPEndPoint(IPAddress.Loopback, port));
+                }
             }
-        });
+        );
 
         Assert.Equal(ulong.MaxValue, turn.Sweep.ScannedSectors);
     }
@@ -152,7 +194,10 @@ public sealed class RecordingTests : IDisposable
     {
         using var terminal = new PseudoTerminal();
 
-        var fix = await Feed(RecordingReader.Read(new($"serial:{terminal.Port}@9600", warnings.Add)).OfType<FixEntry>(), i => terminal.OtherEnd.Write(Sentence(i % 60)));
+        var fix = await Feed(
+            RecordingReader.Read(new($"serial:{terminal.Port}@9600", warnings.Add)).OfType<FixEntry>(),
+            i => terminal.OtherEnd.Write(Sentence(i % 60))
+        );
 
         Assert.Equal(126 + 46.4 / 60, fix.LongitudeDegrees, 9);
     }
@@ -170,7 +215,8 @@ public sealed class RecordingTests : IDisposable
         return await first.WaitAsync(TimeSpan.FromSeconds(5));
     }
 
-    private string Refusal(string name, byte[] bytes) => Assert.Throws<BadInputException>(() => Read(name, bytes)).Message;
+    private string Refusal(string name, byte[] bytes) =>
+        Assert.Throws<BadInputException>(() => Read(name, bytes)).Message;
 
     private List<Entry> Read(string name, byte[] bytes)
     {

@@ -49,7 +49,8 @@ public sealed class Ros2BagTests : IDisposable
             }
         }
 
-        List<string> Contents() => [.. Directory.GetFiles(bag).Order().Select(file => file + Convert.ToHexString(File.ReadAllBytes(file)))];
+        List<string> Contents() =>
+            [.. Directory.GetFiles(bag).Order().Select(file => file + Convert.ToHexString(File.ReadAllBytes(file)))];
         var (before, changed) = (Contents(), Directory.GetLastWriteTimeUtc(bag));
         Assert.Equal(14, RosReading.Of(bag).Entries.Count);
         Assert.Equal(before, Contents());
@@ -96,9 +97,11 @@ public sealed class Ros2BagTests : IDisposable
     }
 
     [Fact]
-    public Task Damaged_bytes_are_at_worst_bad_input() => RosReading.Fuzz(Build("whole.db3", 3, Samples[..4]), 500, bytes => Read(bytes));
+    public Task Damaged_bytes_are_at_worst_bad_input() =>
+        RosReading.Fuzz(Build("whole.db3", 3, Samples[..4]), 500, bytes => Read(bytes));
 
-    private static string Values(Entry entry) => entry is CloudEntry cloud ? $"{cloud.Time} {string.Join(' ', cloud.Sweep.X.ToArray())}" : entry.ToString();
+    private static string Values(Entry entry) =>
+        entry is CloudEntry cloud ? $"{cloud.Time} {string.Join(' ', cloud.Sweep.X.ToArray())}" : entry.ToString();
 
     private string At(string name) => Path.Combine(folder, name);
 

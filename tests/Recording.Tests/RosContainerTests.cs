@@ -40,7 +40,8 @@ public class RosContainerTests
     [Theory]
     [MemberData(nameof(Compressed))]
     [MemberData(nameof(Plain))]
-    public Task Damaged_bytes_are_at_worst_bad_input(string kind) => RosReading.Fuzz(Build(kind), 300, bytes => RosReading.Of(bytes));
+    public Task Damaged_bytes_are_at_worst_bad_input(string kind) =>
+        RosReading.Fuzz(Build(kind), 300, bytes => RosReading.Of(bytes));
 
     [Theory]
     [MemberData(nameof(Compressed))]
@@ -57,7 +58,10 @@ public class RosContainerTests
     [MemberData(nameof(Compressed))]
     public void A_chunk_is_never_inflated_past_the_limit_or_its_declared_size(string kind)
     {
-        Assert.Contains("past the limit", Assert.Throws<BadInputException>(() => RosReading.Of(Build(kind, ReadContext.MaxRecordBytes + 1))).Message);
+        Assert.Contains(
+            "past the limit",
+            Assert.Throws<BadInputException>(() => RosReading.Of(Build(kind, ReadContext.MaxRecordBytes + 1))).Message
+        );
         var (entries, warnings) = RosReading.Of(Build(kind, 100));
         Assert.Empty(entries);
         Assert.Contains("2 damaged parts", Assert.Single(warnings));
@@ -85,9 +89,14 @@ public class RosContainerTests
         Assert.Contains("cut off", Assert.Single(warnings));
     }
 
-    private static byte[] Build(string kind, long? declaredSize = null) => kind.Split(' ') switch
-    {
-        ["bag", var compression] => RosFiles.Bag(compression, RosBytes.Samples(cdr: false), declaredSize),
-        var words => RosFiles.Mcap(words.ElementAtOrDefault(1), RosBytes.Samples(cdr: true), declaredSize: declaredSize),
-    };
+    private static byte[] Build(string kind, long? declaredSize = null) =>
+        kind.Split(' ') switch
+        {
+            ["bag", var compression] => RosFiles.Bag(compression, RosBytes.Samples(cdr: false), declaredSize),
+            var words => RosFiles.Mcap(
+                words.ElementAtOrDefault(1),
+                RosBytes.Samples(cdr: true),
+                declaredSize: declaredSize
+            ),
+        };
 }

@@ -6,7 +6,13 @@ namespace Tiller.Recording.Tests;
 
 public class RosMessageTests
 {
-    public static TheoryData<bool, bool> Encodings => new() { { false, false }, { true, false }, { true, true } };
+    public static TheoryData<bool, bool> Encodings =>
+        new()
+        {
+            { false, false },
+            { true, false },
+            { true, true },
+        };
 
     [Theory]
     [MemberData(nameof(Encodings))]
@@ -26,7 +32,9 @@ public class RosMessageTests
     {
         foreach (var sample in RosBytes.Samples(cdr, bigEndian))
         {
-            await RosReading.Fuzz(sample.Bytes, 200, bytes => RosReading.Of(RosFiles.Mcap(null, [sample with { Bytes = bytes }], cdr)));
+            await RosReading.Fuzz(sample.Bytes, 200, bytes =>
+                RosReading.Of(RosFiles.Mcap(null, [sample with { Bytes = bytes }], cdr))
+            );
         }
     }
 
@@ -45,11 +53,27 @@ public class RosMessageTests
         {
             byte[] Number(float value)
             {
-                var bytes = datatype switch { 7 => BitConverter.GetBytes(value), 8 => BitConverter.GetBytes((double)value), _ => BitConverter.GetBytes((long)value)[..size] };
+                var bytes = datatype switch
+                {
+                    7 => BitConverter.GetBytes(value),
+                    8 => BitConverter.GetBytes((double)value),
+                    _ => BitConverter.GetBytes((long)value)[..size],
+                };
                 return big ? [.. bytes.Reverse()] : bytes;
             }
 
-            byte[] row = [99, .. Number(9), .. Number(3), .. Number(x), .. Number(2), .. new byte[1 + 4 * size], 99, 99, 99];
+            byte[] row =
+            [
+                99,
+                .. Number(9),
+                .. Number(3),
+                .. Number(x),
+                .. Number(2),
+                .. new byte[1 + 4 * size],
+                99,
+                99,
+                99,
+            ];
             var cloud = new RosBytes(true).Cloud(2, 2, datatype, size, big, row.Length, [.. row, .. row]);
             Assert.Equal([(x, 2, 3, 9), (x, 2, 3, 9)], Points(Read("PointCloud2", cloud).Entries[0]));
         }
@@ -61,13 +85,16 @@ public class RosMessageTests
         var (entries, warnings) = Read("PointCloud2", new RosBytes(true).Cloud(1, 3, 2, 1, false, 15, new byte[10]));
         Assert.Empty(entries);
         Assert.Contains("fewer points", Assert.Single(warnings));
-        Assert.Throws<BadInputException>(() => Read("PointCloud2", new RosBytes(true).Cloud(65536, 65536, 2, 1, false, 0, [])));
+        Assert.Throws<BadInputException>(() =>
+            Read("PointCloud2", new RosBytes(true).Cloud(65536, 65536, 2, 1, false, 0, []))
+        );
     }
 
     [Fact]
     public void Ranges_outside_a_scanners_limits_are_misses()
     {
-        var scan = (CloudEntry)Read("LaserScan", new RosBytes(true).Scan(0.5f, 1, float.NaN, float.PositiveInfinity, 10, 11)).Entries[0];
+        var scan = (CloudEntry)
+            Read("LaserScan", new RosBytes(true).Scan(0.5f, 1, float.NaN, float.PositiveInfinity, 10, 11)).Entries[0];
         Assert.Equal([2, 20], scan.Sweep.Intensity.ToArray());
         Assert.Equal(1UL | 1 << 5 | 1 << 10 | 1 << 15 | 1 << 20 | 1 << 25, scan.Sweep.ScannedSectors);
     }
@@ -80,11 +107,15 @@ public class RosMessageTests
     public void A_fix_that_is_not_valid_is_left_out(int status, double latitude, double longitude) =>
         Assert.Empty(Read("NavSatFix", new RosBytes(true).Fix(status, latitude, longitude)).Entries);
 
-    private static RosReading Read(string type, byte[] message) => RosReading.Of(RosFiles.Mcap(null, [new($"sensor_msgs/msg/{type}", message)]));
+    private static RosReading Read(string type, byte[] message) =>
+        RosReading.Of(RosFiles.Mcap(null, [new($"sensor_msgs/msg/{type}", message)]));
 
     private static (float, float, float, float)[] Points(Entry entry)
     {
         var sweep = ((CloudEntry)entry).Sweep;
-        return [.. Enumerable.Range(0, sweep.Count).Select(i => (sweep.X[i], sweep.Y[i], sweep.Z[i], sweep.Intensity[i]))];
+        return
+        [
+            .. Enumerable.Range(0, sweep.Count).Select(i => (sweep.X[i], sweep.Y[i], sweep.Z[i], sweep.Intensity[i])),
+        ];
     }
 }

@@ -19,15 +19,20 @@ public class RosReferenceTests
         var path = SharedData.At($"data/sensors/ros/{name}");
         var context = new ReadContext(name, Assert.Fail);
         using var stream = File.OpenRead(path);
-        var topics = (Path.GetExtension(name) switch
-        {
-            ".bag" => Ros1Bag.Read(stream, context),
-            ".mcap" => RosMcap.Read(stream, context),
-            _ => Ros2Bag.Read(path, context),
-        }).ToLookup(entry => entry.Topic);
+        var topics = (
+            Path.GetExtension(name) switch
+            {
+                ".bag" => Ros1Bag.Read(stream, context),
+                ".mcap" => RosMcap.Read(stream, context),
+                _ => Ros2Bag.Read(path, context),
+            }
+        ).ToLookup(entry => entry.Topic);
 
-        var expected = JsonNode.Parse(File.ReadAllText(Path.ChangeExtension(path, "expected.json")))["topics"].AsObject()
-            .Where(topic => topic.Value["first_log_time_ns"] is not null).ToList();
+        var expected = JsonNode
+            .Parse(File.ReadAllText(Path.ChangeExtension(path, "expected.json")))["topics"]
+            .AsObject()
+            .Where(topic => topic.Value["first_log_time_ns"] is not null)
+            .ToList();
         Assert.Equal(expected.Select(topic => topic.Key).Order(), topics.Select(topic => topic.Key).Order());
         Assert.Equal(0, context.NonFinitePoints);
         foreach (var (topic, reference) in expected)
@@ -40,16 +45,23 @@ public class RosReferenceTests
             }
 
             Assert.Equal((int)reference["count"], entries.Count);
-            Assert.Equal(double.Parse((string)reference["first_log_time_ns"], CultureInfo.InvariantCulture) / 1e9, entries[0].Time, 1e-6);
+            Assert.Equal(
+                double.Parse((string)reference["first_log_time_ns"], CultureInfo.InvariantCulture) / 1e9,
+                entries[0].Time,
+                1e-6
+            );
             CheckFirst(reference["first"], reference["first_cloud"], entries[0]);
         }
     }
 
     private static void CheckPackets(JsonNode reference, List<Entry> packets)
     {
-        var count = reference["packets_per_message"]?.AsArray().Sum(n => (int)n) ?? (int)reference["count"] * (int)reference["first"]["packets_length"];
+        var count = reference["packets_per_message"]?.AsArray().Sum(n => (int)n)
+            ?? (int)reference["count"] * (int)reference["first"]["packets_length"];
         Assert.Equal(count, packets.Count);
-        Assert.All(packets.Cast<PacketEntry>(), packet => Assert.Equal((1206, 0xFF, 0xEE), (packet.Bytes.Length, packet.Bytes[1100], packet.Bytes[1101])));
+        Assert.All(packets.Cast<PacketEntry>(), packet =>
+            Assert.Equal((1206, 0xFF, 0xEE), (packet.Bytes.Length, packet.Bytes[1100], packet.Bytes[1101]))
+        );
         foreach (var (head, packet) in (reference["first"]?["packets_head"].AsArray() ?? []).Zip(packets))
         {
             Assert.Equal((double)head["stamp"]["sec"] + (double)head["stamp"]["nsec"] / 1e9, packet.Time, 1e-6);
@@ -61,11 +73,19 @@ public class RosReferenceTests
         switch (entry)
         {
             case FixEntry fix:
-                Assert.Equal(((double)first["latitude"], (double)first["longitude"]), (fix.LatitudeDegrees, fix.LongitudeDegrees));
+                Assert.Equal(
+                    ((double)first["latitude"], (double)first["longitude"]),
+                    (fix.LatitudeDegrees, fix.LongitudeDegrees)
+                );
                 break;
             case ImuEntry imu:
                 var (x, y, z) = Vector(first["orientation"]);
-                Assert.Equal((double)first["orientation_covariance"][0] == -1 ? null : (x, y, z, (double)first["orientation"]["w"]), imu.Orientation);
+                Assert.Equal(
+                    (double)first["orientation_covariance"][0] == -1
+                        ? null
+                        : (x, y, z, (double)first["orientation"]["w"]),
+                    imu.Orientation
+                );
                 Assert.Equal(Vector(first["angular_velocity"]), imu.AngularVelocity);
                 Assert.Equal(Vector(first["linear_acceleration"]), imu.Acceleration);
                 break;
@@ -73,14 +93,21 @@ public class RosReferenceTests
                 var (pose, twist) = (first["pose"]["pose"], first["twist"]["twist"]);
                 Assert.Equal(new((double)pose["position"]["x"], (double)pose["position"]["y"]), odometry.Pose.Position);
                 Assert.Equal(2 * Math.Asin((double)pose["orientation"]["z"]), odometry.Pose.Yaw, 1e-9);
-                Assert.Equal((Vector(twist["linear"]).X, Vector(twist["angular"]).Z), (odometry.Speed, odometry.YawRate));
+                Assert.Equal(
+                    (Vector(twist["linear"]).X, Vector(twist["angular"]).Z),
+                    (odometry.Speed, odometry.YawRate)
+                );
                 break;
             case CloudEntry { Planar: true, Sweep: var scan }:
                 Assert.InRange(scan.Count, 5, (int)first["ranges_length"]);
                 for (var i = 0; i < 5; i++)
                 {
                     Assert.Equal((double)first["ranges_head"][i], double.Hypot(scan.X[i], scan.Y[i]), 1e-5);
-                    Assert.Equal((double)first["angle_min"] + i * (double)first["angle_increment"], Math.Atan2(scan.Y[i], scan.X[i]), 1e-5);
+                    Assert.Equal(
+                        (double)first["angle_min"] + i * (double)first["angle_increment"],
+                        Math.Atan2(scan.Y[i], scan.X[i]),
+                        1e-5
+                    );
                 }
 
                 break;
@@ -88,10 +115,13 @@ public class RosReferenceTests
                 var (sweep, all) = (Assert.IsType<CloudEntry>(entry).Sweep, (int)cloud["points"]);
                 Assert.Equal(all - (int)cloud["all_zero_points"], sweep.Count);
                 float[][] axes = [sweep.X.ToArray(), sweep.Y.ToArray(), sweep.Z.ToArray()];
-                Assert.All(axes, (axis, i) => Assert.Equal((double)cloud["mean_xyz_of_all"][i], axis.Sum(value => (double)value) / all, 1e-4));
+                Assert.All(axes, (axis, i) =>
+                    Assert.Equal((double)cloud["mean_xyz_of_all"][i], axis.Sum(value => (double)value) / all, 1e-4)
+                );
                 break;
         }
     }
 
-    private static (double X, double Y, double Z) Vector(JsonNode node) => ((double)node["x"], (double)node["y"], (double)node["z"]);
+    private static (double X, double Y, double Z) Vector(JsonNode node) =>
+        ((double)node["x"], (double)node["y"], (double)node["z"]);
 }

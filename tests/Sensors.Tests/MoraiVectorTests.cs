@@ -44,13 +44,20 @@ public class MoraiVectorTests
         {
             // The vector has all beams fire at once, from one point. A real head turns by up to 0.13° among its 16.
             var xyz = expected[i].GetProperty("xyz_forward_left_up_m").Deserialize<float[]>();
-            Assert.InRange(Vector3.Distance(new(xyz), new(sweep.X[i], sweep.Y[i], sweep.Z[i])), 0, 0.012 + 0.0023 * new Vector3(xyz).Length());
+            Assert.InRange(
+                Vector3.Distance(new(xyz), new(sweep.X[i], sweep.Y[i], sweep.Z[i])),
+                0,
+                0.012 + 0.0023 * new Vector3(xyz).Length()
+            );
         }
     }
 
     private static (byte[] Bytes, JsonElement Fields) Vector(string name)
     {
-        var packet = JsonDocument.Parse(File.ReadAllText(SharedData.At("data/morai-packets.json"))).RootElement.GetProperty("packets").EnumerateArray()
+        var packet = JsonDocument
+            .Parse(File.ReadAllText(SharedData.At("data/morai-packets.json")))
+            .RootElement.GetProperty("packets")
+            .EnumerateArray()
             .Single(each => each.GetProperty("name").GetString() == name);
         return (Convert.FromHexString(packet.GetProperty("hex").GetString()), packet.GetProperty("fields"));
     }

@@ -60,7 +60,8 @@ public class BicycleModelTests
     }
 
     [Fact]
-    public void A_command_that_is_not_a_number_brakes() => Assert.Equal(0, Hold(Car(5), 2, new(1, 0, double.NaN, Gear.Drive)).Speed);
+    public void A_command_that_is_not_a_number_brakes() =>
+        Assert.Equal(0, Hold(Car(5), 2, new(1, 0, double.NaN, Gear.Drive)).Speed);
 
     [Theory]
     [InlineData("ioniq5")]
@@ -69,14 +70,37 @@ public class BicycleModelTests
     public void No_commands_take_the_car_beyond_its_limits(string name)
     {
         var (spec, random) = (Cars.Named(name), new Random(1));
-        var car = new BicycleModel(spec, Defaults.Of<SimulatorSettings>() with { PedalScale = 2, SteerScale = 2, Grade = -0.05, PedalLag = 0, SteerLag = 0 }, default);
+        var car = new BicycleModel(
+            spec,
+            Defaults.Of<SimulatorSettings>() with
+            {
+                PedalScale = 2,
+                SteerScale = 2,
+                Grade = -0.05,
+                PedalLag = 0,
+                SteerLag = 0,
+            },
+            default
+        );
         var command = Scenes.Coast;
         for (var i = 0; i < 20_000; i++)
         {
-            command = i % 40 > 0 ? command : new(random.NextDouble() * 2, random.NextDouble() * 3 - 2, random.NextDouble() * 4 - 2, (Gear)random.Next(4));
+            command =
+                i % 40 > 0
+                    ? command
+                    : new(
+                        random.NextDouble() * 2,
+                        random.NextDouble() * 3 - 2,
+                        random.NextDouble() * 4 - 2,
+                        (Gear)random.Next(4)
+                    );
             var before = car.State;
             car.Step(command);
-            Assert.InRange((Math.Abs(car.State.Speed) - Math.Abs(before.Speed)) / Tick.Period, -spec.MaxBraking - 1e-9, spec.MaxAcceleration + 1e-9);
+            Assert.InRange(
+                (Math.Abs(car.State.Speed) - Math.Abs(before.Speed)) / Tick.Period,
+                -spec.MaxBraking - 1e-9,
+                spec.MaxAcceleration + 1e-9
+            );
             Assert.InRange(Math.Abs(car.State.Steer - before.Steer) / Tick.Period, 0, spec.MaxSteerRate + 1e-9);
             Assert.InRange(Math.Abs(car.State.Steer), 0, spec.MaxSteer + 1e-9);
         }

@@ -7,7 +7,8 @@ namespace Tiller.Simulation.Tests;
 /// <summary>The acceptance judge, an independent program in Python.</summary>
 internal static class Judge
 {
-    public static string SkipReason { get; } = SharedData.SkipReason ?? (SharedData.InCi || HasPython() ? null : "Needs python3.");
+    public static string SkipReason { get; } =
+        SharedData.SkipReason ?? (SharedData.InCi || HasPython() ? null : "Needs python3.");
 
     public static JsonElement Verdict(string scenarioPath, string tracePath) =>
         JsonSerializer.Deserialize<JsonElement>(Python(SharedData.At("tools/judge.py"), scenarioPath, tracePath));

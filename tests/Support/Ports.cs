@@ -6,7 +6,8 @@ namespace Tiller.Tests;
 internal static class Ports
 {
     /// <summary>Below the ports that any system hands out by itself, which a client could take meanwhile.</summary>
-    private const int First = 20_000, Count = 10_000;
+    private const int First = 20_000,
+        Count = 10_000;
 
     /// <summary>Starts anywhere, so that test projects that run side by side keep apart.</summary>
     private static int next = Random.Shared.Next(Count);

@@ -9,10 +9,14 @@ internal sealed class PseudoTerminal : IDisposable
 {
     public PseudoTerminal()
     {
-        const int ReadWrite = 2, NoControllingTerminal = 0x100, CloseOnExec = 0x80000;
+        const int ReadWrite = 2,
+            NoControllingTerminal = 0x100,
+            CloseOnExec = 0x80000;
         var master = posix_openpt(ReadWrite | NoControllingTerminal | CloseOnExec);
         var name = new byte[128];
-        Assert.True(master >= 0 && grantpt(master) == 0 && unlockpt(master) == 0 && ptsname_r(master, name, name.Length) == 0);
+        Assert.True(
+            master >= 0 && grantpt(master) == 0 && unlockpt(master) == 0 && ptsname_r(master, name, name.Length) == 0
+        );
         Port = Encoding.ASCII.GetString(name).TrimEnd('\0');
         OtherEnd = new(new SafeFileHandle(master, ownsHandle: true), FileAccess.ReadWrite, bufferSize: 0);
     }

@@ -7,9 +7,16 @@ namespace Tiller.Tests;
 /// <summary>Exact routes and obstacles, for tests that are not about reading or seeing them.</summary>
 internal static class Roads
 {
-    public static Route Straight(double length, double left = 5.25, double right = 2.5) => Arcs([(length, 0)], left: left, right: right);
+    public static Route Straight(double length, double left = 5.25, double right = 2.5) =>
+        Arcs([(length, 0)], left: left, right: right);
 
-    public static Route Arcs((double Length, double Curvature)[] arcs, Pose start = default, double left = 5.25, double right = 2.5, bool closed = false)
+    public static Route Arcs(
+        (double Length, double Curvature)[] arcs,
+        Pose start = default,
+        double left = 5.25,
+        double right = 2.5,
+        bool closed = false
+    )
     {
         const double Step = 0.25;
         List<Vec2> line = [start.Position];

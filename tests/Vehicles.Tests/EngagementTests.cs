@@ -87,7 +87,10 @@ public class EngagementTests
         engagement.Hold(null);
 
         Assert.Equal(Held, Pass(1));
-        Assert.Equal([StopCause.TooLongWithoutGps, StopCause.MustEngage], engagement.Reason.Chain.Select(reason => reason.Cause));
+        Assert.Equal(
+            [StopCause.TooLongWithoutGps, StopCause.MustEngage],
+            engagement.Reason.Chain.Select(reason => reason.Cause)
+        );
     }
 
     private EngagementState Pass(double seconds, Restriction stop = null)

@@ -51,12 +51,16 @@ public class GateTests
     [InlineData(15, 0.048)]
     public void Steering_keeps_to_its_rate_its_stop_and_the_sideways_limit(double speed, double expected)
     {
-        var angles = Enumerable.Range(0, 100).Select(i =>
-        {
-            gate.Observe(new(i * 0.02, i, speed, 0, Gear.Drive));
-            gate.Submit(Cruise with { Steer = 2 }, i * 0.02);
-            return gate.Output(i * 0.02).Steer;
-        }).Prepend(0).ToList();
+        var angles = Enumerable
+            .Range(0, 100)
+            .Select(i =>
+            {
+                gate.Observe(new(i * 0.02, i, speed, 0, Gear.Drive));
+                gate.Submit(Cruise with { Steer = 2 }, i * 0.02);
+                return gate.Output(i * 0.02).Steer;
+            })
+            .Prepend(0)
+            .ToList();
 
         Assert.Equal(expected, angles[^1], 0.001);
         Assert.All(angles.Zip(angles.Skip(1)), pair => Assert.InRange(pair.Second - pair.First, 0, 0.014001));

@@ -12,9 +12,12 @@ internal static class Certificates
     private const string AuthorityKeyFile = "authority.pfx";
 
     /// <summary>A car's PC that has no battery may boot in 1970, and must still drive.</summary>
-    private static readonly DateTimeOffset From = DateTimeOffset.UnixEpoch, Until = new(2099, 1, 1, 0, 0, 0, TimeSpan.Zero);
+    private static readonly DateTimeOffset From = DateTimeOffset.UnixEpoch,
+        Until = new(2099, 1, 1, 0, 0, 0, TimeSpan.Zero);
 
-    /// <summary>Makes a certificate for each node that has none, under the folder's authority, which is made if need be.</summary>
+    /// <summary>
+    /// Makes a certificate for each node that has none, under the folder's authority, which is made if need be.
+    /// </summary>
     /// <returns>The files that were written.</returns>
     public static List<string> Make(string folder, IEnumerable<string> nodes)
     {
@@ -36,7 +39,8 @@ internal static class Certificates
         if (!File.Exists(Path.Combine(folder, AuthorityFile)))
         {
             using var key = RSA.Create(2048);
-            using var made = Request($"Tiller authority {Guid.NewGuid():N}", key, isAuthority: true).CreateSelfSigned(From, Until);
+            using var made = Request($"Tiller authority {Guid.NewGuid():N}", key, isAuthority: true)
+                .CreateSelfSigned(From, Until);
             Save(AuthorityKeyFile, made.Export(X509ContentType.Pfx));
             Save(AuthorityFile, System.Text.Encoding.ASCII.GetBytes(made.ExportCertificatePem()));
         }
@@ -45,7 +49,8 @@ internal static class Certificates
         foreach (var node in nodes.Where(node => !File.Exists(Path.Combine(folder, $"{node}.pfx"))))
         {
             using var key = RSA.Create(2048);
-            using var signed = Request(node, key, isAuthority: false).Create(authority, From, Until, [1, .. RandomNumberGenerator.GetBytes(15)]);
+            using var signed = Request(node, key, isAuthority: false)
+                .Create(authority, From, Until, [1, .. RandomNumberGenerator.GetBytes(15)]);
             using var whole = signed.CopyWithPrivateKey(key);
             Save($"{node}.pfx", whole.Export(X509ContentType.Pfx));
         }
@@ -53,13 +58,18 @@ internal static class Certificates
         return written;
     }
 
-    /// <summary>Both ends must show a certificate from this authority; the system's own trust counts for nothing.</summary>
+    /// <summary>
+    /// Both ends must show a certificate from this authority; the system's own trust counts for nothing.
+    /// </summary>
     /// <param name="refused">Told the subject of each certificate that is turned away.</param>
     public static DotNettySslSetup MutualTls(string certificatePath, string authorityPath, Action<string> refused)
     {
         var (own, authority) = (Load(certificatePath, withKey: true), Load(authorityPath, withKey: false));
         return !IsSignedBy(own, authority)
-            ? throw new BadInputException(certificatePath, $"it was not signed by {authorityPath}. Both must come from one run of tiller certs")
+            ? throw new BadInputException(
+                certificatePath,
+                $"it was not signed by {authorityPath}. Both must come from one run of tiller certs"
+            )
             : new(own, suppressValidation: false, requireMutualAuthentication: true, (peer, _, _, _, _) =>
             {
                 var trusted = peer is not null && IsSignedBy(peer, authority);
@@ -86,23 +96,34 @@ internal static class Certificates
     {
         try
         {
-            var bytes = new FileInfo(path).Length < 1 << 20 ? File.ReadAllBytes(path) : throw new IOException("it is larger than the limit of 1 MiB");
-            return withKey ? X509CertificateLoader.LoadPkcs12(bytes, null) : X509CertificateLoader.LoadCertificate(bytes);
+            var bytes =
+                new FileInfo(path).Length < 1 << 20
+                    ? File.ReadAllBytes(path)
+                    : throw new IOException("it is larger than the limit of 1 MiB");
+            return withKey
+                ? X509CertificateLoader.LoadPkcs12(bytes, null)
+                : X509CertificateLoader.LoadCertificate(bytes);
         }
         catch (Exception error) when (error is CryptographicException or IOException or UnauthorizedAccessException)
         {
-            throw new BadInputException(path, $"cannot be read as a {(withKey ? ".pfx" : ".crt")} file from tiller certs: {error.Message}");
+            throw new BadInputException(
+                path,
+                $"cannot be read as a {(withKey ? ".pfx" : ".crt")} file from tiller certs: {error.Message}"
+            );
         }
     }
 
     private static CertificateRequest Request(string name, RSA key, bool isAuthority)
     {
-        const string Server = "1.3.6.1.5.5.7.3.1", Client = "1.3.6.1.5.5.7.3.2";
+        const string Server = "1.3.6.1.5.5.7.3.1",
+            Client = "1.3.6.1.5.5.7.3.2";
         var request = new CertificateRequest($"CN={name}", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
         request.CertificateExtensions.Add(new X509BasicConstraintsExtension(isAuthority, false, 0, critical: true));
-        request.CertificateExtensions.Add(isAuthority
-            ? new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign, critical: true)
-            : new X509EnhancedKeyUsageExtension([new(Server), new(Client)], critical: false));
+        request.CertificateExtensions.Add(
+            isAuthority
+                ? new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign, critical: true)
+                : new X509EnhancedKeyUsageExtension([new(Server), new(Client)], critical: false)
+        );
         return request;
     }
 }

@@ -25,11 +25,20 @@ internal sealed class ClusterLink(StackSetup setup, IActorRef inbox, EventJourna
     private readonly NodeSettings node = NodeSettings.In(setup.Settings.Config);
     private readonly ClusterSettings cluster = ClusterSettings.In(setup.Settings.Config);
 
-    /// <summary>Joins, and joins again whenever it is expelled or its address cannot be had, until told to stop.</summary>
+    /// <summary>
+    /// Joins, and joins again whenever it is expelled or its address cannot be had, until told to stop.
+    /// </summary>
     public async Task StayJoined(CancellationToken stop)
     {
-        var systemSetup = ClusterSystemSetup.For(setup, subject => Complain($"refused a connection from {subject}, which the authority did not sign"));
-        var control = new Address(cluster.Certificate is null ? "akka.tcp" : "akka.ssl.tcp", SystemName, cluster.ControlHost, cluster.ControlPort);
+        var systemSetup = ClusterSystemSetup.For(setup, subject =>
+            Complain($"refused a connection from {subject}, which the authority did not sign")
+        );
+        var control = new Address(
+            cluster.Certificate is null ? "akka.tcp" : "akka.ssl.tcp",
+            SystemName,
+            cluster.ControlHost,
+            cluster.ControlPort
+        );
         while (!stop.IsCancellationRequested)
         {
             if (TryStart(systemSetup) is not { } system)
@@ -39,7 +48,10 @@ internal sealed class ClusterLink(StackSetup setup, IActorRef inbox, EventJourna
             }
 
             // The actor stops when this node is expelled, so nothing that it says can come after the empty list below.
-            var membership = system.ActorOf(Props.Create(() => new MembershipActor(control, cluster.DownAfter, inbox, Log)), MembershipActor.ActorName);
+            var membership = system.ActorOf(
+                Props.Create(() => new MembershipActor(control, cluster.DownAfter, inbox, Log)),
+                MembershipActor.ActorName
+            );
             await Task.WhenAny(membership.WatchAsync(stop), system.WhenTerminated);
             inbox.Tell(new PeersChanged([]), ActorRefs.NoSender);
             Log("left the cluster");

@@ -27,23 +27,32 @@ internal sealed class ClusterSystemSetup(Config hocon, List<Setup> setups)
         List<Setup> setups = [new ContractsSetup(ClusterContracts.For(setup.Table))];
         if (cluster.Certificate is { } certificate)
         {
-            var authority = cluster.Authority ?? throw config.Fault("tiller.cluster.certificate", "needs tiller.cluster.authority beside it");
+            var authority = cluster.Authority
+                ?? throw config.Fault("tiller.cluster.certificate", "needs tiller.cluster.authority beside it");
             setups.Add(Certificates.MutualTls(certificate.Replace("{name}", node.Name), authority, refused));
         }
         else if (!cluster.AllowPlaintext && !(IsLoopback(node.Host) && IsLoopback(cluster.ControlHost)))
         {
             throw new BadInputException(
-                "Beyond loopback, nodes need mutual TLS. Run tiller certs and set tiller.cluster.certificate and authority, or set tiller.cluster.allow-plaintext = on.");
+                "Beyond loopback, nodes need mutual TLS. Run tiller certs and set tiller.cluster.certificate and authority, or set tiller.cluster.allow-plaintext = on."
+            );
         }
 
         // The serializers are set here, over the user's files, which may name the types of an earlier release.
-        var own = ConfigurationFactory.ParseString($$"""
-            akka.remote.dot-netty.tcp { hostname = "{{node.Host}}", port = {{node.Port}}, enable-ssl = {{(cluster.Certificate is null ? "off" : "on")}} }
-            akka.cluster.roles = [{{string.Join(", ", node.RolesIn(setup.Table))}}, "{{MembershipActor.NamePrefix}}{{node.Name}}"]
+        var own = ConfigurationFactory.ParseString(
+            $$"""
+            akka.remote.dot-netty.tcp { hostname = "{{node.Host}}", port = {{node.Port}}, enable-ssl = {{(
+                cluster.Certificate is null ? "off" : "on"
+            )}} }
+            akka.cluster.roles = [{{string.Join(
+                ", ",
+                node.RolesIn(setup.Table)
+            )}}, "{{MembershipActor.NamePrefix}}{{node.Name}}"]
             akka.actor.serializers.tiller = "{{NameOf<EnvelopeSerializer>()}}"
             akka.actor.serializers.json = "{{NameOf<RefusingSerializer>()}}"
             akka.actor.serialization-bindings { "{{NameOf<MessageEnvelope>()}}" = tiller }
-            """);
+            """
+        );
         return new(own.WithFallback(config.Hocon.GetConfig("cluster-system")).WithFallback(config.Hocon), setups);
     }
 
@@ -51,7 +60,8 @@ internal sealed class ClusterSystemSetup(Config hocon, List<Setup> setups)
 
     private static string NameOf<T>() => $"{typeof(T).FullName}, {typeof(T).Assembly.GetName().Name}";
 
-    private static bool IsLoopback(string host) => host == "localhost" || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
+    private static bool IsLoopback(string host) =>
+        host == "localhost" || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 
     private static void CheckAddress(LayeredConfig config, NodeSettings node, ClusterSettings cluster)
     {
@@ -60,12 +70,16 @@ internal sealed class ClusterSystemSetup(Config hocon, List<Setup> setups)
         {
             throw config.Fault(
                 "tiller.node.roles",
-                $"has control, but tiller.cluster says that the control node is {cluster.ControlHost}:{cluster.ControlPort}, not {node.Host}:{node.Port}");
+                $"has control, but tiller.cluster says that the control node is {cluster.ControlHost}:{cluster.ControlPort}, not {node.Host}:{node.Port}"
+            );
         }
 
         if (!node.Has(Roles.Control) && hasControlAddress)
         {
-            throw config.Fault("tiller.node.roles", $"lacks control, but this node has the control node's address {node.Host}:{node.Port}");
+            throw config.Fault(
+                "tiller.node.roles",
+                $"lacks control, but this node has the control node's address {node.Host}:{node.Port}"
+            );
         }
     }
 }

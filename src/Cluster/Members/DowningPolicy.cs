@@ -2,7 +2,8 @@ namespace Tiller.Cluster.Members;
 
 /// <summary>
 /// Decides whom the control node removes. Akka lets no node return while any other is unreachable to anyone, so a
-/// broken link between two nodes has to cost one of them its place. It must not cost both: they may be the two planners.
+/// broken link between two nodes has to cost one of them its place. It must not cost both: they may be the two
+/// planners.
 /// </summary>
 /// <param name="downAfter">Seconds that a node may be unreachable.</param>
 internal sealed class DowningPolicy<TNode>(double downAfter)

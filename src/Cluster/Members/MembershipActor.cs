@@ -40,8 +40,15 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
         Receive<MessageEnvelope>(envelope => node.Tell(envelope, ActorRefs.NoSender));
         Receive<IClusterDomainEvent>(_ => Review());
         Receive<Recheck>(_ => Review());
-        Receive<JoinOverdue>(_ => log($"has not joined yet. Is the control node up at {control.Host}:{control.Port}, and are both certificates from one authority?"));
-        Receive<ThisActorSystemQuarantinedEvent>(quarantine => quarantine.RemoteAddress == control, _ => Context.Stop(Self));
+        Receive<JoinOverdue>(_ =>
+            log(
+                $"has not joined yet. Is the control node up at {control.Host}:{control.Port}, and are both certificates from one authority?"
+            )
+        );
+        Receive<ThisActorSystemQuarantinedEvent>(
+            quarantine => quarantine.RemoteAddress == control,
+            _ => Context.Stop(Self)
+        );
         Receive<DisassociatedEvent>(closed =>
         {
             if (cluster.State.Members.FirstOrDefault(member => member.Address == closed.RemoteAddress) is { } member)
@@ -55,7 +62,12 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
 
     protected override void PreStart()
     {
-        cluster.Subscribe(Self, SubscriptionInitialStateMode.InitialStateAsEvents, typeof(IMemberEvent), typeof(IReachabilityEvent));
+        cluster.Subscribe(
+            Self,
+            SubscriptionInitialStateMode.InitialStateAsEvents,
+            typeof(IMemberEvent),
+            typeof(IReachabilityEvent)
+        );
         Context.System.EventStream.Subscribe(Self, typeof(DisassociatedEvent));
         Context.System.EventStream.Subscribe(Self, typeof(ThisActorSystemQuarantinedEvent));
         Timers.StartPeriodicTimer(nameof(Recheck), new Recheck(), TimeSpan.FromMilliseconds(100));
@@ -68,17 +80,26 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
         }
     }
 
-    private static string NameOf(Member member) => member.Roles.FirstOrDefault(role => role.StartsWith(NamePrefix, StringComparison.Ordinal))?[NamePrefix.Length..] ?? "";
+    private static string NameOf(Member member) =>
+        member.Roles.FirstOrDefault(role => role.StartsWith(NamePrefix, StringComparison.Ordinal))?[NamePrefix.Length..]
+        ?? "";
 
-    private static Peer PeerFor(Member member) => new(
-        NameOf(member),
-        [.. member.Roles.Where(role => !role.StartsWith(NamePrefix, StringComparison.Ordinal))],
-        Context.ActorSelection(new RootActorPath(member.Address) / "user" / ActorName));
+    private static Peer PeerFor(Member member) =>
+        new(
+            NameOf(member),
+            [.. member.Roles.Where(role => !role.StartsWith(NamePrefix, StringComparison.Ordinal))],
+            Context.ActorSelection(new RootActorPath(member.Address) / "user" / ActorName)
+        );
 
     private void Review()
     {
         var state = cluster.State;
-        var others = state.Members.Where(member => member.Address != cluster.SelfAddress && member.Status is not (MemberStatus.Down or MemberStatus.Removed)).ToList();
+        var others = state
+            .Members.Where(member =>
+                member.Address != cluster.SelfAddress
+                && member.Status is not (MemberStatus.Down or MemberStatus.Removed)
+            )
+            .ToList();
         var present = string.Join(' ', others.Select(member => member.UniqueAddress));
         if (present != roster)
         {
@@ -92,8 +113,15 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
         }
         else if (cluster.SelfAddress == control)
         {
-            List<UniqueAddress> unreachable = [.. others.Where(state.Unreachable.Contains).Select(member => member.UniqueAddress)];
-            var due = downing.Due(unreachable, member => cluster.FailureDetector.IsAvailable(member.Address), clock.Now);
+            List<UniqueAddress> unreachable =
+            [
+                .. others.Where(state.Unreachable.Contains).Select(member => member.UniqueAddress),
+            ];
+            var due = downing.Due(
+                unreachable,
+                member => cluster.FailureDetector.IsAvailable(member.Address),
+                clock.Now
+            );
             due.ForEach(member => cluster.Down(member.Address));
         }
         else

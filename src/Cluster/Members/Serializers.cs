@@ -39,19 +39,21 @@ internal sealed class EnvelopeSerializer(ExtendedActorSystem system) : Serialize
     }
 }
 
-/// <summary>Stands in for Akka's JSON serializer, which would build any type that a sender names, whatever the settings say.</summary>
+/// <summary>
+/// Stands in for Akka's JSON serializer, which would build any type that a sender names, whatever the settings say.
+/// </summary>
 internal sealed class RefusingSerializer : Serializer
 {
     public RefusingSerializer(ExtendedActorSystem system, Config _)
-        : base(system)
-    {
-    }
+        : base(system) { }
 
     public override int Identifier => 1;
 
     public override bool IncludeManifest => false;
 
-    public override byte[] ToBinary(object obj) => throw new SerializationException($"{obj.GetType().Name} has no contract.");
+    public override byte[] ToBinary(object obj) =>
+        throw new SerializationException($"{obj.GetType().Name} has no contract.");
 
-    public override object FromBinary(byte[] bytes, Type type) => throw new SerializationException("Only messages with a contract are read.");
+    public override object FromBinary(byte[] bytes, Type type) =>
+        throw new SerializationException("Only messages with a contract are read.");
 }

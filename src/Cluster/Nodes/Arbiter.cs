@@ -11,7 +11,12 @@ namespace Tiller.Cluster.Nodes;
 /// <param name="stampOf">Finds a message's capture time.</param>
 /// <param name="use">Takes each message that is to be used, with its sender.</param>
 /// <param name="switched">Told the old sender, the new one and the reason.</param>
-internal sealed class Arbiter<T>(double grace, Func<T, IStamped> stampOf, Action<string, T> use, Action<string?, string, string> switched)
+internal sealed class Arbiter<T>(
+    double grace,
+    Func<T, IStamped> stampOf,
+    Action<string, T> use,
+    Action<string?, string, string> switched
+)
     where T : class
 {
     /// <summary>Two nodes' stamps for one scan differ by less than this, in seconds.</summary>
@@ -126,7 +131,9 @@ internal sealed class Arbiter<T>(double grace, Func<T, IStamped> stampOf, Action
 
     private sealed record Offering(string From, T Message, double CaptureTime);
 
-    /// <param name="MissingScan">The capture time of the first scan that the standby has answered and the active node has not.</param>
+    /// <param name="MissingScan">
+    /// The capture time of the first scan that the standby has answered and the active node has not.
+    /// </param>
     /// <param name="Since">When the standby's answer arrived.</param>
     private sealed record Lag(double MissingScan, double Since);
 }

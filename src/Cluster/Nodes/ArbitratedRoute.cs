@@ -62,8 +62,12 @@ internal class ArbitratedRoute
         }
 
         // A node that only looks at the newest message would repeat the event of the node that works on each.
-        var drivesStageHere = Node.Setup.Table.SubscribersOf(Topic)
-            .Any(row => Node.Self.Has(row.Role) && row.Inputs.Any(input => input.Topic == Topic && input.Trigger != Trigger.None));
+        var drivesStageHere = Node
+            .Setup.Table.SubscribersOf(Topic)
+            .Any(row =>
+                Node.Self.Has(row.Role)
+                && row.Inputs.Any(input => input.Topic == Topic && input.Trigger != Trigger.None)
+            );
         if (drivesStageHere)
         {
             Node.Stack.Events.Add("failover", $"{Node.Self.Name} takes {Role} from {next} in place of {old}: {why}");

@@ -36,9 +36,19 @@ internal sealed class ClusterNode
         var telemetry = options.IsWatched && follower is null ? new TelemetryTap() : null;
         telemetry?.Published += (_, message) => options.ToWatchdog(message);
 
-        var stack = new DrivingStack(setup with { Telemetry = telemetry }, follower ?? options.LocalClock, new(self.RolesIn(table), OnOutput));
+        var stack = new DrivingStack(
+            setup with
+            {
+                Telemetry = telemetry,
+            },
+            follower ?? options.LocalClock,
+            new(self.RolesIn(table), OnOutput)
+        );
         Stack = stack;
-        Actor = stack.Actors.ActorOf(Props.Create(() => new NodeActor(setup, stack, options)).WithDispatcher("stage-dispatcher"), "node");
+        Actor = stack.Actors.ActorOf(
+            Props.Create(() => new NodeActor(setup, stack, options)).WithDispatcher("stage-dispatcher"),
+            "node"
+        );
         stack.Events.Added += happened => Actor.Tell(happened, ActorRefs.NoSender);
         Ended = Task.WhenAny(stack.Broken, Actor.WatchAsync());
     }
@@ -51,18 +61,24 @@ internal sealed class ClusterNode
     /// <summary>Completes if the graph or the actor has failed. Only a new process mends that.</summary>
     public Task Ended { get; }
 
-    /// <summary>The LiDAR stage would take a later step of the clock for a queue of packets, and date every scan too early.</summary>
+    /// <summary>
+    /// The LiDAR stage would take a later step of the clock for a queue of packets, and date every scan too early.
+    /// </summary>
     public bool CanStampScans => follower?.IsSettled != false;
 
-    /// <summary>What only the control node needs skips the actor, so a stop never waits behind the cluster's traffic.</summary>
+    /// <summary>
+    /// What only the control node needs skips the actor, so a stop never waits behind the cluster's traffic.
+    /// </summary>
     public void FromWatchdog(object message)
     {
         switch (message)
         {
-            case IInput input when table.TopicFor(input) is not { } topic || table.RolesThatRead(topic) is [Roles.Control]:
+            case IInput input
+                when table.TopicFor(input) is not { } topic || table.RolesThatRead(topic) is [Roles.Control]:
                 Stack.Offer(input);
                 break;
-            case OperatorCommand { Kind: OperatorCommandKind.Stop or OperatorCommandKind.Resume } command when follower is null:
+            case OperatorCommand { Kind: OperatorCommandKind.Stop or OperatorCommandKind.Resume } command
+                when follower is null:
                 Stack.Execute(command);
                 break;
             default:
@@ -71,5 +87,6 @@ internal sealed class ClusterNode
         }
     }
 
-    private void OnOutput(Topic topic, object message) => Actor.Tell(new NodeActor.StageOutput(topic, message), ActorRefs.NoSender);
+    private void OnOutput(Topic topic, object message) =>
+        Actor.Tell(new NodeActor.StageOutput(topic, message), ActorRefs.NoSender);
 }

@@ -14,17 +14,23 @@ internal static class ColdStart
         var planning = setup.Settings.Planning;
         return planning.Planner is null || PlannerCatalogue.BuiltIn.Contains(planning.Planner)
             ? setup
-            : setup with { Settings = setup.Settings with { Planning = planning with { Planner = null } } };
+            : setup with
+            {
+                Settings = setup.Settings with { Planning = planning with { Planner = null } },
+            };
     }
 
     /// <returns>The plan to carry on from; null to carry on from none.</returns>
-    public static Plan? SafeToAdopt(PlanInUse used) => used switch
-    {
-        { Planning: null } => null,
-        { Plan.Choice: { } choice } when !PlannerCatalogue.BuiltIn.Contains(choice.Planner) =>
-            used.Plan with { Choice = choice with { Planner = choice.Fallback, Note = NoteOn(choice) } },
-        _ => used.Plan,
-    };
+    public static Plan? SafeToAdopt(PlanInUse used) =>
+        used switch
+        {
+            { Planning: null } => null,
+            { Plan.Choice: { } choice } when !PlannerCatalogue.BuiltIn.Contains(choice.Planner) => used.Plan with
+            {
+                Choice = choice with { Planner = choice.Fallback, Note = NoteOn(choice) },
+            },
+            _ => used.Plan,
+        };
 
     private static string NoteOn(PlannerChoice choice) =>
         $"{choice.Fallback} drives in place of {choice.Planner}, because this node kept dying";

@@ -131,10 +131,14 @@ internal sealed class NodeActor : ReceiveActor, IWithTimers
             }
         }
 
-        stack.Health.RemoteFailure = registry.Failure is { } failure ? new(StopCause.Relayed) { Detail = failure } : MissingRole();
+        stack.Health.RemoteFailure = registry.Failure is { } failure
+            ? new(StopCause.Relayed) { Detail = failure }
+            : MissingRole();
     }
 
-    /// <summary>The all-clear travels in every status, so that a node which was away when it was given gets it too.</summary>
+    /// <summary>
+    /// The all-clear travels in every status, so that a node which was away when it was given gets it too.
+    /// </summary>
     private void OnStatus(StackStatus status)
     {
         if (!IsControl && status.AllClearAt is { } time && time != stack.Monitor.Newest(Topics.AllClears)?.Time)
@@ -151,8 +155,19 @@ internal sealed class NodeActor : ReceiveActor, IWithTimers
 
         var table = node.Setup.Table;
         StageReport[] stages = [.. stack.Running.Statuses.Select(StageReport.Of)];
-        var status = new NodeStatus(node.Self.Name, Environment.ProcessId, node.Self.RolesIn(table), Up: true, [], stages) { Working = router.IsWorking };
-        var captureTimes = table.Topics.Where(topic => topic.Limits is not null && stack.Monitor.ProducedHere(topic) is not null)
+        var status = new NodeStatus(
+            node.Self.Name,
+            Environment.ProcessId,
+            node.Self.RolesIn(table),
+            Up: true,
+            [],
+            stages
+        )
+        {
+            Working = router.IsWorking,
+        };
+        var captureTimes = table
+            .Topics.Where(topic => topic.Limits is not null && stack.Monitor.ProducedHere(topic) is not null)
             .ToDictionary(topic => topic.Name, topic => stack.Monitor.ProducedHere(topic)!.Value);
         node.Send([Roles.Control], new NodeReport(status, captureTimes));
 
@@ -178,7 +193,10 @@ internal sealed class NodeActor : ReceiveActor, IWithTimers
             clockSetAt ??= now;
             if (now - clockSetAt > SettlesWithin)
             {
-                stack.Events.AddOnce("cluster", $"{node.Self.Name} does not read the LiDAR yet: the network's delay varies too much to set its clock");
+                stack.Events.AddOnce(
+                    "cluster",
+                    $"{node.Self.Name} does not read the LiDAR yet: the network's delay varies too much to set its clock"
+                );
             }
         }
     }
@@ -202,7 +220,10 @@ internal sealed class NodeActor : ReceiveActor, IWithTimers
         }
 
         var role = command.RoleIn(node.Setup.Table);
-        var target = command.Kind == OperatorCommandKind.Swap ? node.Self.Name : command.Node ?? router.ActiveNode(role) ?? registry.AnyUpWith(role);
+        var target =
+            command.Kind == OperatorCommandKind.Swap
+                ? node.Self.Name
+                : command.Node ?? router.ActiveNode(role) ?? registry.AnyUpWith(role);
         if (target != node.Self.Name)
         {
             node.SendToNode(target, command with { Node = target });

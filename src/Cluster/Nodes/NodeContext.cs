@@ -27,7 +27,9 @@ internal sealed class NodeContext(StackSetup setup, DrivingStack stack, NodeOpti
     /// <summary>On the control PC's clock.</summary>
     public double Now => stack.Clock.Now;
 
-    /// <summary>Sends to every node that has one of the roles, this one too. Its own copy never leaves the process.</summary>
+    /// <summary>
+    /// Sends to every node that has one of the roles, this one too. Its own copy never leaves the process.
+    /// </summary>
     public void Send(IReadOnlyCollection<string> roles, object body)
     {
         SendToOthers(roles, body);
@@ -39,7 +41,8 @@ internal sealed class NodeContext(StackSetup setup, DrivingStack stack, NodeOpti
 
     public void SendToAll(object body) => Send(setup.Table.Roles, body);
 
-    public void SendToOthers(IReadOnlyCollection<string> roles, object body) => Tell(Peers.Where(peer => peer.Roles.Any(roles.Contains)), body);
+    public void SendToOthers(IReadOnlyCollection<string> roles, object body) =>
+        Tell(Peers.Where(peer => peer.Roles.Any(roles.Contains)), body);
 
     public void SendToNode(string? name, object body) => Tell(Peers.Where(peer => peer.Name == name), body);
 

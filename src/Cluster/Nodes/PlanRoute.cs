@@ -23,7 +23,8 @@ internal sealed class PlanRoute(NodeContext node, ObstacleRoute obstacles) : Arb
 
     public override Type WireType => typeof(SharedPlan);
 
-    public override void Send(object output) => Node.Send(Readers, new SharedPlan((Plan)output, obstacles.Active ?? "", course));
+    public override void Send(object output) =>
+        Node.Send(Readers, new SharedPlan((Plan)output, obstacles.Active ?? "", course));
 
     public override void Receive(string from, object body)
     {
@@ -33,7 +34,10 @@ internal sealed class PlanRoute(NodeContext node, ObstacleRoute obstacles) : Arb
         }
         else
         {
-            Node.Stack.Events.AddOnce("cluster", $"{from} has another course or vehicle than {Node.Self.Name}, so its plans are not used");
+            Node.Stack.Events.AddOnce(
+                "cluster",
+                $"{from} has another course or vehicle than {Node.Self.Name}, so its plans are not used"
+            );
         }
     }
 
@@ -51,7 +55,9 @@ internal sealed class PlanRoute(NodeContext node, ObstacleRoute obstacles) : Arb
         Node.Show(Node.Stack.Monitor.Newest(Topics.Obstacles), used.Planning is null ? null : used.Plan);
     }
 
-    /// <summary>With no plans flowing, a planner that joins would otherwise never hear where the drive has got to.</summary>
+    /// <summary>
+    /// With no plans flowing, a planner that joins would otherwise never hear where the drive has got to.
+    /// </summary>
     public void RepeatIfIdle()
     {
         var isFlowing = Node.Now - inUse?.Plan.CaptureTime < MaxPlanAge;

@@ -26,9 +26,14 @@ internal sealed class TopicRouter
         obstacles = new(node);
         Plans = new(node, obstacles);
         ArbitratedRoute[] special = [obstacles, Plans];
-        arbitrated = table.Topics.Where(table.IsArbitrated)
-            .ToDictionary(topic => topic, topic => Array.Find(special, route => route.Topic == topic) ?? new(topic, node));
-        topicsByWireType = table.Topics.Where(topic => topic.Contract is not null)
+        arbitrated = table
+            .Topics.Where(table.IsArbitrated)
+            .ToDictionary(
+                topic => topic,
+                topic => Array.Find(special, route => route.Topic == topic) ?? new(topic, node)
+            );
+        topicsByWireType = table
+            .Topics.Where(topic => topic.Contract is not null)
             .ToDictionary(topic => arbitrated.GetValueOrDefault(topic)?.WireType ?? topic.MessageType);
     }
 
@@ -37,20 +42,24 @@ internal sealed class TopicRouter
     public IReadOnlyCollection<ArbitratedRoute> Arbitrated => arbitrated.Values;
 
     /// <summary>This node gives fresh output for each of its roles, in use or not.</summary>
-    public bool IsWorking => !IsPausing && Arbitrated.Where(route => node.Self.Has(route.Role))
-        .All(route => node.Now - node.Stack.Monitor.ProducedHere(route.Topic) < WorkingWithin);
+    public bool IsWorking =>
+        !IsPausing
+        && Arbitrated
+            .Where(route => node.Self.Has(route.Role))
+            .All(route => node.Now - node.Stack.Monitor.ProducedHere(route.Topic) < WorkingWithin);
 
     private bool IsPausing => node.Self.Standby && node.Now - firstOutputAt < StandbyPause;
 
     /// <summary>On the control node, the node whose output is in use for a role.</summary>
-    public string? ActiveNode(string role) => role switch
-    {
-        Roles.Control => node.Self.Name,
+    public string? ActiveNode(string role) =>
+        role switch
+        {
+            Roles.Control => node.Self.Name,
 
-        // The guard may have chosen otherwise, but the car drives by the map that the planner chose.
-        Roles.Perception => Plans.PerceptionInUse,
-        _ => Arbitrated.FirstOrDefault(route => route.Role == role)?.Active,
-    };
+            // The guard may have chosen otherwise, but the car drives by the map that the planner chose.
+            Roles.Perception => Plans.PerceptionInUse,
+            _ => Arbitrated.FirstOrDefault(route => route.Role == role)?.Active,
+        };
 
     /// <summary>Takes each output of this node's own stages.</summary>
     public void SendOutput(Topic topic, object output)

@@ -14,7 +14,10 @@ using Tiller.Runtime.Telemetry;
 
 namespace Tiller.Cluster.Processes;
 
-/// <summary>The car's PCs as processes on this one: a node for each role, and a standby. This one stays outside them, as their watchdogs and as the LiDAR's cable.</summary>
+/// <summary>
+/// The car's PCs as processes on this one: a node for each role, and a standby. This one stays outside them, as their
+/// watchdogs and as the LiDAR's cable.
+/// </summary>
 internal sealed class LocalCluster : IRunningStack
 {
     public const string Standby = "standby";
@@ -40,7 +43,11 @@ internal sealed class LocalCluster : IRunningStack
     public EventJournal Events { get; }
 
     /// <summary>Returns once all have joined, or when interrupted.</summary>
-    public static async Task<LocalCluster> Start(StackSetup setup, Action<Command> toVehicle, CancellationToken interrupt)
+    public static async Task<LocalCluster> Start(
+        StackSetup setup,
+        Action<Command> toVehicle,
+        CancellationToken interrupt
+    )
     {
         var cluster = new LocalCluster(setup);
         try
@@ -79,13 +86,16 @@ internal sealed class LocalCluster : IRunningStack
         cable.Dispose();
     }
 
-    /// <summary>Ports below those that the system hands to outgoing connections, so that none is taken while its node restarts.</summary>
+    /// <summary>
+    /// Ports below those that the system hands to outgoing connections, so that none is taken while its node restarts.
+    /// </summary>
     private static int FreePort(HashSet<int> taken)
     {
         while (true)
         {
             var at = new IPEndPoint(IPAddress.Loopback, Random.Shared.Next(20_000, 32_000));
-            using Socket tcp = new(at.AddressFamily, SocketType.Stream, ProtocolType.Tcp), udp = new(at.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
+            using Socket tcp = new(at.AddressFamily, SocketType.Stream, ProtocolType.Tcp),
+                udp = new(at.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
             try
             {
                 tcp.Bind(at);
@@ -95,7 +105,8 @@ internal sealed class LocalCluster : IRunningStack
                     return at.Port;
                 }
             }
-            catch (SocketException error) when (error.SocketErrorCode is SocketError.AddressAlreadyInUse or SocketError.AccessDenied)
+            catch (SocketException error)
+                when (error.SocketErrorCode is SocketError.AddressAlreadyInUse or SocketError.AccessDenied)
             {
                 // Try another.
             }
@@ -115,7 +126,9 @@ internal sealed class LocalCluster : IRunningStack
         {
             if (Clock.Now > deadline)
             {
-                throw new BadInputException($"The {watchdogs.Count} nodes did not form a cluster. {Events.Snapshot().LastOrDefault()?.Text}");
+                throw new BadInputException(
+                    $"The {watchdogs.Count} nodes did not form a cluster. {Events.Snapshot().LastOrDefault()?.Text}"
+                );
             }
 
             await Task.Delay(50, CancellationToken.None);
@@ -138,11 +151,16 @@ internal sealed class LocalCluster : IRunningStack
         foreach (var (i, (name, roles)) in nodes.Index())
         {
             var lidar = new IPEndPoint(IPAddress.Parse(hosts[i]), ports[i]);
-            var own = ConfigSource.FromText("the local cluster", $$"""
-                tiller.node { name = {{name}}, roles = [{{string.Join(", ", roles)}}], host = "{{hosts[i]}}", port = {{ports[i]}}, lidar = "udp://{{lidar}}" }
+            var own = ConfigSource.FromText(
+                "the local cluster",
+                $$"""
+                tiller.node { name = {{name}}, roles = [{{string.Join(", ", roles)}}], host = "{{hosts[
+                    i
+                ]}}", port = {{ports[i]}}, lidar = "udp://{{lidar}}" }
                 tiller.node.standby = {{name == Standby}}
                 tiller.cluster { control-host = "{{hosts[0]}}", control-port = {{ports[0]}} }
-                """);
+                """
+            );
             var nodeSetup = setup with { Settings = StackSettings.In(config.With(own)) };
             watchdogs.Add(new(nodeSetup, roles.Contains(Roles.Control) ? toVehicle : null, Events));
             if (roles.Contains(Roles.Perception))

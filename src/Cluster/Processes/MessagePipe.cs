@@ -59,19 +59,23 @@ internal sealed class MessagePipe(Stream input, Stream output, WireContracts con
         }
     }
 
-    private static Task OwnThread(Action work) => Task.Factory.StartNew(
-        () =>
-        {
-            try
+    private static Task OwnThread(Action work) =>
+        Task.Factory.StartNew(
+            () =>
             {
-                work();
-            }
-            catch (Exception error) when (error is IOException or ObjectDisposedException)
-            {
-                // The other end has gone, which the reader's completion tells.
-            }
-        },
-        CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                try
+                {
+                    work();
+                }
+                catch (Exception error) when (error is IOException or ObjectDisposedException)
+                {
+                    // The other end has gone, which the reader's completion tells.
+                }
+            },
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 
     private void WriteAll()
     {

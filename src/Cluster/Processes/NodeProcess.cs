@@ -13,7 +13,10 @@ using Tiller.Runtime.Table;
 
 namespace Tiller.Cluster.Processes;
 
-/// <summary>The process that a watchdog starts: one node's stages and its place in the cluster. It lives until its watchdog goes.</summary>
+/// <summary>
+/// The process that a watchdog starts: one node's stages and its place in the cluster. It lives until its watchdog
+/// goes.
+/// </summary>
 internal static class NodeProcess
 {
     public const string Argument = "node-process";
@@ -65,12 +68,23 @@ internal static class NodeProcess
     /// <summary>Compiles the writing and reading of what nodes send one another.</summary>
     private static void WarmUpWire(TopicMonitor last, WireContracts contracts)
     {
-        if ((last.Newest(Topics.Ego), last.Newest(Topics.Obstacles), last.Newest(Topics.Plans)) is not ({ } ego, { } map, { } plan))
+        if (
+            (last.Newest(Topics.Ego), last.Newest(Topics.Obstacles), last.Newest(Topics.Plans))
+            is not
+            ({ } ego, { } map, { } plan)
+        )
         {
             return;
         }
 
-        object[] messages = [ego, new SharedMap(map, 0), new SharedPlan(plan, "", ""), new PlanInUse("", plan), new GatedCommand(default, new(0, StopCause.Starting))];
+        object[] messages =
+        [
+            ego,
+            new SharedMap(map, 0),
+            new SharedPlan(plan, "", ""),
+            new PlanInUse("", plan),
+            new GatedCommand(default, new(0, StopCause.Starting)),
+        ];
         foreach (var message in messages)
         {
             contracts.Decode(contracts.Encode(new("", 0, message)));

@@ -35,7 +35,9 @@ internal sealed class Watchdog : IRunningStack
     /// <summary>A process that ends within this many seconds could not start.</summary>
     private const double QuickDeath = 5;
 
-    /// <summary>It is then started ever later, by at most this many seconds, so as to leave the processor to others.</summary>
+    /// <summary>
+    /// It is then started ever later, by at most this many seconds, so as to leave the processor to others.
+    /// </summary>
     private const double MaxRestartDelay = 5;
 
     /// <summary>Ten missed statuses, in seconds.</summary>
@@ -67,13 +69,21 @@ internal sealed class Watchdog : IRunningStack
 
     /// <param name="setup">With the node's name and roles in its settings.</param>
     /// <param name="toVehicle">Given on the control PC only.</param>
-    /// <param name="sharedLog">A log that several watchdogs fill, each with its own node's events. Without it, this one logs the whole cluster's.</param>
+    /// <param name="sharedLog">
+    /// A log that several watchdogs fill, each with its own node's events. Without it, this one logs the whole
+    /// cluster's.
+    /// </param>
     public Watchdog(StackSetup setup, Action<Command>? toVehicle, EventJournal? sharedLog = null)
     {
         _ = ClusterSystemSetup.For(setup, _ => { });
         this.setup = setup;
         Name = NodeSettings.In(setup.Settings.Config).Name;
-        launchWith = [.. ClusterSettings.In(setup.Settings.Config).Rehearsal.LaunchWith.Select(word => word.Replace("{name}", Name))];
+        launchWith =
+        [
+            .. ClusterSettings
+                .In(setup.Settings.Config)
+                .Rehearsal.LaunchWith.Select(word => word.Replace("{name}", Name)),
+        ];
         contracts = ClusterContracts.For(setup.Table);
         Events = sharedLog ?? new(Clock);
         logsOthers = sharedLog is null;
@@ -81,15 +91,15 @@ internal sealed class Watchdog : IRunningStack
         holds = new(gate.Engagement, Events);
         restart = new(setup.Vehicle);
         commander = toVehicle is null ? null : new("gate", Tick.Period, Clock, () =>
-        {
-            var command = gate.Output(Clock.Now);
-            toVehicle(command);
-            setup.Telemetry?.Publish(Clock.Now, command);
-            if (holds.Publish() is not null)
             {
-                ShareHold();
-            }
-        });
+                var command = gate.Output(Clock.Now);
+                toVehicle(command);
+                setup.Telemetry?.Publish(Clock.Now, command);
+                if (holds.Publish() is not null)
+                {
+                    ShareHold();
+                }
+            });
         if (logsOthers || toVehicle is not null)
         {
             Events.Added += happened => setup.Telemetry?.Publish(happened.Time, happened);
@@ -114,21 +124,36 @@ internal sealed class Watchdog : IRunningStack
 
     public StackStatus Status()
     {
-        var known = Clock.Now - statusAt < MaxStatusAge ? status : status with
-        {
-            Nodes = [.. status.Nodes.Select(node => node with { Up = node.Name == Name && IsAlive, Active = [], Working = false })],
-            Reason = "no word from the control node",
-            Stopped = false,
-            Engagement = null,
-            Speed = null,
-            Channels = [],
-        };
-        return commander is null ? known : known with
-        {
-            Stopped = gate.Engagement.NeedsPerson,
-            Engagement = gate.Engagement.State,
-            Reason = (gate.Engagement.Reason ?? gate.Reason)?.ToString() ?? known.Reason,
-        };
+        var known =
+            Clock.Now - statusAt < MaxStatusAge
+                ? status
+                : status with
+                {
+                    Nodes =
+                    [
+                        .. status.Nodes.Select(node =>
+                            node with
+                            {
+                                Up = node.Name == Name && IsAlive,
+                                Active = [],
+                                Working = false,
+                            }
+                        ),
+                    ],
+                    Reason = "no word from the control node",
+                    Stopped = false,
+                    Engagement = null,
+                    Speed = null,
+                    Channels = [],
+                };
+        return commander is null
+            ? known
+            : known with
+            {
+                Stopped = gate.Engagement.NeedsPerson,
+                Engagement = gate.Engagement.State,
+                Reason = (gate.Engagement.Reason ?? gate.Reason)?.ToString() ?? known.Reason,
+            };
     }
 
     public void Offer(IInput input)
@@ -173,7 +198,13 @@ internal sealed class Watchdog : IRunningStack
             var engagement = gate.Engagement;
             if (engagement.NeedsPerson)
             {
-                Send(new OperatorCommand(OperatorCommandKind.Stop) { Cause = engagement.Cause, AtStart = engagement.Cause is null });
+                Send(
+                    new OperatorCommand(OperatorCommandKind.Stop)
+                    {
+                        Cause = engagement.Cause,
+                        AtStart = engagement.Cause is null,
+                    }
+                );
             }
         }
     }
@@ -189,7 +220,7 @@ internal sealed class Watchdog : IRunningStack
 
     private async Task KeepRunning()
     {
-        for (var quickDeaths = 0; !stopping.IsCancellationRequested;)
+        for (var quickDeaths = 0; !stopping.IsCancellationRequested; )
         {
             var started = Clock.Now;
             var how = await RunOnce();
@@ -222,7 +253,11 @@ internal sealed class Watchdog : IRunningStack
             return "could not be started";
         }
 
-        using var opened = new MessagePipe(process.StandardOutput.BaseStream, process.StandardInput.BaseStream, contracts);
+        using var opened = new MessagePipe(
+            process.StandardOutput.BaseStream,
+            process.StandardInput.BaseStream,
+            contracts
+        );
         opened.Send(new(Name, Clock.Now, SetupMessage.Of(setup) with { Cold = shortLives >= ColdAfter }));
         pipe = opened;
         deadline = Clock.Now + StartsWithin;

@@ -9,7 +9,11 @@ namespace Tiller.Control.Guarding;
 /// <param name="Distance">How far the car can go before it, in metres.</param>
 internal readonly record struct Contact(Obstacle Obstacle, double Distance)
 {
-    public StopReason Reason => new(Obstacle.IsMoving ? StopCause.GuardForMoving : StopCause.GuardForStanding, $"{Obstacle.Id}") { Amount = Distance };
+    public StopReason Reason =>
+        new(Obstacle.IsMoving ? StopCause.GuardForMoving : StopCause.GuardForStanding, $"{Obstacle.Id}")
+        {
+            Amount = Distance,
+        };
 }
 
 /// <summary>
@@ -85,10 +89,9 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
     /// <summary>The convex outline of a mapped bay's corner bridges free ground. The map has its true shape.</summary>
     private bool IsEchoOfMapped(Obstacle obstacle) =>
         !obstacle.IsMoving
-        && Array.TrueForAll(
-            obstacle.Outline,
-            corner => course.MappedObstacles.Any(mapped =>
-                Polygon.Distance(mapped.Outline, corner) <= SeenMargin * vehicle.Width));
+        && Array.TrueForAll(obstacle.Outline, corner =>
+            course.MappedObstacles.Any(mapped => Polygon.Distance(mapped.Outline, corner) <= SeenMargin * vehicle.Width)
+        );
 
     private double MarginAt(double speed) => SeenMargin * vehicle.Width + MarginPerSpeed * speed;
 
@@ -150,7 +153,8 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
         var guarded = new Probe(
             rollout.StoppingTime,
             MarginAt(rollout.TopSpeed),
-            rollout.GuardedDistance - rollout.StoppingDistance);
+            rollout.GuardedDistance - rollout.StoppingDistance
+        );
         double? FirstTouch(Probe probe, bool stopping) =>
             this.FirstTouch(obstacle, moveAfter, rollout, probe, stopping);
 
@@ -163,7 +167,8 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
 
         // When a stop would leave the car in its way, any gap that going on leaves is better.
         var bare = new Probe(rollout.StoppingTime + Rollout.TimeAtRest, Margin: 0, Standoff: 0);
-        var onlyGoingOnClears = contact is not null
+        var onlyGoingOnClears =
+            contact is not null
             && FirstTouch(bare, stopping: true) is not null
             && FirstTouch(bare, stopping: false) is null;
         return onlyGoingOnClears ? null : contact;
@@ -174,7 +179,8 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
         Func<double, Displacement> moveAfter,
         Rollout rollout,
         Probe probe,
-        bool stopping)
+        bool stopping
+    )
     {
         var limit = probe.Margin + SeenMargin * vehicle.Width;
         for (var time = TimeStep; time < probe.Duration + TimeStep; time += TimeStep)
@@ -198,9 +204,11 @@ internal sealed class ContactCheck(VehicleSpec vehicle, Course course)
         var halfWidth = vehicle.Width / 2;
         var centre = (obstacle.Box.Centre - origin).Along(at.Heading);
         var reach = RadiusOf(obstacle) + limit;
-        if (Math.Abs(centre.Y) > halfWidth + reach
+        if (
+            Math.Abs(centre.Y) > halfWidth + reach
             || centre.X > vehicle.Nose + reach
-            || centre.X < -vehicle.RearOverhang - reach)
+            || centre.X < -vehicle.RearOverhang - reach
+        )
         {
             return limit;
         }

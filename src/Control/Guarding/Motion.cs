@@ -30,9 +30,8 @@ internal readonly record struct Motion(Pose Pose, int Direction, double Speed, d
         var gearDirection = command.Gear == Gear.Reverse ? -1 : 1;
         var speed = Math.Abs(ego.Speed);
         var direction = speed >= Standstill ? Math.Sign(ego.Speed) : gearDirection;
-        var acceleration = command.Brake > 0
-            ? -command.Brake * vehicle.MaxBraking
-            : command.Throttle * vehicle.MaxAcceleration;
+        var acceleration =
+            command.Brake > 0 ? -command.Brake * vehicle.MaxBraking : command.Throttle * vehicle.MaxAcceleration;
         return new(ego.PoseAt(control.CaptureTime), direction, speed, acceleration, ego.Steer);
     }
 

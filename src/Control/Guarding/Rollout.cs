@@ -38,7 +38,8 @@ internal sealed class Rollout(VehicleSpec vehicle)
     private readonly List<RolloutPoint> points = [];
     private readonly double braking = BrakingShare * vehicle.MaxBraking;
     private readonly double reactionTime = vehicle.Delay + BrakeLag;
-    private double reactionDistance, spacing;
+    private double reactionDistance,
+        spacing;
 
     public Motion Start { get; private set; }
 

@@ -13,7 +13,8 @@ namespace Tiller.Control.Monitors;
 /// <param name="maxOverhang">Metres that a corner may be off the drivable ground.</param>
 internal sealed class PathMonitor(RoadEdges edges, VehicleSpec vehicle, double maxCrossTrack, double maxOverhang)
 {
-    private double acceptedCrossTrack = double.PositiveInfinity, acceptedOverhang = double.PositiveInfinity;
+    private double acceptedCrossTrack = double.PositiveInfinity,
+        acceptedOverhang = double.PositiveInfinity;
 
     /// <param name="ego">The newest state.</param>
     /// <param name="plan">The plan that control follows.</param>
@@ -25,7 +26,8 @@ internal sealed class PathMonitor(RoadEdges edges, VehicleSpec vehicle, double m
         var along = path.Project(ego.Pose.Position);
         var crossTrack = Math.Abs(path.At(along).Pose.ToLocal(ego.Pose.Position).Y);
         var overhang = edges.Overhang(vehicle.BodyAt(ego.Pose), plan.Progress.Station + along * path.Direction);
-        StopReason? alarm = !engaged ? null
+        StopReason? alarm =
+            !engaged ? null
             : crossTrack > acceptedCrossTrack + maxCrossTrack ? new(StopCause.OffPath) { Amount = crossTrack }
             : overhang > acceptedOverhang + maxOverhang ? new(StopCause.OffRoad) { Amount = overhang }
             : null;

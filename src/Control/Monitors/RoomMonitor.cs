@@ -19,7 +19,8 @@ internal sealed class RoomMonitor(RoadEdges edges, VehicleSpec vehicle, double t
     private const double Sigmas = 2.5;
 
     /// <summary>A stop is reckoned with this share of full braking, after this many seconds.</summary>
-    private const double BrakingShare = 0.5, ReactionTime = 0.5;
+    private const double BrakingShare = 0.5,
+        ReactionTime = 0.5;
 
     /// <returns>Why the car must stop; null if there is room.</returns>
     public StopReason? Check(EgoState ego, Plan plan)

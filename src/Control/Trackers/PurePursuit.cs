@@ -14,7 +14,8 @@ internal sealed class PurePursuit(ControlSettings settings, VehicleSpec vehicle)
 
         // Plain pursuit turns in early and cuts every bend. What it would ask of a car that is exactly on the
         // path, less the path's own curvature, is that error; without it, pursuit only corrects.
-        var cornerCutting = CurvatureTo(target, path.At(along).Pose) - path.At(along + settings.SteeringLag * speed).Curvature;
+        var cornerCutting =
+            CurvatureTo(target, path.At(along).Pose) - path.At(along + settings.SteeringLag * speed).Curvature;
         return vehicle.SteerFor(CurvatureTo(target, pose) - cornerCutting);
     }
 

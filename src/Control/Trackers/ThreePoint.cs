@@ -5,7 +5,9 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Control.Trackers;
 
-/// <summary>Steers by the path's turn between two points a wheelbase apart, and corrects by the bearing of a third, further on.</summary>
+/// <summary>
+/// Steers by the path's turn between two points a wheelbase apart, and corrects by the bearing of a third, further on.
+/// </summary>
 internal sealed class ThreePoint(ControlSettings settings, VehicleSpec vehicle) : IPathTracker
 {
     public double Steer(DrivePath path, double along, Pose pose, double speed)
@@ -18,9 +20,12 @@ internal sealed class ThreePoint(ControlSettings settings, VehicleSpec vehicle) 
         var lookAhead = settings.LookAheadTime * speed;
         var reach = Math.Max(3 * vehicle.Wheelbase, lookAhead);
         var third = path.At(along + reach).Pose.Position;
-        var error = Angle.Wrap(BearingTo(third, pose, path.Direction) - BearingTo(third, path.At(along).Pose, path.Direction));
+        var error = Angle.Wrap(
+            BearingTo(third, pose, path.Direction) - BearingTo(third, path.At(along).Pose, path.Direction)
+        );
 
-        // A fixed gain is slack when slow or weaves when fast. This one takes out an offset in the same time at any speed.
+        // A fixed gain is slack when slow or weaves when fast. This one takes out an offset in the same time at any
+        // speed.
         var gain = Math.Min(settings.ThreePointGain, 2 * vehicle.Wheelbase * reach / (lookAhead * lookAhead));
         return Math.Atan(turn + gain * error);
     }

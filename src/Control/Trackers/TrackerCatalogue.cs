@@ -15,5 +15,6 @@ internal static class TrackerCatalogue
 
     public static IReadOnlyCollection<string> Names => Makers.Keys;
 
-    public static IPathTracker Create(ControlSettings settings, VehicleSpec vehicle) => Makers[settings.Tracker](settings, vehicle);
+    public static IPathTracker Create(ControlSettings settings, VehicleSpec vehicle) =>
+        Makers[settings.Tracker](settings, vehicle);
 }

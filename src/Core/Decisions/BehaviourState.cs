@@ -24,7 +24,10 @@ internal enum Behaviour
     Unseen,
 }
 
-/// <summary>What the behaviour layer remembers. It travels in every plan, so a restart or a takeover neither skips nor repeats a mission.</summary>
+/// <summary>
+/// What the behaviour layer remembers. It travels in every plan, so a restart or a takeover neither skips nor repeats a
+/// mission.
+/// </summary>
 internal sealed record BehaviourState
 {
     /// <summary>The stop line that the car is stopping for.</summary>
@@ -67,7 +70,9 @@ internal sealed record BehaviourState
 /// <summary>Where someone was in the car's way, in the map frame, and when they last moved there.</summary>
 internal sealed record Crossing(Vec2 Place, double Time);
 
-/// <summary>The car keeps out of a band of road, on a path of the behaviour layer's, until oncoming traffic has come by.</summary>
+/// <summary>
+/// The car keeps out of a band of road, on a path of the behaviour layer's, until oncoming traffic has come by.
+/// </summary>
 internal sealed record PulledAside(double Right, double Left, double Until);
 
 /// <summary>A place where the car has stopped too close to something to steer round it.</summary>

@@ -42,6 +42,8 @@ internal sealed record ControlOutput(double CaptureTime, long Sequence, Command 
     /// <summary>By how much the wheels contradict the slope that the IMU reports, in m/s².</summary>
     public double SlopeError { get; init; }
 
-    /// <summary>The latest commands, oldest first, as far back as the vehicle's delay before the newest state.</summary>
+    /// <summary>
+    /// The latest commands, oldest first, as far back as the vehicle's delay before the newest state.
+    /// </summary>
     public SentCommand[] InFlight { get; init; } = [];
 }

@@ -4,7 +4,9 @@ using Tiller.Core.Reasons;
 
 namespace Tiller.Core.Decisions;
 
-/// <summary>A checked path with a ceiling on speed at each point. It ends at rest, so the car stops if the planner falls silent.</summary>
+/// <summary>
+/// A checked path with a ceiling on speed at each point. It ends at rest, so the car stops if the planner falls silent.
+/// </summary>
 /// <param name="Path">Clear of the standing obstacles that were known when it was planned.</param>
 /// <param name="Speeds">One for each point; never negative, and zero from the stop on.</param>
 /// <param name="StopAt">How far along the path the car should rest. The remainder is room for braking late.</param>
@@ -24,7 +26,10 @@ internal sealed record Trajectory(DrivePath Path, double[] Speeds, double StopAt
         var i = Math.Min(Path.IndexBefore(distance), Speeds.Length - 2);
         var (from, to) = (Path.Distances[i], Math.Min(Path.Distances[i + 1], StopAt));
         var acceleration = to > from ? (Speeds[i + 1] * Speeds[i + 1] - Speeds[i] * Speeds[i]) / (2 * (to - from)) : 0;
-        return (Math.Sqrt(Math.Max(0, Speeds[i] * Speeds[i] + 2 * acceleration * Math.Max(0, distance - from))), acceleration);
+        return (
+            Math.Sqrt(Math.Max(0, Speeds[i] * Speeds[i] + 2 * acceleration * Math.Max(0, distance - from))),
+            acceleration
+        );
     }
 }
 
@@ -44,7 +49,9 @@ internal sealed record Progress(double Station, double EndStation)
 /// <param name="Id">Greater than that of any earlier request.</param>
 internal sealed record SwapRequest(double Id, string Planner);
 
-/// <summary>Which planner drives, so that a restart or a takeover neither undoes a swap nor repeats one that failed.</summary>
+/// <summary>
+/// Which planner drives, so that a restart or a takeover neither undoes a swap nor repeats one that failed.
+/// </summary>
 /// <param name="Fallback">The built-in planner to roll back to.</param>
 /// <param name="Request">The id of the last swap that was carried out or given up.</param>
 /// <param name="Note">What came of the last change, in words.</param>
@@ -52,7 +59,8 @@ internal sealed record PlannerChoice(string Planner, string Fallback, double Req
 
 /// <summary>Planning's decision on one sweep, whose capture time it keeps.</summary>
 /// <param name="Planner">The name of the planner that made the path.</param>
-internal sealed record Plan(double CaptureTime, long Sequence, string Planner, Trajectory Trajectory, Progress Progress) : IStamped
+internal sealed record Plan(double CaptureTime, long Sequence, string Planner, Trajectory Trajectory, Progress Progress)
+    : IStamped
 {
     /// <summary>When the sweep's last packet arrived.</summary>
     public double ArrivalTime { get; init; }

@@ -2,7 +2,9 @@ using Tiller.Core.Timing;
 
 namespace Tiller.Core.Events;
 
-/// <summary>What happened to the stack, in words. It keeps the newest events only, so a long run does not grow.</summary>
+/// <summary>
+/// What happened to the stack, in words. It keeps the newest events only, so a long run does not grow.
+/// </summary>
 internal sealed class EventJournal(IClock clock)
 {
     private const int Capacity = 2000;
@@ -68,7 +70,8 @@ internal sealed class EventJournal(IClock clock)
     }
 
     /// <summary>With times that count from a drive's start.</summary>
-    public DriveEvent[] Since(double origin) => [.. Snapshot().Select(happened => happened with { Time = Math.Max(0, happened.Time - origin) })];
+    public DriveEvent[] Since(double origin) =>
+        [.. Snapshot().Select(happened => happened with { Time = Math.Max(0, happened.Time - origin) })];
 
     public DriveEvent[] Snapshot()
     {

@@ -7,7 +7,8 @@ public readonly record struct OrientedBox(Vec2 Centre, double Yaw, double Length
     public Vec2[] Corners()
     {
         var axis = Vec2.Toward(Yaw);
-        Vec2 ahead = axis * (Length / 2), left = axis.Left * (Width / 2);
+        Vec2 ahead = axis * (Length / 2),
+            left = axis.Left * (Width / 2);
         return [Centre - ahead - left, Centre + ahead - left, Centre + ahead + left, Centre - ahead + left];
     }
 }

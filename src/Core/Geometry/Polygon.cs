@@ -1,6 +1,8 @@
 namespace Tiller.Core.Geometry;
 
-/// <summary>Tests on polygons given by their corners. They may be concave, repeat a corner, or be a mere point or line.</summary>
+/// <summary>
+/// Tests on polygons given by their corners. They may be concave, repeat a corner, or be a mere point or line.
+/// </summary>
 public static class Polygon
 {
     /// <summary>The edge that leaves corner <paramref name="index"/>.</summary>

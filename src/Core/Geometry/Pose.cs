@@ -1,12 +1,12 @@
 namespace Tiller.Core.Geometry;
 
-/// <summary>A position and a heading (anticlockwise from east). A vehicle's pose is the middle of its rear axle.</summary>
+/// <summary>
+/// A position and a heading (anticlockwise from east). A vehicle's pose is the middle of its rear axle.
+/// </summary>
 public readonly record struct Pose(Vec2 Position, double Yaw)
 {
     public Pose(double x, double y, double yaw)
-        : this(new Vec2(x, y), yaw)
-    {
-    }
+        : this(new Vec2(x, y), yaw) { }
 
     public static Pose Lerp(Pose a, Pose b, double fraction) =>
         new(Vec2.Lerp(a.Position, b.Position, fraction), Angle.Lerp(a.Yaw, b.Yaw, fraction));
@@ -16,7 +16,10 @@ public readonly record struct Pose(Vec2 Position, double Yaw)
 
     public Vec2 ToLocal(Vec2 map) => (map - Position).Along(Vec2.Toward(Yaw));
 
-    /// <summary>The pose after <paramref name="distance"/> metres (negative in reverse) on an arc that turns by <paramref name="turn"/> radians.</summary>
+    /// <summary>
+    /// The pose after <paramref name="distance"/> metres (negative in reverse) on an arc that turns by
+    /// <paramref name="turn"/> radians.
+    /// </summary>
     public Pose Advanced(double distance, double turn)
     {
         var half = turn / 2;

@@ -27,7 +27,9 @@ public sealed record EgoState(double CaptureTime, long Sequence, Pose Pose, doub
     /// <summary>Positive with the nose down.</summary>
     public double Pitch { get; init; }
 
-    /// <summary>The standard deviation of the position along its worst axis. It grows while the car dead-reckons.</summary>
+    /// <summary>
+    /// The standard deviation of the position along its worst axis. It grows while the car dead-reckons.
+    /// </summary>
     public double PositionSigma { get; init; }
 
     /// <summary>Seconds since a GPS fix was last accepted.</summary>

@@ -2,9 +2,13 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Core.Messages;
 
-/// <summary>Something that the car must not touch, in the map frame. A long or bent object comes as several of these.</summary>
+/// <summary>
+/// Something that the car must not touch, in the map frame. A long or bent object comes as several of these.
+/// </summary>
 /// <param name="Id">Stays the same from sweep to sweep.</param>
-/// <param name="Outline">Anticlockwise, round all that has been seen of it; convex unless it was mapped in advance. May be a point or a line.</param>
+/// <param name="Outline">
+/// Anticlockwise, round all that has been seen of it; convex unless it was mapped in advance. May be a point or a line.
+/// </param>
 /// <param name="Box">The tightest rectangle round the outline.</param>
 /// <param name="Bottom">Height of its lowest point above the ground.</param>
 /// <param name="Top">Height of its highest point above the ground.</param>
@@ -36,7 +40,9 @@ internal sealed record ObstacleMap(double CaptureTime, long Sequence, Obstacle[]
     /// <summary>How far from the sensor obstacles are looked for, in metres.</summary>
     public double Range { get; init; }
 
-    /// <summary>The sensor saw nothing of the way ahead, not even ground. That is not the same as a clear road.</summary>
+    /// <summary>
+    /// The sensor saw nothing of the way ahead, not even ground. That is not the same as a clear road.
+    /// </summary>
     public bool Blind { get; init; }
 
     /// <summary>Where the sensor was, in the map frame.</summary>

@@ -15,12 +15,15 @@ internal sealed class PoseHistory(EgoState[] states)
     public EgoState? Newest => states.Length > 0 ? states[^1] : null;
 
     /// <summary>A state that is not newer means that time has jumped back, and begins a new history.</summary>
-    public PoseHistory With(EgoState state) => state.CaptureTime <= Newest?.CaptureTime
-        ? new([state])
-        : new([.. states.AsSpan(Math.Max(0, states.Length - Capacity + 1)), state]);
+    public PoseHistory With(EgoState state) =>
+        state.CaptureTime <= Newest?.CaptureTime
+            ? new([state])
+            : new([.. states.AsSpan(Math.Max(0, states.Length - Capacity + 1)), state]);
 
     public bool Covers(double time) =>
-        states.Length > 0 && time >= states[0].CaptureTime - MaxExtrapolation && time <= states[^1].CaptureTime + MaxExtrapolation;
+        states.Length > 0
+        && time >= states[0].CaptureTime - MaxExtrapolation
+        && time <= states[^1].CaptureTime + MaxExtrapolation;
 
     /// <summary>The state at a time that the history <see cref="Covers"/>.</summary>
     public EgoState At(double time)
@@ -37,7 +40,8 @@ internal sealed class PoseHistory(EgoState[] states)
             return nearest with { CaptureTime = time, Pose = nearest.PoseAt(time) };
         }
 
-        EgoState before = states[next - 1], after = states[next];
+        EgoState before = states[next - 1],
+            after = states[next];
         var fraction = (time - before.CaptureTime) / (after.CaptureTime - before.CaptureTime);
         return before with
         {

@@ -16,21 +16,40 @@ internal sealed record LidarPackets(Datagram[] Packets) : IInput;
 internal sealed record GpsBytes(Datagram Text) : IInput;
 
 /// <summary>Roll is positive with the left side up, pitch with the nose down.</summary>
-/// <param name="TrueYaw">Anticlockwise from true east, which is not the map grid's east. Null for a gyro without a heading.</param>
-internal sealed record ImuSample(double CaptureTime, long Sequence, double Roll, double Pitch, double? TrueYaw, double YawRate)
-    : IInput, IMeasurement;
+/// <param name="TrueYaw">
+/// Anticlockwise from true east, which is not the map grid's east. Null for a gyro without a heading.
+/// </param>
+internal sealed record ImuSample(
+    double CaptureTime,
+    long Sequence,
+    double Roll,
+    double Pitch,
+    double? TrueYaw,
+    double YawRate
+) : IInput, IMeasurement;
 
 /// <summary>What the vehicle reports about itself.</summary>
 /// <param name="Speed">Negative when rolling backwards.</param>
 /// <param name="Steer">The front wheel angle.</param>
 /// <param name="Manual">A person is driving, and commands have no effect.</param>
-internal sealed record WheelSample(double CaptureTime, long Sequence, double Speed, double Steer, Gear Gear, bool Manual = false)
-    : IInput, IMeasurement;
+internal sealed record WheelSample(
+    double CaptureTime,
+    long Sequence,
+    double Speed,
+    double Steer,
+    Gear Gear,
+    bool Manual = false
+) : IInput, IMeasurement;
 
 /// <summary>A position that the receiver vouches for, in WGS 84.</summary>
 /// <param name="Sigma">The receiver's own estimate of its error along each axis, in metres, if it gives one.</param>
-internal sealed record GpsFix(double CaptureTime, long Sequence, double LatitudeDegrees, double LongitudeDegrees, double? Sigma)
-    : IMeasurement;
+internal sealed record GpsFix(
+    double CaptureTime,
+    long Sequence,
+    double LatitudeDegrees,
+    double LongitudeDegrees,
+    double? Sigma
+) : IMeasurement;
 
 internal enum SignalColour
 {
@@ -41,7 +60,9 @@ internal enum SignalColour
 }
 
 /// <summary>The present colour of the course's signal number <paramref name="Signal"/>.</summary>
-internal sealed record SignalSample(double CaptureTime, long Sequence, int Signal, SignalColour Colour) : IInput, IStamped
+internal sealed record SignalSample(double CaptureTime, long Sequence, int Signal, SignalColour Colour)
+    : IInput,
+        IStamped
 {
     /// <summary>The number of a source that knows only the signal nearest to the car.</summary>
     public const int Nearest = -1;

@@ -8,7 +8,11 @@ namespace Tiller.Core.Messages;
 /// </summary>
 internal sealed class Sweep(int capacity = 32768) : IStamped, IDisposable
 {
-    private float[] x = Rent(capacity), y = Rent(capacity), z = Rent(capacity), intensity = Rent(capacity), time = Rent(capacity);
+    private float[] x = Rent(capacity),
+        y = Rent(capacity),
+        z = Rent(capacity),
+        intensity = Rent(capacity),
+        time = Rent(capacity);
 
     /// <summary>When the turn ended.</summary>
     public double CaptureTime { get; set; }
@@ -18,7 +22,10 @@ internal sealed class Sweep(int capacity = 32768) : IStamped, IDisposable
     /// <summary>When the packet that completed the turn arrived.</summary>
     public double ArrivalTime { get; set; }
 
-    /// <summary>Bit i: the sensor scanned bearings from i to i + 1 sixty-fourths of a turn, anticlockwise from ahead. The rest is unknown, not free.</summary>
+    /// <summary>
+    /// Bit i: the sensor scanned bearings from i to i + 1 sixty-fourths of a turn, anticlockwise from ahead. The rest
+    /// is unknown, not free.
+    /// </summary>
     public ulong ScannedSectors { get; set; } = ulong.MaxValue;
 
     public int Count { get; private set; }
@@ -54,7 +61,13 @@ internal sealed class Sweep(int capacity = 32768) : IStamped, IDisposable
     private static float[] Rent(int length) => ArrayPool<float>.Shared.Rent(length);
 
     private void Resize(int length) =>
-        (x, y, z, intensity, time) = (Move(x, length), Move(y, length), Move(z, length), Move(intensity, length), Move(time, length));
+        (x, y, z, intensity, time) = (
+            Move(x, length),
+            Move(y, length),
+            Move(z, length),
+            Move(intensity, length),
+            Move(time, length)
+        );
 
     private float[] Move(float[] old, int length)
     {

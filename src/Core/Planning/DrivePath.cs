@@ -4,16 +4,22 @@ using Tiller.Core.Messages;
 namespace Tiller.Core.Planning;
 
 /// <summary>A pose of the rear axle. The yaw is the car's, so in reverse it points against the motion.</summary>
-/// <param name="Curvature">tan(steering angle) / wheelbase: positive with the wheels to the left, in either gear.</param>
+/// <param name="Curvature">
+/// tan(steering angle) / wheelbase: positive with the wheels to the left, in either gear.
+/// </param>
 public readonly record struct PathPoint(Pose Pose, double Curvature);
 
-/// <summary>A line for the rear axle to follow in one gear. A manoeuvre is a series of these, each driven to rest.</summary>
+/// <summary>
+/// A line for the rear axle to follow in one gear. A manoeuvre is a series of these, each driven to rest.
+/// </summary>
 public sealed class DrivePath
 {
     private readonly PathPoint[] points;
     private readonly double[] distances;
 
-    /// <param name="points">One or more, in driving order, no further apart than about a quarter of a wheelbase.</param>
+    /// <param name="points">
+    /// One or more, in driving order, no further apart than about a quarter of a wheelbase.
+    /// </param>
     /// <param name="gear">Drive or reverse.</param>
     public DrivePath(IEnumerable<PathPoint> points, Gear gear = Gear.Drive)
     {
@@ -55,7 +61,13 @@ public sealed class DrivePath
 
         // On the arc and not on its chord: a planner that starts from its last path would otherwise creep inward.
         var bulge = Angle.Wrap(b.Pose.Yaw - a.Pose.Yaw) * Direction * step * fraction * (1 - fraction) / 2;
-        return new(pose with { Position = pose.ToMap(new(0, -bulge)) }, double.Lerp(a.Curvature, b.Curvature, fraction));
+        return new(
+            pose with
+            {
+                Position = pose.ToMap(new(0, -bulge)),
+            },
+            double.Lerp(a.Curvature, b.Curvature, fraction)
+        );
     }
 
     /// <summary>

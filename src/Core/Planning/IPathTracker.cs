@@ -2,7 +2,9 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Core.Planning;
 
-/// <summary>Steers along a path, forwards or in reverse. It keeps no state: the same pose gives the same angle.</summary>
+/// <summary>
+/// Steers along a path, forwards or in reverse. It keeps no state: the same pose gives the same angle.
+/// </summary>
 internal interface IPathTracker
 {
     /// <param name="path">The path to follow.</param>

@@ -58,7 +58,9 @@ public sealed record Scene
 
     public Goal? Goal { get; init; }
 
-    /// <summary>What to steer round: what is seen, remembered or mapped, and the road that moving traffic will take up.</summary>
+    /// <summary>
+    /// What to steer round: what is seen, remembered or mapped, and the road that moving traffic will take up.
+    /// </summary>
     public required IReadOnlyList<Obstacle> Obstacles { get; init; }
 
     public required IFreeSpace Space { get; init; }
@@ -75,10 +77,17 @@ public sealed record Scene
     /// </summary>
     public PathPoint Start()
     {
-        if (Previous is { Gear: Gear.Drive, Length: > 0 } && Previous.Project(Ego.Pose.Position) is var along && along < Previous.Length)
+        if (
+            Previous is { Gear: Gear.Drive, Length: > 0 }
+            && Previous.Project(Ego.Pose.Position) is var along
+            && along < Previous.Length
+        )
         {
             var onPath = Previous.At(along);
-            if (onPath.Pose.Position.DistanceTo(Ego.Pose.Position) < 0.12 * Vehicle.Width && Math.Abs(Angle.Wrap(onPath.Pose.Yaw - Ego.Pose.Yaw)) < 0.1)
+            if (
+                onPath.Pose.Position.DistanceTo(Ego.Pose.Position) < 0.12 * Vehicle.Width
+                && Math.Abs(Angle.Wrap(onPath.Pose.Yaw - Ego.Pose.Yaw)) < 0.1
+            )
             {
                 return onPath;
             }

@@ -1,6 +1,8 @@
 namespace Tiller.Core.Reasons;
 
-/// <summary>Why the car stops or slows, as data. <see cref="ReasonText"/> shows which cause uses which property.</summary>
+/// <summary>
+/// Why the car stops or slows, as data. <see cref="ReasonText"/> shows which cause uses which property.
+/// </summary>
 /// <param name="Cause">What kind of reason it is.</param>
 /// <param name="Subject">The channel, stage, role, key or obstacle that it is about.</param>
 internal sealed record StopReason(StopCause Cause, string? Subject = null)
@@ -23,11 +25,13 @@ internal sealed record StopReason(StopCause Cause, string? Subject = null)
     public static implicit operator StopReason(StopCause cause) => new(cause);
 
     /// <summary>Adds those of the other's reasons that this one does not give already.</summary>
-    public StopReason And(StopReason other) => other.Chain.Aggregate(this, (all, next) => all.Gives(next) ? all : all.Append(next));
+    public StopReason And(StopReason other) =>
+        other.Chain.Aggregate(this, (all, next) => all.Gives(next) ? all : all.Append(next));
 
     public override string ToString() => ReasonText.Of(this);
 
-    private bool Gives(StopReason other) => (Cause == other.Cause && Subject == other.Subject) || Inner?.Gives(other) == true || Next?.Gives(other) == true;
+    private bool Gives(StopReason other) =>
+        (Cause == other.Cause && Subject == other.Subject) || Inner?.Gives(other) == true || Next?.Gives(other) == true;
 
     private StopReason Append(StopReason last) => this with { Next = Next?.Append(last) ?? last };
 }

@@ -8,7 +8,8 @@ public sealed record Goal(Vec2 Position, double Tolerance, double? Yaw = null, d
 {
     /// <summary>Whether a pose lies within a share of the tolerances.</summary>
     internal bool IsReachedAt(Pose pose, double share = 1) =>
-        pose.Position.DistanceTo(Position) <= share * Tolerance && (Yaw is not { } yaw || Math.Abs(Angle.Wrap(pose.Yaw - yaw)) <= share * YawTolerance);
+        pose.Position.DistanceTo(Position) <= share * Tolerance
+        && (Yaw is not { } yaw || Math.Abs(Angle.Wrap(pose.Yaw - yaw)) <= share * YawTolerance);
 }
 
 /// <summary>A line before which the car rests for <paramref name="Hold"/> seconds.</summary>
@@ -27,7 +28,9 @@ public sealed record Course
     /// <summary>Routes that leave the main one and join it again.</summary>
     public IReadOnlyList<Route> Detours { get; init; } = [];
 
-    /// <summary>Polygons of drivable ground beside the routes. With no route and no areas, all ground is drivable.</summary>
+    /// <summary>
+    /// Polygons of drivable ground beside the routes. With no route and no areas, all ground is drivable.
+    /// </summary>
     public IReadOnlyList<Vec2[]> Areas { get; init; } = [];
 
     public IReadOnlyList<Vec2[]> KeepOut { get; init; } = [];

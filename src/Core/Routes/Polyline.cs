@@ -2,7 +2,10 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Core.Routes;
 
-/// <summary>Two or more points joined by straight lines, measured by length. Unlike a <see cref="Route"/>, it may be uneven and sharp.</summary>
+/// <summary>
+/// Two or more points joined by straight lines, measured by length. Unlike a <see cref="Route"/>, it may be uneven and
+/// sharp.
+/// </summary>
 internal sealed class Polyline
 {
     private readonly double[] stations;
@@ -30,7 +33,8 @@ internal sealed class Polyline
     /// <summary>An index wraps round a closed line, and stops at the ends of an open one.</summary>
     public Vec2 this[int index] => Points[Wrap(index)];
 
-    public int Wrap(int index) => (uint)index < Points.Length ? index
+    public int Wrap(int index) =>
+        (uint)index < Points.Length ? index
         : Closed ? (index % Points.Length + Points.Length) % Points.Length
         : Math.Clamp(index, 0, Points.Length - 1);
 
@@ -43,11 +47,14 @@ internal sealed class Polyline
     public double TurnAt(int index) => Turn(Leg(index - 1), Leg(index));
 
     /// <summary>The angle from one direction to another; zero if either has no length.</summary>
-    public static double Turn(Vec2 from, Vec2 to) => from == default || to == default ? 0 : Math.Atan2(from.Cross(to), from.Dot(to));
+    public static double Turn(Vec2 from, Vec2 to) =>
+        from == default || to == default ? 0 : Math.Atan2(from.Cross(to), from.Dot(to));
 
     public Vec2 NormalAt(int index) => Unit(Unit(Leg(index - 1)) + Unit(Leg(index))).Left;
 
-    /// <summary>Evenly spaced points from the first to the last, as near to <paramref name="spacing"/> apart as fits.</summary>
+    /// <summary>
+    /// Evenly spaced points from the first to the last, as near to <paramref name="spacing"/> apart as fits.
+    /// </summary>
     public Polyline Resampled(double spacing) => new(Resample(Points, spacing), Closed);
 
     /// <summary>Values that belong to the points, at the places where <see cref="Resampled"/> puts its own.</summary>
@@ -65,7 +72,11 @@ internal sealed class Polyline
                 leg++;
             }
 
-            result[i] = lerp(values[leg], values[Wrap(leg + 1)], (station - stations[leg]) / (stations[leg + 1] - stations[leg]));
+            result[i] = lerp(
+                values[leg],
+                values[Wrap(leg + 1)],
+                (station - stations[leg]) / (stations[leg + 1] - stations[leg])
+            );
         }
 
         if (!Closed)
@@ -76,7 +87,9 @@ internal sealed class Polyline
         return result;
     }
 
-    /// <summary>The first and last leg within <paramref name="reach"/> metres of a leg, along the line. They may need wrapping.</summary>
+    /// <summary>
+    /// The first and last leg within <paramref name="reach"/> metres of a leg, along the line. They may need wrapping.
+    /// </summary>
     public (int First, int Last) LegsAround(int leg, double reach)
     {
         var (first, last) = (leg, leg);
@@ -94,7 +107,10 @@ internal sealed class Polyline
         return (first, last);
     }
 
-    /// <summary>The leg nearest to a point, of those within <paramref name="reach"/> metres of a known one, and the point's distance to its left.</summary>
+    /// <summary>
+    /// The leg nearest to a point, of those within <paramref name="reach"/> metres of a known one, and the point's
+    /// distance to its left.
+    /// </summary>
     public (int Leg, double Offset) Nearest(Vec2 point, int nearLeg, double reach)
     {
         var (first, last) = LegsAround(nearLeg, reach);

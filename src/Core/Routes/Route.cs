@@ -12,7 +12,9 @@ public readonly record struct RoutePoint(Vec2 Position, double Yaw, double Curva
 /// <summary>A position in a route's Frenet frame: metres along the route, and to its left.</summary>
 public readonly record struct FrenetPoint(double Station, double Offset);
 
-/// <summary>A smooth line to drive along, and the Frenet frame round it. Stations keep counting over the laps of a closed one.</summary>
+/// <summary>
+/// A smooth line to drive along, and the Frenet frame round it. Stations keep counting over the laps of a closed one.
+/// </summary>
 public sealed class Route
 {
     private readonly RoutePoint[] points;
@@ -59,13 +61,15 @@ public sealed class Route
 
         var index = (int)Math.Floor(station / Spacing);
         var fraction = station / Spacing - index;
-        RoutePoint a = Vertex(index), b = Vertex(index + 1);
+        RoutePoint a = Vertex(index),
+            b = Vertex(index + 1);
         return new(
             Vec2.Lerp(a.Position, b.Position, fraction),
             Angle.Lerp(a.Yaw, b.Yaw, fraction),
             double.Lerp(a.Curvature, b.Curvature, fraction),
             double.Lerp(a.Left, b.Left, fraction),
-            double.Lerp(a.Right, b.Right, fraction));
+            double.Lerp(a.Right, b.Right, fraction)
+        );
     }
 
     public Vec2 ToMap(FrenetPoint point) => At(point.Station).Pose.ToMap(new(0, point.Offset));
@@ -77,7 +81,10 @@ public sealed class Route
     public FrenetPoint Project(Vec2 position, double nearStation, double reach)
     {
         var (best, leastSquared) = (0, double.PositiveInfinity);
-        var (first, last) = ((int)Math.Floor((nearStation - reach) / Spacing), (int)Math.Ceiling((nearStation + reach) / Spacing));
+        var (first, last) = (
+            (int)Math.Floor((nearStation - reach) / Spacing),
+            (int)Math.Ceiling((nearStation + reach) / Spacing)
+        );
         if (!Closed)
         {
             (first, last) = (Math.Clamp(first, 0, points.Length - 1), Math.Clamp(last, 0, points.Length - 1));
@@ -95,10 +102,13 @@ public sealed class Route
         return Refine(position, best);
     }
 
-    /// <summary>Finds a car whose progress is unknown, by its heading too. Of places that fit about equally, the earliest wins.</summary>
+    /// <summary>
+    /// Finds a car whose progress is unknown, by its heading too. Of places that fit about equally, the earliest wins.
+    /// </summary>
     public FrenetPoint Locate(Pose pose)
     {
-        const double MetresPerRadian = 5, EqualWithinMetres = 1;
+        const double MetresPerRadian = 5,
+            EqualWithinMetres = 1;
         double Misfit(RoutePoint point) =>
             point.Position.DistanceTo(pose.Position) + MetresPerRadian * Math.Abs(Angle.Wrap(point.Yaw - pose.Yaw));
 
@@ -108,9 +118,13 @@ public sealed class Route
     }
 
     private ref readonly RoutePoint Vertex(int index) =>
-        ref points[Closed ? (index % points.Length + points.Length) % points.Length : Math.Clamp(index, 0, points.Length - 1)];
+        ref points[
+            Closed ? (index % points.Length + points.Length) % points.Length : Math.Clamp(index, 0, points.Length - 1)
+        ];
 
-    /// <summary>Newton steps to the station whose normal passes through the position, so that ToMap undoes Project.</summary>
+    /// <summary>
+    /// Newton steps to the station whose normal passes through the position, so that ToMap undoes Project.
+    /// </summary>
     private FrenetPoint Refine(Vec2 position, int index)
     {
         var station = index * Spacing;

@@ -9,7 +9,14 @@ internal static class TextFile
     private static readonly Encoding Utf32BigEndian = new UTF32Encoding(bigEndian: true, byteOrderMark: true);
 
     /// <summary>The mark of UTF-32 begins like that of UTF-16, so it comes first.</summary>
-    private static readonly Encoding[] Marked = [Encoding.UTF32, Utf32BigEndian, Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.UTF8];
+    private static readonly Encoding[] Marked =
+    [
+        Encoding.UTF32,
+        Utf32BigEndian,
+        Encoding.Unicode,
+        Encoding.BigEndianUnicode,
+        Encoding.UTF8,
+    ];
 
     /// <returns>The text, without a byte-order mark, and with every line break as \n.</returns>
     public static string Read(string path, long maxBytes)
@@ -27,7 +34,9 @@ internal static class TextFile
             throw new BadInputException(path, "is a binary file, not text.");
         }
 
-        return text.Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        return text.Replace("\r\r\n", "\n", StringComparison.Ordinal)
+            .Replace("\r\n", "\n", StringComparison.Ordinal)
+            .Replace('\r', '\n');
     }
 
     private static byte[] ReadBytes(string path, long maxBytes)
@@ -69,7 +78,10 @@ internal static class TextFile
 
     private static string Decode(byte[] bytes)
     {
-        if ((Array.Find(Marked, encoding => bytes.AsSpan().StartsWith(encoding.Preamble)) ?? WideEncoding(bytes)) is { } unicode)
+        if (
+            (Array.Find(Marked, encoding => bytes.AsSpan().StartsWith(encoding.Preamble)) ?? WideEncoding(bytes)) is
+            { } unicode
+        )
         {
             return unicode.GetString(bytes);
         }
@@ -83,7 +95,9 @@ internal static class TextFile
         var pages = CodePagesEncodingProvider.Instance;
         try
         {
-            return pages.GetEncoding(949, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback)!.GetString(bytes);
+            return pages
+                .GetEncoding(949, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback)!
+                .GetString(bytes);
         }
         catch (DecoderFallbackException)
         {

@@ -17,9 +17,7 @@ internal sealed class SteppedClock : IClock
 /// <summary>The PC's own, which every process on it shares, so that time runs on when one is restarted.</summary>
 internal sealed class MonotonicClock : IClock
 {
-    private MonotonicClock()
-    {
-    }
+    private MonotonicClock() { }
 
     public static MonotonicClock SinceBoot { get; } = new();
 

@@ -25,7 +25,11 @@ internal sealed class PeriodicThread : IDisposable
                 wake.WaitOne((int)Math.Clamp(Math.Ceiling((due - clock.Now) * 1000), 0, 1000 * period + 1));
             }
         })
-        { Name = name, IsBackground = true, Priority = ThreadPriority.Highest };
+        {
+            Name = name,
+            IsBackground = true,
+            Priority = ThreadPriority.Highest,
+        };
         thread.Start();
     }
 

@@ -1,6 +1,8 @@
 namespace Tiller.Core.Vehicles;
 
-/// <summary>Straight-line motion at constant acceleration. Speeds are in m/s, and braking is positive, in m/s².</summary>
+/// <summary>
+/// Straight-line motion at constant acceleration. Speeds are in m/s, and braking is positive, in m/s².
+/// </summary>
 internal static class Kinematics
 {
     /// <summary>Below this speed the car is standing. It lies above the noise of a wheel sensor.</summary>
@@ -12,8 +14,10 @@ internal static class Kinematics
     public static double BrakingDistance(double speed, double braking) => speed * speed / (2 * braking);
 
     /// <summary>The same, after it has gone on at that speed for a reaction time in seconds.</summary>
-    public static double StoppingDistance(double speed, double braking, double reactionTime) => speed * reactionTime + BrakingDistance(speed, braking);
+    public static double StoppingDistance(double speed, double braking, double reactionTime) =>
+        speed * reactionTime + BrakingDistance(speed, braking);
 
     /// <summary>The highest speed from which braking reaches <paramref name="endSpeed"/> within a distance.</summary>
-    public static double ApproachSpeed(double endSpeed, double braking, double distance) => Math.Sqrt(endSpeed * endSpeed + 2 * braking * distance);
+    public static double ApproachSpeed(double endSpeed, double braking, double distance) =>
+        Math.Sqrt(endSpeed * endSpeed + 2 * braking * distance);
 }

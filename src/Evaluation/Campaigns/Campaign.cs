@@ -6,7 +6,8 @@ namespace Tiller.Evaluation.Campaigns;
 /// <summary>Runs many lock-step drives side by side, and writes what came of them.</summary>
 internal static class Campaign
 {
-    public const string JsonFile = "campaign.json", JUnitFile = "junit.xml";
+    public const string JsonFile = "campaign.json",
+        JUnitFile = "junit.xml";
 
     /// <param name="onResult">Called as each drive ends, by one thread at a time.</param>
     public static async Task<CampaignResult> Run(
@@ -14,7 +15,8 @@ internal static class Campaign
         int jobs,
         string folder,
         Action<TrialResult> onResult,
-        CancellationToken interrupt)
+        CancellationToken interrupt
+    )
     {
         // Finds out now whether the folder can be written, and leaves no earlier verdict there if this run is killed.
         Write(new(trials.Count, []), folder);
@@ -39,11 +41,23 @@ internal static class Campaign
     public static List<string> FindScenarios(IEnumerable<string> paths, string outputFolder)
     {
         var outputs = Path.TrimEndingDirectorySeparator(Path.GetFullPath(outputFolder)) + Path.DirectorySeparatorChar;
-        bool IsOutput(string file) => Path.GetFileName(file) is JsonFile or DriveOutput.SummaryFile && Path.GetFullPath(file).StartsWith(outputs, StringComparison.Ordinal);
+        bool IsOutput(string file) =>
+            Path.GetFileName(file) is JsonFile or DriveOutput.SummaryFile
+            && Path.GetFullPath(file).StartsWith(outputs, StringComparison.Ordinal);
 
-        string[] In(string path) => !Directory.Exists(path) ? [path]
-            : Directory.GetFiles(path, "*.json", new EnumerationOptions { RecurseSubdirectories = true, MatchCasing = MatchCasing.CaseInsensitive })
-                .Where(file => !IsOutput(file) && !file.EndsWith(".schema.json", StringComparison.OrdinalIgnoreCase)).Order(StringComparer.Ordinal).ToArray() is [_, ..] found ? found
+        string[] In(string path) =>
+            !Directory.Exists(path) ? [path]
+            : Directory
+                .GetFiles(
+                    path,
+                    "*.json",
+                    new EnumerationOptions { RecurseSubdirectories = true, MatchCasing = MatchCasing.CaseInsensitive }
+                )
+                .Where(file => !IsOutput(file) && !file.EndsWith(".schema.json", StringComparison.OrdinalIgnoreCase))
+                .Order(StringComparer.Ordinal)
+                .ToArray()
+                is [_, ..] found
+                ? found
             : throw new BadInputException(path, "there is no scenario (*.json) in this folder");
 
         return [.. paths.SelectMany(In).DistinctBy(Path.GetFullPath)];

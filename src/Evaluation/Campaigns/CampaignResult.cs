@@ -51,7 +51,12 @@ internal sealed record TrialResult(string Scenario, string Planner, int Seed, bo
 
     /// <summary>The figures of a lock-step drive that has ended.</summary>
     public static TrialResult Of(
-        string scenario, int seed, SimulatedDrive drive, DriveSummary summary, ComfortMeter comfort) =>
+        string scenario,
+        int seed,
+        SimulatedDrive drive,
+        DriveSummary summary,
+        ComfortMeter comfort
+    ) =>
         new(scenario, summary.Planner, seed, summary.Passed, summary.Reason, Repeat: "")
         {
             Finished = drive.World.Referee.Finished,
@@ -73,21 +78,33 @@ internal sealed record TrialResult(string Scenario, string Planner, int Seed, bo
 /// <summary>Some drives added up.</summary>
 /// <param name="Duration">The mean of the finished drives only, or a crash would count as quick.</param>
 internal sealed record Tally(
-    string Planner, int Drives, int Passed, int Finished, int Collisions, int Departures,
-    double? Duration, double MinClearance, double SidewaysAcceleration, double SidewaysJerk, double? PlanningMs)
+    string Planner,
+    int Drives,
+    int Passed,
+    int Finished,
+    int Collisions,
+    int Departures,
+    double? Duration,
+    double MinClearance,
+    double SidewaysAcceleration,
+    double SidewaysJerk,
+    double? PlanningMs
+)
 {
-    public static Tally Of(IReadOnlyList<TrialResult> drives) => new(
-        drives[0].Planner,
-        drives.Count,
-        drives.Count(drive => drive.Passed),
-        drives.Count(drive => drive.Finished),
-        drives.Count(drive => drive.Collisions > 0),
-        drives.Count(drive => drive.LeftRoad),
-        drives.Where(drive => drive.Finished).Average(drive => (double?)drive.Duration),
-        drives.Min(drive => drive.MinClearance),
-        drives.Average(drive => drive.SidewaysAcceleration),
-        drives.Average(drive => drive.SidewaysJerk),
-        drives.Average(drive => drive.PlanningMs));
+    public static Tally Of(IReadOnlyList<TrialResult> drives) =>
+        new(
+            drives[0].Planner,
+            drives.Count,
+            drives.Count(drive => drive.Passed),
+            drives.Count(drive => drive.Finished),
+            drives.Count(drive => drive.Collisions > 0),
+            drives.Count(drive => drive.LeftRoad),
+            drives.Where(drive => drive.Finished).Average(drive => (double?)drive.Duration),
+            drives.Min(drive => drive.MinClearance),
+            drives.Average(drive => drive.SidewaysAcceleration),
+            drives.Average(drive => drive.SidewaysJerk),
+            drives.Average(drive => drive.PlanningMs)
+        );
 }
 
 /// <summary>The content of campaign.json.</summary>
@@ -98,7 +115,8 @@ internal sealed record CampaignResult(int Planned, IReadOnlyList<TrialResult> Dr
 
     public bool Passed => Drives.Count(drive => !drive.IsFailure) == Planned;
 
-    public IReadOnlyList<Tally> Planners => [.. Drives.GroupBy(drive => drive.Planner).Select(group => Tally.Of([.. group]))];
+    public IReadOnlyList<Tally> Planners =>
+        [.. Drives.GroupBy(drive => drive.Planner).Select(group => Tally.Of([.. group]))];
 
     public IReadOnlyList<EncounterTally> Encounters => [.. EncounterTally.Of(Drives)];
 

@@ -6,7 +6,9 @@ namespace Tiller.Evaluation.Campaigns;
 internal sealed class ComfortMeter
 {
     private const double RestSpeed = 0.05;
-    private double lastSideways, squaredSideways, squaredJerk;
+    private double lastSideways,
+        squaredSideways,
+        squaredJerk;
     private long samples;
 
     /// <summary>RMS, in m/s².</summary>
@@ -22,7 +24,11 @@ internal sealed class ComfortMeter
         lastSideways = sideways;
         if (Math.Abs(speed) >= RestSpeed)
         {
-            (squaredSideways, squaredJerk, samples) = (squaredSideways + sideways * sideways, squaredJerk + jerk * jerk, samples + 1);
+            (squaredSideways, squaredJerk, samples) = (
+                squaredSideways + sideways * sideways,
+                squaredJerk + jerk * jerk,
+                samples + 1
+            );
         }
     }
 

@@ -26,7 +26,12 @@ internal enum EncounterOutcome
 /// <param name="Reference">After a contact, how the reference driver fared.</param>
 /// <param name="GuardActions">How often the guard acted.</param>
 internal sealed record EncounterResult(
-    string Kind, string Vehicle, [property: JsonIgnore] EncounterOutcome Ending, string? Reference, int GuardActions)
+    string Kind,
+    string Vehicle,
+    [property: JsonIgnore] EncounterOutcome Ending,
+    string? Reference,
+    int GuardActions
+)
 {
     public string Outcome => JsonNamingPolicy.KebabCaseLower.ConvertName(Ending.ToString());
 
@@ -34,6 +39,10 @@ internal sealed record EncounterResult(
     public string? ShrunkReason { get; init; }
 
     [JsonIgnore]
-    public bool IsFailure => Ending is EncounterOutcome.AvoidableContact or EncounterOutcome.Departure
-        or EncounterOutcome.RedLight or EncounterOutcome.TooFast;
+    public bool IsFailure =>
+        Ending
+            is EncounterOutcome.AvoidableContact
+                or EncounterOutcome.Departure
+                or EncounterOutcome.RedLight
+                or EncounterOutcome.TooFast;
 }

@@ -29,11 +29,18 @@ internal sealed class EncounterTally(string kind, IReadOnlyList<TrialResult> dri
 
     /// <summary>For each planner a tally of each kind that was driven, and then one of them all.</summary>
     public static IEnumerable<EncounterTally> Of(IEnumerable<TrialResult> drives) =>
-        drives.Where(drive => drive.Encounter is not null).GroupBy(drive => drive.Planner).SelectMany(
-            planner => EncounterGenerator.Kinds
-                .Select(name => new EncounterTally(name, [.. planner.Where(drive => drive.Encounter?.Kind == name)]))
-                .Where(tally => tally.Drives > 0)
-                .Append(new("all", [.. planner])));
+        drives
+            .Where(drive => drive.Encounter is not null)
+            .GroupBy(drive => drive.Planner)
+            .SelectMany(planner =>
+                EncounterGenerator
+                    .Kinds.Select(name => new EncounterTally(
+                        name,
+                        [.. planner.Where(drive => drive.Encounter?.Kind == name)]
+                    ))
+                    .Where(tally => tally.Drives > 0)
+                    .Append(new("all", [.. planner]))
+            );
 
     private int Count(EncounterOutcome outcome) => drives.Count(drive => drive.Encounter?.Ending == outcome);
 }

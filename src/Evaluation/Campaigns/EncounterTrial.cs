@@ -63,9 +63,10 @@ internal sealed record EncounterTrial : ITrial
             return true;
         }
 
-        var kept = Shrinks && first.Judged.IsFailure
-            ? await Shrinker.Shrink(drawn, Settings.Vehicles[drawn.VehicleName], first.LastStation, FailsAlike)
-            : drawn;
+        var kept =
+            Shrinks && first.Judged.IsFailure
+                ? await Shrinker.Shrink(drawn, Settings.Vehicles[drawn.VehicleName], first.LastStation, FailsAlike)
+                : drawn;
         var file = Path.Combine(Folder, first.Judged.Outcome, $"{drawn.Kind}-{Seed}-{first.Result.Planner}.json");
         Save(file, EncounterFile.ToJson(kept));
         var judged = first.Judged with { ShrunkReason = shrunkReason };
@@ -98,19 +99,21 @@ internal sealed record EncounterTrial : ITrial
             TrialResult.Of(scenario.Name, Seed, drive, summary, comfort),
             new(encounter.Kind, encounter.VehicleName, outcome, ruling?.Reason, guardActions),
             new(outcome, contact is null ? null : encounter.Participants[contact.Obstacle].Id, contact?.Speed > 0),
-            encounter.Road.ToRoad(trace[^1].Pose).Position.X);
+            encounter.Road.ToRoad(trace[^1].Pose).Position.X
+        );
     }
 
-    private static EncounterOutcome WhatWentWrong(Referee referee, Ruling? ruling) => referee switch
-    {
-        _ when ruling is { Avoidable: true } => EncounterOutcome.AvoidableContact,
-        { LeftRoad: true } => EncounterOutcome.Departure,
-        { RanLine: true } => EncounterOutcome.RedLight,
-        { TooFast: true } => EncounterOutcome.TooFast,
-        { FirstContact.Speed: > 0 } => EncounterOutcome.UnavoidableMoving,
-        { FirstContact: not null } => EncounterOutcome.UnavoidableStanding,
-        _ => EncounterOutcome.Unfinished,
-    };
+    private static EncounterOutcome WhatWentWrong(Referee referee, Ruling? ruling) =>
+        referee switch
+        {
+            _ when ruling is { Avoidable: true } => EncounterOutcome.AvoidableContact,
+            { LeftRoad: true } => EncounterOutcome.Departure,
+            { RanLine: true } => EncounterOutcome.RedLight,
+            { TooFast: true } => EncounterOutcome.TooFast,
+            { FirstContact.Speed: > 0 } => EncounterOutcome.UnavoidableMoving,
+            { FirstContact: not null } => EncounterOutcome.UnavoidableStanding,
+            _ => EncounterOutcome.Unfinished,
+        };
 
     private static void Save(string file, string json)
     {

@@ -9,16 +9,26 @@ namespace Tiller.Evaluation.Campaigns;
 /// <param name="File">The scenario's path, as the user gave it.</param>
 /// <param name="Folder">Where its files stay if it fails.</param>
 /// <param name="Repeat">The command line that drives it again.</param>
-internal sealed record Trial(string File, Scenario Scenario, StackSettings Settings, int Seed, string Folder, string Repeat)
-    : ITrial
+internal sealed record Trial(
+    string File,
+    Scenario Scenario,
+    StackSettings Settings,
+    int Seed,
+    string Folder,
+    string Repeat
+) : ITrial
 {
     public async Task<TrialResult?> Run(CancellationToken interrupt)
     {
         var comfort = new ComfortMeter();
-        using var output = DriveOutput.Create(Folder, new(Scenario.Name, Scenario.Course, Scenario.Vehicle, Scenario.Origin));
+        using var output = DriveOutput.Create(
+            Folder,
+            new(Scenario.Name, Scenario.Course, Scenario.Vehicle, Scenario.Origin)
+        );
         var drive = new SimulatedDrive(Scenario, Settings, Seed, output)
         {
-            OnTick = (world, _) => comfort.Observe(world.Simulator.State.Speed, Scenario.Vehicle.CurvatureAt(world.Simulator.State.Steer)),
+            OnTick = (world, _) =>
+                comfort.Observe(world.Simulator.State.Speed, Scenario.Vehicle.CurvatureAt(world.Simulator.State.Steer)),
         };
         var summary = await drive.InLockStep(interrupt);
         var interrupted = interrupt.IsCancellationRequested;

@@ -9,14 +9,25 @@ namespace Tiller.Evaluation.Driving;
 /// <summary>Runs a simulated world in real time for whoever is at the other end of a link.</summary>
 internal static class EmulatedDrive
 {
-    /// <summary>The link is served after the verdict until the car has rested this many seconds, so that the driver too gets to its end.</summary>
-    private const double Linger = 3, MaxLinger = 10;
+    /// <summary>
+    /// The link is served after the verdict until the car has rested this many seconds, so that the driver too gets to
+    /// its end.
+    /// </summary>
+    private const double Linger = 3,
+        MaxLinger = 10;
 
-    /// <param name="world">Its clock starts with the first throttle, so that the driver may start in its own time.</param>
+    /// <param name="world">
+    /// Its clock starts with the first throttle, so that the driver may start in its own time.
+    /// </param>
     /// <param name="waiting">The same scene with nothing happening, whose sensors speak until then.</param>
     /// <param name="link">The protocol.</param>
     /// <param name="interrupt">Ends the drive where it is.</param>
-    public static async Task<DriveSummary> Run(SimulatedWorld world, Simulator waiting, LinkEmulator link, CancellationToken interrupt)
+    public static async Task<DriveSummary> Run(
+        SimulatedWorld world,
+        Simulator waiting,
+        LinkEmulator link,
+        CancellationToken interrupt
+    )
     {
         var (clock, sensed) = (MonotonicClock.SinceBoot, new List<IInput>());
         var over = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -44,17 +55,24 @@ internal static class EmulatedDrive
 
         using (interrupt.Register(() => over.TrySetResult()))
         using (new PeriodicThread("world", Tick.Period, clock, () =>
-        {
-            // After a stall the world waits. Catching up in a burst would be a jump in time that no vehicle makes.
-            for (next = Math.Max(next, clock.Now - 3 * Tick.Period); next <= clock.Now + Tick.Period / 2; next += Tick.Period)
             {
-                Step();
-            }
-        }))
+                // After a stall the world waits. Catching up in a burst would be a jump in time that no vehicle makes.
+                for (
+                    next = Math.Max(next, clock.Now - 3 * Tick.Period);
+                    next <= clock.Now + Tick.Period / 2;
+                    next += Tick.Period
+                )
+                {
+                    Step();
+                }
+            }))
         {
             await over.Task;
         }
 
-        return world.Summary() with { WallSeconds = world.Simulator.Time };
+        return world.Summary() with
+        {
+            WallSeconds = world.Simulator.Time,
+        };
     }
 }

@@ -3,7 +3,9 @@ using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Evaluation.Driving;
 
-/// <summary>Translates between a scenario's events and operator commands. The simulator and the stack know only their own.</summary>
+/// <summary>
+/// Translates between a scenario's events and operator commands. The simulator and the stack know only their own.
+/// </summary>
 internal static class ScriptedCommands
 {
     private static readonly (EventKind Event, OperatorCommandKind Command)[] Kinds =
@@ -22,7 +24,12 @@ internal static class ScriptedCommands
     ];
 
     public static OperatorCommand ToCommand(ScenarioEvent scripted) =>
-        new(Kinds.Single(kind => kind.Event == scripted.Kind).Command, scripted.Target ?? scripted.Planner, scripted.For, scripted.By);
+        new(
+            Kinds.Single(kind => kind.Event == scripted.Kind).Command,
+            scripted.Target ?? scripted.Planner,
+            scripted.For,
+            scripted.By
+        );
 
     public static ScenarioEvent ToEvent(OperatorCommand command) =>
         new(0, Kinds.Single(kind => kind.Command == command.Kind).Event, command.Target, null, command.For, command.By);

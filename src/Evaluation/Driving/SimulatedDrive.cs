@@ -28,7 +28,8 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
     private Command lastCommand = new(0, 1, 0, Gear.Drive);
     private string planner = settings.Planning.PlannerFor(scenario.Course);
 
-    public SimulatedWorld World { get; } = new(scenario, settings.Config.Section<SimulatorSettings>("tiller.simulator"), seed, output);
+    public SimulatedWorld World { get; } =
+        new(scenario, settings.Config.Section<SimulatorSettings>("tiller.simulator"), seed, output);
 
     /// <summary>Called after every tick, on the world's thread.</summary>
     public Action<SimulatedWorld, StackNote>? OnTick { get; init; }
@@ -48,12 +49,20 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
 
     public ILoggerFactory Logs { get; init; } = NullLoggerFactory.Instance;
 
-    public StackSetup Setup => new(settings, scenario.Vehicle, scenario.Course, World.Simulator.Frame) { Table = Table, Telemetry = Telemetry, Logs = Logs };
+    public StackSetup Setup =>
+        new(settings, scenario.Vehicle, scenario.Course, World.Simulator.Frame)
+        {
+            Table = Table,
+            Telemetry = Telemetry,
+            Logs = Logs,
+        };
 
     /// <summary>An operator's order, which takes effect on the next tick. Any thread may call it.</summary>
     public void Submit(OperatorCommand order) => fromOperator.Enqueue(order);
 
-    /// <summary>One input in flight at a time, on simulated time: as fast as the machine goes, and repeatable to the byte.</summary>
+    /// <summary>
+    /// One input in flight at a time, on simulated time: as fast as the machine goes, and repeatable to the byte.
+    /// </summary>
     public async Task<DriveSummary> InLockStep(CancellationToken interrupt = default)
     {
         var clock = new SteppedClock();
@@ -69,27 +78,47 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
 
             // The tick goes between the two, so that a sweep finds the pose of its last moment already known.
             var inputs = World.Sense();
-            foreach (var input in inputs.Where(input => input is not LidarPackets).Append(new Tick(clock.Now)).Concat(inputs.OfType<LidarPackets>()))
+            foreach (
+                var input in inputs
+                    .Where(input => input is not LidarPackets)
+                    .Append(new Tick(clock.Now))
+                    .Concat(inputs.OfType<LidarPackets>())
+            )
             {
                 await stack.Settle(input);
             }
 
-            Advance(stack.Command(), stack.Plan?.Planner, stack.Control?.TargetSpeed, stack.Reason?.ToString(), stack.Plan?.Behaviour);
+            Advance(
+                stack.Command(),
+                stack.Plan?.Planner,
+                stack.Control?.TargetSpeed,
+                stack.Reason?.ToString(),
+                stack.Plan?.Behaviour
+            );
         }
 
         return Summarise(stack.Status(), stack.Events, 0, wall, interrupt);
     }
 
-    /// <summary>The world keeps to the wall clock and waits for no one, as on a car. Its actuators keep the last command that reached them.</summary>
+    /// <summary>
+    /// The world keeps to the wall clock and waits for no one, as on a car. Its actuators keep the last command that
+    /// reached them.
+    /// </summary>
     public async Task<DriveSummary> InRealTime(bool cluster, CancellationToken interrupt = default)
     {
         await WarmUp.Run(Setup);
-        await using IRunningStack stack = cluster ? await LocalCluster.Start(Setup, Actuate, interrupt) : new OnePcStack(Setup, Actuate);
+        await using IRunningStack stack = cluster
+            ? await LocalCluster.Start(Setup, Actuate, interrupt)
+            : new OnePcStack(Setup, Actuate);
         await using var server = Serve is null ? null : await Serve(Setup, new(stack.Status, stack.Events, Submit));
         var (origin, wall) = (Math.Ceiling(stack.Clock.Now / Tick.Period) * Tick.Period, Stopwatch.StartNew());
         var over = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         using (interrupt.Register(() => over.TrySetResult()))
-        using (new PeriodicThread("world", Tick.Period, stack.Clock, () => _ = CatchUp(stack, origin) && over.TrySetResult()))
+        using (
+            new PeriodicThread("world", Tick.Period, stack.Clock, () =>
+                _ = CatchUp(stack, origin) && over.TrySetResult()
+            )
+        )
         {
             await over.Task;
         }
@@ -98,15 +127,18 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
     }
 
     /// <summary>The world's time begins at zero, and the stack's when its PC booted.</summary>
-    private static IInput Later(IInput input, double by) => input switch
-    {
-        LidarPackets lidar => new LidarPackets(Array.ConvertAll(lidar.Packets, packet => packet with { ArrivalTime = packet.ArrivalTime + by })),
-        GpsBytes gps => new GpsBytes(gps.Text with { ArrivalTime = gps.Text.ArrivalTime + by }),
-        ImuSample imu => imu with { CaptureTime = imu.CaptureTime + by },
-        WheelSample wheels => wheels with { CaptureTime = wheels.CaptureTime + by },
-        SignalSample signal => signal with { CaptureTime = signal.CaptureTime + by },
-        _ => input,
-    };
+    private static IInput Later(IInput input, double by) =>
+        input switch
+        {
+            LidarPackets lidar => new LidarPackets(
+                Array.ConvertAll(lidar.Packets, packet => packet with { ArrivalTime = packet.ArrivalTime + by })
+            ),
+            GpsBytes gps => new GpsBytes(gps.Text with { ArrivalTime = gps.Text.ArrivalTime + by }),
+            ImuSample imu => imu with { CaptureTime = imu.CaptureTime + by },
+            WheelSample wheels => wheels with { CaptureTime = wheels.CaptureTime + by },
+            SignalSample signal => signal with { CaptureTime = signal.CaptureTime + by },
+            _ => input,
+        };
 
     /// <returns>Whether the drive is over.</returns>
     private bool CatchUp(IRunningStack stack, double origin)
@@ -174,7 +206,13 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
         }
     }
 
-    private DriveSummary Summarise(StackStatus status, EventJournal events, double origin, Stopwatch wall, CancellationToken interrupt)
+    private DriveSummary Summarise(
+        StackStatus status,
+        EventJournal events,
+        double origin,
+        Stopwatch wall,
+        CancellationToken interrupt
+    )
     {
         var summary = World.Summary();
         var passed = summary.Passed && status.Failure is null;
@@ -184,7 +222,8 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
         {
             Passed = passed,
             Planner = settings.Planning.PlannerFor(scenario.Course),
-            Reason = (interrupt.IsCancellationRequested && !summary.Passed ? "interrupted; " : "") + summary.Reason + held,
+            Reason =
+                (interrupt.IsCancellationRequested && !summary.Passed ? "interrupted; " : "") + summary.Reason + held,
             WallSeconds = wall.Elapsed.TotalSeconds,
             Restarts = events.Restarts,
             Events = events.Since(origin),

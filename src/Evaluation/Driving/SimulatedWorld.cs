@@ -11,12 +11,22 @@ namespace Tiller.Evaluation.Driving;
 /// <summary>What the stack is doing, for the record. None of it affects the world or the verdict.</summary>
 internal readonly record struct StackNote(string Planner, double? TargetSpeed, string? Reason, Behaviour? Behaviour);
 
-/// <summary>The world's side of a simulated drive: the simulator, its referee, the scenario's script and the record. For one thread at a time.</summary>
-internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settings, int seed, DriveOutput? output, SensorSetup? setting = null)
+/// <summary>
+/// The world's side of a simulated drive: the simulator, its referee, the scenario's script and the record. For one
+/// thread at a time.
+/// </summary>
+internal sealed class SimulatedWorld(
+    Scenario scenario,
+    SimulatorSettings settings,
+    int seed,
+    DriveOutput? output,
+    SensorSetup? setting = null
+)
 {
     private const int TicksPerObstacleRecord = 10;
     private readonly List<IInput> inputs = [];
-    private int ticks, nextEvent;
+    private int ticks,
+        nextEvent;
 
     public Scenario Scenario => scenario;
 
@@ -69,7 +79,9 @@ internal sealed class SimulatedWorld(Scenario scenario, SimulatorSettings settin
         };
     }
 
-    /// <summary>Judges and records the present instant and then, unless that ends the drive, moves on by one tick.</summary>
+    /// <summary>
+    /// Judges and records the present instant and then, unless that ends the drive, moves on by one tick.
+    /// </summary>
     public void Advance(Command command, StackNote note)
     {
         Referee.Observe(Simulator, note.Planner);

@@ -4,10 +4,14 @@ using Tiller.Runtime.Telemetry;
 
 namespace Tiller.Evaluation.Output;
 
-/// <summary>The files of one drive: trace.csv as it goes, summary.json and report.html at its end. For one thread at a time.</summary>
+/// <summary>
+/// The files of one drive: trace.csv as it goes, summary.json and report.html at its end. For one thread at a time.
+/// </summary>
 internal sealed class DriveOutput : IDisposable
 {
-    public const string TraceFile = "trace.csv", SummaryFile = "summary.json", ReportFile = "report.html";
+    public const string TraceFile = "trace.csv",
+        SummaryFile = "summary.json",
+        ReportFile = "report.html";
 
     private readonly string folder;
     private readonly DriveHeader header;
@@ -36,7 +40,13 @@ internal sealed class DriveOutput : IDisposable
         try
         {
             Directory.CreateDirectory(folder);
-            file = new FileStream(Path.Combine(folder, TraceFile), FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
+            file = new FileStream(
+                Path.Combine(folder, TraceFile),
+                FileMode.Create,
+                FileAccess.Write,
+                FileShare.Read,
+                bufferSize: 0
+            );
 
             // A drive cut short must not leave an earlier drive's verdict beside its trace.
             File.Delete(Path.Combine(folder, SummaryFile));
@@ -58,7 +68,8 @@ internal sealed class DriveOutput : IDisposable
     }
 
     /// <summary>Call a few times a second with every obstacle that exists, each under an index that it keeps.</summary>
-    public void AddObstacles(double time, IEnumerable<(int Index, Vec2[] Outline)> present) => obstacles.Add(time, present);
+    public void AddObstacles(double time, IEnumerable<(int Index, Vec2[] Outline)> present) =>
+        obstacles.Add(time, present);
 
     /// <exception cref="BadInputException">A file could not be written, now or during the drive.</exception>
     public void Finish(DriveSummary summary)
@@ -67,7 +78,10 @@ internal sealed class DriveOutput : IDisposable
         try
         {
             File.WriteAllText(Path.Combine(folder, SummaryFile), summary.ToJson() + "\n");
-            File.WriteAllText(Path.Combine(folder, ReportFile), ReportPage.Render(header, summary, series.ToArray(), obstacles));
+            File.WriteAllText(
+                Path.Combine(folder, ReportFile),
+                ReportPage.Render(header, summary, series.ToArray(), obstacles)
+            );
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
@@ -76,11 +90,16 @@ internal sealed class DriveOutput : IDisposable
 
         if (trace.Failure is { } cutShort)
         {
-            throw new BadInputException(Path.Combine(folder, TraceFile), $"the trace is incomplete: {cutShort.Message}");
+            throw new BadInputException(
+                Path.Combine(folder, TraceFile),
+                $"the trace is incomplete: {cutShort.Message}"
+            );
         }
     }
 
-    /// <summary>In place of <see cref="Finish"/>, for a drive that is not worth keeping. Other files in the folder stay.</summary>
+    /// <summary>
+    /// In place of <see cref="Finish"/>, for a drive that is not worth keeping. Other files in the folder stay.
+    /// </summary>
     public void Discard()
     {
         trace.Dispose();

@@ -4,7 +4,9 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Evaluation.Output;
 
-/// <summary>The car at one instant, in the drive's local frame. A figure that is null or not finite is shown as unknown.</summary>
+/// <summary>
+/// The car at one instant, in the drive's local frame. A figure that is null or not finite is shown as unknown.
+/// </summary>
 /// <param name="Time">Seconds from the start.</param>
 /// <param name="Speed">Negative in reverse, in m/s.</param>
 /// <param name="Steer">The front wheel angle, positive to the left, in radians.</param>
@@ -24,5 +26,6 @@ internal readonly record struct DriveSample(double Time, Pose Pose, double Speed
     /// <summary>The name of the behaviour state.</summary>
     public string? Behaviour { get; init; }
 
-    public static string? NameOf(Behaviour? behaviour) => behaviour is { } state ? SettingsBinder.KeyOf(state.ToString()) : null;
+    public static string? NameOf(Behaviour? behaviour) =>
+        behaviour is { } state ? SettingsBinder.KeyOf(state.ToString()) : null;
 }

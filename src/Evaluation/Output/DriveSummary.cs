@@ -5,7 +5,9 @@ using Tiller.Runtime.Telemetry;
 
 namespace Tiller.Evaluation.Output;
 
-/// <summary>The content of summary.json, in metres and seconds. A figure that is not finite is written as null.</summary>
+/// <summary>
+/// The content of summary.json, in metres and seconds. A figure that is not finite is written as null.
+/// </summary>
 internal sealed record DriveSummary
 {
     public int Format { get; } = 1;

@@ -6,7 +6,14 @@ namespace Tiller.Evaluation.Output;
 /// <summary>One mission that the car met, and how it went.</summary>
 /// <param name="Passed">The drive did not fail during it.</param>
 /// <param name="Waited">Seconds at rest.</param>
-internal sealed record MissionResult(string Name, double From, double To, bool Passed, double Waited, double? MinClearance);
+internal sealed record MissionResult(
+    string Name,
+    double From,
+    double To,
+    bool Passed,
+    double Waited,
+    double? MinClearance
+);
 
 /// <summary>Gathers the behaviour states of a drive into missions.</summary>
 internal sealed class MissionLog(DriveHeader header)
@@ -41,10 +48,16 @@ internal sealed class MissionLog(DriveHeader header)
     public void Add(in DriveSample sample)
     {
         var now = sample.Time;
-        var bumper = new Segment(last.Pose.ToMap(new(header.Vehicle.Nose, 0)), sample.Pose.ToMap(new(header.Vehicle.Nose, 0)));
+        var bumper = new Segment(
+            last.Pose.ToMap(new(header.Vehicle.Nose, 0)),
+            sample.Pose.ToMap(new(header.Vehicle.Nose, 0))
+        );
 
         // A light that is green holds nothing, so it shows only by being passed.
-        var name = now > 0 && header.Course.Signals.Any(bumper.Crosses) ? TrafficLight : MissionOf.GetValueOrDefault(sample.Behaviour ?? "");
+        var name =
+            now > 0 && header.Course.Signals.Any(bumper.Crosses)
+                ? TrafficLight
+                : MissionOf.GetValueOrDefault(sample.Behaviour ?? "");
         var open = missions.FindLastIndex(mission => mission.Name == name && now - mission.To < Together);
         if (name is not null && open < 0 && missions.Count < MaxMissions)
         {
@@ -63,10 +76,14 @@ internal sealed class MissionLog(DriveHeader header)
         last = sample;
     }
 
-    /// <summary>A state that lasted an instant, such as the moment between seeing a shut road and choosing the detour, is no mission.</summary>
+    /// <summary>
+    /// A state that lasted an instant, such as the moment between seeing a shut road and choosing the detour, is no
+    /// mission.
+    /// </summary>
     public MissionResult[] Results(bool drivePassed) =>
-    [
-        .. missions.Select(mission => mission with { Passed = drivePassed || last.Time - mission.To >= Together / 2 })
-            .Where(mission => !mission.Passed || mission.Name == TrafficLight || mission.To - mission.From > 0.7),
-    ];
+        [
+            .. missions
+                .Select(mission => mission with { Passed = drivePassed || last.Time - mission.To >= Together / 2 })
+                .Where(mission => !mission.Passed || mission.Name == TrafficLight || mission.To - mission.From > 0.7),
+        ];
 }

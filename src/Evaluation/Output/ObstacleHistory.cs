@@ -2,7 +2,9 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Evaluation.Output;
 
-/// <summary>An obstacle's outline from this time until its next frame. An empty outline means that it is gone.</summary>
+/// <summary>
+/// An obstacle's outline from this time until its next frame. An empty outline means that it is gone.
+/// </summary>
 internal readonly record struct ObstacleFrame(double Time, Vec2[] Outline);
 
 /// <summary>
@@ -14,7 +16,8 @@ internal sealed class ObstacleHistory(int capacity = 100_000)
 {
     private readonly SortedDictionary<int, List<ObstacleFrame>> tracks = [];
     private readonly HashSet<int> present = [];
-    private long calls, callsPerMove = 1;
+    private long calls,
+        callsPerMove = 1;
     private int corners;
 
     public IEnumerable<IReadOnlyList<ObstacleFrame>> Tracks => tracks.Values;
@@ -39,7 +42,10 @@ internal sealed class ObstacleHistory(int capacity = 100_000)
                 tracks[index] = frames = [];
             }
 
-            if (frames is [] or [.., { Outline: [] }] || (recordMoves && !frames[^1].Outline.AsSpan().SequenceEqual(outline)))
+            if (
+                frames is [] or [.., { Outline: [] }]
+                || (recordMoves && !frames[^1].Outline.AsSpan().SequenceEqual(outline))
+            )
             {
                 frames.Add(new(time, [.. outline]));
                 corners += outline.Length;

@@ -7,12 +7,19 @@ using Tiller.Runtime.Telemetry;
 
 namespace Tiller.Evaluation.Output;
 
-/// <summary>Fills Web/report.html with a drive's data, the style sheet and the scripts, so that it needs no other file.</summary>
+/// <summary>
+/// Fills Web/report.html with a drive's data, the style sheet and the scripts, so that it needs no other file.
+/// </summary>
 internal static partial class ReportPage
 {
     private static readonly JsonSerializerOptions Json = OutputJson.Options(decimals: 3);
 
-    public static string Render(DriveHeader header, DriveSummary summary, DriveSample[] samples, ObstacleHistory obstacles)
+    public static string Render(
+        DriveHeader header,
+        DriveSummary summary,
+        DriveSample[] samples,
+        ObstacleHistory obstacles
+    )
     {
         var drive = new
         {
@@ -26,31 +33,41 @@ internal static partial class ReportPage
         };
 
         // One pass, so that a name which looks like a slot is not filled in turn.
-        return Slot().Replace(Resource("report.html"), slot => slot.Groups[1].Value switch
-        {
-            "name" => WebUtility.HtmlEncode(header.Name),
-            "style" => Resource("tiller.css"),
-            "drive" => JsonSerializer.Serialize(drive, Json),
-            "modules" => ImportMap("report.js"),
-            var unknown => throw new InvalidOperationException($"report.html has an unknown slot, {unknown}."),
-        });
+        return Slot()
+            .Replace(Resource("report.html"), slot => slot.Groups[1].Value switch
+                {
+                    "name" => WebUtility.HtmlEncode(header.Name),
+                    "style" => Resource("tiller.css"),
+                    "drive" => JsonSerializer.Serialize(drive, Json),
+                    "modules" => ImportMap("report.js"),
+                    var unknown => throw new InvalidOperationException($"report.html has an unknown slot, {unknown}."),
+                });
     }
 
-    private static object Columns(DriveSample[] samples) => new
-    {
-        Time = samples.Select(s => s.Time),
-        Position = samples.Select(s => s.Pose.Position),
-        Yaw = samples.Select(s => s.Pose.Yaw),
-        Speed = samples.Select(s => s.Speed),
-        TargetSpeed = samples.Select(s => s.TargetSpeed),
-        Steer = samples.Select(s => s.Steer),
-        Error = samples.Select(s => s.Error),
-        Clearance = samples.Select(s => s.Clearance),
-        States = samples.Select(s => new { s.Time, s.Planner, s.Behaviour, s.Reason })
-            .Where((_, i) => i == 0 || State(samples[i]) != State(samples[i - 1])),
-    };
+    private static object Columns(DriveSample[] samples) =>
+        new
+        {
+            Time = samples.Select(s => s.Time),
+            Position = samples.Select(s => s.Pose.Position),
+            Yaw = samples.Select(s => s.Pose.Yaw),
+            Speed = samples.Select(s => s.Speed),
+            TargetSpeed = samples.Select(s => s.TargetSpeed),
+            Steer = samples.Select(s => s.Steer),
+            Error = samples.Select(s => s.Error),
+            Clearance = samples.Select(s => s.Clearance),
+            States = samples
+                .Select(s => new
+                {
+                    s.Time,
+                    s.Planner,
+                    s.Behaviour,
+                    s.Reason,
+                })
+                .Where((_, i) => i == 0 || State(samples[i]) != State(samples[i - 1])),
+        };
 
-    private static (string, string?, string?) State(in DriveSample sample) => (sample.Planner, sample.Behaviour, sample.Reason);
+    private static (string, string?, string?) State(in DriveSample sample) =>
+        (sample.Planner, sample.Behaviour, sample.Reason);
 
     /// <summary>
     /// A module and all that it imports, as data URLs, so that each keeps its own scope with no bundler.
@@ -64,12 +81,15 @@ internal static partial class ReportPage
         {
             if (!imports.ContainsKey(name))
             {
-                var source = RelativeImport().Replace(Resource(name), import =>
-                {
-                    wanted.Enqueue(import.Groups[1].Value);
-                    return $"from \"{import.Groups[1].Value}\";";
-                });
-                imports[name] = "data:text/javascript;charset=utf-8;base64," + Convert.ToBase64String(Encoding.UTF8.GetBytes(source));
+                var source = RelativeImport()
+                    .Replace(Resource(name), import =>
+                    {
+                        wanted.Enqueue(import.Groups[1].Value);
+                        return $"from \"{import.Groups[1].Value}\";";
+                    });
+                imports[name] =
+                    "data:text/javascript;charset=utf-8;base64,"
+                    + Convert.ToBase64String(Encoding.UTF8.GetBytes(source));
             }
         }
 

@@ -11,15 +11,19 @@ internal sealed class ThinnedSeries(int capacity = 4096)
     private static readonly Func<DriveSample, double?>[] Ranks =
     [
         s => s.Time,
-        s => s.Speed, s => -s.Speed,
-        s => s.Steer, s => -s.Steer,
-        s => s.Error, s => -s.Error,
+        s => s.Speed,
+        s => -s.Speed,
+        s => s.Steer,
+        s => -s.Steer,
+        s => s.Error,
+        s => -s.Error,
         s => s.Clearance,
         s => s.Reason is null ? 1 : 0,
     ];
 
     private readonly List<DriveSample[]> buckets = [];
-    private long samplesPerBucket = 1, count;
+    private long samplesPerBucket = 1,
+        count;
     private DriveSample last;
 
     public void Add(in DriveSample sample)
@@ -44,11 +48,14 @@ internal sealed class ThinnedSeries(int capacity = 4096)
 
     /// <summary>In time order, from the first sample to the last.</summary>
     public DriveSample[] ToArray() =>
-        count == 0 ? [] : [.. buckets.SelectMany(bucket => bucket).Append(last).DistinctBy(s => s.Time).OrderBy(s => s.Time)];
+        count == 0
+            ? []
+            : [.. buckets.SelectMany(bucket => bucket).Append(last).DistinctBy(s => s.Time).OrderBy(s => s.Time)];
 
     private static void Offer(DriveSample[] bucket, int rank, in DriveSample sample)
     {
-        static double Known(double? value) => value is { } known && double.IsFinite(known) ? known : double.PositiveInfinity;
+        static double Known(double? value) =>
+            value is { } known && double.IsFinite(known) ? known : double.PositiveInfinity;
 
         if (Known(Ranks[rank](sample)) < Known(Ranks[rank](bucket[rank])))
         {

@@ -33,7 +33,9 @@ internal sealed class TraceWriter : IDisposable
     {
         var position = origin + sample.Pose.Position;
         pending.Append(CultureInfo.InvariantCulture, $"{sample.Time:F2},");
-        foreach (var value in (ReadOnlySpan<double>)[position.X, position.Y, sample.Pose.Yaw, sample.Speed, sample.Steer])
+        foreach (
+            var value in (ReadOnlySpan<double>)[position.X, position.Y, sample.Pose.Yaw, sample.Speed, sample.Steer]
+        )
         {
             pending.Append(CultureInfo.InvariantCulture, $"{Rounding.To(6, value):F6},");
         }

@@ -3,19 +3,40 @@ using static System.FormattableString;
 
 namespace Tiller.Host.Cli;
 
-/// <summary>What a person at the terminal sees of a campaign. Plain text, so that it reads the same in a CI log.</summary>
+/// <summary>
+/// What a person at the terminal sees of a campaign. Plain text, so that it reads the same in a CI log.
+/// </summary>
 internal static class CampaignDisplay
 {
     private static readonly string[] Headings =
-        ["passed", "finished", "collisions", "departures", "time s", "clearance m", "sideways m/s2", "jerk m/s3", "planning ms"];
+    [
+        "passed",
+        "finished",
+        "collisions",
+        "departures",
+        "time s",
+        "clearance m",
+        "sideways m/s2",
+        "jerk m/s3",
+        "planning ms",
+    ];
 
     private static readonly string[] EncounterHeadings =
     [
-        "encounter", "planner", "drives", "avoidable", "unavoidable moving/standing", "departures", "red lights",
-        "too fast", "unfinished", "guard",
+        "encounter",
+        "planner",
+        "drives",
+        "avoidable",
+        "unavoidable moving/standing",
+        "departures",
+        "red lights",
+        "too fast",
+        "unfinished",
+        "guard",
     ];
 
-    public static string Progress(TrialResult drive, int done, int planned) => DriveDisplay.Printable($"[{done}/{planned}] {Line(drive)}");
+    public static string Progress(TrialResult drive, int done, int planned) =>
+        DriveDisplay.Printable($"[{done}/{planned}] {Line(drive)}");
 
     public static string Summary(CampaignResult campaign, string folder)
     {
@@ -34,25 +55,41 @@ internal static class CampaignDisplay
 
     private static string[] ScenarioTables(TrialResult[] drives)
     {
-        var scenarios = drives.GroupBy(drive => (drive.Scenario, drive.Planner))
+        var scenarios = drives
+            .GroupBy(drive => (drive.Scenario, drive.Planner))
             .Select(group => Row(Tally.Of([.. group]), group.Key.Scenario));
         var planners = drives.GroupBy(drive => drive.Planner).Select(group => Row(Tally.Of([.. group])));
-        return drives.Length == 0 ? [] :
-        [
-            .. Table([["scenario", "planner", .. Headings], .. scenarios], names: 2),
-            "",
-            .. Table([["planner", .. Headings], .. planners], names: 1),
-            "",
-        ];
+        return drives.Length == 0
+            ? []
+            :
+            [
+                .. Table(
+                    [
+                        ["scenario", "planner", .. Headings],
+                        .. scenarios,
+                    ],
+                    names: 2
+                ),
+                "",
+                .. Table(
+                    [
+                        ["planner", .. Headings],
+                        .. planners,
+                    ],
+                    names: 1
+                ),
+                "",
+            ];
     }
 
     /// <summary>Comes last, since the list of drives above it can be long.</summary>
     private static string[] EncounterTable(IReadOnlyList<EncounterTally> tallies) =>
         tallies.Count == 0 ? [] : ["", .. Table([EncounterHeadings, .. tallies.Select(Row)], names: 2), ""];
 
-    private static string[] Account(TrialResult drive) => drive.Encounter?.ShrunkReason is { } reason
-        ? [Line(drive), $"  shrunk: {reason}", $"  {drive.Repeat}"]
-        : [Line(drive), $"  {drive.Repeat}"];
+    private static string[] Account(TrialResult drive) =>
+        drive.Encounter?.ShrunkReason is { } reason
+            ? [Line(drive), $"  shrunk: {reason}", $"  {drive.Repeat}"]
+            : [Line(drive), $"  {drive.Repeat}"];
 
     private static string Line(TrialResult drive)
     {
@@ -67,23 +104,50 @@ internal static class CampaignDisplay
     }
 
     private static string[] Row(EncounterTally tally) =>
-    [
-        tally.Kind, tally.Planner, $"{tally.Drives}", $"{tally.Avoidable}",
-        $"{tally.UnavoidableMoving}/{tally.UnavoidableStanding}", $"{tally.Departures}", $"{tally.RedLights}",
-        $"{tally.TooFast}", $"{tally.Unfinished}", $"{tally.GuardActions}",
-    ];
+        [
+            tally.Kind,
+            tally.Planner,
+            $"{tally.Drives}",
+            $"{tally.Avoidable}",
+            $"{tally.UnavoidableMoving}/{tally.UnavoidableStanding}",
+            $"{tally.Departures}",
+            $"{tally.RedLights}",
+            $"{tally.TooFast}",
+            $"{tally.Unfinished}",
+            $"{tally.GuardActions}",
+        ];
 
     private static string[] Row(Tally tally, params string[] first) =>
-    [
-        .. first, tally.Planner, $"{tally.Passed}/{tally.Drives}", $"{tally.Finished}", $"{tally.Collisions}", $"{tally.Departures}",
-        .. ((double?[])[tally.Duration, tally.MinClearance, tally.SidewaysAcceleration, tally.SidewaysJerk, tally.PlanningMs])
-            .Select(figure => figure is null ? "-" : Invariant($"{figure:F2}")),
-    ];
+        [
+            .. first,
+            tally.Planner,
+            $"{tally.Passed}/{tally.Drives}",
+            $"{tally.Finished}",
+            $"{tally.Collisions}",
+            $"{tally.Departures}",
+            .. (
+                (double?[])
+                    [
+                        tally.Duration,
+                        tally.MinClearance,
+                        tally.SidewaysAcceleration,
+                        tally.SidewaysJerk,
+                        tally.PlanningMs,
+                    ]
+            ).Select(figure => figure is null ? "-" : Invariant($"{figure:F2}")),
+        ];
 
     /// <param name="names">How many columns hold text, and so align left.</param>
     private static IEnumerable<string> Table(string[][] rows, int names)
     {
         var widths = rows[0].Select((_, column) => rows.Max(row => row[column].Length)).ToArray();
-        return rows.Select(row => string.Join("  ", row.Select((cell, column) => column < names ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]))));
+        return rows.Select(row =>
+            string.Join(
+                "  ",
+                row.Select(
+                    (cell, column) => column < names ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column])
+                )
+            )
+        );
     }
 }

@@ -11,27 +11,21 @@ internal static class CampaignEncounters
     /// <summary>Leaves room for the largest campaign below the largest seed.</summary>
     private const int MaxFirstSeed = 2_000_000_000;
 
-    public static Option<int?> Count { get; } = new("--encounters")
-    {
-        Description = "Draw N encounters with people, animals and traffic, and drive them.",
-        HelpName = "N",
-    };
+    public static Option<int?> Count { get; } =
+        new("--encounters")
+        {
+            Description = "Draw N encounters with people, animals and traffic, and drive them.",
+            HelpName = "N",
+        };
 
-    public static Option<int?> FirstSeed { get; } = new("--first-seed")
-    {
-        Description = "The seed of the first encounter. Default 1.",
-        HelpName = "N",
-    };
+    public static Option<int?> FirstSeed { get; } =
+        new("--first-seed") { Description = "The seed of the first encounter. Default 1.", HelpName = "N" };
 
-    public static Option<bool> NoShrink { get; } = new("--no-shrink")
-    {
-        Description = "Save failed encounters as they were drawn.",
-    };
+    public static Option<bool> NoShrink { get; } =
+        new("--no-shrink") { Description = "Save failed encounters as they were drawn." };
 
-    public static Option<bool> SaveAll { get; } = new("--save-all")
-    {
-        Description = "Save the scenarios of the encounters that pass too.",
-    };
+    public static Option<bool> SaveAll { get; } =
+        new("--save-all") { Description = "Save the scenarios of the encounters that pass too." };
 
     /// <returns>Nothing if no encounters are asked for.</returns>
     public static int[] Seeds(ParseResult parsed, int most)
@@ -41,7 +35,8 @@ internal static class CampaignEncounters
             return parsed.GetValue(FirstSeed) is null && !parsed.GetValue(NoShrink) && !parsed.GetValue(SaveAll)
                 ? []
                 : throw new BadInputException(
-                    $"{FirstSeed.Name}, {NoShrink.Name} and {SaveAll.Name} go with {Count.Name}.");
+                    $"{FirstSeed.Name}, {NoShrink.Name} and {SaveAll.Name} go with {Count.Name}."
+                );
         }
 
         if (count < 1 || count > most)
@@ -67,6 +62,7 @@ internal static class CampaignEncounters
         return known.Contains(settings.VehicleName)
             ? settings.VehicleName
             : throw new BadInputException(
-                $"Encounters are drawn for {string.Join(" and ", known)}, not for {settings.VehicleName}.");
+                $"Encounters are drawn for {string.Join(" and ", known)}, not for {settings.VehicleName}."
+            );
     }
 }

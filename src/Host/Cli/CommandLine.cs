@@ -5,7 +5,9 @@ namespace Tiller.Host.Cli;
 
 internal static class ExitCode
 {
-    public const int Success = 0, Failed = 1, BadInput = 2;
+    public const int Success = 0,
+        Failed = 1,
+        BadInput = 2;
 }
 
 /// <summary>The list of commands, and the one place where bad input becomes a message and exit code 2.</summary>
@@ -36,7 +38,8 @@ internal static class CommandLine
 
     public static async Task<int> Run(string[] arguments, TextWriter output, TextWriter error)
     {
-        var parsed = Create().Parse(arguments.Length > 0 ? arguments : ["--help"], new() { ResponseFileTokenReplacer = null });
+        var parsed = Create()
+            .Parse(arguments.Length > 0 ? arguments : ["--help"], new() { ResponseFileTokenReplacer = null });
         try
         {
             if (parsed.Errors is [var first, ..])
@@ -46,7 +49,15 @@ internal static class CommandLine
 
             // After Ctrl-C a command has this long to put the brake on and write its files.
             var patience = TimeSpan.FromSeconds(20);
-            return await parsed.InvokeAsync(new() { Output = output, Error = error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = patience });
+            return await parsed.InvokeAsync(
+                new()
+                {
+                    Output = output,
+                    Error = error,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = patience,
+                }
+            );
         }
         catch (BadInputException bad)
         {

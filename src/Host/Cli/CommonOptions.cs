@@ -11,31 +11,59 @@ namespace Tiller.Host.Cli;
 /// <summary>The options that several commands share, and the settings that they add up to.</summary>
 internal static class CommonOptions
 {
-    public static Option<bool> Json { get; } = new("--json") { Description = "Print one JSON value; progress and warnings go to standard error." };
+    public static Option<bool> Json { get; } =
+        new("--json") { Description = "Print one JSON value; progress and warnings go to standard error." };
 
-    public static Option<string> Planner { get; } = new("--planner") { Description = "The planner, in place of tiller.planning.planner.", HelpName = "NAME" };
+    public static Option<string> Planner { get; } =
+        new("--planner") { Description = "The planner, in place of tiller.planning.planner.", HelpName = "NAME" };
 
-    public static Option<string> Tracker { get; } = new("--tracker") { Description = "The tracker, in place of tiller.control.tracker.", HelpName = "NAME" };
+    public static Option<string> Tracker { get; } =
+        new("--tracker") { Description = "The tracker, in place of tiller.control.tracker.", HelpName = "NAME" };
 
-    public static Option<string> Faults { get; } = new Option<string>("--faults") { Description = "Add faults drawn from the seed." }.AcceptOnlyFromAmong("random");
+    public static Option<string> Faults { get; } =
+        new Option<string>("--faults") { Description = "Add faults drawn from the seed." }.AcceptOnlyFromAmong(
+            "random"
+        );
 
-    public static Option<string> Link { get; } = new("--link") { Description = "What to talk to, in place of tiller.link.", HelpName = "morai|erp42" };
+    public static Option<string> Link { get; } =
+        new("--link") { Description = "What to talk to, in place of tiller.link.", HelpName = "morai|erp42" };
 
-    public static Option<string> Route { get; } = new("--route") { Description = "A route file to drive.", HelpName = "FILE" };
+    public static Option<string> Route { get; } =
+        new("--route") { Description = "A route file to drive.", HelpName = "FILE" };
 
-    public static Option<int> Seed { get; } = new("--seed") { Description = "Seeds the sensors' noise and any random faults.", DefaultValueFactory = _ => 1, HelpName = "N" };
+    public static Option<int> Seed { get; } =
+        new("--seed")
+        {
+            Description = "Seeds the sensors' noise and any random faults.",
+            DefaultValueFactory = _ => 1,
+            HelpName = "N",
+        };
 
-    public static Option<string> Out { get; } = new("--out") { Description = "Where the trace, the summary and the report go.", DefaultValueFactory = _ => "out", HelpName = "DIR" };
+    public static Option<string> Out { get; } =
+        new("--out")
+        {
+            Description = "Where the trace, the summary and the report go.",
+            DefaultValueFactory = _ => "out",
+            HelpName = "DIR",
+        };
 
-    public static Option<bool> Record { get; } = new("--record") { Description = "Write every input and decision to drive.mcap, for tiller replay and Foxglove." };
+    public static Option<bool> Record { get; } =
+        new("--record")
+        {
+            Description = "Write every input and decision to drive.mcap, for tiller replay and Foxglove.",
+        };
 
-    public static Option<bool> View { get; } = new("--view") { Description = "Serve the live dashboard, and keep to the wall clock." };
+    public static Option<bool> View { get; } =
+        new("--view") { Description = "Serve the live dashboard, and keep to the wall clock." };
 
-    private static Option<string> Vehicle { get; } = new("--vehicle") { Description = "ioniq5, erp42, automata, tpcap, or one of your own.", HelpName = "NAME" };
+    private static Option<string> Vehicle { get; } =
+        new("--vehicle") { Description = "ioniq5, erp42, automata, tpcap, or one of your own.", HelpName = "NAME" };
 
-    private static Option<string[]> Config { get; } = new("--config") { Description = "A HOCON file to lay over the defaults. Repeatable.", HelpName = "FILE" };
+    private static Option<string[]> Config { get; } =
+        new("--config") { Description = "A HOCON file to lay over the defaults. Repeatable.", HelpName = "FILE" };
 
-    private static Option<string[]> Set { get; } = new("--set") { Description = "One key over the files, as key=value. Repeatable.", HelpName = "KEY=VALUE" };
+    private static Option<string[]> Set { get; } =
+        new("--set") { Description = "One key over the files, as key=value. Repeatable.", HelpName = "KEY=VALUE" };
 
     public static void AddTo(Command command)
     {
@@ -46,14 +74,23 @@ internal static class CommonOptions
     }
 
     /// <param name="planner">For a command that has a --planner of its own.</param>
-    public static TillerSettings Settings(ParseResult parsed, string? planner = null) => SettingsLoader.Load(Layers(parsed, planner));
+    public static TillerSettings Settings(ParseResult parsed, string? planner = null) =>
+        SettingsLoader.Load(Layers(parsed, planner));
 
     /// <summary>What the command line says, weakest first.</summary>
     public static List<ConfigSource> Layers(ParseResult parsed, string? planner = null)
     {
         var layers = (parsed.GetValue(Config) ?? []).SelectMany(path => ConfigSource.FromFile(path)).ToList();
         layers.AddRange((parsed.GetValue(Set) ?? []).Select(assignment => ConfigSource.FromAssignment(assignment)));
-        foreach (var (option, key) in ((Option<string>, string)[])[(Vehicle, "tiller.vehicle"), (Planner, "tiller.planning.planner"), (Tracker, "tiller.control.tracker"), (Link, "tiller.link")])
+        foreach (
+            var (option, key) in ((Option<string>, string)[])
+                [
+                    (Vehicle, "tiller.vehicle"),
+                    (Planner, "tiller.planning.planner"),
+                    (Tracker, "tiller.control.tracker"),
+                    (Link, "tiller.link"),
+                ]
+        )
         {
             if ((parsed.GetValue(option) ?? (option == Planner ? planner : null)) is { } name)
             {
@@ -64,17 +101,23 @@ internal static class CommonOptions
         return layers;
     }
 
-    public static DashboardRequest? Dashboard(ParseResult parsed, DriveHeader header) => parsed.GetValue(View) ? new(header, parsed.InvocationConfiguration.Error.WriteLine) : null;
+    public static DashboardRequest? Dashboard(ParseResult parsed, DriveHeader header) =>
+        parsed.GetValue(View) ? new(header, parsed.InvocationConfiguration.Error.WriteLine) : null;
 
     /// <summary>Null unless the drive is recorded or shown.</summary>
-    public static TelemetryTap? Telemetry(ParseResult parsed) => parsed.GetValue(Record) || parsed.GetValue(View) ? new() : null;
+    public static TelemetryTap? Telemetry(ParseResult parsed) =>
+        parsed.GetValue(Record) || parsed.GetValue(View) ? new() : null;
 
-    public static Scenario WithFaults(ParseResult parsed, Scenario scenario, int seed) => parsed.GetValue(Faults) is null ? scenario : RandomFaults.AddTo(scenario, seed);
+    public static Scenario WithFaults(ParseResult parsed, Scenario scenario, int seed) =>
+        parsed.GetValue(Faults) is null ? scenario : RandomFaults.AddTo(scenario, seed);
 
     /// <summary>The words that give another command the same faults and settings, apart from the planner.</summary>
     public static IEnumerable<string> AsGiven(ParseResult parsed) =>
-        ((Option[])[Faults, Vehicle, Tracker, Config, Set]).SelectMany(option => (parsed.GetResult(option)?.Tokens ?? []).SelectMany(token => (string[])[option.Name, token.Value]));
+        ((Option[])[Faults, Vehicle, Tracker, Config, Set]).SelectMany(option =>
+            (parsed.GetResult(option)?.Tokens ?? []).SelectMany(token => (string[])[option.Name, token.Value])
+        );
 
     /// <summary>Writes a warning to the command's standard error.</summary>
-    public static Action<string> Warn(ParseResult parsed) => text => parsed.InvocationConfiguration.Error.WriteLine($"warning: {text}");
+    public static Action<string> Warn(ParseResult parsed) =>
+        text => parsed.InvocationConfiguration.Error.WriteLine($"warning: {text}");
 }

@@ -8,7 +8,11 @@ namespace Tiller.Host.Cli;
 internal static class DriveDisplay
 {
     /// <summary>Shows a bar while the drive runs, if standard error is a terminal.</summary>
-    public static Task<DriveSummary> WithProgress(TextWriter error, string name, Func<Action<SimulatedWorld, StackNote>?, Task<DriveSummary>> drive)
+    public static Task<DriveSummary> WithProgress(
+        TextWriter error,
+        string name,
+        Func<Action<SimulatedWorld, StackNote>?, Task<DriveSummary>> drive
+    )
     {
         if (error != Console.Error || Console.IsErrorRedirected)
         {
@@ -16,26 +20,48 @@ internal static class DriveDisplay
         }
 
         var console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(error) });
-        return console.Progress().AutoClear(true)
-            .Columns(new ProgressBarColumn { Width = 24 }, new PercentageColumn(), new TaskDescriptionColumn { Alignment = Justify.Left })
+        return console
+            .Progress()
+            .AutoClear(true)
+            .Columns(
+                new ProgressBarColumn { Width = 24 },
+                new PercentageColumn(),
+                new TaskDescriptionColumn { Alignment = Justify.Left }
+            )
             .StartAsync(context =>
             {
                 var bar = context.AddTask(Markup.Escape(Printable(name)), maxValue: 1);
-                return drive((world, note) =>
-                {
-                    var (referee, time) = (world.Referee, world.Simulator.Time);
-                    bar.Value = Math.Min(0.999, referee.RouteLength > 0 ? referee.Progress / referee.RouteLength : time / world.Scenario.TimeLimit);
-                    bar.Description = Markup.Escape($"{time,6:0.0} s {world.Simulator.State.Speed * 3.6,4:0} km/h  {note.Planner}  {note.Reason ?? note.Behaviour?.ToString().ToLowerInvariant()}");
-                });
+                return drive(
+                    (world, note) =>
+                    {
+                        var (referee, time) = (world.Referee, world.Simulator.Time);
+                        bar.Value = Math.Min(
+                            0.999,
+                            referee.RouteLength > 0
+                                ? referee.Progress / referee.RouteLength
+                                : time / world.Scenario.TimeLimit
+                        );
+                        bar.Description = Markup.Escape(
+                            $"{time, 6:0.0} s {world.Simulator.State.Speed * 3.6, 4:0} km/h  {note.Planner}  {note.Reason ?? note.Behaviour?.ToString().ToLowerInvariant()}"
+                        );
+                    }
+                );
             });
     }
 
     /// <summary>Writes the drive's files, prints its summary, and gives the exit code.</summary>
-    public static async Task<int> Conclude(System.CommandLine.ParseResult parsed, DriveOutput output, DriveSummary summary)
+    public static async Task<int> Conclude(
+        System.CommandLine.ParseResult parsed,
+        DriveOutput output,
+        DriveSummary summary
+    )
     {
         output.Finish(summary);
         await parsed.InvocationConfiguration.Output.WriteLineAsync(
-            parsed.GetValue(CommonOptions.Json) ? summary.ToJson() : Summary(summary, parsed.GetRequiredValue(CommonOptions.Out)));
+            parsed.GetValue(CommonOptions.Json)
+                ? summary.ToJson()
+                : Summary(summary, parsed.GetRequiredValue(CommonOptions.Out))
+        );
         return summary.Passed ? ExitCode.Success : ExitCode.Failed;
     }
 
@@ -44,16 +70,26 @@ internal static class DriveDisplay
         List<string> lines =
         [
             $"{Printable(summary.Scenario)}: {(summary.Passed ? "passed" : $"FAILED, {summary.Reason}")}",
-            $"  drove      {summary.Distance:0} m in {summary.Duration:0.0} s" + (summary.Duration / summary.WallSeconds is > 1.1 and var pace ? $" ({pace:0.#} times real time)" : ""),
+            $"  drove      {summary.Distance:0} m in {summary.Duration:0.0} s"
+                + (
+                    summary.Duration / summary.WallSeconds is > 1.1 and var pace ? $" ({pace:0.#} times real time)" : ""
+                ),
             $"  clearance  {(summary.MinClearance is { } least ? $"{least:0.00} m at least" : "not measured")}; {summary.Collisions} collisions",
             $"  off route  {summary.RmsError:0.00} m RMS",
         ];
         if (summary.Missions.Count > 0)
         {
-            lines.Add($"  missions   {string.Join(", ", summary.Missions.Select(mission => mission.Name + (mission.Passed ? "" : " (FAILED)")).Distinct())}");
+            lines.Add(
+                $"  missions   {string.Join(", ", summary.Missions.Select(mission => mission.Name + (mission.Passed ? "" : " (FAILED)")).Distinct())}"
+            );
         }
 
-        lines.AddRange(summary.Events.Where(happened => happened.Kind is "swap" or "restart" or "failover").Take(4).Select(happened => $"  at {happened.Time,5:0.0} s {Printable(happened.Text)}"));
+        lines.AddRange(
+            summary
+                .Events.Where(happened => happened.Kind is "swap" or "restart" or "failover")
+                .Take(4)
+                .Select(happened => $"  at {happened.Time, 5:0.0} s {Printable(happened.Text)}")
+        );
         if (summary.Restarts > 4)
         {
             lines.Add($"  restarts   {summary.Restarts}");

@@ -20,26 +20,41 @@ internal sealed class Examples(HelpAction help) : SynchronousCommandLineAction
         ["drive"] =
         [
             ("Drive the demonstration", "tiller drive"),
-            ("Drive your own route with an ERP42 at 4 m/s", "tiller drive --route my-route.csv --vehicle erp42 --set tiller.speed-limit=4"),
-            ("Add random faults to a scenario, and record the drive", "tiller drive course.json --faults random --seed 7 --record"),
+            (
+                "Drive your own route with an ERP42 at 4 m/s",
+                "tiller drive --route my-route.csv --vehicle erp42 --set tiller.speed-limit=4"
+            ),
+            (
+                "Add random faults to a scenario, and record the drive",
+                "tiller drive course.json --faults random --seed 7 --record"
+            ),
             ("Watch it live in a browser", "tiller drive --view"),
             ("Rehearse four PCs on this one", "tiller drive --cluster"),
         ],
         ["campaign"] =
         [
-            ("Drive a folder of scenarios with 20 sets of faults each", "tiller campaign scenarios/missions --seeds 20 --faults random"),
+            (
+                "Drive a folder of scenarios with 20 sets of faults each",
+                "tiller campaign scenarios/missions --seeds 20 --faults random"
+            ),
             ("Compare two planners", "tiller campaign course.json --planner lattice --planner voronoi"),
             ("Hunt for collisions in 200 drawn encounters", "tiller campaign --encounters 200 --first-seed 5000"),
         ],
         ["run"] =
         [
             ("Drive a route in MORAI", "tiller run --config morai.conf --route my-route.csv"),
-            ("Drive a course with an ERP42, and record it", "tiller run course.json --link erp42 --config erp42.conf --record"),
+            (
+                "Drive a course with an ERP42, and record it",
+                "tiller run course.json --link erp42 --config erp42.conf --record"
+            ),
         ],
         ["check"] =
         [
             ("See what MORAI sends", "tiller check --config morai.conf"),
-            ("Also check the steering, and that the car is on the route", "tiller check --config erp42.conf --route my-route.csv --steering"),
+            (
+                "Also check the steering, and that the car is on the route",
+                "tiller check --config erp42.conf --route my-route.csv --steering"
+            ),
         ],
         ["sim"] =
         [
@@ -66,10 +81,7 @@ internal sealed class Examples(HelpAction help) : SynchronousCommandLineAction
             ("Make a route from an NMEA log", "tiller route record lap.log --out my-route.csv"),
             ("Check it", "tiller route info my-route.csv"),
         ],
-        ["route info"] =
-        [
-            ("Check that an ERP42 can drive a route", "tiller route info my-route.csv --vehicle erp42"),
-        ],
+        ["route info"] = [("Check that an ERP42 can drive a route", "tiller route info my-route.csv --vehicle erp42")],
         ["route record"] =
         [
             ("From an NMEA log", "tiller route record lap.log --out my-route.csv"),
@@ -82,8 +94,16 @@ internal sealed class Examples(HelpAction help) : SynchronousCommandLineAction
             ("Add a node to that set", "tiller certs brain --out certs"),
         ],
         ["status"] = [("For a person", "tiller status"), ("For a script", "tiller status --json")],
-        ["stop"] = [("Stop the car", "tiller stop"), ("Stop a stack that serves on another port", "tiller stop --set tiller.view.port=8500")],
-        ["resume"] = [("Drive on after a stop", "tiller resume"), ("The same command, to let a real vehicle move off", "tiller engage")],
+        ["stop"] =
+        [
+            ("Stop the car", "tiller stop"),
+            ("Stop a stack that serves on another port", "tiller stop --set tiller.view.port=8500"),
+        ],
+        ["resume"] =
+        [
+            ("Drive on after a stop", "tiller resume"),
+            ("The same command, to let a real vehicle move off", "tiller engage"),
+        ],
         ["inject"] =
         [
             ("Make a stage throw", "tiller inject crash perception"),
@@ -115,5 +135,6 @@ internal sealed class Examples(HelpAction help) : SynchronousCommandLineAction
         return code;
     }
 
-    private static string PathOf(Command command) => command.Parents.FirstOrDefault() is Command parent ? $"{PathOf(parent)} {command.Name}".TrimStart() : "";
+    private static string PathOf(Command command) =>
+        command.Parents.FirstOrDefault() is Command parent ? $"{PathOf(parent)} {command.Name}".TrimStart() : "";
 }

@@ -18,7 +18,10 @@ internal static class NodeCommands
 {
     public static IEnumerable<Command> Create()
     {
-        var node = new Command("node", "Run this PC's part of a cluster, and restart it whenever it dies.") { CommonOptions.View };
+        var node = new Command("node", "Run this PC's part of a cluster, and restart it whenever it dies.")
+        {
+            CommonOptions.View,
+        };
         CommonOptions.AddTo(node);
         node.SetAction(RunNode);
         return [node, Certs()];
@@ -27,14 +30,23 @@ internal static class NodeCommands
     private static async Task<int> RunNode(ParseResult parsed, CancellationToken interrupt)
     {
         var settings = LinkSession.WithLinkDefaults(CommonOptions.Settings(parsed));
-        var course = settings.Node.Course ?? throw new BadInputException("A node needs a course. Set tiller.node.course to a route or scenario file.");
+        var course = settings.Node.Course
+            ?? throw new BadInputException(
+                "A node needs a course. Set tiller.node.course to a route or scenario file."
+            );
         var (setup, header) = CourseSource.Load(course, null, settings, CommonOptions.Warn(parsed));
-        using var logs = CommandLog.Open(settings, parsed.InvocationConfiguration.Error, happened => $"{DateTime.Now:HH:mm:ss.fff} {happened.Kind}: {happened.Text}");
+        using var logs = CommandLog.Open(settings, parsed.InvocationConfiguration.Error, happened =>
+            $"{DateTime.Now:HH:mm:ss.fff} {happened.Kind}: {happened.Text}"
+        );
         setup = setup with { Telemetry = CommonOptions.Telemetry(parsed), Logs = logs };
 
         var linkSetup = LinkSession.SetupFor(settings, setup) with { ReadsLidar = false, WaitsForDevices = true };
-        using var session = settings.Node.Has(Roles.Control) ? new LinkSession(linkSetup, setup, MonotonicClock.SinceBoot) : null;
-        using var relay = settings.Node.RelayFrom is { } from ? new LidarRelay(from, settings.Node.RelayTo, setup) : null;
+        using var session = settings.Node.Has(Roles.Control)
+            ? new LinkSession(linkSetup, setup, MonotonicClock.SinceBoot)
+            : null;
+        using var relay = settings.Node.RelayFrom is { } from
+            ? new LidarRelay(from, settings.Node.RelayTo, setup)
+            : null;
         await using var watchdog = new Watchdog(setup, session is null ? null : session.Link.Send);
         session?.Connect(watchdog, engaged: false);
         relay?.Events.Subscribe(happened => watchdog.Events.Add(happened.Kind, happened.Text));
@@ -44,9 +56,14 @@ internal static class NodeCommands
             return ExitCode.Success;
         }
 
-        var view = new StackView(watchdog.Status, watchdog.Events, order => watchdog.Execute(order.AllowedOutsideSimulator(settings)));
+        var view = new StackView(watchdog.Status, watchdog.Events, order =>
+            watchdog.Execute(order.AllowedOutsideSimulator(settings))
+        );
         await using var server = await OperatorServer.Start(setup, view, CommonOptions.Dashboard(parsed, header));
-        watchdog.Events.Add("cluster", $"{settings.Node.Name} is starting on {settings.Node.Host}:{settings.Node.Port}");
+        watchdog.Events.Add(
+            "cluster",
+            $"{settings.Node.Name} is starting on {settings.Node.Host}:{settings.Node.Port}"
+        );
         await Task.Delay(Timeout.Infinite, interrupt).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         session?.Link.Park();
         return ExitCode.Success;
@@ -54,7 +71,11 @@ internal static class NodeCommands
 
     /// <summary>Waits for the dashboard's addresses: at boot the network may not be up yet.</summary>
     /// <returns>False if interrupted first.</returns>
-    private static async Task<bool> AddressesAreUp(TillerSettings settings, EventJournal events, CancellationToken interrupt)
+    private static async Task<bool> AddressesAreUp(
+        TillerSettings settings,
+        EventJournal events,
+        CancellationToken interrupt
+    )
     {
         while (!interrupt.IsCancellationRequested && !Access.Addresses(settings).All(Access.IsUp))
         {
@@ -67,22 +88,40 @@ internal static class NodeCommands
 
     private static Command Certs()
     {
-        var names = new Argument<string[]>("NODE") { Description = "The nodes' names.", DefaultValueFactory = _ => [.. Stages.Table.Roles, LocalCluster.Standby] };
-        var folder = new Option<string>("--out") { Description = "Where the files go. An authority that is there already is kept.", DefaultValueFactory = _ => "certs", HelpName = "DIR" };
-        var command = new Command("certs", "Make the certificates with which nodes prove themselves to each other.") { names, folder, CommonOptions.Json };
+        var names = new Argument<string[]>("NODE")
+        {
+            Description = "The nodes' names.",
+            DefaultValueFactory = _ => [.. Stages.Table.Roles, LocalCluster.Standby],
+        };
+        var folder = new Option<string>("--out")
+        {
+            Description = "Where the files go. An authority that is there already is kept.",
+            DefaultValueFactory = _ => "certs",
+            HelpName = "DIR",
+        };
+        var command = new Command("certs", "Make the certificates with which nodes prove themselves to each other.")
+        {
+            names,
+            folder,
+            CommonOptions.Json,
+        };
         command.SetAction(parsed =>
         {
             if (parsed.GetRequiredValue(names).FirstOrDefault(name => !SettingsLoader.IsNodeName(name)) is { } bad)
             {
-                throw new BadInputException($"\"{bad}\" cannot name a node. Use letters, digits and hyphens, and not \"authority\".");
+                throw new BadInputException(
+                    $"\"{bad}\" cannot name a node. Use letters, digits and hyphens, and not \"authority\"."
+                );
             }
 
             try
             {
                 var files = Certificates.Make(parsed.GetRequiredValue(folder), parsed.GetRequiredValue(names));
-                parsed.InvocationConfiguration.Output.WriteLine(parsed.GetValue(CommonOptions.Json)
-                    ? JsonSerializer.Serialize(new { files })
-                    : $"{string.Concat(files.Select(file => $"Wrote {file}{Environment.NewLine}"))}Give each PC its own .pfx and {Certificates.AuthorityFile}. Keep authority.pfx off the car.");
+                parsed.InvocationConfiguration.Output.WriteLine(
+                    parsed.GetValue(CommonOptions.Json)
+                        ? JsonSerializer.Serialize(new { files })
+                        : $"{string.Concat(files.Select(file => $"Wrote {file}{Environment.NewLine}"))}Give each PC its own .pfx and {Certificates.AuthorityFile}. Keep authority.pfx off the car."
+                );
                 return ExitCode.Success;
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)

@@ -13,15 +13,33 @@ namespace Tiller.Host.Cli;
 
 internal sealed class PerceiveCommand
 {
-    private readonly Option<string> points = new("--points") { Description = "Write the first sweep's points with their labels.", HelpName = "FILE" };
-    private readonly Option<int> repeat = new("--repeat") { Description = "Time each sweep this many times.", DefaultValueFactory = _ => 1, HelpName = "N" };
-    private readonly Option<string> folder = new("--out") { Description = "Draw each sweep from above, as a PNG file.", HelpName = "DIR" };
+    private readonly Option<string> points = new("--points")
+    {
+        Description = "Write the first sweep's points with their labels.",
+        HelpName = "FILE",
+    };
+    private readonly Option<int> repeat = new("--repeat")
+    {
+        Description = "Time each sweep this many times.",
+        DefaultValueFactory = _ => 1,
+        HelpName = "N",
+    };
+    private readonly Option<string> folder = new("--out")
+    {
+        Description = "Draw each sweep from above, as a PNG file.",
+        HelpName = "DIR",
+    };
     private readonly Command command;
     private readonly SourceOptions source;
 
     private PerceiveCommand()
     {
-        command = new("perceive", "Find the ground, clusters and boxes in a LiDAR recording.") { points, repeat, folder };
+        command = new("perceive", "Find the ground, clusters and boxes in a LiDAR recording.")
+        {
+            points,
+            repeat,
+            folder,
+        };
         source = new(command, lidar: true);
         CommonOptions.AddTo(command);
         command.SetAction((parsed, interrupt) => Task.Run(() => Run(parsed, interrupt), CancellationToken.None));
@@ -40,7 +58,9 @@ internal sealed class PerceiveCommand
         {
             // Every digit of the float, so that another DBSCAN can be given the very same points.
             var label = detector.Labels[i] == Detector.LeftOut ? null : (int?)detector.Labels[i];
-            csv.WriteLine($"{(double)sweep.X[i]},{(double)sweep.Y[i]},{(double)sweep.Z[i]},{(detector.IsGround[i] ? 1 : 0)},{label}");
+            csv.WriteLine(
+                $"{(double)sweep.X[i]},{(double)sweep.Y[i]},{(double)sweep.Z[i]},{(detector.IsGround[i] ? 1 : 0)},{label}"
+            );
         }
 
         return sweep.Count;
@@ -60,9 +80,19 @@ internal sealed class PerceiveCommand
 
     private int Run(ParseResult parsed, CancellationToken interrupt)
     {
-        var (settings, output, json) = (CommonOptions.Settings(parsed), parsed.InvocationConfiguration.Output, parsed.GetValue(CommonOptions.Json));
-        var repeats = parsed.GetValue(repeat) is >= 1 and <= 100_000 and var times ? times : throw new BadInputException("--repeat must be from 1 to 100000");
-        var (analysis, picture, options) = (new SweepAnalysis(settings, SensorHeight(settings), repeats), new SweepPicture(), OutputJson.Options(decimals: 3));
+        var (settings, output, json) = (
+            CommonOptions.Settings(parsed),
+            parsed.InvocationConfiguration.Output,
+            parsed.GetValue(CommonOptions.Json)
+        );
+        var repeats = parsed.GetValue(repeat) is >= 1 and <= 100_000 and var times
+            ? times
+            : throw new BadInputException("--repeat must be from 1 to 100000");
+        var (analysis, picture, options) = (
+            new SweepAnalysis(settings, SensorHeight(settings), repeats),
+            new SweepPicture(),
+            OutputJson.Options(decimals: 3)
+        );
         var count = 0;
         foreach (var cloud in source.Read(parsed, Content.Points, inTurns: true, interrupt).OfType<CloudEntry>())
         {
@@ -75,18 +105,46 @@ internal sealed class PerceiveCommand
 
             if (parsed.GetValue(folder) is { } pictures)
             {
-                Draw(pictures, path => picture.Draw(path, sweep, analysis.Detector, shapes, settings.Perception.Range), count);
+                Draw(
+                    pictures,
+                    path => picture.Draw(path, sweep, analysis.Detector, shapes, settings.Perception.Range),
+                    count
+                );
             }
 
             // Written sweep by sweep, so that a long recording needs no more memory than a short one.
-            var obstacles = shapes.Select(shape => new { shape.Box.Centre.X, shape.Box.Centre.Y, shape.Box.Yaw, shape.Box.Length, shape.Box.Width, Height = shape.Top });
-            output.WriteLine(json
-                ? (count == 0 ? "{\"sweeps\":[\n" : ",") + JsonSerializer.Serialize(new { cloud.Time, Points = sweep.Count, Obstacles = obstacles, Ms = ms }, options)
-                : $"sweep {count,4}  {sweep.Count,7} points  {shapes.Count,4} obstacles  {ms.Total,6:0.00} ms (ground {ms.Ground:0.00}, clusters {ms.Cluster:0.00})");
+            var obstacles = shapes.Select(shape => new
+            {
+                shape.Box.Centre.X,
+                shape.Box.Centre.Y,
+                shape.Box.Yaw,
+                shape.Box.Length,
+                shape.Box.Width,
+                Height = shape.Top,
+            });
+            output.WriteLine(
+                json
+                    ? (count == 0 ? "{\"sweeps\":[\n" : ",")
+                        + JsonSerializer.Serialize(
+                            new
+                            {
+                                cloud.Time,
+                                Points = sweep.Count,
+                                Obstacles = obstacles,
+                                Ms = ms,
+                            },
+                            options
+                        )
+                    : $"sweep {count, 4}  {sweep.Count, 7} points  {shapes.Count, 4} obstacles  {ms.Total, 6:0.00} ms (ground {ms.Ground:0.00}, clusters {ms.Cluster:0.00})"
+            );
             count++;
         }
 
-        output.Write(count == 0 ? throw new BadInputException(source.Name(parsed), "it holds no LiDAR data") : json ? "]}\n" : "");
+        output.Write(
+            count == 0 ? throw new BadInputException(source.Name(parsed), "it holds no LiDAR data")
+            : json ? "]}\n"
+            : ""
+        );
         return ExitCode.Success;
     }
 
@@ -99,7 +157,9 @@ internal sealed class PerceiveCommand
 
         if (sweep.Count > 0 && Enumerable.Range(0, sweep.Count).All(i => float.Hypot(sweep.X[i], sweep.Y[i]) > range))
         {
-            CommonOptions.Warn(parsed)($"{source.Name(parsed)}: no point lies within {range} m of the origin. Perception needs a cloud in its sensor's frame");
+            CommonOptions.Warn(parsed)(
+                $"{source.Name(parsed)}: no point lies within {range} m of the origin. Perception needs a cloud in its sensor's frame"
+            );
         }
     }
 }

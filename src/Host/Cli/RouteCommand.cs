@@ -14,8 +14,14 @@ internal static class RouteCommand
 
     public static Command Create()
     {
-        var file = new Argument<string>("FILE") { Description = "A route: x and y, or latitude and longitude, on each line." };
-        var info = new Command("info", "Check a route file and describe the line that the vehicle would drive.") { file };
+        var file = new Argument<string>("FILE")
+        {
+            Description = "A route: x and y, or latitude and longitude, on each line.",
+        };
+        var info = new Command("info", "Check a route file and describe the line that the vehicle would drive.")
+        {
+            file,
+        };
         CommonOptions.AddTo(info);
         info.SetAction(parsed => Describe(parsed.GetRequiredValue(file), parsed));
         return new("route", "Work with route files.") { info, RouteRecordCommand.Create() };
@@ -38,15 +44,21 @@ internal static class RouteCommand
             MinRight = route.Points.Min(point => point.Right),
             raw.Frame?.Epsg,
         };
-        parsed.InvocationConfiguration.Output.WriteLine(parsed.GetValue(CommonOptions.Json)
-            ? JsonSerializer.Serialize(info, OutputJson.Options(decimals: 3))
-            : $"""
+        parsed.InvocationConfiguration.Output.WriteLine(
+            parsed.GetValue(CommonOptions.Json)
+                ? JsonSerializer.Serialize(info, OutputJson.Options(decimals: 3))
+                : $"""
                 Length         {info.Length:0.0} m, {(info.Closed ? "a loop" : "open")}
                 Points         {info.Points}, {route.Spacing:0.00} m apart, from {info.PointsRead} in the file
-                Start          {info.Start.X:0.000}, {info.Start.Y:0.000}{(info.Epsg is { } epsg ? $" (from latitude and longitude, in EPSG:{epsg})" : "")}
-                Tightest bend  {(info.MinRadius < StraightRadius ? $"radius {info.MinRadius:0.0} m" : "none")}; the vehicle turns in {settings.RouteShape.MinRadius:0.0} m
+                Start          {info.Start.X:0.000}, {info.Start.Y:0.000}{(
+                    info.Epsg is { } epsg ? $" (from latitude and longitude, in EPSG:{epsg})" : ""
+                )}
+                Tightest bend  {(
+                    info.MinRadius < StraightRadius ? $"radius {info.MinRadius:0.0} m" : "none"
+                )}; the vehicle turns in {settings.RouteShape.MinRadius:0.0} m
                 Least width    {info.MinLeft:0.00} m left, {info.MinRight:0.00} m right
-                """);
+                """
+        );
         return ExitCode.Success;
     }
 }

@@ -10,11 +10,14 @@ namespace Tiller.Host.Cli;
 /// <summary>Finds the scenario that a command line means.</summary>
 internal static class ScenarioSource
 {
-    /// <summary>A scenario file, a bare route, a scenario on another route, or with neither the demonstration.</summary>
+    /// <summary>
+    /// A scenario file, a bare route, a scenario on another route, or with neither the demonstration.
+    /// </summary>
     public static Scenario Load(string? scenarioPath, string? routePath, TillerSettings settings, Action<string> warn)
     {
         var context = ContextFor(settings, routePath, warn);
-        var scenario = scenarioPath is not null ? ScenarioReader.Read(scenarioPath, context)
+        var scenario =
+            scenarioPath is not null ? ScenarioReader.Read(scenarioPath, context)
             : routePath is not null ? Scenario.ForRoute(routePath, context)
             : Demonstration(context, settings);
         foreach (var scripted in scenario.Events)
@@ -41,7 +44,12 @@ internal static class ScenarioSource
     {
         var text = new EmbeddedFiles(typeof(ScenarioSource).Assembly).Text("demo.json");
         var demonstration = ScenarioReader.Parse(text, "the demonstration", ".", context);
-        return settings.Planning.Planner is null ? demonstration : demonstration with { Events = [.. demonstration.Events.Where(scripted => scripted.Kind != EventKind.Swap)] };
+        return settings.Planning.Planner is null
+            ? demonstration
+            : demonstration with
+            {
+                Events = [.. demonstration.Events.Where(scripted => scripted.Kind != EventKind.Swap)],
+            };
     }
 
     private static ScenarioContext ContextFor(TillerSettings settings, string? routePath, Action<string> warn) =>

@@ -10,10 +10,25 @@ namespace Tiller.Host.Cli;
 /// <summary>The argument and options of the commands that read a recording or a live sensor.</summary>
 internal sealed class SourceOptions
 {
-    private readonly Argument<string> source = new("SOURCE") { Description = "A recording, a folder of clouds, udp://ADDRESS:PORT or serial:PORT@BAUD." };
-    private readonly Option<string> topic = new("--topic") { Description = "The topic, or a capture's sender, where there are several.", HelpName = "NAME" };
-    private readonly Option<LidarModel?> model = new("--model") { Description = "The Velodyne, if its packets do not tell.", HelpName = "vlp16|hdl32e|vlp32c" };
-    private readonly Option<double?> seconds = new("--seconds") { Description = "Stop listening to a live sensor after this long. Ctrl-C stops it too.", HelpName = "N" };
+    private readonly Argument<string> source = new("SOURCE")
+    {
+        Description = "A recording, a folder of clouds, udp://ADDRESS:PORT or serial:PORT@BAUD.",
+    };
+    private readonly Option<string> topic = new("--topic")
+    {
+        Description = "The topic, or a capture's sender, where there are several.",
+        HelpName = "NAME",
+    };
+    private readonly Option<LidarModel?> model = new("--model")
+    {
+        Description = "The Velodyne, if its packets do not tell.",
+        HelpName = "vlp16|hdl32e|vlp32c",
+    };
+    private readonly Option<double?> seconds = new("--seconds")
+    {
+        Description = "Stop listening to a live sensor after this long. Ctrl-C stops it too.",
+        HelpName = "N",
+    };
 
     public SourceOptions(Command command, bool lidar)
     {
@@ -26,12 +41,20 @@ internal sealed class SourceOptions
 
     public string Name(ParseResult parsed) => parsed.GetRequiredValue(source);
 
-    /// <summary>The first of some kinds of content that the source holds. A live socket is taken to give the first; a serial port, or a file with none, fixes.</summary>
+    /// <summary>
+    /// The first of some kinds of content that the source holds. A live socket is taken to give the first; a serial
+    /// port, or a file with none, fixes.
+    /// </summary>
     public Content FirstHeld(ParseResult parsed, params Content[] kinds) =>
-        SensorAddress.IsLive(Name(parsed)) ? Name(parsed).StartsWith("udp", StringComparison.Ordinal) ? kinds[0] : Content.Fixes
-        : TopicChooser.FirstHeld(Name(parsed), parsed.GetValue(topic), kinds) is not 0 and var held ? held
-        : TopicChooser.FirstHeld(Name(parsed), null, kinds) is not 0 and var underAnotherName ? underAnotherName
-        : Content.Fixes;
+        SensorAddress.IsLive(Name(parsed))
+            ? Name(parsed).StartsWith("udp", StringComparison.Ordinal)
+                ? kinds[0]
+                : Content.Fixes
+            : TopicChooser.FirstHeld(Name(parsed), parsed.GetValue(topic), kinds) is not 0 and var held
+                ? held
+                : TopicChooser.FirstHeld(Name(parsed), null, kinds) is not 0 and var underAnotherName
+                    ? underAnotherName
+                    : Content.Fixes;
 
     /// <summary>One topic's entries, with Velodyne packets decoded into whole turns or packet by packet.</summary>
     public IEnumerable<Entry> Read(ParseResult parsed, Content wanted, bool inTurns, CancellationToken interrupt)
@@ -39,11 +62,18 @@ internal sealed class SourceOptions
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(interrupt);
         if (parsed.GetValue(seconds) is { } limit && SensorAddress.IsLive(Name(parsed)))
         {
-            stop.CancelAfter(limit is > 0 and <= 1e6 ? TimeSpan.FromSeconds(limit) : throw new BadInputException("--seconds must be above 0, and at most 1000000"));
+            stop.CancelAfter(
+                limit is > 0 and <= 1e6
+                    ? TimeSpan.FromSeconds(limit)
+                    : throw new BadInputException("--seconds must be above 0, and at most 1000000")
+            );
         }
 
         var context = new ReadContext(Name(parsed), CommonOptions.Warn(parsed)) { Wanted = wanted };
-        var (velodyne, entries) = (new VelodyneStream(context, parsed.GetValue(model)), TopicChooser.One(context, parsed.GetValue(topic), stop.Token));
+        var (velodyne, entries) = (
+            new VelodyneStream(context, parsed.GetValue(model)),
+            TopicChooser.One(context, parsed.GetValue(topic), stop.Token)
+        );
         foreach (var entry in inTurns ? velodyne.Turns(entries) : velodyne.Packets(entries))
         {
             yield return entry;

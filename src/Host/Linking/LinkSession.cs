@@ -48,19 +48,25 @@ internal sealed class LinkSession : IDisposable
     /// <summary>Adds what a link implies, beneath all that the user says.</summary>
     public static TillerSettings WithLinkDefaults(TillerSettings settings)
     {
-        var implied = ConfigSource.FromText("the link's defaults", settings.Link == LinkKind.Morai ? MoraiDefaults : Erp42Defaults);
+        var implied = ConfigSource.FromText(
+            "the link's defaults",
+            settings.Link == LinkKind.Morai ? MoraiDefaults : Erp42Defaults
+        );
         return SettingsLoader.Load([implied with { IsImplied = true }, .. settings.Config.Layers]);
     }
 
-    public static LinkSetup SetupFor(TillerSettings settings, StackSetup stack) => new(settings.Link, settings.Morai, settings.Erp42, stack.Vehicle)
-    {
-        ReadsSignals = stack.Course.Signals.Count > 0,
-        NeedsCollisionPort = settings.Config.UserSets("tiller.morai.collision-port"),
-        MapToLocal = settings.Frame.Origin - stack.Frame.Origin,
-        ObjectRange = settings.Perception.Range,
-    };
+    public static LinkSetup SetupFor(TillerSettings settings, StackSetup stack) =>
+        new(settings.Link, settings.Morai, settings.Erp42, stack.Vehicle)
+        {
+            ReadsSignals = stack.Course.Signals.Count > 0,
+            NeedsCollisionPort = settings.Config.UserSets("tiller.morai.collision-port"),
+            MapToLocal = settings.Frame.Origin - stack.Frame.Origin,
+            ObjectRange = settings.Perception.Range,
+        };
 
-    /// <summary>From now on the stack gets the sensors' data and the link's events. A vehicle that needs it is held first.</summary>
+    /// <summary>
+    /// From now on the stack gets the sensors' data and the link's events. A vehicle that needs it is held first.
+    /// </summary>
     public void Connect(IRunningStack stack, bool engaged)
     {
         // The gate's thread adds some of these events, and must not wait for whoever shows them.

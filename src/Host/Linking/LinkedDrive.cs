@@ -12,15 +12,19 @@ using Tiller.Vehicles.Links;
 
 namespace Tiller.Host.Linking;
 
-/// <summary>Drives an outside simulator or a real vehicle. With no truth to go by, its record is what the stack believed.</summary>
+/// <summary>
+/// Drives an outside simulator or a real vehicle. With no truth to go by, its record is what the stack believed.
+/// </summary>
 internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHeader header, DriveOutput output)
 {
     /// <summary>Below this speed, in m/s, the brake alone ends a stop, and the steering no longer matters.</summary>
     private const double RestSpeed = 0.3;
 
     private readonly MissionLog missions = new(header);
-    private double distance, squaredErrors;
-    private long ticks, movingTicks;
+    private double distance,
+        squaredErrors;
+    private long ticks,
+        movingTicks;
 
     /// <summary>Why the car was waiting for a person when the drive was interrupted, if it was.</summary>
     private string? heldFor;
@@ -40,7 +44,9 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
         using var session = new LinkSession(linkSetup, setup, MonotonicClock.SinceBoot);
         var link = session.Link;
         await WarmUp.Run(setup);
-        await using IRunningStack stack = cluster ? await LocalCluster.Start(setup, link.Send, interrupt) : new OnePcStack(setup, link.Send);
+        await using IRunningStack stack = cluster
+            ? await LocalCluster.Start(setup, link.Send, interrupt)
+            : new OnePcStack(setup, link.Send);
         try
         {
             session.Connect(stack, Engaged);
@@ -51,7 +57,9 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
                 heldFor = stack.Status() is { Stopped: true } status ? status.Reason : null;
                 stack.Execute(new(OperatorCommandKind.Stop));
             });
-            var view = new StackView(stack.Status, stack.Events, order => stack.Execute(order.AllowedOutsideSimulator(setup.Settings)));
+            var view = new StackView(stack.Status, stack.Events, order =>
+                stack.Execute(order.AllowedOutsideSimulator(setup.Settings))
+            );
             await using var server = await OperatorServer.StartIfPortIsFree(setup, view, Dashboard, say);
             var origin = await Follow(stack, link, say, interrupt);
             return Summarise(stack, link, origin);
@@ -66,7 +74,11 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
 
     /// <returns>The stack's time at the record's start.</returns>
     private async Task<double> Follow(
-        IRunningStack stack, VehicleLink link, Action<string> say, CancellationToken interrupt)
+        IRunningStack stack,
+        VehicleLink link,
+        Action<string> say,
+        CancellationToken interrupt
+    )
     {
         var (origin, giveUpAt, said) = (double.NaN, double.PositiveInfinity, (string?)null);
         Task? engage = null;
@@ -77,7 +89,10 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
             {
                 // The car stops in its lane, still steering, before the brake is left on.
                 stack.Execute(new(OperatorCommandKind.Stop));
-                giveUpAt = Math.Min(giveUpAt, now + 1 + Math.Abs(link.Wheels?.Speed ?? 0) / (0.5 * setup.Vehicle.MaxBraking));
+                giveUpAt = Math.Min(
+                    giveUpAt,
+                    now + 1 + Math.Abs(link.Wheels?.Speed ?? 0) / (0.5 * setup.Vehicle.MaxBraking)
+                );
                 if (now > giveUpAt || IsAtRest(link))
                 {
                     break;
@@ -118,7 +133,9 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
         {
             var time = ticks * Tick.Period;
             var pose = ego.PoseAt(Math.Min(origin + time, ego.CaptureTime + 0.3));
-            var error = status.Station is { } station ? setup.Course.Route?.Project(pose.Position, station, 2 * setup.Vehicle.Length).Offset : null;
+            var error = status.Station is { } station
+                ? setup.Course.Route?.Project(pose.Position, station, 2 * setup.Vehicle.Length).Offset
+                : null;
             var sample = new DriveSample(time, pose, ego.Speed, ego.Steer, status.Planner ?? "")
             {
                 TargetSpeed = status.TargetSpeed,
@@ -129,7 +146,10 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
             output.Add(sample);
             missions.Add(sample);
             distance += Math.Abs(ego.Speed) * Tick.Period;
-            (squaredErrors, movingTicks) = Math.Abs(ego.Speed) > 0.05 && error is { } off ? (squaredErrors + off * off, movingTicks + 1) : (squaredErrors, movingTicks);
+            (squaredErrors, movingTicks) =
+                Math.Abs(ego.Speed) > 0.05 && error is { } off
+                    ? (squaredErrors + off * off, movingTicks + 1)
+                    : (squaredErrors, movingTicks);
         }
     }
 
@@ -137,7 +157,10 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
     {
         foreach (var feed in link.Ports.Where(feed => feed.Dropped > 0))
         {
-            stack.Events.Add("link", $"{feed.Dropped} short, long, damaged or foreign datagrams were dropped at the {feed.Name}'s port");
+            stack.Events.Add(
+                "link",
+                $"{feed.Dropped} short, long, damaged or foreign datagrams were dropped at the {feed.Name}'s port"
+            );
         }
 
         var status = stack.Status();
@@ -150,7 +173,10 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
             Vehicle = setup.Settings.VehicleName,
             Planner = setup.Settings.Planning.PlannerFor(setup.Course),
             Passed = passed,
-            Reason = passed ? "reached the end" : status.Finished ? "the simulator reported a collision" : unfinished,
+            Reason =
+                passed ? "reached the end"
+                : status.Finished ? "the simulator reported a collision"
+                : unfinished,
             Duration = ticks * Tick.Period,
             WallSeconds = ticks * Tick.Period,
             Distance = distance,

@@ -8,14 +8,19 @@ using Tiller.Runtime.Table;
 
 namespace Tiller.Host.Settings;
 
-/// <summary>Lays the user's configuration over the built-in defaults, and checks all of it before anything starts.</summary>
+/// <summary>
+/// Lays the user's configuration over the built-in defaults, and checks all of it before anything starts.
+/// </summary>
 internal static class SettingsLoader
 {
     /// <summary>A name that is safe in a file name, a certificate and an actor's path.</summary>
-    public static bool IsNodeName(string name) => name is { Length: > 0 and <= 40 } and not "authority" && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '-');
+    public static bool IsNodeName(string name) =>
+        name is { Length: > 0 and <= 40 } and not "authority"
+        && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '-');
 
     /// <summary>The defaults with some key=value assignments over them.</summary>
-    public static TillerSettings Load(params string[] assignments) => Load([.. assignments.Select(text => ConfigSource.FromAssignment(text))]);
+    public static TillerSettings Load(params string[] assignments) =>
+        Load([.. assignments.Select(text => ConfigSource.FromAssignment(text))]);
 
     /// <param name="layers">Weakest first.</param>
     public static TillerSettings Load(IReadOnlyList<ConfigSource> layers)
@@ -33,12 +38,21 @@ internal static class SettingsLoader
         }
 
         CheckName("tiller.vehicle", settings.VehicleName, settings.Vehicles.Keys);
-        CheckName("tiller.planning.planner", settings.Planning.Planner ?? PlannerCatalogue.ForRoads, PlannerCatalogue.Names(settings.Planning));
+        CheckName(
+            "tiller.planning.planner",
+            settings.Planning.Planner ?? PlannerCatalogue.ForRoads,
+            PlannerCatalogue.Names(settings.Planning)
+        );
         foreach (var (name, file) in settings.Planning.PlugIns)
         {
             if (PlannerCatalogue.BuiltIn.Contains(name) || !File.Exists(PlugInFile.Parse(file).Path))
             {
-                throw config.Fault($"tiller.planning.plug-ins.{name}", PlannerCatalogue.BuiltIn.Contains(name) ? "has the name of a built-in planner" : $"is {file}, and there is no such file");
+                throw config.Fault(
+                    $"tiller.planning.plug-ins.{name}",
+                    PlannerCatalogue.BuiltIn.Contains(name)
+                        ? "has the name of a built-in planner"
+                        : $"is {file}, and there is no such file"
+                );
             }
         }
 
@@ -70,7 +84,10 @@ internal static class SettingsLoader
 
         if (TransverseMercator.ForEpsg(settings.Map.Epsg) is null)
         {
-            throw config.Fault("tiller.map.epsg", "is not supported. Use UTM (32601-32660, 32701-32760) or a Korea 2000 grid (5179, 5185-5188)");
+            throw config.Fault(
+                "tiller.map.epsg",
+                "is not supported. Use UTM (32601-32660, 32701-32760) or a Korea 2000 grid (5179, 5185-5188)"
+            );
         }
 
         return settings;

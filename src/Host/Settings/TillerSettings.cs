@@ -41,25 +41,29 @@ internal sealed record TillerSettings : StackSettings
 
     public MapFrame Frame => new(Map.Epsg, new(Map.OriginEast, Map.OriginNorth));
 
-    /// <summary>Without a map of the user's own, a route in latitude and longitude goes to the UTM zone that it lies in.</summary>
-    public RouteFileOptions RouteFile => new()
-    {
-        Frame = Config.UserSets("tiller.map") ? Frame : null,
-        Columns = Route.Columns,
-        LeftBoundary = Route.LeftBoundary,
-        RightBoundary = Route.RightBoundary,
-    };
+    /// <summary>
+    /// Without a map of the user's own, a route in latitude and longitude goes to the UTM zone that it lies in.
+    /// </summary>
+    public RouteFileOptions RouteFile =>
+        new()
+        {
+            Frame = Config.UserSets("tiller.map") ? Frame : null,
+            Columns = Route.Columns,
+            LeftBoundary = Route.LeftBoundary,
+            RightBoundary = Route.RightBoundary,
+        };
 
-    public RouteShape RouteShape => new()
-    {
-        Left = Config.UserSets("tiller.road.left") ? Road.Left : null,
-        Right = Config.UserSets("tiller.road.right") ? Road.Right : null,
-        DefaultLeft = Road.Left,
-        DefaultRight = Road.Right,
-        MinRadius = 1 / Vehicle.MaxCurvature,
-        Wheelbase = Vehicle.Wheelbase,
-        Slack = Route.Slack,
-    };
+    public RouteShape RouteShape =>
+        new()
+        {
+            Left = Config.UserSets("tiller.road.left") ? Road.Left : null,
+            Right = Config.UserSets("tiller.road.right") ? Road.Right : null,
+            DefaultLeft = Road.Left,
+            DefaultRight = Road.Right,
+            MinRadius = 1 / Vehicle.MaxCurvature,
+            Wheelbase = Vehicle.Wheelbase,
+            Slack = Route.Slack,
+        };
 }
 
 internal sealed record RoadSettings

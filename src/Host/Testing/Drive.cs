@@ -42,21 +42,31 @@ public sealed record Drive
     /// <summary>Seeds the sensors' noise; 1 otherwise.</summary>
     public Drive Seed(int seed) => this with { NoiseSeed = seed };
 
-    /// <summary>Also tells an actor, such as TestKit's test actor, each <see cref="StackEvent"/> as it happens.</summary>
+    /// <summary>
+    /// Also tells an actor, such as TestKit's test actor, each <see cref="StackEvent"/> as it happens.
+    /// </summary>
     public Drive ReportTo(IActorRef listener) => this with { Listener = listener };
 
     /// <summary>When the faults and orders that follow take effect, in seconds from the start.</summary>
     public Drive At(double seconds) =>
-        seconds >= 0 && double.IsFinite(seconds) ? this with { Time = seconds } : throw new BadInputException($"The time of an event must be 0 or more, not {seconds}.");
+        seconds >= 0 && double.IsFinite(seconds)
+            ? this with
+            {
+                Time = seconds,
+            }
+            : throw new BadInputException($"The time of an event must be 0 or more, not {seconds}.");
 
-    /// <summary>A stage throws on its next message: gps, imu, localisation, lidar, perception, planning, control or guard.</summary>
+    /// <summary>
+    /// A stage throws on its next message: gps, imu, localisation, lidar, perception, planning, control or guard.
+    /// </summary>
     public Drive Crash(string stage) => Then(new(OperatorCommandKind.Crash, stage));
 
     /// <summary>A stage stops answering, until the time is up or it is replaced.</summary>
     public Drive Hang(string stage, double seconds) => Then(new(OperatorCommandKind.Hang, stage, seconds));
 
     /// <summary>For a while, each of a stage's messages takes <paramref name="by"/> seconds longer.</summary>
-    public Drive Slow(string stage, double by, double seconds) => Then(new(OperatorCommandKind.Slow, stage, seconds, by));
+    public Drive Slow(string stage, double by, double seconds) =>
+        Then(new(OperatorCommandKind.Slow, stage, seconds, by));
 
     /// <summary>A sensor sends nothing: lidar, gps or imu.</summary>
     public Drive Silence(string sensor, double seconds) => Then(new(OperatorCommandKind.Silence, sensor, seconds));
@@ -65,7 +75,8 @@ public sealed record Drive
     public Drive Corrupt(string sensor, double seconds) => Then(new(OperatorCommandKind.Corrupt, sensor, seconds));
 
     /// <summary>The fixes are displaced, in a direction that the seed decides.</summary>
-    public Drive GpsJump(double metres, double seconds) => Then(new(OperatorCommandKind.GpsJump, null, seconds, metres));
+    public Drive GpsJump(double metres, double seconds) =>
+        Then(new(OperatorCommandKind.GpsJump, null, seconds, metres));
 
     /// <summary>The fixes read latitude and longitude zero.</summary>
     public Drive GpsZero(double seconds) => Then(new(OperatorCommandKind.GpsZero, null, seconds));
@@ -84,8 +95,14 @@ public sealed record Drive
     public async Task<DriveResult> Run(CancellationToken cancel = default)
     {
         var settings = SettingsLoader.Load([.. Assignments]);
-        var scenario = Source.TrimStart().StartsWith('{') ? ScenarioSource.Parse(Source, "the scenario", settings) : ScenarioSource.Load(Source, null, settings, _ => { });
-        var script = new Queue<(double At, OperatorCommand Order)>(Script.OrderBy(step => step.At).Select(step => (step.At, step.Order.Checked(Stages.Table, settings.Planning))));
+        var scenario = Source.TrimStart().StartsWith('{')
+            ? ScenarioSource.Parse(Source, "the scenario", settings)
+            : ScenarioSource.Load(Source, null, settings, _ => { });
+        var script = new Queue<(double At, OperatorCommand Order)>(
+            Script
+                .OrderBy(step => step.At)
+                .Select(step => (step.At, step.Order.Checked(Stages.Table, settings.Planning)))
+        );
         var (events, trace) = (new List<StackEvent>(), new List<Moment>());
         SimulatedDrive drive = null!;
 
@@ -96,7 +113,18 @@ public sealed record Drive
             if (trace is [] || time > trace[^1].Time)
             {
                 var planAge = time - drive.Stack?.Plan?.CaptureTime;
-                trace.Add(new() { Time = time, X = position.X, Y = position.Y, Yaw = state.Pose.Yaw, Speed = state.Speed, PlanAge = planAge, Reason = reason });
+                trace.Add(
+                    new()
+                    {
+                        Time = time,
+                        X = position.X,
+                        Y = position.Y,
+                        Yaw = state.Pose.Yaw,
+                        Speed = state.Speed,
+                        PlanAge = planAge,
+                        Reason = reason,
+                    }
+                );
             }
 
             while (script.TryPeek(out var step) && step.At <= time + 1e-9)
@@ -120,5 +148,19 @@ public sealed record Drive
         return new(summary.Passed, summary.Reason, events, trace);
     }
 
-    private Drive Then(OperatorCommand order) => this with { Script = Script.Add((Time, order.Kind == OperatorCommandKind.Swap ? order : order.Checked(Stages.Table, LayeredConfig.Defaults.Section<PlanningSettings>("tiller.planning")))) };
+    private Drive Then(OperatorCommand order) =>
+        this with
+        {
+            Script = Script.Add(
+                (
+                    Time,
+                    order.Kind == OperatorCommandKind.Swap
+                        ? order
+                        : order.Checked(
+                            Stages.Table,
+                            LayeredConfig.Defaults.Section<PlanningSettings>("tiller.planning")
+                        )
+                )
+            ),
+        };
 }

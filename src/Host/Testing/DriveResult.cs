@@ -51,7 +51,12 @@ public sealed class DriveResult
 
     /// <summary>The moment nearest to a time.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The drive did not last until then.</exception>
-    public Moment At(double seconds) => seconds >= 0 && seconds <= Trace[^1].Time
-        ? Trace.MinBy(moment => Math.Abs(moment.Time - seconds))!
-        : throw new ArgumentOutOfRangeException(nameof(seconds), seconds, $"The drive ended at {Trace[^1].Time:F2} s: {Reason}.");
+    public Moment At(double seconds) =>
+        seconds >= 0 && seconds <= Trace[^1].Time
+            ? Trace.MinBy(moment => Math.Abs(moment.Time - seconds))!
+            : throw new ArgumentOutOfRangeException(
+                nameof(seconds),
+                seconds,
+                $"The drive ended at {Trace[^1].Time:F2} s: {Reason}."
+            );
 }

@@ -15,22 +15,34 @@ internal sealed class Dbscan
 
     private const int NoCore = -1;
 
-    /// <summary>Two cells that both hold more points than this (and than a core needs) are too full to try pair by pair.</summary>
+    /// <summary>
+    /// Two cells that both hold more points than this (and than a core needs) are too full to try pair by pair.
+    /// </summary>
     private const int Crowd = 24;
 
-    /// <summary>How many steps at the start of <see cref="around"/> lead to the cell itself and to those that touch it.</summary>
+    /// <summary>
+    /// How many steps at the start of <see cref="around"/> lead to the cell itself and to those that touch it.
+    /// </summary>
     private const int Inner = 9;
 
     private readonly double epsSquared;
     private readonly int minPoints;
 
-    /// <summary>What to add to a cell's key for each cell that may hold neighbours, itself and the nearest first.</summary>
+    /// <summary>
+    /// What to add to a cell's key for each cell that may hold neighbours, itself and the nearest first.
+    /// </summary>
     private readonly int[] around;
 
-    /// <summary>The half of <see cref="around"/> that meets each pair of cells once: those that touch, then the rest.</summary>
-    private readonly int[] touching, apart;
+    /// <summary>
+    /// The half of <see cref="around"/> that meets each pair of cells once: those that touch, then the rest.
+    /// </summary>
+    private readonly int[] touching,
+        apart;
     private readonly Scratch<bool> core = new();
-    private readonly Scratch<int> parents = new(), cellLabels = new(), starts = new(), members = new();
+    private readonly Scratch<int> parents = new(),
+        cellLabels = new(),
+        starts = new(),
+        members = new();
     private readonly CrowdSearch crowds;
 
     /// <param name="minPoints">The neighbours that make a point core, counting itself.</param>
@@ -40,9 +52,12 @@ internal sealed class Dbscan
         (epsSquared, this.minPoints) = (eps * eps, minPoints);
         crowds = new(epsSquared);
         Grid = new(eps / Math.Sqrt(2) * (1 - 1e-9), reach);
-        var steps = Enumerable.Range(0, 25).Select(i => (X: i % 5 - 2, Y: i / 5 - 2))
+        var steps = Enumerable
+            .Range(0, 25)
+            .Select(i => (X: i % 5 - 2, Y: i / 5 - 2))
             .Select(step => (Key: step.Y * Grid.Width + step.X, Square: step.X * step.X + step.Y * step.Y))
-            .OrderBy(step => step.Square).ToArray();
+            .OrderBy(step => step.Square)
+            .ToArray();
         around = [.. steps.Select(step => step.Key)];
         touching = [.. steps.Where(step => step is { Key: > 0, Square: <= 2 }).Select(step => step.Key)];
         apart = [.. steps.Where(step => step is { Key: > 0, Square: > 2 }).Select(step => step.Key)];
@@ -55,7 +70,10 @@ internal sealed class Dbscan
     /// <summary>The indices of a cluster's points, with near ones together.</summary>
     public ReadOnlySpan<int> Members(int cluster) => members.Span[starts.Span[cluster]..starts.Span[cluster + 1]];
 
-    /// <summary>Labels each chosen point with its cluster, counted from zero, or as <see cref="Noise"/>. Other labels are left alone.</summary>
+    /// <summary>
+    /// Labels each chosen point with its cluster, counted from zero, or as <see cref="Noise"/>. Other labels are left
+    /// alone.
+    /// </summary>
     public void Run(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> chosen, Span<int> labels)
     {
         Grid.Fill(x, y, chosen);
@@ -83,12 +101,16 @@ internal sealed class Dbscan
             var any = cell.Count >= minPoints;
             if (!any)
             {
-                // The touching cells are mostly enough, so the outer ones are looked up only for a point that needs them.
+                // The touching cells are mostly enough, so the outer ones are looked up only for a point that needs
+                // them.
                 var others = Occupied(cell.Key, around.AsSpan(1..Inner), buffer);
                 for (var i = cell.Start; i < cell.End; i++)
                 {
                     var wanted = StillWanted(points[i], others, minPoints - cell.Count);
-                    any |= isCore[i] = wanted == 0 || StillWanted(points[i], Occupied(cell.Key, around.AsSpan(Inner), buffer[Inner..]), wanted) == 0;
+                    any |= isCore[i] =
+                        wanted == 0
+                        || StillWanted(points[i], Occupied(cell.Key, around.AsSpan(Inner), buffer[Inner..]), wanted)
+                            == 0;
                 }
             }
 
@@ -96,7 +118,9 @@ internal sealed class Dbscan
         }
     }
 
-    /// <summary>The cells at these steps from a key that hold points. Without a branch, as no pattern predicts which do.</summary>
+    /// <summary>
+    /// The cells at these steps from a key that hold points. Without a branch, as no pattern predicts which do.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<int> Occupied(int key, ReadOnlySpan<int> steps, Span<int> buffer)
     {
@@ -147,7 +171,12 @@ internal sealed class Dbscan
             var mine = Root(parent, c);
             foreach (var other in Strangers(c, mine, steps, buffer))
             {
-                if (parent[other] != NoCore && Root(parent, other) is var theirs && theirs != mine && CoresMeet(cells[c], cells[other]))
+                if (
+                    parent[other] != NoCore
+                    && Root(parent, other) is var theirs
+                    && theirs != mine
+                    && CoresMeet(cells[c], cells[other])
+                )
                 {
                     parent[Math.Max(mine, theirs)] = Math.Min(mine, theirs);
                     mine = Math.Min(mine, theirs);
@@ -165,7 +194,8 @@ internal sealed class Dbscan
     /// <summary>Like <see cref="Occupied"/>, but without the cells that already hang from this root.</summary>
     private Span<int> Strangers(int cell, int root, ReadOnlySpan<int> steps, Span<int> buffer)
     {
-        ReadOnlySpan<int> slots = Grid.Slots, parent = parents.Span;
+        ReadOnlySpan<int> slots = Grid.Slots,
+            parent = parents.Span;
         var (key, count) = (Grid.Cells[cell].Key, 0);
         foreach (var step in steps)
         {
@@ -223,7 +253,8 @@ internal sealed class Dbscan
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsWithinReach(in GridCell cell, Vector2 point) => cell.Bounds.GapSquared(Rectangle.At(point)) <= epsSquared;
+    private bool IsWithinReach(in GridCell cell, Vector2 point) =>
+        cell.Bounds.GapSquared(Rectangle.At(point)) <= epsSquared;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool AreNeighbours(Vector2 a, Vector2 b) => Rectangle.DistanceSquared(a, b) <= epsSquared;
@@ -246,16 +277,23 @@ internal sealed class Dbscan
         ClusterCount = 0;
         for (var c = 0; c < parent.Length; c++)
         {
-            label[c] = parent[c] == NoCore ? Noise : parent[c] == c ? ClusterCount++ : label[parent[c]];
+            label[c] =
+                parent[c] == NoCore ? Noise
+                : parent[c] == c ? ClusterCount++
+                : label[parent[c]];
         }
     }
 
-    /// <summary>Labels the points, and counts each cluster's two places ahead of its own in <see cref="starts"/>.</summary>
+    /// <summary>
+    /// Labels the points, and counts each cluster's two places ahead of its own in <see cref="starts"/>.
+    /// </summary>
     private void Label(Span<int> labels)
     {
         var cells = Grid.Cells;
         var source = Grid.Source;
-        Span<int> cellLabel = cellLabels.Span, sizes = starts.Take(ClusterCount + 2), buffer = stackalloc int[around.Length];
+        Span<int> cellLabel = cellLabels.Span,
+            sizes = starts.Take(ClusterCount + 2),
+            buffer = stackalloc int[around.Length];
         sizes.Clear();
         for (var c = 0; c < cells.Length; c++)
         {
@@ -293,7 +331,9 @@ internal sealed class Dbscan
         return Noise;
     }
 
-    /// <summary>A counting sort, shifted by one so that filling each cluster leaves the start of the next behind.</summary>
+    /// <summary>
+    /// A counting sort, shifted by one so that filling each cluster leaves the start of the next behind.
+    /// </summary>
     private void ListMembers(ReadOnlySpan<int> labels)
     {
         var start = starts.Span;

@@ -6,22 +6,32 @@ using Tiller.Perception.Shapes;
 namespace Tiller.Perception.Detection;
 
 /// <summary>
-/// What one sweep shows, in its own frame and with no memory: <see cref="FindGround"/>, then <see cref="FindClusters"/>,
-/// then if wanted <see cref="FindShapes"/>. The per-point results are in input order and last until the next sweep.
+/// What one sweep shows, in its own frame and with no memory: <see cref="FindGround"/>, then
+/// <see cref="FindClusters"/>, then if wanted <see cref="FindShapes"/>. The per-point results are in input order and
+/// last until the next sweep.
 /// </summary>
 /// <param name="sensorHeight">Estimated from each sweep when null.</param>
 /// <param name="ceiling">Returns higher than this above the ground are left out.</param>
 /// <param name="planar">A level ring sees no ground, so every return is an obstacle.</param>
-internal sealed class Detector(PerceptionSettings settings, double? sensorHeight = null, double ceiling = double.PositiveInfinity, bool planar = false)
+internal sealed class Detector(
+    PerceptionSettings settings,
+    double? sensorHeight = null,
+    double ceiling = double.PositiveInfinity,
+    bool planar = false
+)
 {
     /// <summary>The label of a point that DBSCAN was not given: ground, overhead, out of range or not finite.</summary>
     public const int LeftOut = -2;
 
     private readonly GroundEstimator estimator = new((float)settings.MaxSlopeChange, sensorHeight);
     private readonly Dbscan dbscan = new(settings.ClusterRadius, settings.ClusterPoints, settings.Range);
-    private readonly Scratch<float> ranges = new(), turns = new(), heights = new();
+    private readonly Scratch<float> ranges = new(),
+        turns = new(),
+        heights = new();
     private readonly Scratch<bool> ground = new();
-    private readonly Scratch<int> cells = new(), candidates = new(), labels = new();
+    private readonly Scratch<int> cells = new(),
+        candidates = new(),
+        labels = new();
     private readonly SpotThinner thinner = new((float)settings.Range);
 
     public GroundSurface Surface => estimator.Surface;
@@ -42,7 +52,10 @@ internal sealed class Detector(PerceptionSettings settings, double? sensorHeight
 
     public void FindGround(Sweep sweep)
     {
-        Span<float> range = ranges.Take(sweep.Count), turn = turns.Take(sweep.Count), height = heights.Take(sweep.Count), z = sweep.Z;
+        Span<float> range = ranges.Take(sweep.Count),
+            turn = turns.Take(sweep.Count),
+            height = heights.Take(sweep.Count),
+            z = sweep.Z;
         Polar.Convert(sweep.X, sweep.Y, range, turn);
 
         // Each height's place first holds how far across its ring the point lies.
@@ -58,7 +71,11 @@ internal sealed class Detector(PerceptionSettings settings, double? sensorHeight
         }
 
         Surface.ToHeights(cell, z, height);
-        var band = new HeightBand(planar ? float.MinValue : (float)settings.GroundTolerance, (float)ceiling, (float)settings.Range);
+        var band = new HeightBand(
+            planar ? float.MinValue : (float)settings.GroundTolerance,
+            (float)ceiling,
+            (float)settings.Range
+        );
         candidates.Trim(band.Sift(height, range, ground.Take(sweep.Count), candidates.Take(sweep.Count)));
     }
 
@@ -69,8 +86,8 @@ internal sealed class Detector(PerceptionSettings settings, double? sensorHeight
     }
 
     /// <summary>
-    /// The clusters as convex shapes, each with its cluster's label as its id: one for a compact cluster, several for any
-    /// other, and none for one that lies inside a car's box.
+    /// The clusters as convex shapes, each with its cluster's label as its id: one for a compact cluster, several for
+    /// any other, and none for one that lies inside a car's box.
     /// </summary>
     /// <param name="vehicleWidth">Sets how closely the pieces hug the points.</param>
     public List<Obstacle> FindShapes(Sweep sweep, double vehicleWidth)

@@ -22,7 +22,9 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
     /// <summary>How far behind an object's face its roof may reach.</summary>
     private const float RoofLength = 5;
 
-    /// <summary>Past its last return the ground is unknown, so the surface rises by this much a metre for the doubt.</summary>
+    /// <summary>
+    /// Past its last return the ground is unknown, so the surface rises by this much a metre for the doubt.
+    /// </summary>
     private const float Doubt = 0.01f;
 
     /// <summary>Returns whose elevations differ by less than this, in radians, come from one beam.</summary>
@@ -34,13 +36,19 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
     private const float MaxSlope = 0.3f;
 
     /// <summary>The rings (to 13 m) and sectors that the plane beneath the sensor is fitted to.</summary>
-    private const int PlaneRings = 22, PlaneSectorStride = 4;
+    private const int PlaneRings = 22,
+        PlaneSectorStride = 4;
 
-    private static readonly Vec2[] Bearings = [.. Enumerable.Range(0, Sectors).Select(sector => Vec2.Toward((sector + 0.5) * Math.Tau / Sectors))];
+    private static readonly Vec2[] Bearings =
+    [
+        .. Enumerable.Range(0, Sectors).Select(sector => Vec2.Toward((sector + 0.5) * Math.Tau / Sectors)),
+    ];
 
     private readonly Extent[] cells = new Extent[Rings * Sectors];
 
-    /// <summary>For <see cref="Nowhere"/> and then each cell: the least z, tagged with its range, and the greatest z negated.</summary>
+    /// <summary>
+    /// For <see cref="Nowhere"/> and then each cell: the least z, tagged with its range, and the greatest z negated.
+    /// </summary>
     private readonly Vector128<double>[] extremes = new Vector128<double>[1 + Rings * Sectors];
 
     public GroundSurface Surface { get; } = new();
@@ -127,7 +135,8 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
             }
 
             var from = path[last];
-            float gap = cell.Range - from.Range, rise = from.Rise(cell.Range, cell.Low);
+            float gap = cell.Range - from.Range,
+                rise = from.Rise(cell.Range, cell.Low);
             var open = cell.IsUpright ? 0 : float.MaxNative(0, cell.Range - float.MaxNative(from.Range, waryUntil));
             var mayRise = Step + open * maxSlopeChange + (gap - open) * WarySlopeChange;
             var underground = last > 0 && rise < -2 * Step && cell.Low / cell.Range < from.Z / from.Range - SameBeam;
@@ -145,7 +154,9 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
         return last + 1;
     }
 
-    /// <summary>Whether a return shows the last foothold to be a low object: the ground goes on beyond it as it was before.</summary>
+    /// <summary>
+    /// Whether a return shows the last foothold to be a low object: the ground goes on beyond it as it was before.
+    /// </summary>
     private static bool Disproves(in Extent cell, in Foothold last, in Foothold before)
     {
         var bump = before.Rise(last.Range, last.Z);
@@ -160,9 +171,10 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
         for (var i = 0; i < path.Length; i++)
         {
             var from = path[i];
-            var (end, slope) = i + 1 < path.Length
-                ? (path[i + 1].Range, (path[i + 1].Middle - from.Middle) / (path[i + 1].Range - from.Range))
-                : (float.MaxValue, from.Slope + Doubt);
+            var (end, slope) =
+                i + 1 < path.Length
+                    ? (path[i + 1].Range, (path[i + 1].Middle - from.Middle) / (path[i + 1].Range - from.Range))
+                    : (float.MaxValue, from.Slope + Doubt);
             for (; edge <= Rings && EdgeRange(edge) < end; edge++)
             {
                 Surface[edge, sector] = from.Middle + slope * (EdgeRange(edge) - from.Range);
@@ -173,13 +185,17 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
     /// <summary>The least and greatest z in a cell, and the range of the lowest return.</summary>
     private struct Extent
     {
-        public float Low, High, Range;
+        public float Low,
+            High,
+            Range;
 
         public readonly bool IsEmpty => Low > High;
 
         public readonly bool IsUpright => High - Low > UprightSpan;
 
-        /// <summary>Grass and gravel scatter returns above the lowest one, so the surface runs through their midst.</summary>
+        /// <summary>
+        /// Grass and gravel scatter returns above the lowest one, so the surface runs through their midst.
+        /// </summary>
         public readonly float Middle => IsUpright ? Low : Low + float.MinNative((High - Low) / 2, Step);
     }
 

@@ -1,6 +1,9 @@
 namespace Tiller.Perception.Detection;
 
-/// <summary>The ground close to the sensor: z = <paramref name="Z"/> + <paramref name="SlopeX"/> x + <paramref name="SlopeY"/> y.</summary>
+/// <summary>
+/// The ground close to the sensor: z = <paramref name="Z"/> + <paramref name="SlopeX"/> x + <paramref name="SlopeY"/>
+/// y.
+/// </summary>
 internal readonly record struct GroundPlane(double Z, double SlopeX, double SlopeY)
 {
     /// <summary>Each round of the fit takes the points within this many metres of the last round's plane.</summary>
@@ -19,7 +22,9 @@ internal readonly record struct GroundPlane(double Z, double SlopeX, double Slop
         return plane;
     }
 
-    /// <summary>Reflections lie below the ground and objects above it, and objects are by far the more common.</summary>
+    /// <summary>
+    /// Reflections lie below the ground and objects above it, and objects are by far the more common.
+    /// </summary>
     private static double LowerThird(ReadOnlySpan<(float X, float Y, float Z)> points)
     {
         Span<float> heights = stackalloc float[points.Length];
@@ -36,7 +41,15 @@ internal readonly record struct GroundPlane(double Z, double SlopeX, double Slop
     private GroundPlane Refined(ReadOnlySpan<(float X, float Y, float Z)> points, double band, double heightWeight)
     {
         const double SlopeWeight = 50;
-        double n = heightWeight, sx = 0, sy = 0, se = 0, xx = SlopeWeight, xy = 0, yy = SlopeWeight, xe = 0, ye = 0;
+        double n = heightWeight,
+            sx = 0,
+            sy = 0,
+            se = 0,
+            xx = SlopeWeight,
+            xy = 0,
+            yy = SlopeWeight,
+            xe = 0,
+            ye = 0;
         foreach (var (x, y, z) in points)
         {
             var error = z - (Z + SlopeX * x + SlopeY * y);
@@ -47,9 +60,16 @@ internal readonly record struct GroundPlane(double Z, double SlopeX, double Slop
             }
         }
 
-        (xx, xy, yy, xe, ye) = (xx - sx * sx / n, xy - sx * sy / n, yy - sy * sy / n, xe - sx * se / n, ye - sy * se / n);
+        (xx, xy, yy, xe, ye) = (
+            xx - sx * sx / n,
+            xy - sx * sy / n,
+            yy - sy * sy / n,
+            xe - sx * se / n,
+            ye - sy * se / n
+        );
         var determinant = xx * yy - xy * xy;
-        double alongX = (xe * yy - ye * xy) / determinant, alongY = (ye * xx - xe * xy) / determinant;
+        double alongX = (xe * yy - ye * xy) / determinant,
+            alongY = (ye * xx - xe * xy) / determinant;
         return new(Z + (se - alongX * sx - alongY * sy) / n, SlopeX + alongX, SlopeY + alongY);
     }
 }

@@ -18,7 +18,8 @@ internal sealed class GroundSurface
     /// <summary>A rise narrower than twice this, in metres, is an object rather than a hill.</summary>
     private const float RidgeHalfWidth = 1.0f;
 
-    private const int MinRidgeSectors = 2, MaxRidgeSectors = 12;
+    private const int MinRidgeSectors = 2,
+        MaxRidgeSectors = 12;
 
     /// <summary>At the inner edge of each ring, and the outer edge of the last, ring by ring.</summary>
     private readonly float[] z = new float[(Rings + 1) * Sectors];
@@ -27,8 +28,17 @@ internal sealed class GroundSurface
 
     public static float EdgeRange(int edge) => edge * edge * (1 / (RingsPerRootMetre * RingsPerRootMetre));
 
-    /// <summary>Finds each point's cell (its ring times <see cref="Sectors"/>, plus its sector) and how far across that ring it lies.</summary>
-    public static void Locate(ReadOnlySpan<float> range, ReadOnlySpan<float> turn, ReadOnlySpan<float> z, Span<int> cells, Span<float> fractions)
+    /// <summary>
+    /// Finds each point's cell (its ring times <see cref="Sectors"/>, plus its sector) and how far across that ring it
+    /// lies.
+    /// </summary>
+    public static void Locate(
+        ReadOnlySpan<float> range,
+        ReadOnlySpan<float> turn,
+        ReadOnlySpan<float> z,
+        Span<int> cells,
+        Span<float> fractions
+    )
     {
         var i = 0;
         for (; i <= range.Length - Vector<float>.Count; i += Vector<float>.Count)
@@ -54,7 +64,8 @@ internal sealed class GroundSurface
         }
     }
 
-    public float At(float range, float turn) => InCell(z, Locate(new(range), new(turn), Vector<float>.Zero, out var fraction)[0], fraction[0]);
+    public float At(float range, float turn) =>
+        InCell(z, Locate(new(range), new(turn), Vector<float>.Zero, out var fraction)[0], fraction[0]);
 
     public void Fill(float level) => Array.Fill(z, level);
 
@@ -70,7 +81,11 @@ internal sealed class GroundSurface
         Span<float> wrapped = stackalloc float[Sectors + 2 * (MaxRidgeSectors + MinRidgeSectors)];
         for (var edge = 1; edge <= Rings; edge++)
         {
-            var reach = Math.Clamp((int)(RidgeHalfWidth * Sectors / (MathF.Tau * EdgeRange(edge))), MinRidgeSectors, MaxRidgeSectors);
+            var reach = Math.Clamp(
+                (int)(RidgeHalfWidth * Sectors / (MathF.Tau * EdgeRange(edge))),
+                MinRidgeSectors,
+                MaxRidgeSectors
+            );
             var ring = z.AsSpan(edge * Sectors, Sectors);
             Spread(ring, wrapped, reach, lowest: true);
             Spread(ring, wrapped, reach + MinRidgeSectors, lowest: false);
@@ -80,7 +95,8 @@ internal sealed class GroundSurface
 
     /// <returns>NaN for <see cref="Nowhere"/>.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float InCell(float[] z, int cell, float fraction) => cell == Nowhere ? float.NaN : z[cell] + (z[cell + Sectors] - z[cell]) * fraction;
+    private static float InCell(float[] z, int cell, float fraction) =>
+        cell == Nowhere ? float.NaN : z[cell] + (z[cell + Sectors] - z[cell]) * fraction;
 
     private static void Spread(Span<float> ring, Span<float> wrapped, int reach, bool lowest)
     {
@@ -101,12 +117,19 @@ internal sealed class GroundSurface
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<int> Locate(Vector<float> range, Vector<float> turn, Vector<float> z, out Vector<float> fraction)
+    private static Vector<int> Locate(
+        Vector<float> range,
+        Vector<float> turn,
+        Vector<float> z,
+        out Vector<float> fraction
+    )
     {
         var ring = Vector.MinNative(Vector.SquareRoot(range) * RingsPerRootMetre, new Vector<float>(Rings - 0.001f));
         var whole = Vector.ConvertToInt32Native(ring);
         var sector = Vector.ConvertToInt32Native(turn * Sectors) & new Vector<int>(Sectors - 1);
-        var usable = Vector.GreaterThan(range, Vector<float>.Zero) & Vector.LessThan(range + Vector.Abs(z), new Vector<float>(Polar.MaxRange));
+        var usable =
+            Vector.GreaterThan(range, Vector<float>.Zero)
+            & Vector.LessThan(range + Vector.Abs(z), new Vector<float>(Polar.MaxRange));
         fraction = ring - Vector.ConvertToSingle(whole);
         return Vector.ConditionalSelect(usable, whole * Sectors + sector, new Vector<int>(Nowhere));
     }

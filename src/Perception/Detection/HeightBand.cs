@@ -40,7 +40,13 @@ internal readonly record struct HeightBand(float Floor, float Ceiling, float Rea
     }
 
     /// <summary>The plain version of <see cref="Sift"/>, from a given point on.</summary>
-    public int SiftOneByOne(int first, ReadOnlySpan<float> height, ReadOnlySpan<float> range, Span<bool> isGround, Span<int> chosen)
+    public int SiftOneByOne(
+        int first,
+        ReadOnlySpan<float> height,
+        ReadOnlySpan<float> range,
+        Span<bool> isGround,
+        Span<int> chosen
+    )
     {
         var count = 0;
         for (var i = first; i < height.Length; i++)
@@ -71,7 +77,10 @@ internal readonly record struct HeightBand(float Floor, float Ceiling, float Rea
     {
         var height = Vector128.Create(heights);
         var ground = Vector128.LessThanOrEqual(height, Vector128.Create(Floor));
-        var near = Vector128.LessThanOrEqual(height, Vector128.Create(Ceiling)) & Vector128.LessThanOrEqual(Vector128.Create(ranges), Vector128.Create(Reach));
-        return ground.AsUInt32() & Vector128<uint>.One | Vector128.AndNot(near, ground).AsUInt32() & Vector128.Create(0x80u);
+        var near =
+            Vector128.LessThanOrEqual(height, Vector128.Create(Ceiling))
+            & Vector128.LessThanOrEqual(Vector128.Create(ranges), Vector128.Create(Reach));
+        return ground.AsUInt32() & Vector128<uint>.One
+            | Vector128.AndNot(near, ground).AsUInt32() & Vector128.Create(0x80u);
     }
 }

@@ -7,7 +7,9 @@ namespace Tiller.Perception.Detection;
 /// <summary>A square cell that holds points: its run of <see cref="PointGrid.Points"/>, and their bounds.</summary>
 internal struct GridCell
 {
-    public int Key, Start, Count;
+    public int Key,
+        Start,
+        Count;
     public Rectangle Bounds;
 
     public readonly int End => Start + Count;
@@ -19,11 +21,15 @@ internal sealed class PointGrid
     /// <summary>Empty cells round the edge, so that neighbours need no bounds test.</summary>
     private const int Border = 3;
 
-    private readonly double cellsPerMetre, offset;
+    private readonly double cellsPerMetre,
+        offset;
 
     private readonly int[] slots;
     private readonly Scratch<GridCell> cells = new();
-    private readonly Scratch<int> keys = new(), ranks = new(), usedKeys = new(), source = new();
+    private readonly Scratch<int> keys = new(),
+        ranks = new(),
+        usedKeys = new(),
+        source = new();
     private readonly Scratch<Vector2> points = new();
 
     /// <param name="reach">No coordinate is larger than this.</param>
@@ -46,7 +52,9 @@ internal sealed class PointGrid
     /// <summary>Where each sorted point stood in the input.</summary>
     public ReadOnlySpan<int> Source => source.Span;
 
-    /// <summary>For each key, one more than its cell's index in <see cref="Cells"/>, or zero where there are no points.</summary>
+    /// <summary>
+    /// For each key, one more than its cell's index in <see cref="Cells"/>, or zero where there are no points.
+    /// </summary>
     public ReadOnlySpan<int> Slots => slots;
 
     /// <param name="chosen">The indices of the points to take.</param>
@@ -63,7 +71,12 @@ internal sealed class PointGrid
         var made = cells.Take(used.Length);
         for (int c = 0, start = 0; c < made.Length; start += made[c++].Count)
         {
-            made[c] = new() { Key = used[c], Start = start, Count = slots[used[c]] };
+            made[c] = new()
+            {
+                Key = used[c],
+                Start = start,
+                Count = slots[used[c]],
+            };
             slots[used[c]] = start;
         }
 
@@ -79,10 +92,16 @@ internal sealed class PointGrid
     private void FindKeys(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> chosen)
     {
         var key = keys.Take(chosen.Length);
-        var (scale, shift, width) = (Vector128.Create(cellsPerMetre), Vector128.Create(offset), Vector128.Create(1.0, Width));
+        var (scale, shift, width) = (
+            Vector128.Create(cellsPerMetre),
+            Vector128.Create(offset),
+            Vector128.Create(1.0, Width)
+        );
         for (var i = 0; i < chosen.Length; i++)
         {
-            var columnAndRow = Vector128.Floor(Vector128.WidenLower(new Vector2(x[chosen[i]], y[chosen[i]]).AsVector128Unsafe()) * scale + shift);
+            var columnAndRow = Vector128.Floor(
+                Vector128.WidenLower(new Vector2(x[chosen[i]], y[chosen[i]]).AsVector128Unsafe()) * scale + shift
+            );
             key[i] = double.ConvertToIntegerNative<int>(Vector128.Sum(columnAndRow * width));
         }
     }
@@ -91,7 +110,10 @@ internal sealed class PointGrid
     /// <returns>The keys of the cells that hold points.</returns>
     private Span<int> CountPoints()
     {
-        Span<int> key = keys.Span, counts = slots, rank = ranks.Take(key.Length), used = usedKeys.Take(key.Length);
+        Span<int> key = keys.Span,
+            counts = slots,
+            rank = ranks.Take(key.Length),
+            used = usedKeys.Take(key.Length);
         var count = 0;
         for (var i = 0; i < key.Length; i++)
         {
@@ -106,11 +128,15 @@ internal sealed class PointGrid
 
     private void Place(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> chosen)
     {
-        Span<int> key = keys.Span, starts = slots, rank = ranks.Span, from = source.Take(chosen.Length);
+        Span<int> key = keys.Span,
+            starts = slots,
+            rank = ranks.Span,
+            from = source.Take(chosen.Length);
         var sorted = points.Take(chosen.Length);
         for (var i = 0; i < chosen.Length; i++)
         {
-            int at = starts[key[i]] + rank[i], point = chosen[i];
+            int at = starts[key[i]] + rank[i],
+                point = chosen[i];
             from[at] = point;
             sorted[at] = new(x[point], y[point]);
         }

@@ -17,7 +17,8 @@ internal static class Polar
         var i = 0;
         for (; i <= x.Length - Vector<float>.Count; i += Vector<float>.Count)
         {
-            Vector<float> wideX = new(x[i..]), wideY = new(y[i..]);
+            Vector<float> wideX = new(x[i..]),
+                wideY = new(y[i..]);
             Vector.SquareRoot(wideX * wideX + wideY * wideY).CopyTo(range[i..]);
             Turn(wideX, wideY).CopyTo(turn[i..]);
         }
@@ -34,16 +35,24 @@ internal static class Polar
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> Turn(Vector<float> x, Vector<float> y)
     {
-        Vector<float> absX = Vector.Abs(x), absY = Vector.Abs(y);
+        Vector<float> absX = Vector.Abs(x),
+            absY = Vector.Abs(y);
         var steep = Vector.GreaterThan(absY, absX);
-        var ratio = Vector.ConditionalSelect(steep, absX, absY) / (Vector.ConditionalSelect(steep, absY, absX) + new Vector<float>(1e-30f));
+        var ratio =
+            Vector.ConditionalSelect(steep, absX, absY)
+            / (Vector.ConditionalSelect(steep, absY, absX) + new Vector<float>(1e-30f));
 
         // A polynomial for the arctangent in the first octant, which is then mirrored into the right one.
         var square = ratio * ratio;
-        var series = ((square * -0.0389865f + new Vector<float>(0.1462645f)) * square - new Vector<float>(0.3211750f)) * square;
+        var series =
+            ((square * -0.0389865f + new Vector<float>(0.1462645f)) * square - new Vector<float>(0.3211750f)) * square;
         var turn = (series + new Vector<float>(0.9992138f)) * ratio * (1 / MathF.Tau);
         turn = Vector.ConditionalSelect(steep, new Vector<float>(0.25f) - turn, turn);
         turn = Vector.ConditionalSelect(Vector.LessThan(x, Vector<float>.Zero), new Vector<float>(0.5f) - turn, turn);
-        return Vector.ConditionalSelect(Vector.LessThan(y, Vector<float>.Zero), new Vector<float>(AlmostOne) - turn, turn);
+        return Vector.ConditionalSelect(
+            Vector.LessThan(y, Vector<float>.Zero),
+            new Vector<float>(AlmostOne) - turn,
+            turn
+        );
     }
 }

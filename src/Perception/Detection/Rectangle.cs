@@ -16,7 +16,8 @@ internal readonly record struct Rectangle(Vector2 Min, Vector2 Max)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Rectangle Round(ReadOnlySpan<Vector2> points)
     {
-        Vector2 min = points[0], max = min;
+        Vector2 min = points[0],
+            max = min;
         foreach (var point in points)
         {
             (min, max) = (Vector2.MinNative(min, point), Vector2.MaxNative(max, point));
@@ -37,7 +38,10 @@ internal readonly record struct Rectangle(Vector2 Min, Vector2 Max)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double GapSquared(Rectangle other)
     {
-        var gap = Vector128.MaxNative(Vector128.MaxNative(Wide(Min) - Wide(other.Max), Wide(other.Min) - Wide(Max)), Vector128<double>.Zero);
+        var gap = Vector128.MaxNative(
+            Vector128.MaxNative(Wide(Min) - Wide(other.Max), Wide(other.Min) - Wide(Max)),
+            Vector128<double>.Zero
+        );
         return Vector128.Sum(gap * gap);
     }
 

@@ -18,7 +18,8 @@ internal sealed class Arrivals(ObstacleMemory memory, ViewHistory views)
     private const double Range = 35;
 
     /// <summary>In metres: the length of a person on a bicycle, and the least gap round them.</summary>
-    private const double BodyReach = 2.1, Gap = 0.2;
+    private const double BodyReach = 2.1,
+        Gap = 0.2;
 
     /// <summary>In metres. What is lower may be grass.</summary>
     private const double LeastHeight = 0.4;
@@ -28,7 +29,8 @@ internal sealed class Arrivals(ObstacleMemory memory, ViewHistory views)
 
     private const int LeastSpots = 2;
 
-    private readonly List<Spot> arrived = [], others = [];
+    private readonly List<Spot> arrived = [],
+        others = [];
 
     /// <summary>Takes the newcomer's spots out of an object's, if there is one.</summary>
     /// <returns>Those spots, or none.</returns>

@@ -2,7 +2,9 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Perception.Mapping;
 
-/// <summary>Where a LiDAR's beams point. A sweep holds only returns, yet a beam that returns nothing also tells something.</summary>
+/// <summary>
+/// Where a LiDAR's beams point. A sweep holds only returns, yet a beam that returns nothing also tells something.
+/// </summary>
 internal sealed class BeamFan
 {
     private const int LookupSize = 2048;
@@ -38,5 +40,11 @@ internal sealed class BeamFan
     public ulong Sectors => IsPlanar ? ~(0xFFFFUL << 24) : ulong.MaxValue;
 
     public int Nearest(float gradient) =>
-        nearestBeam[Math.Clamp(float.ConvertToIntegerNative<int>((gradient + Steepest) * (LookupSize / 2 / Steepest)), 0, LookupSize - 1)];
+        nearestBeam[
+            Math.Clamp(
+                float.ConvertToIntegerNative<int>((gradient + Steepest) * (LookupSize / 2 / Steepest)),
+                0,
+                LookupSize - 1
+            )
+        ];
 }

@@ -12,7 +12,8 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
     /// <summary>
     /// A thing is last seen within this many vehicle widths of the zone, and first seen within so many.
     /// </summary>
-    private const double EntryReach = 0.15, ExitReach = 0.5;
+    private const double EntryReach = 0.15,
+        ExitReach = 0.5;
 
     /// <summary>Heights within this many metres of each other may be one thing's.</summary>
     private const double HeightTolerance = 0.2;
@@ -177,11 +178,12 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
         }
     }
 
-    private bool IsBesideTallerMover(Track track, IReadOnlyList<Track> tracks) => tracks.Any(other =>
-        other.MayHaveMoved
-        && other.Top > track.Top + HeightTolerance
-        && Polygon.Distance(other.Outline, track.Latest.Hull)
-            < FragmentReach * zone.Vehicle.Width);
+    private bool IsBesideTallerMover(Track track, IReadOnlyList<Track> tracks) =>
+        tracks.Any(other =>
+            other.MayHaveMoved
+            && other.Top > track.Top + HeightTolerance
+            && Polygon.Distance(other.Outline, track.Latest.Hull) < FragmentReach * zone.Vehicle.Width
+        );
 
     /// <summary>What stands as the car drives over its place keeps its marks, and needs no watching.</summary>
     private bool MayHaveWalkedIn(Track track)
@@ -216,10 +218,12 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
         var now = zone.View.Path.Time;
         var place = track.Latest.Bounds.Centre + track.Travel(now);
         var reach = EntryReach * zone.Vehicle.Width;
-        return tracks.Any(other => other.LastSeen == now
+        return tracks.Any(other =>
+            other.LastSeen == now
             && (other.IsMoving || !track.IsMoving)
             && other.Top > track.Top - HeightTolerance
-            && Polygon.Distance(other.Outline, place) < reach);
+            && Polygon.Distance(other.Outline, place) < reach
+        );
     }
 
     private bool BeginsAtRim(Track track, UnseenObject unseen, double interval)
@@ -228,8 +232,10 @@ internal sealed class BlindZoneWatch(BlindZone zone, ObstacleMemory memory)
         var sighting = track.Latest;
         var blindFor = Math.Abs(track.FirstSeen - unseen.LastSeen);
         return sighting.Top < unseen.Top + HeightTolerance
-            && (zone.HiddenBeside(sighting, default, unseen.Top, reach) is not null
-                || unseen.DistanceTo(sighting.Bounds.Centre) < reach + RunningSpeed * interval)
+            && (
+                zone.HiddenBeside(sighting, default, unseen.Top, reach) is not null
+                || unseen.DistanceTo(sighting.Bounds.Centre) < reach + RunningSpeed * interval
+            )
             && unseen.DistanceTo(sighting.Bounds.Centre) < 2 * reach + RunningSpeed * blindFor
             && sighting.Share(spot => memory.Stood(spot.Position, unseen.LastSeen - StandingProof)) < 0.5;
     }

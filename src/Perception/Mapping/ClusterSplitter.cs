@@ -18,7 +18,8 @@ internal readonly record struct ClusterPart(int Start, int Count, Track? Mover);
 internal sealed class ClusterSplitter(ObstacleMemory memory)
 {
     /// <summary>In metres, across and along its way. Anything larger keeps a cluster of its own.</summary>
-    private const double MaxWidth = 1, MaxLength = 2.4;
+    private const double MaxWidth = 1,
+        MaxLength = 2.4;
 
     /// <summary>Returns within this many metres of its expected place are its own, whatever has stood near.</summary>
     private const double SureReach = 0.08;
@@ -27,7 +28,8 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
     private const double Reach = 0.5;
 
     /// <summary>Across its way it may show more only up to this width, or by this much, in metres.</summary>
-    private const double BodyWidth = 0.75, SideReach = 0.15;
+    private const double BodyWidth = 0.75,
+        SideReach = 0.15;
 
     /// <summary>Its place is expected for this many seconds after it was seen.</summary>
     private const double Horizon = 0.25;
@@ -85,9 +87,11 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
         return point.Y > body.Min.Y - reach && point.Y < body.Max.Y + reach;
     }
 
-    private static double Outside(Bounds bounds, Vec2 point) => double.MaxNative(
-        double.MaxNative(bounds.Min.X - point.X, point.X - bounds.Max.X),
-        double.MaxNative(bounds.Min.Y - point.Y, point.Y - bounds.Max.Y));
+    private static double Outside(Bounds bounds, Vec2 point) =>
+        double.MaxNative(
+            double.MaxNative(bounds.Min.X - point.X, point.X - bounds.Max.X),
+            double.MaxNative(bounds.Min.Y - point.Y, point.Y - bounds.Max.Y)
+        );
 
     private bool StoodBefore(Track mover, Vec2 place) => memory.Stood(place, mover.LastSeen - Track.Window, mover.Id);
 
@@ -122,7 +126,8 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
 
     private void MeasureClusters(Sweep sweep)
     {
-        ReadOnlySpan<float> x = sweep.X, y = sweep.Y;
+        ReadOnlySpan<float> x = sweep.X,
+            y = sweep.Y;
         foreach (var part in parts)
         {
             var least = new Vector2(float.MaxValue);
@@ -140,7 +145,8 @@ internal sealed class ClusterSplitter(ObstacleMemory memory)
     /// <param name="expected">In the level frame, along the axis.</param>
     private void Claim(Track mover, int index, Bounds expected, Vec2 axis, Sweep sweep, SensorPath path)
     {
-        ReadOnlySpan<float> x = sweep.X, y = sweep.Y;
+        ReadOnlySpan<float> x = sweep.X,
+            y = sweep.Y;
         var part = parts[index];
         var members = order.Span.Slice(part.Start, part.Count);
         var own = 0;

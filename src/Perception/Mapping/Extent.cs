@@ -9,8 +9,11 @@ namespace Tiller.Perception.Mapping;
 /// </summary>
 internal sealed class Extent
 {
-    /// <summary>Anything smaller both ways, in metres, hides too little to matter. Anything wider is not one vehicle.</summary>
-    private const double MinSize = 1.2, MaxWidth = 3;
+    /// <summary>
+    /// Anything smaller both ways, in metres, hides too little to matter. Anything wider is not one vehicle.
+    /// </summary>
+    private const double MinSize = 1.2,
+        MaxWidth = 3;
 
     /// <summary>A vehicle travels along its sides, to within this many radians.</summary>
     private const double MaxSlip = 0.3;
@@ -19,12 +22,16 @@ internal sealed class Extent
     /// In a turn the tracked velocity lags behind the sides by up to this many radians. They are still believed while
     /// they turn by no more than the second figure from one sighting to the next.
     /// </summary>
-    private const double MaxSlipInATurn = 0.7, MaxTurn = 0.15;
+    private const double MaxSlipInATurn = 0.7,
+        MaxTurn = 0.15;
 
-    /// <summary>The hidden corners are checked this many metres in from the sides, since real ones are rounded.</summary>
+    /// <summary>
+    /// The hidden corners are checked this many metres in from the sides, since real ones are rounded.
+    /// </summary>
     private const double Inset = 0.4;
 
-    private Vec2 size, lastSize;
+    private Vec2 size,
+        lastSize;
     private double boxTime;
 
     /// <summary>Where the whole vehicle was at the latest sighting; null if it does not look like one.</summary>
@@ -36,15 +43,17 @@ internal sealed class Extent
         var large = sighting.Bounds.Size.Length >= MinSize;
         var yaw = large ? FaceFit.Box(sighting.Spots, sighting.Hull).Yaw : sighting.Axis.Bearing;
         var slip = Math.IEEERemainder(yaw - velocity.Bearing, Math.PI / 2);
-        var turnsSmoothly = large
-            && Box is { } before
-            && Math.Abs(Math.IEEERemainder(yaw - before.Yaw, Math.PI / 2)) < MaxTurn;
+        var turnsSmoothly =
+            large && Box is { } before && Math.Abs(Math.IEEERemainder(yaw - before.Yaw, Math.PI / 2)) < MaxTurn;
         var followsItsSides = Math.Abs(slip) < (turnsSmoothly ? MaxSlipInATurn : MaxSlip);
         var axis = Vec2.Toward(velocity.Bearing + (followsItsSides ? slip : 0));
         var seen = Bounds.Of(sighting.Hull, axis);
 
         // A size must show twice running, so that a brush with something else does not stay with it.
-        size = new(Math.Max(size.X, Math.Min(lastSize.X, seen.Size.X)), Math.Max(size.Y, Math.Min(lastSize.Y, seen.Size.Y)));
+        size = new(
+            Math.Max(size.X, Math.Min(lastSize.X, seen.Size.X)),
+            Math.Max(size.Y, Math.Min(lastSize.Y, seen.Size.Y))
+        );
         lastSize = seen.Size;
         if (Math.Max(size.X, size.Y) < MinSize || seen.Size.Y > MaxWidth)
         {
@@ -68,7 +77,9 @@ internal sealed class Extent
         var inner = box with { Length = Math.Max(0, length - 2 * Inset), Width = Math.Max(0, width - 2 * Inset) };
 
         // Only a beam through the lower body counts: one may well pass over a bonnet.
-        var disproved = Array.Exists(inner.Corners(), corner => view.Look(corner, sighting.Bottom, sighting.Top / 2) == Evidence.Empty);
+        var disproved = Array.Exists(inner.Corners(), corner =>
+            view.Look(corner, sighting.Bottom, sighting.Top / 2) == Evidence.Empty
+        );
         (size, Box) = disproved ? (default(Vec2), (OrientedBox?)null) : (size, box);
     }
 
@@ -82,6 +93,8 @@ internal sealed class Extent
     private static (double Middle, double Length) Grow(double min, double max, double eye, double known)
     {
         var length = Math.Max(max - min, known);
-        return eye < min ? (min + length / 2, length) : eye > max ? (max - length / 2, length) : ((min + max) / 2, max - min);
+        return eye < min ? (min + length / 2, length)
+            : eye > max ? (max - length / 2, length)
+            : ((min + max) / 2, max - min);
     }
 }

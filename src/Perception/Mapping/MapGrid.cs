@@ -18,17 +18,22 @@ internal sealed class MapGrid(double cellSize)
     public static ReadOnlySpan<long> Neighbourhood =>
         [0, -1, 1, -RowStride, RowStride, -RowStride - 1, -RowStride + 1, RowStride - 1, RowStride + 1];
 
-    public long Key(Vec2 place) => (long)Math.Floor(place.Y * cellsPerMetre) * RowStride + (long)Math.Floor(place.X * cellsPerMetre);
+    public long Key(Vec2 place) =>
+        (long)Math.Floor(place.Y * cellsPerMetre) * RowStride + (long)Math.Floor(place.X * cellsPerMetre);
 
     /// <summary>Spots round an obstacle's outline, a cell apart, corners first.</summary>
     public IEnumerable<Spot> Trace(Obstacle obstacle)
     {
-        var between = obstacle.Outline.SelectMany((_, i) =>
-        {
-            var (from, to) = Polygon.Edge(obstacle.Outline, i);
-            var steps = Math.Max(1, (int)Math.Ceiling(from.DistanceTo(to) * cellsPerMetre));
-            return Enumerable.Range(1, steps - 1).Select(step => Vec2.Lerp(from, to, (double)step / steps));
-        });
-        return obstacle.Outline.Concat(between).Select(place => new Spot(place, (float)obstacle.Bottom, (float)obstacle.Top));
+        var between = obstacle.Outline.SelectMany(
+            (_, i) =>
+            {
+                var (from, to) = Polygon.Edge(obstacle.Outline, i);
+                var steps = Math.Max(1, (int)Math.Ceiling(from.DistanceTo(to) * cellsPerMetre));
+                return Enumerable.Range(1, steps - 1).Select(step => Vec2.Lerp(from, to, (double)step / steps));
+            }
+        );
+        return obstacle
+            .Outline.Concat(between)
+            .Select(place => new Spot(place, (float)obstacle.Bottom, (float)obstacle.Top));
     }
 }

@@ -23,7 +23,8 @@ internal struct Mark
     public bool Reported;
 
     /// <summary>The obstacle that it was last part of, and the track that last hit it.</summary>
-    public int ObstacleId, TrackId;
+    public int ObstacleId,
+        TrackId;
 
     /// <summary>It has been part of a reported obstacle, whose id it carries.</summary>
     public bool Named;
@@ -45,5 +46,6 @@ internal struct Mark
     /// <summary>What the latest sweep showed.</summary>
     public Evidence Evidence;
 
-    public double FirstSeen, LastSeen;
+    public double FirstSeen,
+        LastSeen;
 }

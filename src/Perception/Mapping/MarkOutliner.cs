@@ -11,8 +11,10 @@ namespace Tiller.Perception.Mapping;
 internal sealed class MarkOutliner(Outliner outliner, IdSource ids, double range)
 {
     private readonly Dbscan linker = new(outliner.Link, 1, range);
-    private readonly Scratch<float> xs = new(), ys = new();
-    private readonly Scratch<int> reported = new(), labels = new();
+    private readonly Scratch<float> xs = new(),
+        ys = new();
+    private readonly Scratch<int> reported = new(),
+        labels = new();
     private readonly Scratch<Spot> spots = new();
     private readonly List<(int Votes, int Id, int Piece)> claims = [];
 
@@ -45,7 +47,8 @@ internal sealed class MarkOutliner(Outliner outliner, IdSource ids, double range
             CountVotes(i, all.Slice(start, count), marks);
         }
 
-        // An id goes to the piece with most of the marks that bore it, so a hedge that is cut anew keeps its ids in place.
+        // An id goes to the piece with most of the marks that bore it, so a hedge that is cut anew keeps its ids in
+        // place.
         claims.Sort((a, b) => (b.Votes, a.Id, a.Piece).CompareTo((a.Votes, b.Id, b.Piece)));
         var chosen = new int?[pieces.Count];
         foreach (var (_, id, piece) in claims)
@@ -67,16 +70,25 @@ internal sealed class MarkOutliner(Outliner outliner, IdSource ids, double range
         {
             ref var mark = ref marks[member.Tag];
             (mark.ObstacleId, mark.Named) = (id, true);
-            (firstSeen, lastSeen) = (double.MinNative(firstSeen, mark.FirstSeen), double.MaxNative(lastSeen, mark.LastSeen));
+            (firstSeen, lastSeen) = (
+                double.MinNative(firstSeen, mark.FirstSeen),
+                double.MaxNative(lastSeen, mark.LastSeen)
+            );
             lastMoved = lastMoved is null || mark.LastMoved > lastMoved ? mark.LastMoved : lastMoved;
         }
 
-        return piece.ToObstacle(id) with { FirstSeen = firstSeen, LastSeen = lastSeen, LastMoved = lastMoved };
+        return piece.ToObstacle(id) with
+        {
+            FirstSeen = firstSeen,
+            LastSeen = lastSeen,
+            LastMoved = lastMoved,
+        };
     }
 
     private void Link(ReadOnlySpan<Mark> marks, Vec2 viewpoint)
     {
-        Span<float> x = xs.Take(marks.Length), y = ys.Take(marks.Length);
+        Span<float> x = xs.Take(marks.Length),
+            y = ys.Take(marks.Length);
         var chosen = reported.Take(marks.Length);
         var count = 0;
         for (var i = 0; i < marks.Length; i++)

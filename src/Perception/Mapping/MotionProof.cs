@@ -19,13 +19,15 @@ internal static class MotionProof
     /// <summary>
     /// How far the estimated heading may wander in half a second, in radians. It swings what is far away.
     /// </summary>
-    private const double HeadingWander = 0.011, WanderTime = 0.5;
+    private const double HeadingWander = 0.011,
+        WanderTime = 0.5;
 
     /// <summary>In metres. The noise of the pose and of the ranges can shift an outline by less.</summary>
     private const double LeastShift = 0.12;
 
     /// <summary>In metres and radians. A smaller slip is within the margins with which a place is looked at.</summary>
-    private const double LeastSlip = 0.05, LeastTurn = 0.002;
+    private const double LeastSlip = 0.05,
+        LeastTurn = 0.002;
 
     /// <summary>A slip that leaves more than this share of a shift unexplained is not its cause.</summary>
     private const double OwnShare = 0.75;
@@ -40,13 +42,15 @@ internal static class MotionProof
     private const double ShareTolerance = 0.27;
 
     /// <summary>How much of an object must have changed place: by a safe margin, or by a narrow one.</summary>
-    private const double ProofShare = 0.2, FreshProofShare = 0.45;
+    private const double ProofShare = 0.2,
+        FreshProofShare = 0.45;
 
     /// <summary>In metres. What is deeper for its width is a glancing side, not a person.</summary>
     private const double BodyDepth = 0.4;
 
     /// <summary>In metres. What is no wider is one column of returns, or a few.</summary>
-    private const double ColumnWidth = 0.11, SliverWidth = 0.3;
+    private const double ColumnWidth = 0.11,
+        SliverWidth = 0.3;
 
     /// <summary>Beyond this many metres one beam may be all that hits an upright face.</summary>
     private const double FarOff = 8;
@@ -54,7 +58,8 @@ internal static class MotionProof
     /// <summary>
     /// The trace of a beam on a roof keeps its range to within this many m/s, or this share of the car's speed.
     /// </summary>
-    private const double RangeRate = 0.8, RangeShare = 0.3;
+    private const double RangeRate = 0.8,
+        RangeShare = 0.3;
 
     /// <summary>
     /// The shift is more than noise, and was made evenly, as a jump of the pose or of the view is not.
@@ -75,8 +80,10 @@ internal static class MotionProof
         {
             var expected = shift * ((run[i].Time - first.Time) / span);
             var error = Shift.Between(first, run[i], known * (run[i].Time - first.Time)) - expected;
-            if (Exceeds(error, last.LineOfSight, scatter, scatter + FiringAngle * last.Range)
-                || (i == run.Length / 2 && Math.Abs(error.Dot(shift)) > ShareTolerance * shift.LengthSquared))
+            if (
+                Exceeds(error, last.LineOfSight, scatter, scatter + FiringAngle * last.Range)
+                || (i == run.Length / 2 && Math.Abs(error.Dot(shift)) > ShareTolerance * shift.LengthSquared)
+            )
             {
                 return false;
             }
@@ -87,7 +94,12 @@ internal static class MotionProof
 
     /// <summary>Whether a change of place is still proved if the whole map has slipped by that much.</summary>
     public static bool HoldsDespite(
-        Slip slip, ReadOnlySpan<Sighting> run, ViewHistory views, Vec2 velocity, bool hasStood)
+        Slip slip,
+        ReadOnlySpan<Sighting> run,
+        ViewHistory views,
+        Vec2 velocity,
+        bool hasStood
+    )
     {
         var first = run[0];
         var last = run[^1];
@@ -106,7 +118,12 @@ internal static class MotionProof
     /// <param name="hasStood">It has been seen to stand, and never to move.</param>
     /// <param name="slip">How far the map is taken to have slipped during the run.</param>
     public static bool HasChangedPlace(
-        ReadOnlySpan<Sighting> run, ViewHistory views, Vec2 velocity, bool hasStood, Slip slip)
+        ReadOnlySpan<Sighting> run,
+        ViewHistory views,
+        Vec2 velocity,
+        bool hasStood,
+        Slip slip
+    )
     {
         var still = views.StillSince <= run[0].Time;
         var flat = 0;
@@ -121,10 +138,13 @@ internal static class MotionProof
 
         // As the car moves, these slide along: a column on a glancing side, what shows through a gap, a beam's trace.
         var front = run[^1].FrontHeights();
-        var slides = width < ColumnWidth
+        var slides =
+            width < ColumnWidth
             || (flat > 0 && (2 * framed > run.Length || run[^1].Width < run[0].Width / 2))
-            || ((flat > 0 || width < SliverWidth || front.High - front.Low < FaceHeight)
-                && MayBeTrace(run, views.Newest.Path.Speed));
+            || (
+                (flat > 0 || width < SliverWidth || front.High - front.Low < FaceHeight)
+                && MayBeTrace(run, views.Newest.Path.Speed)
+            );
         if (slides && !still)
         {
             return false;
@@ -141,7 +161,8 @@ internal static class MotionProof
         var above = still || farFace ? FaceHeight : -FaceHeight / 4;
 
         // What steps out of a shadow has left no place in view, so all its proof is at its leading edge.
-        var emerges = last.LeftIsCut != last.RightIsCut
+        var emerges =
+            last.LeftIsCut != last.RightIsCut
             && last.Width - first.Width > LeastShift
             && last.Bounds.Size.Length < last.Width + BodyDepth;
         return EmptyShare(fresh: false) >= ProofShare
@@ -152,11 +173,12 @@ internal static class MotionProof
             EmptyShareOf(first, views.Newest, slip, fresh)
             + EmptyShareOf(last, views.Showing(first.Time), slip * -1, fresh);
 
-        double EmptyShareOf(Sighting sighting, View view, Slip toView, bool fresh) => sighting.Share(spot =>
-        {
-            var query = new Query(spot.Low - FaceHeight, spot.High + above) { SameBeams = still, IsFresh = fresh };
-            return view.Look(spot.Position + toView.At(spot.Position), query, out _) == Evidence.Empty;
-        });
+        double EmptyShareOf(Sighting sighting, View view, Slip toView, bool fresh) =>
+            sighting.Share(spot =>
+            {
+                var query = new Query(spot.Low - FaceHeight, spot.High + above) { SameBeams = still, IsFresh = fresh };
+                return view.Look(spot.Position + toView.At(spot.Position), query, out _) == Evidence.Empty;
+            });
     }
 
     /// <summary>
@@ -166,7 +188,11 @@ internal static class MotionProof
     /// <param name="known">It is known to move already, so it may be as narrow as a bicycle.</param>
     public static bool MayBeLeader(Sighting sighting, bool known)
     {
-        const double LeastHeight = 0.3, CarHeight = 0.9, CarWidth = 1.2, BicycleWidth = 0.25, GreatestLength = 6;
+        const double LeastHeight = 0.3,
+            CarHeight = 0.9,
+            CarWidth = 1.2,
+            BicycleWidth = 0.25,
+            GreatestLength = 6;
         return sighting.Range > FarOff
             && (sighting.Top > CarHeight || (sighting.IsFlat && sighting.Bottom > LeastHeight))
             && sighting.Bounds.Size.Length < GreatestLength
@@ -223,8 +249,12 @@ internal static class MotionProof
         {
             var least = leastRate * (later.Time - earlier.Time);
             return sign * (later.Range - earlier.Range) > least
-                && sign * (later.Bounds.Centre.DistanceTo(later.Viewpoint)
-                    - earlier.Bounds.Centre.DistanceTo(earlier.Viewpoint)) > least;
+                && sign
+                    * (
+                        later.Bounds.Centre.DistanceTo(later.Viewpoint)
+                        - earlier.Bounds.Centre.DistanceTo(earlier.Viewpoint)
+                    )
+                    > least;
         }
     }
 }

@@ -25,10 +25,14 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     /// <summary>A mark's position is the mean of about this many hits.</summary>
     private const int Smoothing = 8;
 
-    /// <summary>Something that proves to move made its marks in passing, unless they were hit for longer than this many seconds.</summary>
+    /// <summary>
+    /// Something that proves to move made its marks in passing, unless they were hit for longer than this many seconds.
+    /// </summary>
     private const double PassingTime = 1.5;
 
-    /// <summary>When this share of an obstacle is seen empty and next to none of it is hit, it has gone as a whole.</summary>
+    /// <summary>
+    /// When this share of an obstacle is seen empty and next to none of it is hit, it has gone as a whole.
+    /// </summary>
     private const double GoneShare = 0.2;
 
     /// <summary>When this share of an obstacle has been cleared bit by bit, what is left is in doubt.</summary>
@@ -77,11 +81,16 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
 
             // A beam may cross the middle of a thin bar in one sweep, and only its ends in the next.
             mark.Confirmed = mark.Confirmed || (mark.Reported && confirmedTracks.Contains(mark.TrackId));
-            var follows = (mark.Evidence == Evidence.Skirted || (mark.Spot.Low > Grounded && mark.LastSeen < path.Time)) && HasGone(mark.ObstacleId);
+            var follows =
+                (mark.Evidence == Evidence.Skirted || (mark.Spot.Low > Grounded && mark.LastSeen < path.Time))
+                && HasGone(mark.ObstacleId);
 
             // The marks that show an obstacle has gone take the proof with them, so the rest must go in the same sweep.
             var missed = follows || mark.Evidence == Evidence.Empty || IsRemnant(mark);
-            mark.Misses += follows && tallies[mark.ObstacleId].EmptyAgain > 0 ? MissesToClear : missed ? 1 : 0;
+            mark.Misses +=
+                follows && tallies[mark.ObstacleId].EmptyAgain > 0 ? MissesToClear
+                : missed ? 1
+                : 0;
             if (HasLapsed(mark, path))
             {
                 RemoveAt(i);
@@ -103,9 +112,11 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
         var key = grid.Key(place);
         foreach (var step in MapGrid.Neighbourhood)
         {
-            if (indexOfCell.TryGetValue(key + step, out var index)
+            if (
+                indexOfCell.TryGetValue(key + step, out var index)
                 && Marks[index].FirstSeen < before
-                && Marks[index].TrackId != exceptTrack)
+                && Marks[index].TrackId != exceptTrack
+            )
             {
                 return true;
             }
@@ -131,7 +142,10 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
                 if (mark.Hits == 0)
                 {
                     (mark.Spot, mark.Floor, mark.Hits, mark.ObstacleId) = (spot, FloorBelow(spot.Low), 1, obstacle.Id);
-                    (mark.Reported, mark.Confirmed) = (true, obstacle.LastSeen > obstacle.FirstSeen || map.CaptureTime - obstacle.LastSeen > StrayLife);
+                    (mark.Reported, mark.Confirmed) = (
+                        true,
+                        obstacle.LastSeen > obstacle.FirstSeen || map.CaptureTime - obstacle.LastSeen > StrayLife
+                    );
                     (mark.Named, mark.FirstSeen, mark.LastSeen) = (true, obstacle.FirstSeen, obstacle.LastSeen);
                     mark.LastMoved = obstacle.LastMoved;
                 }
@@ -160,12 +174,18 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
             ref var mark = ref At(spot.Position);
             if (mark.Hits++ == 0)
             {
-                (mark.Spot, mark.Floor, mark.ObstacleId, mark.FirstSeen) = (spot, float.MaxValue, track.Id, track.LastSeen);
+                (mark.Spot, mark.Floor, mark.ObstacleId, mark.FirstSeen) = (
+                    spot,
+                    float.MaxValue,
+                    track.Id,
+                    track.LastSeen
+                );
             }
 
             mark.Spot.Position = Vec2.Lerp(mark.Spot.Position, spot.Position, 1.0 / Math.Min(mark.Hits, Smoothing));
             mark.Spot.Cover(spot.Low, spot.High);
-            mark.Overhangs = mark.Spot.Low > Grounded
+            mark.Overhangs =
+                mark.Spot.Low > Grounded
                 && (mark.Overhangs || view.Look(spot.Position, 0, mark.Spot.Low - Underpass) == Evidence.Empty);
             mark.Floor = mark.Overhangs ? mark.Spot.Low : Math.Min(mark.Floor, FloorBelow(sighting.Bottom));
             mark.Confirmed |= track.IsConfirmed || mark.FirstSeen < track.LastSeen;
@@ -222,8 +242,11 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
         }
     }
 
-    /// <summary>The marks on top of a bar are too thin for a beam ever to pass through; they go when its face does.</summary>
-    private bool HasGone(int obstacleId) => tallies[obstacleId] is var tally && tally.Empty >= Math.Max(GoneShare * tally.Marks, 10 * tally.Occupied);
+    /// <summary>
+    /// The marks on top of a bar are too thin for a beam ever to pass through; they go when its face does.
+    /// </summary>
+    private bool HasGone(int obstacleId) =>
+        tallies[obstacleId] is var tally && tally.Empty >= Math.Max(GoneShare * tally.Marks, 10 * tally.Occupied);
 
     /// <summary>
     /// It was never seen to reach the ground, beams pass close by it, and the rest of its obstacle has gone.
@@ -265,9 +288,10 @@ internal sealed class ObstacleMemory(MapGrid grid, double range)
     /// <summary>
     /// A standing thing that is taken for a mover in a single sweep must not lose the marks that it has built up.
     /// </summary>
-    private static bool WasLeftBy(Track mover, in Mark mark) => mover.SurelyMoves
-        ? mark.LastSeen - mark.FirstSeen < PassingTime || mark.Evidence is Evidence.Empty or Evidence.Skirted
-        : mark.FirstSeen > mover.LastSeen - Track.Window;
+    private static bool WasLeftBy(Track mover, in Mark mark) =>
+        mover.SurelyMoves
+            ? mark.LastSeen - mark.FirstSeen < PassingTime || mark.Evidence is Evidence.Empty or Evidence.Skirted
+            : mark.FirstSeen > mover.LastSeen - Track.Window;
 
     private bool IsInWake(in Spot spot)
     {

@@ -18,10 +18,15 @@ internal sealed class SensorPath
     /// <summary>The time over which the sensor's motion is measured.</summary>
     private const double Baseline = 0.1;
 
-    /// <summary>The middle of the body seen from the sensor, along the vehicle's axes, and half its size with a margin for noise.</summary>
-    private readonly Vec2 bodyCentre, bodyReach;
+    /// <summary>
+    /// The middle of the body seen from the sensor, along the vehicle's axes, and half its size with a margin for
+    /// noise.
+    /// </summary>
+    private readonly Vec2 bodyCentre,
+        bodyReach;
     private readonly Matrix4x4 sensorToLevel;
-    private readonly Vec2 heading, mountAxis;
+    private readonly Vec2 heading,
+        mountAxis;
 
     /// <summary>The sensor's velocity in the level frame.</summary>
     private readonly Vec2 velocity;
@@ -69,34 +74,47 @@ internal sealed class SensorPath
 
     public Vec2 ToLevel(Vec2 map) => (map - Origin).Along(heading);
 
-    /// <summary>Where a place in the level frame lay in the sensor's own, seen from above, at a time in the sweep.</summary>
+    /// <summary>
+    /// Where a place in the level frame lay in the sensor's own, seen from above, at a time in the sweep.
+    /// </summary>
     public Vec2 ToSensor(Vec2 level, float timeOffset)
     {
         var time = Bounded(timeOffset);
         return (level - velocity * time).Along(Turned(time)).Along(mountAxis);
     }
 
-    /// <summary>What roll and pitch add to the gradient of a beam that leaves along this unit vector in the sensor's frame.</summary>
+    /// <summary>
+    /// What roll and pitch add to the gradient of a beam that leaves along this unit vector in the sensor's frame.
+    /// </summary>
     public double Tilt(Vec2 direction) => direction.X * sensorToLevel.M13 + direction.Y * sensorToLevel.M23;
 
     /// <summary>Whether a return in the sensor's frame comes from the vehicle itself.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsOnBody(float x, float y)
     {
-        double ahead = mountAxis.X * x - mountAxis.Y * y - bodyCentre.X, left = mountAxis.Y * x + mountAxis.X * y - bodyCentre.Y;
+        double ahead = mountAxis.X * x - mountAxis.Y * y - bodyCentre.X,
+            left = mountAxis.Y * x + mountAxis.X * y - bodyCentre.Y;
         return Math.Abs(left) < bodyReach.Y && Math.Abs(ahead) < bodyReach.X;
     }
 
-    /// <summary>Carries every return into the level frame, in place, undoing the motion during the sweep. The body's become NaN.</summary>
+    /// <summary>
+    /// Carries every return into the level frame, in place, undoing the motion during the sweep. The body's become NaN.
+    /// </summary>
     public void Level(Sweep sweep)
     {
-        Span<float> x = sweep.X, y = sweep.Y, z = sweep.Z, offsets = sweep.TimeOffset;
+        Span<float> x = sweep.X,
+            y = sweep.Y,
+            z = sweep.Z,
+            offsets = sweep.TimeOffset;
         var width = Vector<float>.Count;
         var whole = x.Length - x.Length % width;
         Level(x[..whole], y, z, offsets);
 
         // The last few go through the same arithmetic, so that no result depends on the machine's vector width.
-        Span<float> lastX = stackalloc float[width], lastY = stackalloc float[width], lastZ = stackalloc float[width], lastOffsets = stackalloc float[width];
+        Span<float> lastX = stackalloc float[width],
+            lastY = stackalloc float[width],
+            lastZ = stackalloc float[width],
+            lastOffsets = stackalloc float[width];
         for (var i = whole; i < x.Length; i++)
         {
             (lastX[0], lastY[0], lastZ[0], lastOffsets[0]) = (x[i], y[i], z[i], offsets[i]);
@@ -108,21 +126,43 @@ internal sealed class SensorPath
     /// <summary>A time offset made plausible, whatever a damaged packet said.</summary>
     public static float Bounded(float timeOffset) => timeOffset < 0 ? float.MaxNative(timeOffset, -MaxDuration) : 0;
 
-    /// <summary>Whole vectors of points, by the steps of <see cref="Bounded"/>, <see cref="Turned"/> and <see cref="IsOnBody"/>.</summary>
+    /// <summary>
+    /// Whole vectors of points, by the steps of <see cref="Bounded"/>, <see cref="Turned"/> and <see cref="IsOnBody"/>.
+    /// </summary>
     private void Level(Span<float> allX, Span<float> allY, Span<float> allZ, ReadOnlySpan<float> offsets)
     {
         var m = sensorToLevel;
-        float turnRate = (float)yawRate, speedX = (float)velocity.X, speedY = (float)velocity.Y, mountCos = (float)mountAxis.X, mountSin = (float)mountAxis.Y;
-        Vector<float> centreX = new((float)bodyCentre.X), centreY = new((float)bodyCentre.Y), reachX = new((float)bodyReach.X), reachY = new((float)bodyReach.Y);
+        float turnRate = (float)yawRate,
+            speedX = (float)velocity.X,
+            speedY = (float)velocity.Y,
+            mountCos = (float)mountAxis.X,
+            mountSin = (float)mountAxis.Y;
+        Vector<float> centreX = new((float)bodyCentre.X),
+            centreY = new((float)bodyCentre.Y),
+            reachX = new((float)bodyReach.X),
+            reachY = new((float)bodyReach.Y);
         for (var i = 0; i < allX.Length; i += Vector<float>.Count)
         {
-            Vector<float> x = new(allX[i..]), y = new(allY[i..]), z = new(allZ[i..]), offset = new(offsets[i..]);
-            var time = Vector.ConditionalSelect(Vector.LessThan(offset, Vector<float>.Zero), Vector.MaxNative(offset, new(-MaxDuration)), Vector<float>.Zero);
+            Vector<float> x = new(allX[i..]),
+                y = new(allY[i..]),
+                z = new(allZ[i..]),
+                offset = new(offsets[i..]);
+            var time = Vector.ConditionalSelect(
+                Vector.LessThan(offset, Vector<float>.Zero),
+                Vector.MaxNative(offset, new(-MaxDuration)),
+                Vector<float>.Zero
+            );
             var angle = time * turnRate;
-            Vector<float> cos = Vector<float>.One - angle * angle * 0.5f, sin = angle - angle * angle * angle * (1f / 6);
-            Vector<float> ahead = x * m.M11 + y * m.M21 + z * m.M31, left = x * m.M12 + y * m.M22 + z * m.M32;
-            var onBody = Vector.LessThan(Vector.Abs(x * mountCos - y * mountSin - centreX), reachX) & Vector.LessThan(Vector.Abs(x * mountSin + y * mountCos - centreY), reachY);
-            Vector.ConditionalSelect(onBody, new(float.NaN), cos * ahead - sin * left + time * speedX).CopyTo(allX[i..]);
+            Vector<float> cos = Vector<float>.One - angle * angle * 0.5f,
+                sin = angle - angle * angle * angle * (1f / 6);
+            Vector<float> ahead = x * m.M11 + y * m.M21 + z * m.M31,
+                left = x * m.M12 + y * m.M22 + z * m.M32;
+            var onBody =
+                Vector.LessThan(Vector.Abs(x * mountCos - y * mountSin - centreX), reachX)
+                & Vector.LessThan(Vector.Abs(x * mountSin + y * mountCos - centreY), reachY);
+            Vector
+                .ConditionalSelect(onBody, new(float.NaN), cos * ahead - sin * left + time * speedX)
+                .CopyTo(allX[i..]);
             (sin * ahead + cos * left + time * speedY).CopyTo(allY[i..]);
             (x * m.M13 + y * m.M23 + z * m.M33).CopyTo(allZ[i..]);
         }

@@ -21,7 +21,8 @@ internal sealed class SharedShift
     private const double MaxJitter = 0.05;
 
     private readonly List<(Vec2 Sight, Vec2 Shift, bool HasStood)> witnesses = [];
-    private readonly List<double> values = [], ranges = [];
+    private readonly List<double> values = [],
+        ranges = [];
 
     public Slip Find(List<(Track Track, Sighting Sighting)> matches, SensorPath last, SensorPath path)
     {

@@ -81,7 +81,11 @@ internal static class Shift
         if (squareOn && !(lowIsCut && highIsCut))
         {
             var frayed = FrayedEnd(now, later.Viewpoint.Along(axis));
-            return lowIsCut ? high : highIsCut ? low : frayed < 0 ? high : frayed > 0 ? low : bothEnds;
+            return lowIsCut ? high
+                : highIsCut ? low
+                : frayed < 0 ? high
+                : frayed > 0 ? low
+                : bothEnds;
         }
 
         // An arc on a roof slides with the beam, so it is no face to follow.
@@ -119,9 +123,10 @@ internal static class Shift
     }
 
     /// <summary>The shift of two ends. Where they disagree, the one nearer to what was expected is believed.</summary>
-    private static double Agreed(double one, double other, double expected) => Math.Abs(one - other) < Agreement
-        ? (one + other) / 2
-        : Math.Clamp(expected, Math.Min(one, other), Math.Max(one, other));
+    private static double Agreed(double one, double other, double expected) =>
+        Math.Abs(one - other) < Agreement
+            ? (one + other) / 2
+            : Math.Clamp(expected, Math.Min(one, other), Math.Max(one, other));
 
     /// <summary>Whether the end that points this way, and reaches this far, is only where a shadow begins.</summary>
     private static bool IsCut(Sighting sighting, Vec2 outwards, double reach)

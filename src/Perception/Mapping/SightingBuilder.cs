@@ -24,12 +24,14 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Ar
     /// <summary>
     /// Returns within this depth that are this wide, in metres, face the sensor: they are no glancing side.
     /// </summary>
-    private const double FaceDepth = 0.2, FaceWidth = 0.1;
+    private const double FaceDepth = 0.2,
+        FaceWidth = 0.1;
 
     /// <summary>
     /// A face narrower than this many metres is no car's, and has at most a bicycle's length behind it.
     /// </summary>
-    private const double CarWidth = 1, BicycleLength = 2;
+    private const double CarWidth = 1,
+        BicycleLength = 2;
 
     /// <summary>A roof lies at most this many metres above the highest beam on the face before it.</summary>
     private const double RoofRise = 0.4;
@@ -75,8 +77,10 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Ar
     private static bool IsBehindAnother(Silhouette small, List<Silhouette> objects)
     {
         var leastOverlap = small.IsEdgeOn ? -Sliver : (small.Left - small.Right) / 2;
-        return (small.IsEdgeOn || small.High - small.Low < FlatSpan) && objects.Exists(front =>
-            front.Near < small.Near && small.Near - front.Far < MaxDepthGap && front.Overlap(small) > leastOverlap);
+        return (small.IsEdgeOn || small.High - small.Low < FlatSpan)
+            && objects.Exists(front =>
+                front.Near < small.Near && small.Near - front.Far < MaxDepthGap && front.Overlap(small) > leastOverlap
+            );
     }
 
     private static Sighting Sight(Spot[] spots, double time, View view)
@@ -146,7 +150,8 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Ar
     /// <summary>Whether the nearest returns of a cluster spread across the line of sight.</summary>
     private static bool HasFace(Sweep sweep, ReadOnlySpan<int> members, double near, Vec2 sight)
     {
-        ReadOnlySpan<float> x = sweep.X, y = sweep.Y;
+        ReadOnlySpan<float> x = sweep.X,
+            y = sweep.Y;
         var limit = (near + FaceDepth) * (near + FaceDepth);
         var right = double.MaxValue;
         var left = double.MinValue;
@@ -169,11 +174,17 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Ar
 
     private Silhouette Measure(Sweep sweep, Detector detector, ClusterPart cluster)
     {
-        ReadOnlySpan<float> x = sweep.X, y = sweep.Y, heights = detector.Heights;
+        ReadOnlySpan<float> x = sweep.X,
+            y = sweep.Y,
+            heights = detector.Heights;
         var members = splitter.Members(cluster);
         var first = new Vec2(x[members[0]], y[members[0]]);
-        Vec2 rightmost = first, leftmost = first;
-        double near = double.MaxValue, far = 0, low = double.MaxValue, high = double.MinValue;
+        Vec2 rightmost = first,
+            leftmost = first;
+        double near = double.MaxValue,
+            far = 0,
+            low = double.MaxValue,
+            high = double.MinValue;
         foreach (var i in members)
         {
             var point = new Vec2(x[i], y[i]);
@@ -201,7 +212,10 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Ar
     /// <returns>When the beams passed over them.</returns>
     private double Gather(Sweep sweep, Detector detector, SensorPath path, List<ClusterPart> clusters)
     {
-        ReadOnlySpan<float> x = sweep.X, y = sweep.Y, offsets = sweep.TimeOffset, heights = detector.Heights;
+        ReadOnlySpan<float> x = sweep.X,
+            y = sweep.Y,
+            offsets = sweep.TimeOffset,
+            heights = detector.Heights;
         var (returns, offsetSum) = (0, 0.0);
         spots.Clear();
         foreach (var cluster in clusters)
@@ -209,7 +223,11 @@ internal sealed class SightingBuilder(MapGrid grid, ClusterSplitter splitter, Ar
             foreach (var i in splitter.Members(cluster))
             {
                 var position = path.ToMap(new(x[i], y[i]));
-                ref var index = ref CollectionsMarshal.GetValueRefOrAddDefault(spotOfCell, grid.Key(position), out var known);
+                ref var index = ref CollectionsMarshal.GetValueRefOrAddDefault(
+                    spotOfCell,
+                    grid.Key(position),
+                    out var known
+                );
                 if (!known)
                 {
                     index = spots.Count;

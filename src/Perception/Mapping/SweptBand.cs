@@ -16,7 +16,8 @@ internal readonly record struct SweptBand(ushort Slices)
     private const double SliceHeight = 0.0125;
 
     /// <summary>Most of the band lies below the hit, where the object's body would be.</summary>
-    private const int SliceCount = 13, SlicesBelow = 11;
+    private const int SliceCount = 13,
+        SlicesBelow = 11;
 
     /// <summary>Beams have passed so close together that nothing solid is left between them.</summary>
     public bool IsClear

@@ -14,13 +14,16 @@ internal sealed class Track(int id, Sighting first)
     private const double ShortWindow = 0.17;
 
     /// <summary>In m/s. The short window is noisier, so it needs more speed to set a thing moving.</summary>
-    private const double StartSpeed = 0.5, QuickStartSpeed = 1, StopSpeed = 0.3;
+    private const double StartSpeed = 0.5,
+        QuickStartSpeed = 1,
+        StopSpeed = 0.3;
 
     /// <summary>In m/s². A faster change of the measured velocity comes from a change of view.</summary>
     private const double MaxAcceleration = 15;
 
     /// <summary>The same while less than this share of the object shows.</summary>
-    private const double HiddenAcceleration = 4, WholeShare = 0.85;
+    private const double HiddenAcceleration = 4,
+        WholeShare = 0.85;
 
     /// <summary>How long proof of motion holds, in seconds.</summary>
     private const double ProofLife = 1;
@@ -170,7 +173,8 @@ internal sealed class Track(int id, Sighting first)
         var travel = Travel(view.Path.Time);
         var bottom = Latest.Bottom - MotionProof.FaceHeight;
         return Latest.Share(spot =>
-            view.Look(spot.Position + travel, bottom, spot.High - MotionProof.FaceHeight / 4) == Evidence.Empty) > 0.5;
+                view.Look(spot.Position + travel, bottom, spot.High - MotionProof.FaceHeight / 4) == Evidence.Empty
+            ) > 0.5;
     }
 
     /// <summary>It is going under the lowest beam, whose trace on its top stays put whatever the object does.</summary>
@@ -205,7 +209,10 @@ internal sealed class Track(int id, Sighting first)
         IsSettled = !IsMoving && Math.Min(steady.Length, quick.Length) < StartSpeed;
         lastSettled = IsSettled ? Latest.Time : lastSettled;
 
-        var leastSpeed = IsMoving ? StopSpeed : start == 0 ? QuickStartSpeed : StartSpeed;
+        var leastSpeed =
+            IsMoving ? StopSpeed
+            : start == 0 ? QuickStartSpeed
+            : StartSpeed;
         var shifts = Shifts(all, steady, leastSpeed);
         paced = shifts && MotionProof.MayBeLeader(Latest, IsMoving) ? paced + steady.Length * interval : 0;
         var proven = shifts && (IsPacing(steady) || HasChangedPlace(all, steady, views));
@@ -242,7 +249,8 @@ internal sealed class Track(int id, Sighting first)
     /// </summary>
     private bool MovesUnevenly(ReadOnlySpan<Sighting> run, Vec2 steady, Vec2 quick, ViewHistory views)
     {
-        var isWholeAndSmall = Latest is { LeftIsCut: false, RightIsCut: false }
+        var isWholeAndSmall =
+            Latest is { LeftIsCut: false, RightIsCut: false }
             && Math.Max(Top, Latest.Top) < AnimalHeight
             && Latest.Bounds.Size.Length < Shift.SmallSize;
         return isWholeAndSmall

@@ -7,8 +7,11 @@ namespace Tiller.Perception.Mapping;
 /// <summary>Follows every object from sweep to sweep, to find those that move.</summary>
 internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, ObstacleMemory memory)
 {
-    /// <summary>How long an unseen track is kept, in seconds. A moving one carries on at its velocity meanwhile.</summary>
-    private const double MovingPatience = 1.5, StandingPatience = 0.35;
+    /// <summary>
+    /// How long an unseen track is kept, in seconds. A moving one carries on at its velocity meanwhile.
+    /// </summary>
+    private const double MovingPatience = 1.5,
+        StandingPatience = 0.35;
 
     /// <summary>The same for a mover whose place is hidden.</summary>
     private const double HiddenPatience = 3;
@@ -42,7 +45,8 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
     public void Update(List<Sighting> sightings, ViewHistory views, Func<Track, IReadOnlyList<Track>, bool> handOver)
     {
         var now = views.Newest.Path.Time;
-        bool[] trackMatched = new bool[tracks.Count], sightingMatched = new bool[sightings.Count];
+        bool[] trackMatched = new bool[tracks.Count],
+            sightingMatched = new bool[sightings.Count];
         matches.Clear();
         foreach (var (_, t, s) in Pairings(sightings))
         {
@@ -67,7 +71,11 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
             }
         }
 
-        tracks.AddRange(sightings.Where((_, s) => !sightingMatched[s]).Select(sighting => new Track(ids.Fresh(), sighting) { FirstSeen = now, LastSeen = now }));
+        tracks.AddRange(
+            sightings
+                .Where((_, s) => !sightingMatched[s])
+                .Select(sighting => new Track(ids.Fresh(), sighting) { FirstSeen = now, LastSeen = now })
+        );
     }
 
     /// <summary>Adds the moving objects, where they are at that time.</summary>
@@ -83,13 +91,15 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
                 }
 
                 var id = track.PieceIds[i] = ids.Claim(track.PieceIds[i]);
-                obstacles.Add(piece.ToObstacle(id) with
-                {
-                    Velocity = track.Velocity,
-                    FirstSeen = track.FirstSeen,
-                    LastSeen = track.LastSeen,
-                    LastMoved = track.LastMoved,
-                });
+                obstacles.Add(
+                    piece.ToObstacle(id) with
+                    {
+                        Velocity = track.Velocity,
+                        FirstSeen = track.FirstSeen,
+                        LastSeen = track.LastSeen,
+                        LastMoved = track.LastMoved,
+                    }
+                );
             }
         }
     }
@@ -100,7 +110,9 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
         slips.Clear();
     }
 
-    /// <summary>Takes over a map's moving obstacles. The pieces of one object are known by their common velocity.</summary>
+    /// <summary>
+    /// Takes over a map's moving obstacles. The pieces of one object are known by their common velocity.
+    /// </summary>
     public void Restore(ObstacleMap map)
     {
         Clear();
@@ -108,17 +120,19 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
         foreach (var pieces in tracked.GroupBy(obstacle => obstacle.Velocity))
         {
             var (first, spots) = (pieces.First(), pieces.SelectMany(grid.Trace).ToArray());
-            tracks.Add(new(first.Id, new(spots, spots.Length, map.CaptureTime, map.Viewpoint))
-            {
-                PieceIds = [.. pieces.Select(piece => piece.Id)],
-                Velocity = pieces.Key,
-                IsConfirmed = true,
-                FirstSeen = first.FirstSeen,
-                LastSeen = first.LastSeen,
-                LastMoved = first.LastMoved,
-                ProvenFor = Math.Max(Track.Window, first.LastSeen - first.FirstSeen),
-                LastProof = map.CaptureTime,
-            });
+            tracks.Add(
+                new(first.Id, new(spots, spots.Length, map.CaptureTime, map.Viewpoint))
+                {
+                    PieceIds = [.. pieces.Select(piece => piece.Id)],
+                    Velocity = pieces.Key,
+                    IsConfirmed = true,
+                    FirstSeen = first.FirstSeen,
+                    LastSeen = first.LastSeen,
+                    LastMoved = first.LastMoved,
+                    ProvenFor = Math.Max(Track.Window, first.LastSeen - first.FirstSeen),
+                    LastProof = map.CaptureTime,
+                }
+            );
         }
     }
 
@@ -128,7 +142,10 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
         var travel = track.Travel(path.Time);
         if (track.Extent.Box is { } box)
         {
-            return [new((box with { Centre = box.Centre + travel }).Corners(), track.Latest.Bottom, track.Latest.Top, ..)];
+            return
+            [
+                new((box with { Centre = box.Centre + travel }).Corners(), track.Latest.Bottom, track.Latest.Top, ..),
+            ];
         }
 
         var spots = Moved(track.Latest, travel);
@@ -160,8 +177,10 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
     }
 
     /// <summary>A fragment that has rejoined its object must not drive on as a ghost.</summary>
-    private bool IsCovered(Track track, double now) => tracks.Exists(other =>
-        other.IsMoving && other.LastSeen == now && Gap(track, other.Latest, SettledGate) < grid.CellSize);
+    private bool IsCovered(Track track, double now) =>
+        tracks.Exists(other =>
+            other.IsMoving && other.LastSeen == now && Gap(track, other.Latest, SettledGate) < grid.CellSize
+        );
 
     /// <summary>Each track with each sighting that could be it, likeliest first.</summary>
     private List<(double Cost, int Track, int Sighting)> Pairings(List<Sighting> sightings)
@@ -208,7 +227,8 @@ internal sealed class Tracker(Outliner outliner, MapGrid grid, IdSource ids, Obs
     {
         const double MostSpots = 0.7;
         var before = mover.LastSeen - Track.Window;
-        var asExpected = Gap(mover, sighting, grid.CellSize) <= grid.CellSize
+        var asExpected =
+            Gap(mover, sighting, grid.CellSize) <= grid.CellSize
             && sighting.Bounds.Size.Length < mover.Latest.Bounds.Size.Length + MovingGate;
         return !asExpected && sighting.Share(spot => memory.Stood(spot.Position, before, mover.Id)) > MostSpots;
     }

@@ -26,7 +26,11 @@ internal sealed class UnseenObject(BlindZone zone)
     private const double CoastTime = 2;
 
     /// <summary>The sides of the car. Each has a convex piece of its own, so that none overlaps the body.</summary>
-    private const int Front = 0, Rear = 1, Left = 2, Right = 3, Sides = 4;
+    private const int Front = 0,
+        Rear = 1,
+        Left = 2,
+        Right = 3,
+        Sides = 4;
 
     private readonly HashSet<(int X, int Y)> cells = [];
     private readonly List<(int X, int Y)> edge = [];
@@ -129,7 +133,10 @@ internal sealed class UnseenObject(BlindZone zone)
     }
 
     private static int SideOf(Vec2 local, VehicleSpec vehicle) =>
-        local.X > vehicle.Nose ? Front : local.X < -vehicle.RearOverhang ? Rear : local.Y > 0 ? Left : Right;
+        local.X > vehicle.Nose ? Front
+        : local.X < -vehicle.RearOverhang ? Rear
+        : local.Y > 0 ? Left
+        : Right;
 
     private Obstacle Piece(int id, Vec2[] outline) =>
         new(id, outline, ConvexHull.Box(outline), 0, Top)
@@ -241,8 +248,9 @@ internal sealed class UnseenObject(BlindZone zone)
     /// <summary>The place is in the blind zone, or has left it behind something else.</summary>
     private bool MayHold(Vec2 place) =>
         zone.Hides(place, Top)
-        || (zone.IsNear(place) && zone.DistanceFromBody(place) > 0
-            && zone.View.Look(place, 0, Top) == Evidence.Unknown);
+        || (
+            zone.IsNear(place) && zone.DistanceFromBody(place) > 0 && zone.View.Look(place, 0, Top) == Evidence.Unknown
+        );
 
     private (int X, int Y) CellOf(Vec2 place) =>
         ((int)Math.Floor(place.X / cellSize), (int)Math.Floor(place.Y / cellSize));

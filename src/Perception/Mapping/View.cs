@@ -38,7 +38,8 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
 {
     /// <summary>Wide enough for each to hold a firing, even at 20 turns a second.</summary>
     private const int Columns = 768;
-    private const int Sectors = 64, ColumnsPerSector = Columns / Sectors;
+    private const int Sectors = 64,
+        ColumnsPerSector = Columns / Sectors;
 
     /// <summary>How far off a remembered place may be for each metre of range, from the error in heading.</summary>
     private const double BearingError = 0.004;
@@ -48,7 +49,9 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
     /// </summary>
     private const double FreshShare = 0.5;
 
-    /// <summary>A beam that would meet the road within this range, yet returned nothing, was swallowed by something dark.</summary>
+    /// <summary>
+    /// A beam that would meet the road within this range, yet returned nothing, was swallowed by something dark.
+    /// </summary>
     private const double SureGroundRange = 25;
 
     /// <summary>Beyond this range the beams are so far apart that the foot of a wall can pass for ground.</summary>
@@ -70,12 +73,17 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
     /// <summary>The sixty-fourths of a turn, in the sensor's frame, that show anything at all.</summary>
     public ulong SeenSectors { get; private set; }
 
-    /// <summary>Takes in a sweep that is still in the sensor's frame, with its points' level ranges and bearings.</summary>
+    /// <summary>
+    /// Takes in a sweep that is still in the sensor's frame, with its points' level ranges and bearings.
+    /// </summary>
     public void Record(Sweep sweep, ReadOnlySpan<float> range, ReadOnlySpan<float> turn, SensorPath sensorPath)
     {
         path = sensorPath;
         Array.Fill(reach, NoReturn);
-        ReadOnlySpan<float> x = sweep.X, y = sweep.Y, z = sweep.Z, offsets = sweep.TimeOffset;
+        ReadOnlySpan<float> x = sweep.X,
+            y = sweep.Y,
+            z = sweep.Z,
+            offsets = sweep.TimeOffset;
         var (beams, answered) = (fan.Gradients.Length, 0UL);
         for (var i = 0; i < range.Length; i++)
         {
@@ -107,7 +115,8 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
     {
         var level = Path.ToLevel(place);
         var sector = (int)(Turn(Path.ToSensor(level, 0)) * Sectors) + Sectors;
-        float before = sectorTimes[(sector - 1) % Sectors], after = sectorTimes[(sector + 1) % Sectors];
+        float before = sectorTimes[(sector - 1) % Sectors],
+            after = sectorTimes[(sector + 1) % Sectors];
         if (Math.Abs(after - before) < SeamTime)
         {
             return Look(level, sectorTimes[sector % Sectors], query, out passes);
@@ -117,7 +126,9 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
         var one = Look(level, before, query, out var onePasses);
         var other = Look(level, after, query, out var otherPasses);
         passes = one == other && onePasses != default ? otherPasses : default;
-        return one == Evidence.Occupied || other == Evidence.Occupied ? Evidence.Occupied : one < other ? one : other;
+        return one == Evidence.Occupied || other == Evidence.Occupied ? Evidence.Occupied
+            : one < other ? one
+            : other;
     }
 
     /// <summary>How tall a thing at a place must be for any beam to reach it; infinite in an unseen sector.</summary>
@@ -169,7 +180,9 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
         if (fan.IsPlanar)
         {
             var stop = Math.Min(Stop(0, first, last), fan.Range);
-            return stop > range + depthError ? Evidence.Empty : stop > range - depthError ? Evidence.Occupied : Evidence.Unknown;
+            return stop > range + depthError ? Evidence.Empty
+                : stop > range - depthError ? Evidence.Occupied
+                : Evidence.Unknown;
         }
 
         var (sensorHeight, tilt) = (-ground.At((float)level.Length, Turn(level)), Path.Tilt(local / range));
@@ -232,8 +245,10 @@ internal sealed class View(BeamFan fan, double resolution, double groundToleranc
         for (var sector = 0; sector < Sectors; sector++)
         {
             var from = BitOperations.RotateRight(answered, sector);
-            int after = BitOperations.TrailingZeroCount(from), before = BitOperations.LeadingZeroCount(from) + 1;
-            sectorTimes[sector] = answered == 0 ? 0 : sectorTimes[(sector + (after <= before ? after : Sectors - before)) % Sectors];
+            int after = BitOperations.TrailingZeroCount(from),
+                before = BitOperations.LeadingZeroCount(from) + 1;
+            sectorTimes[sector] =
+                answered == 0 ? 0 : sectorTimes[(sector + (after <= before ? after : Sectors - before)) % Sectors];
         }
     }
 }

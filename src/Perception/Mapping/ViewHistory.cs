@@ -14,7 +14,8 @@ internal sealed class ViewHistory(Func<View> makeView)
     private const double StillSpeed = 0.03;
 
     private readonly List<View> views = [];
-    private readonly Scratch<float> ranges = new(), turns = new();
+    private readonly Scratch<float> ranges = new(),
+        turns = new();
 
     public View Newest => views[^1];
 

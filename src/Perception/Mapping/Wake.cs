@@ -20,7 +20,9 @@ internal sealed class Wake
 
     private readonly Vec2[] hull;
     private readonly Bounds bounds;
-    private readonly double margin, lowest, highest;
+    private readonly double margin,
+        lowest,
+        highest;
 
     private Wake(Vec2[] hull, double margin, double lowest, double highest)
     {
@@ -42,8 +44,11 @@ internal sealed class Wake
     }
 
     public bool Covers(in Spot spot) =>
-        spot.Position.X >= bounds.Min.X - margin && spot.Position.X <= bounds.Max.X + margin
-        && spot.Position.Y >= bounds.Min.Y - margin && spot.Position.Y <= bounds.Max.Y + margin
-        && spot.High >= lowest && spot.Low <= highest
+        spot.Position.X >= bounds.Min.X - margin
+        && spot.Position.X <= bounds.Max.X + margin
+        && spot.Position.Y >= bounds.Min.Y - margin
+        && spot.Position.Y <= bounds.Max.Y + margin
+        && spot.High >= lowest
+        && spot.Low <= highest
         && Polygon.Distance(hull, spot.Position) <= margin;
 }

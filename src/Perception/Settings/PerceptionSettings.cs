@@ -2,7 +2,9 @@ using System.ComponentModel.DataAnnotations;
 
 namespace Tiller.Perception.Settings;
 
-/// <summary>The keys under <c>tiller.perception</c>. Every other tolerance follows from the vehicle and its LiDAR.</summary>
+/// <summary>
+/// The keys under <c>tiller.perception</c>. Every other tolerance follows from the vehicle and its LiDAR.
+/// </summary>
 internal sealed record PerceptionSettings
 {
     /// <summary>How far from the sensor obstacles are looked for and remembered.</summary>

@@ -11,10 +11,14 @@ internal readonly record struct Bounds(Vec2 Min, Vec2 Max)
 
     public static Bounds Of(ReadOnlySpan<Vec2> points, Vec2 axis)
     {
-        double minX = double.MaxValue, minY = double.MaxValue, maxX = double.MinValue, maxY = double.MinValue;
+        double minX = double.MaxValue,
+            minY = double.MaxValue,
+            maxX = double.MinValue,
+            maxY = double.MinValue;
         foreach (var point in points)
         {
-            double x = axis.X * point.X + axis.Y * point.Y, y = axis.X * point.Y - axis.Y * point.X;
+            double x = axis.X * point.X + axis.Y * point.Y,
+                y = axis.X * point.Y - axis.Y * point.X;
             (minX, maxX) = (double.MinNative(minX, x), double.MaxNative(maxX, x));
             (minY, maxY) = (double.MinNative(minY, y), double.MaxNative(maxY, y));
         }
@@ -26,6 +30,8 @@ internal readonly record struct Bounds(Vec2 Min, Vec2 Max)
     public OrientedBox ToBox(Vec2 axis)
     {
         var centre = axis * Centre.X + axis.Left * Centre.Y;
-        return Size.X >= Size.Y ? new(centre, axis.Bearing, Size.X, Size.Y) : new(centre, axis.Left.Bearing, Size.Y, Size.X);
+        return Size.X >= Size.Y
+            ? new(centre, axis.Bearing, Size.X, Size.Y)
+            : new(centre, axis.Left.Bearing, Size.Y, Size.X);
     }
 }

@@ -4,18 +4,22 @@ using Tiller.Core.Geometry;
 namespace Tiller.Perception.Shapes;
 
 /// <summary>
-/// Boxes an object so that the most spots lie on faces parallel to the box's sides. A car's corners are round and its mirrors stick out,
-/// so its hull alone often suggests a box that lies askew.
+/// Boxes an object so that the most spots lie on faces parallel to the box's sides. A car's corners are round and its
+/// mirrors stick out, so its hull alone often suggests a box that lies askew.
 /// </summary>
 internal static class FaceFit
 {
-    /// <summary>The headings tried in a quarter turn. Each has a vector lane to itself, so the vectors' width changes nothing.</summary>
+    /// <summary>
+    /// The headings tried in a quarter turn. Each has a vector lane to itself, so the vectors' width changes nothing.
+    /// </summary>
     public const int Headings = 64;
 
     /// <summary>A spot this many metres from a face counts half as much as one on it.</summary>
     public const float HalfWeightDepth = 0.1f;
 
-    /// <summary>A face lies at the mean depth of the spots within this many metres of a side, as a mirror holds the side off.</summary>
+    /// <summary>
+    /// A face lies at the mean depth of the spots within this many metres of a side, as a mirror holds the side off.
+    /// </summary>
     public const float FaceDepth = 0.35f;
 
     /// <summary>An even sample of at most this many spots is scored.</summary>
@@ -44,24 +48,39 @@ internal static class FaceFit
     public static void Score(ReadOnlySpan<Spot> spots, ReadOnlySpan<Vec2> hull, Span<float> scores)
     {
         var (origin, stride) = (hull[0], (spots.Length + Sample - 1) / Sample);
-        Span<(Vector<float> End, Vector<float> Side)> depths = stackalloc (Vector<float>, Vector<float>)[(spots.Length + stride - 1) / stride];
+        Span<(Vector<float> End, Vector<float> Side)> depths =
+            stackalloc (Vector<float>, Vector<float>)[(spots.Length + stride - 1) / stride];
         for (var i = 0; i < Headings; i += Vector<float>.Count)
         {
-            Vector<float> cos = new(Cosines, i), sin = new(Sines, i), back = default, front = default, right = default, left = default, score = default;
+            Vector<float> cos = new(Cosines, i),
+                sin = new(Sines, i),
+                back = default,
+                front = default,
+                right = default,
+                left = default,
+                score = default;
             foreach (var corner in hull)
             {
-                float x = (float)(corner.X - origin.X), y = (float)(corner.Y - origin.Y);
-                Vector<float> along = cos * x + sin * y, across = cos * y - sin * x;
+                float x = (float)(corner.X - origin.X),
+                    y = (float)(corner.Y - origin.Y);
+                Vector<float> along = cos * x + sin * y,
+                    across = cos * y - sin * x;
                 (back, front) = (Vector.MinNative(back, along), Vector.MaxNative(front, along));
                 (right, left) = (Vector.MinNative(right, across), Vector.MaxNative(left, across));
             }
 
-            Vector<float> endSum = default, sideSum = default, ends = default, sides = default;
+            Vector<float> endSum = default,
+                sideSum = default,
+                ends = default,
+                sides = default;
             for (var k = 0; k < depths.Length; k++)
             {
-                float x = (float)(spots[k * stride].Position.X - origin.X), y = (float)(spots[k * stride].Position.Y - origin.Y);
-                Vector<float> along = cos * x + sin * y, across = cos * y - sin * x;
-                Vector<float> end = Vector.MinNative(along - back, front - along), side = Vector.MinNative(across - right, left - across);
+                float x = (float)(spots[k * stride].Position.X - origin.X),
+                    y = (float)(spots[k * stride].Position.Y - origin.Y);
+                Vector<float> along = cos * x + sin * y,
+                    across = cos * y - sin * x;
+                Vector<float> end = Vector.MinNative(along - back, front - along),
+                    side = Vector.MinNative(across - right, left - across);
                 var near = Vector.LessThan<float>(Vector.MinNative(end, side), new(FaceDepth)) & Vector<float>.One;
                 var atEnd = Vector.LessThan<float>(end, side) & near;
                 (endSum, ends) = (endSum + end * atEnd, ends + atEnd);
@@ -69,10 +88,16 @@ internal static class FaceFit
                 depths[k] = (end, side);
             }
 
-            Vector<float> endFace = endSum / Vector.MaxNative(ends, Vector<float>.One), sideFace = sideSum / Vector.MaxNative(sides, Vector<float>.One);
+            Vector<float> endFace = endSum / Vector.MaxNative(ends, Vector<float>.One),
+                sideFace = sideSum / Vector.MaxNative(sides, Vector<float>.One);
             foreach (var (end, side) in depths)
             {
-                score += Vector<float>.One / (Vector.MinNative(Vector.Abs(end - endFace), Vector.Abs(side - sideFace)) + new Vector<float>(HalfWeightDepth));
+                score +=
+                    Vector<float>.One
+                    / (
+                        Vector.MinNative(Vector.Abs(end - endFace), Vector.Abs(side - sideFace))
+                        + new Vector<float>(HalfWeightDepth)
+                    );
             }
 
             score.CopyTo(scores[i..]);

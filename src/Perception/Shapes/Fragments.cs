@@ -3,10 +3,15 @@ using Tiller.Core.Messages;
 
 namespace Tiller.Perception.Shapes;
 
-/// <summary>The arcs across a car's roof, and the seats seen through its windows, are clusters of their own but no obstacles of their own.</summary>
+/// <summary>
+/// The arcs across a car's roof, and the seats seen through its windows, are clusters of their own but no obstacles of
+/// their own.
+/// </summary>
 internal static class Fragments
 {
-    /// <summary>Merges into each whole object the smaller shapes that lie inside its box. Only its outline and heights grow.</summary>
+    /// <summary>
+    /// Merges into each whole object the smaller shapes that lie inside its box. Only its outline and heights grow.
+    /// </summary>
     /// <param name="wholes">The indices of the shapes that are whole objects.</param>
     public static List<Obstacle> Absorb(List<Obstacle> shapes, List<int> wholes)
     {
@@ -18,7 +23,12 @@ internal static class Fragments
             var reachSquared = (box.Length * box.Length + box.Width * box.Width) / 4;
             for (var i = 0; i < absorbed.Length && !absorbed[whole]; i++)
             {
-                if ((centres[i] - box.Centre).LengthSquared < reachSquared && i != whole && !absorbed[i] && Holds(box, shapes[i].Outline))
+                if (
+                    (centres[i] - box.Centre).LengthSquared < reachSquared
+                    && i != whole
+                    && !absorbed[i]
+                    && Holds(box, shapes[i].Outline)
+                )
                 {
                     (shapes[whole], absorbed[i]) = (Merged(shapes[whole], shapes[i]), true);
                 }
@@ -36,10 +46,12 @@ internal static class Fragments
         return Math.Max(-min.X, max.X) <= box.Length / 2 && Math.Max(-min.Y, max.Y) <= box.Width / 2;
     }
 
-    private static Obstacle Merged(Obstacle whole, Obstacle part) => new(
-        whole.Id,
-        ConvexHull.Of([.. whole.Outline.Concat(part.Outline).Select(corner => new Spot(corner, 0, 0))]),
-        whole.Box,
-        Math.Min(whole.Bottom, part.Bottom),
-        Math.Max(whole.Top, part.Top));
+    private static Obstacle Merged(Obstacle whole, Obstacle part) =>
+        new(
+            whole.Id,
+            ConvexHull.Of([.. whole.Outline.Concat(part.Outline).Select(corner => new Spot(corner, 0, 0))]),
+            whole.Box,
+            Math.Min(whole.Bottom, part.Bottom),
+            Math.Max(whole.Top, part.Top)
+        );
 }

@@ -20,7 +20,9 @@ internal sealed class Outliner(double vehicleWidth)
     /// <summary>A LiDAR's noise blurs anything finer than this many metres.</summary>
     private const double FinestResolution = 0.03;
 
-    /// <summary>A compact object's near side may be this many times as hollow as a piece, for its wheel arches and windows.</summary>
+    /// <summary>
+    /// A compact object's near side may be this many times as hollow as a piece, for its wheel arches and windows.
+    /// </summary>
     private const double CompactHollows = 3;
 
     private readonly Vec2 compactSize = new(3 * vehicleWidth, 1.3 * vehicleWidth);
@@ -43,7 +45,9 @@ internal sealed class Outliner(double vehicleWidth)
         return pieces;
     }
 
-    /// <summary>Adds an object as one shape if it is compact, as a car or a walker is, and otherwise as its pieces.</summary>
+    /// <summary>
+    /// Adds an object as one shape if it is compact, as a car or a walker is, and otherwise as its pieces.
+    /// </summary>
     /// <returns>Whether it is compact.</returns>
     public bool Describe(int id, Span<Spot> spots, Vec2 viewpoint, List<Obstacle> shapes)
     {
@@ -66,8 +70,8 @@ internal sealed class Outliner(double vehicleWidth)
     }
 
     /// <summary>
-    /// A compact object is not much larger than the vehicle, and bulges towards the viewpoint. The hollow behind a car's
-    /// two faces is the car itself, whereas a hollow that the sensor looks into is free space.
+    /// A compact object is not much larger than the vehicle, and bulges towards the viewpoint. The hollow behind a
+    /// car's two faces is the car itself, whereas a hollow that the sensor looks into is free space.
     /// </summary>
     private OrientedBox? CompactBox(ReadOnlySpan<Spot> spots, Vec2[] hull, Vec2 viewpoint)
     {
@@ -79,7 +83,11 @@ internal sealed class Outliner(double vehicleWidth)
 
         for (var i = 0; i < hull.Length; i++)
         {
-            if (Polygon.Edge(hull, i) is var edge && edge.Side(viewpoint) < 0 && Hollow(spots, edge, CompactHollows * maxHollowDepth) is not null)
+            if (
+                Polygon.Edge(hull, i) is var edge
+                && edge.Side(viewpoint) < 0
+                && Hollow(spots, edge, CompactHollows * maxHollowDepth) is not null
+            )
             {
                 return null;
             }
@@ -105,7 +113,8 @@ internal sealed class Outliner(double vehicleWidth)
 
     private static Piece Cover(ReadOnlySpan<Spot> spots, Vec2[] hull, int start)
     {
-        float low = float.MaxValue, high = float.MinValue;
+        float low = float.MaxValue,
+            high = float.MinValue;
         foreach (ref readonly var spot in spots)
         {
             (low, high) = (float.MinNative(low, spot.Low), float.MaxNative(high, spot.High));
@@ -114,7 +123,10 @@ internal sealed class Outliner(double vehicleWidth)
         return new(hull, low, high, start..(start + spots.Length));
     }
 
-    /// <returns>A cut through a hollow, or null if the hull hugs the spots. The longest edge is the likeliest to span one, so it is tried first.</returns>
+    /// <returns>
+    /// A cut through a hollow, or null if the hull hugs the spots. The longest edge is the likeliest to span one, so it
+    /// is tried first.
+    /// </returns>
     private Segment? FindCut(ReadOnlySpan<Spot> spots, Vec2[] hull)
     {
         var (longest, most) = (0, 0.0);
@@ -135,7 +147,10 @@ internal sealed class Outliner(double vehicleWidth)
         return null;
     }
 
-    /// <returns>A line square to a hull's edge through the place where it lies farthest from the spots, if that is deeper than allowed.</returns>
+    /// <returns>
+    /// A line square to a hull's edge through the place where it lies farthest from the spots, if that is deeper than
+    /// allowed.
+    /// </returns>
     private Segment? Hollow(ReadOnlySpan<Spot> spots, Segment edge, double allowedDepth)
     {
         var length = (edge.B - edge.A).Length;
@@ -165,7 +180,8 @@ internal sealed class Outliner(double vehicleWidth)
         var step = axis * stripsPerMetre;
         foreach (ref readonly var spot in spots)
         {
-            double x = spot.Position.X - from.X, y = spot.Position.Y - from.Y;
+            double x = spot.Position.X - from.X,
+                y = spot.Position.Y - from.Y;
             var strip = double.ConvertToIntegerNative<int>(x * step.X + y * step.Y);
             if ((uint)strip < (uint)depth.Length)
             {

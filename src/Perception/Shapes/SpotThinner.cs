@@ -9,17 +9,27 @@ namespace Tiller.Perception.Shapes;
 /// <param name="reach">No coordinate is larger than this.</param>
 internal sealed class SpotThinner(float reach)
 {
-    /// <summary>A square's key is its row times this, plus its column. The eight puts rows eight places apart in the table.</summary>
+    /// <summary>
+    /// A square's key is its row times this, plus its column. The eight puts rows eight places apart in the table.
+    /// </summary>
     private const int RowStride = (1 << 15) + 8;
     private const int TableSize = 64;
 
-    private readonly Scratch<int> homes = new(), firsts = new();
+    private readonly Scratch<int> homes = new(),
+        firsts = new();
     private readonly Scratch<Spot> spots = new();
 
     /// <returns>Lasts until the next call.</returns>
-    public Span<Spot> Thin(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<float> height, ReadOnlySpan<int> members, double squareSize)
+    public Span<Spot> Thin(
+        ReadOnlySpan<float> x,
+        ReadOnlySpan<float> y,
+        ReadOnlySpan<float> height,
+        ReadOnlySpan<int> members,
+        double squareSize
+    )
     {
-        Span<int> home = homes.Take(members.Length), first = firsts.Take(members.Length);
+        Span<int> home = homes.Take(members.Length),
+            first = firsts.Take(members.Length);
         FindSquares(x, y, members, (float)(1 / squareSize), reach + 1, home);
         var kept = spots.Take(NumberSquares(members, home, first));
         for (var i = 0; i < kept.Length; i++)
@@ -31,12 +41,21 @@ internal sealed class SpotThinner(float reach)
         return kept;
     }
 
-    private static void FindSquares(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> members, float scale, float shift, Span<int> keys)
+    private static void FindSquares(
+        ReadOnlySpan<float> x,
+        ReadOnlySpan<float> y,
+        ReadOnlySpan<int> members,
+        float scale,
+        float shift,
+        Span<int> keys
+    )
     {
         for (var i = 0; i < members.Length; i++)
         {
             var point = members[i];
-            keys[i] = float.ConvertToIntegerNative<int>((y[point] + shift) * scale) * RowStride + float.ConvertToIntegerNative<int>((x[point] + shift) * scale);
+            keys[i] =
+                float.ConvertToIntegerNative<int>((y[point] + shift) * scale) * RowStride
+                + float.ConvertToIntegerNative<int>((x[point] + shift) * scale);
         }
     }
 
@@ -60,7 +79,12 @@ internal sealed class SpotThinner(float reach)
         return count;
     }
 
-    private static void Cover(ReadOnlySpan<float> height, ReadOnlySpan<int> members, ReadOnlySpan<int> home, Span<Spot> kept)
+    private static void Cover(
+        ReadOnlySpan<float> height,
+        ReadOnlySpan<int> members,
+        ReadOnlySpan<int> home,
+        Span<Spot> kept
+    )
     {
         for (var i = 0; i < members.Length; i++)
         {

@@ -4,16 +4,23 @@ using Tiller.Core.Planning;
 
 namespace Tiller.Planning.Arcs;
 
-/// <summary>Over open ground: the best single arc toward the goal, or a turn when the goal is behind or the way is shut.</summary>
+/// <summary>
+/// Over open ground: the best single arc toward the goal, or a turn when the goal is behind or the way is shut.
+/// </summary>
 internal sealed class GoalArcs(ArcsSettings settings)
 {
     private const int ArcsEachSide = 20;
 
     /// <summary>Weights, beside 1 for each metre left to the goal. Clearance is weighed in vehicle lengths.</summary>
-    private const double FreePathWeight = 0.5, CrowdingWeight = 1, SteeringChangeWeight = 0.2;
+    private const double FreePathWeight = 0.5,
+        CrowdingWeight = 1,
+        SteeringChangeWeight = 0.2;
 
-    /// <summary>A turn begins with the goal further round than the first, and may end within the second, in radians.</summary>
-    private const double Behind = 1.75, Ahead = 0.8;
+    /// <summary>
+    /// A turn begins with the goal further round than the first, and may end within the second, in radians.
+    /// </summary>
+    private const double Behind = 1.75,
+        Ahead = 0.8;
 
     private Turn? turn;
 
@@ -43,20 +50,49 @@ internal sealed class GoalArcs(ArcsSettings settings)
         var (vehicle, body, start) = (scene.Vehicle, Body.Of(scene.Vehicle), committed.End);
         var (points, toGoal) = (around.SeenFrom(start), start.ToLocal(goal));
         var needed = Math.Max(vehicle.Length / 2, TimeOptimal.StoppingDistance(scene.Ego.Speed, vehicle));
-        var throughGoal = Math.Clamp(2 * toGoal.Y / Math.Max(toGoal.LengthSquared, 1e-9), -vehicle.MaxCurvature, vehicle.MaxCurvature);
+        var throughGoal = Math.Clamp(
+            2 * toGoal.Y / Math.Max(toGoal.LengthSquared, 1e-9),
+            -vehicle.MaxCurvature,
+            vehicle.MaxCurvature
+        );
         List<(Arc Arc, double Weight, bool Arrives)> fan = [];
-        foreach (var curvature in Enumerable.Range(-ArcsEachSide, 2 * ArcsEachSide + 1).Select(i => vehicle.MaxCurvature * i / ArcsEachSide).Prepend(throughGoal))
+        foreach (
+            var curvature in Enumerable
+                .Range(-ArcsEachSide, 2 * ArcsEachSide + 1)
+                .Select(i => vehicle.MaxCurvature * i / ArcsEachSide)
+                .Prepend(throughGoal)
+        )
         {
             // Past its nearest approach an arc only leads away from the goal.
-            var nearest = Math.Abs(curvature) < 1e-6 ? toGoal.X : Math.Atan2(curvature * toGoal.X, 1 - curvature * toGoal.Y) / curvature;
+            var nearest =
+                Math.Abs(curvature) < 1e-6
+                    ? toGoal.X
+                    : Math.Atan2(curvature * toGoal.X, 1 - curvature * toGoal.Y) / curvature;
             var free = body.FreePath(points, curvature, around.Margin);
             var arc = new Arc(start, curvature, Math.Max(0, Math.Min(Math.Min(free, horizon), nearest)));
             var left = arc.End.Position.DistanceTo(goal);
             var arrives = left < scene.Goal!.Tolerance / 2;
-            var clearance = body.Clearance(points, curvature, Math.Min(arc.Length, 2 * vehicle.Length), around.Comfortable);
-            var weight = left - FreePathWeight * Math.Min(Math.Min(free, horizon), toGoal.Length)
-                + vehicle.Length * (CrowdingWeight * around.Crowding(clearance) + SteeringChangeWeight * Math.Abs(curvature - committed.Curvature) / vehicle.MaxCurvature);
-            fan.Add((arc, arrives || (free >= needed && arc.Length >= vehicle.Length / 2) ? weight : double.PositiveInfinity, arrives));
+            var clearance = body.Clearance(
+                points,
+                curvature,
+                Math.Min(arc.Length, 2 * vehicle.Length),
+                around.Comfortable
+            );
+            var weight =
+                left
+                - FreePathWeight * Math.Min(Math.Min(free, horizon), toGoal.Length)
+                + vehicle.Length
+                    * (
+                        CrowdingWeight * around.Crowding(clearance)
+                        + SteeringChangeWeight * Math.Abs(curvature - committed.Curvature) / vehicle.MaxCurvature
+                    );
+            fan.Add(
+                (
+                    arc,
+                    arrives || (free >= needed && arc.Length >= vehicle.Length / 2) ? weight : double.PositiveInfinity,
+                    arrives
+                )
+            );
         }
 
         var best = fan.MinBy(each => each.Weight);
@@ -70,7 +106,10 @@ internal sealed class GoalArcs(ArcsSettings settings)
         return new(new(whole.Points(vehicle.Wheelbase / 4)))
         {
             EndsAtTarget = best.Arrives,
-            Candidates = [.. fan.Where((_, i) => i % 4 == 1).Select(each => new Candidate(each.Arc.Line(), each.Weight))],
+            Candidates =
+            [
+                .. fan.Where((_, i) => i % 4 == 1).Select(each => new Candidate(each.Arc.Line(), each.Weight)),
+            ],
         };
     }
 }

@@ -3,12 +3,15 @@ using Tiller.Core.Planning;
 
 namespace Tiller.Planning.Arcs;
 
-/// <summary>All that the body must not touch, as points: outlines, keep-out areas and the edges of drivable ground.</summary>
+/// <summary>
+/// All that the body must not touch, as points: outlines, keep-out areas and the edges of drivable ground.
+/// </summary>
 internal sealed class Surroundings
 {
     private readonly List<Vec2> points = [];
     private readonly Vec2 car;
-    private readonly double spacing, reach;
+    private readonly double spacing,
+        reach;
 
     /// <param name="scene">The present cycle.</param>
     /// <param name="settings">The planner's keys.</param>
@@ -33,12 +36,17 @@ internal sealed class Surroundings
             var areas = scene.Course.Areas;
             foreach (var area in areas)
             {
-                AddOutline(area, point => !areas.Any(other => other != area && Polygon.Distance(other, point) < Margin / 10));
+                AddOutline(area, point =>
+                    !areas.Any(other => other != area && Polygon.Distance(other, point) < Margin / 10)
+                );
             }
         }
     }
 
-    /// <summary>A free path ends this far from a point. It is wider than the shared check's gap, so that noise does not cut a chosen path.</summary>
+    /// <summary>
+    /// A free path ends this far from a point. It is wider than the shared check's gap, so that noise does not cut a
+    /// chosen path.
+    /// </summary>
     public double Margin { get; }
 
     /// <summary>More clearance than this scores no better.</summary>
@@ -56,7 +64,8 @@ internal sealed class Surroundings
         for (var i = 0; i < outline.Length; i++)
         {
             var edge = Polygon.Edge(outline, i);
-            var steps = edge.DistanceTo(car) > reach ? 0 : Math.Max(1, (int)Math.Ceiling(edge.A.DistanceTo(edge.B) / spacing));
+            var steps =
+                edge.DistanceTo(car) > reach ? 0 : Math.Max(1, (int)Math.Ceiling(edge.A.DistanceTo(edge.B) / spacing));
             for (var step = 0; step < steps; step++)
             {
                 var point = Vec2.Lerp(edge.A, edge.B, (double)step / steps);
@@ -80,7 +89,11 @@ internal sealed class Surroundings
             foreach (var side in (ReadOnlySpan<int>)[1, -1])
             {
                 // A car that is off the road gets a funnel back onto it. An edge needs less margin than an obstacle.
-                var funnel = onRoad ? 0 : (side > 0 ? corners.Max() : -corners.Min()) + Margin - 0.15 * Math.Max(0, ahead - 2 * vehicle.Length);
+                var funnel = onRoad
+                    ? 0
+                    : (side > 0 ? corners.Max() : -corners.Min())
+                        + Margin
+                        - 0.15 * Math.Max(0, ahead - 2 * vehicle.Length);
                 var offset = side * (Math.Max(side > 0 ? place.Left : place.Right, funnel) + Margin / 2);
 
                 // Past the centre of a tight bend the inner edge folds back over the road.

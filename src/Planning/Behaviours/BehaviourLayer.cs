@@ -32,7 +32,8 @@ internal sealed class BehaviourLayer
         Navigator navigator,
         BehaviourState before,
         Plan? last,
-        Func<double, double> cruiseAt)
+        Func<double, double> cruiseAt
+    )
     {
         Settings = settings;
         this.scene = scene;
@@ -44,8 +45,8 @@ internal sealed class BehaviourLayer
         var age = Math.Max(0, scene.Ego.CaptureTime - input.Map.CaptureTime);
         Movers =
         [
-            .. scene.Obstacles
-                .Where(obstacle => obstacle.IsMoving)
+            .. scene
+                .Obstacles.Where(obstacle => obstacle.IsMoving)
                 .Select(obstacle => new Mover(obstacle, OnRoad(obstacle), scene.Road?.Route, age)),
         ];
         Standing = [.. scene.Obstacles.Where(obstacle => !obstacle.IsMoving)];
@@ -112,9 +113,12 @@ internal sealed class BehaviourLayer
 
     /// <summary>A signal that has not been heard lately has the colour Unknown.</summary>
     public SignalColour ColourOf(int signal) =>
-        signals.LastOrDefault(heard =>
-            (heard.Signal == signal || heard.Signal == SignalSample.Nearest)
-            && scene.Ego.CaptureTime - heard.CaptureTime < Settings.SignalTimeout)?.Colour
+        signals
+            .LastOrDefault(heard =>
+                (heard.Signal == signal || heard.Signal == SignalSample.Nearest)
+                && scene.Ego.CaptureTime - heard.CaptureTime < Settings.SignalTimeout
+            )
+            ?.Colour
         ?? SignalColour.Unknown;
 
     /// <summary>The first place where what stands on the road leaves no way past.</summary>
@@ -126,7 +130,8 @@ internal sealed class BehaviourLayer
     /// </summary>
     public bool NeedsACloserLook()
     {
-        const double WithinLengths = 4, UnseenFor = 1;
+        const double WithinLengths = 4,
+            UnseenFor = 1;
         bool IsInSight(Occupant other) => scene.Ego.CaptureTime - other.Obstacle.LastSeen <= UnseenFor;
         return Math.Abs(scene.Ego.Speed) < 2 * LookingSpeed
             && !Standing.Exists(obstacle => obstacle.Unseen)
@@ -147,7 +152,8 @@ internal sealed class BehaviourLayer
         var now = scene.Ego.CaptureTime;
         var halfWidth = scene.Vehicle.Width / 2;
         var intruder = Movers.FindIndex(mover =>
-            mover.OnRoad is { IsOncoming: true, IsCar: true } other && other.Overlaps(-halfWidth, halfWidth, halfWidth));
+            mover.OnRoad is { IsOncoming: true, IsCar: true } other && other.Overlaps(-halfWidth, halfWidth, halfWidth)
+        );
         if (intruder < 0)
         {
             return;
@@ -175,8 +181,10 @@ internal sealed class BehaviourLayer
         var oncoming = Movers.FindAll(mover => mover.OnRoad?.IsOncoming == true);
 
         // What stands in the lane often hides the vehicle that is waited for, so the wait outlasts the sight of it.
-        var wait = oncoming.Select(mover => Narrows.Ahead(scene, InTheWay, mover.OnRoad!, cruiseAt))
-            .MaxBy(place => place?.Until) ?? mission.GivingWay;
+        var wait = oncoming
+            .Select(mover => Narrows.Ahead(scene, InTheWay, mover.OnRoad!, cruiseAt))
+            .MaxBy(place => place?.Until)
+            ?? mission.GivingWay;
         var stillWaits = wait?.Until > scene.Ego.CaptureTime && wait.Station > road.Car.Station;
         mission = mission with { GivingWay = stillWaits ? wait : null };
 
@@ -207,7 +215,8 @@ internal sealed class BehaviourLayer
             return [];
         }
 
-        var isAlongside = other.Front > car.Station - vehicle.RearOverhang
+        var isAlongside =
+            other.Front > car.Station - vehicle.RearOverhang
             && other.Rear < car.Station + vehicle.Nose + vehicle.Length / 2;
         var isTowardTheLane = (other.Offset - car.Offset) * car.Offset < 0;
         var halfWidth = vehicle.Width / 2;
@@ -226,6 +235,7 @@ internal sealed class BehaviourLayer
         return other.Overlaps(-width / 2, width / 2, width / 2 + drift)
             || Math.Abs(scene.Road!.Car.Offset) > width / 4
             || InTheWay.Exists(parked =>
-                parked.Front > scene.Road.Car.Station && parked.Overlaps(-width / 2, width / 2, width / 2));
+                parked.Front > scene.Road.Car.Station && parked.Overlaps(-width / 2, width / 2, width / 2)
+            );
     }
 }

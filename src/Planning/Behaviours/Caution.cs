@@ -34,16 +34,19 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
     private const double ChildSpeed = 2.8;
 
     /// <summary>No gap slows the car below the speed that this many seconds of braking take away.</summary>
-    private const double LeastStopTime = 0.45, LeastStopTimeAtCorners = 0.85;
+    private const double LeastStopTime = 0.45,
+        LeastStopTimeAtCorners = 0.85;
 
     /// <summary>An animal is quicker than a child. So within this many metres of cover, 30 km/h is the most.</summary>
-    private const double CoverGap = 3, CoverSpeed = 30 / 3.6;
+    private const double CoverGap = 3,
+        CoverSpeed = 30 / 3.6;
 
     /// <summary>That ceiling doubles over this many metres of further gap.</summary>
     private const double CoverFade = 0.8;
 
     /// <summary>A person is taller than the first of these and slimmer than the second, in metres.</summary>
-    private const double PersonHeight = 1, PersonSize = 1.2;
+    private const double PersonHeight = 1,
+        PersonSize = 1.2;
 
     /// <summary>Something that stands is taken for alive if it moved within this many seconds.</summary>
     private const double MovedLately = 30;

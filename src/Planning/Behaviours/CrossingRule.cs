@@ -14,7 +14,8 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
     /// <summary>
     /// The car passes at least this many seconds ahead of someone who is crossing, or this many behind.
     /// </summary>
-    private const double AheadBy = 3, BehindBy = 1;
+    private const double AheadBy = 3,
+        BehindBy = 1;
 
     /// <summary>The gap that the car leaves to someone who crosses, in vehicle widths.</summary>
     private const double Room = 0.6;

@@ -72,13 +72,14 @@ internal sealed class Explanation(Scene scene, BehaviourLayer layer, SpeedPlan p
     private bool IsOncoming(Mover mover) =>
         mover.OnRoad is { IsOncoming: true } other && other.Front > scene.Road!.Car.Station;
 
-    private Behaviour Unheld() => scene switch
-    {
-        { Road: null } => scene.Goal?.Yaw is null ? Behaviour.Manoeuvre : Behaviour.Park,
-        _ when layer.BackingUp is not null => Behaviour.BackUp,
-        _ when plan.Mission.Overtaking => Behaviour.Overtake,
-        _ when plan.Mission.Detour is not null => Behaviour.Detour,
-        _ when plan.Safe.Path.Gear == Gear.Reverse => Behaviour.Manoeuvre,
-        _ => Math.Abs(scene.Road.Car.Offset) > scene.Vehicle.Width / 5 ? Behaviour.Avoid : Behaviour.Cruise,
-    };
+    private Behaviour Unheld() =>
+        scene switch
+        {
+            { Road: null } => scene.Goal?.Yaw is null ? Behaviour.Manoeuvre : Behaviour.Park,
+            _ when layer.BackingUp is not null => Behaviour.BackUp,
+            _ when plan.Mission.Overtaking => Behaviour.Overtake,
+            _ when plan.Mission.Detour is not null => Behaviour.Detour,
+            _ when plan.Safe.Path.Gear == Gear.Reverse => Behaviour.Manoeuvre,
+            _ => Math.Abs(scene.Road.Car.Offset) > scene.Vehicle.Width / 5 ? Behaviour.Avoid : Behaviour.Cruise,
+        };
 }

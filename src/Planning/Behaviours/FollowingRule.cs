@@ -19,7 +19,8 @@ internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPat
     /// <summary>
     /// A leader counts once the car would come within this many lengths, and this many seconds, of it.
     /// </summary>
-    private const double NoticeLengths = 3, NoticeTime = 1;
+    private const double NoticeLengths = 3,
+        NoticeTime = 1;
 
     /// <summary>The car passes ahead of it by at least this many seconds.</summary>
     private const double AheadBy = 0.3;
@@ -27,7 +28,8 @@ internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPat
     /// <summary>
     /// The m/s of closing speed for each metre of gap to spare, and of opening speed for each that lacks.
     /// </summary>
-    private const double ClosingGain = 0.7, OpeningGain = 0.5;
+    private const double ClosingGain = 0.7,
+        OpeningGain = 0.5;
 
     /// <summary>The braking with which the car comes up to its gap, in m/s².</summary>
     private const double ApproachBraking = 1;
@@ -47,7 +49,8 @@ internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPat
     /// <summary>
     /// To get out of a head-on conflict, the car tucks in only this many lengths and seconds behind a leader.
     /// </summary>
-    private const double EscapeGap = 0.2, EscapeTime = 0.4;
+    private const double EscapeGap = 0.2,
+        EscapeTime = 0.4;
 
     private readonly Occupant other = mover.OnRoad!;
     private readonly StRegion near = new(mover, path, Horizon, TrafficRules.PassingGap(scene), withUncertainty: true);
@@ -61,8 +64,10 @@ internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPat
             return LetItPass(pace);
         }
 
-        if (near.FirstConflict(pace, NoticeTime, AheadBy, NoticeLengths * vehicle.Length) is null
-            || TrafficRules.OnlyGoingOnClears(scene, path, mover, pace))
+        if (
+            near.FirstConflict(pace, NoticeTime, AheadBy, NoticeLengths * vehicle.Length) is null
+            || TrafficRules.OnlyGoingOnClears(scene, path, mover, pace)
+        )
         {
             return null;
         }
@@ -72,9 +77,8 @@ internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPat
             ? StandingGap * vehicle.Length + time * other.Speed
             : EscapeGap * vehicle.Length + EscapeTime * other.Speed;
         var spare = gap - wanted;
-        var closing = spare > 0
-            ? Math.Min(ClosingGain * spare, Math.Sqrt(2 * ApproachBraking * spare))
-            : OpeningGain * spare;
+        var closing =
+            spare > 0 ? Math.Min(ClosingGain * spare, Math.Sqrt(2 * ApproachBraking * spare)) : OpeningGain * spare;
 
         // The car can always stop behind the place where the leader would, and need not stop before their ways meet.
         var leaderBraking = Math.Max(LeastLeaderBraking, LeaderBrakingFactor * vehicle.MaxBraking);
@@ -92,9 +96,10 @@ internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPat
     private Hold? LetItPass(Pace pace)
     {
         var touching = TrafficRules.ContactRegion(scene, path, mover, Horizon);
-        var conflict = other.Speed > scene.Ego.Speed
-            ? near.FirstConflict(pace, NoticeTime, MergeAheadBy)
-            : touching.FirstConflict(pace, NoticeTime, AheadBy);
+        var conflict =
+            other.Speed > scene.Ego.Speed
+                ? near.FirstConflict(pace, NoticeTime, MergeAheadBy)
+                : touching.FirstConflict(pace, NoticeTime, AheadBy);
         var isTooLate = touching.Entry <= Pace.StoppingDistance(scene, 1) && TrafficRules.Clears(touching, pace);
         if (conflict is null || touching.Entry == 0 || isTooLate)
         {

@@ -24,7 +24,8 @@ internal readonly record struct HidingPlace(OrientedBox Corner)
     /// <summary>
     /// A thin wall hides someone if it is this long, in metres. Anything longer than a bus is a wall.
     /// </summary>
-    private const double LeastWallLength = 2, BusLength = 13;
+    private const double LeastWallLength = 2,
+        BusLength = 13;
 
     /// <summary>The angle between two firings of the LiDAR, in radians.</summary>
     private const double FiringStep = 0.0035;

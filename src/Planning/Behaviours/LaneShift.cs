@@ -10,7 +10,8 @@ namespace Tiller.Planning.Behaviours;
 internal sealed class LaneShift(Scene scene)
 {
     /// <summary>The pursuit aims at least this many seconds ahead, and at least this many wheelbases.</summary>
-    private const double LookAheadTime = 1, LeastLookAhead = 1.3;
+    private const double LookAheadTime = 1,
+        LeastLookAhead = 1.3;
 
     /// <summary>Each new try aims this many times further. The last aims three times as far as the first.</summary>
     private const double LookAheadGrowth = 1.32;
@@ -24,13 +25,15 @@ internal sealed class LaneShift(Scene scene)
     private const double MaxLateralAcceleration = 2.6;
 
     /// <summary>The shares of full lock and of the steering rate that a path may use.</summary>
-    private const double LockShare = 0.85, RateShare = 0.6;
+    private const double LockShare = 0.85,
+        RateShare = 0.6;
 
     /// <summary>The steering rate is planned for at least this speed, in m/s.</summary>
     private const double LeastSpeed = 1.5;
 
     /// <summary>A path lasts this many seconds at the present speed, and this many vehicle lengths more.</summary>
-    private const double Duration = 4, ExtraLengths = 5;
+    private const double Duration = 4,
+        ExtraLengths = 5;
 
     private readonly double speed = Math.Max(LeastSpeed, scene.Ego.Speed);
 

@@ -16,17 +16,20 @@ internal sealed record Mover(Obstacle Obstacle, Occupant? OnRoad, Route? Route, 
     /// <summary>
     /// A vehicle that changes lane keeps its drift for about this many seconds more; a walker for longer.
     /// </summary>
-    private const double VehicleDriftTime = 1.5, WalkerDriftTime = 4;
+    private const double VehicleDriftTime = 1.5,
+        WalkerDriftTime = 4;
 
     /// <summary>
     /// How far something in a lane may wander to each side: this much a second up to a limit, in metres.
     /// </summary>
-    private const double WanderRate = 0.06, MaxWander = 0.15;
+    private const double WanderRate = 0.06,
+        MaxWander = 0.15;
 
     /// <summary>
     /// The error of a tracked heading, in radians, and the most that it is allowed to add, in metres.
     /// </summary>
-    private const double HeadingError = 0.08, MaxSpread = 1;
+    private const double HeadingError = 0.08,
+        MaxSpread = 1;
 
     /// <summary>A vehicle that drifts faster than this, in m/s beyond the noise, is changing lane.</summary>
     private const double LaneChangeDrift = 0.1;
@@ -107,6 +110,7 @@ internal sealed record Mover(Obstacle Obstacle, Occupant? OnRoad, Route? Route, 
             box.Centre + Obstacle.Velocity * time,
             heading,
             cos * box.Length + sin * box.Width + Speed * span,
-            sin * box.Length + cos * box.Width + 2 * spread);
+            sin * box.Length + cos * box.Width + 2 * spread
+        );
     }
 }

@@ -13,17 +13,28 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
     /// <summary>Seconds for which a blockage must be seen before it is believed.</summary>
     private const double ConfirmFor = 0.25;
 
-    private readonly Lazy<Diversion>[] diversions = [.. course.Detours.Select(detour => new Lazy<Diversion>(() => Diversion.Of(course.Route!, detour, vehicle)))];
+    private readonly Lazy<Diversion>[] diversions =
+    [
+        .. course.Detours.Select(detour => new Lazy<Diversion>(() => Diversion.Of(course.Route!, detour, vehicle))),
+    ];
 
     private readonly Dictionary<Route, LinePlaces> lines = [];
     private readonly LinePlaces linesOffRoad = new(course, null);
 
     /// <summary>The course's lines as they bind the road in use, worked out once for each road.</summary>
     public LinePlaces LinesOn(Route? route) =>
-        route is null ? linesOffRoad : lines.TryGetValue(route, out var known) ? known : lines[route] = new(course, route);
+        route is null ? linesOffRoad
+        : lines.TryGetValue(route, out var known) ? known
+        : lines[route] = new(course, route);
 
-    /// <summary>The road to drive on. On a detour, progress along the main route waits at the fork and goes on from the join.</summary>
-    public RouteAhead? Road(Pose pose, [System.Diagnostics.CodeAnalysis.NotNull] ref Progress? progress, ref BehaviourState mission)
+    /// <summary>
+    /// The road to drive on. On a detour, progress along the main route waits at the fork and goes on from the join.
+    /// </summary>
+    public RouteAhead? Road(
+        Pose pose,
+        [System.Diagnostics.CodeAnalysis.NotNull] ref Progress? progress,
+        ref BehaviourState mission
+    )
     {
         if (mission is { Detour: { } index, DetourStation: { } station } && progress is not null)
         {
@@ -36,11 +47,25 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
                 return new(diversion.Route, car, diversion.Joins + progress.EndStation - join);
             }
 
-            (progress, mission) = (progress with { Station = join + car.Station - diversion.Joins }, mission with { Detour = null, DetourStation = null });
+            (progress, mission) = (
+                progress with
+                {
+                    Station = join + car.Station - diversion.Joins,
+                },
+                mission with
+                {
+                    Detour = null,
+                    DetourStation = null,
+                }
+            );
         }
 
         var road = RouteProgress.Advance(course, vehicle, progress, pose);
-        progress = (progress ?? new(0, 0)) with { Station = road?.Car.Station ?? 0, EndStation = road?.EndStation ?? 0 };
+        progress = (progress ?? new(0, 0)) with
+        {
+            Station = road?.Car.Station ?? 0,
+            EndStation = road?.EndStation ?? 0,
+        };
         return road;
     }
 
@@ -55,7 +80,12 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
             return null;
         }
 
-        var index = mission.Detour ?? (now - mission.ShutSince >= ConfirmFor ? Array.FindIndex(diversions, each => each.Value.LeadsRound(blockage!.Station, road.Route)) : -1);
+        var index = mission.Detour
+            ?? (
+                now - mission.ShutSince >= ConfirmFor
+                    ? Array.FindIndex(diversions, each => each.Value.LeadsRound(blockage!.Station, road.Route))
+                    : -1
+            );
         if (index < 0)
         {
             return null;
@@ -66,7 +96,13 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
         var standing = Math.Abs(scene.Ego.Speed) < 0.05;
         if (mission.Detour is null ? toFork > 0.3 * scene.Ego.Speed : toFork > vehicle.Length && standing)
         {
-            mission = mission with { Detour = index, DetourStation = diversion.Route.Project(scene.Ego.Pose.Position, diversion.Forks - toFork, vehicle.Length).Station };
+            mission = mission with
+            {
+                Detour = index,
+                DetourStation = diversion
+                    .Route.Project(scene.Ego.Pose.Position, diversion.Forks - toFork, vehicle.Length)
+                    .Station,
+            };
             return null;
         }
 

@@ -8,7 +8,15 @@ namespace Tiller.Planning.Behaviours;
 /// <summary>An obstacle as the stretch and band of road that it takes up.</summary>
 /// <param name="Speed">Along the road; negative for oncoming traffic.</param>
 /// <param name="KeepsLane">It moves along the road and not across it, so it is expected to follow the bends.</param>
-internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, double Right, double Left, double Speed, bool KeepsLane)
+internal sealed record Occupant(
+    Obstacle Obstacle,
+    double Rear,
+    double Front,
+    double Right,
+    double Left,
+    double Speed,
+    bool KeepsLane
+)
 {
     /// <summary>
     /// The sine of the greatest angle to the road at which something still counts as keeping its lane.
@@ -19,7 +27,8 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
     public const double WalkingSpeed = 2.5;
 
     /// <summary>The lengths that are assumed of a car and of a bicycle whose far ends are hidden, in metres.</summary>
-    public const double CarLength = 4.5, BicycleLength = 1.8;
+    public const double CarLength = 4.5,
+        BicycleLength = 1.8;
 
     /// <summary>What is wider than this, in metres, is a car.</summary>
     private const double CarWidth = 1.2;
@@ -28,7 +37,8 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
     private const double VelocityLag = 0.27;
 
     /// <summary>The noise of a sideways speed: this many m/s, and this many more for each metre of range.</summary>
-    private const double DriftNoise = 0.15, DriftNoisePerMetre = 0.006;
+    private const double DriftNoise = 0.15,
+        DriftNoisePerMetre = 0.006;
 
     /// <summary>Within this many metres, the outline of a vehicle ahead is good enough to show its heading.</summary>
     private const double HeadingRange = 25;
@@ -59,10 +69,16 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
         var (rear, front, right, left) = (double.MaxValue, double.MinValue, double.MaxValue, double.MinValue);
         foreach (var corner in obstacle.Outline)
         {
-            var (station, offset) = radius < vehicleLength / 2 && at.Pose.ToLocal(corner) is var local
-                ? new(place.Station + local.X, local.Y)
-                : route.Project(corner, place.Station, 1.5 * radius);
-            (rear, front, right, left) = (Math.Min(rear, station), Math.Max(front, station), Math.Min(right, offset), Math.Max(left, offset));
+            var (station, offset) =
+                radius < vehicleLength / 2 && at.Pose.ToLocal(corner) is var local
+                    ? new(place.Station + local.X, local.Y)
+                    : route.Project(corner, place.Station, 1.5 * radius);
+            (rear, front, right, left) = (
+                Math.Min(rear, station),
+                Math.Max(front, station),
+                Math.Min(right, offset),
+                Math.Max(left, offset)
+            );
         }
 
         var speedAlong = obstacle.Velocity.Dot(Vec2.Toward(at.Yaw));
@@ -81,7 +97,10 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
         }
 
         // Of a vehicle in line with the sensor, only the near end shows.
-        var fullLength = left - right > CarWidth ? CarLength : velocity.Length > WalkingSpeed ? BicycleLength : 0;
+        var fullLength =
+            left - right > CarWidth ? CarLength
+            : velocity.Length > WalkingSpeed ? BicycleLength
+            : 0;
         var hidden = keepsLane ? Math.Max(0, fullLength - (front - rear)) : 0;
         return rear > road.Car.Station
             ? new(obstacle, rear, front + hidden, right, left, velocity.X, keepsLane) { Drift = drift }
@@ -107,9 +126,15 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
         for (var i = 0; i < pieces; i++)
         {
             var (start, end) = (double.Lerp(from, to, (double)i / pieces), double.Lerp(from, to, (i + 1.0) / pieces));
-            Vec2 a = route.ToMap(new(start, (Left + Right) / 2)), b = route.ToMap(new(end, (Left + Right) / 2));
+            Vec2 a = route.ToMap(new(start, (Left + Right) / 2)),
+                b = route.ToMap(new(end, (Left + Right) / 2));
             var box = new OrientedBox((a + b) / 2, (b - a).Bearing, a.DistanceTo(b), Left - Right + 2 * widenBy);
-            yield return Obstacle with { Outline = box.Corners(), Box = box, Velocity = default };
+            yield return Obstacle with
+            {
+                Outline = box.Corners(),
+                Box = box,
+                Velocity = default,
+            };
         }
     }
 
@@ -119,7 +144,10 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
     /// </summary>
     private static double Askew(OrientedBox box, double roadYaw)
     {
-        const double LeastLength = 1.4, LeastSlenderness = 1.8, Noise = 0.15, Across = 0.8;
+        const double LeastLength = 1.4,
+            LeastSlenderness = 1.8,
+            Noise = 0.15,
+            Across = 0.8;
         var length = Math.Max(box.Length, box.Width);
         var longAxis = box.Length >= box.Width ? box.Yaw : box.Yaw + Math.PI / 2;
         var angle = Math.IEEERemainder(longAxis - roadYaw, Math.PI);
@@ -134,7 +162,11 @@ internal sealed record Occupant(Obstacle Obstacle, double Rear, double Front, do
     private static FrenetPoint Locate(RouteAhead road, Vec2 point, double vehicleLength)
     {
         var station = road.Car.Station;
-        for (var i = 0; i < 12 && road.Route.At(station).Pose.ToLocal(point).X is var ahead && Math.Abs(ahead) > vehicleLength / 4; i++)
+        for (
+            var i = 0;
+            i < 12 && road.Route.At(station).Pose.ToLocal(point).X is var ahead && Math.Abs(ahead) > vehicleLength / 4;
+            i++
+        )
         {
             station += Math.Clamp(ahead, -5 * vehicleLength, 5 * vehicleLength);
         }

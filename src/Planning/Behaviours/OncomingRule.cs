@@ -36,7 +36,10 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
         var touching = TrafficRules.ContactRegion(scene, path, mover, Horizon);
         var clears = GoingOnClears(touching, pace);
         var canWait = touching.Entry > Pace.StoppingDistance(scene, TrafficRules.HardShare);
-        var hold = clears ? new(Behaviour: null, Reason: null) : canWait ? WaitBefore(touching.Entry) : StopEarly();
+        var hold =
+            clears ? new(Behaviour: null, Reason: null)
+            : canWait ? WaitBefore(touching.Entry)
+            : StopEarly();
         var band = mover.BandToAvoid(conflict.Time, scene.Road!.Car.Offset);
         var threat = new Threat(band.Right, band.Left, Touches: !clears && !canWait, conflict.Time);
         return hold with { Threat = clears ? threat with { Gap = LeastGap(pace, conflict.Time) } : threat };
@@ -63,7 +66,8 @@ internal sealed class OncomingRule(Scene scene, SweptPath path, Mover mover) : I
     /// <summary>From the first conflict until the two have had time to pass each other.</summary>
     private double LeastGap(Pace pace, double conflictTime)
     {
-        const double TimeStep = 0.1, PassingTime = 5;
+        const double TimeStep = 0.1,
+            PassingTime = 5;
         var least = double.PositiveInfinity;
         for (var time = Math.Max(0, conflictTime - BehindBy); time < conflictTime + PassingTime; time += TimeStep)
         {

@@ -9,7 +9,13 @@ namespace Tiller.Planning.Behaviours;
 /// Decides whether to pass slower traffic. Planners know only things that stand still, so a pass is given to them
 /// as the stretch of road that the vehicle will take up while the car is beside it.
 /// </summary>
-internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePlaces lines, IReadOnlyList<Occupant> occupants, Func<double, double> cruiseAt)
+internal sealed class Overtaking(
+    BehaviourSettings settings,
+    Scene scene,
+    LinePlaces lines,
+    IReadOnlyList<Occupant> occupants,
+    Func<double, double> cruiseAt
+)
 {
     /// <summary>Seconds from the car's tail being clear until it is back in its lane.</summary>
     private const double ReturnTime = 1.5;
@@ -21,7 +27,8 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
     private const double MaxDrift = 0.25;
 
     private readonly RouteAhead road = scene.Road!;
-    private readonly double length = scene.Vehicle.Length, width = scene.Vehicle.Width;
+    private readonly double length = scene.Vehicle.Length,
+        width = scene.Vehicle.Width;
 
     private double Nose => road.Car.Station + scene.Vehicle.Nose;
 
@@ -30,11 +37,17 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
     /// <returns>What the planner is to steer round, and why the car stays behind if it does.</returns>
     public (List<Obstacle> Regions, StopReason? WhyNot) Decide(ref BehaviourState mission)
     {
-        var inLane = occupants.Where(other => other.IsLeader && other.Front + length / 2 > Tail && other.Overlaps(-width / 2, width / 2, width / 3))
-            .OrderBy(other => other.Rear).ToList();
+        var inLane = occupants
+            .Where(other =>
+                other.IsLeader && other.Front + length / 2 > Tail && other.Overlaps(-width / 2, width / 2, width / 3)
+            )
+            .OrderBy(other => other.Rear)
+            .ToList();
 
         // With no room between two vehicles, both are passed or neither.
-        var group = inLane.TakeWhile((other, i) => i == 0 || other.Rear - inLane.Take(i).Max(earlier => earlier.Front) < 7 * length).ToList();
+        var group = inLane
+            .TakeWhile((other, i) => i == 0 || other.Rear - inLane.Take(i).Max(earlier => earlier.Front) < 7 * length)
+            .ToList();
         if (group is [] || HasCutIn(group[0]))
         {
             mission = mission with { Overtaking = false };
@@ -44,7 +57,11 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
         var regions = group.SelectMany(RegionOf).ToList();
         var gap = group[0].Rear - Nose;
         var closing = Math.Max(0, scene.Ego.Speed - group[0].Speed);
-        var canFallBack = gap > closing * 0.3 + closing * closing / (1.5 * scene.Vehicle.MaxBraking) + length * (0.4 + 0.7 * Math.Abs(road.Car.Offset) / width);
+        var canFallBack =
+            gap
+            > closing * 0.3
+                + closing * closing / (1.5 * scene.Vehicle.MaxBraking)
+                + length * (0.4 + 0.7 * Math.Abs(road.Car.Offset) / width);
         var committed = gap < 0 || (mission.Overtaking && !canFallBack);
         var whyNot = committed ? null : WhyNot(group, regions, slack: mission.Overtaking ? 0 : 1);
         mission = mission with { Overtaking = whyNot is null };
@@ -61,23 +78,31 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
     private StopReason? WhyNot(List<Occupant> group, List<Obstacle> regions, double slack)
     {
         var last = group.MaxBy(other => other.Front)!;
-        var (beside, clear) = (Catches(group[0], group[0].Rear - length - Nose, eager: true), Catches(last, last.Front + length / 2 - Tail, eager: false));
+        var (beside, clear) = (
+            Catches(group[0], group[0].Rear - length - Nose, eager: true),
+            Catches(last, last.Front + length / 2 - Tail, eager: false)
+        );
         if (!settings.Overtake || !(clear - beside < MaxAlongside + 1 - slack))
         {
             return settings.Overtake ? StopCause.TooFastToPass : StopCause.OvertakingOff;
         }
 
         var backIn = last.Front + last.Speed * clear + 1.5 * length + ReturnTime * cruiseAt(last.Front);
-        bool IsTooSoon(Occupant other) => other.IsOncoming
-            && other.Front + other.Speed * Math.Max(0, beside - 2 - slack) > Tail + scene.Ego.Speed * Math.Max(0, beside - 2 - slack)
+        bool IsTooSoon(Occupant other) =>
+            other.IsOncoming
+            && other.Front + other.Speed * Math.Max(0, beside - 2 - slack)
+                > Tail + scene.Ego.Speed * Math.Max(0, beside - 2 - slack)
             && other.Rear + other.Speed * (clear + ReturnTime + OncomingRule.AheadBy * (0.5 + slack / 2)) < backIn;
 
-        var standing = occupants.Where(other => !other.Obstacle.IsMoving).Concat(regions.Select(region => Occupant.Of(region, road, length)).OfType<Occupant>());
+        var standing = occupants
+            .Where(other => !other.Obstacle.IsMoving)
+            .Concat(regions.Select(region => Occupant.Of(region, road, length)).OfType<Occupant>());
         return group.Exists(other => Math.Abs(other.Drift) > MaxDrift) ? StopCause.LeaderTurning
             : backIn > road.EndStation ? StopCause.RouteEndsTooSoon
             : lines.FirstAfter(Nose, road)?.Station < backIn + 2 * length ? StopCause.NoPassingBeforeLine
             : occupants.Select(AtWorst).Any(IsTooSoon) ? StopCause.OncomingPreventsPassing
-            : Blockage.First(scene, [.. standing], room: (0.35 + 0.1 * slack) * width)?.Station < backIn ? new(StopCause.NoRoomToPass)
+            : Blockage.First(scene, [.. standing], room: (0.35 + 0.1 * slack) * width)?.Station < backIn
+                ? new(StopCause.NoRoomToPass)
             : null;
     }
 
@@ -90,9 +115,21 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
         const double ProvenAfter = 2;
         var (thing, unseen) = (other.Obstacle, scene.Ego.CaptureTime - other.Obstacle.LastSeen);
         var (widths, speed) = (road.Route.At(other.Rear), -scene.Course.SpeedLimit);
-        var unproven = !thing.IsMoving && thing.LastSeen - thing.FirstSeen < ProvenAfter && unseen < ProvenAfter && other.Rear > Nose + 5 * length;
-        return unproven && other.Overlaps(-widths.Right, widths.Left, -width / 4) && !other.Overlaps(-width / 2, width / 2, 0)
-            ? other with { Rear = other.Rear + speed * unseen, Speed = speed, KeepsLane = true }
+        var unproven =
+            !thing.IsMoving
+            && thing.LastSeen - thing.FirstSeen < ProvenAfter
+            && unseen < ProvenAfter
+            && other.Rear > Nose + 5 * length;
+        return
+            unproven
+            && other.Overlaps(-widths.Right, widths.Left, -width / 4)
+            && !other.Overlaps(-width / 2, width / 2, 0)
+            ? other with
+            {
+                Rear = other.Rear + speed * unseen,
+                Speed = speed,
+                KeepsLane = true,
+            }
             : other;
     }
 
@@ -100,7 +137,12 @@ internal sealed class Overtaking(BehaviourSettings settings, Scene scene, LinePl
     {
         var beside = Math.Min(Catches(other, other.Rear - length / 3 - Nose, eager: true), 60);
         var clear = Math.Min(Catches(other, other.Front + length / 2 - Tail, eager: false), beside + 2 * MaxAlongside);
-        return other.Covering(road.Route, other.Rear + other.Speed * beside, other.Front + other.Speed * clear, widenBy: width / 10);
+        return other.Covering(
+            road.Route,
+            other.Rear + other.Speed * beside,
+            other.Front + other.Speed * clear,
+            widenBy: width / 10
+        );
     }
 
     /// <summary>

@@ -30,7 +30,8 @@ internal static class PullAside
     /// <summary>
     /// The most paths that are drawn, and that are given speeds. They bound the time that a wide road takes.
     /// </summary>
-    private const int MaxOffsets = 24, MaxPlans = 8;
+    private const int MaxOffsets = 24,
+        MaxPlans = 8;
 
     /// <summary>
     /// Once it has taken over, it drives until the meeting, so that the planner cannot steer back into the way. Behind
@@ -45,7 +46,8 @@ internal static class PullAside
         SpeedPlan planned,
         Scene scene,
         double[] stopGaps,
-        Func<CheckedPath, SpeedPlan> speedsFor)
+        Func<CheckedPath, SpeedPlan> speedsFor
+    )
     {
         var now = scene.Ego.CaptureTime;
         var threat = planned.Threat;
@@ -80,18 +82,21 @@ internal static class PullAside
         Threat threat,
         Scene scene,
         double[] stopGaps,
-        Func<CheckedPath, SpeedPlan> speedsFor)
+        Func<CheckedPath, SpeedPlan> speedsFor
+    )
     {
         var stoppingDistance = Pace.StoppingDistance(scene, TrafficRules.FirmShare);
         var shift = new LaneShift(scene);
         var fresh = Offsets(threat, scene, shift.LookAhead).Select(offset => new Proposal(shift.To(offset)));
         List<Proposal> paths = [.. RestOfPrevious(scene, shift.LookAhead), .. fresh];
-        var plans = stopGaps.SelectMany(gap => paths
-            .Select(path => CheckedPath.Of(path, scene, gap))
-            .Where(safe => safe.Path.Length > stoppingDistance && (safe.IsBlocked || gap == stopGaps[0]))
-            .OrderBy(safe => safe.IsBlocked)
-            .Take(MaxPlans)
-            .Select(speedsFor));
+        var plans = stopGaps.SelectMany(gap =>
+            paths
+                .Select(path => CheckedPath.Of(path, scene, gap))
+                .Where(safe => safe.Path.Length > stoppingDistance && (safe.IsBlocked || gap == stopGaps[0]))
+                .OrderBy(safe => safe.IsBlocked)
+                .Take(MaxPlans)
+                .Select(speedsFor)
+        );
         SpeedPlan? closeShave = null;
         var gapToBeat = threat.Touches ? double.NegativeInfinity : threat.Gap + WorthwhileGain * scene.Vehicle.Width;
         foreach (var plan in plans)
@@ -125,7 +130,8 @@ internal static class PullAside
         var heading = OffsetAhead(scene, 2 * lookAhead);
         double GapAt(double offset) => Gap(threat.Right, threat.Left, offset, scene);
 
-        return Enumerable.Range(0, steps + 1)
+        return Enumerable
+            .Range(0, steps + 1)
             .Select(index => double.Lerp(rightmost, leftmost, (double)index / steps))
             .Where(offset => GapAt(offset) > 0)
             .OrderByDescending(offset => Math.Min(GapAt(offset), GoodGap * width))

@@ -13,7 +13,8 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
     /// <summary>
     /// A vehicle that has never been seen to move is in a queue within this many metres of a line, or of a red light.
     /// </summary>
-    private const double QueueReach = 45, RedQueueReach = 80;
+    private const double QueueReach = 45,
+        RedQueueReach = 80;
 
     /// <summary>One that was seen to drive up and stop is, within this many.</summary>
     private const double LongQueueReach = 120;
@@ -28,12 +29,14 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
     private const double PauseTime = 8;
 
     /// <summary>A vehicle's end is at least this wide and this tall, in metres.</summary>
-    private const double VehicleWidth = 1, VehicleHeight = 0.6;
+    private const double VehicleWidth = 1,
+        VehicleHeight = 0.6;
 
     /// <summary>
     /// A rider on two wheels is at least this tall, in metres, and waits within this many of the line.
     /// </summary>
-    private const double RiderHeight = 1.2, RiderReach = 6;
+    private const double RiderHeight = 1.2,
+        RiderReach = 6;
 
     /// <summary>The most that one cycle adds to a wait, in seconds, so that an outage does not count as one.</summary>
     private const double MaxCycle = 0.5;
@@ -60,7 +63,8 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
     {
         var width = scene.Vehicle.Width;
         var inLane = standing.FindAll(other =>
-            other.Front > nose && other.Obstacle.Id >= 0 && other.Overlaps(-width / 2, width / 2, width / 4));
+            other.Front > nose && other.Obstacle.Id >= 0 && other.Overlaps(-width / 2, width / 2, width / 4)
+        );
         var before = mission.Queue;
         mission = mission with { Queue = null };
         var tail = TailOfQueue(inLane, isQueuing: before is not null);
@@ -81,13 +85,15 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
             {
                 var end = line.Station + 2 * scene.Vehicle.Length;
                 return standing.FindAll(other =>
-                    other.Front >= tail.Rear && other.Rear < end && other.Overlaps(-width / 2, width / 2, width / 4));
+                    other.Front >= tail.Rear && other.Rear < end && other.Overlaps(-width / 2, width / 2, width / 4)
+                );
             }
         }
 
         var stoppingDistance = isOut ? double.PositiveInfinity : Pace.StoppingDistance(scene, TrafficRules.HardShare);
         return inLane.FindAll(other =>
-            IsWithinAPause(other.Obstacle.LastMoved, now) && other.Rear - nose > stoppingDistance);
+            IsWithinAPause(other.Obstacle.LastMoved, now) && other.Rear - nose > stoppingDistance
+        );
     }
 
     /// <summary>The nearest vehicle that stands near a line, or close behind others that do.</summary>
@@ -112,7 +118,8 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
         }
 
         var hasBeenRed = line.IsSignal && (isQueuing || colourOf(line.Index) != SignalColour.Green);
-        var reach = other.Obstacle.LastMoved is not null ? LongQueueReach
+        var reach =
+            other.Obstacle.LastMoved is not null ? LongQueueReach
             : StandsInLine(other) ? (hasBeenRed ? RedQueueReach : QueueReach)
             : other.Obstacle.Top >= RiderHeight ? RiderReach
             : 0;

@@ -32,7 +32,8 @@ internal static class RecentCrossings
             .ToList();
         var kept = before.Where(old =>
             Queueing.IsWithinAPause(old.Time, now)
-            && !fresh.Exists(crossing => crossing.Place.DistanceTo(old.Place) < SamePlace));
+            && !fresh.Exists(crossing => crossing.Place.DistanceTo(old.Place) < SamePlace)
+        );
         var car = scene.Ego.Pose.Position;
         return [.. fresh.Concat(kept).OrderBy(crossing => crossing.Place.DistanceTo(car)).Take(MaxCrossings)];
     }
@@ -51,7 +52,9 @@ internal static class RecentCrossings
         return Caution.IsSlim(other.Obstacle)
             && other is { KeepsLane: false, Obstacle.Unseen: false }
             && other.Front > car.Station + scene.Vehicle.Nose
-            && (other.Overlaps(-halfWidth, halfWidth, 0)
-                || other.Overlaps(car.Offset - halfWidth, car.Offset + halfWidth, 0));
+            && (
+                other.Overlaps(-halfWidth, halfWidth, 0)
+                || other.Overlaps(car.Offset - halfWidth, car.Offset + halfWidth, 0)
+            );
     }
 }

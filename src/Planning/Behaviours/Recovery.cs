@@ -9,12 +9,14 @@ namespace Tiller.Planning.Behaviours;
 internal static class Recovery
 {
     /// <summary>Seconds for which the car must have stood blocked, and that backing off may take.</summary>
-    private const double StuckAfter = 4, MaxDuration = 15;
+    private const double StuckAfter = 4,
+        MaxDuration = 15;
 
     /// <summary>
     /// The car is too close within the first of these many vehicle lengths, and backs off by the second.
     /// </summary>
-    private const double TooClose = 1.3, BackOffBy = 2;
+    private const double TooClose = 1.3,
+        BackOffBy = 2;
 
     /// <summary>
     /// There is a way past if it leaves this many vehicle widths beside the car, both sides together.
@@ -32,7 +34,12 @@ internal static class Recovery
     /// <param name="wasBlocked">The last plan found no way on, and was not waiting for anyone.</param>
     /// <param name="mission">Keeps the state.</param>
     /// <returns>How many metres are still to be reversed; null when the planner is to drive.</returns>
-    public static double? DistanceToReverse(Scene scene, List<Occupant> inTheWay, bool wasBlocked, ref BehaviourState mission)
+    public static double? DistanceToReverse(
+        Scene scene,
+        List<Occupant> inTheWay,
+        bool wasBlocked,
+        ref BehaviourState mission
+    )
     {
         var now = scene.Ego.CaptureTime;
         var station = scene.Road!.Car.Station;
@@ -66,7 +73,8 @@ internal static class Recovery
         var isTooClose = inTheWay.Exists(other =>
             other.Front > car.Station
             && other.Rear < car.Station + vehicle.Nose + TooClose * vehicle.Length
-            && other.Overlaps(car.Offset - vehicle.Width / 2, car.Offset + vehicle.Width / 2, vehicle.Width / 2));
+            && other.Overlaps(car.Offset - vehicle.Width / 2, car.Offset + vehicle.Width / 2, vehicle.Width / 2)
+        );
         return isTooClose && Blockage.First(scene, inTheWay, Room * vehicle.Width) is null;
     }
 }

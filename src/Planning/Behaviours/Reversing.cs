@@ -14,7 +14,8 @@ internal static class Reversing
     private const double LookBack = 2;
 
     /// <summary>The share of full lock that a path may use, and by which it may change over one wheelbase.</summary>
-    private const double LockShare = 0.9, ChangeShare = 0.6;
+    private const double LockShare = 0.9,
+        ChangeShare = 0.6;
 
     /// <summary>
     /// Steering toward the route swings the nose out. If that is blocked, the car keeps these shares of its offset.

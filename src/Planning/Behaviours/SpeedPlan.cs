@@ -23,14 +23,17 @@ internal sealed record SpeedPlan(CheckedPath Safe, Trajectory Trajectory, List<H
     /// <param name="scene">With everything that stands.</param>
     /// <param name="layer">This cycle's.</param>
     /// <param name="profile">Turns holds into speeds.</param>
-    /// <param name="isEscape">The path leads out of the way of oncoming traffic, so gaps to leaders may be short.</param>
+    /// <param name="isEscape">
+    /// The path leads out of the way of oncoming traffic, so gaps to leaders may be short.
+    /// </param>
     public static SpeedPlan For(
         CheckedPath safe,
         double maxSpeed,
         Scene scene,
         BehaviourLayer layer,
         SpeedProfile profile,
-        bool isEscape = false)
+        bool isEscape = false
+    )
     {
         var mission = layer.Mission;
         var swept = new SweptPath(safe.Path, scene.Vehicle);
@@ -63,10 +66,12 @@ internal sealed record SpeedPlan(CheckedPath Safe, Trajectory Trajectory, List<H
 
         return new(safe, trajectory, holds, mission);
 
-        Trajectory Obey(Trajectory before, Hold hold) => profile.Stopping(
-            profile.Slowed(before, Math.Abs(scene.Ego.Speed), hold.MaxSpeed, hold.From, hold.To),
-            hold.At,
-            hold.DangerAt);
+        Trajectory Obey(Trajectory before, Hold hold) =>
+            profile.Stopping(
+                profile.Slowed(before, Math.Abs(scene.Ego.Speed), hold.MaxSpeed, hold.From, hold.To),
+                hold.At,
+                hold.DangerAt
+            );
     }
 
     private static IEnumerable<Hold?> Cautions(Scene scene, SweptPath path, BehaviourLayer layer)

@@ -92,7 +92,8 @@ internal sealed class SweptPath
         var sin = Math.Abs(a.Axis.Cross(b.Axis));
         return Math.Max(
             Math.Abs(centre.X) - a.Half.X - cos * b.Half.X - sin * b.Half.Y,
-            Math.Abs(centre.Y) - a.Half.Y - sin * b.Half.X - cos * b.Half.Y);
+            Math.Abs(centre.Y) - a.Half.Y - sin * b.Half.X - cos * b.Half.Y
+        );
     }
 
     private double Boundary(double free, double blocked, in Frame other, double margin)

@@ -26,7 +26,8 @@ internal readonly record struct Reserve(double Lengths, double Seconds)
 internal static class TrafficRules
 {
     /// <summary>Shares of full braking: a firm stop, and one in an emergency.</summary>
-    public const double FirmShare = 0.6, HardShare = 0.9;
+    public const double FirmShare = 0.6,
+        HardShare = 0.9;
 
     /// <summary>The car waits this many of its lengths short of the way of someone who crosses.</summary>
     public const double WaitingGap = 0.4;
@@ -42,8 +43,12 @@ internal static class TrafficRules
     public static ITrafficRule For(Mover mover, double? followingTime, Scene scene, SweptPath path) =>
         mover.OnRoad switch
         {
-            { IsLeader: true } when path.Path.Gear == Gear.Drive =>
-                new FollowingRule(followingTime, scene, path, mover),
+            { IsLeader: true } when path.Path.Gear == Gear.Drive => new FollowingRule(
+                followingTime,
+                scene,
+                path,
+                mover
+            ),
             { IsOncoming: true } when path.Path.Gear == Gear.Drive => new OncomingRule(scene, path, mover),
             _ => new CrossingRule(scene, path, mover),
         };
@@ -56,8 +61,8 @@ internal static class TrafficRules
         SweptPath path,
         Mover mover,
         double horizon,
-        bool withUncertainty = false) =>
-        new(mover, path, horizon, ContactGap * scene.Vehicle.Width, withUncertainty);
+        bool withUncertainty = false
+    ) => new(mover, path, horizon, ContactGap * scene.Vehicle.Width, withUncertainty);
 
     /// <summary>
     /// Whether a car that braked would end up in the mover's way, while one that goes on gets past it untouched.

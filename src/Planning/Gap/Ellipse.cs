@@ -3,7 +3,9 @@ using Tiller.Core.Geometry;
 namespace Tiller.Planning.Gap;
 
 /// <summary>An obstacle as Follow the Gap sees it. With equal semi-axes it is a circle.</summary>
-/// <param name="Axis">The unit vector along which the semi-axis is <paramref name="A"/>; across it, it is <paramref name="B"/>.</param>
+/// <param name="Axis">
+/// The unit vector along which the semi-axis is <paramref name="A"/>; across it, it is <paramref name="B"/>.
+/// </param>
 internal readonly record struct Ellipse(Vec2 Centre, Vec2 Axis, double A, double B)
 {
     /// <summary>Keeps a point or a line from being a degenerate ellipse, in metres.</summary>
@@ -23,23 +25,39 @@ internal readonly record struct Ellipse(Vec2 Centre, Vec2 Axis, double A, double
     /// </summary>
     public static Ellipse Round(ReadOnlySpan<Vec2> points, Vec2 axis)
     {
-        Vec2 low = points[0].Along(axis), high = low;
+        Vec2 low = points[0].Along(axis),
+            high = low;
         foreach (var point in points)
         {
             var local = point.Along(axis);
-            (low, high) = (new(Math.Min(low.X, local.X), Math.Min(low.Y, local.Y)), new(Math.Max(high.X, local.X), Math.Max(high.Y, local.Y)));
+            (low, high) = (
+                new(Math.Min(low.X, local.X), Math.Min(low.Y, local.Y)),
+                new(Math.Max(high.X, local.X), Math.Max(high.Y, local.Y))
+            );
         }
 
         var (middle, size) = ((low + high) / 2, high - low);
-        var semi = size.X < Compact * size.Y && size.Y < Compact * size.X ? new Vec2(size.Length, size.Length) / 2 : size / Math.Sqrt(2);
-        var loose = new Ellipse(axis * middle.X + axis.Left * middle.Y, axis, Math.Max(semi.X, LeastSemiAxis), Math.Max(semi.Y, LeastSemiAxis));
+        var semi =
+            size.X < Compact * size.Y && size.Y < Compact * size.X
+                ? new Vec2(size.Length, size.Length) / 2
+                : size / Math.Sqrt(2);
+        var loose = new Ellipse(
+            axis * middle.X + axis.Left * middle.Y,
+            axis,
+            Math.Max(semi.X, LeastSemiAxis),
+            Math.Max(semi.Y, LeastSemiAxis)
+        );
         var scale = 0.0;
         foreach (var point in points)
         {
             scale = Math.Max(scale, loose.Level(point));
         }
 
-        return loose with { A = Math.Max(scale * loose.A, LeastSemiAxis), B = Math.Max(scale * loose.B, LeastSemiAxis) };
+        return loose with
+        {
+            A = Math.Max(scale * loose.A, LeastSemiAxis),
+            B = Math.Max(scale * loose.B, LeastSemiAxis),
+        };
     }
 
     public bool Contains(Vec2 point) => Level(point) <= 1;
@@ -58,7 +76,11 @@ internal readonly record struct Ellipse(Vec2 Centre, Vec2 Axis, double A, double
     public Vec2 Nearest(Vec2 point)
     {
         var local = (point - Centre).Along(Axis);
-        var (folded, t, focalSquared) = (new Vec2(Math.Abs(local.X), Math.Abs(local.Y)), Unit(new(1, 1)), A * A - B * B);
+        var (folded, t, focalSquared) = (
+            new Vec2(Math.Abs(local.X), Math.Abs(local.Y)),
+            Unit(new(1, 1)),
+            A * A - B * B
+        );
         for (var (step, last) = (0, default(Vec2)); step < MostEvoluteSteps && (t - last).LengthSquared > 1e-8; step++)
         {
             last = t;
@@ -70,7 +92,9 @@ internal readonly record struct Ellipse(Vec2 Centre, Vec2 Axis, double A, double
         return RimAt(new(Math.CopySign(t.X, local.X), Math.CopySign(t.Y, local.Y)));
     }
 
-    /// <summary>The line of sight that passes the rim at a distance. From nearer than that, it runs along the rim.</summary>
+    /// <summary>
+    /// The line of sight that passes the rim at a distance. From nearer than that, it runs along the rim.
+    /// </summary>
     /// <param name="eye">Where the line begins.</param>
     /// <param name="nearest">The rim's nearest point to the eye.</param>
     /// <param name="growth">The distance to pass at.</param>
@@ -83,7 +107,8 @@ internal readonly record struct Ellipse(Vec2 Centre, Vec2 Axis, double A, double
             return new((inside ? -toward : toward).Bearing + side * Math.PI / 2, growth);
         }
 
-        // A point at distance d covers asin(growth / d). Each step moves to the point that sticks out most past the last line.
+        // A point at distance d covers asin(growth / d). Each step moves to the point that sticks out most past the
+        // last line.
         var (sight, length) = (default(Vec2), 0.0);
         for (var (step, point) = (0, toward); step < TangentSteps; step++, point = Furthest(sight.Left * side) - eye)
         {

@@ -15,7 +15,10 @@ internal sealed class StraightRoad
 {
     private static readonly Vec2 Ahead = new(1, 0);
 
-    /// <summary>An ellipse that overhangs its outline sideways by less than this share of the vehicle's width is not worth splitting.</summary>
+    /// <summary>
+    /// An ellipse that overhangs its outline sideways by less than this share of the vehicle's width is not worth
+    /// splitting.
+    /// </summary>
     private const double Overhang = 0.03;
 
     private readonly Scene scene;
@@ -35,7 +38,13 @@ internal sealed class StraightRoad
     {
         (this.scene, Route, EndStation, this.reach) = (scene, road.Route, road.EndStation, reach);
         var length = scene.Vehicle.Length;
-        posts = [.. Enumerable.Range(-1, (int)(reach / length) + 3).Select(i => road.Car.Station + i * length).Select(station => (station, Route.At(station).Position))];
+        posts =
+        [
+            .. Enumerable
+                .Range(-1, (int)(reach / length) + 3)
+                .Select(i => road.Car.Station + i * length)
+                .Select(station => (station, Route.At(station).Position)),
+        ];
         foreach (var obstacle in scene.Obstacles)
         {
             // One ellipse round something large or concave would cover much free road.
@@ -82,7 +91,9 @@ internal sealed class StraightRoad
         return null;
     }
 
-    /// <summary>Swaps each loose ellipse near a station for one thin ellipse an edge, which frees the road that it overhung.</summary>
+    /// <summary>
+    /// Swaps each loose ellipse near a station for one thin ellipse an edge, which frees the road that it overhung.
+    /// </summary>
     public void Tighten(double station)
     {
         var near = 2 * scene.Vehicle.Length;
@@ -91,8 +102,14 @@ internal sealed class StraightRoad
             var whole = Hazards[index];
             if (whole.High.X > station - near && whole.Low.X < station + 2 * near)
             {
-                Hazard[] sides = [.. outline.Select((_, i) => Polygon.Edge(outline, i))
-                    .Select(edge => Bounded(Ellipse.Round([edge.A, edge.B], Vec2.Toward((edge.B - edge.A).Bearing)), whole.Road))];
+                Hazard[] sides =
+                [
+                    .. outline
+                        .Select((_, i) => Polygon.Edge(outline, i))
+                        .Select(edge =>
+                            Bounded(Ellipse.Round([edge.A, edge.B], Vec2.Toward((edge.B - edge.A).Bearing)), whole.Road)
+                        ),
+                ];
                 Hazards[index] = sides[0];
                 Hazards.AddRange(sides[1..]);
             }
@@ -107,7 +124,8 @@ internal sealed class StraightRoad
         {
             var edge = Polygon.Edge(outline, i);
             var along = edge.B - edge.A;
-            var pieces = edge.DistanceTo(scene.Ego.Pose.Position) > reach ? 0 : 1 + (int)(along.Length / scene.Vehicle.Length);
+            var pieces =
+                edge.DistanceTo(scene.Ego.Pose.Position) > reach ? 0 : 1 + (int)(along.Length / scene.Vehicle.Length);
             for (var piece = 0; piece < pieces; piece++)
             {
                 var (from, step) = (edge.A + along * piece / pieces, along / pieces);
@@ -133,14 +151,24 @@ internal sealed class StraightRoad
         for (var i = 0; i < outline.Length; i++)
         {
             var local = (outline[i] - road.Position).Along(forward);
-            points[i] = new(place.Station + local.X * stretch, local.Y - road.Curvature * stretch * local.X * local.X / 2);
+            points[i] = new(
+                place.Station + local.X * stretch,
+                local.Y - road.Curvature * stretch * local.X * local.X / 2
+            );
             (right, left) = (Math.Min(right, points[i].Y), Math.Max(left, points[i].Y));
         }
 
         // The tightest box round an L lies along its diagonal, so the road's own axis may take up less of its width.
-        var (square, askew) = (Bounded(Ellipse.Round(points, Ahead), road), Bounded(Ellipse.Round(points, Vec2.Toward(box.Yaw - road.Yaw)), road));
+        var (square, askew) = (
+            Bounded(Ellipse.Round(points, Ahead), road),
+            Bounded(Ellipse.Round(points, Vec2.Toward(box.Yaw - road.Yaw)), road)
+        );
         var hazard = square.High.Y - square.Low.Y <= askew.High.Y - askew.Low.Y ? square : askew;
-        if (hazard.Low.Y < road.Left + vehicle.Width / 4 && hazard.High.Y > -road.Right - vehicle.Width / 4 && hazard.Low.X < EndStation + vehicle.Length)
+        if (
+            hazard.Low.Y < road.Left + vehicle.Width / 4
+            && hazard.High.Y > -road.Right - vehicle.Width / 4
+            && hazard.Low.X < EndStation + vehicle.Length
+        )
         {
             if (Math.Max(right - hazard.Low.Y, hazard.High.Y - left) > Overhang * vehicle.Width && outline.Length > 2)
             {
@@ -162,7 +190,8 @@ internal sealed class StraightRoad
         var nearest = posts[0];
         foreach (var post in posts)
         {
-            nearest = (post.Position - position).LengthSquared < (nearest.Position - position).LengthSquared ? post : nearest;
+            nearest =
+                (post.Position - position).LengthSquared < (nearest.Position - position).LengthSquared ? post : nearest;
         }
 
         return nearest;

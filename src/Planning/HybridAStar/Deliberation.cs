@@ -3,14 +3,20 @@ using Tiller.Core.Routes;
 
 namespace Tiller.Planning.HybridAStar;
 
-/// <summary>Works through the attempts on one frozen scene, a slice in each cycle, until one gives a manoeuvre.</summary>
+/// <summary>
+/// Works through the attempts on one frozen scene, a slice in each cycle, until one gives a manoeuvre.
+/// </summary>
 /// <param name="scene">As it was when the work began.</param>
 /// <param name="lead">What the car drives meanwhile. The search starts at its end.</param>
 /// <param name="goal">Where to.</param>
 internal sealed class Deliberation(Scene scene, DrivePath lead, Goal goal)
 {
     private readonly Surroundings surroundings = new(scene, lead.Points[^1].Pose, goal.Position);
-    private readonly Queue<Attempt> attempts = new(scene.Road is not null ? Attempt.OnRoad : IsWedgedInBay(scene, goal) ? Attempt.InBay : Attempt.OnOpenGround);
+    private readonly Queue<Attempt> attempts = new(
+        scene.Road is not null ? Attempt.OnRoad
+        : IsWedgedInBay(scene, goal) ? Attempt.InBay
+        : Attempt.OnOpenGround
+    );
     private Search? search;
 
     public DrivePath Lead => lead;
@@ -28,7 +34,14 @@ internal sealed class Deliberation(Scene scene, DrivePath lead, Goal goal)
             if (search is null || search.Ended)
             {
                 var start = lead.Points[^1];
-                search = new(scene, surroundings, start.Pose, new(start.Curvature, lead.Length * lead.Direction), goal, attempts.Dequeue());
+                search = new(
+                    scene,
+                    surroundings,
+                    start.Pose,
+                    new(start.Curvature, lead.Length * lead.Direction),
+                    goal,
+                    attempts.Dequeue()
+                );
             }
 
             search.Run(until);
@@ -37,7 +50,8 @@ internal sealed class Deliberation(Scene scene, DrivePath lead, Goal goal)
         return search?.Best is { } moves ? new(lead, moves, search.Margin, scene.Vehicle) : null;
     }
 
-    private static bool IsWedgedInBay(Scene scene, Goal goal) => goal.Yaw is not null
+    private static bool IsWedgedInBay(Scene scene, Goal goal) =>
+        goal.Yaw is not null
         && scene.Ego.Pose.Position.DistanceTo(goal.Position) < scene.Vehicle.Length / 8
         && scene.Space.Clearance(scene.Ego.Pose, scene.Vehicle.Width) < scene.Vehicle.Width / 10;
 }

@@ -14,7 +14,11 @@ internal static class Goals
         var (length, width) = (scene.Vehicle.Length, scene.Vehicle.Width);
         bool HasRoom(double station) => scene.Space.Clearance(road.Route.At(station).Pose, width) > width / 3;
         var station = road.Car.Station + 1.5 * Horizon(scene);
-        for (var i = 0; i < 20 && !(HasRoom(station - 2 * length) && HasRoom(station) && HasRoom(station + 2 * length)); i++)
+        for (
+            var i = 0;
+            i < 20 && !(HasRoom(station - 2 * length) && HasRoom(station) && HasRoom(station + 2 * length));
+            i++
+        )
         {
             station += length / 2;
         }

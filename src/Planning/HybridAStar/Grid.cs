@@ -28,11 +28,15 @@ internal sealed class Grid
 
     public int Count => Columns * Rows;
 
-    /// <summary>-1 outside the grid or in its outermost cells, so that every cell returned has eight neighbours.</summary>
+    /// <summary>
+    /// -1 outside the grid or in its outermost cells, so that every cell returned has eight neighbours.
+    /// </summary>
     public int CellAt(Vec2 point)
     {
         var (column, row) = ((point.X - low.X) / CellSize, (point.Y - low.Y) / CellSize);
-        return column >= 1 && row >= 1 && column < Columns - 1 && row < Rows - 1 ? (int)row * Columns + (int)column : -1;
+        return column >= 1 && row >= 1 && column < Columns - 1 && row < Rows - 1
+            ? (int)row * Columns + (int)column
+            : -1;
     }
 
     public Vec2 CentreOf(int cell) => low + new Vec2(cell % Columns + 0.5, cell / Columns + 0.5) * CellSize;

@@ -3,23 +3,33 @@ using Tiller.Core.Geometry;
 namespace Tiller.Planning.HybridAStar;
 
 /// <summary>
-/// The way round obstacles to a target, for a disc as wide as the car that may turn on the spot. A grid A* runs from the
-/// target towards the car, and is resumed whenever a cell that it has not settled is asked for.
+/// The way round obstacles to a target, for a disc as wide as the car that may turn on the spot. A grid A* runs from
+/// the target towards the car, and is resumed whenever a cell that it has not settled is asked for.
 /// </summary>
 internal sealed class GridDistances
 {
     private readonly Surroundings surroundings;
     private readonly Grid grid;
-    private readonly Vec2 target, towards;
-    private readonly double radius, targetRadius;
+    private readonly Vec2 target,
+        towards;
+    private readonly double radius,
+        targetRadius;
     private readonly float[] distances;
     private readonly bool[] settled;
     private readonly PriorityQueue<int, double> open = new();
 
-    /// <summary>Within <paramref name="targetRadius"/> nothing blocks, since the target itself may lie in an obstacle.</summary>
+    /// <summary>
+    /// Within <paramref name="targetRadius"/> nothing blocks, since the target itself may lie in an obstacle.
+    /// </summary>
     public GridDistances(Surroundings surroundings, Vec2 target, double targetRadius, Vec2 towards, double radius)
     {
-        (this.surroundings, grid, this.target, this.targetRadius, this.towards) = (surroundings, surroundings.Cells, target, targetRadius, towards);
+        (this.surroundings, grid, this.target, this.targetRadius, this.towards) = (
+            surroundings,
+            surroundings.Cells,
+            target,
+            targetRadius,
+            towards
+        );
 
         // A disc that fits anywhere in a cell must not be refused at its centre.
         this.radius = radius - grid.CellSize / Math.Sqrt(2);
@@ -47,7 +57,10 @@ internal sealed class GridDistances
     {
         settled[cell] = true;
         var centre = grid.CentreOf(cell);
-        if (grid.CellAt(centre) < 0 || (centre.DistanceTo(target) > targetRadius && !surroundings.HasRoom(centre, radius)))
+        if (
+            grid.CellAt(centre) < 0
+            || (centre.DistanceTo(target) > targetRadius && !surroundings.HasRoom(centre, radius))
+        )
         {
             distances[cell] = float.PositiveInfinity;
             return;
@@ -58,7 +71,10 @@ internal sealed class GridDistances
         {
             for (var column = -1; column <= 1; column++)
             {
-                Offer(cell + row * grid.Columns + column, distances[cell] + (float)(grid.CellSize * Math.Sqrt(row * row + column * column)));
+                Offer(
+                    cell + row * grid.Columns + column,
+                    distances[cell] + (float)(grid.CellSize * Math.Sqrt(row * row + column * column))
+                );
             }
         }
     }

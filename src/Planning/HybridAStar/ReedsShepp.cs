@@ -3,12 +3,13 @@ using Tiller.Core.Geometry;
 namespace Tiller.Planning.HybridAStar;
 
 /// <summary>
-/// The paths of up to five arcs and straights among which the shortest between two poses always lies (Reeds and Shepp, 1990).
-/// Eight patterns are solved for a unit radius, and mirroring them gives the rest. For one thread at a time.
+/// The paths of up to five arcs and straights among which the shortest between two poses always lies (Reeds and Shepp,
+/// 1990). Eight patterns are solved for a unit radius, and mirroring them gives the rest. For one thread at a time.
 /// </summary>
 internal sealed class ReedsShepp(double curvature)
 {
-    private const int MaxMoves = 5, MaxWords = 44;
+    private const int MaxMoves = 5,
+        MaxWords = 44;
     private const double Quarter = Math.PI / 2;
 
     private readonly Move[] moves = new Move[MaxWords * MaxMoves];
@@ -122,7 +123,10 @@ internal sealed class ReedsShepp(double curvature)
             var move = word[mirror.Backwards ? word.Length - 1 - i : i];
             if (move.Length > 1e-7)
             {
-                moves[Count * MaxMoves + size++] = new(move.Curvature * mirror.Side * curvature, move.Distance * mirror.Gear / curvature);
+                moves[Count * MaxMoves + size++] = new(
+                    move.Curvature * mirror.Side * curvature,
+                    move.Distance * mirror.Gear / curvature
+                );
             }
         }
 

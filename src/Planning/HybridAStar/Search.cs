@@ -6,8 +6,8 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Planning.HybridAStar;
 
 /// <summary>
-/// One attempt to join the car to the goal, which can be carried on over many cycles. A tree grows from each end, since a
-/// way out of a tight place is far easier to find than a way in, and Reeds-Shepp shots try to close the gap.
+/// One attempt to join the car to the goal, which can be carried on over many cycles. A tree grows from each end, since
+/// a way out of a tight place is far easier to find than a way in, and Reeds-Shepp shots try to close the gap.
 /// </summary>
 internal sealed class Search
 {
@@ -29,20 +29,42 @@ internal sealed class Search
     private readonly Tree? fromGoal;
     private readonly List<(double Cost, int Word)> ranking = [];
     private double bestCost = double.PositiveInfinity;
-    private long endEffort, carEffort, goalEffort;
+    private long endEffort,
+        carEffort,
+        goalEffort;
 
-    /// <summary><paramref name="arrival"/> is how the car comes to <paramref name="start"/>: of no length if it stands there.</summary>
+    /// <summary>
+    /// <paramref name="arrival"/> is how the car comes to <paramref name="start"/>: of no length if it stands there.
+    /// </summary>
     public Search(Scene scene, Surroundings surroundings, Pose start, Move arrival, Goal goal, Attempt attempt)
     {
         (vehicle, this.surroundings, this.goal, this.attempt) = (scene.Vehicle, surroundings, goal, attempt);
         (words, endEffort) = (new(attempt.Lock * vehicle.MaxCurvature), surroundings.Effort + attempt.MaxEffort);
         var end = new Pose(goal.Position, goal.Yaw ?? 0);
-        var (startGap, endGap) = (surroundings.Clearance(start), goal.Yaw is null ? surroundings.Sight : surroundings.Clearance(end));
+        var (startGap, endGap) = (
+            surroundings.Clearance(start),
+            goal.Yaw is null ? surroundings.Sight : surroundings.Clearance(end)
+        );
         var least = scene.Space.MinClearance;
-        Margin = new(least + attempt.Room * vehicle.Width, start.Position, Math.Max(0.92 * startGap, least / 3), goal.Position, Math.Max(0.92 * endGap, 1.1 * least));
+        Margin = new(
+            least + attempt.Room * vehicle.Width,
+            start.Position,
+            Math.Max(0.92 * startGap, least / 3),
+            goal.Position,
+            Math.Max(0.92 * endGap, 1.1 * least)
+        );
         motion = new(vehicle, surroundings, Margin);
-        fromCar = new(new(start, startGap, arrival), 1, EstimateTo(end, goal.Yaw is not null, start), motion, attempt, vehicle);
-        fromGoal = goal.Yaw is null ? null : new(new(end, endGap, default), -1, EstimateTo(start, true, end), motion, attempt, vehicle);
+        fromCar = new(
+            new(start, startGap, arrival),
+            1,
+            EstimateTo(end, goal.Yaw is not null, start),
+            motion,
+            attempt,
+            vehicle
+        );
+        fromGoal = goal.Yaw is null
+            ? null
+            : new(new(end, endGap, default), -1, EstimateTo(start, true, end), motion, attempt, vehicle);
     }
 
     public Margin Margin { get; }
@@ -56,7 +78,9 @@ internal sealed class Search
     public IEnumerable<Candidate> Branches(int count)
     {
         Node[] nodes = [.. fromCar.Landmarks.Concat(fromGoal?.Landmarks ?? []).Where(node => node.Parent is not null)];
-        return nodes.Where((_, i) => i % (1 + nodes.Length / count) == 0).Select(node => new Candidate([.. Line(node).Take(12)], node.Cost));
+        return nodes
+            .Where((_, i) => i % (1 + nodes.Length / count) == 0)
+            .Select(node => new Candidate([.. Line(node).Take(12)], node.Cost));
 
         static IEnumerable<Vec2> Line(Node? node)
         {
@@ -73,7 +97,10 @@ internal sealed class Search
         while (!Ended && surroundings.Effort < untilEffort)
         {
             // The tree in a tight place gets most of the work: the other can do nothing until it is out.
-            var (tree, other) = fromGoal is not null && double.IsInfinity(attempt.Reach) && goalEffort <= carEffort ? (fromGoal, fromCar) : (fromCar, fromGoal);
+            var (tree, other) =
+                fromGoal is not null && double.IsInfinity(attempt.Reach) && goalEffort <= carEffort
+                    ? (fromGoal, fromCar)
+                    : (fromCar, fromGoal);
             var before = surroundings.Effort;
             if (tree.Grow() is not { } node)
             {
@@ -82,18 +109,30 @@ internal sealed class Search
             }
 
             Connect(tree, node, other);
-            (tree == fromCar ? ref carEffort : ref goalEffort) += (surroundings.Effort - before) * (tree.Cramped ? 1 : 5);
+            (tree == fromCar ? ref carEffort : ref goalEffort) +=
+                (surroundings.Effort - before) * (tree.Cramped ? 1 : 5);
         }
     }
 
-    /// <summary>The greater of two lower bounds: the way round obstacles without the steering's limit, and the reverse.</summary>
+    /// <summary>
+    /// The greater of two lower bounds: the way round obstacles without the steering's limit, and the reverse.
+    /// </summary>
     private Func<Pose, double> EstimateTo(Pose target, bool hasHeading, Pose from)
     {
         var (centre, reach) = hasHeading ? (surroundings.CentreOf(target), 0) : (target.Position, goal.Tolerance);
-        var grid = new GridDistances(surroundings, centre, reach, from.Position, vehicle.Width / 2 + Math.Min(Margin.At(target.Position), Margin.At(from.Position)));
+        var grid = new GridDistances(
+            surroundings,
+            centre,
+            reach,
+            from.Position,
+            vehicle.Width / 2 + Math.Min(Margin.At(target.Position), Margin.At(from.Position))
+        );
         var turningMatters = 4 / (attempt.Lock * vehicle.MaxCurvature);
-        return pose => pose.Position.DistanceTo(goal.Position) > attempt.Reach * vehicle.Length ? double.PositiveInfinity
-            : grid.From(surroundings.CentreOf(pose)) is var round && hasHeading && round < turningMatters ? Math.Max(round, Solve(pose, target)) : round;
+        return pose =>
+            pose.Position.DistanceTo(goal.Position) > attempt.Reach * vehicle.Length ? double.PositiveInfinity
+            : grid.From(surroundings.CentreOf(pose)) is var round && hasHeading && round < turningMatters
+                ? Math.Max(round, Solve(pose, target))
+            : round;
     }
 
     private void Connect(Tree tree, Node node, Tree? other)
@@ -105,8 +144,19 @@ internal sealed class Search
         else if (other is null)
         {
             var toGoal = goal.Position - node.Pose.Position;
-            var bearing = Math.Abs(Angle.Wrap(toGoal.Bearing - node.Pose.Yaw)) > Math.PI / 2 && toGoal.Length < 3 * vehicle.Length ? toGoal.Bearing + Math.PI : toGoal.Bearing;
-            Shoot(tree, node, new(new(goal.Position - Vec2.Toward(toGoal.Bearing) * attempt.ToleranceShare * goal.Tolerance, bearing), 0, default));
+            var bearing =
+                Math.Abs(Angle.Wrap(toGoal.Bearing - node.Pose.Yaw)) > Math.PI / 2 && toGoal.Length < 3 * vehicle.Length
+                    ? toGoal.Bearing + Math.PI
+                    : toGoal.Bearing;
+            Shoot(
+                tree,
+                node,
+                new(
+                    new(goal.Position - Vec2.Toward(toGoal.Bearing) * attempt.ToleranceShare * goal.Tolerance, bearing),
+                    0,
+                    default
+                )
+            );
         }
         else
         {
@@ -132,7 +182,11 @@ internal sealed class Search
             var (cost, cusps, before) = (node.Cost + target.Cost, node.Cusps + target.Cusps, node.Move);
             foreach (var move in words[word])
             {
-                (cost, cusps, before) = (cost + motion.Cost(before, move, tree.Sense), cusps + (before.Distance * move.Distance < 0 ? 1 : 0), move);
+                (cost, cusps, before) = (
+                    cost + motion.Cost(before, move, tree.Sense),
+                    cusps + (before.Distance * move.Distance < 0 ? 1 : 0),
+                    move
+                );
             }
 
             cost += motion.Change(before, target.Move.Back);
@@ -176,7 +230,10 @@ internal sealed class Search
         if (cost < bestCost)
         {
             Move[] moves = [.. node.Trail().Reverse(), .. shot, .. target?.Trail().Select(move => move.Back) ?? []];
-            (Best, bestCost) = (tree == fromCar ? moves : [.. Enumerable.Reverse(moves).Select(move => move.Back)], cost);
+            (Best, bestCost) = (
+                tree == fromCar ? moves : [.. Enumerable.Reverse(moves).Select(move => move.Back)],
+                cost
+            );
             endEffort = Math.Min(endEffort, surroundings.Effort + PolishEffort);
         }
     }

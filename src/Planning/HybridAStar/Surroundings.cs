@@ -18,7 +18,10 @@ internal sealed class Surroundings
     private const int GroundEffort = 4;
 
     private readonly VehicleSpec vehicle;
-    private readonly double halfLength, halfWidth, allowedOverhang, station;
+    private readonly double halfLength,
+        halfWidth,
+        allowedOverhang,
+        station;
     private readonly Segment[] edges;
     private readonly Grid buckets;
     private readonly Segment[]?[] edgesNear;
@@ -35,7 +38,9 @@ internal sealed class Surroundings
 
         // A car that stands in a keep-out area, or off the road, must be able to drive out of that.
         var body = vehicle.BodyAt(start).Corners();
-        var outlines = MappedEchoes.Without(scene.Obstacles, scene.Course, vehicle).Select(obstacle => obstacle.Outline)
+        var outlines = MappedEchoes
+            .Without(scene.Obstacles, scene.Course, vehicle)
+            .Select(obstacle => obstacle.Outline)
             .Concat(scene.Course.KeepOut.Where(area => Polygon.Distance(body, area) > 0));
         edges = [.. outlines.SelectMany(outline => outline.Select((_, i) => Polygon.Edge(outline, i)))];
         if (scene.Road is not null || scene.Course.Areas.Count > 0)
@@ -55,16 +60,29 @@ internal sealed class Surroundings
 
     public Vec2 CentreOf(Pose pose) => pose.Position + Vec2.Toward(pose.Yaw) * (vehicle.Nose - halfLength);
 
-    /// <summary>The gap from the body to the nearest edge, up to <see cref="Sight"/>; zero if a corner is off drivable ground.</summary>
+    /// <summary>
+    /// The gap from the body to the nearest edge, up to <see cref="Sight"/>; zero if a corner is off drivable ground.
+    /// </summary>
     /// <param name="pose">Of the rear axle.</param>
     /// <param name="verge">How far inside drivable ground the corners must be.</param>
     public double Clearance(Pose pose, double verge = 0)
     {
         var axis = Vec2.Toward(pose.Yaw);
         var centre = pose.Position + axis * (vehicle.Nose - halfLength);
-        Vec2 ahead = axis * (halfLength + verge), left = axis.Left * (halfWidth + verge);
-        if (EdgesNear(centre) is not { } near || (ground is not null
-            && !(IsDrivable(centre + ahead + left) && IsDrivable(centre + ahead - left) && IsDrivable(centre - ahead + left) && IsDrivable(centre - ahead - left))))
+        Vec2 ahead = axis * (halfLength + verge),
+            left = axis.Left * (halfWidth + verge);
+        if (
+            EdgesNear(centre) is not { } near
+            || (
+                ground is not null
+                && !(
+                    IsDrivable(centre + ahead + left)
+                    && IsDrivable(centre + ahead - left)
+                    && IsDrivable(centre - ahead + left)
+                    && IsDrivable(centre - ahead - left)
+                )
+            )
+        )
         {
             return 0;
         }
@@ -72,7 +90,12 @@ internal sealed class Surroundings
         var least = Sight;
         foreach (ref readonly var edge in near.AsSpan())
         {
-            var (a, b, x, y) = ((edge.A - centre).Along(axis), (edge.B - centre).Along(axis), halfLength + least, halfWidth + least);
+            var (a, b, x, y) = (
+                (edge.A - centre).Along(axis),
+                (edge.B - centre).Along(axis),
+                halfLength + least,
+                halfWidth + least
+            );
             if (!((a.Y > y && b.Y > y) || (a.Y < -y && b.Y < -y) || (a.X > x && b.X > x) || (a.X < -x && b.X < -x)))
             {
                 least = Math.Min(least, GapToBody(a, b));
@@ -106,7 +129,11 @@ internal sealed class Surroundings
     {
         var along = b - a;
         var (offset, reach) = (along.Cross(a), Math.Abs(along.Y) * halfLength + Math.Abs(along.X) * halfWidth);
-        if (Math.Abs(offset) <= reach && Math.Abs(a.X + b.X) <= 2 * halfLength + Math.Abs(along.X) && Math.Abs(a.Y + b.Y) <= 2 * halfWidth + Math.Abs(along.Y))
+        if (
+            Math.Abs(offset) <= reach
+            && Math.Abs(a.X + b.X) <= 2 * halfLength + Math.Abs(along.X)
+            && Math.Abs(a.Y + b.Y) <= 2 * halfWidth + Math.Abs(along.Y)
+        )
         {
             return 0;
         }
@@ -118,7 +145,8 @@ internal sealed class Surroundings
         return Math.Sqrt(Math.Min(squared, Outside(new Segment(a, b).Nearest(corner)).LengthSquared));
     }
 
-    private Vec2 Outside(Vec2 local) => new(Math.Max(0, Math.Abs(local.X) - halfLength), Math.Max(0, Math.Abs(local.Y) - halfWidth));
+    private Vec2 Outside(Vec2 local) =>
+        new(Math.Max(0, Math.Abs(local.X) - halfLength), Math.Max(0, Math.Abs(local.Y) - halfWidth));
 
     private Segment[]? EdgesNear(Vec2 point)
     {
@@ -135,15 +163,23 @@ internal sealed class Surroundings
         return Array.FindAll(edges, edge => edge.DistanceTo(centre) <= reach);
     }
 
-    /// <summary>The exact test is slow, so it is made only in cells that are not drivable at all four corners.</summary>
+    /// <summary>
+    /// The exact test is slow, so it is made only in cells that are not drivable at all four corners.
+    /// </summary>
     private bool IsDrivable(Vec2 point)
     {
         var cell = Cells.CellAt(point);
-        return cell >= 0 && ((drivable[cell] ??= IsWhollyDrivable(Cells.CentreOf(cell), Cells.CellSize / 2)) || Overhang(point) <= allowedOverhang);
+        return cell >= 0
+            && (
+                (drivable[cell] ??= IsWhollyDrivable(Cells.CentreOf(cell), Cells.CellSize / 2))
+                || Overhang(point) <= allowedOverhang
+            );
     }
 
     private bool IsWhollyDrivable(Vec2 centre, double half) =>
-        new Vec2[] { new(half, half), new(half, -half), new(-half, half), new(-half, -half) }.All(corner => Overhang(centre + corner) <= allowedOverhang);
+        new Vec2[] { new(half, half), new(half, -half), new(-half, half), new(-half, -half) }.All(corner =>
+            Overhang(centre + corner) <= allowedOverhang
+        );
 
     private double Overhang(Vec2 point)
     {

@@ -30,7 +30,9 @@ internal sealed class Tree
 
     private readonly Motion motion;
     private readonly Func<Pose, double> estimate;
-    private readonly double step, curvature, landmarkSize;
+    private readonly double step,
+        curvature,
+        landmarkSize;
     private readonly int maxCusps;
     private readonly PriorityQueue<Node, double> open = new();
     private readonly Dictionary<Cell, Node> cheapest = [];
@@ -39,7 +41,12 @@ internal sealed class Tree
     public Tree(Node root, int sense, Func<Pose, double> estimate, Motion motion, Attempt attempt, VehicleSpec vehicle)
     {
         (Root, Sense, this.estimate, this.motion) = (root, sense, estimate, motion);
-        (step, curvature, maxCusps, landmarkSize) = (attempt.Step * vehicle.Length, attempt.Lock * vehicle.MaxCurvature, attempt.MaxCusps, vehicle.Length / 2);
+        (step, curvature, maxCusps, landmarkSize) = (
+            attempt.Step * vehicle.Length,
+            attempt.Lock * vehicle.MaxCurvature,
+            attempt.MaxCusps,
+            vehicle.Length / 2
+        );
         Enqueue(root);
     }
 
@@ -121,7 +128,12 @@ internal sealed class Tree
     private Cell CellOf(Pose pose, double size, double angle, int layer)
     {
         var offset = (pose.Position - Root.Pose.Position) / size;
-        return new((int)Math.Round(offset.X), (int)Math.Round(offset.Y), (int)Math.Round(Angle.Wrap(pose.Yaw - Root.Pose.Yaw) / angle), layer);
+        return new(
+            (int)Math.Round(offset.X),
+            (int)Math.Round(offset.Y),
+            (int)Math.Round(Angle.Wrap(pose.Yaw - Root.Pose.Yaw) / angle),
+            layer
+        );
     }
 
     private readonly record struct Cell(int X, int Y, int Heading, int Layer);

@@ -7,7 +7,9 @@ using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Lattice;
 
-/// <summary>A rectangle in a cross-section's frame (x along the route, y to its left), by centre and half sizes.</summary>
+/// <summary>
+/// A rectangle in a cross-section's frame (x along the route, y to its left), by centre and half sizes.
+/// </summary>
 internal readonly record struct Slab(double X, double Y, double HalfX, double HalfY);
 
 /// <summary>
@@ -17,13 +19,22 @@ internal readonly record struct Slab(double X, double Y, double HalfX, double Ha
 internal sealed class CrossSection(VehicleSpec vehicle)
 {
     private const int Slices = 8;
-    private readonly double halfLength = vehicle.Length / 2, halfWidth = vehicle.Width / 2, middle = vehicle.Nose - vehicle.Length / 2;
-    private readonly double nose = vehicle.Nose, tail = vehicle.RearOverhang;
-    private Vec2 axis, frontPosition, frontAxis;
-    private RoutePoint front, rear;
+    private readonly double halfLength = vehicle.Length / 2,
+        halfWidth = vehicle.Width / 2,
+        middle = vehicle.Nose - vehicle.Length / 2;
+    private readonly double nose = vehicle.Nose,
+        tail = vehicle.RearOverhang;
+    private Vec2 axis,
+        frontPosition,
+        frontAxis;
+    private RoutePoint front,
+        rear;
 
-    /// <summary>The band round the route that no slab reaches into. Most of a road lies in it, and needs no test.</summary>
-    private double freeRight, freeLeft;
+    /// <summary>
+    /// The band round the route that no slab reaches into. Most of a road lies in it, and needs no test.
+    /// </summary>
+    private double freeRight,
+        freeLeft;
 
     public double Station { get; private set; }
 
@@ -35,21 +46,36 @@ internal sealed class CrossSection(VehicleSpec vehicle)
 
     public void MoveTo(Route route, double station)
     {
-        (Station, Route, front, rear) = (station, route.At(station), route.At(station + nose), route.At(station - tail));
+        (Station, Route, front, rear) = (
+            station,
+            route.At(station),
+            route.At(station + nose),
+            route.At(station - tail)
+        );
         axis = Vec2.Toward(Route.Yaw);
-        (frontPosition, frontAxis) = ((front.Position - Route.Position).Along(axis), Vec2.Toward(front.Yaw - Route.Yaw));
+        (frontPosition, frontAxis) = (
+            (front.Position - Route.Position).Along(axis),
+            Vec2.Toward(front.Yaw - Route.Yaw)
+        );
         (freeRight, freeLeft) = (double.NegativeInfinity, double.PositiveInfinity);
         Obstacles.Clear();
         KeepOut.Clear();
     }
 
-    /// <summary>Adds the part of a convex polygon that a body at this station could come within <paramref name="margin"/> of.</summary>
+    /// <summary>
+    /// Adds the part of a convex polygon that a body at this station could come within <paramref name="margin"/> of.
+    /// </summary>
     public void Add(List<Slab> slabs, in BoundedOutline outline, double margin)
     {
         var (back, ahead) = (-tail - margin - halfWidth / 2, nose + margin + halfWidth / 2);
         var sideways = nose / 2 + margin + outline.Radius;
         var centre = (outline.Centre - Route.Position).Along(axis);
-        if (centre.X + outline.Radius < back || centre.X - outline.Radius > ahead || centre.Y > Route.Left + sideways || centre.Y < -Route.Right - sideways)
+        if (
+            centre.X + outline.Radius < back
+            || centre.X - outline.Radius > ahead
+            || centre.Y > Route.Left + sideways
+            || centre.Y < -Route.Right - sideways
+        )
         {
             return;
         }
@@ -59,11 +85,19 @@ internal sealed class CrossSection(VehicleSpec vehicle)
         var slices = Math.Clamp((int)Math.Round((to - from) / (ahead - back) * Slices), 1, Slices);
         for (var i = 0; i < slices; i++)
         {
-            AddSlice(slabs, outline.Corners, double.Lerp(from, to, (double)i / slices), double.Lerp(from, to, (i + 1.0) / slices));
+            AddSlice(
+                slabs,
+                outline.Corners,
+                double.Lerp(from, to, (double)i / slices),
+                double.Lerp(from, to, (i + 1.0) / slices)
+            );
         }
     }
 
-    /// <summary>At most the true gap from the body to the nearest slab, and at most <paramref name="limit"/>; not positive when they touch.</summary>
+    /// <summary>
+    /// At most the true gap from the body to the nearest slab, and at most <paramref name="limit"/>; not positive when
+    /// they touch.
+    /// </summary>
     public double Gap(List<Slab> slabs, double offset, Vec2 heading, double limit)
     {
         var (cos, sin) = (heading.X, Math.Abs(heading.Y));
@@ -88,7 +122,10 @@ internal sealed class CrossSection(VehicleSpec vehicle)
             var along = Math.Abs(x) - slab.HalfX - spanX;
             var beforeBody = Math.Abs(x * cos + y * heading.Y) - halfLength - slab.HalfX * cos - slab.HalfY * sin;
             var besideBody = Math.Abs(y * cos - x * heading.Y) - halfWidth - slab.HalfX * sin - slab.HalfY * cos;
-            limit = double.MinNative(limit, double.MaxNative(double.MaxNative(across, along), double.MaxNative(beforeBody, besideBody)));
+            limit = double.MinNative(
+                limit,
+                double.MaxNative(double.MaxNative(across, along), double.MaxNative(beforeBody, besideBody))
+            );
         }
 
         return limit;
@@ -102,15 +139,25 @@ internal sealed class CrossSection(VehicleSpec vehicle)
         var bumper = (new Vec2(nose * heading.X, offset + nose * heading.Y) - frontPosition).Along(frontAxis);
         var half = heading.Left.Along(frontAxis) * halfWidth;
         var (left, right, sag) = (bumper + half, bumper - half, front.Curvature / 2);
-        var ahead = double.MinNative(front.Left - left.Y + sag * left.X * left.X, front.Right + right.Y - sag * right.X * right.X);
+        var ahead = double.MinNative(
+            front.Left - left.Y + sag * left.X * left.X,
+            front.Right + right.Y - sag * right.X * right.X
+        );
         var tailOffset = offset - tail * heading.Y - Route.Curvature * tail * tail / 2;
-        return double.MinNative(ahead, double.MinNative(rear.Left - tailOffset, rear.Right + tailOffset) - halfWidth * heading.X);
+        return double.MinNative(
+            ahead,
+            double.MinNative(rear.Left - tailOffset, rear.Right + tailOffset) - halfWidth * heading.X
+        );
     }
 
     private void AddSlice(List<Slab> slabs, Vec2[] corners, double from, double to)
     {
         var (low, high) = (new Vec2(double.MaxValue, double.MaxValue), new Vec2(double.MinValue, double.MinValue));
-        void Include(Vec2 p) => (low, high) = (new(Math.Min(low.X, p.X), Math.Min(low.Y, p.Y)), new(Math.Max(high.X, p.X), Math.Max(high.Y, p.Y)));
+        void Include(Vec2 p) =>
+            (low, high) = (
+                new(Math.Min(low.X, p.X), Math.Min(low.Y, p.Y)),
+                new(Math.Max(high.X, p.X), Math.Max(high.Y, p.Y))
+            );
 
         var a = (corners[^1] - Route.Position).Along(axis);
         foreach (var corner in corners)
@@ -135,7 +182,8 @@ internal sealed class CrossSection(VehicleSpec vehicle)
         if (low.X <= high.X)
         {
             slabs.Add(new((low.X + high.X) / 2, (low.Y + high.Y) / 2, (high.X - low.X) / 2, (high.Y - low.Y) / 2));
-            (freeRight, freeLeft) = low.Y + high.Y > 0 ? (freeRight, Math.Min(freeLeft, low.Y)) : (Math.Max(freeRight, high.Y), freeLeft);
+            (freeRight, freeLeft) =
+                low.Y + high.Y > 0 ? (freeRight, Math.Min(freeLeft, low.Y)) : (Math.Max(freeRight, high.Y), freeLeft);
         }
     }
 }

@@ -16,12 +16,17 @@ internal readonly record struct Lateral(double Offset, double Slope, double Bend
         var heading = Math.Clamp(Angle.Wrap(point.Pose.Yaw - route.Yaw), -MaxHeading, MaxHeading);
         var (stretch, tan, cos) = (Stretch(route.Curvature, offset), Math.Tan(heading), Math.Cos(heading));
         var slope = stretch * tan;
-        return new(offset, slope, stretch / (cos * cos) * (point.Curvature * stretch / cos - route.Curvature) - route.Curvature * slope * tan);
+        return new(
+            offset,
+            slope,
+            stretch / (cos * cos) * (point.Curvature * stretch / cos - route.Curvature) - route.Curvature * slope * tan
+        );
     }
 
     /// <summary>Metres of path for a metre of route, when parallel to it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Stretch(double routeCurvature, double offset) => double.MaxNative(0.05, 1 - routeCurvature * offset);
+    public static double Stretch(double routeCurvature, double offset) =>
+        double.MaxNative(0.05, 1 - routeCurvature * offset);
 
     /// <summary>The heading relative to the route as a unit vector, and the path's own curvature.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -29,7 +34,8 @@ internal readonly record struct Lateral(double Offset, double Slope, double Bend
     {
         var stretch = Stretch(routeCurvature, Offset);
         var inverse = 1 / Math.Sqrt(stretch * stretch + Slope * Slope);
-        var curvature = (routeCurvature + (Bend * stretch + routeCurvature * Slope * Slope) * inverse * inverse) * inverse;
+        var curvature =
+            (routeCurvature + (Bend * stretch + routeCurvature * Slope * Slope) * inverse * inverse) * inverse;
         return (new(stretch * inverse, Slope * inverse), curvature);
     }
 
@@ -40,10 +46,18 @@ internal readonly record struct Lateral(double Offset, double Slope, double Bend
     }
 }
 
-/// <summary>One piece of a candidate: from any lateral state to an offset, arriving parallel to the route with straight relative steering.</summary>
+/// <summary>
+/// One piece of a candidate: from any lateral state to an offset, arriving parallel to the route with straight relative
+/// steering.
+/// </summary>
 internal readonly struct Quintic
 {
-    private readonly double c0, c1, c2, c3, c4, c5;
+    private readonly double c0,
+        c1,
+        c2,
+        c3,
+        c4,
+        c5;
 
     public Quintic(double startStation, Lateral start, double length, double endOffset)
     {
@@ -71,7 +85,8 @@ internal readonly struct Quintic
         return new(
             c0 + x * (c1 + x * (c2 + x * (c3 + x * (c4 + x * c5)))),
             c1 + x * (2 * c2 + x * (3 * c3 + x * (4 * c4 + x * 5 * c5))),
-            2 * c2 + x * (6 * c3 + x * (12 * c4 + x * 20 * c5)));
+            2 * c2 + x * (6 * c3 + x * (12 * c4 + x * 20 * c5))
+        );
     }
 
     /// <summary>The third derivative, which sets how fast the wheels must turn.</summary>

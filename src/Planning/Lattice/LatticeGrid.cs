@@ -30,9 +30,14 @@ internal sealed class Layer
 /// </summary>
 internal sealed class LatticeGrid(VehicleSpec vehicle)
 {
-    public const int OffsetCount = 15, SectionsPerLayer = 4, MaxLayers = 20;
+    public const int OffsetCount = 15,
+        SectionsPerLayer = 4,
+        MaxLayers = 20;
 
-    private readonly CrossSection[] sections = [.. Enumerable.Range(0, MaxLayers * SectionsPerLayer).Select(_ => new CrossSection(vehicle))];
+    private readonly CrossSection[] sections =
+    [
+        .. Enumerable.Range(0, MaxLayers * SectionsPerLayer).Select(_ => new CrossSection(vehicle)),
+    ];
     private readonly Layer[] layers = [.. Enumerable.Range(0, MaxLayers).Select(_ => new Layer())];
     private readonly List<(double Low, double High)> blocked = [];
     private int layerCount;
@@ -77,18 +82,26 @@ internal sealed class LatticeGrid(VehicleSpec vehicle)
         foreach (var layer in Layers)
         {
             layer.BendRadius = BendSpeeds.RadiusAt(road.Route, layer.Station, 2 * vehicle.Length);
-            layer.PreviousOffset = OffsetOf(scene.Previous, sections[layer.Section].Route, layer.Station - startStation);
+            layer.PreviousOffset = OffsetOf(
+                scene.Previous,
+                sections[layer.Section].Route,
+                layer.Station - startStation
+            );
             PlaceOffsets(layer, margins);
         }
     }
 
     /// <summary>A concave polygon stands in as its edges, one of which any path into it must cross.</summary>
     private static BoundedOutline[] ConvexParts(IEnumerable<Vec2[]> polygons) =>
-    [
-        .. polygons
-            .SelectMany(polygon => IsConvex(polygon) ? [polygon] : polygon.Select((corner, i) => new[] { corner, Polygon.Edge(polygon, i).B }))
-            .Select(BoundedOutline.Of),
-    ];
+        [
+            .. polygons
+                .SelectMany(polygon =>
+                    IsConvex(polygon)
+                        ? [polygon]
+                        : polygon.Select((corner, i) => new[] { corner, Polygon.Edge(polygon, i).B })
+                )
+                .Select(BoundedOutline.Of),
+        ];
 
     private static bool IsConvex(Vec2[] polygon)
     {
@@ -119,18 +132,27 @@ internal sealed class LatticeGrid(VehicleSpec vehicle)
         var zero = (int)Math.Round((OffsetCount - 1) * right / (left + right));
         for (var i = 0; i < OffsetCount; i++)
         {
-            layer.Offsets[i] = i < zero ? -right * (zero - i) / zero : i > zero ? left * (i - zero) / (OffsetCount - 1 - zero) : 0;
+            layer.Offsets[i] =
+                i < zero ? -right * (zero - i) / zero
+                : i > zero ? left * (i - zero) / (OffsetCount - 1 - zero)
+                : 0;
         }
 
         AimAtNarrowGaps(layer, zero, -right, left, margins);
     }
 
-    /// <summary>A gap that the car only just fits could fall between two offsets, so the nearest one moves to its middle.</summary>
+    /// <summary>
+    /// A gap that the car only just fits could fall between two offsets, so the nearest one moves to its middle.
+    /// </summary>
     private void AimAtNarrowGaps(Layer layer, int zero, double lowest, double highest, Margins margins)
     {
         blocked.Clear();
         var grown = vehicle.Width / 2 + margins.Least;
-        for (var i = Math.Max(0, layer.Section - SectionsPerLayer); i <= layer.Section + SectionsPerLayer && i < Sections.Length; i += SectionsPerLayer)
+        for (
+            var i = Math.Max(0, layer.Section - SectionsPerLayer);
+            i <= layer.Section + SectionsPerLayer && i < Sections.Length;
+            i += SectionsPerLayer
+        )
         {
             foreach (var slab in sections[i].Obstacles)
             {
@@ -151,7 +173,10 @@ internal sealed class LatticeGrid(VehicleSpec vehicle)
             if (low > free && low - free < 2 * step)
             {
                 var middle = (low + free) / 2;
-                var nearest = Enumerable.Range(0, OffsetCount).Where(i => i != zero).MinBy(i => Math.Abs(layer.Offsets[i] - middle));
+                var nearest = Enumerable
+                    .Range(0, OffsetCount)
+                    .Where(i => i != zero)
+                    .MinBy(i => Math.Abs(layer.Offsets[i] - middle));
                 layer.Offsets[nearest] = middle;
             }
 

@@ -51,13 +51,19 @@ internal sealed class LatticePlanner : IPlanner
     }
 
     private int LayerToWaitAt(int furthest) =>
-        furthest > 0 && double.IsFinite(search.WeightOf(furthest - 1, LightestIn(furthest - 1))) ? furthest - 1 : furthest;
+        furthest > 0 && double.IsFinite(search.WeightOf(furthest - 1, LightestIn(furthest - 1)))
+            ? furthest - 1
+            : furthest;
 
-    private int LightestIn(int layer) => Enumerable.Range(0, LatticeGrid.OffsetCount).MinBy(index => search.WeightOf(layer, index));
+    private int LightestIn(int layer) =>
+        Enumerable.Range(0, LatticeGrid.OffsetCount).MinBy(index => search.WeightOf(layer, index));
 
-    private DrivePath Sample(Route route, List<Quintic> chain, double endStation) => new(Points(route, chain, endStation, grid.SectionSpacing / 2));
+    private DrivePath Sample(Route route, List<Quintic> chain, double endStation) =>
+        new(Points(route, chain, endStation, grid.SectionSpacing / 2));
 
-    /// <summary>Points stand at fixed stations, like the layers, so that the speeds they get do not flicker between cycles.</summary>
+    /// <summary>
+    /// Points stand at fixed stations, like the layers, so that the speeds they get do not flicker between cycles.
+    /// </summary>
     private static IEnumerable<PathPoint> Points(Route route, List<Quintic> chain, double endStation, double step)
     {
         yield return chain[0].At(chain[0].StartStation).On(route.At(chain[0].StartStation));
@@ -74,11 +80,16 @@ internal sealed class LatticePlanner : IPlanner
     }
 
     private Candidate[] Candidates(Route route, int layer) =>
-    [
-        .. Enumerable.Range(0, LatticeGrid.OffsetCount)
-            .Where(index => double.IsFinite(search.WeightOf(layer, index)))
-            .Select(index => new Candidate(
-                [.. Points(route, search.ChainTo(layer, index), grid.Layers[layer].Station, grid.LayerSpacing).Select(point => point.Pose.Position)],
-                search.WeightOf(layer, index))),
-    ];
+        [
+            .. Enumerable
+                .Range(0, LatticeGrid.OffsetCount)
+                .Where(index => double.IsFinite(search.WeightOf(layer, index)))
+                .Select(index => new Candidate(
+                    [
+                        .. Points(route, search.ChainTo(layer, index), grid.Layers[layer].Station, grid.LayerSpacing)
+                            .Select(point => point.Pose.Position),
+                    ],
+                    search.WeightOf(layer, index)
+                )),
+        ];
 }

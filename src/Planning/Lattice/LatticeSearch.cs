@@ -5,9 +5,12 @@ namespace Tiller.Planning.Lattice;
 /// <summary>Finds the lightest chain of pieces from the car to every node, layer by layer.</summary>
 internal sealed class LatticeSearch(LatticeGrid grid)
 {
-    private const int Offsets = LatticeGrid.OffsetCount, FromCar = -1;
+    private const int Offsets = LatticeGrid.OffsetCount,
+        FromCar = -1;
 
-    /// <summary>In clutter the closed form says little. Past this many pieces a better way to a node is seldom found.</summary>
+    /// <summary>
+    /// In clutter the closed form says little. Past this many pieces a better way to a node is seldom found.
+    /// </summary>
     private const int MaxTriesOnceReached = 6;
 
     /// <summary>How many layers a piece may span. Short ones thread a slalom, long ones change lane at speed.</summary>
@@ -59,14 +62,16 @@ internal sealed class LatticeSearch(LatticeGrid grid)
         var resting = new Quintic(to.Station - 1, new(to.Offsets[index], 0, 0), 1, to.Offsets[index]);
 
         // What every piece must weigh for ending here, beyond its offset.
-        var arrival = weights.Along(resting, to.Section - 1, to.Section, double.PositiveInfinity)
+        var arrival =
+            weights.Along(resting, to.Section - 1, to.Section, double.PositiveInfinity)
             - weights.OnEmptyRoad(to.Offsets[index], to.Offsets[index], grid.SectionSpacing, to.Section);
         if (double.IsInfinity(arrival))
         {
             return best;
         }
 
-        // Sampling a piece is what costs, so they are tried from the most promising on, until none is left that could win.
+        // Sampling a piece is what costs, so they are tried from the most promising on, until none is left that could
+        // win.
         options.Clear();
         foreach (var span in Spans)
         {
@@ -75,8 +80,17 @@ internal sealed class LatticeSearch(LatticeGrid grid)
                 var (from, reached) = (grid.Layers[layer - span], nodes[layer - span, fromIndex].Weight);
                 if (double.IsFinite(reached) && (span == 1 || fromIndex != index))
                 {
-                    var before = reached + weights.OfEnds(from.Offsets[fromIndex], from.Station, from.Section, to, index);
-                    var atLeast = before + arrival + weights.OnEmptyRoad(from.Offsets[fromIndex], to.Offsets[index], to.Station - from.Station, to.Section);
+                    var before =
+                        reached + weights.OfEnds(from.Offsets[fromIndex], from.Station, from.Section, to, index);
+                    var atLeast =
+                        before
+                        + arrival
+                        + weights.OnEmptyRoad(
+                            from.Offsets[fromIndex],
+                            to.Offsets[index],
+                            to.Station - from.Station,
+                            to.Section
+                        );
                     options.Add((atLeast, new(before, layer - span, fromIndex)));
                 }
             }
@@ -88,10 +102,22 @@ internal sealed class LatticeSearch(LatticeGrid grid)
             options.Add((0, new(weights.OfEnds(start.Offset, startStation, -1, to, index), FromCar, 0)));
         }
 
-        for (var tries = 0; tries < (double.IsFinite(best.Weight) ? MaxTriesOnceReached : int.MaxValue) && TakeMostPromising(best.Weight) is { } option; tries++)
+        for (
+            var tries = 0;
+            tries < (double.IsFinite(best.Weight) ? MaxTriesOnceReached : int.MaxValue)
+                && TakeMostPromising(best.Weight) is { } option;
+            tries++
+        )
         {
             var fromSection = option.FromLayer == FromCar ? -1 : grid.Layers[option.FromLayer].Section;
-            var weight = option.Weight + weights.Along(Piece(option.FromLayer, option.FromIndex, layer, index), fromSection, to.Section, best.Weight - option.Weight);
+            var weight =
+                option.Weight
+                + weights.Along(
+                    Piece(option.FromLayer, option.FromIndex, layer, index),
+                    fromSection,
+                    to.Section,
+                    best.Weight - option.Weight
+                );
             best = weight < best.Weight ? option with { Weight = weight } : best;
         }
 
@@ -118,9 +144,10 @@ internal sealed class LatticeSearch(LatticeGrid grid)
 
     private Quintic Piece(int fromLayer, int fromIndex, int layer, int index)
     {
-        var (station, lateral) = fromLayer == FromCar
-            ? (startStation, start)
-            : (grid.Layers[fromLayer].Station, new Lateral(grid.Layers[fromLayer].Offsets[fromIndex], 0, 0));
+        var (station, lateral) =
+            fromLayer == FromCar
+                ? (startStation, start)
+                : (grid.Layers[fromLayer].Station, new Lateral(grid.Layers[fromLayer].Offsets[fromIndex], 0, 0));
         return new(station, lateral, grid.Layers[layer].Station - station, grid.Layers[layer].Offsets[index]);
     }
 

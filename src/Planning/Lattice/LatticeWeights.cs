@@ -5,25 +5,41 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Lattice;
 
-/// <summary>What a piece of path weighs in one cycle. Infinity rules it out. Everything is measured in the route's frame.</summary>
+/// <summary>
+/// What a piece of path weighs in one cycle. Infinity rules it out. Everything is measured in the route's frame.
+/// </summary>
 internal sealed class LatticeWeights
 {
-    /// <summary>The most that a swerve may ask, in m/s², supposing that the car brakes for it at the second figure.</summary>
-    private const double MaxLateralAcceleration = 3.3, SwerveBraking = 2.5;
+    /// <summary>
+    /// The most that a swerve may ask, in m/s², supposing that the car brakes for it at the second figure.
+    /// </summary>
+    private const double MaxLateralAcceleration = 3.3,
+        SwerveBraking = 2.5;
 
     /// <summary>From a sweep until the brakes act on it, beyond the vehicle's own delay, in seconds.</summary>
     private const double Reaction = 0.2;
 
-    private const int OutwardCandidates = 5, OutwardCandidatesInBend = 8;
+    private const int OutwardCandidates = 5,
+        OutwardCandidatesInBend = 8;
 
     private readonly LatticeSettings settings;
     private readonly VehicleSpec vehicle;
     private readonly LatticeGrid grid;
     private readonly Margins margins;
-    private readonly double maxCurvature, leastEdgeGap, leastKeepOutGap, kerbSide;
+    private readonly double maxCurvature,
+        leastEdgeGap,
+        leastKeepOutGap,
+        kerbSide;
     private readonly SectionTerms[] terms;
 
-    public LatticeWeights(LatticeSettings settings, Scene scene, LatticeGrid grid, Margins margins, CrossSection here, Lateral start)
+    public LatticeWeights(
+        LatticeSettings settings,
+        Scene scene,
+        LatticeGrid grid,
+        Margins margins,
+        CrossSection here,
+        Lateral start
+    )
     {
         (this.settings, vehicle, this.grid, this.margins) = (settings, scene.Vehicle, grid, margins);
         maxCurvature = 0.95 * vehicle.MaxCurvature;
@@ -54,11 +70,17 @@ internal sealed class LatticeWeights
     {
         ref readonly var at = ref terms[toSection];
         var riseSquaredByLengthCubed = (toOffset - fromOffset) * (toOffset - fromOffset) / (length * length * length);
-        var offsets = Base((fromOffset + toOffset) / 2, at) * length + (Base(toOffset, at) - Base(fromOffset, at)) * grid.SectionSpacing / 2;
-        return offsets + riseSquaredByLengthCubed * (120.0 / 7 * at.Comfort + 720 * at.SteerRateShare * at.SteerRateShare / (length * length));
+        var offsets =
+            Base((fromOffset + toOffset) / 2, at) * length
+            + (Base(toOffset, at) - Base(fromOffset, at)) * grid.SectionSpacing / 2;
+        return offsets
+            + riseSquaredByLengthCubed
+                * (120.0 / 7 * at.Comfort + 720 * at.SteerRateShare * at.SteerRateShare / (length * length));
     }
 
-    /// <summary>The terms that are summed over the sections after one and up to another. Gives up once the sum passes a bound.</summary>
+    /// <summary>
+    /// The terms that are summed over the sections after one and up to another. Gives up once the sum passes a bound.
+    /// </summary>
     public double Along(in Quintic piece, int afterSection, int toSection, double bound)
     {
         var sections = grid.Sections;
@@ -69,7 +91,8 @@ internal sealed class LatticeWeights
             var lateral = piece.At(section.Station);
             var routeCurvature = section.Route.Curvature;
             var (heading, curvature) = lateral.Against(routeCurvature);
-            sum += Base(lateral.Offset, terms[i])
+            sum +=
+                Base(lateral.Offset, terms[i])
                 + comfort * lateral.Bend * lateral.Bend
                 + Steering(curvature, piece.BendRateAt(section.Station), routeCurvature, terms[i])
                 + Boundary(section.EdgeGap(lateral.Offset, heading))
@@ -82,23 +105,30 @@ internal sealed class LatticeWeights
 
     /// <summary>0 at a comfortable gap, rising to 1 at none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Shortfall(double gap, double comfortable) => gap < comfortable ? (1 - gap / comfortable) * (1 - gap / comfortable) : 0;
+    private static double Shortfall(double gap, double comfortable) =>
+        gap < comfortable ? (1 - gap / comfortable) * (1 - gap / comfortable) : 0;
 
-    /// <summary>Rises with the offset and prefers one side. Term 3: in the outer lane, the kerb's side weighs more still.</summary>
+    /// <summary>
+    /// Rises with the offset and prefers one side. Term 3: in the outer lane, the kerb's side weighs more still.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Base(double offset, in SectionTerms at) => Math.Abs(offset) / vehicle.Width * (offset * kerbSide > 0 ? at.KerbSideFactor : 1);
+    private double Base(double offset, in SectionTerms at) =>
+        Math.Abs(offset) / vehicle.Width * (offset * kerbSide > 0 ? at.KerbSideFactor : 1);
 
     /// <summary>Term 1: the distance from the body to obstacles.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Obstacles(CrossSection section, double offset, Vec2 heading, in SectionTerms at)
     {
         var gap = section.Gap(section.Obstacles, offset, heading, margins.Comfortable);
-        return gap < at.LeastGap ? double.PositiveInfinity : settings.ObstacleWeight * Shortfall(gap, margins.Comfortable);
+        return gap < at.LeastGap
+            ? double.PositiveInfinity
+            : settings.ObstacleWeight * Shortfall(gap, margins.Comfortable);
     }
 
     /// <summary>Term 2: the distance from the body's corners to the road's boundaries.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Boundary(double gap) => gap < leastEdgeGap ? double.PositiveInfinity : settings.BoundaryWeight * Shortfall(gap, 2 * margins.Edge);
+    private double Boundary(double gap) =>
+        gap < leastEdgeGap ? double.PositiveInfinity : settings.BoundaryWeight * Shortfall(gap, 2 * margins.Edge);
 
     /// <summary>
     /// Term 4: the cross product of the kerb's direction with the vector to the piece's end tells whether it heads
@@ -107,7 +137,10 @@ internal sealed class LatticeWeights
     private double CrossProduct(double fromOffset, int fromSection, double length, Layer to, int index)
     {
         var rankFromKerb = kerbSide < 0 ? index : LatticeGrid.OffsetCount - 1 - index;
-        if (to.Offsets[index] == 0 || rankFromKerb >= (to.BendRadius < settings.BendRadius ? OutwardCandidatesInBend : OutwardCandidates))
+        if (
+            to.Offsets[index] == 0
+            || rankFromKerb >= (to.BendRadius < settings.BendRadius ? OutwardCandidatesInBend : OutwardCandidates)
+        )
         {
             return 0;
         }
@@ -121,10 +154,14 @@ internal sealed class LatticeWeights
     private double KeepOut(CrossSection section, double offset, Vec2 heading)
     {
         var gap = section.Gap(section.KeepOut, offset, heading, 2 * margins.Edge);
-        return gap < leastKeepOutGap ? double.PositiveInfinity : settings.KeepOutWeight * Shortfall(gap, 2 * margins.Edge);
+        return gap < leastKeepOutGap
+            ? double.PositiveInfinity
+            : settings.KeepOutWeight * Shortfall(gap, 2 * margins.Edge);
     }
 
-    /// <summary>Rules out what the car cannot steer, however hard it brakes first. The route's own bends are always allowed.</summary>
+    /// <summary>
+    /// Rules out what the car cannot steer, however hard it brakes first. The route's own bends are always allowed.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Steering(double curvature, double bendRate, double routeCurvature, in SectionTerms at)
     {
@@ -142,26 +179,42 @@ internal sealed class LatticeWeights
     {
         var speed = Math.Max(0, scene.Ego.Speed);
         var braked = Math.Max(0, ahead - speed * (vehicle.Delay + Reaction));
-        var leastSpeed = Math.Sqrt(Math.Max(0, speed * speed - 2 * Math.Min(SwerveBraking, vehicle.MaxBraking / 2) * braked));
-        var cruise = Math.Min(scene.Course.SpeedLimit, Math.Sqrt(2 / Math.Max(1e-6, Math.Abs(section.Route.Curvature))));
+        var leastSpeed = Math.Sqrt(
+            Math.Max(0, speed * speed - 2 * Math.Min(SwerveBraking, vehicle.MaxBraking / 2) * braked)
+        );
+        var cruise = Math.Min(
+            scene.Course.SpeedLimit,
+            Math.Sqrt(2 / Math.Max(1e-6, Math.Abs(section.Route.Curvature)))
+        );
 
         // Even a slow car should change lane over a few of its own lengths.
         cruise = Math.Max(cruise, Math.Sqrt(10 * vehicle.Length));
         var kerbWidth = kerbSide < 0 ? section.Route.Right : section.Route.Left;
         var inOuterLane = kerbWidth < 2 * vehicle.Width;
 
-        // What is beside the car cannot be put further off by any choice, so there only the shared check's gap is asked.
+        // What is beside the car cannot be put further off by any choice, so there only the shared check's gap is
+        // asked.
         var near = ahead < vehicle.Length + speed / 2;
         return new(
             leastSpeed,
             near ? scene.Space.MinClearance / 2 : margins.Least,
             settings.ComfortWeight * Math.Pow(cruise, 4),
             Math.Max(leastSpeed, 0.3) * vehicle.Wheelbase / vehicle.MaxSteerRate,
-            ahead < vehicle.Wheelbase ? Math.Max(1e-3, Math.Abs(vehicle.CurvatureAt(scene.Ego.Steer)) - Math.Abs(section.Route.Curvature)) : 1e-3,
+            ahead < vehicle.Wheelbase
+                ? Math.Max(1e-3, Math.Abs(vehicle.CurvatureAt(scene.Ego.Steer)) - Math.Abs(section.Route.Curvature))
+                : 1e-3,
             kerbSide * kerbWidth,
-            1.15 + (inOuterLane ? settings.LaneWeight : 0));
+            1.15 + (inOuterLane ? settings.LaneWeight : 0)
+        );
     }
 
     private readonly record struct SectionTerms(
-        double LeastSpeed, double LeastGap, double Comfort, double SteerRateShare, double CurvatureSlack, double KerbOffset, double KerbSideFactor);
+        double LeastSpeed,
+        double LeastGap,
+        double Comfort,
+        double SteerRateShare,
+        double CurvatureSlack,
+        double KerbOffset,
+        double KerbSideFactor
+    );
 }

@@ -35,8 +35,14 @@ internal sealed record CheckedPath(DrivePath Path, double StopAt, StopReason? Re
         // Room for steering round a blockage matters on a road. In a manoeuvre there is none to spare.
         var gap = scene.Road is null || proposal.EndsAtTarget ? 0.05 * scene.Vehicle.Length : stopGap;
         var blocked = cut is not null || (proposal.Why is not null && !proposal.EndsAtTarget);
-        var endsAt = blocked ? free.Length - gap : proposal.EndsAtTarget ? whole.Length : double.PositiveInfinity;
-        var routeEndsAt = scene.Road is { } road && whole.Gear == Gear.Drive ? road.EndStation - road.Car.Station : double.PositiveInfinity;
+        var endsAt =
+            blocked ? free.Length - gap
+            : proposal.EndsAtTarget ? whole.Length
+            : double.PositiveInfinity;
+        var routeEndsAt =
+            scene.Road is { } road && whole.Gear == Gear.Drive
+                ? road.EndStation - road.Car.Station
+                : double.PositiveInfinity;
 
         // What stands beyond the route's end needs no room for steering round it.
         if (blocked && free.Length > routeEndsAt - scene.Space.MinClearance - EndGap * scene.Vehicle.Length)
@@ -53,5 +59,8 @@ internal sealed record CheckedPath(DrivePath Path, double StopAt, StopReason? Re
     private static DrivePath RestOfPrevious(Scene scene) =>
         scene.Previous is { } old && old.Project(scene.Ego.Pose.Position) is var along && along < old.Length
             ? old.Between(along, old.Length)
-            : new([new(scene.Ego.Pose, scene.Vehicle.CurvatureAt(scene.Ego.Steer))], scene.Ego.Gear == Gear.Reverse ? Gear.Reverse : Gear.Drive);
+            : new(
+                [new(scene.Ego.Pose, scene.Vehicle.CurvatureAt(scene.Ego.Steer))],
+                scene.Ego.Gear == Gear.Reverse ? Gear.Reverse : Gear.Drive
+            );
 }

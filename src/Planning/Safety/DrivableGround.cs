@@ -7,7 +7,9 @@ namespace Tiller.Planning.Safety;
 /// <summary>The road in use and the course's areas, as one surface.</summary>
 internal sealed class DrivableGround(Course course, RouteAhead? road)
 {
-    /// <summary>The station beside a position, searched from a known one so that a crossing branch is not mistaken for it.</summary>
+    /// <summary>
+    /// The station beside a position, searched from a known one so that a crossing branch is not mistaken for it.
+    /// </summary>
     public double StationNear(Vec2 position, double knownStation)
     {
         if (road is null)
@@ -25,7 +27,10 @@ internal sealed class DrivableGround(Course course, RouteAhead? road)
     /// <param name="reach">How far off that station may be.</param>
     public double Overhang(Vec2 point, double station, double reach)
     {
-        var overhang = road is not null ? Overhang(road.Route, point, station, reach) : course.Areas.Count > 0 ? double.PositiveInfinity : 0;
+        var overhang =
+            road is not null ? Overhang(road.Route, point, station, reach)
+            : course.Areas.Count > 0 ? double.PositiveInfinity
+            : 0;
         for (var i = 0; i < course.Areas.Count && overhang > 0; i++)
         {
             overhang = Math.Min(overhang, Polygon.Distance(course.Areas[i], point));

@@ -9,8 +9,13 @@ namespace Tiller.Planning.Safety;
 /// <summary>
 /// Exact tests of the body against outlines, keep-out areas and the road's edges, for one planning cycle.
 /// </summary>
-internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? road, IEnumerable<Obstacle> all, double minClearance)
-    : IFreeSpace
+internal sealed class FreeSpace(
+    VehicleSpec vehicle,
+    Course course,
+    RouteAhead? road,
+    IEnumerable<Obstacle> all,
+    double minClearance
+) : IFreeSpace
 {
     /// <summary>A distance that is as good as none, in metres.</summary>
     private const double Touch = 1e-3;
@@ -18,7 +23,8 @@ internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? 
     /// <summary>
     /// To what it is too close to already, the car keeps this share of its gap, and this share of the usual one.
     /// </summary>
-    private const double KeptGap = 0.9, LeastGap = 0.25;
+    private const double KeptGap = 0.9,
+        LeastGap = 0.25;
 
     /// <summary>
     /// A path that begins over an edge leads back if it is less far over after this many vehicle lengths.
@@ -28,9 +34,13 @@ internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? 
     /// <summary>
     /// On its way back a corner may swing this many vehicle widths further out, up to this many in all.
     /// </summary>
-    private const double SwingOut = 0.25, MaxExcursion = 1.25;
+    private const double SwingOut = 0.25,
+        MaxExcursion = 1.25;
 
-    private readonly OutlineSet obstacles = new(MappedEchoes.Without(all, course, vehicle).Select(obstacle => obstacle.Outline), vehicle);
+    private readonly OutlineSet obstacles = new(
+        MappedEchoes.Without(all, course, vehicle).Select(obstacle => obstacle.Outline),
+        vehicle
+    );
     private readonly OutlineSet keepOut = new(course.KeepOut, vehicle);
     private readonly DrivableGround ground = new(course, road);
 
@@ -42,7 +52,8 @@ internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? 
     public FreeSpace Copy() => new(vehicle, course, road, all, minClearance);
 
     public bool IsDrivable(Pose pose) =>
-        keepOut.Clearance(pose, Touch) > 0 && Overhang(pose, ground.StationNear(pose.Position, road?.Car.Station ?? 0)) == 0;
+        keepOut.Clearance(pose, Touch) > 0
+        && Overhang(pose, ground.StationNear(pose.Position, road?.Car.Station ?? 0)) == 0;
 
     /// <summary>
     /// A car that is too close to something, or over an edge, may drive out of that. All else keeps its full gap.
@@ -56,9 +67,9 @@ internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? 
         var (entered, otherZones) = keepOut.SplitAt(start, Touch);
         var escape = path.At(Math.Min(path.Length, EscapeLengths * vehicle.Length)).Pose;
         var allowedDepth = Allowance(entered.Depth(start), () => entered.Depth(escape));
-        var allowedOverhang = Allowance(
-            Overhang(start, station),
-            () => Overhang(escape, ground.StationNear(escape.Position, station)));
+        var allowedOverhang = Allowance(Overhang(start, station), () =>
+            Overhang(escape, ground.StationNear(escape.Position, station))
+        );
 
         // Between two poses a corner strays from both bodies by less than a quarter of this step.
         var step = Math.Clamp(2 * minClearance, vehicle.Wheelbase / 100, vehicle.Wheelbase / 8);
@@ -68,8 +79,10 @@ internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? 
         {
             var distance = Math.Min(free + step, path.Length);
             var pose = path.At(distance).Pose;
-            if (others.Clearance(pose, minClearance + Touch) <= minClearance
-                || close.Clearance(pose, closeGap + Touch) <= closeGap)
+            if (
+                others.Clearance(pose, minClearance + Touch) <= minClearance
+                || close.Clearance(pose, closeGap + Touch) <= closeGap
+            )
             {
                 return new(free, Obstruction.Obstacle);
             }
@@ -121,7 +134,10 @@ internal sealed class FreeSpace(VehicleSpec vehicle, Course course, RouteAhead? 
         {
             foreach (var y in (ReadOnlySpan<double>)[vehicle.Width / 2, -vehicle.Width / 2])
             {
-                worst = Math.Max(worst, ground.Overhang(pose.Position + axis * x + axis.Left * y, station + x * along, vehicle.Length / 2));
+                worst = Math.Max(
+                    worst,
+                    ground.Overhang(pose.Position + axis * x + axis.Left * y, station + x * along, vehicle.Length / 2)
+                );
             }
         }
 

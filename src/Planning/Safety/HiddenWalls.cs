@@ -15,7 +15,8 @@ internal static class HiddenWalls
     /// <summary>
     /// A wall is at least this many vehicle lengths long, and this many times as long as it is thick.
     /// </summary>
-    private const double LeastLength = 0.7, LeastSlenderness = 4;
+    private const double LeastLength = 0.7,
+        LeastSlenderness = 4;
 
     /// <summary>It is taken to go on for this many vehicle lengths, which is as far as a turn reverses.</summary>
     private const double Extension = 3;
@@ -45,7 +46,11 @@ internal static class HiddenWalls
             {
                 var reach = Extension * vehicle.Length;
                 var beyond = new OrientedBox(end + rearward * (reach / 2), rearward.Bearing, reach, thickness);
-                yield return wall with { Outline = beyond.Corners(), Box = beyond };
+                yield return wall with
+                {
+                    Outline = beyond.Corners(),
+                    Box = beyond,
+                };
             }
         }
     }

@@ -27,13 +27,24 @@ internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehic
         var axis = Vec2.Toward(pose.Yaw);
         var (halfLength, halfWidth) = (vehicle.Length / 2, vehicle.Width / 2);
         var centre = pose.Position + axis * (vehicle.Nose - halfLength);
-        Vec2 ahead = axis * halfLength, left = axis.Left * halfWidth;
-        ReadOnlySpan<Vec2> body = [centre - ahead - left, centre + ahead - left, centre + ahead + left, centre - ahead + left];
+        Vec2 ahead = axis * halfLength,
+            left = axis.Left * halfWidth;
+        ReadOnlySpan<Vec2> body =
+        [
+            centre - ahead - left,
+            centre + ahead - left,
+            centre + ahead + left,
+            centre - ahead + left,
+        ];
         foreach (ref readonly var outline in Near(centre, halfLength + halfWidth + limit))
         {
             var local = (outline.Centre - centre).Along(axis);
             var reach = limit + outline.Radius;
-            if (Math.Abs(local.X) - halfLength < reach && Math.Abs(local.Y) - halfWidth < reach && IsNear(outline.Corners, centre, axis, limit))
+            if (
+                Math.Abs(local.X) - halfLength < reach
+                && Math.Abs(local.Y) - halfWidth < reach
+                && IsNear(outline.Corners, centre, axis, limit)
+            )
             {
                 limit = Math.Min(limit, Polygon.Distance(body, outline.Corners));
             }
@@ -51,7 +62,8 @@ internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehic
         }
 
         var body = vehicle.BodyAt(pose).Corners();
-        var isClose = outlines.Select(outline => outline.Corners)
+        var isClose = outlines
+            .Select(outline => outline.Corners)
             .ToLookup(corners => Polygon.Distance(body, corners) < gap);
         return (new(isClose[true], vehicle), new(isClose[false], vehicle));
     }
@@ -69,7 +81,8 @@ internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehic
     }
 
     private static double DepthOf(Vec2[] corners, Vec2[] polygon) =>
-        corners.Where(corner => Polygon.Contains(polygon, corner))
+        corners
+            .Where(corner => Polygon.Contains(polygon, corner))
             .Select(corner => Enumerable.Range(0, polygon.Length).Min(i => Polygon.Edge(polygon, i).DistanceTo(corner)))
             .DefaultIfEmpty()
             .Max();
@@ -83,7 +96,10 @@ internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehic
             near.Clear();
             foreach (ref readonly var outline in outlines.AsSpan())
             {
-                if ((outline.Centre - centre).LengthSquared <= (nearReach + outline.Radius) * (nearReach + outline.Radius))
+                if (
+                    (outline.Centre - centre).LengthSquared
+                    <= (nearReach + outline.Radius) * (nearReach + outline.Radius)
+                )
                 {
                     near.Add(outline);
                 }

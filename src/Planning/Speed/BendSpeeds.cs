@@ -3,12 +3,16 @@ using Tiller.Core.Routes;
 
 namespace Tiller.Planning.Speed;
 
-/// <summary>The speed that a route's bends allow, braking included, so that a bend beyond the sensor's range is no surprise.</summary>
+/// <summary>
+/// The speed that a route's bends allow, braking included, so that a bend beyond the sensor's range is no surprise.
+/// </summary>
 internal static class BendSpeeds
 {
     private const int WindowPoints = 7;
 
-    /// <summary>The radius of the circle that fits a window of the route. At an open route's ends the window slides inward.</summary>
+    /// <summary>
+    /// The radius of the circle that fits a window of the route. At an open route's ends the window slides inward.
+    /// </summary>
     public static double RadiusAt(Route route, double station, double window)
     {
         window = Math.Min(window, route.Length);
@@ -32,7 +36,10 @@ internal static class BendSpeeds
         for (var i = Math.Floor(station / step); 2 * braking * (i * step - window - station) < squared; i++)
         {
             // A fit sees a bend late, so count the bend from a window earlier.
-            squared = Math.Min(squared, lateral * RadiusAt(route, i * step, window) + 2 * braking * Math.Max(0, i * step - window - station));
+            squared = Math.Min(
+                squared,
+                lateral * RadiusAt(route, i * step, window) + 2 * braking * Math.Max(0, i * step - window - station)
+            );
         }
 
         return Math.Sqrt(squared);

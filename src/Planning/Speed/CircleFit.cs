@@ -14,7 +14,9 @@ internal static class CircleFit
             mean += (point - points[0]) / points.Length;
         }
 
-        double xx = 0, xy = 0, yy = 0;
+        double xx = 0,
+            xy = 0,
+            yy = 0;
         var moment = default(Vec2);
         foreach (var point in points)
         {

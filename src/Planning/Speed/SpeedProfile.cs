@@ -12,7 +12,9 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
     /// <summary>The rest of the steering rate is left for the tracker's corrections.</summary>
     private const double SteerRateShare = 0.7;
 
-    /// <summary>At half the comfortable gap, each metre of it allows this many m/s: errors of tracking grow with speed.</summary>
+    /// <summary>
+    /// At half the comfortable gap, each metre of it allows this many m/s: errors of tracking grow with speed.
+    /// </summary>
     private const double SpeedPerClearance = 10;
 
     /// <summary>The slowest that a narrow gap makes the car go, in m/s.</summary>
@@ -31,24 +33,34 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
     /// <param name="maxSpeed">A further ceiling, in m/s.</param>
     public Trajectory For(Scene scene, DrivePath path, double stopAt, double maxSpeed)
     {
-        var limit = Math.Min(path.Gear == Gear.Reverse ? settings.Reverse : double.PositiveInfinity, Math.Min(maxSpeed, scene.Course.SpeedLimit));
+        var limit = Math.Min(
+            path.Gear == Gear.Reverse ? settings.Reverse : double.PositiveInfinity,
+            Math.Min(maxSpeed, scene.Course.SpeedLimit)
+        );
 
-        // Slow enough to stop well within sight, so that a clear road is driven at a steady speed and not on the final ramp.
+        // Slow enough to stop well within sight, so that a clear road is driven at a steady speed and not on the final
+        // ramp.
         limit = Math.Min(limit, Approach(0, firmBraking, 0.72 * scene.Range));
 
-        // On a road, a step in curvature may be rounded off by a few centimetres; in a manoeuvre there is no room for that.
+        // On a road, a step in curvature may be rounded off by a few centimetres; in a manoeuvre there is no room for
+        // that.
         var steeringReach = scene.Road is null ? 0 : vehicle.Wheelbase / 2;
         var speeds = new double[path.Points.Count];
         var next = (Speed: RouteLimitAtEnd(scene, path, limit), Distance: path.Length);
         for (var i = speeds.Length - 1; i >= 0; i--)
         {
             var distance = path.Distances[i];
-            var local = Math.Min(limit, Math.Min(SteeringLimit(path, i, steeringReach), ClearanceLimit(scene, path.Points[i])));
+            var local = Math.Min(
+                limit,
+                Math.Min(SteeringLimit(path, i, steeringReach), ClearanceLimit(scene, path.Points[i]))
+            );
             next = (Math.Min(local, Approach(next.Speed, braking, next.Distance - distance)), distance);
             speeds[i] = next.Speed;
         }
 
-        var byPresentSteering = Math.Sqrt(SteeringAllowance * settings.LateralAcceleration / Math.Abs(vehicle.CurvatureAt(scene.Ego.Steer)));
+        var byPresentSteering = Math.Sqrt(
+            SteeringAllowance * settings.LateralAcceleration / Math.Abs(vehicle.CurvatureAt(scene.Ego.Steer))
+        );
         for (var i = 0; i < speeds.Length && path.Distances[i] <= Math.Abs(scene.Ego.Speed) / 2; i++)
         {
             speeds[i] = Math.Min(speeds[i], byPresentSteering);
@@ -75,7 +87,9 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
 
     /// <summary>The same trajectory, with a ceiling between two distances.</summary>
     /// <param name="trajectory">The speeds so far.</param>
-    /// <param name="speedNow">A ceiling that begins somewhere on the road asks for no more than firm braking from this.</param>
+    /// <param name="speedNow">
+    /// A ceiling that begins somewhere on the road asks for no more than firm braking from this.
+    /// </param>
     /// <param name="ceiling">In m/s.</param>
     /// <param name="from">Where it begins; minus infinity for one that holds at once.</param>
     /// <param name="to">Where it ends.</param>
@@ -95,32 +109,55 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
             speeds[i] = Math.Min(speeds[i], Approach(ceiling, Math.Max(braking, needed), from - distances[i]));
         }
 
-        return trajectory with { Speeds = speeds };
+        return trajectory with
+        {
+            Speeds = speeds,
+        };
     }
 
     /// <summary>The speed that the road itself allows at a station.</summary>
     public double CruiseAt(Scene scene, double station) =>
-        BendSpeeds.At(scene.Road!.Route, station, scene.Course.SpeedLimit, 2 * vehicle.Length, settings.LateralAcceleration, braking);
+        BendSpeeds.At(
+            scene.Road!.Route,
+            station,
+            scene.Course.SpeedLimit,
+            2 * vehicle.Length,
+            settings.LateralAcceleration,
+            braking
+        );
 
     /// <summary>v = √(v₀² + 2 a s).</summary>
     private static double Approach(double endSpeed, double braking, double distance) =>
         Math.Sqrt(endSpeed * endSpeed + 2 * braking * Math.Max(0, distance));
 
-    private double RouteLimitAtEnd(Scene scene, DrivePath path, double limit) => scene.Road is { } road && path.Gear == Gear.Drive
-        ? BendSpeeds.At(road.Route, road.Car.Station + path.Length, limit, 2 * vehicle.Length, settings.LateralAcceleration, braking)
-        : limit;
+    private double RouteLimitAtEnd(Scene scene, DrivePath path, double limit) =>
+        scene.Road is { } road && path.Gear == Gear.Drive
+            ? BendSpeeds.At(
+                road.Route,
+                road.Car.Station + path.Length,
+                limit,
+                2 * vehicle.Length,
+                settings.LateralAcceleration,
+                braking
+            )
+            : limit;
 
     /// <summary>Slow enough for the bend, and for the wheels to turn as fast as the path asks.</summary>
     private double SteeringLimit(DrivePath path, int index, double reach)
     {
         var before = Math.Max(0, Math.Min(index - 1, path.IndexBefore(path.Distances[index] - reach)));
         var after = Math.Min(path.Points.Count - 1, path.IndexBefore(path.Distances[index] + reach) + 1);
-        var turn = Math.Abs(vehicle.SteerFor(path.Points[after].Curvature) - vehicle.SteerFor(path.Points[before].Curvature));
+        var turn = Math.Abs(
+            vehicle.SteerFor(path.Points[after].Curvature) - vehicle.SteerFor(path.Points[before].Curvature)
+        );
 
         // Where the path's start cuts the window short, the wheels began to turn on the path before.
         var over = Math.Max(path.Distances[after] - path.Distances[before], 2 * reach);
         var byRate = turn > 0 ? SteerRateShare * vehicle.MaxSteerRate * over / turn : double.PositiveInfinity;
-        return Math.Min(Math.Max(byRate, 0.1), Math.Sqrt(settings.LateralAcceleration / Math.Abs(path.Points[index].Curvature)));
+        return Math.Min(
+            Math.Max(byRate, 0.1),
+            Math.Sqrt(settings.LateralAcceleration / Math.Abs(path.Points[index].Curvature))
+        );
     }
 
     /// <summary>Unlimited at a comfortable gap, and falling to a crawl as the gap closes.</summary>

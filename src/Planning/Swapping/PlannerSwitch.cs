@@ -14,15 +14,21 @@ namespace Tiller.Planning.Swapping;
 internal sealed class PlannerSwitch(Func<string, IPlanner> create, string first, string firstFallback) : IDisposable
 {
     /// <summary>Seconds that a newcomer has to find a path, and between looks at a plug-in's file.</summary>
-    private const double ShadowFor = 6, WatchEvery = 0.5;
+    private const double ShadowFor = 6,
+        WatchEvery = 0.5;
 
-    private Seat? active, shadow;
-    private double shadowSince, watchedAt = double.NegativeInfinity;
-    private (DateTime, long) lastSeen, lastTried;
+    private Seat? active,
+        shadow;
+    private double shadowSince,
+        watchedAt = double.NegativeInfinity;
+    private (DateTime, long) lastSeen,
+        lastTried;
 
     public PlannerChoice Choice { get; private set; } = new(first, firstFallback);
 
-    /// <summary>Follows a predecessor's or the active node's choice, unless this one has dealt with a later request.</summary>
+    /// <summary>
+    /// Follows a predecessor's or the active node's choice, unless this one has dealt with a later request.
+    /// </summary>
     public void Resume(PlannerChoice choice) => Choice = choice.Request >= Choice.Request ? choice : Choice;
 
     /// <returns>A proposal that is not nonsense, from the planner that <see cref="Choice"/> names afterwards.</returns>
@@ -46,7 +52,9 @@ internal sealed class PlannerSwitch(Func<string, IPlanner> create, string first,
     }
 
     private static double FreeLength(Proposal proposal, Scene scene) =>
-        proposal.Path is { } path ? Math.Min(Feasibility.SteerableLength(path, scene.Vehicle), scene.Space.Follow(path).Length) : 0;
+        proposal.Path is { } path
+            ? Math.Min(Feasibility.SteerableLength(path, scene.Vehicle), scene.Space.Follow(path).Length)
+            : 0;
 
     private Proposal PlanWithActive(Scene scene)
     {
@@ -63,7 +71,11 @@ internal sealed class PlannerSwitch(Func<string, IPlanner> create, string first,
             return proposal ?? new(null, $"{active.Name} {fault}");
         }
 
-        Choice = Choice with { Planner = Choice.Fallback, Note = $"{active.Name} {fault}; rolled back to {Choice.Fallback}" };
+        Choice = Choice with
+        {
+            Planner = Choice.Fallback,
+            Note = $"{active.Name} {fault}; rolled back to {Choice.Fallback}",
+        };
         return PlanWithActive(scene);
     }
 
@@ -74,11 +86,21 @@ internal sealed class PlannerSwitch(Func<string, IPlanner> create, string first,
 
         // It must give the car room to stop in, unless the planner in use cannot either.
         var speed = Math.Abs(scene.Ego.Speed);
-        var needed = Math.Min(FreeLength(current, scene), speed * speed / scene.Vehicle.MaxBraking + scene.Vehicle.Wheelbase);
-        if (proposal is not null && (proposal.Path is not null || current.Path is null) && FreeLength(proposal, scene) >= 0.9 * needed)
+        var needed = Math.Min(
+            FreeLength(current, scene),
+            speed * speed / scene.Vehicle.MaxBraking + scene.Vehicle.Wheelbase
+        );
+        if (
+            proposal is not null
+            && (proposal.Path is not null || current.Path is null)
+            && FreeLength(proposal, scene) >= 0.9 * needed
+        )
         {
             var fallback = active!.Planner is PlugInPlanner ? Choice.Fallback : active.Name;
-            var note = newcomer.Name == active.Name && newcomer.Planner is PlugInPlanner ? $"{newcomer.Name} was reloaded" : $"{newcomer.Name} took over from {active.Name}";
+            var note =
+                newcomer.Name == active.Name && newcomer.Planner is PlugInPlanner
+                    ? $"{newcomer.Name} was reloaded"
+                    : $"{newcomer.Name} took over from {active.Name}";
             active.Dispose();
             (Choice, active, shadow) = (new(newcomer.Name, fallback, newcomer.Request, note), newcomer, null);
             return proposal;
@@ -87,7 +109,11 @@ internal sealed class PlannerSwitch(Func<string, IPlanner> create, string first,
         fault ??= scene.Ego.CaptureTime - shadowSince > ShadowFor ? $"found no safe path in {ShadowFor} s" : null;
         if (fault is not null)
         {
-            Choice = Choice with { Request = Math.Max(Choice.Request, newcomer.Request), Note = $"{newcomer.Name} {fault}; {active!.Name} drives on" };
+            Choice = Choice with
+            {
+                Request = Math.Max(Choice.Request, newcomer.Request),
+                Note = $"{newcomer.Name} {fault}; {active!.Name} drives on",
+            };
             newcomer.Dispose();
             shadow = null;
         }
@@ -125,7 +151,9 @@ internal sealed class PlannerSwitch(Func<string, IPlanner> create, string first,
         public (Proposal?, string?) Run(Scene scene)
         {
             var proposal = Planner.Plan(scene);
-            return Feasibility.Nonsense(proposal, scene) is { } nonsense ? (null, $"returned {nonsense}") : (proposal, null);
+            return Feasibility.Nonsense(proposal, scene) is { } nonsense
+                ? (null, $"returned {nonsense}")
+                : (proposal, null);
         }
 
         public (Proposal?, string?) TryRun(Scene scene)
@@ -136,7 +164,10 @@ internal sealed class PlannerSwitch(Func<string, IPlanner> create, string first,
             }
             catch (Exception error) when (error is not OutOfMemoryException)
             {
-                return (null, $"{(error is TimeoutException ? "overran" : "threw")} ({error.GetBaseException().Message})");
+                return (
+                    null,
+                    $"{(error is TimeoutException ? "overran" : "threw")} ({error.GetBaseException().Message})"
+                );
             }
         }
 

@@ -9,10 +9,12 @@ namespace Tiller.Planning.Swapping;
 /// <summary>Where a plug-in is: an assembly's path, and after a # its type if it holds several planners.</summary>
 internal sealed record PlugInFile(string Path, string? TypeName)
 {
-    public static PlugInFile Parse(string setting) => setting.Split(".dll#") is [var path, var type] ? new(path + ".dll", type) : new(setting, null);
+    public static PlugInFile Parse(string setting) =>
+        setting.Split(".dll#") is [var path, var type] ? new(path + ".dll", type) : new(setting, null);
 
     /// <summary>Changes with every build.</summary>
-    public (DateTime Written, long Length) Version => new FileInfo(Path) is { Exists: true } file ? (file.LastWriteTimeUtc, file.Length) : default;
+    public (DateTime Written, long Length) Version =>
+        new FileInfo(Path) is { Exists: true } file ? (file.LastWriteTimeUtc, file.Length) : default;
 }
 
 /// <summary>
@@ -21,7 +23,9 @@ internal sealed record PlugInFile(string Path, string? TypeName)
 /// </summary>
 internal sealed class PlugInPlanner : IPlanner, IDisposable
 {
-    /// <summary>Loading and compiling happen in the first call, which may take this long without holding up a cycle.</summary>
+    /// <summary>
+    /// Loading and compiling happen in the first call, which may take this long without holding up a cycle.
+    /// </summary>
     private static readonly TimeSpan FirstCallWithin = TimeSpan.FromSeconds(5);
 
     private readonly Context context;
@@ -33,7 +37,12 @@ internal sealed class PlugInPlanner : IPlanner, IDisposable
 
     public PlugInPlanner(PlugInFile file, double deadlineSeconds)
     {
-        (File, Version, deadline, context) = (file, file.Version, TimeSpan.FromSeconds(deadlineSeconds), new(file.Path));
+        (File, Version, deadline, context) = (
+            file,
+            file.Version,
+            TimeSpan.FromSeconds(deadlineSeconds),
+            new(file.Path)
+        );
         planner = new(() => Create(context.Read(file.Path), file));
     }
 
@@ -51,7 +60,9 @@ internal sealed class PlugInPlanner : IPlanner, IDisposable
             firstCall ??= Start(scene);
             if (!Ends(firstCall, isNew ? deadline : TimeSpan.Zero))
             {
-                return sinceStart.Elapsed < FirstCallWithin ? new(null, "the planner is loading") : throw new TimeoutException($"no answer in {FirstCallWithin.TotalSeconds} s");
+                return sinceStart.Elapsed < FirstCallWithin
+                    ? new(null, "the planner is loading")
+                    : throw new TimeoutException($"no answer in {FirstCallWithin.TotalSeconds} s");
             }
 
             warm = true;
@@ -63,7 +74,9 @@ internal sealed class PlugInPlanner : IPlanner, IDisposable
         }
 
         var call = Start(scene);
-        return Ends(call, deadline) ? call.GetAwaiter().GetResult() : throw new TimeoutException($"no answer in {deadline.TotalSeconds} s");
+        return Ends(call, deadline)
+            ? call.GetAwaiter().GetResult()
+            : throw new TimeoutException($"no answer in {deadline.TotalSeconds} s");
     }
 
     public void Dispose() => context.Unload();
@@ -72,17 +85,33 @@ internal sealed class PlugInPlanner : IPlanner, IDisposable
 
     private static IPlanner Create(Assembly assembly, PlugInFile file)
     {
-        var types = assembly.GetExportedTypes().Where(type => type.IsAssignableTo(typeof(IPlanner)) && !type.IsAbstract).ToList();
-        return types.Where(type => file.TypeName is null || type.Name == file.TypeName || type.FullName == file.TypeName).ToList() is [var only]
+        var types = assembly
+            .GetExportedTypes()
+            .Where(type => type.IsAssignableTo(typeof(IPlanner)) && !type.IsAbstract)
+            .ToList();
+        return
+            types
+                .Where(type => file.TypeName is null || type.Name == file.TypeName || type.FullName == file.TypeName)
+                .ToList()
+                is [var only]
             ? (IPlanner)Activator.CreateInstance(only)!
-            : throw new TypeLoadException(types.Count == 0
-                ? $"{file.Path} has no public class that implements IPlanner"
-                : $"name one of {string.Join(", ", types.Select(type => type.Name))}, as in {file.Path}#{types[0].Name}");
+            : throw new TypeLoadException(
+                types.Count == 0
+                    ? $"{file.Path} has no public class that implements IPlanner"
+                    : $"name one of {string.Join(", ", types.Select(type => type.Name))}, as in {file.Path}#{types[0].Name}"
+            );
     }
 
-    /// <summary>Not on the thread pool, which the whole stack shares and a planner that never returns would drain.</summary>
+    /// <summary>
+    /// Not on the thread pool, which the whole stack shares and a planner that never returns would drain.
+    /// </summary>
     private Task<Proposal> Start(Scene scene) =>
-        Task.Factory.StartNew(() => planner.Value.Plan(scene), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task.Factory.StartNew(
+            () => planner.Value.Plan(scene),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 
     private sealed class Context(string path) : AssemblyLoadContext(isCollectible: true)
     {
@@ -92,9 +121,13 @@ internal sealed class PlugInPlanner : IPlanner, IDisposable
             return LoadFromStream(bytes);
         }
 
-        /// <summary>The contract must be the host's own copy, or the plug-in's IPlanner would be another type.</summary>
+        /// <summary>
+        /// The contract must be the host's own copy, or the plug-in's IPlanner would be another type.
+        /// </summary>
         protected override Assembly? Load(AssemblyName name) =>
-            name.Name != typeof(IPlanner).Assembly.GetName().Name && Path.Combine(Path.GetDirectoryName(path) ?? "", name.Name + ".dll") is var beside && System.IO.File.Exists(beside)
+            name.Name != typeof(IPlanner).Assembly.GetName().Name
+            && Path.Combine(Path.GetDirectoryName(path) ?? "", name.Name + ".dll") is var beside
+            && System.IO.File.Exists(beside)
                 ? Read(beside)
                 : null;
     }

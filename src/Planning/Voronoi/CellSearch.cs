@@ -11,7 +11,9 @@ internal sealed record Attempt(List<Node> Nodes, Node? Collision, bool Drivable)
 {
     public double End => Nodes[^1].Station;
 
-    /// <summary>How much longer it is than the same stretch of the route, so that paths with different ends compare.</summary>
+    /// <summary>
+    /// How much longer it is than the same stretch of the route, so that paths with different ends compare.
+    /// </summary>
     public double Detour { get; } = DetourOf(Nodes);
 
     private static double DetourOf(List<Node> nodes)
@@ -29,8 +31,11 @@ internal sealed record Attempt(List<Node> Nodes, Node? Collision, bool Drivable)
 /// <summary>Mends a path that collides, one cell at a time, for one planning cycle.</summary>
 internal sealed class CellSearch
 {
-    /// <summary>The most cells that one repair builds, and the most nodes that it checks before it builds no more.</summary>
-    private const int MaxCells = 4, MaxNodes = 350;
+    /// <summary>
+    /// The most cells that one repair builds, and the most nodes that it checks before it builds no more.
+    /// </summary>
+    private const int MaxCells = 4,
+        MaxNodes = 350;
 
     /// <summary>The share of its margin that the path in use must keep, so that noise does not replace it.</summary>
     private const double KeptShare = 0.85;
@@ -38,14 +43,17 @@ internal sealed class CellSearch
     /// <summary>The most sideways acceleration that a swerve may ask for, in m/s², after braking toward it.</summary>
     private const double HardSwerve = 4;
 
-    /// <summary>Control points to try, as shares of the comfortable lead. The longest gives the shortest path.</summary>
+    /// <summary>
+    /// Control points to try, as shares of the comfortable lead. The longest gives the shortest path.
+    /// </summary>
     private static readonly double[] LeadShares = [1, 0.72, 0.5, 0.33];
 
     private readonly Scene scene;
     private readonly Strip strip;
     private readonly Node start;
     private readonly double[] margins;
-    private readonly double cap, goal;
+    private readonly double cap,
+        goal;
     private int nodesChecked;
 
     public CellSearch(Scene scene, RouteAhead road, Strip strip, Node start, VoronoiSettings settings)
@@ -68,7 +76,10 @@ internal sealed class CellSearch
     /// <summary>Whether the path is free as far as it needs to be.</summary>
     public bool IsFree(Attempt attempt) => attempt.End >= goal;
 
-    /// <summary>The route if it is free, else the old path if that is, else the best repair. The margin narrows only when it has to.</summary>
+    /// <summary>
+    /// The route if it is free, else the old path if that is, else the best repair. The margin narrows only when it has
+    /// to.
+    /// </summary>
     /// <param name="old">The rest of the path in use, from the start on.</param>
     public Attempt Run(List<Node> old)
     {
@@ -81,7 +92,12 @@ internal sealed class CellSearch
         Attempt? best = null;
         foreach (var margin in margins)
         {
-            var kept = Follow([start], old.Skip(1).Concat(Onward(old[^1].OnStrip, [])), KeptShare * margin, trusted: old.Count);
+            var kept = Follow(
+                [start],
+                old.Skip(1).Concat(Onward(old[^1].OnStrip, [])),
+                KeptShare * margin,
+                trusted: old.Count
+            );
             var mended = IsFree(kept) ? kept : Mend(kept.Drivable ? kept : direct, margin);
             best = Better(Better(best ?? kept, kept), mended);
             if (IsFree(best))
@@ -94,10 +110,14 @@ internal sealed class CellSearch
     }
 
     /// <summary>A free path from the car round what its predicted arc strikes, if there is one.</summary>
-    public Attempt? Evade(Node collision) => Mend(new([start], collision, true), margins[1]) is var path && IsFree(path) ? path : null;
+    public Attempt? Evade(Node collision) =>
+        Mend(new([start], collision, true), margins[1]) is var path && IsFree(path) ? path : null;
 
-    /// <summary>Before a blockage, swerving gains a few metres and leaves the car askew, so a gain must be worth a car's length.</summary>
-    private Attempt Better(Attempt held, Attempt other) => !IsFree(held) && (IsFree(other) || other.End > held.End + scene.Vehicle.Length) ? other : held;
+    /// <summary>
+    /// Before a blockage, swerving gains a few metres and leaves the car askew, so a gain must be worth a car's length.
+    /// </summary>
+    private Attempt Better(Attempt held, Attempt other) =>
+        !IsFree(held) && (IsFree(other) || other.End > held.End + scene.Vehicle.Length) ? other : held;
 
     /// <summary>The shortest free path; failing that, the one that runs longest before a collision.</summary>
     private Attempt Mend(Attempt broken, double margin)
@@ -131,9 +151,19 @@ internal sealed class CellSearch
             return [];
         }
 
-        var passages = Passage.Round(Surroundings.Of(scene, strip, collision, margin), strip.Route, scene.Vehicle, cap, margin, Check.EdgeMargin);
+        var passages = Passage.Round(
+            Surroundings.Of(scene, strip, collision, margin),
+            strip.Route,
+            scene.Vehicle,
+            cap,
+            margin,
+            Check.EdgeMargin
+        );
         FoundGap |= passages.Count > 0;
-        List<Attempt> candidates = [.. passages.Select(passage => Through(passage, path.Nodes, margin)).OfType<Attempt>()];
+        List<Attempt> candidates =
+        [
+            .. passages.Select(passage => Through(passage, path.Nodes, margin)).OfType<Attempt>(),
+        ];
         Tried.AddRange(candidates);
         return candidates;
     }
@@ -157,7 +187,8 @@ internal sealed class CellSearch
 
             last = (control, ahead);
             var entry = new Pose(avoid + Vec2.Toward(heading) * ahead, heading);
-            Pose[] waypoints = passage.Hold > ahead + strip.Step ? [entry, passage.Entry.Advanced(passage.Hold, 0)] : [entry];
+            Pose[] waypoints =
+                passage.Hold > ahead + strip.Step ? [entry, passage.Entry.Advanced(passage.Hold, 0)] : [entry];
             var attempt = Follow(path[..(control + 1)], Onward(path[control].OnStrip, waypoints), margin);
             best = (attempt.Drivable || IsFree(attempt)) && !(attempt.End <= best?.End) ? attempt : best;
             if (best?.End >= Math.Min(goal, waypoints[^1].Position.X))
@@ -180,7 +211,10 @@ internal sealed class CellSearch
         return strip.Through(from, [.. waypoints, .. back, .. along]);
     }
 
-    /// <summary>Adds nodes to a free path until one collides or cannot be steered. The first <paramref name="trusted"/> are known to be steerable.</summary>
+    /// <summary>
+    /// Adds nodes to a free path until one collides or cannot be steered. The first <paramref name="trusted"/> are
+    /// known to be steerable.
+    /// </summary>
     private Attempt Follow(List<Node> nodes, IEnumerable<Node> onward, double margin, int trusted = 0)
     {
         foreach (var node in onward)
@@ -209,6 +243,9 @@ internal sealed class CellSearch
 
         // The road's own bend is no choice of the planner's.
         return curvature <= 1.03 * vehicle.MaxCurvature
-            && (speedSquared * curvature <= HardSwerve || speedSquared * (curvature - Math.Abs(strip.Route.At(node.Station).Curvature)) <= HardSwerve);
+            && (
+                speedSquared * curvature <= HardSwerve
+                || speedSquared * (curvature - Math.Abs(strip.Route.At(node.Station).Curvature)) <= HardSwerve
+            );
     }
 }

@@ -5,18 +5,27 @@ using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Voronoi;
 
-/// <summary>The method's two checks: the path widened by the body and a margin, and the arc that the car is on.</summary>
+/// <summary>
+/// The method's two checks: the path widened by the body and a margin, and the arc that the car is on.
+/// </summary>
 internal sealed class CollisionCheck
 {
     private readonly Scene scene;
     private readonly VehicleSpec vehicle;
     private readonly Strip strip;
     private readonly OutlineSet keepOut;
-    private readonly double startGap, keepOutMargin, startOverhang;
+    private readonly double startGap,
+        keepOutMargin,
+        startOverhang;
 
     public CollisionCheck(Scene scene, Strip strip, Node start)
     {
-        (this.scene, this.strip, vehicle, keepOut) = (scene, strip, scene.Vehicle, new(scene.Course.KeepOut, scene.Vehicle));
+        (this.scene, this.strip, vehicle, keepOut) = (
+            scene,
+            strip,
+            scene.Vehicle,
+            new(scene.Course.KeepOut, scene.Vehicle)
+        );
 
         // A car that is already too close to something must be able to drive out of that.
         startGap = scene.Space.Clearance(start.OnMap.Pose, double.Max(vehicle.Width, 2 * LeastMargin));
@@ -38,7 +47,9 @@ internal sealed class CollisionCheck
             || Overhang(node) > startOverhang;
     }
 
-    /// <summary>Where the car would meet an obstacle if it held its steering while it braked, and after how many metres.</summary>
+    /// <summary>
+    /// Where the car would meet an obstacle if it held its steering while it braked, and after how many metres.
+    /// </summary>
     public (Node Where, double Distance)? OnPredictedArc(double station)
     {
         var (ego, curvature) = (scene.Ego, vehicle.CurvatureAt(scene.Ego.Steer));
@@ -56,7 +67,9 @@ internal sealed class CollisionCheck
         return null;
     }
 
-    /// <summary>How far the body's worst corner is outside the road. On the route itself no margin is asked for.</summary>
+    /// <summary>
+    /// How far the body's worst corner is outside the road. On the route itself no margin is asked for.
+    /// </summary>
     private double Overhang(in Node node)
     {
         var (worst, pose) = (double.NegativeInfinity, node.OnMap.Pose);
@@ -66,7 +79,10 @@ internal sealed class CollisionCheck
             var road = strip.Route.At(node.Station + x);
             var along = Vec2.Toward(road.Yaw);
             var end = (pose.Position + axis * x - road.Position).Along(along);
-            var (offset, halfWidth) = (end.Y - road.Curvature * end.X * end.X / 2, vehicle.Width / 2 * Math.Abs(axis.Dot(along)));
+            var (offset, halfWidth) = (
+                end.Y - road.Curvature * end.X * end.X / 2,
+                vehicle.Width / 2 * Math.Abs(axis.Dot(along))
+            );
             worst = Math.Max(worst, Math.Max(offset - road.Left, -offset - road.Right) + halfWidth);
         }
 

@@ -2,7 +2,9 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Planning.Voronoi;
 
-/// <summary>The segment y = A x³ + B x², for x from 0 to <paramref name="EndX"/> in the frame of <paramref name="Start"/>.</summary>
+/// <summary>
+/// The segment y = A x³ + B x², for x from 0 to <paramref name="EndX"/> in the frame of <paramref name="Start"/>.
+/// </summary>
 internal readonly record struct Cubic(Pose Start, double A, double B, double EndX)
 {
     /// <summary>Toward a right angle the end's slope grows without bound.</summary>
@@ -13,7 +15,9 @@ internal readonly record struct Cubic(Pose Start, double A, double B, double End
     {
         var ((x, y), turn) = (start.ToLocal(end.Position), Angle.Wrap(end.Yaw - start.Yaw));
         var slope = Math.Tan(turn);
-        return x > 1e-6 && Math.Abs(turn) < MaxTurn ? new(start, (slope * x - 2 * y) / (x * x * x), (3 * y - slope * x) / (x * x), x) : null;
+        return x > 1e-6 && Math.Abs(turn) < MaxTurn
+            ? new(start, (slope * x - 2 * y) / (x * x * x), (3 * y - slope * x) / (x * x), x)
+            : null;
     }
 
     public double SlopeAt(double x) => (3 * A * x + 2 * B) * x;

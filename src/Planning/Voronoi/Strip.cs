@@ -14,7 +14,9 @@ internal readonly record struct Node(Pose OnStrip, PathPoint OnMap)
     public double Offset => OnStrip.Position.Y;
 }
 
-/// <summary>The road laid out straight: x is the station and y the offset. Cubics are drawn here, so they follow its bends.</summary>
+/// <summary>
+/// The road laid out straight: x is the station and y the offset. Cubics are drawn here, so they follow its bends.
+/// </summary>
 internal sealed class Strip(Route route, VehicleSpec vehicle, double speedLimit, double horizon)
 {
     /// <summary>The sideways acceleration of a swerve that has all the room it wants, in m/s².</summary>
@@ -44,7 +46,9 @@ internal sealed class Strip(Route route, VehicleSpec vehicle, double speedLimit,
         return new(new(place, Math.Atan2(sin * (1 - here.Curvature * place.Y), cos)), point);
     }
 
-    /// <summary>The length over which to move sideways in comfort. A cubic that shifts by d in L bends by 6 d / L² at its ends.</summary>
+    /// <summary>
+    /// The length over which to move sideways in comfort. A cubic that shifts by d in L bends by 6 d / L² at its ends.
+    /// </summary>
     public double LeadFor(double shift)
     {
         var curvature = Math.Min(EasySwerve / (speedLimit * speedLimit), vehicle.MaxCurvature / 2);
@@ -54,7 +58,9 @@ internal sealed class Strip(Route route, VehicleSpec vehicle, double speedLimit,
     /// <summary>Where a path that leaves this pose rejoins the route.</summary>
     public Pose ReturnFrom(Pose pose) => new(pose.Position.X + LeadFor(pose.Position.Y), 0, 0);
 
-    /// <summary>The nodes of cubics through the waypoints, without the first. They end early at one that cannot be joined.</summary>
+    /// <summary>
+    /// The nodes of cubics through the waypoints, without the first. They end early at one that cannot be joined.
+    /// </summary>
     public IEnumerable<Node> Through(Pose from, IEnumerable<Pose> waypoints)
     {
         foreach (var to in waypoints)
@@ -64,7 +70,7 @@ internal sealed class Strip(Route route, VehicleSpec vehicle, double speedLimit,
                 yield break;
             }
 
-            for (var x = 0.0; x < cubic.EndX;)
+            for (var x = 0.0; x < cubic.EndX; )
             {
                 var step = Step / double.Hypot(1, cubic.SlopeAt(x));
                 var left = cubic.EndX - x;
@@ -77,7 +83,12 @@ internal sealed class Strip(Route route, VehicleSpec vehicle, double speedLimit,
 
                 var slope = Math.Tan(pose.Yaw);
                 var stretch = Math.Sqrt(1 + slope * slope);
-                yield return new(pose, new Lateral(pose.Position.Y, slope, cubic.CurvatureAt(x) * stretch * stretch * stretch).On(route.At(pose.Position.X)));
+                yield return new(
+                    pose,
+                    new Lateral(pose.Position.Y, slope, cubic.CurvatureAt(x) * stretch * stretch * stretch).On(
+                        route.At(pose.Position.X)
+                    )
+                );
             }
 
             from = to;

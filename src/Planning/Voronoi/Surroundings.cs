@@ -10,7 +10,9 @@ namespace Tiller.Planning.Voronoi;
 /// <param name="Others">The rest, which may be its neighbours.</param>
 internal sealed record Surroundings(Vec2 Site, List<Vec2> Core, List<Vec2> Others)
 {
-    /// <summary>How far round a collision to look, in vehicle lengths. A longer obstacle is passed by one cell after another.</summary>
+    /// <summary>
+    /// How far round a collision to look, in vehicle lengths. A longer obstacle is passed by one cell after another.
+    /// </summary>
     private const double Reach = 2.6;
 
     public static Surroundings Of(Scene scene, Strip strip, Node collision, double margin)
@@ -19,11 +21,19 @@ internal sealed record Surroundings(Vec2 Site, List<Vec2> Core, List<Vec2> Other
         var (centre, half) = (new Pose(body.Centre, body.Yaw), new Vec2(vehicle.Length / 2, vehicle.Width / 2));
         var here = strip.Route.At(collision.Station);
         var (site, least) = (default(Vec2?), margin + vehicle.Width / 4);
-        List<Vec2> onRoad = [], others = [];
+        List<Vec2> onRoad = [],
+            others = [];
         foreach (var point in OutlinePoints(scene, collision.OnMap.Pose.ToMap(new(vehicle.Nose, 0))))
         {
             var guess = here.Pose.ToLocal(point);
-            var place = strip.Place(point, collision.Station + guess.X, Math.Min(guess.Length, 0.03 * guess.Length + Math.Abs(here.Curvature) * guess.LengthSquared + Math.Abs(guess.Y) / 3));
+            var place = strip.Place(
+                point,
+                collision.Station + guess.X,
+                Math.Min(
+                    guess.Length,
+                    0.03 * guess.Length + Math.Abs(here.Curvature) * guess.LengthSquared + Math.Abs(guess.Y) / 3
+                )
+            );
             var local = centre.ToLocal(point);
             var gap = new Vec2(Math.Max(0, Math.Abs(local.X) - half.X), Math.Max(0, Math.Abs(local.Y) - half.Y)).Length;
             (site, least) = gap < least ? (place, gap) : (site, least);

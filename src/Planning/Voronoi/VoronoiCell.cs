@@ -29,7 +29,8 @@ internal static class VoronoiCell
     }
 
     /// <summary>Positive where a place is nearer to the neighbour than to the site.</summary>
-    private static double Beyond(Vec2 place, Vec2 site, Vec2 neighbour) => (place - (site + neighbour) / 2).Dot(neighbour - site);
+    private static double Beyond(Vec2 place, Vec2 site, Vec2 neighbour) =>
+        (place - (site + neighbour) / 2).Dot(neighbour - site);
 
     private static bool Cuts(List<CellEdge> cell, Vec2 site, Vec2 neighbour)
     {
@@ -61,6 +62,11 @@ internal static class VoronoiCell
             }
         }
 
-        return [.. corners.Select((corner, i) => new CellEdge(new(corner.From, corners[(i + 1) % corners.Count].From), corner.Neighbour))];
+        return
+        [
+            .. corners.Select(
+                (corner, i) => new CellEdge(new(corner.From, corners[(i + 1) % corners.Count].From), corner.Neighbour)
+            ),
+        ];
     }
 }

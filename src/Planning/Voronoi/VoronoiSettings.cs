@@ -12,5 +12,6 @@ internal sealed record VoronoiSettings
     [Range(1.0, 10)]
     public required double CellCap { get; init; }
 
-    public double ClearanceFor(VehicleSpec vehicle) => Clearance ?? Math.Min(0.3 + vehicle.Width / 4, 0.6 * vehicle.Width);
+    public double ClearanceFor(VehicleSpec vehicle) =>
+        Clearance ?? Math.Min(0.3 + vehicle.Width / 4, 0.6 * vehicle.Width);
 }

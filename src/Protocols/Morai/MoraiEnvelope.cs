@@ -6,7 +6,8 @@ namespace Tiller.Protocols.Morai;
 
 /// <summary>
 /// What MORAI's datagrams share: #Name$, a length, 12 spare bytes, the payload and CR LF, all little-endian.
-/// A layout is known by its name and the datagram's length together. The length field is not read: builds disagree on it.
+/// A layout is known by its name and the datagram's length together. The length field is not read: builds disagree on
+/// it.
 /// </summary>
 internal static class MoraiEnvelope
 {
@@ -23,13 +24,17 @@ internal static class MoraiEnvelope
         return datagram;
     }
 
-    public static float Float(this ReadOnlySpan<byte> bytes, int at) => BinaryPrimitives.ReadSingleLittleEndian(bytes[at..]);
+    public static float Float(this ReadOnlySpan<byte> bytes, int at) =>
+        BinaryPrimitives.ReadSingleLittleEndian(bytes[at..]);
 
-    public static short Short(this ReadOnlySpan<byte> bytes, int at) => BinaryPrimitives.ReadInt16LittleEndian(bytes[at..]);
+    public static short Short(this ReadOnlySpan<byte> bytes, int at) =>
+        BinaryPrimitives.ReadInt16LittleEndian(bytes[at..]);
 
-    public static Vector3 Triple(this ReadOnlySpan<byte> bytes, int at) => new(bytes.Float(at), bytes.Float(at + 4), bytes.Float(at + 8));
+    public static Vector3 Triple(this ReadOnlySpan<byte> bytes, int at) =>
+        new(bytes.Float(at), bytes.Float(at + 4), bytes.Float(at + 8));
 
-    public static string Text(this ReadOnlySpan<byte> bytes, int at, int length) => Encoding.ASCII.GetString(bytes.Slice(at, length)).Split('\0')[0].Trim();
+    public static string Text(this ReadOnlySpan<byte> bytes, int at, int length) =>
+        Encoding.ASCII.GetString(bytes.Slice(at, length)).Split('\0')[0].Trim();
 
     public static void PutFloats(this byte[] bytes, int at, params ReadOnlySpan<float> values)
     {
@@ -39,10 +44,13 @@ internal static class MoraiEnvelope
         }
     }
 
-    public static void PutTriple(this byte[] bytes, int at, Vector3 value) => bytes.PutFloats(at, value.X, value.Y, value.Z);
+    public static void PutTriple(this byte[] bytes, int at, Vector3 value) =>
+        bytes.PutFloats(at, value.X, value.Y, value.Z);
 
-    public static void PutShort(this byte[] bytes, int at, int value) => BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(at), (short)value);
+    public static void PutShort(this byte[] bytes, int at, int value) =>
+        BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(at), (short)value);
 
     /// <summary>With no checksum, a value that nothing could have is the only sign of damage.</summary>
-    public static bool Within(this Vector3 value, float limit) => Math.Abs(value.X) <= limit && Math.Abs(value.Y) <= limit && Math.Abs(value.Z) <= limit;
+    public static bool Within(this Vector3 value, float limit) =>
+        Math.Abs(value.X) <= limit && Math.Abs(value.Y) <= limit && Math.Abs(value.Z) <= limit;
 }

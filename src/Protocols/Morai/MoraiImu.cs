@@ -3,7 +3,9 @@ using Tiller.Core.Messages;
 
 namespace Tiller.Protocols.Morai;
 
-/// <summary>IMU data: 115 bytes with a time stamp, 107 without. The quaternion turns the body into east, north and up.</summary>
+/// <summary>
+/// IMU data: 115 bytes with a time stamp, 107 without. The quaternion turns the body into east, north and up.
+/// </summary>
 internal static class MoraiImu
 {
     private static ReadOnlySpan<byte> Name => "#IMUData$"u8;
@@ -27,15 +29,36 @@ internal static class MoraiImu
         return !double.IsFinite(yawRate) ? null
             : norm == 0 ? new(arrival, sequence, 0, 0, null, yawRate)
             : !(Math.Abs(norm - 1) < 0.05) ? null
-            : new(arrival, sequence, Math.Atan2(2 * (w * x + y * z), norm - 2 * (x * x + y * y)), Math.Asin(Math.Clamp(2 * (w * y - z * x) / norm, -1, 1)),
-                Math.Atan2(2 * (w * z + x * y), norm - 2 * (y * y + z * z)), yawRate);
+            : new(
+                arrival,
+                sequence,
+                Math.Atan2(2 * (w * x + y * z), norm - 2 * (x * x + y * y)),
+                Math.Asin(Math.Clamp(2 * (w * y - z * x) / norm, -1, 1)),
+                Math.Atan2(2 * (w * z + x * y), norm - 2 * (y * y + z * z)),
+                yawRate
+            );
     }
 
     public static byte[] Encode(ImuSample sample)
     {
-        var ((sr, cr), (sp, cp), (sy, cy)) = (Math.SinCos(sample.Roll / 2), Math.SinCos(sample.Pitch / 2), Math.SinCos((sample.TrueYaw ?? 0) / 2));
+        var ((sr, cr), (sp, cp), (sy, cy)) = (
+            Math.SinCos(sample.Roll / 2),
+            Math.SinCos(sample.Pitch / 2),
+            Math.SinCos((sample.TrueYaw ?? 0) / 2)
+        );
         double[] values =
-            [cr * cp * cy + sr * sp * sy, sr * cp * cy - cr * sp * sy, cr * sp * cy + sr * cp * sy, cr * cp * sy - sr * sp * cy, 0, 0, sample.YawRate, 0, 0, 9.81];
+        [
+            cr * cp * cy + sr * sp * sy,
+            sr * cp * cy - cr * sp * sy,
+            cr * sp * cy + sr * cp * sy,
+            cr * cp * sy - sr * sp * cy,
+            0,
+            0,
+            sample.YawRate,
+            0,
+            0,
+            9.81,
+        ];
         var bytes = MoraiEnvelope.Blank(Name, 115);
         for (var i = 0; i < values.Length; i++)
         {

@@ -5,31 +5,57 @@ namespace Tiller.Protocols.Morai;
 
 /// <param name="Type">0 a pedestrian, 1 a vehicle, 2 a static object.</param>
 /// <param name="Size">Length, width and height.</param>
-internal sealed record MoraiObject(int Id, int Type, Vector3 Position, float HeadingDegrees, Vector3 Size, Vector3 VelocityKmh);
+internal sealed record MoraiObject(
+    int Id,
+    int Type,
+    Vector3 Position,
+    float HeadingDegrees,
+    Vector3 Size,
+    Vector3 VelocityKmh
+);
 
 /// <summary>MORAI's words on the world round the car: traffic lights, collisions and objects.</summary>
 internal static class MoraiScene
 {
-    private const int Red = 1, Yellow = 4, Green = 16;
+    private const int Red = 1,
+        Yellow = 4,
+        Green = 16;
 
     private static ReadOnlySpan<byte> LightName => "#TrafficLight$"u8;
 
     private static ReadOnlySpan<byte> CollisionName => "#CollisionData$"u8;
 
-    /// <summary>The nearest light. Lamps combine, and the strictest counts; a left arrow alone does not let the car on.</summary>
-    public static (string Id, SignalColour Colour)? DecodeLight(ReadOnlySpan<byte> bytes) => !MoraiEnvelope.Is(bytes, LightName, 48) ? null : (bytes.Text(30, 12), bytes.Short(44) switch
-    {
-        < 0 => SignalColour.Unknown,
-        var lamps when (lamps & Red) != 0 => SignalColour.Red,
-        var lamps when (lamps & Yellow) != 0 => SignalColour.Yellow,
-        var lamps => (lamps & Green) != 0 ? SignalColour.Green : SignalColour.Unknown,
-    });
+    /// <summary>
+    /// The nearest light. Lamps combine, and the strictest counts; a left arrow alone does not let the car on.
+    /// </summary>
+    public static (string Id, SignalColour Colour)? DecodeLight(ReadOnlySpan<byte> bytes) =>
+        !MoraiEnvelope.Is(bytes, LightName, 48)
+            ? null
+            : (
+                bytes.Text(30, 12),
+                bytes.Short(44) switch
+                {
+                    < 0 => SignalColour.Unknown,
+                    var lamps when (lamps & Red) != 0 => SignalColour.Red,
+                    var lamps when (lamps & Yellow) != 0 => SignalColour.Yellow,
+                    var lamps => (lamps & Green) != 0 ? SignalColour.Green : SignalColour.Unknown,
+                }
+            );
 
     public static byte[] EncodeLight(string id, SignalColour colour)
     {
         var bytes = MoraiEnvelope.Blank(LightName, 48);
         System.Text.Encoding.ASCII.GetBytes(id.PadRight(12).AsSpan(0, 12), bytes.AsSpan(30));
-        bytes.PutShort(44, colour switch { SignalColour.Red => Red, SignalColour.Yellow => Yellow, SignalColour.Green => Green, _ => -1 });
+        bytes.PutShort(
+            44,
+            colour switch
+            {
+                SignalColour.Red => Red,
+                SignalColour.Yellow => Yellow,
+                SignalColour.Green => Green,
+                _ => -1,
+            }
+        );
         return bytes;
     }
 
@@ -74,13 +100,27 @@ internal static class MoraiScene
         List<MoraiObject> objects = [];
         for (var at = bytes.Length - 2 - 20 * size; at < bytes.Length - 2; at += size)
         {
-            var found = new MoraiObject(bytes.Short(at), bytes.Short(at + 2), bytes.Triple(at + 4), bytes.Float(at + 16), bytes.Triple(at + 20), bytes.Triple(at + 44));
+            var found = new MoraiObject(
+                bytes.Short(at),
+                bytes.Short(at + 2),
+                bytes.Triple(at + 4),
+                bytes.Float(at + 16),
+                bytes.Triple(at + 20),
+                bytes.Triple(at + 44)
+            );
             if (found is { Id: not 0, Type: >= 0 })
             {
                 objects.Add(found);
             }
         }
 
-        return objects.TrueForAll(each => each.Position.Within(1e7f) && each.Size.Within(500) && each.VelocityKmh.Within(500) && float.IsFinite(each.HeadingDegrees)) ? objects : null;
+        return objects.TrueForAll(each =>
+            each.Position.Within(1e7f)
+            && each.Size.Within(500)
+            && each.VelocityKmh.Within(500)
+            && float.IsFinite(each.HeadingDegrees)
+        )
+            ? objects
+            : null;
     }
 }

@@ -46,8 +46,12 @@ internal sealed record MoraiSettings
     /// <summary>The wheel angle, positive to the left, of a command of 1.</summary>
     public double SteerScale => SteerPositive == Side.Left ? MaxSteer : -MaxSteer;
 
-    public IPAddress? Address => Host == "localhost" ? IPAddress.Loopback : IPAddress.TryParse(Host, out var address) ? address : null;
+    public IPAddress? Address =>
+        Host == "localhost" ? IPAddress.Loopback
+        : IPAddress.TryParse(Host, out var address) ? address
+        : null;
 
     /// <summary>Naming another PC as the host is what opens these ports to the network.</summary>
-    public string ListenOn(int port) => $"udp://{(Address is { } address && !IPAddress.IsLoopback(address) ? IPAddress.Any : IPAddress.Loopback)}:{port}";
+    public string ListenOn(int port) =>
+        $"udp://{(Address is { } address && !IPAddress.IsLoopback(address) ? IPAddress.Any : IPAddress.Loopback)}:{port}";
 }

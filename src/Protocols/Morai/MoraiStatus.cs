@@ -2,7 +2,10 @@ using System.Numerics;
 
 namespace Tiller.Protocols.Morai;
 
-/// <summary>Ego or Competition Vehicle Status, in any of its five lengths. Its time stamp is not read: it repeats, so arrival counts.</summary>
+/// <summary>
+/// Ego or Competition Vehicle Status, in any of its five lengths. Its time stamp is not read: it repeats, so arrival
+/// counts.
+/// </summary>
 /// <param name="Mode">As in <see cref="MoraiCommand"/>; 0 is the simulator's own driver.</param>
 /// <param name="AttitudeDegrees">Roll, pitch and yaw from true east, not wrapped.</param>
 /// <param name="SteerDegrees">The front wheel angle, positive to the left.</param>
@@ -51,8 +54,12 @@ internal sealed record MoraiStatus(byte Mode, byte Gear, float SpeedKmh, Vector3
             AngularVelocity = isNew ? body.Triple(78) : null,
             LinkId = bytes.Length == 123 ? "" : body.Text(steerAt + (bytes.Length == 245 ? 8 : 4), 38),
         };
-        return status is { Mode: <= 3, Gear: <= 5, SpeedKmh: > -400 and < 400, SteerDegrees: > -90 and < 90 }
-            && status.AttitudeDegrees.Within(1e6f) && status.AngularVelocity?.Within(1e4f) != false ? status : null;
+        return
+            status is { Mode: <= 3, Gear: <= 5, SpeedKmh: > -400 and < 400, SteerDegrees: > -90 and < 90 }
+            && status.AttitudeDegrees.Within(1e6f)
+            && status.AngularVelocity?.Within(1e4f) != false
+            ? status
+            : null;
     }
 
     /// <summary>In the 181-byte layout.</summary>

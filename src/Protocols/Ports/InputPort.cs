@@ -22,9 +22,18 @@ internal sealed class InputPort : IDisposable
     /// <param name="key">The key that sets the address.</param>
     /// <param name="address">Where it is.</param>
     /// <param name="journal">Is told when the device goes and returns. Its clock stamps the data.</param>
-    /// <param name="decode">Takes what arrives, and names its form; null for what it drops, empty for a part of something.</param>
+    /// <param name="decode">
+    /// Takes what arrives, and names its form; null for what it drops, empty for a part of something.
+    /// </param>
     /// <param name="waits">A device that is not there yet is waited for. Otherwise it must open now.</param>
-    public InputPort(string name, string key, string address, EventJournal journal, Func<Datagram, string?> decode, bool waits = false)
+    public InputPort(
+        string name,
+        string key,
+        string address,
+        EventJournal journal,
+        Func<Datagram, string?> decode,
+        bool waits = false
+    )
     {
         Name = name;
         Key = key;
@@ -69,7 +78,9 @@ internal sealed class InputPort : IDisposable
 
     public byte[]? LastDropped { get; private set; }
 
-    /// <summary>Opens the device if it is closed, waits a fraction of a second at most, and decodes what came.</summary>
+    /// <summary>
+    /// Opens the device if it is closed, waits a fraction of a second at most, and decodes what came.
+    /// </summary>
     /// <exception cref="IOException">The device has gone.</exception>
     /// <exception cref="BadInputException">It is not back yet.</exception>
     public void Read()

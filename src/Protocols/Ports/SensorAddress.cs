@@ -9,9 +9,11 @@ namespace Tiller.Protocols.Ports;
 /// <summary>Where a live sensor is: <c>udp://ADDRESS:PORT</c> to listen on, or <c>serial:PORT@BAUD</c>.</summary>
 internal static class SensorAddress
 {
-    private const string Udp = "udp://", Serial = "serial:";
+    private const string Udp = "udp://",
+        Serial = "serial:";
 
-    public static bool IsLive(string source) => source.StartsWith(Udp, StringComparison.Ordinal) || source.StartsWith(Serial, StringComparison.Ordinal);
+    public static bool IsLive(string source) =>
+        source.StartsWith(Udp, StringComparison.Ordinal) || source.StartsWith(Serial, StringComparison.Ordinal);
 
     public static IByteSource Open(string source) =>
         TryOpen(source, out var absence) ?? throw new BadInputException(source, absence);
@@ -25,27 +27,45 @@ internal static class SensorAddress
         absence = "";
         try
         {
-            return source.StartsWith(Udp, StringComparison.Ordinal) ? new UdpSource(EndPointOf(source)) : SerialOf(source);
+            return source.StartsWith(Udp, StringComparison.Ordinal)
+                ? new UdpSource(EndPointOf(source))
+                : SerialOf(source);
         }
-        catch (Exception error) when (error is SocketException or IOException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception error)
+            when (error is SocketException or IOException or UnauthorizedAccessException or ArgumentException)
         {
             absence = $"cannot be opened: {error.GetBaseException().Message}";
-            var mayCome = error is IOException or UnauthorizedAccessException
-                or SocketException { SocketErrorCode: SocketError.AddressNotAvailable };
+            var mayCome =
+                error
+                is IOException
+                    or UnauthorizedAccessException
+                    or SocketException { SocketErrorCode: SocketError.AddressNotAvailable };
             return mayCome ? null : throw new BadInputException(source, absence);
         }
     }
 
     /// <summary>With no address it is loopback: listening to a network is the user's choice.</summary>
     public static IPEndPoint EndPointOf(string source) =>
-        source.StartsWith(Udp, StringComparison.Ordinal) && IPEndPoint.TryParse(source[Udp.Length..] is [':', ..] port ? $"127.0.0.1{port}" : source[Udp.Length..], out var at) && at.Port > 0
+        source.StartsWith(Udp, StringComparison.Ordinal)
+        && IPEndPoint.TryParse(
+            source[Udp.Length..] is [':', ..] port ? $"127.0.0.1{port}" : source[Udp.Length..],
+            out var at
+        )
+        && at.Port > 0
             ? at
-            : throw new BadInputException(source, "write it as udp://ADDRESS:PORT, with an address of this PC, or 0.0.0.0 for all of them");
+            : throw new BadInputException(
+                source,
+                "write it as udp://ADDRESS:PORT, with an address of this PC, or 0.0.0.0 for all of them"
+            );
 
-    private static SerialSource SerialOf(string source) => source[Serial.Length..].Split('@') switch
-    {
-        [var port] => new(port, 115_200),
-        [var port, var text] when int.TryParse(text, CultureInfo.InvariantCulture, out var baud) => new(port, baud),
-        _ => throw new BadInputException(source, "write it as serial:PORT@BAUD, such as serial:/dev/ttyUSB0@115200 or serial:COM3@9600"),
-    };
+    private static SerialSource SerialOf(string source) =>
+        source[Serial.Length..].Split('@') switch
+        {
+            [var port] => new(port, 115_200),
+            [var port, var text] when int.TryParse(text, CultureInfo.InvariantCulture, out var baud) => new(port, baud),
+            _ => throw new BadInputException(
+                source,
+                "write it as serial:PORT@BAUD, such as serial:/dev/ttyUSB0@115200 or serial:COM3@9600"
+            ),
+        };
 }

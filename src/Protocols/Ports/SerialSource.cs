@@ -45,13 +45,16 @@ internal sealed class SerialSource : IByteSource
             _ = port.BytesToRead;
             return 0;
         }
-        catch (Exception error) when (error is InvalidOperationException or UnauthorizedAccessException or OperationCanceledException)
+        catch (Exception error)
+            when (error is InvalidOperationException or UnauthorizedAccessException or OperationCanceledException)
         {
             throw new IOException(error.Message, error);
         }
     }
 
-    /// <summary>A frame that cannot be sent now is of no use later. The reader is the one that notices a lost device.</summary>
+    /// <summary>
+    /// A frame that cannot be sent now is of no use later. The reader is the one that notices a lost device.
+    /// </summary>
     public bool TryWrite(byte[] bytes)
     {
         try
@@ -59,7 +62,14 @@ internal sealed class SerialSource : IByteSource
             port.Write(bytes, 0, bytes.Length);
             return true;
         }
-        catch (Exception error) when (error is IOException or TimeoutException or InvalidOperationException or UnauthorizedAccessException or OperationCanceledException)
+        catch (Exception error)
+            when (error
+                    is IOException
+                        or TimeoutException
+                        or InvalidOperationException
+                        or UnauthorizedAccessException
+                        or OperationCanceledException
+            )
         {
             return false;
         }

@@ -3,7 +3,9 @@ using System.Net.Sockets;
 
 namespace Tiller.Protocols.Ports;
 
-/// <summary>Copies a LiDAR's datagrams to each perception node, on sockets of their own and away from the cluster's link.</summary>
+/// <summary>
+/// Copies a LiDAR's datagrams to each perception node, on sockets of their own and away from the cluster's link.
+/// </summary>
 internal sealed class UdpRelay(IReadOnlyList<IPEndPoint> listeners) : IDisposable
 {
     private readonly Socket socket = new(SocketType.Dgram, ProtocolType.Udp) { Blocking = false };

@@ -27,8 +27,11 @@ internal sealed class UdpSource : IByteSource
     public bool HasMore => socket.Available > 0;
 
     public int Read(byte[] buffer) =>
-        socket.Poll(TimeSpan.FromMilliseconds(100), SelectMode.SelectRead) && socket.Receive(buffer, SocketFlags.None, out var error) is var count
-            && error == SocketError.Success ? count : 0;
+        socket.Poll(TimeSpan.FromMilliseconds(100), SelectMode.SelectRead)
+        && socket.Receive(buffer, SocketFlags.None, out var error) is var count
+        && error == SocketError.Success
+            ? count
+            : 0;
 
     public void Dispose() => socket.Dispose();
 }

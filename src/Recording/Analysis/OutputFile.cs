@@ -4,7 +4,9 @@ namespace Tiller.Recording.Analysis;
 
 internal static class OutputFile
 {
-    /// <summary>Writes beside the target and renames at the end, so that a failure never costs the user an earlier file.</summary>
+    /// <summary>
+    /// Writes beside the target and renames at the end, so that a failure never costs the user an earlier file.
+    /// </summary>
     public static T Write<T>(string path, string source, Func<TextWriter, T> write)
     {
         var partial = path + ".partial";

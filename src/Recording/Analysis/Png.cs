@@ -4,7 +4,9 @@ using System.IO.Hashing;
 
 namespace Tiller.Recording.Analysis;
 
-/// <summary>Writes a square picture of up to 256 colours. An imaging library would bring native code for just this.</summary>
+/// <summary>
+/// Writes a square picture of up to 256 colours. An imaging library would bring native code for just this.
+/// </summary>
 internal static class Png
 {
     /// <param name="file">Where to write.</param>

@@ -23,15 +23,25 @@ internal sealed class DriveRecording
         {
             if (record is McapMetadata { Name: Recorder.MetadataName, Values: var values })
             {
-                IsLockStep = values.GetValueOrDefault("format") is Recorder.Format
-                    ? values.GetValueOrDefault("mode") == Recorder.LockStep
-                    : throw new BadInputException(path, $"it has format {values.GetValueOrDefault("format")}, and needs a newer Tiller");
+                IsLockStep =
+                    values.GetValueOrDefault("format") is Recorder.Format
+                        ? values.GetValueOrDefault("mode") == Recorder.LockStep
+                        : throw new BadInputException(
+                            path,
+                            $"it has format {values.GetValueOrDefault("format")}, and needs a newer Tiller"
+                        );
             }
 
-            Setup = record is McapAttachment { Name: Recorder.SetupName } attached ? Decode(attached.Data, 0).Body as SetupMessage : Setup;
+            Setup = record is McapAttachment { Name: Recorder.SetupName } attached
+                ? Decode(attached.Data, 0).Body as SetupMessage
+                : Setup;
         }
 
-        _ = Setup ?? throw new BadInputException(path, "it was not recorded by Tiller with --record. For other recordings there is tiller perceive");
+        _ = Setup
+            ?? throw new BadInputException(
+                path,
+                "it was not recorded by Tiller with --record. For other recordings there is tiller perceive"
+            );
     }
 
     public bool IsLockStep { get; }
@@ -39,9 +49,11 @@ internal sealed class DriveRecording
     public SetupMessage? Setup { get; }
 
     /// <summary>All that was recorded, in order, each with its time as <see cref="MessageEnvelope.SentAt"/>.</summary>
-    public IEnumerable<MessageEnvelope> Messages() => Records(warn).OfType<McapMessage>()
-        .Where(message => message.Channel.Topic.StartsWith(Recorder.TopicPrefix, StringComparison.Ordinal))
-        .Select(message => Decode(message.Data, message.Offset));
+    public IEnumerable<MessageEnvelope> Messages() =>
+        Records(warn)
+            .OfType<McapMessage>()
+            .Where(message => message.Channel.Topic.StartsWith(Recorder.TopicPrefix, StringComparison.Ordinal))
+            .Select(message => Decode(message.Data, message.Offset));
 
     private IEnumerable<McapRecord> Records(Action<string> tell)
     {
@@ -72,7 +84,11 @@ internal sealed class DriveRecording
         }
         catch (MessagePackSerializationException error)
         {
-            throw new BadInputException(path, $"byte {offset}", $"a message cannot be read: {error.GetBaseException().Message}");
+            throw new BadInputException(
+                path,
+                $"byte {offset}",
+                $"a message cannot be read: {error.GetBaseException().Message}"
+            );
         }
     }
 }

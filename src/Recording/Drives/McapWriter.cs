@@ -10,7 +10,12 @@ namespace Tiller.Recording.Drives;
 /// </summary>
 internal sealed class McapWriter : IDisposable
 {
-    private const byte MessageIndex = 7, ChunkIndex = 8, AttachmentIndex = 10, Statistics = 11, MetadataIndex = 13, SummaryOffset = 14;
+    private const byte MessageIndex = 7,
+        ChunkIndex = 8,
+        AttachmentIndex = 10,
+        Statistics = 11,
+        MetadataIndex = 13,
+        SummaryOffset = 14;
 
     private readonly Stream file;
     private readonly Crc32 crc = new();
@@ -20,7 +25,8 @@ internal sealed class McapWriter : IDisposable
     private readonly SortedDictionary<ushort, List<(ulong Time, ulong At)>> inChunk = [];
     private readonly List<ulong> counts = [];
     private ulong position;
-    private (ulong First, ulong Last) chunkTimes = (ulong.MaxValue, 0), fileTimes = (ulong.MaxValue, 0);
+    private (ulong First, ulong Last) chunkTimes = (ulong.MaxValue, 0),
+        fileTimes = (ulong.MaxValue, 0);
 
     public McapWriter(Stream file)
     {
@@ -33,7 +39,10 @@ internal sealed class McapWriter : IDisposable
     public ushort AddChannel(string topic, string encoding, (string Name, string Encoding, string Text)? schema)
     {
         counts.Add(0);
-        var (id, schemaId) = ((ushort)(counts.Count - 1), schema is null ? (ushort)0 : (ushort)(Listed((byte)McapOpcode.Schema).Count + 1));
+        var (id, schemaId) = (
+            (ushort)(counts.Count - 1),
+            schema is null ? (ushort)0 : (ushort)(Listed((byte)McapOpcode.Schema).Count + 1)
+        );
         if (schema is { } given)
         {
             Declare((byte)McapOpcode.Schema, U16(schemaId), Text(given.Name), Text(given.Encoding), Text(given.Text));
@@ -45,23 +54,54 @@ internal sealed class McapWriter : IDisposable
 
     public void AddMetadata(string name, IEnumerable<KeyValuePair<string, string>> values)
     {
-        var record = Record((byte)McapOpcode.Metadata, Text(name), Sized([.. values.SelectMany(pair => Text(pair.Key).Concat(Text(pair.Value)))]));
+        var record = Record(
+            (byte)McapOpcode.Metadata,
+            Text(name),
+            Sized([.. values.SelectMany(pair => Text(pair.Key).Concat(Text(pair.Value)))])
+        );
         Listed(MetadataIndex).Add(Record(MetadataIndex, U64(position), U64((ulong)record.Length), Text(name)));
         Put(record);
     }
 
     public void Attach(ulong time, string name, string mediaType, byte[] data)
     {
-        byte[] body = [.. U64(time), .. U64(time), .. Text(name), .. Text(mediaType), .. U64((ulong)data.Length), .. data];
+        byte[] body =
+        [
+            .. U64(time),
+            .. U64(time),
+            .. Text(name),
+            .. Text(mediaType),
+            .. U64((ulong)data.Length),
+            .. data,
+        ];
         var record = Record((byte)McapOpcode.Attachment, body, U32(Crc32.HashToUInt32(body)));
-        Listed(AttachmentIndex).Add(Record(AttachmentIndex, U64(position), U64((ulong)record.Length), U64(time), U64(time), U64((ulong)data.Length), Text(name), Text(mediaType)));
+        Listed(AttachmentIndex)
+            .Add(
+                Record(
+                    AttachmentIndex,
+                    U64(position),
+                    U64((ulong)record.Length),
+                    U64(time),
+                    U64(time),
+                    U64((ulong)data.Length),
+                    Text(name),
+                    Text(mediaType)
+                )
+            );
         Put(record);
     }
 
     public void Add(ushort channel, ulong time, ReadOnlySpan<byte> data)
     {
         (inChunk[channel] = inChunk.GetValueOrDefault(channel) ?? []).Add((time, (ulong)chunk.Length));
-        chunk.Write([(byte)McapOpcode.Message, .. U64((ulong)data.Length + 22), .. U16(channel), .. U32((uint)counts[channel]++), .. U64(time), .. U64(time)]);
+        chunk.Write([
+            (byte)McapOpcode.Message,
+            .. U64((ulong)data.Length + 22),
+            .. U16(channel),
+            .. U32((uint)counts[channel]++),
+            .. U64(time),
+            .. U64(time),
+        ]);
         chunk.Write(data);
         chunkTimes = (Math.Min(chunkTimes.First, time), Math.Max(chunkTimes.Last, time));
     }
@@ -76,19 +116,47 @@ internal sealed class McapWriter : IDisposable
         var plain = chunk.GetBuffer().AsSpan(0, (int)chunk.Length);
         var stored = zstd.Wrap(plain);
         var (start, times) = (position, (byte[])[.. U64(chunkTimes.First), .. U64(chunkTimes.Last)]);
-        byte[] head = [.. times, .. U64((ulong)plain.Length), .. U32(Crc32.HashToUInt32(plain)), .. Text("zstd"), .. U64((ulong)stored.Length)];
+        byte[] head =
+        [
+            .. times,
+            .. U64((ulong)plain.Length),
+            .. U32(Crc32.HashToUInt32(plain)),
+            .. Text("zstd"),
+            .. U64((ulong)stored.Length),
+        ];
         Put([(byte)McapOpcode.Chunk, .. U64((ulong)(head.Length + stored.Length)), .. head]);
         Put(stored);
         var (end, offsets) = (position, new List<byte>());
         foreach (var (channel, messages) in inChunk)
         {
             offsets.AddRange([.. U16(channel), .. U64(position)]);
-            Put(Record(MessageIndex, U16(channel), Sized([.. messages.SelectMany(message => U64(message.Time).Concat(U64(message.At)))])));
+            Put(
+                Record(
+                    MessageIndex,
+                    U16(channel),
+                    Sized([.. messages.SelectMany(message => U64(message.Time).Concat(U64(message.At)))])
+                )
+            );
         }
 
-        Listed(ChunkIndex).Add(Record(
-            ChunkIndex, times, U64(start), U64(end - start), Sized([.. offsets]), U64(position - end), Text("zstd"), U64((ulong)stored.Length), U64((ulong)plain.Length)));
-        (fileTimes, chunkTimes) = ((Math.Min(fileTimes.First, chunkTimes.First), Math.Max(fileTimes.Last, chunkTimes.Last)), (ulong.MaxValue, 0));
+        Listed(ChunkIndex)
+            .Add(
+                Record(
+                    ChunkIndex,
+                    times,
+                    U64(start),
+                    U64(end - start),
+                    Sized([.. offsets]),
+                    U64(position - end),
+                    Text("zstd"),
+                    U64((ulong)stored.Length),
+                    U64((ulong)plain.Length)
+                )
+            );
+        (fileTimes, chunkTimes) = (
+            (Math.Min(fileTimes.First, chunkTimes.First), Math.Max(fileTimes.Last, chunkTimes.Last)),
+            (ulong.MaxValue, 0)
+        );
         inChunk.Clear();
         chunk.SetLength(0);
     }
@@ -100,9 +168,21 @@ internal sealed class McapWriter : IDisposable
         Put(Record((byte)McapOpcode.DataEnd, U32(crc.GetCurrentHashAsUInt32())));
         crc.Reset();
         byte[] Count(byte opcode) => U32((uint)Listed(opcode).Count);
-        Listed(Statistics).Add(Record(
-            Statistics, U64(counts.Aggregate(0UL, (sum, count) => sum + count)), Count((byte)McapOpcode.Schema)[..2], U32((uint)counts.Count), Count(AttachmentIndex), Count(MetadataIndex),
-            Count(ChunkIndex), U64(Math.Min(fileTimes.First, fileTimes.Last)), U64(fileTimes.Last), Sized([.. counts.SelectMany((count, id) => U16((ushort)id).Concat(U64(count)))])));
+        Listed(Statistics)
+            .Add(
+                Record(
+                    Statistics,
+                    U64(counts.Aggregate(0UL, (sum, count) => sum + count)),
+                    Count((byte)McapOpcode.Schema)[..2],
+                    U32((uint)counts.Count),
+                    Count(AttachmentIndex),
+                    Count(MetadataIndex),
+                    Count(ChunkIndex),
+                    U64(Math.Min(fileTimes.First, fileTimes.Last)),
+                    U64(fileTimes.Last),
+                    Sized([.. counts.SelectMany((count, id) => U16((ushort)id).Concat(U64(count)))])
+                )
+            );
         var (summaryStart, groups) = (position, new List<byte[]>());
         foreach (var (opcode, records) in summary.Where(group => group.Value.Count > 0))
         {
@@ -123,7 +203,8 @@ internal sealed class McapWriter : IDisposable
         chunk.Dispose();
     }
 
-    private static byte[] Record(byte opcode, params byte[][] fields) => [opcode, .. U64((ulong)fields.Sum(field => field.Length)), .. fields.SelectMany(field => field)];
+    private static byte[] Record(byte opcode, params byte[][] fields) =>
+        [opcode, .. U64((ulong)fields.Sum(field => field.Length)), .. fields.SelectMany(field => field)];
 
     private static byte[] Sized(byte[] bytes) => [.. U32((uint)bytes.Length), .. bytes];
 

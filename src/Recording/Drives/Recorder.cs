@@ -15,10 +15,16 @@ namespace Tiller.Recording.Drives;
 /// </summary>
 internal sealed class Recorder : IDisposable
 {
-    public const string FileName = "drive.mcap", TopicPrefix = "/tiller/", SetupName = "setup.msgpack", MetadataName = "tiller", Format = "1", LockStep = "lock-step";
+    public const string FileName = "drive.mcap",
+        TopicPrefix = "/tiller/",
+        SetupName = "setup.msgpack",
+        MetadataName = "tiller",
+        Format = "1",
+        LockStep = "lock-step";
 
     /// <summary>A power cut costs at most the chunk in hand: this many seconds of the drive, or bytes.</summary>
-    private const double ChunkSeconds = 1, ChunkBytes = 4 << 20;
+    private const double ChunkSeconds = 1,
+        ChunkBytes = 4 << 20;
 
     private readonly BlockingCollection<(double Time, object Thing)> queue;
     private readonly Stream file;
@@ -48,7 +54,12 @@ internal sealed class Recorder : IDisposable
         var path = Path.Combine(folder, FileName);
         try
         {
-            return new(new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0), setup, lockStep, warn);
+            return new(
+                new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0),
+                setup,
+                lockStep,
+                warn
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -119,7 +130,11 @@ internal sealed class Recorder : IDisposable
 
             if (!channels.TryGetValue(thing.GetType(), out var channel))
             {
-                channel = channels[thing.GetType()] = mcap.AddChannel(TopicPrefix + contracts.NameOf(thing.GetType()).Split('/')[0], "msgpack", null);
+                channel = channels[thing.GetType()] = mcap.AddChannel(
+                    TopicPrefix + contracts.NameOf(thing.GetType()).Split('/')[0],
+                    "msgpack",
+                    null
+                );
             }
 
             var logTime = epoch + (ulong)(1e9 * Math.Max(0, time - origin));
@@ -132,11 +147,21 @@ internal sealed class Recorder : IDisposable
 
     private void Describe(McapWriter mcap, StackSetup setup, ulong time)
     {
-        mcap.AddMetadata(MetadataName, new Dictionary<string, string> { ["format"] = Format, ["mode"] = lockStep ? LockStep : "real-time" });
+        mcap.AddMetadata(
+            MetadataName,
+            new Dictionary<string, string> { ["format"] = Format, ["mode"] = lockStep ? LockStep : "real-time" }
+        );
         mcap.Attach(time, SetupName, "application/msgpack", contracts.Encode(new("", 0, SetupMessage.Of(setup))));
         var layers = setup.Settings.Config.Layers.Select(layer => layer.Hocon).Prepend(LayeredConfig.DefaultsText);
         mcap.Attach(time, "config.conf", "text/plain", Encoding.UTF8.GetBytes(string.Join('\n', layers)));
-        var rows = setup.Course.Route?.Points.Select(point => $"{point.Position.X:F3},{point.Position.Y:F3},{point.Right:F2},{point.Left:F2}\n");
-        mcap.Attach(time, "route.csv", "text/csv", Encoding.UTF8.GetBytes(string.Concat((rows ?? []).Prepend("x,y,width_right,width_left\n"))));
+        var rows = setup.Course.Route?.Points.Select(point =>
+            $"{point.Position.X:F3},{point.Position.Y:F3},{point.Right:F2},{point.Left:F2}\n"
+        );
+        mcap.Attach(
+            time,
+            "route.csv",
+            "text/csv",
+            Encoding.UTF8.GetBytes(string.Concat((rows ?? []).Prepend("x,y,width_right,width_left\n")))
+        );
     }
 }

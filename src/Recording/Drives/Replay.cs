@@ -14,18 +14,30 @@ internal sealed record Difference(double Time, Command Expected, Command Replaye
 
 /// <param name="Mode">How the drive was recorded.</param>
 /// <param name="Digest">Of every replayed command: equal on two replays that agree.</param>
-internal sealed record ReplayResult(bool Identical, string Mode, double Duration, long Commands, long Differing, string Digest, Difference? FirstDifference);
+internal sealed record ReplayResult(
+    bool Identical,
+    string Mode,
+    double Duration,
+    long Commands,
+    long Differing,
+    string Digest,
+    Difference? FirstDifference
+);
 
 /// <summary>
 /// Feeds a recording's inputs to a stack in lock-step. A lock-step recording's own commands are what is expected.
-/// Those of a real-time one depended on how threads happened to run, so there a second stack, set up as the drive was, stands in for them.
+/// Those of a real-time one depended on how threads happened to run, so there a second stack, set up as the drive was,
+/// stands in for them.
 /// </summary>
 internal sealed class Replay(DriveRecording recording, StackSetup recorded, StackSetup wanted)
 {
-    /// <summary>No drive pauses for longer, in seconds; a damaged time would otherwise be ticked through for ever.</summary>
+    /// <summary>
+    /// No drive pauses for longer, in seconds; a damaged time would otherwise be ticked through for ever.
+    /// </summary>
     private const double MaxGap = 3600;
 
-    private long commands, differing;
+    private long commands,
+        differing;
     private double origin = double.NaN;
     private Difference? first;
 
@@ -40,14 +52,19 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
         await using var baseline = recording.IsLockStep ? null : new DrivingStack(recorded, clock);
         async Task Feed(IInput input)
         {
-            await (input is Tick && BeforeTick is not null ? BeforeTick(stack, clock.Now - origin) : Task.CompletedTask);
+            await (
+                input is Tick && BeforeTick is not null ? BeforeTick(stack, clock.Now - origin) : Task.CompletedTask
+            );
             await Task.WhenAll(stack.Settle(input), baseline?.Settle(input) ?? Task.CompletedTask);
         }
 
         foreach (var (_, time, body) in recording.Messages().TakeWhile(_ => !interrupt.IsCancellationRequested))
         {
             (origin, clock.Now) = double.IsNaN(origin) ? (time, time) : (origin, clock.Now);
-            _ = time - clock.Now < MaxGap ? time : throw new BadInputException($"The recording's time jumps from {clock.Now} to {time} s.");
+            _ =
+                time - clock.Now < MaxGap
+                    ? time
+                    : throw new BadInputException($"The recording's time jumps from {clock.Now} to {time} s.");
             while (baseline is not null && origin + commands * Tick.Period < time)
             {
                 await Feed(new Tick(clock.Now = origin + commands * Tick.Period));
@@ -71,7 +88,15 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
         }
 
         var duration = double.IsNaN(origin) ? 0 : clock.Now - origin;
-        return new(first is null, recording.IsLockStep ? "lock-step" : "real-time", duration, commands, differing, Convert.ToHexStringLower(digest.GetHashAndReset())[..16], first);
+        return new(
+            first is null,
+            recording.IsLockStep ? "lock-step" : "real-time",
+            duration,
+            commands,
+            differing,
+            Convert.ToHexStringLower(digest.GetHashAndReset())[..16],
+            first
+        );
     }
 
     private void Compare(Command expected, DrivingStack stack, IncrementalHash digest)

@@ -5,7 +5,9 @@ namespace Tiller.Recording.Formats;
 /// <summary>Tells datagrams apart by what they hold, since every team picks its own ports.</summary>
 internal sealed class DatagramSorter(Content wanted)
 {
-    private const int PositionPacketLength = 512, SentenceOffset = 206, MaxSenders = 64;
+    private const int PositionPacketLength = 512,
+        SentenceOffset = 206,
+        MaxSenders = 64;
     private readonly Dictionary<string, NmeaLog> logs = [];
     private byte[] lastSentence = [];
 

@@ -16,15 +16,21 @@ internal sealed record PacketEntry(string Topic, double Time, byte[] Bytes) : En
 internal sealed record CloudEntry(string Topic, double Time, Sweep Sweep, bool Planar = false) : Entry(Topic, Time);
 
 /// <summary>A valid position in WGS 84.</summary>
-internal sealed record FixEntry(string Topic, double Time, double LatitudeDegrees, double LongitudeDegrees) : Entry(Topic, Time);
+internal sealed record FixEntry(string Topic, double Time, double LatitudeDegrees, double LongitudeDegrees)
+    : Entry(Topic, Time);
 
 /// <summary>In the IMU's own frame, however it is mounted. A quantity that it does not report is null.</summary>
 internal sealed record ImuEntry(
-    string Topic, double Time, (double X, double Y, double Z, double W)? Orientation, (double X, double Y, double Z)? AngularVelocity,
-    (double X, double Y, double Z)? Acceleration) : Entry(Topic, Time);
+    string Topic,
+    double Time,
+    (double X, double Y, double Z, double W)? Orientation,
+    (double X, double Y, double Z)? AngularVelocity,
+    (double X, double Y, double Z)? Acceleration
+) : Entry(Topic, Time);
 
 /// <summary>A pose in the odometry's own frame.</summary>
-internal sealed record OdometryEntry(string Topic, double Time, Pose Pose, double Speed, double YawRate) : Entry(Topic, Time);
+internal sealed record OdometryEntry(string Topic, double Time, Pose Pose, double Speed, double YawRate)
+    : Entry(Topic, Time);
 
 [Flags]
 internal enum Content

@@ -2,7 +2,10 @@ using Tiller.Protocols;
 
 namespace Tiller.Recording.Formats;
 
-/// <summary>The valid fixes in NMEA text: one for each GGA or RMC sentence, timed by the receiver in seconds from its first midnight.</summary>
+/// <summary>
+/// The valid fixes in NMEA text: one for each GGA or RMC sentence, timed by the receiver in seconds from its first
+/// midnight.
+/// </summary>
 internal sealed class NmeaLog(string topic)
 {
     private const double Day = 86_400;

@@ -7,7 +7,9 @@ using Tiller.Sensors.Lidar;
 namespace Tiller.Recording.Formats;
 
 /// <summary>Decodes the Velodyne packets among one topic's entries into clouds; other entries pass through.</summary>
-/// <param name="forced">The user's word on the model. Without it the packets' timing decides, and failing that their product byte.</param>
+/// <param name="forced">
+/// The user's word on the model. Without it the packets' timing decides, and failing that their product byte.
+/// </param>
 internal sealed class VelodyneStream(ReadContext context, LidarModel? forced = null)
 {
     private const int MaxPacketsToIdentify = 64;
@@ -115,5 +117,8 @@ internal sealed class VelodyneStream(ReadContext context, LidarModel? forced = n
 
     private VelodyneModel ByProductByte(PacketEntry packet) =>
         VelodyneModel.All.FirstOrDefault(model => model.Product == packet.Bytes[^1])
-        ?? throw new BadInputException(context.Name, $"neither the timing nor the product byte 0x{packet.Bytes[^1]:X2} tells which LiDAR this is. Name it with --model");
+        ?? throw new BadInputException(
+            context.Name,
+            $"neither the timing nor the product byte 0x{packet.Bytes[^1]:X2} tells which LiDAR this is. Name it with --model"
+        );
 }

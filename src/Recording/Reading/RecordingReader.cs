@@ -74,11 +74,20 @@ internal static class RecordingReader
     /// <summary>A ROS 2 bag, or one cloud to a file at 10 Hz in the order of their names.</summary>
     private static IEnumerable<Entry> ReadFolder(ReadContext context, CancellationToken stop)
     {
-        var files = Directory.GetFiles(context.Name).OrderBy(file => file.Length).ThenBy(file => file, StringComparer.Ordinal).ToLookup(Extension);
+        var files = Directory
+            .GetFiles(context.Name)
+            .OrderBy(file => file.Length)
+            .ThenBy(file => file, StringComparer.Ordinal)
+            .ToLookup(Extension);
         return files[".DB3"].Any() ? Ros2Bag.Read(context.Name, context)
             : ((string[])[".MCAP", ".BIN", ".PCD"]).FirstOrDefault(files.Contains) is { } kind
-                ? files[kind].SelectMany((file, i) => Read(context.For(file), stop).Select(entry => kind == ".MCAP" ? entry : entry with { Time = 0.1 * i }))
-                : throw new BadInputException(context.Name, "this folder holds no .db3, .mcap, .bin or .pcd file");
+                ? files[kind]
+                    .SelectMany(
+                        (file, i) =>
+                            Read(context.For(file), stop)
+                                .Select(entry => kind == ".MCAP" ? entry : entry with { Time = 0.1 * i })
+                    )
+            : throw new BadInputException(context.Name, "this folder holds no .db3, .mcap, .bin or .pcd file");
     }
 
     private static IEnumerable<Entry> ReadFile(ReadContext context)
@@ -99,11 +108,18 @@ internal static class RecordingReader
         : head.StartsWith("#ROSBAG"u8) ? Ros1Bag.Read(stream, context)
         : head[0] == 0x89 && head[1..].StartsWith("MCAP"u8) ? RosMcap.Read(stream, context)
         : head.StartsWith("SQLite format 3"u8) ? Ros2Bag.Read(context.Name, context)
-        : head.StartsWith("version https://git-lfs"u8) ? throw new BadInputException(context.Name, "this is a Git LFS pointer. Fetch the file itself with git lfs pull")
+        : head.StartsWith("version https://git-lfs"u8)
+            ? throw new BadInputException(
+                context.Name,
+                "this is a Git LFS pointer. Fetch the file itself with git lfs pull"
+            )
         : PcdHeader.Recognises(head) || Extension(context.Name) == ".PCD" ? PcdCloud.Read(stream, context)
         : NmeaLog.Recognises(head) ? NmeaLog.Read(stream, context)
         : Extension(context.Name) == ".BIN" ? KittiCloud.Read(stream, context)
-        : throw new BadInputException(context.Name, "this is not a pcap, pcapng, PCD, KITTI .bin, NMEA log, ROS bag, .db3 or MCAP file");
+        : throw new BadInputException(
+            context.Name,
+            "this is not a pcap, pcapng, PCD, KITTI .bin, NMEA log, ROS bag, .db3 or MCAP file"
+        );
 
     private static string Extension(string path) => Path.GetExtension(path).ToUpperInvariant();
 }

@@ -4,10 +4,15 @@ using Tiller.Recording.Formats;
 
 namespace Tiller.Recording.Reading;
 
-/// <summary>Picks one stream out of a recording. Two sensors' data run together would be nonsense, and a bag often holds the same sweep twice.</summary>
+/// <summary>
+/// Picks one stream out of a recording. Two sensors' data run together would be nonsense, and a bag often holds the
+/// same sweep twice.
+/// </summary>
 internal static class TopicChooser
 {
-    /// <summary>The entries of the topic that the user named, or else of the best one, with a word on those passed over.</summary>
+    /// <summary>
+    /// The entries of the topic that the user named, or else of the best one, with a word on those passed over.
+    /// </summary>
     public static IEnumerable<Entry> One(ReadContext context, string? topic, CancellationToken stop = default)
     {
         var chosen = topic ?? (SensorAddress.IsLive(context.Name) ? "" : Best(context));
@@ -28,7 +33,10 @@ internal static class TopicChooser
 
         if (!found && others.Count > 0)
         {
-            throw new BadInputException(context.Name, $"it has no topic {topic} of this kind, only {string.Join(", ", others)}");
+            throw new BadInputException(
+                context.Name,
+                $"it has no topic {topic} of this kind, only {string.Join(", ", others)}"
+            );
         }
 
         if (topic is null && others.Count > 0)
@@ -38,22 +46,34 @@ internal static class TopicChooser
     }
 
     /// <summary>The first of some kinds of content that a file holds, or none.</summary>
-    public static Content FirstHeld(string source, string? topic, params Content[] kinds) => kinds.FirstOrDefault(kind =>
-        RecordingReader.Read(new(source, _ => { }) { Wanted = kind }).Any(entry => KindOf(entry) == kind && (topic is null || entry.Topic.TrimStart('/') == topic.TrimStart('/'))));
+    public static Content FirstHeld(string source, string? topic, params Content[] kinds) =>
+        kinds.FirstOrDefault(kind =>
+            RecordingReader
+                .Read(new(source, _ => { }) { Wanted = kind })
+                .Any(entry =>
+                    KindOf(entry) == kind && (topic is null || entry.Topic.TrimStart('/') == topic.TrimStart('/'))
+                )
+        );
 
-    private static Content KindOf(Entry entry) => entry switch
-    {
-        FixEntry => Content.Fixes,
-        ImuEntry => Content.Imu,
-        OdometryEntry => Content.Odometry,
-        _ => Content.Points,
-    };
+    private static Content KindOf(Entry entry) =>
+        entry switch
+        {
+            FixEntry => Content.Fixes,
+            ImuEntry => Content.Imu,
+            OdometryEntry => Content.Odometry,
+            _ => Content.Points,
+        };
 
     /// <summary>The first topic, except that a 3D sensor near the start goes before a planar one.</summary>
     private static string? Best(ReadContext context)
     {
         string? first = null;
-        foreach (var entry in RecordingReader.Read(new(context.Name, _ => { }) { Wanted = context.Wanted }).Where(entry => context.Wanted.HasFlag(KindOf(entry))).Take(100))
+        foreach (
+            var entry in RecordingReader
+                .Read(new(context.Name, _ => { }) { Wanted = context.Wanted })
+                .Where(entry => context.Wanted.HasFlag(KindOf(entry)))
+                .Take(100)
+        )
         {
             (entry as CloudEntry)?.Sweep.Dispose();
             first ??= entry.Topic;

@@ -23,7 +23,13 @@ internal sealed class DrivingGraph(StageTable table, IClock clock)
 
     private readonly RunOrder order = clock is SteppedClock ? new LockStepOrder() : new RunOrder();
     private readonly Channel<Delivery> inlet = Channel.CreateBounded<Delivery>(
-        new BoundedChannelOptions(InletCapacity) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true, AllowSynchronousContinuations = true });
+        new BoundedChannelOptions(InletCapacity)
+        {
+            FullMode = BoundedChannelFullMode.DropOldest,
+            SingleReader = true,
+            AllowSynchronousContinuations = true,
+        }
+    );
 
     /// <summary>The stages that run in this process.</summary>
     public required IReadOnlyDictionary<StageRow, StageWork> Stages { get; init; }
@@ -62,7 +68,8 @@ internal sealed class DrivingGraph(StageTable table, IClock clock)
                     order.Abandon();
                 }
             },
-            TaskScheduler.Default);
+            TaskScheduler.Default
+        );
     }
 
     private ClosedShape Connect(GraphDsl.Builder<Task<Done>> graph, SinkShape<Delivery> end)
@@ -82,7 +89,10 @@ internal sealed class DrivingGraph(StageTable table, IClock clock)
             merges[topic] = graph.Add(new Merge<Delivery>(producers + 1, eagerComplete: true));
             broadcasts[topic] = graph.Add(new Broadcast<Delivery>(subscribers + 1));
             graph.From(fromOutside.Out(index)).To(merges[topic]);
-            graph.From(merges[topic]).Via(Flow.Create<Delivery>().Select(delivery => Announce(delivery, subscribers))).To(broadcasts[topic]);
+            graph
+                .From(merges[topic])
+                .Via(Flow.Create<Delivery>().Select(delivery => Announce(delivery, subscribers)))
+                .To(broadcasts[topic]);
             graph.From(broadcasts[topic]).To(toEnd);
         }
 
@@ -94,7 +104,14 @@ internal sealed class DrivingGraph(StageTable table, IClock clock)
                 graph.From(broadcasts[input.Topic]).To(inputs);
             }
 
-            var stage = new StageOperator { Row = row, Index = index, Work = Stages[row], Order = order, Clock = clock };
+            var stage = new StageOperator
+            {
+                Row = row,
+                Index = index,
+                Work = Stages[row],
+                Order = order,
+                Clock = clock,
+            };
             graph.From(inputs).Via(Flow.FromGraph(stage).Select(KeepIfLocal)).To(merges[row.Output]);
         }
 

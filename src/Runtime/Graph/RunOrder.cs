@@ -1,6 +1,8 @@
 namespace Tiller.Runtime.Graph;
 
-/// <summary>Decides when a stage whose inputs have arrived may run. This one, for real time, lets each run at once.</summary>
+/// <summary>
+/// Decides when a stage whose inputs have arrived may run. This one, for real time, lets each run at once.
+/// </summary>
 internal class RunOrder
 {
     /// <summary>Completes when no message is on its way and no stage has work. Only lock-step knows that.</summary>
@@ -10,7 +12,9 @@ internal class RunOrder
     public virtual void AddInFlight(int messages) { }
 
     /// <param name="row">The stage's place in the table.</param>
-    /// <param name="run">Returns at once. The run counts as a message in flight, and becomes the stage's output.</param>
+    /// <param name="run">
+    /// Returns at once. The run counts as a message in flight, and becomes the stage's output.
+    /// </param>
     public virtual void Request(int row, Action run) => run();
 
     /// <summary>The graph has ended, so nothing is to be waited for.</summary>

@@ -18,7 +18,13 @@ internal sealed class RunningStages
     /// <param name="roles">Those of this process.</param>
     /// <param name="events">Is told of restarts. Its clock times the deadlines.</param>
     /// <param name="restriction">Health's verdict, for inline steps.</param>
-    public RunningStages(ActorSystem system, StackSetup setup, IReadOnlyList<string> roles, EventJournal events, Func<Restriction?> restriction)
+    public RunningStages(
+        ActorSystem system,
+        StackSetup setup,
+        IReadOnlyList<string> roles,
+        EventJournal events,
+        Func<Restriction?> restriction
+    )
     {
         foreach (var row in setup.Table.Rows.Where(row => roles.Contains(row.Role)))
         {
@@ -40,7 +46,8 @@ internal sealed class RunningStages
     public StageStatus? StatusOf(ActorRow row) => byName.GetValueOrDefault(row.Name).Status;
 
     /// <summary>Hands a fault or an <see cref="Adopt{T}"/> to a stage's supervisor, if the stage runs here.</summary>
-    public void Tell(string stage, object message) => byName.GetValueOrDefault(stage).Supervisor?.Tell(message, ActorRefs.NoSender);
+    public void Tell(string stage, object message) =>
+        byName.GetValueOrDefault(stage).Supervisor?.Tell(message, ActorRefs.NoSender);
 
     private StageWork Supervise(ActorSystem system, StackSetup setup, ActorRow row, EventJournal events)
     {

@@ -8,7 +8,9 @@ using Tiller.Runtime.Table;
 namespace Tiller.Runtime.Graph;
 
 /// <summary>What one stage does with its inputs.</summary>
-/// <param name="Read">Gives the supervisor's next input or, without a supervisor, the output itself. Null skips the cycle.</param>
+/// <param name="Read">
+/// Gives the supervisor's next input or, without a supervisor, the output itself. Null skips the cycle.
+/// </param>
 /// <param name="Supervisor">Answers each input exactly once. Null for an inline step.</param>
 internal sealed record StageWork(Func<StageInputs, object?> Read, IActorRef? Supervisor);
 

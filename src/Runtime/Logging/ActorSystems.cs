@@ -8,11 +8,15 @@ namespace Tiller.Runtime.Logging;
 /// <summary>Starts every actor system of Tiller's in the same way.</summary>
 internal static class ActorSystems
 {
-    /// <summary>A top-level actor that throws stops, so that whoever watches it knows. A restart would hide that.</summary>
-    private static readonly Config Common = ConfigurationFactory.ParseString($"""
+    /// <summary>
+    /// A top-level actor that throws stops, so that whoever watches it knows. A restart would hide that.
+    /// </summary>
+    private static readonly Config Common = ConfigurationFactory.ParseString(
+        $"""
         akka.loggers = ["{typeof(AkkaLogger).AssemblyQualifiedName}"]
         akka.actor.guardian-supervisor-strategy = "{typeof(StoppingSupervisorStrategy).FullName}"
-        """);
+        """
+    );
 
     public static ActorSystem Create(string name, Config config, ILoggerFactory logs, params IEnumerable<Setup> more)
     {

@@ -35,9 +35,16 @@ internal sealed class AkkaLogger : ReceiveActor, IRequiresMessageQueue<ILoggerMe
         };
 
         // Akka itself logs an actor's failure under the strategy that dealt with it.
-        var isOurs = logged.LogClass.Namespace?.StartsWith("Tiller", StringComparison.Ordinal) == true
+        var isOurs =
+            logged.LogClass.Namespace?.StartsWith("Tiller", StringComparison.Ordinal) == true
             || logged.LogClass.IsAssignableTo(typeof(SupervisorStrategy))
             || logged.LogClass.IsAssignableTo(typeof(ActorSystem));
-        return new(MonotonicClock.SinceBoot.Now, level, isOurs ? LogKinds.Actor : LogKinds.Akka, $"{logged.Message}", logged.Cause?.ToString());
+        return new(
+            MonotonicClock.SinceBoot.Now,
+            level,
+            isOurs ? LogKinds.Actor : LogKinds.Akka,
+            $"{logged.Message}",
+            logged.Cause?.ToString()
+        );
     }
 }

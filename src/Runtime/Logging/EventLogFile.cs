@@ -10,7 +10,10 @@ internal sealed class EventLogFile : IDisposable
 {
     private const int Format = 1;
 
-    private static readonly JsonSerializerOptions Json = new() { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+    private static readonly JsonSerializerOptions Json = new()
+    {
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    };
 
     private readonly StreamWriter file;
     private readonly Action<string> warn;
@@ -21,7 +24,10 @@ internal sealed class EventLogFile : IDisposable
         this.warn = warn;
 
         // Unbuffered, so that closing a file on a full disk has nothing left to write.
-        file = new(new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.Read, bufferSize: 0)) { AutoFlush = true };
+        file = new(new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.Read, bufferSize: 0))
+        {
+            AutoFlush = true,
+        };
     }
 
     /// <param name="path">The value of <c>tiller.log-file</c>.</param>
@@ -54,7 +60,15 @@ internal sealed class EventLogFile : IDisposable
 
         try
         {
-            var line = new { format = Format, utc = DateTime.UtcNow, time = entry.Time, kind = entry.Kind, text = entry.Text, exception = entry.Exception };
+            var line = new
+            {
+                format = Format,
+                utc = DateTime.UtcNow,
+                time = entry.Time,
+                kind = entry.Kind,
+                text = entry.Text,
+                exception = entry.Exception,
+            };
             file.WriteLine(JsonSerializer.Serialize(line, Json));
         }
         catch (Exception error) when (error is IOException or ObjectDisposedException)

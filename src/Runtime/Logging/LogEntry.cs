@@ -11,7 +11,8 @@ namespace Tiller.Runtime.Logging;
 internal sealed record LogEntry(double Time, LogLevel Level, string Kind, string Text, string? Exception = null)
 {
     /// <summary>Logs it again as it is, as when it has come from another process.</summary>
-    public void WriteTo(ILoggerFactory logs) => logs.CreateLogger(Kind).Log(Level, default, this, null, (entry, _) => entry.Text);
+    public void WriteTo(ILoggerFactory logs) =>
+        logs.CreateLogger(Kind).Log(Level, default, this, null, (entry, _) => entry.Text);
 }
 
 /// <summary>The categories of what is logged and is no event of the drive.</summary>

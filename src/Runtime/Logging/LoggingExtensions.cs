@@ -8,7 +8,9 @@ internal static class LoggingExtensions
 {
     /// <summary>Logs a journal's events, those so far and those to come, each under its kind.</summary>
     public static void LogTo(this EventJournal journal, ILoggerFactory logs) =>
-        journal.Subscribe(happened => new LogEntry(happened.Time, LogLevel.Information, happened.Kind, happened.Text).WriteTo(logs));
+        journal.Subscribe(happened =>
+            new LogEntry(happened.Time, LogLevel.Information, happened.Kind, happened.Text).WriteTo(logs)
+        );
 
     /// <summary>Tells the person at the terminal something, without waiting for the terminal.</summary>
     public static void Notice(this ILoggerFactory logs, string text) =>

@@ -28,7 +28,22 @@ internal sealed class QueuedLoggerProvider(Action<LogEntry> write, IDisposable? 
 
         public bool IsEnabled(LogLevel logLevel) => logLevel != LogLevel.None;
 
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
-            queue.Add(state as LogEntry ?? new(MonotonicClock.SinceBoot.Now, logLevel, category, formatter(state, exception), exception?.ToString()));
+        public void Log<TState>(
+            LogLevel logLevel,
+            EventId eventId,
+            TState state,
+            Exception? exception,
+            Func<TState, Exception?, string> formatter
+        ) =>
+            queue.Add(
+                state as LogEntry
+                    ?? new(
+                        MonotonicClock.SinceBoot.Now,
+                        logLevel,
+                        category,
+                        formatter(state, exception),
+                        exception?.ToString()
+                    )
+            );
     }
 }

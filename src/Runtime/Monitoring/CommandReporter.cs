@@ -5,7 +5,9 @@ using Tiller.Runtime.Telemetry;
 
 namespace Tiller.Runtime.Monitoring;
 
-/// <summary>Turns the stream of commands into events, and into snapshots for whoever records or shows the drive.</summary>
+/// <summary>
+/// Turns the stream of commands into events, and into snapshots for whoever records or shows the drive.
+/// </summary>
 internal sealed class CommandReporter(TopicMonitor topics, EventJournal events, TelemetryTap? telemetry)
 {
     /// <summary>After this many seconds without a plan, the car is shown without one.</summary>
@@ -50,6 +52,8 @@ internal sealed class CommandReporter(TopicMonitor topics, EventJournal events, 
 
         // While no plan comes, the car is still to be seen coming to rest.
         var hasFreshPlan = events.Now - output.Plan?.CaptureTime < MaxPlanAge;
-        return hasFreshPlan || output.Sequence % CommandsPerSnapshot != 0 ? null : new(Topics.Ego.Trim(ego), null, null);
+        return hasFreshPlan || output.Sequence % CommandsPerSnapshot != 0
+            ? null
+            : new(Topics.Ego.Trim(ego), null, null);
     }
 }

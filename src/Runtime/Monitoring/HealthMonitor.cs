@@ -15,7 +15,12 @@ namespace Tiller.Runtime.Monitoring;
 /// <param name="topics">The newest messages.</param>
 /// <param name="vital">The stages that the car needs, and that have no standby.</param>
 /// <param name="motion">The checks of where the car is and how it moves.</param>
-internal sealed class HealthMonitor(StackSetup setup, TopicMonitor topics, IReadOnlyList<StageStatus> vital, MotionMonitor motion)
+internal sealed class HealthMonitor(
+    StackSetup setup,
+    TopicMonitor topics,
+    IReadOnlyList<StageStatus> vital,
+    MotionMonitor motion
+)
 {
     /// <summary>Gaps between fixes up to this long are not dead reckoning, in seconds.</summary>
     private const double UsualFixAge = 1.5;
@@ -28,9 +33,13 @@ internal sealed class HealthMonitor(StackSetup setup, TopicMonitor topics, IRead
 
     private readonly HealthSettings settings = setup.Settings.Health;
     private readonly (Topic Topic, AgeLimits Limits)[] channels =
-        [.. setup.Table.Topics.Where(topic => topic.Limits is not null).Select(topic => (topic, topic.Limits!))];
+    [
+        .. setup.Table.Topics.Where(topic => topic.Limits is not null).Select(topic => (topic, topic.Limits!)),
+    ];
 
-    /// <summary>In a cluster, what is wrong on another node. It explains a silence better than the silence does.</summary>
+    /// <summary>
+    /// In a cluster, what is wrong on another node. It explains a silence better than the silence does.
+    /// </summary>
     public StopReason? RemoteFailure { get; set; }
 
     /// <returns>Null when all is well.</returns>
@@ -54,8 +63,13 @@ internal sealed class HealthMonitor(StackSetup setup, TopicMonitor topics, IRead
 
     private static ChannelStatus StatusOf(AgeLimits limits, double? age)
     {
-        var lostAfter = double.IsFinite(limits.LostAfter) ? limits.LostAfter : Math.Max(LeastAgeShownLost, MissedUntilShownLost / limits.Rate);
-        var state = !(age <= lostAfter) ? "lost" : age > limits.LateAfter ? "late" : "ok";
+        var lostAfter = double.IsFinite(limits.LostAfter)
+            ? limits.LostAfter
+            : Math.Max(LeastAgeShownLost, MissedUntilShownLost / limits.Rate);
+        var state =
+            !(age <= lostAfter) ? "lost"
+            : age > limits.LateAfter ? "late"
+            : "ok";
         return new(limits.Channel, limits.Rate, age, state);
     }
 
@@ -103,5 +117,6 @@ internal sealed class HealthMonitor(StackSetup setup, TopicMonitor topics, IRead
         return IsDeadReckoningBeyond(settings.SlowAtSigma) ? new(StopCause.DeadReckoning) : null;
     }
 
-    private bool IsDeadReckoningBeyond(double sigma) => topics.Newest(Topics.Ego) is { FixAge: > UsualFixAge } ego && ego.PositionSigma > sigma;
+    private bool IsDeadReckoningBeyond(double sigma) =>
+        topics.Newest(Topics.Ego) is { FixAge: > UsualFixAge } ego && ego.PositionSigma > sigma;
 }

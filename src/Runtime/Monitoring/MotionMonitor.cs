@@ -27,7 +27,13 @@ internal sealed class MotionMonitor
     private double alarmAt;
     private int coldStarts;
 
-    public MotionMonitor(HealthSettings settings, Course course, VehicleSpec vehicle, TopicMonitor topics, StageStatus? perception)
+    public MotionMonitor(
+        HealthSettings settings,
+        Course course,
+        VehicleSpec vehicle,
+        TopicMonitor topics,
+        StageStatus? perception
+    )
     {
         var edges = new RoadEdges(course, vehicle);
         this.topics = topics;

@@ -33,19 +33,28 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
     /// <summary>For a stop that only makes the first start wait for a person.</summary>
     public bool AtStart { get; init; }
 
-    public bool IsFault => Kind is not (OperatorCommandKind.Stop or OperatorCommandKind.Resume or OperatorCommandKind.Swap);
+    public bool IsFault =>
+        Kind is not (OperatorCommandKind.Stop or OperatorCommandKind.Resume or OperatorCommandKind.Swap);
 
     /// <summary>Only a simulator can do these.</summary>
-    public bool IsSensorFault => Kind is OperatorCommandKind.Silence or OperatorCommandKind.Corrupt
-        or OperatorCommandKind.GpsJump or OperatorCommandKind.GpsZero or OperatorCommandKind.WheelsZero;
+    public bool IsSensorFault =>
+        Kind
+            is OperatorCommandKind.Silence
+                or OperatorCommandKind.Corrupt
+                or OperatorCommandKind.GpsJump
+                or OperatorCommandKind.GpsZero
+                or OperatorCommandKind.WheelsZero;
 
     /// <summary>The role whose active node is to carry it out.</summary>
-    public string RoleIn(StageTable table) => Kind switch
-    {
-        OperatorCommandKind.Kill => Target!,
-        OperatorCommandKind.Crash or OperatorCommandKind.Hang or OperatorCommandKind.Slow => table.Actors.First(row => row.Name == Target).Role,
-        _ => Roles.Control,
-    };
+    public string RoleIn(StageTable table) =>
+        Kind switch
+        {
+            OperatorCommandKind.Kill => Target!,
+            OperatorCommandKind.Crash or OperatorCommandKind.Hang or OperatorCommandKind.Slow => table
+                .Actors.First(row => row.Name == Target)
+                .Role,
+            _ => Roles.Control,
+        };
 
     /// <summary>Carries out a stop or a resume. Other orders mean nothing to the engagement.</summary>
     public void ApplyTo(Engagement engagement)
@@ -69,7 +78,10 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
     {
         string?[] targets = Kind switch
         {
-            OperatorCommandKind.Crash or OperatorCommandKind.Hang or OperatorCommandKind.Slow => [.. table.Actors.Select(row => row.Name)],
+            OperatorCommandKind.Crash or OperatorCommandKind.Hang or OperatorCommandKind.Slow =>
+            [
+                .. table.Actors.Select(row => row.Name),
+            ],
             OperatorCommandKind.Kill => [.. table.Roles],
             OperatorCommandKind.Silence or OperatorCommandKind.Corrupt => [.. Sensors],
             OperatorCommandKind.GpsJump or OperatorCommandKind.GpsZero => ["gps", null],
@@ -80,7 +92,9 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
         };
         if (!targets.Contains(Target))
         {
-            throw new BadInputException($"The target of {KindName} is one of: {string.Join(", ", targets.OfType<string>())}.");
+            throw new BadInputException(
+                $"The target of {KindName} is one of: {string.Join(", ", targets.OfType<string>())}."
+            );
         }
 
         if (For is not (>= 0 and <= MaxAmount) || By is not (>= 0 and <= MaxAmount))
@@ -89,10 +103,18 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
         }
 
         // Only the stack itself may set these.
-        return this with { Node = null, At = null, Cause = null, AtStart = false };
+        return this with
+        {
+            Node = null,
+            At = null,
+            Cause = null,
+            AtStart = false,
+        };
     }
 
-    /// <exception cref="BadInputException">It is a fault that the user has not allowed, or that needs the simulator.</exception>
+    /// <exception cref="BadInputException">
+    /// It is a fault that the user has not allowed, or that needs the simulator.
+    /// </exception>
     public OperatorCommand AllowedOutsideSimulator(StackSettings settings)
     {
         if (IsSensorFault)
@@ -102,13 +124,16 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
 
         if (IsFault && !settings.AllowInjection)
         {
-            throw new BadInputException("Injection is off outside the built-in simulator. Start the stack with tiller.allow-injection = on.");
+            throw new BadInputException(
+                "Injection is off outside the built-in simulator. Start the stack with tiller.allow-injection = on."
+            );
         }
 
         return this;
     }
 
-    public override string ToString() => $"{KindName} {Target}".TrimEnd() + (By > 0 ? $" by {By:0.###}" : "") + (For > 0 ? $" for {For:0.###} s" : "");
+    public override string ToString() =>
+        $"{KindName} {Target}".TrimEnd() + (By > 0 ? $" by {By:0.###}" : "") + (For > 0 ? $" for {For:0.###} s" : "");
 
     private string KindName => SettingsBinder.KeyOf(Kind.ToString());
 }

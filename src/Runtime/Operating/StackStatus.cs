@@ -57,7 +57,9 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
     [System.Text.Json.Serialization.JsonIgnore]
     public EgoState? Ego { get; init; }
 
-    /// <summary>When a person last said that nothing is in the blind zone, on the stack's clock. For the perception nodes.</summary>
+    /// <summary>
+    /// When a person last said that nothing is in the blind zone, on the stack's clock. For the perception nodes.
+    /// </summary>
     [System.Text.Json.Serialization.JsonIgnore]
     public double? AllClearAt { get; init; }
 

@@ -12,20 +12,30 @@ namespace Tiller.Runtime.Serialization;
 /// </summary>
 internal sealed class ContractResolver : IFormatterResolver
 {
-    public static MessagePackSerializerOptions Options { get; } = MessagePackSerializerOptions.Standard
-        .WithSecurity(MessagePackSecurity.UntrustedData)
-        .WithResolver(CompositeResolver.Create(GeometryFormatters.All, [new ContractResolver(), BuiltinResolver.Instance, DynamicGenericResolver.Instance]));
+    public static MessagePackSerializerOptions Options { get; } =
+        MessagePackSerializerOptions
+            .Standard.WithSecurity(MessagePackSecurity.UntrustedData)
+            .WithResolver(
+                CompositeResolver.Create(
+                    GeometryFormatters.All,
+                    [new ContractResolver(), BuiltinResolver.Instance, DynamicGenericResolver.Instance]
+                )
+            );
 
     public IMessagePackFormatter<T>? GetFormatter<T>() =>
         typeof(T) == typeof(object) ? throw new NotSupportedException("A contract cannot hold a bare object.")
         : typeof(T).IsEnum ? DynamicEnumAsStringResolver.Instance.GetFormatter<T>()
-        : typeof(T) is { IsSealed: true, IsArray: false, Namespace: { } space } && space.StartsWith("Tiller.", StringComparison.Ordinal) ? new RecordFormatter<T>()
+        : typeof(T) is { IsSealed: true, IsArray: false, Namespace: { } space }
+        && space.StartsWith("Tiller.", StringComparison.Ordinal)
+            ? new RecordFormatter<T>()
         : null;
 
     private sealed class RecordFormatter<T> : IMessagePackFormatter<T>
     {
         private const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
-        private readonly ConstructorInfo constructor = typeof(T).GetConstructors().MaxBy(each => each.GetParameters().Length)!;
+        private readonly ConstructorInfo constructor = typeof(T)
+            .GetConstructors()
+            .MaxBy(each => each.GetParameters().Length)!;
 
         /// <summary>The constructor's parameters in order, then whatever else can be set.</summary>
         private readonly PropertyInfo[] properties;
@@ -35,9 +45,13 @@ internal sealed class ContractResolver : IFormatterResolver
         public RecordFormatter()
         {
             parameters = constructor.GetParameters();
-            var given = parameters.Select(parameter => typeof(T).GetProperty(parameter.Name!, Any | BindingFlags.IgnoreCase)!);
+            var given = parameters.Select(parameter =>
+                typeof(T).GetProperty(parameter.Name!, Any | BindingFlags.IgnoreCase)!
+            );
             properties = [.. given.Union(typeof(T).GetProperties(Any).Where(property => property.CanWrite))];
-            mayBeNull = Array.ConvertAll(properties, property => new NullabilityInfoContext().Create(property).ReadState == NullabilityState.Nullable);
+            mayBeNull = Array.ConvertAll(properties, property =>
+                new NullabilityInfoContext().Create(property).ReadState == NullabilityState.Nullable
+            );
         }
 
         public void Serialize(ref MessagePackWriter writer, T value, MessagePackSerializerOptions options)
@@ -71,7 +85,11 @@ internal sealed class ContractResolver : IFormatterResolver
                 if (Array.FindIndex(properties, property => property.Name == name) is >= 0 and var i)
                 {
                     values[i] = MessagePackSerializer.Deserialize(properties[i].PropertyType, ref reader, options)
-                        ?? (mayBeNull[i] ? null : throw new MessagePackSerializationException($"{typeof(T).Name}.{name} is nil."));
+                        ?? (
+                            mayBeNull[i]
+                                ? null
+                                : throw new MessagePackSerializationException($"{typeof(T).Name}.{name} is nil.")
+                        );
                 }
                 else
                 {

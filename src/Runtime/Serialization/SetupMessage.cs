@@ -7,7 +7,9 @@ using Tiller.Runtime.Table;
 
 namespace Tiller.Runtime.Serialization;
 
-/// <summary>A watchdog's first message. The node reads no file, so one that is edited meanwhile cannot spoil a restart.</summary>
+/// <summary>
+/// A watchdog's first message. The node reads no file, so one that is edited meanwhile cannot spoil a restart.
+/// </summary>
 /// <param name="Config">The user's layers of HOCON, weakest first.</param>
 internal sealed record SetupMessage(string[] Config, VehicleSpec Vehicle, Course Course, MapFrame Frame)
 {
@@ -20,10 +22,28 @@ internal sealed record SetupMessage(string[] Config, VehicleSpec Vehicle, Course
     public bool Cold { get; init; }
 
     public static SetupMessage Of(StackSetup setup) =>
-        new([.. setup.Settings.Config.Layers.Select(layer => WithoutToken(layer.Hocon, setup.Settings.View.Token))], setup.Vehicle, setup.Course, setup.Frame) { Watched = setup.Telemetry is not null };
+        new(
+            [.. setup.Settings.Config.Layers.Select(layer => WithoutToken(layer.Hocon, setup.Settings.View.Token))],
+            setup.Vehicle,
+            setup.Course,
+            setup.Frame
+        )
+        {
+            Watched = setup.Telemetry is not null,
+        };
 
-    public StackSetup Open() => new(StackSettings.In(new([.. Config.Select(text => ConfigSource.FromText("the stored configuration", text))])), Vehicle, Course, Frame);
+    public StackSetup Open() =>
+        new(
+            StackSettings.In(new([.. Config.Select(text => ConfigSource.FromText("the stored configuration", text))])),
+            Vehicle,
+            Course,
+            Frame
+        );
 
-    /// <summary>Recordings hold this message, and get passed around. A token too short to be accepted could also be some other word.</summary>
-    private static string WithoutToken(string hocon, string? token) => token?.Length >= ViewSettings.LeastTokenLength ? hocon.Replace(token, "withheld") : hocon;
+    /// <summary>
+    /// Recordings hold this message, and get passed around. A token too short to be accepted could also be some other
+    /// word.
+    /// </summary>
+    private static string WithoutToken(string hocon, string? token) =>
+        token?.Length >= ViewSettings.LeastTokenLength ? hocon.Replace(token, "withheld") : hocon;
 }

@@ -9,10 +9,14 @@ using Tiller.Runtime.Telemetry;
 
 namespace Tiller.Runtime.Serialization;
 
-/// <summary>All that may cross from one process to another: the MessagePack array [contract, from, sent at, body].</summary>
+/// <summary>
+/// All that may cross from one process to another: the MessagePack array [contract, from, sent at, body].
+/// </summary>
 internal sealed class WireContracts
 {
-    /// <summary>Those that are no topic's. A change that an older reader would misread takes a new version, beside the old one.</summary>
+    /// <summary>
+    /// Those that are no topic's. A change that an older reader would misread takes a new version, beside the old one.
+    /// </summary>
     private static readonly Dictionary<string, Type> Fixed = new()
     {
         ["glimpse/1"] = typeof(DebugSnapshot),
@@ -46,7 +50,8 @@ internal sealed class WireContracts
 
     public IReadOnlyDictionary<string, Type> ByName => types;
 
-    public string NameOf(Type type) => names.GetValueOrDefault(type) ?? throw new MessagePackSerializationException($"{type.Name} has no contract.");
+    public string NameOf(Type type) =>
+        names.GetValueOrDefault(type) ?? throw new MessagePackSerializationException($"{type.Name} has no contract.");
 
     public byte[] Encode(MessageEnvelope envelope)
     {
@@ -62,14 +67,17 @@ internal sealed class WireContracts
         return bytes.WrittenSpan.ToArray();
     }
 
-    /// <exception cref="MessagePackSerializationException">The bytes are damaged, or of a contract that this version does not know.</exception>
+    /// <exception cref="MessagePackSerializationException">
+    /// The bytes are damaged, or of a contract that this version does not know.
+    /// </exception>
     public MessageEnvelope Decode(ReadOnlyMemory<byte> bytes)
     {
         try
         {
             var reader = new MessagePackReader(bytes);
             var contract = reader.ReadArrayHeader() >= 4 ? reader.ReadString() ?? "" : "";
-            var type = ByName.GetValueOrDefault(contract) ?? throw new MessagePackSerializationException($"The contract \"{contract}\" is unknown.");
+            var type = ByName.GetValueOrDefault(contract)
+                ?? throw new MessagePackSerializationException($"The contract \"{contract}\" is unknown.");
             var from = reader.ReadString() ?? "";
             var sentAt = reader.ReadDouble();
             var body = MessagePackSerializer.Deserialize(type, ref reader, ContractResolver.Options);

@@ -10,7 +10,9 @@ using Tiller.Vehicles.Gating;
 
 namespace Tiller.Runtime.Settings;
 
-/// <summary>The keys under <c>tiller</c> that a running stack reads. The files in hocon/defaults explain each.</summary>
+/// <summary>
+/// The keys under <c>tiller</c> that a running stack reads. The files in hocon/defaults explain each.
+/// </summary>
 internal record StackSettings
 {
     [Display(Name = "vehicle")]
@@ -45,5 +47,9 @@ internal record StackSettings
 
     public VehicleSpec Vehicle => Vehicles[VehicleName];
 
-    public static StackSettings In(LayeredConfig config) => config.PartOfSection<StackSettings>("tiller") with { Config = config };
+    public static StackSettings In(LayeredConfig config) =>
+        config.PartOfSection<StackSettings>("tiller") with
+        {
+            Config = config,
+        };
 }

@@ -15,7 +15,9 @@ internal sealed class InjectedCrashException() : Exception("injected crash");
 internal sealed class InjectedFaults
 {
     private bool crash;
-    private double hang, slowBy, slowUntil;
+    private double hang,
+        slowBy,
+        slowUntil;
 
     public void Add(Crash _) => crash = true;
 

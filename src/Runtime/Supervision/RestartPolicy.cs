@@ -2,7 +2,9 @@ using Tiller.Runtime.Settings;
 
 namespace Tiller.Runtime.Supervision;
 
-/// <summary>Decides when a failed stage may run again: at once, or with exponential back-off if it keeps failing.</summary>
+/// <summary>
+/// Decides when a failed stage may run again: at once, or with exponential back-off if it keeps failing.
+/// </summary>
 internal sealed class RestartPolicy(SupervisionSettings settings)
 {
     private readonly Queue<double> recent = new();

@@ -10,7 +10,13 @@ using Tiller.Runtime.Settings;
 namespace Tiller.Runtime.Supervision;
 
 /// <summary>What a supervisor needs to know about its stage.</summary>
-internal sealed record SupervisedStage(Props Worker, StageStatus Status, SupervisionSettings Settings, IClock Clock, EventJournal Events)
+internal sealed record SupervisedStage(
+    Props Worker,
+    StageStatus Status,
+    SupervisionSettings Settings,
+    IClock Clock,
+    EventJournal Events
+)
 {
     /// <summary>Seconds that one input may take.</summary>
     public required double Deadline { get; init; }
@@ -27,10 +33,14 @@ internal sealed record Adopt<T>(T Output);
 internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     where TOut : class
 {
-    /// <summary>A stall of the whole process uses up only one part, so it cannot make a healthy stage look hung.</summary>
+    /// <summary>
+    /// A stall of the whole process uses up only one part, so it cannot make a healthy stage look hung.
+    /// </summary>
     private const int DeadlineParts = 3;
 
-    /// <summary>Simulated time stands still while a stage works, so only the wall clock can catch one that never returns.</summary>
+    /// <summary>
+    /// Simulated time stands still while a stage works, so only the wall clock can catch one that never returns.
+    /// </summary>
     private static readonly TimeSpan LockStepPatience = TimeSpan.FromSeconds(10);
 
     private readonly ILoggingAdapter log = Context.GetLogger();
@@ -71,9 +81,17 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
 
     private double Now => stage.Clock.Now;
 
-    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(maxNrOfRetries: 0, withinTimeMilliseconds: -1, Decider.From(StopWorker), loggingEnabled: false);
+    protected override SupervisorStrategy SupervisorStrategy() =>
+        new OneForOneStrategy(
+            maxNrOfRetries: 0,
+            withinTimeMilliseconds: -1,
+            Decider.From(StopWorker),
+            loggingEnabled: false
+        );
 
-    /// <summary>Akka's own restart would neither hand the state over nor back off, so the worker is stopped and replaced.</summary>
+    /// <summary>
+    /// Akka's own restart would neither hand the state over nor back off, so the worker is stopped and replaced.
+    /// </summary>
     private Directive StopWorker(Exception error)
     {
         var level = error is InjectedCrashException ? LogLevel.WarningLevel : LogLevel.ErrorLevel;
@@ -82,7 +100,8 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         return Directive.Stop;
     }
 
-    private IActorRef Spawn() => Context.Watch(Context.ActorOf(lockStep ? stage.Worker : stage.Worker.WithDispatcher("stage-dispatcher")));
+    private IActorRef Spawn() =>
+        Context.Watch(Context.ActorOf(lockStep ? stage.Worker : stage.Worker.WithDispatcher("stage-dispatcher")));
 
     private void TakeOver(Adopt<TOut> adopt)
     {
@@ -107,7 +126,9 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
 
         var (crash, delay) = faults.Take(Now);
         worker ??= Spawn();
-        worker.Tell(new StageRequest<TIn, TOut>(input, probe.IsProbing ? null : resumeFrom, FaultOnWorker(crash, delay)));
+        worker.Tell(
+            new StageRequest<TIn, TOut>(input, probe.IsProbing ? null : resumeFrom, FaultOnWorker(crash, delay))
+        );
         resumeFrom = null;
         job = new(++jobs, Sender, lockStep ? delay : 0, Stopwatch.GetTimestamp());
         CheckDeadline(new(jobs, PartsLeft: DeadlineParts));

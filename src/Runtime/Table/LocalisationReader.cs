@@ -19,7 +19,12 @@ internal sealed class LocalisationReader(StageStatus stage)
 
     public LocalisationInput Read(StageInputs inputs)
     {
-        IMeasurement[] measurements = [.. inputs.TakeBatch(Topics.Wheels), .. inputs.TakeBatch(Topics.Imu), .. inputs.TakeBatch(Topics.Fixes)];
+        IMeasurement[] measurements =
+        [
+            .. inputs.TakeBatch(Topics.Wheels),
+            .. inputs.TakeBatch(Topics.Imu),
+            .. inputs.TakeBatch(Topics.Fixes),
+        ];
         var input = new LocalisationInput(inputs.Current(Topics.Ticks).Time, measurements);
         return WithBacklog(input, answeredUntil: inputs.Latest(Topics.Ego)?.CaptureTime);
     }
@@ -33,7 +38,9 @@ internal sealed class LocalisationReader(StageStatus stage)
         }
 
         restarts = stage.Restarts;
-        unanswered.RemoveAll(old => !(old.Time > answeredUntil) || old.Time >= input.Time || input.Time - old.Time > MaxBacklog);
+        unanswered.RemoveAll(old =>
+            !(old.Time > answeredUntil) || old.Time >= input.Time || input.Time - old.Time > MaxBacklog
+        );
         var offered = input with { Missed = [.. unanswered] };
         unanswered.Add(input);
         return offered;

@@ -5,10 +5,15 @@ namespace Tiller.Runtime.Table;
 /// <summary>What has reached one stage along its edges. Only that stage's operator in the graph touches it.</summary>
 internal sealed class StageInputs(IEnumerable<Subscription> subscriptions, IClock clock)
 {
-    /// <summary>Messages that may wait on one edge: about five seconds of a sensor. Then the oldest are dropped.</summary>
+    /// <summary>
+    /// Messages that may wait on one edge: about five seconds of a sensor. Then the oldest are dropped.
+    /// </summary>
     private const int MaxQueued = 256;
 
-    private readonly Dictionary<Topic, Edge> edges = subscriptions.ToDictionary(each => each.Topic, each => new Edge(each));
+    private readonly Dictionary<Topic, Edge> edges = subscriptions.ToDictionary(
+        each => each.Topic,
+        each => new Edge(each)
+    );
     private long arrivals;
 
     /// <summary>The number of the newest arrival that asked for a run.</summary>
@@ -18,7 +23,9 @@ internal sealed class StageInputs(IEnumerable<Subscription> subscriptions, ICloc
 
     public bool IsTriggered { get; private set; }
 
-    /// <summary>The newest message, or for <see cref="Trigger.Each"/> the one whose turn it is. Null before the first.</summary>
+    /// <summary>
+    /// The newest message, or for <see cref="Trigger.Each"/> the one whose turn it is. Null before the first.
+    /// </summary>
     public T? Latest<T>(Topic<T> topic)
         where T : class => (T?)EdgeOf(topic).Kept;
 
@@ -76,7 +83,8 @@ internal sealed class StageInputs(IEnumerable<Subscription> subscriptions, ICloc
     }
 
     private Edge EdgeOf(Topic topic) =>
-        edges.GetValueOrDefault(topic) ?? throw new InvalidOperationException($"{topic} is not among the stage's inputs.");
+        edges.GetValueOrDefault(topic)
+        ?? throw new InvalidOperationException($"{topic} is not among the stage's inputs.");
 
     private sealed class Edge(Subscription subscription)
     {

@@ -52,15 +52,24 @@ internal sealed record ActorRow<TIn, TOut> : ActorRow
 {
     private readonly Func<StageStatus, Func<StageInputs, TIn?>> createReader;
 
-    /// <summary>For a stage whose input follows from its edges alone. If <paramref name="read"/> gives null, the cycle is skipped.</summary>
+    /// <summary>
+    /// For a stage whose input follows from its edges alone. If <paramref name="read"/> gives null, the cycle is
+    /// skipped.
+    /// </summary>
     public ActorRow(string name, string role, Topic<TOut> output, Func<StageInputs, TIn?> read)
         : this(name, role, output, createReader: _ => read) { }
 
     /// <summary>For a stage whose reader has a memory of its own.</summary>
-    public ActorRow(string name, string role, Topic<TOut> output, Func<StageStatus, Func<StageInputs, TIn?>> createReader)
+    public ActorRow(
+        string name,
+        string role,
+        Topic<TOut> output,
+        Func<StageStatus, Func<StageInputs, TIn?>> createReader
+    )
         : base(name, role, output) => this.createReader = createReader;
 
-    public override Props Supervisor(SupervisedStage stage) => Props.Create(() => new StageSupervisor<TIn, TOut>(stage));
+    public override Props Supervisor(SupervisedStage stage) =>
+        Props.Create(() => new StageSupervisor<TIn, TOut>(stage));
 
     public override Func<StageInputs, object?> CreateReader(StageStatus status) => createReader(status);
 }

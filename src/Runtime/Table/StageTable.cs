@@ -41,13 +41,18 @@ internal sealed class StageTable
     /// <summary>Null for a topic that is fed from outside.</summary>
     public StageRow? ProducerOf(Topic topic) => Rows.FirstOrDefault(row => row.Output == topic);
 
-    public IEnumerable<StageRow> SubscribersOf(Topic topic) => Rows.Where(row => row.Inputs.Any(input => input.Topic == topic));
+    public IEnumerable<StageRow> SubscribersOf(Topic topic) =>
+        Rows.Where(row => row.Inputs.Any(input => input.Topic == topic));
 
     public string[] RolesThatRead(Topic topic) => [.. SubscribersOf(topic).Select(row => row.Role).Distinct()];
 
-    /// <summary>Two nodes may produce it and other nodes can hear them, so each reader must choose between them.</summary>
+    /// <summary>
+    /// Two nodes may produce it and other nodes can hear them, so each reader must choose between them.
+    /// </summary>
     public bool IsArbitrated(Topic topic) =>
-        topic.Contract is not null && ProducerOf(topic) is { } producer && Runtime.Table.Roles.CanHaveStandby(producer.Role);
+        topic.Contract is not null
+        && ProducerOf(topic) is { } producer
+        && Runtime.Table.Roles.CanHaveStandby(producer.Role);
 
     private static void Require(bool holds, string otherwise)
     {
@@ -66,13 +71,22 @@ internal sealed class StageTable
 
             var topic = row.Output;
             var leavesProcess = topic.IsRecorded || RolesThatRead(topic).Any(role => role != row.Role);
-            Require(!leavesProcess || topic.Contract is not null, $"{topic} is recorded or read by another role, so it needs a contract.");
+            Require(
+                !leavesProcess || topic.Contract is not null,
+                $"{topic} is recorded or read by another role, so it needs a contract."
+            );
 
             var isStamped = topic.MessageType.IsAssignableTo(typeof(IStamped));
-            Require(isStamped || (topic.Limits is null && !IsArbitrated(topic)), $"The messages of {topic} need a capture time.");
+            Require(
+                isStamped || (topic.Limits is null && !IsArbitrated(topic)),
+                $"The messages of {topic} need a capture time."
+            );
 
             var isPooled = topic.MessageType.IsAssignableTo(typeof(IDisposable));
-            Require(!isPooled || SubscribersOf(topic).Count() <= 1, $"A reader of {topic} disposes of each message, so it can have only one.");
+            Require(
+                !isPooled || SubscribersOf(topic).Count() <= 1,
+                $"A reader of {topic} disposes of each message, so it can have only one."
+            );
         }
     }
 }

@@ -24,33 +24,67 @@ namespace Tiller.Runtime.Table;
 /// </summary>
 internal static class Stages
 {
-    public static readonly ActorRow Gps = new ActorRow<GpsBytes, GpsFix>("gps", Roles.Control, Topics.Fixes, inputs => inputs.Current(Topics.GpsBytes))
+    public static readonly ActorRow Gps = new ActorRow<GpsBytes, GpsFix>("gps", Roles.Control, Topics.Fixes, inputs =>
+        inputs.Current(Topics.GpsBytes)
+    )
     {
         Inputs = [Topics.GpsBytes.OnEach()],
         Actor = setup => Props.Create(() => new GpsActor(setup.Settings.Localisation.GpsTime)),
     };
 
-    public static readonly ActorRow Imu = new ActorRow<ImuSample, ImuSample>("imu", Roles.Control, Topics.Imu, inputs => inputs.Current(Topics.RawImu))
+    public static readonly ActorRow Imu = new ActorRow<ImuSample, ImuSample>("imu", Roles.Control, Topics.Imu, inputs =>
+        inputs.Current(Topics.RawImu)
+    )
     {
         Inputs = [Topics.RawImu.OnEach()],
         Actor = _ => Props.Create(() => new ImuActor()),
     };
 
-    public static readonly ActorRow Localisation = new ActorRow<LocalisationInput, EgoState>("localisation", Roles.Control, Topics.Ego, createReader: status => new LocalisationReader(status).Read)
+    public static readonly ActorRow Localisation = new ActorRow<LocalisationInput, EgoState>(
+        "localisation",
+        Roles.Control,
+        Topics.Ego,
+        createReader: status => new LocalisationReader(status).Read
+    )
     {
-        Inputs = [Topics.Ticks.OnNewest(), Topics.Wheels.Batched(), Topics.Imu.Batched(), Topics.Fixes.Batched(), Topics.Ego.Latest()],
-        Actor = setup => Props.Create(() => new LocalisationActor(setup.Settings.Localisation, setup.Frame, setup.Vehicle, setup.Course.Route)),
+        Inputs =
+        [
+            Topics.Ticks.OnNewest(),
+            Topics.Wheels.Batched(),
+            Topics.Imu.Batched(),
+            Topics.Fixes.Batched(),
+            Topics.Ego.Latest(),
+        ],
+        Actor = setup =>
+            Props.Create(() =>
+                new LocalisationActor(setup.Settings.Localisation, setup.Frame, setup.Vehicle, setup.Course.Route)
+            ),
     };
 
-    public static readonly ActorRow Lidar = new ActorRow<LidarPackets, Sweep>("lidar", Roles.Perception, Topics.Scans, inputs => inputs.Current(Topics.LidarPackets))
+    public static readonly ActorRow Lidar = new ActorRow<LidarPackets, Sweep>(
+        "lidar",
+        Roles.Perception,
+        Topics.Scans,
+        inputs => inputs.Current(Topics.LidarPackets)
+    )
     {
         Inputs = [Topics.LidarPackets.OnEach()],
         Actor = setup => Props.Create(() => new LidarActor(setup.Settings.Lidar, setup.Vehicle.Lidar)),
     };
 
-    public static readonly ActorRow Perception = new ActorRow<PerceptionInput, ObstacleMap>("perception", Roles.Perception, Topics.Obstacles, ReadPerception)
+    public static readonly ActorRow Perception = new ActorRow<PerceptionInput, ObstacleMap>(
+        "perception",
+        Roles.Perception,
+        Topics.Obstacles,
+        ReadPerception
+    )
     {
-        Inputs = [Topics.Scans.OnNewest(), Topics.Ego.Folded(PoseHistory.Empty, (poses, ego) => poses.With(ego)), Topics.AllClears.Latest()],
+        Inputs =
+        [
+            Topics.Scans.OnNewest(),
+            Topics.Ego.Folded(PoseHistory.Empty, (poses, ego) => poses.With(ego)),
+            Topics.AllClears.Latest(),
+        ],
         Actor = setup => Props.Create(() => new PerceptionActor(setup.Settings.Perception, setup.Vehicle)),
         Deadline = Deadline.Slow,
     };
@@ -62,9 +96,20 @@ internal static class Stages
         Run = (inputs, _) => inputs.Current(Topics.ObjectLists).Map,
     };
 
-    public static readonly ActorRow Planning = new ActorRow<PlanningInput, Plan>("planning", Roles.Planning, Topics.Plans, ReadPlanning)
+    public static readonly ActorRow Planning = new ActorRow<PlanningInput, Plan>(
+        "planning",
+        Roles.Planning,
+        Topics.Plans,
+        ReadPlanning
+    )
     {
-        Inputs = [Topics.Obstacles.OnNewest(), Topics.Ego.Latest(), Topics.Swaps.Latest(), Topics.Signals.Folded<SignalSample[]>([], WithNewest)],
+        Inputs =
+        [
+            Topics.Obstacles.OnNewest(),
+            Topics.Ego.Latest(),
+            Topics.Swaps.Latest(),
+            Topics.Signals.Folded<SignalSample[]>([], WithNewest),
+        ],
         Actor = setup => Props.Create(() => new PlanningActor(setup.Settings.Planning, setup.Vehicle, setup.Course)),
         Deadline = Deadline.Slow,
     };
@@ -79,20 +124,33 @@ internal static class Stages
         Run = (_, restriction) => new HealthVerdict(restriction()),
     };
 
-    public static readonly ActorRow Control = new ActorRow<ControlInput, ControlOutput>("control", Roles.Control, Topics.UnguardedCommands, ReadControl)
+    public static readonly ActorRow Control = new ActorRow<ControlInput, ControlOutput>(
+        "control",
+        Roles.Control,
+        Topics.UnguardedCommands,
+        ReadControl
+    )
     {
         Inputs = [Topics.Health.OnNewest(), Topics.Ego.Latest(), Topics.Plans.Latest()],
         Actor = setup => Props.Create(() => new ControlActor(setup.Settings.Control, setup.Vehicle)),
     };
 
-    /// <summary>It takes obstacles straight from perception. While it is down no command passes, and the gate brakes.</summary>
-    public static readonly ActorRow Guard = new ActorRow<GuardInput, ControlOutput>("guard", Roles.Control, Topics.Commands, ReadGuard)
+    /// <summary>
+    /// It takes obstacles straight from perception. While it is down no command passes, and the gate brakes.
+    /// </summary>
+    public static readonly ActorRow Guard = new ActorRow<GuardInput, ControlOutput>(
+        "guard",
+        Roles.Control,
+        Topics.Commands,
+        ReadGuard
+    )
     {
         Inputs = [Topics.UnguardedCommands.OnNewest(), Topics.Ego.Latest(), Topics.Obstacles.Latest()],
         Actor = setup => Props.Create(() => new GuardActor(setup.Vehicle, setup.Course)),
     };
 
-    public static StageTable Table { get; } = new([Gps, Imu, Localisation, Lidar, Perception, ObjectList, Planning, Health, Control, Guard]);
+    public static StageTable Table { get; } =
+        new([Gps, Imu, Localisation, Lidar, Perception, ObjectList, Planning, Health, Control, Guard]);
 
     private static PerceptionInput? ReadPerception(StageInputs inputs)
     {
@@ -103,11 +161,21 @@ internal static class Stages
 
     private static PlanningInput? ReadPlanning(StageInputs inputs) =>
         inputs.Latest(Topics.Ego) is { } ego
-            ? new(inputs.Current(Topics.Obstacles), ego, inputs.Latest(Topics.Swaps), inputs.Folded<SignalSample[]>(Topics.Signals))
+            ? new(
+                inputs.Current(Topics.Obstacles),
+                ego,
+                inputs.Latest(Topics.Swaps),
+                inputs.Folded<SignalSample[]>(Topics.Signals)
+            )
             : null;
 
     private static ControlInput ReadControl(StageInputs inputs) =>
-        new(inputs.Now, inputs.Latest(Topics.Ego), inputs.Latest(Topics.Plans), inputs.Current(Topics.Health).Restriction);
+        new(
+            inputs.Now,
+            inputs.Latest(Topics.Ego),
+            inputs.Latest(Topics.Plans),
+            inputs.Current(Topics.Health).Restriction
+        );
 
     private static GuardInput ReadGuard(StageInputs inputs) =>
         new(inputs.Current(Topics.UnguardedCommands), inputs.Latest(Topics.Ego), inputs.Latest(Topics.Obstacles));

@@ -13,7 +13,9 @@ internal abstract class Topic(string name, Type messageType)
     /// <summary>Set if health, the status and the dashboard are to watch its age.</summary>
     public AgeLimits? Limits { get; init; }
 
-    /// <summary>A recording holds each message that a stage gives here. Inputs from outside are always recorded.</summary>
+    /// <summary>
+    /// A recording holds each message that a stage gives here. Inputs from outside are always recorded.
+    /// </summary>
     public bool IsRecorded { get; init; }
 
     /// <summary>The message without what only its own stage reads.</summary>

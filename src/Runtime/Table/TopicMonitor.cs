@@ -20,11 +20,14 @@ internal sealed class TopicMonitor
     public T? Newest<T>(Topic<T> topic)
         where T : class => (T?)newest.GetValueOrDefault(topic);
 
-    /// <summary>The capture time behind the last output of this node's own stage, which in a cluster may be unused.</summary>
+    /// <summary>
+    /// The capture time behind the last output of this node's own stage, which in a cluster may be unused.
+    /// </summary>
     public double? ProducedHere(Topic topic) => producedHere.TryGetValue(topic, out var time) ? time : null;
 
     /// <summary>The time from which a topic's age counts; null before its first message.</summary>
-    public double? CaptureTime(Topic topic) => topic.Limits?.CaptureTime is { } special ? special(this) : NewestCaptureTime(topic);
+    public double? CaptureTime(Topic topic) =>
+        topic.Limits?.CaptureTime is { } special ? special(this) : NewestCaptureTime(topic);
 
     /// <summary>The latest capture time that any node is known to have produced on any of these topics.</summary>
     public double? NewestCaptureTime(params ReadOnlySpan<Topic> topics)
@@ -34,7 +37,10 @@ internal sealed class TopicMonitor
         foreach (var topic in topics)
         {
             var delivered = (newest.GetValueOrDefault(topic) as IStamped)?.CaptureTime ?? None;
-            var produced = Math.Max(producedHere.GetValueOrDefault(topic, None), producedElsewhere.GetValueOrDefault(topic, None));
+            var produced = Math.Max(
+                producedHere.GetValueOrDefault(topic, None),
+                producedElsewhere.GetValueOrDefault(topic, None)
+            );
             latest = Math.Max(latest, Math.Max(delivered, produced));
         }
 

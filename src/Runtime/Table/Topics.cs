@@ -39,7 +39,12 @@ internal static class Topics
     public static readonly Topic<WheelSample> Wheels = new("wheels")
     {
         Contract = "wheels/1",
-        Limits = new("wheel speed", Rate: 50) { LateAfter = 0.5, LostAfter = 2.0, CaptureTime = LastFused(ego => ego.WheelAge) },
+        Limits = new("wheel speed", Rate: 50)
+        {
+            LateAfter = 0.5,
+            LostAfter = 2.0,
+            CaptureTime = LastFused(ego => ego.WheelAge),
+        },
     };
 
     // The filter bridges a gap in these two. The uncertainty of its position decides for how long.
@@ -60,18 +65,33 @@ internal static class Topics
         Contract = "plan/1",
 
         // A plan counts only once control has it.
-        Limits = new("planning", Rate: 10) { LateAfter = 0.4, LostAfter = 1.0, CaptureTime = topics => topics.Newest(Plans!)?.CaptureTime },
+        Limits = new("planning", Rate: 10)
+        {
+            LateAfter = 0.4,
+            LostAfter = 1.0,
+            CaptureTime = topics => topics.Newest(Plans!)?.CaptureTime,
+        },
     };
 
     public static readonly Topic<ObstacleMap> Obstacles = new("obstacles")
     {
         Contract = "obstacles/1",
-        Limits = new("perception", Rate: 10) { LateAfter = 0.38, LostAfter = 0.95, CaptureTime = topics => topics.NewestCaptureTime(Obstacles!, Plans) },
+        Limits = new("perception", Rate: 10)
+        {
+            LateAfter = 0.38,
+            LostAfter = 0.95,
+            CaptureTime = topics => topics.NewestCaptureTime(Obstacles!, Plans),
+        },
     };
 
     public static readonly Topic<Sweep> Scans = new("scans")
     {
-        Limits = new("LiDAR", Rate: 10) { LateAfter = 0.35, LostAfter = 0.9, CaptureTime = topics => topics.NewestCaptureTime(Scans!, Obstacles, Plans) },
+        Limits = new("LiDAR", Rate: 10)
+        {
+            LateAfter = 0.35,
+            LostAfter = 0.9,
+            CaptureTime = topics => topics.NewestCaptureTime(Scans!, Obstacles, Plans),
+        },
     };
 
     public static readonly Topic<HealthVerdict> Health = new("health");
@@ -81,7 +101,9 @@ internal static class Topics
     /// <summary>The graph's last topic. It feeds the gate, which brakes on its silence.</summary>
     public static readonly Topic<ControlOutput> Commands = new("commands");
 
-    /// <summary>The order in which health looks at ages: upstream first, so that the first in trouble names the cause.</summary>
+    /// <summary>
+    /// The order in which health looks at ages: upstream first, so that the first in trouble names the cause.
+    /// </summary>
     public static IReadOnlyList<Topic> InOrderOfBlame { get; } = [Ego, Wheels, Imu, Fixes, Scans, Obstacles, Plans];
 
     /// <summary>A measurement counts only once localisation has accepted it.</summary>

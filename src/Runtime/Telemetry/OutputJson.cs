@@ -4,18 +4,24 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Runtime.Telemetry;
 
-/// <summary>JSON for scripts and pages: camel-case keys, rounded numbers, null for what is not finite, and points as [x, y].</summary>
+/// <summary>
+/// JSON for scripts and pages: camel-case keys, rounded numbers, null for what is not finite, and points as [x, y].
+/// </summary>
 internal static class OutputJson
 {
     /// <summary>For the files that a drive or a campaign leaves.</summary>
-    public static JsonSerializerOptions Indented { get; } = new(Options(decimals: 4)) { WriteIndented = true, NewLine = "\n" };
+    public static JsonSerializerOptions Indented { get; } =
+        new(Options(decimals: 4)) { WriteIndented = true, NewLine = "\n" };
 
-    /// <remarks>The default encoder escapes &lt;, &gt; and &amp;, which is what lets the result stand inside a script element.</remarks>
-    public static JsonSerializerOptions Options(int decimals) => new()
-    {
-        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
-        Converters = { new NumberWriter(decimals), new PointWriter() },
-    };
+    /// <remarks>
+    /// The default encoder escapes &lt;, &gt; and &amp;, which is what lets the result stand inside a script element.
+    /// </remarks>
+    public static JsonSerializerOptions Options(int decimals) =>
+        new()
+        {
+            PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
+            Converters = { new NumberWriter(decimals), new PointWriter() },
+        };
 
     private abstract class Writer<T> : JsonConverter<T>
     {

@@ -4,7 +4,9 @@ using Tiller.Protocols;
 
 namespace Tiller.Sensors.Gps;
 
-/// <summary>NMEA text in, one fix for each of the receiver's epochs out. Of several in one input, the newest wins.</summary>
+/// <summary>
+/// NMEA text in, one fix for each of the receiver's epochs out. Of several in one input, the newest wins.
+/// </summary>
 /// <param name="clock">Dates the fixes. Without it they are dated by their arrival.</param>
 internal sealed class GpsStage(ReceiverClock? clock = null) : IStage<GpsBytes, GpsFix>
 {
@@ -102,7 +104,11 @@ internal sealed class GpsStage(ReceiverClock? clock = null) : IStage<GpsBytes, G
         public bool Reported { get; set; }
 
         /// <summary>A kind that comes round again begins a new epoch, even if the receiver's time is stuck.</summary>
-        public bool Takes(NmeaSentence sentence, double arrival) => (Kinds & sentence.Kind) == 0
-            && (sentence.TimeOfDay == First.TimeOfDay || (sentence.Position == First.Position && arrival - Arrival < Together));
+        public bool Takes(NmeaSentence sentence, double arrival) =>
+            (Kinds & sentence.Kind) == 0
+            && (
+                sentence.TimeOfDay == First.TimeOfDay
+                || (sentence.Position == First.Position && arrival - Arrival < Together)
+            );
     }
 }

@@ -14,7 +14,9 @@ internal sealed class ReceiverClock
     /// <summary>A lag below this many seconds may be the rounding of the receiver's time.</summary>
     private const double LeastLag = 0.02;
 
-    private double offset = double.NaN, lastTimeOfDay = double.NaN, lastArrival;
+    private double offset = double.NaN,
+        lastTimeOfDay = double.NaN,
+        lastArrival;
 
     /// <returns>When the fix would have arrived, had nothing held it up.</returns>
     public double TimeOf(double? timeOfDay, double arrival)

@@ -22,8 +22,12 @@ internal sealed class ImuStage : IStage<ImuSample, ImuSample>
     public ImuSample? Process(ImuSample input)
     {
         // Each comparison is false for NaN.
-        var possible = double.IsFinite(input.CaptureTime) && IsTilt(input.Roll) && IsTilt(input.Pitch)
-            && Math.Abs(input.YawRate) <= MaxYawRate && Math.Abs(input.TrueYaw ?? 0) <= MaxUnwrappedYaw;
+        var possible =
+            double.IsFinite(input.CaptureTime)
+            && IsTilt(input.Roll)
+            && IsTilt(input.Pitch)
+            && Math.Abs(input.YawRate) <= MaxYawRate
+            && Math.Abs(input.TrueYaw ?? 0) <= MaxUnwrappedYaw;
         if (!possible)
         {
             Dropped++;
@@ -41,5 +45,6 @@ internal sealed class ImuStage : IStage<ImuSample, ImuSample>
 
     public void Resume(ImuSample last) => sequence = last.Sequence;
 
-    private static bool IsTilt(double angle) => Math.Abs(angle) <= Math.Tau + MaxTilt && Math.Abs(Angle.Wrap(angle)) <= MaxTilt;
+    private static bool IsTilt(double angle) =>
+        Math.Abs(angle) <= Math.Tau + MaxTilt && Math.Abs(Angle.Wrap(angle)) <= MaxTilt;
 }

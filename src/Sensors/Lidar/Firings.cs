@@ -4,10 +4,15 @@ using static Tiller.Protocols.VelodynePacket;
 
 namespace Tiller.Sensors.Lidar;
 
-/// <summary>A Velodyne packet that has been checked, seen as firings: its blocks or, with dual return, its pairs of blocks.</summary>
+/// <summary>
+/// A Velodyne packet that has been checked, seen as firings: its blocks or, with dual return, its pairs of blocks.
+/// </summary>
 internal ref struct Firings
 {
-    /// <summary>No head turns further in one firing: a VLP-16 at 1200 rpm turns by 80. More is the edge of a limited field of view.</summary>
+    /// <summary>
+    /// No head turns further in one firing: a VLP-16 at 1200 rpm turns by 80. More is the edge of a limited field of
+    /// view.
+    /// </summary>
     private const int MaxStep = 150;
 
     /// <summary>A jump that leaves under 5° of view is really a step backwards.</summary>
@@ -21,7 +26,9 @@ internal ref struct Firings
 
     public readonly int Count => Dual ? Blocks / 2 : Blocks;
 
-    /// <summary>The first firing to trust. One alone beyond a jump cannot be told from a damaged azimuth, and is left out.</summary>
+    /// <summary>
+    /// The first firing to trust. One alone beyond a jump cannot be told from a damaged azimuth, and is left out.
+    /// </summary>
     public int First { get; private set; }
 
     /// <summary>The last firing to trust.</summary>
@@ -57,7 +64,10 @@ internal ref struct Firings
         for (var block = 0; block < Blocks; block++)
         {
             var azimuth = Azimuth(Packet, block);
-            if (BinaryPrimitives.ReadUInt16LittleEndian(Packet[(block * BlockLength)..]) != BlockFlag || azimuth > AzimuthsPerTurn)
+            if (
+                BinaryPrimitives.ReadUInt16LittleEndian(Packet[(block * BlockLength)..]) != BlockFlag
+                || azimuth > AzimuthsPerTurn
+            )
             {
                 return false;
             }
@@ -71,7 +81,9 @@ internal ref struct Firings
 
     private bool CheckSteps()
     {
-        int gaps = (Dual ? Blocks / 2 : Blocks) - 1, jumps = 0, turned = 0;
+        int gaps = (Dual ? Blocks / 2 : Blocks) - 1,
+            jumps = 0,
+            turned = 0;
         Last = gaps;
         for (var firing = 0; firing < gaps; firing++)
         {

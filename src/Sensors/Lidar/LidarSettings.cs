@@ -2,6 +2,8 @@ namespace Tiller.Sensors.Lidar;
 
 internal sealed record LidarSettings
 {
-    /// <summary>The sensor renders each turn at one instant and sends it in a burst, so its points share one time.</summary>
+    /// <summary>
+    /// The sensor renders each turn at one instant and sends it in a burst, so its points share one time.
+    /// </summary>
     public required bool InstantTurns { get; init; }
 }

@@ -9,9 +9,12 @@ namespace Tiller.Sensors.Lidar;
 internal sealed class LidarStage(LidarSettings settings, LidarMount mount) : IStage<LidarPackets, Sweep>
 {
     private readonly SectorCoverage planarCoverage = new();
-    private TurnAssembler? turns = VelodyneModel.For(mount.Model) is { } model ? Assembler(model, settings, mount) : null;
+    private TurnAssembler? turns = VelodyneModel.For(mount.Model) is { } model
+        ? Assembler(model, settings, mount)
+        : null;
     private byte[] previous = [];
-    private long sequence, dropped;
+    private long sequence,
+        dropped;
 
     /// <summary>Damaged, foreign, repeated and overtaken packets.</summary>
     public long Dropped => dropped + (turns?.Dropped ?? 0);
@@ -34,7 +37,10 @@ internal sealed class LidarStage(LidarSettings settings, LidarMount mount) : ISt
 
     public void Resume(Sweep last) => sequence = last.Sequence;
 
-    /// <summary>The seam of a turn goes behind the car, where it splits nothing that matters. A burst ends where its sender ends it.</summary>
+    /// <summary>
+    /// The seam of a turn goes behind the car, where it splits nothing that matters. A burst ends where its sender ends
+    /// it.
+    /// </summary>
     private static TurnAssembler Assembler(VelodyneModel model, LidarSettings settings, LidarMount mount) =>
         new(model, settings.InstantTurns ? 0 : Math.PI - mount.Yaw, settings.InstantTurns);
 
@@ -42,8 +48,12 @@ internal sealed class LidarStage(LidarSettings settings, LidarMount mount) : ISt
     {
         // The product byte alone is not to be trusted, but when the timing agrees with it the configuration is wrong.
         var bytes = packet.Bytes;
-        if (bytes.Length == VelodynePacket.Length && bytes[VelodynePacket.ProductOffset] != assembler.Model.Product
-            && VelodyneDecoder.Identify(previous, bytes) is { } actual && actual.Product == bytes[VelodynePacket.ProductOffset])
+        if (
+            bytes.Length == VelodynePacket.Length
+            && bytes[VelodynePacket.ProductOffset] != assembler.Model.Product
+            && VelodyneDecoder.Identify(previous, bytes) is { } actual
+            && actual.Product == bytes[VelodynePacket.ProductOffset]
+        )
         {
             dropped += assembler.Dropped;
             turns = assembler = Assembler(actual, settings, mount);

@@ -23,8 +23,12 @@ internal sealed class SensorClock
     /// <summary>How late a packet may be taken to be when its stamp is of no use.</summary>
     private const double MaxGuessedLag = 0.025;
 
-    private double lastStamp = double.NaN, lastTime = double.NegativeInfinity;
-    private double offset = double.NaN, windowStart, leastLag, lastLag;
+    private double lastStamp = double.NaN,
+        lastTime = double.NegativeInfinity;
+    private double offset = double.NaN,
+        windowStart,
+        leastLag,
+        lastLag;
     private bool brokeStep;
 
     /// <summary>Whether the last stamp moved on by as much as the head did.</summary>

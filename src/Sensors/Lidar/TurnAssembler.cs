@@ -4,15 +4,21 @@ using static Tiller.Protocols.VelodynePacket;
 
 namespace Tiller.Sensors.Lidar;
 
-/// <summary>Gathers Velodyne packets into turns, cut by azimuth and timed on the clock of their arrival times.</summary>
-/// <param name="cutBearing">Where one turn ends and the next begins, in radians anticlockwise from the sensor's ahead.</param>
+/// <summary>
+/// Gathers Velodyne packets into turns, cut by azimuth and timed on the clock of their arrival times.
+/// </summary>
+/// <param name="cutBearing">
+/// Where one turn ends and the next begins, in radians anticlockwise from the sensor's ahead.
+/// </param>
 /// <param name="instant">Each turn was rendered at one instant, just before its first packet arrived.</param>
 internal sealed class TurnAssembler(VelodyneModel model, double cutBearing, bool instant = false)
 {
     /// <summary>The slowest turn, at 300 rpm, takes 0.2 s.</summary>
     private const double MaxTurnDuration = 0.3;
 
-    /// <summary>Less than the fastest turn: a longer silence may hide a whole one, which azimuths cannot show.</summary>
+    /// <summary>
+    /// Less than the fastest turn: a longer silence may hide a whole one, which azimuths cannot show.
+    /// </summary>
     private const double MaxSilence = 0.04;
 
     /// <summary>A packet that starts up to this far behind the head is a repeat, or was overtaken on its way.</summary>
@@ -25,14 +31,22 @@ internal sealed class TurnAssembler(VelodyneModel model, double cutBearing, bool
     private int capacity = 32768;
 
     /// <summary>The azimuth of the latest firing, and how far it is past the cut.</summary>
-    private int head = (int)Math.Round((Math.Ceiling(cutBearing / Math.Tau) - cutBearing / Math.Tau) * AzimuthsPerTurn) % AzimuthsPerTurn, progress;
+    private int head =
+            (int)Math.Round((Math.Ceiling(cutBearing / Math.Tau) - cutBearing / Math.Tau) * AzimuthsPerTurn)
+            % AzimuthsPerTurn,
+        progress;
 
-    /// <summary>Seconds of the head's own motion, which no jump of a clock can upset: at the end of the latest firing, and at the turn's start.</summary>
-    private double headTime, turnStart;
+    /// <summary>
+    /// Seconds of the head's own motion, which no jump of a clock can upset: at the end of the latest firing, and at
+    /// the turn's start.
+    /// </summary>
+    private double headTime,
+        turnStart;
 
     /// <summary>The stack's time less the head's.</summary>
     private double clockOffset;
-    private double lastArrival = double.NaN, firstArrival;
+    private double lastArrival = double.NaN,
+        firstArrival;
 
     public VelodyneModel Model => model;
 
@@ -89,9 +103,12 @@ internal sealed class TurnAssembler(VelodyneModel model, double cutBearing, bool
     }
 
     private bool IsBehind(in Firings firings, double arrival) =>
-        Math.Abs(arrival - lastArrival) < MaxSilence && Firings.Clockwise(firings.AzimuthOf(firings.First), head) < MaxBacklash;
+        Math.Abs(arrival - lastArrival) < MaxSilence
+        && Firings.Clockwise(firings.AzimuthOf(firings.First), head) < MaxBacklash;
 
-    /// <summary>Finds when each firing ended, sets the clock by the packet, and discards a turn that it cannot belong to.</summary>
+    /// <summary>
+    /// Finds when each firing ended, sets the clock by the packet, and discards a turn that it cannot belong to.
+    /// </summary>
     private void Time(in Firings firings, double arrival, Span<double> ends)
     {
         var (azimuth, time) = (head, headTime);
@@ -102,7 +119,11 @@ internal sealed class TurnAssembler(VelodyneModel model, double cutBearing, bool
             (azimuth, ends[firing]) = (firings.AzimuthOf(firing), time);
         }
 
-        var stamp = Microseconds(firings.Packet) * 1e-6 + (firings.First + 1) * model.BlockDuration + time - ends[firings.First];
+        var stamp =
+            Microseconds(firings.Packet) * 1e-6
+            + (firings.First + 1) * model.BlockDuration
+            + time
+            - ends[firings.First];
         var now = clock.TimeOf(stamp, time - headTime, arrival);
         var broken = instant
             ? arrival - firstArrival > MaxTurnDuration

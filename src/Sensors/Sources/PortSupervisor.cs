@@ -23,7 +23,8 @@ internal sealed class PortSupervisor : ReceiveActor
         Context.ActorOf(Props.Create(() => new PortActor(port)).WithDispatcher(OwnThread), "reader");
     }
 
-    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(Unlimited, Unlimited, Decider.From(Restart), loggingEnabled: false);
+    protected override SupervisorStrategy SupervisorStrategy() =>
+        new OneForOneStrategy(Unlimited, Unlimited, Decider.From(Restart), loggingEnabled: false);
 
     private Directive Restart(Exception error)
     {
@@ -31,7 +32,9 @@ internal sealed class PortSupervisor : ReceiveActor
         {
             port.Close(error.Message);
         }
-        else if (port.Journal.AddOnce("restart", $"the reader of the {port.Name} threw ({error.Message}), and was restarted"))
+        else if (
+            port.Journal.AddOnce("restart", $"the reader of the {port.Name} threw ({error.Message}), and was restarted")
+        )
         {
             log.Error(error, "the reader of the {0} threw", port.Name);
         }

@@ -16,7 +16,8 @@ internal sealed class Erp42Emulator : LinkEmulator
     private readonly Erp42Settings settings;
     private readonly VehicleSpec vehicle;
     private readonly InputPort serial;
-    private readonly IPEndPoint gps, lidar;
+    private readonly IPEndPoint gps,
+        lidar;
     private readonly IPEndPoint? imu;
     private Erp42Frame last = new(true, false, 0, 0, 0, byte.MaxValue, 0);
     private byte alive;
@@ -24,7 +25,13 @@ internal sealed class Erp42Emulator : LinkEmulator
     public Erp42Emulator(Erp42Settings settings, string port, VehicleSpec vehicle, EventJournal journal)
     {
         static IPEndPoint Here(string address) => new(IPAddress.Loopback, SensorAddress.EndPointOf(address).Port);
-        (this.settings, this.vehicle, gps, lidar, imu) = (settings, vehicle, Here(settings.Gps), Here(settings.Lidar), settings.Imu is null ? null : Here(settings.Imu));
+        (this.settings, this.vehicle, gps, lidar, imu) = (
+            settings,
+            vehicle,
+            Here(settings.Gps),
+            Here(settings.Lidar),
+            settings.Imu is null ? null : Here(settings.Imu)
+        );
         var framer = new Erp42Framer(Erp42Frame.CommandLength);
         serial = new("command", "--serial", SensorAddress.IsLive(port) ? port : $"serial:{port}", journal, bytes =>
         {
@@ -51,9 +58,22 @@ internal sealed class Erp42Emulator : LinkEmulator
             switch (input)
             {
                 case WheelSample wheels:
-                    var steer = (int)Math.Round(wheels.Steer / Erp42Frame.SteerUnit) * (settings.FeedbackPositive == Side.Left ? 1 : -1);
+                    var steer =
+                        (int)Math.Round(wheels.Steer / Erp42Frame.SteerUnit)
+                        * (settings.FeedbackPositive == Side.Left ? 1 : -1);
                     var speed = (int)Math.Round(Math.Abs(wheels.Speed) / Erp42Frame.SpeedUnit);
-                    serial.Write((last with { Auto = true, Gear = Erp42Frame.GearByte(wheels.Gear), Speed = speed, Steer = steer, Alive = ++alive }).AsFeedback());
+                    serial.Write(
+                        (
+                            last with
+                            {
+                                Auto = true,
+                                Gear = Erp42Frame.GearByte(wheels.Gear),
+                                Speed = speed,
+                                Steer = steer,
+                                Alive = ++alive,
+                            }
+                        ).AsFeedback()
+                    );
                     break;
                 case ImuSample sample when imu is not null:
                     Send(imu, MoraiImu.Encode(sample));

@@ -11,7 +11,10 @@ using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Simulation.Emulators;
 
-/// <summary>Speaks as MORAI's competition build does, with its coarse GPS and its status without a position. It talks to this PC only.</summary>
+/// <summary>
+/// Speaks as MORAI's competition build does, with its coarse GPS and its status without a position. It talks to this PC
+/// only.
+/// </summary>
 internal sealed partial class MoraiEmulator : LinkEmulator
 {
     private readonly MoraiSettings settings;
@@ -24,7 +27,8 @@ internal sealed partial class MoraiEmulator : LinkEmulator
     {
         (this.settings, this.scenario) = (settings, scenario);
         commands = new("command", "tiller.morai.command-port", $"udp://:{settings.CommandPort}", journal, datagram =>
-            MoraiCommand.Decode(datagram.Bytes) is { } command ? $"{(last = command).Type}" : null);
+            MoraiCommand.Decode(datagram.Bytes) is { } command ? $"{(last = command).Type}" : null
+        );
     }
 
     public override InputPort CommandPort => commands;
@@ -40,9 +44,20 @@ internal sealed partial class MoraiEmulator : LinkEmulator
 
         // The simulator follows a speed within +1 and -2 m/s².
         var vehicle = scenario.Vehicle;
-        var acceleration = command.Type == MoraiCommand.Speed ? Math.Clamp(2 * (command.SpeedKmh / 3.6 - Math.Abs(speed)), -2, 1) : command.Acceleration;
-        var (throttle, brake) = command.Type == MoraiCommand.Pedals ? (command.Throttle, command.Brake) : (acceleration / vehicle.MaxAcceleration, -acceleration / vehicle.MaxBraking);
-        return new(Math.Clamp(throttle, 0, 1), Math.Clamp(brake, 0, 1), command.Steer * settings.SteerScale, MoraiCommand.GearOf(command.Gear));
+        var acceleration =
+            command.Type == MoraiCommand.Speed
+                ? Math.Clamp(2 * (command.SpeedKmh / 3.6 - Math.Abs(speed)), -2, 1)
+                : command.Acceleration;
+        var (throttle, brake) =
+            command.Type == MoraiCommand.Pedals
+                ? (command.Throttle, command.Brake)
+                : (acceleration / vehicle.MaxAcceleration, -acceleration / vehicle.MaxBraking);
+        return new(
+            Math.Clamp(throttle, 0, 1),
+            Math.Clamp(brake, 0, 1),
+            command.Steer * settings.SteerScale,
+            MoraiCommand.GearOf(command.Gear)
+        );
     }
 
     public override void Publish(IReadOnlyList<IInput> sensed, VehicleState truth, bool hasCollided)
@@ -69,7 +84,12 @@ internal sealed partial class MoraiEmulator : LinkEmulator
             }
         }
 
-        if (sensed.OfType<SignalSample>().MinBy(signal => scenario.Course.Signals[signal.Signal].DistanceTo(truth.Pose.Position)) is { } nearest)
+        if (
+            sensed
+                .OfType<SignalSample>()
+                .MinBy(signal => scenario.Course.Signals[signal.Signal].DistanceTo(truth.Pose.Position)) is
+            { } nearest
+        )
         {
             To(settings.LightPort, MoraiScene.EncodeLight($"LIGHT{nearest.Signal}", nearest.Colour));
         }
@@ -79,12 +99,26 @@ internal sealed partial class MoraiEmulator : LinkEmulator
 
     /// <summary>GGA and RMC in a datagram each, with four decimals of minutes and no word on their accuracy.</summary>
     private static List<byte[]> Coarse(byte[] text) =>
-    [
-        .. Sentence().Matches(Encoding.ASCII.GetString(text)).Where(match => Nmea.Sentence(match.Groups[1].Value) == match.Value).Select(match =>
-            Encoding.ASCII.GetBytes(Nmea.Sentence(Coordinate().Replace(match.Groups[1].Value, number =>
-                (decimal.Parse(number.Value, System.Globalization.CultureInfo.InvariantCulture) + 0.00005m).ToString(System.Globalization.CultureInfo.InvariantCulture)
-                    .PadLeft(number.Length, '0')[..^4])))),
-    ];
+        [
+            .. Sentence()
+                .Matches(Encoding.ASCII.GetString(text))
+                .Where(match => Nmea.Sentence(match.Groups[1].Value) == match.Value)
+                .Select(match =>
+                    Encoding.ASCII.GetBytes(
+                        Nmea.Sentence(
+                            Coordinate()
+                                .Replace(match.Groups[1].Value, number =>
+                                    (
+                                        decimal.Parse(number.Value, System.Globalization.CultureInfo.InvariantCulture)
+                                        + 0.00005m
+                                    )
+                                        .ToString(System.Globalization.CultureInfo.InvariantCulture)
+                                        .PadLeft(number.Length, '0')[..^4]
+                                )
+                        )
+                    )
+                ),
+        ];
 
     [GeneratedRegex(@"\$(GP(?:GGA|RMC)[^*$]*)\*..\r\n")]
     private static partial Regex Sentence();
@@ -96,8 +130,13 @@ internal sealed partial class MoraiEmulator : LinkEmulator
     {
         static float Degrees(double? radians) => (float)double.RadiansToDegrees(radians ?? 0);
         var vehicle = scenario.Vehicle;
-        return new(last?.Mode ?? MoraiCommand.Keyboard, MoraiCommand.GearByte(wheels.Gear), (float)(3.6 * wheels.Speed),
-            new(Degrees(attitude.Roll) - 360, Degrees(attitude.Pitch), Degrees(attitude.TrueYaw)), Degrees(wheels.Steer))
+        return new(
+            last?.Mode ?? MoraiCommand.Keyboard,
+            MoraiCommand.GearByte(wheels.Gear),
+            (float)(3.6 * wheels.Speed),
+            new(Degrees(attitude.Roll) - 360, Degrees(attitude.Pitch), Degrees(attitude.TrueYaw)),
+            Degrees(wheels.Steer)
+        )
         {
             Throttle = last?.Throttle ?? 0,
             Brake = last?.Brake ?? 0,

@@ -7,18 +7,48 @@ internal sealed record Body(string Name, double Length, double Width, double Hei
 
     public static Body Child { get; } = new("child", 0.4, 0.4, 1.15) { Slowest = 0.9, Fastest = 3 };
 
-    public static Body Dog { get; } = new("dog", 0.6, 0.6, 0.6) { Slowest = 0.8, Fastest = 4.5, Acceleration = 4 };
+    public static Body Dog { get; } =
+        new("dog", 0.6, 0.6, 0.6)
+        {
+            Slowest = 0.8,
+            Fastest = 4.5,
+            Acceleration = 4,
+        };
 
-    public static Body Deer { get; } = new("deer", 0.9, 0.9, 1.2) { Slowest = 1, Fastest = 6, Acceleration = 4 };
+    public static Body Deer { get; } =
+        new("deer", 0.9, 0.9, 1.2)
+        {
+            Slowest = 1,
+            Fastest = 6,
+            Acceleration = 4,
+        };
 
     public static Body Cyclist { get; } =
-        new("cyclist", 1.8, 0.6, 1.7) { Slowest = 2.5, Fastest = 6.5, Acceleration = 1.3, TurningRadius = 2.5 };
+        new("cyclist", 1.8, 0.6, 1.7)
+        {
+            Slowest = 2.5,
+            Fastest = 6.5,
+            Acceleration = 1.3,
+            TurningRadius = 2.5,
+        };
 
     public static Body Car { get; } =
-        new("car", 4.4, 1.8, 1.5) { Slowest = 3, Fastest = 11, Acceleration = 2.2, TurningRadius = 5 };
+        new("car", 4.4, 1.8, 1.5)
+        {
+            Slowest = 3,
+            Fastest = 11,
+            Acceleration = 2.2,
+            TurningRadius = 5,
+        };
 
     public static Body Van { get; } =
-        new("van", 5.6, 2, 2.4) { Slowest = 3, Fastest = 10, Acceleration = 1.8, TurningRadius = 6.5 };
+        new("van", 5.6, 2, 2.4)
+        {
+            Slowest = 3,
+            Fastest = 10,
+            Acceleration = 1.8,
+            TurningRadius = 6.5,
+        };
 
     public static Body Wall { get; } = new("wall", 8, 0.3, 2);
 

@@ -29,7 +29,16 @@ internal static class EncounterFile
             Member("vehicle", encounter.VehicleName),
             Member("speedLimit", speed),
             Member("timeLimit", encounter.TimeLimit),
-            Member("start", new { x = place[0], y = place[1], yaw = Round(start.Yaw), speed }),
+            Member(
+                "start",
+                new
+                {
+                    x = place[0],
+                    y = place[1],
+                    yaw = Round(start.Yaw),
+                    speed,
+                }
+            ),
             Member("route", Route(encounter)),
             $"\"obstacles\": [{string.Join(',', obstacles)}\n  ]",
         ];
@@ -51,9 +60,15 @@ internal static class EncounterFile
     {
         var road = encounter.Road;
         var pieces = road.Curvature == 0 ? 1 : (int)Math.Ceiling((encounter.End - encounter.Start) / RouteSpacing);
-        var points = Enumerable.Range(0, pieces + 1)
+        var points = Enumerable
+            .Range(0, pieces + 1)
             .Select(i => Point(road.ToMap(double.Lerp(encounter.Start, encounter.End, (double)i / pieces), 0)));
-        return new { left = Round(road.Left), right = Round(road.Right), points };
+        return new
+        {
+            left = Round(road.Left),
+            right = Round(road.Right),
+            points,
+        };
     }
 
     private static string Line(PaintedLine painted, Encounter encounter)
@@ -61,7 +76,11 @@ internal static class EncounterFile
         double[] End(int side) => Point(encounter.Road.ToMap(painted.Station, side * painted.Length / 2));
 
         double[][] line = [End(-1), End(1)];
-        object[][] phases = [["red", Round(painted.Seconds)], ["green", encounter.TimeLimit]];
+        object[][] phases =
+        [
+            ["red", Round(painted.Seconds)],
+            ["green", encounter.TimeLimit],
+        ];
         return painted.IsSignal
             ? Member("signals", new[] { new { line, phases } })
             : Member("stops", new[] { new { line, hold = Round(painted.Seconds) } });
@@ -98,8 +117,9 @@ internal static class EncounterFile
 
         if (participant.Moves)
         {
-            obstacle["motion"] = motion.Select(
-                row => (double[])[Round(row.Time), .. Point(row.Pose.Position), Round(row.Pose.Yaw)]);
+            obstacle["motion"] = motion.Select(row =>
+                (double[])[Round(row.Time), .. Point(row.Pose.Position), Round(row.Pose.Yaw)]
+            );
         }
 
         return obstacle;

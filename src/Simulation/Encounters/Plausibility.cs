@@ -7,7 +7,8 @@ namespace Tiller.Simulation.Encounters;
 internal static class Plausibility
 {
     /// <summary>Seconds between checks, and the least gap in metres. Two cars close by 2 m in that time.</summary>
-    private const double Step = 0.1, LeastGap = 0.15;
+    private const double Step = 0.1,
+        LeastGap = 0.15;
 
     /// <summary>Seconds of free road ahead at the start. Whatever is nearer has come from nowhere.</summary>
     private const double StartHeadway = 0.9;

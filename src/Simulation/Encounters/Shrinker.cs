@@ -16,14 +16,19 @@ internal static class Shrinker
     private const double CueRoom = 2;
 
     /// <summary>The steps to which metres, seconds and speeds are rounded.</summary>
-    private const double Coarse = 0.5, Fine = 0.1;
+    private const double Coarse = 0.5,
+        Fine = 0.1;
 
     /// <param name="encounter">One that fails.</param>
     /// <param name="vehicle">Its car.</param>
     /// <param name="failedAt">The station of the rear axle when it failed.</param>
     /// <param name="failsAlike">Drives a simpler encounter.</param>
     public static async Task<Encounter> Shrink(
-        Encounter encounter, VehicleSpec vehicle, double failedAt, Func<Encounter, Task<bool>> failsAlike)
+        Encounter encounter,
+        VehicleSpec vehicle,
+        double failedAt,
+        Func<Encounter, Task<bool>> failsAlike
+    )
     {
         var drives = 0;
         foreach (var edit in Edits(encounter, failedAt))
@@ -42,18 +47,18 @@ internal static class Shrinker
 
     /// <summary>Those that help a reader most come first, since the drives may run out.</summary>
     private static List<Func<Encounter, Encounter>> Edits(Encounter original, double failedAt) =>
-    [
-        .. original.Participants.Reverse().Select(participant => Dropping(participant.Id)),
-        each => each with { Line = null },
-        each => each with { Road = each.Road with { Curvature = 0 } },
-        each => each with { Road = each.Road with { Heading = 0 } },
-        each => each with { End = Math.Min(each.End, Math.Ceiling(failedAt + RunOut * each.Speed)) },
-        each => StartedLater(each, seconds: 2, failedAt),
-        each => StartedLater(each, seconds: 1, failedAt),
-        RoundedRoad,
-        each => each with { Participants = [.. each.Participants.Select(one => Rounded(one, Fine))] },
-        each => each with { Participants = [.. each.Participants.Select(one => Rounded(one, Coarse))] },
-    ];
+        [
+            .. original.Participants.Reverse().Select(participant => Dropping(participant.Id)),
+            each => each with { Line = null },
+            each => each with { Road = each.Road with { Curvature = 0 } },
+            each => each with { Road = each.Road with { Heading = 0 } },
+            each => each with { End = Math.Min(each.End, Math.Ceiling(failedAt + RunOut * each.Speed)) },
+            each => StartedLater(each, seconds: 2, failedAt),
+            each => StartedLater(each, seconds: 1, failedAt),
+            RoundedRoad,
+            each => each with { Participants = [.. each.Participants.Select(one => Rounded(one, Fine))] },
+            each => each with { Participants = [.. each.Participants.Select(one => Rounded(one, Coarse))] },
+        ];
 
     private static Func<Encounter, Encounter> Dropping(int id) =>
         each => each with { Participants = [.. each.Participants.Where(one => one.Id != id)] };
@@ -82,27 +87,32 @@ internal static class Shrinker
         };
     }
 
-    private static Encounter RoundedRoad(Encounter encounter) => encounter with
-    {
-        Speed = Round(encounter.Speed, Coarse),
-        Cue = encounter.Cue is { } cue ? Round(cue, Coarse) : null,
-        Road = encounter.Road with
+    private static Encounter RoundedRoad(Encounter encounter) =>
+        encounter with
         {
-            Left = Math.Ceiling(encounter.Road.Left / Coarse) * Coarse,
-            Right = Math.Ceiling(encounter.Road.Right / Coarse) * Coarse,
-        },
-    };
+            Speed = Round(encounter.Speed, Coarse),
+            Cue = encounter.Cue is { } cue ? Round(cue, Coarse) : null,
+            Road = encounter.Road with
+            {
+                Left = Math.Ceiling(encounter.Road.Left / Coarse) * Coarse,
+                Right = Math.Ceiling(encounter.Road.Right / Coarse) * Coarse,
+            },
+        };
 
-    private static Participant Rounded(Participant participant, double step) => participant with
-    {
-        From = Round(participant.From, step),
-        Delay = Round(participant.Delay, step),
-        Legs =
-        [
-            .. participant.Legs.Select(leg => new Leg(
-                Round(leg.To, step), Math.Max(step, Round(leg.Speed, step)), Math.Ceiling(leg.Wait / step) * step)),
-        ],
-    };
+    private static Participant Rounded(Participant participant, double step) =>
+        participant with
+        {
+            From = Round(participant.From, step),
+            Delay = Round(participant.Delay, step),
+            Legs =
+            [
+                .. participant.Legs.Select(leg => new Leg(
+                    Round(leg.To, step),
+                    Math.Max(step, Round(leg.Speed, step)),
+                    Math.Ceiling(leg.Wait / step) * step
+                )),
+            ],
+        };
 
     private static Vec2 Round(Vec2 place, double step) => new(Round(place.X, step), Round(place.Y, step));
 

@@ -58,9 +58,10 @@ internal sealed class Trajectory
     private double SpeedBefore(double speed, double distance) =>
         Math.Sqrt(speed * speed + 2 * participant.Braking * distance);
 
-    private double ExitSpeedOf(int leg) => leg + 1 == participant.Legs.Length || participant.Legs[leg].Wait > 0
-        ? 0
-        : Math.Min(participant.Legs[leg + 1].Speed, SpeedBefore(ExitSpeedOf(leg + 1), LengthOf(leg + 1)));
+    private double ExitSpeedOf(int leg) =>
+        leg + 1 == participant.Legs.Length || participant.Legs[leg].Wait > 0
+            ? 0
+            : Math.Min(participant.Legs[leg + 1].Speed, SpeedBefore(ExitSpeedOf(leg + 1), LengthOf(leg + 1)));
 
     /// <summary>Wheels change lane on an S-curve, so that the heading never jumps. Feet go straight.</summary>
     private Pose PoseOn(int leg, double covered)

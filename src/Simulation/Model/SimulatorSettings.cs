@@ -2,7 +2,9 @@ using System.ComponentModel.DataAnnotations;
 
 namespace Tiller.Simulation.Model;
 
-/// <summary>How the simulated vehicle differs from what the stack is told. The keys under <c>tiller.simulator</c>.</summary>
+/// <summary>
+/// How the simulated vehicle differs from what the stack is told. The keys under <c>tiller.simulator</c>.
+/// </summary>
 internal sealed record SimulatorSettings
 {
     [Range(0.0, 2)]

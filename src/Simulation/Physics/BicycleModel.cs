@@ -10,14 +10,20 @@ internal sealed class BicycleModel
     private const int Substeps = 4;
     private const double Dt = Tick.Period / Substeps;
     private const double Gravity = 9.81;
-    private const double RollingDeceleration = 0.1, AirDragPerMetre = 0.0004;
-    private const double ShiftBelowSpeed = 0.1, ShiftSeconds = 0.3;
+    private const double RollingDeceleration = 0.1,
+        AirDragPerMetre = 0.0004;
+    private const double ShiftBelowSpeed = 0.1,
+        ShiftSeconds = 0.3;
 
     private readonly VehicleSpec spec;
     private readonly SimulatorSettings settings;
     private readonly Queue<Command> delayed;
-    private readonly double pedalGain, steerGain, slopeAcceleration;
-    private double throttle, brake, shifting;
+    private readonly double pedalGain,
+        steerGain,
+        slopeAcceleration;
+    private double throttle,
+        brake,
+        shifting;
 
     public BicycleModel(VehicleSpec spec, SimulatorSettings settings, VehicleState start)
     {
@@ -38,7 +44,9 @@ internal sealed class BicycleModel
 
     public void Step(Command command)
     {
-        var sane = double.IsFinite(command.Throttle + command.Brake + command.Steer) ? command : new(0, 1, State.Steer / settings.SteerScale, Gear);
+        var sane = double.IsFinite(command.Throttle + command.Brake + command.Steer)
+            ? command
+            : new(0, 1, State.Steer / settings.SteerScale, Gear);
         for (var i = 0; i < Substeps; i++)
         {
             delayed.Enqueue(sane);
@@ -53,7 +61,11 @@ internal sealed class BicycleModel
         Shift(command.Gear);
         var (speed, steer) = (NextSpeed(State.Speed), NextSteer(State.Steer, command.Steer));
         var distance = (State.Speed + speed) / 2 * Dt;
-        State = new(State.Pose.Advanced(distance, distance * spec.CurvatureAt((State.Steer + steer) / 2)), speed, steer);
+        State = new(
+            State.Pose.Advanced(distance, distance * spec.CurvatureAt((State.Steer + steer) / 2)),
+            speed,
+            steer
+        );
     }
 
     private void Shift(Gear wanted)
@@ -75,9 +87,20 @@ internal sealed class BicycleModel
 
     private double NextSpeed(double speed)
     {
-        var direction = shifting > 0 ? 0 : Gear switch { Gear.Drive => 1, Gear.Reverse => -1, _ => 0 };
+        var direction =
+            shifting > 0
+                ? 0
+                : Gear switch
+                {
+                    Gear.Drive => 1,
+                    Gear.Reverse => -1,
+                    _ => 0,
+                };
         var push = direction * throttle * spec.MaxAcceleration * settings.PedalScale + slopeAcceleration;
-        var friction = (Gear == Gear.Park ? 1 : brake * settings.PedalScale) * spec.MaxBraking + RollingDeceleration + AirDragPerMetre * speed * speed;
+        var friction =
+            (Gear == Gear.Park ? 1 : brake * settings.PedalScale) * spec.MaxBraking
+            + RollingDeceleration
+            + AirDragPerMetre * speed * speed;
 
         // Friction opposes the motion, or at rest the push; it can stop the car but never turn it back.
         var sense = Math.Sign(speed != 0 ? speed : push);

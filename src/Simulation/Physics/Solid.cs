@@ -55,9 +55,13 @@ internal sealed class Solid
 
     /// <summary>Seen from above; zero inside.</summary>
     public double DistanceTo(Vec2 point) =>
-        Script.Radius > 0 ? Math.Max(0, Pose.Position.DistanceTo(point) - Script.Radius) : Polygon.Distance(Corners, point);
+        Script.Radius > 0
+            ? Math.Max(0, Pose.Position.DistanceTo(point) - Script.Radius)
+            : Polygon.Distance(Corners, point);
 
     /// <summary>Seen from above; zero when they touch.</summary>
     public double DistanceTo(ReadOnlySpan<Vec2> polygon) =>
-        Script.Radius > 0 ? Math.Max(0, Polygon.Distance(polygon, Pose.Position) - Script.Radius) : Polygon.Distance(polygon, Corners);
+        Script.Radius > 0
+            ? Math.Max(0, Polygon.Distance(polygon, Pose.Position) - Script.Radius)
+            : Polygon.Distance(polygon, Corners);
 }

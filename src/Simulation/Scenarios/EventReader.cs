@@ -32,6 +32,7 @@ internal static class EventReader
             targets is null ? Argument("target")?.Text() : Argument("target")?.OneOf(targets),
             Argument("planner")?.Text(),
             Argument("for")?.Seconds() ?? 0,
-            Argument("by")?.Number(0, 1e6) ?? 0);
+            Argument("by")?.Number(0, 1e6) ?? 0
+        );
     }
 }

@@ -5,13 +5,16 @@ using Tiller.Core.Text;
 
 namespace Tiller.Simulation.Scenarios;
 
-/// <summary>A JSON value that knows its line and key path, which the framework's documents forget, so that errors can name them.</summary>
+/// <summary>
+/// A JSON value that knows its line and key path, which the framework's documents forget, so that errors can name them.
+/// </summary>
 internal sealed class JsonField
 {
     private readonly string source;
     private readonly JsonField? parent;
     private readonly string? key;
-    private readonly int index, line;
+    private readonly int index,
+        line;
     private JsonTokenType type;
     private List<JsonField>? children;
     private string? text;
@@ -19,12 +22,22 @@ internal sealed class JsonField
     private bool keysChecked;
 
     private JsonField(string source, JsonField? parent, string? key, int line) =>
-        (this.source, this.parent, this.key, this.line, index) = (source, parent, key, line, parent?.children?.Count ?? 0);
+        (this.source, this.parent, this.key, this.line, index) = (
+            source,
+            parent,
+            key,
+            line,
+            parent?.children?.Count ?? 0
+        );
 
     /// <summary>The file, the line and the key path.</summary>
     public string Place => parent is null ? $"{source}, line {line}" : $"{source}, line {line}, {Path}";
 
-    private string Path => parent is null ? "" : key is null ? $"{parent.Path}[{index}]" : parent.parent is null ? key : $"{parent.Path}.{key}";
+    private string Path =>
+        parent is null ? ""
+        : key is null ? $"{parent.Path}[{index}]"
+        : parent.parent is null ? key
+        : $"{parent.Path}.{key}";
 
     /// <summary>Null when the key is absent.</summary>
     public JsonField? this[string name] => Children(JsonTokenType.StartObject).Find(child => child.key == name);
@@ -37,10 +50,15 @@ internal sealed class JsonField
         }
 
         var bytes = Encoding.UTF8.GetBytes(json.TrimStart('\uFEFF').ReplaceLineEndings("\n"));
-        var reader = new Utf8JsonReader(bytes, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
-        JsonField? root = null, open = null;
+        var reader = new Utf8JsonReader(
+            bytes,
+            new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
+        );
+        JsonField? root = null,
+            open = null;
         string? key = null;
-        int line = 1, counted = 0;
+        int line = 1,
+            counted = 0;
         try
         {
             while (reader.Read())
@@ -112,7 +130,8 @@ internal sealed class JsonField
             return found;
         }
 
-        // A key that decides which others are allowed is asked for before they are checked, so it may be there, misspelt.
+        // A key that decides which others are allowed is asked for before they are checked, so it may be there,
+        // misspelt.
         var misspelt = keysChecked ? null : children!.Find(child => Spelling.Nearest(child.key!, [name]) is not null);
         throw misspelt?.Error($"unknown key; did you mean \"{name}\"?") ?? Error($"\"{name}\" is missing");
     }
@@ -120,17 +139,25 @@ internal sealed class JsonField
     public IReadOnlyList<JsonField> Items(int least = 0, int most = int.MaxValue)
     {
         var items = Children(JsonTokenType.StartArray);
-        var wanted = least == most ? $"{least}" : items.Count < least ? $"at least {least}" : $"at most {most}";
-        return items.Count >= least && items.Count <= most ? items : throw Error($"expected {wanted} items, found {items.Count}");
+        var wanted =
+            least == most ? $"{least}"
+            : items.Count < least ? $"at least {least}"
+            : $"at most {most}";
+        return items.Count >= least && items.Count <= most
+            ? items
+            : throw Error($"expected {wanted} items, found {items.Count}");
     }
 
     public double Number(double least, double most)
     {
         Expect(JsonTokenType.Number);
-        return number >= least && number <= most ? number : throw Error(FormattableString.Invariant($"must be from {least} to {most}, not {number}"));
+        return number >= least && number <= most
+            ? number
+            : throw Error(FormattableString.Invariant($"must be from {least} to {most}, not {number}"));
     }
 
-    public int Whole(int least, int most) => double.IsInteger(Number(least, most)) ? (int)number : throw Error("must be a whole number");
+    public int Whole(int least, int most) =>
+        double.IsInteger(Number(least, most)) ? (int)number : throw Error("must be a whole number");
 
     public bool Flag()
     {
@@ -152,19 +179,21 @@ internal sealed class JsonField
         known.Contains(Text()) ? text! : throw Error($"unknown value \"{text}\"{Hint(text!, known)}");
 
     /// <summary>The ending of a message about a word that is not among the known ones.</summary>
-    public static string Hint(string word, IEnumerable<string> known) => Spelling.Nearest(word, known) is { } nearest
-        ? $"; did you mean \"{nearest}\"?"
-        : $"; expected one of {string.Join(", ", known.Order(StringComparer.Ordinal))}";
+    public static string Hint(string word, IEnumerable<string> known) =>
+        Spelling.Nearest(word, known) is { } nearest
+            ? $"; did you mean \"{nearest}\"?"
+            : $"; expected one of {string.Join(", ", known.Order(StringComparer.Ordinal))}";
 
-    private static string Describe(JsonTokenType type) => type switch
-    {
-        JsonTokenType.StartObject => "an object {...}",
-        JsonTokenType.StartArray => "a list [...]",
-        JsonTokenType.String => "text in quotes",
-        JsonTokenType.Number => "a number",
-        JsonTokenType.Null => "null",
-        _ => "true or false",
-    };
+    private static string Describe(JsonTokenType type) =>
+        type switch
+        {
+            JsonTokenType.StartObject => "an object {...}",
+            JsonTokenType.StartArray => "a list [...]",
+            JsonTokenType.String => "text in quotes",
+            JsonTokenType.Number => "a number",
+            JsonTokenType.Null => "null",
+            _ => "true or false",
+        };
 
     private void Take(ref Utf8JsonReader reader)
     {

@@ -5,7 +5,17 @@ namespace Tiller.Simulation.Scenarios;
 
 internal static class ObstacleReader
 {
-    private static readonly string[] CommonKeys = ["shape", "height", "base", "motion", "from", "until", "trigger", "mapped"];
+    private static readonly string[] CommonKeys =
+    [
+        "shape",
+        "height",
+        "base",
+        "motion",
+        "from",
+        "until",
+        "trigger",
+        "mapped",
+    ];
 
     public static ScenarioObstacle Read(JsonField field, Vec2 origin)
     {
@@ -24,14 +34,23 @@ internal static class ObstacleReader
             Trigger = field["trigger"]?.Size(),
             Mapped = field["mapped"]?.Flag() ?? false,
         };
-        return obstacle.Until > obstacle.From ? obstacle : throw field.Required("until").Error("must be later than \"from\"");
+        return obstacle.Until > obstacle.From
+            ? obstacle
+            : throw field.Required("until").Error("must be later than \"from\"");
     }
 
-    /// <summary>What the stack is told of a mapped obstacle: where the file places it, and nothing of its script.</summary>
+    /// <summary>
+    /// What the stack is told of a mapped obstacle: where the file places it, and nothing of its script.
+    /// </summary>
     public static Obstacle AsMapped(ScenarioObstacle obstacle, int id)
     {
         var corners = obstacle.OutlineAt(obstacle.Pose);
-        Vec2[] outline = [.. corners.Where((corner, i) => i == 0 || corner != corners[i - 1] && (i < corners.Length - 1 || corner != corners[0]))];
+        Vec2[] outline =
+        [
+            .. corners.Where(
+                (corner, i) => i == 0 || corner != corners[i - 1] && (i < corners.Length - 1 || corner != corners[0])
+            ),
+        ];
         var edges = Enumerable.Range(0, outline.Length).Select(i => Polygon.Edge(outline, i)).ToArray();
         if (edges.Sum(edge => edge.Side(outline[0])) < 0)
         {
@@ -39,7 +58,9 @@ internal static class ObstacleReader
         }
 
         // The tightest of all for a convex outline; a concave one may have a tighter.
-        var box = edges.Select(edge => BoxAlong(outline, (edge.B - edge.A).Bearing)).MinBy(box => box.Length * box.Width);
+        var box = edges
+            .Select(edge => BoxAlong(outline, (edge.B - edge.A).Bearing))
+            .MinBy(box => box.Length * box.Width);
         return new(id, outline, box, obstacle.Bottom, obstacle.Top);
     }
 
@@ -47,7 +68,8 @@ internal static class ObstacleReader
     {
         var frame = new Pose(outline[0], yaw);
         var local = Array.ConvertAll(outline, frame.ToLocal);
-        Vec2 low = new(local.Min(p => p.X), local.Min(p => p.Y)), high = new(local.Max(p => p.X), local.Max(p => p.Y));
+        Vec2 low = new(local.Min(p => p.X), local.Min(p => p.Y)),
+            high = new(local.Max(p => p.X), local.Max(p => p.Y));
         return new(frame.ToMap((low + high) / 2), yaw, high.X - low.X, high.Y - low.Y);
     }
 
@@ -78,7 +100,10 @@ internal static class ObstacleReader
             previous = time >= previous ? time : throw row.Error("is earlier than the row before it");
 
             // A script that turns round and round may count its yaw on past two turns.
-            return new Waypoint(time, new(Quantities.Position(cells[1], cells[2], origin), Angle.Wrap(cells[3].Number(-1e6, 1e6))));
+            return new Waypoint(
+                time,
+                new(Quantities.Position(cells[1], cells[2], origin), Angle.Wrap(cells[3].Number(-1e6, 1e6)))
+            );
         });
     }
 }

@@ -20,17 +20,25 @@ internal static class Quantities
     public static double Yaw(this JsonField field)
     {
         var yaw = field.Number(double.MinValue, double.MaxValue);
-        return Math.Abs(yaw) <= 2 * Math.Tau ? Angle.Wrap(yaw) : throw field.Error("is more than two turns; angles are in radians, not degrees");
+        return Math.Abs(yaw) <= 2 * Math.Tau
+            ? Angle.Wrap(yaw)
+            : throw field.Error("is more than two turns; angles are in radians, not degrees");
     }
 
     public static Vec2 Position(JsonField x, JsonField y, Vec2 origin) =>
         new Vec2(x.Number(-MaxCoordinate, MaxCoordinate), y.Number(-MaxCoordinate, MaxCoordinate)) - origin;
 
     /// <summary>From the keys x and y.</summary>
-    public static Vec2 Position(this JsonField field, Vec2 origin) => Position(field.Required("x"), field.Required("y"), origin);
+    public static Vec2 Position(this JsonField field, Vec2 origin) =>
+        Position(field.Required("x"), field.Required("y"), origin);
 
     public static Vec2[] Points(this JsonField field, Vec2 origin, int least, int most = int.MaxValue) =>
-        [.. field.Items(least, most).Select(point => point.Items(2, 2)).Select(pair => Position(pair[0], pair[1], origin))];
+        [
+            .. field
+                .Items(least, most)
+                .Select(point => point.Items(2, 2))
+                .Select(pair => Position(pair[0], pair[1], origin)),
+        ];
 
     public static Vec2[] Outline(this JsonField field, Vec2 origin) => field.Points(origin, 3, MaxCorners);
 
@@ -41,5 +49,6 @@ internal static class Quantities
     }
 
     /// <summary>An absent list is an empty one.</summary>
-    public static T[] Each<T>(this JsonField? list, Func<JsonField, T> read) => [.. list?.Items(0, 100_000).Select(read) ?? []];
+    public static T[] Each<T>(this JsonField? list, Func<JsonField, T> read) =>
+        [.. list?.Items(0, 100_000).Select(read) ?? []];
 }

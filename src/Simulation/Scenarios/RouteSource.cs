@@ -16,7 +16,8 @@ internal sealed record RouteSource(RawRoute Raw, RouteShape Shape, int Laps)
     public static RouteSource? ReadMain(JsonField? field, string folder, ScenarioContext context)
     {
         field?.WithKeys([.. DetourKeys, "laps"]);
-        var raw = context.RouteOverride is { } path ? RouteReader.Read(path, context.RouteFile, context.Warn)
+        var raw =
+            context.RouteOverride is { } path ? RouteReader.Read(path, context.RouteFile, context.Warn)
             : field is null ? null
             : ReadPoints(field, folder, context.RouteFile, context.Warn);
         var laps = field?["laps"]?.Whole(1, 10_000);
@@ -31,23 +32,54 @@ internal sealed record RouteSource(RawRoute Raw, RouteShape Shape, int Laps)
     public static RouteSource ReadDetour(JsonField field, string folder, ScenarioContext context, RouteSource? main)
     {
         field.WithKeys(DetourKeys);
-        var options = new RouteFileOptions { Frame = (main ?? throw field.Error("a detour needs a \"route\" to leave")).Raw.Frame ?? context.RouteFile.Frame };
-        return new(ReadPoints(field, folder, options, context.Warn), WithWidths(context.RouteShape, field) with { Closed = false }, 1);
+        var options = new RouteFileOptions
+        {
+            Frame = (main ?? throw field.Error("a detour needs a \"route\" to leave")).Raw.Frame
+                ?? context.RouteFile.Frame,
+        };
+        return new(
+            ReadPoints(field, folder, options, context.Warn),
+            WithWidths(context.RouteShape, field) with
+            {
+                Closed = false,
+            },
+            1
+        );
     }
 
     /// <returns>The line for the stack to follow, and the road that the drive is judged by.</returns>
     public (Route Route, Road Road) Lay(Vec2 origin, VehicleSpec vehicle, Action<string> warn)
     {
         var local = Raw with { Points = Array.ConvertAll(Raw.Points, point => point - origin) };
-        var route = RouteCleaner.Clean(local, Shape with { MinRadius = 1 / vehicle.MaxCurvature, Wheelbase = vehicle.Wheelbase }, warn);
+        var route = RouteCleaner.Clean(
+            local,
+            Shape with
+            {
+                MinRadius = 1 / vehicle.MaxCurvature,
+                Wheelbase = vehicle.Wheelbase,
+            },
+            warn
+        );
         double[] Widths(double? given, double[]? fromFile, double fallback) =>
             [.. local.Points.Select((_, i) => given ?? fromFile?[i] ?? fallback)];
 
-        return (route, new(local.Points, Widths(Shape.Left, Raw.Left, Shape.DefaultLeft), Widths(Shape.Right, Raw.Right, Shape.DefaultRight), route.Closed));
+        return (
+            route,
+            new(
+                local.Points,
+                Widths(Shape.Left, Raw.Left, Shape.DefaultLeft),
+                Widths(Shape.Right, Raw.Right, Shape.DefaultRight),
+                route.Closed
+            )
+        );
     }
 
     private static RouteShape WithWidths(RouteShape shape, JsonField? field) =>
-        shape with { Left = field?["left"]?.Number(0, 1000) ?? shape.Left, Right = field?["right"]?.Number(0, 1000) ?? shape.Right };
+        shape with
+        {
+            Left = field?["left"]?.Number(0, 1000) ?? shape.Left,
+            Right = field?["right"]?.Number(0, 1000) ?? shape.Right,
+        };
 
     private static RawRoute ReadPoints(JsonField field, string folder, RouteFileOptions defaults, Action<string> warn)
     {
@@ -81,6 +113,8 @@ internal sealed record RouteSource(RawRoute Raw, RouteShape Shape, int Laps)
 
         // A scenario written on Windows must load everywhere.
         var path = Path.Combine(folder, field.Text().Replace('\\', '/'));
-        return File.Exists(path) ? path : throw field.Error($"there is no file {path} (paths are relative to the scenario)");
+        return File.Exists(path)
+            ? path
+            : throw field.Error($"there is no file {path} (paths are relative to the scenario)");
     }
 }

@@ -7,7 +7,9 @@ using Tiller.Simulation.Model;
 
 namespace Tiller.Simulation.Scenarios;
 
-/// <summary>A drive to simulate. Every position is in the local frame: the file's coordinates less <see cref="Origin"/>.</summary>
+/// <summary>
+/// A drive to simulate. Every position is in the local frame: the file's coordinates less <see cref="Origin"/>.
+/// </summary>
 internal sealed record Scenario
 {
     public required string Name { get; init; }
@@ -22,7 +24,9 @@ internal sealed record Scenario
     /// <summary>All that the stack may know.</summary>
     public required Course Course { get; init; }
 
-    /// <summary>The route as the user gave it. A drive is judged by this, so a fault in route cleaning cannot excuse itself.</summary>
+    /// <summary>
+    /// The route as the user gave it. A drive is judged by this, so a fault in route cleaning cannot excuse itself.
+    /// </summary>
     public required Road? Road { get; init; }
 
     public required IReadOnlyList<Road> DetourRoads { get; init; }

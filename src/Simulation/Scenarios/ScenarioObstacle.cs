@@ -4,7 +4,9 @@ namespace Tiller.Simulation.Scenarios;
 
 internal readonly record struct Waypoint(double Time, Pose Pose);
 
-/// <summary>An upright prism or cylinder, and its script. The script's times count from the start or from the trigger.</summary>
+/// <summary>
+/// An upright prism or cylinder, and its script. The script's times count from the start or from the trigger.
+/// </summary>
 internal sealed record ScenarioObstacle
 {
     /// <summary>The centre of a box or a cylinder; the first corner of a polygon.</summary>
@@ -55,7 +57,10 @@ internal sealed record ScenarioObstacle
 
         var (from, to) = (Motion[next - 1], Motion[next]);
         var duration = to.Time - from.Time;
-        return (Pose.Lerp(from.Pose, to.Pose, (scriptTime - from.Time) / duration), (to.Pose.Position - from.Pose.Position) / duration);
+        return (
+            Pose.Lerp(from.Pose, to.Pose, (scriptTime - from.Time) / duration),
+            (to.Pose.Position - from.Pose.Position) / duration
+        );
     }
 
     /// <summary>A cylinder comes as a polygon that encloses it.</summary>
@@ -63,7 +68,14 @@ internal sealed record ScenarioObstacle
     {
         const int Sides = 16;
         return Radius > 0
-            ? [.. Enumerable.Range(0, Sides).Select(i => pose.Position + Vec2.Toward(i * Math.Tau / Sides) * (Radius / Math.Cos(Math.PI / Sides)))]
+            ?
+            [
+                .. Enumerable
+                    .Range(0, Sides)
+                    .Select(i =>
+                        pose.Position + Vec2.Toward(i * Math.Tau / Sides) * (Radius / Math.Cos(Math.PI / Sides))
+                    ),
+            ]
             : Array.ConvertAll(Corners, pose.ToMap);
     }
 }

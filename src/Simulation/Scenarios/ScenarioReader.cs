@@ -32,10 +32,14 @@ internal static class ScenarioReader
         var source = RouteSource.ReadMain(root["route"], folder, context);
         var start = root["start"]?.WithKeys("x", "y", "yaw", "speed");
         var origin = OriginNear(
-            start?.Position(default) ?? source?.Raw.Points[0] ?? throw root.Error("a scenario needs a \"route\", or a \"start\" and a \"goal\""));
+            start?.Position(default)
+                ?? source?.Raw.Points[0]
+                ?? throw root.Error("a scenario needs a \"route\", or a \"start\" and a \"goal\"")
+        );
 
         var main = source?.Lay(origin, vehicle, context.Warn);
-        var detours = root["detours"].Each(field => RouteSource.ReadDetour(field, folder, context, source).Lay(origin, vehicle, context.Warn));
+        var detours = root["detours"]
+            .Each(field => RouteSource.ReadDetour(field, folder, context, source).Lay(origin, vehicle, context.Warn));
         var obstacles = root["obstacles"].Each(field => ObstacleReader.Read(field, origin));
         var signals = root["signals"].Each(field => ReadSignal(field, origin));
         var course = new Course
@@ -46,9 +50,18 @@ internal static class ScenarioReader
             Detours = [.. detours.Select(detour => detour.Route)],
             Areas = root["areas"].Each(field => field.Outline(origin)),
             KeepOut = root["keepOut"].Each(field => field.Outline(origin)),
-            MappedObstacles = [.. obstacles.Where(obstacle => obstacle.Mapped).Select((obstacle, i) => ObstacleReader.AsMapped(obstacle, -1 - i))],
+            MappedObstacles =
+            [
+                .. obstacles
+                    .Where(obstacle => obstacle.Mapped)
+                    .Select((obstacle, i) => ObstacleReader.AsMapped(obstacle, -1 - i)),
+            ],
             Goal = root["goal"] is { } goal ? ReadGoal(goal, origin) : null,
-            Stops = root["stops"].Each(field => new StopLine(field.WithKeys("line", "hold").Required("line").Line(origin), field.Required("hold").Seconds())),
+            Stops = root["stops"]
+                .Each(field => new StopLine(
+                    field.WithKeys("line", "hold").Required("line").Line(origin),
+                    field.Required("hold").Seconds()
+                )),
             Signals = [.. signals.Select(signal => signal.Line)],
         };
         var expect = root["expect"] is { } expected ? ReadExpectation(expected) : new();
@@ -59,7 +72,11 @@ internal static class ScenarioReader
 
         var first = start is null
             ? new VehicleState(new(main!.Value.Road.Points[0], main.Value.Route.Points[0].Yaw), 0, 0)
-            : new(new(start.Position(origin), start.Required("yaw").Yaw()), start["speed"]?.Number(-MaxSpeed, MaxSpeed) ?? 0, 0);
+            : new(
+                new(start.Position(origin), start.Required("yaw").Yaw()),
+                start["speed"]?.Number(-MaxSpeed, MaxSpeed) ?? 0,
+                0
+            );
         return new()
         {
             Name = root["name"]?.Text() ?? Path.GetFileNameWithoutExtension(sourceName),
@@ -70,9 +87,14 @@ internal static class ScenarioReader
             Road = main?.Road,
             RouteFrame = source?.Raw.Frame,
             DetourRoads = [.. detours.Select(detour => detour.Road)],
-            TimeLimit = root["timeLimit"]?.Number(0.1, Quantities.MaxSeconds) ?? GenerousTime(course, first.Pose.Position),
+            TimeLimit = root["timeLimit"]?.Number(0.1, Quantities.MaxSeconds)
+                ?? GenerousTime(course, first.Pose.Position),
             Start = first,
-            Noise = new(sensors?["gpsNoise"]?.Number(0, 100) ?? 0.05, sensors?["yawNoise"]?.Number(0, 1) ?? 0.003, sensors?["lidarNoise"]?.Number(0, 1) ?? 0.02),
+            Noise = new(
+                sensors?["gpsNoise"]?.Number(0, 100) ?? 0.05,
+                sensors?["yawNoise"]?.Number(0, 1) ?? 0.003,
+                sensors?["lidarNoise"]?.Number(0, 1) ?? 0.02
+            ),
             Obstacles = obstacles,
             Signals = signals,
             Events = [.. root["events"].Each(EventReader.Read).OrderBy(scripted => scripted.At)],
@@ -89,22 +111,45 @@ internal static class ScenarioReader
         }
 
         root.WithKeys(
-            "$schema", "format", "name", "vehicle", "route", "detours", "areas", "keepOut", "start", "goal", "speedLimit", "timeLimit",
-            "sensors", "obstacles", "signals", "stops", "events", "expect");
+            "$schema",
+            "format",
+            "name",
+            "vehicle",
+            "route",
+            "detours",
+            "areas",
+            "keepOut",
+            "start",
+            "goal",
+            "speedLimit",
+            "timeLimit",
+            "sensors",
+            "obstacles",
+            "signals",
+            "stops",
+            "events",
+            "expect"
+        );
     }
 
     /// <summary>Whole metres, so that adding it back is exact.</summary>
-    private static Vec2 OriginNear(Vec2 start) => start.Length < 10_000 ? default : new(Math.Round(start.X), Math.Round(start.Y));
+    private static Vec2 OriginNear(Vec2 start) =>
+        start.Length < 10_000 ? default : new(Math.Round(start.X), Math.Round(start.Y));
 
     private static double GenerousTime(Course course, Vec2 start)
     {
-        const double CrawlSpeed = 1, Manoeuvres = 120;
+        const double CrawlSpeed = 1,
+            Manoeuvres = 120;
         var toGoal = course.Goal?.Position.DistanceTo(course.Route?.Points[^1].Position ?? start) ?? 0;
         var distance = (course.Route?.Length ?? 0) * course.Laps + toGoal;
         return Math.Ceiling(Manoeuvres + distance / Math.Min(CrawlSpeed, course.SpeedLimit / 2));
     }
 
-    private static (string Name, VehicleSpec Spec) ReadVehicle(JsonField? field, JsonField? sensors, ScenarioContext context)
+    private static (string Name, VehicleSpec Spec) ReadVehicle(
+        JsonField? field,
+        JsonField? sensors,
+        ScenarioContext context
+    )
     {
         var name = context.VehicleOverride ?? field?.OneOf(context.Vehicles.Keys) ?? context.DefaultVehicle;
         if (!context.Vehicles.TryGetValue(name, out var spec))
@@ -113,24 +158,46 @@ internal static class ScenarioReader
         }
 
         var model = sensors?["lidar"] is { } lidar ? Choice(lidar, Enum.GetValues<LidarModel>()) : spec.Lidar.Model;
-        return (name, spec with { Delay = sensors?["delay"]?.Number(0, 1) ?? spec.Delay, Lidar = spec.Lidar with { Model = model } });
+        return (
+            name,
+            spec with
+            {
+                Delay = sensors?["delay"]?.Number(0, 1) ?? spec.Delay,
+                Lidar = spec.Lidar with { Model = model },
+            }
+        );
     }
 
     private static Goal ReadGoal(JsonField field, Vec2 origin)
     {
         field.WithKeys("x", "y", "tolerance", "yaw", "yawTolerance");
         var goal = new Goal(field.Position(origin), field.Required("tolerance").Size());
-        return field["yaw"] is { } yaw ? goal with { Yaw = yaw.Yaw(), YawTolerance = field.Required("yawTolerance").Number(0.001, 3.2) }
+        return field["yaw"] is { } yaw
+                ? goal with
+                {
+                    Yaw = yaw.Yaw(),
+                    YawTolerance = field.Required("yawTolerance").Number(0.001, 3.2),
+                }
             : field["yawTolerance"] is { } alone ? throw alone.Error("needs a \"yaw\"")
             : goal;
     }
 
-    private static TrafficSignal ReadSignal(JsonField field, Vec2 origin) => new(
-        field.WithKeys("line", "phases").Required("line").Line(origin),
-        [
-            .. field.Required("phases").Items(1, 1000).Select(phase => phase.Items(2, 2)).Select(pair =>
-                (Choice(pair[0], [SignalColour.Red, SignalColour.Yellow, SignalColour.Green]), pair[1].Number(0.01, Quantities.MaxSeconds))),
-        ]);
+    private static TrafficSignal ReadSignal(JsonField field, Vec2 origin) =>
+        new(
+            field.WithKeys("line", "phases").Required("line").Line(origin),
+            [
+                .. field
+                    .Required("phases")
+                    .Items(1, 1000)
+                    .Select(phase => phase.Items(2, 2))
+                    .Select(pair =>
+                        (
+                            Choice(pair[0], [SignalColour.Red, SignalColour.Yellow, SignalColour.Green]),
+                            pair[1].Number(0.01, Quantities.MaxSeconds)
+                        )
+                    ),
+            ]
+        );
 
     private static Expectation ReadExpectation(JsonField field)
     {
@@ -149,7 +216,13 @@ internal static class ScenarioReader
             Reach = field["reach"]?.Number(0, 1e9) ?? 0,
             Clearance = field["clearance"]?.Number(0, Referee.ClearanceCap),
             RmsError = field["rmsError"]?.Number(0, 1000),
-            KeepSpeed = keep is null ? null : new(from, keep.Required("to").Number(from, Quantities.MaxSeconds), keep.Required("above").Number(0, MaxSpeed)),
+            KeepSpeed = keep is null
+                ? null
+                : new(
+                    from,
+                    keep.Required("to").Number(from, Quantities.MaxSeconds),
+                    keep.Required("above").Number(0, MaxSpeed)
+                ),
             RestAt = field["restAt"]?.Seconds(),
         };
     }

@@ -13,7 +13,10 @@ internal sealed class GpsReceiver(MapFrame frame, double sigma, RandomStream ran
     private const double KnotsPerMetrePerSecond = 3600 / 1852.0;
 
     /// <summary>RTK fixed, RTK float or a plain fix, whichever is as good as the noise.</summary>
-    private readonly (int Quality, char Mode) grade = sigma <= 0.1 ? (4, 'R') : sigma <= 0.5 ? (5, 'F') : (1, 'A');
+    private readonly (int Quality, char Mode) grade =
+        sigma <= 0.1 ? (4, 'R')
+        : sigma <= 0.5 ? (5, 'F')
+        : (1, 'A');
 
     /// <param name="time">Simulated seconds.</param>
     /// <param name="state">The truth.</param>
@@ -29,8 +32,15 @@ internal sealed class GpsReceiver(MapFrame frame, double sigma, RandomStream ran
         var clock = Invariant($"{utc:HHmmss.ff}");
         var course = Math.Round(450 - double.RadiansToDegrees(trueYaw) + (state.Speed < 0 ? 180 : 0), 2) % 360;
         return Encoding.ASCII.GetBytes(
-            Nmea.Sentence(Invariant($"GPGST,{clock},{sigma:F4},{sigma:F4},{sigma:F4},0.0,{sigma:F4},{sigma:F4},{2 * sigma:F4}"))
-            + Nmea.Sentence(Invariant($"GPGGA,{clock},{place},{grade.Quality},14,0.8,12.0,M,23.0,M,,"))
-            + Nmea.Sentence(Invariant($"GPRMC,{clock},A,{place},{Math.Abs(state.Speed) * KnotsPerMetrePerSecond:F3},{course:F2},{utc:ddMMyy},,,{grade.Mode}")));
+            Nmea.Sentence(
+                Invariant($"GPGST,{clock},{sigma:F4},{sigma:F4},{sigma:F4},0.0,{sigma:F4},{sigma:F4},{2 * sigma:F4}")
+            )
+                + Nmea.Sentence(Invariant($"GPGGA,{clock},{place},{grade.Quality},14,0.8,12.0,M,23.0,M,,"))
+                + Nmea.Sentence(
+                    Invariant(
+                        $"GPRMC,{clock},A,{place},{Math.Abs(state.Speed) * KnotsPerMetrePerSecond:F3},{course:F2},{utc:ddMMyy},,,{grade.Mode}"
+                    )
+                )
+        );
     }
 }

@@ -10,8 +10,10 @@ namespace Tiller.Simulation.Sensing;
 /// <summary>One level ring, scanned from right to left 25 times a second. Each scan ends on a tick.</summary>
 internal sealed class PlanarLidar(LidarMount mount, double sigma, RandomStream random) : Lidar(mount, sigma, random)
 {
-    private const int Rays = 1081, TicksPerScan = 2;
-    private const double FieldOfView = 0.75 * Math.Tau, AngleStep = FieldOfView / (Rays - 1);
+    private const int Rays = 1081,
+        TicksPerScan = 2;
+    private const double FieldOfView = 0.75 * Math.Tau,
+        AngleStep = FieldOfView / (Rays - 1);
     private const double MaxRange = 10;
 
     /// <summary>Three quarters of a turn of a mirror that spins at 40 Hz.</summary>
@@ -36,6 +38,9 @@ internal sealed class PlanarLidar(LidarMount mount, double sigma, RandomStream r
             ranges[i] = range is > 0 and < MaxRange ? Measure(range, 1000) : default;
         }
 
-        return [new(SimulatedClock.Seconds(tick), new PlanarScan(-FieldOfView / 2, AngleStep, Duration, ranges).Encode())];
+        return
+        [
+            new(SimulatedClock.Seconds(tick), new PlanarScan(-FieldOfView / 2, AngleStep, Duration, ranges).Encode()),
+        ];
     }
 }

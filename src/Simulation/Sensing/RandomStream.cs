@@ -1,6 +1,8 @@
 namespace Tiller.Simulation.Sensing;
 
-/// <summary>Each user of randomness has a stream to itself, so that a change to one sensor leaves the others' noise as it was.</summary>
+/// <summary>
+/// Each user of randomness has a stream to itself, so that a change to one sensor leaves the others' noise as it was.
+/// </summary>
 internal enum RandomUse
 {
     Lidar,
@@ -11,7 +13,9 @@ internal enum RandomUse
     Script,
 }
 
-/// <summary>The SplitMix64 generator. Unlike <see cref="Random"/>, its sequence cannot change with the runtime.</summary>
+/// <summary>
+/// The SplitMix64 generator. Unlike <see cref="Random"/>, its sequence cannot change with the runtime.
+/// </summary>
 internal sealed class RandomStream(int seed, RandomUse use)
 {
     private ulong state = Mix((ulong)(uint)seed << 8 | (uint)use);
@@ -23,12 +27,16 @@ internal sealed class RandomStream(int seed, RandomUse use)
 
     public double Normal() => Math.Sqrt(-2 * Math.Log(1 - Uniform())) * Math.Cos(Math.Tau * Uniform());
 
-    /// <summary>The sum of four uniform numbers: unit variance, no tail beyond 3.5, and cheap enough for every laser firing.</summary>
+    /// <summary>
+    /// The sum of four uniform numbers: unit variance, no tail beyond 3.5, and cheap enough for every laser firing.
+    /// </summary>
     public double RoughNormal()
     {
-        const double Mean = 2 * 65535, InverseSigma = 1.7320508075688772 / 65536;
+        const double Mean = 2 * 65535,
+            InverseSigma = 1.7320508075688772 / 65536;
         var bits = Next();
-        return ((int)((bits & 0xFFFF) + (bits >> 16 & 0xFFFF) + (bits >> 32 & 0xFFFF) + (bits >> 48)) - Mean) * InverseSigma;
+        return ((int)((bits & 0xFFFF) + (bits >> 16 & 0xFFFF) + (bits >> 32 & 0xFFFF) + (bits >> 48)) - Mean)
+            * InverseSigma;
     }
 
     private static ulong Mix(ulong bits)

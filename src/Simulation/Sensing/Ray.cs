@@ -18,7 +18,8 @@ internal readonly record struct Ray(Vec2 Start, Vec2 Direction, double Height, d
         var (bottom, top) = (solid.Script.Bottom, solid.Script.Top);
 
         // The stretch of the beam that runs between the obstacle's bottom and top.
-        double enter = 0, leave = double.PositiveInfinity;
+        double enter = 0,
+            leave = double.PositiveInfinity;
         if (Slope != 0)
         {
             var (lower, upper) = Slope > 0 ? (bottom, top) : (top, bottom);
@@ -29,9 +30,10 @@ internal readonly record struct Ray(Vec2 Start, Vec2 Direction, double Height, d
             return double.PositiveInfinity;
         }
 
-        var distance = solid.Script.Radius > 0
-            ? FirstInCircle(solid.Pose.Position - start, solid.Script.Radius, enter)
-            : FirstInPolygon(solid.Corners, start, enter);
+        var distance =
+            solid.Script.Radius > 0
+                ? FirstInCircle(solid.Pose.Position - start, solid.Script.Radius, enter)
+                : FirstInPolygon(solid.Corners, start, enter);
         return distance <= leave ? distance : double.PositiveInfinity;
     }
 

@@ -5,7 +5,9 @@ using Tiller.Simulation.Physics;
 
 namespace Tiller.Simulation.Sensing;
 
-/// <summary>Sorts the obstacles into sectors round the sensor, nearest first, so that a ray is tried against few of them.</summary>
+/// <summary>
+/// Sorts the obstacles into sectors round the sensor, nearest first, so that a ray is tried against few of them.
+/// </summary>
 internal sealed class RayCaster
 {
     private const int Sectors = 512;
@@ -73,7 +75,8 @@ internal sealed class RayCaster
         return limit;
     }
 
-    private static int SectorOf(double bearing) => double.ConvertToIntegerNative<int>(Math.Floor(bearing * (Sectors / Math.Tau)));
+    private static int SectorOf(double bearing) =>
+        double.ConvertToIntegerNative<int>(Math.Floor(bearing * (Sectors / Math.Tau)));
 
     /// <summary>The bearings between which a ray may meet the obstacle.</summary>
     private static (double Low, double High) Bearings(Candidate candidate, Vec2 sensor)
@@ -87,7 +90,10 @@ internal sealed class RayCaster
         if (solid.Script.Radius > 0)
         {
             var centre = solid.Pose.Position - sensor;
-            var (middle, half) = (centre.Bearing, Math.Asin(Math.Min(1, (solid.Script.Radius + slack) / centre.Length)));
+            var (middle, half) = (
+                centre.Bearing,
+                Math.Asin(Math.Min(1, (solid.Script.Radius + slack) / centre.Length))
+            );
             return (middle - half, middle + half);
         }
 

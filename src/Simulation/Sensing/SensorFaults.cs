@@ -10,7 +10,9 @@ internal sealed class SensorFaults(RandomStream random)
     private readonly List<(ScenarioEvent Event, Vec2 Jump)> faults = [];
 
     public void Add(ScenarioEvent fault) =>
-        faults.Add((fault, fault.Kind == EventKind.GpsJump ? Vec2.Toward(Math.Tau * random.Uniform()) * fault.By : default));
+        faults.Add(
+            (fault, fault.Kind == EventKind.GpsJump ? Vec2.Toward(Math.Tau * random.Uniform()) * fault.By : default)
+        );
 
     /// <param name="time">Now.</param>
     /// <param name="kind">The fault asked about.</param>
@@ -28,7 +30,8 @@ internal sealed class SensorFaults(RandomStream random)
         return false;
     }
 
-    public Vec2 GpsJump(double time) => faults.Where(fault => Covers(fault.Event, time)).Aggregate(default(Vec2), (sum, fault) => sum + fault.Jump);
+    public Vec2 GpsJump(double time) =>
+        faults.Where(fault => Covers(fault.Event, time)).Aggregate(default(Vec2), (sum, fault) => sum + fault.Jump);
 
     /// <summary>Cuts it short, changes a few of its bytes, or overwrites most of them.</summary>
     public Datagram Damage(Datagram datagram)
@@ -49,12 +52,18 @@ internal sealed class SensorFaults(RandomStream random)
         return datagram;
     }
 
-    public ImuSample Damage(ImuSample sample) => random.Below(3) switch
-    {
-        0 => sample with { TrueYaw = double.NaN, YawRate = double.NaN },
-        1 => sample with { TrueYaw = Angle.Wrap(Math.Tau * random.Uniform()) },
-        _ => sample with { Roll = 100 * random.Normal(), Pitch = 100 * random.Normal(), YawRate = 100 * random.Normal() },
-    };
+    public ImuSample Damage(ImuSample sample) =>
+        random.Below(3) switch
+        {
+            0 => sample with { TrueYaw = double.NaN, YawRate = double.NaN },
+            1 => sample with { TrueYaw = Angle.Wrap(Math.Tau * random.Uniform()) },
+            _ => sample with
+            {
+                Roll = 100 * random.Normal(),
+                Pitch = 100 * random.Normal(),
+                YawRate = 100 * random.Normal(),
+            },
+        };
 
     private static bool Covers(ScenarioEvent fault, double time) => time >= fault.At && time < fault.At + fault.For;
 }

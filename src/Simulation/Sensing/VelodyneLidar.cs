@@ -12,8 +12,10 @@ namespace Tiller.Simulation.Sensing;
 internal sealed class VelodyneLidar : Lidar
 {
     private const double TurnsPerSecond = 10;
-    private const double MinRange = 0.3, MaxRange = 100;
-    private const byte GroundReflectivity = 12, ObstacleReflectivity = 60;
+    private const double MinRange = 0.3,
+        MaxRange = 100;
+    private const byte GroundReflectivity = 12,
+        ObstacleReflectivity = 60;
 
     private readonly VelodyneModel model;
     private readonly Beam[] beams;
@@ -27,9 +29,21 @@ internal sealed class VelodyneLidar : Lidar
         beams = Array.ConvertAll(model.Channels, channel =>
         {
             var turn = -(channel.AzimuthOffset + channel.Delay * TurnsPerSecond * Math.Tau);
-            var (height, slope, secant) = (mount.Z + channel.VerticalOffset, Math.Tan(channel.Elevation), 1 / Math.Cos(channel.Elevation));
+            var (height, slope, secant) = (
+                mount.Z + channel.VerticalOffset,
+                Math.Tan(channel.Elevation),
+                1 / Math.Cos(channel.Elevation)
+            );
             var toGround = slope < 0 ? -height / slope : double.PositiveInfinity;
-            return new Beam(turn, Vec2.Toward(turn), height, slope, secant, Math.Min(toGround, MaxRange / secant), toGround * secant < MaxRange);
+            return new Beam(
+                turn,
+                Vec2.Toward(turn),
+                height,
+                slope,
+                secant,
+                Math.Min(toGround, MaxRange / secant),
+                toGround * secant < MaxRange
+            );
         });
     }
 
@@ -48,7 +62,10 @@ internal sealed class VelodyneLidar : Lidar
         Look(world, Tick.Period + packetDuration, MaxRange);
         for (var i = 0; i < packets.Length; i++)
         {
-            packets[i] = new(Math.Min(now, (first + i + 1) * packetDuration), Packet((first + i) * packetDuration, now));
+            packets[i] = new(
+                Math.Min(now, (first + i + 1) * packetDuration),
+                Packet((first + i) * packetDuration, now)
+            );
         }
 
         return packets;
@@ -59,15 +76,28 @@ internal sealed class VelodyneLidar : Lidar
     {
         var count = (int)Math.Round(1 / (TurnsPerSecond * packetDuration));
         Look(world, Tick.Period, MaxRange);
-        return [.. Enumerable.Range(0, count).Select(i => new Datagram(now, Packet(now, _ => 0, block => (i + (double)block / VelodynePacket.Blocks) / count)))];
+        return
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(i => new Datagram(
+                    now,
+                    Packet(now, _ => 0, block => (i + (double)block / VelodynePacket.Blocks) / count)
+                )),
+        ];
     }
 
     private byte[] Packet(double start, double now)
     {
         double TimeOf(int block) => start + block * model.BlockDuration;
 
-        // Packets leave once a tick. The head passes the rear, where turns are cut, just before one, so that none is kept waiting.
-        return Packet(start, block => now - TimeOf(block), block => (TimeOf(block) + 1.5 * packetDuration) * TurnsPerSecond + 0.5);
+        // Packets leave once a tick. The head passes the rear, where turns are cut, just before one, so that none is
+        // kept waiting.
+        return Packet(
+            start,
+            block => now - TimeOf(block),
+            block => (TimeOf(block) + 1.5 * packetDuration) * TurnsPerSecond + 0.5
+        );
     }
 
     private byte[] Packet(double start, Func<int, double> ageOf, Func<int, double> turnsOf)
@@ -75,11 +105,18 @@ internal sealed class VelodyneLidar : Lidar
         var packet = new byte[VelodynePacket.Length];
         for (var block = 0; block < VelodynePacket.Blocks; block++)
         {
-            FillBlock(packet.AsSpan(block * VelodynePacket.BlockLength, VelodynePacket.BlockLength), turnsOf(block), ageOf(block));
+            FillBlock(
+                packet.AsSpan(block * VelodynePacket.BlockLength, VelodynePacket.BlockLength),
+                turnsOf(block),
+                ageOf(block)
+            );
         }
 
         var microseconds = (long)Math.Round((SimulatedClock.StartUtc.TimeOfDay.TotalSeconds + start) * 1e6);
-        WriteUInt32LittleEndian(packet.AsSpan(VelodynePacket.TimeOffset), (uint)(microseconds % VelodynePacket.MicrosecondsPerHour));
+        WriteUInt32LittleEndian(
+            packet.AsSpan(VelodynePacket.TimeOffset),
+            (uint)(microseconds % VelodynePacket.MicrosecondsPerHour)
+        );
         packet[VelodynePacket.ReturnModeOffset] = VelodynePacket.StrongestReturn;
         packet[VelodynePacket.ProductOffset] = model.Product;
         return packet;
@@ -103,13 +140,20 @@ internal sealed class VelodyneLidar : Lidar
             if (Caster.AnythingToward(bearing + beam.Turn))
             {
                 var direction = heading * beam.Rotation.X + heading.Left * beam.Rotation.Y;
-                distance = Caster.Cast(new(pose.Position, direction, beam.Height, beam.Slope, age), bearing + beam.Turn, beam.Reach);
+                distance = Caster.Cast(
+                    new(pose.Position, direction, beam.Height, beam.Slope, age),
+                    bearing + beam.Turn,
+                    beam.Reach
+                );
             }
 
             var hitObstacle = distance < beam.Reach;
             if ((hitObstacle || beam.MeetsGround) && distance * beam.Secant >= MinRange)
             {
-                var slot = block.Slice(VelodynePacket.ChannelsOffset + channel * VelodynePacket.ChannelLength, VelodynePacket.ChannelLength);
+                var slot = block.Slice(
+                    VelodynePacket.ChannelsOffset + channel * VelodynePacket.ChannelLength,
+                    VelodynePacket.ChannelLength
+                );
                 WriteUInt16LittleEndian(slot, Measure(distance * beam.Secant, unitsPerMetre));
                 slot[2] = hitObstacle ? ObstacleReflectivity : GroundReflectivity;
             }
@@ -120,5 +164,13 @@ internal sealed class VelodyneLidar : Lidar
     /// <param name="Rotation">The same, as a unit vector.</param>
     /// <param name="Secant">Range over distance along the ground.</param>
     /// <param name="Reach">The distance along the ground at which it meets the road or fades.</param>
-    private readonly record struct Beam(double Turn, Vec2 Rotation, double Height, double Slope, double Secant, double Reach, bool MeetsGround);
+    private readonly record struct Beam(
+        double Turn,
+        Vec2 Rotation,
+        double Height,
+        double Slope,
+        double Secant,
+        double Reach,
+        bool MeetsGround
+    );
 }

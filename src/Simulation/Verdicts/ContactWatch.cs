@@ -4,7 +4,10 @@ using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Simulation.Verdicts;
 
-/// <summary>Measures the gap between the body and the obstacles, seen from above. What hangs higher than the vehicle does not count.</summary>
+/// <summary>
+/// Measures the gap between the body and the obstacles, seen from above. What hangs higher than the vehicle does not
+/// count.
+/// </summary>
 internal sealed class ContactWatch(Scenario scenario)
 {
     private readonly World world = new(scenario.Obstacles);
@@ -27,7 +30,10 @@ internal sealed class ContactWatch(Scenario scenario)
         Clearance = Referee.ClearanceCap;
         foreach (var solid in world.Present)
         {
-            if (solid.Pose.Position.DistanceTo(centre) - solid.Reach - bodyReach > Clearance || solid.Script.Bottom > scenario.Vehicle.Height)
+            if (
+                solid.Pose.Position.DistanceTo(centre) - solid.Reach - bodyReach > Clearance
+                || solid.Script.Bottom > scenario.Vehicle.Height
+            )
             {
                 continue;
             }

@@ -4,15 +4,21 @@ using static System.FormattableString;
 
 namespace Tiller.Simulation.Verdicts;
 
-/// <summary>Checks what a scenario expects beyond the rules. A miss does not end the drive, so it cannot hide a later collision.</summary>
+/// <summary>
+/// Checks what a scenario expects beyond the rules. A miss does not end the drive, so it cannot hide a later collision.
+/// </summary>
 internal sealed class ExpectationWatch(Scenario scenario)
 {
     private const double SwapWithin = 0.3;
 
     private readonly Expectation expect = scenario.Expect;
-    private readonly List<ScenarioEvent> swapsToSee = [.. scenario.Events.Where(scripted => scripted.Kind == EventKind.Swap)];
+    private readonly List<ScenarioEvent> swapsToSee =
+    [
+        .. scenario.Events.Where(scripted => scripted.Kind == EventKind.Swap),
+    ];
     private double? slowedAt;
-    private bool movingWhenRestWasDue, plannerKnown;
+    private bool movingWhenRestWasDue,
+        plannerKnown;
 
     public void Observe(double time, double speed, bool resting, string? planner)
     {
@@ -32,10 +38,13 @@ internal sealed class ExpectationWatch(Scenario scenario)
 
     /// <returns>The first expectation that the drive has missed, if any.</returns>
     public string? Missed(double minClearance, double rmsError) =>
-        minClearance < expect.Clearance ? Invariant($"came within {minClearance:F3} m of an obstacle; the clearance must be {expect.Clearance} m")
-        : rmsError > expect.RmsError ? Invariant($"the RMS error is {rmsError:F3} m; at most {expect.RmsError} m is allowed")
+        minClearance < expect.Clearance
+            ? Invariant($"came within {minClearance:F3} m of an obstacle; the clearance must be {expect.Clearance} m")
+        : rmsError > expect.RmsError
+            ? Invariant($"the RMS error is {rmsError:F3} m; at most {expect.RmsError} m is allowed")
         : slowedAt is not null ? Invariant($"slowed below {expect.KeepSpeed!.Above} m/s at t = {slowedAt:F2} s")
         : movingWhenRestWasDue ? Invariant($"was still moving at t = {expect.RestAt} s")
-        : plannerKnown && swapsToSee is [var swap, ..] ? Invariant($"{swap.Planner} was not driving within {SwapWithin} s of the swap at t = {swap.At} s")
+        : plannerKnown && swapsToSee is [var swap, ..]
+            ? Invariant($"{swap.Planner} was not driving within {SwapWithin} s of the swap at t = {swap.At} s")
         : null;
 }

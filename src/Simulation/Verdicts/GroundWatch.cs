@@ -8,12 +8,16 @@ internal sealed class GroundWatch
 {
     private readonly RoadArea? road;
     private readonly RoadArea[] detours;
-    private readonly IReadOnlyList<Vec2[]> areas, keepOut;
+    private readonly IReadOnlyList<Vec2[]> areas,
+        keepOut;
 
-    /// <summary>Only this much route is searched either way, so that another branch of a crossing is not taken for progress.</summary>
+    /// <summary>
+    /// Only this much route is searched either way, so that another branch of a crossing is not taken for progress.
+    /// </summary>
     private readonly double reach;
 
-    private double station, squaredOffsets;
+    private double station,
+        squaredOffsets;
     private long movingSamples;
 
     public GroundWatch(Scenario scenario)
@@ -26,7 +30,10 @@ internal sealed class GroundWatch
 
         // A scenario may start part of the way along its route.
         var start = scenario.Start.Pose.Position;
-        if (road?.Locate(start, 0, reach).OnRoad == false && road.Locate(start, road.Length / 2) is { OnRoad: true } found)
+        if (
+            road?.Locate(start, 0, reach).OnRoad == false
+            && road.Locate(start, road.Length / 2) is { OnRoad: true } found
+        )
         {
             station = found.Station;
         }

@@ -10,13 +10,15 @@ namespace Tiller.Simulation.Verdicts;
 /// </summary>
 internal sealed class LineWatch
 {
-    private const double WaitWithin = 3, HoldTolerance = 0.05;
+    private const double WaitWithin = 3,
+        HoldTolerance = 0.05;
 
     /// <summary>Metres between the route's points that are kept: more than a recording's jitter.</summary>
     private const double RouteSpacing = 1;
 
     private readonly Scenario scenario;
-    private readonly Segment[] signalLines, stopLines;
+    private readonly Segment[] signalLines,
+        stopLines;
     private readonly (double Present, double Longest)[] waits;
     private Vec2? lastNose;
 
@@ -62,7 +64,9 @@ internal sealed class LineWatch
 
             if (waits[i].Longest < hold - HoldTolerance)
             {
-                return FormattableString.Invariant($"crossed stop line {i} after waiting {waits[i].Longest:F1} s of {hold} s");
+                return FormattableString.Invariant(
+                    $"crossed stop line {i} after waiting {waits[i].Longest:F1} s of {hold} s"
+                );
             }
 
             // The next lap needs a wait of its own.

@@ -18,7 +18,8 @@ internal sealed class Referee(Scenario scenario)
     public const double RestSpeed = 0.05;
 
     /// <summary>Seconds at rest that show an arrival, and that show a car has stopped for good.</summary>
-    private const double ArrivalRest = 0.3, LongRest = 5;
+    private const double ArrivalRest = 0.3,
+        LongRest = 5;
 
     private readonly SpeedWatch speed = new(scenario.Course.SpeedLimit);
     private readonly ContactWatch contact = new(scenario);
@@ -26,7 +27,8 @@ internal sealed class Referee(Scenario scenario)
     private readonly LineWatch lines = new(scenario);
     private readonly ExpectationWatch expectations = new(scenario);
     private VehicleState state = scenario.Start;
-    private double time, restingFor;
+    private double time,
+        restingFor;
     private long samples;
     private bool hasMoved;
 
@@ -71,7 +73,8 @@ internal sealed class Referee(Scenario scenario)
     /// <summary>Call at t = 0 and after every step.</summary>
     /// <param name="simulator">The truth.</param>
     /// <param name="planner">The planner now driving. Without it, swaps are not checked.</param>
-    public void Observe(Simulator simulator, string? planner = null) => Observe(simulator.Time, simulator.State, planner);
+    public void Observe(Simulator simulator, string? planner = null) =>
+        Observe(simulator.Time, simulator.State, planner);
 
     public void Observe(double now, VehicleState truth, string? planner = null)
     {
@@ -100,55 +103,78 @@ internal sealed class Referee(Scenario scenario)
     }
 
     /// <summary>Ends the drive here, if it is not over yet.</summary>
-    public Verdict Conclude() => Verdict ??=
-        !HasArrived() && !HasStayedSafe() ? new(false, Shortfall())
-        : expectations.Missed(MinClearance, RmsError) is { } missed ? new(false, missed)
-        : new(true, scenario switch
-        {
-            _ when !HasArrived() => Invariant($"broke no rule until the time limit of {scenario.TimeLimit} s"),
-            { Expect.Outcome: Outcome.Stop } => Invariant($"stopped after {Progress:F1} m, as expected"),
-            { Course.Goal.Yaw: not null } => "parked",
-            { Course.Goal: not null } => "reached the goal",
-            { Road.Closed: true } => scenario.Course.Laps == 1 ? "completed the lap" : $"completed {scenario.Course.Laps} laps",
-            _ => "reached the end of the route",
-        });
+    public Verdict Conclude() =>
+        Verdict ??=
+            !HasArrived() && !HasStayedSafe() ? new(false, Shortfall())
+            : expectations.Missed(MinClearance, RmsError) is { } missed ? new(false, missed)
+            : new(
+                true,
+                scenario switch
+                {
+                    _ when !HasArrived() => Invariant($"broke no rule until the time limit of {scenario.TimeLimit} s"),
+                    { Expect.Outcome: Outcome.Stop } => Invariant($"stopped after {Progress:F1} m, as expected"),
+                    { Course.Goal.Yaw: not null } => "parked",
+                    { Course.Goal: not null } => "reached the goal",
+                    { Road.Closed: true } => scenario.Course.Laps == 1
+                        ? "completed the lap"
+                        : $"completed {scenario.Course.Laps} laps",
+                    _ => "reached the end of the route",
+                }
+            );
 
     private bool HasStayedSafe() => scenario.Expect.Outcome == Outcome.Safe && time >= scenario.TimeLimit;
 
     /// <summary>Whether the task would count as done if the drive ended now.</summary>
-    private bool HasArrived() => scenario switch
-    {
-        { Expect.Outcome: Outcome.Stop } => Resting && Progress >= scenario.Expect.Reach,
-        { Course.Goal: { } goal } => state.Pose.Position.DistanceTo(goal.Position) <= goal.Tolerance
-            && (goal.Yaw is not { } yaw || Resting && Math.Abs(Angle.Wrap(state.Pose.Yaw - yaw)) <= goal.YawTolerance),
-        { Road.Closed: true } => ground.Remaining <= scenario.Vehicle.Wheelbase,
-        _ => Resting && ground.Remaining <= scenario.Vehicle.Length + 1,
-    };
+    private bool HasArrived() =>
+        scenario switch
+        {
+            { Expect.Outcome: Outcome.Stop } => Resting && Progress >= scenario.Expect.Reach,
+            { Course.Goal: { } goal } => state.Pose.Position.DistanceTo(goal.Position) <= goal.Tolerance
+                && (
+                    goal.Yaw is not { } yaw
+                    || Resting && Math.Abs(Angle.Wrap(state.Pose.Yaw - yaw)) <= goal.YawTolerance
+                ),
+            { Road.Closed: true } => ground.Remaining <= scenario.Vehicle.Wheelbase,
+            _ => Resting && ground.Remaining <= scenario.Vehicle.Length + 1,
+        };
 
     /// <summary>Whether an arrival is the end of the drive, rather than its start or a moment on the way.</summary>
-    private bool HasSettled() => scenario switch
-    {
-        { Expect.Outcome: Outcome.Stop } => hasMoved && restingFor >= LongRest && !(time < scenario.Expect.RestAt),
-        _ when !hasMoved => restingFor >= LongRest,
-        { Course.Goal: { } goal } when !HasDrivenRouteTo(goal.Position) => restingFor >= LongRest,
-        { Course.Goal.Yaw: null } => true,
-        { Course.Goal: null, Road.Closed: true } when ground.Remaining <= 0 => true,
-        _ => restingFor >= ArrivalRest,
-    };
+    private bool HasSettled() =>
+        scenario switch
+        {
+            { Expect.Outcome: Outcome.Stop } => hasMoved && restingFor >= LongRest && !(time < scenario.Expect.RestAt),
+            _ when !hasMoved => restingFor >= LongRest,
+            { Course.Goal: { } goal } when !HasDrivenRouteTo(goal.Position) => restingFor >= LongRest,
+            { Course.Goal.Yaw: null } => true,
+            { Course.Goal: null, Road.Closed: true } when ground.Remaining <= 0 => true,
+            _ => restingFor >= ArrivalRest,
+        };
 
     /// <summary>A goal follows the route, which may well pass it earlier.</summary>
     private bool HasDrivenRouteTo(Vec2 goal) =>
-        scenario.Road is not { } road || RouteLength - Progress <= road.Points[^1].DistanceTo(goal) + 2 * scenario.Vehicle.Length;
+        scenario.Road is not { } road
+        || RouteLength - Progress <= road.Points[^1].DistanceTo(goal) + 2 * scenario.Vehicle.Length;
 
     private string Shortfall()
     {
-        var when = time >= scenario.TimeLimit ? Invariant($"at the time limit of {scenario.TimeLimit} s") : Invariant($"at t = {time:F2} s");
+        var when =
+            time >= scenario.TimeLimit
+                ? Invariant($"at the time limit of {scenario.TimeLimit} s")
+                : Invariant($"at t = {time:F2} s");
         var motion = Resting ? "at rest" : "moving";
         return scenario switch
         {
-            { Expect.Outcome: Outcome.Stop } => Invariant($"did not stop beyond {scenario.Expect.Reach} m: {motion} after {Progress:F1} m {when}"),
-            { Course.Goal: { } goal } => Invariant($"did not finish: {motion} {state.Pose.Position.DistanceTo(goal.Position):F2} m from the goal")
-                + (goal.Yaw is { } yaw ? Invariant($" and {Math.Abs(Angle.Wrap(state.Pose.Yaw - yaw)):F3} rad off its heading {when}") : $" {when}"),
+            { Expect.Outcome: Outcome.Stop } => Invariant(
+                $"did not stop beyond {scenario.Expect.Reach} m: {motion} after {Progress:F1} m {when}"
+            ),
+            { Course.Goal: { } goal } => Invariant(
+                $"did not finish: {motion} {state.Pose.Position.DistanceTo(goal.Position):F2} m from the goal"
+            )
+                + (
+                    goal.Yaw is { } yaw
+                        ? Invariant($" and {Math.Abs(Angle.Wrap(state.Pose.Yaw - yaw)):F3} rad off its heading {when}")
+                        : $" {when}"
+                ),
             _ => Invariant($"did not finish: {motion} after {Progress:F1} m of {RouteLength:F1} m {when}"),
         };
     }

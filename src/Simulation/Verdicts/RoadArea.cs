@@ -16,7 +16,9 @@ internal sealed class RoadArea
     private readonly bool closed;
 
     /// <param name="road">The raw route.</param>
-    /// <param name="spacing">Points nearer than this to the last one kept are dropped: a recording's jitter would swap left and right.</param>
+    /// <param name="spacing">
+    /// Points nearer than this to the last one kept are dropped: a recording's jitter would swap left and right.
+    /// </param>
     public RoadArea(Road road, double spacing)
     {
         closed = road.Closed;
@@ -34,8 +36,16 @@ internal sealed class RoadArea
             kept.Add(closed ? 0 : road.Points.Length - 1);
         }
 
-        pieces = [.. kept.Zip(kept.Skip(1), (a, b) =>
-            new Piece(new(road.Points[a], road.Points[b]), Math.Max(road.Left[a], road.Left[b]), Math.Max(road.Right[a], road.Right[b])))];
+        pieces =
+        [
+            .. kept.Zip(kept.Skip(1), (a, b) =>
+                new Piece(
+                    new(road.Points[a], road.Points[b]),
+                    Math.Max(road.Left[a], road.Left[b]),
+                    Math.Max(road.Right[a], road.Right[b])
+                )
+            ),
+        ];
         stations = new double[pieces.Length + 1];
         for (var i = 0; i < pieces.Length; i++)
         {
@@ -46,7 +56,9 @@ internal sealed class RoadArea
     /// <summary>Of one lap.</summary>
     public double Length => stations[^1];
 
-    /// <summary>The nearest place whose station is within <paramref name="reach"/> of <paramref name="near"/>.</summary>
+    /// <summary>
+    /// The nearest place whose station is within <paramref name="reach"/> of <paramref name="near"/>.
+    /// </summary>
     public Place Locate(Vec2 point, double near = 0, double reach = double.PositiveInfinity)
     {
         reach = Math.Min(reach, closed ? Length / 2 : Length);
@@ -64,7 +76,8 @@ internal sealed class RoadArea
         var piece = pieces[index];
         var (fraction, distance) = (piece.Line.NearestFraction(point), Math.Sqrt(leastSquared));
         var sideways = piece.Length > 0 ? piece.Line.Side(point) / piece.Length : 0;
-        var onApron = !closed && distance < Apron && (index == 0 && fraction == 0 || index == pieces.Length - 1 && fraction == 1);
+        var onApron =
+            !closed && distance < Apron && (index == 0 && fraction == 0 || index == pieces.Length - 1 && fraction == 1);
         var offset = onApron ? sideways : Math.CopySign(distance, sideways);
         var station = (nearest - index) / pieces.Length * Length + stations[index] + fraction * piece.Length;
         return new(station, offset, offset <= piece.Left + EdgeTolerance && -offset <= piece.Right + EdgeTolerance);
@@ -88,7 +101,8 @@ internal sealed class RoadArea
         return new(Vec2.Lerp(line.A, line.B, from), Vec2.Lerp(line.A, line.B, to));
     }
 
-    private int Wrapped(long piece) => closed ? (int)((piece % pieces.Length + pieces.Length) % pieces.Length) : (int)piece;
+    private int Wrapped(long piece) =>
+        closed ? (int)((piece % pieces.Length + pieces.Length) % pieces.Length) : (int)piece;
 
     /// <summary>Counts on over the laps.</summary>
     private long PieceAt(double station)

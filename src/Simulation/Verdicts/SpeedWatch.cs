@@ -13,7 +13,8 @@ internal sealed class SpeedWatch(double speedLimit)
     private const double MaxLateralAcceleration = 4;
 
     private readonly Queue<(double Odometer, double Yaw)> recent = [];
-    private double odometer, lastSpeed;
+    private double odometer,
+        lastSpeed;
 
     /// <returns>The rule that was broken, if any.</returns>
     public string? Observe(VehicleState state)
@@ -28,8 +29,10 @@ internal sealed class SpeedWatch(double speedLimit)
 
         var then = recent.Dequeue();
         var lateral = Math.Abs((odometer - then.Odometer) / Window * Angle.Wrap(state.Pose.Yaw - then.Yaw) / Window);
-        return Math.Abs(state.Speed) > speedLimit * 1.05 + 0.02 ? Invariant($"broke the speed limit of {speedLimit} m/s")
-            : lateral > MaxLateralAcceleration ? Invariant($"cornered with a sideways acceleration over {MaxLateralAcceleration} m/s²")
+        return Math.Abs(state.Speed) > speedLimit * 1.05 + 0.02
+                ? Invariant($"broke the speed limit of {speedLimit} m/s")
+            : lateral > MaxLateralAcceleration
+                ? Invariant($"cornered with a sideways acceleration over {MaxLateralAcceleration} m/s²")
             : null;
     }
 }

@@ -39,7 +39,9 @@ internal sealed class Engagement(EngagementSettings settings)
     private bool startsByItself = true;
     private Restriction? fault = new(0, StopCause.Starting);
     private StopReason? stoppedFor;
-    private double updatedAt, faultAt = double.NegativeInfinity, stopBegan;
+    private double updatedAt,
+        faultAt = double.NegativeInfinity,
+        stopBegan;
 
     public EngagementState State { get; private set; }
 
@@ -62,7 +64,8 @@ internal sealed class Engagement(EngagementSettings settings)
                     EngagementState.Held when IsHeldByOperator => Cause,
                     EngagementState.Held => Cause?.And(StopCause.MustEngage),
                     EngagementState.Ready => new StopReason(StopCause.Ready).And(StopCause.MustEngage),
-                    EngagementState.Off when !startsByItself => fault?.Reason.And(StopCause.MustEngageAfterwards) ?? StopCause.MustEngage,
+                    EngagementState.Off when !startsByItself => fault?.Reason.And(StopCause.MustEngageAfterwards)
+                        ?? StopCause.MustEngage,
                     _ => null,
                 };
             }
@@ -157,7 +160,13 @@ internal sealed class Engagement(EngagementSettings settings)
         var wasFrozen = now - updatedAt > UsualPause;
         if ((fault is not null || wasStopping || wasFrozen) && now - stopBegan > settings.ResumeWithin)
         {
-            Hold(new(StopCause.StopLastedTooLong) { Inner = stoppedFor ?? StopCause.GateDidNotRun, Amount = settings.ResumeWithin });
+            Hold(
+                new(StopCause.StopLastedTooLong)
+                {
+                    Inner = stoppedFor ?? StopCause.GateDidNotRun,
+                    Amount = settings.ResumeWithin,
+                }
+            );
         }
         else
         {

@@ -10,11 +10,7 @@ namespace Tiller.Vehicles.Gating;
 /// needs no actor system, so that braking never waits for one. Any thread may call it.
 /// </summary>
 /// <param name="speedLimit">The course's, in m/s.</param>
-internal sealed class Gate(
-    GateSettings settings,
-    VehicleSpec vehicle,
-    double speedLimit,
-    EngagementSettings engagement)
+internal sealed class Gate(GateSettings settings, VehicleSpec vehicle, double speedLimit, EngagementSettings engagement)
 {
     /// <summary>The least share of full braking in a stop: firm, and no shock to passengers.</summary>
     private const double FirmBrake = 0.6;
@@ -23,7 +19,8 @@ internal sealed class Gate(
     private const double CoastRatio = 1.04;
 
     /// <summary>Above the course's limit by this ratio the gate also brakes, with this share of full braking.</summary>
-    private const double BrakeRatio = 1.15, OverspeedBrake = 0.3;
+    private const double BrakeRatio = 1.15,
+        OverspeedBrake = 0.3;
 
     /// <summary>Added to each limit for the noise of a wheel sensor, in m/s.</summary>
     private const double SpeedSlack = 0.1;
@@ -39,7 +36,8 @@ internal sealed class Gate(
     private static readonly Restriction Silence = new(0, StopCause.ControlSilent);
 
     private readonly Lock guard = new();
-    private Command wanted = new(0, 1, 0, Gear.Drive), sent;
+    private Command wanted = new(0, 1, 0, Gear.Drive),
+        sent;
     private double wantedAt = double.NegativeInfinity;
     private double? sentAt;
     private Restriction? health;
@@ -76,7 +74,9 @@ internal sealed class Gate(
         }
     }
 
-    /// <summary>The speed comes straight from the vehicle, not from localisation, which may be what has failed.</summary>
+    /// <summary>
+    /// The speed comes straight from the vehicle, not from localisation, which may be what has failed.
+    /// </summary>
     public void Observe(WheelSample wheels)
     {
         lock (guard)
@@ -91,12 +91,18 @@ internal sealed class Gate(
     }
 
     /// <param name="command">Counts as silence if any part of it is not finite.</param>
-    /// <param name="decidedAt">When control made it, so that a command held up on its way is not taken for fresh.</param>
+    /// <param name="decidedAt">
+    /// When control made it, so that a command held up on its way is not taken for fresh.
+    /// </param>
     public void Submit(Command command, double decidedAt)
     {
         lock (guard)
         {
-            if (double.IsFinite(command.Throttle + command.Brake + command.Steer) && Enum.IsDefined(command.Gear) && decidedAt >= wantedAt)
+            if (
+                double.IsFinite(command.Throttle + command.Brake + command.Steer)
+                && Enum.IsDefined(command.Gear)
+                && decidedAt >= wantedAt
+            )
             {
                 (wanted, wantedAt) = (command, decidedAt);
             }
@@ -133,11 +139,17 @@ internal sealed class Gate(
             Engagement.Update(now, stop);
 
             var shiftsTooSoon = gear is not null && wanted.Gear != gear && speed > ShiftSpeed;
-            var reasonToStop = Engagement.Reason ?? stop?.Reason ?? (shiftsTooSoon ? new(StopCause.ChangingGear) : null);
+            var reasonToStop = Engagement.Reason
+                ?? stop?.Reason
+                ?? (shiftsTooSoon ? new(StopCause.ChangingGear) : null);
             var tooFast = Exceeds(speedLimit, BrakeRatio);
             Reason = reasonToStop ?? (tooFast ? new(StopCause.AboveSpeedLimit) : null);
 
-            var leastBrake = silent ? 1 : reasonToStop is not null ? FirmBrake : tooFast ? OverspeedBrake : 0;
+            var leastBrake =
+                silent ? 1
+                : reasonToStop is not null ? FirmBrake
+                : tooFast ? OverspeedBrake
+                : 0;
             var brake = Math.Clamp(wanted.Brake, leastBrake, 1);
             var allowedGear = shiftsTooSoon ? gear!.Value : wanted.Gear;
             return sent = new(brake > 0 ? 0 : Throttle(), brake, Steer(elapsed), allowedGear);

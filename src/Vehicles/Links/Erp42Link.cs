@@ -19,8 +19,11 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
     private readonly SteeringScale steering = new();
     private InputPort? vehicle;
     private Erp42Frame? feedback;
-    private double aliveAt, sentSteer, transmittedAt;
-    private bool wasBraking, counterRuns;
+    private double aliveAt,
+        sentSteer,
+        transmittedAt;
+    private bool wasBraking,
+        counterRuns;
     private long sequence;
     private byte alive;
 
@@ -56,9 +59,24 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
         var lost = feedback is null || now - aliveAt > MaxSilence;
         command = lost ? command with { Throttle = 0, Brake = 1 } : command;
         var (speed, brake) = Erp42Pedals.ToFrame(command, Wheels?.Speed ?? 0, Setup.Vehicle, settings.FullBrake);
-        var steer = (int)Math.Clamp(Math.Round(-command.Steer / steering.Gain / Erp42Frame.SteerUnit), -Erp42Frame.MaxSteer, Erp42Frame.MaxSteer);
+        var steer = (int)
+            Math.Clamp(
+                Math.Round(-command.Steer / steering.Gain / Erp42Frame.SteerUnit),
+                -Erp42Frame.MaxSteer,
+                Erp42Frame.MaxSteer
+            );
         (sentSteer, transmittedAt, wasBraking) = (-steer * Erp42Frame.SteerUnit, now, command.Brake >= 0.5);
-        vehicle?.Write(new Erp42Frame(Auto: true, EmergencyStop: false, Erp42Frame.GearByte(command.Gear), speed, steer, brake, ++alive).AsCommand());
+        vehicle?.Write(
+            new Erp42Frame(
+                Auto: true,
+                EmergencyStop: false,
+                Erp42Frame.GearByte(command.Gear),
+                speed,
+                steer,
+                brake,
+                ++alive
+            ).AsCommand()
+        );
         if (lost && feedback is not null)
         {
             Halt(StopCause.VehicleSilent);
@@ -73,7 +91,8 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
             if (framer.Push(value) is { } frame)
             {
                 Take(frame, bytes.ArrivalTime);
-                form = $"18 bytes, {(frame.EmergencyStop ? "EMERGENCY STOP" : frame.Auto ? "auto mode" : "MANUAL MODE")}";
+                form =
+                    $"18 bytes, {(frame.EmergencyStop ? "EMERGENCY STOP" : frame.Auto ? "auto mode" : "MANUAL MODE")}";
             }
         }
 
@@ -91,17 +110,31 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
             return;
         }
 
-        var (gear, steer) = (frame.GearOf(), frame.Steer * Erp42Frame.SteerUnit * (settings.FeedbackPositive == Side.Left ? 1 : -1));
+        var (gear, steer) = (
+            frame.GearOf(),
+            frame.Steer * Erp42Frame.SteerUnit * (settings.FeedbackPositive == Side.Left ? 1 : -1)
+        );
         var overruled = frame.EmergencyStop || !frame.Auto;
         steering.Observe(overruled ? 0 : sentSteer, steer);
         if (overruled || steering.IsReversed)
         {
-            Halt(frame.EmergencyStop ? StopCause.EmergencyStop
+            Halt(
+                frame.EmergencyStop ? StopCause.EmergencyStop
                 : overruled ? StopCause.ManualMode
-                : new StopReason(StopCause.SteeringReversed, SteeringSignKey));
+                : new StopReason(StopCause.SteeringReversed, SteeringSignKey)
+            );
         }
 
-        Report(new(now, ++sequence, frame.Speed * Erp42Frame.SpeedUnit * (gear == Gear.Reverse ? -1 : 1), steer, gear, !frame.Auto));
+        Report(
+            new(
+                now,
+                ++sequence,
+                frame.Speed * Erp42Frame.SpeedUnit * (gear == Gear.Reverse ? -1 : 1),
+                steer,
+                gear,
+                !frame.Auto
+            )
+        );
     }
 
     private string? ReadImu(Datagram datagram)

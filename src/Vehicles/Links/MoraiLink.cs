@@ -9,7 +9,10 @@ using Tiller.Protocols.Morai;
 
 namespace Tiller.Vehicles.Links;
 
-/// <summary>MORAI SIM: Drive over UDP. Unless told otherwise it uses only what the competition allows, and never the status's position.</summary>
+/// <summary>
+/// MORAI SIM: Drive over UDP. Unless told otherwise it uses only what the competition allows, and never the status's
+/// position.
+/// </summary>
 internal sealed class MoraiLink : VehicleLink
 {
     private readonly MoraiSettings settings;
@@ -17,9 +20,13 @@ internal sealed class MoraiLink : VehicleLink
     private readonly Socket socket;
     private readonly SteeringScale steering = new();
     private readonly HashSet<int> touched = [];
-    private double sentSteer, imuHeardAt, objectsAt;
+    private double sentSteer,
+        imuHeardAt,
+        objectsAt;
     private long sequence;
-    private bool hasDriven, manual, complained;
+    private bool hasDriven,
+        manual,
+        complained;
 
     public MoraiLink(LinkSetup setup, EventJournal journal)
         : base(setup, journal)
@@ -37,7 +44,8 @@ internal sealed class MoraiLink : VehicleLink
 
     protected override void OpenPorts()
     {
-        void Port(string name, string key, int port, Func<Datagram, string?> read) => Add(name, $"tiller.morai.{key}-port", settings.ListenOn(port), read);
+        void Port(string name, string key, int port, Func<Datagram, string?> read) =>
+            Add(name, $"tiller.morai.{key}-port", settings.ListenOn(port), read);
 
         Port("status", "status", settings.StatusPort, ReadStatus);
         Port("GPS", "gps", settings.GpsPort, GpsReader());
@@ -80,8 +88,16 @@ internal sealed class MoraiLink : VehicleLink
 
         sentSteer = Math.Clamp(command.Steer / steering.Gain, -settings.MaxSteer, settings.MaxSteer);
         var datagram = new MoraiCommand(
-            MoraiCommand.Auto, MoraiCommand.GearByte(command.Gear), MoraiCommand.Pedals, 0, 0,
-            (float)command.Throttle, (float)command.Brake, (float)(sentSteer / settings.SteerScale), settings.CommandBytes == 59 ? 0 : null);
+            MoraiCommand.Auto,
+            MoraiCommand.GearByte(command.Gear),
+            MoraiCommand.Pedals,
+            0,
+            0,
+            (float)command.Throttle,
+            (float)command.Brake,
+            (float)(sentSteer / settings.SteerScale),
+            settings.CommandBytes == 59 ? 0 : null
+        );
         try
         {
             socket.SendTo(datagram.Encode(), simulator);
@@ -106,18 +122,41 @@ internal sealed class MoraiLink : VehicleLink
         if (manual != (hasDriven && !isAuto))
         {
             manual = !manual;
-            Journal.Add("link", manual ? "a person has taken over; Tiller drives on once the simulator is back in auto mode" : "the simulator is back in auto mode");
+            Journal.Add(
+                "link",
+                manual
+                    ? "a person has taken over; Tiller drives on once the simulator is back in auto mode"
+                    : "the simulator is back in auto mode"
+            );
         }
 
         (Status, hasDriven) = (status, hasDriven || isAuto);
         var (gear, steer) = (MoraiCommand.GearOf(status.Gear), double.DegreesToRadians(status.SteerDegrees));
-        Report(new(datagram.ArrivalTime, ++sequence, (gear == Gear.Reverse ? -Math.Abs(status.SpeedKmh) : status.SpeedKmh) / 3.6, steer, gear, manual));
+        Report(
+            new(
+                datagram.ArrivalTime,
+                ++sequence,
+                (gear == Gear.Reverse ? -Math.Abs(status.SpeedKmh) : status.SpeedKmh) / 3.6,
+                steer,
+                gear,
+                manual
+            )
+        );
         WatchSteering(isAuto, steer);
         if (datagram.ArrivalTime - imuHeardAt > 0.5 && status.AngularVelocity is { } turning)
         {
             double Radians(float degrees) => Angle.Wrap(double.DegreesToRadians(degrees));
             var attitude = status.AttitudeDegrees;
-            Deliver?.Invoke(new ImuSample(datagram.ArrivalTime, sequence, Radians(attitude.X), Radians(attitude.Y), Radians(attitude.Z), double.DegreesToRadians(turning.Z)));
+            Deliver?.Invoke(
+                new ImuSample(
+                    datagram.ArrivalTime,
+                    sequence,
+                    Radians(attitude.X),
+                    Radians(attitude.Y),
+                    Radians(attitude.Z),
+                    double.DegreesToRadians(turning.Z)
+                )
+            );
         }
 
         return $"{status.Length} bytes, {(status.Position == default ? "competition form" : "with a position")}, {(isAuto ? "auto" : "keyboard")} mode";
@@ -181,18 +220,32 @@ internal sealed class MoraiLink : VehicleLink
         if (now - objectsAt >= 0.07)
         {
             objectsAt = now;
-            Deliver?.Invoke(new ObjectList(new(now, ++sequence, [.. objects.Select(each => AsObstacle(each, now))]) { ArrivalTime = now, Range = Setup.ObjectRange }));
+            Deliver?.Invoke(
+                new ObjectList(
+                    new(now, ++sequence, [.. objects.Select(each => AsObstacle(each, now))])
+                    {
+                        ArrivalTime = now,
+                        Range = Setup.ObjectRange,
+                    }
+                )
+            );
         }
 
         return $"{datagram.Bytes.Length} bytes, {objects.Count} objects";
     }
 
-    /// <summary>Whether the velocity is in the map's frame or the object's is not documented, so only its size is used.</summary>
+    /// <summary>
+    /// Whether the velocity is in the map's frame or the object's is not documented, so only its size is used.
+    /// </summary>
     private Obstacle AsObstacle(MoraiObject found, double now)
     {
         var centre = new Vec2(found.Position.X, found.Position.Y) + Setup.MapToLocal;
         var box = new OrientedBox(centre, double.DegreesToRadians(found.HeadingDegrees), found.Size.X, found.Size.Y);
         var speed = double.Hypot(found.VelocityKmh.X, found.VelocityKmh.Y) / 3.6;
-        return new(found.Id, box.Corners(), box, 0, found.Size.Z) { Velocity = speed > 0.3 ? Vec2.Toward(box.Yaw) * speed : default, LastSeen = now };
+        return new(found.Id, box.Corners(), box, 0, found.Size.Z)
+        {
+            Velocity = speed > 0.3 ? Vec2.Toward(box.Yaw) * speed : default,
+            LastSeen = now,
+        };
     }
 }

@@ -15,7 +15,9 @@ internal sealed class SteeringScale
     /// <summary>The reported angle over the commanded one.</summary>
     public double Gain { get; private set; } = 1;
 
-    /// <summary>The wheels have turned against the command for a third of a second, so the configured sign is wrong.</summary>
+    /// <summary>
+    /// The wheels have turned against the command for a third of a second, so the configured sign is wrong.
+    /// </summary>
     public bool IsReversed => contrary > 15;
 
     /// <param name="sent">The angle that the last command stood for, after dividing by <see cref="Gain"/>.</param>
@@ -30,7 +32,10 @@ internal sealed class SteeringScale
 
         recent.Dequeue();
         var (least, most) = (recent.Min(), recent.Max());
-        var held = least > LeastAngle ? 1 : most < -LeastAngle ? -1 : 0;
+        var held =
+            least > LeastAngle ? 1
+            : most < -LeastAngle ? -1
+            : 0;
         contrary = held * reported < -LeastAngle / 2 ? contrary + 1 : 0;
 
         // Only a steady command tells the scale apart from the delay.

@@ -119,9 +119,7 @@ internal abstract class VehicleLink : IDisposable
 
     protected abstract void Transmit(Command command);
 
-    protected virtual void Close()
-    {
-    }
+    protected virtual void Close() { }
 
     protected InputPort Add(string name, string key, string address, Func<Datagram, string?> read)
     {
@@ -142,12 +140,15 @@ internal abstract class VehicleLink : IDisposable
         Journal.AddOnce("link", cause.ToString());
     }
 
-    /// <summary>The stages do the decoding. Here packets are only told from what has no business on their port.</summary>
+    /// <summary>
+    /// The stages do the decoding. Here packets are only told from what has no business on their port.
+    /// </summary>
     protected string? ReadLidar(Datagram packet)
     {
         var form = packet.Bytes switch
         {
-            [0xFF, 0xEE, ..] and { Length: VelodynePacket.Length } => $"Velodyne, {VelodyneModel.All.FirstOrDefault(model => model.Product == packet.Bytes[^1])?.Model.ToString() ?? "model unknown"}",
+            [0xFF, 0xEE, ..] and { Length: VelodynePacket.Length } =>
+                $"Velodyne, {VelodyneModel.All.FirstOrDefault(model => model.Product == packet.Bytes[^1])?.Model.ToString() ?? "model unknown"}",
             [(byte)'T', (byte)'L', (byte)'P', (byte)'S', ..] => "planar",
             _ => null,
         };
@@ -169,7 +170,11 @@ internal abstract class VehicleLink : IDisposable
             {
                 if (framer.Push(value) is { IsEmpty: false } body)
                 {
-                    form = NmeaSentence.Parse(body) is { Kind: not NmeaKind.Gst } sentence ? sentence.Position is null ? "NMEA, NO FIX" : "NMEA, with a fix" : form ?? "";
+                    form = NmeaSentence.Parse(body) is { Kind: not NmeaKind.Gst } sentence
+                        ? sentence.Position is null
+                            ? "NMEA, NO FIX"
+                            : "NMEA, with a fix"
+                        : form ?? "";
                 }
             }
 

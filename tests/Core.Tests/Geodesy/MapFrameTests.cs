@@ -8,8 +8,12 @@ public class MapFrameTests
     [SharedFact]
     public void RecordedFixesLandOnTheirReferenceCoordinates()
     {
-        var fixes = Directory.GetFiles(SharedData.At("data/sensors/nmea"), "*.expected.csv")
-            .SelectMany(file => File.ReadLines(file).Skip(1)).Select(line => line.Split(',')).Where(cells => cells[8].Length > 0).ToArray();
+        var fixes = Directory
+            .GetFiles(SharedData.At("data/sensors/nmea"), "*.expected.csv")
+            .SelectMany(file => File.ReadLines(file).Skip(1))
+            .Select(line => line.Split(','))
+            .Where(cells => cells[8].Length > 0)
+            .ToArray();
         Assert.True(fixes.Length > 100);
         Assert.All(fixes, cells =>
         {
@@ -37,13 +41,16 @@ public class MapFrameTests
     }
 
     [Fact]
-    public void AKoreanGridHasItsFalseOrigin() => Assert.InRange(new MapFrame(5179, default).ToMap(38, 127.5).DistanceTo(new Vec2(1e6, 2e6)), 0, 1e-6);
+    public void AKoreanGridHasItsFalseOrigin() =>
+        Assert.InRange(new MapFrame(5179, default).ToMap(38, 127.5).DistanceTo(new Vec2(1e6, 2e6)), 0, 1e-6);
 
     [Fact]
     public void ConvergenceMatchesTheSphericalFormula()
     {
         var frame = new MapFrame(32652, default);
-        var expected = Math.Atan(Math.Tan(double.DegreesToRadians(126.8 - 129)) * Math.Sin(double.DegreesToRadians(37.2)));
+        var expected = Math.Atan(
+            Math.Tan(double.DegreesToRadians(126.8 - 129)) * Math.Sin(double.DegreesToRadians(37.2))
+        );
         Assert.Equal(expected, frame.ConvergenceAt(frame.ToMap(37.2, 126.8)), 1e-5);
     }
 }

@@ -9,7 +9,9 @@ public class PoseHistoryTests
     public void APoseBetweenOrJustBeyondTheStatesLiesOnTheDrivenArc()
     {
         var start = new EgoState(0, 0, new(5, 5, 2.9), 8) { YawRate = 0.5 };
-        var history = Enumerable.Range(0, 50).Select(i => start with { CaptureTime = i * 0.02, Pose = start.PoseAt(i * 0.02) })
+        var history = Enumerable
+            .Range(0, 50)
+            .Select(i => start with { CaptureTime = i * 0.02, Pose = start.PoseAt(i * 0.02) })
             .Aggregate(PoseHistory.Empty, (sofar, state) => sofar.With(state));
         for (var time = -0.2; time < 1.2; time += 0.003)
         {

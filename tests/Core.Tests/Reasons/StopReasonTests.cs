@@ -7,7 +7,10 @@ public class StopReasonTests
     [Fact]
     public void Every_cause_has_words_of_its_own()
     {
-        var words = Enum.GetValues<StopCause>().Select(cause => new StopReason(cause, "subject") { Detail = "detail", Inner = StopCause.Starting }.ToString());
+        var words = Enum.GetValues<StopCause>()
+            .Select(cause =>
+                new StopReason(cause, "subject") { Detail = "detail", Inner = StopCause.Starting }.ToString()
+            );
 
         Assert.Distinct(words);
     }
@@ -18,8 +21,13 @@ public class StopReasonTests
         var silent = new StopReason(StopCause.ChannelSilent, "LiDAR");
         var held = new StopReason(StopCause.StopLastedTooLong) { Inner = silent, Amount = 15 };
 
-        var all = held.And(silent).And(StopCause.PoseLeapt).And(held.And(StopCause.PoseLeapt).And(silent with { Subject = "planning" }));
+        var all = held.And(silent)
+            .And(StopCause.PoseLeapt)
+            .And(held.And(StopCause.PoseLeapt).And(silent with { Subject = "planning" }));
 
-        Assert.Equal("LiDAR is silent, and the stop lasted over 15 s; the position leapt; planning is silent", all.ToString());
+        Assert.Equal(
+            "LiDAR is silent, and the stop lasted over 15 s; the position leapt; planning is silent",
+            all.ToString()
+        );
     }
 }

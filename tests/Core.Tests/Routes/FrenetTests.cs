@@ -5,7 +5,9 @@ namespace Tiller.Core.Tests.Routes;
 
 public class FrenetTests
 {
-    private static readonly Route Eight = Shapes.Clean(Shapes.Curve(600, i => (60 * Math.Sin(i * Math.Tau / 600), 30 * Math.Sin(2 * i * Math.Tau / 600))));
+    private static readonly Route Eight = Shapes.Clean(
+        Shapes.Curve(600, i => (60 * Math.Sin(i * Math.Tau / 600), 30 * Math.Sin(2 * i * Math.Tau / 600)))
+    );
 
     [Theory]
     [InlineData(true)]

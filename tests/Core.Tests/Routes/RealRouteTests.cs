@@ -22,10 +22,18 @@ public class RealRouteTests
         Assert.Equal(length, route.Length, 1.5);
         Assert.Equal(closed, route.Closed);
         Assert.True(route.MinRadius() >= shape.MinRadius);
-        Assert.All(route.Points, point => Assert.True(point.Curvature * point.Left < 1 && -point.Curvature * point.Right < 1));
+        Assert.All(route.Points, point =>
+            Assert.True(point.Curvature * point.Left < 1 && -point.Curvature * point.Right < 1)
+        );
 
         var place = new FrenetPoint();
-        Assert.InRange(Math.Sqrt(raw.Points.Average(point => Math.Pow((place = route.Project(point, place.Station, 8)).Offset, 2))), 0, rms);
+        Assert.InRange(
+            Math.Sqrt(
+                raw.Points.Average(point => Math.Pow((place = route.Project(point, place.Station, 8)).Offset, 2))
+            ),
+            0,
+            rms
+        );
     }
 
     [SharedTheory]

@@ -18,10 +18,12 @@ public class RouteCleanerTests
     [InlineData(0)]
     [InlineData(1)]
     [InlineData(5)]
-    public void FewerThanTwoDistinctPointsAreRefused(int count) => Assert.Contains("two distinct points", Refusal(Curve(count, _ => (3, 4))));
+    public void FewerThanTwoDistinctPointsAreRefused(int count) =>
+        Assert.Contains("two distinct points", Refusal(Curve(count, _ => (3, 4))));
 
     [Fact]
-    public void APointThatIsNotFiniteIsRefused() => Assert.Contains("point 2", Refusal(Corners((0, 0), (double.NaN, 1), (9, 0))));
+    public void APointThatIsNotFiniteIsRefused() =>
+        Assert.Contains("point 2", Refusal(Corners((0, 0), (double.NaN, 1), (9, 0))));
 
     [Fact]
     public void AnOverlongRouteIsRefused() => Assert.Contains("limit", Refusal(Corners((0, 0), (3e8, 0))));
@@ -30,8 +32,14 @@ public class RouteCleanerTests
     public void ABendDrawnAsChordsGetsASteadyCurvatureWithinTheSlack()
     {
         var corners = Circle(120, 12, 200);
-        Vec2[] raw = [.. corners.Zip(corners.Skip(1)).SelectMany(leg => Enumerable.Range(0, 24).Select(i => Vec2.Lerp(leg.First, leg.Second, i / 24.0)))];
-        static double Ripple(Route route) => route.Points.Skip(120).SkipLast(120).Max(point => Math.Abs(point.Curvature - 1 / 120.0));
+        Vec2[] raw =
+        [
+            .. corners
+                .Zip(corners.Skip(1))
+                .SelectMany(leg => Enumerable.Range(0, 24).Select(i => Vec2.Lerp(leg.First, leg.Second, i / 24.0))),
+        ];
+        static double Ripple(Route route) =>
+            route.Points.Skip(120).SkipLast(120).Max(point => Math.Abs(point.Curvature - 1 / 120.0));
 
         var relaxed = Clean(raw, Car with { Slack = 0.1 });
 
@@ -44,7 +52,14 @@ public class RouteCleanerTests
     public void BackwardStepsAreCutOut()
     {
         List<string> warnings = [];
-        var route = Clean([.. Curve(41, i => (i * 0.5, 0)), .. Curve(6, i => (19.5 - i * 0.5, 0.05)), .. Curve(47, i => (17 + i * 0.5, 0))], warnings: warnings);
+        var route = Clean(
+            [
+                .. Curve(41, i => (i * 0.5, 0)),
+                .. Curve(6, i => (19.5 - i * 0.5, 0.05)),
+                .. Curve(47, i => (17 + i * 0.5, 0)),
+            ],
+            warnings: warnings
+        );
         Assert.Equal(40, route.Length, 0.02);
         Assert.Contains("point 41", Assert.Single(warnings));
     }
@@ -53,7 +68,11 @@ public class RouteCleanerTests
     public void WanderAtAStandstillLeavesNoLoop()
     {
         var knot = Circle(0.6, 0.1, 7.5).Select(point => point + new Vec2(20, 0));
-        Assert.Equal(40, Clean([.. Curve(40, i => (i * 0.5, 0)), .. knot, .. Curve(41, i => (20 + i * 0.5, 0))]).Length, 0.2);
+        Assert.Equal(
+            40,
+            Clean([.. Curve(40, i => (i * 0.5, 0)), .. knot, .. Curve(41, i => (20 + i * 0.5, 0))]).Length,
+            0.2
+        );
     }
 
     [Fact]
@@ -64,7 +83,8 @@ public class RouteCleanerTests
     }
 
     [Fact]
-    public void AJumpIsRefusedWithItsPlace() => Assert.Contains("point 51: the route jumps 30 m", Refusal(Curve(100, i => (i * 0.5, i < 50 ? 0 : 30))));
+    public void AJumpIsRefusedWithItsPlace() =>
+        Assert.Contains("point 51: the route jumps 30 m", Refusal(Curve(100, i => (i * 0.5, i < 50 ? 0 : 30))));
 
     [Fact]
     public void AnOutlierIsLeftOutWithAWarning()
@@ -75,7 +95,8 @@ public class RouteCleanerTests
     }
 
     [Fact]
-    public void ALongStraightLegAmongDensePointsIsNoJump() => Assert.Equal(249.5, Clean(Curve(100, i => (i * 0.5 + (i < 50 ? 0 : 200), 0))).Length, 3);
+    public void ALongStraightLegAmongDensePointsIsNoJump() =>
+        Assert.Equal(249.5, Clean(Curve(100, i => (i * 0.5 + (i < 50 ? 0 : 200), 0))).Length, 3);
 
     [Fact]
     public void ASquareCornerIsRoundedAndItsLegsStayStraight()
@@ -83,7 +104,13 @@ public class RouteCleanerTests
         var corners = Corners((0, 0), (100, 0), (100, 80));
         var route = Clean(corners);
         Assert.InRange(route.MinRadius(), Car.MinRadius, 1.4 * Car.MinRadius);
-        Assert.All(route.Points, point => Assert.InRange(DistanceTo(corners, point.Position), 0, point.Position.DistanceTo(corners[1]) > 20 ? 0.01 : 1.3));
+        Assert.All(route.Points, point =>
+            Assert.InRange(
+                DistanceTo(corners, point.Position),
+                0,
+                point.Position.DistanceTo(corners[1]) > 20 ? 0.01 : 1.3
+            )
+        );
     }
 
     [Fact]
@@ -107,7 +134,9 @@ public class RouteCleanerTests
 
     [Fact]
     public void SparsePointsOnACurveGiveAnEvenCurvature() =>
-        Assert.All(Clean(Circle(20, 5, 80)).Points.Skip(1).SkipLast(1), point => Assert.Equal(0.05, point.Curvature, 0.005));
+        Assert.All(Clean(Circle(20, 5, 80)).Points.Skip(1).SkipLast(1), point =>
+            Assert.Equal(0.05, point.Curvature, 0.005)
+        );
 
     [Fact]
     public void JitterLeavesLittleCurvature()
@@ -164,7 +193,9 @@ public class RouteCleanerTests
             Assert.True(route.MinRadius() >= shape.MinRadius);
             Assert.Equal(0, route.Points[0].Position.DistanceTo(raw[0]), 4);
             Assert.Equal(0, route.Points[^1].Position.DistanceTo(raw[^1]), 4);
-            Assert.All(route.Points.Zip(route.Points.Skip(1)), pair => Assert.Equal(1, pair.First.Position.DistanceTo(pair.Second.Position) / route.Spacing, 0.01));
+            Assert.All(route.Points.Zip(route.Points.Skip(1)), pair =>
+                Assert.Equal(1, pair.First.Position.DistanceTo(pair.Second.Position) / route.Spacing, 0.01)
+            );
             AssertInsideRoad(route, raw);
         }
     }
@@ -174,14 +205,17 @@ public class RouteCleanerTests
     {
         var (raw, frame) = (Corners((0, 0), (40, 0), (40, 30), (80, 45)), new Pose(4e9, -8e9, 2));
         var (route, moved) = (Clean(raw), Clean([.. raw.Select(frame.ToMap)]));
-        Assert.All(route.Points.Zip(moved.Points), pair => Assert.InRange(frame.ToMap(pair.First.Position).DistanceTo(pair.Second.Position), 0, 0.01));
+        Assert.All(route.Points.Zip(moved.Points), pair =>
+            Assert.InRange(frame.ToMap(pair.First.Position).DistanceTo(pair.Second.Position), 0, 0.01)
+        );
     }
 
     private static void AssertInsideRoad(Route route, Vec2[] raw) => Assert.All(route.Points, point =>
-    {
-        Assert.InRange(DistanceTo(raw, point.Pose.ToMap(new(0, point.Left))), 0, Car.DefaultLeft + 0.01);
-        Assert.InRange(DistanceTo(raw, point.Pose.ToMap(new(0, -point.Right))), 0, Car.DefaultRight + 0.01);
-    });
+        {
+            Assert.InRange(DistanceTo(raw, point.Pose.ToMap(new(0, point.Left))), 0, Car.DefaultLeft + 0.01);
+            Assert.InRange(DistanceTo(raw, point.Pose.ToMap(new(0, -point.Right))), 0, Car.DefaultRight + 0.01);
+        });
 
-    private static string Refusal(Vec2[] points, RouteShape shape = null) => Assert.Throws<BadInputException>(() => Clean(points, shape)).Message;
+    private static string Refusal(Vec2[] points, RouteShape shape = null) =>
+        Assert.Throws<BadInputException>(() => Clean(points, shape)).Message;
 }

@@ -8,7 +8,10 @@ namespace Tiller.Core.Tests.Routes;
 
 public sealed class RouteReaderTests : IDisposable
 {
-    private static readonly Vec2[] Bend = [.. Shapes.Circle(20, 0.7, 28).Select(p => new Vec2(Math.Round(p.X + 1234.5, 3), Math.Round(p.Y - 7.25, 3)))];
+    private static readonly Vec2[] Bend =
+    [
+        .. Shapes.Circle(20, 0.7, 28).Select(p => new Vec2(Math.Round(p.X + 1234.5, 3), Math.Round(p.Y - 7.25, 3))),
+    ];
 
     private readonly TempFolder folder = new();
     private readonly List<string> warnings = [];
@@ -42,7 +45,8 @@ public sealed class RouteReaderTests : IDisposable
     [InlineData("%time,field.pose.position.x,field.pose.position.y,field.pose.orientation.x\n", "{3},{0},{1},0")]
     [InlineData("경로 1\n번호,Y좌표,X좌표\n", "{2},{1},{0}")]
     [InlineData("sep=;\nNorthing;Easting\n;\n", "{1};{0}")]
-    public void ReadsTheSamePointsHoweverTheyAreLaidOut(string heading, string row) => Assert.Equal(Bend, Read(heading + Rows(row)).Points);
+    public void ReadsTheSamePointsHoweverTheyAreLaidOut(string heading, string row) =>
+        Assert.Equal(Bend, Read(heading + Rows(row)).Points);
 
     [Theory]
     [InlineData("{0};{1}")]
@@ -54,7 +58,8 @@ public sealed class RouteReaderTests : IDisposable
         Assert.Equal(Bend, Read(Rows(row, new() { NumberDecimalSeparator = ",", NumberGroupSeparator = "." })).Points);
 
     [Fact]
-    public void BetweenTabsASpaceSeparatesThousands() => Assert.Equal(Bend, Read(Rows("{0:N3}\t{1:N3}", new() { NumberGroupSeparator = " " })).Points);
+    public void BetweenTabsASpaceSeparatesThousands() =>
+        Assert.Equal(Bend, Read(Rows("{0:N3}\t{1:N3}", new() { NumberGroupSeparator = " " })).Points);
 
     [Theory]
     [InlineData("{3} {0} {1}", "time,x,y")]
@@ -68,11 +73,15 @@ public sealed class RouteReaderTests : IDisposable
     [Fact]
     public void ColumnsThatOnlyLookLikeLabelsAreNeverSilentlyMisread()
     {
-        static string Generated(Func<int, string> row) => string.Join('\n', Enumerable.Range(0, 100).Select(row)) + "\n";
+        static string Generated(Func<int, string> row) =>
+            string.Join('\n', Enumerable.Range(0, 100).Select(row)) + "\n";
         Assert.Contains("an index", Refusal(Generated(i => $"{i} {5 * Math.Sin(i / 15.0):F3} {0.5 + i * 0.01:F2}")));
         Assert.Contains("a time", Refusal(Generated(i => $"{312.4 + i * 0.1:F1} {i * 0.33:F2} {40 + i * 0.001:F3}")));
         Assert.Contains("a time", Refusal(Generated(i => $"{i * 100} {7 + i * 0.24:F2} {-279 + i * 0.44:F2}")));
-        Assert.Contains("a height", Refusal(Generated(i => $"{28 - i * 0.001:F3} {7 + i * 0.24:F2} {-279 + i * 0.44:F2}")));
+        Assert.Contains(
+            "a height",
+            Refusal(Generated(i => $"{28 - i * 0.001:F3} {7 + i * 0.24:F2} {-279 + i * 0.44:F2}"))
+        );
         Assert.Equal(new(99, 49.005), Read(Generated(i => $"{i} {i * i / 200.0} 0")).Points[^1]);
         Assert.Equal(new(23.76, 43.56), Read(Generated(i => $"{i * 0.24:F2} {i * 0.44:F2} {i}")).Points[^1]);
         Assert.NotNull(Read(Generated(i => $"{37.24 + i * 1e-5:F6} {126.77 + i * 2e-6:F6} {30 + i * 0.01:F2}")).Frame);
@@ -93,7 +102,8 @@ public sealed class RouteReaderTests : IDisposable
     [InlineData("37.2 126.7\n37.5 126.8\n37.9 126.8\n", 37.9, 126.8)]
     [InlineData("x_mm,y_mm\n0,0\n2000,500\n", 2, 0.5)]
     [InlineData("0 0\n\u22125\u00A0７\n", -5, 7)]
-    public void PlainRoutesAreNotMistakenForSomethingElse(string text, double lastX, double lastY) => Assert.Equal(new(lastX, lastY), Read(text).Points[^1]);
+    public void PlainRoutesAreNotMistakenForSomethingElse(string text, double lastX, double lastY) =>
+        Assert.Equal(new(lastX, lastY), Read(text).Points[^1]);
 
     [Theory]
     [InlineData("Total,123.5,77")]
@@ -125,7 +135,8 @@ public sealed class RouteReaderTests : IDisposable
     public void ABadFileIsRefusedWithItsCause(string text, string cause) => Assert.Contains(cause, Refusal(text));
 
     [Fact]
-    public void AMisspeltColumnGetsAHint() => Assert.Contains("Did you mean \"index\"", Refusal("0 0 0\n", new() { Columns = "indx,x,y" }));
+    public void AMisspeltColumnGetsAHint() =>
+        Assert.Contains("Did you mean \"index\"", Refusal("0 0 0\n", new() { Columns = "indx,x,y" }));
 
     [Theory]
     [InlineData("35,125.9999\n35,126.0001\n")]
@@ -166,13 +177,19 @@ public sealed class RouteReaderTests : IDisposable
     public void BoundariesGiveWidthsWhicheverWayTheyRun()
     {
         const string Centre = "0 0\n10 0\n20 0\n30 0\n";
-        var (left, right) = (folder.Write("left.txt", "2 4\n20 4\n25 2\n30 4\n"), folder.Write("right.txt", "x,y\n40,-3\n-5,-3\n"));
+        var (left, right) = (
+            folder.Write("left.txt", "2 4\n20 4\n25 2\n30 4\n"),
+            folder.Write("right.txt", "x,y\n40,-3\n-5,-3\n")
+        );
         var route = Read(Centre, new() { LeftBoundary = left, RightBoundary = right });
         Assert.Equal(4, route.Left[0], 6);
         Assert.InRange(route.Left[3], 1.8, 2);
         Assert.All(route.Right, width => Assert.Equal(3, width, 6));
         Assert.Contains("swapped", Refusal(Centre, new() { LeftBoundary = right }));
-        Assert.Contains("crosses", Refusal(Centre, new() { LeftBoundary = folder.Write("across.txt", "0 5\n30 -1\n") }));
+        Assert.Contains(
+            "crosses",
+            Refusal(Centre, new() { LeftBoundary = folder.Write("across.txt", "0 5\n30 -1\n") })
+        );
     }
 
     [Fact]
@@ -184,9 +201,13 @@ public sealed class RouteReaderTests : IDisposable
     }
 
     private static string Rows(string row, System.Globalization.NumberFormatInfo format = null) =>
-        string.Concat(Bend.Select((p, i) => string.Format(format, row, p.X, p.Y, i, i / 10.0, 1.7e9 + i / 10.0) + "\n"));
+        string.Concat(
+            Bend.Select((p, i) => string.Format(format, row, p.X, p.Y, i, i / 10.0, 1.7e9 + i / 10.0) + "\n")
+        );
 
-    private RawRoute Read(string text, RouteFileOptions options = null) => RouteReader.Read(folder.Write("route.txt", text), options ?? new(), warnings.Add);
+    private RawRoute Read(string text, RouteFileOptions options = null) =>
+        RouteReader.Read(folder.Write("route.txt", text), options ?? new(), warnings.Add);
 
-    private string Refusal(string text, RouteFileOptions options = null) => Assert.Throws<BadInputException>(() => Read(text, options)).Message;
+    private string Refusal(string text, RouteFileOptions options = null) =>
+        Assert.Throws<BadInputException>(() => Read(text, options)).Message;
 }

@@ -22,7 +22,10 @@ public sealed class TextTests : IDisposable
         var encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
         var bytes = encoding.GetBytes($"{title}\r\n1.5 2\r3 4\n");
         Assert.Equal($"{title}\n1.5 2\n3 4\n", TextFile.Read(folder.Write("bare", bytes), 1000));
-        Assert.Equal($"{title}\n1.5 2\n3 4\n", TextFile.Read(folder.Write("marked", [.. encoding.Preamble, .. bytes]), 1000));
+        Assert.Equal(
+            $"{title}\n1.5 2\n3 4\n",
+            TextFile.Read(folder.Write("marked", [.. encoding.Preamble, .. bytes]), 1000)
+        );
     }
 
     [Fact]
@@ -42,5 +45,6 @@ public sealed class TextTests : IDisposable
     [InlineData("Lefy", "left")]
     [InlineData("colour", null)]
     [InlineData("q", null)]
-    public void ANearWordIsSuggested(string typed, string? meant) => Assert.Equal(meant, Spelling.Nearest(typed, ["x", "left", "right", "speed-limit"]));
+    public void ANearWordIsSuggested(string typed, string? meant) =>
+        Assert.Equal(meant, Spelling.Nearest(typed, ["x", "left", "right", "speed-limit"]));
 }

@@ -20,20 +20,41 @@ public sealed class CampaignCommandTests : IDisposable
     public async Task A_failure_is_counted_kept_and_repeated_to_the_byte_by_its_command()
     {
         Scenario("clear.json", "");
-        Scenario("hit.json", """, "obstacles": [{"shape": "box", "x": 10, "y": 0, "yaw": 0, "length": 16, "width": 3, "height": 1, "from": 4}]""");
+        Scenario(
+            "hit.json",
+            """, "obstacles": [{"shape": "box", "x": 10, "y": 0, "yaw": 0, "length": 16, "width": 3, "height": 1, "from": 4}]"""
+        );
 
-        var run = await Tool.Run("campaign", folder.Root, "--faults", "random", "--planner", "lattice", "--set", "tiller.gate.silence=0.2", "--out", folder.At("out"), "--json");
+        var run = await Tool.Run(
+            "campaign",
+            folder.Root,
+            "--faults",
+            "random",
+            "--planner",
+            "lattice",
+            "--set",
+            "tiller.gate.silence=0.2",
+            "--out",
+            folder.At("out"),
+            "--json"
+        );
 
         Assert.Equal(1, run.ExitCode);
         int Count(string key) => run.Json.GetProperty("planners")[0].GetProperty(key).GetInt32();
-        Assert.Equal((2, 1, 1, 1, 0), (Count("drives"), Count("passed"), Count("finished"), Count("collisions"), Count("departures")));
+        Assert.Equal(
+            (2, 1, 1, 1, 0),
+            (Count("drives"), Count("passed"), Count("finished"), Count("collisions"), Count("departures"))
+        );
         Assert.Equal(run.Output.Trim(), File.ReadAllText(folder.At("out/campaign.json")).Trim());
         var kept = Assert.Single(Directory.GetDirectories(folder.At("out")));
         var repeat = Assert.Single(XDocument.Load(folder.At("out/junit.xml")).Descendants("failure")).Value;
         Assert.EndsWith("--seed 1 --planner lattice --faults random --set tiller.gate.silence=0.2", repeat);
 
         await Tool.Run([.. repeat.Split(' ').Skip(1).Select(word => word.Trim('\'')), "--out", folder.At("again")]);
-        Assert.Equal(File.ReadAllBytes(Path.Combine(kept, "trace.csv")), File.ReadAllBytes(folder.At("again/trace.csv")));
+        Assert.Equal(
+            File.ReadAllBytes(Path.Combine(kept, "trace.csv")),
+            File.ReadAllBytes(folder.At("again/trace.csv"))
+        );
     }
 
     [Fact]
@@ -73,14 +94,22 @@ public sealed class CampaignCommandTests : IDisposable
     [Fact]
     public void Random_faults_cover_every_kind_and_target_and_leave_the_rules_of_safety_alone()
     {
-        var plain = ScenarioSource.Parse($$"""{ {{Lane}}, "expect": {"clearance": 0.3, "restAt": 5} }""", "lane", SettingsLoader.Load());
+        var plain = ScenarioSource.Parse(
+            $$"""{ {{Lane}}, "expect": {"clearance": 0.3, "restAt": 5} }""",
+            "lane",
+            SettingsLoader.Load()
+        );
 
         var drawn = Enumerable.Range(1, 200).Select(seed => RandomFaults.AddTo(plain, seed)).ToList();
 
-        var orders = drawn.SelectMany(scenario => scenario.Events).Select(fault => ScriptedCommands.ToCommand(fault).Checked(Stages.Table, Defaults.Of<PlanningSettings>()));
+        var orders = drawn
+            .SelectMany(scenario => scenario.Events)
+            .Select(fault => ScriptedCommands.ToCommand(fault).Checked(Stages.Table, Defaults.Of<PlanningSettings>()));
         var kinds = orders.Where(order => order.IsFault).DistinctBy(order => (order.Kind, order.Target));
         Assert.Equal(3 * 8 + 2 * 3 + 2, kinds.Count());
-        Assert.All(drawn, scenario => Assert.True(scenario.TimeLimit > plain.TimeLimit && scenario.Expect is { Clearance: 0.3, RestAt: null }));
+        Assert.All(drawn, scenario =>
+            Assert.True(scenario.TimeLimit > plain.TimeLimit && scenario.Expect is { Clearance: 0.3, RestAt: null })
+        );
     }
 
     private string Scenario(string name, string extra)

@@ -10,7 +10,14 @@ public sealed class EncounterCampaignTests : IDisposable
 {
     /// <summary>A red light, at a speed from which no stack can stop with a tenth of its brakes.</summary>
     private static readonly string[] Doomed =
-        ["--encounters", "1", "--first-seed", "37", "--set", "tiller.simulator.pedal-scale=0.1"];
+    [
+        "--encounters",
+        "1",
+        "--first-seed",
+        "37",
+        "--set",
+        "tiller.simulator.pedal-scale=0.1",
+    ];
 
     private readonly TempFolder folder = new();
 
@@ -44,9 +51,9 @@ public sealed class EncounterCampaignTests : IDisposable
         var again = await Tool.Run(["drive", saved, "--seed", .. Doomed[3..], "--out", folder.At("again"), "--json"]);
 
         Assert.Null(ShrunkReason(drive));
-        Assert.All(
-            ["reason", "duration", "minClearance", "contactObstacle", "contactSpeed"],
-            key => Assert.Equal(drive.GetProperty(key).GetRawText(), again.Json.GetProperty(key).GetRawText()));
+        Assert.All(["reason", "duration", "minClearance", "contactObstacle", "contactSpeed"], key =>
+            Assert.Equal(drive.GetProperty(key).GetRawText(), again.Json.GetProperty(key).GetRawText())
+        );
     }
 
     [Theory]
@@ -76,7 +83,8 @@ public sealed class EncounterCampaignTests : IDisposable
 
         Assert.Equal(
             ["avoidable-contact", "departure", "red-light", "too-fast"],
-            failing.Select(each => Ended(each).Encounter.Outcome));
+            failing.Select(each => Ended(each).Encounter.Outcome)
+        );
     }
 
     [Fact]

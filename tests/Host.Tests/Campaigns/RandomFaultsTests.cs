@@ -17,9 +17,9 @@ public class RandomFaultsTests
 
         Assert.InRange(scripts.Count(script => script.Any(each => each.Kind == EventKind.Resume)), 1, 99);
         Assert.All(scripts, script => Assert.All(script.Where(each => each.Kind == EventKind.Resume), resume =>
-        {
-            Assert.True(resume.At > script[0].At + 14.99);
-            Assert.DoesNotContain(script, fault => fault.At < resume.At && fault.At + fault.For > resume.At);
-        }));
+            {
+                Assert.True(resume.At > script[0].At + 14.99);
+                Assert.DoesNotContain(script, fault => fault.At < resume.At && fault.At + fault.For > resume.At);
+            }));
     }
 }

@@ -11,14 +11,27 @@ public class ArbiterTests
     private readonly Arbiter<ObstacleMap> arbiter;
     private double now;
 
-    public ArbiterTests() => arbiter = new(0.15, map => map, (from, map) => used.Add((from, map.CaptureTime)), (old, _, _) => switches.AddRange(old is null ? [] : [now]));
+    public ArbiterTests() =>
+        arbiter = new(
+            0.15,
+            map => map,
+            (from, map) => used.Add((from, map.CaptureTime)),
+            (old, _, _) => switches.AddRange(old is null ? [] : [now])
+        );
 
     [Fact]
     public void Jitter_and_a_lost_message_cause_no_switch()
     {
         var random = new Random(4);
 
-        Play(600, active: sweep => sweep == 0 ? 0 : sweep % 50 == 7 ? null : 0.04 * random.NextDouble(), standby: _ => 0.001 + 0.04 * random.NextDouble());
+        Play(
+            600,
+            active: sweep =>
+                sweep == 0 ? 0
+                : sweep % 50 == 7 ? null
+                : 0.04 * random.NextDouble(),
+            standby: _ => 0.001 + 0.04 * random.NextDouble()
+        );
 
         Assert.Empty(switches);
         Assert.All(used, entry => Assert.Equal("a", entry.From));
@@ -27,7 +40,14 @@ public class ArbiterTests
     [Fact]
     public void A_silent_LiDAR_causes_no_switch()
     {
-        Play(5, active: sweep => sweep is > 10 and < 30 ? null : sweep == 0 ? 0 : 0.02, standby: sweep => sweep is > 10 and < 30 ? null : 0.005);
+        Play(
+            5,
+            active: sweep =>
+                sweep is > 10 and < 30 ? null
+                : sweep == 0 ? 0
+                : 0.02,
+            standby: sweep => sweep is > 10 and < 30 ? null : 0.005
+        );
 
         Assert.Empty(switches);
     }
@@ -109,10 +129,21 @@ public class ArbiterTests
     /// <summary>Sweeps at 10 Hz. Each node answers after its delay, or for null not at all.</summary>
     private void Play(double seconds, Func<int, double?> active, Func<int, double?> standby)
     {
-        var steps = Enumerable.Range(0, (int)(seconds * 10))
-            .SelectMany(sweep => new[] { (From: "a", Capture: sweep * 0.1, Delay: active(sweep)), (From: "b", Capture: sweep * 0.1 + 0.001, Delay: standby(sweep)) })
+        var steps = Enumerable
+            .Range(0, (int)(seconds * 10))
+            .SelectMany(sweep =>
+                new[]
+                {
+                    (From: "a", Capture: sweep * 0.1, Delay: active(sweep)),
+                    (From: "b", Capture: sweep * 0.1 + 0.001, Delay: standby(sweep)),
+                }
+            )
             .Where(step => step.Delay is not null)
-            .Concat(Enumerable.Range(1, (int)(seconds * 50)).Select(beat => (From: (string)null, Capture: beat * 0.02, Delay: (double?)0)));
+            .Concat(
+                Enumerable
+                    .Range(1, (int)(seconds * 50))
+                    .Select(beat => (From: (string)null, Capture: beat * 0.02, Delay: (double?)0))
+            );
         foreach (var (from, capture, delay) in steps.OrderBy(step => step.Capture + step.Delay).ToList())
         {
             now = capture + delay.Value;

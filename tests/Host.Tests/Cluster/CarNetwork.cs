@@ -11,7 +11,8 @@ namespace Tiller.Host.Tests.Cluster;
 /// </summary>
 internal sealed class CarNetwork : IDisposable
 {
-    private const string Switch = "switch", SwitchAddress = "10.77.0.100";
+    private const string Switch = "switch",
+        SwitchAddress = "10.77.0.100";
     private static readonly string[] Pcs = ["control", "perception", "planning", "standby"];
 
     private readonly string prefix = $"tiller-{Guid.NewGuid():N}-";
@@ -41,14 +42,20 @@ internal sealed class CarNetwork : IDisposable
     }
 
     /// <summary>The settings that put a rehearsal's nodes on these PCs.</summary>
-    public string Hocon => $$"""
-        tiller.cluster.rehearsal { hosts = [{{string.Join(", ", Pcs.Select(pc => $"\"{AddressOf(pc)}\""))}}], launch-with = [ip, netns, exec, "{{prefix}}{name}"] }
-        """;
+    public string Hocon =>
+        $$"""
+            tiller.cluster.rehearsal { hosts = [{{string.Join(
+                ", ",
+                Pcs.Select(pc => $"\"{AddressOf(pc)}\"")
+            )}}], launch-with = [ip, netns, exec, "{{prefix}}{name}"] }
+            """;
 
     /// <summary>The words that run a command at the switch.</summary>
     public string[] AtSwitch => ["ip", "netns", "exec", prefix + Switch];
 
-    /// <summary>Drops, without a word to the sender, all that passes between this PC and the others. It still hears the LiDAR.</summary>
+    /// <summary>
+    /// Drops, without a word to the sender, all that passes between this PC and the others. It still hears the LiDAR.
+    /// </summary>
     public void CutOff(string pc)
     {
         foreach (var other in Pcs.Where(other => other != pc))
@@ -59,34 +66,51 @@ internal sealed class CarNetwork : IDisposable
     }
 
     /// <summary>On every link, the LiDAR's too.</summary>
-    public void Lose(int percent) => Array.ForEach(Pcs, pc => Nft(pc, $"add rule ip faults arriving iifname eth0 numgen random mod 100 < {percent} counter drop"));
+    public void Lose(int percent) =>
+        Array.ForEach(Pcs, pc =>
+            Nft(pc, $"add rule ip faults arriving iifname eth0 numgen random mod 100 < {percent} counter drop")
+        );
 
     /// <summary>The fewest packets that any PC has lost since <see cref="Lose"/>.</summary>
-    public int FewestLost() => Pcs.Min(pc => int.Parse(Nft(pc, "list table ip faults").Split("counter packets ")[1].Split(' ')[0]));
+    public int FewestLost() =>
+        Pcs.Min(pc => int.Parse(Nft(pc, "list table ip faults").Split("counter packets ")[1].Split(' ')[0]));
 
     public void Heal() => Array.ForEach(Pcs, pc => Nft(pc, "flush table ip faults"));
 
-    /// <summary>A client for the switch's own loopback. Starting <c>tiller status</c> there would take longer than some faults last.</summary>
-    public HttpClient Client(int port) => new(new SocketsHttpHandler
-    {
-        UseProxy = false,
-        ConnectCallback = async (_, cancel) =>
+    /// <summary>
+    /// A client for the switch's own loopback. Starting <c>tiller status</c> there would take longer than some faults
+    /// last.
+    /// </summary>
+    public HttpClient Client(int port) =>
+        new(
+            new SocketsHttpHandler
+            {
+                UseProxy = false,
+                ConnectCallback = async (_, cancel) =>
+                {
+                    // A socket stays in the namespace of the thread that made it, and this thread ends at once.
+                    var socket = await Task.Factory.StartNew(
+                        SocketAtSwitch,
+                        cancel,
+                        TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
+                        TaskScheduler.Default
+                    );
+                    try
+                    {
+                        await socket.ConnectAsync(IPAddress.Loopback, port, cancel);
+                        return new NetworkStream(socket, ownsSocket: true);
+                    }
+                    catch
+                    {
+                        socket.Dispose();
+                        throw;
+                    }
+                },
+            }
+        )
         {
-            // A socket stays in the namespace of the thread that made it, and this thread ends at once.
-            var socket = await Task.Factory.StartNew(SocketAtSwitch, cancel, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default);
-            try
-            {
-                await socket.ConnectAsync(IPAddress.Loopback, port, cancel);
-                return new NetworkStream(socket, ownsSocket: true);
-            }
-            catch
-            {
-                socket.Dispose();
-                throw;
-            }
-        },
-    })
-    { BaseAddress = new($"http://127.0.0.1:{port}") };
+            BaseAddress = new($"http://127.0.0.1:{port}"),
+        };
 
     public void Dispose() => made.ForEach(name => Run("ip", "netns", "delete", name));
 
@@ -94,7 +118,9 @@ internal sealed class CarNetwork : IDisposable
 
     private static string Run(params string[] words)
     {
-        using var process = Process.Start(new ProcessStartInfo(words[0], words[1..]) { RedirectStandardOutput = true, RedirectStandardError = true });
+        using var process = Process.Start(
+            new ProcessStartInfo(words[0], words[1..]) { RedirectStandardOutput = true, RedirectStandardError = true }
+        );
         var said = process.StandardOutput.ReadToEnd() + process.StandardError.ReadToEnd();
         process.WaitForExit();
         Assert.True(process.ExitCode == 0, $"{string.Join(' ', words)}: {said}");
@@ -126,9 +152,15 @@ internal sealed class CarNetwork : IDisposable
 
 internal sealed class NamespaceFactAttribute : FactAttribute
 {
-    public NamespaceFactAttribute() => Skip = SharedData.InCi || (OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess && IsInstalled("ip") && IsInstalled("nft"))
-        ? null
-        : "Needs Linux, root, ip and nft.";
+    public NamespaceFactAttribute() =>
+        Skip =
+            SharedData.InCi
+            || (OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess && IsInstalled("ip") && IsInstalled("nft"))
+                ? null
+                : "Needs Linux, root, ip and nft.";
 
-    private static bool IsInstalled(string program) => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(':').Any(folder => File.Exists(Path.Combine(folder, program)));
+    private static bool IsInstalled(string program) =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(':')
+            .Any(folder => File.Exists(Path.Combine(folder, program)));
 }

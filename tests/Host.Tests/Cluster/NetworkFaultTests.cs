@@ -19,8 +19,12 @@ public sealed class SeveralProcesses;
 [Collection(nameof(SeveralProcesses))]
 public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
 {
-    private const int ViewPort = 8471, SignalContinue = 18, SignalStop = 19;
-    private const double Moving = 2, AtRest = 0.05, Patience = 60;
+    private const int ViewPort = 8471,
+        SignalContinue = 18,
+        SignalStop = 19;
+    private const double Moving = 2,
+        AtRest = 0.05,
+        Patience = 60;
 
     private const string Scenario = """
         {
@@ -65,8 +69,15 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
         AssertOnePlannerAtATime(summary);
 
         // A frozen node reports no speed, so only the trace can show that the gate stopped the car.
-        var trace = File.ReadLines(folder.At("trace.csv")).Skip(1).Select(row => Array.ConvertAll(row.Split(',')[..5], cell => double.Parse(cell, CultureInfo.InvariantCulture))).ToList();
-        log.WriteLine($"Speeds each half second: {string.Join(' ', trace.Where((_, i) => i % 25 == 0).Select(row => $"{row[0]:0.0}:{row[4]:0.0}"))}");
+        var trace = File.ReadLines(folder.At("trace.csv"))
+            .Skip(1)
+            .Select(row =>
+                Array.ConvertAll(row.Split(',')[..5], cell => double.Parse(cell, CultureInfo.InvariantCulture))
+            )
+            .ToList();
+        log.WriteLine(
+            $"Speeds each half second: {string.Join(' ', trace.Where((_, i) => i % 25 == 0).Select(row => $"{row[0]:0.0}:{row[4]:0.0}"))}"
+        );
         Assert.Contains(trace, row => row[0] > frozenAt && row[0] < drivingAt && row[4] < AtRest);
     }
 
@@ -79,37 +90,62 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
         folder.Dispose();
     }
 
-    private static NodeStatus Active(StackStatus status, string role) => status.Nodes.SingleOrDefault(node => node.Active.Contains(role));
+    private static NodeStatus Active(StackStatus status, string role) =>
+        status.Nodes.SingleOrDefault(node => node.Active.Contains(role));
 
-    private static NodeStatus Named(StackStatus status, NodeStatus node) => status.Nodes.Single(other => other.Name == node.Name);
+    private static NodeStatus Named(StackStatus status, NodeStatus node) =>
+        status.Nodes.Single(other => other.Name == node.Name);
 
     /// <summary>Each planner took over from the one before it, so no second line of command ever began.</summary>
     private static void AssertOnePlannerAtATime(JsonElement summary)
     {
-        var handovers = summary.GetProperty("events").EnumerateArray()
+        var handovers = summary
+            .GetProperty("events")
+            .EnumerateArray()
             .Select(happened => happened.GetProperty("text").GetString().Split(' ', ':'))
             .Where(words => words is ["control", "takes", "planning", ..])
-            .Select(words => (To: words[4], From: words[8])).ToList();
+            .Select(words => (To: words[4], From: words[8]))
+            .ToList();
         Assert.True(handovers.Count >= 2);
-        Assert.Equal(handovers.SkipLast(1).Select(handover => handover.To), handovers.Skip(1).Select(handover => handover.From));
+        Assert.Equal(
+            handovers.SkipLast(1).Select(handover => handover.To),
+            handovers.Skip(1).Select(handover => handover.From)
+        );
     }
 
     [DllImport("libc")]
     private static extern int kill(int pid, int signal);
 
-    private static void Signal(NodeStatus node, int signal) => Assert.True(node.Pid > 1 && kill(node.Pid, signal) == 0, $"{node.Name} is gone");
+    private static void Signal(NodeStatus node, int signal) =>
+        Assert.True(node.Pid > 1 && kill(node.Pid, signal) == 0, $"{node.Name} is gone");
 
     private async Task StartDrive()
     {
         Assert.Equal(0, (await Tool.Run("certs", "--out", folder.Root)).ExitCode);
-        var config = folder.Write("car.conf", $$"""
+        var config = folder.Write(
+            "car.conf",
+            $$"""
             {{network.Hocon}}
-            tiller.cluster { certificate = "{{folder.At("{name}.pfx")}}", authority = "{{folder.At(Certificates.AuthorityFile)}}" }
+            tiller.cluster { certificate = "{{folder.At("{name}.pfx")}}", authority = "{{folder.At(
+                Certificates.AuthorityFile
+            )}}" }
             tiller.view.port = {{ViewPort}}
             # How long these faults last depends on the machine.
             tiller.engagement.resume-within = 600
-            """);
-        drive = new([.. network.AtSwitch, Tool.Executable, "drive", folder.Write("scenario.json", Scenario), "--cluster", "--config", config, "--out", folder.Root, "--json"]);
+            """
+        );
+        drive = new([
+            .. network.AtSwitch,
+            Tool.Executable,
+            "drive",
+            folder.Write("scenario.json", Scenario),
+            "--cluster",
+            "--config",
+            config,
+            "--out",
+            folder.Root,
+            "--json",
+        ]);
         http = network.Client(ViewPort);
 
         // The drive begins to answer as its clock starts.
@@ -146,7 +182,9 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
         network.CutOff("control");
         Note("control is cut off");
         await Until("the car is told to stop", status => status.TargetSpeed == 0 && status.Reason is not null);
-        await Until("the car rests, and control is alone", status => status.Speed < AtRest && status.Nodes.Count(node => node.Up) == 1);
+        await Until("the car rests, and control is alone", status =>
+            status.Speed < AtRest && status.Nodes.Count(node => node.Up) == 1
+        );
         await Until("the network is blamed", status => status.Reason == "no perception node is in reach");
         await OutlastMembership(status => status.Speed < Moving / 10);
         network.Heal();
@@ -191,7 +229,9 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
 
     private async Task TakenOverFrom(NodeStatus planner)
     {
-        await Until("the other planner is active", status => Active(status, Roles.Planning) is { } active && active.Name != planner.Name);
+        await Until("the other planner is active", status =>
+            Active(status, Roles.Planning) is { } active && active.Name != planner.Name
+        );
         await Until($"{planner.Name} is down", status => !Named(status, planner).Up);
     }
 
@@ -202,7 +242,9 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
         Assert.DoesNotContain(Roles.Planning, back.Active);
     }
 
-    /// <summary>A node is shown down after one second, and removed within three. From then on it has to join afresh.</summary>
+    /// <summary>
+    /// A node is shown down after one second, and removed within three. From then on it has to join afresh.
+    /// </summary>
     private Task<StackStatus> OutlastMembership(Func<StackStatus, bool> meanwhile = null)
     {
         var end = Now + 2.5;
@@ -213,9 +255,13 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
         });
     }
 
-    private Task<StackStatus> AllIsWell() => Until(
-        "all four work and the car drives",
-        status => status.Nodes.Count(node => node.Working) == 4 && status.Speed > Moving && status.Reason is null && Active(status, Roles.Planning) is not null);
+    private Task<StackStatus> AllIsWell() =>
+        Until("all four work and the car drives", status =>
+            status.Nodes.Count(node => node.Working) == 4
+            && status.Speed > Moving
+            && status.Reason is null
+            && Active(status, Roles.Planning) is not null
+        );
 
     private async Task<StackStatus> Until(string what, Func<StackStatus, bool> holds)
     {
@@ -236,5 +282,5 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
         }
     }
 
-    private void Note(string text) => log.WriteLine($"{Now,6:0.00} s  {text}");
+    private void Note(string text) => log.WriteLine($"{Now, 6:0.00} s  {text}");
 }

@@ -6,7 +6,9 @@ namespace Tiller.Host.Tests.Cluster;
 
 public sealed class RestartCheckTests
 {
-    private const double Speed = 8.3, Braking = 4, Sigma = 0.08;
+    private const double Speed = 8.3,
+        Braking = 4,
+        Sigma = 0.08;
 
     [Theory]
     [InlineData(0, 0, 0, false)]
@@ -19,7 +21,12 @@ public sealed class RestartCheckTests
     [InlineData(0, 1.5, 0, true, 1)]
     [InlineData(0.15, 0, 0, false, 1)]
     public void The_first_pose_of_a_new_node_is_held_against_the_way_that_the_wheels_rolled(
-        double steer, double ahead, double left, bool leaps, double fixAge = 0)
+        double steer,
+        double ahead,
+        double left,
+        bool leaps,
+        double fixAge = 0
+    )
     {
         const double SteerScale = 0.85;
         var check = new RestartCheck(Cars.Ioniq5);

@@ -21,15 +21,22 @@ public sealed class WatchdogTests
         var alive = folder.Write("alive", "");
         var drive = new GatedCommand(new(0.5, 0, 0, Gear.Drive), null);
         File.WriteAllBytes(folder.At("letters"), [.. Framed(drive), .. Framed(new Heartbeat())]);
-        var script = folder.Write("node.sh", $"""
+        var script = folder.Write(
+            "node.sh",
+            $"""
             until [ -e '{alive}' ]; do sleep 0.02; done
             while [ -e '{alive}' ]; do cat '{folder.At("letters")}'; sleep 0.02; done
-            """);
+            """
+        );
         var settings = SettingsLoader.Load(
-            "tiller.engagement.resume-within=0", $"tiller.cluster.rehearsal.launch-with=[sh, \"{script}\"]");
+            "tiller.engagement.resume-within=0",
+            $"tiller.cluster.rehearsal.launch-with=[sh, \"{script}\"]"
+        );
         var sent = new ConcurrentQueue<Command>();
         await using var watchdog = new Watchdog(
-            new(settings, Cars.Ioniq5, new() { SpeedLimit = 100 }, settings.Frame), sent.Enqueue);
+            new(settings, Cars.Ioniq5, new() { SpeedLimit = 100 }, settings.Frame),
+            sent.Enqueue
+        );
         bool DrivesWhenEngaged()
         {
             watchdog.Execute(new(OperatorCommandKind.Resume));
@@ -59,17 +66,24 @@ public sealed class WatchdogTests
         StackStatus At(double y) => new([]) { Ego = new(0, 0, new(0, y, 0), 0) };
         File.WriteAllBytes(folder.At("before"), [.. Framed(drive), .. Framed(At(0))]);
         File.WriteAllBytes(folder.At("after"), [.. Framed(drive), .. Framed(At(2))]);
-        var script = folder.Write("node.sh", $"""
+        var script = folder.Write(
+            "node.sh",
+            $"""
             if [ -e '{firstLife}' ]; then
                 while [ -e '{firstLife}' ]; do cat '{folder.At("before")}'; sleep 0.02; done
             else
                 while cat '{folder.At("after")}'; do sleep 0.02; done
             fi
-            """);
+            """
+        );
         var settings = SettingsLoader.Load(
-            "tiller.engagement.resume-within=3600", $"tiller.cluster.rehearsal.launch-with=[sh, \"{script}\"]");
+            "tiller.engagement.resume-within=3600",
+            $"tiller.cluster.rehearsal.launch-with=[sh, \"{script}\"]"
+        );
         await using var watchdog = new Watchdog(
-            new(settings, Cars.Ioniq5, new() { SpeedLimit = 100 }, settings.Frame), _ => { });
+            new(settings, Cars.Ioniq5, new() { SpeedLimit = 100 }, settings.Frame),
+            _ => { }
+        );
 
         await Until(() => watchdog.Status() is { Engagement: EngagementState.Driving, Ego: not null });
         File.Delete(firstLife);
@@ -84,7 +98,9 @@ public sealed class WatchdogTests
     {
         var settings = SettingsLoader.Load("tiller.cluster.rehearsal.launch-with=[sh, \"-c\", \"exit 1\"]");
         await using var watchdog = new Watchdog(
-            new(settings, Cars.Ioniq5, new() { SpeedLimit = 100 }, settings.Frame), null);
+            new(settings, Cars.Ioniq5, new() { SpeedLimit = 100 }, settings.Frame),
+            null
+        );
 
         await Until(() => watchdog.Events.Restarts >= 3);
 

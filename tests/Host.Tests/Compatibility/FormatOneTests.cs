@@ -14,7 +14,9 @@ using Tiller.Runtime.Table;
 
 namespace Tiller.Host.Tests.Compatibility;
 
-/// <summary>The samples stand for files that users have kept. When one fails, mend the reader: never edit or remake a sample.</summary>
+/// <summary>
+/// The samples stand for files that users have kept. When one fails, mend the reader: never edit or remake a sample.
+/// </summary>
 public sealed class FormatOneTests
 {
     [Fact]
@@ -23,10 +25,23 @@ public sealed class FormatOneTests
         var scenario = ScenarioSource.Load(Sample("scenario.json"), null, SettingsLoader.Load(), Assert.Fail);
 
         var course = scenario.Course;
-        Assert.Equal(("Format 1", "automata", 1.2, 2), (scenario.Name, scenario.VehicleName, course.SpeedLimit, scenario.TimeLimit));
+        Assert.Equal(
+            ("Format 1", "automata", 1.2, 2),
+            (scenario.Name, scenario.VehicleName, course.SpeedLimit, scenario.TimeLimit)
+        );
         Assert.Equal(12, course.Route.Length, 0.1);
         Assert.Equal(new(new Vec2(13.5, 0) - scenario.Origin, 0.2, 0, 0.1), course.Goal);
-        Assert.Equal([1, 1, 1, 1, 1, 1], [course.Detours.Count, course.Areas.Count, course.KeepOut.Count, course.Stops.Count, course.Signals.Count, course.MappedObstacles.Count]);
+        Assert.Equal(
+            [1, 1, 1, 1, 1, 1],
+            [
+                course.Detours.Count,
+                course.Areas.Count,
+                course.KeepOut.Count,
+                course.Stops.Count,
+                course.Signals.Count,
+                course.MappedObstacles.Count,
+            ]
+        );
         Assert.Equal((3, 3, 0.05), (scenario.Obstacles.Count, scenario.Events.Count, scenario.Expect.Clearance));
         Assert.Equal(new(Gps: 0.01, Yaw: 0.002, Lidar: 0.01), scenario.Noise);
     }
@@ -36,7 +51,10 @@ public sealed class FormatOneTests
     {
         var settings = SettingsLoader.Load(ConfigSource.FromFile(Sample("tiller.conf")));
 
-        Assert.Equal(("automata", 1.5, 1.25, 0.75), (settings.VehicleName, settings.SpeedLimit, settings.Road.Left, settings.Road.Right));
+        Assert.Equal(
+            ("automata", 1.5, 1.25, 0.75),
+            (settings.VehicleName, settings.SpeedLimit, settings.Road.Left, settings.Road.Right)
+        );
         Assert.Equal((0.22, "Right"), (settings.Vehicle.Lidar.X, settings.Planning.Lattice.Prefer.ToString()));
     }
 
@@ -46,7 +64,10 @@ public sealed class FormatOneTests
         var info = await Tool.Run("route", "info", Sample("route.csv"), "--json");
 
         Assert.Equal((0, ""), (info.ExitCode, info.Error));
-        Assert.Equal((31, 32652), (info.Json.GetProperty("pointsRead").GetInt32(), info.Json.GetProperty("epsg").GetInt32()));
+        Assert.Equal(
+            (31, 32652),
+            (info.Json.GetProperty("pointsRead").GetInt32(), info.Json.GetProperty("epsg").GetInt32())
+        );
         Assert.Equal(32.2, info.Json.GetProperty("length").GetDouble(), 0.2);
     }
 
@@ -57,7 +78,10 @@ public sealed class FormatOneTests
         var replay = await Tool.Run("replay", Sample("drive.mcap"), "--json");
 
         Assert.Equal("", replay.Error);
-        Assert.Equal((101, 2), (replay.Json.GetProperty("commands").GetInt32(), replay.Json.GetProperty("duration").GetDouble()));
+        Assert.Equal(
+            (101, 2),
+            (replay.Json.GetProperty("commands").GetInt32(), replay.Json.GetProperty("duration").GetDouble())
+        );
     }
 
     /// <summary>Unknown fields are skipped, so one that was renamed would be lost without an error.</summary>
@@ -68,7 +92,10 @@ public sealed class FormatOneTests
 
         var (course, vehicle) = (recording.Setup.Course, recording.Setup.Vehicle);
         var commands = recording.Messages().Select(letter => letter.Body).OfType<Command>().ToList();
-        Assert.Equal((1.2, 0.2, 1, 0.324, 0.22), (course.SpeedLimit, course.Goal.Tolerance, course.Detours.Count, vehicle.Wheelbase, vehicle.Lidar.X));
+        Assert.Equal(
+            (1.2, 0.2, 1, 0.324, 0.22),
+            (course.SpeedLimit, course.Goal.Tolerance, course.Detours.Count, vehicle.Wheelbase, vehicle.Lidar.X)
+        );
         Assert.Equal(12, course.Route.Length, 0.1);
         Assert.Contains(commands, command => command.Throttle > 0 && command.Steer != 0);
     }
@@ -78,13 +105,26 @@ public sealed class FormatOneTests
     public async Task A_plug_in_drives_to_the_end()
     {
         using var folder = new TempFolder();
-        var road = folder.Write("road.json", """
+        var road = folder.Write(
+            "road.json",
+            """
             { "speedLimit": 6, "route": { "points": [[0, 0], [50, 0]] },
               "obstacles": [{ "shape": "box", "x": 25, "y": -0.5, "yaw": 0, "length": 2, "width": 1, "height": 1.5 }] }
-            """);
+            """
+        );
 
         var drive = await Tool.Run(
-            "drive", road, "--out", folder.At("out"), "--planner", "old", "--set", $"tiller.planning.plug-ins.old={Sample("PlugIn.dll")}", "--set", "tiller.planning.plug-in-deadline=8");
+            "drive",
+            road,
+            "--out",
+            folder.At("out"),
+            "--planner",
+            "old",
+            "--set",
+            $"tiller.planning.plug-ins.old={Sample("PlugIn.dll")}",
+            "--set",
+            "tiller.planning.plug-in-deadline=8"
+        );
 
         Assert.True(drive.ExitCode == 0, drive.Output + drive.Error);
         Assert.EndsWith(",old", File.ReadLines(folder.At("out/trace.csv")).Last());
@@ -96,14 +136,26 @@ public sealed class FormatOneTests
     {
         using var folder = new TempFolder();
         ZipFile.ExtractToDirectory(Sample("hocon.zip"), folder.Root);
-        var defaults = Directory.GetFiles(folder.At("defaults")).Order().SelectMany(file => ConfigSource.FromFile(file)).ToList();
-        var pcs = Directory.GetFiles(folder.Root, "*.conf", SearchOption.AllDirectories)
-            .Where(file => Path.GetDirectoryName(file).EndsWith("-pcs", StringComparison.Ordinal) && Path.GetFileName(file) != "car.conf")
-            .Select(file => SettingsLoader.Load([.. defaults, .. ConfigSource.FromFile(file)]).Node).ToList();
+        var defaults = Directory
+            .GetFiles(folder.At("defaults"))
+            .Order()
+            .SelectMany(file => ConfigSource.FromFile(file))
+            .ToList();
+        var pcs = Directory
+            .GetFiles(folder.Root, "*.conf", SearchOption.AllDirectories)
+            .Where(file =>
+                Path.GetDirectoryName(file).EndsWith("-pcs", StringComparison.Ordinal)
+                && Path.GetFileName(file) != "car.conf"
+            )
+            .Select(file => SettingsLoader.Load([.. defaults, .. ConfigSource.FromFile(file)]).Node)
+            .ToList();
         Assert.Equal([2, 4, 4], Stages.Table.Roles.Select(role => pcs.Count(node => node.Has(role))));
 
         var port = Ports.Free();
-        var onLoopback = SettingsLoader.Load([.. defaults, ConfigSource.FromText("the test", $"tiller {{ node.port = {port}, cluster.control-port = {port} }}")]);
+        var onLoopback = SettingsLoader.Load([
+            .. defaults,
+            ConfigSource.FromText("the test", $"tiller {{ node.port = {port}, cluster.control-port = {port} }}"),
+        ]);
         var system = WireTests.SystemSetupFor(onLoopback).Start("old", NullLoggerFactory.Instance);
         try
         {
@@ -115,5 +167,6 @@ public sealed class FormatOneTests
         }
     }
 
-    private static string Sample(string name) => Path.Combine(SharedData.Repository, "tests", "Host.Tests", "Compatibility", "v1", name);
+    private static string Sample(string name) =>
+        Path.Combine(SharedData.Repository, "tests", "Host.Tests", "Compatibility", "v1", name);
 }

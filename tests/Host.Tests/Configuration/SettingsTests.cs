@@ -16,10 +16,15 @@ public sealed class SettingsTests : IDisposable
     [Fact]
     public void Every_key_takes_its_default_from_the_default_files_and_none_from_the_code()
     {
-        static IEnumerable<string> OptionalKeys(Type type, string path) => SettingsBinder.KeysOf(type).SelectMany(key =>
-            !key.Value.IsDefined(typeof(RequiredMemberAttribute)) ? [$"{path}.{key.Key}"]
-            : key.Value.PropertyType is { IsClass: true, IsArray: false, Namespace: ['T', ..] } group ? OptionalKeys(group, $"{path}.{key.Key}")
-            : []);
+        static IEnumerable<string> OptionalKeys(Type type, string path) =>
+            SettingsBinder
+                .KeysOf(type)
+                .SelectMany(key =>
+                    !key.Value.IsDefined(typeof(RequiredMemberAttribute)) ? [$"{path}.{key.Key}"]
+                    : key.Value.PropertyType is { IsClass: true, IsArray: false, Namespace: ['T', ..] } group
+                        ? OptionalKeys(group, $"{path}.{key.Key}")
+                    : []
+                );
 
         var settings = SettingsLoader.Load();
 
@@ -31,9 +36,15 @@ public sealed class SettingsTests : IDisposable
     public void A_set_beats_a_file_which_beats_what_it_includes()
     {
         folder.Write("base.conf", "tiller { speed-limit = 3, road.left = 4, road.right = 1 }");
-        var file = folder.Write("car.conf", "include \"base.conf\"\ntiller.road {\n  left = 6 # wide\n  right = 2\n}\ntiller.vehicles.erp42.lidar.z = 1.1");
+        var file = folder.Write(
+            "car.conf",
+            "include \"base.conf\"\ntiller.road {\n  left = 6 # wide\n  right = 2\n}\ntiller.vehicles.erp42.lidar.z = 1.1"
+        );
 
-        var settings = SettingsLoader.Load([.. ConfigSource.FromFile(file), ConfigSource.FromAssignment("tiller.road.right=3")]);
+        var settings = SettingsLoader.Load([
+            .. ConfigSource.FromFile(file),
+            ConfigSource.FromAssignment("tiller.road.right=3"),
+        ]);
 
         Assert.Equal((3, 6, 3), (settings.SpeedLimit, settings.Road.Left, settings.Road.Right));
         Assert.Equal(Cars.Erp42 with { Lidar = Cars.Erp42.Lidar with { Z = 1.1 } }, settings.Vehicles["erp42"]);
@@ -43,18 +54,33 @@ public sealed class SettingsTests : IDisposable
     [Fact]
     public void A_file_from_Notepad_reads_like_a_clean_one()
     {
-        var file = folder.Write("car.conf", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes("# 속도\r\ntiller\r\n{\r\n\tspeed-limit: 4.5\r\n}")]);
+        var file = folder.Write(
+            "car.conf",
+            [
+                .. Encoding.Unicode.Preamble,
+                .. Encoding.Unicode.GetBytes("# 속도\r\ntiller\r\n{\r\n\tspeed-limit: 4.5\r\n}"),
+            ]
+        );
 
         Assert.Equal(4.5, SettingsLoader.Load(ConfigSource.FromFile(file)).SpeedLimit);
     }
 
     [Fact]
     public void A_set_takes_a_Windows_path_as_it_stands() =>
-        Assert.Equal(@"C:\routes\new left.txt", SettingsLoader.Load(@"tiller.route.left-boundary=C:\routes\new left.txt").Route.LeftBoundary);
+        Assert.Equal(
+            @"C:\routes\new left.txt",
+            SettingsLoader.Load(@"tiller.route.left-boundary=C:\routes\new left.txt").Route.LeftBoundary
+        );
 
     [Theory]
-    [InlineData("tiller {\n  road {\n    lefft = 3\n  }\n}", "line 3: tiller.road.lefft is not a key. Did you mean tiller.road.left?")]
-    [InlineData("\ntiller.planner = lattice", "line 2: tiller.planner is not a key. Did you mean tiller.planning.planner?")]
+    [InlineData(
+        "tiller {\n  road {\n    lefft = 3\n  }\n}",
+        "line 3: tiller.road.lefft is not a key. Did you mean tiller.road.left?"
+    )]
+    [InlineData(
+        "\ntiller.planner = lattice",
+        "line 2: tiller.planner is not a key. Did you mean tiller.planning.planner?"
+    )]
     [InlineData("speed-limit = 3", "line 1: speed-limit is not a key")]
     [InlineData("# speed-limit = 1\ntiller.speed-limit = fast", "line 2: tiller.speed-limit is \"fast\", not a number")]
     [InlineData("tiller.speed-limit = -1", "is -1, outside 0.1 to 100")]

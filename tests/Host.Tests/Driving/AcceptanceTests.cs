@@ -22,7 +22,12 @@ public class AcceptanceTests
     public async Task A_shipped_mission_passes(string name)
     {
         using var folder = new TempFolder();
-        var drive = await Tool.Run(["drive", Path.Combine(SharedData.Repository, "scenarios", "missions", $"{name}.json"), "--out", folder.Root]);
+        var drive = await Tool.Run([
+            "drive",
+            Path.Combine(SharedData.Repository, "scenarios", "missions", $"{name}.json"),
+            "--out",
+            folder.Root,
+        ]);
         Assert.True(drive.ExitCode == 0, drive.Output + drive.Error);
     }
 }

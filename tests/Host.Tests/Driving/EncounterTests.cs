@@ -35,7 +35,10 @@ public class EncounterTests
     }
 
     private static Task<DriveResult> Run(string scene, int seed) =>
-        Drive.Scenario(Path.Combine(SharedData.Repository, "tests", "Host.Tests", "Driving", "Encounters", $"{scene}.json"))
+        Drive
+            .Scenario(
+                Path.Combine(SharedData.Repository, "tests", "Host.Tests", "Driving", "Encounters", $"{scene}.json")
+            )
             .Seed(seed)
             .Run();
 }

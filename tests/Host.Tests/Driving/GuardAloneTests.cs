@@ -13,7 +13,9 @@ public abstract class Reckless(Gear gear, double curvature) : IPlanner
     public Proposal Plan(Scene scene)
     {
         var step = scene.Vehicle.Wheelbase / (gear == Gear.Reverse ? -4 : 4);
-        var poses = Enumerable.Range(0, (int)Math.Abs(55 / step)).Select(i => scene.Ego.Pose.Advanced(i * step, i * step * curvature));
+        var poses = Enumerable
+            .Range(0, (int)Math.Abs(55 / step))
+            .Select(i => scene.Ego.Pose.Advanced(i * step, i * step * curvature));
         return new(new(poses.Select(pose => new PathPoint(pose, curvature)), gear));
     }
 }
@@ -37,23 +39,54 @@ public class GuardAloneTests
     [InlineData(typeof(StraightBack), "ioniq5", 0, -7, 0.5, 0.3, 1.7)]
     [InlineData(typeof(RoundAndRound), "ioniq5", 6, 21, 11.5, 2, 1.7)]
     public async Task The_guard_alone_stops_the_car_and_says_so(
-        Type planner, string vehicle, double speed, double x, double y, double radius, double height)
+        Type planner,
+        string vehicle,
+        double speed,
+        double x,
+        double y,
+        double radius,
+        double height
+    )
     {
         var plugIn = JsonSerializer.Serialize($"{planner.Assembly.Location}#{planner.FullName}");
         var settings = SettingsLoader.Load(
             $"tiller.planning.plug-ins.reckless={plugIn}",
             "tiller.planning.planner=reckless",
-            "tiller.planning.plug-in-deadline=30");
+            "tiller.planning.plug-in-deadline=30"
+        );
         settings = settings with { Planning = settings.Planning with { IgnoresObstacles = true } };
-        var scenario = JsonSerializer.Serialize(new
-        {
-            vehicle,
-            speedLimit = Math.Max(speed, 2),
-            timeLimit = 9,
-            start = new { x = 0, y = 0, yaw = 0, speed },
-            goal = new { x = 500, y = 0, tolerance = 1 },
-            obstacles = new[] { new { shape = "cylinder", x, y, radius, height } },
-        });
+        var scenario = JsonSerializer.Serialize(
+            new
+            {
+                vehicle,
+                speedLimit = Math.Max(speed, 2),
+                timeLimit = 9,
+                start = new
+                {
+                    x = 0,
+                    y = 0,
+                    yaw = 0,
+                    speed,
+                },
+                goal = new
+                {
+                    x = 500,
+                    y = 0,
+                    tolerance = 1,
+                },
+                obstacles = new[]
+                {
+                    new
+                    {
+                        shape = "cylinder",
+                        x,
+                        y,
+                        radius,
+                        height,
+                    },
+                },
+            }
+        );
         var drive = new SimulatedDrive(ScenarioSource.Parse(scenario, "the test", settings), settings, seed: 1);
 
         var summary = await drive.InLockStep();

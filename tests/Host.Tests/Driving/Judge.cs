@@ -10,11 +10,18 @@ internal static class Judge
     public static async Task<JsonElement> Verdict(string scenario, string trace)
     {
         var python = OperatingSystem.IsWindows() ? "python" : "python3";
-        using var judge = Process.Start(new ProcessStartInfo(python, [SharedData.At("tools/judge.py"), scenario, trace]) { RedirectStandardOutput = true });
+        using var judge = Process.Start(
+            new ProcessStartInfo(python, [SharedData.At("tools/judge.py"), scenario, trace])
+            {
+                RedirectStandardOutput = true,
+            }
+        );
         return await JsonSerializer.DeserializeAsync<JsonElement>(judge.StandardOutput.BaseStream);
     }
 
-    /// <summary>Drives an acceptance scenario, and checks that both the judge and the product pass it on the same figures.</summary>
+    /// <summary>
+    /// Drives an acceptance scenario, and checks that both the judge and the product pass it on the same figures.
+    /// </summary>
     public static async Task<JsonElement> Passes(string scenario, params string[] options)
     {
         using var folder = new TempFolder();
@@ -24,7 +31,11 @@ internal static class Judge
 
         var verdict = await Verdict(file, folder.At("trace.csv"));
         Assert.Equal("ok", verdict.GetProperty("reason").GetString());
-        Assert.Equal(verdict.GetProperty("minClearance").GetDouble(), drive.Json.GetProperty("minClearance").GetDouble(), 0.005);
+        Assert.Equal(
+            verdict.GetProperty("minClearance").GetDouble(),
+            drive.Json.GetProperty("minClearance").GetDouble(),
+            0.005
+        );
         return drive.Json;
     }
 }

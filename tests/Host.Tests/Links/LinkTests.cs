@@ -3,7 +3,6 @@ using System.Net;
 using System.Net.Sockets;
 using Microsoft.Extensions.Logging.Abstractions;
 using Tiller.Configuration;
-using Tiller.Runtime;
 using Tiller.Core.Events;
 using Tiller.Core.Messages;
 using Tiller.Core.Timing;
@@ -13,6 +12,7 @@ using Tiller.Host.Tests.Cli;
 using Tiller.Protocols;
 using Tiller.Protocols.Morai;
 using Tiller.Protocols.Ports;
+using Tiller.Runtime;
 using Tiller.Runtime.Operating;
 using Tiller.Runtime.Table;
 using Tiller.Vehicles.Links;
@@ -23,7 +23,10 @@ namespace Tiller.Host.Tests.Links;
 public sealed class LinkTests : IDisposable
 {
     private static readonly Command Cruise = new(0.4, 0, 0.2, Gear.Drive);
-    private readonly UdpClient simulator = new(new IPEndPoint(IPAddress.Loopback, 0)) { Client = { ReceiveTimeout = 20_000 } };
+    private readonly UdpClient simulator = new(new IPEndPoint(IPAddress.Loopback, 0))
+    {
+        Client = { ReceiveTimeout = 20_000 },
+    };
     private readonly List<LinkSession> sessions = [];
     private readonly Listener stack = new();
 
@@ -31,10 +34,13 @@ public sealed class LinkTests : IDisposable
     private readonly SteppedClock clock = new() { Now = 100 };
 
     public static string[] FreePorts() =>
-    [
-        .. "command status gps imu lidar light collision object".Split(' ').Select(name => $"tiller.morai.{name}-port={Ports.Free()}"),
-        $"tiller.erp42.gps=udp://:{Ports.Free()}", $"tiller.erp42.lidar=udp://:{Ports.Free()}",
-    ];
+        [
+            .. "command status gps imu lidar light collision object"
+                .Split(' ')
+                .Select(name => $"tiller.morai.{name}-port={Ports.Free()}"),
+            $"tiller.erp42.gps=udp://:{Ports.Free()}",
+            $"tiller.erp42.lidar=udp://:{Ports.Free()}",
+        ];
 
     public void Dispose()
     {
@@ -48,16 +54,15 @@ public sealed class LinkTests : IDisposable
     public void Morai_gets_pedals_with_the_configured_sign_and_the_brake_last(string positive, int sign)
     {
         var link = Open(out _, $"tiller.morai.steer-positive={positive}");
-            link.Send(Cruise);
-            Assert.Equal(new(2, 4, 1, 0, 0, 0.4f, 0, (float)(sign * 0.2 / 0.698)), NextCommand());
-            link.Park();
-            link.Send(Cruise);
+        link.Send(Cruise);
+        Assert.Equal(new(2, 4, 1, 0, 0, 0.4f, 0, (float)(sign * 0.2 / 0.698)), NextCommand());
+        link.Park();
+        link.Send(Cruise);
 
         do
         {
             Assert.True(NextCommand() is { Throttle: 0, Brake: 1 });
-        }
-        while (simulator.Available > 0);
+        } while (simulator.Available > 0);
     }
 
     [Fact]
@@ -67,7 +72,10 @@ public sealed class LinkTests : IDisposable
         async Task Mode(byte mode)
         {
             var before = link.Ports[0].Accepted;
-            await simulator.SendAsync(new MoraiStatus(mode, 4, 18, default, 0).Encode(), new IPEndPoint(IPAddress.Loopback, settings.Morai.StatusPort));
+            await simulator.SendAsync(
+                new MoraiStatus(mode, 4, 18, default, 0).Encode(),
+                new IPEndPoint(IPAddress.Loopback, settings.Morai.StatusPort)
+            );
             await Until(() => link.Ports[0].Accepted > before);
         }
 
@@ -88,7 +96,16 @@ public sealed class LinkTests : IDisposable
     {
         var link = Open(out var settings);
         var status = new MoraiStatus(2, 4, 18, default, 0).Encode();
-        foreach (var bytes in new[] { status[..100], [.. status, 0], MoraiScene.EncodeCollisions(false), (new MoraiStatus(2, 4, float.NaN, default, 0)).Encode(), status })
+        foreach (
+            var bytes in new[]
+            {
+                status[..100],
+                [.. status, 0],
+                MoraiScene.EncodeCollisions(false),
+                (new MoraiStatus(2, 4, float.NaN, default, 0)).Encode(),
+                status,
+            }
+        )
         {
             await simulator.SendAsync(bytes, new IPEndPoint(IPAddress.Loopback, settings.Morai.StatusPort));
         }
@@ -133,7 +150,14 @@ public sealed class LinkTests : IDisposable
 
         Assert.Equal(OperatorCommandKind.Stop, Assert.Single(stack.Orders).Kind);
         await Feedback(new(true, false, 2, 36, 710, 1, 0));
-        Assert.Equal((-1, 10, Gear.Reverse), (Math.Round(link.Wheels.Speed, 6), Math.Round(double.RadiansToDegrees(link.Wheels.Steer), 6), link.Wheels.Gear));
+        Assert.Equal(
+            (-1, 10, Gear.Reverse),
+            (
+                Math.Round(link.Wheels.Speed, 6),
+                Math.Round(double.RadiansToDegrees(link.Wheels.Steer), 6),
+                link.Wheels.Gear
+            )
+        );
         link.Send(Cruise);
         var sent = new byte[14];
         cable.OtherEnd.ReadExactly(sent);
@@ -144,7 +168,9 @@ public sealed class LinkTests : IDisposable
         Assert.Contains(stack.Orders, order => order.Kind == OperatorCommandKind.Stop);
 
         cable.Dispose();
-        await Until(() => stack.Events.Snapshot().Any(happened => happened.Text.Contains("has gone", StringComparison.Ordinal)));
+        await Until(() =>
+            stack.Events.Snapshot().Any(happened => happened.Text.Contains("has gone", StringComparison.Ordinal))
+        );
         using (cable = new())
         {
             File.Delete(folder.At("tty"));
@@ -167,11 +193,14 @@ public sealed class LinkTests : IDisposable
         try
         {
             clock.Now += 1;
-            await Task.Run(() => Until(() =>
-            {
-                link.Send(Cruise);
-                return !stack.Orders.IsEmpty;
-            })).WaitAsync(TimeSpan.FromSeconds(30));
+            await Task.Run(() =>
+                    Until(() =>
+                    {
+                        link.Send(Cruise);
+                        return !stack.Orders.IsEmpty;
+                    })
+                )
+                .WaitAsync(TimeSpan.FromSeconds(30));
 
             var sent = new byte[14];
             cable.OtherEnd.ReadExactly(sent);
@@ -186,8 +215,11 @@ public sealed class LinkTests : IDisposable
     [Theory]
     [InlineData("morai", 15)]
     [InlineData("erp42", 2)]
-    public void A_real_vehicle_has_less_time_to_resume_by_itself(string link, double seconds) => Assert.Equal(
-        seconds, LinkSession.WithLinkDefaults(SettingsLoader.Load($"tiller.link={link}")).Engagement.ResumeWithin);
+    public void A_real_vehicle_has_less_time_to_resume_by_itself(string link, double seconds) =>
+        Assert.Equal(
+            seconds,
+            LinkSession.WithLinkDefaults(SettingsLoader.Load($"tiller.link={link}")).Engagement.ResumeWithin
+        );
 
     [Fact]
     public async Task Datagrams_that_waited_out_a_stall_are_not_passed_on_as_new()
@@ -220,7 +252,10 @@ public sealed class LinkTests : IDisposable
         var check = Tool.Run(["check", "--seconds", "1", .. ports.SelectMany(port => new[] { "--set", port })]);
         while (!check.IsCompleted)
         {
-            await simulator.SendAsync(MoraiImu.Encode(new(0, 0, 0, 0, 0, 0)), new IPEndPoint(IPAddress.Loopback, SettingsLoader.Load(ports).Morai.GpsPort));
+            await simulator.SendAsync(
+                MoraiImu.Encode(new(0, 0, 0, 0, 0, 0)),
+                new IPEndPoint(IPAddress.Loopback, SettingsLoader.Load(ports).Morai.GpsPort)
+            );
             await Task.Delay(20);
         }
 
@@ -240,7 +275,13 @@ public sealed class LinkTests : IDisposable
 
     private VehicleLink Open(out TillerSettings settings, params string[] more)
     {
-        settings = LinkSession.WithLinkDefaults(SettingsLoader.Load([.. FreePorts(), $"tiller.morai.command-port={((IPEndPoint)simulator.Client.LocalEndPoint).Port}", .. more]));
+        settings = LinkSession.WithLinkDefaults(
+            SettingsLoader.Load([
+                .. FreePorts(),
+                $"tiller.morai.command-port={((IPEndPoint)simulator.Client.LocalEndPoint).Port}",
+                .. more,
+            ])
+        );
         StackSetup setup = new(settings, settings.Vehicle, new() { SpeedLimit = 5 }, settings.Frame);
         var session = new LinkSession(LinkSession.SetupFor(settings, setup), setup, clock);
         sessions.Add(session);

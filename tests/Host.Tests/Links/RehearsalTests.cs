@@ -11,14 +11,21 @@ public sealed class RehearsalTests : IDisposable
 {
     private readonly TempFolder folder = new();
     private readonly List<Process> processes = [];
-    private readonly string[] ports = [.. LinkTests.FreePorts().Append("tiller.view.port=0").SelectMany(port => new[] { "--set", port })];
+    private readonly string[] ports =
+    [
+        .. LinkTests.FreePorts().Append("tiller.view.port=0").SelectMany(port => new[] { "--set", port }),
+    ];
     private readonly string course;
 
-    public RehearsalTests() => course = folder.Write("course.json", """
-        { "format": 1, "name": "Short", "vehicle": "erp42", "speedLimit": 4, "timeLimit": 60, "expect": { "outcome": "finish", "clearance": 0.3 },
-          "route": { "points": [[100, 200], [124, 218]], "left": 3.5, "right": 1.5 },
-          "obstacles": [{ "shape": "box", "x": 112, "y": 209, "yaw": 0.64, "length": 1, "width": 1, "height": 1 }] }
-        """);
+    public RehearsalTests() =>
+        course = folder.Write(
+            "course.json",
+            """
+            { "format": 1, "name": "Short", "vehicle": "erp42", "speedLimit": 4, "timeLimit": 60, "expect": { "outcome": "finish", "clearance": 0.3 },
+              "route": { "points": [[100, 200], [124, 218]], "left": 3.5, "right": 1.5 },
+              "obstacles": [{ "shape": "box", "x": 112, "y": 209, "yaw": 0.64, "length": 1, "width": 1, "height": 1 }] }
+            """
+        );
 
     public void Dispose()
     {
@@ -35,7 +42,15 @@ public sealed class RehearsalTests : IDisposable
     [Fact]
     public async Task It_drives_morai_whose_steering_and_pedals_are_off()
     {
-        var sim = Start("sim", "--set", "tiller.morai.steer-positive=right", "--set", "tiller.morai.max-steer=0.6", "--set", "tiller.simulator.pedal-scale=1.15");
+        var sim = Start(
+            "sim",
+            "--set",
+            "tiller.morai.steer-positive=right",
+            "--set",
+            "tiller.morai.max-steer=0.6",
+            "--set",
+            "tiller.simulator.pedal-scale=1.15"
+        );
         var run = Start("run", "--set", "tiller.morai.steer-positive=right");
 
         Assert.Equal("reached the end of the route", await ReasonOf(sim));
@@ -45,7 +60,8 @@ public sealed class RehearsalTests : IDisposable
     [LinuxFact]
     public async Task It_drives_an_erp42_over_a_serial_line_without_an_imu()
     {
-        using PseudoTerminal one = new(), other = new();
+        using PseudoTerminal one = new(),
+            other = new();
         foreach (var (from, to) in new[] { (one, other), (other, one) })
         {
             new Thread(() => Carry(from.OtherEnd, to.OtherEnd)) { IsBackground = true }.Start();
@@ -55,9 +71,15 @@ public sealed class RehearsalTests : IDisposable
 
         // No one is there to engage again if a busy machine stalls the drive.
         var run = Start(
-            "run", "--link", "erp42", "--engage",
-            "--set", $"tiller.erp42.port=serial:{other.Port}",
-            "--set", "tiller.engagement.resume-within=600");
+            "run",
+            "--link",
+            "erp42",
+            "--engage",
+            "--set",
+            $"tiller.erp42.port=serial:{other.Port}",
+            "--set",
+            "tiller.engagement.resume-within=600"
+        );
 
         Assert.Equal("reached the end of the route", await ReasonOf(sim));
         Assert.Equal("reached the end", await ReasonOf(run));
@@ -67,7 +89,14 @@ public sealed class RehearsalTests : IDisposable
     public async Task A_run_that_is_terminated_leaves_the_car_at_rest()
     {
         var (sim, run) = (Start("sim"), Start("run"));
-        double[] Speeds() => [.. File.ReadLines(folder.At("sim/trace.csv")).Skip(1).Select(line => double.Parse(line.Split(',')[4], System.Globalization.CultureInfo.InvariantCulture))];
+        double[] Speeds() =>
+            [
+                .. File.ReadLines(folder.At("sim/trace.csv"))
+                    .Skip(1)
+                    .Select(line =>
+                        double.Parse(line.Split(',')[4], System.Globalization.CultureInfo.InvariantCulture)
+                    ),
+            ];
         async Task Until(Func<double[], bool> holds)
         {
             while (!File.Exists(folder.At("sim/trace.csv")) || !holds(Speeds()))
@@ -104,15 +133,25 @@ public sealed class RehearsalTests : IDisposable
     }
 
     private static async Task<string> ReasonOf(Process process) =>
-        JsonDocument.Parse(await process.StandardOutput.ReadToEndAsync().WaitAsync(TimeSpan.FromMinutes(2))).RootElement.GetProperty("reason").GetString();
+        JsonDocument
+            .Parse(await process.StandardOutput.ReadToEndAsync().WaitAsync(TimeSpan.FromMinutes(2)))
+            .RootElement.GetProperty("reason")
+            .GetString();
 
     private Process Start(string command, params string[] more)
     {
-        processes.Add(Process.Start(new ProcessStartInfo(Tool.Executable, [command, course, "--out", folder.At(command), "--json", .. ports, .. more])
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardInput = true,
-        }));
+        processes.Add(
+            Process.Start(
+                new ProcessStartInfo(
+                    Tool.Executable,
+                    [command, course, "--out", folder.At(command), "--json", .. ports, .. more]
+                )
+                {
+                    RedirectStandardOutput = true,
+                    RedirectStandardInput = true,
+                }
+            )
+        );
         return processes[^1];
     }
 }

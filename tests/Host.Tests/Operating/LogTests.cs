@@ -11,15 +11,30 @@ public sealed class LogTests
     public async Task The_log_file_has_the_events_and_the_stack_trace_of_a_stage_that_threw()
     {
         using var folder = new TempFolder();
-        var scenario = folder.Write("crash.json", """
+        var scenario = folder.Write(
+            "crash.json",
+            """
             { "speedLimit": 5, "timeLimit": 3, "route": { "points": [[0, 0], [60, 0]] }, "events": [{ "at": 1, "do": "crash", "target": "guard" }] }
-            """);
+            """
+        );
 
-        var run = await Tool.Run("drive", scenario, "--out", folder.At("out"), "--set", $"tiller.log-file={folder.At("log.jsonl")}");
+        var run = await Tool.Run(
+            "drive",
+            scenario,
+            "--out",
+            folder.At("out"),
+            "--set",
+            $"tiller.log-file={folder.At("log.jsonl")}"
+        );
 
         var lines = File.ReadLines(folder.At("log.jsonl")).Select(line => JsonNode.Parse(line)).ToList();
-        Assert.Contains(lines, line => ((int)line["format"], (string)line["kind"], (double)line["time"]) == (1, "restart", 1));
-        Assert.Contains("StageRequest", (string)lines.Single(line => (string)line["text"] == "guard threw")["exception"]);
+        Assert.Contains(lines, line =>
+            ((int)line["format"], (string)line["kind"], (double)line["time"]) == (1, "restart", 1)
+        );
+        Assert.Contains(
+            "StageRequest",
+            (string)lines.Single(line => (string)line["text"] == "guard threw")["exception"]
+        );
         Assert.Equal("", run.Error);
     }
 

@@ -15,10 +15,19 @@ public sealed class OperatorTests : IAsyncLifetime
     private OperatorServer server;
     private bool obeys = true;
 
-    public async Task InitializeAsync() => server = await OperatorServer.Start(
-        Setups.Of(SettingsLoader.Load("tiller.view.port=0")),
-        new(() => new([new("pc", 42, [Roles.Planning], true, [Roles.Planning], [])]) { Stopped = obeys && orders.LastOrDefault()?.Kind == OperatorCommandKind.Stop },
-        new(new SteppedClock()), orders.Add));
+    public async Task InitializeAsync() =>
+        server = await OperatorServer.Start(
+            Setups.Of(SettingsLoader.Load("tiller.view.port=0")),
+            new(
+                () =>
+                    new([new("pc", 42, [Roles.Planning], true, [Roles.Planning], [])])
+                    {
+                        Stopped = obeys && orders.LastOrDefault()?.Kind == OperatorCommandKind.Stop,
+                    },
+                new(new SteppedClock()),
+                orders.Add
+            )
+        );
 
     public async Task DisposeAsync() => await server.DisposeAsync();
 
@@ -27,7 +36,10 @@ public sealed class OperatorTests : IAsyncLifetime
     {
         var node = (await Run("status", "--json")).Json.GetProperty("nodes")[0];
 
-        Assert.StartsWith("""{"name":"pc","pid":42,"roles":["planning"],"up":true,"active":["planning"]""", node.GetRawText());
+        Assert.StartsWith(
+            """{"name":"pc","pid":42,"roles":["planning"],"up":true,"active":["planning"]""",
+            node.GetRawText()
+        );
     }
 
     [Fact]
@@ -36,7 +48,14 @@ public sealed class OperatorTests : IAsyncLifetime
         Assert.Equal(0, (await Run("stop")).ExitCode);
         Assert.Equal(0, (await Run("resume")).ExitCode);
         Assert.Equal(0, (await Run("inject", "slow", "perception", "--for", "2")).ExitCode);
-        Assert.Equal([new(OperatorCommandKind.Stop), new(OperatorCommandKind.Resume), new(OperatorCommandKind.Slow, "perception", 2, 0.25)], orders);
+        Assert.Equal(
+            [
+                new(OperatorCommandKind.Stop),
+                new(OperatorCommandKind.Resume),
+                new(OperatorCommandKind.Slow, "perception", 2, 0.25),
+            ],
+            orders
+        );
 
         obeys = false;
         var unconfirmed = await Run("stop");
@@ -67,15 +86,27 @@ public sealed class OperatorTests : IAsyncLifetime
     [InlineData("Host", "other.example", """{"kind":"resume"}""", HttpStatusCode.Forbidden)]
     [InlineData("Accept", "*/*", "{}", HttpStatusCode.BadRequest)]
     [InlineData("Accept", "*/*", """{"kind":"hang","target":"planning","for":-1}""", HttpStatusCode.BadRequest)]
-    public async Task Another_sites_page_and_nonsense_are_refused(string header, string value, string body, HttpStatusCode expected)
+    public async Task Another_sites_page_and_nonsense_are_refused(
+        string header,
+        string value,
+        string body,
+        HttpStatusCode expected
+    )
     {
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
-        using var request = new HttpRequestMessage(HttpMethod.Post, $"http://127.0.0.1:{server.Port}{OperatorServer.OrdersRoute}") { Content = new StringContent(body) };
+        using var request = new HttpRequestMessage(
+            HttpMethod.Post,
+            $"http://127.0.0.1:{server.Port}{OperatorServer.OrdersRoute}"
+        )
+        {
+            Content = new StringContent(body),
+        };
         request.Headers.Add(header, value);
 
         Assert.Equal(expected, (await http.SendAsync(request)).StatusCode);
         Assert.Empty(orders);
     }
 
-    private Task<Tool> Run(params string[] arguments) => Tool.Run([.. arguments, "--set", $"tiller.view.port={server.Port}"]);
+    private Task<Tool> Run(params string[] arguments) =>
+        Tool.Run([.. arguments, "--set", $"tiller.view.port={server.Port}"]);
 }

@@ -29,7 +29,8 @@ public sealed class DriveOutputTests : IDisposable
 
         Assert.Equal(
             "t,x,y,yaw,speed,steer,planner\n0.02,4000000000.062500,-298.765500,0.000000,-1.500000,0.250000,lattice\n"u8.ToArray(),
-            File.ReadAllBytes(folder.At("trace.csv")));
+            File.ReadAllBytes(folder.At("trace.csv"))
+        );
     }
 
     [Theory]
@@ -54,7 +55,9 @@ public sealed class DriveOutputTests : IDisposable
             output.Add(new(step * 0.02, default, 0, 0, "gap"));
         }
 
-        using var reader = new StreamReader(new FileStream(folder.At("trace.csv"), FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
+        using var reader = new StreamReader(
+            new FileStream(folder.At("trace.csv"), FileMode.Open, FileAccess.Read, FileShare.ReadWrite)
+        );
         Assert.EndsWith("\n1.98,0.000000,0.000000,0.000000,0.000000,0.000000,gap\n", reader.ReadToEnd());
         Assert.Equal([folder.At("trace.csv")], Directory.GetFiles(folder.Root));
     }
@@ -92,7 +95,8 @@ public sealed class DriveOutputTests : IDisposable
 
         Assert.Equal(
             "format scenario vehicle planner seed passed reason duration wallSeconds distance collisions contactObstacle contactSpeed minClearance rmsError restarts events missions",
-            string.Join(' ', json.EnumerateObject().Select(key => key.Name)));
+            string.Join(' ', json.EnumerateObject().Select(key => key.Name))
+        );
         Assert.Equal(JsonValueKind.Null, json.GetProperty("minClearance").ValueKind);
         Assert.Equal("restart", json.GetProperty("events")[0].GetProperty("kind").GetString());
         Assert.Equal(2, timed.GetProperty("latencyMs").GetProperty("p99").GetDouble());

@@ -27,7 +27,10 @@ public sealed class ReportTests
 
         for (var plot = 1; plot <= 4; plot++)
         {
-            Assert.True(await chromium.CountPixels($".plot:nth-child({plot + 1}) canvas", "--accent") > 10, $"Plot {plot} is empty.");
+            Assert.True(
+                await chromium.CountPixels($".plot:nth-child({plot + 1}) canvas", "--accent") > 10,
+                $"Plot {plot} is empty."
+            );
         }
 
         await page.ClickAsync("#events button");
@@ -55,10 +58,21 @@ public sealed class ReportTests
         await page.ClickAsync("#follow");
         await page.HoverAsync(".plot canvas");
         Assert.Matches(@"^9\.\d\d s$", await chromium.Text("#moment b"));
-        Assert.True(await chromium.CountPixels("#map", "--road") > 0.3 * road, "Following the car did not bring the road back.");
+        Assert.True(
+            await chromium.CountPixels("#map", "--road") > 0.3 * road,
+            "Following the car did not bring the road back."
+        );
         Assert.All(chromium.Requests.Where(request => request != url), request => Assert.StartsWith("data:", request));
 
-        using (var output = DriveOutput.Create(folder.Root, SampleDrive.Header() with { Course = new() { SpeedLimit = 1 } }))
+        using (
+            var output = DriveOutput.Create(
+                folder.Root,
+                SampleDrive.Header() with
+                {
+                    Course = new() { SpeedLimit = 1 },
+                }
+            )
+        )
         {
             output.Finish(new() { Passed = false, Reason = "stopped before the first sample" });
         }

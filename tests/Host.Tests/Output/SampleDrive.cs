@@ -8,17 +8,18 @@ namespace Tiller.Host.Tests.Output;
 /// <summary>Twenty seconds along a bend, on a course that has one of everything a map shows.</summary>
 internal static class SampleDrive
 {
-    public static DriveSummary Summary { get; } = new()
-    {
-        Passed = true,
-        Reason = "ok",
-        Duration = 20,
-        Distance = 100,
-        MinClearance = 0.5,
-        RmsError = 0.14,
-        Restarts = 1,
-        Events = [new(6, "restart", "planning threw and was restarted")],
-    };
+    public static DriveSummary Summary { get; } =
+        new()
+        {
+            Passed = true,
+            Reason = "ok",
+            Duration = 20,
+            Distance = 100,
+            MinClearance = 0.5,
+            RmsError = 0.14,
+            Restarts = 1,
+            Events = [new(6, "restart", "planning threw and was restarted")],
+        };
 
     public static DriveHeader Header(string name = "A bend", Vec2 origin = default)
     {
@@ -42,13 +43,15 @@ internal static class SampleDrive
         for (var step = 0; step <= 1000; step++)
         {
             var time = step * 0.02;
-            output.Add(new(time, Along(5 * time), 5 + Math.Sin(time), 0.05 * Math.Cos(time), planner)
-            {
-                TargetSpeed = 6,
-                Error = 0.2 * Math.Sin(time),
-                Clearance = time < 1 ? double.PositiveInfinity : 0.5 + Math.Abs(time - 10),
-                Reason = time is > 5 and < 7 ? "waiting for a plan" : null,
-            });
+            output.Add(
+                new(time, Along(5 * time), 5 + Math.Sin(time), 0.05 * Math.Cos(time), planner)
+                {
+                    TargetSpeed = 6,
+                    Error = 0.2 * Math.Sin(time),
+                    Clearance = time < 1 ? double.PositiveInfinity : 0.5 + Math.Abs(time - 10),
+                    Reason = time is > 5 and < 7 ? "waiting for a plan" : null,
+                }
+            );
             if (step % 10 == 0)
             {
                 output.AddObstacles(time, [(0, Box(51, -2.5, 2)), (1, Box(80, time - 10, 0.6))]);
@@ -60,7 +63,8 @@ internal static class SampleDrive
 
     private static Pose Along(double station) => default(Pose).Advanced(station, station / 80);
 
-    private static Segment Across(double station) => new(Along(station).ToMap(new(0, -2.5)), Along(station).ToMap(new(0, 5)));
+    private static Segment Across(double station) =>
+        new(Along(station).ToMap(new(0, -2.5)), Along(station).ToMap(new(0, 5)));
 
     private static Vec2[] Box(double station, double offset, double size) =>
         new OrientedBox(Along(station).ToMap(new(0, offset)), Along(station).Yaw, size, size).Corners();

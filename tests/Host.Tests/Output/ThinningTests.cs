@@ -13,20 +13,32 @@ public sealed class ThinningTests
     public void A_series_stays_small_and_even_and_keeps_its_ends_and_extremes(int count)
     {
         var random = new Random(count);
-        var all = Enumerable.Range(0, count).Select(i => new DriveSample(i, default, random.NextDouble(), random.NextDouble(), "lattice")
-        {
-            Error = random.NextDouble() - 0.5,
-            Clearance = i % 4 == 0 ? double.NaN : random.NextDouble(),
-            Reason = i == count / 3 ? "held for one step" : null,
-        }).ToList();
+        var all = Enumerable
+            .Range(0, count)
+            .Select(i => new DriveSample(i, default, random.NextDouble(), random.NextDouble(), "lattice")
+            {
+                Error = random.NextDouble() - 0.5,
+                Clearance = i % 4 == 0 ? double.NaN : random.NextDouble(),
+                Reason = i == count / 3 ? "held for one step" : null,
+            })
+            .ToList();
         var series = new ThinnedSeries(capacity: 64);
 
         all.ForEach(sample => series.Add(sample));
 
-        static object Features(IEnumerable<DriveSample> samples) => (
-            samples.First(), samples.Last(), samples.Single(s => s.Reason is not null),
-            samples.Min(s => s.Speed), samples.Max(s => s.Speed), samples.Min(s => s.Steer), samples.Max(s => s.Steer),
-            samples.Min(s => s.Error), samples.Max(s => s.Error), samples.Where(s => s.Clearance >= 0).Min(s => s.Clearance));
+        static object Features(IEnumerable<DriveSample> samples) =>
+            (
+                samples.First(),
+                samples.Last(),
+                samples.Single(s => s.Reason is not null),
+                samples.Min(s => s.Speed),
+                samples.Max(s => s.Speed),
+                samples.Min(s => s.Steer),
+                samples.Max(s => s.Steer),
+                samples.Min(s => s.Error),
+                samples.Max(s => s.Error),
+                samples.Where(s => s.Clearance >= 0).Min(s => s.Clearance)
+            );
         var kept = series.ToArray();
         Assert.Equal(Features(all), Features(kept));
         Assert.InRange(kept.Length, Math.Min(count, 32), 64 * 9 + 1);
@@ -42,7 +54,10 @@ public sealed class ThinningTests
             history.Add(time, time is < 10 or (>= 20 and < 30) ? [] : [(7, Square(0))]);
         }
 
-        Assert.Equal([(10.0, 4), (20.0, 0), (30.0, 4)], Assert.Single(history.Tracks).Select(frame => (frame.Time, frame.Outline.Length)));
+        Assert.Equal(
+            [(10.0, 4), (20.0, 0), (30.0, 4)],
+            Assert.Single(history.Tracks).Select(frame => (frame.Time, frame.Outline.Length))
+        );
     }
 
     [Fact]

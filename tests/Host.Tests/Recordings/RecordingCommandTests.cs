@@ -21,12 +21,16 @@ public sealed class RecordingCommandTests : IDisposable
     {
         var ours = (await Convert(file)).Select(Point).ToList();
 
-        var counts = Rows(Sensors(Path.ChangeExtension(file, "packets.csv"))).Select(row => (int)Number(row["points"])).ToList();
+        var counts = Rows(Sensors(Path.ChangeExtension(file, "packets.csv")))
+            .Select(row => (int)Number(row["points"]))
+            .ToList();
         Assert.Equal(counts.Sum(), ours.Count);
         Assert.All(Rows(Sensors(Path.ChangeExtension(file, "points.csv"))), row =>
         {
             var (packet, expected) = ((int)Number(row["packet"]), Point(row));
-            Assert.Contains(ours.GetRange(counts[..packet].Sum(), counts[packet]), point => Vector3.Distance(point, expected) <= 0.002 + 0.0005 * expected.Length());
+            Assert.Contains(ours.GetRange(counts[..packet].Sum(), counts[packet]), point =>
+                Vector3.Distance(point, expected) <= 0.002 + 0.0005 * expected.Length()
+            );
         });
     }
 
@@ -54,7 +58,10 @@ public sealed class RecordingCommandTests : IDisposable
         Assert.Equal(10, logs.Length);
         foreach (var log in logs)
         {
-            var (ours, expected) = (await Convert(log), Rows(Path.ChangeExtension(log, "expected.csv")).Where(row => row["valid"] == "1").ToList());
+            var (ours, expected) = (
+                await Convert(log),
+                Rows(Path.ChangeExtension(log, "expected.csv")).Where(row => row["valid"] == "1").ToList()
+            );
 
             Assert.Equal((log, expected.Count), (log, ours.Count));
             Assert.All(ours.Zip(expected), pair =>
@@ -69,9 +76,20 @@ public sealed class RecordingCommandTests : IDisposable
     [SharedFact]
     public async Task Of_two_topics_one_is_used_and_the_other_is_offered()
     {
-        string[] convert = ["convert", Sensors("ros/derived_ros2_points_lz4.mcap"), "--out", folder.At("a.csv"), "--json"];
+        string[] convert =
+        [
+            "convert",
+            Sensors("ros/derived_ros2_points_lz4.mcap"),
+            "--out",
+            folder.At("a.csv"),
+            "--json",
+        ];
 
-        var (plain, scans, wrong) = (await Tool.Run(convert), await Tool.Run([.. convert, "--topic", "scan"]), await Tool.Run([.. convert, "--topic", "/rear"]));
+        var (plain, scans, wrong) = (
+            await Tool.Run(convert),
+            await Tool.Run([.. convert, "--topic", "scan"]),
+            await Tool.Run([.. convert, "--topic", "/rear"])
+        );
 
         Assert.Equal(19579, plain.Json.GetProperty("rows").GetInt32());
         Assert.Contains("choose /scan with --topic", plain.Error);
@@ -82,7 +100,17 @@ public sealed class RecordingCommandTests : IDisposable
     [SharedFact]
     public async Task Perceive_reports_labels_and_draws_every_sweep()
     {
-        var run = await Tool.Run("perceive", Sensors("velodyne/hdl32e_road_moving.pcap"), "--points", folder.At("p.csv"), "--out", folder.At("png"), "--repeat", "2", "--json");
+        var run = await Tool.Run(
+            "perceive",
+            Sensors("velodyne/hdl32e_road_moving.pcap"),
+            "--points",
+            folder.At("p.csv"),
+            "--out",
+            folder.At("png"),
+            "--repeat",
+            "2",
+            "--json"
+        );
 
         var sweeps = run.Json.GetProperty("sweeps").EnumerateArray().ToList();
         var labels = Rows(folder.At("p.csv"));
@@ -90,7 +118,10 @@ public sealed class RecordingCommandTests : IDisposable
         Assert.Equal(sweeps[0].GetProperty("points").GetInt32(), labels.Count);
         Assert.All(labels.Where(row => row["ground"] == "1"), row => Assert.Equal("", row["cluster"]));
         Assert.Contains(labels, row => row["cluster"] == "0");
-        Assert.Equal(["x", "y", "yaw", "length", "width", "height"], sweeps[1].GetProperty("obstacles")[0].EnumerateObject().Select(key => key.Name));
+        Assert.Equal(
+            ["x", "y", "yaw", "length", "width", "height"],
+            sweeps[1].GetProperty("obstacles")[0].EnumerateObject().Select(key => key.Name)
+        );
         Assert.Equal(sweeps.Count, Directory.GetFiles(folder.At("png"), "*.png").Length);
     }
 
@@ -103,7 +134,11 @@ public sealed class RecordingCommandTests : IDisposable
         var info = await Tool.Run("route", "info", folder.At("route.csv"), "--vehicle", "erp42", "--json");
 
         Assert.True(info.ExitCode == 0, record.Error + info.Error);
-        Assert.InRange(info.Json.GetProperty("length").GetDouble() / record.Json.GetProperty("length").GetDouble(), 0.8, 1.1);
+        Assert.InRange(
+            info.Json.GetProperty("length").GetDouble() / record.Json.GetProperty("length").GetDouble(),
+            0.8,
+            1.1
+        );
     }
 
     [SharedFact]
@@ -122,7 +157,8 @@ public sealed class RecordingCommandTests : IDisposable
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
-    private static Vector3 Point(Dictionary<string, string> row) => new((float)Number(row["x"]), (float)Number(row["y"]), (float)Number(row["z"]));
+    private static Vector3 Point(Dictionary<string, string> row) =>
+        new((float)Number(row["x"]), (float)Number(row["y"]), (float)Number(row["z"]));
 
     private static List<Dictionary<string, string>> Rows(string file)
     {

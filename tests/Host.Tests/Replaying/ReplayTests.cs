@@ -11,7 +11,10 @@ namespace Tiller.Host.Tests.Replaying;
 internal sealed class McapReaderFactAttribute : FactAttribute
 {
     public McapReaderFactAttribute() =>
-        Skip = SharedData.InCi || Directory.Exists(Path.Combine(SharedData.Repository, "node_modules", "@mcap")) ? null : "Needs Node, and npm ci.";
+        Skip =
+            SharedData.InCi || Directory.Exists(Path.Combine(SharedData.Repository, "node_modules", "@mcap"))
+                ? null
+                : "Needs Node, and npm ci.";
 }
 
 public sealed class ReplayTests : IDisposable
@@ -31,7 +34,11 @@ public sealed class ReplayTests : IDisposable
     {
         var file = await Record();
 
-        var (same, planner, setting) = (await Tool.Run("replay", file, "--json"), await Tool.Run("replay", file, "--planner", "gap"), await Tool.Run("replay", file, "--set", "tiller.control.pid.p=1"));
+        var (same, planner, setting) = (
+            await Tool.Run("replay", file, "--json"),
+            await Tool.Run("replay", file, "--planner", "gap"),
+            await Tool.Run("replay", file, "--set", "tiller.control.pid.p=1")
+        );
 
         Assert.Equal((0, 301), (same.ExitCode, same.Json.GetProperty("commands").GetInt32()));
         Assert.Equal((1, 1), (planner.ExitCode, setting.ExitCode));
@@ -66,29 +73,56 @@ public sealed class ReplayTests : IDisposable
     public async Task A_full_disk_stops_only_the_recording()
     {
         var (settings, warnings) = (SettingsLoader.Load(), new List<string>());
-        var drive = new SimulatedDrive(ScenarioSource.Parse(Short, "short", settings), settings, 1) { Telemetry = new() };
+        var drive = new SimulatedDrive(ScenarioSource.Parse(Short, "short", settings), settings, 1)
+        {
+            Telemetry = new(),
+        };
         using (new Recorder(new FullDisk(), drive.Setup, lockStep: true, warnings.Add))
         {
             Assert.Equal(6, (await drive.InLockStep()).Duration, 6);
         }
 
-        Assert.Equal("the recording has stopped, and the drive goes on: No space left on device", Assert.Single(warnings));
+        Assert.Equal(
+            "the recording has stopped, and the drive goes on: No space left on device",
+            Assert.Single(warnings)
+        );
     }
 
     [McapReaderFact]
     public async Task Foxgloves_own_reader_opens_it_through_its_index()
     {
-        using var node = Process.Start(new ProcessStartInfo("node", [Path.Combine(SharedData.Repository, "tests", "read-mcap.js"), await Record()]) { RedirectStandardOutput = true });
+        using var node = Process.Start(
+            new ProcessStartInfo("node", [Path.Combine(SharedData.Repository, "tests", "read-mcap.js"), await Record()])
+            {
+                RedirectStandardOutput = true,
+            }
+        );
         var found = await JsonSerializer.DeserializeAsync<JsonElement>(node.StandardOutput.BaseStream);
 
-        var topics = found.GetProperty("topics").EnumerateObject().ToDictionary(topic => topic.Name, topic => topic.Value);
+        var topics = found
+            .GetProperty("topics")
+            .EnumerateObject()
+            .ToDictionary(topic => topic.Name, topic => topic.Value);
         Assert.True(found.GetProperty("complete").GetBoolean());
-        Assert.Equal(found.GetProperty("messages").GetInt32(), topics.Values.Sum(topic => topic.GetProperty("count").GetInt32()));
+        Assert.Equal(
+            found.GetProperty("messages").GetInt32(),
+            topics.Values.Sum(topic => topic.GetProperty("count").GetInt32())
+        );
         Assert.Equal(301, topics["/tiller/command"].GetProperty("count").GetInt32());
         Assert.Equal(
-            ["foxglove.PointCloud", "foxglove.PoseInFrame", "foxglove.PosesInFrame", "foxglove.SceneUpdate", "foxglove.FrameTransform"],
-            "/points /pose /path /boxes /tf".Split(' ').Select(topic => topics[topic].GetProperty("schema").GetString()));
-        Assert.Equal(["setup.msgpack", "config.conf", "route.csv"], found.GetProperty("attachments").EnumerateArray().Select(name => name.GetString()));
+            [
+                "foxglove.PointCloud",
+                "foxglove.PoseInFrame",
+                "foxglove.PosesInFrame",
+                "foxglove.SceneUpdate",
+                "foxglove.FrameTransform",
+            ],
+            "/points /pose /path /boxes /tf".Split(' ').Select(topic => topics[topic].GetProperty("schema").GetString())
+        );
+        Assert.Equal(
+            ["setup.msgpack", "config.conf", "route.csv"],
+            found.GetProperty("attachments").EnumerateArray().Select(name => name.GetString())
+        );
     }
 
     private async Task<string> Record(params string[] more)
@@ -99,6 +133,7 @@ public sealed class ReplayTests : IDisposable
 
     private sealed class FullDisk : MemoryStream
     {
-        public override void Write(ReadOnlySpan<byte> buffer) => base.Write(Length + buffer.Length < 600_000 ? buffer : throw new IOException("No space left on device"));
+        public override void Write(ReadOnlySpan<byte> buffer) =>
+            base.Write(Length + buffer.Length < 600_000 ? buffer : throw new IOException("No space left on device"));
     }
 }

@@ -8,7 +8,8 @@ namespace Tiller.Host.Tests.Supervision;
 /// <summary>The whole stack through each kind of fault. The times that it prints are those of docs/faults.md.</summary>
 public sealed class FaultScenarioSpec(ITestOutputHelper output) : TestKit("akka.loglevel = WARNING")
 {
-    private const double Cruise = 8.3, Rest = 0.05;
+    private const double Cruise = 8.3,
+        Rest = 0.05;
 
     [Theory]
     [InlineData("localisation")]
@@ -39,7 +40,16 @@ public sealed class FaultScenarioSpec(ITestOutputHelper output) : TestKit("akka.
     [Fact]
     public async Task A_stage_that_keeps_crashing_backs_off_and_the_car_stops_and_says_why()
     {
-        var drive = await Passes(Road().Set("tiller.supervision.min-back-off=3").At(1.6).Crash("planning").At(1.8).Crash("planning").At(2).Crash("planning"));
+        var drive = await Passes(
+            Road()
+                .Set("tiller.supervision.min-back-off=3")
+                .At(1.6)
+                .Crash("planning")
+                .At(1.8)
+                .Crash("planning")
+                .At(2)
+                .Crash("planning")
+        );
 
         FishForMessage<StackEvent>(happened => happened.Text.EndsWith("backs off for 3 s", StringComparison.Ordinal));
         Assert.InRange(Says(drive, "planning keeps failing: it threw (injected crash)"), 2, 2.15);
@@ -121,11 +131,20 @@ public sealed class FaultScenarioSpec(ITestOutputHelper output) : TestKit("akka.
     [Fact]
     public async Task The_car_keeps_to_a_bend_that_begins_while_localisation_is_down()
     {
-        var arc = Enumerable.Range(1, 12).Select(i => FormattableString.Invariant($"[{22 + 20 * Math.Sin(i / 8.0)}, {20 - 20 * Math.Cos(i / 8.0)}]"));
-        var bend = Drive.Scenario($$"""
+        var arc = Enumerable
+            .Range(1, 12)
+            .Select(i =>
+                FormattableString.Invariant($"[{22 + 20 * Math.Sin(i / 8.0)}, {20 - 20 * Math.Cos(i / 8.0)}]")
+            );
+        var bend = Drive.Scenario(
+            $$"""
             {"speedLimit": 6, "start": {"x": 0, "y": 0, "yaw": 0, "speed": 6},
-             "route": {"left": 2, "right": 2, "points": [[-5, 0], [5, 0], [15, 0], [19, 0], [22, 0], {{string.Join(", ", arc)}}]} }
-            """);
+             "route": {"left": 2, "right": 2, "points": [[-5, 0], [5, 0], [15, 0], [19, 0], [22, 0], {{string.Join(
+                ", ",
+                arc
+            )}}]} }
+            """
+        );
 
         var drive = await Passes(bend.Set("tiller.supervision.fast-deadline=60").At(3.4).Hang("localisation", 2.8));
 
@@ -137,7 +156,14 @@ public sealed class FaultScenarioSpec(ITestOutputHelper output) : TestKit("akka.
     [Fact]
     public async Task Localisation_that_returns_from_a_long_back_off_is_not_fooled_by_a_gps_jump()
     {
-        var down = Road().Set("tiller.supervision.min-back-off=4").At(1.6).Crash("localisation").At(1.8).Crash("localisation").At(2).Crash("localisation");
+        var down = Road()
+            .Set("tiller.supervision.min-back-off=4")
+            .At(1.6)
+            .Crash("localisation")
+            .At(1.8)
+            .Crash("localisation")
+            .At(2)
+            .Crash("localisation");
 
         var drive = await Passes(down.At(5).GpsJump(metres: 3, seconds: 6));
 
@@ -149,7 +175,9 @@ public sealed class FaultScenarioSpec(ITestOutputHelper output) : TestKit("akka.
     {
         var drive = await Passes(Road().At(2).Stop().At(5).Crash("control").At(7).Resume());
 
-        Assert.All(Between(drive, Rests(drive), 7), moment => Assert.True(moment is { Speed: < Rest, Reason: "stopped by the operator" }));
+        Assert.All(Between(drive, Rests(drive), 7), moment =>
+            Assert.True(moment is { Speed: < Rest, Reason: "stopped by the operator" })
+        );
         Assert.True(drive.At(8).Speed > 1);
     }
 
@@ -157,7 +185,8 @@ public sealed class FaultScenarioSpec(ITestOutputHelper output) : TestKit("akka.
     public void A_fault_with_a_wrong_target_is_refused_where_it_is_written() =>
         Assert.Contains("planning", Assert.Throws<BadInputException>(() => Road().Crash("planer")).Message);
 
-    private static IEnumerable<Moment> Between(DriveResult drive, double from, double to) => drive.Trace.Where(moment => moment.Time >= from && moment.Time <= to);
+    private static IEnumerable<Moment> Between(DriveResult drive, double from, double to) =>
+        drive.Trace.Where(moment => moment.Time >= from && moment.Time <= to);
 
     private static async Task<DriveResult> Passes(Drive drive)
     {
@@ -167,10 +196,15 @@ public sealed class FaultScenarioSpec(ITestOutputHelper output) : TestKit("akka.
     }
 
     /// <summary>A straight lane, entered at cruising speed.</summary>
-    private Drive Road(string extra = "", int length = 65) => Drive.Scenario($$"""
-        { {{extra}} "speedLimit": 8.3, "timeLimit": 40, "start": {"x": 0, "y": 0, "yaw": 0, "speed": 8.3},
-          "route": {"left": 2, "right": 2, "points": [[-5, 0], [{{length}}, 0]]} }
-        """).ReportTo(TestActor);
+    private Drive Road(string extra = "", int length = 65) =>
+        Drive
+            .Scenario(
+                $$"""
+                { {{extra}} "speedLimit": 8.3, "timeLimit": 40, "start": {"x": 0, "y": 0, "yaw": 0, "speed": 8.3},
+                  "route": {"left": 2, "right": 2, "points": [[-5, 0], [{{length}}, 0]]} }
+                """
+            )
+            .ReportTo(TestActor);
 
     private double Expect(string text)
     {

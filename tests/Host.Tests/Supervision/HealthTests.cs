@@ -16,11 +16,26 @@ public class HealthTests
     {
         EgoState[] spoilt =
         [
-            Sound with { CaptureTime = double.NaN },
-            Sound with { WheelAge = double.NaN },
-            Sound with { FixAge = double.NaN },
-            Sound with { PositionSigma = double.NaN },
-            Sound with { Speed = double.NaN },
+            Sound with
+            {
+                CaptureTime = double.NaN,
+            },
+            Sound with
+            {
+                WheelAge = double.NaN,
+            },
+            Sound with
+            {
+                FixAge = double.NaN,
+            },
+            Sound with
+            {
+                PositionSigma = double.NaN,
+            },
+            Sound with
+            {
+                Speed = double.NaN,
+            },
         ];
 
         Assert.Null(Assess(Sound));

@@ -8,7 +8,8 @@ using Tiller.Runtime.Supervision;
 
 namespace Tiller.Host.Tests.Supervision;
 
-public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.test.single-expect-default=30s").Config.Hocon)
+public sealed class StageSupervisorSpec()
+    : TestKit(SettingsLoader.Load("akka.test.single-expect-default=30s").Config.Hocon)
 {
     private readonly SteppedClock clock = new();
     private readonly StageStatus status = new("planning");
@@ -87,11 +88,14 @@ public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.te
         var stage = Supervise(clock);
         Feed(stage, "poison");
 
-        var outputs = Enumerable.Range(1, 8).Select(attempt =>
-        {
-            stage.Tell(new Adopt<string>("poison"));
-            return Feed(stage, "a", at: 2 * attempt);
-        }).ToList();
+        var outputs = Enumerable
+            .Range(1, 8)
+            .Select(attempt =>
+            {
+                stage.Tell(new Adopt<string>("poison"));
+                return Feed(stage, "a", at: 2 * attempt);
+            })
+            .ToList();
 
         Assert.Equal([null, null, null, null, null, null, null, "a"], outputs);
         Assert.Equal(1, status.ColdStarts);
@@ -136,7 +140,16 @@ public sealed class StageSupervisorSpec() : TestKit(SettingsLoader.Load("akka.te
 
     private IActorRef Supervise(IClock time, Props worker = null, double deadline = 0.6)
     {
-        var supervised = new SupervisedStage(worker ?? Props.Create<Joiner>(), status, Defaults.Of<SupervisionSettings>(), time, new(time)) { Deadline = deadline };
+        var supervised = new SupervisedStage(
+            worker ?? Props.Create<Joiner>(),
+            status,
+            Defaults.Of<SupervisionSettings>(),
+            time,
+            new(time)
+        )
+        {
+            Deadline = deadline,
+        };
         return Sys.ActorOf(Props.Create(() => new StageSupervisor<string, string>(supervised)));
     }
 

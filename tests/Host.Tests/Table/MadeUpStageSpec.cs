@@ -30,7 +30,11 @@ internal sealed class OdometerActor : ReceiveActor, IStage<EgoState, Mileage>
     public OdometerActor() => Receive<StageRequest<EgoState, Mileage>>(request => Sender.Tell(request.RunOn(this)));
 
     public Mileage Process(EgoState input) =>
-        last = new(input.CaptureTime, input.Sequence, last is null ? 0 : last.Metres + input.Speed * (input.CaptureTime - last.CaptureTime));
+        last = new(
+            input.CaptureTime,
+            input.Sequence,
+            last is null ? 0 : last.Metres + input.Speed * (input.CaptureTime - last.CaptureTime)
+        );
 
     public void Resume(Mileage last) => this.last = last;
 }
@@ -47,7 +51,9 @@ public sealed class MadeUpStageSpec() : TestKit("akka.test.single-expect-default
         Limits = new("mileage", Rate: 50) { LateAfter = 0.5, LostAfter = 1 },
     };
 
-    private static readonly ActorRow Odometer = new ActorRow<EgoState, Mileage>("odometer", Survey, Mileages, inputs => inputs.Current(Topics.Ego))
+    private static readonly ActorRow Odometer = new ActorRow<EgoState, Mileage>("odometer", Survey, Mileages, inputs =>
+        inputs.Current(Topics.Ego)
+    )
     {
         Inputs = [Topics.Ego.OnNewest()],
         Actor = _ => Props.Create(() => new OdometerActor()),
@@ -55,7 +61,10 @@ public sealed class MadeUpStageSpec() : TestKit("akka.test.single-expect-default
 
     private static readonly StageTable Table = Stages.Table.With(Odometer);
 
-    private readonly TillerSettings settings = SettingsLoader.Load("tiller.view.port=0", "tiller.supervision.fast-deadline=60");
+    private readonly TillerSettings settings = SettingsLoader.Load(
+        "tiller.view.port=0",
+        "tiller.supervision.fast-deadline=60"
+    );
 
     [Fact]
     public async Task It_is_supervised_and_recorded()
@@ -68,8 +77,14 @@ public sealed class MadeUpStageSpec() : TestKit("akka.test.single-expect-default
             summary = await drive.InLockStep();
         }
 
-        var recorded = new DriveRecording(folder.At(Recorder.FileName), Assert.Fail, Table).Messages().Select(message => message.Body).OfType<Mileage>().ToList();
-        Assert.Contains(summary.Events, happened => happened.Text == "odometer threw (injected crash), and was restarted");
+        var recorded = new DriveRecording(folder.At(Recorder.FileName), Assert.Fail, Table)
+            .Messages()
+            .Select(message => message.Body)
+            .OfType<Mileage>()
+            .ToList();
+        Assert.Contains(summary.Events, happened =>
+            happened.Text == "odometer threw (injected crash), and was restarted"
+        );
         Assert.InRange(recorded.Count, 140, 150);
         Assert.Equal(summary.Distance, recorded[^1].Metres, 0.3);
     }
@@ -91,16 +106,35 @@ public sealed class MadeUpStageSpec() : TestKit("akka.test.single-expect-default
         var setup = Setups.Of(settings) with { Table = Table, Telemetry = new() };
         await using var stack = new DrivingStack(setup, new SteppedClock());
         var shown = new DashboardRequest(new("test", setup.Course, setup.Vehicle, default), _ => { });
-        await using var server = await OperatorServer.Start(setup, new(stack.Status, stack.Events, stack.Execute), shown);
-        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new($"http://127.0.0.1:{server.Port}") };
+        await using var server = await OperatorServer.Start(
+            setup,
+            new(stack.Status, stack.Events, stack.Execute),
+            shown
+        );
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false })
+        {
+            BaseAddress = new($"http://127.0.0.1:{server.Port}"),
+        };
 
-        using var answer = await http.PostAsync(OperatorServer.OrdersRoute, new StringContent("""{"kind":"kill","target":"survey"}"""));
+        using var answer = await http.PostAsync(
+            OperatorServer.OrdersRoute,
+            new StringContent("""{"kind":"kill","target":"survey"}""")
+        );
         stack.Publish(Topics.Ego, new EgoState(0, 1, default, 0));
         await stack.Settle(new Tick(0));
 
-        Assert.Contains("""{"name":"odometer","role":"survey","channel":"mileage"}""", await http.GetStringAsync("/api/view/course"));
-        Assert.Contains("""{"name":"mileage","rate":50,"age":null,"state":"lost"}""", await http.GetStringAsync(OperatorServer.StatusRoute));
-        Assert.Contains("""tiller_stage_restarts_total{node="local",stage="odometer"} 1""", await http.GetStringAsync("/metrics"));
+        Assert.Contains(
+            """{"name":"odometer","role":"survey","channel":"mileage"}""",
+            await http.GetStringAsync("/api/view/course")
+        );
+        Assert.Contains(
+            """{"name":"mileage","rate":50,"age":null,"state":"lost"}""",
+            await http.GetStringAsync(OperatorServer.StatusRoute)
+        );
+        Assert.Contains(
+            """tiller_stage_restarts_total{node="local",stage="odometer"} 1""",
+            await http.GetStringAsync("/metrics")
+        );
     }
 
     [Fact]
@@ -110,19 +144,33 @@ public sealed class MadeUpStageSpec() : TestKit("akka.test.single-expect-default
         ClusterNode Start(string name, string role)
         {
             var own = ConfigSource.FromText("the test", $"tiller.node {{ name = {name}, roles = [{role}] }}");
-            var setup = Setups.Of(settings) with { Settings = StackSettings.In(settings.Config.With(own)), Table = Table };
+            var setup = Setups.Of(settings) with
+            {
+                Settings = StackSettings.In(settings.Config.With(own)),
+                Table = Table,
+            };
             return new(setup, new(clock, message => TestActor.Tell((name, message))) { IsWatched = true });
         }
 
-        var (control, first, second) = (Start("control", Roles.Control), Start("first", Survey), Start("second", Survey));
-        Peer PeerFor(string name, string role, ClusterNode node) => new(name, [role], Sys.ActorSelection(Sys.ActorOf(Props.Create(() => new Wire(node.Actor))).Path));
-        Array.ForEach([first, second], node => node.Actor.Tell(new PeersChanged([PeerFor("control", Roles.Control, control)])));
+        var (control, first, second) = (
+            Start("control", Roles.Control),
+            Start("first", Survey),
+            Start("second", Survey)
+        );
+        Peer PeerFor(string name, string role, ClusterNode node) =>
+            new(name, [role], Sys.ActorSelection(Sys.ActorOf(Props.Create(() => new Wire(node.Actor))).Path));
+        Array.ForEach([first, second], node =>
+            node.Actor.Tell(new PeersChanged([PeerFor("control", Roles.Control, control)]))
+        );
         async Task UntilActive(string name, ClusterNode node)
         {
             control.Actor.Tell(new PeersChanged([PeerFor(name, Survey, node)]));
             control.Actor.Tell(new NodeActor.StageOutput(Topics.Ego, new EgoState(clock.Now, 1, default, 1)));
             await FishForMessageAsync<(string, object)>(told => told is ("control", Mileage));
-            await FishForMessageAsync<(string, object)>(told => told is ("control", StackStatus status) && status.Nodes.Any(each => each.Name == name && each.Active is [Survey]));
+            await FishForMessageAsync<(string, object)>(told =>
+                told is ("control", StackStatus status)
+                && status.Nodes.Any(each => each.Name == name && each.Active is [Survey])
+            );
         }
 
         await UntilActive("first", first);
@@ -142,7 +190,10 @@ public sealed class MadeUpStageSpec() : TestKit("akka.test.single-expect-default
         Assert.Contains("Two stages are named guard", Refusal(Odometer with { Name = "guard" }));
         Assert.Contains("No input makes odometer run", Refusal(Odometer with { Inputs = [Topics.Ego.Latest()] }));
         Assert.Contains("needs a contract", Refusal(Odometer with { Inputs = [Topics.Fixes.OnEach()] }));
-        Assert.Contains("can have only one", Refusal(Odometer with { Role = Roles.Perception, Inputs = [Topics.Scans.OnNewest()] }));
+        Assert.Contains(
+            "can have only one",
+            Refusal(Odometer with { Role = Roles.Perception, Inputs = [Topics.Scans.OnNewest()] })
+        );
     }
 
     private SimulatedDrive DriveWith(OperatorCommand atOneSecond, Action<string> reason = null)

@@ -5,7 +5,8 @@ namespace Tiller.Host.Tests.Table;
 
 public class StageInputsTests
 {
-    private static readonly Topic<string> Words = new("words"), Beats = new("beats");
+    private static readonly Topic<string> Words = new("words"),
+        Beats = new("beats");
 
     [Fact]
     public void A_busy_stage_skips_to_the_newest_message()

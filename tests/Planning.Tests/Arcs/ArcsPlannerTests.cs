@@ -15,7 +15,10 @@ public class ArcsPlannerTests
     public void ItSwervesInTimeRoundABusAndACar(double bend)
     {
         var route = Roads.Arcs([(130, bend)]);
-        var drive = new IdealDrive(IdealDrive.On(route), route.Box(45, 0, 11, 2.5), route.Box(80, 3, 4.5, 1.8)) { Settings = Settings }.Run();
+        var drive = new IdealDrive(IdealDrive.On(route), route.Box(45, 0, 11, 2.5), route.Box(80, 3, 4.5, 1.8))
+        {
+            Settings = Settings,
+        }.Run();
         Assert.True(drive.Last.Finished);
         Assert.InRange(drive.Clearance, 0.5, 2);
         Assert.InRange(drive.OffsetAt(120), -0.3, 0.3);
@@ -40,9 +43,19 @@ public class ArcsPlannerTests
     public void InADeadEndItTurnsRoundAndReversesOnlyIfItMust(double width, double heading, bool reverses)
     {
         var route = Roads.Arcs([(12, 0)], new(0, 0, heading));
-        Obstacle[] walls = [route.Box(6, width / 2 + 0.05, 10, 0.1), route.Box(6, -width / 2 - 0.05, 10, 0.1), route.Box(9, 0, 0.1, width)];
+        Obstacle[] walls =
+        [
+            route.Box(6, width / 2 + 0.05, 10, 0.1),
+            route.Box(6, -width / 2 - 0.05, 10, 0.1),
+            route.Box(9, 0, 0.1, width),
+        ];
         var course = new Course { SpeedLimit = 1.5, Goal = new(new Vec2(0, 0), 0.5) };
-        var drive = new IdealDrive(course, walls) { Settings = Settings, Vehicle = Cars.Automata, Start = route.At(7).Pose }.Run();
+        var drive = new IdealDrive(course, walls)
+        {
+            Settings = Settings,
+            Vehicle = Cars.Automata,
+            Start = route.At(7).Pose,
+        }.Run();
         Assert.True(drive.Last.Finished, drive.Last.Reason);
         Assert.InRange(drive.Clearance, 0.04, width);
         Assert.Equal(reverses, drive.Cycles.Any(cycle => cycle.Ego.Speed < 0));

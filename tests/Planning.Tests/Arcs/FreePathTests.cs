@@ -5,7 +5,8 @@ namespace Tiller.Planning.Tests.Arcs;
 
 public class FreePathTests
 {
-    private const double Step = 0.004, Far = 12;
+    private const double Step = 0.004,
+        Far = 12;
 
     [Theory]
     [InlineData(1)]
@@ -17,12 +18,20 @@ public class FreePathTests
         for (var i = 0; i < 2000; i++)
         {
             var (body, margin) = (new Body(Between(0.4, 4), Between(0.1, 2), Between(0.15, 1)), Between(0, 0.3));
-            var curvature = (i % 4) switch { 0 => 0, 1 => Between(-3, 3), _ => Between(-0.4, 0.4) };
+            var curvature = (i % 4) switch
+            {
+                0 => 0,
+                1 => Between(-3, 3),
+                _ => Between(-0.4, 0.4),
+            };
             Vec2[] point = [new(Between(-6, 6), Between(-3, 3))];
             double Gap(double distance)
             {
                 var local = new Arc(default, curvature, direction * distance).End.ToLocal(point[0]);
-                return Math.Max(Math.Abs(local.Y) - body.HalfWidth, Math.Max(local.X - body.Front, -local.X - body.Rear)) - margin;
+                return Math.Max(
+                        Math.Abs(local.Y) - body.HalfWidth,
+                        Math.Max(local.X - body.Front, -local.X - body.Rear)
+                    ) - margin;
             }
 
             if (Gap(0) <= 0)
@@ -30,7 +39,10 @@ public class FreePathTests
                 continue;
             }
 
-            var free = direction > 0 ? body.FreePath(point, curvature, margin) : body.FreePathInReverse(point, curvature, margin);
+            var free =
+                direction > 0
+                    ? body.FreePath(point, curvature, margin)
+                    : body.FreePathInReverse(point, curvature, margin);
             for (var distance = 0.0; distance < Math.Min(free, Far); distance += Step)
             {
                 Assert.True(Gap(distance) > -1e-5);

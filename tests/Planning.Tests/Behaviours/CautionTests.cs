@@ -42,7 +42,11 @@ public class CautionTests
     {
         Obstacle[] Wall(double time) => [Road.Box((Limit * time + 17) / 2, -2.6, Limit * time + 17, 0.3)];
 
-        var drive = new IdealDrive(On(Road, Limit)) { Seen = time => time < 1 ? [] : Wall(time), StartSpeed = Limit }.Run(6);
+        var drive = new IdealDrive(On(Road, Limit))
+        {
+            Seen = time => time < 1 ? [] : Wall(time),
+            StartSpeed = Limit,
+        }.Run(6);
 
         Assert.All(drive.Cycles, cycle => Assert.Equal(Limit, cycle.Ego.Speed, 0.1));
     }

@@ -18,7 +18,15 @@ public class CrossingTests
         Obstacle[] Walker(double time)
         {
             var offset = -5 + 1.2 * time;
-            return [offset < stopsAt ? Road.Walker(50, offset, new(0, 1.2)) : Road.Walker(50, stopsAt) with { LastMoved = (stopsAt + 5) / 1.2 }];
+            return
+            [
+                offset < stopsAt
+                    ? Road.Walker(50, offset, new(0, 1.2))
+                    : Road.Walker(50, stopsAt) with
+                    {
+                        LastMoved = (stopsAt + 5) / 1.2,
+                    },
+            ];
         }
 
         var drive = new IdealDrive(On(Road)) { Seen = Walker, StartSpeed = 8.3 }.Run(10);
@@ -52,7 +60,12 @@ public class CrossingTests
     {
         Obstacle[] Walker(double time) => [Road.Walker(5 + time, 0.3 + 0.7 * time, new(1, 0.7))];
 
-        var drive = new IdealDrive(On(Road)) { Seen = Walker, Start = new(0, 2.5, 0), StartSpeed = 7 }.Run(0.9);
+        var drive = new IdealDrive(On(Road))
+        {
+            Seen = Walker,
+            Start = new(0, 2.5, 0),
+            StartSpeed = 7,
+        }.Run(0.9);
 
         Assert.All(drive.Places, place => Assert.InRange(place.Offset, 2.45, 4));
     }
@@ -112,9 +125,17 @@ public class CrossingTests
     {
         Obstacle[] Car(double time) =>
             [Road.Car(16 + 5 * time, Math.Max(0, 3.5 - 1.2 * time)) with { Velocity = new(5, time < 2.9 ? -1.2 : 0) }];
-        var settings = Defaults.Of<PlanningSettings>() with { Behaviour = Defaults.Of<BehaviourSettings>() with { Overtake = false } };
+        var settings = Defaults.Of<PlanningSettings>() with
+        {
+            Behaviour = Defaults.Of<BehaviourSettings>() with { Overtake = false },
+        };
 
-        var drive = new IdealDrive(On(Road)) { Seen = Car, StartSpeed = 8.3, Settings = settings }.Run(6);
+        var drive = new IdealDrive(On(Road))
+        {
+            Seen = Car,
+            StartSpeed = 8.3,
+            Settings = settings,
+        }.Run(6);
 
         Assert.True(drive.Cycles[5].Ego.Speed < 7);
         Assert.True(drive.LeastGap(Car) > 5);

@@ -22,7 +22,11 @@ public class OncomingTests
         var road = Roads.Arcs([(90, curvature)]);
         Obstacle[] Cyclist(double time) => [road.Cyclist(75 - 4 * time, -0.6, -4)];
 
-        var drive = new IdealDrive(On(road, 6)) { Seen = Cyclist, Settings = Defaults.Of<PlanningSettings>() with { Planner = planner } }.Run(30);
+        var drive = new IdealDrive(On(road, 6))
+        {
+            Seen = Cyclist,
+            Settings = Defaults.Of<PlanningSettings>() with { Planner = planner },
+        }.Run(30);
 
         Assert.True(drive.Last.Finished);
         Assert.InRange(drive.LeastGap(Cyclist), 0.45, 3);
@@ -34,7 +38,12 @@ public class OncomingTests
         var road = Roads.Straight(90, left: 3.6, right: 2.9);
         Obstacle[] Van(double time) => [road.Car(80 - 4 * time, 1.5, -4)];
         var plugIn = $"{typeof(Straight).Assembly.Location}#{typeof(Straight).FullName}";
-        var settings = Defaults.Of<PlanningSettings>() with { Planner = "mine", PlugIns = new() { ["mine"] = plugIn }, PlugInDeadline = 30 };
+        var settings = Defaults.Of<PlanningSettings>() with
+        {
+            Planner = "mine",
+            PlugIns = new() { ["mine"] = plugIn },
+            PlugInDeadline = 30,
+        };
 
         var drive = new IdealDrive(On(road, 5)) { Seen = Van, Settings = settings }.Run(12);
 
@@ -53,8 +62,10 @@ public class OncomingTests
         var bumper = new IdealDrive(On(road), parked).Run(Appears).Cycles[^1].Ego.Bumper();
         Obstacle[] Walker(double time) => [road.Cyclist(bumper + ahead - speed * (time - Appears), 2.9, -speed)];
 
-        var drive = new IdealDrive(On(road)) { Seen = time => time < Appears ? parked : [.. parked, .. Walker(time)] }
-            .Run(Appears + 6.5);
+        var drive = new IdealDrive(On(road))
+        {
+            Seen = time => time < Appears ? parked : [.. parked, .. Walker(time)],
+        }.Run(Appears + 6.5);
 
         Assert.True(drive.Places.Last().Offset > 2);
         Assert.Equal(0, drive.Cycles[^1].Ego.Speed, 0.1);
@@ -105,7 +116,10 @@ public class OncomingTests
     [InlineData(0.9, -1.1, -0.4)]
     [InlineData(-0.6, -0.1, 0.1)]
     public void While_it_brakes_for_a_cyclist_on_a_slant_it_edges_away_but_not_toward_the_other_lane(
-        double straightensAt, double least, double most)
+        double straightensAt,
+        double least,
+        double most
+    )
     {
         var road = Roads.Straight(130, right: 2.1);
         var side = Math.Sign(straightensAt);
@@ -128,7 +142,11 @@ public class OncomingTests
     [InlineData("erp42", 4, -1.1)]
     [InlineData("ioniq5", 0, 3)]
     [InlineData("ioniq5", 10, -0.8)]
-    public void A_path_aside_settles_on_its_offset_however_slow_the_steering_is(string name, double speed, double offset)
+    public void A_path_aside_settles_on_its_offset_however_slow_the_steering_is(
+        string name,
+        double speed,
+        double offset
+    )
     {
         var vehicle = Cars.Named(name);
         var road = Roads.Straight(130, left: 5, right: 2);

@@ -17,10 +17,11 @@ public class QueueTests
     public void It_queues_at_a_red_light_and_goes_on_with_the_queue(int cars, bool restarts)
     {
         Obstacle[] Queue(double time) =>
-        [
-            .. Enumerable.Range(0, cars).Select(i =>
-                Road.Car(66.5 - 6.5 * i + 8 * Math.Max(0, time - 27 - i), 0, time > 27 + i ? 8 : 0)),
-        ];
+            [
+                .. Enumerable
+                    .Range(0, cars)
+                    .Select(i => Road.Car(66.5 - 6.5 * i + 8 * Math.Max(0, time - 27 - i), 0, time > 27 + i ? 8 : 0)),
+            ];
 
         var drive = new IdealDrive(On(Road) with { Signals = [AcrossOneLane] })
         {
@@ -37,9 +38,13 @@ public class QueueTests
     [Fact]
     public void A_car_that_stands_through_the_green_phases_is_parked_and_is_driven_round()
     {
-        SignalSample[] ShortGreens(double time) => [new(time, 0, 0, time % 14 < 8 ? SignalColour.Red : SignalColour.Green)];
+        SignalSample[] ShortGreens(double time) =>
+            [new(time, 0, 0, time % 14 < 8 ? SignalColour.Red : SignalColour.Green)];
 
-        var drive = new IdealDrive(On(Road) with { Signals = [AcrossOneLane] }, Road.Car(60, 0)) { Signals = ShortGreens }.Run(90);
+        var drive = new IdealDrive(On(Road) with { Signals = [AcrossOneLane] }, Road.Car(60, 0))
+        {
+            Signals = ShortGreens,
+        }.Run(90);
 
         Assert.True(drive.Last.Finished);
         Assert.InRange(drive.Cycles.First(cycle => cycle.Ego.Bumper() > 70).Ego.CaptureTime % 14, 8, 14);
@@ -48,7 +53,10 @@ public class QueueTests
     [Fact]
     public void A_line_across_one_lane_stops_the_car_in_the_other_too()
     {
-        Obstacle[] cones = [.. Enumerable.Range(0, 12).Select(i => Road.Box(50 + 3 * i, 0.7, 0.3, 0.3) with { Top = 0.7 })];
+        Obstacle[] cones =
+        [
+            .. Enumerable.Range(0, 12).Select(i => Road.Box(50 + 3 * i, 0.7, 0.3, 0.3) with { Top = 0.7 }),
+        ];
         var course = On(Roads.Straight(130, right: 1.75)) with { Signals = [AcrossOneLane] };
 
         var drive = new IdealDrive(course, cones) { Signals = GreenFrom(20) }.Run();
@@ -66,7 +74,10 @@ public class QueueTests
         var road = Roads.Straight(200, right: 1.75);
         Obstacle[] queue = [.. Enumerable.Range(0, 9).Select(i => road.Car(126.5 - 6.5 * i, 0))];
         var course = On(road) with { Signals = [new(new(130, -1.75), new(130, 1.75))] };
-        Obstacle[] Seen(double time) => !afterAParkedCar ? queue : time < 7.5 ? [road.Car(44, -0.3)] : [road.Car(44, -0.3), .. queue];
+        Obstacle[] Seen(double time) =>
+            !afterAParkedCar ? queue
+            : time < 7.5 ? [road.Car(44, -0.3)]
+            : [road.Car(44, -0.3), .. queue];
 
         var drive = new IdealDrive(course) { Seen = Seen, Signals = GreenFrom(60) }.Run(25);
 
@@ -106,7 +117,9 @@ public class QueueTests
         var course = On(ring) with { Laps = 2, Signals = [new(ring.ToMap(new(70, -1.75)), ring.ToMap(new(70, 1.75)))] };
         SignalSample[] Light(double time) => [new(time, 0, 0, time < 20 ? SignalColour.Green : SignalColour.Red)];
 
-        var drive = new IdealDrive(course) { Seen = time => time < 20 ? [] : [ring.Car(66, 0)], Signals = Light }.Run(45);
+        var drive = new IdealDrive(course) { Seen = time => time < 20 ? [] : [ring.Car(66, 0)], Signals = Light }.Run(
+            45
+        );
 
         Assert.Equal(Behaviour.Queue, drive.Last.Behaviour);
         Assert.InRange(drive.Last.Progress.Station, 245, 260);
@@ -134,7 +147,9 @@ public class QueueTests
     {
         var road = Roads.Straight(80, left);
 
-        var drive = new IdealDrive(On(road), road.Car(27, 0)) { Start = new(20, 0, 0), RestartsEveryCycle = true }.Run(40);
+        var drive = new IdealDrive(On(road), road.Car(27, 0)) { Start = new(20, 0, 0), RestartsEveryCycle = true }.Run(
+            40
+        );
 
         Assert.Equal(passes, drive.Last.Finished);
         Assert.Equal(passes, drive.Cycles.Exists(cycle => cycle.Ego.Speed < 0));

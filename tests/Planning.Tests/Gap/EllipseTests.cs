@@ -41,7 +41,11 @@ public class EllipseTests
             var side = random.Next(2) * 2 - 1;
             var sight = Vec2.Toward(ellipse.Tangent(eye, ellipse.Nearest(eye), 1.5, side).Bearing);
 
-            Assert.Equal(1.5, Enumerable.Range(0, 720).Min(i => -side * sight.Cross(Rim(ellipse, i * Math.Tau / 720) - eye)), 0.01);
+            Assert.Equal(
+                1.5,
+                Enumerable.Range(0, 720).Min(i => -side * sight.Cross(Rim(ellipse, i * Math.Tau / 720) - eye)),
+                0.01
+            );
         }
     }
 
@@ -58,7 +62,8 @@ public class EllipseTests
     [Fact]
     public void A_compact_box_is_a_circle_and_a_long_one_an_ellipse()
     {
-        static Ellipse Round(double length, double width) => Ellipse.Round(new OrientedBox(new(3, 4), 1, length, width).Corners(), Vec2.Toward(1));
+        static Ellipse Round(double length, double width) =>
+            Ellipse.Round(new OrientedBox(new(3, 4), 1, length, width).Corners(), Vec2.Toward(1));
 
         Assert.Equal(Math.Sqrt(2.44) / 2, Round(1.2, 1).A, 1e-9);
         Assert.Equal(Round(1.2, 1).A, Round(1.2, 1).B);
@@ -71,7 +76,10 @@ public class EllipseTests
     {
         for (var i = 0; i < 500; i++)
         {
-            Vec2[] points = [.. Enumerable.Range(0, 1 + i % 7).Select(_ => new Vec2(5 * random.NextDouble(), random.NextDouble()))];
+            Vec2[] points =
+            [
+                .. Enumerable.Range(0, 1 + i % 7).Select(_ => new Vec2(5 * random.NextDouble(), random.NextDouble())),
+            ];
             var shape = Ellipse.Round(points, Vec2.Toward(7 * random.NextDouble()));
 
             Assert.All(points, point => Assert.True(shape.Contains(Vec2.Lerp(point, shape.Centre, 1e-9))));
@@ -81,17 +89,26 @@ public class EllipseTests
     private static Vec2 Rim(Ellipse ellipse, double t) =>
         ellipse.Centre + ellipse.Axis * (ellipse.A * Math.Cos(t)) + ellipse.Axis.Left * (ellipse.B * Math.Sin(t));
 
-    /// <summary>Samples each quarter of the rim, then ever more finely round its best sample: the two sides of a thin ellipse are nearly as near.</summary>
-    private static double BruteDistance(Ellipse ellipse, Vec2 eye) => Enumerable.Range(0, 4).Min(quarter =>
-    {
-        var best = (quarter + 0.5) * Math.PI / 2;
-        for (var step = Math.PI / 80; step > 1e-6; step /= 10)
-        {
-            best = Enumerable.Range(-20, 41).Select(i => best + i * step).MinBy(t => Rim(ellipse, t).DistanceTo(eye));
-        }
+    /// <summary>
+    /// Samples each quarter of the rim, then ever more finely round its best sample: the two sides of a thin ellipse
+    /// are nearly as near.
+    /// </summary>
+    private static double BruteDistance(Ellipse ellipse, Vec2 eye) =>
+        Enumerable
+            .Range(0, 4)
+            .Min(quarter =>
+            {
+                var best = (quarter + 0.5) * Math.PI / 2;
+                for (var step = Math.PI / 80; step > 1e-6; step /= 10)
+                {
+                    best = Enumerable
+                        .Range(-20, 41)
+                        .Select(i => best + i * step)
+                        .MinBy(t => Rim(ellipse, t).DistanceTo(eye));
+                }
 
-        return Rim(ellipse, best).DistanceTo(eye);
-    });
+                return Rim(ellipse, best).DistanceTo(eye);
+            });
 
     /// <summary>From circles to slivers, either way round, seen from 1 cm to 50 m off.</summary>
     private IEnumerable<(Ellipse Ellipse, Vec2 Eye)> Cases(int count)
@@ -100,7 +117,12 @@ public class EllipseTests
         for (var i = 0; i < count; i++)
         {
             var a = Between(0.005, 8);
-            var ellipse = new Ellipse(new(Between(1, 500), -Between(1, 5)), Vec2.Toward(7 * random.NextDouble()), a, i % 10 == 0 ? a : Between(0.005, 8));
+            var ellipse = new Ellipse(
+                new(Between(1, 500), -Between(1, 5)),
+                Vec2.Toward(7 * random.NextDouble()),
+                a,
+                i % 10 == 0 ? a : Between(0.005, 8)
+            );
             var outward = Vec2.Toward(7 * random.NextDouble());
             var rim = i % 2 == 0 ? ellipse.Furthest(outward) : Rim(ellipse, 7 * random.NextDouble());
             var eye = rim + outward * Between(0.01, 50);

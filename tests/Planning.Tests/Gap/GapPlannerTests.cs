@@ -49,9 +49,24 @@ public class GapPlannerTests
         var (length, width) = (vehicle.Length, vehicle.Width);
         Assert.All(Enumerable.Range(0, 6), _ =>
         {
-            var route = Roads.Arcs([.. Enumerable.Range(0, 4).Select(_ => (9 * length, (random.NextDouble() - 0.5) * 0.25 / length))], left: 2.8 * width, right: 1.6 * width);
-            Obstacle[] boxes = [.. Enumerable.Range(1, 4).Select(i =>
-                route.Box(7 * i * length, (2.4 * random.NextDouble() - 0.6) * width, (0.1 + random.NextDouble()) * length, (0.2 + 0.6 * random.NextDouble()) * width))];
+            var route = Roads.Arcs(
+                [.. Enumerable.Range(0, 4).Select(_ => (9 * length, (random.NextDouble() - 0.5) * 0.25 / length))],
+                left: 2.8 * width,
+                right: 1.6 * width
+            );
+            Obstacle[] boxes =
+            [
+                .. Enumerable
+                    .Range(1, 4)
+                    .Select(i =>
+                        route.Box(
+                            7 * i * length,
+                            (2.4 * random.NextDouble() - 0.6) * width,
+                            (0.1 + random.NextDouble()) * length,
+                            (0.2 + 0.6 * random.NextDouble()) * width
+                        )
+                    ),
+            ];
 
             var drive = new IdealDrive(On(route, speed), boxes) { Settings = Gap, Vehicle = vehicle }.Run();
 
@@ -73,10 +88,17 @@ public class GapPlannerTests
     public void Noise_on_a_centred_obstacle_does_not_swap_sides()
     {
         var (wide, random) = (Roads.Straight(120, 5.25, 5.25), new Random(18));
-        var drive = new IdealDrive(On(wide)) { Settings = Gap, Seen = _ => [wide.Box(55, 0.2 * random.NextDouble() - 0.1, 1, 1)] }.Run(8);
+        var drive = new IdealDrive(On(wide))
+        {
+            Settings = Gap,
+            Seen = _ => [wide.Box(55, 0.2 * random.NextDouble() - 0.1, 1, 1)],
+        }.Run(8);
 
-        var sides = drive.Cycles.Select(cycle => cycle.Plan.Trajectory.Path).Where(path => path.Points[^1].Pose.Position.X > 56)
-            .Select(path => Math.Sign(path.At(path.Project(new(54, 0))).Pose.Position.Y)).ToList();
+        var sides = drive
+            .Cycles.Select(cycle => cycle.Plan.Trajectory.Path)
+            .Where(path => path.Points[^1].Pose.Position.X > 56)
+            .Select(path => Math.Sign(path.At(path.Project(new(54, 0))).Pose.Position.Y))
+            .ToList();
         Assert.True(sides.Count > 30);
         Assert.Single(sides.Distinct());
     }
@@ -109,7 +131,11 @@ public class GapPlannerTests
     [Fact]
     public void With_no_gap_it_waits_in_lane_and_drives_on_when_one_opens()
     {
-        var drive = new IdealDrive(On(Road)) { Settings = Gap, Seen = time => time < 20 ? [Road.Box(60, 1.4, 0.3, 7.75)] : [Road.Box(60, -1, 0.3, 3)] }.Run();
+        var drive = new IdealDrive(On(Road))
+        {
+            Settings = Gap,
+            Seen = time => time < 20 ? [Road.Box(60, 1.4, 0.3, 7.75)] : [Road.Box(60, -1, 0.3, 3)],
+        }.Run();
 
         var (ego, plan) = drive.Cycles[190];
         Assert.Equal("no gap fits", plan.Reason);
@@ -122,10 +148,16 @@ public class GapPlannerTests
     public void With_no_gap_it_follows_the_car_ahead()
     {
         var lane = Roads.Straight(200, 1.9, 1.9);
-        var drive = new IdealDrive(On(lane)) { Settings = Gap, Seen = time => [lane.Box(30 + 3 * time, 0, 4.5, 1.8)] }.Run(30);
+        var drive = new IdealDrive(On(lane))
+        {
+            Settings = Gap,
+            Seen = time => [lane.Box(30 + 3 * time, 0, 4.5, 1.8)],
+        }.Run(30);
 
         Assert.Equal(3, drive.Cycles[200..].Average(cycle => cycle.Ego.Speed), 0.2);
-        Assert.All(drive.Cycles, cycle => Assert.InRange(30 + 3 * cycle.Ego.CaptureTime - cycle.Ego.Pose.Position.X, 10, 35));
+        Assert.All(drive.Cycles, cycle =>
+            Assert.InRange(30 + 3 * cycle.Ego.CaptureTime - cycle.Ego.Pose.Position.X, 10, 35)
+        );
     }
 
     [Fact]
@@ -142,7 +174,14 @@ public class GapPlannerTests
     public void The_view_narrows_with_speed_and_never_points_off_the_road()
     {
         var road = new RouteAhead(Road, default, 120);
-        var rule = new GapRule(new(SceneOf(On(Road), road, default), road, 50), Cars.Ioniq5, Defaults.Of<GapSettings>(), 2, 30, 0.6);
+        var rule = new GapRule(
+            new(SceneOf(On(Road), road, default), road, 50),
+            Cars.Ioniq5,
+            Defaults.Of<GapSettings>(),
+            2,
+            30,
+            0.6
+        );
 
         var widths = new[] { 1.0, 4, 8, 16 }.Select(speed => rule.View(new(10, 1.4, 0), speed).Width).ToList();
         Assert.All(widths.Zip(widths.Skip(1)), pair => Assert.True(pair.Second < pair.First));
@@ -165,23 +204,27 @@ public class GapPlannerTests
     {
         var course = new Course { SpeedLimit = 4, Goal = new(new(50, 0), 1, Yaw: 1) };
 
-        var proposal = new GapPlanner(Defaults.Of<GapSettings>(), Defaults.Of<SpeedSettings>(), Cars.Ioniq5).Plan(SceneOf(course, null, default));
+        var proposal = new GapPlanner(Defaults.Of<GapSettings>(), Defaults.Of<SpeedSettings>(), Cars.Ioniq5).Plan(
+            SceneOf(course, null, default)
+        );
 
         Assert.Null(proposal.Path);
         Assert.Contains("needs a route", proposal.Reason, StringComparison.Ordinal);
     }
 
-    private static IdealDrive Drive(Route route, params Obstacle[] obstacles) => new IdealDrive(On(route), obstacles) { Settings = Gap }.Run();
+    private static IdealDrive Drive(Route route, params Obstacle[] obstacles) =>
+        new IdealDrive(On(route), obstacles) { Settings = Gap }.Run();
 
-    private static Scene SceneOf(Course course, RouteAhead road, Pose pose) => new()
-    {
-        Vehicle = Cars.Ioniq5,
-        Course = course,
-        Ego = new(0, 0, pose, 0),
-        Road = road,
-        Goal = course.Goal,
-        Obstacles = [],
-        Space = new FreeSpace(Cars.Ioniq5, course, road, [], 0.19),
-        Range = 60,
-    };
+    private static Scene SceneOf(Course course, RouteAhead road, Pose pose) =>
+        new()
+        {
+            Vehicle = Cars.Ioniq5,
+            Course = course,
+            Ego = new(0, 0, pose, 0),
+            Road = road,
+            Goal = course.Goal,
+            Obstacles = [],
+            Space = new FreeSpace(Cars.Ioniq5, course, road, [], 0.19),
+            Range = 60,
+        };
 }

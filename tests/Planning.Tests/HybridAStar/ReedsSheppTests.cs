@@ -29,9 +29,18 @@ public class ReedsSheppTests
     {
         for (var i = 0; i < 3000; i++)
         {
-            Move[] drive = [.. Enumerable.Range(0, random.Next(1, 6)).Select(_ => new Move(0.3 * random.Next(-1, 2), 10 * random.NextDouble() - 5))];
+            Move[] drive =
+            [
+                .. Enumerable
+                    .Range(0, random.Next(1, 6))
+                    .Select(_ => new Move(0.3 * random.Next(-1, 2), 10 * random.NextDouble() - 5)),
+            ];
             var from = AnyPose();
-            Assert.InRange(words.Solve(from, drive.Aggregate(from, (pose, move) => move.From(pose))), 0, drive.Sum(move => move.Length) + 1e-5);
+            Assert.InRange(
+                words.Solve(from, drive.Aggregate(from, (pose, move) => move.From(pose))),
+                0,
+                drive.Sum(move => move.Length) + 1e-5
+            );
         }
     }
 

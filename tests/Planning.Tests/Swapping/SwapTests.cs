@@ -62,14 +62,19 @@ public sealed class SwapTests : IDisposable
             return [];
         }
 
-        var drive = new IdealDrive(On(Road)) { Settings = With("Straight") with { Planner = "mine" }, Seen = Rebuild }.Run(8);
+        var drive = new IdealDrive(On(Road))
+        {
+            Settings = With("Straight") with { Planner = "mine" },
+            Seen = Rebuild,
+        }.Run(8);
 
         Assert.All(drive.Cycles, cycle => Assert.Equal("mine", cycle.Plan.Planner));
         Assert.Collection(
             drive.Cycles.Select(cycle => cycle.Plan.Choice.Note).Distinct(),
             Assert.Null,
             note => Assert.Equal("mine was reloaded", note),
-            note => Assert.EndsWith("mine drives on", note));
+            note => Assert.EndsWith("mine drives on", note)
+        );
     }
 
     [Fact]
@@ -82,7 +87,10 @@ public sealed class SwapTests : IDisposable
 
             restarted.Resume(plan);
 
-            Assert.Equal(expected, restarted.Process(new(new(ego.CaptureTime, 0, []) { Range = 60 }, ego, new(1, "mine"))).Planner);
+            Assert.Equal(
+                expected,
+                restarted.Process(new(new(ego.CaptureTime, 0, []) { Range = 60 }, ego, new(1, "mine"))).Planner
+            );
         }
     }
 
@@ -92,11 +100,20 @@ public sealed class SwapTests : IDisposable
         var contexts = new List<WeakReference>();
         Obstacle[] Watch(double _)
         {
-            contexts.AddRange(AssemblyLoadContext.All.Where(context => context.IsCollectible).Select(context => new WeakReference(context)));
+            contexts.AddRange(
+                AssemblyLoadContext
+                    .All.Where(context => context.IsCollectible)
+                    .Select(context => new WeakReference(context))
+            );
             return [];
         }
 
-        new IdealDrive(On(Road)) { Settings = With("Straight"), Seen = Watch, Swap = time => new(time, (int)Math.Round(time * 10) % 2 == 0 ? "mine" : "lattice") }.Run(4);
+        new IdealDrive(On(Road))
+        {
+            Settings = With("Straight"),
+            Seen = Watch,
+            Swap = time => new(time, (int)Math.Round(time * 10) % 2 == 0 ? "mine" : "lattice"),
+        }.Run(4);
         for (var i = 0; i < 50 && contexts.Exists(context => context.IsAlive); i++)
         {
             GC.Collect();
@@ -107,8 +124,17 @@ public sealed class SwapTests : IDisposable
         Assert.DoesNotContain(contexts, context => context.IsAlive);
     }
 
-    private PlanningSettings With(string type) => Defaults.Of<PlanningSettings>() with { PlugIns = new() { ["mine"] = $"{file}#{type}" }, PlugInDeadline = 3 };
+    private PlanningSettings With(string type) =>
+        Defaults.Of<PlanningSettings>() with
+        {
+            PlugIns = new() { ["mine"] = $"{file}#{type}" },
+            PlugInDeadline = 3,
+        };
 
     private IdealDrive Swapped(string type, double seconds, params Obstacle[] obstacles) =>
-        new IdealDrive(On(Road), obstacles) { Settings = With(type), Swap = time => time > 3.95 ? new(1, "mine") : null }.Run(seconds);
+        new IdealDrive(On(Road), obstacles)
+        {
+            Settings = With(type),
+            Swap = time => time > 3.95 ? new(1, "mine") : null,
+        }.Run(seconds);
 }

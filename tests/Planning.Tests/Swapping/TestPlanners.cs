@@ -3,7 +3,10 @@ using Tiller.Core.Planning;
 
 namespace Tiller.Planning.Tests.Swapping;
 
-/// <summary>Drives straight on, and after so many good cycles does what a subclass does. This assembly is loaded again as the plug-in.</summary>
+/// <summary>
+/// Drives straight on, and after so many good cycles does what a subclass does. This assembly is loaded again as the
+/// plug-in.
+/// </summary>
 public abstract class GoesBad(int goodCycles) : IPlanner
 {
     private int cycles;
@@ -11,7 +14,14 @@ public abstract class GoesBad(int goodCycles) : IPlanner
     public Proposal Plan(Scene scene) => cycles++ < goodCycles ? new(Along(scene.Ego.Pose, 0)) : Bad(scene);
 
     protected static DrivePath Along(Pose from, double curvature, double claimed = double.NaN) =>
-        new(Enumerable.Range(0, 60).Select(i => new PathPoint(from.Advanced(i * 0.5, i * 0.5 * curvature), double.IsNaN(claimed) ? curvature : claimed)));
+        new(
+            Enumerable
+                .Range(0, 60)
+                .Select(i => new PathPoint(
+                    from.Advanced(i * 0.5, i * 0.5 * curvature),
+                    double.IsNaN(claimed) ? curvature : claimed
+                ))
+        );
 
     protected abstract Proposal Bad(Scene scene);
 }

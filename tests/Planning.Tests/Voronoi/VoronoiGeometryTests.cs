@@ -53,9 +53,17 @@ public class VoronoiGeometryTests
 
             // Against the chord and the circle through three close points.
             var x = cubic.EndX * random.NextDouble();
-            var (a, b, c) = (cubic.PoseAt(x - 1e-3).Position, cubic.PoseAt(x).Position, cubic.PoseAt(x + 1e-3).Position);
+            var (a, b, c) = (
+                cubic.PoseAt(x - 1e-3).Position,
+                cubic.PoseAt(x).Position,
+                cubic.PoseAt(x + 1e-3).Position
+            );
             Assert.Equal(0, Angle.Wrap((c - a).Bearing - cubic.PoseAt(x).Yaw), 1e-5);
-            Assert.Equal(2 * (b - a).Cross(c - b) / (a.DistanceTo(b) * b.DistanceTo(c) * a.DistanceTo(c)), cubic.CurvatureAt(x), 1e-4);
+            Assert.Equal(
+                2 * (b - a).Cross(c - b) / (a.DistanceTo(b) * b.DistanceTo(c) * a.DistanceTo(c)),
+                cubic.CurvatureAt(x),
+                1e-4
+            );
         }
     }
 
@@ -63,7 +71,9 @@ public class VoronoiGeometryTests
     [InlineData(-5, 0)]
     [InlineData(0, 0)]
     [InlineData(5, 2)]
-    public void No_cubic_ends_behind_its_start_or_facing_back(double x, double yaw) => Assert.Null(Cubic.Join(default, new(x, 1, yaw)));
+    public void No_cubic_ends_behind_its_start_or_facing_back(double x, double yaw) =>
+        Assert.Null(Cubic.Join(default, new(x, 1, yaw)));
 
-    private Vec2 Within(double reach) => new(reach * (2 * random.NextDouble() - 1), reach * (2 * random.NextDouble() - 1));
+    private Vec2 Within(double reach) =>
+        new(reach * (2 * random.NextDouble() - 1), reach * (2 * random.NextDouble() - 1));
 }

@@ -26,7 +26,10 @@ public class VoronoiPlannerTests
     [InlineData(2.8)]
     public void It_passes_midway_between_two_obstacles(double gap)
     {
-        var drive = new IdealDrive(On(Road), Road.Box(60, 0.5 - gap / 2, 4.5, 2), Road.Box(60, 2.5 + gap / 2, 4.5, 2)) { Settings = Voronoi }.Run();
+        var drive = new IdealDrive(On(Road), Road.Box(60, 0.5 - gap / 2, 4.5, 2), Road.Box(60, 2.5 + gap / 2, 4.5, 2))
+        {
+            Settings = Voronoi,
+        }.Run();
 
         AssertFinished(drive, 0.35);
         Assert.Equal(1.5, drive.OffsetAt(60), 0.1);
@@ -43,10 +46,26 @@ public class VoronoiPlannerTests
         for (var seed = 0; seed < 6; seed++)
         {
             var random = new Random(seed);
-            var route = Roads.Arcs([.. Enumerable.Range(0, 5).Select(_ => (8 * l, (random.NextDouble() - 0.5) / (3 * l)))], left: 2.8 * w, right: 1.4 * w);
-            var obstacles = Enumerable.Range(1, 5).Select(i => route.Box(6.5 * l * i, w * (2 * random.NextDouble() - 0.5), l * (0.1 + random.NextDouble()), w * (0.3 + 0.6 * random.NextDouble())));
+            var route = Roads.Arcs(
+                [.. Enumerable.Range(0, 5).Select(_ => (8 * l, (random.NextDouble() - 0.5) / (3 * l)))],
+                left: 2.8 * w,
+                right: 1.4 * w
+            );
+            var obstacles = Enumerable
+                .Range(1, 5)
+                .Select(i =>
+                    route.Box(
+                        6.5 * l * i,
+                        w * (2 * random.NextDouble() - 0.5),
+                        l * (0.1 + random.NextDouble()),
+                        w * (0.3 + 0.6 * random.NextDouble())
+                    )
+                );
 
-            AssertFinished(new IdealDrive(On(route, 1.5 * l), [.. obstacles]) { Settings = Voronoi, Vehicle = vehicle }.Run(), 0.17 * w);
+            AssertFinished(
+                new IdealDrive(On(route, 1.5 * l), [.. obstacles]) { Settings = Voronoi, Vehicle = vehicle }.Run(),
+                0.17 * w
+            );
         }
     }
 
@@ -56,7 +75,9 @@ public class VoronoiPlannerTests
         var drive = new IdealDrive(On(Road), Road.Box(65, -0.5, 40, 2.4)) { Settings = Voronoi, StartSpeed = 8 }.Run();
 
         AssertFinished(drive, 0.6);
-        Assert.All(drive.Cycles.Where(cycle => cycle.Plan.Progress.Station < 100), cycle => Assert.True(cycle.Ego.Speed > 5));
+        Assert.All(drive.Cycles.Where(cycle => cycle.Plan.Progress.Station < 100), cycle =>
+            Assert.True(cycle.Ego.Speed > 5)
+        );
     }
 
     [Fact]
@@ -74,7 +95,11 @@ public class VoronoiPlannerTests
     [Fact]
     public void Too_close_to_steer_round_it_reverses_once_and_then_passes()
     {
-        var drive = new IdealDrive(On(Road), Road.Box(36, 0, 2, 2.4)) { Settings = Voronoi, Start = new(30, 0, 0) }.Run();
+        var drive = new IdealDrive(On(Road), Road.Box(36, 0, 2, 2.4))
+        {
+            Settings = Voronoi,
+            Start = new(30, 0, 0),
+        }.Run();
 
         var gears = drive.Cycles.Select(cycle => cycle.Plan.Trajectory.Path.Gear).ToList();
         Assert.Equal([Gear.Reverse, Gear.Drive], gears.Where((gear, i) => i == 0 || gear != gears[i - 1]));
@@ -84,7 +109,11 @@ public class VoronoiPlannerTests
     [Fact]
     public void Boxed_in_it_stays_where_it_is()
     {
-        var drive = new IdealDrive(On(Road), Road.Box(36, 0, 2, 2.4), Road.Box(27, 0, 2, 2.4)) { Settings = Voronoi, Start = new(30, 0, 0) }.Run(3);
+        var drive = new IdealDrive(On(Road), Road.Box(36, 0, 2, 2.4), Road.Box(27, 0, 2, 2.4))
+        {
+            Settings = Voronoi,
+            Start = new(30, 0, 0),
+        }.Run(3);
 
         Assert.All(drive.Cycles, cycle => Assert.Equal(0, cycle.Ego.Speed));
     }

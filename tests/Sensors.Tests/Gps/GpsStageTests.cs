@@ -27,22 +27,31 @@ public class GpsStageTests
         var expected = Csv.Read($"data/sensors/nmea/{name}.expected.csv");
         var log = File.ReadAllBytes(SharedData.At($"data/sensors/nmea/{name}.log"));
         var framer = new NmeaFramer();
-        var sentences = log.Select(value => NmeaSentence.Parse(framer.Push(value))).Where(sentence => sentence is { Kind: not NmeaKind.Gst }).ToList();
+        var sentences = log.Select(value => NmeaSentence.Parse(framer.Push(value)))
+            .Where(sentence => sentence is { Kind: not NmeaKind.Gst })
+            .ToList();
 
-        Assert.Equal(expected.Select(row => row["valid"] == 1), sentences.Select(sentence => sentence.Position is not null));
+        Assert.Equal(
+            expected.Select(row => row["valid"] == 1),
+            sentences.Select(sentence => sentence.Position is not null)
+        );
         Assert.All(expected.Zip(sentences).Where(pair => pair.First["valid"] == 1), pair =>
         {
             Assert.Equal(pair.First["lat"], pair.Second.Position.Value.LatitudeDegrees, 1e-9);
             Assert.Equal(pair.First["lon"], pair.Second.Position.Value.LongitudeDegrees, 1e-9);
         });
-        var fixes = log.Chunk(7).Select((bytes, index) => stage.Process(new(new(index * 0.007, bytes)))).Count(fix => fix is not null);
+        var fixes = log.Chunk(7)
+            .Select((bytes, index) => stage.Process(new(new(index * 0.007, bytes))))
+            .Count(fix => fix is not null);
         Assert.Equal(expected.Where(row => row["valid"] == 1).DistinctBy(row => row.Text("time")).Count(), fixes);
     }
 
     [Fact]
     public void A_fragment_is_dropped_and_a_time_without_decimals_and_a_full_last_field_are_read()
     {
-        var fix = Feed("648.0,E,1,09*4F\r\n$GPGGA,12" + Nmea.Sentence("GNRMC,120000,A,3330.0000,S,07015.0000,W,0.0,0.0,010125,,,A"));
+        var fix = Feed(
+            "648.0,E,1,09*4F\r\n$GPGGA,12" + Nmea.Sentence("GNRMC,120000,A,3330.0000,S,07015.0000,W,0.0,0.0,010125,,,A")
+        );
 
         Assert.Equal((-33.5, -70.25), (fix.LatitudeDegrees, fix.LongitudeDegrees));
         Assert.Equal(1, stage.Dropped);
@@ -59,10 +68,12 @@ public class GpsStageTests
     [InlineData($"GPGGA,120000,{Place},6,09,1.0,0,M,,M,,")]
     [InlineData($"GPRMC,120000,V,{Place},,,010125,,")]
     [InlineData($"PGRMC,120000,A,{Place},,,010125,,")]
-    public void A_blank_impossible_or_disowned_position_is_no_fix(string body) => Assert.Null(Feed(Nmea.Sentence(body)));
+    public void A_blank_impossible_or_disowned_position_is_no_fix(string body) =>
+        Assert.Null(Feed(Nmea.Sentence(body)));
 
     [Fact]
-    public void A_wrong_checksum_is_no_fix() => Assert.Null(Feed(Gga().Replace("3712", "3713", StringComparison.Ordinal)));
+    public void A_wrong_checksum_is_no_fix() =>
+        Assert.Null(Feed(Gga().Replace("3712", "3713", StringComparison.Ordinal)));
 
     [Fact]
     public void A_stuck_time_field_still_gives_one_fix_an_epoch()
@@ -93,7 +104,8 @@ public class GpsStageTests
     }
 
     [Fact]
-    public void Coarse_coordinates_add_to_sigma() => Assert.Equal(0.057, Feed(Gga(place: "3712.0001,N,12648.0001,E")).Sigma.Value, 1e-3);
+    public void Coarse_coordinates_add_to_sigma() =>
+        Assert.Equal(0.057, Feed(Gga(place: "3712.0001,N,12648.0001,E")).Sigma.Value, 1e-3);
 
     [Fact]
     public void No_noise_or_mangled_field_stops_the_reader()
@@ -122,8 +134,10 @@ public class GpsStageTests
     public void A_fix_that_queued_on_its_way_keeps_its_age(string first, string second, double arrival, double captured)
     {
         var dating = new GpsStage(new());
-        GpsFix Arrives(string time, double at) => dating.Process(
-            new(new(at, Encoding.ASCII.GetBytes(Nmea.Sentence($"GPGGA,{time},{Place},4,12,0.8,30.0,M,,M,,")))));
+        GpsFix Arrives(string time, double at) =>
+            dating.Process(
+                new(new(at, Encoding.ASCII.GetBytes(Nmea.Sentence($"GPGGA,{time},{Place},4,12,0.8,30.0,M,,M,,"))))
+            );
 
         Arrives(first, 5);
 
@@ -140,7 +154,8 @@ public class GpsStageTests
         Assert.Equal(5.1, clock.TimeOf(100.1, arrival: 5.1));
     }
 
-    private static string Gga(int quality = 4, string place = Place) => Nmea.Sentence($"GPGGA,120000.00,{place},{quality},12,0.8,30.0,M,,M,,");
+    private static string Gga(int quality = 4, string place = Place) =>
+        Nmea.Sentence($"GPGGA,120000.00,{place},{quality},12,0.8,30.0,M,,M,,");
 
     private static string Rmc() => Nmea.Sentence($"GPRMC,120000.00,A,{Place},0.0,0.0,010125,,");
 

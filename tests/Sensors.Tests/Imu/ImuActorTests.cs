@@ -29,7 +29,8 @@ public class ImuActorTests : TestKit
 
     private ImuSample Answer(ImuSample sample, ImuSample last)
     {
-        Sys.ActorOf(Props.Create(() => new ImuActor())).Tell(new StageRequest<ImuSample, ImuSample>(sample, last), TestActor);
+        Sys.ActorOf(Props.Create(() => new ImuActor()))
+            .Tell(new StageRequest<ImuSample, ImuSample>(sample, last), TestActor);
         return ExpectMsg<StageResult<ImuSample>>().Output;
     }
 }

@@ -18,7 +18,12 @@ public class LidarStageTests
     [InlineData(LidarModel.Vlp32c, 600, true)]
     public void A_sweep_is_one_turn_at_any_speed_and_return_mode(LidarModel model, double rpm, bool dual)
     {
-        var head = new SpinningHead { Model = VelodyneModel.For(model), Rpm = rpm, Dual = dual };
+        var head = new SpinningHead
+        {
+            Model = VelodyneModel.For(model),
+            Rpm = rpm,
+            Dual = dual,
+        };
         var sweeps = Run(Stage(model), head.Packets(4 * 60 / rpm));
 
         Assert.Equal([1, 2, 3, 4], sweeps.Select(sweep => sweep.Sequence));
@@ -36,7 +41,9 @@ public class LidarStageTests
         var sweep = Run(Stage(LidarModel.Vlp32c), (Head with { Model = VelodyneModel.Vlp32c }).Packets(0.07))[0];
 
         // Laser 0 at azimuth 0: 20 m, 25° down, 1.4° to the right, from 19.8 mm above the origin.
-        Assert.True(Vector3.Distance(new(18.1207f, -0.4429f, -8.4326f), new(sweep.X[0], sweep.Y[0], sweep.Z[0])) < 0.001);
+        Assert.True(
+            Vector3.Distance(new(18.1207f, -0.4429f, -8.4326f), new(sweep.X[0], sweep.Y[0], sweep.Z[0])) < 0.001
+        );
     }
 
     [Theory]
@@ -58,7 +65,9 @@ public class LidarStageTests
         Assert.Equal(6, sweeps.Count);
 
         // The sector at each edge of the view may lack a firing.
-        Assert.All(sweeps[1..], sweep => Assert.Equal(0xFFFF_0000_0000_FFFF, sweep.ScannedSectors | 0x0001_0000_0000_8000));
+        Assert.All(sweeps[1..], sweep =>
+            Assert.Equal(0xFFFF_0000_0000_FFFF, sweep.ScannedSectors | 0x0001_0000_0000_8000)
+        );
         AssertTimed(sweeps[1..]);
     }
 
@@ -77,7 +86,11 @@ public class LidarStageTests
     [InlineData(1.0)]
     public void A_turn_never_spans_a_silence(double silence)
     {
-        var sweeps = Run(Stage(), Head.Packets(0.6 + silence).Where(packet => packet.ArrivalTime < 0.21 || packet.ArrivalTime > 0.21 + silence));
+        var sweeps = Run(
+            Stage(),
+            Head.Packets(0.6 + silence)
+                .Where(packet => packet.ArrivalTime < 0.21 || packet.ArrivalTime > 0.21 + silence)
+        );
 
         Assert.True(sweeps.Count >= 5);
         AssertTimed(sweeps, allowedStrays: 384);
@@ -99,7 +112,8 @@ public class LidarStageTests
     }
 
     [Fact]
-    public void A_slow_sensor_clock_is_followed() => AssertTimed(Run(Stage(), (Head with { Clock = time => time * (1 - 3e-4) }).Packets(8))[^2..]);
+    public void A_slow_sensor_clock_is_followed() =>
+        AssertTimed(Run(Stage(), (Head with { Clock = time => time * (1 - 3e-4) }).Packets(8))[^2..]);
 
     [Theory]
     [InlineData(0.2)]
@@ -123,10 +137,17 @@ public class LidarStageTests
         {
             switch (random.Next(12))
             {
-                case 0: return bytes[..random.Next(bytes.Length)];
-                case 1: random.NextBytes(bytes); break;
-                case 2: bytes[100 * random.Next(12) + random.Next(4)] = (byte)random.Next(256); break;
-                case 3: bytes[1200 + random.Next(6)] = (byte)random.Next(256); break;
+                case 0:
+                    return bytes[..random.Next(bytes.Length)];
+                case 1:
+                    random.NextBytes(bytes);
+                    break;
+                case 2:
+                    bytes[100 * random.Next(12) + random.Next(4)] = (byte)random.Next(256);
+                    break;
+                case 3:
+                    bytes[1200 + random.Next(6)] = (byte)random.Next(256);
+                    break;
             }
 
             return bytes;
@@ -168,7 +189,10 @@ public class LidarStageTests
         var stage = Stage(instant: true);
         foreach (var time in new[] { 1.0, 1.14, 1.24 })
         {
-            var burst = Enumerable.Range(0, 75).Select(index => new Datagram(time + index * 1e-5, new byte[1206])).ToArray();
+            var burst = Enumerable
+                .Range(0, 75)
+                .Select(index => new Datagram(time + index * 1e-5, new byte[1206]))
+                .ToArray();
             for (var block = 0; block < 900; block++)
             {
                 SpinningHead.WriteBlock(burst[block / 12].Bytes.AsSpan(block % 12 * 100), block * 0.4);
@@ -200,7 +224,8 @@ public class LidarStageTests
     {
         var ranges = new ushort[1081];
         ranges[900] = 2500;
-        var sweep = Stage(LidarModel.Planar).Process(new([new(7, new PlanarScan(-0.75 * Math.PI, Math.PI / 720, 0.018, ranges).Encode())]));
+        var sweep = Stage(LidarModel.Planar)
+            .Process(new([new(7, new PlanarScan(-0.75 * Math.PI, Math.PI / 720, 0.018, ranges).Encode())]));
 
         Assert.Equal((1, 7, 0xFFFF_FF00_00FF_FFFF), (sweep.Count, sweep.CaptureTime, sweep.ScannedSectors));
         Assert.True(Vector3.Distance(new(0, 2.5f, 0), new(sweep.X[0], sweep.Y[0], sweep.Z[0])) < 1e-4);
@@ -223,23 +248,51 @@ public class LidarStageTests
     }
 
     private static LidarStage Stage(LidarModel model = LidarModel.Vlp16, double yaw = 0, bool instant = false) =>
-        new(Defaults.Of<LidarSettings>() with { InstantTurns = instant }, new() { Model = model, X = 0, Z = 1, Yaw = yaw });
+        new(
+            Defaults.Of<LidarSettings>() with
+            {
+                InstantTurns = instant,
+            },
+            new()
+            {
+                Model = model,
+                X = 0,
+                Z = 1,
+                Yaw = yaw,
+            }
+        );
 
     /// <summary>As in lock-step: the packets of each 20 ms arrive together.</summary>
     private static List<Sweep> Run(LidarStage stage, IEnumerable<Datagram> packets) =>
-    [
-        .. packets.GroupBy(packet => Math.Ceiling(packet.ArrivalTime / Tick.Period) * Tick.Period)
-            .Select(batch => stage.Process(new([.. batch.Select(packet => packet with { ArrivalTime = batch.Key })]))).OfType<Sweep>(),
-    ];
+        [
+            .. packets
+                .GroupBy(packet => Math.Ceiling(packet.ArrivalTime / Tick.Period) * Tick.Period)
+                .Select(batch =>
+                    stage.Process(new([.. batch.Select(packet => packet with { ArrivalTime = batch.Key })]))
+                )
+                .OfType<Sweep>(),
+        ];
 
-    /// <summary>At 600 rpm a point's bearing tells when it was measured. Each must be dated to within a packet's duration.</summary>
+    /// <summary>
+    /// At 600 rpm a point's bearing tells when it was measured. Each must be dated to within a packet's duration.
+    /// </summary>
     private static void AssertTimed(List<Sweep> sweeps, int allowedStrays = 0) => Assert.All(sweeps, sweep =>
-    {
-        var strays = Enumerable.Range(0, sweep.Count).Count(i =>
-            Math.Abs(Math.IEEERemainder(sweep.CaptureTime + sweep.TimeOffset[i] + Math.Atan2(sweep.Y[i], sweep.X[i]) / Math.Tau * 0.1, 0.1)) > 0.0014);
-        Assert.InRange(strays, 0, allowedStrays);
-        Assert.InRange(sweep.TimeOffset[0], -0.101, 0);
-        Assert.InRange(sweep.TimeOffset[^1], -0.001, 0);
-        Assert.InRange(sweep.ArrivalTime - sweep.CaptureTime, 0, 0.08);
-    });
+        {
+            var strays = Enumerable
+                .Range(0, sweep.Count)
+                .Count(i =>
+                    Math.Abs(
+                        Math.IEEERemainder(
+                            sweep.CaptureTime
+                                + sweep.TimeOffset[i]
+                                + Math.Atan2(sweep.Y[i], sweep.X[i]) / Math.Tau * 0.1,
+                            0.1
+                        )
+                    ) > 0.0014
+                );
+            Assert.InRange(strays, 0, allowedStrays);
+            Assert.InRange(sweep.TimeOffset[0], -0.101, 0);
+            Assert.InRange(sweep.TimeOffset[^1], -0.001, 0);
+            Assert.InRange(sweep.ArrivalTime - sweep.CaptureTime, 0, 0.08);
+        });
 }

@@ -9,14 +9,15 @@ namespace Tiller.Sensors.Tests.Lidar;
 
 public class VelodyneRecordingTests
 {
-    public static TheoryData<string, LidarModel, int> Recordings { get; } = new()
-    {
-        { "vlp16_indoor_gps", LidarModel.Vlp16, 600 },
-        { "vlp16_outdoor_2014", LidarModel.Vlp16, 600 },
-        { "vlp16_1200rpm_2014", LidarModel.Vlp16, 1200 },
-        { "vlp16_dual_hall", LidarModel.Vlp16, 300 },
-        { "hdl32e_road_moving", LidarModel.Hdl32e, 700 },
-    };
+    public static TheoryData<string, LidarModel, int> Recordings { get; } =
+        new()
+        {
+            { "vlp16_indoor_gps", LidarModel.Vlp16, 600 },
+            { "vlp16_outdoor_2014", LidarModel.Vlp16, 600 },
+            { "vlp16_1200rpm_2014", LidarModel.Vlp16, 1200 },
+            { "vlp16_dual_hall", LidarModel.Vlp16, 300 },
+            { "hdl32e_road_moving", LidarModel.Hdl32e, 700 },
+        };
 
     [SharedTheory]
     [MemberData(nameof(Recordings))]
@@ -40,9 +41,12 @@ public class VelodyneRecordingTests
             {
                 var expected = new Vector3((float)row["x"], (float)row["y"], (float)row["z"]);
                 var time = row["time_us"] * 1e-6;
-                Assert.Contains(Enumerable.Range(0, sweep.Count), i => Math.Abs(sweep.TimeOffset[i] - time) < 1e-7
-                    && Vector3.Distance(expected, new(sweep.X[i], sweep.Y[i], sweep.Z[i])) <= 0.001 + 0.0005 * expected.Length()
-                    && sweep.Intensity[i] == row["intensity"]);
+                Assert.Contains(Enumerable.Range(0, sweep.Count), i =>
+                    Math.Abs(sweep.TimeOffset[i] - time) < 1e-7
+                    && Vector3.Distance(expected, new(sweep.X[i], sweep.Y[i], sweep.Z[i]))
+                        <= 0.001 + 0.0005 * expected.Length()
+                    && sweep.Intensity[i] == row["intensity"]
+                );
             }
         }
     }
@@ -52,17 +56,25 @@ public class VelodyneRecordingTests
     public void Turns_hold_every_point_once_and_last_one_revolution(string name, LidarModel model, int rpm)
     {
         var assembler = new TurnAssembler(VelodyneModel.For(model), Math.PI);
-        var turns = Packets(name).Select(packet => assembler.Add(packet.Bytes, packet.ArrivalTime)).OfType<Sweep>().ToList();
+        var turns = Packets(name)
+            .Select(packet => assembler.Add(packet.Bytes, packet.ArrivalTime))
+            .OfType<Sweep>()
+            .ToList();
         turns.Add(assembler.Flush());
 
         Assert.Equal(0, assembler.Dropped);
-        Assert.Equal(Csv.Read($"data/sensors/velodyne/{name}.packets.csv").Sum(row => row["points"]), turns.Sum(turn => turn.Count));
+        Assert.Equal(
+            Csv.Read($"data/sensors/velodyne/{name}.packets.csv").Sum(row => row["points"]),
+            turns.Sum(turn => turn.Count)
+        );
         Assert.All(turns[1..^1], turn => Assert.InRange(-turn.TimeOffset[0] * rpm / 60, 0.93, 1.07));
     }
 
     private static List<Datagram> Packets(string name)
     {
-        const int FileHeader = 24, RecordHeader = 16, FrameHeaders = 42;
+        const int FileHeader = 24,
+            RecordHeader = 16,
+            FrameHeaders = 42;
         var file = File.ReadAllBytes(SharedData.At($"data/sensors/velodyne/{name}.pcap"));
         int Int(int at) => BinaryPrimitives.ReadInt32LittleEndian(file.AsSpan(at));
         var packets = new List<Datagram>();
@@ -70,7 +82,12 @@ public class VelodyneRecordingTests
         {
             if (Int(at + 8) == FrameHeaders + VelodynePacket.Length)
             {
-                packets.Add(new(Int(at) - Int(FileHeader) + Int(at + 4) * 1e-6, file.AsSpan(at + RecordHeader + FrameHeaders, VelodynePacket.Length).ToArray()));
+                packets.Add(
+                    new(
+                        Int(at) - Int(FileHeader) + Int(at + 4) * 1e-6,
+                        file.AsSpan(at + RecordHeader + FrameHeaders, VelodynePacket.Length).ToArray()
+                    )
+                );
             }
         }
 

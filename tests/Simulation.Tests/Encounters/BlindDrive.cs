@@ -19,7 +19,10 @@ internal static class BlindDrive
     /// <param name="offsetAt">By station. The default is the route.</param>
     /// <returns>Null without a contact.</returns>
     public static (Contact Contact, Ruling Ruling)? Through(
-        Encounter encounter, Func<double, double> speedAt = null, Func<double, double> offsetAt = null)
+        Encounter encounter,
+        Func<double, double> speedAt = null,
+        Func<double, double> offsetAt = null
+    )
     {
         var scenario = ScenarioOf(encounter);
         var watch = new ContactWatch(scenario);

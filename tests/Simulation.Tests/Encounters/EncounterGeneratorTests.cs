@@ -22,16 +22,19 @@ public class EncounterGeneratorTests
         Assert.Equal(EncounterGenerator.Kinds.Order(), Drawn.Select(each => each.Kind).Distinct().Order());
         Assert.Equal(
             ["adult", "car", "child", "cyclist", "deer", "dog", "van", "wall"],
-            Drawn.SelectMany(each => each.Participants).Select(each => each.Body.Name).Distinct().Order());
-        var settings = Drawn.Select(
-            each => (each.VehicleName, Bend: Math.Sign(each.Road.Curvature), TwoLanes: each.Road.Left > 4));
+            Drawn.SelectMany(each => each.Participants).Select(each => each.Body.Name).Distinct().Order()
+        );
+        var settings = Drawn.Select(each =>
+            (each.VehicleName, Bend: Math.Sign(each.Road.Curvature), TwoLanes: each.Road.Left > 4)
+        );
         Assert.Equal(2 * 3 * 2, settings.Distinct().Count());
     }
 
     [Fact]
     public void In_the_files_nothing_jumps_or_overlaps_and_what_moves_leaves_the_route()
     {
-        const double Step = 0.1, TopSpeed = 16;
+        const double Step = 0.1,
+            TopSpeed = 16;
         Assert.All(Drawn.Take(56), encounter =>
         {
             var scenario = BlindDrive.ScenarioOf(encounter);

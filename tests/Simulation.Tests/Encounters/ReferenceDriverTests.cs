@@ -6,9 +6,11 @@ namespace Tiller.Simulation.Tests.Encounters;
 /// <summary>Most cases come in pairs that differ in one thing, and get opposite rulings.</summary>
 public class ReferenceDriverTests
 {
-    private const double Nose = 3.845, Meeting = 60;
+    private const double Nose = 3.845,
+        Meeting = 60;
 
-    private static readonly EncounterRoad Wide = new(0.7, 0, 5.25, 1.75), Narrow = new(0.7, 0, 1.5, 1.5);
+    private static readonly EncounterRoad Wide = new(0.7, 0, 5.25, 1.75),
+        Narrow = new(0.7, 0, 1.5, 1.5);
 
     /// <summary>From 10 m/s it needs 0.6 s and 8.3 m, which is 1.43 s at that speed.</summary>
     [Theory]
@@ -106,8 +108,9 @@ public class ReferenceDriverTests
         // The cyclist is 8 s away when the car pulls out.
         var cyclist = Oncoming(3.5) with { From = new(115, 3.5) };
         var encounter = Road(Wide, 4, cyclist, new(Body.Van, new(28, 0)), new(Body.Van, new(34, 0)));
-        var (contact, ruling) = BlindDrive.Through(
-            encounter, time => Math.Clamp(14 - 2 * time, 0, 4), station => Math.Clamp(station - 14, 0, 7) / 2).Value;
+        var (contact, ruling) = BlindDrive
+            .Through(encounter, time => Math.Clamp(14 - 2 * time, 0, 4), station => Math.Clamp(station - 14, 0, 7) / 2)
+            .Value;
         Assert.Equal(0, contact.Speed);
         Assert.True(ruling.Avoidable);
     }
@@ -138,20 +141,24 @@ public class ReferenceDriverTests
         };
 
     private static Participant Arriving(Participant participant, double carSpeed) =>
-        participant with { Delay = ArrivalAt(carSpeed) - new Trajectory(participant).Arrivals[0] };
+        participant with
+        {
+            Delay = ArrivalAt(carSpeed) - new Trajectory(participant).Arrivals[0],
+        };
 
     private static Participant Oncoming(double offset) =>
         new(Body.Cyclist, new(90, offset), new Leg(new(-60, offset), 5)) { Delay = -4 };
 
-    private static Encounter Road(EncounterRoad road, double speed, params Participant[] participants) => new()
-    {
-        Seed = 1,
-        Kind = "test",
-        VehicleName = "ioniq5",
-        Speed = speed,
-        Road = road,
-        End = 90,
-        TimeLimit = 30,
-        Participants = participants,
-    };
+    private static Encounter Road(EncounterRoad road, double speed, params Participant[] participants) =>
+        new()
+        {
+            Seed = 1,
+            Kind = "test",
+            VehicleName = "ioniq5",
+            Speed = speed,
+            Road = road,
+            End = 90,
+            TimeLimit = 30,
+            Participants = participants,
+        };
 }

@@ -2,7 +2,10 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Core.Routes.Cleaning;
 
-/// <summary>Cuts out what a car driving forwards cannot have meant: steps back, spikes, and the knots that GPS ties at a standstill.</summary>
+/// <summary>
+/// Cuts out what a car driving forwards cannot have meant: steps back, spikes, and the knots that GPS ties at a
+/// standstill.
+/// </summary>
 internal static class BackwardSteps
 {
     /// <summary>In radians. Past a right angle, so that a square corner stays.</summary>
@@ -22,7 +25,10 @@ internal static class BackwardSteps
             CutKnot(line, kept, line[i], minRadius);
 
             // A step back unzips the trail until it leads on to the new point.
-            while (kept.Count > 1 && IsCusp(line[kept[^1]] - line[kept[^2]], line[i] - line[kept[^1]], trail.Grain, longest))
+            while (
+                kept.Count > 1
+                && IsCusp(line[kept[^1]] - line[kept[^2]], line[i] - line[kept[^1]], trail.Grain, longest)
+            )
             {
                 kept.RemoveAt(kept.Count - 1);
             }
@@ -51,7 +57,11 @@ internal static class BackwardSteps
 
     private static bool IsCusp(Vec2 into, Vec2 onward, double grain, double longest) =>
         onward.Length < grain / 2
-        || (into.Dot(onward) < 0 && Math.Abs(Polyline.Turn(into, onward)) > CuspTurn && Math.Min(into.Length, onward.Length) < longest / 2);
+        || (
+            into.Dot(onward) < 0
+            && Math.Abs(Polyline.Turn(into, onward)) > CuspTurn
+            && Math.Min(into.Length, onward.Length) < longest / 2
+        );
 
     /// <summary>A loop of half the turning circle's length, or less, was never driven.</summary>
     private static void CutKnot(Polyline line, List<int> kept, Vec2 next, double minRadius)
@@ -79,7 +89,12 @@ internal static class BackwardSteps
             if (to > from + 1)
             {
                 var shortcut = new Segment(line[from], line[to]);
-                cuts.Add(Enumerable.Range(from + 1, to - from - 1).Select(i => (i, Depth: shortcut.DistanceTo(line[i]))).MaxBy(cut => cut.Depth));
+                cuts.Add(
+                    Enumerable
+                        .Range(from + 1, to - from - 1)
+                        .Select(i => (i, Depth: shortcut.DistanceTo(line[i])))
+                        .MaxBy(cut => cut.Depth)
+                );
             }
         }
 
@@ -92,7 +107,12 @@ internal static class BackwardSteps
         if (deepest.Depth > notable)
         {
             var others = cuts.Count(cut => cut.Depth > notable) - 1;
-            warn(trail.Note(deepest.Index, $"the route steps {deepest.Depth:0.#} m out and back, which was left out{(others > 0 ? $", as were {others} smaller steps" : "")}."));
+            warn(
+                trail.Note(
+                    deepest.Index,
+                    $"the route steps {deepest.Depth:0.#} m out and back, which was left out{(others > 0 ? $", as were {others} smaller steps" : "")}."
+                )
+            );
         }
     }
 }

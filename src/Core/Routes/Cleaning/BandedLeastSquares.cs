@@ -1,6 +1,8 @@
 namespace Tiller.Core.Routes.Cleaning;
 
-/// <summary>Linear least squares in linear time, for unknowns along a line where each equation ties a few neighbours.</summary>
+/// <summary>
+/// Linear least squares in linear time, for unknowns along a line where each equation ties a few neighbours.
+/// </summary>
 internal sealed class BandedLeastSquares
 {
     private readonly int count;
@@ -24,7 +26,9 @@ internal sealed class BandedLeastSquares
         sides = [.. Enumerable.Range(0, problems).Select(_ => new double[count])];
     }
 
-    /// <summary>Asks that the coefficients times the unknowns from <paramref name="first"/> on sum to each problem's target.</summary>
+    /// <summary>
+    /// Asks that the coefficients times the unknowns from <paramref name="first"/> on sum to each problem's target.
+    /// </summary>
     public void Add(int first, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> targets, double weight)
     {
         for (var a = 0; a < coefficients.Length; a++)

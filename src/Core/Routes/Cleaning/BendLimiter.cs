@@ -3,26 +3,35 @@ using Tiller.Core.Geometry;
 namespace Tiller.Core.Routes.Cleaning;
 
 /// <summary>
-/// Opens out the bends that a vehicle cannot take, and leaves the rest alone. The line is an elastic rod tied to where it was;
-/// it is stiffened wherever it bends too tightly, until it no longer does. A corner is rounded and a narrow U-turn swells.
+/// Opens out the bends that a vehicle cannot take, and leaves the rest alone. The line is an elastic rod tied to where
+/// it was; it is stiffened wherever it bends too tightly, until it no longer does. A corner is rounded and a narrow
+/// U-turn swells.
 /// </summary>
 internal static class BendLimiter
 {
-    /// <summary>Shares of full lock: a bend past the first is opened to the second, which leaves the tracker some steering.</summary>
-    private const double TooTight = 0.9, Eased = 0.85;
+    /// <summary>
+    /// Shares of full lock: a bend past the first is opened to the second, which leaves the tracker some steering.
+    /// </summary>
+    private const double TooTight = 0.9,
+        Eased = 0.85;
 
     /// <summary>How far from a tight bend the line may move, in turning radii.</summary>
     private const double Margin = 10;
 
     private const double Stiffening = 1.25;
-    private const int MaxRounds = 200, MaxPoints = 150_000;
+    private const int MaxRounds = 200,
+        MaxPoints = 150_000;
 
     public static Polyline Limit(Polyline line, double minRadius, string source)
     {
         var margin = (int)Math.Ceiling(Margin * minRadius / line.MeanSpacing);
         var last = line.Points.Length - 1;
         List<(int From, int To)> stretches = [];
-        foreach (var i in Enumerable.Range(0, last + 1).Where(i => Math.Abs(line.TurnAt(i)) > TooTight * line.MeanSpacing / minRadius))
+        foreach (
+            var i in Enumerable
+                .Range(0, last + 1)
+                .Where(i => Math.Abs(line.TurnAt(i)) > TooTight * line.MeanSpacing / minRadius)
+        )
         {
             if (stretches.Count > 0 && i - margin <= stretches[^1].To)
             {
@@ -37,7 +46,10 @@ internal static class BendLimiter
         var wholeLoop = line.Closed && stretches.Exists(stretch => stretch.From == 0 || stretch.To == last);
         if ((wholeLoop ? last : stretches.Sum(stretch => stretch.To - stretch.From)) > MaxPoints)
         {
-            throw new BadInputException(source, $"more than the limit of {MaxPoints * line.MeanSpacing / 1000:0} km needs reshaping for a turning radius of {minRadius:0.##} m. Is the route meant for this vehicle?");
+            throw new BadInputException(
+                source,
+                $"more than the limit of {MaxPoints * line.MeanSpacing / 1000:0} km needs reshaping for a turning radius of {minRadius:0.##} m. Is the route meant for this vehicle?"
+            );
         }
 
         if (wholeLoop)
@@ -66,7 +78,10 @@ internal static class BendLimiter
         var settled = true;
         for (var round = 0; round < MaxRounds; round++)
         {
-            var curvature = Enumerable.Range(0, anchors.Length).Select(i => line.TurnAt(i) / line.MeanSpacing).ToArray();
+            var curvature = Enumerable
+                .Range(0, anchors.Length)
+                .Select(i => line.TurnAt(i) / line.MeanSpacing)
+                .ToArray();
 
             // Stiffening a rod that is still on its way would overshoot.
             if (settled && !Stiffen(line, curvature, stiffness, minRadius))
@@ -75,7 +90,11 @@ internal static class BendLimiter
             }
 
             (var moved, settled) = Relax(line, anchors, curvature, stiffness, minRadius);
-            (line, anchors, stiffness) = (moved.Resampled(spacing), moved.Resample(anchors, spacing), moved.Resample(stiffness, spacing, double.Lerp));
+            (line, anchors, stiffness) = (
+                moved.Resampled(spacing),
+                moved.Resample(anchors, spacing),
+                moved.Resample(stiffness, spacing, double.Lerp)
+            );
         }
 
         return line;
@@ -110,7 +129,13 @@ internal static class BendLimiter
     }
 
     /// <summary>One Gauss-Newton step. Moving a line sideways by d changes its curvature κ by d″ + κ² d.</summary>
-    private static (Polyline Line, bool Settled) Relax(Polyline line, Vec2[] anchors, double[] curvature, double[] stiffness, double minRadius)
+    private static (Polyline Line, bool Settled) Relax(
+        Polyline line,
+        Vec2[] anchors,
+        double[] curvature,
+        double[] stiffness,
+        double minRadius
+    )
     {
         const double Pinned = 1e12;
         var count = anchors.Length;
@@ -133,13 +158,21 @@ internal static class BendLimiter
             {
                 // The rod also resists a change of curvature, as the steering does.
                 var resistance = stiffness[i] * Math.Pow(minRadius / 2 / line.MeanSpacing, 2);
-                moves.Add(i - 1, [-second, 3 * second, -3 * second, second], [curvature[i] - curvature[line.Wrap(i + 1)]], resistance);
+                moves.Add(
+                    i - 1,
+                    [-second, 3 * second, -3 * second, second],
+                    [curvature[i] - curvature[line.Wrap(i + 1)]],
+                    resistance
+                );
             }
         }
 
         // Normals meet at the centre of a bend, so a step must stop well short of it.
         var sideways = moves.Solve()[0];
         var share = 1 / Math.Max(1, Enumerable.Range(0, count).Max(i => 3 * Math.Abs(sideways[i] * curvature[i])));
-        return (new([.. line.Points.Select((point, i) => point + normals[i] * (sideways[i] * share))], line.Closed), sideways.Max(Math.Abs) < minRadius / 20);
+        return (
+            new([.. line.Points.Select((point, i) => point + normals[i] * (sideways[i] * share))], line.Closed),
+            sideways.Max(Math.Abs) < minRadius / 20
+        );
     }
 }

@@ -21,7 +21,9 @@ internal static class LoopClosure
         var count = meets ? last : last + 1;
         if (count < 3)
         {
-            return shape.Closed is null ? trail : throw trail.Fault(last, "a route with laps needs at least three distinct points.");
+            return shape.Closed is null
+                ? trail
+                : throw trail.Fault(last, "a route with laps needs at least three distinct points.");
         }
 
         var loop = trail.Only(Enumerable.Range(0, count), closed: true);
@@ -29,7 +31,9 @@ internal static class LoopClosure
         if (shape.Closed is null)
         {
             var turn = Math.Abs(Polyline.Turn(trail.Direction(last, -1), trail.Direction(0, 1)));
-            var oneMoreStep = gap < 1.5 * Math.Max(loop.Line.Leg(-2).Length, loop.Line.Leg(0).Length) && gap < loop.Line.Length / 10
+            var oneMoreStep =
+                gap < 1.5 * Math.Max(loop.Line.Leg(-2).Length, loop.Line.Leg(0).Length)
+                && gap < loop.Line.Length / 10
                 && Math.Max(Math.Abs(loop.Line.TurnAt(-1)), Math.Abs(loop.Line.TurnAt(0))) < MaxTurn;
             return (meets && turn < Math.PI - MaxTurn) || (gap < near && turn < MaxTurn) || oneMoreStep ? loop : trail;
         }
@@ -48,7 +52,10 @@ internal static class LoopClosure
         for (var i = line.Legs; i > 0 && line.Length - line.StationOf(i) < overrun; i--)
         {
             var (leg, offset) = line.Nearest(line[i], 0, overrun);
-            if (Math.Abs(offset) > near || Math.Abs(Polyline.Turn(trail.Direction(i, -1), trail.Direction(leg, 1))) > Math.PI / 2)
+            if (
+                Math.Abs(offset) > near
+                || Math.Abs(Polyline.Turn(trail.Direction(i, -1), trail.Direction(leg, 1))) > Math.PI / 2
+            )
             {
                 break;
             }

@@ -15,7 +15,11 @@ internal static class RouteCleaner
         var spacing = Math.Min(0.25, shape.Wheelbase / 4);
         if (Array.FindIndex(raw.Points, point => !(point.Length < MaxCoordinate)) is >= 0 and var wild)
         {
-            throw new BadInputException(raw.Source, raw.Place(wild), $"{raw.Points[wild]} is not a position in metres.");
+            throw new BadInputException(
+                raw.Source,
+                raw.Place(wild),
+                $"{raw.Points[wild]} is not a position in metres."
+            );
         }
 
         var trail = WaypointTrack.Of(raw, grain: shape.MinRadius / 10);
@@ -25,7 +29,10 @@ internal static class RouteCleaner
         BackwardSteps.RefuseReversals(trail);
         if (trail.Line.Length > MaxPoints * spacing)
         {
-            throw new BadInputException(raw.Source, $"the route is {trail.Line.Length / 1000:0} km long, and the limit for this vehicle is {MaxPoints * spacing / 1000:0} km. Are the coordinates in metres?");
+            throw new BadInputException(
+                raw.Source,
+                $"the route is {trail.Line.Length / 1000:0} km long, and the limit for this vehicle is {MaxPoints * spacing / 1000:0} km. Are the coordinates in metres?"
+            );
         }
 
         var line = Spline.Through(trail.Line, spacing, shape.MinRadius);

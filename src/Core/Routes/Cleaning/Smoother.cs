@@ -24,7 +24,10 @@ internal static class Smoother
         var smooth = Fit(line, trust, scale);
 
         // What is left of jitter in the curvature falls as the scale to the power of 2.5.
-        var jitter = Enumerable.Range(0, trust.Length).Select(i => Math.Abs((smooth[i] - line[i]).Dot(smooth.NormalAt(i)))).Median();
+        var jitter = Enumerable
+            .Range(0, trust.Length)
+            .Select(i => Math.Abs((smooth[i] - line[i]).Dot(smooth.NormalAt(i))))
+            .Median();
         var wider = Math.Clamp(Math.Pow(jitter / (scale / 500), 0.4), 1, 5);
         var steps = ReleaseLaneSteps(line, trust, minRadius, minOffset: Math.Max(minRadius / 10, 15 * jitter));
         smooth = wider > 1 || steps > 0 ? Fit(line, trust, scale * wider) : smooth;
@@ -55,7 +58,9 @@ internal static class Smoother
         return relaxed;
     }
 
-    /// <summary>Wiggles shorter than about six times <paramref name="scale"/> go. The ends of an open line stay.</summary>
+    /// <summary>
+    /// Wiggles shorter than about six times <paramref name="scale"/> go. The ends of an open line stay.
+    /// </summary>
     private static Polyline Fit(Polyline line, double[] trust, double scale)
     {
         const double Pinned = 1e12;
@@ -76,14 +81,20 @@ internal static class Smoother
         return new([.. line.Points.Select((point, i) => point + new Vec2(solved[0][i], solved[1][i]))], line.Closed);
     }
 
-    /// <summary>Finds pairs of opposite kinks and stops trusting the points round them, so that the fit bridges each with an S.</summary>
+    /// <summary>
+    /// Finds pairs of opposite kinks and stops trusting the points round them, so that the fit bridges each with an S.
+    /// </summary>
     private static int ReleaseLaneSteps(Polyline line, double[] trust, double minRadius, double minOffset)
     {
         int Samples(double metres) => Math.Max(1, (int)Math.Round(metres / line.MeanSpacing));
         var chord = Samples(minRadius / 4);
-        var turns = trust.Select((_, i) => Polyline.Turn(line[i] - line[i - chord], line[i + chord] - line[i])).ToArray();
-        bool IsKink(int i) => Math.Abs(turns[line.Wrap(i)]) is > KinkTurn and var turn
-            && turn >= Math.Abs(turns[line.Wrap(i - 1)]) && turn > Math.Abs(turns[line.Wrap(i + 1)]);
+        var turns = trust
+            .Select((_, i) => Polyline.Turn(line[i] - line[i - chord], line[i + chord] - line[i]))
+            .ToArray();
+        bool IsKink(int i) =>
+            Math.Abs(turns[line.Wrap(i)]) is > KinkTurn and var turn
+            && turn >= Math.Abs(turns[line.Wrap(i - 1)])
+            && turn > Math.Abs(turns[line.Wrap(i + 1)]);
 
         var steps = 0;
         for (var first = 0; first < trust.Length; first++)
@@ -94,7 +105,9 @@ internal static class Smoother
             }
 
             var (start, sign) = (first, Math.Sign(turns[first]));
-            var second = Enumerable.Range(first + 1, Samples(2 * minRadius)).FirstOrDefault(i => IsKink(i) && turns[line.Wrap(i)] * sign < 0);
+            var second = Enumerable
+                .Range(first + 1, Samples(2 * minRadius))
+                .FirstOrDefault(i => IsKink(i) && turns[line.Wrap(i)] * sign < 0);
             var lane = line[start - chord] - line[start - 3 * chord];
             var offset = Math.Abs(lane.Cross(line[second + chord] - line[start - chord])) / lane.Length;
             if (second == 0 || !(offset > minOffset))
@@ -102,7 +115,8 @@ internal static class Smoother
                 continue;
             }
 
-            // An S of length L across an offset h bends by about 6 h / L². Near a corner or an end, a shorter one must do.
+            // An S of length L across an offset h bends by about 6 h / L². Near a corner or an end, a shorter one must
+            // do.
             var reach = Samples(Math.Sqrt(6 * offset * GentleRadii * minRadius) / 2 - minRadius / 2);
             while (reach > chord && !RunsOn(line, first, second, reach, chord))
             {
@@ -122,7 +136,9 @@ internal static class Smoother
         return steps;
     }
 
-    /// <summary>Whether the line keeps one heading for <paramref name="reach"/> samples on both sides of a step.</summary>
+    /// <summary>
+    /// Whether the line keeps one heading for <paramref name="reach"/> samples on both sides of a step.
+    /// </summary>
     private static bool RunsOn(Polyline line, int first, int second, int reach, int chord)
     {
         var (from, to) = (first - reach, second + reach);

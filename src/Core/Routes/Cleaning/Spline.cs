@@ -2,7 +2,9 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Core.Routes.Cleaning;
 
-/// <summary>Fills in between sparse points: with arcs where they sample a curve, and with straight lines where they are corners.</summary>
+/// <summary>
+/// Fills in between sparse points: with arcs where they sample a curve, and with straight lines where they are corners.
+/// </summary>
 internal static class Spline
 {
     /// <summary>In radians. A point that turns more is a corner.</summary>
@@ -39,7 +41,9 @@ internal static class Spline
         double? Share(int corner, int neighbour)
         {
             var (turn, other) = (line.TurnAt(corner), line.Leg(neighbour).Length);
-            return other == 0 ? null : Math.Abs(turn) > MaxTurn || length > 4 * other ? 0 : turn * length / (length + other);
+            return other == 0 ? null
+                : Math.Abs(turn) > MaxTurn || length > 4 * other ? 0
+                : turn * length / (length + other);
         }
 
         var (start, end) = (Share(leg, leg - 1), Share(leg + 1, leg + 1));
@@ -47,7 +51,10 @@ internal static class Spline
         {
             // An end leg has no evidence of its own, so it bends only as far as the leg next to it does.
             var (corner, next) = start is null ? (leg + 1, leg + 2) : (leg, leg - 1);
-            start = end = Math.MinMagnitude(start ?? end ?? 0, line.TurnAt(corner) * line.TurnAt(next) > 0 ? line.TurnAt(next) : 0);
+            start = end = Math.MinMagnitude(
+                start ?? end ?? 0,
+                line.TurnAt(corner) * line.TurnAt(next) > 0 ? line.TurnAt(next) : 0
+            );
         }
 
         // A curve turns at both ends of a leg. A turn at only one is a corner, and must not bow the leg.

@@ -2,7 +2,9 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Core.Routes.Cleaning;
 
-/// <summary>The raw points that are still in use, relative to the first so that large coordinates cost no precision.</summary>
+/// <summary>
+/// The raw points that are still in use, relative to the first so that large coordinates cost no precision.
+/// </summary>
 internal sealed class WaypointTrack
 {
     private WaypointTrack(RawRoute raw, int[] kept, double grain, bool closed)
@@ -16,7 +18,9 @@ internal sealed class WaypointTrack
     /// <summary>The index in <see cref="Raw"/> of each point of <see cref="Line"/>.</summary>
     public int[] Kept { get; }
 
-    /// <summary>Points closer than this count as one: the step between them tells more of noise than of heading.</summary>
+    /// <summary>
+    /// Points closer than this count as one: the step between them tells more of noise than of heading.
+    /// </summary>
     public double Grain { get; }
 
     public Polyline Line { get; }
@@ -37,7 +41,10 @@ internal sealed class WaypointTrack
 
         if (kept.Count < 2)
         {
-            throw new BadInputException(raw.Source, $"a route needs at least two distinct points, {grain:0.##} m or more apart, and this one has {kept.Count}.");
+            throw new BadInputException(
+                raw.Source,
+                $"a route needs at least two distinct points, {grain:0.##} m or more apart, and this one has {kept.Count}."
+            );
         }
 
         if (raw.Points[^1].DistanceTo(raw.Points[kept[^2]]) >= grain / 2)
@@ -48,9 +55,13 @@ internal sealed class WaypointTrack
         return new(raw, [.. kept], grain, closed: false);
     }
 
-    public WaypointTrack Only(IEnumerable<int> indices, bool closed = false) => new(Raw, [.. indices.Select(i => Kept[i])], Grain, closed);
+    public WaypointTrack Only(IEnumerable<int> indices, bool closed = false) =>
+        new(Raw, [.. indices.Select(i => Kept[i])], Grain, closed);
 
-    /// <summary>The way the trail runs just after a point (<paramref name="way"/> 1) or just before it (-1), over enough ground to outweigh jitter.</summary>
+    /// <summary>
+    /// The way the trail runs just after a point (<paramref name="way"/> 1) or just before it (-1), over enough ground
+    /// to outweigh jitter.
+    /// </summary>
     public Vec2 Direction(int index, int way)
     {
         var other = index + way;

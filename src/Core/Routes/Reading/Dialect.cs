@@ -12,8 +12,17 @@ internal sealed partial class Dialect
     /// <summary>Of dialects that fit equally well, the earlier wins.</summary>
     private static readonly Dialect[] Known =
     [
-        new(",", '.'), new(";", '.'), new(";", ','), new("\t", '.'), new("\t", ','), new("|", '.'), new("|", ','),
-        new(Blanks, '.'), new(Blanks, ','), new(",", ','), new(Blanks + ",;", '.'),
+        new(",", '.'),
+        new(";", '.'),
+        new(";", ','),
+        new("\t", '.'),
+        new("\t", ','),
+        new("|", '.'),
+        new("|", ','),
+        new(Blanks, '.'),
+        new(Blanks, ','),
+        new(",", ','),
+        new(Blanks + ",;", '.'),
     ];
 
     private readonly SearchValues<char> separators;
@@ -33,18 +42,23 @@ internal sealed partial class Dialect
     public char DecimalMark => format.NumberDecimalSeparator[0];
 
     /// <summary>The dialect in which the most lines hold two numbers, with the least left over.</summary>
-    public static Dialect Detect(IReadOnlyList<string> lines) => Known.MinBy(dialect =>
-    {
-        var rows = lines.Select(dialect.Cells).Where(cells => cells.Count(dialect.IsNumber) >= 2).ToArray();
-        var cells = rows.SelectMany(row => row).Where(cell => cell.Length > 0).ToArray();
-        return (
-            Missed: -rows.Length,
-            Garbled: cells.Count(cell => !dialect.IsNumber(cell) && !cell.Any(char.IsLetter)),
-            Mixed: dialect == Loose,
-            Ragged: rows.Length - rows.CountBy(row => row.Length).Select(group => group.Value).DefaultIfEmpty().Max(),
-            NotByTabs: dialect.mergesRuns || !dialect.separators.Contains('\t'),
-            Grouped: cells.Count(cell => dialect.IsNumber(cell) && !double.TryParse(cell, NumberStyles.Float, dialect.format, out _)));
-    })!;
+    public static Dialect Detect(IReadOnlyList<string> lines) =>
+        Known.MinBy(dialect =>
+        {
+            var rows = lines.Select(dialect.Cells).Where(cells => cells.Count(dialect.IsNumber) >= 2).ToArray();
+            var cells = rows.SelectMany(row => row).Where(cell => cell.Length > 0).ToArray();
+            return (
+                Missed: -rows.Length,
+                Garbled: cells.Count(cell => !dialect.IsNumber(cell) && !cell.Any(char.IsLetter)),
+                Mixed: dialect == Loose,
+                Ragged: rows.Length
+                    - rows.CountBy(row => row.Length).Select(group => group.Value).DefaultIfEmpty().Max(),
+                NotByTabs: dialect.mergesRuns || !dialect.separators.Contains('\t'),
+                Grouped: cells.Count(cell =>
+                    dialect.IsNumber(cell) && !double.TryParse(cell, NumberStyles.Float, dialect.format, out _)
+                )
+            );
+        })!;
 
     public string[] Cells(string line)
     {
@@ -56,7 +70,7 @@ internal sealed partial class Dialect
     public void Split(ReadOnlySpan<char> line, List<Range> cells)
     {
         cells.Clear();
-        for (var start = 0; start <= line.Length;)
+        for (var start = 0; start <= line.Length; )
         {
             var rest = line[start..];
             var opening = mergesRuns ? 0 : Math.Max(0, rest.IndexOfAnyExcept(' '));
@@ -84,13 +98,21 @@ internal sealed partial class Dialect
 
         var match = Dressed().Match(cell.ToString());
         var (group, mark) = (match.Groups["group"].Value, match.Groups["mark"].Value);
-        if (!match.Success || group == format.NumberDecimalSeparator || (mark.Length > 0 && mark != format.NumberDecimalSeparator))
+        if (
+            !match.Success
+            || group == format.NumberDecimalSeparator
+            || (mark.Length > 0 && mark != format.NumberDecimalSeparator)
+        )
         {
             return double.NaN;
         }
 
         var digits = match.Groups["number"].Value;
-        value = double.Parse(group.Length > 0 ? digits.Replace(group, "", StringComparison.Ordinal) : digits, NumberStyles.Float, format);
+        value = double.Parse(
+            group.Length > 0 ? digits.Replace(group, "", StringComparison.Ordinal) : digits,
+            NumberStyles.Float,
+            format
+        );
         return match.Groups["unit"].Value is "S" or "W" ? -Math.Abs(value) : value;
     }
 
@@ -98,6 +120,9 @@ internal sealed partial class Dialect
     public static ReadOnlySpan<char> Bare(ReadOnlySpan<char> cell) => cell.TrimStart(" \t\"'=").TrimEnd(" \t\"'");
 
     /// <summary>A number with thousands separators or a unit, such as 1,234.5 or 37.24°N.</summary>
-    [GeneratedRegex(@"^(?<number>[-+]?([1-9][0-9]{0,2}(?<group>[,. '’])[0-9]{3}(\k<group>[0-9]{3})*|[0-9]+)((?<mark>[.,])[0-9]+)?) ?(m|°? ?(?<unit>[NSEW])|°)?$", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"^(?<number>[-+]?([1-9][0-9]{0,2}(?<group>[,. '’])[0-9]{3}(\k<group>[0-9]{3})*|[0-9]+)((?<mark>[.,])[0-9]+)?) ?(m|°? ?(?<unit>[NSEW])|°)?$",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Dressed();
 }

@@ -35,15 +35,24 @@ internal static class Capture
 
         if (clipped > 0)
         {
-            context.Warn($"{clipped} datagrams were captured only in part, and were left out. Capture with a snap length of 1500 or more");
+            context.Warn(
+                $"{clipped} datagrams were captured only in part, and were left out. Capture with a snap length of 1500 or more"
+            );
         }
     }
 
     /// <summary>Where the IPv4 header begins, if the frame has one; else past its end.</summary>
     private static int IpOffset(in Frame frame, ReadContext context)
     {
-        const int Loopback = 0, Ethernet = 1, Raw = 101, LinuxCooked = 113, RawIpv4 = 228, LinuxCooked2 = 276;
-        const int Ipv4 = 0x0800, Vlan = 0x8100, OuterVlan = 0x88A8;
+        const int Loopback = 0,
+            Ethernet = 1,
+            Raw = 101,
+            LinuxCooked = 113,
+            RawIpv4 = 228,
+            LinuxCooked2 = 276;
+        const int Ipv4 = 0x0800,
+            Vlan = 0x8100,
+            OuterVlan = 0x88A8;
         var bytes = frame.Bytes.Span;
         switch (frame.LinkType)
         {
@@ -62,14 +71,19 @@ internal static class Capture
             case Raw or RawIpv4:
                 return 0;
             default:
-                context.WarnOnce($"frames of link type {frame.LinkType} were left out. Capture on an Ethernet, loopback or \"any\" interface");
+                context.WarnOnce(
+                    $"frames of link type {frame.LinkType} were left out. Capture on an Ethernet, loopback or \"any\" interface"
+                );
                 return int.MaxValue;
         }
     }
 
-    /// <summary>Null unless this is a whole UDP datagram over IPv4. No sensor's datagram is large enough to be fragmented.</summary>
+    /// <summary>
+    /// Null unless this is a whole UDP datagram over IPv4. No sensor's datagram is large enough to be fragmented.
+    /// </summary>
     private static int? UdpOffset(ReadOnlySpan<byte> ip) =>
         ip.Length >= 28 && ip[0] >> 4 == 4 && ip[9] == 17 && (U16(ip, 6) & 0x3FFF) == 0 ? 4 * (ip[0] & 15) : null;
 
-    private static int U16(ReadOnlySpan<byte> bytes, int at) => at + 2 <= bytes.Length ? BinaryPrimitives.ReadUInt16BigEndian(bytes[at..]) : 0;
+    private static int U16(ReadOnlySpan<byte> bytes, int at) =>
+        at + 2 <= bytes.Length ? BinaryPrimitives.ReadUInt16BigEndian(bytes[at..]) : 0;
 }

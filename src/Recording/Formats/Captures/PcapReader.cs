@@ -8,19 +8,29 @@ internal readonly record struct Frame(double Time, int LinkType, ReadOnlyMemory<
 /// <summary>Walks a pcap or pcapng file, of either byte order.</summary>
 internal sealed class PcapReader(Stream stream, ReadContext context)
 {
-    private const uint Microseconds = 0xA1B2C3D4, Nanoseconds = 0xA1B23C4D, SectionHeader = 0x0A0D0D0A, ByteOrderMark = 0x1A2B3C4D;
-    private const int MaxFrameBytes = 1 << 20, MaxBlockBytes = 16 << 20;
+    private const uint Microseconds = 0xA1B2C3D4,
+        Nanoseconds = 0xA1B23C4D,
+        SectionHeader = 0x0A0D0D0A,
+        ByteOrderMark = 0x1A2B3C4D;
+    private const int MaxFrameBytes = 1 << 20,
+        MaxBlockBytes = 16 << 20;
 
     private readonly List<(int LinkType, double SecondsPerTick)> interfaces = [];
     private byte[] buffer = new byte[2048];
     private bool bigEndian;
     private long offset;
 
-    public static bool Recognises(ReadOnlySpan<byte> head) => head.Length >= 4
-        && (BinaryPrimitives.ReadUInt32LittleEndian(head) is Microseconds or Nanoseconds or SectionHeader
-            || BinaryPrimitives.ReadUInt32BigEndian(head) is Microseconds or Nanoseconds);
+    public static bool Recognises(ReadOnlySpan<byte> head) =>
+        head.Length >= 4
+        && (
+            BinaryPrimitives.ReadUInt32LittleEndian(head) is Microseconds or Nanoseconds or SectionHeader
+            || BinaryPrimitives.ReadUInt32BigEndian(head) is Microseconds or Nanoseconds
+        );
 
-    public IEnumerable<Frame> Frames() => !Fill(0, 12) ? [] : U32(0) == SectionHeader ? Blocks() : Records();
+    public IEnumerable<Frame> Frames() =>
+        !Fill(0, 12) ? []
+        : U32(0) == SectionHeader ? Blocks()
+        : Records();
 
     private IEnumerable<Frame> Records()
     {
@@ -43,10 +53,14 @@ internal sealed class PcapReader(Stream stream, ReadContext context)
         }
     }
 
-    /// <summary>Every block is at least 12 bytes, which is enough to learn its type, its length and a section's byte order.</summary>
+    /// <summary>
+    /// Every block is at least 12 bytes, which is enough to learn its type, its length and a section's byte order.
+    /// </summary>
     private IEnumerable<Frame> Blocks()
     {
-        const uint Interface = 1, SimplePacket = 3, EnhancedPacket = 6;
+        const uint Interface = 1,
+            SimplePacket = 3,
+            EnhancedPacket = 6;
         do
         {
             if (U32(0) == SectionHeader)
@@ -56,7 +70,14 @@ internal sealed class PcapReader(Stream stream, ReadContext context)
             }
 
             var length = context.Checked(U32(4), offset - 8, "a block's length in bytes", MaxBlockBytes);
-            if (!Fill(12, length >= 12 ? length - 12 : throw context.Fault(offset - 8, $"a block cannot be {length} bytes long")))
+            if (
+                !Fill(
+                    12,
+                    length >= 12
+                        ? length - 12
+                        : throw context.Fault(offset - 8, $"a block cannot be {length} bytes long")
+                )
+            )
             {
                 yield break;
             }
@@ -68,14 +89,17 @@ internal sealed class PcapReader(Stream stream, ReadContext context)
             else if (U32(0) == EnhancedPacket && length >= 32 && U32(8) < interfaces.Count && U32(20) <= length - 32)
             {
                 var (linkType, secondsPerTick) = interfaces[(int)U32(8)];
-                yield return new(((ulong)U32(12) << 32 | U32(16)) * secondsPerTick, linkType, buffer.AsMemory(28, (int)U32(20)));
+                yield return new(
+                    ((ulong)U32(12) << 32 | U32(16)) * secondsPerTick,
+                    linkType,
+                    buffer.AsMemory(28, (int)U32(20))
+                );
             }
             else if (U32(0) == SimplePacket && length >= 16 && interfaces.Count > 0)
             {
                 yield return new(0, interfaces[0].LinkType, buffer.AsMemory(12, length - 16));
             }
-        }
-        while (Fill(0, 12));
+        } while (Fill(0, 12));
     }
 
     private double SecondsPerTick(int blockLength)
@@ -110,7 +134,13 @@ internal sealed class PcapReader(Stream stream, ReadContext context)
         return read == count;
     }
 
-    private uint U32(int at) => bigEndian ? BinaryPrimitives.ReadUInt32BigEndian(buffer.AsSpan(at)) : BinaryPrimitives.ReadUInt32LittleEndian(buffer.AsSpan(at));
+    private uint U32(int at) =>
+        bigEndian
+            ? BinaryPrimitives.ReadUInt32BigEndian(buffer.AsSpan(at))
+            : BinaryPrimitives.ReadUInt32LittleEndian(buffer.AsSpan(at));
 
-    private int U16(int at) => bigEndian ? BinaryPrimitives.ReadUInt16BigEndian(buffer.AsSpan(at)) : BinaryPrimitives.ReadUInt16LittleEndian(buffer.AsSpan(at));
+    private int U16(int at) =>
+        bigEndian
+            ? BinaryPrimitives.ReadUInt16BigEndian(buffer.AsSpan(at))
+            : BinaryPrimitives.ReadUInt16LittleEndian(buffer.AsSpan(at));
 }

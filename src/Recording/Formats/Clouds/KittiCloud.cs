@@ -11,7 +11,12 @@ internal static class KittiCloud
 
     public static IEnumerable<Entry> Read(Stream stream, ReadContext context)
     {
-        var count = context.Checked((ulong)(stream.Length / PointBytes), 0, "the number of points", ReadContext.MaxPointsPerSweep);
+        var count = context.Checked(
+            (ulong)(stream.Length / PointBytes),
+            0,
+            "the number of points",
+            ReadContext.MaxPointsPerSweep
+        );
         var (sweep, buffer, odd) = (new Sweep(count), new byte[PointBytes * 1024], 0);
         while (stream.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false) is >= PointBytes and var read)
         {
@@ -26,7 +31,10 @@ internal static class KittiCloud
         // With no header to go by, another layout shows itself by coordinates in the place of reflectance.
         if (odd > count / 20)
         {
-            throw new BadInputException(context.Name, $"this is not KITTI's layout of four floats a point: {odd} of {count} reflectances are impossible");
+            throw new BadInputException(
+                context.Name,
+                $"this is not KITTI's layout of four floats a point: {odd} of {count} reflectances are impossible"
+            );
         }
 
         if (stream.Length % PointBytes != 0)

@@ -13,13 +13,16 @@ internal sealed record PcdField(string Name, char Type, int Size, int Count, int
 /// <param name="Lines">How many lines the header takes.</param>
 internal sealed record PcdHeader(PcdField[] Fields, int Points, string Data, int Lines)
 {
-    private const int MaxLines = 1000, MaxLineLength = 1 << 16, MaxCount = 4096;
+    private const int MaxLines = 1000,
+        MaxLineLength = 1 << 16,
+        MaxCount = 4096;
 
     public int PointBytes => Fields[^1].Offset + Fields[^1].Size * Fields[^1].Count;
 
     public int Columns => Fields[^1].Column + Fields[^1].Count;
 
-    public static bool Recognises(ReadOnlySpan<byte> head) => head.IndexOf("FIELDS"u8) >= 0 && head.IndexOf("\nDATA"u8) >= 0;
+    public static bool Recognises(ReadOnlySpan<byte> head) =>
+        head.IndexOf("FIELDS"u8) >= 0 && head.IndexOf("\nDATA"u8) >= 0;
 
     /// <summary>Leaves the stream at the first byte of the body.</summary>
     public static PcdHeader Read(Stream stream, ReadContext context)
@@ -28,36 +31,55 @@ internal sealed record PcdHeader(PcdField[] Fields, int Points, string Data, int
         var line = 0;
         while (!keys.ContainsKey("DATA"))
         {
-            var text = (++line <= MaxLines ? ReadLine(stream, context, line) : null) ?? throw new BadInputException(context.Name, "the PCD header has no DATA line");
-            if (text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) is [var key, .. var values] && key[0] != '#')
+            var text = (++line <= MaxLines ? ReadLine(stream, context, line) : null)
+                ?? throw new BadInputException(context.Name, "the PCD header has no DATA line");
+            if (
+                text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) is [var key, .. var values]
+                && key[0] != '#'
+            )
             {
                 keys[key.ToUpperInvariant()] = (line, values);
             }
         }
 
-        BadInputException Fault(string key, string cause) => new(context.Name, $"line {keys.GetValueOrDefault(key, (line, [])).Line}", $"{key} {cause}");
-        string Word(string key, int index) => keys.GetValueOrDefault(key).Values?.ElementAtOrDefault(index) ?? throw Fault(key, "is missing, or has too few values");
-        long Number(string key, int index, long most) => long.TryParse(Word(key, index), NumberStyles.None, CultureInfo.InvariantCulture, out var value) && value <= most
-            ? value
-            : throw Fault(key, $"is {Word(key, index)}, and must be a whole number within the limit of {most}");
+        BadInputException Fault(string key, string cause) =>
+            new(context.Name, $"line {keys.GetValueOrDefault(key, (line, [])).Line}", $"{key} {cause}");
+        string Word(string key, int index) =>
+            keys.GetValueOrDefault(key).Values?.ElementAtOrDefault(index)
+            ?? throw Fault(key, "is missing, or has too few values");
+        long Number(string key, int index, long most) =>
+            long.TryParse(Word(key, index), NumberStyles.None, CultureInfo.InvariantCulture, out var value)
+            && value <= most
+                ? value
+                : throw Fault(key, $"is {Word(key, index)}, and must be a whole number within the limit of {most}");
 
         var fields = new List<PcdField>();
         var (column, offset) = (0, 0);
         do
         {
             var i = fields.Count;
-            var (type, size, count) = (Word("TYPE", i), (int)Number("SIZE", i, 8), keys.ContainsKey("COUNT") ? (int)Number("COUNT", i, MaxCount) : 1);
-            fields.Add((type, size) is ("F", 4 or 8) or ("I" or "U", 1 or 2 or 4 or 8)
-                ? new(Word("FIELDS", i).ToLowerInvariant(), type[0], size, count, column, offset)
-                : throw Fault("TYPE", $"{type} with SIZE {size} is no kind of number"));
+            var (type, size, count) = (
+                Word("TYPE", i),
+                (int)Number("SIZE", i, 8),
+                keys.ContainsKey("COUNT") ? (int)Number("COUNT", i, MaxCount) : 1
+            );
+            fields.Add(
+                (type, size) is ("F", 4 or 8) or ("I" or "U", 1 or 2 or 4 or 8)
+                    ? new(Word("FIELDS", i).ToLowerInvariant(), type[0], size, count, column, offset)
+                    : throw Fault("TYPE", $"{type} with SIZE {size} is no kind of number")
+            );
             (column, offset) = (column + count, offset + size * count);
-        }
-        while (fields.Count < keys["FIELDS"].Values.Length);
+        } while (fields.Count < keys["FIELDS"].Values.Length);
 
         const int Most = ReadContext.MaxPointsPerSweep;
-        var points = keys.ContainsKey("POINTS") ? Number("POINTS", 0, Most) : Number("WIDTH", 0, Most) * Number("HEIGHT", 0, Most);
+        var points = keys.ContainsKey("POINTS")
+            ? Number("POINTS", 0, Most)
+            : Number("WIDTH", 0, Most) * Number("HEIGHT", 0, Most);
         return points > Most || points * offset > ReadContext.MaxRecordBytes
-            ? throw Fault("POINTS", $"is {points} of {offset} bytes each, past the limit of {Most} points or {ReadContext.MaxRecordBytes} bytes")
+            ? throw Fault(
+                "POINTS",
+                $"is {points} of {offset} bytes each, past the limit of {Most} points or {ReadContext.MaxRecordBytes} bytes"
+            )
             : new([.. fields], (int)points, Word("DATA", 0).ToLowerInvariant(), line);
     }
 
@@ -69,7 +91,11 @@ internal sealed record PcdHeader(PcdField[] Fields, int Points, string Data, int
         {
             if (line.Length == MaxLineLength)
             {
-                throw new BadInputException(context.Name, $"line {number}", $"it is longer than the limit of {MaxLineLength} characters");
+                throw new BadInputException(
+                    context.Name,
+                    $"line {number}",
+                    $"it is longer than the limit of {MaxLineLength} characters"
+                );
             }
 
             // A carriage return by itself ends a line too.
@@ -90,5 +116,6 @@ internal sealed record PcdHeader(PcdField[] Fields, int Points, string Data, int
         return line.Length > 0 ? line.ToString() : null;
     }
 
-    public PcdField? Field(params string[] names) => Fields.FirstOrDefault(field => field.Count > 0 && names.Contains(field.Name));
+    public PcdField? Field(params string[] names) =>
+        Fields.FirstOrDefault(field => field.Count > 0 && names.Contains(field.Name));
 }

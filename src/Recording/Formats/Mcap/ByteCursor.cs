@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Tiller.Recording.Formats.Mcap;
 
-/// <summary>Takes little-endian fields off the front of a record. Running past its end is an <see cref="InvalidDataException"/>.</summary>
+/// <summary>
+/// Takes little-endian fields off the front of a record. Running past its end is an <see cref="InvalidDataException"/>.
+/// </summary>
 internal sealed class ByteCursor(ReadOnlyMemory<byte> bytes)
 {
     public ReadOnlyMemory<byte> Rest { get; private set; } = bytes;

@@ -13,7 +13,12 @@ internal sealed class ChunkInflater(ReadContext context) : IDisposable
 
     /// <returns>Bytes that are valid until the next call.</returns>
     /// <exception cref="InvalidDataException">The chunk is damaged.</exception>
-    public ReadOnlyMemory<byte> Inflate(string compression, ReadOnlyMemory<byte> stored, ulong declaredSize, long offset)
+    public ReadOnlyMemory<byte> Inflate(
+        string compression,
+        ReadOnlyMemory<byte> stored,
+        ulong declaredSize,
+        long offset
+    )
     {
         var size = context.Checked(declaredSize, offset, "a chunk's size in bytes");
         if (compression is "" or "none")
@@ -23,7 +28,8 @@ internal sealed class ChunkInflater(ReadContext context) : IDisposable
 
         if (compression is not ("zstd" or "lz4" or "bz2"))
         {
-            var name = compression.Length <= 16 && compression.All(char.IsAsciiLetterOrDigit) ? compression : "unreadable";
+            var name =
+                compression.Length <= 16 && compression.All(char.IsAsciiLetterOrDigit) ? compression : "unreadable";
             throw context.Fault(offset, $"a chunk's compression is {name}; only lz4, zstd and bz2 are read");
         }
 
@@ -44,7 +50,9 @@ internal sealed class ChunkInflater(ReadContext context) : IDisposable
             throw new InvalidDataException($"a chunk is not valid {compression} of the size that it declares", error);
         }
 
-        return inflated == size ? buffer.AsMemory(0, size) : throw new InvalidDataException("a chunk is not of the size that it declares");
+        return inflated == size
+            ? buffer.AsMemory(0, size)
+            : throw new InvalidDataException("a chunk is not of the size that it declares");
     }
 
     public void Dispose() => zstd.Dispose();

@@ -19,7 +19,11 @@ internal sealed class DamageTally(ReadContext context) : IDisposable
     {
         if (Count > 0)
         {
-            context.Warn(Count == 1 ? $"1 damaged part was skipped, at {first}" : $"{Count} damaged parts were skipped, the first at {first}");
+            context.Warn(
+                Count == 1
+                    ? $"1 damaged part was skipped, at {first}"
+                    : $"{Count} damaged parts were skipped, the first at {first}"
+            );
         }
     }
 }

@@ -2,7 +2,9 @@ using System.IO.Hashing;
 
 namespace Tiller.Recording.Formats.Mcap;
 
-/// <summary>Turns record bodies into records, and remembers the schemas and channels that later ones refer to.</summary>
+/// <summary>
+/// Turns record bodies into records, and remembers the schemas and channels that later ones refer to.
+/// </summary>
 internal sealed class McapParser(ReadContext context)
 {
     private readonly Dictionary<ushort, McapSchema> schemas = [];
@@ -34,10 +36,17 @@ internal sealed class McapParser(ReadContext context)
                 var channel = new McapChannel(body.U16(), SchemaOf(body.U16()), body.Text(), body.Text(), Map(body));
                 return Define(channels, channel.Id, channel, bytes.Length, offset);
             case McapOpcode.Message:
-                var on = channels.GetValueOrDefault(body.U16()) ?? throw new InvalidDataException("a message is on an unknown channel");
+                var on = channels.GetValueOrDefault(body.U16())
+                    ?? throw new InvalidDataException("a message is on an unknown channel");
                 return new McapMessage(on, body.U32(), body.U64(), body.U64(), body.Rest, offset);
             case McapOpcode.Attachment:
-                var attachment = new McapAttachment(body.U64(), body.U64(), body.Text(), body.Text(), body.Take(body.U64()));
+                var attachment = new McapAttachment(
+                    body.U64(),
+                    body.U64(),
+                    body.Text(),
+                    body.Text(),
+                    body.Take(body.U64())
+                );
                 var covered = bytes[..^body.Rest.Length];
                 CheckCrc(body.U32(), covered.Span, "an attachment");
                 return attachment;
@@ -51,7 +60,7 @@ internal sealed class McapParser(ReadContext context)
     private static Dictionary<string, string> Map(ByteCursor body)
     {
         var map = new Dictionary<string, string>();
-        for (var pairs = new ByteCursor(body.Counted()); !pairs.Rest.IsEmpty;)
+        for (var pairs = new ByteCursor(body.Counted()); !pairs.Rest.IsEmpty; )
         {
             map[pairs.Text()] = pairs.Text();
         }
@@ -60,7 +69,9 @@ internal sealed class McapParser(ReadContext context)
     }
 
     private McapSchema? SchemaOf(ushort id) =>
-        id == 0 ? null : schemas.GetValueOrDefault(id) ?? throw new InvalidDataException("a channel has an unknown schema");
+        id == 0
+            ? null
+            : schemas.GetValueOrDefault(id) ?? throw new InvalidDataException("a channel has an unknown schema");
 
     private T? Define<T>(Dictionary<ushort, T> known, ushort id, T definition, int size, long offset)
         where T : McapRecord

@@ -5,7 +5,8 @@ namespace Tiller.Recording.Formats.Mcap;
 /// <summary>Reads an MCAP file from the front, in file order, so that it needs neither an index nor an end.</summary>
 internal sealed class McapReader
 {
-    private const int PrefixBytes = 9, FooterBodyBytes = 20;
+    private const int PrefixBytes = 9,
+        FooterBodyBytes = 20;
 
     private readonly RecordSource source;
     private readonly ReadContext context;
@@ -56,7 +57,11 @@ internal sealed class McapReader
                     CheckDataCrc(body, crcSoFar);
                     break;
                 case McapOpcode.Chunk:
-                    foreach (var inner in Open(body, inflater, offset) is { } plain ? Walk(plain, offset) : SummaryDefinitions(offset))
+                    foreach (
+                        var inner in Open(body, inflater, offset) is { } plain
+                            ? Walk(plain, offset)
+                            : SummaryDefinitions(offset)
+                    )
                     {
                         yield return inner;
                     }
@@ -127,7 +132,7 @@ internal sealed class McapReader
 
     private IEnumerable<McapRecord> Walk(ReadOnlyMemory<byte> records, long offset)
     {
-        for (var cursor = new ByteCursor(records); !cursor.Rest.IsEmpty;)
+        for (var cursor = new ByteCursor(records); !cursor.Rest.IsEmpty; )
         {
             McapOpcode opcode;
             ReadOnlyMemory<byte> body;

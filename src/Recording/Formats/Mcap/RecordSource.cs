@@ -7,7 +7,9 @@ internal sealed class RecordSource(Stream stream)
 
     public long Offset { get; private set; }
 
-    /// <summary>Fewer than <paramref name="count"/> bytes where the stream ends. They are valid until the next call.</summary>
+    /// <summary>
+    /// Fewer than <paramref name="count"/> bytes where the stream ends. They are valid until the next call.
+    /// </summary>
     public ReadOnlyMemory<byte> Read(int count)
     {
         var filled = 0;
@@ -32,7 +34,9 @@ internal sealed class RecordSource(Stream stream)
         return buffer.AsMemory(0, filled);
     }
 
-    /// <summary>Lets <paramref name="read"/> look at another part of the file, if there is a way there and back.</summary>
+    /// <summary>
+    /// Lets <paramref name="read"/> look at another part of the file, if there is a way there and back.
+    /// </summary>
     /// <param name="offset">From the start or, if negative, from the end.</param>
     public void Visit(long offset, Action<RecordSource> read)
     {

@@ -11,7 +11,7 @@ internal readonly struct BagFields(ReadOnlyMemory<byte> bytes)
     {
         get
         {
-            for (var fields = new ByteCursor(bytes); !fields.Rest.IsEmpty;)
+            for (var fields = new ByteCursor(bytes); !fields.Rest.IsEmpty; )
             {
                 var field = fields.Counted();
                 if (field.Span.StartsWith(name) && field.Span[name.Length..] is [(byte)'=', ..])

@@ -7,10 +7,14 @@ using Tiller.Recording.Formats.Mcap;
 
 namespace Tiller.Recording.Formats.Ros;
 
-/// <summary>One SQLite file of a ROS 2 bag, read in the order it was written. Nothing is created or changed beside it.</summary>
+/// <summary>
+/// One SQLite file of a ROS 2 bag, read in the order it was written. Nothing is created or changed beside it.
+/// </summary>
 internal static class Db3File
 {
-    private const int NoCheckpointOnClose = 1006, EnableViews = 1015, MaxTopics = 65536;
+    private const int NoCheckpointOnClose = 1006,
+        EnableViews = 1015,
+        MaxTopics = 65536;
 
     /// <param name="file">Names this file.</param>
     /// <param name="recording">Stands for the whole recording, of which the file may be one part.</param>
@@ -42,7 +46,10 @@ internal static class Db3File
         }
         catch (SqliteException error)
         {
-            throw new BadInputException(file.Name, $"it is not a ROS 2 bag, or its list of topics is damaged ({error.Message.TrimEnd('.')})");
+            throw new BadInputException(
+                file.Name,
+                $"it is not a ROS 2 bag, or its list of topics is damaged ({error.Message.TrimEnd('.')})"
+            );
         }
 
         var decoder = new RosDecoder(recording, damage);
@@ -87,12 +94,21 @@ internal static class Db3File
             : throw file.Fault(16, "its page size is damaged");
     }
 
-    /// <summary>SQLite would fill up half a page with zeros and hand them out as data, so it is shown the whole pages only.</summary>
+    /// <summary>
+    /// SQLite would fill up half a page with zeros and hand them out as data, so it is shown the whole pages only.
+    /// </summary>
     private static MemoryMappedViewAccessor? Map(FileStream stream, long length)
     {
         try
         {
-            using var map = MemoryMappedFile.CreateFromFile(stream, null, 0, MemoryMappedFileAccess.CopyOnWrite, HandleInheritability.None, leaveOpen: true);
+            using var map = MemoryMappedFile.CreateFromFile(
+                stream,
+                null,
+                0,
+                MemoryMappedFileAccess.CopyOnWrite,
+                HandleInheritability.None,
+                leaveOpen: true
+            );
             var view = map.CreateViewAccessor(0, length, MemoryMappedFileAccess.CopyOnWrite);
 
             // A database in memory must not ask for a write-ahead log. The change stays in memory.
@@ -107,15 +123,24 @@ internal static class Db3File
     }
 
     /// <summary>
-    /// Even a read-only connection makes -wal and -shm files, unless the database is declared immutable. That would hide the
-    /// messages in a log that a dead recorder left, so a log is read without locks, which keeps its index in memory.
+    /// Even a read-only connection makes -wal and -shm files, unless the database is declared immutable. That would
+    /// hide the messages in a log that a dead recorder left, so a log is read without locks, which keeps its index in
+    /// memory.
     /// </summary>
     private static string ConnectionString(string path, bool hasLog)
     {
         var segments = Path.GetFullPath(path).Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString);
-        var option = !hasLog ? "immutable=1" : OperatingSystem.IsWindows() ? "vfs=win32-none" : "vfs=unix-none";
+        var option =
+            !hasLog ? "immutable=1"
+            : OperatingSystem.IsWindows() ? "vfs=win32-none"
+            : "vfs=unix-none";
         var uri = $"file://{(OperatingSystem.IsWindows() ? "/" : "")}{string.Join('/', segments)}?{option}";
-        return new SqliteConnectionStringBuilder { DataSource = uri, Mode = SqliteOpenMode.ReadOnly, Pooling = false }.ToString();
+        return new SqliteConnectionStringBuilder
+        {
+            DataSource = uri,
+            Mode = SqliteOpenMode.ReadOnly,
+            Pooling = false,
+        }.ToString();
     }
 
     private static void Open(SqliteConnection database, MemoryMappedViewAccessor? wholePages)
@@ -129,20 +154,31 @@ internal static class Db3File
 
         // Only with writable_schema does SQLite accept a file that is shorter than its header says.
         using var command = database.CreateCommand();
-        command.CommandText = "PRAGMA locking_mode = EXCLUSIVE; PRAGMA writable_schema = ON; PRAGMA cell_size_check = ON";
+        command.CommandText =
+            "PRAGMA locking_mode = EXCLUSIVE; PRAGMA writable_schema = ON; PRAGMA cell_size_check = ON";
         command.ExecuteNonQuery();
         if (wholePages is { Capacity: var length })
         {
             var start = wholePages.SafeMemoryMappedViewHandle.DangerousGetHandle();
             SqliteException.ThrowExceptionForRC(
-                raw.sqlite3_deserialize(database.Handle, "main", start, length, length, raw.SQLITE_DESERIALIZE_READONLY), database.Handle);
+                raw.sqlite3_deserialize(
+                    database.Handle,
+                    "main",
+                    start,
+                    length,
+                    length,
+                    raw.SQLITE_DESERIALIZE_READONLY
+                ),
+                database.Handle
+            );
         }
     }
 
     private static Dictionary<long, RosTopic?> Topics(SqliteConnection database, Content wanted)
     {
         using var command = database.CreateCommand();
-        command.CommandText = $"SELECT ifnull(id, 0), ifnull(name, ''), ifnull(type, ''), ifnull(serialization_format, '') FROM topics LIMIT {MaxTopics}";
+        command.CommandText =
+            $"SELECT ifnull(id, 0), ifnull(name, ''), ifnull(type, ''), ifnull(serialization_format, '') FROM topics LIMIT {MaxTopics}";
         using var rows = command.ExecuteReader();
         Dictionary<long, RosTopic?> topics = [];
         while (rows.Read())
@@ -153,12 +189,17 @@ internal static class Db3File
         return topics;
     }
 
-    /// <summary>After a row that SQLite cannot reach, goes on further and further ahead until it can reach one.</summary>
+    /// <summary>
+    /// After a row that SQLite cannot reach, goes on further and further ahead until it can reach one.
+    /// </summary>
     private static IEnumerable<sqlite3_stmt> Rows(SqliteConnection database, ReadContext file, DamageTally? damage)
     {
         // The low-level calls give a message's bytes without a copy, and report damage without exceptions.
         var status = raw.sqlite3_prepare_v2(
-            database.Handle, "SELECT rowid, topic_id, timestamp, data FROM messages WHERE rowid >= ? ORDER BY rowid", out var prepared);
+            database.Handle,
+            "SELECT rowid, topic_id, timestamp, data FROM messages WHERE rowid >= ? ORDER BY rowid",
+            out var prepared
+        );
         using var query = prepared;
         if (status != raw.SQLITE_OK)
         {
@@ -170,7 +211,12 @@ internal static class Db3File
         {
             raw.sqlite3_reset(query);
             raw.sqlite3_bind_int64(query, 1, next);
-            while ((status = raw.sqlite3_step(query)) == raw.SQLITE_ROW && raw.sqlite3_column_int64(query, 0) is var id && id >= next && id < farthestLeap)
+            while (
+                (status = raw.sqlite3_step(query)) == raw.SQLITE_ROW
+                && raw.sqlite3_column_int64(query, 0) is var id
+                && id >= next
+                && id < farthestLeap
+            )
             {
                 (next, leap) = (id + 1, 1);
                 yield return query;
@@ -183,7 +229,11 @@ internal static class Db3File
 
             if (status == raw.SQLITE_TOOBIG)
             {
-                throw new BadInputException(file.Name, $"message {next}", $"its length in bytes is past the limit of {ReadContext.MaxRecordBytes}");
+                throw new BadInputException(
+                    file.Name,
+                    $"message {next}",
+                    $"its length in bytes is past the limit of {ReadContext.MaxRecordBytes}"
+                );
             }
 
             if (leap == 1)
@@ -193,7 +243,12 @@ internal static class Db3File
         }
     }
 
-    private static IReadOnlyList<Entry> Decode(sqlite3_stmt row, Dictionary<long, RosTopic?> topics, RosDecoder decoder, DamageTally damage)
+    private static IReadOnlyList<Entry> Decode(
+        sqlite3_stmt row,
+        Dictionary<long, RosTopic?> topics,
+        RosDecoder decoder,
+        DamageTally damage
+    )
     {
         var id = raw.sqlite3_column_int64(row, 0);
         if (!topics.TryGetValue(raw.sqlite3_column_int64(row, 1), out var topic))

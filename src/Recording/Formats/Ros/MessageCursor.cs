@@ -2,11 +2,15 @@ using System.Buffers.Binary;
 
 namespace Tiller.Recording.Formats.Ros;
 
-/// <summary>Reads the fields of one message, serialised for ROS 1 or as CDR. A damaged one is an <see cref="InvalidDataException"/>.</summary>
+/// <summary>
+/// Reads the fields of one message, serialised for ROS 1 or as CDR. A damaged one is an
+/// <see cref="InvalidDataException"/>.
+/// </summary>
 internal ref struct MessageCursor
 {
     private readonly ReadOnlySpan<byte> bytes;
-    private readonly bool cdr, bigEndian;
+    private readonly bool cdr,
+        bigEndian;
     private int at;
 
     public MessageCursor(ReadOnlySpan<byte> message, bool cdr)
@@ -33,11 +37,17 @@ internal ref struct MessageCursor
 
     public byte U8() => Take(1)[0];
 
-    public uint U32() => bigEndian ? BinaryPrimitives.ReadUInt32BigEndian(Aligned(4)) : BinaryPrimitives.ReadUInt32LittleEndian(Aligned(4));
+    public uint U32() =>
+        bigEndian
+            ? BinaryPrimitives.ReadUInt32BigEndian(Aligned(4))
+            : BinaryPrimitives.ReadUInt32LittleEndian(Aligned(4));
 
     public float F32() => BitConverter.UInt32BitsToSingle(U32());
 
-    public double F64() => bigEndian ? BinaryPrimitives.ReadDoubleBigEndian(Aligned(8)) : BinaryPrimitives.ReadDoubleLittleEndian(Aligned(8));
+    public double F64() =>
+        bigEndian
+            ? BinaryPrimitives.ReadDoubleBigEndian(Aligned(8))
+            : BinaryPrimitives.ReadDoubleLittleEndian(Aligned(8));
 
     public (double X, double Y, double Z) Vector() => (F64(), F64(), F64());
 

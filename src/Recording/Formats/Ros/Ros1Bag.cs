@@ -13,11 +13,19 @@ internal sealed class Ros1Bag
     private readonly ChunkInflater inflater;
     private readonly RosDecoder decoder;
     private readonly Dictionary<uint, RosTopic?> connections = [];
-    private long indexOffset, chunkInfosLeft;
-    private bool indexRead, inUnfinishedChunk;
+    private long indexOffset,
+        chunkInfosLeft;
+    private bool indexRead,
+        inUnfinishedChunk;
 
     private Ros1Bag(Stream stream, ReadContext context, DamageTally damage, ChunkInflater inflater) =>
-        (source, this.context, this.damage, this.inflater, decoder) = (new(stream), context, damage, inflater, new(context, damage));
+        (source, this.context, this.damage, this.inflater, decoder) = (
+            new(stream),
+            context,
+            damage,
+            inflater,
+            new(context, damage)
+        );
 
     private enum Op : byte
     {
@@ -66,7 +74,9 @@ internal sealed class Ros1Bag
         }
     }
 
-    /// <summary>Null where the file ends before the record's data, or goes on in the zeros that a power cut leaves.</summary>
+    /// <summary>
+    /// Null where the file ends before the record's data, or goes on in the zeros that a power cut leaves.
+    /// </summary>
     private Record? Next(RecordSource from)
     {
         var offset = from.Offset;
@@ -84,9 +94,10 @@ internal sealed class Ros1Bag
         var data = from.Read(dataLength);
         return new(header, data, data.Length == dataLength);
 
-        int? Length() => from.Read(sizeof(uint)) is { Length: sizeof(uint) } bytes
-            ? context.Checked(new ByteCursor(bytes).U32(), offset, "a record's length in bytes")
-            : null;
+        int? Length() =>
+            from.Read(sizeof(uint)) is { Length: sizeof(uint) } bytes
+                ? context.Checked(new ByteCursor(bytes).U32(), offset, "a record's length in bytes")
+                : null;
     }
 
     private IEnumerable<Entry> Interpret(Record record, long offset, bool inChunk)
@@ -100,7 +111,12 @@ internal sealed class Ros1Bag
                     return Open(record, offset);
                 case Op.Message when whole:
                     return TopicOf(header["conn"u8].U32()) is { } topic
-                        ? decoder.Decode(topic, new MessageCursor(header["time"u8].Rest.Span, cdr: false).Seconds(), data.Span, ("byte", offset))
+                        ? decoder.Decode(
+                            topic,
+                            new MessageCursor(header["time"u8].Rest.Span, cdr: false).Seconds(),
+                            data.Span,
+                            ("byte", offset)
+                        )
                         : [];
                 case Op.Connection when whole:
                     Connect(record, offset);
@@ -126,12 +142,18 @@ internal sealed class Ros1Bag
         // The recorder fills in a chunk's lengths when it closes it. Until then plain records follow as if outside it.
         var compression = chunk.Header.Text("compression"u8);
         inUnfinishedChunk = compression != "none" && (!chunk.Whole || (chunk.Data.IsEmpty && indexOffset == 0));
-        return inUnfinishedChunk ? [] : Walk(inflater.Inflate(compression, chunk.Data, chunk.Header["size"u8].U32(), offset), chunk.Whole, offset);
+        return inUnfinishedChunk
+            ? []
+            : Walk(
+                inflater.Inflate(compression, chunk.Data, chunk.Header["size"u8].U32(), offset),
+                chunk.Whole,
+                offset
+            );
     }
 
     private IEnumerable<Entry> Walk(ReadOnlyMemory<byte> records, bool whole, long offset)
     {
-        for (var cursor = new ByteCursor(records); !cursor.Rest.IsEmpty;)
+        for (var cursor = new ByteCursor(records); !cursor.Rest.IsEmpty; )
         {
             Record record;
             try
@@ -157,7 +179,12 @@ internal sealed class Ros1Bag
 
     private void Connect(Record record, long offset)
     {
-        var topic = RosTopic.Of(record.Header.Text("topic"u8), new BagFields(record.Data).Text("type"u8), "ros1", context.Wanted);
+        var topic = RosTopic.Of(
+            record.Header.Text("topic"u8),
+            new BagFields(record.Data).Text("type"u8),
+            "ros1",
+            context.Wanted
+        );
         connections[record.Header["conn"u8].U32()] = topic;
         context.Checked((ulong)connections.Count, offset, "the number of connections", MaxConnections);
     }
@@ -177,7 +204,9 @@ internal sealed class Ros1Bag
             });
         }
 
-        return connections.TryGetValue(connection, out var topic) ? topic : throw new InvalidDataException("a message is on an unknown connection");
+        return connections.TryGetValue(connection, out var topic)
+            ? topic
+            : throw new InvalidDataException("a message is on an unknown connection");
     }
 
     /// <param name="Whole">False where the file ends within the data.</param>

@@ -17,18 +17,28 @@ internal static class Ros2Bag
         }
     }
 
-    /// <summary>Found by listing, since a recorder that dies writes no metadata.yaml. Part 2 comes before part 10.</summary>
+    /// <summary>
+    /// Found by listing, since a recorder that dies writes no metadata.yaml. Part 2 comes before part 10.
+    /// </summary>
     private static List<string> Parts(string folder, ReadContext context)
     {
         var files = Directory.GetFiles(folder).Where(file => !Path.GetFileName(file).StartsWith('.')).ToList();
         var parts = files.Where(IsPart).OrderBy(NumbersPadded, StringComparer.Ordinal).ToList();
-        var packed = files.Where(file => HasExtension(file, ".zstd") && IsPart(file[..^5]) && !parts.Contains(file[..^5])).Min(StringComparer.Ordinal);
+        var packed = files
+            .Where(file => HasExtension(file, ".zstd") && IsPart(file[..^5]) && !parts.Contains(file[..^5]))
+            .Min(StringComparer.Ordinal);
         if (packed is not null)
         {
-            throw new BadInputException(context.Name, Path.GetFileName(packed), "it is compressed as a whole; unpack it with `zstd -d` first");
+            throw new BadInputException(
+                context.Name,
+                Path.GetFileName(packed),
+                "it is compressed as a whole; unpack it with `zstd -d` first"
+            );
         }
 
-        return parts.Count > 0 ? parts : throw new BadInputException(context.Name, "the folder holds no .db3 or .mcap file");
+        return parts.Count > 0
+            ? parts
+            : throw new BadInputException(context.Name, "the folder holds no .db3 or .mcap file");
     }
 
     private static IEnumerable<Entry> ReadPart(string path, ReadContext recording)
@@ -43,7 +53,11 @@ internal static class Ros2Bag
             yield break;
         }
 
-        foreach (var entry in HasExtension(path, ".mcap") ? RosMcap.Read(stream, file, recording) : Db3File.Read(path, file, recording))
+        foreach (
+            var entry in HasExtension(path, ".mcap")
+                ? RosMcap.Read(stream, file, recording)
+                : Db3File.Read(path, file, recording)
+        )
         {
             yield return entry;
         }
@@ -51,7 +65,9 @@ internal static class Ros2Bag
 
     private static bool IsPart(string file) => HasExtension(file, ".db3") || HasExtension(file, ".mcap");
 
-    private static bool HasExtension(string file, string extension) => file.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
+    private static bool HasExtension(string file, string extension) =>
+        file.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
 
-    private static string NumbersPadded(string file) => Regex.Replace(Path.GetFileName(file), "[0-9]+", number => number.Value.PadLeft(20, '0'));
+    private static string NumbersPadded(string file) =>
+        Regex.Replace(Path.GetFileName(file), "[0-9]+", number => number.Value.PadLeft(20, '0'));
 }

@@ -55,7 +55,11 @@ internal static class RosClouds
             for (var column = 0; column < width; column++)
             {
                 var point = data[(int)(row * rowStep + column * pointStep)..];
-                var (pointX, pointY, pointZ) = (x.Read(point, bigEndian), y.Read(point, bigEndian), z.Read(point, bigEndian));
+                var (pointX, pointY, pointZ) = (
+                    x.Read(point, bigEndian),
+                    y.Read(point, bigEndian),
+                    z.Read(point, bigEndian)
+                );
                 if (pointX != 0 || pointY != 0 || pointZ != 0)
                 {
                     context.AddIfFinite(sweep, pointX, pointY, pointZ, intensity.Read(point, bigEndian));
@@ -85,7 +89,11 @@ internal static class RosClouds
         var sweep = new Sweep(count) { CaptureTime = time, ScannedSectors = 0 };
         for (var i = 0; i < count; i++)
         {
-            var (range, intensity, angle) = (message.F32(), hasIntensities ? intensities.F32() : 0, firstAngle + (double)i * angleStep);
+            var (range, intensity, angle) = (
+                message.F32(),
+                hasIntensities ? intensities.F32() : 0,
+                firstAngle + (double)i * angleStep
+            );
             sweep.ScannedSectors |= 1UL << ((int)Math.Floor(angle / Math.Tau * 64) & 63);
             if (range >= nearest && range <= farthest && range > 0 && float.IsFinite(range))
             {
@@ -97,13 +105,20 @@ internal static class RosClouds
         return sweep;
     }
 
-    private static int Limited(ulong points) => points <= ReadContext.MaxPointsPerSweep
-        ? (int)points
-        : throw new NotSupportedException($"a message's number of points is {points}, past the limit of {ReadContext.MaxPointsPerSweep}");
+    private static int Limited(ulong points) =>
+        points <= ReadContext.MaxPointsPerSweep
+            ? (int)points
+            : throw new NotSupportedException(
+                $"a message's number of points is {points}, past the limit of {ReadContext.MaxPointsPerSweep}"
+            );
 
     private static (Field X, Field Y, Field Z, Field Intensity) Fields(ref MessageCursor message)
     {
-        Field x = default, y = default, z = default, intensity = default, reflectivity = default;
+        Field x = default,
+            y = default,
+            z = default,
+            intensity = default,
+            reflectivity = default;
         for (var left = message.U32(); left > 0; left--)
         {
             var name = message.Text();
@@ -121,34 +136,37 @@ internal static class RosClouds
 
     private readonly record struct Field(uint Offset, Datatype Type)
     {
-        public bool FitsIn(long pointStep) => Type switch
-        {
-            Datatype.Int8 or Datatype.UInt8 => Offset + 1L <= pointStep,
-            Datatype.Int16 or Datatype.UInt16 => Offset + 2L <= pointStep,
-            Datatype.Int32 or Datatype.UInt32 or Datatype.Float32 => Offset + 4L <= pointStep,
-            Datatype.Int64 or Datatype.UInt64 or Datatype.Float64 => Offset + 8L <= pointStep,
-            _ => false,
-        };
+        public bool FitsIn(long pointStep) =>
+            Type switch
+            {
+                Datatype.Int8 or Datatype.UInt8 => Offset + 1L <= pointStep,
+                Datatype.Int16 or Datatype.UInt16 => Offset + 2L <= pointStep,
+                Datatype.Int32 or Datatype.UInt32 or Datatype.Float32 => Offset + 4L <= pointStep,
+                Datatype.Int64 or Datatype.UInt64 or Datatype.Float64 => Offset + 8L <= pointStep,
+                _ => false,
+            };
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public float Read(ReadOnlySpan<byte> point, bool bigEndian) => Type == Datatype.Float32 && !bigEndian
-            ? BinaryPrimitives.ReadSingleLittleEndian(point[(int)Offset..])
-            : ReadAny(point[(int)Offset..], bigEndian);
+        public float Read(ReadOnlySpan<byte> point, bool bigEndian) =>
+            Type == Datatype.Float32 && !bigEndian
+                ? BinaryPrimitives.ReadSingleLittleEndian(point[(int)Offset..])
+                : ReadAny(point[(int)Offset..], bigEndian);
 
-        private float ReadAny(ReadOnlySpan<byte> at, bool big) => Type switch
-        {
-            Datatype.Int8 => (sbyte)at[0],
-            Datatype.UInt8 => at[0],
-            Datatype.Int16 => (short)Bits(at[..2], big),
-            Datatype.UInt16 => Bits(at[..2], big),
-            Datatype.UInt32 => Bits(at[..4], big),
-            Datatype.Int32 => (int)Bits(at[..4], big),
-            Datatype.Int64 => (long)Bits(at[..8], big),
-            Datatype.UInt64 => Bits(at[..8], big),
-            Datatype.Float32 => BitConverter.UInt32BitsToSingle((uint)Bits(at[..4], big)),
-            Datatype.Float64 => (float)BitConverter.UInt64BitsToDouble(Bits(at[..8], big)),
-            _ => 0,
-        };
+        private float ReadAny(ReadOnlySpan<byte> at, bool big) =>
+            Type switch
+            {
+                Datatype.Int8 => (sbyte)at[0],
+                Datatype.UInt8 => at[0],
+                Datatype.Int16 => (short)Bits(at[..2], big),
+                Datatype.UInt16 => Bits(at[..2], big),
+                Datatype.UInt32 => Bits(at[..4], big),
+                Datatype.Int32 => (int)Bits(at[..4], big),
+                Datatype.Int64 => (long)Bits(at[..8], big),
+                Datatype.UInt64 => Bits(at[..8], big),
+                Datatype.Float32 => BitConverter.UInt32BitsToSingle((uint)Bits(at[..4], big)),
+                Datatype.Float64 => (float)BitConverter.UInt64BitsToDouble(Bits(at[..8], big)),
+                _ => 0,
+            };
 
         private static ulong Bits(ReadOnlySpan<byte> bytes, bool bigEndian)
         {

@@ -16,13 +16,20 @@ internal sealed class RosDecoder(ReadContext context, DamageTally damage)
 
     /// <summary>A damaged message is counted, and gives nothing.</summary>
     /// <param name="place">Where the message is, such as ("byte", 4117).</param>
-    public IReadOnlyList<Entry> Decode(RosTopic topic, double time, ReadOnlySpan<byte> bytes, (string Unit, long Number) place)
+    public IReadOnlyList<Entry> Decode(
+        RosTopic topic,
+        double time,
+        ReadOnlySpan<byte> bytes,
+        (string Unit, long Number) place
+    )
     {
         try
         {
             if (topic.Cdr && bytes is [0x28, 0xB5, 0x2F, 0xFD, ..])
             {
-                throw new NotSupportedException("its messages are compressed one by one; write it without compression with `ros2 bag convert`");
+                throw new NotSupportedException(
+                    "its messages are compressed one by one; write it without compression with `ros2 bag convert`"
+                );
             }
 
             var message = new MessageCursor(bytes, topic.Cdr);
@@ -30,7 +37,10 @@ internal sealed class RosDecoder(ReadContext context, DamageTally damage)
             return topic.Type switch
             {
                 RosType.PointCloud2 => [new CloudEntry(topic.Name, time, RosClouds.PointCloud(message, time, context))],
-                RosType.LaserScan => [new CloudEntry(topic.Name, time, RosClouds.LaserScan(message, time, context), Planar: true)],
+                RosType.LaserScan =>
+                [
+                    new CloudEntry(topic.Name, time, RosClouds.LaserScan(message, time, context), Planar: true),
+                ],
                 RosType.VelodyneScan => Packets(message, topic.Name, time),
                 RosType.NavSatFix => Fix(message, topic.Name, time) is { } fix ? [fix] : [],
                 RosType.Imu => [Imu(message, topic.Name, time)],
@@ -69,7 +79,8 @@ internal sealed class RosDecoder(ReadContext context, DamageTally damage)
         message.Skip(sizeof(double), 9);
 
         // A message that was never filled in reads as a fix at exactly 0° N 0° E.
-        var valid = status >= 0 && Math.Abs(latitude) <= 90 && Math.Abs(longitude) <= 180 && (latitude, longitude) != (0, 0);
+        var valid =
+            status >= 0 && Math.Abs(latitude) <= 90 && Math.Abs(longitude) <= 180 && (latitude, longitude) != (0, 0);
         return valid ? new(topic, time, latitude, longitude) : null;
     }
 

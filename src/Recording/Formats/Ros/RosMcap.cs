@@ -18,11 +18,23 @@ internal static class RosMcap
         {
             if (record is McapChannel channel)
             {
-                topics[channel.Id] = RosTopic.Of(channel.Topic, channel.Schema?.Name ?? "", channel.MessageEncoding, recording.Wanted);
+                topics[channel.Id] = RosTopic.Of(
+                    channel.Topic,
+                    channel.Schema?.Name ?? "",
+                    channel.MessageEncoding,
+                    recording.Wanted
+                );
             }
             else if (record is McapMessage message && topics[message.Channel.Id] is { } topic)
             {
-                foreach (var entry in decoder.Decode(topic, RosDecoder.Seconds(message.LogTime), message.Data.Span, ("byte", message.Offset)))
+                foreach (
+                    var entry in decoder.Decode(
+                        topic,
+                        RosDecoder.Seconds(message.LogTime),
+                        message.Data.Span,
+                        ("byte", message.Offset)
+                    )
+                )
                 {
                     yield return entry;
                 }

@@ -13,7 +13,8 @@ internal sealed class Draft
     private const double Verge = 4;
 
     /// <summary>The route ends this many metres, and seconds at the limit, after the last thing on it.</summary>
-    private const double RunOutMetres = 6, RunOutSeconds = 1.5;
+    private const double RunOutMetres = 6,
+        RunOutSeconds = 1.5;
 
     /// <summary>The time limit allows the whole route at this share of the limit, after everyone has left.</summary>
     private const double SlowShare = 0.7;

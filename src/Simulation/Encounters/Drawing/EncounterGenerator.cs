@@ -10,10 +10,13 @@ internal static class EncounterGenerator
     private const int MaxAttempts = 200;
 
     /// <summary>The shares of encounters with a bend, a road of one lane, and a second thing to mind.</summary>
-    private const double BendShare = 0.5, OneLaneShare = 0.3, SecondShare = 0.25;
+    private const double BendShare = 0.5,
+        OneLaneShare = 0.3,
+        SecondShare = 0.25;
 
     /// <summary>The tightest bend, in metres, and its sideways acceleration: a car need not slow for it.</summary>
-    private const double LeastRadius = 25, BendAcceleration = 1.6;
+    private const double LeastRadius = 25,
+        BendAcceleration = 1.6;
 
     private static readonly Kind[] All =
     [
@@ -48,7 +51,10 @@ internal static class EncounterGenerator
     /// <param name="vehicles">By name.</param>
     /// <param name="onlyVehicle">One of <see cref="VehicleNames"/>, or null to draw it.</param>
     public static Encounter Draw(
-        int seed, IReadOnlyDictionary<string, VehicleSpec> vehicles, string? onlyVehicle = null)
+        int seed,
+        IReadOnlyDictionary<string, VehicleSpec> vehicles,
+        string? onlyVehicle = null
+    )
     {
         var dice = new Dice(seed);
         var kind = All[seed % All.Length];

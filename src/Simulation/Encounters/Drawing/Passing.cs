@@ -51,9 +51,10 @@ internal static class Passing
     {
         var dice = draft.Dice;
         var speed = Math.Max(1, draft.Speed * dice.Between(0.15, 0.4));
-        var body = speed < Body.Cyclist.Slowest
-            ? dice.OneOf(Body.Adult, Body.Cyclist, Body.Car)
-            : dice.OneOf(Body.Cyclist, Body.Car, Body.Van);
+        var body =
+            speed < Body.Cyclist.Slowest
+                ? dice.OneOf(Body.Adult, Body.Cyclist, Body.Car)
+                : dice.OneOf(Body.Cyclist, Body.Car, Body.Van);
         var caught = new Vec2(draft.Meeting + body.Length / 2, dice.Between(-0.8, 0));
         var origin = caught with { X = caught.X - Draft.RunUp(body, speed, draft.MeetingTime) };
         var passSeconds = (body.Length + draft.Vehicle.Length) / (draft.Speed - speed);

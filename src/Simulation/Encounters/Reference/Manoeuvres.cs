@@ -10,7 +10,11 @@ namespace Tiller.Simulation.Encounters.Reference;
 /// until the car is at rest.
 /// </summary>
 internal sealed class Manoeuvres(
-    VehicleSpec vehicle, EncounterRoad road, IReadOnlyList<VehicleState> trace, DrivenPath path)
+    VehicleSpec vehicle,
+    EncounterRoad road,
+    IReadOnlyList<VehicleState> trace,
+    DrivenPath path
+)
 {
     /// <summary>0.6 s from the first sight of a threat until the brakes or the wheels act.</summary>
     public const int ReactionTicks = 30;
@@ -25,10 +29,12 @@ internal sealed class Manoeuvres(
     private const double CrawlSpeed = 2;
 
     /// <summary>Metres between the offsets that are tried, and how near to one counts as there.</summary>
-    private const double OffsetStep = 0.25, OffsetTolerance = 0.15;
+    private const double OffsetStep = 0.25,
+        OffsetTolerance = 0.15;
 
     /// <summary>The driver aims this many seconds ahead, but at least this many wheelbases.</summary>
-    private const double AimSeconds = 0.8, AimWheelbases = 1.5;
+    private const double AimSeconds = 0.8,
+        AimWheelbases = 1.5;
 
     /// <summary>8 s, after which the driver stops wherever the car has got to.</summary>
     private const int MaxAsideTicks = 400;
@@ -45,9 +51,10 @@ internal sealed class Manoeuvres(
         for (var tick = threat + 1; tick <= threat + ReactionTicks; tick++)
         {
             var real = trace[Math.Min(tick, trace.Count - 1)];
-            var step = tick < trace.Count
-                ? path.DistanceAt(tick) - path.DistanceAt(tick - 1)
-                : Math.Abs(real.Speed) * Tick.Period;
+            var step =
+                tick < trace.Count
+                    ? path.DistanceAt(tick) - path.DistanceAt(tick - 1)
+                    : Math.Abs(real.Speed) * Tick.Period;
             distance += Math.Min(step, speedCap * Tick.Period);
             states.Add(new(path.PoseAt(distance), Math.Min(real.Speed, speedCap), real.Steer));
         }
@@ -75,7 +82,8 @@ internal sealed class Manoeuvres(
     {
         var state = takeover.States[^1];
         var present = road.ToRoad(state.Pose).Position.Y;
-        var offsets = Enumerable.Range(0, (int)((road.Left + road.Right) / OffsetStep))
+        var offsets = Enumerable
+            .Range(0, (int)((road.Left + road.Right) / OffsetStep))
             .Select(i => i * OffsetStep - road.Right)
             .OrderBy(offset => Math.Abs(offset - present));
         double[] speeds = state.Speed > CrawlSpeed ? [CrawlSpeed, state.Speed] : [CrawlSpeed];

@@ -32,7 +32,8 @@ internal sealed class ReferenceDriver
     private const double Margin = 0.3;
 
     /// <summary>30 km/h, within this many metres of what can hide a person.</summary>
-    private const double CoverSpeed = 30 / 3.6, CoverGap = 3;
+    private const double CoverSpeed = 30 / 3.6,
+        CoverGap = 3;
 
     /// <summary>Metres between the poses that are tried along the path: less than any car's length.</summary>
     private const double PathStep = 0.5;
@@ -68,7 +69,8 @@ internal sealed class ReferenceDriver
 
         var capped = trace[threat].Speed > CoverSpeed && PassesCover(threat);
         var takeover = manoeuvres.React(threat, capped ? CoverSpeed : double.PositiveInfinity);
-        var story = Invariant($"the reference saw a threat at t = {SimulatedClock.Seconds(threat):F2} s")
+        var story =
+            Invariant($"the reference saw a threat at t = {SimulatedClock.Seconds(threat):F2} s")
             + (capped ? ", at 30 km/h beside cover," : "");
         var braking = manoeuvres.Brake(takeover);
         var braked = Playback.FirstTouch(scenario, braking, culprit);
@@ -130,17 +132,21 @@ internal sealed class ReferenceDriver
     private bool PassesCover(int tick)
     {
         var here = path.DistanceAt(tick);
-        return views[tick].Where(each => each.Index != culprit && each.CanHideAPerson).Any(
-            cover => Steps(path.Length - here, PathStep).Any(way => cover.GapAfter(0, BodyAt(here + way)) < CoverGap));
+        return views[tick]
+            .Where(each => each.Index != culprit && each.CanHideAPerson)
+            .Any(cover =>
+                Steps(path.Length - here, PathStep).Any(way => cover.GapAfter(0, BodyAt(here + way)) < CoverGap)
+            );
     }
 
     private bool LooksClear(List<VehicleState> plan, int now, Sighting thing) =>
-        Steps(PlanHorizon, ForecastTicks * Tick.Period).All(seconds =>
-        {
-            var state = plan[Math.Min(now + (int)Math.Round(seconds / Tick.Period), plan.Count - 1)];
-            var body = scenario.Vehicle.BodyAt(state.Pose);
-            return thing.SidewaysSeconds.All(sideways => thing.GapAfter(seconds, body, sideways) >= Margin);
-        });
+        Steps(PlanHorizon, ForecastTicks * Tick.Period)
+            .All(seconds =>
+            {
+                var state = plan[Math.Min(now + (int)Math.Round(seconds / Tick.Period), plan.Count - 1)];
+                var body = scenario.Vehicle.BodyAt(state.Pose);
+                return thing.SidewaysSeconds.All(sideways => thing.GapAfter(seconds, body, sideways) >= Margin);
+            });
 
     private OrientedBox BodyAt(double distance) => scenario.Vehicle.BodyAt(path.PoseAt(distance));
 

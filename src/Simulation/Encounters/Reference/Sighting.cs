@@ -15,7 +15,8 @@ internal sealed record Sighting(int Index, ScenarioObstacle Shape, EncounterRoad
     private const double LeastSpeed = 0.3;
 
     /// <summary>Metres: enough to hide a child.</summary>
-    private const double CoverHeight = 1, CoverDiagonal = 2.5;
+    private const double CoverHeight = 1,
+        CoverDiagonal = 2.5;
 
     public bool IsOncoming => -Velocity.X > Math.Max(LeastSpeed, Math.Abs(Velocity.Y));
 
