@@ -2,5 +2,5 @@ using System.Runtime.InteropServices;
 
 namespace Tiller.Cluster;
 
-/// <summary>Tells the launcher that its node is not frozen.</summary>
+/// <summary>Tells the watchdog that its node is not frozen.</summary>
 internal sealed record Heartbeat;

@@ -4,7 +4,8 @@ using Tiller.Core.Timing;
 namespace Tiller.Runtime;
 
 /// <summary>
-/// The two threads that make a stack run in real time: one beats the tick, one carries the gate's word to the vehicle.
+/// The two threads that make a stack run in real time: one beats the tick, one carries the gate's command to the
+/// vehicle.
 /// </summary>
 internal sealed class RealTimeLoops : IDisposable
 {

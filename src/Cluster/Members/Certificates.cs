@@ -12,8 +12,8 @@ internal static class Certificates
     private const string AuthorityKeyFile = "authority.pfx";
 
     /// <summary>A car's PC that has no battery may boot in 1970, and must still drive.</summary>
-    private static readonly DateTimeOffset From = DateTimeOffset.UnixEpoch,
-        Until = new(2099, 1, 1, 0, 0, 0, TimeSpan.Zero);
+    private static readonly DateTimeOffset From = DateTimeOffset.UnixEpoch;
+    private static readonly DateTimeOffset Until = new(2099, 1, 1, 0, 0, 0, TimeSpan.Zero);
 
     /// <summary>
     /// Makes a certificate for each node that has none, under the folder's authority, which is made if need be.
@@ -64,22 +64,30 @@ internal static class Certificates
     /// <param name="refused">Told the subject of each certificate that is turned away.</param>
     public static DotNettySslSetup MutualTls(string certificatePath, string authorityPath, Action<string> refused)
     {
-        var (own, authority) = (Load(certificatePath, withKey: true), Load(authorityPath, withKey: false));
-        return !IsSignedBy(own, authority)
-            ? throw new BadInputException(
+        var own = Load(certificatePath, withKey: true);
+        var authority = Load(authorityPath, withKey: false);
+        if (!IsSignedBy(own, authority))
+        {
+            throw new BadInputException(
                 certificatePath,
                 $"it was not signed by {authorityPath}. Both must come from one run of tiller certs"
-            )
-            : new(own, suppressValidation: false, requireMutualAuthentication: true, (peer, _, _, _, _) =>
-            {
-                var trusted = peer is not null && IsSignedBy(peer, authority);
-                if (!trusted)
-                {
-                    refused(peer?.Subject ?? "no certificate");
-                }
+            );
+        }
 
-                return trusted;
-            });
+        bool IsTrusted(X509Certificate2? peer)
+        {
+            var trusted = peer is not null && IsSignedBy(peer, authority);
+            if (!trusted)
+            {
+                refused(peer?.Subject ?? "no certificate");
+            }
+
+            return trusted;
+        }
+
+        return new(own, suppressValidation: false, requireMutualAuthentication: true, (peer, _, _, _, _) =>
+            IsTrusted(peer)
+        );
     }
 
     private static bool IsSignedBy(X509Certificate2 certificate, X509Certificate2 authority)
@@ -115,8 +123,8 @@ internal static class Certificates
 
     private static CertificateRequest Request(string name, RSA key, bool isAuthority)
     {
-        const string Server = "1.3.6.1.5.5.7.3.1",
-            Client = "1.3.6.1.5.5.7.3.2";
+        const string Server = "1.3.6.1.5.5.7.3.1";
+        const string Client = "1.3.6.1.5.5.7.3.2";
         var request = new CertificateRequest($"CN={name}", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
         request.CertificateExtensions.Add(new X509BasicConstraintsExtension(isAuthority, false, 0, critical: true));
         request.CertificateExtensions.Add(

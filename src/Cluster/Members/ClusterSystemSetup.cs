@@ -34,7 +34,8 @@ internal sealed class ClusterSystemSetup(Config hocon, List<Setup> setups)
         else if (!cluster.AllowPlaintext && !(IsLoopback(node.Host) && IsLoopback(cluster.ControlHost)))
         {
             throw new BadInputException(
-                "Beyond loopback, nodes need mutual TLS. Run tiller certs and set tiller.cluster.certificate and authority, or set tiller.cluster.allow-plaintext = on."
+                "Beyond loopback, nodes need mutual TLS. Run tiller certs and set tiller.cluster.certificate "
+                    + "and authority, or set tiller.cluster.allow-plaintext = on."
             );
         }
 
@@ -70,7 +71,8 @@ internal sealed class ClusterSystemSetup(Config hocon, List<Setup> setups)
         {
             throw config.Fault(
                 "tiller.node.roles",
-                $"has control, but tiller.cluster says that the control node is {cluster.ControlHost}:{cluster.ControlPort}, not {node.Host}:{node.Port}"
+                $"has control, but tiller.cluster says that the control node is "
+                    + $"{cluster.ControlHost}:{cluster.ControlPort}, not {node.Host}:{node.Port}"
             );
         }
 

@@ -27,7 +27,7 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
     private readonly DowningPolicy<UniqueAddress> downing;
     private readonly IActorRef node;
     private readonly Action<string> log;
-    private string roster = "";
+    private string knownMembers = "";
     private double controlHeardAt = double.NaN;
 
     public MembershipActor(Address control, double downAfter, IActorRef node, Action<string> log)
@@ -42,7 +42,8 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
         Receive<Recheck>(_ => Review());
         Receive<JoinOverdue>(_ =>
             log(
-                $"has not joined yet. Is the control node up at {control.Host}:{control.Port}, and are both certificates from one authority?"
+                $"has not joined yet. Is the control node up at {control.Host}:{control.Port}, "
+                    + "and are both certificates from one authority?"
             )
         );
         Receive<ThisActorSystemQuarantinedEvent>(
@@ -101,9 +102,9 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
             )
             .ToList();
         var present = string.Join(' ', others.Select(member => member.UniqueAddress));
-        if (present != roster)
+        if (present != knownMembers)
         {
-            roster = present;
+            knownMembers = present;
             node.Tell(new PeersChanged([.. others.Select(PeerFor)]), ActorRefs.NoSender);
         }
 

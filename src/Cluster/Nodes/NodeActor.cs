@@ -195,7 +195,8 @@ internal sealed class NodeActor : ReceiveActor, IWithTimers
             {
                 stack.Events.AddOnce(
                     "cluster",
-                    $"{node.Self.Name} does not read the LiDAR yet: the network's delay varies too much to set its clock"
+                    $"{node.Self.Name} does not read the LiDAR yet: "
+                        + "the network's delay varies too much to set its clock"
                 );
             }
         }

@@ -41,7 +41,7 @@ internal sealed class PlanRoute(NodeContext node, ObstacleRoute obstacles) : Arb
         }
     }
 
-    /// <summary>On a planning node, takes control's word on what it follows.</summary>
+    /// <summary>On a planning node, takes the plan that control follows.</summary>
     public void Follow(PlanInUse used)
     {
         var offered = Node.Options.IsCold ? ColdStart.SafeToAdopt(used) : used.Plan;

@@ -31,7 +31,10 @@ internal sealed class MessagePipe(Stream input, Stream output, WireContracts con
     {
         lock (queue)
         {
-            _ = !queue.IsAddingCompleted && queue.TryAdd(envelope);
+            if (!queue.IsAddingCompleted)
+            {
+                queue.TryAdd(envelope);
+            }
         }
     }
 

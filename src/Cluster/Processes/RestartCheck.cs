@@ -6,7 +6,7 @@ namespace Tiller.Cluster.Processes;
 
 /// <summary>
 /// Notices a pose that leaps while the control node is restarted. The new node's filter believes its first fix, and
-/// only the launcher still knows where the car was, so it reckons on from there by the wheels. Any thread may call it.
+/// only the watchdog still knows where the car was, so it reckons on from there by the wheels. Any thread may call it.
 /// </summary>
 internal sealed class RestartCheck(VehicleSpec vehicle)
 {
@@ -31,7 +31,7 @@ internal sealed class RestartCheck(VehicleSpec vehicle)
     /// <summary>Seconds by which late fixes may have held the old pose back.</summary>
     private const double FixLateness = 0.2;
 
-    private readonly Lock guard = new();
+    private readonly Lock mutex = new();
     private EgoState? known;
     private Pose reckoned;
     private double reckonedAt;
@@ -41,7 +41,7 @@ internal sealed class RestartCheck(VehicleSpec vehicle)
 
     public void NodeEnded()
     {
-        lock (guard)
+        lock (mutex)
         {
             restarted = true;
         }
@@ -49,7 +49,7 @@ internal sealed class RestartCheck(VehicleSpec vehicle)
 
     public void Observe(WheelSample wheels)
     {
-        lock (guard)
+        lock (mutex)
         {
             var distance = wheels.Speed * (wheels.CaptureTime - reckonedAt);
             var turn = distance * vehicle.CurvatureAt(wheels.Steer);
@@ -67,11 +67,11 @@ internal sealed class RestartCheck(VehicleSpec vehicle)
     /// <returns>Whether it is a new node's first, and is not where the car should be.</returns>
     public bool Leaps(EgoState ego)
     {
-        lock (guard)
+        lock (mutex)
         {
             if (!restarted && ego.CaptureTime <= known?.CaptureTime)
             {
-                // Localisation is silent, and the reckoning is newer than its last word.
+                // Localisation is silent, and the reckoning is newer than its last state.
                 return false;
             }
 

@@ -75,7 +75,8 @@ internal sealed class Watchdog : IRunningStack
     /// </param>
     public Watchdog(StackSetup setup, Action<Command>? toVehicle, EventJournal? sharedLog = null)
     {
-        _ = ClusterSystemSetup.For(setup, _ => { });
+        // A fault in the configuration is reported once, here, and not by a node that is restarted for ever.
+        ClusterSystemSetup.For(setup, _ => { });
         this.setup = setup;
         Name = NodeSettings.In(setup.Settings.Config).Name;
         launchWith =

@@ -1,3 +1,4 @@
+using System.Runtime.Serialization;
 using Tiller.Core.Messages;
 using Tiller.Core.Reasons;
 
@@ -9,6 +10,7 @@ internal sealed record Restriction(double MaxSpeed, StopReason Reason)
     /// <summary>The car is not to drive on by itself when the cause has gone.</summary>
     public bool NeedsPerson { get; init; }
 
+    [IgnoreDataMember]
     public bool IsStop => !(MaxSpeed > 0);
 }
 

@@ -1,3 +1,4 @@
+using System.Runtime.Serialization;
 using Tiller.Core.Geometry;
 
 namespace Tiller.Core.Geodesy;
@@ -7,6 +8,7 @@ namespace Tiller.Core.Geodesy;
 /// </summary>
 internal sealed record MapFrame(int Epsg, Vec2 Origin)
 {
+    [IgnoreDataMember]
     private readonly TransverseMercator projection = TransverseMercator.ForEpsg(Epsg)
         ?? throw new BadInputException(
             $"EPSG:{Epsg} is not supported. Use UTM (32601-32660, 32701-32760) or a Korea 2000 grid (5179, 5185-5188)."

@@ -1,3 +1,4 @@
+using System.Runtime.Serialization;
 using Tiller.Core.Geometry;
 
 namespace Tiller.Core.Messages;
@@ -22,6 +23,7 @@ public sealed record Obstacle(int Id, Vec2[] Outline, OrientedBox Box, double Bo
     /// <summary>Earlier than its map's capture time when it is remembered rather than seen.</summary>
     public double LastSeen { get; init; }
 
+    [IgnoreDataMember]
     public bool IsMoving => Velocity != default;
 
     /// <summary>When it was last known to move; null if never.</summary>

@@ -1,3 +1,5 @@
+using System.Runtime.Serialization;
+
 namespace Tiller.Core.Reasons;
 
 /// <summary>
@@ -20,6 +22,7 @@ internal sealed record StopReason(StopCause Cause, string? Subject = null)
     public StopReason? Next { get; init; }
 
     /// <summary>This reason, and each further one.</summary>
+    [IgnoreDataMember]
     public IEnumerable<StopReason> Chain => Next is null ? [this] : Next.Chain.Prepend(this with { Next = null });
 
     public static implicit operator StopReason(StopCause cause) => new(cause);

@@ -1,4 +1,5 @@
 using System.ComponentModel.DataAnnotations;
+using System.Runtime.Serialization;
 using Tiller.Core.Geometry;
 
 namespace Tiller.Core.Vehicles;
@@ -44,10 +45,13 @@ public sealed record VehicleSpec
     public required LidarMount Lidar { get; init; }
 
     /// <summary>From the rear axle to the front bumper.</summary>
+    [IgnoreDataMember]
     public double Nose => Wheelbase + FrontOverhang;
 
+    [IgnoreDataMember]
     public double Length => Nose + RearOverhang;
 
+    [IgnoreDataMember]
     public double MaxCurvature => CurvatureAt(MaxSteer);
 
     public double CurvatureAt(double steer) => Math.Tan(steer) / Wheelbase;

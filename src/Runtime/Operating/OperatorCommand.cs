@@ -1,3 +1,4 @@
+using System.Runtime.Serialization;
 using Tiller.Configuration;
 using Tiller.Core;
 using Tiller.Core.Reasons;
@@ -33,10 +34,12 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
     /// <summary>For a stop that only makes the first start wait for a person.</summary>
     public bool AtStart { get; init; }
 
+    [IgnoreDataMember]
     public bool IsFault =>
         Kind is not (OperatorCommandKind.Stop or OperatorCommandKind.Resume or OperatorCommandKind.Swap);
 
     /// <summary>Only a simulator can do these.</summary>
+    [IgnoreDataMember]
     public bool IsSensorFault =>
         Kind
             is OperatorCommandKind.Silence
@@ -135,5 +138,6 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
     public override string ToString() =>
         $"{KindName} {Target}".TrimEnd() + (By > 0 ? $" by {By:0.###}" : "") + (For > 0 ? $" for {For:0.###} s" : "");
 
+    [IgnoreDataMember]
     private string KindName => SettingsBinder.KeyOf(Kind.ToString());
 }

@@ -72,6 +72,6 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
 
     public LatencyMs? LatencyMs { get; init; }
 
-    /// <summary>Of the newest sweep.</summary>
+    /// <summary>Of the newest scan.</summary>
     public double? LastLatencyMs { get; init; }
 }

@@ -1,6 +1,7 @@
 using MessagePack;
 using MessagePack.Formatters;
 using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Routes;
 
@@ -11,16 +12,41 @@ internal static class GeometryFormatters
 {
     public static IMessagePackFormatter[] All { get; } =
     [
-        new Numbers<Vec2>(2, (v, n) => (n[0], n[1]) = v, n => new(n[0], n[1])),
-        new Numbers<Pose>(3, (p, n) => ((n[0], n[1]), n[2]) = p, n => new(n[0], n[1], n[2])),
-        new Numbers<PathPoint>(4, (p, n) => (((n[0], n[1]), n[2]), n[3]) = p, n => new(new(n[0], n[1], n[2]), n[3])),
+        new Numbers<Vec2>(2, (point, numbers) => Fill(numbers, point.X, point.Y), n => new(n[0], n[1])),
+        new Numbers<Pose>(
+            3,
+            (pose, numbers) => Fill(numbers, pose.Position.X, pose.Position.Y, pose.Yaw),
+            n => new(n[0], n[1], n[2])
+        ),
+        new Numbers<PathPoint>(
+            4,
+            (point, numbers) =>
+                Fill(numbers, point.Pose.Position.X, point.Pose.Position.Y, point.Pose.Yaw, point.Curvature),
+            n => new(new(n[0], n[1], n[2]), n[3])
+        ),
         new Numbers<OrientedBox>(
             5,
-            (b, n) => ((n[0], n[1]), n[2], n[3], n[4]) = b,
+            (box, numbers) => Fill(numbers, box.Centre.X, box.Centre.Y, box.Yaw, box.Length, box.Width),
             n => new(new(n[0], n[1]), n[2], n[3], n[4])
         ),
-        new RouteFormatter(),
+        // These two work out the rest from what their constructors are given.
+        new ByWayOf<Route, RouteContract>(ContractOf, route => new(route.Line, route.Left, route.Right, route.Closed)),
+        new ByWayOf<DrivePath, PathContract>(path => new(path.Points, path.Gear), path => new(path.Points, path.Gear)),
     ];
+
+    private static void Fill(Span<double> numbers, params ReadOnlySpan<double> values) => values.CopyTo(numbers);
+
+    private static RouteContract ContractOf(Route route) =>
+        new(
+            [.. route.Points.Select(point => point.Position)],
+            [.. route.Points.Select(point => point.Left)],
+            [.. route.Points.Select(point => point.Right)],
+            route.Closed
+        );
+
+    private sealed record RouteContract(Vec2[] Line, double[] Left, double[] Right, bool Closed);
+
+    private sealed record PathContract(IReadOnlyList<PathPoint> Points, Gear Gear);
 
     private sealed class Numbers<T>(int count, Action<T, Span<double>> split, Func<Span<double>, T> join)
         : IMessagePackFormatter<T>
@@ -38,12 +64,12 @@ internal static class GeometryFormatters
 
         public T Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options)
         {
-            Span<double> numbers =
-                stackalloc double[
-                    reader.ReadArrayHeader() == count
-                        ? count
-                        : throw new MessagePackSerializationException($"A {typeof(T).Name} is {count} numbers.")
-                ];
+            if (reader.ReadArrayHeader() != count)
+            {
+                throw new MessagePackSerializationException($"A {typeof(T).Name} is {count} numbers.");
+            }
+
+            Span<double> numbers = stackalloc double[count];
             foreach (ref var number in numbers)
             {
                 number = reader.ReadDouble();
@@ -53,27 +79,17 @@ internal static class GeometryFormatters
         }
     }
 
-    private sealed record RouteContract(Vec2[] Line, double[] Left, double[] Right, bool Closed);
-
-    private sealed class RouteFormatter : IMessagePackFormatter<Route?>
+    private sealed class ByWayOf<T, TContract>(Func<T, TContract> toContract, Func<TContract, T> fromContract)
+        : IMessagePackFormatter<T?>
+        where T : class
+        where TContract : class
     {
-        public void Serialize(ref MessagePackWriter writer, Route? value, MessagePackSerializerOptions options) =>
-            MessagePackSerializer.Serialize(
-                ref writer,
-                value is { Points: var points }
-                    ? new RouteContract(
-                        [.. points.Select(p => p.Position)],
-                        [.. points.Select(p => p.Left)],
-                        [.. points.Select(p => p.Right)],
-                        value.Closed
-                    )
-                    : null,
-                options
-            );
+        public void Serialize(ref MessagePackWriter writer, T? value, MessagePackSerializerOptions options) =>
+            MessagePackSerializer.Serialize(ref writer, value is null ? null : toContract(value), options);
 
-        public Route? Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options) =>
-            MessagePackSerializer.Deserialize<RouteContract?>(ref reader, options) is { } route
-                ? new(route.Line, route.Left, route.Right, route.Closed)
+        public T? Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options) =>
+            MessagePackSerializer.Deserialize<TContract?>(ref reader, options) is { } contract
+                ? fromContract(contract)
                 : null;
     }
 }

@@ -15,21 +15,26 @@ internal sealed class InjectedCrashException() : Exception("injected crash");
 internal sealed class InjectedFaults
 {
     private bool crash;
-    private double hang,
-        slowBy,
-        slowUntil;
+    private double hang;
+    private double slowBy;
+    private double slowUntil;
 
     public void Add(Crash _) => crash = true;
 
     public void Add(Hang fault) => hang = fault.Seconds;
 
-    public void Add(Slow fault, double now) => (slowBy, slowUntil) = (fault.By, now + fault.Seconds);
+    public void Add(Slow fault, double now)
+    {
+        slowBy = fault.By;
+        slowUntil = now + fault.Seconds;
+    }
 
     /// <summary>What strikes the message that is handed out now.</summary>
     public (bool Crash, double Delay) Take(double now)
     {
         var fault = (crash, hang + (now < slowUntil ? slowBy : 0));
-        (crash, hang) = (false, 0);
+        crash = false;
+        hang = 0;
         return fault;
     }
 }

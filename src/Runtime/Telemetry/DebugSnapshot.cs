@@ -3,5 +3,5 @@ using Tiller.Core.Messages;
 
 namespace Tiller.Runtime.Telemetry;
 
-/// <summary>What the stack believed and decided on one sweep. A node of a cluster may know only part of it.</summary>
+/// <summary>What the stack believed and decided on one scan. A node of a cluster may know only part of it.</summary>
 internal sealed record DebugSnapshot(EgoState Ego, ObstacleMap? Obstacles, Plan? Plan);

@@ -1,41 +1,48 @@
 namespace Tiller.Runtime.Telemetry;
 
 /// <summary>
-/// Whoever records or shows a drive. They see every input, order, event, glimpse and command, and can change none.
+/// Shows every input, operator command, event, snapshot and vehicle command to whoever records or displays a drive.
+/// They can change none.
 /// </summary>
 internal sealed class TelemetryTap
 {
-    private readonly Lock guard = new();
-    private double wholeAt = double.NegativeInfinity;
+    /// <summary>Two nodes' stamps for one scan differ by less than this, in seconds.</summary>
+    private const double SameScan = 0.015;
+
+    /// <summary>Partial snapshots are passed on once whole ones have been missing for this many seconds.</summary>
+    private const double MaxWholeGap = 0.5;
+
+    private readonly Lock mutex = new();
+    private double lastWholeAt = double.NegativeInfinity;
 
     /// <summary>
-    /// Raised with the stack's time, on whichever thread has the news. In real time a handler must never wait.
+    /// Raised with the stack's time, on the publisher's thread. In real time a handler must never wait.
     /// </summary>
     public event Action<double, object>? Published;
 
-    public void Publish(double time, object thing)
+    public void Publish(double time, object message)
     {
-        if (thing is not DebugSnapshot glimpse || IsNews(glimpse, time))
+        if (message is not DebugSnapshot snapshot || AddsSomething(snapshot, time))
         {
-            Published?.Invoke(time, thing);
+            Published?.Invoke(time, message);
         }
     }
 
     /// <summary>
-    /// Several nodes tell of one sweep. One whole account is enough, and a partial one will do only when there is none.
+    /// In a cluster several nodes send a snapshot of one scan, some with only the map or only the plan.
     /// </summary>
-    private bool IsNews(DebugSnapshot glimpse, double time)
+    private bool AddsSomething(DebugSnapshot snapshot, double time)
     {
-        lock (guard)
+        lock (mutex)
         {
-            if (glimpse is not { Obstacles: not null, Plan: { } plan })
+            if (snapshot is not { Obstacles: not null, Plan: { } plan })
             {
-                return Math.Abs(time - wholeAt) > 0.5;
+                return Math.Abs(time - lastWholeAt) > MaxWholeGap;
             }
 
-            var isNew = Math.Abs(plan.CaptureTime - wholeAt) > 0.015;
-            wholeAt = plan.CaptureTime;
-            return isNew;
+            var isNewScan = Math.Abs(plan.CaptureTime - lastWholeAt) > SameScan;
+            lastWholeAt = plan.CaptureTime;
+            return isNewScan;
         }
     }
 }
