@@ -54,6 +54,12 @@ internal sealed class ClusterSystemSetup(Config hocon, List<Setup> setups)
             akka.actor.serialization-bindings { "{{NameOf<MessageEnvelope>()}}" = tiller }
             """
         );
+        if (config.Hocon.GetString("tiller.log-file") is null)
+        {
+            // Only the file shows these messages, and they would be formatted just when a standby must take over.
+            own = own.WithFallback(ConfigurationFactory.ParseString("akka.loglevel = OFF"));
+        }
+
         return new(own.WithFallback(config.Hocon.GetConfig("cluster-system")).WithFallback(config.Hocon), setups);
     }
 

@@ -48,6 +48,11 @@ internal sealed class InputPort : IDisposable
             {
                 journal.Add("link", $"waiting for the {name} on {address} (set by {key}), which {absence}");
             }
+            else
+            {
+                // From now on, so that what waits here until the first read is not taken for new.
+                reader = new(source, () => Journal.Now);
+            }
         }
         catch (BadInputException bad)
         {

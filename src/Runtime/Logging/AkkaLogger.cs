@@ -34,10 +34,9 @@ internal sealed class AkkaLogger : ReceiveActor, IRequiresMessageQueue<ILoggerMe
             _ => LogLevel.Debug,
         };
 
-        // Akka itself logs an actor's failure under the strategy that dealt with it.
+        // Akka itself logs the failure of one of our actors, but under that actor's path.
         var isOurs =
-            logged.LogClass.Namespace?.StartsWith("Tiller", StringComparison.Ordinal) == true
-            || logged.LogClass.IsAssignableTo(typeof(SupervisorStrategy))
+            logged.LogSource.Contains("/user/", StringComparison.Ordinal)
             || logged.LogClass.IsAssignableTo(typeof(ActorSystem));
         return new(
             MonotonicClock.SinceBoot.Now,
