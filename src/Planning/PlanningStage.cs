@@ -73,27 +73,27 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         // What is to be steered round, and which way?
         double CruiseAt(double station) => profile.CruiseAt(seen, station);
         var layer = new BehaviourLayer(settings.Behaviour, seen, input, navigator, mission, last, CruiseAt);
-        var scene = Among(seen, road, layer.ToSteerRound);
+        var scene = Among(seen, road, layer.ObstaclesToAvoid);
         var planner = road is not null && scene.Road is null ? afterRoute : chosen;
         var proposal =
             lost ? new(null) { OwnReason = StopCause.FarFromRoute }
             : input.Map.Blind ? new(null) { OwnReason = StopCause.LidarBlind }
-            : layer.BackingUp ?? planner.Plan(scene, planner == chosen ? input.Swap : null);
+            : layer.ReverseProposal ?? planner.Plan(scene, planner == chosen ? input.Swap : null);
 
         // Is that safe, what holds us, and how fast?
-        var standing = Among(seen, road, layer.Standing);
+        var standing = Among(seen, road, layer.StaticObstacles);
         var speeds = SpeedsFor(proposal, standing, layer);
-        if (standing.Road is not null && layer.BackingUp is null && !lost && !input.Map.Blind)
+        if (standing.Road is not null && layer.ReverseProposal is null && !lost && !input.Map.Blind)
         {
             speeds = OutOfTheWay(speeds, standing, layer);
-            speeds = KeepAway.WhileStopping(speeds, standing, path => SpeedsFor(path, standing, layer));
+            speeds = LateralNudge.WhileStopping(speeds, standing, path => SpeedsFor(path, standing, layer));
         }
 
         var trajectory = speeds.Trajectory;
         var finished = routeDone && IsStanding(ego) && (course.Goal is not { } goal || goal.IsReachedAt(ego.Pose));
         var (behaviour, reason) = finished
-            ? (Behaviour.Finished, speeds.Safe.Reason)
-            : new Explanation(standing, layer, speeds).Give();
+            ? (Behaviour.Finished, speeds.Checked.Reason)
+            : new BehaviourClassifier(standing, layer, speeds).Classify();
         return last = new(
             input.Map.CaptureTime,
             (last?.Sequence ?? 0) + 1,
@@ -108,7 +108,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         {
             ArrivalTime = input.Map.ArrivalTime,
             Choice = chosen.Choice,
-            Mission = speeds.Mission,
+            Mission = speeds.State,
             Behaviour = behaviour,
             Why = reason,
             Finished = finished,
@@ -131,14 +131,14 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         if (safe.IsBlocked && layer.NeedsACloserLook())
         {
             safe = CheckedPath.Of(proposal, standing, ShortStopGap * vehicle.Length);
-            maxSpeed = Math.Min(maxSpeed, BehaviourLayer.LookingSpeed);
+            maxSpeed = Math.Min(maxSpeed, BehaviourLayer.CreepSpeed);
         }
 
         return SpeedPlan.For(safe, maxSpeed, standing, layer, profile);
     }
 
     private SpeedPlan OutOfTheWay(SpeedPlan planned, Scene standing, BehaviourLayer layer) =>
-        PullAside.IfThreatened(
+        EvasiveManoeuvre.IfThreatened(
             planned,
             standing,
             stopGaps: [settings.StopGapFor(vehicle), ShortStopGap * vehicle.Length],

@@ -53,32 +53,32 @@ internal sealed record BehaviourState
     /// <summary>Where it is along that; null while it is still backing up.</summary>
     public double? DetourStation { get; init; }
 
-    public GivingWay? GivingWay { get; init; }
+    public OncomingWait? GivingWay { get; init; }
 
     public QueueWait? Queue { get; init; }
 
-    public Stuck? Stuck { get; init; }
+    public RecoveryState? Stuck { get; init; }
 
     /// <summary>When an oncoming car was last seen to change lane in the car's way.</summary>
     public double? LaneChangeSeenAt { get; init; }
 
-    public PulledAside? PulledAside { get; init; }
+    public EvasionState? PulledAside { get; init; }
 
-    public Crossing[] Crossings { get; init; } = [];
+    public RecentCrossing[] Crossings { get; init; } = [];
 }
 
 /// <summary>Where someone was in the car's way, in the map frame, and when they last moved there.</summary>
-internal sealed record Crossing(Vec2 Place, double Time);
+internal sealed record RecentCrossing(Vec2 Place, double Time);
 
 /// <summary>
 /// The car keeps out of a band of road, on a path of the behaviour layer's, until oncoming traffic has come by.
 /// </summary>
-internal sealed record PulledAside(double Right, double Left, double Until);
+internal sealed record EvasionState(double Right, double Left, double Until);
 
 /// <summary>A place where the car has stopped too close to something to steer round it.</summary>
 /// <param name="Since">When it last began to stand blocked there, or to back off.</param>
 /// <param name="Tries">How often it has backed off from there.</param>
-internal sealed record Stuck(double Station, double Since, int Tries, bool IsBackingOff);
+internal sealed record RecoveryState(double Station, double Since, int Tries, bool IsBackingOff);
 
 /// <summary>A wait behind a vehicle that stands before a line.</summary>
 /// <param name="Station">Where that vehicle's rear is.</param>
@@ -93,4 +93,4 @@ internal sealed record QueueWait(double Station, double Waited, double At, bool 
 /// <param name="BackIn">Where the car would be back in its lane.</param>
 /// <param name="Right">The offset of the traffic's right edge.</param>
 /// <param name="Left">And of its left edge.</param>
-internal sealed record GivingWay(double Until, double Station, double BackIn, double Right, double Left);
+internal sealed record OncomingWait(double Until, double Station, double BackIn, double Right, double Left);

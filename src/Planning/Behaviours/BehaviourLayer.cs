@@ -11,7 +11,7 @@ namespace Tiller.Planning.Behaviours;
 internal sealed class BehaviourLayer
 {
     /// <summary>The speed at which the car creeps up to something to look at it, in m/s.</summary>
-    public const double LookingSpeed = 0.6;
+    public const double CreepSpeed = 0.6;
 
     private readonly Scene scene;
     private readonly Func<double, double> cruiseAt;
@@ -47,11 +47,11 @@ internal sealed class BehaviourLayer
         [
             .. scene
                 .Obstacles.Where(obstacle => obstacle.IsMoving)
-                .Select(obstacle => new Mover(obstacle, OnRoad(obstacle), scene.Road?.Route, age)),
+                .Select(obstacle => new PredictedObstacle(obstacle, OnRoad(obstacle), scene.Road?.Route, age)),
         ];
-        Standing = [.. scene.Obstacles.Where(obstacle => !obstacle.IsMoving)];
-        StandingOnRoad = [.. Standing.Select(OnRoad).OfType<Occupant>()];
-        ToSteerRound = Standing;
+        StaticObstacles = [.. scene.Obstacles.Where(obstacle => !obstacle.IsMoving)];
+        StandingOnRoad = [.. StaticObstacles.Select(OnRoad).OfType<FrenetObstacle>()];
+        ObstaclesToAvoid = StaticObstacles;
         if (scene.Road is null)
         {
             return;
@@ -59,24 +59,27 @@ internal sealed class BehaviourLayer
 
         NoteLaneChange();
         mission = mission with { Crossings = RecentCrossings.Update(mission.Crossings, Everyone, scene) };
-        Waiting = new Queueing(scene, Lines, ColourOf).Waiting(StandingOnRoad, ref mission);
+        Waiting = new QueueDetector(scene, Lines, ColourOf).Waiting(StandingOnRoad, ref mission);
         var beyondTheEnd = StandingOnRoad.FindAll(other => other.Rear > scene.Road.EndStation + scene.Vehicle.Nose);
         InTheWay = StandingOnRoad.FindAll(other => !Waiting.Contains(other) && !beyondTheEnd.Contains(other));
         if (scene.Course.Detours.Count > 0)
         {
-            BackingUp = navigator.Reroute(scene, Shut(InTheWay), ref mission);
+            ReverseProposal = navigator.Reroute(scene, Shut(InTheWay), ref mission);
         }
 
         var wasBlocked = last?.Behaviour == Behaviour.Blocked;
-        if (BackingUp is null && Recovery.DistanceToReverse(scene, InTheWay, wasBlocked, ref mission) is { } distance)
+        if (
+            ReverseProposal is null
+            && BackUpRecovery.DistanceToReverse(scene, InTheWay, wasBlocked, ref mission) is { } distance
+        )
         {
-            BackingUp = Reversing.Along(scene, distance, StopCause.BackingOff);
+            ReverseProposal = ReversePath.Along(scene, distance, StopCause.BackingOff);
         }
 
         var passedOver = Waiting.Concat(beyondTheEnd).Select(other => other.Obstacle);
-        ToSteerRound =
+        ObstaclesToAvoid =
         [
-            .. Standing.Except<Obstacle>(passedOver, ReferenceEqualityComparer.Instance),
+            .. StaticObstacles.Except<Obstacle>(passedOver, ReferenceEqualityComparer.Instance),
             .. RoadOfOvertaken(),
             .. RoadOfOncoming(),
             .. Movers.SelectMany(RoadAlongside),
@@ -85,31 +88,32 @@ internal sealed class BehaviourLayer
 
     public BehaviourSettings Settings { get; }
 
-    public LinePlaces Lines { get; }
+    public RouteLines Lines { get; }
 
-    public List<Mover> Movers { get; }
+    public List<PredictedObstacle> Movers { get; }
 
-    public List<Obstacle> Standing { get; }
+    public List<Obstacle> StaticObstacles { get; }
 
-    /// <summary>Those of <see cref="Standing"/> that are on or beside the road.</summary>
-    public List<Occupant> StandingOnRoad { get; }
+    /// <summary>Those of <see cref="StaticObstacles"/> that are on or beside the road.</summary>
+    public List<FrenetObstacle> StandingOnRoad { get; }
 
     /// <summary>Those that the car waits behind.</summary>
-    public List<Occupant> Waiting { get; } = [];
+    public List<FrenetObstacle> Waiting { get; } = [];
 
     /// <summary>What is parked, and the road that moving traffic will take up when the car is beside it.</summary>
-    public IReadOnlyList<Obstacle> ToSteerRound { get; }
+    public IReadOnlyList<Obstacle> ObstaclesToAvoid { get; }
 
     /// <summary>The layer's own path, in place of a planner's, while it backs up.</summary>
-    public Proposal? BackingUp { get; }
+    public Proposal? ReverseProposal { get; }
 
     public StopReason? WhyNotPass { get; private set; }
 
-    public BehaviourState Mission => mission;
+    public BehaviourState State => mission;
 
-    private List<Occupant> InTheWay { get; } = [];
+    private List<FrenetObstacle> InTheWay { get; } = [];
 
-    private List<Occupant> Everyone => [.. Movers.Select(mover => mover.OnRoad).OfType<Occupant>(), .. StandingOnRoad];
+    private List<FrenetObstacle> Everyone =>
+        [.. Movers.Select(mover => mover.OnRoad).OfType<FrenetObstacle>(), .. StandingOnRoad];
 
     /// <summary>A signal that has not been heard lately has the colour Unknown.</summary>
     public SignalColour ColourOf(int signal) =>
@@ -132,18 +136,19 @@ internal sealed class BehaviourLayer
     {
         const double WithinLengths = 4,
             UnseenFor = 1;
-        bool IsInSight(Occupant other) => scene.Ego.CaptureTime - other.Obstacle.LastSeen <= UnseenFor;
-        return Math.Abs(scene.Ego.Speed) < 2 * LookingSpeed
-            && !Standing.Exists(obstacle => obstacle.Unseen)
+        bool IsInSight(FrenetObstacle other) => scene.Ego.CaptureTime - other.Obstacle.LastSeen <= UnseenFor;
+        return Math.Abs(scene.Ego.Speed) < 2 * CreepSpeed
+            && !StaticObstacles.Exists(obstacle => obstacle.Unseen)
             && Shut() is { } shut
             && shut.Station - scene.Road!.Car.Station < WithinLengths * scene.Vehicle.Length
             && Shut(StandingOnRoad.FindAll(IsInSight))?.Station != shut.Station;
     }
 
-    private Occupant? OnRoad(Obstacle obstacle) =>
-        scene.Road is null ? null : Occupant.Of(obstacle, scene.Road, scene.Vehicle.Length);
+    private FrenetObstacle? OnRoad(Obstacle obstacle) =>
+        scene.Road is null ? null : FrenetObstacle.Of(obstacle, scene.Road, scene.Vehicle.Length);
 
-    private Blockage? Shut(List<Occupant> among) => Blockage.First(scene, among, room: 2.5 * scene.Space.MinClearance);
+    private Blockage? Shut(List<FrenetObstacle> among) =>
+        Blockage.First(scene, among, room: 2.5 * scene.Space.MinClearance);
 
     /// <summary>Remembers an oncoming car that has come over into the car's lane.</summary>
     private void NoteLaneChange()
@@ -171,7 +176,9 @@ internal sealed class BehaviourLayer
             return [];
         }
 
-        (var regions, WhyNotPass) = new Overtaking(Settings, scene, Lines, Everyone, cruiseAt).Decide(ref mission);
+        (var regions, WhyNotPass) = new OvertakingDecider(Settings, scene, Lines, Everyone, cruiseAt).Decide(
+            ref mission
+        );
         return regions;
     }
 
@@ -182,7 +189,7 @@ internal sealed class BehaviourLayer
 
         // What stands in the lane often hides the vehicle that is waited for, so the wait outlasts the sight of it.
         var wait = oncoming
-            .Select(mover => Narrows.Ahead(scene, InTheWay, mover.OnRoad!, cruiseAt))
+            .Select(mover => OncomingYield.Ahead(scene, InTheWay, mover.OnRoad!, cruiseAt))
             .MaxBy(place => place?.Until)
             ?? mission.GivingWay;
         var stillWaits = wait?.Until > scene.Ego.CaptureTime && wait.Station > road.Car.Station;
@@ -191,13 +198,13 @@ internal sealed class BehaviourLayer
         List<Obstacle> regions = [];
         if (stillWaits && InTheWay is [var any, ..])
         {
-            regions.AddRange(Narrows.Taken(scene, wait!, any));
+            regions.AddRange(OncomingYield.Taken(scene, wait!, any));
         }
 
         var cruiseSpeed = oncoming.Count > 0 ? cruiseAt(road.Car.Station) : 0;
         foreach (var mover in oncoming.Where(CouldMeet))
         {
-            regions.AddRange(MeetingPlace.With(mover, scene, InTheWay, cruiseSpeed));
+            regions.AddRange(OncomingConflictZone.With(mover, scene, InTheWay, cruiseSpeed));
         }
 
         return regions;
@@ -206,7 +213,7 @@ internal sealed class BehaviourLayer
     /// <summary>
     /// Keeps a car that is out of its lane from steering back into someone who moves across the road beside it.
     /// </summary>
-    private IEnumerable<Obstacle> RoadAlongside(Mover mover)
+    private IEnumerable<Obstacle> RoadAlongside(PredictedObstacle mover)
     {
         var car = scene.Road!.Car;
         var vehicle = scene.Vehicle;
@@ -227,7 +234,7 @@ internal sealed class BehaviourLayer
     }
 
     /// <summary>Traffic that keeps well clear of a car which keeps its lane is no concern of the planner's.</summary>
-    private bool CouldMeet(Mover oncoming)
+    private bool CouldMeet(PredictedObstacle oncoming)
     {
         var width = scene.Vehicle.Width;
         var other = oncoming.OnRoad!;

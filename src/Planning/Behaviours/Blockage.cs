@@ -9,7 +9,7 @@ internal sealed record Blockage(double Station, bool IsBar)
     /// <param name="scene">One with a road.</param>
     /// <param name="standing">What does not move.</param>
     /// <param name="room">What the car needs beside its own width, both sides together.</param>
-    public static Blockage? First(Scene scene, List<Occupant> standing, double room)
+    public static Blockage? First(Scene scene, List<FrenetObstacle> standing, double room)
     {
         var halfWidth = scene.Vehicle.Width / 2;
         var first = standing
@@ -22,7 +22,7 @@ internal sealed record Blockage(double Station, bool IsBar)
     /// <summary>
     /// Whether the road between two stations has a gap for the car, with so much room beside its own width.
     /// </summary>
-    public static bool LeavesRoom(Scene scene, List<Occupant> occupants, double from, double to, double room)
+    public static bool LeavesRoom(Scene scene, List<FrenetObstacle> occupants, double from, double to, double room)
     {
         var reach = scene.Vehicle.Length / 2;
         var widths = scene.Road!.Route.At(from);

@@ -7,7 +7,7 @@ using Tiller.Core.Reasons;
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>Gives way to what crosses the path. The car goes on only if going on clears the conflict.</summary>
-internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : ITrafficRule
+internal sealed class CrossingRule(Scene scene, SweptPath path, PredictedObstacle mover) : ITrafficRule
 {
     private const double Horizon = 12;
 
@@ -32,7 +32,7 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
 
     private StRegion Touching => touching ??= TrafficRules.ContactRegion(scene, path, mover, Horizon);
 
-    public Hold? Against(Pace pace)
+    public StopConstraint? Against(ArrivalTimeProfile pace)
     {
         if (near.Cells.Count == 0)
         {
@@ -50,10 +50,10 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
     private bool ComesOnASlant => path.Path.Gear == Gear.Drive && -mover.OnRoad?.Speed > Slant * mover.Speed;
 
     /// <summary>Should someone on a slant turn toward the car, the car must be at rest before they meet.</summary>
-    private Hold Yield(double at)
+    private StopConstraint Yield(double at)
     {
         var mayMeet = ComesOnASlant && double.IsFinite(Touching.Entry);
-        var meeting = mayMeet ? TrafficRules.RestBefore(mover, scene, Reserve.Least) : double.PositiveInfinity;
+        var meeting = mayMeet ? TrafficRules.RestBefore(mover, scene, HeadOnMargin.Least) : double.PositiveInfinity;
         var dangerAt = Math.Min(Touching.Entry, Math.Max(at, meeting));
         return new(Behaviour.Yield, StopCause.Crossing, at)
         {
@@ -73,7 +73,7 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
             return double.PositiveInfinity;
         }
 
-        var early = TrafficRules.RestBefore(mover, scene, Reserve.Ample);
+        var early = TrafficRules.RestBefore(mover, scene, HeadOnMargin.Ample);
         var late = near.Entry - TrafficRules.WaitingGap * scene.Vehicle.Length;
         var getsBack = OffsetAt(early) > OffsetAt(late) + scene.Vehicle.Width / 6;
         return getsBack ? double.PositiveInfinity : early;
@@ -83,22 +83,22 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
     private double OffsetAt(double distance)
     {
         var road = scene.Road!;
-        var soonestStop = Pace.StoppingDistance(scene, TrafficRules.FirmShare);
+        var soonestStop = ArrivalTimeProfile.StoppingDistance(scene, TrafficRules.FirmShare);
         var reached = Math.Min(Math.Max(distance, soonestStop), path.Path.Length);
         var position = path.Path.At(reached).Pose.Position;
         return Math.Abs(road.Route.Project(position, road.Car.Station + reached, scene.Vehicle.Length).Offset);
     }
 
     /// <summary>The harder a stop short of the mover's way would be, the less margin going on needs.</summary>
-    private bool GoingOnIsSafer(Pace pace)
+    private bool GoingOnIsSafer(ArrivalTimeProfile pace)
     {
         var entry = double.IsFinite(Touching.Entry) ? Touching.Entry : near.Entry;
-        if (entry > Pace.StoppingDistance(scene, TrafficRules.FirmShare))
+        if (entry > ArrivalTimeProfile.StoppingDistance(scene, TrafficRules.FirmShare))
         {
             return false;
         }
 
-        if (entry > Pace.StoppingDistance(scene, TrafficRules.HardShare))
+        if (entry > ArrivalTimeProfile.StoppingDistance(scene, TrafficRules.HardShare))
         {
             return Touching.FirstConflict(pace, BehindBy, AheadBy / 2) is null;
         }
@@ -119,7 +119,7 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, Mover mover) : I
     }
 
     /// <summary>The car means to pass behind it, and it could still come to rest in the path.</summary>
-    private bool MayStopInThePath(Pace pace)
+    private bool MayStopInThePath(ArrivalTimeProfile pace)
     {
         // Braking from its speed takes it as far as this many seconds at that speed would.
         var committedFor = mover.Speed / (2 * MoverBraking);

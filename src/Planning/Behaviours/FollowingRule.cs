@@ -9,7 +9,8 @@ namespace Tiller.Planning.Behaviours;
 /// </summary>
 /// <param name="followingTime">The time gap to keep, in seconds; null while the car escapes from oncoming
 /// traffic.</param>
-internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPath path, Mover mover) : ITrafficRule
+internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPath path, PredictedObstacle mover)
+    : ITrafficRule
 {
     private const double Horizon = 12;
 
@@ -52,10 +53,10 @@ internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPat
     private const double EscapeGap = 0.2,
         EscapeTime = 0.4;
 
-    private readonly Occupant other = mover.OnRoad!;
+    private readonly FrenetObstacle other = mover.OnRoad!;
     private readonly StRegion near = new(mover, path, Horizon, TrafficRules.PassingGap(scene), withUncertainty: true);
 
-    public Hold? Against(Pace pace)
+    public StopConstraint? Against(ArrivalTimeProfile pace)
     {
         var vehicle = scene.Vehicle;
         var middle = scene.Road!.Car.Station + vehicle.Nose - vehicle.Length / 2;
@@ -93,14 +94,15 @@ internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPat
     /// <summary>
     /// One that is behind in the car's own lane must keep its own gap. In another lane, it is not cut off.
     /// </summary>
-    private Hold? LetItPass(Pace pace)
+    private StopConstraint? LetItPass(ArrivalTimeProfile pace)
     {
         var touching = TrafficRules.ContactRegion(scene, path, mover, Horizon);
         var conflict =
             other.Speed > scene.Ego.Speed
                 ? near.FirstConflict(pace, NoticeTime, MergeAheadBy)
                 : touching.FirstConflict(pace, NoticeTime, AheadBy);
-        var isTooLate = touching.Entry <= Pace.StoppingDistance(scene, 1) && TrafficRules.Clears(touching, pace);
+        var isTooLate =
+            touching.Entry <= ArrivalTimeProfile.StoppingDistance(scene, 1) && TrafficRules.Clears(touching, pace);
         if (conflict is null || touching.Entry == 0 || isTooLate)
         {
             return null;

@@ -13,16 +13,16 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
     /// <summary>Seconds for which a blockage must be seen before it is believed.</summary>
     private const double ConfirmFor = 0.25;
 
-    private readonly Lazy<Diversion>[] diversions =
+    private readonly Lazy<DetourRoute>[] diversions =
     [
-        .. course.Detours.Select(detour => new Lazy<Diversion>(() => Diversion.Of(course.Route!, detour, vehicle))),
+        .. course.Detours.Select(detour => new Lazy<DetourRoute>(() => DetourRoute.Of(course.Route!, detour, vehicle))),
     ];
 
-    private readonly Dictionary<Route, LinePlaces> lines = [];
-    private readonly LinePlaces linesOffRoad = new(course, null);
+    private readonly Dictionary<Route, RouteLines> lines = [];
+    private readonly RouteLines linesOffRoad = new(course, null);
 
     /// <summary>The course's lines as they bind the road in use, worked out once for each road.</summary>
-    public LinePlaces LinesOn(Route? route) =>
+    public RouteLines LinesOn(Route? route) =>
         route is null ? linesOffRoad
         : lines.TryGetValue(route, out var known) ? known
         : lines[route] = new(course, route);
@@ -113,6 +113,6 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
         }
 
         mission = mission with { Detour = index };
-        return Reversing.Along(scene, 1.5 * vehicle.Length - toFork, StopCause.BackingUpToFork);
+        return ReversePath.Along(scene, 1.5 * vehicle.Length - toFork, StopCause.BackingUpToFork);
     }
 }

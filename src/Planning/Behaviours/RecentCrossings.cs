@@ -22,34 +22,34 @@ internal static class RecentCrossings
     /// <param name="before">What the last cycle left.</param>
     /// <param name="occupants">All that is on the road, moving or not.</param>
     /// <param name="scene">The present cycle.</param>
-    public static Crossing[] Update(Crossing[] before, IEnumerable<Occupant> occupants, Scene scene)
+    public static RecentCrossing[] Update(RecentCrossing[] before, IEnumerable<FrenetObstacle> occupants, Scene scene)
     {
         var now = scene.Ego.CaptureTime;
         var fresh = occupants
             .Where(other => IsInTheWay(other, scene))
-            .Select(other => new Crossing(other.Obstacle.Box.Centre, LastMoved(other.Obstacle, now)))
-            .Where(crossing => Queueing.IsWithinAPause(crossing.Time, now))
+            .Select(other => new RecentCrossing(other.Obstacle.Box.Centre, LastMoved(other.Obstacle, now)))
+            .Where(crossing => QueueDetector.IsWithinAPause(crossing.Time, now))
             .ToList();
         var kept = before.Where(old =>
-            Queueing.IsWithinAPause(old.Time, now)
+            QueueDetector.IsWithinAPause(old.Time, now)
             && !fresh.Exists(crossing => crossing.Place.DistanceTo(old.Place) < SamePlace)
         );
         var car = scene.Ego.Pose.Position;
         return [.. fresh.Concat(kept).OrderBy(crossing => crossing.Place.DistanceTo(car)).Take(MaxCrossings)];
     }
 
-    public static bool IsNear(Crossing[] crossings, Obstacle obstacle) =>
+    public static bool IsNear(RecentCrossing[] crossings, Obstacle obstacle) =>
         Array.Exists(crossings, crossing => crossing.Place.DistanceTo(obstacle.Box.Centre) < Reach);
 
     private static double LastMoved(Obstacle obstacle, double now) =>
         obstacle.IsMoving ? now : obstacle.LastMoved ?? double.NegativeInfinity;
 
     /// <summary>On foot and ahead of the car, in its own lane or in the one that it is in.</summary>
-    private static bool IsInTheWay(Occupant other, Scene scene)
+    private static bool IsInTheWay(FrenetObstacle other, Scene scene)
     {
         var car = scene.Road!.Car;
         var halfWidth = scene.Vehicle.Width / 2;
-        return Caution.IsSlim(other.Obstacle)
+        return PassingSpeedRule.IsSlim(other.Obstacle)
             && other is { KeepsLane: false, Obstacle.Unseen: false }
             && other.Front > car.Station + scene.Vehicle.Nose
             && (

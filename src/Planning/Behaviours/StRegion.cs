@@ -5,7 +5,7 @@ internal readonly record struct StCell(double Time, double From, double To);
 
 /// <summary>
 /// Where and when a mover blocks the path: its region in the distance-time (ST) plane, as in path-velocity
-/// decomposition. The car is in conflict with the mover if its <see cref="Pace"/> runs through the region.
+/// decomposition. The car is in conflict with the mover if its <see cref="ArrivalTimeProfile"/> runs through the region.
 /// </summary>
 internal sealed class StRegion
 {
@@ -19,7 +19,7 @@ internal sealed class StRegion
     /// <param name="horizon">Seconds to look ahead.</param>
     /// <param name="margin">The gap below which the path counts as blocked, in metres.</param>
     /// <param name="withUncertainty">Whether the mover is widened by what its prediction may be off.</param>
-    public StRegion(Mover mover, SweptPath path, double horizon, double margin, bool withUncertainty)
+    public StRegion(PredictedObstacle mover, SweptPath path, double horizon, double margin, bool withUncertainty)
     {
         for (var time = 0.0; time < horizon; time += TimeStep)
         {
@@ -42,7 +42,7 @@ internal sealed class StRegion
     /// <param name="behindBy">Seconds that must pass between the mover leaving a place and the car reaching it.</param>
     /// <param name="aheadBy">Seconds that must pass between the car leaving a place and the mover reaching it.</param>
     /// <param name="lead">Metres before each cell that count as part of it.</param>
-    public StCell? FirstConflict(Pace pace, double behindBy, double aheadBy, double lead = 0)
+    public StCell? FirstConflict(ArrivalTimeProfile pace, double behindBy, double aheadBy, double lead = 0)
     {
         foreach (var cell in cells)
         {

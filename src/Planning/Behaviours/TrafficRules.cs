@@ -7,19 +7,19 @@ namespace Tiller.Planning.Behaviours;
 internal interface ITrafficRule
 {
     /// <returns>What the car must do if it would otherwise drive at this pace; null if it may.</returns>
-    Hold? Against(Pace pace);
+    StopConstraint? Against(ArrivalTimeProfile pace);
 }
 
 /// <summary>
 /// What is left between the car at rest and something that comes toward it: vehicle lengths, and its seconds.
 /// </summary>
-internal readonly record struct Reserve(double Lengths, double Seconds)
+internal readonly record struct HeadOnMargin(double Lengths, double Seconds)
 {
     /// <summary>Time for the other to stop or to go round, and room for the car to pull aside.</summary>
-    public static Reserve Ample { get; } = new(2, 3);
+    public static HeadOnMargin Ample { get; } = new(2, 3);
 
     /// <summary>The car brakes as hard as it takes to keep this.</summary>
-    public static Reserve Least { get; } = new(0.25, 0.4);
+    public static HeadOnMargin Least { get; } = new(0.25, 0.4);
 }
 
 /// <summary>Chooses each mover's rule, and holds the margins that the rules share.</summary>
@@ -40,7 +40,7 @@ internal static class TrafficRules
     /// <summary>So does missing someone by less than this many seconds.</summary>
     private const double ContactTime = 0.4;
 
-    public static ITrafficRule For(Mover mover, double? followingTime, Scene scene, SweptPath path) =>
+    public static ITrafficRule For(PredictedObstacle mover, double? followingTime, Scene scene, SweptPath path) =>
         mover.OnRoad switch
         {
             { IsLeader: true } when path.Path.Gear == Gear.Drive => new FollowingRule(
@@ -59,7 +59,7 @@ internal static class TrafficRules
     public static StRegion ContactRegion(
         Scene scene,
         SweptPath path,
-        Mover mover,
+        PredictedObstacle mover,
         double horizon,
         bool withUncertainty = false
     ) => new(mover, path, horizon, ContactGap * scene.Vehicle.Width, withUncertainty);
@@ -67,10 +67,10 @@ internal static class TrafficRules
     /// <summary>
     /// Whether a car that braked would end up in the mover's way, while one that goes on gets past it untouched.
     /// </summary>
-    public static bool OnlyGoingOnClears(Scene scene, SweptPath path, Mover mover, Pace pace)
+    public static bool OnlyGoingOnClears(Scene scene, SweptPath path, PredictedObstacle mover, ArrivalTimeProfile pace)
     {
         const double Horizon = 6;
-        if (Clears(ContactRegion(scene, path, mover, Horizon), Pace.Braking(path.Path, scene, HardShare)))
+        if (Clears(ContactRegion(scene, path, mover, Horizon), ArrivalTimeProfile.Braking(path.Path, scene, HardShare)))
         {
             return false;
         }
@@ -84,7 +84,7 @@ internal static class TrafficRules
     /// How far the car can go and still be at rest, with a reserve, before something that comes toward it gets there.
     /// While the car brakes, at half its speed on average, the other closes its own share of the gap.
     /// </summary>
-    public static double RestBefore(Mover mover, Scene scene, Reserve reserve)
+    public static double RestBefore(PredictedObstacle mover, Scene scene, HeadOnMargin reserve)
     {
         const double LeastSpeed = 1;
         var approach = -mover.OnRoad!.Speed;
@@ -94,6 +94,6 @@ internal static class TrafficRules
         return spare * speed / (speed + 2 * approach);
     }
 
-    public static bool Clears(StRegion contact, Pace pace) =>
+    public static bool Clears(StRegion contact, ArrivalTimeProfile pace) =>
         contact.FirstConflict(pace, ContactTime, ContactTime) is null;
 }

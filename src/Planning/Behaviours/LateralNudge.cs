@@ -6,7 +6,7 @@ namespace Tiller.Planning.Behaviours;
 /// While the car stops for something that comes toward it, it edges to its own side of the road. Half a metre often
 /// decides whether the other gets by, and a car that stands can no longer gain it.
 /// </summary>
-internal static class KeepAway
+internal static class LateralNudge
 {
     /// <summary>The furthest that it moves from the route, in vehicle widths.</summary>
     private const double MaxShift = 0.75;
@@ -25,15 +25,15 @@ internal static class KeepAway
     /// <param name="planFor">Checks a path, and sets it against all the rules.</param>
     public static SpeedPlan WhileStopping(SpeedPlan planned, Scene scene, Func<Proposal, SpeedPlan> planFor)
     {
-        var stop = planned.Holds.Where(hold => hold.ApproachingAt is not null).MinBy(hold => hold.At);
+        var stop = planned.Constraints.Where(hold => hold.ApproachingAt is not null).MinBy(hold => hold.At);
         if (stop is null || Refuge(stop.ApproachingAt!.Value, scene) is not { } offset)
         {
             return planned;
         }
 
         var edging = planFor(new(new LaneShift(scene).To(offset)));
-        var restsAt = Math.Max(stop.At, Pace.StoppingDistance(scene, TrafficRules.FirmShare));
-        var isFree = edging.Safe.Path.Length > restsAt + RoomToGoOn * scene.Vehicle.Length;
+        var restsAt = Math.Max(stop.At, ArrivalTimeProfile.StoppingDistance(scene, TrafficRules.FirmShare));
+        var isFree = edging.Checked.Path.Length > restsAt + RoomToGoOn * scene.Vehicle.Length;
         var isWorse = edging.Threat?.Touches == true && planned.Threat?.Touches != true;
         return isFree && !isWorse ? edging : planned;
     }
@@ -46,7 +46,7 @@ internal static class KeepAway
         var road = scene.Road.Route.At(car.Station);
         var side = otherOffset > car.Offset ? -1 : 1;
         var (near, far) = side < 0 ? (road.Right, road.Left) : (road.Left, road.Right);
-        var shift = Math.Min(near - (0.5 + PullAside.EdgeGap) * width, MaxShift * width);
+        var shift = Math.Min(near - (0.5 + EvasiveManoeuvre.EdgeGap) * width, MaxShift * width);
         var isOwnSide = near < far + SecondLane * width;
         var isInItsLane = Math.Abs(car.Offset) < width;
         return isOwnSide && isInItsLane && shift > LeastShift * width ? side * shift : null;

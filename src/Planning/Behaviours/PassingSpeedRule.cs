@@ -11,7 +11,7 @@ namespace Tiller.Planning.Behaviours;
 /// Someone who crosses a gap g at a speed w takes g / w. A car at v = 2 b (g / w - reaction time), with braking b,
 /// is then either past or at rest, whenever that person sets off.
 /// </summary>
-internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
+internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossing[] crossings)
 {
     /// <summary>The share of full braking that is counted on.</summary>
     private const double BrakingShare = 0.85;
@@ -70,7 +70,7 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
 
     public static bool IsPerson(Obstacle obstacle) => obstacle.Top > PersonHeight && IsSlim(obstacle);
 
-    public Hold? Beside(Mover mover)
+    public StopConstraint? Beside(PredictedObstacle mover)
     {
         if (mover.OnRoad is { KeepsLane: true } other)
         {
@@ -85,7 +85,7 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
         var box = mover.Obstacle.Box;
         var gap = path.LeastGap(box);
         var isLeaving = path.LeastGap(mover.During(ReactionTime, ReactionTime, withUncertainty: false)) > gap;
-        var isWalking = mover.Speed < Occupant.WalkingSpeed;
+        var isWalking = mover.Speed < FrenetObstacle.WalkingSpeed;
         if (isLeaving && isWalking && gap > 0 && RecentCrossings.IsNear(crossings, mover.Obstacle))
         {
             return WaitOrPass(box, gap, new(Behaviour.Yield, StopCause.Crossing));
@@ -98,7 +98,7 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
     }
 
     /// <summary>Off the road, what has never moved may as well be a post, and slows nothing.</summary>
-    public Hold? Beside(Occupant standing, List<Occupant> all)
+    public StopConstraint? Beside(FrenetObstacle standing, List<FrenetObstacle> all)
     {
         var obstacle = standing.Obstacle;
         var now = scene.Ego.CaptureTime;
@@ -134,7 +134,7 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
     /// <summary>
     /// The limit holds from where the car could no longer stop for that corner until its bumper is there.
     /// </summary>
-    public Hold? Beside(HidingPlace place)
+    public StopConstraint? Beside(Occlusion place)
     {
         var gap = path.LeastGap(place.Corner);
         var byGap = Math.Max(LeastStopTimeAtCorners * braking, 2 * braking * gap / ChildSpeed);
@@ -143,17 +143,17 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
     }
 
     /// <summary>The roof and the side of a vehicle show as scraps, in line with its near end.</summary>
-    private static bool IsPartOf(Occupant vehicle, Occupant scrap) =>
+    private static bool IsPartOf(FrenetObstacle vehicle, FrenetObstacle scrap) =>
         !IsSlim(vehicle.Obstacle)
         && scrap.Rear >= vehicle.Rear
-        && scrap.Rear < vehicle.Front + Occupant.CarLength
+        && scrap.Rear < vehicle.Front + FrenetObstacle.CarLength
         && vehicle.Overlaps(scrap.Right, scrap.Left, ScrapOffset);
 
-    private Hold? BesideTraffic(Mover mover, Occupant other)
+    private StopConstraint? BesideTraffic(PredictedObstacle mover, FrenetObstacle other)
     {
         var ownSpeed = Math.Max(scene.Ego.Speed, LeastStopTime * braking);
         var ahead = other.Rear - scene.Road!.Car.Station - scene.Vehicle.Nose;
-        if (other.Speed >= Math.Min(ownSpeed, Occupant.WalkingSpeed) || ahead < 0)
+        if (other.Speed >= Math.Min(ownSpeed, FrenetObstacle.WalkingSpeed) || ahead < 0)
         {
             return null;
         }
@@ -170,7 +170,7 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
             return null;
         }
 
-        var sideways = mover.Speed < Occupant.WalkingSpeed ? SidestepSpeed : WanderSpeed;
+        var sideways = mover.Speed < FrenetObstacle.WalkingSpeed ? SidestepSpeed : WanderSpeed;
         return Passing(box, gap, sideways, Math.Max(0, other.Speed));
     }
 
@@ -178,18 +178,18 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
     /// Someone who was in the car's way a moment ago may turn into its side at once.
     /// Where the gap is too narrow for the least speed, the car waits, if it can rest before its rear axle is there.
     /// </summary>
-    private Hold? WaitOrPass(OrientedBox box, double gap, Hold wait)
+    private StopConstraint? WaitOrPass(OrientedBox box, double gap, StopConstraint wait)
     {
         var room = path.Path.Project(box.Centre) - scene.Vehicle.Nose - PersonSize / 2;
         var isSqueeze = gap > 0 && SafeSpeed(gap, TurnBackSpeed) < LeastStopTime * braking;
-        var canWait = room + scene.Vehicle.Nose > Pace.StoppingDistance(scene, TrafficRules.HardShare);
+        var canWait = room + scene.Vehicle.Nose > ArrivalTimeProfile.StoppingDistance(scene, TrafficRules.HardShare);
         var waitAt = room - TrafficRules.WaitingGap * scene.Vehicle.Length;
         return isSqueeze && canWait ? wait with { At = waitAt, DangerAt = room } : Passing(box, gap, TurnBackSpeed);
     }
 
     private double SafeSpeed(double gap, double sidewaysSpeed) => 2 * braking * (gap / sidewaysSpeed - ReactionTime);
 
-    private Hold? Passing(OrientedBox box, double gap, double sidewaysSpeed, double speedAlong = 0)
+    private StopConstraint? Passing(OrientedBox box, double gap, double sidewaysSpeed, double speedAlong = 0)
     {
         var limit = Math.Max(LeastStopTime * braking, SafeSpeed(gap, sidewaysSpeed));
 
@@ -198,7 +198,7 @@ internal sealed class Caution(Scene scene, SweptPath path, Crossing[] crossings)
         return gap > 0 ? Zone(box, speedAlong + limit, StopCause.PassingClose, beyond) : null;
     }
 
-    private Hold? Zone(OrientedBox box, double limit, StopReason reason, double beyond = 0)
+    private StopConstraint? Zone(OrientedBox box, double limit, StopReason reason, double beyond = 0)
     {
         var bumperBeside = path.Path.Project(box.Centre) - scene.Vehicle.Nose;
         var halfLength = Math.Max(box.Length, box.Width) / 2;

@@ -4,7 +4,7 @@ using Tiller.Core.Planning;
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>When the car reaches each place on a trajectory: its curve in the distance-time (ST) plane.</summary>
-internal sealed class Pace
+internal sealed class ArrivalTimeProfile
 {
     /// <summary>
     /// Seconds from a sweep until a command based on it is sent and takes hold, beyond the vehicle's delay.
@@ -24,7 +24,7 @@ internal sealed class Pace
     private readonly double[] times;
     private readonly double restsAt;
 
-    public Pace(Trajectory trajectory, Scene scene)
+    public ArrivalTimeProfile(Trajectory trajectory, Scene scene)
     {
         path = trajectory.Path;
         times = new double[trajectory.Speeds.Length];
@@ -47,7 +47,7 @@ internal sealed class Pace
         }
     }
 
-    private Pace(DrivePath path, double[] times, double restsAt)
+    private ArrivalTimeProfile(DrivePath path, double[] times, double restsAt)
     {
         this.path = path;
         this.times = times;
@@ -55,7 +55,7 @@ internal sealed class Pace
     }
 
     /// <summary>The pace of a car that brakes from now on with a share of its full braking.</summary>
-    public static Pace Braking(DrivePath path, Scene scene, double shareOfBraking)
+    public static ArrivalTimeProfile Braking(DrivePath path, Scene scene, double shareOfBraking)
     {
         var speed = Math.Max(Crawl, Math.Abs(scene.Ego.Speed));
         var braking = shareOfBraking * scene.Vehicle.MaxBraking;

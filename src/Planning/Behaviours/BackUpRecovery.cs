@@ -6,7 +6,7 @@ namespace Tiller.Planning.Behaviours;
 /// <summary>
 /// Backs the car off from something that it has stopped too close to for the planner to steer round it.
 /// </summary>
-internal static class Recovery
+internal static class BackUpRecovery
 {
     /// <summary>Seconds for which the car must have stood blocked, and that backing off may take.</summary>
     private const double StuckAfter = 4,
@@ -36,7 +36,7 @@ internal static class Recovery
     /// <returns>How many metres are still to be reversed; null when the planner is to drive.</returns>
     public static double? DistanceToReverse(
         Scene scene,
-        List<Occupant> inTheWay,
+        List<FrenetObstacle> inTheWay,
         bool wasBlocked,
         ref BehaviourState mission
     )
@@ -66,7 +66,7 @@ internal static class Recovery
         return null;
     }
 
-    private static bool CouldPassFromFurtherBack(Scene scene, List<Occupant> inTheWay)
+    private static bool CouldPassFromFurtherBack(Scene scene, List<FrenetObstacle> inTheWay)
     {
         var car = scene.Road!.Car;
         var vehicle = scene.Vehicle;

@@ -5,7 +5,7 @@ using Tiller.Core.Reasons;
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>Paths back along the route. Each is drawn by pure pursuit in reverse, so the car can steer it.</summary>
-internal static class Reversing
+internal static class ReversePath
 {
     /// <summary>A path is at most this many vehicle lengths long. The next cycle carries it on.</summary>
     private const double MaxLengths = 5;

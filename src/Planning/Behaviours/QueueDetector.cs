@@ -8,7 +8,7 @@ namespace Tiller.Planning.Behaviours;
 /// Tells what waits in the lane from what is parked there. A vehicle before a line is in a queue until it has stood
 /// through a good while in which it could have gone. Anything that has only just stopped may go on at once.
 /// </summary>
-internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalColour> colourOf)
+internal sealed class QueueDetector(Scene scene, RouteLines lines, Func<int, SignalColour> colourOf)
 {
     /// <summary>
     /// A vehicle that has never been seen to move is in a queue within this many metres of a line, or of a red light.
@@ -59,7 +59,7 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
     public static bool IsWithinAPause(double? lastMoved, double now) => now - lastMoved < PauseTime;
 
     /// <returns>What the car is to wait behind, and not to steer round.</returns>
-    public List<Occupant> Waiting(List<Occupant> standing, ref BehaviourState mission)
+    public List<FrenetObstacle> Waiting(List<FrenetObstacle> standing, ref BehaviourState mission)
     {
         var width = scene.Vehicle.Width;
         var inLane = standing.FindAll(other =>
@@ -90,19 +90,21 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
             }
         }
 
-        var stoppingDistance = isOut ? double.PositiveInfinity : Pace.StoppingDistance(scene, TrafficRules.HardShare);
+        var stoppingDistance = isOut
+            ? double.PositiveInfinity
+            : ArrivalTimeProfile.StoppingDistance(scene, TrafficRules.HardShare);
         return inLane.FindAll(other =>
             IsWithinAPause(other.Obstacle.LastMoved, now) && other.Rear - nose > stoppingDistance
         );
     }
 
     /// <summary>The nearest vehicle that stands near a line, or close behind others that do.</summary>
-    private Occupant? TailOfQueue(List<Occupant> inLane, bool isQueuing)
+    private FrenetObstacle? TailOfQueue(List<FrenetObstacle> inLane, bool isQueuing)
     {
-        Occupant? tail = null;
+        FrenetObstacle? tail = null;
         foreach (var other in inLane.OrderByDescending(other => other.Rear))
         {
-            var front = Math.Max(other.Front, other.Rear + Occupant.CarLength);
+            var front = Math.Max(other.Front, other.Rear + FrenetObstacle.CarLength);
             var joins = tail?.Rear - front < QueueGap && StandsInLine(other);
             tail = joins || IsNearLine(other, isQueuing) ? other : tail;
         }
@@ -110,7 +112,7 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
         return tail;
     }
 
-    private bool IsNearLine(Occupant other, bool isQueuing)
+    private bool IsNearLine(FrenetObstacle other, bool isQueuing)
     {
         if (lines.FirstAfter(other.Rear, scene.Road!) is not { } line)
         {
@@ -127,7 +129,7 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
     }
 
     /// <summary>A vehicle that covers the route. One that has pulled over to the side is parked.</summary>
-    private static bool StandsInLine(Occupant other) =>
+    private static bool StandsInLine(FrenetObstacle other) =>
         other.Left - other.Right >= VehicleWidth
         && other.Obstacle.Top >= VehicleHeight
         && other.Overlaps(0, 0, PulledOver);
@@ -135,7 +137,7 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
     /// <summary>
     /// Only time in which the queue could have moved counts, and it counts over several green phases.
     /// </summary>
-    private QueueWait Advance(QueueWait? before, Occupant tail, LinePlace line)
+    private QueueWait Advance(QueueWait? before, FrenetObstacle tail, RouteLine line)
     {
         var isSame = before is not null && Math.Abs(before.Station - tail.Rear) < scene.Vehicle.Length / 2;
         var isOpen = !line.IsSignal || colourOf(line.Index) == SignalColour.Green;
@@ -144,7 +146,7 @@ internal sealed class Queueing(Scene scene, LinePlaces lines, Func<int, SignalCo
 
         // At a stop line, each vehicle ahead takes its own turn.
         var toLine = line.Station - tail.Rear;
-        var turns = Math.Ceiling(toLine / (1.5 * Occupant.CarLength));
+        var turns = Math.Ceiling(toLine / (1.5 * FrenetObstacle.CarLength));
         var holds = line.IsSignal ? 0 : turns * lines.Stops[line.Index].Hold;
         return new(tail.Rear, waited, now, IsParked: waited > Patience + toLine / StartWaveSpeed + holds);
     }

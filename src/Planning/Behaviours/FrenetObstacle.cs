@@ -8,7 +8,7 @@ namespace Tiller.Planning.Behaviours;
 /// <summary>An obstacle as the stretch and band of road that it takes up.</summary>
 /// <param name="Speed">Along the road; negative for oncoming traffic.</param>
 /// <param name="KeepsLane">It moves along the road and not across it, so it is expected to follow the bends.</param>
-internal sealed record Occupant(
+internal sealed record FrenetObstacle(
     Obstacle Obstacle,
     double Rear,
     double Front,
@@ -55,7 +55,7 @@ internal sealed record Occupant(
     public bool IsOncoming => KeepsLane && Speed < 0;
 
     /// <summary>Null for what lies well off the road, or far behind.</summary>
-    public static Occupant? Of(Obstacle obstacle, RouteAhead road, double vehicleLength)
+    public static FrenetObstacle? Of(Obstacle obstacle, RouteAhead road, double vehicleLength)
     {
         var (route, centre) = (road.Route, obstacle.Box.Centre);
         var place = Locate(road, centre, vehicleLength);

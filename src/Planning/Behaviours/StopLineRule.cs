@@ -8,10 +8,10 @@ using Tiller.Core.Routes;
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>
-/// Stop lines and traffic signals, as <see cref="LinePlaces"/> gives them. Each counts whenever the front bumper's path
+/// Stop lines and traffic signals, as <see cref="RouteLines"/> gives them. Each counts whenever the front bumper's path
 /// crosses it.
 /// </summary>
-internal static class Lines
+internal static class StopLineRule
 {
     /// <summary>Seconds added to a hold, so that it is full by anyone's watch.</summary>
     private const double HoldMargin = 0.3;
@@ -24,7 +24,7 @@ internal static class Lines
     /// <summary>On yellow the car stops if that takes no more than this share of its braking.</summary>
     private const double YellowBraking = 0.55;
 
-    public static Hold? StopLine(
+    public static StopConstraint? StopLine(
         Scene scene,
         IReadOnlyList<StopLine> stops,
         DrivePath path,
@@ -72,7 +72,7 @@ internal static class Lines
         return new(Behaviour.StopLine, reason, arrived ? 0 : toLine - Gap(scene));
     }
 
-    public static Hold? Signal(
+    public static StopConstraint? Signal(
         Scene scene,
         IReadOnlyList<Segment> signals,
         DrivePath path,
@@ -91,7 +91,8 @@ internal static class Lines
                         {
                             SignalColour.Green => false,
                             SignalColour.Yellow when i != stoppingFor => !(
-                                Crossing(signals[i], scene, path) < Pace.StoppingDistance(scene, shareOfBraking)
+                                Crossing(signals[i], scene, path)
+                                < ArrivalTimeProfile.StoppingDistance(scene, shareOfBraking)
                             ),
                             _ => true,
                         }
@@ -207,7 +208,7 @@ internal static class Lines
         var abreast = thing.Box.Centre - heading * beyond;
         var toRoad = line.Nearest(abreast) - abreast;
         var stepsOn = thing.Velocity.Dot(toRoad) > thing.Velocity.Length * toRoad.Length / 2;
-        return Caution.IsPerson(thing)
+        return PassingSpeedRule.IsPerson(thing)
             && beyond > -Before
             && beyond < DepthInLengths * scene.Vehicle.Length
             && Math.Abs(toRoad.Cross(heading)) < (stepsOn ? OnTheKerb : Tolerance);

@@ -11,7 +11,7 @@ namespace Tiller.Planning.Behaviours;
 /// <param name="Forks">The same place as <paramref name="Fork"/>, on <paramref name="Route"/>.</param>
 /// <param name="Joins">Where <paramref name="Route"/> meets the main one again.</param>
 /// <param name="BackOnRoute">From here on the two are the same line.</param>
-internal sealed record Diversion(
+internal sealed record DetourRoute(
     Route Route,
     double Fork,
     double Bypassed,
@@ -23,7 +23,7 @@ internal sealed record Diversion(
     /// <summary>The main route is taken along for further than the sensors see, in metres.</summary>
     private const double Lead = 160;
 
-    public static Diversion Of(Route main, Route detour, VehicleSpec vehicle)
+    public static DetourRoute Of(Route main, Route detour, VehicleSpec vehicle)
     {
         var fork = main.Locate(detour.At(0).Pose).Station;
         var bypassed = main.Locate(detour.At(detour.Length).Pose).Station - fork;

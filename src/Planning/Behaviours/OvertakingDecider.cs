@@ -9,11 +9,11 @@ namespace Tiller.Planning.Behaviours;
 /// Decides whether to pass slower traffic. Planners know only things that stand still, so a pass is given to them
 /// as the stretch of road that the vehicle will take up while the car is beside it.
 /// </summary>
-internal sealed class Overtaking(
+internal sealed class OvertakingDecider(
     BehaviourSettings settings,
     Scene scene,
-    LinePlaces lines,
-    IReadOnlyList<Occupant> occupants,
+    RouteLines lines,
+    IReadOnlyList<FrenetObstacle> occupants,
     Func<double, double> cruiseAt
 )
 {
@@ -71,11 +71,11 @@ internal sealed class Overtaking(
     /// <summary>
     /// The car is ahead of it and in its way already. Closing that road now would only stop the car there.
     /// </summary>
-    private bool HasCutIn(Occupant other) =>
+    private bool HasCutIn(FrenetObstacle other) =>
         other.Rear < Tail && other.Overlaps(road.Car.Offset - width / 2, road.Car.Offset + width / 2, width / 4);
 
     /// <summary>A slack of 1 asks for wider margins than 0, so that a pass is not begun and given up in turn.</summary>
-    private StopReason? WhyNot(List<Occupant> group, List<Obstacle> regions, double slack)
+    private StopReason? WhyNot(List<FrenetObstacle> group, List<Obstacle> regions, double slack)
     {
         var last = group.MaxBy(other => other.Front)!;
         var (beside, clear) = (
@@ -88,7 +88,7 @@ internal sealed class Overtaking(
         }
 
         var backIn = last.Front + last.Speed * clear + 1.5 * length + ReturnTime * cruiseAt(last.Front);
-        bool IsTooSoon(Occupant other) =>
+        bool IsTooSoon(FrenetObstacle other) =>
             other.IsOncoming
             && other.Front + other.Speed * Math.Max(0, beside - 2 - slack)
                 > Tail + scene.Ego.Speed * Math.Max(0, beside - 2 - slack)
@@ -96,7 +96,7 @@ internal sealed class Overtaking(
 
         var standing = occupants
             .Where(other => !other.Obstacle.IsMoving)
-            .Concat(regions.Select(region => Occupant.Of(region, road, length)).OfType<Occupant>());
+            .Concat(regions.Select(region => FrenetObstacle.Of(region, road, length)).OfType<FrenetObstacle>());
         return group.Exists(other => Math.Abs(other.Drift) > MaxDrift) ? StopCause.LeaderTurning
             : backIn > road.EndStation ? StopCause.RouteEndsTooSoon
             : lines.FirstAfter(Nose, road)?.Station < backIn + 2 * length ? StopCause.NoPassingBeforeLine
@@ -110,7 +110,7 @@ internal sealed class Overtaking(
     /// Far off, a velocity takes a second or two to show. Until then, a vehicle in the other lane is taken to be coming
     /// at the speed limit.
     /// </summary>
-    private Occupant AtWorst(Occupant other)
+    private FrenetObstacle AtWorst(FrenetObstacle other)
     {
         const double ProvenAfter = 2;
         var (thing, unseen) = (other.Obstacle, scene.Ego.CaptureTime - other.Obstacle.LastSeen);
@@ -133,7 +133,7 @@ internal sealed class Overtaking(
             : other;
     }
 
-    private IEnumerable<Obstacle> RegionOf(Occupant other)
+    private IEnumerable<Obstacle> RegionOf(FrenetObstacle other)
     {
         var beside = Math.Min(Catches(other, other.Rear - length / 3 - Nose, eager: true), 60);
         var clear = Math.Min(Catches(other, other.Front + length / 2 - Tail, eager: false), beside + 2 * MaxAlongside);
@@ -148,11 +148,11 @@ internal sealed class Overtaking(
     /// <summary>
     /// Seconds until the car has gained so many metres on a vehicle, at the soonest or at the latest.
     /// </summary>
-    private double Catches(Occupant other, double gain, bool eager)
+    private double Catches(FrenetObstacle other, double gain, bool eager)
     {
         const double Step = 0.1;
         var (speed, station, time) = (Math.Max(0, scene.Ego.Speed), road.Car.Station, 0.0);
-        var acceleration = Pace.Acceleration(scene) * (eager ? 1.3 : 0.9);
+        var acceleration = ArrivalTimeProfile.Acceleration(scene) * (eager ? 1.3 : 0.9);
         var cruise = 0.0;
         for (var i = 0; gain > 0 && time < 60; i++, time += Step)
         {

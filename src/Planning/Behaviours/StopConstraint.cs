@@ -6,7 +6,7 @@ namespace Tiller.Planning.Behaviours;
 /// <summary>One rule's demand on the present path. Distances are those of the rear axle along the path.</summary>
 /// <param name="Behaviour">The state that it puts the car in; null if it only slows the car.</param>
 /// <param name="At">Where the car must be able to rest with gentle braking.</param>
-internal sealed record Hold(Behaviour? Behaviour, StopReason? Reason, double At = double.PositiveInfinity)
+internal sealed record StopConstraint(Behaviour? Behaviour, StopReason? Reason, double At = double.PositiveInfinity)
 {
     /// <summary>A ceiling on speed between <see cref="From"/> and <see cref="To"/>.</summary>
     public double MaxSpeed { get; init; } = double.PositiveInfinity;
@@ -23,7 +23,7 @@ internal sealed record Hold(Behaviour? Behaviour, StopReason? Reason, double At 
     public double? ApproachingAt { get; init; }
 
     /// <summary>Set when braking is not enough, and only another path would help.</summary>
-    public Threat? Threat { get; init; }
+    public OncomingThreat? Threat { get; init; }
 }
 
 /// <summary>Something comes toward the car, and will pass too close whatever the car's speed.</summary>
@@ -31,7 +31,7 @@ internal sealed record Hold(Behaviour? Behaviour, StopReason? Reason, double At 
 /// <param name="Left">That of its left edge.</param>
 /// <param name="Touches">They would touch, and not only pass closely.</param>
 /// <param name="Time">Seconds until then.</param>
-internal sealed record Threat(double Right, double Left, bool Touches, double Time)
+internal sealed record OncomingThreat(double Right, double Left, bool Touches, double Time)
 {
     /// <summary>The least gap between the two, in metres, if the car goes on.</summary>
     public double Gap { get; init; } = double.PositiveInfinity;

@@ -8,7 +8,7 @@ namespace Tiller.Planning.Behaviours;
 /// The layer's own paths out of the way of something that comes toward the car, for when the planner's path would
 /// leave the car there. Each is a <see cref="LaneShift"/> to one offset from the route.
 /// </summary>
-internal static class PullAside
+internal static class EvasiveManoeuvre
 {
     /// <summary>The body keeps this many vehicle widths from the road's edges.</summary>
     public const double EdgeGap = 0.07;
@@ -51,27 +51,27 @@ internal static class PullAside
     {
         var now = scene.Ego.CaptureTime;
         var threat = planned.Threat;
-        var before = planned.Mission.PulledAside;
+        var before = planned.State.PulledAside;
         var isInItsWay = Gap(before, scene) < TrafficRules.PassingGap(scene);
-        if (threat is null && before?.Until > now && (isInItsWay || !planned.Holds.Exists(IsFollowing)))
+        if (threat is null && before?.Until > now && (isInItsWay || !planned.Constraints.Exists(IsFollowing)))
         {
             // A planner whose path ends short has no way past, so even a close shave is better than handing back.
-            var gap = planned.Safe.IsBlocked ? 0 : double.PositiveInfinity;
+            var gap = planned.Checked.IsBlocked ? 0 : double.PositiveInfinity;
             threat = new(before.Right, before.Left, Touches: false, before.Until - now) { Gap = gap };
         }
 
         if (threat is null || BestPlan(threat, scene, stopGaps, speedsFor) is not { } aside)
         {
-            return planned with { Mission = planned.Mission with { PulledAside = null } };
+            return planned with { State = planned.State with { PulledAside = null } };
         }
 
         var until = now + Math.Min(threat.Time, MaxTakeOver);
-        return aside with { Mission = aside.Mission with { PulledAside = new(threat.Right, threat.Left, until) } };
+        return aside with { State = aside.State with { PulledAside = new(threat.Right, threat.Left, until) } };
     }
 
-    private static bool IsFollowing(Hold hold) => hold.Behaviour == Behaviour.Follow;
+    private static bool IsFollowing(StopConstraint hold) => hold.Behaviour == Behaviour.Follow;
 
-    private static double? Gap(PulledAside? band, Scene scene) =>
+    private static double? Gap(EvasionState? band, Scene scene) =>
         band is null ? null : Gap(band.Right, band.Left, scene.Road!.Car.Offset, scene);
 
     /// <summary>From the body's side, with the car at an offset, to a band of road.</summary>
@@ -79,13 +79,13 @@ internal static class PullAside
         Math.Max(offset - left, right - offset) - scene.Vehicle.Width / 2;
 
     private static SpeedPlan? BestPlan(
-        Threat threat,
+        OncomingThreat threat,
         Scene scene,
         double[] stopGaps,
         Func<CheckedPath, SpeedPlan> speedsFor
     )
     {
-        var stoppingDistance = Pace.StoppingDistance(scene, TrafficRules.FirmShare);
+        var stoppingDistance = ArrivalTimeProfile.StoppingDistance(scene, TrafficRules.FirmShare);
         var shift = new LaneShift(scene);
         var fresh = Offsets(threat, scene, shift.LookAhead).Select(offset => new Proposal(shift.To(offset)));
         List<Proposal> paths = [.. RestOfPrevious(scene, shift.LookAhead), .. fresh];
@@ -120,7 +120,7 @@ internal static class PullAside
     /// Those with a good gap to the threat come first, nearest to where the present path leads, so that the car keeps
     /// to its choice. Then come those with less, widest gap first.
     /// </summary>
-    private static IEnumerable<double> Offsets(Threat threat, Scene scene, double lookAhead)
+    private static IEnumerable<double> Offsets(OncomingThreat threat, Scene scene, double lookAhead)
     {
         var width = scene.Vehicle.Width;
         var here = scene.Road!.Route.At(scene.Road.Car.Station);

@@ -7,7 +7,7 @@ namespace Tiller.Planning.Behaviours;
 /// Planners know only things that stand still. So something that comes the other way is given to them as the
 /// stretch of its lane in which the two can meet, and they steer round that.
 /// </summary>
-internal static class MeetingPlace
+internal static class OncomingConflictZone
 {
     /// <summary>A meeting that is more than this many seconds away is too uncertain to steer for.</summary>
     private const double Horizon = 12;
@@ -27,7 +27,12 @@ internal static class MeetingPlace
     private const double LockShare = 0.7;
 
     /// <returns>Nothing if the car is in the other's way and there is no room, or no time, for a lane change.</returns>
-    public static IEnumerable<Obstacle> With(Mover mover, Scene scene, List<Occupant> standing, double cruiseSpeed)
+    public static IEnumerable<Obstacle> With(
+        PredictedObstacle mover,
+        Scene scene,
+        List<FrenetObstacle> standing,
+        double cruiseSpeed
+    )
     {
         var other = mover.OnRoad!;
         var vehicle = scene.Vehicle;
@@ -58,7 +63,7 @@ internal static class MeetingPlace
     }
 
     /// <summary>A car that is in the other's way needs road to get out of it.</summary>
-    private static double NearestStart(Occupant lane, Scene scene)
+    private static double NearestStart(FrenetObstacle lane, Scene scene)
     {
         var vehicle = scene.Vehicle;
         var car = scene.Road!.Car;

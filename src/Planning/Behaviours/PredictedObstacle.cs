@@ -11,7 +11,7 @@ namespace Tiller.Planning.Behaviours;
 /// <param name="OnRoad">Null off the road, and where there is no road.</param>
 /// <param name="Route">The road that <paramref name="OnRoad"/> refers to.</param>
 /// <param name="Age">Seconds from the sweep that showed it until now.</param>
-internal sealed record Mover(Obstacle Obstacle, Occupant? OnRoad, Route? Route, double Age)
+internal sealed record PredictedObstacle(Obstacle Obstacle, FrenetObstacle? OnRoad, Route? Route, double Age)
 {
     /// <summary>
     /// A vehicle that changes lane keeps its drift for about this many seconds more; a walker for longer.
@@ -36,7 +36,7 @@ internal sealed record Mover(Obstacle Obstacle, Occupant? OnRoad, Route? Route, 
 
     public double Speed => Obstacle.Velocity.Length;
 
-    public bool IsChangingLane => Speed > Occupant.WalkingSpeed && Math.Abs(OnRoad?.Drift ?? 0) > LaneChangeDrift;
+    public bool IsChangingLane => Speed > FrenetObstacle.WalkingSpeed && Math.Abs(OnRoad?.Drift ?? 0) > LaneChangeDrift;
 
     /// <summary>It came over from its own lane a moment ago, as a vehicle that passes something does.</summary>
     public bool MayChangeBack { get; init; }
@@ -55,13 +55,13 @@ internal sealed record Mover(Obstacle Obstacle, Occupant? OnRoad, Route? Route, 
 
     /// <summary>How far to the left of where it is now it is expected, after so many seconds on the road.</summary>
     public double DriftAfter(double time) =>
-        OnRoad!.Drift * Math.Min(time, Speed < Occupant.WalkingSpeed ? WalkerDriftTime : VehicleDriftTime);
+        OnRoad!.Drift * Math.Min(time, Speed < FrenetObstacle.WalkingSpeed ? WalkerDriftTime : VehicleDriftTime);
 
     /// <summary>
     /// The band of road to keep out of when it comes the other way, for a meeting after so many seconds. A vehicle
     /// that is changing lane may go back to its own, on the road's wider side, so the car does not cross over to there.
     /// </summary>
-    public Occupant BandToAvoid(double time, double carOffset)
+    public FrenetObstacle BandToAvoid(double time, double carOffset)
     {
         var place = OnRoad!;
         var drift = DriftAfter(time);
@@ -81,12 +81,12 @@ internal sealed record Mover(Obstacle Obstacle, Occupant? OnRoad, Route? Route, 
         return comesFromTheRight ? band with { Right = Math.Min(band.Right, -road.Right) } : band;
     }
 
-    private OrientedBox AlongRoad(Occupant place, double time, double span, bool withUncertainty)
+    private OrientedBox AlongRoad(FrenetObstacle place, double time, double span, bool withUncertainty)
     {
         var road = Route!.At((place.Rear + place.Front) / 2 + place.Speed * time).Pose;
         var drift = DriftAfter(time);
         var offset = place.Offset;
-        var scale = Occupant.ScaleAt(Route.At((place.Rear + place.Front) / 2), offset);
+        var scale = FrenetObstacle.ScaleAt(Route.At((place.Rear + place.Front) / 2), offset);
         var length = (place.Front - place.Rear) * scale + Math.Abs(place.Speed) * span;
         var width = place.Left - place.Right;
         if (!withUncertainty)

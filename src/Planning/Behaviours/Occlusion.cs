@@ -6,7 +6,7 @@ namespace Tiller.Planning.Behaviours;
 /// <summary>The far end of something beside the path, from behind which a child could step out unseen.</summary>
 /// <param name="Corner">The ground on which that end lies. It is a stretch of road while the end itself is
 /// hidden.</param>
-internal readonly record struct HidingPlace(OrientedBox Corner)
+internal readonly record struct Occlusion(OrientedBox Corner)
 {
     /// <summary>
     /// What the LiDAR has hit this high, in metres, may be as tall as a child between two of its beams.
@@ -38,7 +38,7 @@ internal readonly record struct HidingPlace(OrientedBox Corner)
     /// <summary>A gap shorter than this, in metres, holds no child.</summary>
     private const double LeastGap = 0.6;
 
-    public static IEnumerable<HidingPlace> Among(List<Occupant> standing, Scene scene)
+    public static IEnumerable<Occlusion> Among(List<FrenetObstacle> standing, Scene scene)
     {
         var road = scene.Road!;
         var nose = road.Car.Station + scene.Vehicle.Nose;
@@ -46,12 +46,12 @@ internal readonly record struct HidingPlace(OrientedBox Corner)
         {
             var rear = screen[0].Rear;
             var front = screen.Max(piece => piece.Front);
-            var end = screen.FindAll(piece => piece.Front > front - Occupant.CarLength);
+            var end = screen.FindAll(piece => piece.Front > front - FrenetObstacle.CarLength);
             var right = end.Min(piece => piece.Right);
             var left = end.Max(piece => piece.Left);
             var isBulky = left - right >= LeastWidth && front - rear < BusLength;
             var isWallEnd = front - rear >= LeastWallLength && IsRealEnd(front, right, left, scene);
-            var furthest = left - right >= CarWidth ? Math.Max(front, rear + Occupant.CarLength) : front;
+            var furthest = left - right >= CarWidth ? Math.Max(front, rear + FrenetObstacle.CarLength) : front;
             if (furthest > nose && (isBulky || isWallEnd))
             {
                 var place = road.Route.At((front + furthest) / 2).Pose;
@@ -75,9 +75,9 @@ internal readonly record struct HidingPlace(OrientedBox Corner)
     }
 
     /// <summary>Joins the pieces of each car, wall or hedge, nearest piece first.</summary>
-    private static List<List<Occupant>> Screens(List<Occupant> standing)
+    private static List<List<FrenetObstacle>> Screens(List<FrenetObstacle> standing)
     {
-        List<List<Occupant>> screens = [];
+        List<List<FrenetObstacle>> screens = [];
         foreach (var piece in standing.Where(IsTall).OrderBy(piece => piece.Rear))
         {
             if (screens.FindLast(screen => screen.Exists(earlier => Adjoins(earlier, piece))) is { } joined)
@@ -93,8 +93,8 @@ internal readonly record struct HidingPlace(OrientedBox Corner)
         return screens;
     }
 
-    private static bool IsTall(Occupant other) => other.Obstacle.Top >= LeastHeight && !other.Obstacle.Unseen;
+    private static bool IsTall(FrenetObstacle other) => other.Obstacle.Top >= LeastHeight && !other.Obstacle.Unseen;
 
-    private static bool Adjoins(Occupant earlier, Occupant later) =>
+    private static bool Adjoins(FrenetObstacle earlier, FrenetObstacle later) =>
         later.Rear < earlier.Front + LeastGap && later.Overlaps(earlier.Right, earlier.Left, LeastGap / 2);
 }

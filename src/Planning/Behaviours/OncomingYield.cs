@@ -9,16 +9,16 @@ namespace Tiller.Planning.Behaviours;
 /// Gives way where the only way past what stands in the lane is the lane of oncoming traffic. That is judged from the
 /// road and not from the path, because a path pulls out long before its far end shows whom it will meet.
 /// </summary>
-internal static class Narrows
+internal static class OncomingYield
 {
     /// <summary>The most seconds for which a vehicle that is out of sight is waited for.</summary>
     private const double MaxUnseen = 10;
 
     /// <summary>Null unless the car must give way, and still can.</summary>
-    public static GivingWay? Ahead(
+    public static OncomingWait? Ahead(
         Scene scene,
-        List<Occupant> standing,
-        Occupant oncoming,
+        List<FrenetObstacle> standing,
+        FrenetObstacle oncoming,
         Func<double, double> cruiseAt
     )
     {
@@ -29,7 +29,7 @@ internal static class Narrows
             shut is null
             || oncoming.Overlaps(-width / 2, width / 2, 0)
             || Math.Abs(road.Car.Offset) > width / 2
-            || shut.Station - nose < Pace.StoppingDistance(scene, 0.8) + length / 2
+            || shut.Station - nose < ArrivalTimeProfile.StoppingDistance(scene, 0.8) + length / 2
             || Blockage.First(scene, standing, room)?.Station <= shut.Station
         )
         {
@@ -47,7 +47,7 @@ internal static class Narrows
         var soonest = (pullOut - nose) / Math.Max(speed, cruise);
         var latest =
             (backIn - nose) / cruise
-            + Math.Pow(Math.Max(0, cruise - speed), 2) / (2 * Pace.Acceleration(scene) * cruise);
+            + Math.Pow(Math.Max(0, cruise - speed), 2) / (2 * ArrivalTimeProfile.Acceleration(scene) * cruise);
         var gone = (pullOut - oncoming.Front) / oncoming.Speed;
         return gone > soonest && oncoming.Rear + oncoming.Speed * (latest + OncomingRule.AheadBy) < backIn
             ? new(
@@ -61,7 +61,7 @@ internal static class Narrows
     }
 
     /// <summary>The other lane beside the place, for the planner to keep out of.</summary>
-    public static IEnumerable<Obstacle> Taken(Scene scene, GivingWay place, Occupant like)
+    public static IEnumerable<Obstacle> Taken(Scene scene, OncomingWait place, FrenetObstacle like)
     {
         var from = Math.Max(
             place.Station - 4 * scene.Vehicle.Length,
@@ -76,7 +76,7 @@ internal static class Narrows
     }
 
     /// <summary>The car waits with room left to pull out.</summary>
-    public static Hold Wait(Scene scene, GivingWay place) =>
+    public static StopConstraint Wait(Scene scene, OncomingWait place) =>
         new(
             Behaviour.Oncoming,
             StopCause.WaitingForOncoming,

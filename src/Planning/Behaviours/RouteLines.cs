@@ -7,19 +7,19 @@ namespace Tiller.Planning.Behaviours;
 /// <summary>A stop line or a signal's line where a route crosses it.</summary>
 /// <param name="Index">In the course's list of its kind.</param>
 /// <param name="Station">Within the first lap.</param>
-internal readonly record struct LinePlace(bool IsSignal, int Index, double Station);
+internal readonly record struct RouteLine(bool IsSignal, int Index, double Station);
 
 /// <summary>
 /// The course's lines as they bind one route. A line that the route crosses binds the road's whole width at that
 /// place, however short it was drawn, so another lane is no way past it.
 /// </summary>
-internal sealed class LinePlaces
+internal sealed class RouteLines
 {
-    private readonly List<LinePlace> places = [];
+    private readonly List<RouteLine> places = [];
 
     /// <param name="course">Has the lines as they were drawn.</param>
     /// <param name="route">The road in use; null on open ground.</param>
-    public LinePlaces(Course course, Route? route)
+    public RouteLines(Course course, Route? route)
     {
         Stops = [.. course.Stops.Select((stop, index) => stop with { Line = Bind(stop.Line, route, false, index) })];
         Signals = [.. course.Signals.Select((line, index) => Bind(line, route, true, index))];
@@ -33,9 +33,9 @@ internal sealed class LinePlaces
     /// <summary>
     /// The first line at or after a station, with its station in that lap; null if the drive ends sooner.
     /// </summary>
-    public LinePlace? FirstAfter(double station, RouteAhead road)
+    public RouteLine? FirstAfter(double station, RouteAhead road)
     {
-        LinePlace? first = null;
+        RouteLine? first = null;
         foreach (var place in places)
         {
             var laps = road.Route.Closed ? Math.Ceiling((station - place.Station) / road.Route.Length) : 0;
