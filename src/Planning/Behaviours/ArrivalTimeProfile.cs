@@ -1,92 +1,101 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Planning;
+using Tiller.Core.Vehicles;
+using Tiller.Planning.Speed;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>When the car reaches each place on a trajectory: its curve in the distance-time (ST) plane.</summary>
+/// <summary>
+/// When the car is expected at each point of a path: its curve in the distance-time (ST) plane. A trajectory has only
+/// speed limits, so a forward pass from the present speed applies the car's acceleration and braking to them.
+/// </summary>
 internal sealed class ArrivalTimeProfile
 {
-    /// <summary>
-    /// Seconds from a sweep until a command based on it is sent and takes hold, beyond the vehicle's delay.
-    /// </summary>
-    private const double ReactionTime = 0.2;
-
     /// <summary>Seconds that a standing car takes to release its brakes and begin to roll.</summary>
     private const double MoveOffTime = 0.3;
 
-    /// <summary>The least speed that is assumed short of a stop, in m/s, so that every time there is finite.</summary>
-    private const double Crawl = 0.3;
+    /// <summary>The lowest speed that is assumed before a stop, in m/s, so that every time there is finite.</summary>
+    private const double MinSpeed = 0.3;
 
-    /// <summary>The braking that control uses to get down to a ceiling, as a share of full braking.</summary>
-    private const double FirmShare = 0.6;
+    /// <summary>The share of full acceleration that is counted on. The rest is a reserve.</summary>
+    private const double AccelerationShare = 0.7;
+
+    /// <summary>No more than this is counted on, in m/s², since control limits acceleration too.</summary>
+    private const double MaxAcceleration = 1.5;
 
     private readonly DrivePath path;
+
+    /// <summary>Seconds from now, one for each point of the path.</summary>
     private readonly double[] times;
-    private readonly double restsAt;
 
-    public ArrivalTimeProfile(Trajectory trajectory, Scene scene)
-    {
-        path = trajectory.Path;
-        times = new double[trajectory.Speeds.Length];
-        var stops = trajectory.StopAt < path.Length;
-        restsAt = stops ? Math.Max(trajectory.StopAt, StoppingDistance(scene, 1)) : double.PositiveInfinity;
-        var speed = Math.Abs(scene.Ego.Speed);
-        var braking = FirmShare * scene.Vehicle.MaxBraking;
-        var moveOff = speed < Crawl ? scene.Vehicle.Delay + MoveOffTime : 0;
-        for (var i = 1; i < times.Length; i++)
-        {
-            // The ramp to rest at the end of sight recedes as the car drives, so the last stretch keeps its speed.
-            var step = path.Distances[i] - path.Distances[i - 1];
-            var onLastRamp = !stops && path.Length - path.Distances[i] < speed * speed / scene.Vehicle.MaxBraking;
-            var ceiling = onLastRamp ? Math.Max(speed, trajectory.Speeds[i]) : trajectory.Speeds[i];
-            var fastest = Math.Sqrt(speed * speed + 2 * Acceleration(scene) * step);
-            var slowest = Math.Sqrt(Math.Max(0, speed * speed - 2 * braking * step));
-            var next = Math.Max(Crawl, Math.Clamp(ceiling, slowest, fastest));
-            times[i] = Math.Max(moveOff, times[i - 1]) + 2 * step / (speed + next);
-            speed = next;
-        }
-    }
+    /// <summary>Metres along the path; infinite if the car does not stop on it.</summary>
+    private readonly double stopsAt;
 
-    private ArrivalTimeProfile(DrivePath path, double[] times, double restsAt)
+    private ArrivalTimeProfile(DrivePath path, double[] times, double stopsAt)
     {
         this.path = path;
         this.times = times;
-        this.restsAt = restsAt;
+        this.stopsAt = stopsAt;
     }
 
-    /// <summary>The pace of a car that brakes from now on with a share of its full braking.</summary>
-    public static ArrivalTimeProfile Braking(DrivePath path, Scene scene, double shareOfBraking)
+    /// <summary>For a car that follows a trajectory.</summary>
+    public static ArrivalTimeProfile Following(Trajectory trajectory, Scene scene)
     {
-        var speed = Math.Max(Crawl, Math.Abs(scene.Ego.Speed));
-        var braking = shareOfBraking * scene.Vehicle.MaxBraking;
-        var reactionDistance = speed * (scene.Vehicle.Delay + ReactionTime);
-        double TimeTo(double distance)
+        var path = trajectory.Path;
+        var vehicle = scene.Vehicle;
+        var hasStop = trajectory.StopAt < path.Length;
+        var acceleration = ExpectedAcceleration(vehicle);
+        var braking = EgoBraking.FirmShare * vehicle.MaxBraking;
+        var speed = Math.Abs(scene.Ego.Speed);
+        var movesOffAt = speed < MinSpeed ? vehicle.Delay + MoveOffTime : 0;
+        var times = new double[trajectory.Speeds.Length];
+        for (var i = 1; i < times.Length; i++)
         {
-            var braked = Math.Max(0, distance - reactionDistance);
-            var speedThere = Math.Sqrt(Math.Max(0, speed * speed - 2 * braking * braked));
-            return (distance - braked) / speed + (speed - speedThere) / braking;
+            // The stop at the end of the path moves on as the car drives, so the car does not slow down for it.
+            var finalRamp = Kinematics.BrakingDistance(speed, SpeedProfile.MaxBrakingShare * vehicle.MaxBraking);
+            var isOnFinalRamp = !hasStop && path.Length - path.Distances[i] < finalRamp;
+            var limit = isOnFinalRamp ? Math.Max(speed, trajectory.Speeds[i]) : trajectory.Speeds[i];
+
+            var step = path.Distances[i] - path.Distances[i - 1];
+            var slowest = SpeedAfter(speed, -braking, step);
+            var fastest = SpeedAfter(speed, acceleration, step);
+            var nextSpeed = Math.Max(MinSpeed, Math.Clamp(limit, slowest, fastest));
+            times[i] = Math.Max(movesOffAt, times[i - 1]) + 2 * step / (speed + nextSpeed);
+            speed = nextSpeed;
         }
 
-        return new(path, [.. path.Distances.Select(TimeTo)], StoppingDistance(scene, shareOfBraking));
+        var stopsAt = hasStop
+            ? Math.Max(trajectory.StopAt, EgoBraking.ShortestStoppingDistance(scene))
+            : double.PositiveInfinity;
+        return new(path, times, stopsAt);
     }
 
-    /// <summary>The distance in which the car stops with a share of its full braking, from seeing the need.</summary>
-    public static double StoppingDistance(Scene scene, double shareOfBraking)
+    /// <summary>For a car that decides now to stop with a share of its full braking.</summary>
+    public static ArrivalTimeProfile Braking(DrivePath path, Scene scene, double shareOfBraking)
     {
-        var speed = Math.Abs(scene.Ego.Speed);
+        var speed = Math.Max(MinSpeed, Math.Abs(scene.Ego.Speed));
         var braking = shareOfBraking * scene.Vehicle.MaxBraking;
-        return speed * (scene.Vehicle.Delay + ReactionTime) + speed * speed / (2 * braking);
+        var reactionDistance = speed * EgoBraking.ReactionTime(scene.Vehicle);
+        double TimeTo(double distance)
+        {
+            var brakedDistance = Math.Max(0, distance - reactionDistance);
+            var speedThere = SpeedAfter(speed, -braking, brakedDistance);
+            return (distance - brakedDistance) / speed + (speed - speedThere) / braking;
+        }
+
+        return new(path, [.. path.Distances.Select(TimeTo)], EgoBraking.StoppingDistance(scene, shareOfBraking));
     }
 
-    /// <summary>What the car can be relied on to give, in m/s².</summary>
-    public static double Acceleration(Scene scene) => Math.Min(1.5, 0.7 * scene.Vehicle.MaxAcceleration);
+    /// <summary>The acceleration that predictions of the car's own motion count on, in m/s².</summary>
+    public static double ExpectedAcceleration(VehicleSpec vehicle) =>
+        Math.Min(MaxAcceleration, AccelerationShare * vehicle.MaxAcceleration);
 
     /// <summary>
-    /// Seconds until the rear axle is so far along the path, or at its end; infinite if it rests sooner.
+    /// Seconds until the rear axle is so far along the path, or at its end; infinite if the car stops sooner.
     /// </summary>
     public double TimeTo(double distance)
     {
-        if (distance > restsAt)
+        if (distance > stopsAt)
         {
             return double.PositiveInfinity;
         }
@@ -98,19 +107,29 @@ internal sealed class ArrivalTimeProfile
         }
 
         var step = path.Distances[before + 1] - path.Distances[before];
-        return double.Lerp(times[before], times[before + 1], (distance - path.Distances[before]) / step);
+        var fraction = (distance - path.Distances[before]) / step;
+        return double.Lerp(times[before], times[before + 1], fraction);
     }
 
     /// <summary>How far along the path the rear axle is after so many seconds.</summary>
     public double DistanceAt(double time)
     {
-        var next = Array.FindIndex(times, reached => reached > time);
-        if (next <= 0)
+        var next = Array.FindIndex(times, arrival => arrival > time);
+        if (next < 0)
         {
-            return next == 0 ? 0 : Math.Min(restsAt, path.Length);
+            return Math.Min(stopsAt, path.Length);
         }
 
-        var share = (time - times[next - 1]) / (times[next] - times[next - 1]);
-        return Math.Min(restsAt, double.Lerp(path.Distances[next - 1], path.Distances[next], share));
+        if (next == 0)
+        {
+            return 0;
+        }
+
+        var fraction = (time - times[next - 1]) / (times[next] - times[next - 1]);
+        return Math.Min(stopsAt, double.Lerp(path.Distances[next - 1], path.Distances[next], fraction));
     }
+
+    /// <summary>After a distance at a constant, signed acceleration; zero if the car stops sooner.</summary>
+    private static double SpeedAfter(double speed, double acceleration, double distance) =>
+        Math.Sqrt(Math.Max(0, speed * speed + 2 * acceleration * distance));
 }

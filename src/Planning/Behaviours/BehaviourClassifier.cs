@@ -3,83 +3,116 @@ using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Reasons;
+using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>
-/// Names the car's state: that of the rule which slows it most or, if none does yet, what it is free to do.
+/// Names the car's behaviour: that of the constraint which slows it most or, if none does yet, what it is free to do.
 /// </summary>
 internal sealed class BehaviourClassifier(Scene scene, BehaviourLayer layer, SpeedPlan plan)
 {
-    /// <summary>A rule is named from where braking at this rate, in m/s², would have to begin.</summary>
-    private const double GentleBraking = 1.2;
+    /// <summary>
+    /// A constraint is named from where braking at this rate, in m/s², would have to begin. The rate is low, so that
+    /// the reason shows before the car slows down.
+    /// </summary>
+    private const double AnnouncementBraking = 1.2;
+
+    /// <summary>A car that is further from the route than this, in metres, is steering around something.</summary>
+    private double MaxCruiseOffset => scene.Vehicle.Width / 5;
 
     public (Behaviour Behaviour, StopReason? Reason) Classify()
     {
-        var safe = plan.Checked;
-        var ofPath = new StopConstraint(safe.IsBlocked ? Behaviour.Blocked : null, safe.Reason, safe.StopAt);
-        var strictest = plan.Constraints.Append(ofPath).MinBy(SpeedAllowed)!;
-        if (SpeedAllowed(strictest) > scene.Course.SpeedLimit)
+        var path = plan.Checked;
+        var ofPath = new StopConstraint(path.IsBlocked ? Behaviour.Blocked : null, path.Reason, path.StopAt);
+        var strictest = plan.Constraints.Append(ofPath).MinBy(SpeedAllowedNow)!;
+        if (SpeedAllowedNow(strictest) > scene.Course.SpeedLimit)
         {
-            return (Unheld(), null);
+            return (Unconstrained(), null);
         }
 
         return strictest.Behaviour switch
         {
-            null => (Unheld(), strictest.Reason),
-            Behaviour.Blocked => Blocked(strictest.Reason),
+            null => (Unconstrained(), strictest.Reason),
+            Behaviour.Blocked => ClassifyBlocked(strictest.Reason),
             Behaviour.Follow when plan.State.Overtaking => (Behaviour.Overtake, null),
-            Behaviour.Follow when layer.WhyNotPass is { } why => (Behaviour.Follow, strictest.Reason?.And(why)),
+            Behaviour.Follow when layer.WhyNotOvertake is { } why => (Behaviour.Follow, strictest.Reason?.And(why)),
             { } behaviour => (behaviour, strictest.Reason),
         };
     }
 
-    private static double SpeedAllowed(StopConstraint hold)
+    private static double SpeedAllowedNow(StopConstraint constraint)
     {
-        static double Approach(double speed, double distance) =>
-            Math.Sqrt(speed * speed + 2 * GentleBraking * Math.Max(0, distance));
-
-        return Math.Min(Approach(hold.MaxSpeed, hold.From), Approach(0, hold.At));
+        var toLimit = Math.Max(0, constraint.LimitFrom);
+        var toStop = Math.Max(0, constraint.StopAt);
+        var byLimit = Kinematics.ApproachSpeed(constraint.SpeedLimit, AnnouncementBraking, toLimit);
+        var byStop = Kinematics.ApproachSpeed(0, AnnouncementBraking, toStop);
+        return Math.Min(byLimit, byStop);
     }
 
-    private (Behaviour, StopReason?) Blocked(StopReason? reason)
+    /// <summary>The collision check says only that the path is cut. This finds out by what.</summary>
+    private (Behaviour, StopReason?) ClassifyBlocked(StopReason? reason)
     {
-        var end = plan.Checked.Path.Points[^1].Pose.Position;
-        var reach = scene.Vehicle.Length + scene.Vehicle.Width;
-        bool EndsThePath(Obstacle obstacle) => Polygon.Distance(obstacle.Outline, end) < reach;
-
-        if (layer.StaticObstacles.Exists(obstacle => obstacle.Unseen && EndsThePath(obstacle)))
+        if (layer.StaticObstacles.Exists(obstacle => obstacle.Unseen && IsAtPathEnd(obstacle)))
         {
             return (Behaviour.Unseen, StopCause.LostInBlindZone);
         }
 
-        if (layer.Waiting.Exists(other => EndsThePath(other.Obstacle)))
+        if (layer.Waiting.Exists(other => IsAtPathEnd(other.Obstacle)))
         {
             return plan.State.Queue is { IsParked: false }
                 ? (Behaviour.Queue, StopCause.Queue)
                 : (Behaviour.Follow, StopCause.JustStopped);
         }
 
-        var shut = layer.Shut();
-        if (plan.State.GivingWay is not null || (shut is null && layer.Movers.Exists(IsOncoming)))
+        // If the static obstacles leave a way past, it is a virtual obstacle that closes it.
+        var blockage = layer.FirstBlockage();
+        var isClosedByOncoming = blockage is null && layer.MovingObstacles.Exists(IsOncomingAhead);
+        if (plan.State.GivingWay is not null || isClosedByOncoming)
         {
             return (Behaviour.Oncoming, StopCause.WaitingForOncoming);
         }
 
-        return shut is { IsBar: true } ? (Behaviour.Barrier, StopCause.Barrier) : (Behaviour.Blocked, reason);
+        return blockage is { IsBarrier: true } ? (Behaviour.Barrier, StopCause.Barrier) : (Behaviour.Blocked, reason);
     }
 
-    private bool IsOncoming(PredictedObstacle mover) =>
-        mover.OnRoad is { IsOncoming: true } other && other.Front > scene.Road!.Car.Station;
+    /// <summary>The path is that of the rear axle, so the distance allows for the body.</summary>
+    private bool IsAtPathEnd(Obstacle obstacle)
+    {
+        var end = plan.Checked.Path.Points[^1].Pose.Position;
+        return Polygon.Distance(obstacle.Outline, end) < scene.Vehicle.Length + scene.Vehicle.Width;
+    }
 
-    private Behaviour Unheld() =>
-        scene switch
+    private bool IsOncomingAhead(PredictedObstacle moving) =>
+        moving.OnRoad is { IsOncoming: true } other && other.Front > scene.Road!.Car.Station;
+
+    private Behaviour Unconstrained()
+    {
+        if (scene.Road is null)
         {
-            { Road: null } => scene.Goal?.Yaw is null ? Behaviour.Manoeuvre : Behaviour.Park,
-            _ when layer.ReverseProposal is not null => Behaviour.BackUp,
-            _ when plan.State.Overtaking => Behaviour.Overtake,
-            _ when plan.State.Detour is not null => Behaviour.Detour,
-            _ when plan.Checked.Path.Gear == Gear.Reverse => Behaviour.Manoeuvre,
-            _ => Math.Abs(scene.Road.Car.Offset) > scene.Vehicle.Width / 5 ? Behaviour.Avoid : Behaviour.Cruise,
-        };
+            return scene.Goal is { Yaw: not null } ? Behaviour.Park : Behaviour.Manoeuvre;
+        }
+
+        if (layer.ReverseProposal is not null)
+        {
+            return Behaviour.BackUp;
+        }
+
+        if (plan.State.Overtaking)
+        {
+            return Behaviour.Overtake;
+        }
+
+        if (plan.State.Detour is not null)
+        {
+            return Behaviour.Detour;
+        }
+
+        if (plan.Checked.Path.Gear == Gear.Reverse)
+        {
+            return Behaviour.Manoeuvre;
+        }
+
+        return scene.DistanceFromRoute() > MaxCruiseOffset ? Behaviour.Avoid : Behaviour.Cruise;
+    }
 }

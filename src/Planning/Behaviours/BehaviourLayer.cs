@@ -6,23 +6,50 @@ using Tiller.Core.Reasons;
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>
-/// One cycle of the layer above the planners: before planning, it decides what the planner is to steer round.
+/// The decisions of one cycle that come before path planning: what to wait behind, what to steer around, and whether
+/// to reverse. <see cref="SpeedPlan"/> makes those that come after it (path-velocity decomposition).
 /// </summary>
 internal sealed class BehaviourLayer
 {
     /// <summary>The speed at which the car creeps up to something to look at it, in m/s.</summary>
     public const double CreepSpeed = 0.6;
 
+    /// <summary>
+    /// Creeping begins below this speed, in m/s. It is above the creep speed, so that creeping goes on.
+    /// </summary>
+    private const double MaxSpeedToCreep = 2 * CreepSpeed;
+
+    /// <summary>The car creeps only toward a blockage within this many vehicle lengths, where it would wait.</summary>
+    private const double CreepRangeInLengths = 4;
+
+    /// <summary>
+    /// An obstacle that has not been seen for this many seconds is only remembered, and may have gone.
+    /// </summary>
+    private const double InSightTimeout = 1;
+
+    /// <summary>
+    /// A gap must be wider than the car by this many times the minimum clearance: one for each side, and a half for
+    /// the planner, which does not find the exact middle.
+    /// </summary>
+    private const double ExtraWidthInClearances = 2.5;
+
+    /// <summary>For this many seconds after an oncoming car has changed lane, it is expected to change back.</summary>
+    private const double LaneChangeMemory = 4;
+
     private readonly Scene scene;
     private readonly Func<double, double> cruiseAt;
     private readonly IReadOnlyList<SignalSample> signals;
-    private BehaviourState mission;
+
+    /// <summary>The static obstacles on the road that the planner must steer around.</summary>
+    private readonly List<FrenetObstacle> parked = [];
+
+    private BehaviourState state;
 
     /// <param name="settings">The layer's keys.</param>
     /// <param name="scene">With every obstacle, moving or not.</param>
     /// <param name="input">What the scene was made from.</param>
-    /// <param name="navigator">Is told if the road is shut.</param>
-    /// <param name="before">What the last cycle left.</param>
+    /// <param name="navigator">Is told if the road is blocked.</param>
+    /// <param name="previous">What the last cycle left.</param>
     /// <param name="last">The last cycle's plan.</param>
     /// <param name="cruiseAt">The speed that the road allows at a station.</param>
     public BehaviourLayer(
@@ -30,7 +57,7 @@ internal sealed class BehaviourLayer
         Scene scene,
         PlanningInput input,
         Navigator navigator,
-        BehaviourState before,
+        BehaviourState previous,
         Plan? last,
         Func<double, double> cruiseAt
     )
@@ -39,50 +66,52 @@ internal sealed class BehaviourLayer
         this.scene = scene;
         this.cruiseAt = cruiseAt;
         signals = input.Signals ?? [];
-        mission = before;
+        state = previous;
         Lines = navigator.LinesOn(scene.Road?.Route);
 
-        var age = Math.Max(0, scene.Ego.CaptureTime - input.Map.CaptureTime);
-        Movers =
+        // Split the obstacles into moving and static ones, and place them on the road.
+        var scanAge = Math.Max(0, scene.Ego.CaptureTime - input.Map.CaptureTime);
+        MovingObstacles =
         [
             .. scene
                 .Obstacles.Where(obstacle => obstacle.IsMoving)
-                .Select(obstacle => new PredictedObstacle(obstacle, OnRoad(obstacle), scene.Road?.Route, age)),
+                .Select(obstacle => new PredictedObstacle(obstacle, OnRoad(obstacle), scene.Road?.Route, scanAge)),
         ];
         StaticObstacles = [.. scene.Obstacles.Where(obstacle => !obstacle.IsMoving)];
-        StandingOnRoad = [.. StaticObstacles.Select(OnRoad).OfType<FrenetObstacle>()];
+        StaticOnRoad = [.. StaticObstacles.Select(OnRoad).OfType<FrenetObstacle>()];
         ObstaclesToAvoid = StaticObstacles;
         if (scene.Road is null)
         {
             return;
         }
 
-        NoteLaneChange();
-        mission = mission with { Crossings = RecentCrossings.Update(mission.Crossings, Everyone, scene) };
-        Waiting = new QueueDetector(scene, Lines, ColourOf).Waiting(StandingOnRoad, ref mission);
-        var beyondTheEnd = StandingOnRoad.FindAll(other => other.Rear > scene.Road.EndStation + scene.Vehicle.Nose);
-        InTheWay = StandingOnRoad.FindAll(other => !Waiting.Contains(other) && !beyondTheEnd.Contains(other));
+        // Remember what road users have done lately.
+        RememberOncomingLaneChange();
+        state = state with { Crossings = RecentCrossings.Update(state.Crossings, AllOnRoad(), scene) };
+
+        // Tell what is parked from what only waits, and from what the car will never reach.
+        Waiting = new QueueDetector(scene, Lines, ColourOf).FindWaiting(StaticOnRoad, ref state);
+        var beyondRouteEnd = StaticOnRoad.FindAll(other => other.Rear > scene.Road.EndStation + scene.Vehicle.Nose);
+        parked = StaticOnRoad.FindAll(other => !Waiting.Contains(other) && !beyondRouteEnd.Contains(other));
+
+        // Take a detour or back up, if there is no way past.
         if (scene.Course.Detours.Count > 0)
         {
-            ReverseProposal = navigator.Reroute(scene, Shut(InTheWay), ref mission);
+            ReverseProposal = navigator.Reroute(scene, FirstBlockage(parked), ref state);
         }
 
-        var wasBlocked = last?.Behaviour == Behaviour.Blocked;
-        if (
-            ReverseProposal is null
-            && BackUpRecovery.DistanceToReverse(scene, InTheWay, wasBlocked, ref mission) is { } distance
-        )
-        {
-            ReverseProposal = ReversePath.Along(scene, distance, StopCause.BackingOff);
-        }
+        ReverseProposal ??= Recover(wasBlocked: last is { Behaviour: Behaviour.Blocked });
 
-        var passedOver = Waiting.Concat(beyondTheEnd).Select(other => other.Obstacle);
+        // Planners know only static obstacles, so moving traffic is given to them as virtual ones.
+        var notToAvoid = Waiting.Concat(beyondRouteEnd).Select(other => other.Obstacle);
+        var ofOvertaken = DecideOvertaking();
+        var ofOncoming = DecideOncoming();
         ObstaclesToAvoid =
         [
-            .. StaticObstacles.Except<Obstacle>(passedOver, ReferenceEqualityComparer.Instance),
-            .. RoadOfOvertaken(),
-            .. RoadOfOncoming(),
-            .. Movers.SelectMany(RoadAlongside),
+            .. StaticObstacles.Except<Obstacle>(notToAvoid, ReferenceEqualityComparer.Instance),
+            .. ofOvertaken,
+            .. ofOncoming,
+            .. MovingObstacles.SelectMany(moving => AlongsideZone.VirtualObstacles(moving, scene)),
         ];
     }
 
@@ -90,159 +119,147 @@ internal sealed class BehaviourLayer
 
     public RouteLines Lines { get; }
 
-    public List<PredictedObstacle> Movers { get; }
+    public List<PredictedObstacle> MovingObstacles { get; }
 
     public List<Obstacle> StaticObstacles { get; }
 
     /// <summary>Those of <see cref="StaticObstacles"/> that are on or beside the road.</summary>
-    public List<FrenetObstacle> StandingOnRoad { get; }
+    public List<FrenetObstacle> StaticOnRoad { get; }
 
-    /// <summary>Those that the car waits behind.</summary>
+    /// <summary>Those that are expected to move on, so that the car waits behind them.</summary>
     public List<FrenetObstacle> Waiting { get; } = [];
 
-    /// <summary>What is parked, and the road that moving traffic will take up when the car is beside it.</summary>
+    /// <summary>
+    /// For the planner: what is parked, and the road that moving traffic will use when the car is beside it.
+    /// </summary>
     public IReadOnlyList<Obstacle> ObstaclesToAvoid { get; }
 
     /// <summary>The layer's own path, in place of a planner's, while it backs up.</summary>
     public Proposal? ReverseProposal { get; }
 
-    public StopReason? WhyNotPass { get; private set; }
+    /// <summary>Set if the car stays behind a slower vehicle.</summary>
+    public StopReason? WhyNotOvertake { get; private set; }
 
-    public BehaviourState State => mission;
+    /// <summary>After this cycle's decisions so far.</summary>
+    public BehaviourState State => state;
 
-    private List<FrenetObstacle> InTheWay { get; } = [];
+    /// <summary>A signal that has not reported lately has the colour Unknown.</summary>
+    public SignalColour ColourOf(int signal)
+    {
+        var latest = signals.LastOrDefault(sample =>
+            (sample.Signal == signal || sample.Signal == SignalSample.Nearest)
+            && scene.Ego.CaptureTime - sample.CaptureTime < Settings.SignalTimeout
+        );
+        return latest?.Colour ?? SignalColour.Unknown;
+    }
 
-    private List<FrenetObstacle> Everyone =>
-        [.. Movers.Select(mover => mover.OnRoad).OfType<FrenetObstacle>(), .. StandingOnRoad];
-
-    /// <summary>A signal that has not been heard lately has the colour Unknown.</summary>
-    public SignalColour ColourOf(int signal) =>
-        signals
-            .LastOrDefault(heard =>
-                (heard.Signal == signal || heard.Signal == SignalSample.Nearest)
-                && scene.Ego.CaptureTime - heard.CaptureTime < Settings.SignalTimeout
-            )
-            ?.Colour
-        ?? SignalColour.Unknown;
-
-    /// <summary>The first place where what stands on the road leaves no way past.</summary>
-    public Blockage? Shut() => scene.Road is null ? null : Shut(StandingOnRoad);
+    /// <summary>The first place where the static obstacles leave no way past.</summary>
+    public Blockage? FirstBlockage() => scene.Road is null ? null : FirstBlockage(StaticOnRoad);
 
     /// <summary>
     /// Whether the car waits before something that no beam reaches, and so could wait for ever after it has gone.
-    /// Creeping up to it sweeps the beams over its place. The car does not creep while something is lost near it.
+    /// Creeping up to it moves the beams over its place. The car does not creep while something is lost near it.
     /// </summary>
     public bool NeedsACloserLook()
     {
-        const double WithinLengths = 4,
-            UnseenFor = 1;
-        bool IsInSight(FrenetObstacle other) => scene.Ego.CaptureTime - other.Obstacle.LastSeen <= UnseenFor;
-        return Math.Abs(scene.Ego.Speed) < 2 * CreepSpeed
-            && !StaticObstacles.Exists(obstacle => obstacle.Unseen)
-            && Shut() is { } shut
-            && shut.Station - scene.Road!.Car.Station < WithinLengths * scene.Vehicle.Length
-            && Shut(StandingOnRoad.FindAll(IsInSight))?.Station != shut.Station;
+        var isSlow = Math.Abs(scene.Ego.Speed) < MaxSpeedToCreep;
+        if (!isSlow || StaticObstacles.Exists(obstacle => obstacle.Unseen) || FirstBlockage() is not { } blockage)
+        {
+            return false;
+        }
+
+        var isNear = blockage.Station - scene.Road!.Car.Station < CreepRangeInLengths * scene.Vehicle.Length;
+        if (!isNear)
+        {
+            return false;
+        }
+
+        // A closer look helps only if the place would not be blocked without what is merely remembered.
+        var byWhatIsInSight = FirstBlockage(StaticOnRoad.FindAll(IsInSight));
+        return byWhatIsInSight is null || byWhatIsInSight.Station != blockage.Station;
     }
 
+    private bool IsInSight(FrenetObstacle other) => scene.Ego.CaptureTime - other.Obstacle.LastSeen <= InSightTimeout;
+
     private FrenetObstacle? OnRoad(Obstacle obstacle) =>
-        scene.Road is null ? null : FrenetObstacle.Of(obstacle, scene.Road, scene.Vehicle.Length);
+        scene.Road is null ? null : FrenetProjection.Of(obstacle, scene.Road, scene.Vehicle.Length);
 
-    private Blockage? Shut(List<FrenetObstacle> among) =>
-        Blockage.First(scene, among, room: 2.5 * scene.Space.MinClearance);
+    private List<FrenetObstacle> AllOnRoad() =>
+        [.. MovingObstacles.Select(moving => moving.OnRoad).OfType<FrenetObstacle>(), .. StaticOnRoad];
 
-    /// <summary>Remembers an oncoming car that has come over into the car's lane.</summary>
-    private void NoteLaneChange()
+    private Blockage? FirstBlockage(List<FrenetObstacle> obstacles) =>
+        Blockage.First(scene, obstacles, ExtraWidthInClearances * scene.Space.MinClearance);
+
+    private Proposal? Recover(bool wasBlocked)
     {
-        const double RememberedFor = 4;
-        var now = scene.Ego.CaptureTime;
-        var halfWidth = scene.Vehicle.Width / 2;
-        var intruder = Movers.FindIndex(mover =>
-            mover.OnRoad is { IsOncoming: true, IsCar: true } other && other.Overlaps(-halfWidth, halfWidth, halfWidth)
+        var distance = BackUpRecovery.DistanceToReverse(scene, parked, wasBlocked, ref state);
+        return distance is null ? null : ReversePath.Along(scene, distance.Value, StopCause.BackingOff);
+    }
+
+    /// <summary>Marks an oncoming car that has lately come over into the car's lane.</summary>
+    private void RememberOncomingLaneChange()
+    {
+        var index = MovingObstacles.FindIndex(moving =>
+            moving.OnRoad is { IsOncoming: true, IsCar: true } other
+            && other.OverlapsEgoLane(scene, OncomingConflictZone.LaneMargin(scene))
         );
-        if (intruder < 0)
+        if (index < 0)
         {
             return;
         }
 
-        mission = Movers[intruder].IsChangingLane ? mission with { LaneChangeSeenAt = now } : mission;
-        Movers[intruder] = Movers[intruder] with { MayChangeBack = now - mission.LaneChangeSeenAt < RememberedFor };
+        var now = scene.Ego.CaptureTime;
+        var oncoming = MovingObstacles[index];
+        if (oncoming.IsChangingLane)
+        {
+            state = state with { LaneChangeSeenAt = now };
+        }
+
+        var changedLately = state.LaneChangeSeenAt is { } seenAt && now - seenAt < LaneChangeMemory;
+        MovingObstacles[index] = oncoming with { MayChangeBack = changedLately };
     }
 
-    private List<Obstacle> RoadOfOvertaken()
+    /// <returns>The virtual obstacles for the vehicles that the car overtakes.</returns>
+    private List<Obstacle> DecideOvertaking()
     {
-        if (!Movers.Exists(mover => mover.OnRoad?.IsLeader == true))
+        if (!MovingObstacles.Exists(moving => moving.OnRoad is { IsSameDirection: true }))
         {
-            mission = mission with { Overtaking = false };
+            state = state with { Overtaking = false };
             return [];
         }
 
-        (var regions, WhyNotPass) = new OvertakingDecider(Settings, scene, Lines, Everyone, cruiseAt).Decide(
-            ref mission
-        );
-        return regions;
+        var decision = new OvertakingDecider(Settings, scene, Lines, AllOnRoad(), cruiseAt).Decide(ref state);
+        WhyNotOvertake = decision.WhyNot;
+        return decision.VirtualObstacles;
     }
 
-    private List<Obstacle> RoadOfOncoming()
+    /// <returns>The virtual obstacles for oncoming traffic.</returns>
+    private List<Obstacle> DecideOncoming()
     {
-        var road = scene.Road!;
-        var oncoming = Movers.FindAll(mover => mover.OnRoad?.IsOncoming == true);
+        var oncoming = MovingObstacles.FindAll(moving => moving.OnRoad is { IsOncoming: true });
+        var wait = OncomingYield.Update(state.GivingWay, scene, parked, oncoming, cruiseAt);
+        state = state with { GivingWay = wait };
 
-        // What stands in the lane often hides the vehicle that is waited for, so the wait outlasts the sight of it.
-        var wait = oncoming
-            .Select(mover => OncomingYield.Ahead(scene, InTheWay, mover.OnRoad!, cruiseAt))
-            .MaxBy(place => place?.Until)
-            ?? mission.GivingWay;
-        var stillWaits = wait?.Until > scene.Ego.CaptureTime && wait.Station > road.Car.Station;
-        mission = mission with { GivingWay = stillWaits ? wait : null };
-
-        List<Obstacle> regions = [];
-        if (stillWaits && InTheWay is [var any, ..])
+        List<Obstacle> virtualObstacles = [];
+        if (wait is not null && parked.Count > 0)
         {
-            regions.AddRange(OncomingYield.Taken(scene, wait!, any));
+            virtualObstacles.AddRange(OncomingYield.VirtualObstacles(scene, wait, template: parked[0]));
         }
 
-        var cruiseSpeed = oncoming.Count > 0 ? cruiseAt(road.Car.Station) : 0;
-        foreach (var mover in oncoming.Where(CouldMeet))
+        if (oncoming.Count == 0)
         {
-            regions.AddRange(OncomingConflictZone.With(mover, scene, InTheWay, cruiseSpeed));
+            return virtualObstacles;
         }
 
-        return regions;
-    }
-
-    /// <summary>
-    /// Keeps a car that is out of its lane from steering back into someone who moves across the road beside it.
-    /// </summary>
-    private IEnumerable<Obstacle> RoadAlongside(PredictedObstacle mover)
-    {
-        var car = scene.Road!.Car;
-        var vehicle = scene.Vehicle;
-        if (mover.OnRoad is not { KeepsLane: false } other || Math.Abs(car.Offset) < vehicle.Width / 2)
+        var cruiseSpeed = cruiseAt(scene.Road!.Car.Station);
+        foreach (var moving in oncoming)
         {
-            return [];
+            if (OncomingConflictZone.CouldMeet(moving, scene, parked))
+            {
+                virtualObstacles.AddRange(OncomingConflictZone.VirtualObstacles(moving, scene, parked, cruiseSpeed));
+            }
         }
 
-        var isAlongside =
-            other.Front > car.Station - vehicle.RearOverhang
-            && other.Rear < car.Station + vehicle.Nose + vehicle.Length / 2;
-        var isTowardTheLane = (other.Offset - car.Offset) * car.Offset < 0;
-        var halfWidth = vehicle.Width / 2;
-        var isClear = !other.Overlaps(car.Offset - halfWidth, car.Offset + halfWidth, TrafficRules.PassingGap(scene));
-        return isAlongside && isTowardTheLane && isClear
-            ? other.Covering(scene.Road.Route, other.Rear, other.Front + vehicle.Length, widenBy: 0)
-            : [];
-    }
-
-    /// <summary>Traffic that keeps well clear of a car which keeps its lane is no concern of the planner's.</summary>
-    private bool CouldMeet(PredictedObstacle oncoming)
-    {
-        var width = scene.Vehicle.Width;
-        var other = oncoming.OnRoad!;
-        var drift = Math.Abs(oncoming.DriftAfter(double.PositiveInfinity));
-        return other.Overlaps(-width / 2, width / 2, width / 2 + drift)
-            || Math.Abs(scene.Road!.Car.Offset) > width / 4
-            || InTheWay.Exists(parked =>
-                parked.Front > scene.Road.Car.Station && parked.Overlaps(-width / 2, width / 2, width / 2)
-            );
+        return virtualObstacles;
     }
 }

@@ -2,7 +2,7 @@ using System.ComponentModel.DataAnnotations;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>The keys under <c>tiller.planning.behaviour</c>.</summary>
+/// <summary>The keys under <c>tiller.planning.behaviour</c>; hocon/defaults/behaviour.conf explains each.</summary>
 internal sealed record BehaviourSettings
 {
     [Range(0.05, 10)]

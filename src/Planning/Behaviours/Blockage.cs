@@ -2,39 +2,47 @@ using Tiller.Core.Planning;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>A place where what stands on the road leaves no gap for the car, whichever planner drives.</summary>
-/// <param name="IsBar">What shuts it has air beneath.</param>
-internal sealed record Blockage(double Station, bool IsBar)
+/// <summary>
+/// A place where obstacles leave no gap for the car anywhere across the road, whichever planner drives.
+/// </summary>
+/// <param name="Station">Where the obstacle in the car's lane begins.</param>
+/// <param name="IsBarrier">That obstacle is well above the ground, like the arm of a gate, so it may lift.</param>
+internal sealed record Blockage(double Station, bool IsBarrier)
 {
+    /// <summary>The nearest one ahead; null if there is none.</summary>
     /// <param name="scene">One with a road.</param>
-    /// <param name="standing">What does not move.</param>
-    /// <param name="room">What the car needs beside its own width, both sides together.</param>
-    public static Blockage? First(Scene scene, List<FrenetObstacle> standing, double room)
+    /// <param name="obstacles">All are treated as static.</param>
+    /// <param name="extraWidth">Metres that the car needs beyond its own width, both sides together.</param>
+    public static Blockage? First(Scene scene, List<FrenetObstacle> obstacles, double extraWidth)
     {
-        var halfWidth = scene.Vehicle.Width / 2;
-        var first = standing
-            .Where(other => other.Rear > scene.Road!.Car.Station && other.Overlaps(-halfWidth, halfWidth, room / 2))
+        var first = obstacles
+            .Where(other => other.Rear > scene.Road!.Car.Station && other.OverlapsEgoLane(scene, extraWidth / 2))
             .OrderBy(other => other.Rear)
-            .FirstOrDefault(other => !LeavesRoom(scene, standing, other.Rear, other.Front, room));
-        return first is null ? null : new(first.Rear, first.Obstacle.Bottom > scene.Vehicle.Height / 3);
+            .FirstOrDefault(other => !HasGap(scene, obstacles, other.Rear, other.Front, extraWidth));
+        return first is null ? null : new(first.Rear, IsBarrier: first.Obstacle.Bottom > MinBarrierHeight(scene));
     }
 
-    /// <summary>
-    /// Whether the road between two stations has a gap for the car, with so much room beside its own width.
-    /// </summary>
-    public static bool LeavesRoom(Scene scene, List<FrenetObstacle> occupants, double from, double to, double room)
+    /// <summary>Whether the road between two stations has a gap of the car's width and the extra width.</summary>
+    public static bool HasGap(Scene scene, List<FrenetObstacle> obstacles, double from, double to, double extraWidth)
     {
+        // The car cannot weave between obstacles that are this close to each other along the road.
         var reach = scene.Vehicle.Length / 2;
-        var widths = scene.Road!.Route.At(from);
-        var freeFrom = -widths.Right;
-        var widest = 0.0;
-        var abreast = occupants.Where(other => other.Rear < to + reach && other.Front > from - reach);
-        foreach (var other in abreast.OrderBy(other => other.Right))
+        var alongside = obstacles.Where(other => other.Rear < to + reach && other.Front > from - reach);
+
+        var road = scene.Road!.Route.At(from);
+        var gapStart = -road.Right;
+        var widestGap = 0.0;
+        foreach (var other in alongside.OrderBy(other => other.Right))
         {
-            widest = Math.Max(widest, Math.Min(other.Right, widths.Left) - freeFrom);
-            freeFrom = Math.Max(freeFrom, other.Left);
+            var gapEnd = Math.Min(other.Right, road.Left);
+            widestGap = Math.Max(widestGap, gapEnd - gapStart);
+            gapStart = Math.Max(gapStart, other.Left);
         }
 
-        return Math.Max(widest, widths.Left - freeFrom) >= scene.Vehicle.Width + room;
+        widestGap = Math.Max(widestGap, road.Left - gapStart);
+        return widestGap >= scene.Vehicle.Width + extraWidth;
     }
+
+    /// <summary>In metres. An obstacle whose lowest point is higher does not stand on the ground.</summary>
+    private static double MinBarrierHeight(Scene scene) => scene.Vehicle.Height / 3;
 }

@@ -3,129 +3,173 @@ using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Reasons;
+using Tiller.Planning.Speed;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>Gives way to what crosses the path. The car goes on only if going on clears the conflict.</summary>
-internal sealed class CrossingRule(Scene scene, SweptPath path, PredictedObstacle mover) : ITrafficRule
+/// <summary>
+/// Yields to what crosses the path, by gap acceptance in the ST plane. When it is too late for a firm stop, the car
+/// drives on if that avoids the conflict.
+/// </summary>
+internal sealed class CrossingRule(Scene scene, SweptPath path, PredictedObstacle moving) : ITrafficRule
 {
+    /// <summary>Seconds of prediction. A pedestrian crosses a road in less.</summary>
     private const double Horizon = 12;
 
-    /// <summary>
-    /// The car passes at least this many seconds ahead of someone who is crossing, or this many behind.
-    /// </summary>
-    private const double AheadBy = 3,
-        BehindBy = 1;
+    /// <summary>Seconds by which the car must pass ahead of someone who is crossing, and who may speed up.</summary>
+    private const double TimeGapAhead = 3;
 
-    /// <summary>The gap that the car leaves to someone who crosses, in vehicle widths.</summary>
-    private const double Room = 0.6;
+    /// <summary>The same when only hard braking would stop the car in time, which is a risk too.</summary>
+    private const double LateTimeGapAhead = TimeGapAhead / 2;
+
+    /// <summary>Seconds by which it must pass behind. This is shorter, as the other is then moving away.</summary>
+    private const double TimeGapBehind = 1;
+
+    /// <summary>
+    /// The gap to someone who crosses, in vehicle widths. It is wider than that to traffic in a lane.
+    /// </summary>
+    private const double ClearanceInWidths = 0.6;
 
     /// <summary>Anyone can stop at this rate, in m/s², so nobody is relied on to get out of the way.</summary>
-    private const double MoverBraking = 6;
+    private const double OtherBraking = 6;
 
-    /// <summary>A crossing is on a slant if more than this share of its speed is along the road.</summary>
-    private const double Slant = 0.5;
+    /// <summary>A crossing is diagonal if more than this share of its speed is along the road.</summary>
+    private const double MinDiagonalShare = 0.5;
 
-    private readonly StRegion near = new(mover, path, Horizon, Room * scene.Vehicle.Width, withUncertainty: true);
+    /// <summary>Where and when the car would be closer than the clearance.</summary>
+    private readonly StRegion near = new(
+        moving,
+        path,
+        Horizon,
+        ClearanceInWidths * scene.Vehicle.Width,
+        withUncertainty: true
+    );
 
-    private StRegion? touching;
+    private StRegion? contact;
 
-    private StRegion Touching => touching ??= TrafficRules.ContactRegion(scene, path, mover, Horizon);
-
-    public StopConstraint? Against(ArrivalTimeProfile pace)
+    /// <summary>Computed on first use, because most obstacles never come near the path.</summary>
+    private StRegion Contact
     {
-        if (near.Cells.Count == 0)
+        get
+        {
+            contact ??= TrafficRules.ContactRegion(scene, path, moving, Horizon);
+            return contact;
+        }
+    }
+
+    /// <summary>The usual place to wait, in metres along the path.</summary>
+    private double WaitAt => near.Entry - TrafficRules.CrossingWaitGapInLengths * scene.Vehicle.Length;
+
+    /// <summary>A smaller gain toward the route, in metres, is no reason to give up an early stop.</summary>
+    private double MinOffsetGain => scene.Vehicle.Width / 6;
+
+    private bool ApproachesDiagonally =>
+        path.Path.Gear == Gear.Drive && moving.OnRoad is { } other && -other.Speed > MinDiagonalShare * moving.Speed;
+
+    public StopConstraint? Check(ArrivalTimeProfile arrival)
+    {
+        if (near.IsEmpty)
         {
             return null;
         }
 
-        if (near.FirstConflict(pace, BehindBy, AheadBy) is null || GoingOnIsSafer(pace))
+        if (near.ConflictsWith(arrival, TimeGapBehind, TimeGapAhead) && !DrivingOnIsSafer(arrival))
         {
-            return MayStopInThePath(pace) ? Yield(RoomIfItTurns()) : null;
+            return Yield(Math.Min(EarlyStopDistance(), WaitAt));
         }
 
-        return Yield(Math.Min(RoomIfItTurns(), near.Entry - TrafficRules.WaitingGap * scene.Vehicle.Length));
+        return MayStopInThePath(arrival) ? Yield(EarlyStopDistance()) : null;
     }
 
-    private bool ComesOnASlant => path.Path.Gear == Gear.Drive && -mover.OnRoad?.Speed > Slant * mover.Speed;
-
-    /// <summary>Should someone on a slant turn toward the car, the car must be at rest before they meet.</summary>
-    private StopConstraint Yield(double at)
+    private StopConstraint Yield(double stopAt)
     {
-        var mayMeet = ComesOnASlant && double.IsFinite(Touching.Entry);
-        var meeting = mayMeet ? TrafficRules.RestBefore(mover, scene, HeadOnMargin.Least) : double.PositiveInfinity;
-        var dangerAt = Math.Min(Touching.Entry, Math.Max(at, meeting));
-        return new(Behaviour.Yield, StopCause.Crossing, at)
+        if (!ApproachesDiagonally || Contact.IsEmpty)
         {
-            DangerAt = dangerAt,
-            ApproachingAt = mayMeet ? mover.OnRoad!.Offset : null,
+            return new(Behaviour.Yield, StopCause.Crossing, stopAt) { DangerAt = Contact.Entry };
+        }
+
+        // The other may turn toward the car, so the car must have stopped before they would meet head-on.
+        var headOnAt = TrafficRules.HeadOnStopDistance(moving, scene, HeadOnMargin.Minimum);
+        return new(Behaviour.Yield, StopCause.Crossing, stopAt)
+        {
+            DangerAt = Math.Min(Contact.Entry, Math.Max(stopAt, headOnAt)),
+            ApproachingOffset = moving.OnRoad!.Offset,
         };
     }
 
     /// <summary>
-    /// Someone who crosses on a slant toward the car may turn and come along the road, so the car stops early.
-    /// It does not do so in the passing lane if it can get back toward its own first.
+    /// Someone who crosses diagonally toward the car may turn and come along the road, so the car stops early. It does
+    /// not do so in the passing lane if it can get back toward its own lane first.
     /// </summary>
-    private double RoomIfItTurns()
+    /// <returns>Infinite if there is to be no early stop.</returns>
+    private double EarlyStopDistance()
     {
-        if (!ComesOnASlant)
+        if (!ApproachesDiagonally)
         {
             return double.PositiveInfinity;
         }
 
-        var early = TrafficRules.RestBefore(mover, scene, HeadOnMargin.Ample);
-        var late = near.Entry - TrafficRules.WaitingGap * scene.Vehicle.Length;
-        var getsBack = OffsetAt(early) > OffsetAt(late) + scene.Vehicle.Width / 6;
-        return getsBack ? double.PositiveInfinity : early;
+        var early = TrafficRules.HeadOnStopDistance(moving, scene, HeadOnMargin.Comfortable);
+        var canGetBack = DistanceFromRouteAtStop(early) > DistanceFromRouteAtStop(WaitAt) + MinOffsetGain;
+        return canGetBack ? double.PositiveInfinity : early;
     }
 
-    /// <summary>How far from the route the car is after a distance, or where it can stop if that is further.</summary>
-    private double OffsetAt(double distance)
+    /// <summary>How far from the route the car ends up if it aims to stop at a distance along the path.</summary>
+    private double DistanceFromRouteAtStop(double stopAt)
     {
         var road = scene.Road!;
-        var soonestStop = ArrivalTimeProfile.StoppingDistance(scene, TrafficRules.FirmShare);
-        var reached = Math.Min(Math.Max(distance, soonestStop), path.Path.Length);
+        var soonestStop = EgoBraking.FirmStoppingDistance(scene);
+        var reached = Math.Min(Math.Max(stopAt, soonestStop), path.Path.Length);
         var position = path.Path.At(reached).Pose.Position;
         return Math.Abs(road.Route.Project(position, road.Car.Station + reached, scene.Vehicle.Length).Offset);
     }
 
-    /// <summary>The harder a stop short of the mover's way would be, the less margin going on needs.</summary>
-    private bool GoingOnIsSafer(ArrivalTimeProfile pace)
+    /// <summary>The harder a stop before the obstacle's way would be, the less margin driving on needs.</summary>
+    private bool DrivingOnIsSafer(ArrivalTimeProfile arrival)
     {
-        var entry = double.IsFinite(Touching.Entry) ? Touching.Entry : near.Entry;
-        if (entry > ArrivalTimeProfile.StoppingDistance(scene, TrafficRules.FirmShare))
+        var entry = Contact.IsEmpty ? near.Entry : Contact.Entry;
+        if (entry > EgoBraking.FirmStoppingDistance(scene))
         {
             return false;
         }
 
-        if (entry > ArrivalTimeProfile.StoppingDistance(scene, TrafficRules.HardShare))
+        if (entry > EgoBraking.HardStoppingDistance(scene))
         {
-            return Touching.FirstConflict(pace, BehindBy, AheadBy / 2) is null;
+            return !Contact.ConflictsWith(arrival, TimeGapBehind, LateTimeGapAhead);
         }
 
-        return ComesAtTheTail()
-            || TrafficRules.Clears(Touching, pace)
-            || TrafficRules.OnlyGoingOnClears(scene, path, mover, pace);
+        return IsBesideTrailingHalf()
+            || TrafficRules.AvoidsContact(Contact, arrival)
+            || TrafficRules.OnlyDrivingOnAvoidsContact(scene, path, moving, arrival);
     }
 
     /// <summary>
-    /// It is beside the trailing half of a car that is under way, so braking would only keep the car there.
+    /// The car's middle is past the obstacle and is pulling away, so braking would only keep the car there.
     /// </summary>
-    private bool ComesAtTheTail()
+    private bool IsBesideTrailingHalf()
     {
         var body = scene.Vehicle.BodyAt(scene.Ego.Pose);
-        var ahead = (mover.Obstacle.Box.Centre - body.Centre).Dot(Vec2.Toward(body.Yaw)) * path.Path.Direction;
-        return ahead < 0 && Math.Abs(scene.Ego.Speed) > Math.Abs(mover.Obstacle.Velocity.Dot(Vec2.Toward(body.Yaw)));
+        var heading = Vec2.Toward(body.Yaw);
+        var aheadOfMiddle = (moving.Obstacle.Box.Centre - body.Centre).Dot(heading) * path.Path.Direction;
+        var carIsFaster = Math.Abs(scene.Ego.Speed) > Math.Abs(moving.Obstacle.Velocity.Dot(heading));
+        return aheadOfMiddle < 0 && carIsFaster;
     }
 
-    /// <summary>The car means to pass behind it, and it could still come to rest in the path.</summary>
-    private bool MayStopInThePath(ArrivalTimeProfile pace)
+    /// <summary>
+    /// The car means to pass behind the obstacle, which could still stop before it has left the path.
+    /// </summary>
+    private bool MayStopInThePath(ArrivalTimeProfile arrival)
     {
-        // Braking from its speed takes it as far as this many seconds at that speed would.
-        var committedFor = mover.Speed / (2 * MoverBraking);
-        return Touching.Cells is [.., var last]
-            && last.Time > committedFor
-            && last.From > 0
-            && last.Time < pace.TimeTo(last.From);
+        if (Contact.IsEmpty)
+        {
+            return false;
+        }
+
+        // Its braking distance, as a time at its present speed. It covers at least that much of its prediction.
+        var committedTime = moving.Speed / (2 * OtherBraking);
+        var last = Contact.Cells[^1];
+        var canStopSooner = last.Time > committedTime;
+        var isAheadOfCar = last.From > 0;
+        return canStopSooner && isAheadOfCar && last.Time < arrival.TimeTo(last.From);
     }
 }

@@ -1,41 +1,85 @@
-using Tiller.Core.Geometry;
 using Tiller.Core.Routes;
 using Tiller.Core.Routes.Cleaning;
 using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>A detour spliced into the main route round it, as one smooth line.</summary>
-/// <param name="Fork">The main route's station at the detour's start, within the first lap.</param>
-/// <param name="Bypassed">How much of the main route it replaces.</param>
-/// <param name="Forks">The same place as <paramref name="Fork"/>, on <paramref name="Route"/>.</param>
-/// <param name="Joins">Where <paramref name="Route"/> meets the main one again.</param>
-/// <param name="BackOnRoute">From here on the two are the same line.</param>
+/// <summary>
+/// A detour, joined to the main route before and after it as one smooth route. It leaves the main route at the fork,
+/// and meets it again at the join. The two routes have different stations.
+/// </summary>
+/// <param name="Route">The joined route.</param>
+/// <param name="ForkOnMain">The fork's station on the main route, within the first lap.</param>
+/// <param name="BypassedLength">Metres of the main route from the fork to the join.</param>
+/// <param name="ForkStation">The fork's station on <paramref name="Route"/>.</param>
+/// <param name="JoinStation">The join's station on <paramref name="Route"/>.</param>
+/// <param name="EndStation">From this station of <paramref name="Route"/> on, the two are the same line.</param>
 internal sealed record DetourRoute(
     Route Route,
-    double Fork,
-    double Bypassed,
-    double Forks,
-    double Joins,
-    double BackOnRoute
+    double ForkOnMain,
+    double BypassedLength,
+    double ForkStation,
+    double JoinStation,
+    double EndStation
 )
 {
-    /// <summary>The main route is taken along for further than the sensors see, in metres.</summary>
-    private const double Lead = 160;
+    /// <summary>Metres of the main route that are included at each end. That is further than the sensors see.</summary>
+    private const double MainRouteLength = 160;
+
+    /// <summary>Smoothing changes the route within this many vehicle lengths of the fork and of the join.</summary>
+    private const double BlendInLengths = 3;
 
     public static DetourRoute Of(Route main, Route detour, VehicleSpec vehicle)
     {
-        var fork = main.Locate(detour.At(0).Pose).Station;
-        var bypassed = main.Locate(detour.At(detour.Length).Pose).Station - fork;
-        bypassed += main.Closed && bypassed < 0 ? main.Length : 0;
-        IEnumerable<RoutePoint> Stretch(double from) =>
-            Enumerable.Range(0, (int)(Lead / main.Spacing)).Select(i => main.At(from + i * main.Spacing));
-        RoutePoint[] points =
-        [
-            .. Stretch(fork - Lead - vehicle.Wheelbase),
-            .. detour.Points,
-            .. Stretch(fork + bypassed + vehicle.Wheelbase),
-        ];
+        var forkOnMain = main.Locate(detour.At(0).Pose).Station;
+        var bypassed = main.Locate(detour.At(detour.Length).Pose).Station - forkOnMain;
+        var crossesStartOfLap = main.Closed && bypassed < 0;
+        if (crossesStartOfLap)
+        {
+            bypassed += main.Length;
+        }
+
+        // A gap of one wheelbase at each end of the detour leaves room for a smooth transition.
+        var joinOnMain = forkOnMain + bypassed;
+        var before = PointsOf(main, from: forkOnMain - MainRouteLength - vehicle.Wheelbase);
+        var after = PointsOf(main, from: joinOnMain + vehicle.Wheelbase);
+        var route = Smooth([.. before, .. detour.Points, .. after], vehicle);
+
+        var blend = BlendInLengths * vehicle.Length;
+        var fork = route.Project(main.At(forkOnMain).Position, MainRouteLength, blend).Station;
+        var join = route.Project(main.At(joinOnMain).Position, route.Length - MainRouteLength, blend).Station;
+        return new(route, forkOnMain, bypassed, fork, join, EndStation: join + blend);
+    }
+
+    /// <summary>
+    /// The fork's station on the main route, in the lap whose bypassed stretch is nearest to a station.
+    /// </summary>
+    public double ForkNear(double station, Route main)
+    {
+        if (!main.Closed)
+        {
+            return ForkOnMain;
+        }
+
+        var laps = Math.Round((station - ForkOnMain - BypassedLength / 2) / main.Length);
+        return ForkOnMain + laps * main.Length;
+    }
+
+    /// <summary>The join's station on the main route, in that lap.</summary>
+    public double JoinNear(double station, Route main) => ForkNear(station, main) + BypassedLength;
+
+    /// <summary>Whether a station of the main route lies between the fork and the join.</summary>
+    public bool Bypasses(double station, Route main)
+    {
+        var pastFork = station - ForkNear(station, main);
+        return pastFork > 0 && pastFork < BypassedLength;
+    }
+
+    private static IEnumerable<RoutePoint> PointsOf(Route main, double from) =>
+        Enumerable.Range(0, (int)(MainRouteLength / main.Spacing)).Select(i => main.At(from + i * main.Spacing));
+
+    private static Route Smooth(RoutePoint[] points, VehicleSpec vehicle)
+    {
         var raw = RawRoute.FromPoints("a detour", [.. points.Select(point => point.Position)]) with
         {
             Left = [.. points.Select(point => point.Left)],
@@ -49,18 +93,6 @@ internal sealed record DetourRoute(
             MinRadius = 1 / vehicle.MaxCurvature,
             Wheelbase = vehicle.Wheelbase,
         };
-        var route = RouteCleaner.Clean(raw, shape, _ => { });
-        double StationOf(Vec2 position, double near) => route.Project(position, near, 3 * vehicle.Length).Station;
-        var joins = StationOf(main.At(fork + bypassed).Position, route.Length - Lead);
-        return new(route, fork, bypassed, StationOf(main.At(fork).Position, Lead), joins, joins + 3 * vehicle.Length);
+        return RouteCleaner.Clean(raw, shape, _ => { });
     }
-
-    /// <summary>The fork's station in the lap whose bypassed stretch is nearest.</summary>
-    public double ForkNear(double station, Route main) =>
-        main.Closed ? Fork + Math.Round((station - Fork - Bypassed / 2) / main.Length) * main.Length : Fork;
-
-    public double JoinAfter(double station, Route main) => ForkNear(station, main) + Bypassed;
-
-    public bool LeadsRound(double station, Route main) =>
-        station - ForkNear(station, main) is > 0 and var past && past < Bypassed;
 }

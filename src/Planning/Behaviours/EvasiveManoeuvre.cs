@@ -1,46 +1,47 @@
 using Tiller.Core.Decisions;
+using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Planning.Safety;
+using Tiller.Planning.Speed;
 
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>
-/// The layer's own paths out of the way of something that comes toward the car, for when the planner's path would
-/// leave the car there. Each is a <see cref="LaneShift"/> to one offset from the route.
+/// Evasive steering, for when the planner's path would leave the car in the way of oncoming traffic. It samples
+/// lateral offsets, draws a <see cref="LaneShift"/> to each, and checks those paths like a planner's.
 /// </summary>
 internal static class EvasiveManoeuvre
 {
-    /// <summary>The body keeps this many vehicle widths from the road's edges.</summary>
-    public const double EdgeGap = 0.07;
+    /// <summary>Offsets are sampled this many vehicle widths apart, so that a narrow gap is found too.</summary>
+    private const double OffsetStepInWidths = 0.1;
 
-    /// <summary>Offsets are this many vehicle widths apart.</summary>
-    private const double OffsetStep = 0.1;
-
-    /// <summary>The most seconds for which it drives on without a threat to the planner's path.</summary>
-    private const double MaxTakeOver = 5;
+    /// <summary>
+    /// The most seconds for which an evasion goes on after the last threat, in case the other has stopped.
+    /// </summary>
+    private const double MaxDurationWithoutThreat = 5;
 
     /// <summary>A wider gap than this, in vehicle widths, is no better.</summary>
-    private const double GoodGap = 0.4;
+    private const double SufficientGapInWidths = 0.4;
 
     /// <summary>
-    /// Of two paths that both pass closely, the later must gain this many vehicle widths, so that the car keeps to one.
+    /// Of two paths that both pass closely, the later one must gain this many vehicle widths. This hysteresis keeps
+    /// the car to one choice.
     /// </summary>
-    private const double WorthwhileGain = 0.02;
+    private const double MinGapGainInWidths = 0.02;
 
-    /// <summary>
-    /// The most paths that are drawn, and that are given speeds. They bound the time that a wide road takes.
-    /// </summary>
-    private const int MaxOffsets = 24,
-        MaxPlans = 8;
+    /// <summary>The most paths that are drawn. It bounds the computing time on a wide road.</summary>
+    private const int MaxOffsets = 24;
 
-    /// <summary>
-    /// Once it has taken over, it drives until the meeting, so that the planner cannot steer back into the way. Behind
-    /// a leader it hands back as soon as the car is clear, for the usual gap.
-    /// </summary>
+    /// <summary>The most that are given speeds for each stop gap, which costs more than drawing them.</summary>
+    private const int MaxSpeedPlans = 8;
+
+    /// <summary>A lane shift takes about this many look-ahead distances to reach its offset.</summary>
+    private const double SettlingInLookAheads = 2;
+
     /// <param name="planned">The planner's path, with its speeds.</param>
-    /// <param name="scene">With everything that stands.</param>
-    /// <param name="stopGaps">The gaps that may be left before something that stands, the preferred one first.</param>
-    /// <param name="speedsFor">Sets a path against all the rules.</param>
+    /// <param name="scene">With a road, and every static obstacle.</param>
+    /// <param name="stopGaps">The gaps that may be left before a static obstacle, the preferred one first.</param>
+    /// <param name="speedsFor">Applies all the rules to a path.</param>
     /// <returns>The planner's plan, unless that is threatened and there is a better one.</returns>
     public static SpeedPlan IfThreatened(
         SpeedPlan planned,
@@ -49,35 +50,44 @@ internal static class EvasiveManoeuvre
         Func<CheckedPath, SpeedPlan> speedsFor
     )
     {
-        var now = scene.Ego.CaptureTime;
-        var threat = planned.Threat;
-        var before = planned.State.PulledAside;
-        var isInItsWay = Gap(before, scene) < TrafficRules.PassingGap(scene);
-        if (threat is null && before?.Until > now && (isInItsWay || !planned.Constraints.Exists(IsFollowing)))
-        {
-            // A planner whose path ends short has no way past, so even a close shave is better than handing back.
-            var gap = planned.Checked.IsBlocked ? 0 : double.PositiveInfinity;
-            threat = new(before.Right, before.Left, Touches: false, before.Until - now) { Gap = gap };
-        }
-
-        if (threat is null || BestPlan(threat, scene, stopGaps, speedsFor) is not { } aside)
+        var threat = planned.Threat ?? RememberedThreat(planned, scene);
+        if (threat is null || BestPlan(threat, scene, stopGaps, speedsFor) is not { } evasion)
         {
             return planned with { State = planned.State with { PulledAside = null } };
         }
 
-        var until = now + Math.Min(threat.Time, MaxTakeOver);
-        return aside with { State = aside.State with { PulledAside = new(threat.Right, threat.Left, until) } };
+        var until = scene.Ego.CaptureTime + Math.Min(threat.TimeToConflict, MaxDurationWithoutThreat);
+        return evasion with { State = evasion.State with { PulledAside = new(threat.Right, threat.Left, until) } };
     }
 
-    private static bool IsFollowing(StopConstraint hold) => hold.Behaviour == Behaviour.Follow;
+    /// <summary>
+    /// An evasion goes on until the meeting, so that the planner cannot steer back into the other's way. Behind a
+    /// leader it ends as soon as the car is clear, so that the usual following gap applies again.
+    /// </summary>
+    private static OncomingThreat? RememberedThreat(SpeedPlan planned, Scene scene)
+    {
+        var now = scene.Ego.CaptureTime;
+        if (planned.State.PulledAside is not { } evasion || evasion.Until <= now)
+        {
+            return null;
+        }
 
-    private static double? Gap(EvasionState? band, Scene scene) =>
-        band is null ? null : Gap(band.Right, band.Left, scene.Road!.Car.Offset, scene);
+        var gapNow = scene.LateralGap(scene.Road!.Car.Offset, evasion.Right, evasion.Left);
+        var isInItsWay = gapNow < TrafficRules.PassingGap(scene);
+        var isFollowing = planned.Constraints.Exists(constraint => constraint.Behaviour == Behaviour.Follow);
+        if (isFollowing && !isInItsWay)
+        {
+            return null;
+        }
 
-    /// <summary>From the body's side, with the car at an offset, to a band of road.</summary>
-    private static double Gap(double right, double left, double offset, Scene scene) =>
-        Math.Max(offset - left, right - offset) - scene.Vehicle.Width / 2;
+        // A planner whose path is blocked has no way past, so even a close pass is better than its path.
+        var plannersGap = planned.Checked.IsBlocked ? 0 : double.PositiveInfinity;
+        return new(evasion.Right, evasion.Left, Touches: false, evasion.Until - now) { Gap = plannersGap };
+    }
 
+    /// <summary>
+    /// The first plan without a threat, or else the close pass with the widest gap; null if none is better.
+    /// </summary>
     private static SpeedPlan? BestPlan(
         OncomingThreat threat,
         Scene scene,
@@ -85,70 +95,88 @@ internal static class EvasiveManoeuvre
         Func<CheckedPath, SpeedPlan> speedsFor
     )
     {
-        var stoppingDistance = ArrivalTimeProfile.StoppingDistance(scene, TrafficRules.FirmShare);
-        var shift = new LaneShift(scene);
-        var fresh = Offsets(threat, scene, shift.LookAhead).Select(offset => new Proposal(shift.To(offset)));
-        List<Proposal> paths = [.. RestOfPrevious(scene, shift.LookAhead), .. fresh];
-        var plans = stopGaps.SelectMany(gap =>
-            paths
-                .Select(path => CheckedPath.Of(path, scene, gap))
-                .Where(safe => safe.Path.Length > stoppingDistance && (safe.IsBlocked || gap == stopGaps[0]))
-                .OrderBy(safe => safe.IsBlocked)
-                .Take(MaxPlans)
-                .Select(speedsFor)
-        );
-        SpeedPlan? closeShave = null;
-        var gapToBeat = threat.Touches ? double.NegativeInfinity : threat.Gap + WorthwhileGain * scene.Vehicle.Width;
-        foreach (var plan in plans)
+        var minGain = MinGapGainInWidths * scene.Vehicle.Width;
+        var gapToBeat = threat.Touches ? double.NegativeInfinity : threat.Gap + minGain;
+        SpeedPlan? bestClosePass = null;
+        foreach (var path in CandidatePaths(threat, scene, stopGaps))
         {
-            if (plan.Threat is null)
+            var plan = speedsFor(path);
+            if (plan.Threat is not { } remaining)
             {
                 return plan;
             }
 
-            if (!plan.Threat.Touches && plan.Threat.Gap > gapToBeat)
+            if (!remaining.Touches && remaining.Gap > gapToBeat)
             {
-                closeShave = plan;
-                gapToBeat = plan.Threat.Gap + WorthwhileGain * scene.Vehicle.Width;
+                bestClosePass = plan;
+                gapToBeat = remaining.Gap + minGain;
             }
         }
 
-        return closeShave;
+        return bestClosePass;
+    }
+
+    /// <summary>In order of preference. A later stop gap is tried only if the caller reads that far.</summary>
+    private static IEnumerable<CheckedPath> CandidatePaths(OncomingThreat threat, Scene scene, double[] stopGaps)
+    {
+        var shift = new LaneShift(scene);
+        var shifts = Offsets(threat, scene, shift.LookAhead).Select(offset => new Proposal(shift.To(offset)));
+        List<Proposal> proposals = [.. RemainderOfPrevious(scene, shift.LookAhead), .. shifts];
+        var stoppingDistance = EgoBraking.FirmStoppingDistance(scene);
+
+        // The stop gap changes only a blocked path, so a free one is tried once.
+        return stopGaps.SelectMany(stopGap =>
+            proposals
+                .Select(proposal => CheckedPath.Of(proposal, scene, stopGap))
+                .Where(path => path.Path.Length > stoppingDistance && (path.IsBlocked || stopGap == stopGaps[0]))
+                .OrderBy(path => path.IsBlocked)
+                .Take(MaxSpeedPlans)
+        );
     }
 
     /// <summary>
-    /// Those with a good gap to the threat come first, nearest to where the present path leads, so that the car keeps
-    /// to its choice. Then come those with less, widest gap first.
+    /// Those with a sufficient gap to the threat come first, nearest to where the present path leads, so that the car
+    /// keeps to its choice. Then come those with less, widest gap first.
     /// </summary>
     private static IEnumerable<double> Offsets(OncomingThreat threat, Scene scene, double lookAhead)
     {
         var width = scene.Vehicle.Width;
-        var here = scene.Road!.Route.At(scene.Road.Car.Station);
-        var rightmost = -here.Right + (0.5 + EdgeGap) * width;
-        var leftmost = here.Left - (0.5 + EdgeGap) * width;
-        var steps = Math.Max(1, (int)Math.Ceiling((leftmost - rightmost) / (OffsetStep * width)));
-        var heading = OffsetAhead(scene, 2 * lookAhead);
-        double GapAt(double offset) => Gap(threat.Right, threat.Left, offset, scene);
+        var road = scene.Road!.Route.At(scene.Road.Car.Station);
+        var rightmost = -road.Right + LaneShift.MinDistanceFromEdge(scene);
+        var leftmost = road.Left - LaneShift.MinDistanceFromEdge(scene);
+        var steps = Math.Max(1, (int)Math.Ceiling((leftmost - rightmost) / (OffsetStepInWidths * width)));
+        var presentTarget = OffsetOnPreviousPath(scene, SettlingInLookAheads * lookAhead);
+        double GapAt(double offset) => scene.LateralGap(offset, threat.Right, threat.Left);
 
         return Enumerable
             .Range(0, steps + 1)
             .Select(index => double.Lerp(rightmost, leftmost, (double)index / steps))
             .Where(offset => GapAt(offset) > 0)
-            .OrderByDescending(offset => Math.Min(GapAt(offset), GoodGap * width))
-            .ThenBy(offset => Math.Abs(offset - heading))
+            .OrderByDescending(offset => Math.Min(GapAt(offset), SufficientGapInWidths * width))
+            .ThenBy(offset => Math.Abs(offset - presentTarget))
             .Take(MaxOffsets);
     }
 
-    /// <summary>The path that the car is on may lead back to its lane in time, whatever the planner says now.</summary>
-    private static Proposal[] RestOfPrevious(Scene scene, double lookAhead) =>
-        scene.Previous is { Direction: 1 } previous && previous.Length > 2 * (lookAhead + scene.Vehicle.Length)
-            ? [new(previous.Between(previous.Project(scene.Ego.Pose.Position), previous.Length))]
-            : [];
+    /// <summary>
+    /// The path that the car is on may lead back to its lane in time, whatever the planner says now. It is a candidate
+    /// while it is long enough for a lane shift.
+    /// </summary>
+    private static Proposal[] RemainderOfPrevious(Scene scene, double lookAhead)
+    {
+        var minLength = SettlingInLookAheads * (lookAhead + scene.Vehicle.Length);
+        if (scene.Previous is { Gear: not Gear.Reverse } previous && previous.Length > minLength)
+        {
+            var driven = previous.Project(scene.Ego.Pose.Position);
+            return [new(previous.Between(driven, previous.Length))];
+        }
 
-    private static double OffsetAhead(Scene scene, double distance)
+        return [];
+    }
+
+    private static double OffsetOnPreviousPath(Scene scene, double distance)
     {
         var road = scene.Road!;
-        if (scene.Previous is not { Direction: 1 } previous)
+        if (scene.Previous is not { Gear: not Gear.Reverse } previous)
         {
             return road.Car.Offset;
         }

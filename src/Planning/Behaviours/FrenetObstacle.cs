@@ -5,8 +5,16 @@ using Tiller.Core.Routes;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>An obstacle as the stretch and band of road that it takes up.</summary>
-/// <param name="Speed">Along the road; negative for oncoming traffic.</param>
+/// <summary>
+/// An obstacle's bounds in the route's Frenet frame (its SL boundary), in metres. A station is a distance along the
+/// route, and an offset is a distance to the left of it. <see cref="FrenetProjection"/> makes these.
+/// </summary>
+/// <param name="Obstacle">The same thing in the map frame.</param>
+/// <param name="Rear">Its lowest station, whichever way it faces.</param>
+/// <param name="Front">Its highest station.</param>
+/// <param name="Right">Its lowest offset.</param>
+/// <param name="Left">Its highest offset.</param>
+/// <param name="Speed">Along the route, in m/s; negative for oncoming traffic.</param>
 /// <param name="KeepsLane">It moves along the road and not across it, so it is expected to follow the bends.</param>
 internal sealed record FrenetObstacle(
     Obstacle Obstacle,
@@ -18,117 +26,59 @@ internal sealed record FrenetObstacle(
     bool KeepsLane
 )
 {
-    /// <summary>
-    /// The sine of the greatest angle to the road at which something still counts as keeping its lane.
-    /// </summary>
-    private const double MaxDrift = 0.4;
+    /// <summary>In metres. A virtual obstacle is cut into straight pieces, so that it follows a bend.</summary>
+    private const double MaxPieceLength = 4;
 
-    /// <summary>Nothing on foot keeps up more than this speed, in m/s.</summary>
-    public const double WalkingSpeed = 2.5;
+    /// <summary>Its speed to the left, in m/s, less what may be noise.</summary>
+    public double LateralSpeed { get; init; }
 
-    /// <summary>The lengths that are assumed of a car and of a bicycle whose far ends are hidden, in metres.</summary>
-    public const double CarLength = 4.5,
-        BicycleLength = 1.8;
+    /// <summary>The station of its middle.</summary>
+    public double Station => (Rear + Front) / 2;
 
-    /// <summary>What is wider than this, in metres, is a car.</summary>
-    private const double CarWidth = 1.2;
-
-    /// <summary>A tracked velocity is that of about this many seconds ago.</summary>
-    private const double VelocityLag = 0.27;
-
-    /// <summary>The noise of a sideways speed: this many m/s, and this many more for each metre of range.</summary>
-    private const double DriftNoise = 0.15,
-        DriftNoisePerMetre = 0.006;
-
-    /// <summary>Within this many metres, the outline of a vehicle ahead is good enough to show its heading.</summary>
-    private const double HeadingRange = 25;
-
-    /// <summary>Its speed to the left, less what may be noise.</summary>
-    public double Drift { get; init; }
-
+    /// <summary>The offset of its middle.</summary>
     public double Offset => (Right + Left) / 2;
 
-    public bool IsCar => Left - Right > CarWidth;
+    public double Width => Left - Right;
 
-    public bool IsLeader => KeepsLane && Speed > 0;
+    public bool IsCar => Width > RoadUsers.MinCarWidth;
+
+    /// <summary>It travels the same way as the car, whether it is ahead or behind.</summary>
+    public bool IsSameDirection => KeepsLane && Speed > 0;
 
     public bool IsOncoming => KeepsLane && Speed < 0;
 
-    /// <summary>Null for what lies well off the road, or far behind.</summary>
-    public static FrenetObstacle? Of(Obstacle obstacle, RouteAhead road, double vehicleLength)
-    {
-        var (route, centre) = (road.Route, obstacle.Box.Centre);
-        var place = Locate(road, centre, vehicleLength);
-        var at = route.At(place.Station);
-        var radius = (obstacle.Box.Length + obstacle.Box.Width) / 2;
-        if (place.Offset - radius > at.Left + vehicleLength || place.Offset + radius < -at.Right - vehicleLength)
-        {
-            return null;
-        }
-
-        var (rear, front, right, left) = (double.MaxValue, double.MinValue, double.MaxValue, double.MinValue);
-        foreach (var corner in obstacle.Outline)
-        {
-            var (station, offset) =
-                radius < vehicleLength / 2 && at.Pose.ToLocal(corner) is var local
-                    ? new(place.Station + local.X, local.Y)
-                    : route.Project(corner, place.Station, 1.5 * radius);
-            (rear, front, right, left) = (
-                Math.Min(rear, station),
-                Math.Max(front, station),
-                Math.Min(right, offset),
-                Math.Max(left, offset)
-            );
-        }
-
-        var speedAlong = obstacle.Velocity.Dot(Vec2.Toward(at.Yaw));
-        var velocity = obstacle.Velocity.Along(Vec2.Toward(route.At(place.Station - speedAlong * VelocityLag).Yaw));
-
-        // In a bend, the part of a vehicle that is tracked does not move along the road where another part of it is.
-        var curvature = Math.Abs(at.Curvature) / ScaleAt(at, place.Offset);
-        var swing = velocity.Length > WalkingSpeed ? Math.Min(MaxDrift, curvature * CarLength) : 0;
-        var keepsLane = obstacle.IsMoving && Math.Abs(velocity.Y) < (MaxDrift + swing) * velocity.Length;
-        var range = Math.Abs(place.Station - road.Car.Station);
-        var noise = DriftNoise + DriftNoisePerMetre * range + swing * velocity.Length;
-        var drift = Math.CopySign(Math.Max(0, Math.Abs(velocity.Y) - noise), velocity.Y);
-        if (keepsLane && velocity.X > 0 && range < HeadingRange)
-        {
-            drift = double.MaxMagnitude(drift, velocity.X * Math.Tan(Askew(obstacle.Box, at.Yaw)));
-        }
-
-        // Of a vehicle in line with the sensor, only the near end shows.
-        var fullLength =
-            left - right > CarWidth ? CarLength
-            : velocity.Length > WalkingSpeed ? BicycleLength
-            : 0;
-        var hidden = keepsLane ? Math.Max(0, fullLength - (front - rear)) : 0;
-        return rear > road.Car.Station
-            ? new(obstacle, rear, front + hidden, right, left, velocity.X, keepsLane) { Drift = drift }
-            : new(obstacle, rear - hidden, front, right, left, velocity.X, keepsLane) { Drift = drift };
-    }
-
-    /// <summary>
-    /// Metres along a line at an offset from the route, for each metre of station: fewer inside a bend.
-    /// </summary>
-    public static double ScaleAt(RoutePoint road, double offset)
-    {
-        const double Least = 0.3;
-        return Math.Max(Least, 1 - road.Curvature * offset);
-    }
-
-    /// <summary>Whether it leaves less than a margin to a band of road.</summary>
+    /// <summary>Whether it leaves less than a margin to the band of road between two offsets.</summary>
     public bool Overlaps(double right, double left, double margin) => Right - margin < left && Left + margin > right;
 
-    /// <summary>Obstacles that cover its band between two stations, in pieces short enough to follow a bend.</summary>
-    public IEnumerable<Obstacle> Covering(Route route, double from, double to, double widenBy)
+    /// <summary>
+    /// Whether it leaves less than a margin to the car's lane. A course has no lane map, so that lane is the band
+    /// which the car's body covers when it drives on the route.
+    /// </summary>
+    public bool OverlapsEgoLane(Scene scene, double margin = 0) => OverlapsBodyAt(offset: 0, scene, margin);
+
+    /// <summary>Whether it leaves less than a margin to the band that the car covers at its present offset.</summary>
+    public bool OverlapsEgoBand(Scene scene, double margin = 0) =>
+        OverlapsBodyAt(scene.Road!.Car.Offset, scene, margin);
+
+    /// <summary>
+    /// Static obstacles that cover its band of road between two stations. Planners know only static obstacles, so
+    /// this is how they are kept out of road that moving traffic will use.
+    /// </summary>
+    /// <param name="route">The road in use.</param>
+    /// <param name="from">The first station.</param>
+    /// <param name="to">The last station.</param>
+    /// <param name="padding">Metres added on each side.</param>
+    public IEnumerable<Obstacle> VirtualObstacles(Route route, double from, double to, double padding)
     {
-        var pieces = (int)Math.Ceiling((to - from) / 4);
+        var pieces = (int)Math.Ceiling((to - from) / MaxPieceLength);
         for (var i = 0; i < pieces; i++)
         {
-            var (start, end) = (double.Lerp(from, to, (double)i / pieces), double.Lerp(from, to, (i + 1.0) / pieces));
-            Vec2 a = route.ToMap(new(start, (Left + Right) / 2)),
-                b = route.ToMap(new(end, (Left + Right) / 2));
-            var box = new OrientedBox((a + b) / 2, (b - a).Bearing, a.DistanceTo(b), Left - Right + 2 * widenBy);
+            var startStation = double.Lerp(from, to, (double)i / pieces);
+            var endStation = double.Lerp(from, to, (i + 1.0) / pieces);
+            var start = route.ToMap(new(startStation, Offset));
+            var end = route.ToMap(new(endStation, Offset));
+            var yaw = (end - start).Bearing;
+            var box = new OrientedBox((start + end) / 2, yaw, start.DistanceTo(end), Width + 2 * padding);
             yield return Obstacle with
             {
                 Outline = box.Corners(),
@@ -138,39 +88,9 @@ internal sealed record FrenetObstacle(
         }
     }
 
-    /// <summary>
-    /// The angle of a vehicle to the road, which shows a turn well before its velocity does. Zero if it is straight, or
-    /// if its side does not show.
-    /// </summary>
-    private static double Askew(OrientedBox box, double roadYaw)
+    private bool OverlapsBodyAt(double offset, Scene scene, double margin)
     {
-        const double LeastLength = 1.4,
-            LeastSlenderness = 1.8,
-            Noise = 0.15,
-            Across = 0.8;
-        var length = Math.Max(box.Length, box.Width);
-        var longAxis = box.Length >= box.Width ? box.Yaw : box.Yaw + Math.PI / 2;
-        var angle = Math.IEEERemainder(longAxis - roadYaw, Math.PI);
-        var showsItsSide = length > Math.Max(LeastLength, LeastSlenderness * Math.Min(box.Length, box.Width));
-        return showsItsSide && Math.Abs(angle) is > Noise and < Across ? angle : 0;
-    }
-
-    /// <summary>
-    /// Walks along the road toward a point, so that a stretch that merely passes near, later or earlier, is not taken
-    /// for it.
-    /// </summary>
-    private static FrenetPoint Locate(RouteAhead road, Vec2 point, double vehicleLength)
-    {
-        var station = road.Car.Station;
-        for (
-            var i = 0;
-            i < 12 && road.Route.At(station).Pose.ToLocal(point).X is var ahead && Math.Abs(ahead) > vehicleLength / 4;
-            i++
-        )
-        {
-            station += Math.Clamp(ahead, -5 * vehicleLength, 5 * vehicleLength);
-        }
-
-        return road.Route.Project(point, station, vehicleLength / 2);
+        var halfWidth = scene.Vehicle.Width / 2;
+        return Overlaps(offset - halfWidth, offset + halfWidth, margin);
     }
 }

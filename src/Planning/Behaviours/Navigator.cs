@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Tiller.Core.Decisions;
 using Tiller.Core.Geometry;
 using Tiller.Core.Planning;
@@ -7,112 +8,160 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>Chooses the road: the main route, or a detour round the place where that is shut.</summary>
+/// <summary>Chooses the road: the main route, or a detour around the place where that is blocked.</summary>
 internal sealed class Navigator(BehaviourSettings settings, Course course, VehicleSpec vehicle)
 {
-    /// <summary>Seconds for which a blockage must be seen before it is believed.</summary>
-    private const double ConfirmFor = 0.25;
+    /// <summary>
+    /// Seconds for which a blockage must be seen, so that one false detection does not start a detour.
+    /// </summary>
+    private const double BlockageConfirmationTime = 0.25;
 
-    private readonly Lazy<DetourRoute>[] diversions =
+    /// <summary>A fork that is fewer seconds ahead than this comes too soon for the car to turn into it.</summary>
+    private const double MinTimeToFork = 0.3;
+
+    /// <summary>
+    /// The car backs up to this many vehicle lengths before the fork, as room to turn into the detour.
+    /// </summary>
+    private const double BackUpTargetInLengths = 1.5;
+
+    /// <summary>A stop at least this many vehicle lengths before the fork counts as reaching that target.</summary>
+    private const double MinRoomBeforeForkInLengths = 1;
+
+    /// <summary>Below this speed the car is standing, in m/s.</summary>
+    private const double StandstillSpeed = 0.05;
+
+    /// <summary>Each is built on first use, because smoothing a route is slow.</summary>
+    private readonly Lazy<DetourRoute>[] detours =
     [
         .. course.Detours.Select(detour => new Lazy<DetourRoute>(() => DetourRoute.Of(course.Route!, detour, vehicle))),
     ];
 
-    private readonly Dictionary<Route, RouteLines> lines = [];
-    private readonly RouteLines linesOffRoad = new(course, null);
+    private readonly Dictionary<Route, RouteLines> linesByRoute = [];
+    private readonly RouteLines linesOnOpenGround = new(course, route: null);
 
-    /// <summary>The course's lines as they bind the road in use, worked out once for each road.</summary>
-    public RouteLines LinesOn(Route? route) =>
-        route is null ? linesOffRoad
-        : lines.TryGetValue(route, out var known) ? known
-        : lines[route] = new(course, route);
+    /// <summary>The course's lines as they apply to the road in use. They are computed once for each road.</summary>
+    public RouteLines LinesOn(Route? route)
+    {
+        if (route is null)
+        {
+            return linesOnOpenGround;
+        }
+
+        if (!linesByRoute.TryGetValue(route, out var lines))
+        {
+            lines = new(course, route);
+            linesByRoute.Add(route, lines);
+        }
+
+        return lines;
+    }
 
     /// <summary>
     /// The road to drive on. On a detour, progress along the main route waits at the fork and goes on from the join.
     /// </summary>
-    public RouteAhead? Road(
-        Pose pose,
-        [System.Diagnostics.CodeAnalysis.NotNull] ref Progress? progress,
-        ref BehaviourState mission
-    )
+    public RouteAhead? Road(Pose pose, [NotNull] ref Progress? progress, ref BehaviourState state)
     {
-        if (mission is { Detour: { } index, DetourStation: { } station } && progress is not null)
+        if (state is { Detour: { } index, DetourStation: { } station } && progress is not null)
         {
-            var diversion = diversions[index].Value;
-            var car = RouteProgress.Follow(diversion.Route, station, pose, vehicle);
-            var join = diversion.JoinAfter(progress.Station, course.Route!);
-            if (car.Station < diversion.BackOnRoute)
+            var detour = detours[index].Value;
+            var car = RouteProgress.Follow(detour.Route, station, pose, vehicle);
+            var joinOnMain = detour.JoinNear(progress.Station, course.Route!);
+            if (car.Station < detour.EndStation)
             {
-                mission = mission with { DetourStation = car.Station };
-                return new(diversion.Route, car, diversion.Joins + progress.EndStation - join);
+                state = state with { DetourStation = car.Station };
+                var driveEndsAt = detour.JoinStation + progress.EndStation - joinOnMain;
+                return new(detour.Route, car, driveEndsAt);
             }
 
-            (progress, mission) = (
-                progress with
-                {
-                    Station = join + car.Station - diversion.Joins,
-                },
-                mission with
-                {
-                    Detour = null,
-                    DetourStation = null,
-                }
-            );
+            progress = progress with { Station = joinOnMain + car.Station - detour.JoinStation };
+            state = state with { Detour = null, DetourStation = null };
         }
 
         var road = RouteProgress.Advance(course, vehicle, progress, pose);
-        progress = (progress ?? new(0, 0)) with
-        {
-            Station = road?.Car.Station ?? 0,
-            EndStation = road?.EndStation ?? 0,
-        };
+        progress ??= new(Station: 0, EndStation: 0);
+        progress = progress with { Station = road?.Car.Station ?? 0, EndStation = road?.EndStation ?? 0 };
         return road;
     }
 
-    /// <summary>Takes a detour that leads round a blockage of the main route.</summary>
+    /// <summary>Takes a detour that leads around a blockage of the main route.</summary>
     /// <returns>The way back to the fork, while the car is past it.</returns>
-    public Proposal? Reroute(Scene scene, Blockage? blockage, ref BehaviourState mission)
+    public Proposal? Reroute(Scene scene, Blockage? blockage, ref BehaviourState state)
     {
-        var (road, now) = (scene.Road!, scene.Ego.CaptureTime);
-        mission = mission with { ShutSince = blockage is null ? null : mission.ShutSince ?? now };
-        if (mission.DetourStation is not null)
+        var now = scene.Ego.CaptureTime;
+        var blockedSince = state.ShutSince ?? now;
+        state = state with { ShutSince = blockage is null ? null : blockedSince };
+
+        var isOnDetour = state.DetourStation is not null;
+        if (isOnDetour)
         {
             return null;
         }
 
-        var index = mission.Detour
-            ?? (
-                now - mission.ShutSince >= ConfirmFor
-                    ? Array.FindIndex(diversions, each => each.Value.LeadsRound(blockage!.Station, road.Route))
-                    : -1
-            );
-        if (index < 0)
+        if (state.Detour is { } chosen)
+        {
+            return ContinueBackingUp(scene, chosen, ref state);
+        }
+
+        var blockedFor = now - blockedSince;
+        if (blockage is null || blockedFor < BlockageConfirmationTime)
         {
             return null;
         }
 
-        var diversion = diversions[index].Value;
-        var toFork = diversion.ForkNear(road.Car.Station, road.Route) - road.Car.Station;
-        var standing = Math.Abs(scene.Ego.Speed) < 0.05;
-        if (mission.Detour is null ? toFork > 0.3 * scene.Ego.Speed : toFork > vehicle.Length && standing)
+        var index = Array.FindIndex(detours, detour => detour.Value.Bypasses(blockage.Station, scene.Road!.Route));
+        return index < 0 ? null : BeginDetour(scene, index, blockedFor, ref state);
+    }
+
+    private Proposal? BeginDetour(Scene scene, int index, double blockedFor, ref BehaviourState state)
+    {
+        if (DistanceToFork(scene, index) > MinTimeToFork * scene.Ego.Speed)
         {
-            mission = mission with
-            {
-                Detour = index,
-                DetourStation = diversion
-                    .Route.Project(scene.Ego.Pose.Position, diversion.Forks - toFork, vehicle.Length)
-                    .Station,
-            };
+            state = EnterDetour(scene, index, state);
             return null;
         }
 
-        // What shuts a road often goes again, and reversing is slow, so the car first stops and waits.
-        if (mission.Detour is null && !(standing && now - mission.ShutSince >= settings.BackUpAfter))
+        // What blocks a road often goes away again, and reversing is slow. So the car first stops and waits.
+        if (!IsStanding(scene) || blockedFor < settings.BackUpAfter)
         {
             return null;
         }
 
-        mission = mission with { Detour = index };
-        return ReversePath.Along(scene, 1.5 * vehicle.Length - toFork, StopCause.BackingUpToFork);
+        state = state with { Detour = index };
+        return PathBackToFork(scene, index);
+    }
+
+    private Proposal? ContinueBackingUp(Scene scene, int index, ref BehaviourState state)
+    {
+        if (IsStanding(scene) && DistanceToFork(scene, index) > MinRoomBeforeForkInLengths * vehicle.Length)
+        {
+            state = EnterDetour(scene, index, state);
+            return null;
+        }
+
+        return PathBackToFork(scene, index);
+    }
+
+    private static bool IsStanding(Scene scene) => Math.Abs(scene.Ego.Speed) < StandstillSpeed;
+
+    /// <summary>The detour becomes the road in the next cycle.</summary>
+    private BehaviourState EnterDetour(Scene scene, int index, BehaviourState state)
+    {
+        var detour = detours[index].Value;
+        var expectedStation = detour.ForkStation - DistanceToFork(scene, index);
+        var car = detour.Route.Project(scene.Ego.Pose.Position, expectedStation, vehicle.Length);
+        return state with { Detour = index, DetourStation = car.Station };
+    }
+
+    private Proposal PathBackToFork(Scene scene, int index)
+    {
+        var distance = BackUpTargetInLengths * vehicle.Length - DistanceToFork(scene, index);
+        return ReversePath.Along(scene, distance, StopCause.BackingUpToFork);
+    }
+
+    /// <summary>Along the main route; negative once the car is past the fork.</summary>
+    private double DistanceToFork(Scene scene, int index)
+    {
+        var road = scene.Road!;
+        return detours[index].Value.ForkNear(road.Car.Station, road.Route) - road.Car.Station;
     }
 }

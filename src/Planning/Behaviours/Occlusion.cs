@@ -4,97 +4,114 @@ using Tiller.Core.Planning;
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>The far end of something beside the path, from behind which a child could step out unseen.</summary>
-/// <param name="Corner">The ground on which that end lies. It is a stretch of road while the end itself is
-/// hidden.</param>
+/// <param name="Corner">
+/// The ground on which that end lies, in the map frame. It is a stretch of road while the end itself is hidden.
+/// </param>
 internal readonly record struct Occlusion(OrientedBox Corner)
 {
     /// <summary>
     /// What the LiDAR has hit this high, in metres, may be as tall as a child between two of its beams.
     /// </summary>
-    private const double LeastHeight = 0.8;
+    private const double MinHeight = 0.8;
 
     /// <summary>What is narrower than this across the road, in metres, hides nobody unless it is also long.</summary>
-    private const double LeastWidth = 0.7;
+    private const double MinWidth = 0.7;
 
     /// <summary>
     /// What is at least this wide, in metres, may be the end of a car whose length does not show yet.
     /// </summary>
-    private const double CarWidth = 1.4;
+    private const double MinParkedCarWidth = 1.4;
 
-    /// <summary>
-    /// A thin wall hides someone if it is this long, in metres. Anything longer than a bus is a wall.
-    /// </summary>
-    private const double LeastWallLength = 2,
-        BusLength = 13;
+    /// <summary>A thin wall hides someone if it is at least this long, in metres.</summary>
+    private const double MinWallLength = 2;
 
-    /// <summary>The angle between two firings of the LiDAR, in radians.</summary>
-    private const double FiringStep = 0.0035;
+    /// <summary>The length of a bus, in metres. Anything longer is a wall.</summary>
+    private const double MaxVehicleLength = 13;
+
+    /// <summary>The angle between two firings of the LiDAR, in radians: 0.2°.</summary>
+    private const double AzimuthStep = 0.0035;
 
     /// <summary>
     /// Returns that lie further apart than this along a wall, in metres, may no longer form a cluster.
     /// </summary>
     private const double MaxReturnSpacing = 0.25;
 
-    /// <summary>A gap shorter than this, in metres, holds no child.</summary>
-    private const double LeastGap = 0.6;
+    /// <summary>A gap shorter than this, in metres, has no room for a child. The pieces beside it are joined.</summary>
+    private const double MinHidingGap = 0.6;
 
-    public static IEnumerable<Occlusion> Among(List<FrenetObstacle> standing, Scene scene)
+    /// <summary>Those that the car's front bumper has not yet passed.</summary>
+    public static IEnumerable<Occlusion> Among(List<FrenetObstacle> staticObstacles, Scene scene)
     {
-        var road = scene.Road!;
-        var nose = road.Car.Station + scene.Vehicle.Nose;
-        foreach (var screen in Screens(standing))
+        foreach (var pieces in Occluders(staticObstacles))
         {
-            var rear = screen[0].Rear;
-            var front = screen.Max(piece => piece.Front);
-            var end = screen.FindAll(piece => piece.Front > front - FrenetObstacle.CarLength);
-            var right = end.Min(piece => piece.Right);
-            var left = end.Max(piece => piece.Left);
-            var isBulky = left - right >= LeastWidth && front - rear < BusLength;
-            var isWallEnd = front - rear >= LeastWallLength && IsRealEnd(front, right, left, scene);
-            var furthest = left - right >= CarWidth ? Math.Max(front, rear + FrenetObstacle.CarLength) : front;
-            if (furthest > nose && (isBulky || isWallEnd))
+            if (AtFarEndOf(pieces, scene) is { } occlusion)
             {
-                var place = road.Route.At((front + furthest) / 2).Pose;
-                var middle = place.ToMap(new(0, (left + right) / 2));
-                yield return new(new(middle, place.Yaw, furthest - front, left - right));
+                yield return occlusion;
             }
         }
+    }
+
+    private static Occlusion? AtFarEndOf(List<FrenetObstacle> pieces, Scene scene)
+    {
+        var rear = pieces[0].Rear;
+        var front = pieces.Max(piece => piece.Front);
+        var length = front - rear;
+
+        // A long wall may change its offset, so only its last pieces show where its end is.
+        var lastPieces = pieces.FindAll(piece => piece.Front > front - RoadUsers.CarLength);
+        var right = lastPieces.Min(piece => piece.Right);
+        var left = lastPieces.Max(piece => piece.Left);
+        var width = left - right;
+
+        var isBulky = width >= MinWidth && length < MaxVehicleLength;
+        var isWallEnd = length >= MinWallLength && IsTrueWallEnd(front, right, left, scene);
+        var furthestEnd = width >= MinParkedCarWidth ? Math.Max(front, rear + RoadUsers.CarLength) : front;
+        var isAhead = furthestEnd > scene.NoseStation();
+        if (!isAhead || !(isBulky || isWallEnd))
+        {
+            return null;
+        }
+
+        var road = scene.Road!.Route.At((front + furthestEnd) / 2).Pose;
+        var centre = road.ToMap(new(0, (left + right) / 2));
+        return new Occlusion(new(centre, road.Yaw, furthestEnd - front, width));
     }
 
     /// <summary>
     /// The beams meet a wall at a flat angle, so its returns thin out and the wall seems to end some way ahead.
-    /// At a range r and a distance d to the side they lie r² / d times the firing step apart.
+    /// At a range r and a lateral distance d they lie r² / d times the azimuth step apart.
     /// </summary>
-    private static bool IsRealEnd(double station, double right, double left, Scene scene)
+    private static bool IsTrueWallEnd(double station, double right, double left, Scene scene)
     {
-        var sensor = scene.Ego.Pose.ToMap(new(scene.Vehicle.Lidar.X, scene.Vehicle.Lidar.Y));
-        var road = scene.Road!.Route.At(station).Pose;
-        var (behind, offset) = road.ToLocal(sensor);
-        var aside = Math.Max(offset - left, right - offset);
-        return behind * behind * FiringStep < MaxReturnSpacing * aside;
+        var sensorInMap = scene.Ego.Pose.ToMap(new(scene.Vehicle.Lidar.X, scene.Vehicle.Lidar.Y));
+        var sensor = scene.Road!.Route.At(station).Pose.ToLocal(sensorInMap);
+        var rangeSquared = sensor.X * sensor.X;
+        var lateralDistance = Math.Max(sensor.Y - left, right - sensor.Y);
+        return rangeSquared * AzimuthStep < MaxReturnSpacing * lateralDistance;
     }
 
-    /// <summary>Joins the pieces of each car, wall or hedge, nearest piece first.</summary>
-    private static List<List<FrenetObstacle>> Screens(List<FrenetObstacle> standing)
+    /// <summary>Groups the pieces of each car, wall or hedge, nearest piece first.</summary>
+    private static List<List<FrenetObstacle>> Occluders(List<FrenetObstacle> staticObstacles)
     {
-        List<List<FrenetObstacle>> screens = [];
-        foreach (var piece in standing.Where(IsTall).OrderBy(piece => piece.Rear))
+        List<List<FrenetObstacle>> occluders = [];
+        foreach (var piece in staticObstacles.Where(IsTall).OrderBy(piece => piece.Rear))
         {
-            if (screens.FindLast(screen => screen.Exists(earlier => Adjoins(earlier, piece))) is { } joined)
+            var adjoining = occluders.FindLast(pieces => pieces.Exists(earlier => Adjoins(earlier, piece)));
+            if (adjoining is null)
             {
-                joined.Add(piece);
+                occluders.Add([piece]);
             }
             else
             {
-                screens.Add([piece]);
+                adjoining.Add(piece);
             }
         }
 
-        return screens;
+        return occluders;
     }
 
-    private static bool IsTall(FrenetObstacle other) => other.Obstacle.Top >= LeastHeight && !other.Obstacle.Unseen;
+    private static bool IsTall(FrenetObstacle other) => other.Obstacle.Top >= MinHeight && !other.Obstacle.Unseen;
 
     private static bool Adjoins(FrenetObstacle earlier, FrenetObstacle later) =>
-        later.Rear < earlier.Front + LeastGap && later.Overlaps(earlier.Right, earlier.Left, LeastGap / 2);
+        later.Rear < earlier.Front + MinHidingGap && later.Overlaps(earlier.Right, earlier.Left, MinHidingGap / 2);
 }

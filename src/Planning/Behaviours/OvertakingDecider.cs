@@ -2,165 +2,308 @@ using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Reasons;
+using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>
-/// Decides whether to pass slower traffic. Planners know only things that stand still, so a pass is given to them
-/// as the stretch of road that the vehicle will take up while the car is beside it.
+/// Decides whether to overtake slower traffic, by gap acceptance with hysteresis. Planners know only static obstacles,
+/// so they are given the stretch of road that each vehicle will use while the car is beside it.
 /// </summary>
+/// <param name="settings">The layer's keys.</param>
+/// <param name="scene">One with a road.</param>
+/// <param name="lines">The stop lines and signals on that road.</param>
+/// <param name="obstacles">All that is on the road, moving or not.</param>
+/// <param name="cruiseAt">The speed that the road allows at a station.</param>
 internal sealed class OvertakingDecider(
     BehaviourSettings settings,
     Scene scene,
     RouteLines lines,
-    IReadOnlyList<FrenetObstacle> occupants,
+    IReadOnlyList<FrenetObstacle> obstacles,
     Func<double, double> cruiseAt
 )
 {
+    /// <summary>A pass that takes longer than this many seconds needs more road than the sensor shows.</summary>
+    private const double MaxTimeAlongside = 6;
+
     /// <summary>Seconds from the car's tail being clear until it is back in its lane.</summary>
     private const double ReturnTime = 1.5;
 
-    /// <summary>A pass that takes longer than this many seconds needs more road than any sensor shows.</summary>
-    private const double MaxAlongside = 6;
+    /// <summary>Vehicle lengths of road that the return needs beyond that, for the car's own body and a gap.</summary>
+    private const double ReturnInLengths = 1.5;
 
-    /// <summary>A vehicle that keeps its lane drifts by less than this many m/s.</summary>
-    private const double MaxDrift = 0.25;
+    /// <summary>
+    /// The car must be in the other lane once its nose is this many vehicle lengths behind a vehicle.
+    /// </summary>
+    private const double PullOutGapInLengths = 1;
+
+    /// <summary>The car is clear of a vehicle once its tail is this many vehicle lengths ahead of it.</summary>
+    private const double ClearGapInLengths = 0.5;
+
+    /// <summary>Vehicles closer together than this, in vehicle lengths, leave no room to return between them.</summary>
+    private const double GroupGapInLengths = 7;
+
+    /// <summary>
+    /// The car must be back this many vehicle lengths before a line, so that it stops there in its lane.
+    /// </summary>
+    private const double LineGapInLengths = 2;
+
+    /// <summary>A vehicle whose lateral speed is higher than this, in m/s, is turning or changing lane.</summary>
+    private const double MaxLeaderLateralSpeed = 0.25;
+
+    /// <summary>Seconds from the decision to abort a pass until the brakes act.</summary>
+    private const double AbortReactionTime = 0.3;
+
+    /// <summary>
+    /// The share of full braking for an abort. It leaves a reserve, since the car steers at the same time.
+    /// </summary>
+    private const double AbortBrakingShare = 0.75;
+
+    /// <summary>The gap to the leader that must be left after that braking, in vehicle lengths.</summary>
+    private const double AbortGapInLengths = 0.4;
+
+    /// <summary>More vehicle lengths for each vehicle width that the car is out, as room for steering back.</summary>
+    private const double AbortLengthsPerWidth = 0.7;
+
+    /// <summary>Seconds that the velocity of a distant vehicle may take to show.</summary>
+    private const double VelocityConfirmationTime = 2;
+
+    /// <summary>What is further ahead than this, in vehicle lengths, counts as distant.</summary>
+    private const double DistantInLengths = 5;
+
+    /// <summary>
+    /// It must reach this many vehicle widths into the road, or it is taken for something at the roadside.
+    /// </summary>
+    private const double MinDepthInRoadInWidths = 0.25;
 
     private readonly RouteAhead road = scene.Road!;
-    private readonly double length = scene.Vehicle.Length,
-        width = scene.Vehicle.Width;
+    private readonly CatchUpTime catchUp = new(scene, cruiseAt);
 
-    private double Nose => road.Car.Station + scene.Vehicle.Nose;
+    private double Length => scene.Vehicle.Length;
 
-    private double Tail => road.Car.Station - scene.Vehicle.RearOverhang;
+    private double Width => scene.Vehicle.Width;
 
-    /// <returns>What the planner is to steer round, and why the car stays behind if it does.</returns>
-    public (List<Obstacle> Regions, StopReason? WhyNot) Decide(ref BehaviourState mission)
+    /// <summary>
+    /// A vehicle that is nearer to the lane than this, in metres, cannot be passed without moving over.
+    /// </summary>
+    private double LaneMargin => Width / 3;
+
+    /// <summary>A virtual obstacle begins where the car's nose is this many metres behind the vehicle.</summary>
+    private double VirtualObstacleLead => Length / 3;
+
+    /// <returns>What the planner is to steer around, or why the car stays behind.</returns>
+    public (List<Obstacle> VirtualObstacles, StopReason? WhyNot) Decide(ref BehaviourState state)
     {
-        var inLane = occupants
-            .Where(other =>
-                other.IsLeader && other.Front + length / 2 > Tail && other.Overlaps(-width / 2, width / 2, width / 3)
-            )
-            .OrderBy(other => other.Rear)
-            .ToList();
-
-        // With no room between two vehicles, both are passed or neither.
-        var group = inLane
-            .TakeWhile((other, i) => i == 0 || other.Rear - inLane.Take(i).Max(earlier => earlier.Front) < 7 * length)
-            .ToList();
-        if (group is [] || HasCutIn(group[0]))
+        var group = VehiclesToPass();
+        if (group.Count == 0 || HasCutInAheadOf(group[0]))
         {
-            mission = mission with { Overtaking = false };
+            state = state with { Overtaking = false };
             return ([], null);
         }
 
-        var regions = group.SelectMany(RegionOf).ToList();
-        var gap = group[0].Rear - Nose;
-        var closing = Math.Max(0, scene.Ego.Speed - group[0].Speed);
-        var canFallBack =
-            gap
-            > closing * 0.3
-                + closing * closing / (1.5 * scene.Vehicle.MaxBraking)
-                + length * (0.4 + 0.7 * Math.Abs(road.Car.Offset) / width);
-        var committed = gap < 0 || (mission.Overtaking && !canFallBack);
-        var whyNot = committed ? null : WhyNot(group, regions, slack: mission.Overtaking ? 0 : 1);
-        mission = mission with { Overtaking = whyNot is null };
-        return (whyNot is null ? regions : [], whyNot);
-    }
-
-    /// <summary>
-    /// The car is ahead of it and in its way already. Closing that road now would only stop the car there.
-    /// </summary>
-    private bool HasCutIn(FrenetObstacle other) =>
-        other.Rear < Tail && other.Overlaps(road.Car.Offset - width / 2, road.Car.Offset + width / 2, width / 4);
-
-    /// <summary>A slack of 1 asks for wider margins than 0, so that a pass is not begun and given up in turn.</summary>
-    private StopReason? WhyNot(List<FrenetObstacle> group, List<Obstacle> regions, double slack)
-    {
-        var last = group.MaxBy(other => other.Front)!;
-        var (beside, clear) = (
-            Catches(group[0], group[0].Rear - length - Nose, eager: true),
-            Catches(last, last.Front + length / 2 - Tail, eager: false)
-        );
-        if (!settings.Overtake || !(clear - beside < MaxAlongside + 1 - slack))
+        var virtualObstacles = group.SelectMany(VirtualObstaclesFor).ToList();
+        var gap = group[0].Rear - scene.NoseStation();
+        var isAlongside = gap < 0;
+        var isCommitted = isAlongside || (state.Overtaking && !CanAbort(group[0], gap));
+        var margins = state.Overtaking ? PassMargins.ToContinue : PassMargins.ToBegin;
+        var whyNot = isCommitted ? null : WhyNot(group, virtualObstacles, margins);
+        state = state with { Overtaking = whyNot is null };
+        if (whyNot is not null)
         {
-            return settings.Overtake ? StopCause.TooFastToPass : StopCause.OvertakingOff;
+            return ([], whyNot);
         }
 
-        var backIn = last.Front + last.Speed * clear + 1.5 * length + ReturnTime * cruiseAt(last.Front);
-        bool IsTooSoon(FrenetObstacle other) =>
-            other.IsOncoming
-            && other.Front + other.Speed * Math.Max(0, beside - 2 - slack)
-                > Tail + scene.Ego.Speed * Math.Max(0, beside - 2 - slack)
-            && other.Rear + other.Speed * (clear + ReturnTime + OncomingRule.AheadBy * (0.5 + slack / 2)) < backIn;
-
-        var standing = occupants
-            .Where(other => !other.Obstacle.IsMoving)
-            .Concat(regions.Select(region => FrenetObstacle.Of(region, road, length)).OfType<FrenetObstacle>());
-        return group.Exists(other => Math.Abs(other.Drift) > MaxDrift) ? StopCause.LeaderTurning
-            : backIn > road.EndStation ? StopCause.RouteEndsTooSoon
-            : lines.FirstAfter(Nose, road)?.Station < backIn + 2 * length ? StopCause.NoPassingBeforeLine
-            : occupants.Select(AtWorst).Any(IsTooSoon) ? StopCause.OncomingPreventsPassing
-            : Blockage.First(scene, [.. standing], room: (0.35 + 0.1 * slack) * width)?.Station < backIn
-                ? new(StopCause.NoRoomToPass)
-            : null;
+        return (virtualObstacles, null);
     }
 
     /// <summary>
-    /// Far off, a velocity takes a second or two to show. Until then, a vehicle in the other lane is taken to be coming
-    /// at the speed limit.
+    /// The nearest vehicle in the lane, and those that follow on so closely that all are passed or none.
     /// </summary>
-    private FrenetObstacle AtWorst(FrenetObstacle other)
+    private List<FrenetObstacle> VehiclesToPass()
     {
-        const double ProvenAfter = 2;
-        var (thing, unseen) = (other.Obstacle, scene.Ego.CaptureTime - other.Obstacle.LastSeen);
-        var (widths, speed) = (road.Route.At(other.Rear), -scene.Course.SpeedLimit);
-        var unproven =
-            !thing.IsMoving
-            && thing.LastSeen - thing.FirstSeen < ProvenAfter
-            && unseen < ProvenAfter
-            && other.Rear > Nose + 5 * length;
-        return
-            unproven
-            && other.Overlaps(-widths.Right, widths.Left, -width / 4)
-            && !other.Overlaps(-width / 2, width / 2, 0)
-            ? other with
+        var inLane = obstacles
+            .Where(other => other.IsSameDirection && other.OverlapsEgoLane(scene, LaneMargin) && GainToClear(other) > 0)
+            .OrderBy(other => other.Rear);
+
+        List<FrenetObstacle> group = [];
+        var groupFront = double.NegativeInfinity;
+        foreach (var other in inLane)
+        {
+            var joinsGroup = group.Count == 0 || other.Rear - groupFront < GroupGapInLengths * Length;
+            if (!joinsGroup)
             {
-                Rear = other.Rear + speed * unseen,
-                Speed = speed,
-                KeepsLane = true,
+                break;
             }
-            : other;
-    }
 
-    private IEnumerable<Obstacle> RegionOf(FrenetObstacle other)
-    {
-        var beside = Math.Min(Catches(other, other.Rear - length / 3 - Nose, eager: true), 60);
-        var clear = Math.Min(Catches(other, other.Front + length / 2 - Tail, eager: false), beside + 2 * MaxAlongside);
-        return other.Covering(
-            road.Route,
-            other.Rear + other.Speed * beside,
-            other.Front + other.Speed * clear,
-            widenBy: width / 10
-        );
+            group.Add(other);
+            groupFront = Math.Max(groupFront, other.Front);
+        }
+
+        return group;
     }
 
     /// <summary>
-    /// Seconds until the car has gained so many metres on a vehicle, at the soonest or at the latest.
+    /// The car is ahead of it and in its way already. A virtual obstacle would only stop the car there.
     /// </summary>
-    private double Catches(FrenetObstacle other, double gain, bool eager)
+    private bool HasCutInAheadOf(FrenetObstacle other) =>
+        other.Rear < scene.TailStation() && other.OverlapsEgoBand(scene, TrafficRules.PassingGap(scene));
+
+    /// <summary>Whether the car can still slow to the leader's speed and steer back in behind it.</summary>
+    private bool CanAbort(FrenetObstacle leader, double gap)
     {
-        const double Step = 0.1;
-        var (speed, station, time) = (Math.Max(0, scene.Ego.Speed), road.Car.Station, 0.0);
-        var acceleration = ArrivalTimeProfile.Acceleration(scene) * (eager ? 1.3 : 0.9);
-        var cruise = 0.0;
-        for (var i = 0; gain > 0 && time < 60; i++, time += Step)
+        var closingSpeed = Math.Max(0, scene.Ego.Speed - leader.Speed);
+        var braking = AbortBrakingShare * scene.Vehicle.MaxBraking;
+        var toMatchSpeed = Kinematics.StoppingDistance(closingSpeed, braking, AbortReactionTime);
+        var toSteerBack = Length * (AbortGapInLengths + AbortLengthsPerWidth * scene.DistanceFromRoute() / Width);
+        return gap > toMatchSpeed + toSteerBack;
+    }
+
+    /// <summary>Metres that the car must gain on a vehicle to be clear of it.</summary>
+    private double GainToClear(FrenetObstacle other) => other.Front + ClearGapInLengths * Length - scene.TailStation();
+
+    /// <returns>Null if the car may pass.</returns>
+    private StopReason? WhyNot(List<FrenetObstacle> group, List<Obstacle> virtualObstacles, PassMargins margins)
+    {
+        if (!settings.Overtake)
         {
-            cruise = i % 10 == 0 ? cruiseAt(station) * (eager ? 1 : 0.9) : cruise;
-            speed = Math.Min(speed + acceleration * Step, Math.Max(cruise, eager ? speed : 0));
-            (gain, station) = (gain - (speed - other.Speed) * Step, station + speed * Step);
+            return StopCause.OvertakingOff;
         }
 
-        return gain > 0 ? double.PositiveInfinity : time;
+        var first = group[0];
+        var last = group.MaxBy(other => other.Front)!;
+        var besideAfter = catchUp.Soonest(first, first.Rear - PullOutGapInLengths * Length - scene.NoseStation());
+        var clearAfter = catchUp.Latest(last, GainToClear(last));
+
+        // Both times are infinite if the car never catches up. Their difference is then NaN, and this is false.
+        var isShortEnough = clearAfter - besideAfter < margins.MaxTimeAlongside;
+        if (!isShortEnough)
+        {
+            return StopCause.TooFastToPass;
+        }
+
+        if (group.Exists(other => Math.Abs(other.LateralSpeed) > MaxLeaderLateralSpeed))
+        {
+            return StopCause.LeaderTurning;
+        }
+
+        var lastFrontWhenClear = last.Front + last.Speed * clearAfter;
+        var backIn = lastFrontWhenClear + ReturnInLengths * Length + ReturnTime * cruiseAt(last.Front);
+        if (backIn > road.EndStation)
+        {
+            return StopCause.RouteEndsTooSoon;
+        }
+
+        if (
+            lines.FirstAfter(scene.NoseStation(), road) is { } line
+            && line.Station < backIn + LineGapInLengths * Length
+        )
+        {
+            return StopCause.NoPassingBeforeLine;
+        }
+
+        var pullOutAfter = Math.Max(0, besideAfter - margins.PullOutTime);
+        var laneNeededFor = clearAfter + ReturnTime + margins.OncomingTimeGap;
+        if (obstacles.Any(other => MeetsCarDuringPass(WorstCaseOf(other), pullOutAfter, laneNeededFor, backIn)))
+        {
+            return StopCause.OncomingPreventsPassing;
+        }
+
+        if (IsBlockedBefore(backIn, virtualObstacles, margins))
+        {
+            return StopCause.NoRoomToPass;
+        }
+
+        return null;
+    }
+
+    /// <param name="other">Any obstacle.</param>
+    /// <param name="pullOutAfter">Seconds until the car leaves its lane.</param>
+    /// <param name="laneNeededFor">Seconds until the car is back in it, with a time gap.</param>
+    /// <param name="backIn">The station where it is back.</param>
+    private bool MeetsCarDuringPass(FrenetObstacle other, double pullOutAfter, double laneNeededFor, double backIn)
+    {
+        var tailAtPullOut = scene.TailStation() + scene.Ego.Speed * pullOutAfter;
+        var leavesTooLate = other.Front + other.Speed * pullOutAfter > tailAtPullOut;
+        var comesTooSoon = other.Rear + other.Speed * laneNeededFor < backIn;
+        return other.IsOncoming && leavesTooLate && comesTooSoon;
+    }
+
+    /// <summary>Whether the overtaken vehicles and the static obstacles together leave no gap for the car.</summary>
+    private bool IsBlockedBefore(double station, List<Obstacle> virtualObstacles, PassMargins margins)
+    {
+        var staticOnRoad = obstacles.Where(other => !other.Obstacle.IsMoving);
+        var virtualOnRoad = virtualObstacles
+            .Select(obstacle => FrenetProjection.Of(obstacle, road, Length))
+            .OfType<FrenetObstacle>();
+        var blockage = Blockage.First(scene, [.. staticOnRoad, .. virtualOnRoad], margins.ExtraWidthInWidths * Width);
+        return blockage is not null && blockage.Station < station;
+    }
+
+    /// <summary>
+    /// Until its velocity shows, a new and distant obstacle in the other lane is oncoming at the speed limit.
+    /// </summary>
+    private FrenetObstacle WorstCaseOf(FrenetObstacle other)
+    {
+        var obstacle = other.Obstacle;
+        var watchedFor = obstacle.LastSeen - obstacle.FirstSeen;
+        var unseenFor = scene.Ego.CaptureTime - obstacle.LastSeen;
+        var isNew = watchedFor < VelocityConfirmationTime && unseenFor < VelocityConfirmationTime;
+        var isDistant = other.Rear > scene.NoseStation() + DistantInLengths * Length;
+        if (obstacle.IsMoving || !isNew || !isDistant || !IsInAnotherLane(other))
+        {
+            return other;
+        }
+
+        var speed = -scene.Course.SpeedLimit;
+        return other with { Rear = other.Rear + speed * unseenFor, Speed = speed, KeepsLane = true };
+    }
+
+    private bool IsInAnotherLane(FrenetObstacle other)
+    {
+        var roadThere = road.Route.At(other.Rear);
+        var isOnRoad = other.Overlaps(-roadThere.Right, roadThere.Left, margin: -MinDepthInRoadInWidths * Width);
+        return isOnRoad && !other.OverlapsEgoLane(scene);
+    }
+
+    /// <summary>The times are capped, so that a vehicle which the car never passes gives a finite stretch.</summary>
+    private IEnumerable<Obstacle> VirtualObstaclesFor(FrenetObstacle other)
+    {
+        var gainToBeBeside = other.Rear - VirtualObstacleLead - scene.NoseStation();
+        var besideAfter = Math.Min(catchUp.Soonest(other, gainToBeBeside), CatchUpTime.Horizon);
+        var clearAfter = Math.Min(catchUp.Latest(other, GainToClear(other)), besideAfter + 2 * MaxTimeAlongside);
+        var from = other.Rear + other.Speed * besideAfter;
+        var to = other.Front + other.Speed * clearAfter;
+        return other.VirtualObstacles(road.Route, from, to, TrafficRules.VirtualObstaclePadding(scene));
+    }
+
+    /// <summary>
+    /// Beginning a pass needs wider margins than continuing one, so that it is not begun and aborted in turn.
+    /// </summary>
+    /// <param name="MaxTimeAlongside">Seconds from pulling out until the car is clear.</param>
+    /// <param name="PullOutTime">Seconds for which the other lane must be free before the car has to be in it.</param>
+    /// <param name="OncomingTimeGap">Seconds from the car being back until oncoming traffic gets there.</param>
+    /// <param name="ExtraWidthInWidths">What the gap needs beyond the car's width, both sides together.</param>
+    private sealed record PassMargins(
+        double MaxTimeAlongside,
+        double PullOutTime,
+        double OncomingTimeGap,
+        double ExtraWidthInWidths
+    )
+    {
+        public static PassMargins ToContinue { get; } =
+            new(
+                MaxTimeAlongside: OvertakingDecider.MaxTimeAlongside + 1,
+                PullOutTime: 2,
+                OncomingTimeGap: OncomingRule.CommittedTimeGapAhead,
+                ExtraWidthInWidths: 0.35
+            );
+
+        public static PassMargins ToBegin { get; } =
+            new(
+                MaxTimeAlongside: OvertakingDecider.MaxTimeAlongside,
+                PullOutTime: 3,
+                OncomingTimeGap: OncomingRule.TimeGapAhead,
+                ExtraWidthInWidths: ToContinue.ExtraWidthInWidths + 0.1
+            );
     }
 }

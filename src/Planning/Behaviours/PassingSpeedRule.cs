@@ -3,217 +3,252 @@ using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Reasons;
+using Tiller.Core.Vehicles;
+using Tiller.Planning.Speed;
 
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>
-/// Slows the car where someone could step into its path: beside a person, and beside what could hide one.
-/// Someone who crosses a gap g at a speed w takes g / w. A car at v = 2 b (g / w - reaction time), with braking b,
-/// is then either past or at rest, whenever that person sets off.
+/// Limits the speed where someone could step into the path: beside a road user, and beside an occlusion.
+/// Someone who crosses a lateral gap g at a speed w takes g / w. With braking b, a car at
+/// v = 2 b (g / w - reaction time) is then either past or has stopped, whenever that person sets off. The limit has a
+/// floor, so in a very narrow gap the car is faster than that.
 /// </summary>
+/// <param name="scene">One with a road.</param>
+/// <param name="path">A forward path.</param>
+/// <param name="crossings">Where someone has lately been in the car's way.</param>
 internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossing[] crossings)
 {
-    /// <summary>The share of full braking that is counted on.</summary>
+    /// <summary>The share of full braking that is counted on. The rest is a reserve.</summary>
     private const double BrakingShare = 0.85;
 
-    /// <summary>Seconds from someone's first step until the brakes bite.</summary>
+    /// <summary>Seconds from someone's first step until the brakes act.</summary>
     private const double ReactionTime = 0.5;
 
-    /// <summary>The mean sideways speed over the first steps from standing or from walking along, in m/s.</summary>
+    /// <summary>The mean lateral speed over the first steps from standing or from walking along, in m/s.</summary>
     private const double SidestepSpeed = 1;
 
-    /// <summary>That of someone who has been crossing, and may turn back.</summary>
+    /// <summary>The lateral speed of someone who has been crossing and turns back, in m/s.</summary>
     private const double TurnBackSpeed = 1.3;
 
-    /// <summary>That of a vehicle which wanders in its lane.</summary>
+    /// <summary>The lateral speed of a vehicle that wanders in its lane, in m/s.</summary>
     private const double WanderSpeed = 0.5;
 
     /// <summary>
-    /// That of a hidden child who runs. It shows before it reaches the corner, which makes up for the reaction time.
+    /// The lateral speed of a hidden child who runs, in m/s. The child shows before it reaches the corner, which makes
+    /// up for the reaction time.
     /// </summary>
-    private const double ChildSpeed = 2.8;
-
-    /// <summary>No gap slows the car below the speed that this many seconds of braking take away.</summary>
-    private const double LeastStopTime = 0.45,
-        LeastStopTimeAtCorners = 0.85;
-
-    /// <summary>An animal is quicker than a child. So within this many metres of cover, 30 km/h is the most.</summary>
-    private const double CoverGap = 3,
-        CoverSpeed = 30 / 3.6;
-
-    /// <summary>That ceiling doubles over this many metres of further gap.</summary>
-    private const double CoverFade = 0.8;
-
-    /// <summary>A person is taller than the first of these and slimmer than the second, in metres.</summary>
-    private const double PersonHeight = 1,
-        PersonSize = 1.2;
-
-    /// <summary>Something that stands is taken for alive if it moved within this many seconds.</summary>
-    private const double MovedLately = 30;
+    private const double RunningChildSpeed = 2.8;
 
     /// <summary>
-    /// Seconds for which a new thing must be watched before the lack of a velocity shows that it stands.
+    /// The floor of the limit beside a road user, as the seconds that braking from it takes. Without a floor the car
+    /// could never pass through a narrow gap.
     /// </summary>
-    private const double ProvenStillAfter = 0.8;
+    private const double MinBrakingTime = 0.45;
 
-    /// <summary>A scrap of a vehicle's side lies within this many metres of the line of its near end.</summary>
-    private const double ScrapOffset = 0.15;
+    /// <summary>The same beside an occlusion. It is higher, since there is usually nobody behind one.</summary>
+    private const double MinBrakingTimeAtOcclusion = 0.85;
+
+    /// <summary>
+    /// The most near an occlusion, in m/s: 30 km/h. It allows for an animal, which is quicker than a child.
+    /// </summary>
+    private const double MaxSpeedNearOcclusion = 30 / 3.6;
+
+    /// <summary>The lateral gap up to which that holds, in metres.</summary>
+    private const double NearOcclusionGap = 3;
+
+    /// <summary>Beyond that gap the limit rises, and has doubled after this many metres. So it has no step.</summary>
+    private const double OcclusionFadeGap = 0.8;
+
+    /// <summary>A static obstacle that moved within this many seconds is taken to be alive.</summary>
+    private const double RecentlyMovedTime = 30;
+
+    /// <summary>
+    /// Seconds for which a new obstacle must be watched before the lack of a velocity shows it to be static.
+    /// </summary>
+    private const double StaticConfirmationTime = 0.8;
+
+    /// <summary>A fragment of a vehicle's side lies within this many metres of the band of its near end.</summary>
+    private const double FragmentTolerance = 0.15;
 
     /// <summary>
     /// The car is still moving aside while it has less than this share of the gap that its path will leave.
     /// </summary>
-    private const double StillEscaping = 0.7;
+    private const double MovingAsideShare = 0.7;
 
+    /// <summary>In m/s².</summary>
     private readonly double braking = BrakingShare * scene.Vehicle.MaxBraking;
 
-    public static bool IsSlim(Obstacle obstacle) => Math.Max(obstacle.Box.Length, obstacle.Box.Width) < PersonSize;
+    /// <summary>The floor of the limit beside a road user, in m/s.</summary>
+    private double MinPassingSpeed => MinBrakingTime * braking;
 
-    public static bool IsPerson(Obstacle obstacle) => obstacle.Top > PersonHeight && IsSlim(obstacle);
-
-    public StopConstraint? Beside(PredictedObstacle mover)
+    public StopConstraint? BesideMoving(PredictedObstacle moving)
     {
-        if (mover.OnRoad is { KeepsLane: true } other)
+        if (moving.OnRoad is { KeepsLane: true } other)
         {
-            return BesideTraffic(mover, other);
+            return BesideTraffic(moving, other);
         }
 
-        if (!IsSlim(mover.Obstacle))
+        if (!RoadUsers.IsSmall(moving.Obstacle))
         {
             return null;
         }
 
-        var box = mover.Obstacle.Box;
-        var gap = path.LeastGap(box);
-        var isLeaving = path.LeastGap(mover.During(ReactionTime, ReactionTime, withUncertainty: false)) > gap;
-        var isWalking = mover.Speed < FrenetObstacle.WalkingSpeed;
-        if (isLeaving && isWalking && gap > 0 && RecentCrossings.IsNear(crossings, mover.Obstacle))
+        var box = moving.Obstacle.Box;
+        var gap = path.MinGap(box);
+        var isLeaving = path.MinGap(moving.BoxAt(ReactionTime)) > gap;
+        if (!isLeaving)
         {
-            return WaitOrPass(box, gap, new(Behaviour.Yield, StopCause.Crossing));
+            return moving.IsAtWalkingSpeed ? PassingLimit(box, gap, TurnBackSpeed) : null;
         }
 
-        // One who is still in the path, or runs away from it, may stop short and turn back like any walker.
-        return isLeaving ? Passing(box, Math.Max(gap, double.Epsilon), TurnBackSpeed)
-            : isWalking ? Passing(box, gap, TurnBackSpeed)
-            : null;
+        if (moving.IsAtWalkingSpeed && gap > 0 && RecentCrossings.IsNear(crossings, moving.Obstacle))
+        {
+            return WaitOrPass(box, Behaviour.Yield, StopCause.Crossing);
+        }
+
+        // Someone who is still in the path, or runs away from it, may turn back too. So the gap counts as positive.
+        return PassingLimit(box, Math.Max(gap, double.Epsilon), TurnBackSpeed);
     }
 
-    /// <summary>Off the road, what has never moved may as well be a post, and slows nothing.</summary>
-    public StopConstraint? Beside(FrenetObstacle standing, List<FrenetObstacle> all)
+    /// <summary>Off the road, what has never moved may be a post, and does not slow the car.</summary>
+    /// <param name="other">A static obstacle.</param>
+    /// <param name="allStatic">All of them, since it may be a fragment of another.</param>
+    public StopConstraint? BesideStatic(FrenetObstacle other, List<FrenetObstacle> allStatic)
     {
-        var obstacle = standing.Obstacle;
-        var now = scene.Ego.CaptureTime;
+        var obstacle = other.Obstacle;
         var box = obstacle.Box;
+        var now = scene.Ego.CaptureTime;
 
-        // The outline of something unseen is the ground where it may be, and says nothing of its size.
-        var mayBeOnFoot = IsSlim(obstacle) || obstacle.Unseen;
+        // The outline of something unseen is the ground where it may be, and says nothing about its size.
+        var mayBeOnFoot = RoadUsers.IsSmall(obstacle) || obstacle.Unseen;
         if (mayBeOnFoot && obstacle.LastMoved is not null && RecentCrossings.IsNear(crossings, obstacle))
         {
             return obstacle.Unseen
-                ? WaitOrPass(box, path.LeastGap(box), new(Behaviour.Unseen, StopCause.LostInBlindZone))
-                : WaitOrPass(box, path.LeastGap(box), new(Behaviour.Yield, StopCause.PausedOnRoad));
+                ? WaitOrPass(box, Behaviour.Unseen, StopCause.LostInBlindZone)
+                : WaitOrPass(box, Behaviour.Yield, StopCause.PausedOnRoad);
         }
 
-        if (!IsSlim(obstacle) || obstacle.Id < 0)
+        if (!RoadUsers.IsSmall(obstacle) || RoadUsers.IsMapped(obstacle))
         {
             return null;
         }
 
-        if (now - obstacle.LastMoved < MovedLately)
+        if (obstacle.LastMoved is { } lastMoved && now - lastMoved < RecentlyMovedTime)
         {
-            return Passing(box, path.LeastGap(box), TurnBackSpeed);
+            return PassingLimit(box, path.MinGap(box), TurnBackSpeed);
         }
 
-        var road = scene.Road!.Route.At(standing.Rear);
-        var isOnRoad = standing.Right > -road.Right && standing.Left < road.Left;
-        var mayBeAlive = IsPerson(obstacle) || now - obstacle.FirstSeen < ProvenStillAfter;
-        return isOnRoad && mayBeAlive && !all.Exists(other => IsPartOf(other, standing))
-            ? Passing(box, path.LeastGap(box), SidestepSpeed)
-            : null;
+        var road = scene.Road!.Route.At(other.Rear);
+        var isOnRoad = other.Right > -road.Right && other.Left < road.Left;
+        var isNew = now - obstacle.FirstSeen < StaticConfirmationTime;
+        var mayBeAlive = isNew || RoadUsers.HasPedestrianShape(obstacle);
+        if (!isOnRoad || !mayBeAlive || allStatic.Exists(vehicle => IsFragmentOf(vehicle, other)))
+        {
+            return null;
+        }
+
+        return PassingLimit(box, path.MinGap(box), SidestepSpeed);
     }
 
     /// <summary>
     /// The limit holds from where the car could no longer stop for that corner until its bumper is there.
     /// </summary>
-    public StopConstraint? Beside(Occlusion place)
+    public StopConstraint? BesideOcclusion(Occlusion occlusion)
     {
-        var gap = path.LeastGap(place.Corner);
-        var byGap = Math.Max(LeastStopTimeAtCorners * braking, 2 * braking * gap / ChildSpeed);
-        var limit = Math.Min(byGap, CoverSpeed * (1 + Math.Max(0, gap - CoverGap) / CoverFade));
-        return gap > 0 ? Zone(place.Corner, limit, StopCause.PassingOcclusion) : null;
+        var gap = path.MinGap(occlusion.Corner);
+        var forChild = Math.Max(MinBrakingTimeAtOcclusion * braking, 2 * braking * gap / RunningChildSpeed);
+        var forAnimal = MaxSpeedNearOcclusion * (1 + Math.Max(0, gap - NearOcclusionGap) / OcclusionFadeGap);
+        var limit = Math.Min(forChild, forAnimal);
+        return gap > 0 ? SpeedZone(occlusion.Corner, limit, StopCause.PassingOcclusion) : null;
     }
 
-    /// <summary>The roof and the side of a vehicle show as scraps, in line with its near end.</summary>
-    private static bool IsPartOf(FrenetObstacle vehicle, FrenetObstacle scrap) =>
-        !IsSlim(vehicle.Obstacle)
-        && scrap.Rear >= vehicle.Rear
-        && scrap.Rear < vehicle.Front + FrenetObstacle.CarLength
-        && vehicle.Overlaps(scrap.Right, scrap.Left, ScrapOffset);
+    /// <summary>The roof and the side of a vehicle show as small clusters, in line with its near end.</summary>
+    private static bool IsFragmentOf(FrenetObstacle vehicle, FrenetObstacle fragment) =>
+        !RoadUsers.IsSmall(vehicle.Obstacle)
+        && fragment.Rear >= vehicle.Rear
+        && fragment.Rear < vehicle.Front + RoadUsers.CarLength
+        && vehicle.Overlaps(fragment.Right, fragment.Left, FragmentTolerance);
 
-    private StopConstraint? BesideTraffic(PredictedObstacle mover, FrenetObstacle other)
+    /// <summary>For what is ahead, and either comes toward the car or walks the same way.</summary>
+    private StopConstraint? BesideTraffic(PredictedObstacle moving, FrenetObstacle other)
     {
-        var ownSpeed = Math.Max(scene.Ego.Speed, LeastStopTime * braking);
-        var ahead = other.Rear - scene.Road!.Car.Station - scene.Vehicle.Nose;
-        if (other.Speed >= Math.Min(ownSpeed, FrenetObstacle.WalkingSpeed) || ahead < 0)
+        var ownSpeed = Math.Max(scene.Ego.Speed, MinPassingSpeed);
+        var distance = scene.DistanceFromNose(other.Rear);
+        if (other.Speed >= Math.Min(ownSpeed, RoadUsers.MaxWalkingSpeed) || distance < 0)
         {
             return null;
         }
 
-        var meeting = ahead / (ownSpeed - other.Speed);
-        var box = mover.During(meeting, meeting, withUncertainty: false);
+        var timeToMeeting = distance / (ownSpeed - other.Speed);
+        var box = moving.BoxAt(timeToMeeting);
+        var gap = path.MinGap(box);
 
         // A car that is still getting out of the other's way needs its speed for that.
-        var offset = scene.Road.Car.Offset;
-        var gapNow = Math.Max(offset - other.Left, other.Right - offset) - scene.Vehicle.Width / 2;
-        var gap = path.LeastGap(box);
-        if (gapNow < Math.Min(scene.Vehicle.Width / 2, StillEscaping * gap))
+        var gapNow = scene.LateralGap(scene.Road!.Car.Offset, other.Right, other.Left);
+        var isMovingAside = gapNow < Math.Min(scene.Vehicle.Width / 2, MovingAsideShare * gap);
+        if (isMovingAside)
         {
             return null;
         }
 
-        var sideways = mover.Speed < FrenetObstacle.WalkingSpeed ? SidestepSpeed : WanderSpeed;
-        return Passing(box, gap, sideways, Math.Max(0, other.Speed));
+        var lateralSpeed = moving.IsAtWalkingSpeed ? SidestepSpeed : WanderSpeed;
+        return PassingLimit(box, gap, lateralSpeed, speedAlongRoad: Math.Max(0, other.Speed));
     }
 
     /// <summary>
-    /// Someone who was in the car's way a moment ago may turn into its side at once.
-    /// Where the gap is too narrow for the least speed, the car waits, if it can rest before its rear axle is there.
+    /// Someone who was in the car's way a moment ago may turn into its side at once. Where the gap is too narrow even
+    /// for the floor of the limit, the car waits, provided that it can stop before its rear axle is level with them.
     /// </summary>
-    private StopConstraint? WaitOrPass(OrientedBox box, double gap, StopConstraint wait)
+    private StopConstraint? WaitOrPass(OrientedBox box, Behaviour behaviour, StopCause cause)
     {
-        var room = path.Path.Project(box.Centre) - scene.Vehicle.Nose - PersonSize / 2;
-        var isSqueeze = gap > 0 && SafeSpeed(gap, TurnBackSpeed) < LeastStopTime * braking;
-        var canWait = room + scene.Vehicle.Nose > ArrivalTimeProfile.StoppingDistance(scene, TrafficRules.HardShare);
-        var waitAt = room - TrafficRules.WaitingGap * scene.Vehicle.Length;
-        return isSqueeze && canWait ? wait with { At = waitAt, DangerAt = room } : Passing(box, gap, TurnBackSpeed);
+        var gap = path.MinGap(box);
+        var isTooNarrow = gap > 0 && SafeSpeed(gap, TurnBackSpeed) < MinPassingSpeed;
+        var bumperLevelAt = BumperBeside(box) - RoadUsers.MaxPedestrianSize / 2;
+        var axleLevelAt = bumperLevelAt + scene.Vehicle.Nose;
+        var canWait = axleLevelAt > EgoBraking.HardStoppingDistance(scene);
+        if (!isTooNarrow || !canWait)
+        {
+            return PassingLimit(box, gap, TurnBackSpeed);
+        }
+
+        var stopAt = bumperLevelAt - TrafficRules.CrossingWaitGapInLengths * scene.Vehicle.Length;
+        return new(behaviour, cause, stopAt) { DangerAt = bumperLevelAt };
     }
 
-    private double SafeSpeed(double gap, double sidewaysSpeed) => 2 * braking * (gap / sidewaysSpeed - ReactionTime);
+    private double SafeSpeed(double gap, double lateralSpeed) => 2 * braking * (gap / lateralSpeed - ReactionTime);
 
-    private StopConstraint? Passing(OrientedBox box, double gap, double sidewaysSpeed, double speedAlong = 0)
+    /// <summary>
+    /// Null for what is in the path: the collision check and the traffic rules stop the car for that.
+    /// </summary>
+    private StopConstraint? PassingLimit(OrientedBox box, double gap, double lateralSpeed, double speedAlongRoad = 0)
     {
-        var limit = Math.Max(LeastStopTime * braking, SafeSpeed(gap, sidewaysSpeed));
+        var limit = speedAlongRoad + Math.Max(MinPassingSpeed, SafeSpeed(gap, lateralSpeed));
 
         // Until its middle is past, braking still keeps the car's wheels away from someone who steps toward it.
-        var beyond = scene.Vehicle.Length / 2;
-        return gap > 0 ? Zone(box, speedAlong + limit, StopCause.PassingClose, beyond) : null;
+        var extraLength = scene.Vehicle.Length / 2;
+        return gap > 0 ? SpeedZone(box, limit, StopCause.PassingClose, extraLength) : null;
     }
 
-    private StopConstraint? Zone(OrientedBox box, double limit, StopReason reason, double beyond = 0)
+    /// <summary>A limit from one stopping distance before a box until the bumper is an extra length past it.</summary>
+    private StopConstraint? SpeedZone(OrientedBox box, double limit, StopCause cause, double extraLength = 0)
     {
-        var bumperBeside = path.Path.Project(box.Centre) - scene.Vehicle.Nose;
+        var beside = BumperBeside(box);
         var halfLength = Math.Max(box.Length, box.Width) / 2;
-        var end = bumperBeside + halfLength + beyond;
-        if (limit >= scene.Course.SpeedLimit || end < 0 || bumperBeside > path.Path.Length)
+        var end = beside + halfLength + extraLength;
+        if (limit >= scene.Course.SpeedLimit || end < 0 || beside > path.Path.Length)
         {
             return null;
         }
 
-        var stoppingDistance = limit * ReactionTime + limit * limit / (2 * braking);
-        return new(null, reason)
+        return new(Behaviour: null, cause)
         {
-            MaxSpeed = limit,
-            From = bumperBeside - halfLength - stoppingDistance,
-            To = end,
+            SpeedLimit = limit,
+            LimitFrom = beside - halfLength - Kinematics.StoppingDistance(limit, braking, ReactionTime),
+            LimitTo = end,
         };
     }
+
+    /// <summary>How far along the path the rear axle is when the front bumper is level with a box's centre.</summary>
+    private double BumperBeside(OrientedBox box) => path.Path.Project(box.Centre) - scene.Vehicle.Nose;
 }

@@ -3,8 +3,11 @@ using Tiller.Core.Messages;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <param name="Swap">The latest request, which may have been dealt with long ago.</param>
-/// <param name="Signals">The last word of each traffic signal.</param>
+/// <summary>What one cycle of planning starts from.</summary>
+/// <param name="Map">The obstacles after the newest scan.</param>
+/// <param name="Ego">The newest state of the car.</param>
+/// <param name="Swap">The latest request for another planner, which may have been dealt with long ago.</param>
+/// <param name="Signals">The latest sample from each traffic signal.</param>
 internal sealed record PlanningInput(
     ObstacleMap Map,
     EgoState Ego,

@@ -5,112 +5,133 @@ using Tiller.Core.Routes;
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>
-/// A moving obstacle and its predicted motion. What travels along the road follows the road's bends, and keeps any
-/// sideways drift for a while. Anything else goes straight on at its velocity.
+/// A moving obstacle with a constant-velocity prediction. What travels along the road is predicted in the Frenet frame:
+/// it follows the bends, and keeps its lateral speed for a while. Anything else goes straight on in the map frame.
 /// </summary>
+/// <param name="Obstacle">As it was seen.</param>
 /// <param name="OnRoad">Null off the road, and where there is no road.</param>
 /// <param name="Route">The road that <paramref name="OnRoad"/> refers to.</param>
-/// <param name="Age">Seconds from the sweep that showed it until now.</param>
+/// <param name="Age">Seconds from the scan that showed it until now.</param>
 internal sealed record PredictedObstacle(Obstacle Obstacle, FrenetObstacle? OnRoad, Route? Route, double Age)
 {
     /// <summary>
-    /// A vehicle that changes lane keeps its drift for about this many seconds more; a walker for longer.
+    /// Seconds for which a vehicle keeps its lateral speed. A lane change ends after about that long.
     /// </summary>
-    private const double VehicleDriftTime = 1.5,
-        WalkerDriftTime = 4;
+    private const double VehicleDriftTime = 1.5;
+
+    /// <summary>The same for a pedestrian, who keeps to no lane.</summary>
+    private const double PedestrianDriftTime = 4;
+
+    /// <summary>How fast the lateral uncertainty of something that keeps its lane grows, in m/s to each side.</summary>
+    private const double WanderRate = 0.06;
+
+    /// <summary>Its limit, in metres. Without one, traffic in the next lane would block a long path.</summary>
+    private const double MaxWander = 0.15;
+
+    /// <summary>The error of a tracked heading, in radians. It widens a straight prediction with distance.</summary>
+    private const double HeadingError = 0.08;
 
     /// <summary>
-    /// How far something in a lane may wander to each side: this much a second up to a limit, in metres.
+    /// The most that it adds to each side, in metres, so that a long prediction does not cover the road.
     /// </summary>
-    private const double WanderRate = 0.06,
-        MaxWander = 0.15;
+    private const double MaxSpread = 1;
 
-    /// <summary>
-    /// The error of a tracked heading, in radians, and the most that it is allowed to add, in metres.
-    /// </summary>
-    private const double HeadingError = 0.08,
-        MaxSpread = 1;
+    /// <summary>A vehicle whose lateral speed is this much above the noise, in m/s, is changing lane.</summary>
+    private const double MinLaneChangeSpeed = 0.1;
 
-    /// <summary>A vehicle that drifts faster than this, in m/s beyond the noise, is changing lane.</summary>
-    private const double LaneChangeDrift = 0.1;
-
+    /// <summary>Over the ground, in m/s.</summary>
     public double Speed => Obstacle.Velocity.Length;
 
-    public bool IsChangingLane => Speed > FrenetObstacle.WalkingSpeed && Math.Abs(OnRoad?.Drift ?? 0) > LaneChangeDrift;
+    public bool IsAtWalkingSpeed => Speed < RoadUsers.MaxWalkingSpeed;
+
+    public bool IsChangingLane =>
+        Speed > RoadUsers.MaxWalkingSpeed && OnRoad is not null && Math.Abs(OnRoad.LateralSpeed) > MinLaneChangeSpeed;
 
     /// <summary>It came over from its own lane a moment ago, as a vehicle that passes something does.</summary>
     public bool MayChangeBack { get; init; }
 
-    /// <summary>Where it is expected between two times from now.</summary>
-    /// <param name="from">The first time.</param>
+    /// <summary>Where it is expected after so many seconds from now, in the map frame.</summary>
+    public OrientedBox BoxAt(double time) => SweptBox(time, time, withUncertainty: false);
+
+    /// <summary>The ground that it is expected to cover between two times from now, in the map frame.</summary>
+    /// <param name="from">The first time, in seconds.</param>
     /// <param name="to">The second.</param>
-    /// <param name="withUncertainty">Widens it by what the prediction may be off.</param>
-    public OrientedBox During(double from, double to, bool withUncertainty)
+    /// <param name="withUncertainty">Widens the box by the error that the prediction may have.</param>
+    public OrientedBox SweptBox(double from, double to, bool withUncertainty)
     {
-        var time = Age + (from + to) / 2;
+        var sinceScan = Age + (from + to) / 2;
+        var duration = to - from;
         return OnRoad is { KeepsLane: true }
-            ? AlongRoad(OnRoad, time, to - from, withUncertainty)
-            : StraightOn(time, to - from, withUncertainty);
+            ? AlongRoad(OnRoad, sinceScan, duration, withUncertainty)
+            : StraightOn(sinceScan, duration, withUncertainty);
     }
 
-    /// <summary>How far to the left of where it is now it is expected, after so many seconds on the road.</summary>
-    public double DriftAfter(double time) =>
-        OnRoad!.Drift * Math.Min(time, Speed < FrenetObstacle.WalkingSpeed ? WalkerDriftTime : VehicleDriftTime);
-
     /// <summary>
-    /// The band of road to keep out of when it comes the other way, for a meeting after so many seconds. A vehicle
-    /// that is changing lane may go back to its own, on the road's wider side, so the car does not cross over to there.
+    /// How many metres to the left it is expected to move in so many seconds. It must be on the road.
     /// </summary>
+    public double LateralShiftAfter(double time)
+    {
+        var driftTime = IsAtWalkingSpeed ? PedestrianDriftTime : VehicleDriftTime;
+        return OnRoad!.LateralSpeed * Math.Min(time, driftTime);
+    }
+
+    /// <summary>The band of road to keep out of when it is oncoming, for a meeting after so many seconds.</summary>
     public FrenetObstacle BandToAvoid(double time, double carOffset)
     {
-        var place = OnRoad!;
-        var drift = DriftAfter(time);
-        var band = place with { Right = place.Right + Math.Min(0, drift), Left = place.Left + Math.Max(0, drift) };
+        var present = OnRoad!;
+        var shift = LateralShiftAfter(time);
+        var band = present with
+        {
+            Right = present.Right + Math.Min(0, shift),
+            Left = present.Left + Math.Max(0, shift),
+        };
         if (!IsChangingLane && !MayChangeBack)
         {
             return band;
         }
 
-        var road = Route!.At(place.Rear);
-        if (road.Left > road.Right && carOffset < place.Left)
+        // It may go back to its own lane, which is on the road's wider side. So the car must not cross over to there.
+        var road = Route!.At(present.Rear);
+        if (road.Left > road.Right && carOffset < present.Left)
         {
             return band with { Left = Math.Max(band.Left, road.Left) };
         }
 
-        var comesFromTheRight = road.Right > road.Left && carOffset > place.Right;
-        return comesFromTheRight ? band with { Right = Math.Min(band.Right, -road.Right) } : band;
-    }
-
-    private OrientedBox AlongRoad(FrenetObstacle place, double time, double span, bool withUncertainty)
-    {
-        var road = Route!.At((place.Rear + place.Front) / 2 + place.Speed * time).Pose;
-        var drift = DriftAfter(time);
-        var offset = place.Offset;
-        var scale = FrenetObstacle.ScaleAt(Route.At((place.Rear + place.Front) / 2), offset);
-        var length = (place.Front - place.Rear) * scale + Math.Abs(place.Speed) * span;
-        var width = place.Left - place.Right;
-        if (!withUncertainty)
+        if (road.Right > road.Left && carOffset > present.Right)
         {
-            return new(road.ToMap(new(0, offset + drift)), road.Yaw, length, width);
+            return band with { Right = Math.Min(band.Right, -road.Right) };
         }
 
-        // The drift may end at once, so both the lane that it is in and the one that it drifts to count.
-        var wander = Math.Min(MaxWander, WanderRate * time);
-        return new(road.ToMap(new(0, offset + drift / 2)), road.Yaw, length, width + Math.Abs(drift) + 2 * wander);
+        return band;
     }
 
-    private OrientedBox StraightOn(double time, double span, bool withUncertainty)
+    private OrientedBox AlongRoad(FrenetObstacle seen, double time, double duration, bool withUncertainty)
+    {
+        var road = Route!.At(seen.Station + seen.Speed * time).Pose;
+        var shift = LateralShiftAfter(time);
+        var scale = FrenetProjection.LengthScale(Route.At(seen.Station), seen.Offset);
+        var length = (seen.Front - seen.Rear) * scale + Math.Abs(seen.Speed) * duration;
+        if (!withUncertainty)
+        {
+            return new(road.ToMap(new(0, seen.Offset + shift)), road.Yaw, length, seen.Width);
+        }
+
+        // The lateral motion may end at once, so the box covers both the present offset and the shifted one.
+        var wander = Math.Min(MaxWander, WanderRate * time);
+        var width = seen.Width + Math.Abs(shift) + 2 * wander;
+        return new(road.ToMap(new(0, seen.Offset + shift / 2)), road.Yaw, length, width);
+    }
+
+    /// <summary>The box is aligned with the velocity, and encloses the obstacle's own.</summary>
+    private OrientedBox StraightOn(double time, double duration, bool withUncertainty)
     {
         var box = Obstacle.Box;
         var heading = Obstacle.Velocity.Bearing;
         var cos = Math.Abs(Math.Cos(box.Yaw - heading));
         var sin = Math.Abs(Math.Sin(box.Yaw - heading));
         var spread = withUncertainty ? Math.Min(MaxSpread, HeadingError * Speed * time) : 0;
-        return new(
-            box.Centre + Obstacle.Velocity * time,
-            heading,
-            cos * box.Length + sin * box.Width + Speed * span,
-            sin * box.Length + cos * box.Width + 2 * spread
-        );
+        var length = cos * box.Length + sin * box.Width + Speed * duration;
+        var width = sin * box.Length + cos * box.Width + 2 * spread;
+        return new(box.Centre + Obstacle.Velocity * time, heading, length, width);
     }
 }

@@ -1,153 +1,185 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Planning.Speed;
 
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>
-/// Tells what waits in the lane from what is parked there. A vehicle before a line is in a queue until it has stood
-/// through a good while in which it could have gone. Anything that has only just stopped may go on at once.
+/// Tells what waits in the lane from what is parked there. A vehicle before a stop line or a signal is in a queue,
+/// until it has stood for too long while it could have gone. Anything that has only just stopped may go on at once.
 /// </summary>
 internal sealed class QueueDetector(Scene scene, RouteLines lines, Func<int, SignalColour> colourOf)
 {
-    /// <summary>
-    /// A vehicle that has never been seen to move is in a queue within this many metres of a line, or of a red light.
-    /// </summary>
-    private const double QueueReach = 45,
-        RedQueueReach = 80;
+    /// <summary>A vehicle that has never been seen to move is in a queue within this many metres of a line.</summary>
+    private const double QueueRange = 45;
 
-    /// <summary>One that was seen to drive up and stop is, within this many.</summary>
-    private const double LongQueueReach = 120;
+    /// <summary>The same before a red light, where queues grow longer.</summary>
+    private const double RedLightQueueRange = 80;
 
-    /// <summary>Seconds for the first in a queue to move off.</summary>
-    private const double Patience = 6;
+    /// <summary>The same for anything that was seen to drive up and stop, which is seldom parked.</summary>
+    private const double SeenToStopQueueRange = 120;
+
+    /// <summary>The same for a rider on two wheels. It is short, because a post has the same shape.</summary>
+    private const double RiderQueueRange = 6;
+
+    /// <summary>Seconds that the first vehicle of a queue is given to move off.</summary>
+    private const double StartUpTime = 6;
 
     /// <summary>The start of a queue travels back along it at about this speed, in m/s.</summary>
     private const double StartWaveSpeed = 5;
 
-    /// <summary>Seconds for which something that has stopped on the open road is waited for.</summary>
-    private const double PauseTime = 8;
+    /// <summary>Metres of queue for each vehicle: a car and the gap before it.</summary>
+    private const double QueueSpacing = 1.5 * RoadUsers.CarLength;
 
-    /// <summary>A vehicle's end is at least this wide and this tall, in metres.</summary>
-    private const double VehicleWidth = 1,
-        VehicleHeight = 0.6;
+    /// <summary>The vehicles of one queue stand closer together than this, in metres.</summary>
+    private const double MaxQueueGap = 8;
 
-    /// <summary>
-    /// A rider on two wheels is at least this tall, in metres, and waits within this many of the line.
-    /// </summary>
-    private const double RiderHeight = 1.2,
-        RiderReach = 6;
+    /// <summary>In metres. Anything narrower may be a cone or a post.</summary>
+    private const double MinVehicleWidth = 1;
 
-    /// <summary>The most that one cycle adds to a wait, in seconds, so that an outage does not count as one.</summary>
-    private const double MaxCycle = 0.5;
+    /// <summary>In metres. Anything lower may be debris.</summary>
+    private const double MinVehicleHeight = 0.6;
 
-    /// <summary>A car that is this many of its widths from the route is in another lane.</summary>
-    private const double OtherLane = 0.8;
-
-    /// <summary>From there it gets back in behind a queue that is this many vehicle lengths ahead.</summary>
-    private const double GetBackIn = 2;
-
-    /// <summary>The vehicles of a queue stand closer together than this, in metres.</summary>
-    private const double QueueGap = 8;
+    /// <summary>In metres. A rider is narrow, and is told from a cone by height.</summary>
+    private const double MinRiderHeight = 1.2;
 
     /// <summary>A vehicle whose side is further than this from the route, in metres, has pulled over.</summary>
-    private const double PulledOver = 0.3;
+    private const double PulledOverDistance = 0.3;
+
+    /// <summary>
+    /// The most that one cycle adds to a wait, in seconds, so that an outage does not count as waiting.
+    /// </summary>
+    private const double MaxCycleTime = 0.5;
+
+    /// <summary>A queue whose end has moved by less than this, in vehicle lengths, has not advanced.</summary>
+    private const double SamePlaceInLengths = 0.5;
+
+    /// <summary>A car that is this many vehicle widths from the route is in another lane.</summary>
+    private const double OtherLaneInWidths = 0.8;
+
+    /// <summary>From there it needs this many vehicle lengths to get back in behind a queue.</summary>
+    private const double ReturnInLengths = 2;
+
+    /// <summary>What stands up to this many vehicle lengths beyond the line is still part of the queue.</summary>
+    private const double BeyondLineInLengths = 2;
 
     private readonly double now = scene.Ego.CaptureTime;
-    private readonly double nose = scene.Road!.Car.Station + scene.Vehicle.Nose;
+    private readonly double nose = scene.NoseStation();
 
-    public static bool IsWithinAPause(double? lastMoved, double now) => now - lastMoved < PauseTime;
-
-    /// <returns>What the car is to wait behind, and not to steer round.</returns>
-    public List<FrenetObstacle> Waiting(List<FrenetObstacle> standing, ref BehaviourState mission)
+    /// <returns>What the car is to wait behind, and not to steer around.</returns>
+    public List<FrenetObstacle> FindWaiting(List<FrenetObstacle> staticObstacles, ref BehaviourState state)
     {
-        var width = scene.Vehicle.Width;
-        var inLane = standing.FindAll(other =>
-            other.Front > nose && other.Obstacle.Id >= 0 && other.Overlaps(-width / 2, width / 2, width / 4)
+        var ahead = staticObstacles.FindAll(other =>
+            other.Front > nose && !RoadUsers.IsMapped(other.Obstacle) && IsInLane(other)
         );
-        var before = mission.Queue;
-        mission = mission with { Queue = null };
-        var tail = TailOfQueue(inLane, isQueuing: before is not null);
-        var isOut = Math.Abs(scene.Road!.Car.Offset) > OtherLane * width;
-        var canGetBackIn = tail?.Rear - nose > GetBackIn * scene.Vehicle.Length;
-        if (isOut && !canGetBackIn && before is not { IsParked: false })
+        var previous = state.Queue;
+        var last = LastInQueue(ahead, wasQueuing: previous is not null);
+
+        var isInOtherLane = scene.DistanceFromRoute() > OtherLaneInWidths * scene.Vehicle.Width;
+        var canReturn = last is not null && last.Rear - nose > ReturnInLengths * scene.Vehicle.Length;
+        var wasWaiting = previous is { IsParked: false };
+        if (isInOtherLane && !canReturn && !wasWaiting)
         {
-            // The car is out in another lane already, and would only wait there.
-            mission = mission with { Queue = before };
+            // Waiting now would only leave the car standing in the other lane.
             return [];
         }
 
-        if (tail is not null)
+        if (last is null)
         {
-            var line = lines.FirstAfter(tail.Rear, scene.Road)!.Value;
-            mission = mission with { Queue = Advance(before, tail, line) };
-            if (!mission.Queue.IsParked)
+            state = state with { Queue = null };
+        }
+        else
+        {
+            var line = lines.FirstAfter(last.Rear, scene.Road!)!.Value;
+            var wait = UpdateWait(previous, last, line);
+            state = state with { Queue = wait };
+            if (!wait.IsParked)
             {
-                var end = line.Station + 2 * scene.Vehicle.Length;
-                return standing.FindAll(other =>
-                    other.Front >= tail.Rear && other.Rear < end && other.Overlaps(-width / 2, width / 2, width / 4)
+                var end = line.Station + BeyondLineInLengths * scene.Vehicle.Length;
+                return staticObstacles.FindAll(other =>
+                    other.Front >= last.Rear && other.Rear < end && IsInLane(other)
                 );
             }
         }
 
-        var stoppingDistance = isOut
-            ? double.PositiveInfinity
-            : ArrivalTimeProfile.StoppingDistance(scene, TrafficRules.HardShare);
-        return inLane.FindAll(other =>
-            IsWithinAPause(other.Obstacle.LastMoved, now) && other.Rear - nose > stoppingDistance
+        return isInOtherLane ? [] : JustStopped(ahead);
+    }
+
+    private bool IsInLane(FrenetObstacle other) => other.OverlapsEgoLane(scene, TrafficRules.PassingGap(scene));
+
+    /// <summary>What the car can no longer stop behind is left out, so that the planner may steer around it.</summary>
+    private List<FrenetObstacle> JustStopped(List<FrenetObstacle> ahead)
+    {
+        var stoppingDistance = EgoBraking.HardStoppingDistance(scene);
+        return ahead.FindAll(other =>
+            RoadUsers.MayBePausing(other.Obstacle.LastMoved, now) && other.Rear - nose > stoppingDistance
         );
     }
 
     /// <summary>The nearest vehicle that stands near a line, or close behind others that do.</summary>
-    private FrenetObstacle? TailOfQueue(List<FrenetObstacle> inLane, bool isQueuing)
+    private FrenetObstacle? LastInQueue(List<FrenetObstacle> ahead, bool wasQueuing)
     {
-        FrenetObstacle? tail = null;
-        foreach (var other in inLane.OrderByDescending(other => other.Rear))
+        FrenetObstacle? last = null;
+        foreach (var other in ahead.OrderByDescending(other => other.Rear))
         {
-            var front = Math.Max(other.Front, other.Rear + FrenetObstacle.CarLength);
-            var joins = tail?.Rear - front < QueueGap && StandsInLine(other);
-            tail = joins || IsNearLine(other, isQueuing) ? other : tail;
+            var assumedFront = Math.Max(other.Front, other.Rear + RoadUsers.CarLength);
+            var joinsQueue = last is not null && last.Rear - assumedFront < MaxQueueGap && IsVehicleOnRoute(other);
+            if (joinsQueue || IsNearLine(other, wasQueuing))
+            {
+                last = other;
+            }
         }
 
-        return tail;
+        return last;
     }
 
-    private bool IsNearLine(FrenetObstacle other, bool isQueuing)
+    private bool IsNearLine(FrenetObstacle other, bool wasQueuing) =>
+        lines.FirstAfter(other.Rear, scene.Road!) is { } line
+        && line.Station - other.Rear < QueueRangeFor(other, line, wasQueuing);
+
+    /// <summary>Within how many metres of a line this obstacle is taken to be in a queue.</summary>
+    private double QueueRangeFor(FrenetObstacle other, RouteLine line, bool wasQueuing)
     {
-        if (lines.FirstAfter(other.Rear, scene.Road!) is not { } line)
+        if (other.Obstacle.LastMoved is not null)
         {
-            return false;
+            return SeenToStopQueueRange;
         }
 
-        var hasBeenRed = line.IsSignal && (isQueuing || colourOf(line.Index) != SignalColour.Green);
-        var reach =
-            other.Obstacle.LastMoved is not null ? LongQueueReach
-            : StandsInLine(other) ? (hasBeenRed ? RedQueueReach : QueueReach)
-            : other.Obstacle.Top >= RiderHeight ? RiderReach
-            : 0;
-        return line.Station - other.Rear < reach;
+        if (IsVehicleOnRoute(other))
+        {
+            // A queue that formed on red is still one when the light turns green.
+            var hasBeenRed = line.IsSignal && (wasQueuing || colourOf(line.Index) != SignalColour.Green);
+            return hasBeenRed ? RedLightQueueRange : QueueRange;
+        }
+
+        return other.Obstacle.Top >= MinRiderHeight ? RiderQueueRange : 0;
     }
 
-    /// <summary>A vehicle that covers the route. One that has pulled over to the side is parked.</summary>
-    private static bool StandsInLine(FrenetObstacle other) =>
-        other.Left - other.Right >= VehicleWidth
-        && other.Obstacle.Top >= VehicleHeight
-        && other.Overlaps(0, 0, PulledOver);
+    /// <summary>A vehicle that has pulled over to the side is parked.</summary>
+    private static bool IsVehicleOnRoute(FrenetObstacle other) =>
+        other.Width >= MinVehicleWidth
+        && other.Obstacle.Top >= MinVehicleHeight
+        && other.Overlaps(right: 0, left: 0, PulledOverDistance);
 
     /// <summary>
-    /// Only time in which the queue could have moved counts, and it counts over several green phases.
+    /// Only time in which the queue could have moved counts, and it adds up over several green phases.
     /// </summary>
-    private QueueWait Advance(QueueWait? before, FrenetObstacle tail, RouteLine line)
+    private QueueWait UpdateWait(QueueWait? previous, FrenetObstacle last, RouteLine line)
     {
-        var isSame = before is not null && Math.Abs(before.Station - tail.Rear) < scene.Vehicle.Length / 2;
-        var isOpen = !line.IsSignal || colourOf(line.Index) == SignalColour.Green;
-        var elapsed = isSame && isOpen ? Math.Clamp(now - before!.At, 0, MaxCycle) : 0;
-        var waited = (isSame ? before!.Waited : 0) + elapsed;
+        var waited = 0.0;
+        if (previous is not null && Math.Abs(previous.Station - last.Rear) < SamePlaceInLengths * scene.Vehicle.Length)
+        {
+            var couldMove = !line.IsSignal || colourOf(line.Index) == SignalColour.Green;
+            var elapsed = couldMove ? Math.Clamp(now - previous.At, 0, MaxCycleTime) : 0;
+            waited = previous.Waited + elapsed;
+        }
 
         // At a stop line, each vehicle ahead takes its own turn.
-        var toLine = line.Station - tail.Rear;
-        var turns = Math.Ceiling(toLine / (1.5 * FrenetObstacle.CarLength));
-        var holds = line.IsSignal ? 0 : turns * lines.Stops[line.Index].Hold;
-        return new(tail.Rear, waited, now, IsParked: waited > Patience + toLine / StartWaveSpeed + holds);
+        var queueLength = line.Station - last.Rear;
+        var vehicles = Math.Ceiling(queueLength / QueueSpacing);
+        var timeAtStopLine = line.IsSignal ? 0 : vehicles * lines.Stops[line.Index].Hold;
+        var longestWait = StartUpTime + queueLength / StartWaveSpeed + timeAtStopLine;
+        return new(last.Rear, waited, now, IsParked: waited > longestWait);
     }
 }

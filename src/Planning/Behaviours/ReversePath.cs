@@ -7,54 +7,64 @@ namespace Tiller.Planning.Behaviours;
 /// <summary>Paths back along the route. Each is drawn by pure pursuit in reverse, so the car can steer it.</summary>
 internal static class ReversePath
 {
-    /// <summary>A path is at most this many vehicle lengths long. The next cycle carries it on.</summary>
-    private const double MaxLengths = 5;
+    /// <summary>In vehicle lengths. A path need not be longer, since the next cycle carries it on.</summary>
+    private const double MaxLengthInLengths = 5;
 
-    /// <summary>The pursuit aims this many wheelbases back.</summary>
-    private const double LookBack = 2;
+    /// <summary>The pursuit aims this many wheelbases back. A nearer target would swing the nose out further.</summary>
+    private const double LookBackInWheelbases = 2;
 
-    /// <summary>The share of full lock that a path may use, and by which it may change over one wheelbase.</summary>
-    private const double LockShare = 0.9,
-        ChangeShare = 0.6;
+    /// <summary>The spacing of points. It is fine, because these paths may bend tightly.</summary>
+    private const double StepInWheelbases = 0.125;
+
+    /// <summary>The share of the maximum curvature that a path may use. The rest is left for corrections.</summary>
+    private const double CurvatureShare = 0.9;
 
     /// <summary>
-    /// Steering toward the route swings the nose out. If that is blocked, the car keeps these shares of its offset.
+    /// The share of it by which curvature may change over one wheelbase, so that the steering can follow.
+    /// </summary>
+    private const double CurvatureChangeShare = 0.6;
+
+    /// <summary>
+    /// The shares of its present offset that the car may keep, the preferred one first. Steering toward the route
+    /// swings the nose out, and there may be no room for that.
     /// </summary>
     private static readonly double[] OffsetShares = [0, 0.6, 0.9, 1];
 
+    /// <summary>The first path that is free, or else the one that is free for longest.</summary>
     public static Proposal Along(Scene scene, double distance, StopReason reason)
     {
-        var length = Math.Min(distance, MaxLengths * scene.Vehicle.Length);
-        var paths = OffsetShares.Select(share => PathTo(share * scene.Road!.Car.Offset, length, scene)).ToList();
-        var path = paths.Find(each => scene.Space.Follow(each).Obstruction == Obstruction.None)
-            ?? paths.MaxBy(each => scene.Space.Follow(each).Length);
-        return new(path) { OwnReason = reason, EndsAtTarget = true };
+        var length = Math.Min(distance, MaxLengthInLengths * scene.Vehicle.Length);
+        var paths = OffsetShares.Select(share => ToOffset(share * scene.Road!.Car.Offset, length, scene)).ToList();
+        var firstFree = paths.Find(path => scene.Space.Follow(path).Obstruction == Obstruction.None);
+        var chosen = firstFree ?? paths.MaxBy(path => scene.Space.Follow(path).Length);
+        return new(chosen) { OwnReason = reason, EndsAtTarget = true };
     }
 
-    private static DrivePath PathTo(double offset, double length, Scene scene)
+    private static DrivePath ToOffset(double offset, double length, Scene scene)
     {
         var vehicle = scene.Vehicle;
         var route = scene.Road!.Route;
-        var station = scene.Road.Car.Station;
-        var step = vehicle.Wheelbase / 8;
-        var maxChange = ChangeShare * vehicle.MaxCurvature * step / vehicle.Wheelbase;
-        var maxCurvature = LockShare * vehicle.MaxCurvature;
+        var lookBack = LookBackInWheelbases * vehicle.Wheelbase;
+        var step = StepInWheelbases * vehicle.Wheelbase;
+        var maxChange = CurvatureChangeShare * vehicle.MaxCurvature * step / vehicle.Wheelbase;
+        var stepper = new PursuitStepper(-step, CurvatureShare * vehicle.MaxCurvature, maxChange);
 
-        // A car that has not begun to reverse stands, and can turn its wheels first.
-        var point = scene.Previous is { Gear: Gear.Reverse } old
-            ? old.At(old.Project(scene.Ego.Pose.Position))
-            : new(scene.Ego.Pose, 0);
+        var station = scene.Road.Car.Station;
+        var point = StartPoint(scene);
         List<PathPoint> points = [point];
         for (var driven = 0.0; driven < length; driven += step)
         {
             station = route.Project(point.Pose.Position, station, 2 * step).Station;
-            var target = point.Pose.ToLocal(route.ToMap(new(station - LookBack * vehicle.Wheelbase, offset)));
-            var wanted = Math.Clamp(2 * target.Y / target.LengthSquared, -maxCurvature, maxCurvature);
-            var curvature = Math.Clamp(wanted, point.Curvature - maxChange, point.Curvature + maxChange);
-            point = new(point.Pose.Advanced(-step, -step * (point.Curvature + curvature) / 2), curvature);
+            point = stepper.Advance(point, route.ToMap(new(station - lookBack, offset)));
             points.Add(point);
         }
 
         return new(points, Gear.Reverse);
     }
+
+    /// <summary>A car that has not begun to reverse is standing, so it can straighten its wheels first.</summary>
+    private static PathPoint StartPoint(Scene scene) =>
+        scene.Previous is { Gear: Gear.Reverse } previous
+            ? previous.At(previous.Project(scene.Ego.Pose.Position))
+            : new(scene.Ego.Pose, Curvature: 0);
 }

@@ -6,7 +6,12 @@ using Tiller.Planning.Speed;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>A checked path with its speeds, after every rule of the behaviour layer has had its say.</summary>
+/// <summary>
+/// A checked path with speeds that obey every rule of the behaviour layer: the second half of path-velocity
+/// decomposition. A cycle may make several, for different paths, and drives one.
+/// </summary>
+/// <param name="Checked">The path.</param>
+/// <param name="Trajectory">The same with its speeds.</param>
 /// <param name="Constraints">What the rules demand.</param>
 /// <param name="State">What the layer remembers if this is the plan that is driven.</param>
 internal sealed record SpeedPlan(
@@ -16,23 +21,24 @@ internal sealed record SpeedPlan(
     BehaviourState State
 )
 {
-    /// <summary>How often the movers are set against the speeds. A third round seldom adds anything.</summary>
+    /// <summary>Bounds how often the traffic rules are checked. A third round seldom adds anything.</summary>
     private const int MaxRounds = 3;
 
-    /// <summary>The worst of what comes toward the car on this path; null if nothing does.</summary>
+    /// <summary>The worst one on this path: one that touches, or else the closest. Null if there is none.</summary>
     public OncomingThreat? Threat =>
-        Constraints.Select(hold => hold.Threat).OfType<OncomingThreat>().MaxBy(threat => (threat.Touches, -threat.Gap));
+        Constraints
+            .Select(constraint => constraint.Threat)
+            .OfType<OncomingThreat>()
+            .MaxBy(threat => (threat.Touches, -threat.Gap));
 
-    /// <param name="safe">Free of everything that stands.</param>
-    /// <param name="maxSpeed">The planner's own ceiling.</param>
-    /// <param name="scene">With everything that stands.</param>
+    /// <param name="path">Checked against the static obstacles.</param>
+    /// <param name="maxSpeed">The planner's own speed limit, in m/s.</param>
+    /// <param name="scene">With every static obstacle.</param>
     /// <param name="layer">This cycle's.</param>
-    /// <param name="profile">Turns holds into speeds.</param>
-    /// <param name="isEscape">
-    /// The path leads out of the way of oncoming traffic, so gaps to leaders may be short.
-    /// </param>
+    /// <param name="profile">Turns constraints into speeds.</param>
+    /// <param name="isEscape">The path evades oncoming traffic, so gaps to leaders may be short.</param>
     public static SpeedPlan For(
-        CheckedPath safe,
+        CheckedPath path,
         double maxSpeed,
         Scene scene,
         BehaviourLayer layer,
@@ -40,58 +46,84 @@ internal sealed record SpeedPlan(
         bool isEscape = false
     )
     {
-        var mission = layer.State;
-        var swept = new SweptPath(safe.Path, scene.Vehicle);
-        var everything = layer.StaticObstacles.Concat(layer.Movers.Select(mover => mover.Obstacle));
-        StopConstraint?[] fixedHolds =
-        [
-            StopLineRule.StopLine(scene, layer.Lines.Stops, safe.Path, everything, ref mission),
-            StopLineRule.Signal(scene, layer.Lines.Signals, safe.Path, layer.ColourOf, ref mission),
-            mission.GivingWay is { } place && scene.Road is not null ? OncomingYield.Wait(scene, place) : null,
-            .. Cautions(scene, swept, layer),
-        ];
-        List<StopConstraint> holds = [.. fixedHolds.OfType<StopConstraint>()];
-        var trajectory = holds.Aggregate(profile.For(scene, safe.Path, safe.StopAt, maxSpeed), Obey);
+        var state = layer.State;
+        var swept = new SweptPath(path.Path, scene.Vehicle);
+        var constraints = FixedConstraints(scene, swept, layer, ref state);
+        var trajectory = profile.For(scene, path.Path, path.StopAt, maxSpeed);
+        trajectory = Apply(constraints, trajectory, scene, profile);
 
-        // Slowing for one mover changes when the car meets the others, so those are asked again until none objects.
+        // Slowing for one obstacle changes when the car meets the others, so the rules are checked again.
         double? followingTime = isEscape ? null : layer.Settings.FollowingTime;
-        var rules = layer.Movers.ConvertAll(mover => TrafficRules.For(mover, followingTime, scene, swept));
+        var rules = layer.MovingObstacles.ConvertAll(moving => TrafficRules.For(moving, followingTime, scene, swept));
         for (var round = 0; round < MaxRounds && rules.Count > 0; round++)
         {
-            var pace = new ArrivalTimeProfile(trajectory, scene);
-            var demands = rules.Select(rule => rule.Against(pace)).OfType<StopConstraint>().Except(holds).ToList();
-            if (demands.Count == 0)
+            var arrival = ArrivalTimeProfile.Following(trajectory, scene);
+            var added = rules.Select(rule => rule.Check(arrival)).OfType<StopConstraint>().Except(constraints).ToList();
+            if (added.Count == 0)
             {
                 break;
             }
 
-            holds.AddRange(demands);
-            trajectory = demands.Aggregate(trajectory, Obey);
+            constraints.AddRange(added);
+            trajectory = Apply(added, trajectory, scene, profile);
         }
 
-        return new(safe, trajectory, holds, mission);
-
-        Trajectory Obey(Trajectory before, StopConstraint hold) =>
-            profile.Stopping(
-                profile.Slowed(before, Math.Abs(scene.Ego.Speed), hold.MaxSpeed, hold.From, hold.To),
-                hold.At,
-                hold.DangerAt
-            );
+        return new(path, trajectory, constraints, state);
     }
 
-    private static IEnumerable<StopConstraint?> Cautions(Scene scene, SweptPath path, BehaviourLayer layer)
+    /// <summary>Those that do not depend on when the car arrives.</summary>
+    private static List<StopConstraint> FixedConstraints(
+        Scene scene,
+        SweptPath swept,
+        BehaviourLayer layer,
+        ref BehaviourState state
+    )
     {
-        if (scene.Road is null || path.Path.Gear != Gear.Drive)
+        var allObstacles = layer.StaticObstacles.Concat(layer.MovingObstacles.Select(moving => moving.Obstacle));
+        var stopLine = StopLineRule.Check(scene, layer.Lines.Stops, swept.Path, allObstacles, ref state);
+        var signal = SignalRule.Check(scene, layer.Lines.Signals, swept.Path, layer.ColourOf, ref state);
+        var oncoming =
+            state.GivingWay is { } wait && scene.Road is not null ? OncomingYield.Constraint(scene, wait) : null;
+        StopConstraint?[] constraints = [stopLine, signal, oncoming, .. PassingLimits(scene, swept, layer)];
+        return [.. constraints.OfType<StopConstraint>()];
+    }
+
+    private static IEnumerable<StopConstraint?> PassingLimits(Scene scene, SweptPath swept, BehaviourLayer layer)
+    {
+        if (scene.Road is null || swept.Path.Gear != Gear.Drive)
         {
             return [];
         }
 
-        var caution = new PassingSpeedRule(scene, path, layer.State.Crossings);
+        var rule = new PassingSpeedRule(scene, swept, layer.State.Crossings);
         return
         [
-            .. layer.Movers.Select(caution.Beside),
-            .. layer.StandingOnRoad.Select(standing => caution.Beside(standing, layer.StandingOnRoad)),
-            .. Occlusion.Among(layer.StandingOnRoad, scene).Select(caution.Beside),
+            .. layer.MovingObstacles.Select(rule.BesideMoving),
+            .. layer.StaticOnRoad.Select(other => rule.BesideStatic(other, layer.StaticOnRoad)),
+            .. Occlusion.Among(layer.StaticOnRoad, scene).Select(rule.BesideOcclusion),
         ];
+    }
+
+    private static Trajectory Apply(
+        List<StopConstraint> constraints,
+        Trajectory trajectory,
+        Scene scene,
+        SpeedProfile profile
+    )
+    {
+        var speedNow = Math.Abs(scene.Ego.Speed);
+        foreach (var constraint in constraints)
+        {
+            var limited = profile.WithSpeedLimit(
+                trajectory,
+                speedNow,
+                constraint.SpeedLimit,
+                constraint.LimitFrom,
+                constraint.LimitTo
+            );
+            trajectory = profile.WithStop(limited, constraint.StopAt, constraint.DangerAt);
+        }
+
+        return trajectory;
     }
 }

@@ -3,36 +3,31 @@ using Tiller.Core.Reasons;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>One rule's demand on the present path. Distances are those of the rear axle along the path.</summary>
+/// <summary>
+/// What one rule demands of the speeds on a path: a stop, a speed limit, or both. Distances are those of the rear axle
+/// along the path, in metres, and are infinite where they do not apply.
+/// </summary>
 /// <param name="Behaviour">The state that it puts the car in; null if it only slows the car.</param>
-/// <param name="At">Where the car must be able to rest with gentle braking.</param>
-internal sealed record StopConstraint(Behaviour? Behaviour, StopReason? Reason, double At = double.PositiveInfinity)
+/// <param name="Reason">For the operator.</param>
+/// <param name="StopAt">Where the car must be able to stop with gentle braking.</param>
+internal sealed record StopConstraint(Behaviour? Behaviour, StopReason? Reason, double StopAt = double.PositiveInfinity)
 {
-    /// <summary>A ceiling on speed between <see cref="From"/> and <see cref="To"/>.</summary>
-    public double MaxSpeed { get; init; } = double.PositiveInfinity;
+    /// <summary>In m/s, between <see cref="LimitFrom"/> and <see cref="LimitTo"/>.</summary>
+    public double SpeedLimit { get; init; } = double.PositiveInfinity;
 
-    /// <summary>By default the ceiling holds at once.</summary>
-    public double From { get; init; } = double.NegativeInfinity;
+    /// <summary>By default the speed limit holds at once.</summary>
+    public double LimitFrom { get; init; } = double.NegativeInfinity;
 
-    public double To { get; init; } = double.PositiveInfinity;
+    public double LimitTo { get; init; } = double.PositiveInfinity;
 
-    /// <summary>Where the car would touch something, so that control may brake as hard as that takes.</summary>
+    /// <summary>
+    /// Where the car would touch something. Control may brake as hard as it takes to stop before that.
+    /// </summary>
     public double DangerAt { get; init; } = double.PositiveInfinity;
 
     /// <summary>If the stop is for something that comes toward the car, the present offset of its middle.</summary>
-    public double? ApproachingAt { get; init; }
+    public double? ApproachingOffset { get; init; }
 
     /// <summary>Set when braking is not enough, and only another path would help.</summary>
     public OncomingThreat? Threat { get; init; }
-}
-
-/// <summary>Something comes toward the car, and will pass too close whatever the car's speed.</summary>
-/// <param name="Right">The offset of its right edge when the two meet.</param>
-/// <param name="Left">That of its left edge.</param>
-/// <param name="Touches">They would touch, and not only pass closely.</param>
-/// <param name="Time">Seconds until then.</param>
-internal sealed record OncomingThreat(double Right, double Left, bool Touches, double Time)
-{
-    /// <summary>The least gap between the two, in metres, if the car goes on.</summary>
-    public double Gap { get; init; } = double.PositiveInfinity;
 }

@@ -8,209 +8,112 @@ using Tiller.Core.Routes;
 namespace Tiller.Planning.Behaviours;
 
 /// <summary>
-/// Stop lines and traffic signals, as <see cref="RouteLines"/> gives them. Each counts whenever the front bumper's path
-/// crosses it.
+/// Stops the car before each stop line for that line's hold time, and then until the crosswalk beyond it is clear.
 /// </summary>
 internal static class StopLineRule
 {
-    /// <summary>Seconds added to a hold, so that it is full by anyone's watch.</summary>
+    /// <summary>
+    /// Seconds added to a hold time, since an observer may start the clock a little later than the car.
+    /// </summary>
     private const double HoldMargin = 0.3;
 
     /// <summary>
-    /// Someone who only stands on the crosswalk is waited for this many seconds, and then driven round.
+    /// Someone who only stands on the crosswalk is waited for this many seconds, and then driven around.
     /// </summary>
-    private const double Patience = 10;
+    private const double MaxWaitForStandingPedestrian = 10;
 
-    /// <summary>On yellow the car stops if that takes no more than this share of its braking.</summary>
-    private const double YellowBraking = 0.55;
+    /// <summary>
+    /// The crosswalk is taken to begin this many metres before the line, as pedestrians stray from it.
+    /// </summary>
+    private const double CrosswalkBeforeLine = 1;
 
-    public static StopConstraint? StopLine(
+    /// <summary>
+    /// It is taken to end this many vehicle lengths beyond the line. A course does not give its size.
+    /// </summary>
+    private const double CrosswalkDepthInLengths = 1.5;
+
+    /// <summary>Someone who walks toward the road counts from this many metres beside it.</summary>
+    private const double KerbRange = 1;
+
+    /// <summary>Anyone else counts only on the road itself, with this tolerance in metres.</summary>
+    private const double RoadEdgeTolerance = 0.05;
+
+    /// <summary>
+    /// Someone walks toward the road if the cosine of their angle to that direction is above this: 60°.
+    /// </summary>
+    private const double MinTowardRoadCosine = 0.5;
+
+    /// <param name="scene">The present cycle.</param>
+    /// <param name="stops">As <see cref="RouteLines"/> gives them.</param>
+    /// <param name="path">The checked path.</param>
+    /// <param name="obstacles">All of them, moving or not.</param>
+    /// <param name="state">Keeps the wait, and the lines at which the car has waited already.</param>
+    public static StopConstraint? Check(
         Scene scene,
         IReadOnlyList<StopLine> stops,
         DrivePath path,
-        IEnumerable<Obstacle> everything,
-        ref BehaviourState mission
+        IEnumerable<Obstacle> obstacles,
+        ref BehaviourState state
     )
     {
+        var unserved = Enumerable.Range(0, stops.Count).Except(state.Served);
+        var nearest = LineApproach.Nearest(unserved, i => stops[i].Line, state.StopLine, scene, path);
+
+        // A line that is left behind is forgotten, so that it applies again on the next lap.
+        state = state with { Served = [.. state.Served.Where(i => !IsLeftBehind(stops[i].Line, scene, path))] };
+        if (nearest is not { } approach)
+        {
+            state = state with { StopLine = null, RestingSince = null };
+            return null;
+        }
+
+        if (!approach.HasArrived(scene))
+        {
+            state = state with { StopLine = approach.Index, RestingSince = null };
+            return StopFor(approach, scene, approach.Distance < 0 ? StopCause.PastStopLine : StopCause.StopLineAhead);
+        }
+
         var now = scene.Ego.CaptureTime;
-        var served = mission.Served;
-        mission = mission with
+        var stop = stops[approach.Index];
+        var standingSince = state.RestingSince ?? now;
+        state = state with { StopLine = approach.Index, RestingSince = standingSince };
+        var timeAfterHold = now - standingSince - stop.Hold - HoldMargin;
+        if (timeAfterHold < 0)
         {
-            Served =
-            [
-                .. served.Where(i =>
-                    Crossing(stops[i].Line, scene, path) is not null || Overshoot(stops[i].Line, scene) is not null
-                ),
-            ],
-        };
-        if (
-            Next(Enumerable.Range(0, stops.Count).Except(served), i => stops[i].Line, mission.StopLine, scene, path)
-            is not var (index, toLine)
-        )
-        {
-            mission = mission with { StopLine = null, RestingSince = null };
-            return null;
+            return StopFor(approach, scene, approach.Distance < 0 ? StopCause.PastStopLine : StopCause.AtStopLine);
         }
 
-        var arrived = toLine < 2 * Gap(scene) && Math.Abs(scene.Ego.Speed) < 0.03;
-        mission = mission with { StopLine = index, RestingSince = arrived ? mission.RestingSince ?? now : null };
-        var overdue = now - mission.RestingSince - stops[index].Hold - HoldMargin;
-        var occupied = everything.Any(thing =>
-            IsOnCrosswalk(thing, stops[index].Line, scene) && (thing.IsMoving || overdue < Patience)
-        );
-        if (overdue >= 0 && !occupied)
+        var waitsForStanding = timeAfterHold < MaxWaitForStandingPedestrian;
+        if (obstacles.Any(other => (other.IsMoving || waitsForStanding) && IsOnCrosswalk(other, stop.Line, scene)))
         {
-            mission = mission with { StopLine = null, RestingSince = null, Served = [.. mission.Served, index] };
-            return null;
+            return StopFor(approach, scene, StopCause.CrosswalkOccupied);
         }
 
-        var reason =
-            overdue >= 0 ? StopCause.CrosswalkOccupied
-            : toLine < 0 ? StopCause.PastStopLine
-            : arrived ? StopCause.AtStopLine
-            : StopCause.StopLineAhead;
-        return new(Behaviour.StopLine, reason, arrived ? 0 : toLine - Gap(scene));
-    }
-
-    public static StopConstraint? Signal(
-        Scene scene,
-        IReadOnlyList<Segment> signals,
-        DrivePath path,
-        Func<int, SignalColour> colourOf,
-        ref BehaviourState mission
-    )
-    {
-        // Once the car has begun to stop it does not change its mind.
-        var stoppingFor = mission.Signal;
-        List<int> Closed(double shareOfBraking) =>
-            [
-                .. Enumerable
-                    .Range(0, signals.Count)
-                    .Where(i =>
-                        colourOf(i) switch
-                        {
-                            SignalColour.Green => false,
-                            SignalColour.Yellow when i != stoppingFor => !(
-                                Crossing(signals[i], scene, path)
-                                < ArrivalTimeProfile.StoppingDistance(scene, shareOfBraking)
-                            ),
-                            _ => true,
-                        }
-                    ),
-            ];
-
-        // Braking for a later light would carry the car over this one slowly, and perhaps on red.
-        var closed = Closed(YellowBraking);
-        if (closed.Exists(i => Crossing(signals[i], scene, path) is not null))
-        {
-            closed = Closed(TrafficRules.HardShare);
-        }
-
-        if (Next(closed, i => signals[i], stoppingFor, scene, path) is not var (index, toLine))
-        {
-            mission = mission with { Signal = null };
-            return null;
-        }
-
-        mission = mission with { Signal = index };
-        var reason = colourOf(index) switch
-        {
-            SignalColour.Red => StopCause.RedLight,
-            SignalColour.Yellow => StopCause.YellowLight,
-            _ => StopCause.UnknownLight,
-        };
-
-        // A car at rest near the line does not creep up to it.
-        var waiting = toLine < 2 * Gap(scene) && Math.Abs(scene.Ego.Speed) < 0.03;
-        return new(Behaviour.Signal, reason, waiting ? 0 : toLine - Gap(scene))
-        {
-            DangerAt = toLine > 0 ? toLine : double.PositiveInfinity,
-        };
-    }
-
-    /// <summary>How far before a line the bumper aims to rest.</summary>
-    private static double Gap(Scene scene) => Math.Min(1.2, 0.4 * scene.Vehicle.Length);
-
-    /// <summary>The nearest line ahead, or the one being stopped for if the bumper has slid over it.</summary>
-    private static (int Index, double ToLine)? Next(
-        IEnumerable<int> indices,
-        Func<int, Segment> lineOf,
-        int? stoppingFor,
-        Scene scene,
-        DrivePath path
-    ) =>
-        indices
-            .Select(i =>
-                (
-                    Index: i,
-                    ToLine: Crossing(lineOf(i), scene, path) ?? (i == stoppingFor ? -Overshoot(lineOf(i), scene) : null)
-                )
-            )
-            .Where(line => line.ToLine is not null)
-            .OrderBy(line => line.ToLine)
-            .Select(line => ((int, double)?)(line.Index, line.ToLine!.Value))
-            .FirstOrDefault();
-
-    private static double? Crossing(Segment line, Scene scene, DrivePath path)
-    {
-        if (
-            path.Gear != Gear.Drive
-            || line.DistanceTo(scene.Ego.Pose.Position) > path.Length + 2 * scene.Vehicle.Length
-        )
-        {
-            return null;
-        }
-
-        var before = Bumper(path.Points[0].Pose, scene);
-        for (var i = 1; i < path.Points.Count; i++)
-        {
-            var after = Bumper(path.Points[i].Pose, scene);
-            if (line.Crosses(new(before, after)))
-            {
-                return double.Lerp(
-                    path.Distances[i - 1],
-                    path.Distances[i],
-                    line.Side(before) / (line.Side(before) - line.Side(after))
-                );
-            }
-
-            before = after;
-        }
-
+        state = state with { StopLine = null, RestingSince = null, Served = [.. state.Served, approach.Index] };
         return null;
     }
 
-    /// <summary>
-    /// How far the bumper is past a line that lies under the car, or that it is just short of when its path is too
-    /// short to tell.
-    /// </summary>
-    private static double? Overshoot(Segment line, Scene scene)
-    {
-        var (pose, reach) = (scene.Ego.Pose, 2 * Gap(scene));
-        Vec2 tail = pose.ToMap(new(-scene.Vehicle.RearOverhang, 0)),
-            ahead = pose.ToMap(new(scene.Vehicle.Nose + reach, 0));
-        return line.Crosses(new(tail, ahead))
-            ? (scene.Vehicle.Length + reach) * line.Side(ahead) / (line.Side(ahead) - line.Side(tail)) - reach
-            : null;
-    }
+    private static StopConstraint StopFor(LineApproach approach, Scene scene, StopCause cause) =>
+        new(Behaviour.StopLine, cause, approach.StopAt(scene));
 
-    private static Vec2 Bumper(Pose pose, Scene scene) => pose.ToMap(new(scene.Vehicle.Nose, 0));
+    private static bool IsLeftBehind(Segment line, Scene scene, DrivePath path) =>
+        LineApproach.DistanceAlong(path, line, scene) is null && LineApproach.Overshoot(line, scene) is null;
 
-    /// <summary>Something as tall and slim as a person, on the road beyond the line or about to step onto it.</summary>
-    private static bool IsOnCrosswalk(Obstacle thing, Segment line, Scene scene)
+    /// <summary>Something of a pedestrian's shape, on the road beyond the line or about to step onto it.</summary>
+    private static bool IsOnCrosswalk(Obstacle obstacle, Segment line, Scene scene)
     {
-        const double Before = 1,
-            DepthInLengths = 1.5,
-            OnTheKerb = 1,
-            Tolerance = 0.05;
+        var position = obstacle.Box.Centre;
         var heading = Vec2.Toward(scene.Ego.Pose.Yaw);
-        var beyond = (thing.Box.Centre - line.Nearest(thing.Box.Centre)).Dot(heading);
-        var abreast = thing.Box.Centre - heading * beyond;
-        var toRoad = line.Nearest(abreast) - abreast;
-        var stepsOn = thing.Velocity.Dot(toRoad) > thing.Velocity.Length * toRoad.Length / 2;
-        return PassingSpeedRule.IsPerson(thing)
-            && beyond > -Before
-            && beyond < DepthInLengths * scene.Vehicle.Length
-            && Math.Abs(toRoad.Cross(heading)) < (stepsOn ? OnTheKerb : Tolerance);
+        var beyondLine = (position - line.Nearest(position)).Dot(heading);
+        var isWithinDepth =
+            beyondLine > -CrosswalkBeforeLine && beyondLine < CrosswalkDepthInLengths * scene.Vehicle.Length;
+
+        // The line spans the road, so the distance from its ends is that from the road's edges.
+        var levelWithLine = position - heading * beyondLine;
+        var toRoad = line.Nearest(levelWithLine) - levelWithLine;
+        var velocity = obstacle.Velocity;
+        var walksTowardRoad = velocity.Dot(toRoad) > velocity.Length * toRoad.Length * MinTowardRoadCosine;
+        var isWithinWidth = Math.Abs(toRoad.Cross(heading)) < (walksTowardRoad ? KerbRange : RoadEdgeTolerance);
+        return RoadUsers.HasPedestrianShape(obstacle) && isWithinDepth && isWithinWidth;
     }
 }

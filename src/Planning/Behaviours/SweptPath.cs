@@ -4,19 +4,23 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>The car's body at even steps along a path, for finding the stretch of the path that a box blocks.</summary>
+/// <summary>
+/// The car's footprint at even steps along a path. It finds the stretch of the path that a box blocks, by the
+/// separating axis test. Distances are those of the rear axle along the path, in metres.
+/// </summary>
 internal sealed class SweptPath
 {
+    /// <summary>Footprints for each vehicle length. They overlap, so a small box cannot lie between two.</summary>
     private const int StepsPerLength = 5;
 
     /// <summary>
-    /// Halvings of a step that place the ends of a stretch, so that a stop before it does not jitter.
+    /// Steps of the bisection that refines the ends of a blocked stretch, so that a stop before it does not jitter.
     /// </summary>
-    private const int Refinements = 4;
+    private const int BisectionSteps = 4;
 
     private readonly VehicleSpec vehicle;
     private readonly double step;
-    private readonly Frame[] bodies;
+    private readonly CachedBox[] bodies;
 
     public SweptPath(DrivePath path, VehicleSpec vehicle)
     {
@@ -24,7 +28,7 @@ internal sealed class SweptPath
         this.vehicle = vehicle;
         var steps = Math.Max(1, (int)Math.Ceiling(path.Length * StepsPerLength / vehicle.Length));
         step = path.Length / steps;
-        bodies = new Frame[steps + 1];
+        bodies = new CachedBox[steps + 1];
         for (var i = 0; i <= steps; i++)
         {
             bodies[i] = BodyAt(i * step);
@@ -33,10 +37,10 @@ internal sealed class SweptPath
 
     public DrivePath Path { get; }
 
-    /// <summary>Where on the path the body is nearer to a box than a margin; null if nowhere.</summary>
+    /// <summary>The first stretch on which the body is nearer to a box than a margin; null if there is none.</summary>
     public (double From, double To)? BlockedBy(OrientedBox box, double margin)
     {
-        var other = Frame.Of(box);
+        var other = CachedBox.Of(box);
         var first = 0;
         while (first < bodies.Length && !IsNear(bodies[first], other, margin))
         {
@@ -55,50 +59,53 @@ internal sealed class SweptPath
         }
 
         var from = first == 0 ? 0 : Boundary((first - 1) * step, first * step, other, margin);
-        var next = (last + 1) * step;
-        var to = last + 1 == bodies.Length ? next : Boundary(next, last * step, other, margin);
+        var afterLast = (last + 1) * step;
+        var reachesPathEnd = last + 1 == bodies.Length;
+        var to = reachesPathEnd ? afterLast : Boundary(afterLast, last * step, other, margin);
         return (from, to);
     }
 
-    /// <summary>The least gap between the body and a box anywhere on the path; not positive if they touch.</summary>
-    public double LeastGap(OrientedBox box)
+    /// <summary>The smallest gap between the body and a box anywhere on the path; not positive if they touch.</summary>
+    public double MinGap(OrientedBox box)
     {
-        var other = Frame.Of(box);
-        var least = double.PositiveInfinity;
+        var other = CachedBox.Of(box);
+        var smallest = double.PositiveInfinity;
         foreach (var body in bodies)
         {
-            least = Math.Min(least, Gap(body, other));
+            smallest = Math.Min(smallest, Gap(body, other));
         }
 
-        return least;
+        return smallest;
     }
 
     /// <summary>From a box to the body at one distance along the path; not positive if they touch.</summary>
-    public double GapAt(double distance, OrientedBox box) => Gap(BodyAt(distance), Frame.Of(box));
+    public double GapAt(double distance, OrientedBox box) => Gap(BodyAt(distance), CachedBox.Of(box));
 
-    private static bool IsNear(in Frame body, in Frame other, double margin)
+    private static bool IsNear(in CachedBox body, in CachedBox other, double margin)
     {
-        var reach = body.Half.X + body.Half.Y + other.Half.X + other.Half.Y + margin;
+        // Bounding circles rule out most pairs more cheaply than the exact test.
+        var reach = body.HalfSize.X + body.HalfSize.Y + other.HalfSize.X + other.HalfSize.Y + margin;
         return (other.Centre - body.Centre).LengthSquared < reach * reach && Gap(body, other) < margin;
     }
 
     /// <summary>The widest gap along the four separating axes, which is never more than the true distance.</summary>
-    private static double Gap(in Frame a, in Frame b) => Math.Max(GapOnAxesOf(a, b), GapOnAxesOf(b, a));
+    private static double Gap(in CachedBox a, in CachedBox b) => Math.Max(GapOnAxesOf(a, b), GapOnAxesOf(b, a));
 
-    private static double GapOnAxesOf(in Frame a, in Frame b)
+    private static double GapOnAxesOf(in CachedBox a, in CachedBox b)
     {
         var centre = (b.Centre - a.Centre).Along(a.Axis);
         var cos = Math.Abs(a.Axis.Dot(b.Axis));
         var sin = Math.Abs(a.Axis.Cross(b.Axis));
         return Math.Max(
-            Math.Abs(centre.X) - a.Half.X - cos * b.Half.X - sin * b.Half.Y,
-            Math.Abs(centre.Y) - a.Half.Y - sin * b.Half.X - cos * b.Half.Y
+            Math.Abs(centre.X) - a.HalfSize.X - cos * b.HalfSize.X - sin * b.HalfSize.Y,
+            Math.Abs(centre.Y) - a.HalfSize.Y - sin * b.HalfSize.X - cos * b.HalfSize.Y
         );
     }
 
-    private double Boundary(double free, double blocked, in Frame other, double margin)
+    /// <summary>The free distance that is nearest to a blocked one, found by bisection.</summary>
+    private double Boundary(double free, double blocked, in CachedBox other, double margin)
     {
-        for (var i = 0; i < Refinements; i++)
+        for (var i = 0; i < BisectionSteps; i++)
         {
             var middle = (free + blocked) / 2;
             if (IsNear(BodyAt(middle), other, margin))
@@ -114,12 +121,12 @@ internal sealed class SweptPath
         return free;
     }
 
-    private Frame BodyAt(double distance) => Frame.Of(vehicle.BodyAt(Path.At(distance).Pose));
+    private CachedBox BodyAt(double distance) => CachedBox.Of(vehicle.BodyAt(Path.At(distance).Pose));
 
-    /// <summary>A box with its axis worked out once.</summary>
-    private readonly record struct Frame(Vec2 Centre, Vec2 Axis, Vec2 Half)
+    /// <summary>A box with the unit vector along its length, so that the sine and cosine are computed once.</summary>
+    private readonly record struct CachedBox(Vec2 Centre, Vec2 Axis, Vec2 HalfSize)
     {
-        public static Frame Of(OrientedBox box) =>
+        public static CachedBox Of(OrientedBox box) =>
             new(box.Centre, Vec2.Toward(box.Yaw), new(box.Length / 2, box.Width / 2));
     }
 }

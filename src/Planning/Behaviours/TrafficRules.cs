@@ -1,99 +1,106 @@
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Planning.Speed;
 
 namespace Tiller.Planning.Behaviours;
 
-/// <summary>How the car deals with one mover, on one path.</summary>
-internal interface ITrafficRule
-{
-    /// <returns>What the car must do if it would otherwise drive at this pace; null if it may.</returns>
-    StopConstraint? Against(ArrivalTimeProfile pace);
-}
-
-/// <summary>
-/// What is left between the car at rest and something that comes toward it: vehicle lengths, and its seconds.
-/// </summary>
-internal readonly record struct HeadOnMargin(double Lengths, double Seconds)
-{
-    /// <summary>Time for the other to stop or to go round, and room for the car to pull aside.</summary>
-    public static HeadOnMargin Ample { get; } = new(2, 3);
-
-    /// <summary>The car brakes as hard as it takes to keep this.</summary>
-    public static HeadOnMargin Least { get; } = new(0.25, 0.4);
-}
-
-/// <summary>Chooses each mover's rule, and holds the margins that the rules share.</summary>
+/// <summary>Chooses the rule for each moving obstacle, and holds the margins and tests that the rules share.</summary>
 internal static class TrafficRules
 {
-    /// <summary>Shares of full braking: a firm stop, and one in an emergency.</summary>
-    public const double FirmShare = 0.6,
-        HardShare = 0.9;
+    /// <summary>
+    /// The car waits this many vehicle lengths before the way of someone who crosses, who may not keep a straight line.
+    /// </summary>
+    public const double CrossingWaitGapInLengths = 0.4;
 
-    /// <summary>The car waits this many of its lengths short of the way of someone who crosses.</summary>
-    public const double WaitingGap = 0.4;
+    /// <summary>A smaller gap, in vehicle widths, is within the errors of tracking and counts as contact.</summary>
+    private const double ContactGapInWidths = 1.0 / 7;
+
+    /// <summary>A smaller time gap, in seconds, is within the errors of prediction and counts as contact.</summary>
+    private const double ContactTimeGap = 0.4;
 
     /// <summary>
-    /// A gap below this share of the vehicle's width is within the errors of tracking, and counts as contact.
+    /// Seconds over which braking is compared with driving on. That choice is about near conflicts only.
     /// </summary>
-    private const double ContactGap = 1.0 / 7;
+    private const double EmergencyHorizon = 6;
 
-    /// <summary>So does missing someone by less than this many seconds.</summary>
-    private const double ContactTime = 0.4;
+    /// <summary>
+    /// In m/s. Without it, a standing car would be allowed no distance at all and could never move off.
+    /// </summary>
+    private const double MinHeadOnSpeed = 1;
 
-    public static ITrafficRule For(PredictedObstacle mover, double? followingTime, Scene scene, SweptPath path) =>
-        mover.OnRoad switch
+    /// <param name="moving">The obstacle.</param>
+    /// <param name="followingTime">See <see cref="FollowingRule"/>.</param>
+    /// <param name="scene">The present cycle.</param>
+    /// <param name="path">The path whose speeds are being planned.</param>
+    public static ITrafficRule For(PredictedObstacle moving, double? followingTime, Scene scene, SweptPath path)
+    {
+        var drivesForward = path.Path.Gear == Gear.Drive;
+        if (drivesForward && moving.OnRoad is { IsSameDirection: true })
         {
-            { IsLeader: true } when path.Path.Gear == Gear.Drive => new FollowingRule(
-                followingTime,
-                scene,
-                path,
-                mover
-            ),
-            { IsOncoming: true } when path.Path.Gear == Gear.Drive => new OncomingRule(scene, path, mover),
-            _ => new CrossingRule(scene, path, mover),
-        };
+            return new FollowingRule(followingTime, scene, path, moving);
+        }
 
-    /// <summary>The least gap beside traffic that keeps its lane, in metres.</summary>
+        if (drivesForward && moving.OnRoad is { IsOncoming: true })
+        {
+            return new OncomingRule(scene, path, moving);
+        }
+
+        return new CrossingRule(scene, path, moving);
+    }
+
+    /// <summary>The smallest lateral gap to traffic that keeps its lane, in metres.</summary>
     public static double PassingGap(Scene scene) => scene.Vehicle.Width / 4;
 
+    /// <summary>
+    /// Metres added to each side of the virtual obstacle for a vehicle, which does not keep exactly to its offset.
+    /// </summary>
+    public static double VirtualObstaclePadding(Scene scene) => scene.Vehicle.Width / 10;
+
+    /// <summary>Where and when the car would touch the obstacle.</summary>
     public static StRegion ContactRegion(
         Scene scene,
         SweptPath path,
-        PredictedObstacle mover,
+        PredictedObstacle moving,
         double horizon,
         bool withUncertainty = false
-    ) => new(mover, path, horizon, ContactGap * scene.Vehicle.Width, withUncertainty);
+    ) => new(moving, path, horizon, ContactGapInWidths * scene.Vehicle.Width, withUncertainty);
+
+    public static bool AvoidsContact(StRegion contact, ArrivalTimeProfile arrival) =>
+        !contact.ConflictsWith(arrival, ContactTimeGap, ContactTimeGap);
 
     /// <summary>
-    /// Whether a car that braked would end up in the mover's way, while one that goes on gets past it untouched.
+    /// Whether a car that braked hard would end up in the obstacle's way, while one that drives on passes ahead of it.
     /// </summary>
-    public static bool OnlyGoingOnClears(Scene scene, SweptPath path, PredictedObstacle mover, ArrivalTimeProfile pace)
+    public static bool OnlyDrivingOnAvoidsContact(
+        Scene scene,
+        SweptPath path,
+        PredictedObstacle moving,
+        ArrivalTimeProfile arrival
+    )
     {
-        const double Horizon = 6;
-        if (Clears(ContactRegion(scene, path, mover, Horizon), ArrivalTimeProfile.Braking(path.Path, scene, HardShare)))
+        var contact = ContactRegion(scene, path, moving, EmergencyHorizon);
+        var ifBraking = ArrivalTimeProfile.Braking(path.Path, scene, EgoBraking.HardShare);
+        if (AvoidsContact(contact, ifBraking))
         {
             return false;
         }
 
-        // Any gap is better than none.
-        var contact = new StRegion(mover, path, Horizon, margin: 0, withUncertainty: false);
-        return contact.FirstConflict(pace, behindBy: Horizon, aheadBy: 0) is null;
+        // Braking leads to contact, so driving on needs no margin. It only counts if the car is first at every place.
+        var overlap = new StRegion(moving, path, EmergencyHorizon, margin: 0, withUncertainty: false);
+        return !overlap.ConflictsWith(arrival, gapBehind: EmergencyHorizon, gapAhead: 0);
     }
 
     /// <summary>
-    /// How far the car can go and still be at rest, with a reserve, before something that comes toward it gets there.
-    /// While the car brakes, at half its speed on average, the other closes its own share of the gap.
+    /// How many metres the car can go and still have stopped, with a margin, before something that comes toward it
+    /// gets there. While the car brakes it averages half its speed, and the other covers its own share of the gap.
     /// </summary>
-    public static double RestBefore(PredictedObstacle mover, Scene scene, HeadOnMargin reserve)
+    public static double HeadOnStopDistance(PredictedObstacle moving, Scene scene, HeadOnMargin margin)
     {
-        const double LeastSpeed = 1;
-        var approach = -mover.OnRoad!.Speed;
-        var gap = mover.OnRoad.Rear - approach * mover.Age - scene.Road!.Car.Station - scene.Vehicle.Nose;
-        var speed = Math.Max(LeastSpeed, scene.Ego.Speed);
-        var spare = gap - reserve.Lengths * scene.Vehicle.Length - reserve.Seconds * approach;
-        return spare * speed / (speed + 2 * approach);
+        var other = moving.OnRoad!;
+        var otherSpeed = -other.Speed;
+        var ownSpeed = Math.Max(MinHeadOnSpeed, scene.Ego.Speed);
+        var gap = scene.DistanceFromNose(other.Rear - otherSpeed * moving.Age);
+        var usableGap = gap - margin.VehicleLengths * scene.Vehicle.Length - margin.Seconds * otherSpeed;
+        return usableGap * ownSpeed / (ownSpeed + 2 * otherSpeed);
     }
-
-    public static bool Clears(StRegion contact, ArrivalTimeProfile pace) =>
-        contact.FirstConflict(pace, ContactTime, ContactTime) is null;
 }

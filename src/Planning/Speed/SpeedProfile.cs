@@ -1,4 +1,3 @@
-using System.ComponentModel.DataAnnotations;
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
@@ -6,107 +5,121 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Speed;
 
-/// <summary>Gives a checked path its speeds. Every planner shares it.</summary>
+/// <summary>
+/// Gives a checked path its speeds, whichever planner made it. Each point gets the lowest of its own speed limits, and
+/// a backward pass adds the braking before each slower point. There is no forward pass: the speeds are upper limits,
+/// and control decides how fast to accelerate. Distances are those of the rear axle along the path, in metres.
+/// </summary>
 internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
 {
-    /// <summary>The rest of the steering rate is left for the tracker's corrections.</summary>
+    /// <summary>The share of full braking that a profile may use. The rest is left for control's corrections.</summary>
+    public const double MaxBrakingShare = 0.5;
+
+    /// <summary>
+    /// The car can stop within this share of the sensor's range. So a clear road is driven at a steady speed, and not
+    /// on the braking ramp at the end of the path.
+    /// </summary>
+    private const double SightShare = 0.72;
+
+    /// <summary>The share of the steering rate that a path may use. The rest is left for the path tracker.</summary>
     private const double SteerRateShare = 0.7;
 
     /// <summary>
-    /// At half the comfortable gap, each metre of it allows this many m/s: errors of tracking grow with speed.
+    /// The steering rate never limits the speed below this, in m/s, so a step in curvature is no stop.
+    /// </summary>
+    private const double MinSteeringSpeed = 0.1;
+
+    /// <summary>
+    /// The present steering angle includes the path tracker's corrections, so it may cause this many times the lateral
+    /// acceleration that the path's own bends may.
+    /// </summary>
+    private const double PresentSteeringAllowance = 1.4;
+
+    /// <summary>
+    /// The present steering angle limits the speed for this many seconds, since it cannot change at once.
+    /// </summary>
+    private const double PresentSteeringTime = 0.5;
+
+    /// <summary>
+    /// At half the comfortable clearance, each metre of it allows this many m/s: tracking errors grow with speed.
     /// </summary>
     private const double SpeedPerClearance = 10;
 
-    /// <summary>The slowest that a narrow gap makes the car go, in m/s.</summary>
-    private const double Crawl = 0.3;
+    /// <summary>A narrow gap never limits the speed below this, in m/s, so that the car still gets through.</summary>
+    private const double MinClearanceSpeed = 0.3;
 
-    /// <summary>The steering angle includes corrections, so it is allowed more than the path's own bends.</summary>
-    private const double SteeringAllowance = 1.4;
+    /// <summary>
+    /// The route's radius is measured over this many vehicle lengths, to smooth out noise in its points.
+    /// </summary>
+    private const double BendWindowInLengths = 2;
 
-    /// <summary>The end of the known road recedes as the car drives, so the stop there may be a firm one.</summary>
-    private readonly double firmBraking = vehicle.MaxBraking / 2;
-    private readonly double braking = Math.Min(settings.Braking, vehicle.MaxBraking / 2);
+    /// <summary>For bends and planned stops, in m/s².</summary>
+    private readonly double gentleBraking = Math.Min(settings.Braking, MaxBrakingShare * vehicle.MaxBraking);
+
+    /// <summary>
+    /// In m/s². It is used before a danger, and before the end of the checked path. That end moves on as the car
+    /// drives, so the car seldom has to make the stop there.
+    /// </summary>
+    private readonly double strongestBraking = MaxBrakingShare * vehicle.MaxBraking;
+
+    /// <summary>A gap beside the body of a third of its width, or more, does not limit the speed.</summary>
+    private double ComfortableClearance => vehicle.Width / 3;
 
     /// <param name="scene">The present cycle.</param>
-    /// <param name="path">Free to its end.</param>
+    /// <param name="path">Already checked against the static obstacles.</param>
     /// <param name="stopAt">Where along it to stop on purpose; infinite to drive on.</param>
-    /// <param name="maxSpeed">A further ceiling, in m/s.</param>
+    /// <param name="maxSpeed">A further speed limit, in m/s.</param>
     public Trajectory For(Scene scene, DrivePath path, double stopAt, double maxSpeed)
     {
-        var limit = Math.Min(
-            path.Gear == Gear.Reverse ? settings.Reverse : double.PositiveInfinity,
-            Math.Min(maxSpeed, scene.Course.SpeedLimit)
-        );
-
-        // Slow enough to stop well within sight, so that a clear road is driven at a steady speed and not on the final
-        // ramp.
-        limit = Math.Min(limit, Approach(0, firmBraking, 0.72 * scene.Range));
-
-        // On a road, a step in curvature may be rounded off by a few centimetres; in a manoeuvre there is no room for
-        // that.
-        var steeringReach = scene.Road is null ? 0 : vehicle.Wheelbase / 2;
-        var speeds = new double[path.Points.Count];
-        var next = (Speed: RouteLimitAtEnd(scene, path, limit), Distance: path.Length);
-        for (var i = speeds.Length - 1; i >= 0; i--)
-        {
-            var distance = path.Distances[i];
-            var local = Math.Min(
-                limit,
-                Math.Min(SteeringLimit(path, i, steeringReach), ClearanceLimit(scene, path.Points[i]))
-            );
-            next = (Math.Min(local, Approach(next.Speed, braking, next.Distance - distance)), distance);
-            speeds[i] = next.Speed;
-        }
-
-        var byPresentSteering = Math.Sqrt(
-            SteeringAllowance * settings.LateralAcceleration / Math.Abs(vehicle.CurvatureAt(scene.Ego.Steer))
-        );
-        for (var i = 0; i < speeds.Length && path.Distances[i] <= Math.Abs(scene.Ego.Speed) / 2; i++)
-        {
-            speeds[i] = Math.Min(speeds[i], byPresentSteering);
-        }
-
-        return Stopping(new(path, speeds, path.Length), stopAt, path.Length);
+        var speeds = BackwardPass(scene, path, OverallLimit(scene, path.Gear, maxSpeed));
+        LimitByPresentSteering(speeds, path, scene.Ego);
+        return WithStop(new(path, speeds, path.Length), stopAt, dangerAt: path.Length);
     }
 
-    /// <summary>The same trajectory, able to rest gently at one distance and firmly at another.</summary>
-    public Trajectory Stopping(Trajectory trajectory, double stopAt, double dangerAt)
+    /// <summary>
+    /// The same trajectory, able to stop gently at one distance and with stronger braking at another.
+    /// </summary>
+    public Trajectory WithStop(Trajectory trajectory, double stopAt, double dangerAt)
     {
         var path = trajectory.Path;
         var speeds = new double[trajectory.Speeds.Length];
         for (var i = 0; i < speeds.Length; i++)
         {
-            var gently = Approach(0, braking, stopAt - path.Distances[i]);
-            var firmly = Approach(0, firmBraking, dangerAt - path.Distances[i]);
-            speeds[i] = Math.Min(trajectory.Speeds[i], Math.Min(gently, firmly));
+            var forStop = ApproachSpeed(0, gentleBraking, stopAt - path.Distances[i]);
+            var forDanger = ApproachSpeed(0, strongestBraking, dangerAt - path.Distances[i]);
+            speeds[i] = Math.Min(trajectory.Speeds[i], Math.Min(forStop, forDanger));
         }
 
-        var usable = Math.Clamp(dangerAt, 0, trajectory.DangerAt);
-        return new(path, speeds, Math.Clamp(Math.Min(stopAt, trajectory.StopAt), 0, usable)) { DangerAt = usable };
+        var firstDanger = Math.Clamp(dangerAt, 0, trajectory.DangerAt);
+        var firstStop = Math.Clamp(Math.Min(stopAt, trajectory.StopAt), 0, firstDanger);
+        return new(path, speeds, firstStop) { DangerAt = firstDanger };
     }
 
-    /// <summary>The same trajectory, with a ceiling between two distances.</summary>
+    /// <summary>The same trajectory, with a speed limit between two distances.</summary>
     /// <param name="trajectory">The speeds so far.</param>
-    /// <param name="speedNow">
-    /// A ceiling that begins somewhere on the road asks for no more than firm braking from this.
+    /// <param name="speedNow">The car's present speed, without its sign.</param>
+    /// <param name="limit">In m/s.</param>
+    /// <param name="from">
+    /// Where the limit begins; minus infinity for one that holds at once. A finite distance is moved further away if
+    /// the car could not slow down by then.
     /// </param>
-    /// <param name="ceiling">In m/s.</param>
-    /// <param name="from">Where it begins; minus infinity for one that holds at once.</param>
     /// <param name="to">Where it ends.</param>
-    public Trajectory Slowed(Trajectory trajectory, double speedNow, double ceiling, double from, double to)
+    public Trajectory WithSpeedLimit(Trajectory trajectory, double speedNow, double limit, double from, double to)
     {
-        var speeds = (double[])trajectory.Speeds.Clone();
-        var distances = trajectory.Path.Distances;
+        var squaredSpeedToLose = speedNow * speedNow - limit * limit;
         if (double.IsFinite(from))
         {
-            from = Math.Max(from, (speedNow * speedNow - ceiling * ceiling) / (2 * firmBraking));
+            from = Math.Max(from, squaredSpeedToLose / (2 * strongestBraking));
         }
 
-        // A ceiling that comes late is reached by steady braking from the present speed.
-        var needed = from > 0 ? (speedNow * speedNow - ceiling * ceiling) / (2 * from) : 0;
+        // A limit that is too near for gentle braking is reached by steady braking from the present speed.
+        var neededBraking = from > 0 ? squaredSpeedToLose / (2 * from) : 0;
+        var braking = Math.Max(gentleBraking, neededBraking);
+        var distances = trajectory.Path.Distances;
+        var speeds = (double[])trajectory.Speeds.Clone();
         for (var i = 0; i < speeds.Length && distances[i] <= to; i++)
         {
-            speeds[i] = Math.Min(speeds[i], Approach(ceiling, Math.Max(braking, needed), from - distances[i]));
+            speeds[i] = Math.Min(speeds[i], ApproachSpeed(limit, braking, from - distances[i]));
         }
 
         return trajectory with
@@ -116,55 +129,90 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
     }
 
     /// <summary>The speed that the road itself allows at a station.</summary>
-    public double CruiseAt(Scene scene, double station) =>
-        BendSpeeds.At(
-            scene.Road!.Route,
-            station,
-            scene.Course.SpeedLimit,
-            2 * vehicle.Length,
-            settings.LateralAcceleration,
-            braking
-        );
+    public double CruiseAt(Scene scene, double station) => BendLimit(scene.Road!, station, scene.Course.SpeedLimit);
 
-    /// <summary>v = √(v₀² + 2 a s).</summary>
-    private static double Approach(double endSpeed, double braking, double distance) =>
-        Math.Sqrt(endSpeed * endSpeed + 2 * braking * Math.Max(0, distance));
+    /// <summary>A negative distance means that the place is already behind, and gives the end speed.</summary>
+    private static double ApproachSpeed(double endSpeed, double braking, double distance) =>
+        Kinematics.ApproachSpeed(endSpeed, braking, Math.Max(0, distance));
 
-    private double RouteLimitAtEnd(Scene scene, DrivePath path, double limit) =>
-        scene.Road is { } road && path.Gear == Gear.Drive
-            ? BendSpeeds.At(
-                road.Route,
-                road.Car.Station + path.Length,
-                limit,
-                2 * vehicle.Length,
-                settings.LateralAcceleration,
-                braking
-            )
-            : limit;
-
-    /// <summary>Slow enough for the bend, and for the wheels to turn as fast as the path asks.</summary>
-    private double SteeringLimit(DrivePath path, int index, double reach)
+    /// <summary>The limit that holds on the whole path.</summary>
+    private double OverallLimit(Scene scene, Gear gear, double maxSpeed)
     {
-        var before = Math.Max(0, Math.Min(index - 1, path.IndexBefore(path.Distances[index] - reach)));
-        var after = Math.Min(path.Points.Count - 1, path.IndexBefore(path.Distances[index] + reach) + 1);
-        var turn = Math.Abs(
-            vehicle.SteerFor(path.Points[after].Curvature) - vehicle.SteerFor(path.Points[before].Curvature)
-        );
-
-        // Where the path's start cuts the window short, the wheels began to turn on the path before.
-        var over = Math.Max(path.Distances[after] - path.Distances[before], 2 * reach);
-        var byRate = turn > 0 ? SteerRateShare * vehicle.MaxSteerRate * over / turn : double.PositiveInfinity;
-        return Math.Min(
-            Math.Max(byRate, 0.1),
-            Math.Sqrt(settings.LateralAcceleration / Math.Abs(path.Points[index].Curvature))
-        );
+        var byGear = gear == Gear.Reverse ? settings.Reverse : double.PositiveInfinity;
+        var byTask = Math.Min(maxSpeed, scene.Course.SpeedLimit);
+        var bySight = ApproachSpeed(0, strongestBraking, SightShare * scene.Range);
+        return Math.Min(Math.Min(byGear, byTask), bySight);
     }
 
-    /// <summary>Unlimited at a comfortable gap, and falling to a crawl as the gap closes.</summary>
+    private double[] BackwardPass(Scene scene, DrivePath path, double overallLimit)
+    {
+        // On a road, the car may round off a step in curvature by a few centimetres. A manoeuvre has no room for that.
+        var steeringReach = scene.Road is null ? 0 : vehicle.Wheelbase / 2;
+        var speeds = new double[path.Points.Count];
+        var nextSpeed = LimitAtPathEnd(scene, path, overallLimit);
+        var nextDistance = path.Length;
+        for (var i = speeds.Length - 1; i >= 0; i--)
+        {
+            var bySteering = SteeringLimit(path, i, steeringReach);
+            var byClearance = ClearanceLimit(scene, path.Points[i]);
+            var ownLimit = Math.Min(overallLimit, Math.Min(bySteering, byClearance));
+            var byNextPoint = ApproachSpeed(nextSpeed, gentleBraking, nextDistance - path.Distances[i]);
+            speeds[i] = Math.Min(ownLimit, byNextPoint);
+            nextSpeed = speeds[i];
+            nextDistance = path.Distances[i];
+        }
+
+        return speeds;
+    }
+
+    private void LimitByPresentSteering(double[] speeds, DrivePath path, EgoState ego)
+    {
+        var curvature = Math.Abs(vehicle.CurvatureAt(ego.Steer));
+        var limit = Math.Sqrt(PresentSteeringAllowance * settings.LateralAcceleration / curvature);
+        var reach = PresentSteeringTime * Math.Abs(ego.Speed);
+        for (var i = 0; i < speeds.Length && path.Distances[i] <= reach; i++)
+        {
+            speeds[i] = Math.Min(speeds[i], limit);
+        }
+    }
+
+    /// <summary>Takes in the route's bends beyond the path.</summary>
+    private double LimitAtPathEnd(Scene scene, DrivePath path, double overallLimit) =>
+        scene.Road is { } road && path.Gear == Gear.Drive
+            ? BendLimit(road, road.Car.Station + path.Length, overallLimit)
+            : overallLimit;
+
+    private double BendLimit(RouteAhead road, double station, double limit)
+    {
+        var window = BendWindowInLengths * vehicle.Length;
+        return BendSpeeds.At(road.Route, station, limit, window, settings.LateralAcceleration, gentleBraking);
+    }
+
+    /// <summary>Slow enough for the path's curvature, and for the wheels to turn as fast as the path asks.</summary>
+    /// <param name="path">The path.</param>
+    /// <param name="index">Of the point.</param>
+    /// <param name="reach">Metres before and after the point over which a change of steering may be spread.</param>
+    private double SteeringLimit(DrivePath path, int index, double reach)
+    {
+        var distance = path.Distances[index];
+        var before = Math.Max(0, Math.Min(index - 1, path.IndexBefore(distance - reach)));
+        var after = Math.Min(path.Points.Count - 1, path.IndexBefore(distance + reach) + 1);
+        var steerBefore = vehicle.SteerFor(path.Points[before].Curvature);
+        var steerAfter = vehicle.SteerFor(path.Points[after].Curvature);
+        var steerChange = Math.Abs(steerAfter - steerBefore);
+
+        // Where the path's start cuts the window short, the wheels began to turn on the previous path.
+        var window = Math.Max(path.Distances[after] - path.Distances[before], 2 * reach);
+        var bySteerRate =
+            steerChange > 0 ? SteerRateShare * vehicle.MaxSteerRate * window / steerChange : double.PositiveInfinity;
+        var byCurvature = Math.Sqrt(settings.LateralAcceleration / Math.Abs(path.Points[index].Curvature));
+        return Math.Min(Math.Max(bySteerRate, MinSteeringSpeed), byCurvature);
+    }
+
+    /// <summary>Infinite at the comfortable clearance, and lower as the gap to an obstacle closes.</summary>
     private double ClearanceLimit(Scene scene, PathPoint point)
     {
-        var comfortable = vehicle.Width / 3;
-        var gap = scene.Space.Clearance(point.Pose, comfortable);
-        return Math.Max(Crawl, SpeedPerClearance * gap * gap / (comfortable - gap));
+        var gap = scene.Space.Clearance(point.Pose, ComfortableClearance);
+        return Math.Max(MinClearanceSpeed, SpeedPerClearance * gap * gap / (ComfortableClearance - gap));
     }
 }

@@ -2,6 +2,7 @@ using System.ComponentModel.DataAnnotations;
 
 namespace Tiller.Planning.Speed;
 
+/// <summary>The keys under <c>tiller.planning.speed</c>; hocon/defaults/planning.conf explains each.</summary>
 internal sealed record SpeedSettings
 {
     [Range(0.1, 20)]
