@@ -13,10 +13,11 @@ public class SpeedTests
         var random = new Random(1);
         for (var trial = 0; trial < 300; trial++)
         {
-            var (radius, from) = (2 + 500 * random.NextDouble(), 7 * random.NextDouble());
+            var radius = 2 + 500 * random.NextDouble();
+            var startAngle = 7 * random.NextDouble();
             var points = Enumerable
                 .Range(0, 7)
-                .Select(i => new Vec2(935_000, 1_915_000) + Vec2.Toward(from + i * 1.5 / radius) * radius)
+                .Select(i => new Vec2(935_000, 1_915_000) + Vec2.Toward(startAngle + i * 1.5 / radius) * radius)
                 .ToArray();
 
             Assert.Equal(radius, CircleFit.Radius(points), radius * 1e-3);
@@ -43,14 +44,14 @@ public class SpeedTests
 
         var speeds = drive.Cycles.Select(cycle => cycle.Ego.Speed).ToList();
         Assert.True(speeds.Max() > 17);
-        Assert.All(drive.Cycles, cycle =>
-            Assert.InRange(
-                cycle.Ego.Speed * cycle.Ego.Speed * Math.Abs(Cars.Ioniq5.CurvatureAt(cycle.Ego.Steer)),
-                0,
-                2.1
-            )
+        var lateralAccelerations = drive.Cycles.Select(cycle =>
+            cycle.Ego.Speed * cycle.Ego.Speed * Math.Abs(Cars.Ioniq5.CurvatureAt(cycle.Ego.Steer))
         );
-        Assert.InRange(speeds.Zip(speeds.Skip(1), (a, b) => (a - b) * 10).Take(speeds.Count - 5).Max(), 1.5, 3.6);
+        Assert.All(lateralAccelerations, acceleration => Assert.InRange(acceleration, 0, 2.1));
+
+        // The last cycles, in which the car stops at the route's end, are left out.
+        var decelerations = speeds.Zip(speeds.Skip(1), (before, after) => (before - after) * 10);
+        Assert.InRange(decelerations.Take(speeds.Count - 5).Max(), 1.5, 3.6);
     }
 
     [Fact]

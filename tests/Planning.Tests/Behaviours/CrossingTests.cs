@@ -13,56 +13,53 @@ public class CrossingTests
     [Theory]
     [InlineData(-0.8)]
     [InlineData(0.6)]
-    public void It_does_not_count_on_a_walker_to_get_out_of_its_way(double stopsAt)
+    public void It_does_not_count_on_a_pedestrian_to_get_out_of_its_way(double stopsAt)
     {
-        Obstacle[] Walker(double time)
+        Obstacle[] Pedestrian(double time)
         {
             var offset = -5 + 1.2 * time;
-            return
-            [
-                offset < stopsAt
-                    ? Road.Walker(50, offset, new(0, 1.2))
-                    : Road.Walker(50, stopsAt) with
-                    {
-                        LastMoved = (stopsAt + 5) / 1.2,
-                    },
-            ];
+            if (offset < stopsAt)
+            {
+                return [Road.Pedestrian(50, offset, new(0, 1.2))];
+            }
+
+            return [Road.Pedestrian(50, stopsAt) with { LastMoved = (stopsAt + 5) / 1.2 }];
         }
 
-        var drive = new IdealDrive(On(Road)) { Seen = Walker, StartSpeed = 8.3 }.Run(10);
+        var drive = new IdealDrive(On(Road)) { Seen = Pedestrian, StartSpeed = 8.3 }.Run(10);
 
         Assert.Equal(0, drive.Cycles[^1].Ego.Speed, 0.1);
-        Assert.InRange(drive.LeastGap(Walker), 3, 10);
+        Assert.InRange(drive.MinGap(Pedestrian), 3, 10);
         Assert.All(drive.Places, place => Assert.InRange(place.Offset, -0.05, 0.05));
     }
 
     [Fact]
-    public void It_drives_round_someone_who_stays_in_the_lane()
+    public void It_drives_around_someone_who_stays_in_the_lane()
     {
-        var drive = new IdealDrive(On(Road), Road.Walker(50, 0) with { LastMoved = 0 }).Run();
+        var drive = new IdealDrive(On(Road), Road.Pedestrian(50, 0) with { LastMoved = 0 }).Run();
 
         Assert.True(drive.Last.Finished);
         Assert.InRange(drive.SpeedAt(50), 1, 4);
     }
 
     [Fact]
-    public void It_goes_on_when_braking_would_leave_it_in_a_walkers_way()
+    public void It_goes_on_when_braking_would_leave_it_in_a_pedestrians_way()
     {
-        Obstacle[] Walker(double time) => [Road.Walker(5, -2.8 + 1.3 * time, new(0, 1.3))];
+        Obstacle[] Pedestrian(double time) => [Road.Pedestrian(5, -2.8 + 1.3 * time, new(0, 1.3))];
 
-        var drive = new IdealDrive(On(Road)) { Seen = Walker, StartSpeed = 8.3 }.Run(4);
+        var drive = new IdealDrive(On(Road)) { Seen = Pedestrian, StartSpeed = 8.3 }.Run(4);
 
-        Assert.True(drive.LeastGap(Walker) > 0.1);
+        Assert.True(drive.MinGap(Pedestrian) > 0.1);
     }
 
     [Fact]
-    public void In_the_passing_lane_it_does_not_steer_back_toward_a_walker_who_steps_out_beside_it()
+    public void In_the_passing_lane_it_does_not_steer_back_toward_a_pedestrian_who_steps_out_beside_it()
     {
-        Obstacle[] Walker(double time) => [Road.Walker(5 + time, 0.3 + 0.7 * time, new(1, 0.7))];
+        Obstacle[] Pedestrian(double time) => [Road.Pedestrian(5 + time, 0.3 + 0.7 * time, new(1, 0.7))];
 
         var drive = new IdealDrive(On(Road))
         {
-            Seen = Walker,
+            Seen = Pedestrian,
             Start = new(0, 2.5, 0),
             StartSpeed = 7,
         }.Run(0.9);
@@ -73,12 +70,12 @@ public class CrossingTests
     [Fact]
     public void It_does_not_wait_at_a_light_in_the_way_of_someone_who_crosses_before_the_line()
     {
-        Obstacle[] Walker(double time) => [Road.Walker(57, -11 + time, new(0, 1))];
+        Obstacle[] Pedestrian(double time) => [Road.Pedestrian(57, -11 + time, new(0, 1))];
         var course = On(Road) with { Signals = [new(new(60, -2.5), new(60, 2))] };
 
-        var drive = new IdealDrive(course) { Seen = Walker, StartSpeed = 8.3 }.Run(16);
+        var drive = new IdealDrive(course) { Seen = Pedestrian, StartSpeed = 8.3 }.Run(16);
 
-        Assert.InRange(drive.LeastGap(Walker), 1, 5);
+        Assert.InRange(drive.MinGap(Pedestrian), 1, 5);
     }
 
     [Theory]
@@ -92,13 +89,14 @@ public class CrossingTests
         var drive = new IdealDrive(On(road)) { Seen = Traffic }.Run(30);
 
         Assert.True(drive.Last.Finished);
-        Assert.InRange(drive.LeastGap(Traffic), 0.4, 2);
+        Assert.InRange(drive.MinGap(Traffic), 0.4, 2);
     }
 
     [Fact]
     public void People_on_the_pavement_and_posts_beside_it_do_not_hold_it_at_a_crosswalk()
     {
-        Obstacle[] Pavement(double time) => [Road.Walker(60 + time % 5, -3.1, new(1, 0)), Road.Walker(62, 5.45)];
+        Obstacle[] Pavement(double time) =>
+            [Road.Pedestrian(60 + time % 5, -3.1, new(1, 0)), Road.Pedestrian(62, 5.45)];
         var course = On(Road) with { Stops = [new(new(new(60, -2.5), new(60, 1.75)), 1)] };
 
         var drive = new IdealDrive(course) { Seen = Pavement }.Run(16);
@@ -138,6 +136,6 @@ public class CrossingTests
         }.Run(6);
 
         Assert.True(drive.Cycles[5].Ego.Speed < 7);
-        Assert.True(drive.LeastGap(Car) > 5);
+        Assert.True(drive.MinGap(Car) > 5);
     }
 }

@@ -1,9 +1,7 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
-using Tiller.Core.Planning;
 using Tiller.Planning.Behaviours;
-using Tiller.Planning.Safety;
 using Tiller.Planning.Tests.Swapping;
 using static Tiller.Planning.Tests.IdealDrive;
 
@@ -29,7 +27,7 @@ public class OncomingTests
         }.Run(30);
 
         Assert.True(drive.Last.Finished);
-        Assert.InRange(drive.LeastGap(Cyclist), 0.45, 3);
+        Assert.InRange(drive.MinGap(Cyclist), 0.45, 3);
     }
 
     [Fact]
@@ -47,41 +45,41 @@ public class OncomingTests
 
         var drive = new IdealDrive(On(road, 5)) { Seen = Van, Settings = settings }.Run(12);
 
-        Assert.InRange(drive.LeastGap(Van), 0.3, 3);
+        Assert.InRange(drive.MinGap(Van), 0.3, 3);
         Assert.Equal("mine", drive.Last.Planner);
     }
 
     [Theory]
     [InlineData(1.4, 30)]
     [InlineData(4, 50)]
-    public void In_the_passing_lane_it_is_at_rest_long_before_someone_who_comes_toward_it(double speed, double ahead)
+    public void In_the_passing_lane_it_has_stopped_long_before_someone_who_comes_toward_it(double speed, double ahead)
     {
         const double Appears = 10;
         var road = Roads.Straight(200, right: 2);
         Obstacle[] parked = [.. Enumerable.Range(0, 14).Select(i => road.Car(45 + 6.5 * i, -0.2))];
         var bumper = new IdealDrive(On(road), parked).Run(Appears).Cycles[^1].Ego.Bumper();
-        Obstacle[] Walker(double time) => [road.Cyclist(bumper + ahead - speed * (time - Appears), 2.9, -speed)];
+        Obstacle[] Oncoming(double time) => [road.Cyclist(bumper + ahead - speed * (time - Appears), 2.9, -speed)];
 
         var drive = new IdealDrive(On(road))
         {
-            Seen = time => time < Appears ? parked : [.. parked, .. Walker(time)],
+            Seen = time => time < Appears ? parked : [.. parked, .. Oncoming(time)],
         }.Run(Appears + 6.5);
 
         Assert.True(drive.Places.Last().Offset > 2);
         Assert.Equal(0, drive.Cycles[^1].Ego.Speed, 0.1);
-        Assert.InRange(drive.LeastGap(time => time < Appears ? [] : Walker(time)), 5, ahead);
+        Assert.InRange(drive.MinGap(time => time < Appears ? [] : Oncoming(time)), 5, ahead);
         Assert.Equal(Behaviour.Oncoming, drive.Last.Behaviour);
     }
 
     [Fact]
-    public void When_a_pass_goes_wrong_it_tucks_in_close_behind_the_vehicle_that_it_was_passing()
+    public void When_a_pass_goes_wrong_it_merges_close_behind_the_vehicle_that_it_was_passing()
     {
         var road = Roads.Straight(130, right: 1.75);
         Obstacle[] Both(double time) => [road.Car(7 + 2.3 * time, 0, 2.3), road.Car(60 - 10 * time, 3.5, -10)];
 
         var drive = new IdealDrive(On(road)) { Seen = Both, Start = new(0, 2.8, 0) }.Run(8);
 
-        Assert.InRange(drive.LeastGap(Both), 0.2, 2);
+        Assert.InRange(drive.MinGap(Both), 0.2, 2);
     }
 
     [Fact]
@@ -98,7 +96,7 @@ public class OncomingTests
         var drive = new IdealDrive(On(road, 7)) { Seen = Passer, StartSpeed = 7 }.Run(14);
 
         Assert.All(drive.Places, place => Assert.InRange(place.Offset, -1, 0.3));
-        Assert.True(drive.LeastGap(Passer) > 1);
+        Assert.True(drive.MinGap(Passer) > 1);
     }
 
     [Fact]
@@ -109,16 +107,16 @@ public class OncomingTests
 
         var drive = new IdealDrive(On(road, 6)) { Seen = Cyclist }.Run(25);
 
-        Assert.InRange(drive.LeastGap(Cyclist), 0.2, 0.7);
+        Assert.InRange(drive.MinGap(Cyclist), 0.2, 0.7);
     }
 
     [Theory]
     [InlineData(0.9, -1.1, -0.4)]
     [InlineData(-0.6, -0.1, 0.1)]
-    public void While_it_brakes_for_a_cyclist_on_a_slant_it_edges_away_but_not_toward_the_other_lane(
+    public void While_it_brakes_for_a_cyclist_who_crosses_diagonally_it_edges_away_but_not_toward_the_other_lane(
         double straightensAt,
-        double least,
-        double most
+        double minOffset,
+        double maxOffset
     )
     {
         var road = Roads.Straight(130, right: 2.1);
@@ -132,7 +130,7 @@ public class OncomingTests
 
         var drive = new IdealDrive(On(road, 9)) { Seen = Cyclist, StartSpeed = 9 }.Run(2.1);
 
-        Assert.InRange(drive.Places.Last().Offset, least, most);
+        Assert.InRange(drive.Places.Last().Offset, minOffset, maxOffset);
     }
 
     [Theory]
@@ -148,19 +146,7 @@ public class OncomingTests
         double offset
     )
     {
-        var vehicle = Cars.Named(name);
-        var road = Roads.Straight(130, left: 5, right: 2);
-        var ahead = new RouteAhead(road, new(0, 0), road.Length);
-        var scene = new Scene
-        {
-            Vehicle = vehicle,
-            Course = On(road),
-            Ego = new(0, 0, default, speed),
-            Road = ahead,
-            Obstacles = [],
-            Space = new FreeSpace(vehicle, On(road), ahead, [], 0.1),
-            Range = 60,
-        };
+        var scene = Traffic.EmptyScene(Cars.Named(name), Roads.Straight(130, left: 5, right: 2), speed);
 
         var path = new LaneShift(scene).To(offset);
 

@@ -36,7 +36,7 @@ public class QueueTests
     }
 
     [Fact]
-    public void A_car_that_stands_through_the_green_phases_is_parked_and_is_driven_round()
+    public void A_car_that_stands_through_the_green_phases_is_parked_and_is_driven_around()
     {
         SignalSample[] ShortGreens(double time) =>
             [new(time, 0, 0, time % 14 < 8 ? SignalColour.Red : SignalColour.Green)];
@@ -74,10 +74,17 @@ public class QueueTests
         var road = Roads.Straight(200, right: 1.75);
         Obstacle[] queue = [.. Enumerable.Range(0, 9).Select(i => road.Car(126.5 - 6.5 * i, 0))];
         var course = On(road) with { Signals = [new(new(130, -1.75), new(130, 1.75))] };
-        Obstacle[] Seen(double time) =>
-            !afterAParkedCar ? queue
-            : time < 7.5 ? [road.Car(44, -0.3)]
-            : [road.Car(44, -0.3), .. queue];
+        Obstacle[] Seen(double time)
+        {
+            if (!afterAParkedCar)
+            {
+                return queue;
+            }
+
+            // The parked car hides the queue at first.
+            var parked = road.Car(44, -0.3);
+            return time < 7.5 ? [parked] : [parked, .. queue];
+        }
 
         var drive = new IdealDrive(course) { Seen = Seen, Signals = GreenFrom(60) }.Run(25);
 
@@ -116,10 +123,9 @@ public class QueueTests
         var ring = Roads.Arcs([(200, Math.Tau / 200)], closed: true);
         var course = On(ring) with { Laps = 2, Signals = [new(ring.ToMap(new(70, -1.75)), ring.ToMap(new(70, 1.75)))] };
         SignalSample[] Light(double time) => [new(time, 0, 0, time < 20 ? SignalColour.Green : SignalColour.Red)];
+        Obstacle[] Seen(double time) => time < 20 ? [] : [ring.Car(66, 0)];
 
-        var drive = new IdealDrive(course) { Seen = time => time < 20 ? [] : [ring.Car(66, 0)], Signals = Light }.Run(
-            45
-        );
+        var drive = new IdealDrive(course) { Seen = Seen, Signals = Light }.Run(45);
 
         Assert.Equal(Behaviour.Queue, drive.Last.Behaviour);
         Assert.InRange(drive.Last.Progress.Station, 245, 260);
@@ -143,7 +149,7 @@ public class QueueTests
     [Theory]
     [InlineData(5.25, true)]
     [InlineData(2, false)]
-    public void Too_close_behind_a_parked_car_it_backs_off_if_that_opens_a_way_round(double left, bool passes)
+    public void Too_close_behind_a_parked_car_it_backs_off_if_that_opens_a_way_around(double left, bool passes)
     {
         var road = Roads.Straight(80, left);
 

@@ -4,7 +4,7 @@ using Tiller.Core.Messages;
 using Tiller.Core.Routes;
 using static Tiller.Planning.Tests.IdealDrive;
 
-namespace Tiller.Planning.Tests;
+namespace Tiller.Planning.Tests.Behaviours;
 
 public class BehaviourTests
 {
@@ -21,11 +21,11 @@ public class BehaviourTests
             RestartsEveryCycle = restarts,
         }.Run();
 
-        var resting = Resting(drive);
+        var standing = StandingCycles(drive);
         Assert.True(drive.Last.Finished);
-        Assert.InRange(resting.Count / 10.0, 3, 3.8);
-        Assert.All(resting, cycle => Assert.InRange(Bumper(cycle.Ego), 58, 59.5));
-        Assert.Contains(resting, cycle =>
+        Assert.InRange(standing.Count / 10.0, 3, 3.8);
+        Assert.All(standing, cycle => Assert.InRange(cycle.Ego.Bumper(), 58, 59.5));
+        Assert.Contains(standing, cycle =>
             cycle.Plan is { Behaviour: Behaviour.StopLine, Reason: "waiting at the stop line" }
         );
     }
@@ -41,7 +41,7 @@ public class BehaviourTests
 
         Assert.True(drive.Last.Finished);
         Assert.InRange(
-            Resting(drive).Count(cycle => cycle.Plan.Reason == "waiting after overshooting the stop line"),
+            StandingCycles(drive).Count(cycle => cycle.Plan.Reason == "waiting after overshooting the stop line"),
             20,
             28
         );
@@ -57,18 +57,18 @@ public class BehaviourTests
 
         Assert.Equal(
             [55, 255],
-            Resting(drive).Select(cycle => 5 * Math.Round(cycle.Plan.Progress.Station / 5)).Distinct()
+            StandingCycles(drive).Select(cycle => 5 * Math.Round(cycle.Plan.Progress.Station / 5)).Distinct()
         );
     }
 
     [Fact]
-    public void It_does_not_leave_a_crosswalk_until_the_walker_has()
+    public void It_does_not_leave_a_crosswalk_until_the_pedestrian_has()
     {
-        Obstacle[] Slow(double time) => [Walker(new(62.5, 6 - 0.4 * time), new(0, -0.4))];
+        Obstacle[] Slow(double time) => [Pedestrian(new(62.5, 6 - 0.4 * time), new(0, -0.4))];
 
         var drive = new IdealDrive(On(Road) with { Stops = [new(LineAt60, 1)] }) { Seen = Slow }.Run();
 
-        Assert.True(Slow(drive.Cycles.First(cycle => Bumper(cycle.Ego) > 60).Ego.CaptureTime)[0].Box.Centre.Y < -2.5);
+        Assert.True(Slow(drive.Cycles.First(cycle => cycle.Ego.Bumper() > 60).Ego.CaptureTime)[0].Box.Centre.Y < -2.5);
     }
 
     [Theory]
@@ -90,31 +90,32 @@ public class BehaviourTests
         var drive = new IdealDrive(On(Road) with { Signals = [LineAt60] }) { Signals = Light }.Run();
 
         Assert.True(drive.Last.Finished);
-        Assert.Equal(reason, Resting(drive).FirstOrDefault().Plan?.Reason);
-        Assert.Equal(reason is not null, drive.Cycles.First(cycle => Bumper(cycle.Ego) > 60).Ego.CaptureTime > 20);
+        Assert.Equal(reason, StandingCycles(drive).FirstOrDefault().Plan?.Reason);
+        Assert.Equal(reason is not null, drive.Cycles.First(cycle => cycle.Ego.Bumper() > 60).Ego.CaptureTime > 20);
     }
 
     [Theory]
     [InlineData(-8, 1.2)]
     [InlineData(12, -1.5)]
-    public void It_yields_to_a_walker_without_leaving_its_line(double from, double speed)
+    public void It_yields_to_a_pedestrian_without_leaving_its_line(double from, double speed)
     {
-        Obstacle[] Crossing(double time) => [Walker(new(60, from + speed * time), new(0, speed))];
+        Obstacle[] Crossing(double time) => [Pedestrian(new(60, from + speed * time), new(0, speed))];
 
         var drive = new IdealDrive(On(Road)) { Seen = Crossing }.Run();
 
         Assert.True(drive.Last.Finished);
         Assert.Contains(drive.Cycles, cycle => cycle.Plan.Behaviour == Behaviour.Yield);
-        Assert.InRange(LeastGap(drive, Crossing), 1.2, 10);
+        Assert.InRange(drive.MinGap(Crossing), 1.2, 10);
         Assert.All(drive.Places, place => Assert.InRange(place.Offset, -0.01, 0.01));
     }
 
     [Fact]
     public void Someone_who_walks_along_the_pavement_does_not_slow_it()
     {
-        var drive = new IdealDrive(On(Road)) { Seen = time => [Walker(new(40 + 1.4 * time, -3.2), new(1.4, 0))] }.Run(
-            12
-        );
+        var drive = new IdealDrive(On(Road))
+        {
+            Seen = time => [Pedestrian(new(40 + 1.4 * time, -3.2), new(1.4, 0))],
+        }.Run(12);
 
         Assert.All(drive.Cycles, cycle => Assert.Equal(Behaviour.Cruise, cycle.Plan.Behaviour));
     }
@@ -134,7 +135,7 @@ public class BehaviourTests
             cycle.Plan is { Behaviour: Behaviour.Follow, Reason: "a slower vehicle ahead; oncoming traffic" }
         );
         Assert.Contains(drive.Cycles, cycle => cycle.Plan.Behaviour == Behaviour.Overtake);
-        Assert.InRange(LeastGap(drive, Traffic), 0.8, 3);
+        Assert.InRange(drive.MinGap(Traffic), 0.8, 3);
         Assert.InRange(drive.Places.Last().Offset, -0.05, 0.05);
     }
 
@@ -142,24 +143,38 @@ public class BehaviourTests
     public void A_pass_is_given_up_for_a_vehicle_that_shows_late_and_has_no_velocity_yet()
     {
         Obstacle[] Truth(double time) => [Car(Road, 55, 0, 1.6, time), Car(Road, 150, 3.5, -6, time)];
-        Obstacle[] Seen(double time) =>
-            time < 7.6 ? Truth(time)[..1]
-            : time < 9.4
-                ? [Truth(time)[0], Truth(time)[1] with { Velocity = default, FirstSeen = 7.6, LastSeen = time }]
-            : Truth(time);
+        Obstacle[] Seen(double time)
+        {
+            const double AppearsAt = 7.6;
+            const double VelocityShowsAt = 9.4;
+            var leader = Truth(time)[0];
+            var oncoming = Truth(time)[1];
+            return time switch
+            {
+                < AppearsAt => [leader],
+                < VelocityShowsAt =>
+                [
+                    leader,
+                    oncoming with
+                    {
+                        Velocity = default,
+                        FirstSeen = AppearsAt,
+                        LastSeen = time,
+                    },
+                ],
+                _ => [leader, oncoming],
+            };
+        }
 
         var drive = new IdealDrive(On(Roads.Straight(200), 9.4)) { Seen = Seen, Start = new(-8, 0, 0) }.Run(30);
 
-        Assert.Equal(
-            [Behaviour.Overtake, Behaviour.Follow, Behaviour.Overtake],
-            drive
-                .Cycles.Select(cycle => cycle.Plan.Behaviour)
-                .Where(state => state is Behaviour.Overtake or Behaviour.Follow)
-                .Aggregate(new List<Behaviour>(), (runs, next) =>
-                    runs is [.., var last] && last == next ? runs : [.. runs, next]
-                )
-        );
-        Assert.InRange(LeastGap(drive, Truth), 0.8, 3);
+        var behaviours = drive
+            .Cycles.Select(cycle => cycle.Plan.Behaviour)
+            .Where(behaviour => behaviour is Behaviour.Overtake or Behaviour.Follow)
+            .ToList();
+        var changes = behaviours.Where((behaviour, i) => i == 0 || behaviour != behaviours[i - 1]);
+        Assert.Equal([Behaviour.Overtake, Behaviour.Follow, Behaviour.Overtake], changes);
+        Assert.InRange(drive.MinGap(Truth), 0.8, 3);
     }
 
     [Fact]
@@ -167,13 +182,12 @@ public class BehaviourTests
     {
         var lane = Roads.Straight(200, left: 1.75, right: 1.75);
 
-        var (ego, plan) = new IdealDrive(On(lane)) { Seen = time => [Car(lane, 30, 0, 3, time)] }
-            .Run(25)
-            .Cycles[^1];
+        var drive = new IdealDrive(On(lane)) { Seen = time => [Car(lane, 30, 0, 3, time)] }.Run(25);
 
+        var (ego, plan) = drive.Cycles[^1];
         Assert.Equal("a slower vehicle ahead; no room to pass", plan.Reason);
         Assert.Equal(3, ego.Speed, 0.05);
-        Assert.InRange(30 + 3 * ego.CaptureTime - 2.25 - Bumper(ego), 8, 11);
+        Assert.InRange(30 + 3 * ego.CaptureTime - 2.25 - ego.Bumper(), 8, 11);
     }
 
     [Theory]
@@ -190,18 +204,21 @@ public class BehaviourTests
 
         Assert.True(drive.Last.Finished);
         Assert.Contains(drive.Cycles, cycle => cycle.Plan.Behaviour == Behaviour.Oncoming);
-        Assert.InRange(LeastGap(drive, Traffic), 0.5, 3);
+        Assert.InRange(drive.MinGap(Traffic), 0.5, 3);
     }
 
     [Theory]
     [InlineData(0, false)]
     [InlineData(6, true)]
-    public void A_shut_road_sends_it_round_the_detour_backing_up_if_it_is_past_the_fork(double shutFrom, bool backsUp)
+    public void A_blocked_road_sends_it_around_the_detour_backing_up_if_it_is_past_the_fork(
+        double blockedFrom,
+        bool backsUp
+    )
     {
         var detour = Roads.Arcs([(18, 1 / 30.0), (36, -1 / 30.0), (18, 1 / 30.0)], new(25, 0, 0), 2.5, 2.5);
         var drive = new IdealDrive(On(Road) with { Detours = [detour] })
         {
-            Seen = time => time >= shutFrom ? [Road.Box(59, 1.375, 0.3, 7.75)] : [],
+            Seen = time => time >= blockedFrom ? [Road.Box(59, 1.375, 0.3, 7.75)] : [],
             RestartsEveryCycle = backsUp,
         }.Run(70);
 
@@ -215,9 +232,9 @@ public class BehaviourTests
     }
 
     [Fact]
-    public void It_creeps_up_to_a_bar_that_it_only_remembers()
+    public void It_creeps_up_to_a_barrier_that_it_only_remembers()
     {
-        double RestsAt(Func<double, double> lastSeen)
+        double StopsAt(Func<double, double> lastSeen)
         {
             var drive = new IdealDrive(On(Road))
             {
@@ -225,18 +242,19 @@ public class BehaviourTests
                     [Road.Box(60, 1.375, 0.2, 7.75) with { Bottom = 0.9, Top = 1.1, LastSeen = lastSeen(time) }],
             }.Run(25);
             Assert.Equal(Behaviour.Barrier, drive.Last.Behaviour);
-            return Bumper(drive.Cycles[^1].Ego);
+            return drive.Cycles[^1].Ego.Bumper();
         }
 
-        var (seen, remembered) = (RestsAt(time => time), RestsAt(time => Math.Min(time, 6)));
+        var seen = StopsAt(time => time);
+        var remembered = StopsAt(time => Math.Min(time, 6));
 
         Assert.InRange(remembered, seen + 4, 59);
     }
 
     [Fact]
-    public void It_creeps_up_too_when_what_it_only_remembers_shuts_the_way_past_a_parked_car()
+    public void It_creeps_up_too_when_what_it_only_remembers_blocks_the_way_past_a_parked_car()
     {
-        double RestsAt(Func<double, double> lastSeen)
+        double StopsAt(Func<double, double> lastSeen)
         {
             Obstacle[] Street(double time) =>
                 [
@@ -251,29 +269,17 @@ public class BehaviourTests
                     },
                 ];
 
-            return Bumper(
-                new IdealDrive(On(Road)) { Seen = Street }
-                    .Run(25)
-                    .Cycles[^1]
-                    .Ego
-            );
+            var drive = new IdealDrive(On(Road)) { Seen = Street }.Run(25);
+            return drive.Cycles[^1].Ego.Bumper();
         }
 
-        Assert.InRange(RestsAt(time => Math.Min(time, 6)), RestsAt(time => time) + 2, 61);
+        Assert.InRange(StopsAt(time => Math.Min(time, 6)), StopsAt(time => time) + 2, 61);
     }
 
-    private static double Bumper(EgoState ego) => ego.Pose.Position.X + Cars.Ioniq5.Nose;
-
-    private static List<(EgoState Ego, Plan Plan)> Resting(IdealDrive drive) =>
+    private static List<(EgoState Ego, Plan Plan)> StandingCycles(IdealDrive drive) =>
         [.. drive.Cycles.Skip(2).Where(cycle => Math.Abs(cycle.Ego.Speed) < 0.03 && !cycle.Plan.Finished)];
 
-    private static double LeastGap(IdealDrive drive, Func<double, Obstacle[]> at) =>
-        drive.Cycles.Min(cycle =>
-            at(cycle.Ego.CaptureTime)
-                .Min(thing => Polygon.Distance(Cars.Ioniq5.BodyAt(cycle.Ego.Pose).Corners(), thing.Outline))
-        );
-
-    private static Obstacle Walker(Vec2 at, Vec2 velocity) =>
+    private static Obstacle Pedestrian(Vec2 at, Vec2 velocity) =>
         Road.Box(at.X, at.Y, 0.6, 0.6) with
         {
             Velocity = velocity,

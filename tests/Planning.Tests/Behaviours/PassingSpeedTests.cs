@@ -4,12 +4,12 @@ using static Tiller.Planning.Tests.IdealDrive;
 
 namespace Tiller.Planning.Tests.Behaviours;
 
-public class CautionTests
+public class PassingSpeedTests
 {
     private const double Limit = 14;
     private static readonly Route Road = Roads.Straight(170, right: 2);
 
-    public static TheoryData<string> Harmless => ["low box", "post", "far car", "long wall", "walker at the kerb"];
+    public static TheoryData<string> Harmless => ["low box", "post", "far car", "long wall", "pedestrian at the kerb"];
 
     [Theory]
     [InlineData(false)]
@@ -60,7 +60,7 @@ public class CautionTests
             "low box" => [Road.Car(80, -2.9) with { Top = 0.5 }],
             "post" => [Road.Box(80, -2.2, 0.3, 0.3) with { Top = 3 }],
             "far car" => [Road.Car(80, 6.5)],
-            "walker at the kerb" => [Road.Walker(80, -2.7)],
+            "pedestrian at the kerb" => [Road.Pedestrian(80, -2.7)],
             _ => [.. Enumerable.Range(0, 45).Select(i => Road.Box(2 + 4 * i, -2.6, 4, 1))],
         };
 
@@ -70,7 +70,7 @@ public class CautionTests
     [Fact]
     public void It_passes_someone_who_has_just_crossed_slowly_enough_to_stop_for_a_turn_back()
     {
-        var drive = Drive([Road.Walker(80, 2.3) with { LastMoved = 0 }]);
+        var drive = Drive([Road.Pedestrian(80, 2.3) with { LastMoved = 0 }]);
 
         Assert.InRange(drive.SpeedAt(79), 2, 6);
     }
@@ -78,13 +78,13 @@ public class CautionTests
     [Fact]
     public void It_does_not_squeeze_past_someone_who_has_paused_although_its_path_would_miss_them()
     {
-        Obstacle[] Street(double time) => [Road.Car(46, -1.4), Road.Walker(50, -0.7) with { LastMoved = time - 1 }];
+        Obstacle[] Street(double time) => [Road.Car(46, -1.4), Road.Pedestrian(50, -0.7) with { LastMoved = time - 1 }];
 
         var drive = new IdealDrive(On(Road)) { Seen = Street, StartSpeed = 8 }.Run(16);
 
         Assert.Contains(drive.Cycles, cycle => cycle.Plan.Reason == "someone has paused on the road");
         Assert.Equal(0, drive.Cycles[^1].Ego.Speed, 0.1);
-        Assert.InRange(drive.LeastGap(time => [Street(time)[1]]), 1, 10);
+        Assert.InRange(drive.MinGap(time => [Street(time)[1]]), 1, 10);
     }
 
     [Theory]
@@ -92,7 +92,7 @@ public class CautionTests
     [InlineData(true)]
     public void It_does_not_wait_for_someone_at_the_kerb_who_was_never_in_its_way(bool isUnseen)
     {
-        Obstacle[] Kerb(double time) => [Road.Walker(50, -1.85) with { LastMoved = time - 1, Unseen = isUnseen }];
+        Obstacle[] Kerb(double time) => [Road.Pedestrian(50, -1.85) with { LastMoved = time - 1, Unseen = isUnseen }];
 
         var drive = new IdealDrive(On(Road)) { Seen = Kerb, StartSpeed = 8 }.Run(14);
 
