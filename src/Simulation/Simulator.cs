@@ -32,12 +32,12 @@ internal sealed class Simulator
     private readonly MotionSensors motion;
     private readonly SensorFaults faults;
     private Pose previousPose;
-    private long tick,
-        signalSequence;
+    private long tick;
+    private long signalSequence;
 
-    public Simulator(Scenario scenario, SimulatorSettings settings, int seed, SensorSetup? setting = null)
+    public Simulator(Scenario scenario, SimulatorSettings settings, int seed, SensorSetup? sensors = null)
     {
-        Frame = setting?.Frame ?? Frame;
+        Frame = sensors?.Frame ?? Frame;
         signals = scenario.Signals;
         vehicle = new(scenario.Vehicle, settings, scenario.Start);
         world = new(scenario.Obstacles);
@@ -45,7 +45,7 @@ internal sealed class Simulator
             scenario.Vehicle.Lidar,
             scenario.Noise.Lidar,
             new(seed, RandomUse.Lidar),
-            setting?.InstantTurns == true
+            sensors?.InstantTurns == true
         );
         gps = new(Frame, scenario.Noise.Gps, new(seed, RandomUse.Gps));
         motion = new(scenario.Vehicle, settings, scenario.Noise, seed);
@@ -75,9 +75,9 @@ internal sealed class Simulator
         // A silenced sensor is still read, so that its noise after the fault is that of a drive without it.
         var trueYaw = State.Pose.Yaw - Frame.ConvergenceAt(State.Pose.Position);
         var imu = motion.Imu(tick, State, trueYaw);
-        if (!Silent("imu"))
+        if (!IsSilent("imu"))
         {
-            into.Add(Corrupt("imu") ? faults.Damage(imu) : imu);
+            into.Add(IsCorrupt("imu") ? faults.Damage(imu) : imu);
         }
 
         var wheels = motion.Wheels(tick, State, vehicle.Gear);
@@ -88,9 +88,9 @@ internal sealed class Simulator
                 Time,
                 gps.Report(Time, State, trueYaw, faults.GpsJump(Time), faults.IsActive(Time, EventKind.GpsZero))
             );
-            if (!Silent("gps"))
+            if (!IsSilent("gps"))
             {
-                into.Add(new GpsBytes(Corrupt("gps") ? faults.Damage(text) : text));
+                into.Add(new GpsBytes(IsCorrupt("gps") ? faults.Damage(text) : text));
             }
 
             for (var i = 0; i < signals.Count; i++)
@@ -100,9 +100,9 @@ internal sealed class Simulator
         }
 
         var packets = lidar.Scan(tick, previousPose, State.Pose, world);
-        if (packets.Length > 0 && !Silent("lidar"))
+        if (packets.Length > 0 && !IsSilent("lidar"))
         {
-            into.Add(new LidarPackets(Corrupt("lidar") ? Array.ConvertAll(packets, faults.Damage) : packets));
+            into.Add(new LidarPackets(IsCorrupt("lidar") ? Array.ConvertAll(packets, faults.Damage) : packets));
         }
     }
 
@@ -130,7 +130,7 @@ internal sealed class Simulator
     public IEnumerable<(int Index, Vec2[] Outline)> ObstacleOutlines() =>
         Array.ConvertAll(world.Present.ToArray(), solid => (solid.Index, solid.Script.OutlineAt(solid.Pose)));
 
-    private bool Silent(string sensor) => faults.IsActive(Time, EventKind.Silence, sensor);
+    private bool IsSilent(string sensor) => faults.IsActive(Time, EventKind.Silence, sensor);
 
-    private bool Corrupt(string sensor) => faults.IsActive(Time, EventKind.Corrupt, sensor);
+    private bool IsCorrupt(string sensor) => faults.IsActive(Time, EventKind.Corrupt, sensor);
 }

@@ -69,7 +69,8 @@ public class BicycleModelTests
     [InlineData("tpcap")]
     public void No_commands_take_the_car_beyond_its_limits(string name)
     {
-        var (spec, random) = (Cars.Named(name), new Random(1));
+        var spec = Cars.Named(name);
+        var random = new Random(1);
         var car = new BicycleModel(
             spec,
             Defaults.Of<SimulatorSettings>() with

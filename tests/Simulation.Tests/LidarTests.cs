@@ -15,10 +15,10 @@ namespace Tiller.Simulation.Tests;
 public class LidarTests
 {
     // VLP-16 lasers by elevation in degrees.
-    private const int Minus15 = 0,
-        Plus1 = 1,
-        Minus5 = 10,
-        Plus15 = 15;
+    private const int Minus15 = 0;
+    private const int Plus1 = 1;
+    private const int Minus5 = 10;
+    private const int Plus15 = 15;
 
     private const string WallAt5 = "{'shape': 'box', 'x': 5.5, 'y': 0, 'length': 1, 'width': 40, 'height': 5}";
 
@@ -71,7 +71,8 @@ public class LidarTests
     public void A_beam_ends_on_the_first_face_in_its_way(string box, int laser, double range)
     {
         var scene = Scene(
-            $"{{'shape': 'box', 'x': 9.5, 'y': 0, 'length': 1, 'width': 9, 'height': 9}}, {{'shape': 'box', 'y': 0, 'width': 2, {box}}}"
+            $"{{'shape': 'box', 'x': 9.5, 'y': 0, 'length': 1, 'width': 9, 'height': 9}}, "
+                + $"{{'shape': 'box', 'y': 0, 'width': 2, {box}}}"
         );
         Assert.Equal(range, RangeAt(Returns(scene), laser, 0), 0.002);
     }
@@ -159,7 +160,8 @@ public class LidarTests
     {
         var scene = Scene(
             WallAt5
-                + ", {'shape': 'cylinder', 'x': 1, 'y': 2, 'radius': 0.5, 'height': 1}, {'shape': 'cylinder', 'x': 1, 'y': -11, 'radius': 0.5, 'height': 1}",
+                + ", {'shape': 'cylinder', 'x': 1, 'y': 2, 'radius': 0.5, 'height': 1}"
+                + ", {'shape': 'cylinder', 'x': 1, 'y': -11, 'radius': 0.5, 'height': 1}",
             mount: new()
             {
                 Model = LidarModel.Planar,

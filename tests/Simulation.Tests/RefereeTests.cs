@@ -9,8 +9,8 @@ namespace Tiller.Simulation.Tests;
 public class RefereeTests
 {
     private const string Line = "'line': [[30, -3], [30, 3]]";
-    private const string ShortLine = "'line': [[30, -0.5], [30, 0.5]]",
-        SideLine = "'line': [[30, -2], [30, -1]]";
+    private const string ShortLine = "'line': [[30, -0.5], [30, 0.5]]";
+    private const string SideLine = "'line': [[30, -2], [30, -1]]";
     private const string Red = "'phases': [['red', 99]]";
     private const string RingStop = "'stops': [{'line': [[-11, 0], [-13, 0]], 'hold': 2}]";
     private const string Safe = "'expect': {'outcome': 'safe'}";
@@ -19,9 +19,11 @@ public class RefereeTests
     private static readonly string Straight =
         $"'route': {{'points': {Points(61, i => new(i, 0))}, 'left': 3, 'right': 2}}";
     private static readonly string Ring =
-        $"'route': {{'points': {Points(90, i => Vec2.Toward(i * Math.Tau / 90) * 12)}, 'left': 3, 'right': 3, 'laps': 2}}";
+        $"'route': {{'points': {Points(90, i => Vec2.Toward(i * Math.Tau / 90) * 12)}, "
+        + "'left': 3, 'right': 3, 'laps': 2}";
     private static readonly string Eight =
-        $"'route': {{'points': {Points(200, i => new(40 * double.SinPi(i / 100.0), 20 * double.SinPi(i / 50.0)))}, 'left': 3, 'right': 3, 'laps': 1}}";
+        $"'route': {{'points': {Points(200, i => new(40 * double.SinPi(i / 100.0), 20 * double.SinPi(i / 50.0)))}, "
+        + "'left': 3, 'right': 3, 'laps': 1}";
 
     /// <summary>Each has the start of our reason, and a part of the judge's.</summary>
     private static readonly Dictionary<string, (string Json, ScriptedDrive Drive, string Ours, string Judges)> Cases =
@@ -73,7 +75,8 @@ public class RefereeTests
                 "ok"
             ),
             ["walks in"] = (
-                $"{Straight}, 'obstacles': [{{{Post}, 'y': 5, 'trigger': 20, 'motion': [[0, 30, 5, 0], [3, 30, 0, 0]]}}]",
+                $"{Straight}, 'obstacles': [{{{Post}, 'y': 5, 'trigger': 20, "
+                    + "'motion': [[0, 30, 5, 0], [3, 30, 0, 0]]}]",
                 new(),
                 "hit obstacle 0",
                 "hit obstacle 0"
@@ -166,7 +169,8 @@ public class RefereeTests
                 "ok"
             ),
             ["parked askew"] = (
-                $"{Straight}, 'timeLimit': 20, 'goal': {{'x': 60, 'y': 0, 'tolerance': 1, 'yaw': 0.1, 'yawTolerance': 0.05}}",
+                $"{Straight}, 'timeLimit': 20, "
+                    + "'goal': {'x': 60, 'y': 0, 'tolerance': 1, 'yaw': 0.1, 'yawTolerance': 0.05}",
                 new(),
                 "did not finish",
                 "did not finish"
@@ -269,9 +273,9 @@ public class RefereeTests
     [Fact]
     public void A_contact_with_the_standing_car_has_no_speed()
     {
-        var walker = $"'obstacles': [{{{Post}, 'y': 9, 'motion': [[12, 26, 9, 0], [15, 26, 0, 0]]}}]";
+        var pedestrian = $"'obstacles': [{{{Post}, 'y': 9, 'motion': [[12, 26, 9, 0], [15, 26, 0, 0]]}}]";
         var drive = new ScriptedDrive(PauseAt: 25, PauseFor: 99);
-        Assert.Equal(0, drive.On(Scenes.Parse(Complete($"{Straight}, {walker}"))).Referee.FirstContact.Speed);
+        Assert.Equal(0, drive.On(Scenes.Parse(Complete($"{Straight}, {pedestrian}"))).Referee.FirstContact.Speed);
     }
 
     /// <returns>The judge's reason.</returns>
@@ -311,5 +315,7 @@ public class RefereeTests
     }
 
     private static string Points(int count, Func<int, Vec2> at) =>
-        $"[{string.Join(',', Enumerable.Range(0, count).Select(at).Select(point => FormattableString.Invariant($"[{point.X:F4},{point.Y:F4}]")))}]";
+        $"[{string.Join(',', Enumerable.Range(0, count).Select(at).Select(AsJson))}]";
+
+    private static string AsJson(Vec2 point) => FormattableString.Invariant($"[{point.X:F4},{point.Y:F4}]");
 }

@@ -29,7 +29,8 @@ public class ScenarioReaderTests
     )]
     [InlineData("'obstacles': [{'shape': 'box', 'radius': 1}]", "obstacles[0].radius: unknown key; expected one of")]
     [InlineData(
-        "'obstacles': [{'shape': 'cylinder', 'x': 1, 'y': 1, 'radius': 1, 'height': 1, 'motion': [[2,0,0,0], [1,0,0,0]]}]",
+        "'obstacles': [{'shape': 'cylinder', 'x': 1, 'y': 1, 'radius': 1, 'height': 1, "
+            + "'motion': [[2,0,0,0], [1,0,0,0]]}]",
         "obstacles[0].motion[1]: is earlier"
     )]
     [InlineData(
@@ -76,8 +77,10 @@ public class ScenarioReaderTests
         const string Whole =
             "{"
             + Route
-            + ", 'obstacles': [{'shape': 'polygon', 'points': [[1,1],[2,1],[2,2]], 'height': 1, 'mapped': true, 'motion': [[0,1,1,0]]}],"
-            + "'events': [{'at': 1, 'do': 'slow', 'target': 'gps', 'for': 1, 'by': 1}], 'expect': {'keepSpeed': {'from': 1, 'to': 2, 'above': 1}}}";
+            + ", 'obstacles': [{'shape': 'polygon', 'points': [[1,1],[2,1],[2,2]], 'height': 1, 'mapped': true, "
+            + "'motion': [[0,1,1,0]]}],"
+            + "'events': [{'at': 1, 'do': 'slow', 'target': 'gps', 'for': 1, 'by': 1}], "
+            + "'expect': {'keepSpeed': {'from': 1, 'to': 2, 'above': 1}}}";
         var refused = 0;
         for (var i = 0; i < Whole.Length; i++)
         {
@@ -135,11 +138,14 @@ public class ScenarioReaderTests
             """
             {'start': {'x': 7e9, 'y': 0, 'yaw': 0}, 'goal': {'x': 7000000005, 'y': 0, 'tolerance': 1},
              'areas': [[[7000000005, 0], [7e9, 1], [7e9, 2]]], 'keepOut': [[[7000000005, 0], [7e9, 1], [7e9, 2]]],
-             'stops': [{'line': [[7000000005, 0], [7e9, 1]], 'hold': 1}], 'signals': [{'line': [[7000000005, 0], [7e9, 1]], 'phases': [['red', 1]]}],
-             'obstacles': [{'shape': 'cylinder', 'x': 7000000005, 'y': 0, 'radius': 1, 'height': 1, 'motion': [[0, 7000000005, 0, 0]]}]}
+             'stops': [{'line': [[7000000005, 0], [7e9, 1]], 'hold': 1}],
+             'signals': [{'line': [[7000000005, 0], [7e9, 1]], 'phases': [['red', 1]]}],
+             'obstacles': [{'shape': 'cylinder', 'x': 7000000005, 'y': 0, 'radius': 1, 'height': 1,
+                            'motion': [[0, 7000000005, 0, 0]]}]}
             """
         );
-        var (course, obstacle) = (scenario.Course, scenario.Obstacles[0]);
+        var course = scenario.Course;
+        var obstacle = scenario.Obstacles[0];
         Vec2[] positions =
         [
             course.Goal.Position,
@@ -161,7 +167,8 @@ public class ScenarioReaderTests
                 .Field(
                     """
                     'obstacles': [{'shape': 'cylinder', 'x': 9, 'y': 9, 'radius': 1, 'height': 1},
-                      {'shape': 'polygon', 'points': [[5, 5], [5, 6], [5, 6], [8, 6], [8, 5], [5, 5]], 'height': 1, 'base': 2, 'mapped': true}]
+                      {'shape': 'polygon', 'points': [[5, 5], [5, 6], [5, 6], [8, 6], [8, 5], [5, 5]],
+                       'height': 1, 'base': 2, 'mapped': true}]
                     """
                 )
                 .Course.MappedObstacles

@@ -25,7 +25,8 @@ internal static class Scenes
     /// <summary>Open ground and perfect sensors.</summary>
     public static Scenario Field(string more = "", string start = "'x': 0, 'y': 0, 'yaw': 0", string sensors = "") =>
         Parse(
-            $"{{'start': {{{start}}}, 'goal': {{'x': 900, 'y': 0, 'tolerance': 1}}, 'sensors': {{'gpsNoise': 0, 'yawNoise': 0, 'lidarNoise': 0, {sensors}}}, {more}}}"
+            $"{{'start': {{{start}}}, 'goal': {{'x': 900, 'y': 0, 'tolerance': 1}}, "
+                + $"'sensors': {{'gpsNoise': 0, 'yawNoise': 0, 'lidarNoise': 0, {sensors}}}, {more}}}"
         );
 
     /// <summary>Holds a command, and returns all that the sensors delivered meanwhile.</summary>

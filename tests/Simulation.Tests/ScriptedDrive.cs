@@ -17,17 +17,16 @@ internal sealed record ScriptedDrive(
 {
     public (Referee Referee, string Trace) On(Scenario scenario)
     {
-        var (car, referee) = (
-            new BicycleModel(scenario.Vehicle, Defaults.Of<SimulatorSettings>(), scenario.Start),
-            new Referee(scenario)
-        );
+        var car = new BicycleModel(scenario.Vehicle, Defaults.Of<SimulatorSettings>(), scenario.Start);
+        var referee = new Referee(scenario);
         var route = scenario.Course.Route;
         var trace = new StringBuilder("t,x,y,yaw,speed,steer,planner\n");
-        double station = 0,
-            paused = 0;
+        double station = 0;
+        double paused = 0;
         for (var tick = 0; referee.Verdict is null; tick++)
         {
-            var (time, (pose, speed, steer)) = (SimulatedClock.Seconds(tick), car.State);
+            var time = SimulatedClock.Seconds(tick);
+            var (pose, speed, steer) = car.State;
             var position = pose.Position + scenario.Origin;
             referee.Observe(time, car.State, "lattice");
             trace.Append(

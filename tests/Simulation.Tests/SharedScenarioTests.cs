@@ -15,10 +15,8 @@ public class SharedScenarioTests
         Assert.All(files, file =>
         {
             var scenario = ScenarioReader.Read(file, Scenes.Context);
-            var (simulator, referee) = (
-                new Simulator(scenario, Defaults.Of<SimulatorSettings>(), 1),
-                new Referee(scenario)
-            );
+            var simulator = new Simulator(scenario, Defaults.Of<SimulatorSettings>(), 1);
+            var referee = new Referee(scenario);
             referee.Observe(simulator);
             Assert.Null(referee.Verdict);
             Assert.InRange(scenario.Start.Pose.Position.Length, 0, 10_000);

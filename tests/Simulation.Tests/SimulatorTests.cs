@@ -117,7 +117,9 @@ public class SimulatorTests
             return [.. Enumerable.Range(0, 3).Select(_ => simulator.Run(0.1, Scenes.Coast))];
         }
 
-        var (sound, silent, corrupt) = (Thirds(null), Thirds("silence"), Thirds("corrupt"));
+        var sound = Thirds(null);
+        var silent = Thirds("silence");
+        var corrupt = Thirds("corrupt");
         var others = Text(sound[1].Where(input => input.GetType() != message));
         Assert.Equal(others, Text(silent[1]));
         Assert.Equal(others, Text(corrupt[1]).Intersect(Text(sound[1])));
@@ -159,7 +161,8 @@ public class SimulatorTests
         // At 10 m/s the axle is within 20 m after 1.02 s.
         var simulator = new Simulator(
             Scenes.Field(
-                "'obstacles': [{'shape': 'box', 'x': 30, 'y': 0, 'length': 2, 'width': 2, 'height': 1, 'trigger': 20, 'from': 0, 'until': 1, 'motion': [[0, 30, 0, 0], [1, 30, 4, 0]]}]",
+                "'obstacles': [{'shape': 'box', 'x': 30, 'y': 0, 'length': 2, 'width': 2, 'height': 1, "
+                    + "'trigger': 20, 'from': 0, 'until': 1, 'motion': [[0, 30, 0, 0], [1, 30, 4, 0]]}]",
                 "'x': 0, 'y': 0, 'yaw': 0, 'speed': 10"
             ),
             Defaults.Of<SimulatorSettings>(),

@@ -10,34 +10,28 @@ using Tiller.Simulation.Model;
 
 namespace Tiller.Simulation.Emulators;
 
-/// <summary>Speaks as an ERP42 on one end of a null-modem cable, with its sensors over UDP to this PC.</summary>
+/// <summary>Emulates an ERP42 on one end of a null-modem cable, with its sensors over UDP to this PC.</summary>
 internal sealed class Erp42Emulator : LinkEmulator
 {
     private readonly Erp42Settings settings;
     private readonly VehicleSpec vehicle;
     private readonly InputPort serial;
-    private readonly IPEndPoint gps,
-        lidar;
+    private readonly Erp42Framer framer = new(Erp42Frame.CommandLength);
+    private readonly IPEndPoint gps;
+    private readonly IPEndPoint lidar;
     private readonly IPEndPoint? imu;
     private Erp42Frame last = new(true, false, 0, 0, 0, byte.MaxValue, 0);
     private byte alive;
 
     public Erp42Emulator(Erp42Settings settings, string port, VehicleSpec vehicle, EventJournal journal)
     {
-        static IPEndPoint Here(string address) => new(IPAddress.Loopback, SensorAddress.EndPointOf(address).Port);
-        (this.settings, this.vehicle, gps, lidar, imu) = (
-            settings,
-            vehicle,
-            Here(settings.Gps),
-            Here(settings.Lidar),
-            settings.Imu is null ? null : Here(settings.Imu)
-        );
-        var framer = new Erp42Framer(Erp42Frame.CommandLength);
-        serial = new("command", "--serial", SensorAddress.IsLive(port) ? port : $"serial:{port}", journal, bytes =>
-        {
-            last = bytes.Bytes.Select(framer.Push).ToList().LastOrDefault(frame => frame is not null) ?? last;
-            return "";
-        });
+        static IPEndPoint OnLoopback(string address) => new(IPAddress.Loopback, SensorAddress.EndPointOf(address).Port);
+        this.settings = settings;
+        this.vehicle = vehicle;
+        gps = OnLoopback(settings.Gps);
+        lidar = OnLoopback(settings.Lidar);
+        imu = settings.Imu is null ? null : OnLoopback(settings.Imu);
+        serial = new("command", "--serial", SensorAddress.IsLive(port) ? port : $"serial:{port}", journal, Receive);
     }
 
     public override InputPort CommandPort => serial;
@@ -58,22 +52,7 @@ internal sealed class Erp42Emulator : LinkEmulator
             switch (input)
             {
                 case WheelSample wheels:
-                    var steer =
-                        (int)Math.Round(wheels.Steer / Erp42Frame.SteerUnit)
-                        * (settings.FeedbackPositive == Side.Left ? 1 : -1);
-                    var speed = (int)Math.Round(Math.Abs(wheels.Speed) / Erp42Frame.SpeedUnit);
-                    serial.Write(
-                        (
-                            last with
-                            {
-                                Auto = true,
-                                Gear = Erp42Frame.GearByte(wheels.Gear),
-                                Speed = speed,
-                                Steer = steer,
-                                Alive = ++alive,
-                            }
-                        ).AsFeedback()
-                    );
+                    SendFeedback(wheels);
                     break;
                 case ImuSample sample when imu is not null:
                     Send(imu, MoraiImu.Encode(sample));
@@ -89,4 +68,29 @@ internal sealed class Erp42Emulator : LinkEmulator
     }
 
     protected override void Close() => serial.Dispose();
+
+    private string Receive(Datagram received)
+    {
+        foreach (var value in received.Bytes)
+        {
+            last = framer.Push(value) ?? last;
+        }
+
+        return "";
+    }
+
+    private void SendFeedback(WheelSample wheels)
+    {
+        var sign = settings.FeedbackPositive == Side.Left ? 1 : -1;
+        alive++;
+        var frame = last with
+        {
+            Auto = true,
+            Gear = Erp42Frame.GearByte(wheels.Gear),
+            Speed = (int)Math.Round(Math.Abs(wheels.Speed) / Erp42Frame.SpeedUnit),
+            Steer = (int)Math.Round(wheels.Steer / Erp42Frame.SteerUnit) * sign,
+            Alive = alive,
+        };
+        serial.Write(frame.AsFeedback());
+    }
 }

@@ -36,7 +36,8 @@ internal abstract class LinkEmulator : IDisposable
     {
         if (!senders.TryGetValue(to, out var sender))
         {
-            sender = senders[to] = new([to]);
+            sender = new([to]);
+            senders[to] = sender;
         }
 
         sender.Send(datagram);

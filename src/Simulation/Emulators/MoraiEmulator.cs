@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Net;
 using System.Text;
 using System.Text.RegularExpressions;
@@ -12,11 +13,27 @@ using Tiller.Simulation.Scenarios;
 namespace Tiller.Simulation.Emulators;
 
 /// <summary>
-/// Speaks as MORAI's competition build does, with its coarse GPS and its status without a position. It talks to this PC
+/// Emulates MORAI's competition build, with its coarse GPS and its status without a position. It talks to this PC
 /// only.
 /// </summary>
 internal sealed partial class MoraiEmulator : LinkEmulator
 {
+    private const double KmhPerMetrePerSecond = 3.6;
+
+    /// <summary>In 1/s: the acceleration for each m/s by which the car misses a commanded speed.</summary>
+    private const double SpeedGain = 2;
+
+    /// <summary>In m/s². MORAI follows a commanded speed within these two limits.</summary>
+    private const double MaxAcceleration = 1;
+
+    private const double MaxDeceleration = 2;
+
+    /// <summary>The simulated receiver writes eight decimals of minutes, and MORAI four.</summary>
+    private const int DroppedDecimals = 4;
+
+    /// <summary>Half of the last decimal that is kept, so that cutting off the rest rounds.</summary>
+    private const decimal HalfLastDecimal = 0.00005m;
+
     private readonly MoraiSettings settings;
     private readonly Scenario scenario;
     private readonly InputPort commands;
@@ -25,10 +42,9 @@ internal sealed partial class MoraiEmulator : LinkEmulator
 
     public MoraiEmulator(MoraiSettings settings, Scenario scenario, EventJournal journal)
     {
-        (this.settings, this.scenario) = (settings, scenario);
-        commands = new("command", "tiller.morai.command-port", $"udp://:{settings.CommandPort}", journal, datagram =>
-            MoraiCommand.Decode(datagram.Bytes) is { } command ? $"{(last = command).Type}" : null
-        );
+        this.settings = settings;
+        this.scenario = scenario;
+        commands = new("command", "tiller.morai.command-port", $"udp://:{settings.CommandPort}", journal, Receive);
     }
 
     public override InputPort CommandPort => commands;
@@ -42,11 +58,11 @@ internal sealed partial class MoraiEmulator : LinkEmulator
             return new(0, 1, 0, Gear.Drive);
         }
 
-        // The simulator follows a speed within +1 and -2 m/s².
         var vehicle = scenario.Vehicle;
+        var speedError = command.SpeedKmh / KmhPerMetrePerSecond - Math.Abs(speed);
         var acceleration =
             command.Type == MoraiCommand.Speed
-                ? Math.Clamp(2 * (command.SpeedKmh / 3.6 - Math.Abs(speed)), -2, 1)
+                ? Math.Clamp(SpeedGain * speedError, -MaxDeceleration, MaxAcceleration)
                 : command.Acceleration;
         var (throttle, brake) =
             command.Type == MoraiCommand.Pedals
@@ -62,69 +78,81 @@ internal sealed partial class MoraiEmulator : LinkEmulator
 
     public override void Publish(IReadOnlyList<IInput> sensed, VehicleState truth, bool hasCollided)
     {
-        void To(int port, byte[] datagram) => Send(new(IPAddress.Loopback, port), datagram);
+        void SendTo(int port, byte[] datagram) => Send(new(IPAddress.Loopback, port), datagram);
 
         foreach (var input in sensed)
         {
             switch (input)
             {
                 case ImuSample imu:
-                    To(settings.ImuPort, MoraiImu.Encode(attitude = imu));
+                    attitude = imu;
+                    SendTo(settings.ImuPort, MoraiImu.Encode(imu));
                     break;
                 case WheelSample wheels:
-                    To(settings.StatusPort, StatusOf(wheels).Encode());
+                    SendTo(settings.StatusPort, StatusOf(wheels).Encode());
                     break;
                 case GpsBytes gps:
-                    Coarse(gps.Text.Bytes).ForEach(sentence => To(settings.GpsPort, sentence));
-                    To(Math.Max(1, settings.CollisionPort), MoraiScene.EncodeCollisions(hasCollided));
+                    Coarse(gps.Text.Bytes).ForEach(sentence => SendTo(settings.GpsPort, sentence));
+                    SendTo(Math.Max(1, settings.CollisionPort), MoraiScene.EncodeCollisions(hasCollided));
                     break;
                 case LidarPackets lidar:
-                    Array.ForEach(lidar.Packets, packet => To(settings.LidarPort, packet.Bytes));
+                    Array.ForEach(lidar.Packets, packet => SendTo(settings.LidarPort, packet.Bytes));
                     break;
             }
         }
 
-        if (
-            sensed
-                .OfType<SignalSample>()
-                .MinBy(signal => scenario.Course.Signals[signal.Signal].DistanceTo(truth.Pose.Position)) is
-            { } nearest
-        )
+        var nearest = sensed
+            .OfType<SignalSample>()
+            .MinBy(signal => scenario.Course.Signals[signal.Signal].DistanceTo(truth.Pose.Position));
+        if (nearest is not null)
         {
-            To(settings.LightPort, MoraiScene.EncodeLight($"LIGHT{nearest.Signal}", nearest.Colour));
+            SendTo(settings.LightPort, MoraiScene.EncodeLight($"LIGHT{nearest.Signal}", nearest.Colour));
         }
     }
 
     protected override void Close() => commands.Dispose();
 
-    /// <summary>GGA and RMC in a datagram each, with four decimals of minutes and no word on their accuracy.</summary>
-    private static List<byte[]> Coarse(byte[] text) =>
-        [
-            .. Sentence()
-                .Matches(Encoding.ASCII.GetString(text))
-                .Where(match => Nmea.Sentence(match.Groups[1].Value) == match.Value)
-                .Select(match =>
-                    Encoding.ASCII.GetBytes(
-                        Nmea.Sentence(
-                            Coordinate()
-                                .Replace(match.Groups[1].Value, number =>
-                                    (
-                                        decimal.Parse(number.Value, System.Globalization.CultureInfo.InvariantCulture)
-                                        + 0.00005m
-                                    )
-                                        .ToString(System.Globalization.CultureInfo.InvariantCulture)
-                                        .PadLeft(number.Length, '0')[..^4]
-                                )
-                        )
-                    )
-                ),
-        ];
+    /// <summary>GGA and RMC in a datagram each, with four decimals of minutes and no GST for their accuracy.</summary>
+    private static List<byte[]> Coarse(byte[] text)
+    {
+        List<byte[]> datagrams = [];
+        foreach (Match sentence in Sentence().Matches(Encoding.ASCII.GetString(text)))
+        {
+            var fields = sentence.Groups[1].Value;
+            var hasValidChecksum = Nmea.Sentence(fields) == sentence.Value;
+            if (hasValidChecksum)
+            {
+                var rounded = Coordinate().Replace(fields, RoundCoordinate);
+                datagrams.Add(Encoding.ASCII.GetBytes(Nmea.Sentence(rounded)));
+            }
+        }
+
+        return datagrams;
+    }
+
+    private static string RoundCoordinate(Match number)
+    {
+        var raised = decimal.Parse(number.Value, CultureInfo.InvariantCulture) + HalfLastDecimal;
+        return raised.ToString(CultureInfo.InvariantCulture).PadLeft(number.Length, '0')[..^DroppedDecimals];
+    }
 
     [GeneratedRegex(@"\$(GP(?:GGA|RMC)[^*$]*)\*..\r\n")]
     private static partial Regex Sentence();
 
     [GeneratedRegex(@"\d{4,5}\.\d{8}")]
     private static partial Regex Coordinate();
+
+    /// <returns>The command's type, or null if the datagram is no command.</returns>
+    private string? Receive(Datagram datagram)
+    {
+        if (MoraiCommand.Decode(datagram.Bytes) is not { } command)
+        {
+            return null;
+        }
+
+        last = command;
+        return $"{command.Type}";
+    }
 
     private MoraiStatus StatusOf(WheelSample wheels)
     {
@@ -133,7 +161,7 @@ internal sealed partial class MoraiEmulator : LinkEmulator
         return new(
             last?.Mode ?? MoraiCommand.Keyboard,
             MoraiCommand.GearByte(wheels.Gear),
-            (float)(3.6 * wheels.Speed),
+            (float)(KmhPerMetrePerSecond * wheels.Speed),
             new(Degrees(attitude.Roll) - 360, Degrees(attitude.Pitch), Degrees(attitude.TrueYaw)),
             Degrees(wheels.Steer)
         )

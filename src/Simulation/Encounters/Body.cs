@@ -64,6 +64,6 @@ internal sealed record Body(string Name, double Length, double Width, double Hei
 
     public bool HasWheels => TurningRadius > 0;
 
-    /// <summary>Walkers and animals are cylinders, and the rest boxes.</summary>
+    /// <summary>Pedestrians and animals are cylinders, and the rest boxes.</summary>
     public bool IsRound => Length == Width;
 }

@@ -10,7 +10,9 @@ internal static class EncounterFile
     /// <summary>Metres between the points of a route that bends.</summary>
     private const double RouteSpacing = 2;
 
-    /// <summary>A trigger is a circle. Centred this far ahead of the cue, its edge crosses every lane there.</summary>
+    /// <summary>
+    /// A trigger is a circle. Centred this far ahead of its station, its edge crosses every lane there.
+    /// </summary>
     private const double TriggerRadius = 30;
 
     /// <summary>Metres by which a row that is left out of a motion may differ from the line through the rest.</summary>
@@ -52,8 +54,8 @@ internal static class EncounterFile
 
     private static string NameOf(Encounter encounter)
     {
-        var cast = encounter.Participants.Select(each => each.Moves ? each.Body.Name : $"standing {each.Body.Name}");
-        return $"{encounter.Kind} {encounter.Seed}: {string.Join(", ", cast.DefaultIfEmpty("empty road"))}";
+        var names = encounter.Participants.Select(each => each.Moves ? each.Body.Name : $"standing {each.Body.Name}");
+        return $"{encounter.Kind} {encounter.Seed}: {string.Join(", ", names.DefaultIfEmpty("empty road"))}";
     }
 
     private static object Route(Encounter encounter)
@@ -90,8 +92,8 @@ internal static class EncounterFile
     {
         var body = participant.Body;
         var motion = Motion(participant, encounter);
-        var cue = participant.Moves ? encounter.Cue : null;
-        var anchor = cue is null ? motion[0].Pose.Position : encounter.Road.ToMap(cue.Value + TriggerRadius, 0);
+        var trigger = participant.Moves ? encounter.Cue : null;
+        var anchor = trigger is null ? motion[0].Pose.Position : encounter.Road.ToMap(trigger.Value + TriggerRadius, 0);
         Dictionary<string, object> obstacle = new()
         {
             ["shape"] = body.IsRound ? "cylinder" : "box",
@@ -110,9 +112,9 @@ internal static class EncounterFile
             obstacle["width"] = body.Width;
         }
 
-        if (cue is not null)
+        if (trigger is not null)
         {
-            obstacle["trigger"] = Round(anchor.DistanceTo(encounter.Road.ToMap(cue.Value, 0)));
+            obstacle["trigger"] = Round(anchor.DistanceTo(encounter.Road.ToMap(trigger.Value, 0)));
         }
 
         if (participant.Moves)

@@ -6,21 +6,23 @@ namespace Tiller.Simulation.Encounters;
 /// <summary>Whether an encounter could happen. It does not ask whether the car can get through it.</summary>
 internal static class Plausibility
 {
-    /// <summary>Seconds between checks, and the least gap in metres. Two cars close by 2 m in that time.</summary>
-    private const double Step = 0.1,
-        LeastGap = 0.15;
+    /// <summary>Seconds between checks. Two cars close by 2 m in that time, which is less than their length.</summary>
+    private const double Step = 0.1;
+
+    /// <summary>Metres. Participants that come nearer than this count as touching.</summary>
+    private const double LeastGap = 0.15;
 
     /// <summary>Seconds of free road ahead at the start. Whatever is nearer has come from nowhere.</summary>
     private const double StartHeadway = 0.9;
 
     public static bool Holds(Encounter encounter, VehicleSpec vehicle)
     {
-        var cast = encounter.Participants;
-        var trajectories = cast.Select(each => new Trajectory(each)).ToList();
+        var participants = encounter.Participants;
+        var trajectories = participants.Select(each => new Trajectory(each)).ToList();
         OrientedBox BoxAt(int index, double time)
         {
             var pose = encounter.Road.ToMap(trajectories[index].At(time));
-            return new(pose.Position, pose.Yaw, cast[index].Body.Length, cast[index].Body.Width);
+            return new(pose.Position, pose.Yaw, participants[index].Body.Length, participants[index].Body.Width);
         }
 
         var start = encounter.Road.ToMap(new Pose(encounter.Start, 0, 0));
@@ -28,7 +30,7 @@ internal static class Plausibility
         var room = vehicle.BodyAt(start.Advanced(headway / 2, 0)) with { Length = vehicle.Length + headway };
         for (var step = 0; step * Step <= encounter.TimeLimit; step++)
         {
-            OrientedBox[] boxes = [.. Enumerable.Range(0, cast.Count).Select(i => BoxAt(i, step * Step))];
+            OrientedBox[] boxes = [.. Enumerable.Range(0, participants.Count).Select(i => BoxAt(i, step * Step))];
             if (AnyTouch(step == 0 ? [room, .. boxes] : boxes))
             {
                 return false;

@@ -12,12 +12,14 @@ internal static class Shrinker
     /// <summary>Seconds of road that are kept beyond the failure, so that the car does not slow for the end.</summary>
     private const double RunOut = 4;
 
-    /// <summary>The least metres from the start to a cue, which must not fire at once.</summary>
-    private const double CueRoom = 2;
+    /// <summary>The least metres from the start to a trigger, which must not fire at once.</summary>
+    private const double TriggerRoom = 2;
 
-    /// <summary>The steps to which metres, seconds and speeds are rounded.</summary>
-    private const double Coarse = 0.5,
-        Fine = 0.1;
+    /// <summary>Metres, seconds and speeds are first rounded to this step.</summary>
+    private const double Fine = 0.1;
+
+    /// <summary>Then to this one, which is easier to read but more often loses the failure.</summary>
+    private const double Coarse = 0.5;
 
     /// <param name="encounter">One that fails.</param>
     /// <param name="vehicle">Its car.</param>
@@ -68,7 +70,7 @@ internal static class Shrinker
         var start = Math.Round(encounter.Start + seconds * encounter.Speed);
         var line = encounter.Line;
         var missesTheRed = line is { IsSignal: true } && line.Seconds <= seconds;
-        if (missesTheRed || start + CueRoom > Math.Min(failedAt, encounter.Cue ?? failedAt))
+        if (missesTheRed || start + TriggerRoom > Math.Min(failedAt, encounter.Cue ?? failedAt))
         {
             return encounter;
         }
@@ -91,7 +93,7 @@ internal static class Shrinker
         encounter with
         {
             Speed = Round(encounter.Speed, Coarse),
-            Cue = encounter.Cue is { } cue ? Round(cue, Coarse) : null,
+            Cue = encounter.Cue is { } trigger ? Round(trigger, Coarse) : null,
             Road = encounter.Road with
             {
                 Left = Math.Ceiling(encounter.Road.Left / Coarse) * Coarse,

@@ -63,7 +63,10 @@ internal sealed class Trajectory
             ? 0
             : Math.Min(participant.Legs[leg + 1].Speed, SpeedBefore(ExitSpeedOf(leg + 1), LengthOf(leg + 1)));
 
-    /// <summary>Wheels change lane on an S-curve, so that the heading never jumps. Feet go straight.</summary>
+    /// <summary>
+    /// A vehicle changes lane on a smoothstep curve, so that its heading never jumps. Pedestrians and animals go
+    /// straight.
+    /// </summary>
     private Pose PoseOn(int leg, double covered)
     {
         var length = LengthOf(leg);
@@ -80,8 +83,8 @@ internal sealed class Trajectory
             return new(start + span * share, span.Bearing);
         }
 
-        var sideways = share * share * (3 - 2 * share);
+        var lateral = share * share * (3 - 2 * share);
         var slope = 6 * share * (1 - share);
-        return new(start + new Vec2(span.X * share, span.Y * sideways), Math.Atan2(span.Y * slope, span.X));
+        return new(start + new Vec2(span.X * share, span.Y * lateral), Math.Atan2(span.Y * slope, span.X));
     }
 }

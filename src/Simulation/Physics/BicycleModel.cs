@@ -4,31 +4,44 @@ using Tiller.Simulation.Model;
 
 namespace Tiller.Simulation.Physics;
 
-/// <summary>A kinematic bicycle about the rear axle, behind delayed and lagging actuators.</summary>
+/// <summary>
+/// The kinematic bicycle model about the rear axle. Its actuators have a dead time and a first-order lag.
+/// </summary>
 internal sealed class BicycleModel
 {
     private const int Substeps = 4;
     private const double Dt = Tick.Period / Substeps;
     private const double Gravity = 9.81;
-    private const double RollingDeceleration = 0.1,
-        AirDragPerMetre = 0.0004;
-    private const double ShiftBelowSpeed = 0.1,
-        ShiftSeconds = 0.3;
+
+    /// <summary>In m/s²: a rolling resistance of about 1 % of the weight.</summary>
+    private const double RollingDeceleration = 0.1;
+
+    /// <summary>Times the speed squared, this gives the deceleration from air drag.</summary>
+    private const double AirDragPerMetre = 0.0004;
+
+    /// <summary>In m/s. A change of gear begins only at standstill.</summary>
+    private const double ShiftBelowSpeed = 0.1;
+
+    /// <summary>How long a change of gear takes. The motor gives no force meanwhile.</summary>
+    private const double ShiftSeconds = 0.3;
 
     private readonly VehicleSpec spec;
     private readonly SimulatorSettings settings;
     private readonly Queue<Command> delayed;
-    private readonly double pedalGain,
-        steerGain,
-        slopeAcceleration;
-    private double throttle,
-        brake,
-        shifting;
+    private readonly double pedalGain;
+    private readonly double steerGain;
+    private readonly double slopeAcceleration;
+    private double throttle;
+    private double brake;
+    private double shifting;
 
     public BicycleModel(VehicleSpec spec, SimulatorSettings settings, VehicleState start)
     {
-        (this.spec, this.settings, State) = (spec, settings, start);
-        (pedalGain, steerGain) = (1 - Math.Exp(-Dt / settings.PedalLag), 1 - Math.Exp(-Dt / settings.SteerLag));
+        this.spec = spec;
+        this.settings = settings;
+        State = start;
+        pedalGain = 1 - Math.Exp(-Dt / settings.PedalLag);
+        steerGain = 1 - Math.Exp(-Dt / settings.SteerLag);
         slopeAcceleration = -Gravity * Math.Sin(Math.Atan(settings.Grade));
         Gear = start.Speed < 0 ? Gear.Reverse : Gear.Drive;
 
@@ -44,12 +57,12 @@ internal sealed class BicycleModel
 
     public void Step(Command command)
     {
-        var sane = double.IsFinite(command.Throttle + command.Brake + command.Steer)
+        var valid = double.IsFinite(command.Throttle + command.Brake + command.Steer)
             ? command
             : new(0, 1, State.Steer / settings.SteerScale, Gear);
         for (var i = 0; i < Substeps; i++)
         {
-            delayed.Enqueue(sane);
+            delayed.Enqueue(valid);
             Integrate(delayed.Dequeue());
         }
     }
@@ -59,7 +72,8 @@ internal sealed class BicycleModel
         throttle += pedalGain * (Math.Clamp(command.Throttle, 0, 1) - throttle);
         brake += pedalGain * (Math.Clamp(command.Brake, 0, 1) - brake);
         Shift(command.Gear);
-        var (speed, steer) = (NextSpeed(State.Speed), NextSteer(State.Steer, command.Steer));
+        var speed = NextSpeed(State.Speed);
+        var steer = NextSteer(State.Steer, command.Steer);
         var distance = (State.Speed + speed) / 2 * Dt;
         State = new(
             State.Pose.Advanced(distance, distance * spec.CurvatureAt((State.Steer + steer) / 2)),
@@ -75,7 +89,8 @@ internal sealed class BicycleModel
         shifting = underWay ? shifting + Dt : 0;
         if (shifting >= ShiftSeconds)
         {
-            (Gear, shifting) = (wanted, 0);
+            Gear = wanted;
+            shifting = 0;
         }
     }
 
@@ -87,15 +102,13 @@ internal sealed class BicycleModel
 
     private double NextSpeed(double speed)
     {
-        var direction =
-            shifting > 0
-                ? 0
-                : Gear switch
-                {
-                    Gear.Drive => 1,
-                    Gear.Reverse => -1,
-                    _ => 0,
-                };
+        var direction = Gear switch
+        {
+            _ when shifting > 0 => 0,
+            Gear.Drive => 1,
+            Gear.Reverse => -1,
+            _ => 0,
+        };
         var push = direction * throttle * spec.MaxAcceleration * settings.PedalScale + slopeAcceleration;
         var friction =
             (Gear == Gear.Park ? 1 : brake * settings.PedalScale) * spec.MaxBraking
@@ -103,9 +116,9 @@ internal sealed class BicycleModel
             + AirDragPerMetre * speed * speed;
 
         // Friction opposes the motion, or at rest the push; it can stop the car but never turn it back.
-        var sense = Math.Sign(speed != 0 ? speed : push);
-        var gain = Math.Clamp(sense * push - friction, -spec.MaxBraking, spec.MaxAcceleration);
+        var sign = Math.Sign(speed != 0 ? speed : push);
+        var gain = Math.Clamp(sign * push - friction, -spec.MaxBraking, spec.MaxAcceleration);
         var magnitude = Math.Abs(speed) + gain * Dt;
-        return magnitude > 0 ? sense * magnitude : 0;
+        return magnitude > 0 ? sign * magnitude : 0;
     }
 }

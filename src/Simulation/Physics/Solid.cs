@@ -10,7 +10,8 @@ internal sealed class Solid
 
     public Solid(int index, ScenarioObstacle script)
     {
-        (Index, Script) = (index, script);
+        Index = index;
+        Script = script;
         scriptStart = script.Trigger is null ? 0 : null;
         Pose = script.Pose;
         Corners = Array.ConvertAll(script.Corners, Pose.ToMap);
@@ -36,12 +37,12 @@ internal sealed class Solid
 
     public void Advance(double time, Vec2 rearAxle)
     {
-        if (scriptStart is null && rearAxle.DistanceTo(Script.Pose.Position) <= Script.Trigger)
+        if (scriptStart is null && Script.Trigger is { } radius && rearAxle.DistanceTo(Script.Pose.Position) <= radius)
         {
             scriptStart = time;
         }
 
-        var scriptTime = time - scriptStart ?? double.NegativeInfinity;
+        var scriptTime = scriptStart is { } start ? time - start : double.NegativeInfinity;
         Exists = scriptTime >= Script.From && scriptTime < Script.Until;
         if (Script.Motion.Length > 0)
         {

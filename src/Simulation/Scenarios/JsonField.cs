@@ -13,31 +13,34 @@ internal sealed class JsonField
     private readonly string source;
     private readonly JsonField? parent;
     private readonly string? key;
-    private readonly int index,
-        line;
+    private readonly int index;
+    private readonly int line;
     private JsonTokenType type;
     private List<JsonField>? children;
     private string? text;
     private double number;
     private bool keysChecked;
 
-    private JsonField(string source, JsonField? parent, string? key, int line) =>
-        (this.source, this.parent, this.key, this.line, index) = (
-            source,
-            parent,
-            key,
-            line,
-            parent?.children?.Count ?? 0
-        );
+    private JsonField(string source, JsonField? parent, string? key, int line)
+    {
+        this.source = source;
+        this.parent = parent;
+        this.key = key;
+        this.line = line;
+        index = parent?.children?.Count ?? 0;
+    }
 
     /// <summary>The file, the line and the key path.</summary>
     public string Place => parent is null ? $"{source}, line {line}" : $"{source}, line {line}, {Path}";
 
     private string Path =>
-        parent is null ? ""
-        : key is null ? $"{parent.Path}[{index}]"
-        : parent.parent is null ? key
-        : $"{parent.Path}.{key}";
+        parent switch
+        {
+            null => "",
+            _ when key is null => $"{parent.Path}[{index}]",
+            { parent: null } => key,
+            _ => $"{parent.Path}.{key}",
+        };
 
     /// <summary>Null when the key is absent.</summary>
     public JsonField? this[string name] => Children(JsonTokenType.StartObject).Find(child => child.key == name);
@@ -54,11 +57,11 @@ internal sealed class JsonField
             bytes,
             new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
         );
-        JsonField? root = null,
-            open = null;
+        JsonField? root = null;
+        JsonField? open = null;
         string? key = null;
-        int line = 1,
-            counted = 0;
+        int line = 1;
+        int counted = 0;
         try
         {
             while (reader.Read())
@@ -83,7 +86,12 @@ internal sealed class JsonField
                     var field = new JsonField(source, open, key, line);
                     field.Take(ref reader);
                     open?.children!.Add(field);
-                    (root, open, key) = (root ?? field, field.children is null ? open : field, null);
+                    root ??= field;
+                    key = null;
+                    if (field.children is not null)
+                    {
+                        open = field;
+                    }
                 }
             }
         }
@@ -139,13 +147,14 @@ internal sealed class JsonField
     public IReadOnlyList<JsonField> Items(int least = 0, int most = int.MaxValue)
     {
         var items = Children(JsonTokenType.StartArray);
-        var wanted =
-            least == most ? $"{least}"
-            : items.Count < least ? $"at least {least}"
-            : $"at most {most}";
-        return items.Count >= least && items.Count <= most
-            ? items
-            : throw Error($"expected {wanted} items, found {items.Count}");
+        if (items.Count >= least && items.Count <= most)
+        {
+            return items;
+        }
+
+        var bound = items.Count < least ? $"at least {least}" : $"at most {most}";
+        var wanted = least == most ? $"{least}" : bound;
+        throw Error($"expected {wanted} items, found {items.Count}");
     }
 
     public double Number(double least, double most)

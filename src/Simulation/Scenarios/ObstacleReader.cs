@@ -45,14 +45,12 @@ internal static class ObstacleReader
     public static Obstacle AsMapped(ScenarioObstacle obstacle, int id)
     {
         var corners = obstacle.OutlineAt(obstacle.Pose);
-        Vec2[] outline =
-        [
-            .. corners.Where(
-                (corner, i) => i == 0 || corner != corners[i - 1] && (i < corners.Length - 1 || corner != corners[0])
-            ),
-        ];
+        bool IsRepeat(int i) =>
+            i > 0 && (corners[i] == corners[i - 1] || (i == corners.Length - 1 && corners[i] == corners[0]));
+        Vec2[] outline = [.. corners.Where((_, i) => !IsRepeat(i))];
         var edges = Enumerable.Range(0, outline.Length).Select(i => Polygon.Edge(outline, i)).ToArray();
-        if (edges.Sum(edge => edge.Side(outline[0])) < 0)
+        var isClockwise = edges.Sum(edge => edge.Side(outline[0])) < 0;
+        if (isClockwise)
         {
             Array.Reverse(outline);
         }
@@ -68,8 +66,8 @@ internal static class ObstacleReader
     {
         var frame = new Pose(outline[0], yaw);
         var local = Array.ConvertAll(outline, frame.ToLocal);
-        Vec2 low = new(local.Min(p => p.X), local.Min(p => p.Y)),
-            high = new(local.Max(p => p.X), local.Max(p => p.Y));
+        Vec2 low = new(local.Min(p => p.X), local.Min(p => p.Y));
+        Vec2 high = new(local.Max(p => p.X), local.Max(p => p.Y));
         return new(frame.ToMap((low + high) / 2), yaw, high.X - low.X, high.Y - low.Y);
     }
 
@@ -97,9 +95,14 @@ internal static class ObstacleReader
         {
             var cells = row.Items(4, 4);
             var time = cells[0].Seconds();
-            previous = time >= previous ? time : throw row.Error("is earlier than the row before it");
+            if (time < previous)
+            {
+                throw row.Error("is earlier than the row before it");
+            }
 
-            // A script that turns round and round may count its yaw on past two turns.
+            previous = time;
+
+            // A script that keeps turning may count its yaw on past two turns.
             return new Waypoint(
                 time,
                 new(Quantities.Position(cells[1], cells[2], origin), Angle.Wrap(cells[3].Number(-1e6, 1e6)))

@@ -16,10 +16,16 @@ internal sealed record RouteSource(RawRoute Raw, RouteShape Shape, int Laps)
     public static RouteSource? ReadMain(JsonField? field, string folder, ScenarioContext context)
     {
         field?.WithKeys([.. DetourKeys, "laps"]);
-        var raw =
-            context.RouteOverride is { } path ? RouteReader.Read(path, context.RouteFile, context.Warn)
-            : field is null ? null
-            : ReadPoints(field, folder, context.RouteFile, context.Warn);
+        RawRoute? raw = null;
+        if (context.RouteOverride is { } path)
+        {
+            raw = RouteReader.Read(path, context.RouteFile, context.Warn);
+        }
+        else if (field is not null)
+        {
+            raw = ReadPoints(field, folder, context.RouteFile, context.Warn);
+        }
+
         var laps = field?["laps"]?.Whole(1, 10_000);
         var closed = field is null ? context.RouteShape.Closed : laps is not null;
         return raw is null ? null : new(raw, WithWidths(context.RouteShape, field) with { Closed = closed }, laps ?? 1);
@@ -32,46 +38,29 @@ internal sealed record RouteSource(RawRoute Raw, RouteShape Shape, int Laps)
     public static RouteSource ReadDetour(JsonField field, string folder, ScenarioContext context, RouteSource? main)
     {
         field.WithKeys(DetourKeys);
-        var options = new RouteFileOptions
+        if (main is null)
         {
-            Frame = (main ?? throw field.Error("a detour needs a \"route\" to leave")).Raw.Frame
-                ?? context.RouteFile.Frame,
-        };
-        return new(
-            ReadPoints(field, folder, options, context.Warn),
-            WithWidths(context.RouteShape, field) with
-            {
-                Closed = false,
-            },
-            1
-        );
+            throw field.Error("a detour needs a \"route\" to leave");
+        }
+
+        var options = new RouteFileOptions { Frame = main.Raw.Frame ?? context.RouteFile.Frame };
+        var raw = ReadPoints(field, folder, options, context.Warn);
+        var shape = WithWidths(context.RouteShape, field) with { Closed = false };
+        return new(raw, shape, Laps: 1);
     }
 
     /// <returns>The line for the stack to follow, and the road that the drive is judged by.</returns>
     public (Route Route, Road Road) Lay(Vec2 origin, VehicleSpec vehicle, Action<string> warn)
     {
         var local = Raw with { Points = Array.ConvertAll(Raw.Points, point => point - origin) };
-        var route = RouteCleaner.Clean(
-            local,
-            Shape with
-            {
-                MinRadius = 1 / vehicle.MaxCurvature,
-                Wheelbase = vehicle.Wheelbase,
-            },
-            warn
-        );
+        var shape = Shape with { MinRadius = 1 / vehicle.MaxCurvature, Wheelbase = vehicle.Wheelbase };
+        var route = RouteCleaner.Clean(local, shape, warn);
         double[] Widths(double? given, double[]? fromFile, double fallback) =>
             [.. local.Points.Select((_, i) => given ?? fromFile?[i] ?? fallback)];
 
-        return (
-            route,
-            new(
-                local.Points,
-                Widths(Shape.Left, Raw.Left, Shape.DefaultLeft),
-                Widths(Shape.Right, Raw.Right, Shape.DefaultRight),
-                route.Closed
-            )
-        );
+        var left = Widths(Shape.Left, Raw.Left, Shape.DefaultLeft);
+        var right = Widths(Shape.Right, Raw.Right, Shape.DefaultRight);
+        return (route, new(local.Points, left, right, route.Closed));
     }
 
     private static RouteShape WithWidths(RouteShape shape, JsonField? field) =>
@@ -83,16 +72,21 @@ internal sealed record RouteSource(RawRoute Raw, RouteShape Shape, int Laps)
 
     private static RawRoute ReadPoints(JsonField field, string folder, RouteFileOptions defaults, Action<string> warn)
     {
-        if (field["file"] is null == field["points"] is null)
+        var hasFile = field["file"] is not null;
+        var hasPoints = field["points"] is not null;
+        if (hasFile == hasPoints)
         {
             throw field.Error("give either \"file\" or \"points\"");
         }
 
         if (field["points"] is { } points)
         {
-            return FileKeys.Select(key => field[key]).FirstOrDefault(option => option is not null) is { } misplaced
-                ? throw misplaced.Error("goes with \"file\", not with \"points\"")
-                : RawRoute.FromPoints(points.Place, points.Points(default, 2));
+            if (FileKeys.Select(key => field[key]).FirstOrDefault(option => option is not null) is { } misplaced)
+            {
+                throw misplaced.Error("goes with \"file\", not with \"points\"");
+            }
+
+            return RawRoute.FromPoints(points.Place, points.Points(default, 2));
         }
 
         var options = defaults with

@@ -50,7 +50,7 @@ internal sealed record Scenario
 
     public required Expectation Expect { get; init; }
 
-    /// <summary>A drive along a bare route file, once round if it is a loop.</summary>
+    /// <summary>A drive along a bare route file, one lap if it is a loop.</summary>
     public static Scenario ForRoute(string routePath, ScenarioContext context) =>
         ScenarioReader.Parse("{}", routePath, "", context with { RouteOverride = routePath });
 }
@@ -67,10 +67,12 @@ internal sealed record TrafficSignal(Segment Line, (SignalColour Colour, double 
 
     public SignalColour ColourAt(double time)
     {
-        var (left, phase) = (time % cycle, 0);
+        var left = time % cycle;
+        var phase = 0;
         while (phase < Phases.Length - 1 && left >= Phases[phase].Duration)
         {
-            left -= Phases[phase++].Duration;
+            left -= Phases[phase].Duration;
+            phase++;
         }
 
         return Phases[phase].Colour;

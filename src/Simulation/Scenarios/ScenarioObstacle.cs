@@ -55,7 +55,8 @@ internal sealed record ScenarioObstacle
             return (Motion[Math.Max(0, next - 1)].Pose, default);
         }
 
-        var (from, to) = (Motion[next - 1], Motion[next]);
+        var from = Motion[next - 1];
+        var to = Motion[next];
         var duration = to.Time - from.Time;
         return (
             Pose.Lerp(from.Pose, to.Pose, (scriptTime - from.Time) / duration),
@@ -67,15 +68,15 @@ internal sealed record ScenarioObstacle
     public Vec2[] OutlineAt(Pose pose)
     {
         const int Sides = 16;
-        return Radius > 0
-            ?
-            [
-                .. Enumerable
-                    .Range(0, Sides)
-                    .Select(i =>
-                        pose.Position + Vec2.Toward(i * Math.Tau / Sides) * (Radius / Math.Cos(Math.PI / Sides))
-                    ),
-            ]
-            : Array.ConvertAll(Corners, pose.ToMap);
+        if (Radius == 0)
+        {
+            return Array.ConvertAll(Corners, pose.ToMap);
+        }
+
+        var toCorner = Radius / Math.Cos(Math.PI / Sides);
+        return
+        [
+            .. Enumerable.Range(0, Sides).Select(i => pose.Position + Vec2.Toward(i * Math.Tau / Sides) * toCorner),
+        ];
     }
 }

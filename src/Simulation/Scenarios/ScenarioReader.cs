@@ -16,6 +16,14 @@ internal static class ScenarioReader
     private const long MaxBytes = 16 << 20;
     private const double MaxSpeed = 100;
 
+    /// <summary>
+    /// Metres. A scenario that starts further out is moved to a local origin, to keep floats precise.
+    /// </summary>
+    private const double MaxUnshiftedStart = 10_000;
+
+    /// <summary>The sensors' noise unless the scenario gives it, as docs/scenarios.md lists.</summary>
+    private static readonly SensorNoise DefaultNoise = new(Gps: 0.05, Yaw: 0.003, Lidar: 0.02);
+
     public static Scenario Read(string path, ScenarioContext context) =>
         Parse(TextFile.Read(path, MaxBytes), path, Path.GetDirectoryName(path) ?? "", context);
 
@@ -50,18 +58,9 @@ internal static class ScenarioReader
             Detours = [.. detours.Select(detour => detour.Route)],
             Areas = root["areas"].Each(field => field.Outline(origin)),
             KeepOut = root["keepOut"].Each(field => field.Outline(origin)),
-            MappedObstacles =
-            [
-                .. obstacles
-                    .Where(obstacle => obstacle.Mapped)
-                    .Select((obstacle, i) => ObstacleReader.AsMapped(obstacle, -1 - i)),
-            ],
+            MappedObstacles = MappedAmong(obstacles),
             Goal = root["goal"] is { } goal ? ReadGoal(goal, origin) : null,
-            Stops = root["stops"]
-                .Each(field => new StopLine(
-                    field.WithKeys("line", "hold").Required("line").Line(origin),
-                    field.Required("hold").Seconds()
-                )),
+            Stops = root["stops"].Each(field => ReadStopLine(field, origin)),
             Signals = [.. signals.Select(signal => signal.Line)],
         };
         var expect = root["expect"] is { } expected ? ReadExpectation(expected) : new();
@@ -70,13 +69,7 @@ internal static class ScenarioReader
             throw root.Error("there is nowhere to drive to; give a \"route\" or a \"goal\"");
         }
 
-        var first = start is null
-            ? new VehicleState(new(main!.Value.Road.Points[0], main.Value.Route.Points[0].Yaw), 0, 0)
-            : new(
-                new(start.Position(origin), start.Required("yaw").Yaw()),
-                start["speed"]?.Number(-MaxSpeed, MaxSpeed) ?? 0,
-                0
-            );
+        var first = start is null ? AtStartOf(main!.Value.Route, main.Value.Road) : ReadStart(start, origin);
         return new()
         {
             Name = root["name"]?.Text() ?? Path.GetFileNameWithoutExtension(sourceName),
@@ -88,13 +81,9 @@ internal static class ScenarioReader
             RouteFrame = source?.Raw.Frame,
             DetourRoads = [.. detours.Select(detour => detour.Road)],
             TimeLimit = root["timeLimit"]?.Number(0.1, Quantities.MaxSeconds)
-                ?? GenerousTime(course, first.Pose.Position),
+                ?? DefaultTimeLimit(course, first.Pose.Position),
             Start = first,
-            Noise = new(
-                sensors?["gpsNoise"]?.Number(0, 100) ?? 0.05,
-                sensors?["yawNoise"]?.Number(0, 1) ?? 0.003,
-                sensors?["lidarNoise"]?.Number(0, 1) ?? 0.02
-            ),
+            Noise = ReadNoise(sensors),
             Obstacles = obstacles,
             Signals = signals,
             Events = [.. root["events"].Each(EventReader.Read).OrderBy(scripted => scripted.At)],
@@ -132,17 +121,47 @@ internal static class ScenarioReader
         );
     }
 
+    private static VehicleState AtStartOf(Route route, Road road) =>
+        new(new(road.Points[0], route.Points[0].Yaw), Speed: 0, Steer: 0);
+
+    private static VehicleState ReadStart(JsonField field, Vec2 origin)
+    {
+        var pose = new Pose(field.Position(origin), field.Required("yaw").Yaw());
+        var speed = field["speed"]?.Number(-MaxSpeed, MaxSpeed) ?? 0;
+        return new(pose, speed, Steer: 0);
+    }
+
+    private static SensorNoise ReadNoise(JsonField? sensors) =>
+        new(
+            sensors?["gpsNoise"]?.Number(0, 100) ?? DefaultNoise.Gps,
+            sensors?["yawNoise"]?.Number(0, 1) ?? DefaultNoise.Yaw,
+            sensors?["lidarNoise"]?.Number(0, 1) ?? DefaultNoise.Lidar
+        );
+
+    private static StopLine ReadStopLine(JsonField field, Vec2 origin)
+    {
+        field.WithKeys("line", "hold");
+        return new(field.Required("line").Line(origin), field.Required("hold").Seconds());
+    }
+
+    /// <summary>Their ids are negative, so that none is the id of a perceived obstacle.</summary>
+    private static Obstacle[] MappedAmong(ScenarioObstacle[] obstacles) =>
+        [.. obstacles.Where(each => each.Mapped).Select((each, i) => ObstacleReader.AsMapped(each, -1 - i))];
+
     /// <summary>Whole metres, so that adding it back is exact.</summary>
     private static Vec2 OriginNear(Vec2 start) =>
-        start.Length < 10_000 ? default : new(Math.Round(start.X), Math.Round(start.Y));
+        start.Length < MaxUnshiftedStart ? default : new(Math.Round(start.X), Math.Round(start.Y));
 
-    private static double GenerousTime(Course course, Vec2 start)
+    /// <summary>
+    /// The time limit of a scenario that gives none: the whole way at a crawl, and time to manoeuvre.
+    /// </summary>
+    private static double DefaultTimeLimit(Course course, Vec2 start)
     {
-        const double CrawlSpeed = 1,
-            Manoeuvres = 120;
+        const double CrawlSpeed = 1;
+        const double ManoeuvreSeconds = 120;
         var toGoal = course.Goal?.Position.DistanceTo(course.Route?.Points[^1].Position ?? start) ?? 0;
         var distance = (course.Route?.Length ?? 0) * course.Laps + toGoal;
-        return Math.Ceiling(Manoeuvres + distance / Math.Min(CrawlSpeed, course.SpeedLimit / 2));
+        return Math.Ceiling(ManoeuvreSeconds + distance / Math.Min(CrawlSpeed, course.SpeedLimit / 2));
     }
 
     private static (string Name, VehicleSpec Spec) ReadVehicle(
@@ -172,32 +191,32 @@ internal static class ScenarioReader
     {
         field.WithKeys("x", "y", "tolerance", "yaw", "yawTolerance");
         var goal = new Goal(field.Position(origin), field.Required("tolerance").Size());
-        return field["yaw"] is { } yaw
-                ? goal with
-                {
-                    Yaw = yaw.Yaw(),
-                    YawTolerance = field.Required("yawTolerance").Number(0.001, 3.2),
-                }
-            : field["yawTolerance"] is { } alone ? throw alone.Error("needs a \"yaw\"")
-            : goal;
+        if (field["yaw"] is { } yaw)
+        {
+            return goal with { Yaw = yaw.Yaw(), YawTolerance = field.Required("yawTolerance").Number(0.001, 3.2) };
+        }
+
+        if (field["yawTolerance"] is { } alone)
+        {
+            throw alone.Error("needs a \"yaw\"");
+        }
+
+        return goal;
     }
 
-    private static TrafficSignal ReadSignal(JsonField field, Vec2 origin) =>
-        new(
-            field.WithKeys("line", "phases").Required("line").Line(origin),
-            [
-                .. field
-                    .Required("phases")
-                    .Items(1, 1000)
-                    .Select(phase => phase.Items(2, 2))
-                    .Select(pair =>
-                        (
-                            Choice(pair[0], [SignalColour.Red, SignalColour.Yellow, SignalColour.Green]),
-                            pair[1].Number(0.01, Quantities.MaxSeconds)
-                        )
-                    ),
-            ]
-        );
+    private static TrafficSignal ReadSignal(JsonField field, Vec2 origin)
+    {
+        field.WithKeys("line", "phases");
+        var line = field.Required("line").Line(origin);
+        return new(line, [.. field.Required("phases").Items(1, 1000).Select(ReadPhase)]);
+    }
+
+    private static (SignalColour Colour, double Duration) ReadPhase(JsonField field)
+    {
+        var pair = field.Items(2, 2);
+        var colour = Choice(pair[0], [SignalColour.Red, SignalColour.Yellow, SignalColour.Green]);
+        return (colour, pair[1].Number(0.01, Quantities.MaxSeconds));
+    }
 
     private static Expectation ReadExpectation(JsonField field)
     {

@@ -10,8 +10,8 @@ namespace Tiller.Simulation.Sensing;
 /// </summary>
 internal abstract class Lidar(LidarMount mount, double sigma, RandomStream random)
 {
-    private Pose before,
-        now;
+    private Pose before;
+    private Pose now;
 
     protected RayCaster Caster { get; } = new();
 
@@ -25,7 +25,8 @@ internal abstract class Lidar(LidarMount mount, double sigma, RandomStream rando
     /// <summary>The packets completed since the tick before.</summary>
     public Datagram[] Scan(long tick, Pose carBefore, Pose carNow, World world)
     {
-        (before, now) = (Mounted(carBefore), Mounted(carNow));
+        before = Mounted(carBefore);
+        now = Mounted(carNow);
         return tick > 0 ? Scan(tick, world) : [];
     }
 
@@ -44,13 +45,12 @@ internal abstract class Lidar(LidarMount mount, double sigma, RandomStream rando
     protected Pose PoseAt(double age) => Pose.Lerp(now, before, age / Tick.Period);
 
     /// <summary>A noisy range in the sensor's units. Never zero, which means no return.</summary>
-    protected ushort Measure(double range, double unitsPerMetre) =>
-        (ushort)
-            Math.Clamp(
-                double.ConvertToIntegerNative<int>((range + sigma * random.RoughNormal()) * unitsPerMetre + 0.5),
-                1,
-                ushort.MaxValue
-            );
+    protected ushort Measure(double range, double unitsPerMetre)
+    {
+        var noisy = range + sigma * random.RoughNormal();
+        var units = double.ConvertToIntegerNative<int>(noisy * unitsPerMetre + 0.5);
+        return (ushort)Math.Clamp(units, 1, ushort.MaxValue);
+    }
 
     private Pose Mounted(Pose car) => new(car.ToMap(new(mount.X, mount.Y)), car.Yaw + mount.Yaw);
 }

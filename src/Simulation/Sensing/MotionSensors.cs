@@ -11,51 +11,67 @@ namespace Tiller.Simulation.Sensing;
 /// </summary>
 internal sealed class MotionSensors
 {
-    private const double TiltSigma = 0.001,
-        GyroSigma = 0.002,
-        MaxGyroBias = 0.002;
-    private const double SpeedSigma = 0.01,
-        MaxSpeedScaleError = 0.01,
-        SteerSigma = 0.0005;
+    /// <summary>The noise of roll and pitch, in radians.</summary>
+    private const double TiltSigma = 0.001;
+
+    /// <summary>The noise of the yaw rate, in rad/s.</summary>
+    private const double GyroSigma = 0.002;
+
+    /// <summary>In rad/s. Each drive draws one constant bias within this, for localisation to estimate.</summary>
+    private const double MaxGyroBias = 0.002;
+
+    /// <summary>The noise of the wheel speed, in m/s.</summary>
+    private const double SpeedSigma = 0.01;
+
+    /// <summary>
+    /// Each drive draws one relative error of the wheel speed within this, as from a wrong tyre radius.
+    /// </summary>
+    private const double MaxSpeedScaleError = 0.01;
+
+    /// <summary>The noise of the steering angle, in radians.</summary>
+    private const double SteerSigma = 0.0005;
 
     private readonly VehicleSpec vehicle;
     private readonly SimulatorSettings settings;
-    private readonly RandomStream imu,
-        wheels;
-    private readonly double yawSigma,
-        flaws,
-        gyroBias,
-        speedScale;
+    private readonly RandomStream imu;
+    private readonly RandomStream wheels;
+    private readonly double yawSigma;
+    private readonly double errorScale;
+    private readonly double gyroBias;
+    private readonly double speedScale;
 
     public MotionSensors(VehicleSpec vehicle, SimulatorSettings settings, SensorNoise noise, int seed)
     {
-        (this.vehicle, this.settings, yawSigma) = (vehicle, settings, noise.Yaw);
-        (imu, wheels) = (new(seed, RandomUse.Imu), new(seed, RandomUse.Wheels));
-        flaws = noise is { Gps: 0, Yaw: 0 } ? 0 : 1;
-        gyroBias = flaws * MaxGyroBias * (2 * imu.Uniform() - 1);
-        speedScale = 1 + flaws * MaxSpeedScaleError * (2 * wheels.Uniform() - 1);
+        this.vehicle = vehicle;
+        this.settings = settings;
+        yawSigma = noise.Yaw;
+        imu = new(seed, RandomUse.Imu);
+        wheels = new(seed, RandomUse.Wheels);
+        errorScale = noise is { Gps: 0, Yaw: 0 } ? 0 : 1;
+        gyroBias = errorScale * MaxGyroBias * (2 * imu.Uniform() - 1);
+        speedScale = 1 + errorScale * MaxSpeedScaleError * (2 * wheels.Uniform() - 1);
     }
 
     public ImuSample Imu(long tick, VehicleState state, double trueYaw) =>
         new(
             SimulatedClock.Seconds(tick),
             tick,
-            Roll: flaws * TiltSigma * imu.Normal(),
-            Pitch: flaws * TiltSigma * imu.Normal() - Math.Atan(settings.Grade),
+            Roll: errorScale * TiltSigma * imu.Normal(),
+            Pitch: errorScale * TiltSigma * imu.Normal() - Math.Atan(settings.Grade),
             Angle.Wrap(trueYaw + yawSigma * imu.Normal()),
-            state.Speed * vehicle.CurvatureAt(state.Steer) + gyroBias + flaws * GyroSigma * imu.Normal()
+            state.Speed * vehicle.CurvatureAt(state.Steer) + gyroBias + errorScale * GyroSigma * imu.Normal()
         );
 
     public WheelSample Wheels(long tick, VehicleState state, Gear gear)
     {
         // An encoder that does not turn counts nothing.
-        var speedNoise = flaws * SpeedSigma * wheels.Normal();
+        var speedNoise = errorScale * SpeedSigma * wheels.Normal();
         var speed = state.Speed == 0 ? 0 : state.Speed * speedScale + speedNoise;
         return new(
             SimulatedClock.Seconds(tick),
             tick,
             speed,
-            state.Steer / settings.SteerScale + flaws * SteerSigma * wheels.Normal(),
+            state.Steer / settings.SteerScale + errorScale * SteerSigma * wheels.Normal(),
             gear
         );
     }

@@ -10,11 +10,14 @@ namespace Tiller.Simulation.Sensing;
 /// <summary>One level ring, scanned from right to left 25 times a second. Each scan ends on a tick.</summary>
 internal sealed class PlanarLidar(LidarMount mount, double sigma, RandomStream random) : Lidar(mount, sigma, random)
 {
-    private const int Rays = 1081,
-        TicksPerScan = 2;
-    private const double FieldOfView = 0.75 * Math.Tau,
-        AngleStep = FieldOfView / (Rays - 1);
+    /// <summary>One every quarter of a degree, from end to end.</summary>
+    private const int Rays = 1081;
+
+    private const int TicksPerScan = 2;
+    private const double FieldOfView = 0.75 * Math.Tau;
+    private const double AngleStep = FieldOfView / (Rays - 1);
     private const double MaxRange = 10;
+    private const double MillimetresPerMetre = 1000;
 
     /// <summary>Three quarters of a turn of a mirror that spins at 40 Hz.</summary>
     private const double Duration = 0.01875;
@@ -35,7 +38,7 @@ internal sealed class PlanarLidar(LidarMount mount, double sigma, RandomStream r
             var pose = PoseAt(age);
             var bearing = pose.Yaw - FieldOfView / 2 + i * AngleStep;
             var range = Caster.Cast(new(pose.Position, Vec2.Toward(bearing), Height, 0, age), bearing, MaxRange);
-            ranges[i] = range is > 0 and < MaxRange ? Measure(range, 1000) : default;
+            ranges[i] = range is > 0 and < MaxRange ? Measure(range, MillimetresPerMetre) : default;
         }
 
         return

@@ -25,6 +25,7 @@ internal sealed class RandomStream(int seed, RandomUse use)
 
     public int Below(int limit) => (int)(Uniform() * limit);
 
+    /// <summary>A standard normal number, by the Box-Muller transform.</summary>
     public double Normal() => Math.Sqrt(-2 * Math.Log(1 - Uniform())) * Math.Cos(Math.Tau * Uniform());
 
     /// <summary>
@@ -32,11 +33,12 @@ internal sealed class RandomStream(int seed, RandomUse use)
     /// </summary>
     public double RoughNormal()
     {
-        const double Mean = 2 * 65535,
-            InverseSigma = 1.7320508075688772 / 65536;
+        const double Sqrt3 = 1.7320508075688772;
+        const double Mean = 2 * ushort.MaxValue;
+        const double InverseSigma = Sqrt3 / (ushort.MaxValue + 1);
         var bits = Next();
-        return ((int)((bits & 0xFFFF) + (bits >> 16 & 0xFFFF) + (bits >> 32 & 0xFFFF) + (bits >> 48)) - Mean)
-            * InverseSigma;
+        var sum = (int)((bits & 0xFFFF) + (bits >> 16 & 0xFFFF) + (bits >> 32 & 0xFFFF) + (bits >> 48));
+        return (sum - Mean) * InverseSigma;
     }
 
     private static ulong Mix(ulong bits)
@@ -46,5 +48,9 @@ internal sealed class RandomStream(int seed, RandomUse use)
         return bits ^ bits >> 31;
     }
 
-    private ulong Next() => Mix(state += 0x9E3779B97F4A7C15);
+    private ulong Next()
+    {
+        state += 0x9E3779B97F4A7C15;
+        return Mix(state);
+    }
 }

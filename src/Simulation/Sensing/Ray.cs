@@ -15,15 +15,17 @@ internal readonly record struct Ray(Vec2 Start, Vec2 Direction, double Height, d
     {
         // A moving obstacle was not yet here when the beam was fired; shifting the beam instead comes to the same.
         var start = Start + solid.Velocity * Age;
-        var (bottom, top) = (solid.Script.Bottom, solid.Script.Top);
+        var bottom = solid.Script.Bottom;
+        var top = solid.Script.Top;
 
         // The stretch of the beam that runs between the obstacle's bottom and top.
-        double enter = 0,
-            leave = double.PositiveInfinity;
+        double enter = 0;
+        double leave = double.PositiveInfinity;
         if (Slope != 0)
         {
             var (lower, upper) = Slope > 0 ? (bottom, top) : (top, bottom);
-            (enter, leave) = (double.MaxNative(0, (lower - Height) / Slope), (upper - Height) / Slope);
+            enter = double.MaxNative(0, (lower - Height) / Slope);
+            leave = (upper - Height) / Slope;
         }
         else if (Height < bottom || Height > top)
         {
@@ -52,14 +54,21 @@ internal readonly record struct Ray(Vec2 Start, Vec2 Direction, double Height, d
 
     private double FirstInPolygon(Vec2[] corners, Vec2 start, double from)
     {
-        var (first, inside) = (double.PositiveInfinity, false);
+        var first = double.PositiveInfinity;
+        var inside = false;
         var a = (corners[^1] - start).Along(Direction);
         foreach (var corner in corners)
         {
             var b = (corner - start).Along(Direction);
-            if (a.Y > 0 != b.Y > 0 && a.Cross(b) / (b.Y - a.Y) is var crossing && crossing >= from)
+            var straddlesTheRay = (a.Y > 0) != (b.Y > 0);
+            if (straddlesTheRay)
             {
-                (first, inside) = (double.MinNative(first, crossing), !inside);
+                var crossing = a.Cross(b) / (b.Y - a.Y);
+                if (crossing >= from)
+                {
+                    first = double.MinNative(first, crossing);
+                    inside = !inside;
+                }
             }
 
             a = b;

@@ -6,10 +6,11 @@ using Tiller.Simulation.Physics;
 namespace Tiller.Simulation.Sensing;
 
 /// <summary>
-/// Sorts the obstacles into sectors round the sensor, nearest first, so that a ray is tried against few of them.
+/// Sorts the obstacles into sectors around the sensor, nearest first, so that a ray is tried against few of them.
 /// </summary>
 internal sealed class RayCaster
 {
+    /// <summary>A power of two, so that a mask wraps a sector's index.</summary>
     private const int Sectors = 512;
 
     private readonly List<Candidate>[] sectors = [.. Enumerable.Range(0, Sectors).Select(_ => new List<Candidate>())];
@@ -45,20 +46,20 @@ internal sealed class RayCaster
             var last = Math.Min(SectorOf(high), first + Sectors - 1);
             for (var i = first; i <= last; i++)
             {
-                sectors[i & Sectors - 1].Add(candidate);
+                sectors[i & (Sectors - 1)].Add(candidate);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool AnythingToward(double bearing) => sectors[SectorOf(bearing) & Sectors - 1].Count > 0;
+    public bool AnythingToward(double bearing) => sectors[SectorOf(bearing) & (Sectors - 1)].Count > 0;
 
     /// <param name="ray">The beam.</param>
     /// <param name="bearing">Of its direction, which the caller knows without an arctangent.</param>
     /// <param name="limit">The answer when nothing is nearer.</param>
     public double Cast(in Ray ray, double bearing, double limit)
     {
-        foreach (ref readonly var candidate in CollectionsMarshal.AsSpan(sectors[SectorOf(bearing) & Sectors - 1]))
+        foreach (ref readonly var candidate in CollectionsMarshal.AsSpan(sectors[SectorOf(bearing) & (Sectors - 1)]))
         {
             if (candidate.Nearest >= limit)
             {
@@ -90,20 +91,20 @@ internal sealed class RayCaster
         if (solid.Script.Radius > 0)
         {
             var centre = solid.Pose.Position - sensor;
-            var (middle, half) = (
-                centre.Bearing,
-                Math.Asin(Math.Min(1, (solid.Script.Radius + slack) / centre.Length))
-            );
+            var middle = centre.Bearing;
+            var half = Math.Asin(Math.Min(1, (solid.Script.Radius + slack) / centre.Length));
             return (middle - half, middle + half);
         }
 
-        // Followed from corner to corner without wrapping, as a concave outline can reach round the sensor.
+        // Followed from corner to corner without wrapping, as a concave outline can reach around the sensor.
         var bearing = (solid.Corners[0] - sensor).Bearing;
-        var (low, high) = (bearing, bearing);
+        var low = bearing;
+        var high = bearing;
         foreach (var corner in solid.Corners.AsSpan(1))
         {
             bearing += Angle.Wrap((corner - sensor).Bearing - bearing);
-            (low, high) = (Math.Min(low, bearing), Math.Max(high, bearing));
+            low = Math.Min(low, bearing);
+            high = Math.Max(high, bearing);
         }
 
         var margin = Math.Asin(slack / (nearest + slack));

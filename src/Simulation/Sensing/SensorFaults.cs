@@ -7,12 +7,18 @@ namespace Tiller.Simulation.Sensing;
 /// <summary>The scripted and injected faults of the sensors, and the damage that they do.</summary>
 internal sealed class SensorFaults(RandomStream random)
 {
+    /// <summary>
+    /// The standard deviation of a corrupted IMU value, in radians or rad/s: far beyond any real one.
+    /// </summary>
+    private const double GarbageSigma = 100;
+
     private readonly List<(ScenarioEvent Event, Vec2 Jump)> faults = [];
 
-    public void Add(ScenarioEvent fault) =>
-        faults.Add(
-            (fault, fault.Kind == EventKind.GpsJump ? Vec2.Toward(Math.Tau * random.Uniform()) * fault.By : default)
-        );
+    public void Add(ScenarioEvent fault)
+    {
+        var jump = fault.Kind == EventKind.GpsJump ? Vec2.Toward(Math.Tau * random.Uniform()) * fault.By : default;
+        faults.Add((fault, jump));
+    }
 
     /// <param name="time">Now.</param>
     /// <param name="kind">The fault asked about.</param>
@@ -46,7 +52,8 @@ internal sealed class SensorFaults(RandomStream random)
 
         for (var left = kind == 1 ? FewBytes : bytes.Length; left > 0; left--)
         {
-            bytes[random.Below(bytes.Length)] ^= (byte)(1 + random.Below(255));
+            var index = random.Below(bytes.Length);
+            bytes[index] ^= (byte)(1 + random.Below(byte.MaxValue));
         }
 
         return datagram;
@@ -59,9 +66,9 @@ internal sealed class SensorFaults(RandomStream random)
             1 => sample with { TrueYaw = Angle.Wrap(Math.Tau * random.Uniform()) },
             _ => sample with
             {
-                Roll = 100 * random.Normal(),
-                Pitch = 100 * random.Normal(),
-                YawRate = 100 * random.Normal(),
+                Roll = GarbageSigma * random.Normal(),
+                Pitch = GarbageSigma * random.Normal(),
+                YawRate = GarbageSigma * random.Normal(),
             },
         };
 

@@ -12,10 +12,24 @@ namespace Tiller.Simulation.Sensing;
 internal sealed class VelodyneLidar : Lidar
 {
     private const double TurnsPerSecond = 10;
-    private const double MinRange = 0.3,
-        MaxRange = 100;
-    private const byte GroundReflectivity = 12,
-        ObstacleReflectivity = 60;
+
+    /// <summary>Metres. Nearer returns are dropped.</summary>
+    private const double MinRange = 0.3;
+
+    /// <summary>Metres, for every model.</summary>
+    private const double MaxRange = 100;
+
+    /// <summary>
+    /// Packets leave once a tick. The head is this many packets ahead, so that it passes the rear, where scans are cut,
+    /// just before a tick, and no scan is kept waiting.
+    /// </summary>
+    private const double PhaseLeadPackets = 1.5;
+
+    /// <summary>The rear, in turns from straight ahead.</summary>
+    private const double Rear = 0.5;
+
+    private const byte GroundReflectivity = 12;
+    private const byte ObstacleReflectivity = 60;
 
     private readonly VelodyneModel model;
     private readonly Beam[] beams;
@@ -29,21 +43,13 @@ internal sealed class VelodyneLidar : Lidar
         beams = Array.ConvertAll(model.Channels, channel =>
         {
             var turn = -(channel.AzimuthOffset + channel.Delay * TurnsPerSecond * Math.Tau);
-            var (height, slope, secant) = (
-                mount.Z + channel.VerticalOffset,
-                Math.Tan(channel.Elevation),
-                1 / Math.Cos(channel.Elevation)
-            );
+            var height = mount.Z + channel.VerticalOffset;
+            var slope = Math.Tan(channel.Elevation);
+            var secant = 1 / Math.Cos(channel.Elevation);
             var toGround = slope < 0 ? -height / slope : double.PositiveInfinity;
-            return new Beam(
-                turn,
-                Vec2.Toward(turn),
-                height,
-                slope,
-                secant,
-                Math.Min(toGround, MaxRange / secant),
-                toGround * secant < MaxRange
-            );
+            var reach = Math.Min(toGround, MaxRange / secant);
+            var meetsGround = toGround * secant < MaxRange;
+            return new Beam(turn, Vec2.Toward(turn), height, slope, secant, reach, meetsGround);
         });
     }
 
@@ -54,7 +60,8 @@ internal sealed class VelodyneLidar : Lidar
         var now = SimulatedClock.Seconds(tick);
         if (InstantTurns)
         {
-            return tick % (int)Math.Round(1 / (TurnsPerSecond * Tick.Period)) == 0 ? Burst(world, now) : [];
+            var ticksPerTurn = (int)Math.Round(1 / (TurnsPerSecond * Tick.Period));
+            return tick % ticksPerTurn == 0 ? Burst(world, now) : [];
         }
 
         var first = (long)(SimulatedClock.Seconds(tick - 1) / packetDuration);
@@ -71,7 +78,7 @@ internal sealed class VelodyneLidar : Lidar
         return packets;
     }
 
-    /// <summary>A whole number of packets, from straight ahead round to straight ahead.</summary>
+    /// <summary>A whole number of packets, from straight ahead around to straight ahead.</summary>
     private Datagram[] Burst(World world, double now)
     {
         var count = (int)Math.Round(1 / (TurnsPerSecond * packetDuration));
@@ -91,12 +98,10 @@ internal sealed class VelodyneLidar : Lidar
     {
         double TimeOf(int block) => start + block * model.BlockDuration;
 
-        // Packets leave once a tick. The head passes the rear, where turns are cut, just before one, so that none is
-        // kept waiting.
         return Packet(
             start,
             block => now - TimeOf(block),
-            block => (TimeOf(block) + 1.5 * packetDuration) * TurnsPerSecond + 0.5
+            block => (TimeOf(block) + PhaseLeadPackets * packetDuration) * TurnsPerSecond + Rear
         );
     }
 

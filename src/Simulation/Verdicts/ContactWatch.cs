@@ -25,15 +25,14 @@ internal sealed class ContactWatch(Scenario scenario)
     public string? Observe(double time, Vec2 rearAxle, Vec2[] body, double speed)
     {
         world.Advance(time, rearAxle);
-        var (centre, bodyReach) = ((body[0] + body[2]) / 2, body[0].DistanceTo(body[2]) / 2);
+        var centre = (body[0] + body[2]) / 2;
+        var bodyReach = body[0].DistanceTo(body[2]) / 2;
         string? broken = null;
         Clearance = Referee.ClearanceCap;
         foreach (var solid in world.Present)
         {
-            if (
-                solid.Pose.Position.DistanceTo(centre) - solid.Reach - bodyReach > Clearance
-                || solid.Script.Bottom > scenario.Vehicle.Height
-            )
+            var leastPossibleGap = solid.Pose.Position.DistanceTo(centre) - solid.Reach - bodyReach;
+            if (leastPossibleGap > Clearance || solid.Script.Bottom > scenario.Vehicle.Height)
             {
                 continue;
             }

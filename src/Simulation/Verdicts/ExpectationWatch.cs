@@ -9,6 +9,7 @@ namespace Tiller.Simulation.Verdicts;
 /// </summary>
 internal sealed class ExpectationWatch(Scenario scenario)
 {
+    /// <summary>Seconds after a scripted swap within which the new planner must be driving.</summary>
     private const double SwapWithin = 0.3;
 
     private readonly Expectation expect = scenario.Expect;
@@ -17,8 +18,8 @@ internal sealed class ExpectationWatch(Scenario scenario)
         .. scenario.Events.Where(scripted => scripted.Kind == EventKind.Swap),
     ];
     private double? slowedAt;
-    private bool movingWhenRestWasDue,
-        plannerKnown;
+    private bool movingWhenRestWasDue;
+    private bool plannerKnown;
 
     public void Observe(double time, double speed, bool resting, string? planner)
     {
@@ -27,7 +28,7 @@ internal sealed class ExpectationWatch(Scenario scenario)
             slowedAt ??= time;
         }
 
-        if (time < expect.RestAt + Tick.Period / 2)
+        if (expect.RestAt is { } restAt && time < restAt + Tick.Period / 2)
         {
             movingWhenRestWasDue = !resting;
         }
@@ -37,14 +38,33 @@ internal sealed class ExpectationWatch(Scenario scenario)
     }
 
     /// <returns>The first expectation that the drive has missed, if any.</returns>
-    public string? Missed(double minClearance, double rmsError) =>
-        minClearance < expect.Clearance
-            ? Invariant($"came within {minClearance:F3} m of an obstacle; the clearance must be {expect.Clearance} m")
-        : rmsError > expect.RmsError
-            ? Invariant($"the RMS error is {rmsError:F3} m; at most {expect.RmsError} m is allowed")
-        : slowedAt is not null ? Invariant($"slowed below {expect.KeepSpeed!.Above} m/s at t = {slowedAt:F2} s")
-        : movingWhenRestWasDue ? Invariant($"was still moving at t = {expect.RestAt} s")
-        : plannerKnown && swapsToSee is [var swap, ..]
-            ? Invariant($"{swap.Planner} was not driving within {SwapWithin} s of the swap at t = {swap.At} s")
-        : null;
+    public string? Missed(double minClearance, double rmsError)
+    {
+        if (expect.Clearance is { } clearance && minClearance < clearance)
+        {
+            return Invariant($"came within {minClearance:F3} m of an obstacle; the clearance must be {clearance} m");
+        }
+
+        if (expect.RmsError is { } allowed && rmsError > allowed)
+        {
+            return Invariant($"the RMS error is {rmsError:F3} m; at most {allowed} m is allowed");
+        }
+
+        if (slowedAt is not null)
+        {
+            return Invariant($"slowed below {expect.KeepSpeed!.Above} m/s at t = {slowedAt:F2} s");
+        }
+
+        if (movingWhenRestWasDue)
+        {
+            return Invariant($"was still moving at t = {expect.RestAt} s");
+        }
+
+        if (plannerKnown && swapsToSee is [var swap, ..])
+        {
+            return Invariant($"{swap.Planner} was not driving within {SwapWithin} s of the swap at t = {swap.At} s");
+        }
+
+        return null;
+    }
 }

@@ -6,19 +6,22 @@ namespace Tiller.Simulation.Verdicts;
 
 /// <summary>
 /// Watches the middle of the front bumper at signals and stop lines. A line that is painted on one lane binds the
-/// whole road, so that driving round its end is no way past it.
+/// whole road, so that driving around its end is no way past it.
 /// </summary>
 internal sealed class LineWatch
 {
-    private const double WaitWithin = 3,
-        HoldTolerance = 0.05;
+    /// <summary>Metres from a stop line within which standing counts as waiting at it.</summary>
+    private const double WaitWithin = 3;
+
+    /// <summary>Seconds by which a wait may fall short, since it is counted in ticks.</summary>
+    private const double HoldTolerance = 0.05;
 
     /// <summary>Metres between the route's points that are kept: more than a recording's jitter.</summary>
     private const double RouteSpacing = 1;
 
     private readonly Scenario scenario;
-    private readonly Segment[] signalLines,
-        stopLines;
+    private readonly Segment[] signalLines;
+    private readonly Segment[] stopLines;
     private readonly (double Present, double Longest)[] waits;
     private Vec2? lastNose;
 

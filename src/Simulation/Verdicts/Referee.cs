@@ -1,5 +1,6 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Core.Routes;
 using Tiller.Simulation.Model;
 using Tiller.Simulation.Scenarios;
 using static System.FormattableString;
@@ -17,9 +18,20 @@ internal sealed class Referee(Scenario scenario)
     /// <summary>In m/s. Anything slower is at rest.</summary>
     public const double RestSpeed = 0.05;
 
-    /// <summary>Seconds at rest that show an arrival, and that show a car has stopped for good.</summary>
-    private const double ArrivalRest = 0.3,
-        LongRest = 5;
+    /// <summary>Seconds at rest that show an arrival.</summary>
+    private const double ArrivalRest = 0.3;
+
+    /// <summary>Seconds at rest that show that a car has stopped for good.</summary>
+    private const double LongRest = 5;
+
+    /// <summary>Metres, in addition to its own length, by which a car may stop short of an open route's end.</summary>
+    private const double EndTolerance = 1;
+
+    /// <summary>Car lengths before the route's end at which a car may leave the route for its goal.</summary>
+    private const double GoalApproachLengths = 2;
+
+    /// <summary>The check of the ground costs the most, and 25 Hz is ample for it.</summary>
+    private const int TicksPerGroundCheck = 2;
 
     private readonly SpeedWatch speed = new(scenario.Course.SpeedLimit);
     private readonly ContactWatch contact = new(scenario);
@@ -27,8 +39,8 @@ internal sealed class Referee(Scenario scenario)
     private readonly LineWatch lines = new(scenario);
     private readonly ExpectationWatch expectations = new(scenario);
     private VehicleState state = scenario.Start;
-    private double time,
-        restingFor;
+    private double time;
+    private double restingFor;
     private long samples;
     private bool hasMoved;
 
@@ -78,15 +90,17 @@ internal sealed class Referee(Scenario scenario)
 
     public void Observe(double now, VehicleState truth, string? planner = null)
     {
-        (time, state) = (now, truth);
+        time = now;
+        state = truth;
         restingFor = Resting ? restingFor + Tick.Period : 0;
         hasMoved |= !Resting;
         var body = scenario.Vehicle.BodyAt(state.Pose).Corners();
         var hit = contact.Observe(time, state.Pose.Position, body, Resting ? 0 : Math.Abs(state.Speed));
         var tooFast = speed.Observe(state);
 
-        // The costliest check, and 25 Hz is ample for it.
-        var offRoad = samples++ % 2 == 0 ? ground.Observe(state.Pose.Position, !Resting, body) : null;
+        var checksGround = samples % TicksPerGroundCheck == 0;
+        samples++;
+        var offRoad = checksGround ? ground.Observe(state.Pose.Position, !Resting, body) : null;
         LeftRoad |= offRoad is not null;
         var ranLine = lines.Observe(time, state.Pose, Resting);
         RanLine |= ranLine is not null;
@@ -96,31 +110,42 @@ internal sealed class Referee(Scenario scenario)
         {
             Verdict ??= new(false, Invariant($"{broken} at t = {time:F2} s"));
         }
-        else if (time >= scenario.TimeLimit || HasArrived() && HasSettled())
+        else if (time >= scenario.TimeLimit || (HasArrived() && HasSettled()))
         {
             Conclude();
         }
     }
 
     /// <summary>Ends the drive here, if it is not over yet.</summary>
-    public Verdict Conclude() =>
-        Verdict ??=
-            !HasArrived() && !HasStayedSafe() ? new(false, Shortfall())
-            : expectations.Missed(MinClearance, RmsError) is { } missed ? new(false, missed)
-            : new(
-                true,
-                scenario switch
-                {
-                    _ when !HasArrived() => Invariant($"broke no rule until the time limit of {scenario.TimeLimit} s"),
-                    { Expect.Outcome: Outcome.Stop } => Invariant($"stopped after {Progress:F1} m, as expected"),
-                    { Course.Goal.Yaw: not null } => "parked",
-                    { Course.Goal: not null } => "reached the goal",
-                    { Road.Closed: true } => scenario.Course.Laps == 1
-                        ? "completed the lap"
-                        : $"completed {scenario.Course.Laps} laps",
-                    _ => "reached the end of the route",
-                }
-            );
+    public Verdict Conclude()
+    {
+        Verdict ??= Judge();
+        return Verdict;
+    }
+
+    private Verdict Judge()
+    {
+        if (!HasArrived() && !HasStayedSafe())
+        {
+            return new(false, Shortfall());
+        }
+
+        return expectations.Missed(MinClearance, RmsError) is { } missed
+            ? new(false, missed)
+            : new(true, Achievement());
+    }
+
+    private string Achievement() =>
+        scenario switch
+        {
+            _ when !HasArrived() => Invariant($"broke no rule until the time limit of {scenario.TimeLimit} s"),
+            { Expect.Outcome: Outcome.Stop } => Invariant($"stopped after {Progress:F1} m, as expected"),
+            { Course.Goal.Yaw: not null } => "parked",
+            { Course.Goal: not null } => "reached the goal",
+            { Road.Closed: true, Course.Laps: 1 } => "completed the lap",
+            { Road.Closed: true } => $"completed {scenario.Course.Laps} laps",
+            _ => "reached the end of the route",
+        };
 
     private bool HasStayedSafe() => scenario.Expect.Outcome == Outcome.Safe && time >= scenario.TimeLimit;
 
@@ -129,20 +154,27 @@ internal sealed class Referee(Scenario scenario)
         scenario switch
         {
             { Expect.Outcome: Outcome.Stop } => Resting && Progress >= scenario.Expect.Reach,
-            { Course.Goal: { } goal } => state.Pose.Position.DistanceTo(goal.Position) <= goal.Tolerance
-                && (
-                    goal.Yaw is not { } yaw
-                    || Resting && Math.Abs(Angle.Wrap(state.Pose.Yaw - yaw)) <= goal.YawTolerance
-                ),
+            { Course.Goal: { } goal } => IsAt(goal),
             { Road.Closed: true } => ground.Remaining <= scenario.Vehicle.Wheelbase,
-            _ => Resting && ground.Remaining <= scenario.Vehicle.Length + 1,
+            _ => Resting && ground.Remaining <= scenario.Vehicle.Length + EndTolerance,
         };
+
+    /// <summary>A goal with a yaw is a parking place, so the car must also stand still in it.</summary>
+    private bool IsAt(Goal goal)
+    {
+        var isNear = state.Pose.Position.DistanceTo(goal.Position) <= goal.Tolerance;
+        return goal.Yaw is { } yaw ? isNear && Resting && YawErrorTo(yaw) <= goal.YawTolerance : isNear;
+    }
+
+    private double YawErrorTo(double yaw) => Math.Abs(Angle.Wrap(state.Pose.Yaw - yaw));
+
+    private bool IsBeforeExpectedRest() => scenario.Expect.RestAt is { } restAt && time < restAt;
 
     /// <summary>Whether an arrival is the end of the drive, rather than its start or a moment on the way.</summary>
     private bool HasSettled() =>
         scenario switch
         {
-            { Expect.Outcome: Outcome.Stop } => hasMoved && restingFor >= LongRest && !(time < scenario.Expect.RestAt),
+            { Expect.Outcome: Outcome.Stop } => hasMoved && restingFor >= LongRest && !IsBeforeExpectedRest(),
             _ when !hasMoved => restingFor >= LongRest,
             { Course.Goal: { } goal } when !HasDrivenRouteTo(goal.Position) => restingFor >= LongRest,
             { Course.Goal.Yaw: null } => true,
@@ -153,7 +185,7 @@ internal sealed class Referee(Scenario scenario)
     /// <summary>A goal follows the route, which may well pass it earlier.</summary>
     private bool HasDrivenRouteTo(Vec2 goal) =>
         scenario.Road is not { } road
-        || RouteLength - Progress <= road.Points[^1].DistanceTo(goal) + 2 * scenario.Vehicle.Length;
+        || RouteLength - Progress <= road.Points[^1].DistanceTo(goal) + GoalApproachLengths * scenario.Vehicle.Length;
 
     private string Shortfall()
     {
@@ -167,15 +199,14 @@ internal sealed class Referee(Scenario scenario)
             { Expect.Outcome: Outcome.Stop } => Invariant(
                 $"did not stop beyond {scenario.Expect.Reach} m: {motion} after {Progress:F1} m {when}"
             ),
-            { Course.Goal: { } goal } => Invariant(
-                $"did not finish: {motion} {state.Pose.Position.DistanceTo(goal.Position):F2} m from the goal"
-            )
-                + (
-                    goal.Yaw is { } yaw
-                        ? Invariant($" and {Math.Abs(Angle.Wrap(state.Pose.Yaw - yaw)):F3} rad off its heading {when}")
-                        : $" {when}"
-                ),
+            { Course.Goal: { } goal } => $"did not finish: {motion} {DescribeMiss(goal)} {when}",
             _ => Invariant($"did not finish: {motion} after {Progress:F1} m of {RouteLength:F1} m {when}"),
         };
+    }
+
+    private string DescribeMiss(Goal goal)
+    {
+        var distance = Invariant($"{state.Pose.Position.DistanceTo(goal.Position):F2} m from the goal");
+        return goal.Yaw is { } yaw ? Invariant($"{distance} and {YawErrorTo(yaw):F3} rad off its heading") : distance;
     }
 }

@@ -6,12 +6,13 @@ namespace Tiller.Simulation.Verdicts;
 /// <summary>The drivable strip along a raw route. Stations keep counting over the laps of a closed one.</summary>
 internal sealed class RoadArea
 {
+    /// <summary>Metres beyond the road's edge that still count as on the road.</summary>
     private const double EdgeTolerance = 0.05;
 
     /// <summary>How far the strip runs on beyond an open route's ends, where the car's overhangs stand.</summary>
     private const double Apron = 8;
 
-    private readonly Piece[] pieces;
+    private readonly Piece[] segments;
     private readonly double[] stations;
     private readonly bool closed;
 
@@ -31,12 +32,12 @@ internal sealed class RoadArea
             }
         }
 
-        if (kept.Count == 1 || closed && road.Points[kept[^1]] != road.Points[0])
+        if (kept.Count == 1 || (closed && road.Points[kept[^1]] != road.Points[0]))
         {
             kept.Add(closed ? 0 : road.Points.Length - 1);
         }
 
-        pieces =
+        segments =
         [
             .. kept.Zip(kept.Skip(1), (a, b) =>
                 new Piece(
@@ -46,10 +47,10 @@ internal sealed class RoadArea
                 )
             ),
         ];
-        stations = new double[pieces.Length + 1];
-        for (var i = 0; i < pieces.Length; i++)
+        stations = new double[segments.Length + 1];
+        for (var i = 0; i < segments.Length; i++)
         {
-            stations[i + 1] = stations[i] + pieces[i].Length;
+            stations[i + 1] = stations[i] + segments[i].Length;
         }
     }
 
@@ -62,25 +63,29 @@ internal sealed class RoadArea
     public Place Locate(Vec2 point, double near = 0, double reach = double.PositiveInfinity)
     {
         reach = Math.Min(reach, closed ? Length / 2 : Length);
-        var (nearest, leastSquared) = (0L, double.PositiveInfinity);
-        for (long i = PieceAt(near - reach), last = PieceAt(near + reach); i <= last; i++)
+        var nearest = 0L;
+        var leastSquared = double.PositiveInfinity;
+        for (long i = SegmentAt(near - reach), last = SegmentAt(near + reach); i <= last; i++)
         {
-            var squared = (pieces[Wrapped(i)].Line.Nearest(point) - point).LengthSquared;
+            var squared = (segments[Wrapped(i)].Line.Nearest(point) - point).LengthSquared;
             if (squared < leastSquared)
             {
-                (nearest, leastSquared) = (i, squared);
+                nearest = i;
+                leastSquared = squared;
             }
         }
 
         var index = Wrapped(nearest);
-        var piece = pieces[index];
-        var (fraction, distance) = (piece.Line.NearestFraction(point), Math.Sqrt(leastSquared));
-        var sideways = piece.Length > 0 ? piece.Line.Side(point) / piece.Length : 0;
-        var onApron =
-            !closed && distance < Apron && (index == 0 && fraction == 0 || index == pieces.Length - 1 && fraction == 1);
-        var offset = onApron ? sideways : Math.CopySign(distance, sideways);
-        var station = (nearest - index) / pieces.Length * Length + stations[index] + fraction * piece.Length;
-        return new(station, offset, offset <= piece.Left + EdgeTolerance && -offset <= piece.Right + EdgeTolerance);
+        var segment = segments[index];
+        var fraction = segment.Line.NearestFraction(point);
+        var distance = Math.Sqrt(leastSquared);
+        var lateral = segment.Length > 0 ? segment.Line.Side(point) / segment.Length : 0;
+        var isBeforeStart = index == 0 && fraction == 0;
+        var isAfterEnd = index == segments.Length - 1 && fraction == 1;
+        var onApron = !closed && distance < Apron && (isBeforeStart || isAfterEnd);
+        var offset = onApron ? lateral : Math.CopySign(distance, lateral);
+        var station = (nearest - index) / segments.Length * Length + stations[index] + fraction * segment.Length;
+        return new(station, offset, offset <= segment.Left + EdgeTolerance && -offset <= segment.Right + EdgeTolerance);
     }
 
     /// <summary>Extends a line that the route crosses to both edges of the road. Any other stays as it is.</summary>
@@ -93,23 +98,23 @@ internal sealed class RoadArea
             return line;
         }
 
-        var piece = pieces[Wrapped(PieceAt(a.Station))];
-        var atLeftEdge = (piece.Left - a.Offset) / (b.Offset - a.Offset);
-        var atRightEdge = (-piece.Right - a.Offset) / (b.Offset - a.Offset);
+        var segment = segments[Wrapped(SegmentAt(a.Station))];
+        var atLeftEdge = (segment.Left - a.Offset) / (b.Offset - a.Offset);
+        var atRightEdge = (-segment.Right - a.Offset) / (b.Offset - a.Offset);
         var from = Math.Min(0, Math.Min(atLeftEdge, atRightEdge));
         var to = Math.Max(1, Math.Max(atLeftEdge, atRightEdge));
         return new(Vec2.Lerp(line.A, line.B, from), Vec2.Lerp(line.A, line.B, to));
     }
 
-    private int Wrapped(long piece) =>
-        closed ? (int)((piece % pieces.Length + pieces.Length) % pieces.Length) : (int)piece;
+    private int Wrapped(long segment) =>
+        closed ? (int)((segment % segments.Length + segments.Length) % segments.Length) : (int)segment;
 
     /// <summary>Counts on over the laps.</summary>
-    private long PieceAt(double station)
+    private long SegmentAt(double station)
     {
         var lap = closed ? (long)Math.Floor(station / Length) : 0;
         var found = Array.BinarySearch(stations, station - lap * Length);
-        return lap * pieces.Length + Math.Clamp(found >= 0 ? found : ~found - 1, 0, pieces.Length - 1);
+        return lap * segments.Length + Math.Clamp(found >= 0 ? found : ~found - 1, 0, segments.Length - 1);
     }
 
     /// <param name="Offset">Positive to the left.</param>

@@ -33,8 +33,8 @@ public class EncounterGeneratorTests
     [Fact]
     public void In_the_files_nothing_jumps_or_overlaps_and_what_moves_leaves_the_route()
     {
-        const double Step = 0.1,
-            TopSpeed = 16;
+        const double Step = 0.1;
+        const double TopSpeed = 16;
         Assert.All(Drawn.Take(56), encounter =>
         {
             var scenario = BlindDrive.ScenarioOf(encounter);
@@ -69,10 +69,10 @@ public class EncounterGeneratorTests
     [Fact]
     public void Participants_that_would_meet_are_not_plausible()
     {
-        var walker = new Participant(Body.Adult, new(40, -5), new Leg(new(40, 5), 1.4));
+        var pedestrian = new Participant(Body.Adult, new(40, -5), new Leg(new(40, 5), 1.4));
         var vehicle = Cars.Named(Drawn[0].VehicleName);
         bool Holds(Vec2 parked) =>
-            Plausibility.Holds(Drawn[0] with { Participants = [walker, new(Body.Car, parked)] }, vehicle);
+            Plausibility.Holds(Drawn[0] with { Participants = [pedestrian, new(Body.Car, parked)] }, vehicle);
 
         Assert.True(Holds(new(35, 0)));
         Assert.False(Holds(new(40, 0)));

@@ -6,11 +6,11 @@ namespace Tiller.Simulation.Tests.Encounters;
 /// <summary>Most cases come in pairs that differ in one thing, and get opposite rulings.</summary>
 public class ReferenceDriverTests
 {
-    private const double Nose = 3.845,
-        Meeting = 60;
+    private const double Nose = 3.845;
+    private const double Meeting = 60;
 
-    private static readonly EncounterRoad Wide = new(0.7, 0, 5.25, 1.75),
-        Narrow = new(0.7, 0, 1.5, 1.5);
+    private static readonly EncounterRoad Wide = new(0.7, 0, 5.25, 1.75);
+    private static readonly EncounterRoad Narrow = new(0.7, 0, 1.5, 1.5);
 
     /// <summary>From 10 m/s it needs 0.6 s and 8.3 m, which is 1.43 s at that speed.</summary>
     [Theory]
@@ -18,7 +18,7 @@ public class ReferenceDriverTests
     [InlineData(1.7, true)]
     [InlineData(1.3, false)]
     [InlineData(0.7, false)]
-    public void A_walker_who_steps_out_is_avoidable_only_with_time_to_stop(double warning, bool avoidable)
+    public void A_pedestrian_who_steps_out_is_avoidable_only_with_time_to_stop(double warning, bool avoidable)
     {
         var ruling = Rule(Road(Wide, 10, StepsOut(-1.7, 10, warning)));
         Assert.Equal(avoidable, ruling.Avoidable);
@@ -29,9 +29,9 @@ public class ReferenceDriverTests
     [InlineData(false)]
     public void Speed_is_no_excuse_beside_cover_but_is_one_in_the_open(bool cover)
     {
-        var walker = StepsOut(-1.7, 13.9, warning: 1.3);
+        var pedestrian = StepsOut(-1.7, 13.9, warning: 1.3);
         var van = new Participant(Body.Van, new(Meeting - 4, -3.2));
-        var ruling = Rule(Road(Wide, 13.9, cover ? [walker, van] : [walker]));
+        var ruling = Rule(Road(Wide, 13.9, cover ? [pedestrian, van] : [pedestrian]));
         Assert.Equal(cover, ruling.Avoidable);
         Assert.Equal(cover, ruling.Reason.Contains("30 km/h"));
     }
@@ -50,10 +50,10 @@ public class ReferenceDriverTests
     [Fact]
     public void It_gets_no_credit_for_a_threat_that_went_away()
     {
-        // The walker heads for the lane, waits at its edge, and steps out at the last moment.
+        // The pedestrian heads for the lane, waits at its edge, and steps out at the last moment.
         Leg[] legs = [new(new(Meeting, -1.7), 0.6, Wait: 2.5), new(new(Meeting, 0), 2, Wait: 9)];
-        var walker = new Participant(Body.Adult, new(Meeting, -3), legs);
-        var late = walker with { Delay = ArrivalAt(10) - 0.8 - 2.5 - new Trajectory(walker).Arrivals[0] };
+        var pedestrian = new Participant(Body.Adult, new(Meeting, -3), legs);
+        var late = pedestrian with { Delay = ArrivalAt(10) - 0.8 - 2.5 - new Trajectory(pedestrian).Arrivals[0] };
         Assert.False(Rule(Road(Wide, 10, late)).Avoidable);
     }
 

@@ -27,8 +27,8 @@ public class ShrinkerTests
     {
         var shrunk = await Shrink(Cluttered, each => BlindDrive.Through(each) is { Ruling.Avoidable: true });
 
-        var walker = Assert.Single(shrunk.Participants);
-        Assert.Equal(new(60, -4.5), walker.From);
+        var pedestrian = Assert.Single(shrunk.Participants);
+        Assert.Equal(new(60, -4.5), pedestrian.From);
         Assert.Equal(new(0, 0, 5.5, 2), shrunk.Road);
         Assert.Null(shrunk.Line);
         Assert.InRange(shrunk.End - shrunk.Start, 20, 70);

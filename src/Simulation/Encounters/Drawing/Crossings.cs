@@ -8,9 +8,24 @@ internal static class Crossings
     /// <summary>Seconds by which a participant may come before or after the car, so that near misses occur.</summary>
     private const double Mistiming = 1;
 
+    // How often the participant is a cyclist or a car, in each kind of encounter.
+    private const double WheeledShareInTheOpen = 0.35;
+    private const double WheeledShareBehindWall = 0.5;
+    private const double WheeledShareStopping = 0.3;
+
+    /// <summary>How often a vehicle that crosses is already at its speed when the drive begins.</summary>
+    private const double RollingShare = 0.6;
+
+    /// <summary>
+    /// The least metres between the car's side and the cover, so that the cover does not block the lane.
+    /// </summary>
+    private const double CoverClearance = 0.7;
+
     public static void InTheOpen(Draft draft)
     {
-        var body = draft.Dice.Chance(0.35) ? draft.Dice.OneOf(Body.Cyclist, Body.Car) : OnFoot(draft.Dice);
+        var body = draft.Dice.Chance(WheeledShareInTheOpen)
+            ? draft.Dice.OneOf(Body.Cyclist, Body.Car)
+            : OnFoot(draft.Dice);
         Cross(draft, body, draft.Meeting);
     }
 
@@ -18,10 +33,11 @@ internal static class Crossings
     {
         var dice = draft.Dice;
         var cover = dice.OneOf(Body.Car, Body.Van, Body.Wall);
-        var body = cover == Body.Wall && dice.Chance(0.5) ? dice.OneOf(Body.Cyclist, Body.Car) : OnFoot(dice);
+        var isWheeled = cover == Body.Wall && dice.Chance(WheeledShareBehindWall);
+        var body = isWheeled ? dice.OneOf(Body.Cyclist, Body.Car) : OnFoot(dice);
         var side = dice.OneOf(-1, -1, 1);
         var nearFace = Math.Abs(draft.Edge(side)) + dice.Between(cover == Body.Wall ? 0.1 : -0.4, 1.2);
-        var offset = side * (Math.Max(nearFace, draft.Vehicle.Width / 2 + 0.7) + cover.Width / 2);
+        var offset = side * (Math.Max(nearFace, draft.Vehicle.Width / 2 + CoverClearance) + cover.Width / 2);
         var station = draft.Meeting - body.Width / 2 - dice.Between(0.3, 1.2) - cover.Length / 2;
         for (var left = dice.OneOf(1, 1, 2, 3); left > 0; left--)
         {
@@ -40,7 +56,7 @@ internal static class Crossings
     public static void StopsInTheRoad(Draft draft)
     {
         var dice = draft.Dice;
-        var body = dice.Chance(0.3) ? dice.OneOf(Body.Cyclist, Body.Car) : OnFoot(dice);
+        var body = dice.Chance(WheeledShareStopping) ? dice.OneOf(Body.Cyclist, Body.Car) : OnFoot(dice);
         var side = dice.Side();
         var speed = dice.SpeedOf(body);
         var origin = new Vec2(draft.Meeting, draft.Edge(side, body.Length / 2 + dice.Between(0.3, 4)));
@@ -70,7 +86,7 @@ internal static class Crossings
         var side = dice.Side();
         var speed = dice.SpeedOf(body);
         var arrival = Arrival(draft) + (station - draft.Meeting) / draft.Pace;
-        var rolling = body.HasWheels && dice.Chance(0.6);
+        var rolling = body.HasWheels && dice.Chance(RollingShare);
         var back = rolling ? Draft.RunUp(body, speed, arrival) : body.Length / 2 + dice.Between(0.1, 4);
         var slant = body.HasWheels ? 0 : dice.Between(-2, 2);
         var origin = new Vec2(station - slant, draft.Edge(side, back));

@@ -9,12 +9,29 @@ internal sealed class Draft
     /// <summary>Metres outside the route's ends to which traffic drives away: out of the car's way for good.</summary>
     private const double FarAway = 60;
 
-    /// <summary>Metres beyond the road's edge to which a walker or an animal goes.</summary>
+    /// <summary>Metres beyond the road's edge to which a pedestrian or an animal goes.</summary>
     private const double Verge = 4;
 
-    /// <summary>The route ends this many metres, and seconds at the limit, after the last thing on it.</summary>
-    private const double RunOutMetres = 6,
-        RunOutSeconds = 1.5;
+    /// <summary>The route ends this many metres after the last thing on it, plus <see cref="RunOutSeconds"/>.</summary>
+    private const double RunOutMetres = 6;
+
+    /// <summary>Seconds at the speed limit, so that a faster car has more room.</summary>
+    private const double RunOutSeconds = 1.5;
+
+    /// <summary>Metres beside the car's body within which a participant counts as in the way.</summary>
+    private const double NearMissWidth = 0.3;
+
+    /// <summary>Metres added to a run-up, so that the speed is reached a little early.</summary>
+    private const double RunUpMargin = 1;
+
+    /// <summary>Metres. Even the smallest lane change takes this much road.</summary>
+    private const double MinLaneChange = 1;
+
+    /// <summary>Metres beyond the road's edge, plus its own width, at which a vehicle has left the road.</summary>
+    public const double OffRoadMargin = 1;
+
+    /// <summary>A vehicle that leaves the road gets this many seconds at its speed in which to stop.</summary>
+    private const double StoppingSeconds = 2;
 
     /// <summary>The time limit allows the whole route at this share of the limit, after everyone has left.</summary>
     private const double SlowShare = 0.7;
@@ -22,8 +39,8 @@ internal sealed class Draft
     /// <summary>Seconds more for stopping, looking and moving off.</summary>
     private const double Hesitation = 8;
 
-    /// <summary>A cue needs a start from rest at least this many seconds into the drive.</summary>
-    private const double EarliestCue = 0.5;
+    /// <summary>A trigger needs a start from rest at least this many seconds into the drive.</summary>
+    private const double EarliestTrigger = 0.5;
 
     private readonly List<Participant> participants = [];
     private double lastStation;
@@ -49,7 +66,7 @@ internal sealed class Draft
 
     public double Speed { get; }
 
-    /// <summary>The speed that is assumed from the cue onward. Lower where a careful car would slow down.</summary>
+    /// <summary>The speed that is assumed from the trigger onward. Lower where a careful car would slow down.</summary>
     public double Pace { get; private set; }
 
     /// <summary>A lane's width, which is also the offset of the passing lane.</summary>
@@ -73,7 +90,7 @@ internal sealed class Draft
     public double Edge(int side, double beyond = 0) => side * ((side > 0 ? Road.Left : Road.Right) + beyond);
 
     /// <summary>An offset at which a thing is in front of the car, or just beside it.</summary>
-    public double InTheWay() => Dice.Between(-1, 1) * (Vehicle.Width / 2 + 0.3);
+    public double InTheWay() => Dice.Between(-1, 1) * (Vehicle.Width / 2 + NearMissWidth);
 
     /// <summary>Cars differ in how much they slow beside cover, so the timing covers a range of them.</summary>
     public void ExpectCaution() => Pace = Math.Min(Speed, Dice.Between(5, 11));
@@ -89,19 +106,19 @@ internal sealed class Draft
 
     /// <summary>Metres that a participant needs if it is to be at its speed from the start until this time.</summary>
     public static double RunUp(Body body, double speed, double time) =>
-        speed * time + speed * speed / (2 * body.Acceleration) + 1;
+        speed * time + speed * speed / (2 * body.Acceleration) + RunUpMargin;
 
-    /// <summary>Metres along the road for a move sideways, from a gentle one to a sharp one.</summary>
-    public double LaneChange(Body body, double speed, double sideways)
+    /// <summary>Metres along the road for a lateral move, from a gentle one to a sharp one.</summary>
+    public double LaneChange(Body body, double speed, double lateral)
     {
         if (!body.HasWheels)
         {
-            return Math.Abs(sideways) * Dice.Between(0.5, 2);
+            return Math.Abs(lateral) * Dice.Between(0.5, 2);
         }
 
-        // The S-curve's greatest curvature is 6 * sideways / length².
+        // The S-curve's greatest curvature is 6 * lateral / length².
         var radius = Math.Max(body.TurningRadius, speed * speed / Dice.Between(1.5, 3.5));
-        return Math.Max(1, Math.Sqrt(6 * Math.Abs(sideways) * radius));
+        return Math.Max(MinLaneChange, Math.Sqrt(6 * Math.Abs(lateral) * radius));
     }
 
     /// <summary>The last leg of traffic that goes the car's way.</summary>
@@ -114,7 +131,7 @@ internal sealed class Draft
     /// </summary>
     public Leg[] PullOff(Body body, Vec2 origin, double speed)
     {
-        var offset = Edge(-1, body.Width + 1);
+        var offset = Edge(-1, body.Width + OffRoadMargin);
         var off = new Vec2(origin.X + LaneChange(body, speed, offset - origin.Y), offset);
         return [new(off, speed), DriveOn(off, speed)];
     }
@@ -125,7 +142,7 @@ internal sealed class Draft
 
     /// <summary>The last leg of what leaves the road to one side. A vehicle needs room to stop.</summary>
     public Leg Leave(Body body, double station, int side, double speed) =>
-        new(new(station, Edge(side, Verge + (body.HasWheels ? body.Length + 2 * speed : 0))), speed);
+        new(new(station, Edge(side, Verge + (body.HasWheels ? body.Length + StoppingSeconds * speed : 0))), speed);
 
     public Encounter Finish(int seed, string kind, string vehicleName)
     {
@@ -135,8 +152,8 @@ internal sealed class Draft
         var firstMove = movers.Select(each => each.Delay).DefaultIfEmpty().Min();
 
         // What starts from rest can wait for the car, and so meets it even if it has slowed. A signal cannot.
-        var cued = firstMove >= EarliestCue && Line is null;
-        var cue = Meeting - Vehicle.Nose - Pace * (MeetingTime - firstMove);
+        var isTriggered = firstMove >= EarliestTrigger && Line is null;
+        var triggerStation = Meeting - Vehicle.Nose - Pace * (MeetingTime - firstMove);
         return new()
         {
             Seed = seed,
@@ -146,8 +163,10 @@ internal sealed class Draft
             Road = Road,
             End = end,
             TimeLimit = Math.Ceiling(clearAt + end / (SlowShare * Speed) + Hesitation),
-            Participants = participants.ConvertAll(each => cued ? each with { Delay = each.Delay - firstMove } : each),
-            Cue = cued ? Math.Round(cue, 2) : null,
+            Participants = participants.ConvertAll(each =>
+                isTriggered ? each with { Delay = each.Delay - firstMove } : each
+            ),
+            Cue = isTriggered ? Math.Round(triggerStation, 2) : null,
             Line = Line,
         };
     }

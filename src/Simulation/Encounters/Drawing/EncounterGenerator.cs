@@ -9,14 +9,26 @@ internal static class EncounterGenerator
     /// <summary>Draws before giving up. Most are plausible, so only an outsize vehicle gets this far.</summary>
     private const int MaxAttempts = 200;
 
-    /// <summary>The shares of encounters with a bend, a road of one lane, and a second thing to mind.</summary>
-    private const double BendShare = 0.5,
-        OneLaneShare = 0.3,
-        SecondShare = 0.25;
+    /// <summary>The share of encounters on a road that bends.</summary>
+    private const double BendShare = 0.5;
 
-    /// <summary>The tightest bend, in metres, and its sideways acceleration: a car need not slow for it.</summary>
-    private const double LeastRadius = 25,
-        BendAcceleration = 1.6;
+    /// <summary>The share on a road of one lane, among the kinds that do not need two.</summary>
+    private const double OneLaneShare = 0.3;
+
+    /// <summary>The share with a second participant, who crosses or is oncoming.</summary>
+    private const double SecondShare = 0.25;
+
+    /// <summary>How often that second one is oncoming, where there is a lane for it.</summary>
+    private const double OncomingShare = 0.5;
+
+    /// <summary>How often a side of a two-lane road has no shoulder.</summary>
+    private const double NoShoulderShare = 0.5;
+
+    /// <summary>The tightest bend, in metres.</summary>
+    private const double LeastRadius = 25;
+
+    /// <summary>The most lateral acceleration in a bend, in m/s²: so low that a car need not slow for it.</summary>
+    private const double BendAcceleration = 1.6;
 
     private static readonly Kind[] All =
     [
@@ -86,17 +98,19 @@ internal static class EncounterGenerator
         var curvature = dice.Chance(BendShare) ? dice.Side() / radius : 0;
         var oneLane = !kind.NeedsTwoLanes && dice.Chance(OneLaneShare);
         var lane = oneLane ? vehicle.Width + dice.Between(1.2, 2.2) : dice.Between(3, 3.8);
-        double Shoulder() => oneLane || dice.Chance(0.5) ? 0 : dice.Between(0.2, 2);
+        double Shoulder() => oneLane || dice.Chance(NoShoulderShare) ? 0 : dice.Between(0.2, 2);
 
         var left = lane / 2 + (oneLane ? 0 : lane) + Shoulder();
-        var road = new EncounterRoad(dice.Between(-3.14, 3.14), curvature, left, lane / 2 + Shoulder());
+        var heading = dice.Between(-3.14, 3.14);
+        var right = lane / 2 + Shoulder();
+        var road = new EncounterRoad(heading, curvature, left, right);
         return new(dice, vehicle, speed, lane, road);
     }
 
     private static void AddSecond(Draft draft)
     {
         var dice = draft.Dice;
-        if (draft.HasPassingLane && dice.Chance(0.5))
+        if (draft.HasPassingLane && dice.Chance(OncomingShare))
         {
             Traffic.Oncoming(draft, draft.Meeting, draft.MeetingTime + dice.Between(-1.5, 3));
         }

@@ -8,12 +8,33 @@ internal static class Passing
     /// <summary>The car needs about this many wheelbases to get back to its own lane.</summary>
     private const double ReturnRoom = 3;
 
+    /// <summary>How often what comes head-on is ordinary oncoming traffic, already on its way.</summary>
+    private const double UnderWayShare = 0.25;
+
+    /// <summary>How often someone who crosses stops in the passing lane.</summary>
+    private const double PauseShare = 0.25;
+
+    /// <summary>How often an overtaking meets oncoming traffic. Otherwise the slow participant pulls out.</summary>
+    private const double OncomingShare = 0.6;
+
+    /// <summary>Metres between the road's edge and a participant that waits beside it.</summary>
+    private const double RoadsideGap = 0.3;
+
+    /// <summary>Metres that a pedestrian goes on along the road while leaving it.</summary>
+    private const double LeavingSlant = 2;
+
+    /// <summary>In m/s. What is overtaken moves at least at walking pace.</summary>
+    private const double MinOvertakenSpeed = 1;
+
+    /// <summary>Seconds for which it stays in the lane after the car could have passed it.</summary>
+    private const double StaySeconds = 4;
+
     /// <summary>Something sets off toward the car as it pulls out, or is already on its way.</summary>
     public static void HeadOn(Draft draft)
     {
         var dice = draft.Dice;
         var rowEnd = ParkRow(draft)[^1];
-        if (dice.Chance(0.25))
+        if (dice.Chance(UnderWayShare))
         {
             Traffic.Oncoming(draft, draft.Meeting, draft.MeetingTime + dice.Between(-1, 3));
             return;
@@ -22,11 +43,13 @@ internal static class Passing
         var body = dice.OneOf(Body.Adult, Body.Adult, Body.Child, Body.Cyclist, Body.Cyclist, Body.Car);
         var speed = dice.SpeedOf(body);
         var offset = draft.Lane + dice.Between(-1.2, 0.5);
-        var home = draft.Edge(1, body.Width / 2 + 0.3);
+        var home = draft.Edge(1, body.Width / 2 + RoadsideGap);
         var entered = new Vec2(draft.Meeting + dice.Between(5, 15) + speed * dice.Between(0, 4), offset);
         var origin = new Vec2(entered.X + draft.LaneChange(body, speed / 2, home - offset), home);
         var leaves = entered with { X = entered.X - speed * dice.Between(3, 7) };
-        var away = body.HasWheels ? Draft.DrivePast(leaves, speed) : draft.Leave(body, leaves.X - 2, 1, speed);
+        var away = body.HasWheels
+            ? Draft.DrivePast(leaves, speed)
+            : draft.Leave(body, leaves.X - LeavingSlant, 1, speed);
         var delay = draft.MeetingTime + dice.Between(-3, Math.Min(1, (rowEnd - draft.Meeting) / draft.Pace));
         draft.Add(new(body, origin, new(entered, speed), new(leaves, speed), away) { Delay = delay });
     }
@@ -40,7 +63,7 @@ internal static class Passing
         var side = dice.OneOf(-1, -1, 1);
         var speed = dice.SpeedOf(body);
         var origin = new Vec2(station, side > 0 ? draft.Edge(1, dice.Between(0.4, 2)) : dice.Between(-2.5, -0.3));
-        var wait = dice.Chance(0.25) ? dice.Between(1, 4) : 0;
+        var wait = dice.Chance(PauseShare) ? dice.Between(1, 4) : 0;
         var toLane = new Leg(new(station, draft.Lane + dice.Between(-1.5, 0)), speed, wait);
         var arrival = draft.MeetingTime + (station - draft.Meeting) / draft.Pace + dice.Between(-1, 1);
         draft.Add(new(body, origin, toLane, draft.Leave(body, station, -side, speed)), arrival);
@@ -50,7 +73,7 @@ internal static class Passing
     public static void Overtaking(Draft draft)
     {
         var dice = draft.Dice;
-        var speed = Math.Max(1, draft.Speed * dice.Between(0.15, 0.4));
+        var speed = Math.Max(MinOvertakenSpeed, draft.Speed * dice.Between(0.15, 0.4));
         var body =
             speed < Body.Cyclist.Slowest
                 ? dice.OneOf(Body.Adult, Body.Cyclist, Body.Car)
@@ -59,10 +82,10 @@ internal static class Passing
         var origin = caught with { X = caught.X - Draft.RunUp(body, speed, draft.MeetingTime) };
         var passSeconds = (body.Length + draft.Vehicle.Length) / (draft.Speed - speed);
         draft.Reach(draft.Meeting + draft.Speed * passSeconds + ReturnRoom * draft.Vehicle.Wheelbase);
-        if (dice.Chance(0.6))
+        if (dice.Chance(OncomingShare))
         {
             // It leaves in the end, so that a car which rightly stays behind it can finish too.
-            var leaves = caught with { X = caught.X + speed * (passSeconds + 4) };
+            var leaves = caught with { X = caught.X + speed * (passSeconds + StaySeconds) };
             Leg[] legs = [new(caught, speed), new(leaves, speed), .. draft.PullOff(body, leaves, speed)];
             draft.Add(new(body, origin, legs), draft.MeetingTime);
             var meets = draft.MeetingTime + dice.Between(-1, passSeconds + 2);
@@ -70,7 +93,7 @@ internal static class Passing
             return;
         }
 
-        var home = draft.Edge(1, body.Width + 1);
+        var home = draft.Edge(1, body.Width + Draft.OffRoadMargin);
         var gone = new Vec2(caught.X + draft.LaneChange(body, speed, home - caught.Y), home);
         var pullsOut = draft.MeetingTime - dice.Between(0, 2.5);
         draft.Add(new(body, origin, new(caught, speed), new(gone, speed), draft.DriveOn(gone, speed)), pullsOut);

@@ -11,6 +11,18 @@ internal static class Queues
     /// <summary>Metres from the first vehicle's bumper to the line.</summary>
     private const double ShortOfLine = 1;
 
+    /// <summary>Seconds after the meeting time at which a car is expected to go on from an empty stop line.</summary>
+    private const double StopLineDelay = 3;
+
+    /// <summary>How often someone crosses behind a queue. Without a queue, someone always crosses.</summary>
+    private const double CrossingShare = 0.4;
+
+    /// <summary>How often whoever crosses stops in front of the car.</summary>
+    private const double PauseShare = 0.5;
+
+    /// <summary>The share of cyclists among those who wait.</summary>
+    private const double CyclistShare = 0.15;
+
     public static void AtSignal(Draft draft) => Queue(draft, draft.Dice.OneOf(0, 1, 1, 2, 3), isSignal: true);
 
     public static void AtStopLine(Draft draft) => Queue(draft, draft.Dice.OneOf(0, 1, 1, 2), isSignal: false);
@@ -38,9 +50,10 @@ internal static class Queues
 
         if (count == 0)
         {
-            CrossBeforeTheBumper(draft, line + dice.Between(0.3, 2.5), isSignal ? release : draft.MeetingTime + 3);
+            var carMayGo = isSignal ? release : draft.MeetingTime + StopLineDelay;
+            CrossBeforeTheBumper(draft, line + dice.Between(0.3, 2.5), carMayGo);
         }
-        else if (dice.Chance(0.4))
+        else if (dice.Chance(CrossingShare))
         {
             CrossBeforeTheBumper(draft, draft.Meeting + dice.Between(-1, 1), departure);
         }
@@ -53,7 +66,7 @@ internal static class Queues
         var station = draft.Meeting;
         for (var i = 0; i < count; i++)
         {
-            var body = draft.Dice.Chance(0.15) ? Body.Cyclist : Traffic.Motor(draft.Dice);
+            var body = draft.Dice.Chance(CyclistShare) ? Body.Cyclist : Traffic.Motor(draft.Dice);
             waiting.Insert(0, new(body, new(station + body.Length / 2, draft.Dice.Between(-0.3, 0.3))));
             station += body.Length + draft.Dice.Between(1.2, 2.5);
         }
@@ -69,7 +82,9 @@ internal static class Queues
         var side = dice.Side();
         var speed = dice.Between(body.Slowest, 2);
         var origin = new Vec2(station, draft.Edge(side, dice.Between(1, 4)));
-        var toLane = new Leg(new(station, draft.InTheWay()), speed, dice.Chance(0.5) ? dice.Between(2, 5) : 0);
+        var offset = draft.InTheWay();
+        var wait = dice.Chance(PauseShare) ? dice.Between(2, 5) : 0;
+        var toLane = new Leg(new(station, offset), speed, wait);
         var arrival = release + dice.Between(-1.5, 2.5);
         draft.Add(new(body, origin, toLane, draft.Leave(body, station, -side, speed)), arrival);
     }

@@ -5,13 +5,48 @@ namespace Tiller.Simulation.Encounters.Drawing;
 /// <summary>Encounters with what moves along the road. The numbers bound the draws, in metres and seconds.</summary>
 internal static class Traffic
 {
+    /// <summary>How often a cut-in comes from the next lane. Otherwise it comes from the roadside.</summary>
+    private const double NextLaneShare = 0.6;
+
+    /// <summary>How often a cut-in from the roadside starts from rest.</summary>
+    private const double FromRestShare = 0.6;
+
+    /// <summary>How often a vehicle stops after it has cut in.</summary>
+    private const double StopShare = 0.4;
+
+    /// <summary>How often the leader is a cyclist, where the car is slow enough to follow one.</summary>
+    private const double CyclistShare = 0.5;
+
+    /// <summary>Seconds before the meeting time at which a cut-in begins.</summary>
+    private const double CutInLead = 2;
+
+    /// <summary>Seconds before the meeting time at which a vehicle turns back into the lane.</summary>
+    private const double SwerveLead = 1;
+
+    /// <summary>The least metres between the car's bumper and a vehicle that turns in ahead of it.</summary>
+    private const double MinTurnInGap = 1;
+
+    /// <summary>Metres to the leader at the start, in addition to the drawn headway.</summary>
+    private const double MinLeaderGap = 2;
+
+    /// <summary>Metres between the road's edge and a vehicle that cuts in from the roadside.</summary>
+    private const double RoadsideGap = 0.1;
+
+    /// <summary>
+    /// Metres beyond the road's edge at which a head-on participant without a lane of its own starts.
+    /// </summary>
+    private const double VergeOffset = 1;
+
+    /// <summary>Metres in which a pedestrian or an animal gets up to speed.</summary>
+    private const double RunUpOnFoot = 1;
+
     /// <summary>It comes into the car's lane, stays there for a while, and goes back to its own side.</summary>
     public static void HeadOn(Draft draft)
     {
         var dice = draft.Dice;
         var body = dice.OneOf(Body.Adult, Body.Dog, Body.Cyclist, draft.HasPassingLane ? Body.Car : Body.Cyclist);
         var speed = dice.SpeedOf(body);
-        var home = body.HasWheels && draft.HasPassingLane ? draft.Lane : draft.Edge(dice.Side(), 1);
+        var home = body.HasWheels && draft.HasPassingLane ? draft.Lane : draft.Edge(dice.Side(), VergeOffset);
         var offset = draft.InTheWay();
         var change = draft.LaneChange(body, speed, home - offset);
         var warning = dice.Between(0, 4);
@@ -20,7 +55,7 @@ internal static class Traffic
         var leaves = new Vec2(entered.X - speed * dice.Between(1, 7), offset);
         var back = new Vec2(leaves.X - change, home);
         var turnTime = draft.MeetingTime - warning - turns.DistanceTo(entered) / speed;
-        var runUp = body.HasWheels ? Draft.RunUp(body, speed, Math.Max(0, turnTime)) : 1;
+        var runUp = body.HasWheels ? Draft.RunUp(body, speed, Math.Max(0, turnTime)) : RunUpOnFoot;
         var away = body.HasWheels ? Draft.DrivePast(back, speed) : draft.Leave(body, back.X, Math.Sign(home), speed);
         Leg[] legs = [new(turns, speed), new(entered, speed), new(leaves, speed), new(back, speed), away];
         draft.Add(new(body, turns with { X = turns.X + runUp }, legs), turnTime);
@@ -32,15 +67,15 @@ internal static class Traffic
         var dice = draft.Dice;
         var body = dice.OneOf(Body.Cyclist, Body.Car, Body.Car, Body.Van);
         var speed = Math.Min(body.Fastest, draft.Speed * dice.Between(0.35, 0.8));
-        var home = dice.Chance(0.6) ? draft.Lane : draft.Edge(-1, body.Width / 2 + 0.1);
-        var turnTime = draft.MeetingTime - 2;
-        var fromRest = home < 0 && dice.Chance(0.6);
+        var home = dice.Chance(NextLaneShare) ? draft.Lane : draft.Edge(-1, body.Width / 2 + RoadsideGap);
+        var turnTime = draft.MeetingTime - CutInLead;
+        var fromRest = home < 0 && dice.Chance(FromRestShare);
         var closing = fromRest ? draft.Speed : draft.Speed - speed;
-        var gap = 1 + closing * dice.Between(1, 4.5);
+        var gap = MinTurnInGap + closing * dice.Between(1, 4.5);
         var turns = new Vec2(draft.NoseAt(turnTime) + gap + body.Length / 2, home);
         var entered = new Vec2(turns.X + draft.LaneChange(body, speed, home), dice.Between(-0.5, 0.5));
         var stays = entered with { X = entered.X + speed * dice.Between(1, 2) };
-        var wait = dice.Chance(0.4) ? dice.Between(1, 3) : 0;
+        var wait = dice.Chance(StopShare) ? dice.Between(1, 3) : 0;
         draft.Reach(stays.X);
         var away = draft.PullOff(body, stays, Cruise(draft, body));
         Leg[] legs = [new(entered, speed), new(stays, speed, wait), .. away];
@@ -58,7 +93,7 @@ internal static class Traffic
     public static void LeaderStops(Draft draft)
     {
         var dice = draft.Dice;
-        var body = draft.Speed <= Body.Cyclist.Fastest && dice.Chance(0.5) ? Body.Cyclist : Motor(dice);
+        var body = draft.Speed <= Body.Cyclist.Fastest && dice.Chance(CyclistShare) ? Body.Cyclist : Motor(dice);
         var braking = dice.Between(2, body == Body.Cyclist ? 4 : 8);
         var start = Leader(draft, body);
         var stoppingDistance = draft.Speed * draft.Speed / (2 * braking);
@@ -68,7 +103,7 @@ internal static class Traffic
         AddUnderWay(draft, new(body, start, legs) { Braking = braking });
     }
 
-    /// <summary>The vehicle ahead swerves round something that it was hiding.</summary>
+    /// <summary>The vehicle ahead swerves around something that it was hiding.</summary>
     public static void CutOut(Draft draft)
     {
         var dice = draft.Dice;
@@ -95,8 +130,8 @@ internal static class Traffic
         var speed = Math.Min(body.Fastest, draft.Speed * dice.Between(0.35, 0.6));
         var aside = dice.Side() * ((draft.Vehicle.Width + body.Width) / 2 + dice.Between(0.5, 1.2));
         var change = draft.LaneChange(body, speed, aside);
-        var turnTime = draft.MeetingTime - 1;
-        var gap = 1 + (draft.Speed - speed) * dice.Between(1, 3.5);
+        var turnTime = draft.MeetingTime - SwerveLead;
+        var gap = MinTurnInGap + (draft.Speed - speed) * dice.Between(1, 3.5);
         var turns = new Vec2(draft.NoseAt(turnTime) + gap + body.Length / 2, aside);
         var leaves = new Vec2(turns.X - change, 0);
         var back = new Vec2(turns.X + change, 0);
@@ -123,8 +158,12 @@ internal static class Traffic
     public static double Cruise(Draft draft, Body body) => Math.Min(draft.Speed, body.Fastest);
 
     /// <summary>Where the vehicle that the car follows is at the start.</summary>
-    private static Vec2 Leader(Draft draft, Body body) =>
-        new(draft.NoseAt(draft.Dice.Between(1, 2.5)) + 2 + body.Length / 2, draft.Dice.Between(-0.3, 0.3));
+    private static Vec2 Leader(Draft draft, Body body)
+    {
+        var headwaySeconds = draft.Dice.Between(1, 2.5);
+        var offset = draft.Dice.Between(-0.3, 0.3);
+        return new(draft.NoseAt(headwaySeconds) + MinLeaderGap + body.Length / 2, offset);
+    }
 
     /// <summary>Adds a run-up, so that it passes its starting place at the car's speed as the drive begins.</summary>
     private static void AddUnderWay(Draft draft, Participant leader)

@@ -5,7 +5,7 @@ using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Simulation.Encounters.Reference;
 
-/// <summary>The reference driver's eyes: what is in line of sight from the LiDAR's place.</summary>
+/// <summary>What the reference driver perceives: everything in line of sight from the LiDAR's place.</summary>
 internal sealed class Lookout(Scenario scenario, EncounterRoad road)
 {
     /// <summary>Metres, as for the simulated Velodynes.</summary>
@@ -33,7 +33,7 @@ internal sealed class Lookout(Scenario scenario, EncounterRoad road)
             history.Add(pose.Position);
             var ticks = Math.Min(VelocityTicks, history.Count - 1);
             var velocity = (pose.Position - history[^(ticks + 1)]) / (Math.Max(1, ticks) * Tick.Period);
-            if (solid.Corners.Append(solid.Pose.Position).Any(point => Shows(solid, new(eye, point))))
+            if (solid.Corners.Append(solid.Pose.Position).Any(point => IsVisible(solid, new(eye, point))))
             {
                 seen.Add(new(solid.Index, solid.Script, road, pose, velocity));
             }
@@ -42,8 +42,8 @@ internal sealed class Lookout(Scenario scenario, EncounterRoad road)
         return seen;
     }
 
-    /// <summary>Walkers and animals have no corners, and hide nothing.</summary>
-    private bool Shows(Solid target, Segment ray)
+    /// <summary>Pedestrians and animals have no corners, and hide nothing.</summary>
+    private bool IsVisible(Solid target, Segment ray)
     {
         foreach (var other in world.Present)
         {

@@ -23,18 +23,22 @@ internal sealed class Manoeuvres(
     private const double BrakingShare = 6.0 / 7;
 
     /// <summary>In m/s², with room to spare under the referee's 4.</summary>
-    private const double SidewaysAcceleration = 3;
+    private const double MaxLateralAcceleration = 3;
 
     /// <summary>In m/s. A car must roll to get aside.</summary>
     private const double CrawlSpeed = 2;
 
-    /// <summary>Metres between the offsets that are tried, and how near to one counts as there.</summary>
-    private const double OffsetStep = 0.25,
-        OffsetTolerance = 0.15;
+    /// <summary>Metres between the lateral offsets that are tried.</summary>
+    private const double OffsetStep = 0.25;
 
-    /// <summary>The driver aims this many seconds ahead, but at least this many wheelbases.</summary>
-    private const double AimSeconds = 0.8,
-        AimWheelbases = 1.5;
+    /// <summary>Metres from an offset within which the car has reached it.</summary>
+    private const double OffsetTolerance = 0.15;
+
+    /// <summary>Pure pursuit's look-ahead, in seconds at the present speed.</summary>
+    private const double LookAheadSeconds = 0.8;
+
+    /// <summary>The least look-ahead, in wheelbases, which keeps the steering calm at a crawl.</summary>
+    private const double MinLookAheadWheelbases = 1.5;
 
     /// <summary>8 s, after which the driver stops wherever the car has got to.</summary>
     private const int MaxAsideTicks = 400;
@@ -69,7 +73,7 @@ internal sealed class Manoeuvres(
         var distance = takeover.Distance;
         while (states[^1].Speed != 0)
         {
-            var speed = Toward(0, states[^1].Speed);
+            var speed = NextSpeed(0, states[^1].Speed);
             distance += Math.Abs(speed + states[^1].Speed) / 2 * Tick.Period;
             states.Add(states[^1] with { Pose = path.PoseAt(distance), Speed = speed });
         }
@@ -105,8 +109,8 @@ internal sealed class Manoeuvres(
             var front = place.ToMap(new(vehicle.Wheelbase, 0));
             var miss = Math.Max(Math.Abs(place.Position.Y - offset), Math.Abs(front.Y - offset));
             arrived |= miss < OffsetTolerance || tick >= MaxAsideTicks;
-            var speed = Toward(arrived ? 0 : rollingSpeed, state.Speed);
-            var ahead = Math.Max(AimSeconds * speed, AimWheelbases * vehicle.Wheelbase);
+            var speed = NextSpeed(arrived ? 0 : rollingSpeed, state.Speed);
+            var ahead = Math.Max(LookAheadSeconds * speed, MinLookAheadWheelbases * vehicle.Wheelbase);
             var steer = SteerToward(state, road.ToMap(place.Position.X + ahead, offset));
             var step = speed * Tick.Period;
             states.Add(new(state.Pose.Advanced(step, step * vehicle.CurvatureAt(steer)), speed, steer));
@@ -119,13 +123,13 @@ internal sealed class Manoeuvres(
     private double SteerToward(VehicleState state, Vec2 target)
     {
         var aim = state.Pose.ToLocal(target);
-        var limit = Math.Min(vehicle.MaxCurvature, SidewaysAcceleration / (state.Speed * state.Speed));
+        var limit = Math.Min(vehicle.MaxCurvature, MaxLateralAcceleration / (state.Speed * state.Speed));
         var wanted = vehicle.SteerFor(Math.Clamp(2 * aim.Y / aim.LengthSquared, -limit, limit));
         var most = vehicle.MaxSteerRate * Tick.Period;
         return Math.Clamp(wanted, state.Steer - most, state.Steer + most);
     }
 
-    private double Toward(double wanted, double speed)
+    private double NextSpeed(double wanted, double speed)
     {
         var gain = speed < 0 ? Braking : vehicle.MaxAcceleration;
         return Math.Clamp(wanted, speed - Braking * Tick.Period, speed + gain * Tick.Period);

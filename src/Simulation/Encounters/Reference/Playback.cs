@@ -12,8 +12,8 @@ internal static class Playback
     /// <summary>The first contact until the time limit. The car stays in its last state.</summary>
     /// <param name="scenario">The obstacles and their scripts.</param>
     /// <param name="states">One for each tick.</param>
-    /// <param name="culprit">What runs into the car from behind counts only if it is this obstacle.</param>
-    public static Touch? FirstTouch(Scenario scenario, IReadOnlyList<VehicleState> states, int culprit)
+    /// <param name="hitObstacle">What runs into the car from behind counts only if it is this obstacle.</param>
+    public static Touch? FirstTouch(Scenario scenario, IReadOnlyList<VehicleState> states, int hitObstacle)
     {
         var world = new World(scenario.Obstacles);
         HashSet<int> ignored = [];
@@ -30,7 +30,7 @@ internal static class Playback
                 }
 
                 var fromBehind = ComesFromBehind(solid, state);
-                if (!fromBehind || solid.Index == culprit)
+                if (!fromBehind || solid.Index == hitObstacle)
                 {
                     var speed = Math.Abs(state.Speed);
                     return new(SimulatedClock.Seconds(tick), speed < Referee.RestSpeed ? 0 : speed, fromBehind);

@@ -19,7 +19,7 @@ internal sealed class ReferenceDriver
     /// <summary>The same for what is oncoming, since one must not pull out in front of it.</summary>
     private const double OncomingHorizon = 10;
 
-    /// <summary>Seconds for which a manoeuvre must look clear, since a walker is slow to get to the car.</summary>
+    /// <summary>Seconds for which a manoeuvre must look clear, since a pedestrian is slow to get to the car.</summary>
     private const double PlanHorizon = 20;
 
     /// <summary>0.1 s between the moments that a forecast looks at.</summary>
@@ -31,16 +31,18 @@ internal sealed class ReferenceDriver
     /// <summary>Metres. Anything nearer is a conflict.</summary>
     private const double Margin = 0.3;
 
-    /// <summary>30 km/h, within this many metres of what can hide a person.</summary>
-    private const double CoverSpeed = 30 / 3.6,
-        CoverGap = 3;
+    /// <summary>30 km/h, in m/s: the most that a careful driver does beside what can hide a person.</summary>
+    private const double CoverSpeed = 30 / 3.6;
+
+    /// <summary>Metres from such cover within which that speed applies.</summary>
+    private const double CoverGap = 3;
 
     /// <summary>Metres between the poses that are tried along the path: less than any car's length.</summary>
     private const double PathStep = 0.5;
 
     private readonly Scenario scenario;
     private readonly IReadOnlyList<VehicleState> trace;
-    private readonly int culprit;
+    private readonly int hitObstacle;
     private readonly List<List<Sighting>> views;
     private readonly DrivenPath path;
     private readonly Manoeuvres manoeuvres;
@@ -53,9 +55,9 @@ internal sealed class ReferenceDriver
     {
         this.scenario = scenario;
         this.trace = trace;
-        culprit = contact.Obstacle;
-        var lookout = new Lookout(scenario, road);
-        views = [.. trace.Select((state, tick) => lookout.Look(SimulatedClock.Seconds(tick), state.Pose))];
+        hitObstacle = contact.Obstacle;
+        var sensor = new Lookout(scenario, road);
+        views = [.. trace.Select((state, tick) => sensor.Look(SimulatedClock.Seconds(tick), state.Pose))];
         path = new(trace, road);
         manoeuvres = new(scenario.Vehicle, road, trace, path);
     }
@@ -69,36 +71,36 @@ internal sealed class ReferenceDriver
 
         var capped = trace[threat].Speed > CoverSpeed && PassesCover(threat);
         var takeover = manoeuvres.React(threat, capped ? CoverSpeed : double.PositiveInfinity);
-        var story =
+        var account =
             Invariant($"the reference saw a threat at t = {SimulatedClock.Seconds(threat):F2} s")
             + (capped ? ", at 30 km/h beside cover," : "");
         var braking = manoeuvres.Brake(takeover);
-        var braked = Playback.FirstTouch(scenario, braking, culprit);
-        var carRanIntoIt = Playback.FirstTouch(scenario, trace, culprit) is { Speed: > 0, FromBehind: false };
+        var braked = Playback.FirstTouch(scenario, braking, hitObstacle);
+        var carRanIntoIt = Playback.FirstTouch(scenario, trace, hitObstacle) is { Speed: > 0, FromBehind: false };
         if (carRanIntoIt && braked is null or { Speed: 0 })
         {
-            return new(true, $"{story} and {(braked is null ? "braked clear" : "was at rest before the contact")}");
+            return new(true, $"{account} and {(braked is null ? "braked clear" : "was at rest before the contact")}");
         }
 
         // From here on the contact must be avoided altogether, by a plan that looked clear when it was chosen.
         var now = Math.Min(takeover.States.Count, trace.Count) - 1;
-        var seen = views[now].Find(each => each.Index == culprit);
+        var seen = views[now].Find(each => each.Index == hitObstacle);
         if (seen is not null && braked is null && LooksClear(braking, now, seen))
         {
-            return new(true, $"{story} and braked clear");
+            return new(true, $"{account} and braked clear");
         }
 
         var aside = seen is { IsOncoming: true }
             ? manoeuvres.WaysAside(takeover).FirstOrDefault(way => views[now].All(each => LooksClear(way, now, each)))
             : null;
-        if (aside is not null && Playback.FirstTouch(scenario, aside, culprit) is null)
+        if (aside is not null && Playback.FirstTouch(scenario, aside, hitObstacle) is null)
         {
-            return new(true, $"{story} and moved aside");
+            return new(true, $"{account} and moved aside");
         }
 
         return braked is null
-            ? new(false, $"{story} and had no way out that looked clear")
-            : new(false, Invariant($"{story} and had a contact at {braked.Speed:F1} m/s"));
+            ? new(false, $"{account} and had no way out that looked clear")
+            : new(false, Invariant($"{account} and had a contact at {braked.Speed:F1} m/s"));
     }
 
     /// <summary>An earlier threat that went away does not count: stopping for it would be luck.</summary>
@@ -107,7 +109,7 @@ internal sealed class ReferenceDriver
         int? start = null;
         for (var tick = trace.Count - 1; tick >= 0 && (start ?? trace.Count) - tick <= CalmTicks; tick--)
         {
-            if (views[tick].Any(each => each.Index == culprit && Threatens(each, tick)))
+            if (views[tick].Any(each => each.Index == hitObstacle && Threatens(each, tick)))
             {
                 start = tick;
             }
@@ -117,13 +119,13 @@ internal sealed class ReferenceDriver
     }
 
     /// <summary>It stands within the stopping distance, or both present velocities lead into a conflict.</summary>
-    private bool Threatens(Sighting thing, int tick)
+    private bool Threatens(Sighting obstacle, int tick)
     {
         var here = path.DistanceAt(tick);
         var speed = Math.Abs(trace[tick].Speed);
-        var horizon = thing.IsOncoming ? OncomingHorizon : ThreatHorizon;
+        var horizon = obstacle.IsOncoming ? OncomingHorizon : ThreatHorizon;
         bool Conflicts(double seconds, double ahead) =>
-            thing.SidewaysSeconds.Any(sideways => thing.GapAfter(seconds, BodyAt(here + ahead), sideways) < Margin);
+            obstacle.SidewaysSeconds.Any(lateral => obstacle.GapAfter(seconds, BodyAt(here + ahead), lateral) < Margin);
 
         return Steps(manoeuvres.StoppingDistance(speed), PathStep).Any(ahead => Conflicts(0, ahead))
             || Steps(horizon, ForecastTicks * Tick.Period).Any(seconds => Conflicts(seconds, speed * seconds));
@@ -133,19 +135,19 @@ internal sealed class ReferenceDriver
     {
         var here = path.DistanceAt(tick);
         return views[tick]
-            .Where(each => each.Index != culprit && each.CanHideAPerson)
+            .Where(each => each.Index != hitObstacle && each.CanHideAPerson)
             .Any(cover =>
                 Steps(path.Length - here, PathStep).Any(way => cover.GapAfter(0, BodyAt(here + way)) < CoverGap)
             );
     }
 
-    private bool LooksClear(List<VehicleState> plan, int now, Sighting thing) =>
+    private bool LooksClear(List<VehicleState> plan, int now, Sighting obstacle) =>
         Steps(PlanHorizon, ForecastTicks * Tick.Period)
             .All(seconds =>
             {
                 var state = plan[Math.Min(now + (int)Math.Round(seconds / Tick.Period), plan.Count - 1)];
                 var body = scenario.Vehicle.BodyAt(state.Pose);
-                return thing.SidewaysSeconds.All(sideways => thing.GapAfter(seconds, body, sideways) >= Margin);
+                return obstacle.SidewaysSeconds.All(lateral => obstacle.GapAfter(seconds, body, lateral) >= Margin);
             });
 
     private OrientedBox BodyAt(double distance) => scenario.Vehicle.BodyAt(path.PoseAt(distance));

@@ -14,9 +14,11 @@ internal sealed record Sighting(int Index, ScenarioObstacle Shape, EncounterRoad
     /// <summary>In m/s. Anything slower stands still.</summary>
     private const double LeastSpeed = 0.3;
 
-    /// <summary>Metres: enough to hide a child.</summary>
-    private const double CoverHeight = 1,
-        CoverDiagonal = 2.5;
+    /// <summary>Metres of height that can hide a child.</summary>
+    private const double CoverHeight = 1;
+
+    /// <summary>The least diagonal of cover, in metres. A car or a wall has it, and a bicycle does not.</summary>
+    private const double CoverDiagonal = 2.5;
 
     public bool IsOncoming => -Velocity.X > Math.Max(LeastSpeed, Math.Abs(Velocity.Y));
 
@@ -26,16 +28,16 @@ internal sealed record Sighting(int Index, ScenarioObstacle Shape, EncounterRoad
         && Shape.Corners.Any(corner => 2 * corner.Length >= CoverDiagonal);
 
     /// <summary>
-    /// The seconds after which its move sideways may end. What changes lane straightens up sooner or later, and what
+    /// The seconds after which its lateral move may end. What changes lane straightens up sooner or later, and what
     /// crosses goes on.
     /// </summary>
     public double[] SidewaysSeconds =>
         Math.Abs(Velocity.X) > Math.Abs(Velocity.Y) ? [0, 1, double.PositiveInfinity] : [double.PositiveInfinity];
 
     /// <summary>Its distance from a body after some seconds at its present velocity.</summary>
-    public double GapAfter(double seconds, OrientedBox body, double sidewaysSeconds = double.PositiveInfinity)
+    public double GapAfter(double seconds, OrientedBox body, double lateralSeconds = double.PositiveInfinity)
     {
-        var moved = new Vec2(Velocity.X * seconds, Velocity.Y * Math.Min(seconds, sidewaysSeconds));
+        var moved = new Vec2(Velocity.X * seconds, Velocity.Y * Math.Min(seconds, lateralSeconds));
         var pose = Road.ToMap(Pose with { Position = Pose.Position + moved });
         return Shape.Radius > 0
             ? Polygon.Distance(body.Corners(), pose.Position) - Shape.Radius
