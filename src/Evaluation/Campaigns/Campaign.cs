@@ -3,11 +3,11 @@ using Tiller.Evaluation.Output;
 
 namespace Tiller.Evaluation.Campaigns;
 
-/// <summary>Runs many lock-step drives side by side, and writes what came of them.</summary>
+/// <summary>Runs many lock-step drives side by side, and writes their results.</summary>
 internal static class Campaign
 {
-    public const string JsonFile = "campaign.json",
-        JUnitFile = "junit.xml";
+    public const string JsonFile = "campaign.json";
+    public const string JUnitFile = "junit.xml";
 
     /// <param name="onResult">Called as each drive ends, by one thread at a time.</param>
     public static async Task<CampaignResult> Run(
@@ -23,7 +23,13 @@ internal static class Campaign
         var results = new TrialResult?[trials.Count];
         await Parallel.ForAsync(0, trials.Count, new ParallelOptions { MaxDegreeOfParallelism = jobs }, async (i, _) =>
         {
-            if (!interrupt.IsCancellationRequested && (results[i] = await trials[i].Run(interrupt)) is { } result)
+            if (interrupt.IsCancellationRequested)
+            {
+                return;
+            }
+
+            results[i] = await trials[i].Run(interrupt);
+            if (results[i] is { } result)
             {
                 lock (results)
                 {
@@ -45,22 +51,34 @@ internal static class Campaign
             Path.GetFileName(file) is JsonFile or DriveOutput.SummaryFile
             && Path.GetFullPath(file).StartsWith(outputs, StringComparison.Ordinal);
 
-        string[] In(string path) =>
-            !Directory.Exists(path) ? [path]
-            : Directory
-                .GetFiles(
-                    path,
-                    "*.json",
-                    new EnumerationOptions { RecurseSubdirectories = true, MatchCasing = MatchCasing.CaseInsensitive }
-                )
-                .Where(file => !IsOutput(file) && !file.EndsWith(".schema.json", StringComparison.OrdinalIgnoreCase))
-                .Order(StringComparer.Ordinal)
-                .ToArray()
-                is [_, ..] found
-                ? found
-            : throw new BadInputException(path, "there is no scenario (*.json) in this folder");
+        bool IsScenario(string file) =>
+            !IsOutput(file) && !file.EndsWith(".schema.json", StringComparison.OrdinalIgnoreCase);
 
-        return [.. paths.SelectMany(In).DistinctBy(Path.GetFullPath)];
+        string[] ScenariosIn(string path)
+        {
+            if (!Directory.Exists(path))
+            {
+                return [path];
+            }
+
+            var search = new EnumerationOptions
+            {
+                RecurseSubdirectories = true,
+                MatchCasing = MatchCasing.CaseInsensitive,
+            };
+            string[] found =
+            [
+                .. Directory.GetFiles(path, "*.json", search).Where(IsScenario).Order(StringComparer.Ordinal),
+            ];
+            if (found.Length == 0)
+            {
+                throw new BadInputException(path, "there is no scenario (*.json) in this folder");
+            }
+
+            return found;
+        }
+
+        return [.. paths.SelectMany(ScenariosIn).DistinctBy(Path.GetFullPath)];
     }
 
     private static void Write(CampaignResult campaign, string folder)

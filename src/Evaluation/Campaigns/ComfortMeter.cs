@@ -1,34 +1,32 @@
 using Tiller.Core.Messages;
+using Tiller.Simulation.Verdicts;
 
 namespace Tiller.Evaluation.Campaigns;
 
-/// <summary>What a passenger feels while the car moves, from its true state on every tick.</summary>
+/// <summary>Lateral acceleration and jerk while the car moves, from its true state on every tick.</summary>
 internal sealed class ComfortMeter
 {
-    private const double RestSpeed = 0.05;
-    private double lastSideways,
-        squaredSideways,
-        squaredJerk;
+    private double lastAcceleration;
+    private double squaredAcceleration;
+    private double squaredJerk;
     private long samples;
 
     /// <summary>RMS, in m/s².</summary>
-    public double SidewaysAcceleration => Rms(squaredSideways);
+    public double LateralAcceleration => Rms(squaredAcceleration);
 
     /// <summary>RMS, in m/s³.</summary>
-    public double SidewaysJerk => Rms(squaredJerk);
+    public double LateralJerk => Rms(squaredJerk);
 
     public void Observe(double speed, double curvature)
     {
-        var sideways = speed * speed * curvature;
-        var jerk = (sideways - lastSideways) / Tick.Period;
-        lastSideways = sideways;
-        if (Math.Abs(speed) >= RestSpeed)
+        var acceleration = speed * speed * curvature;
+        var jerk = (acceleration - lastAcceleration) / Tick.Period;
+        lastAcceleration = acceleration;
+        if (Math.Abs(speed) >= Referee.RestSpeed)
         {
-            (squaredSideways, squaredJerk, samples) = (
-                squaredSideways + sideways * sideways,
-                squaredJerk + jerk * jerk,
-                samples + 1
-            );
+            squaredAcceleration += acceleration * acceleration;
+            squaredJerk += jerk * jerk;
+            samples++;
         }
     }
 

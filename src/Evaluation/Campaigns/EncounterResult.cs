@@ -14,7 +14,7 @@ internal enum EncounterOutcome
     /// <summary>A red light, or a stop line without its wait.</summary>
     RedLight,
 
-    /// <summary>Over the speed limit, or over the limit of sideways acceleration.</summary>
+    /// <summary>Over the speed limit, or over the limit of lateral acceleration.</summary>
     TooFast,
     Unfinished,
 }

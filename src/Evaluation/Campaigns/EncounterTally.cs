@@ -32,15 +32,21 @@ internal sealed class EncounterTally(string kind, IReadOnlyList<TrialResult> dri
         drives
             .Where(drive => drive.Encounter is not null)
             .GroupBy(drive => drive.Planner)
-            .SelectMany(planner =>
-                EncounterGenerator
-                    .Kinds.Select(name => new EncounterTally(
-                        name,
-                        [.. planner.Where(drive => drive.Encounter?.Kind == name)]
-                    ))
-                    .Where(tally => tally.Drives > 0)
-                    .Append(new("all", [.. planner]))
-            );
+            .SelectMany(planner => OfOnePlanner([.. planner]));
+
+    private static IEnumerable<EncounterTally> OfOnePlanner(TrialResult[] drives)
+    {
+        foreach (var kind in EncounterGenerator.Kinds)
+        {
+            TrialResult[] ofKind = [.. drives.Where(drive => drive.Encounter?.Kind == kind)];
+            if (ofKind.Length > 0)
+            {
+                yield return new(kind, ofKind);
+            }
+        }
+
+        yield return new("all", drives);
+    }
 
     private int Count(EncounterOutcome outcome) => drives.Count(drive => drive.Encounter?.Ending == outcome);
 }

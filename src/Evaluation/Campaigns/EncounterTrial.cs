@@ -52,9 +52,15 @@ internal sealed record EncounterTrial : ITrial
         string? shrunkReason = null;
         async Task<bool> FailsAlike(Encounter simpler)
         {
-            var hasCulprit = first.Symptom.Participant is not { } id || simpler.Participants.Any(each => each.Id == id);
-            var again = hasCulprit && !interrupt.IsCancellationRequested ? await Drive(simpler, interrupt) : null;
-            if (again?.Symptom != first.Symptom)
+            var lacksHitParticipant =
+                first.Symptom.Participant is { } id && simpler.Participants.All(each => each.Id != id);
+            if (lacksHitParticipant || interrupt.IsCancellationRequested)
+            {
+                return false;
+            }
+
+            var again = await Drive(simpler, interrupt);
+            if (again.Symptom != first.Symptom)
             {
                 return false;
             }
@@ -95,10 +101,11 @@ internal sealed record EncounterTrial : ITrial
         var ruling = contact is null ? null : new ReferenceDriver(scenario, encounter.Road, trace, contact).Rule();
         var outcome = summary.Passed ? EncounterOutcome.Passed : WhatWentWrong(referee, ruling);
         var guardActions = summary.Events.Count(happened => happened.Kind == "guard");
+        int? hitParticipant = contact is null ? null : encounter.Participants[contact.Obstacle].Id;
         return new(
             TrialResult.Of(scenario.Name, Seed, drive, summary, comfort),
             new(encounter.Kind, encounter.VehicleName, outcome, ruling?.Reason, guardActions),
-            new(outcome, contact is null ? null : encounter.Participants[contact.Obstacle].Id, contact?.Speed > 0),
+            new(outcome, hitParticipant, WhileMoving: contact is { Speed: > 0 }),
             encounter.Road.ToRoad(trace[^1].Pose).Position.X
         );
     }

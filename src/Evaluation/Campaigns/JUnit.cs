@@ -70,16 +70,29 @@ internal static class JUnit
             Text("classname", SuiteOf(drive)),
             Text("name", $"{drive.Scenario} seed {drive.Seed}"),
             Seconds(drive.WallSeconds),
-            drive.IsFailure ? new XElement("failure", Text("message", drive.Explanation), Legal(drive.Repeat))
-                : drive.Passed ? null
-                : new XElement("system-out", Legal($"{drive.Encounter?.Outcome}: {drive.Explanation}\n{drive.Repeat}"))
+            Details(drive)
         );
+
+    private static XElement? Details(TrialResult drive)
+    {
+        if (drive.IsFailure)
+        {
+            return new("failure", Text("message", drive.Explanation), ValidXml(drive.Repeat));
+        }
+
+        if (drive.Passed)
+        {
+            return null;
+        }
+
+        return new("system-out", ValidXml($"{drive.Encounter?.Outcome}: {drive.Explanation}\n{drive.Repeat}"));
+    }
 
     private static XAttribute Seconds(double seconds) => new("time", Math.Round(seconds, 3));
 
-    private static XAttribute Text(string name, string text) => new(name, Legal(text));
+    private static XAttribute Text(string name, string text) => new(name, ValidXml(text));
 
-    private static string Legal(string text) =>
+    private static string ValidXml(string text) =>
         string.Concat(
             text.EnumerateRunes()
                 .Select(rune => !rune.IsBmp || XmlConvert.IsXmlChar((char)rune.Value) ? $"{rune}" : " ")

@@ -10,11 +10,14 @@ namespace Tiller.Evaluation.Campaigns;
 /// <summary>Adds a seeded script of faults to a scenario. docs/campaigns.md lists what it draws.</summary>
 internal static class RandomFaults
 {
-    /// <summary>
-    /// Seconds of driving for each fault, and the seconds that stopping for one and pulling away again may cost.
-    /// </summary>
-    private const double Spacing = 5,
-        StopAndGo = 8;
+    /// <summary>Seconds of driving for each fault.</summary>
+    private const double Spacing = 5;
+
+    /// <summary>Seconds added to the time limit for each fault, for stopping and pulling away again.</summary>
+    private const double StopAndGo = 8;
+
+    /// <summary>A drive is expected to take this many times as long as it would at the speed limit.</summary>
+    private const double DurationFactor = 1.3;
 
     /// <summary>
     /// Seconds. A receiver that is wrong from its first fix cannot be told from a car that stands elsewhere.
@@ -27,12 +30,25 @@ internal static class RandomFaults
     /// <summary>The same after a fault that can leave its stage backing off.</summary>
     private const double BackOffRecovery = 6;
 
-    private const int Fewest = 4,
-        Most = 200;
+    /// <summary>Even the shortest drive gets this many faults.</summary>
+    private const int MinFaults = 4;
 
-    /// <summary>The share of faults that begin during the one before, and of crashes that come in a burst.</summary>
-    private const double Overlapping = 0.35,
-        Bursts = 0.5;
+    /// <summary>Bounds the time that the faults add to a very long drive.</summary>
+    private const int MaxFaults = 200;
+
+    /// <summary>The share of faults that begin during the one before.</summary>
+    private const double OverlapShare = 0.35;
+
+    /// <summary>The share of crashes that come in a burst, which tests the supervisor's back-off.</summary>
+    private const double BurstShare = 0.5;
+
+    private const int MinCrashesInBurst = 3;
+    private const int MaxCrashesInBurst = 6;
+
+    /// <summary>
+    /// The usual multiplier of a polynomial string hash. The runtime's own hash differs from run to run.
+    /// </summary>
+    private const int HashMultiplier = 31;
 
     private static readonly string[] StageNames = [.. Stages.Table.Actors.Select(row => row.Name)];
     private static readonly string[] Sensors = [.. OperatorCommand.Sensors];
@@ -54,22 +70,17 @@ internal static class RandomFaults
     public static Scenario AddTo(Scenario scenario, int seed)
     {
         // The name is mixed in so that one seed does not give every scenario the same script.
-        var distance =
-            scenario.Expect.Outcome == Outcome.Stop
-                ? scenario.Expect.Reach
-                : scenario.Course.Route?.Length * scenario.Course.Laps;
-        var random = new RandomStream(
-            scenario.Name.Aggregate(seed, (hash, letter) => unchecked(hash * 31 + letter)),
-            RandomUse.Script
-        );
-        var span = Math.Min(scenario.TimeLimit, 1.3 * distance / scenario.Course.SpeedLimit ?? scenario.TimeLimit / 2);
+        var mixedSeed = scenario.Name.Aggregate(seed, (hash, c) => unchecked(hash * HashMultiplier + c));
+        var random = new RandomStream(mixedSeed, RandomUse.Script);
+        var duration = ExpectedDuration(scenario);
+        var count = (int)Math.Clamp(duration / Spacing, MinFaults, MaxFaults);
         List<ScenarioEvent> faults = [];
-        for (var left = (int)Math.Clamp(span / Spacing, Fewest, Most); left > 0; left--)
+        for (var i = 0; i < count; i++)
         {
             var at =
-                faults is [.., var before] && random.Uniform() < Overlapping
+                faults is [.., var before] && random.Uniform() < OverlapShare
                     ? before.At + random.Uniform() * before.For / 2
-                    : Earliest + random.Uniform() * span;
+                    : Earliest + random.Uniform() * duration;
             faults.AddRange(Draw(Math.Round(at, 2), random));
         }
 
@@ -80,6 +91,27 @@ internal static class RandomFaults
             TimeLimit = Math.Ceiling(scenario.TimeLimit + faults.Sum(fault => fault.For + StopAndGo)),
             Expect = scenario.Expect with { KeepSpeed = null, RestAt = null },
         };
+    }
+
+    /// <summary>Seconds. Without a distance to go by, half of the time limit.</summary>
+    private static double ExpectedDuration(Scenario scenario)
+    {
+        var course = scenario.Course;
+        double distance;
+        if (scenario.Expect.Outcome == Outcome.Stop)
+        {
+            distance = scenario.Expect.Reach;
+        }
+        else if (course.Route is { } route)
+        {
+            distance = route.Length * course.Laps;
+        }
+        else
+        {
+            return scenario.TimeLimit / 2;
+        }
+
+        return Math.Min(scenario.TimeLimit, DurationFactor * distance / course.SpeedLimit);
     }
 
     /// <summary>
@@ -109,6 +141,7 @@ internal static class RandomFaults
             .Select(run => new ScenarioEvent(Math.Round(run.End, 2), EventKind.Resume, null, null, 0, 0));
     }
 
+    /// <summary>The numbers bound the draws, in seconds, and for the size of a GPS jump in metres.</summary>
     private static ScenarioEvent[] Draw(double at, RandomStream random)
     {
         double Between(double least, double most) => Math.Round(least + (most - least) * random.Uniform(), 2);
@@ -117,25 +150,26 @@ internal static class RandomFaults
         var kind = OneOf(Kinds);
         if (kind == EventKind.Crash)
         {
-            var (stage, count, gap) = (
-                OneOf(StageNames),
-                random.Uniform() < Bursts ? 3 + random.Below(4) : 1,
-                Between(0.1, 0.7)
-            );
+            var stage = OneOf(StageNames);
+            var isBurst = random.Uniform() < BurstShare;
+            var count = isBurst ? MinCrashesInBurst + random.Below(MaxCrashesInBurst - MinCrashesInBurst + 1) : 1;
+            var gap = Between(0.1, 0.7);
             return
             [
                 .. Enumerable.Range(0, count).Select(i => new ScenarioEvent(at + i * gap, kind, stage, null, 0, 0)),
             ];
         }
 
-        var (target, lasts, by) = kind switch
+        ScenarioEvent[] Fault(string? target, double seconds, double by = 0) =>
+            [new(at, kind, target, null, seconds, by)];
+
+        return kind switch
         {
-            EventKind.Hang => (OneOf(StageNames), Between(0.1, 5), 0),
-            EventKind.Slow => (OneOf(StageNames), Between(0.5, 5), Between(0.02, 0.5)),
-            EventKind.Silence or EventKind.Corrupt => (OneOf(Sensors), Between(0.2, 10), 0),
-            EventKind.GpsJump => (null, Between(0.2, 10), Between(1, 30)),
-            _ => ((string?)null, Between(0.2, 10), 0.0),
+            EventKind.Hang => Fault(OneOf(StageNames), seconds: Between(0.1, 5)),
+            EventKind.Slow => Fault(OneOf(StageNames), seconds: Between(0.5, 5), by: Between(0.02, 0.5)),
+            EventKind.Silence or EventKind.Corrupt => Fault(OneOf(Sensors), seconds: Between(0.2, 10)),
+            EventKind.GpsJump => Fault(null, seconds: Between(0.2, 10), by: Between(1, 30)),
+            _ => Fault(null, seconds: Between(0.2, 10)),
         };
-        return [new(at, kind, target, null, lasts, by)];
     }
 }

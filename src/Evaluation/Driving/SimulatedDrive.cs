@@ -57,8 +57,8 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
             Logs = Logs,
         };
 
-    /// <summary>An operator's order, which takes effect on the next tick. Any thread may call it.</summary>
-    public void Submit(OperatorCommand order) => fromOperator.Enqueue(order);
+    /// <summary>An operator command, which takes effect on the next tick. Any thread may call it.</summary>
+    public void Submit(OperatorCommand command) => fromOperator.Enqueue(command);
 
     /// <summary>
     /// One input in flight at a time, on simulated time: as fast as the machine goes, and repeatable to the byte.
@@ -74,16 +74,13 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
         while (!World.Over && !interrupt.IsCancellationRequested && stack.Failure is null)
         {
             clock.Now = World.Simulator.Time;
-            ApplyOrders(stack.Events, stack.Execute);
+            ApplyCommands(stack.Events, stack.Execute);
 
-            // The tick goes between the two, so that a sweep finds the pose of its last moment already known.
+            // The tick goes between the two, so that a scan finds the pose of its last moment already known.
             var inputs = World.Sense();
-            foreach (
-                var input in inputs
-                    .Where(input => input is not LidarPackets)
-                    .Append(new Tick(clock.Now))
-                    .Concat(inputs.OfType<LidarPackets>())
-            )
+            var otherSensors = inputs.Where(input => input is not LidarPackets);
+            var inOrder = otherSensors.Append(new Tick(clock.Now)).Concat(inputs.OfType<LidarPackets>());
+            foreach (var input in inOrder)
             {
                 await stack.Settle(input);
             }
@@ -111,14 +108,20 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
             ? await LocalCluster.Start(Setup, Actuate, interrupt)
             : new OnePcStack(Setup, Actuate);
         await using var server = Serve is null ? null : await Serve(Setup, new(stack.Status, stack.Events, Submit));
-        var (origin, wall) = (Math.Ceiling(stack.Clock.Now / Tick.Period) * Tick.Period, Stopwatch.StartNew());
+        var origin = Math.Ceiling(stack.Clock.Now / Tick.Period) * Tick.Period;
+        var wall = Stopwatch.StartNew();
         var over = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        void OnTimer()
+        {
+            CatchUp(stack, origin);
+            if (World.Over)
+            {
+                over.TrySetResult();
+            }
+        }
+
         using (interrupt.Register(() => over.TrySetResult()))
-        using (
-            new PeriodicThread("world", Tick.Period, stack.Clock, () =>
-                _ = CatchUp(stack, origin) && over.TrySetResult()
-            )
-        )
+        using (new PeriodicThread("world", Tick.Period, stack.Clock, OnTimer))
         {
             await over.Task;
         }
@@ -127,7 +130,7 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
     }
 
     /// <summary>The world's time begins at zero, and the stack's when its PC booted.</summary>
-    private static IInput Later(IInput input, double by) =>
+    private static IInput ShiftedInTime(IInput input, double by) =>
         input switch
         {
             LidarPackets lidar => new LidarPackets(
@@ -140,15 +143,14 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
             _ => input,
         };
 
-    /// <returns>Whether the drive is over.</returns>
-    private bool CatchUp(IRunningStack stack, double origin)
+    private void CatchUp(IRunningStack stack, double origin)
     {
         while (!World.Over && origin + World.Simulator.Time <= stack.Clock.Now)
         {
-            ApplyOrders(stack.Events, stack.Execute);
+            ApplyCommands(stack.Events, stack.Execute);
             foreach (var input in World.Sense())
             {
-                stack.Offer(Later(input, origin));
+                stack.Offer(ShiftedInTime(input, origin));
             }
 
             var status = stack.Status();
@@ -160,8 +162,6 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
 
             Advance(command, status.Planner, status.TargetSpeed, status.Reason, status.Behaviour);
         }
-
-        return World.Over;
     }
 
     private void Actuate(Command command)
@@ -174,24 +174,25 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
 
     private void Advance(Command command, string? driving, double? targetSpeed, string? reason, Behaviour? behaviour)
     {
-        var note = new StackNote(planner = driving ?? planner, targetSpeed, reason, behaviour);
+        planner = driving ?? planner;
+        var note = new StackNote(planner, targetSpeed, reason, behaviour);
         World.Advance(command, note);
         OnTick?.Invoke(World, note);
     }
 
-    private void ApplyOrders(EventJournal events, Action<OperatorCommand> execute)
+    private void ApplyCommands(EventJournal events, Action<OperatorCommand> execute)
     {
-        void Apply(OperatorCommand order, bool scripted)
+        void Apply(OperatorCommand command, bool scripted)
         {
-            events.Add(order.IsFault ? "fault" : "order", order.IsFault ? $"injected: {order}" : $"{order}");
-            if (!order.IsSensorFault)
+            events.Add(command.IsFault ? "fault" : "order", command.IsFault ? $"injected: {command}" : $"{command}");
+            if (!command.IsSensorFault)
             {
-                execute(order);
+                execute(command);
             }
             else if (!scripted)
             {
                 // The simulator reads the script's own faults of sensors for itself.
-                World.Simulator.Inject(ScriptedCommands.ToEvent(order));
+                World.Simulator.Inject(ScriptedCommands.ToEvent(command));
             }
         }
 
@@ -200,9 +201,9 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
             Apply(ScriptedCommands.ToCommand(due), scripted: true);
         }
 
-        while (fromOperator.TryDequeue(out var order))
+        while (fromOperator.TryDequeue(out var command))
         {
-            Apply(order, scripted: false);
+            Apply(command, scripted: false);
         }
     }
 
@@ -216,14 +217,15 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
     {
         var summary = World.Summary();
         var passed = summary.Passed && status.Failure is null;
-        var wasFree = status.Engagement == EngagementState.Driving;
-        var held = (passed && wasFree) || status.Reason is null ? "" : $" (the stack says: {status.Reason})";
+        var wasEngaged = status.Engagement == EngagementState.Driving;
+        var isReasonRelevant = status.Reason is not null && !(passed && wasEngaged);
+        var suffix = isReasonRelevant ? $" (the stack says: {status.Reason})" : "";
+        var prefix = interrupt.IsCancellationRequested && !summary.Passed ? "interrupted; " : "";
         return summary with
         {
             Passed = passed,
             Planner = settings.Planning.PlannerFor(scenario.Course),
-            Reason =
-                (interrupt.IsCancellationRequested && !summary.Passed ? "interrupted; " : "") + summary.Reason + held,
+            Reason = prefix + summary.Reason + suffix,
             WallSeconds = wall.Elapsed.TotalSeconds,
             Restarts = events.Restarts,
             Events = events.Since(origin),

@@ -20,17 +20,21 @@ internal sealed class SimulatedWorld(
     SimulatorSettings settings,
     int seed,
     DriveOutput? output,
-    SensorSetup? setting = null
+    SensorSetup? sensors = null
 )
 {
+    /// <summary>5 Hz is enough for the report's animation.</summary>
     private const int TicksPerObstacleRecord = 10;
+
+    /// <summary>Seconds. Keeps rounding from putting an event off until the next tick.</summary>
+    private const double TimeTolerance = 1e-9;
     private readonly List<IInput> inputs = [];
-    private int ticks,
-        nextEvent;
+    private int ticks;
+    private int nextEvent;
 
     public Scenario Scenario => scenario;
 
-    public Simulator Simulator { get; } = new(scenario, settings, seed, setting);
+    public Simulator Simulator { get; } = new(scenario, settings, seed, sensors);
 
     public Referee Referee { get; } = new(scenario);
 
@@ -51,7 +55,7 @@ internal sealed class SimulatedWorld(
     /// <summary>The scenario's events whose time has come, each once.</summary>
     public IEnumerable<ScenarioEvent> DueEvents()
     {
-        while (nextEvent < scenario.Events.Count && scenario.Events[nextEvent].At <= Simulator.Time + 1e-9)
+        while (nextEvent < scenario.Events.Count && scenario.Events[nextEvent].At <= Simulator.Time + TimeTolerance)
         {
             yield return scenario.Events[nextEvent++];
         }

@@ -9,9 +9,9 @@ namespace Tiller.Evaluation.Output;
 /// </summary>
 internal sealed class DriveOutput : IDisposable
 {
-    public const string TraceFile = "trace.csv",
-        SummaryFile = "summary.json",
-        ReportFile = "report.html";
+    public const string TraceFile = "trace.csv";
+    public const string SummaryFile = "summary.json";
+    public const string ReportFile = "report.html";
 
     private readonly string folder;
     private readonly DriveHeader header;
@@ -19,8 +19,12 @@ internal sealed class DriveOutput : IDisposable
     private readonly ThinnedSeries series = new();
     private readonly ObstacleHistory obstacles = new();
 
-    private DriveOutput(string folder, DriveHeader header, TraceWriter trace) =>
-        (this.folder, this.header, this.trace) = (folder, header, trace);
+    private DriveOutput(string folder, DriveHeader header, TraceWriter trace)
+    {
+        this.folder = folder;
+        this.header = header;
+        this.trace = trace;
+    }
 
     /// <summary>Makes the folder if need be, and replaces an earlier drive's files in it.</summary>
     /// <exception cref="BadInputException">The folder cannot be written.</exception>

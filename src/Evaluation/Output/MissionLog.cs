@@ -1,5 +1,6 @@
 using Tiller.Core.Geometry;
 using Tiller.Runtime.Telemetry;
+using Tiller.Simulation.Verdicts;
 
 namespace Tiller.Evaluation.Output;
 
@@ -19,8 +20,18 @@ internal sealed record MissionResult(
 internal sealed class MissionLog(DriveHeader header)
 {
     /// <summary>States of one mission that are no more than this many seconds apart belong together.</summary>
-    private const double Together = 3;
+    private const double MaxGap = 3;
 
+    /// <summary>Seconds. A drive that fails this soon after a mission has failed that mission.</summary>
+    private const double FailureWindow = MaxGap / 2;
+
+    /// <summary>
+    /// Seconds. A shorter state, such as the moment between seeing a blocked road and choosing the detour, is no
+    /// mission.
+    /// </summary>
+    private const double MinDuration = 0.7;
+
+    /// <summary>Bounds the memory of a drive of any length.</summary>
     private const int MaxMissions = 500;
     private const string TrafficLight = "traffic light";
 
@@ -58,32 +69,34 @@ internal sealed class MissionLog(DriveHeader header)
             now > 0 && header.Course.Signals.Any(bumper.Crosses)
                 ? TrafficLight
                 : MissionOf.GetValueOrDefault(sample.Behaviour ?? "");
-        var open = missions.FindLastIndex(mission => mission.Name == name && now - mission.To < Together);
+        var open = missions.FindLastIndex(mission => mission.Name == name && now - mission.To < MaxGap);
         if (name is not null && open < 0 && missions.Count < MaxMissions)
         {
             missions.Add(new(name, now, now, true, 0, sample.Clearance));
         }
-        else if (open >= 0 && missions[open] is var mission)
+        else if (open >= 0)
         {
+            var mission = missions[open];
+            var isAtRest = Math.Abs(sample.Speed) < Referee.RestSpeed;
+            var isCloser = sample.Clearance is { } clearance && mission.MinClearance is { } least && clearance < least;
             missions[open] = mission with
             {
                 To = now,
-                Waited = mission.Waited + (Math.Abs(sample.Speed) < 0.05 ? now - last.Time : 0),
-                MinClearance = sample.Clearance < mission.MinClearance ? sample.Clearance : mission.MinClearance,
+                Waited = mission.Waited + (isAtRest ? now - last.Time : 0),
+                MinClearance = isCloser ? sample.Clearance : mission.MinClearance,
             };
         }
 
         last = sample;
     }
 
-    /// <summary>
-    /// A state that lasted an instant, such as the moment between seeing a shut road and choosing the detour, is no
-    /// mission.
-    /// </summary>
     public MissionResult[] Results(bool drivePassed) =>
         [
             .. missions
-                .Select(mission => mission with { Passed = drivePassed || last.Time - mission.To >= Together / 2 })
-                .Where(mission => !mission.Passed || mission.Name == TrafficLight || mission.To - mission.From > 0.7),
+                .Select(mission => mission with { Passed = drivePassed || last.Time - mission.To >= FailureWindow })
+                .Where(IsWorthListing),
         ];
+
+    private static bool IsWorthListing(MissionResult mission) =>
+        !mission.Passed || mission.Name == TrafficLight || mission.To - mission.From > MinDuration;
 }

@@ -14,10 +14,13 @@ internal readonly record struct ObstacleFrame(double Time, Vec2[] Outline);
 /// <param name="capacity">How many corners to keep, over all frames.</param>
 internal sealed class ObstacleHistory(int capacity = 100_000)
 {
+    /// <summary>Recording stops if halving leaves more than this share of the capacity in use.</summary>
+    private const double FullShare = 0.9;
+
     private readonly SortedDictionary<int, List<ObstacleFrame>> tracks = [];
     private readonly HashSet<int> present = [];
-    private long calls,
-        callsPerMove = 1;
+    private long calls;
+    private long callsPerMove = 1;
     private int corners;
 
     public IEnumerable<IReadOnlyList<ObstacleFrame>> Tracks => tracks.Values;
@@ -32,20 +35,20 @@ internal sealed class ObstacleHistory(int capacity = 100_000)
             return;
         }
 
-        var recordMoves = calls++ % callsPerMove == 0;
+        var recordMoves = calls % callsPerMove == 0;
+        calls++;
         present.Clear();
         foreach (var (index, outline) in obstacles.Where(obstacle => obstacle.Outline.Length > 0))
         {
             present.Add(index);
             if (!tracks.TryGetValue(index, out var frames))
             {
-                tracks[index] = frames = [];
+                frames = [];
+                tracks[index] = frames;
             }
 
-            if (
-                frames is [] or [.., { Outline: [] }]
-                || (recordMoves && !frames[^1].Outline.AsSpan().SequenceEqual(outline))
-            )
+            var hasAppeared = frames is [] or [.., { Outline: [] }];
+            if (hasAppeared || (recordMoves && !frames[^1].Outline.AsSpan().SequenceEqual(outline)))
             {
                 frames.Add(new(time, [.. outline]));
                 corners += outline.Length;
@@ -63,7 +66,7 @@ internal sealed class ObstacleHistory(int capacity = 100_000)
         if (corners > capacity)
         {
             Halve();
-            FullAt = corners > 0.9 * capacity ? time : null;
+            FullAt = corners > FullShare * capacity ? time : null;
         }
     }
 

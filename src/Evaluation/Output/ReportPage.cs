@@ -32,16 +32,18 @@ internal static partial class ReportPage
             ObstaclesUntil = obstacles.FullAt,
         };
 
+        string Fill(Match slot) =>
+            slot.Groups[1].Value switch
+            {
+                "name" => WebUtility.HtmlEncode(header.Name),
+                "style" => Resource("tiller.css"),
+                "drive" => JsonSerializer.Serialize(drive, Json),
+                "modules" => ImportMap("report.js"),
+                var unknown => throw new InvalidOperationException($"report.html has an unknown slot, {unknown}."),
+            };
+
         // One pass, so that a name which looks like a slot is not filled in turn.
-        return Slot()
-            .Replace(Resource("report.html"), slot => slot.Groups[1].Value switch
-                {
-                    "name" => WebUtility.HtmlEncode(header.Name),
-                    "style" => Resource("tiller.css"),
-                    "drive" => JsonSerializer.Serialize(drive, Json),
-                    "modules" => ImportMap("report.js"),
-                    var unknown => throw new InvalidOperationException($"report.html has an unknown slot, {unknown}."),
-                });
+        return Slot().Replace(Resource("report.html"), Fill);
     }
 
     private static object Columns(DriveSample[] samples) =>

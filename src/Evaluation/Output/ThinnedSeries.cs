@@ -22,8 +22,8 @@ internal sealed class ThinnedSeries(int capacity = 4096)
     ];
 
     private readonly List<DriveSample[]> buckets = [];
-    private long samplesPerBucket = 1,
-        count;
+    private long samplesPerBucket = 1;
+    private long count;
     private DriveSample last;
 
     public void Add(in DriveSample sample)

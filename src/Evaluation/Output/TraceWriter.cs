@@ -9,6 +9,7 @@ namespace Tiller.Evaluation.Output;
 /// <summary>Streams trace.csv in whole rows, so that a process killed at any moment leaves a readable file.</summary>
 internal sealed class TraceWriter : IDisposable
 {
+    /// <summary>One second of the drive, which is the most that a killed process loses.</summary>
     private const int RowsPerWrite = 50;
 
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\t\r\n");
@@ -22,7 +23,8 @@ internal sealed class TraceWriter : IDisposable
     /// <param name="origin">Added to every position.</param>
     public TraceWriter(Stream file, Vec2 origin)
     {
-        (this.file, this.origin) = (file, origin);
+        this.file = file;
+        this.origin = origin;
         Flush();
     }
 
@@ -33,15 +35,15 @@ internal sealed class TraceWriter : IDisposable
     {
         var position = origin + sample.Pose.Position;
         pending.Append(CultureInfo.InvariantCulture, $"{sample.Time:F2},");
-        foreach (
-            var value in (ReadOnlySpan<double>)[position.X, position.Y, sample.Pose.Yaw, sample.Speed, sample.Steer]
-        )
+        ReadOnlySpan<double> values = [position.X, position.Y, sample.Pose.Yaw, sample.Speed, sample.Steer];
+        foreach (var value in values)
         {
             pending.Append(CultureInfo.InvariantCulture, $"{Rounding.To(6, value):F6},");
         }
 
         pending.Append(AsText(sample.Planner)).Append('\n');
-        if (++rows % RowsPerWrite == 0)
+        rows++;
+        if (rows % RowsPerWrite == 0)
         {
             Flush();
         }
