@@ -12,12 +12,15 @@ namespace Tiller.Configuration;
 /// <param name="IsFile">Whether its lines mean anything to the user.</param>
 internal sealed partial record ConfigSource(string Name, string Hocon, bool IsFile)
 {
-    private const int MaxBytes = 1 << 20,
-        MaxIncludeDepth = 8;
+    /// <summary>A larger file is not a configuration, but some other file named by mistake.</summary>
+    private const int MaxBytes = 1 << 20;
+
+    /// <summary>Ends a cycle of includes.</summary>
+    private const int MaxIncludeDepth = 8;
 
     public Config Config { get; } = Parse(Name, Hocon);
 
-    /// <summary>It follows from another setting, and is not the user's own word.</summary>
+    /// <summary>It follows from another setting, and the user did not set it.</summary>
     public bool IsImplied { get; init; }
 
     public static ConfigSource FromText(string name, string hocon) => new(name, hocon, IsFile: false);
@@ -34,15 +37,13 @@ internal sealed partial record ConfigSource(string Name, string Hocon, bool IsFi
         }
 
         var layers = new List<ConfigSource>();
-        var text = Include()
-            .Replace(TextFile.Read(path, MaxBytes).ReplaceLineEndings("\n"), include =>
-            {
-                layers.AddRange(
-                    FromFile(Path.Combine(Path.GetDirectoryName(path) ?? "", include.Groups[1].Value), depth + 1)
-                );
-                return "";
-            });
-        layers.Add(new(path, text, IsFile: true));
+        var folder = Path.GetDirectoryName(path) ?? "";
+        var text = TextFile.Read(path, MaxBytes).ReplaceLineEndings("\n");
+        foreach (Match include in Include().Matches(text))
+        {
+            layers.AddRange(FromFile(Path.Combine(folder, include.Groups[1].Value), depth + 1));
+        }
+        layers.Add(new(path, Include().Replace(text, ""), IsFile: true));
         return layers;
     }
 
@@ -50,24 +51,26 @@ internal sealed partial record ConfigSource(string Name, string Hocon, bool IsFi
     public static ConfigSource FromAssignment(string assignment, string? name = null)
     {
         name ??= $"--set {assignment}";
-        if (
-            assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [var key, { Length: > 0 } value]
-            || !KeyPath().IsMatch(key)
-        )
+        var parts = assignment.Split('=', 2, StringSplitOptions.TrimEntries);
+        if (parts is not [var key, { Length: > 0 } value] || !KeyPath().IsMatch(key))
         {
             throw new BadInputException(name, "write it as key=value, such as tiller.speed-limit=5");
         }
 
-        var literal =
-            value == "null" || value[0] is '[' or '"'
-                ? value
-                : $"\"{value.Replace("\\", "\\\\").Replace("\"", "\\\"")}\"";
+        var isHoconAlready = value == "null" || value[0] is '[' or '"';
+        var escaped = value.Replace("\\", "\\\\").Replace("\"", "\\\"");
+        var literal = isHoconAlready ? value : $"\"{escaped}\"";
         return FromText(name, $"{key} = {literal}");
     }
 
     /// <summary>The error for a key that this layer sets, with its line if it is a file.</summary>
     public BadInputException Fault(string path, string cause)
     {
+        if (!IsFile)
+        {
+            return new(Name, $"{path} {cause}");
+        }
+
         // The parser keeps no positions, so look for the path's words one after another.
         var index = 0;
         foreach (var word in path.Split('.'))
@@ -76,9 +79,8 @@ internal sealed partial record ConfigSource(string Name, string Hocon, bool IsFi
             index = match.Success ? match.Index : index;
         }
 
-        return !IsFile
-            ? new(Name, $"{path} {cause}")
-            : new(Name, $"line {Hocon.AsSpan(0, index).Count('\n') + 1}", $"{path} {cause}");
+        var line = Hocon.AsSpan(0, index).Count('\n') + 1;
+        return new(Name, $"line {line}", $"{path} {cause}");
     }
 
     public bool Sets(string path)
@@ -101,7 +103,7 @@ internal sealed partial record ConfigSource(string Name, string Hocon, bool IsFi
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
-            // The parser throws whatever it happens to run into.
+            // Akka's parser has no exception type of its own.
             throw new BadInputException(name, $"is not valid HOCON: {error.Message}");
         }
     }

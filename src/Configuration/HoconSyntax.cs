@@ -4,15 +4,18 @@ using Tiller.Core;
 namespace Tiller.Configuration;
 
 /// <summary>
-/// Finds the slips that Akka's parser reports without a line, or passes over along with the rest of the file.
+/// Finds the syntax errors that Akka's parser reports without a line number, or ignores with the rest of the file.
 /// </summary>
 internal static partial class HoconSyntax
 {
+    /// <summary>The parser is recursive, so deep nesting could overflow the stack.</summary>
     private const int MaxDepth = 32;
 
     public static void Check(string name, string text)
     {
         var open = new Stack<(char Bracket, int Line)>();
+
+        // Each string becomes one letter and each comment is removed, so that their brackets are not counted.
         var lines = StringsAndComments().Replace(text, match => match.Value[0] == '"' ? "q" : "").Split('\n');
         for (var i = 0; i < lines.Length; i++)
         {
@@ -23,35 +26,33 @@ internal static partial class HoconSyntax
                 throw Fault("write decimals with a point, not a comma");
             }
 
-            if (
-                !inList
-                && KeyWithoutValue().IsMatch(lines[i])
-                && lines.Skip(i + 1).FirstOrDefault()?.TrimStart().StartsWith('{') != true
-            )
+            var groupOpensOnNextLine = i + 1 < lines.Length && lines[i + 1].TrimStart().StartsWith('{');
+            if (!inList && KeyWithoutValue().IsMatch(lines[i]) && !groupOpensOnNextLine)
             {
                 throw Fault("expected key = value");
             }
 
             foreach (var c in lines[i])
             {
-                if (c is '"' or '“' or '”' or '\\')
+                switch (c)
                 {
-                    throw Fault(
-                        c == '\\'
-                            ? "put a path in quotes, and write its backslashes twice or as /"
-                            : "a quotation mark is curly or not closed"
-                    );
-                }
+                    case '\\':
+                        throw Fault("put a path in quotes, and write its backslashes twice or as /");
+                    case '"' or '“' or '”':
+                        throw Fault("a quotation mark is curly or not closed");
+                    case '{' or '[' when open.Count >= MaxDepth:
+                        throw Fault($"brackets go more than {MaxDepth} deep");
+                    case '{' or '[':
+                        open.Push((c, i + 1));
+                        break;
+                    case '}' or ']':
+                        var opening = c == '}' ? '{' : '[';
+                        if (!open.TryPop(out var last) || last.Bracket != opening)
+                        {
+                            throw Fault($"this {c} closes nothing");
+                        }
 
-                if (c is '{' or '[')
-                {
-                    open.Push(
-                        open.Count < MaxDepth ? (c, i + 1) : throw Fault($"brackets go more than {MaxDepth} deep")
-                    );
-                }
-                else if (c is '}' or ']' && (!open.TryPop(out var last) || last.Bracket != (c == '}' ? '{' : '[')))
-                {
-                    throw Fault($"this {c} closes nothing");
+                        break;
                 }
             }
         }

@@ -37,6 +37,9 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
 
     private static bool IsScalar(Type type) => type.IsValueType || type == typeof(string);
 
+    private static bool IsNullable(PropertyInfo property) =>
+        new NullabilityInfoContext().Create(property).WriteState == NullabilityState.Nullable;
+
     /// <summary>Every key path below a type, to suggest from.</summary>
     private static IEnumerable<string> PathsBelow(Type type, string path) =>
         IsScalar(type) || type.IsAssignableTo(typeof(IEnumerable))
@@ -59,22 +62,15 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
 
         if (type.IsArray)
         {
-            var items =
-                value.Values.All(part => part is HoconArray) || value.IsArray()
-                    ? value.GetArray()
-                    : throw fault(path, "needs a list, such as [a, b]");
-            var array = Array.CreateInstanceFromArrayType(type, items.Count);
-            for (var i = 0; i < items.Count; i++)
-            {
-                array.SetValue(Bind(type.GetElementType()!, items[i], path), i);
-            }
-
-            return array;
+            return BindArray(type, value, path);
         }
 
-        var children = value.IsObject()
-            ? value.GetObject().Items
-            : throw fault(path, "is a group of keys, and takes no value of its own");
+        if (!value.IsObject())
+        {
+            throw fault(path, "is a group of keys, and takes no value of its own");
+        }
+
+        var children = value.GetObject().Items;
         var result = Activator.CreateInstance(type)!;
         if (result is IDictionary named)
         {
@@ -90,21 +86,42 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
         return result;
     }
 
+    private Array BindArray(Type type, HoconValue value, string path)
+    {
+        // The first test also accepts an empty list, which IsArray does not.
+        var isList = value.Values.All(part => part is HoconArray) || value.IsArray();
+        if (!isList)
+        {
+            throw fault(path, "needs a list, such as [a, b]");
+        }
+
+        var items = value.GetArray();
+        var array = Array.CreateInstanceFromArrayType(type, items.Count);
+        for (var i = 0; i < items.Count; i++)
+        {
+            array.SetValue(Bind(type.GetElementType()!, items[i], path), i);
+        }
+
+        return array;
+    }
+
+    private BadInputException UnknownKey(Type group, string path, string key, HoconValue value)
+    {
+        var leaf = FirstLeaf(value, $"{path}.{key}");
+        string[] known = [.. PathsBelow(root, rootPath), .. PathsBelow(group, path)];
+        var inAnotherGroup = known.FirstOrDefault(other => other.Split('.')[^1] == key);
+        var nearest = inAnotherGroup ?? Spelling.Nearest(leaf, known);
+        return nearest is null
+            ? fault(leaf, $"is not a key; {path} has {string.Join(", ", KeysOf(group).Keys)}")
+            : fault(leaf, $"is not a key. Did you mean {nearest}?");
+    }
+
     private void Fill(object record, Dictionary<string, HoconValue> children, string path)
     {
         var keys = KeysOf(record.GetType());
         if (children.Keys.FirstOrDefault(key => !keys.ContainsKey(key)) is { } unknown)
         {
-            var leaf = FirstLeaf(children[unknown], $"{path}.{unknown}");
-            string[] known = [.. PathsBelow(root, rootPath), .. PathsBelow(record.GetType(), path)];
-            var nearest = known.FirstOrDefault(other => other.Split('.')[^1] == unknown)
-                ?? Spelling.Nearest(leaf, known);
-            throw fault(
-                leaf,
-                nearest is null
-                    ? $"is not a key; {path} has {string.Join(", ", keys.Keys)}"
-                    : $"is not a key. Did you mean {nearest}?"
-            );
+            throw UnknownKey(record.GetType(), path, unknown, children[unknown]);
         }
 
         foreach (var (key, property) in keys)
@@ -120,10 +137,7 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
             }
 
             var isNull = !child.IsObject() && !child.IsArray() && child.GetString() is null;
-            var bound =
-                isNull && new NullabilityInfoContext().Create(property).WriteState == NullabilityState.Nullable
-                    ? null
-                    : Bind(property.PropertyType, child, $"{path}.{key}");
+            var bound = isNull && IsNullable(property) ? null : Bind(property.PropertyType, child, $"{path}.{key}");
             if (property.GetCustomAttribute<RangeAttribute>() is { } range && !range.IsValid(bound))
             {
                 throw fault($"{path}.{key}", $"is {bound}, outside {range.Minimum} to {range.Maximum}");
@@ -146,10 +160,7 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
 
         return Type.GetTypeCode(type) switch
         {
-            TypeCode.Double => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            && double.IsFinite(number)
-                ? number
-                : throw fault(path, $"is \"{text}\", not a number such as 2.5 (units are fixed, and not written)"),
+            TypeCode.Double => ParseNumber(text, path),
             TypeCode.Int32 => int.TryParse(text, CultureInfo.InvariantCulture, out var whole)
                 ? whole
                 : throw fault(path, $"is \"{text}\", not a whole number"),
@@ -161,5 +172,16 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
             },
             _ => text,
         };
+    }
+
+    private double ParseNumber(string text, string path)
+    {
+        var isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
+        if (!isNumber || !double.IsFinite(number))
+        {
+            throw fault(path, $"is \"{text}\", not a number such as 2.5 (units are fixed, and not written)");
+        }
+
+        return number;
     }
 }

@@ -7,7 +7,7 @@ using Tiller.Runtime.Settings;
 
 namespace Tiller.Dashboard;
 
-/// <summary>Who may see the car and give it orders.</summary>
+/// <summary>Who may see the car and send it operator commands.</summary>
 internal static class Access
 {
     /// <summary>Loopback is always among them, so that <c>tiller stop</c> needs no configuration.</summary>
@@ -21,14 +21,15 @@ internal static class Access
             );
         }
 
-        var hasSoundToken =
+        var hasValidToken =
             settings.View.Token is { Length: >= ViewSettings.LeastTokenLength } token
-            && token.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_');
-        if (!IPAddress.IsLoopback(address) && !hasSoundToken)
+            && token.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_');
+        if (!IPAddress.IsLoopback(address) && !hasValidToken)
         {
             throw settings.Config.Fault(
                 "tiller.view.host",
-                $"reaches beyond this PC, so tiller.view.token needs {ViewSettings.LeastTokenLength} or more letters, digits or hyphens"
+                $"reaches beyond this PC, so tiller.view.token needs {ViewSettings.LeastTokenLength} or more "
+                    + "letters, digits or hyphens"
             );
         }
 
@@ -54,8 +55,8 @@ internal static class Access
     }
 
     /// <summary>
-    /// A page from another site can make a browser send here too: its Origin gives it away, or if it has pointed its
-    /// own name at loopback, its Host.
+    /// A page from another site can make a browser send here too. The Origin header shows such a cross-site request,
+    /// and the Host header shows DNS rebinding.
     /// </summary>
     /// <param name="needsToken">False for the page's own files, which hold nothing of the car's.</param>
     public static bool Allows(HttpContext http, string? token, bool needsToken)
@@ -65,10 +66,10 @@ internal static class Access
         var namesLoopback = request.Host.Host is "127.0.0.1" or "localhost" or "[::1]";
         var isLocal = namesLoopback && http.Connection.RemoteIpAddress is { } from && IPAddress.IsLoopback(from);
         var isOpenToOthers = token is { Length: >= ViewSettings.LeastTokenLength };
-        return isSameSite && (isLocal || (isOpenToOthers && (!needsToken || Bears(request, token!))));
+        return isSameSite && (isLocal || (isOpenToOthers && (!needsToken || HasBearerToken(request, token!))));
     }
 
-    private static bool Bears(HttpRequest request, string token) =>
+    private static bool HasBearerToken(HttpRequest request, string token) =>
         CryptographicOperations.FixedTimeEquals(
             Encoding.UTF8.GetBytes(request.Headers.Authorization.ToString()),
             Encoding.UTF8.GetBytes($"Bearer {token}")

@@ -6,21 +6,31 @@ using Tiller.Sensors.Lidar;
 
 namespace Tiller.Dashboard;
 
-/// <summary>A thinned sweep, as x and y in turn, in centimetres in the sensor's frame.</summary>
+/// <summary>A downsampled scan, as x and y in turn, in centimetres in the sensor's frame.</summary>
 /// <param name="Raised">The returns that lie well above the plane that the car stands on.</param>
 internal sealed record Cloud(Vec2 Position, double Yaw, List<int> Level, List<int> Raised);
 
 /// <summary>
-/// Decodes the LiDAR a second time, and only while someone watches, so that the stages' pooled sweeps stay theirs.
+/// Decodes the LiDAR a second time, and only while someone watches, so that the stages' pooled scans are never shared.
 /// </summary>
 internal sealed class CloudView(StackSetup setup)
 {
+    /// <summary>Of each of the two kinds. Keeps a frame small.</summary>
     private const int MaxPoints = 1500;
-    private const double RaisedAbove = 0.25,
-        StaleAfter = 0.5;
+
+    /// <summary>Metres above the road from which a return is drawn as raised.</summary>
+    private const double RaisedAbove = 0.25;
+
+    /// <summary>Seconds after which a scan is no longer drawn, so that a silent LiDAR shows as one.</summary>
+    private const double StaleAfter = 0.5;
+
+    /// <summary>Bounds the memory while no viewer asks for frames. The oldest are dropped.</summary>
+    private const int MaxWaitingBatches = 500;
+
+    private const double CentimetresPerMetre = 100;
 
     private readonly Channel<LidarPackets> waiting = Channel.CreateBounded<LidarPackets>(
-        new BoundedChannelOptions(500) { FullMode = BoundedChannelFullMode.DropOldest }
+        new BoundedChannelOptions(MaxWaitingBatches) { FullMode = BoundedChannelFullMode.DropOldest }
     );
     private readonly LidarStage lidar = new(setup.Settings.Lidar, setup.Vehicle.Lidar);
     private (double Time, Cloud? Cloud) newest;
@@ -41,39 +51,48 @@ internal sealed class CloudView(StackSetup setup)
             }
         }
 
-        using (last)
+        if (last is not null)
         {
-            newest = last is null ? newest : (last.CaptureTime, Thin(last, ego));
+            using (last)
+            {
+                newest = (last.CaptureTime, Downsample(last, ego));
+            }
         }
 
         return Math.Abs(ego.CaptureTime - newest.Time) < StaleAfter ? newest.Cloud : null;
     }
 
-    private Cloud Thin(Sweep sweep, EgoState ego)
+    private Cloud Downsample(Sweep sweep, EgoState ego)
     {
-        var (mount, pose) = (setup.Vehicle.Lidar, ego.PoseAt(sweep.CaptureTime));
-        var (floor, velocity) = (Math.Min(0, RaisedAbove - mount.Z), Vec2.Toward(-mount.Yaw) * ego.Speed);
+        var mount = setup.Vehicle.Lidar;
+        var pose = ego.PoseAt(sweep.CaptureTime);
+        var raisedFromZ = Math.Min(0, RaisedAbove - mount.Z);
+        var velocity = Vec2.Toward(-mount.Yaw) * ego.Speed;
         var raised = 0;
         foreach (var z in sweep.Z)
         {
-            raised += z >= floor ? 1 : 0;
+            raised += z >= raisedFromZ ? 1 : 0;
         }
 
-        // Odd strides, so that they do not pick the same few lasers every time.
         var cloud = new Cloud(
             pose.ToMap(new(mount.X, mount.Y)),
             pose.Yaw + mount.Yaw,
             new(2 * MaxPoints),
             new(2 * MaxPoints)
         );
-        var (raisedStride, levelStride) = ((raised / MaxPoints + 1) | 1, ((sweep.Count - raised) / MaxPoints + 1) | 1);
+
+        // Odd strides, so that they do not pick the same few lasers every time.
+        var raisedStride = (raised / MaxPoints + 1) | 1;
+        var levelStride = ((sweep.Count - raised) / MaxPoints + 1) | 1;
         for (var i = 0; i < sweep.Count; i++)
         {
-            var (into, stride) = sweep.Z[i] >= floor ? (cloud.Raised, raisedStride) : (cloud.Level, levelStride);
+            var isRaised = sweep.Z[i] >= raisedFromZ;
+            var into = isRaised ? cloud.Raised : cloud.Level;
+            var stride = isRaised ? raisedStride : levelStride;
             if (i % stride == 0)
             {
-                into.Add((int)(100 * (sweep.X[i] + velocity.X * sweep.TimeOffset[i])));
-                into.Add((int)(100 * (sweep.Y[i] + velocity.Y * sweep.TimeOffset[i])));
+                into.Add((int)(CentimetresPerMetre * (sweep.X[i] + velocity.X * sweep.TimeOffset[i])));
+                into.Add((int)(CentimetresPerMetre * (sweep.Y[i] + velocity.Y * sweep.TimeOffset[i])));
             }
         }
 

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -21,8 +22,11 @@ internal sealed class DashboardPage
     /// <summary>All viewers within this many seconds share one frame.</summary>
     private const double FramePeriod = 0.09;
 
-    private const int MaxEvents = 100,
-        MaxCandidates = 60;
+    /// <summary>Every frame repeats the newest events, so their number is bounded.</summary>
+    private const int MaxEvents = 100;
+
+    /// <summary>A planner's candidate paths are thinned evenly to this many, to keep a frame small.</summary>
+    private const int MaxCandidates = 60;
 
     private static readonly JsonSerializerOptions Json = new(OutputJson.Options(decimals: 3))
     {
@@ -36,7 +40,7 @@ internal sealed class DashboardPage
     private readonly Func<StackStatus> status;
     private readonly EventJournal events;
     private readonly CloudView cloud;
-    private readonly Lock drawing = new();
+    private readonly Lock frameLock = new();
     private readonly double origin;
     private volatile DebugSnapshot? snapshot;
     private (double At, byte[] Json) frame = (double.NegativeInfinity, []);
@@ -49,24 +53,15 @@ internal sealed class DashboardPage
         this.events = events;
         cloud = new(setup);
         origin = events.Now;
-        setup.Telemetry!.Published += (_, thing) =>
-        {
-            if (thing is LidarPackets packets)
-            {
-                cloud.Add(packets);
-            }
-
-            snapshot = thing as DebugSnapshot ?? snapshot;
-        };
+        setup.Telemetry!.Published += OnPublished;
     }
 
     public void MapOn(WebApplication app)
     {
         app.MapGet("/api/view/course", http => Send(http, "application/json", Course()));
         app.MapGet("/api/view/frame", http => Send(http, "application/json", Frame()));
-        foreach (
-            var file in Files.NamesIn("web/").Where(name => !name.StartsWith("web/report", StringComparison.Ordinal))
-        )
+        var files = Files.NamesIn("web/").Where(name => !name.StartsWith("web/report", StringComparison.Ordinal));
+        foreach (var file in files)
         {
             var type = Path.GetExtension(file) switch
             {
@@ -74,23 +69,32 @@ internal sealed class DashboardPage
                 ".css" => "text/css",
                 _ => "text/html",
             };
-            app.MapGet(file == "web/dashboard.html" ? "/" : file["web".Length..], http =>
-                Send(http, type, System.Text.Encoding.UTF8.GetBytes(Files.Text(file)))
-            );
+            var route = file == "web/dashboard.html" ? "/" : file["web".Length..];
+            app.MapGet(route, http => Send(http, type, Encoding.UTF8.GetBytes(Files.Text(file))));
         }
     }
 
     private static Task Send(HttpContext http, string type, byte[] body)
     {
-        (http.Response.ContentType, http.Response.ContentLength, http.Response.Headers.CacheControl) = (
-            $"{type}; charset=utf-8",
-            body.Length,
-            "no-store"
-        );
+        http.Response.ContentType = $"{type}; charset=utf-8";
+        http.Response.ContentLength = body.Length;
+        http.Response.Headers.CacheControl = "no-store";
 
-        // In another site's frame, a click could be steered onto the controls.
+        // Forbids framing by another site, which would allow clickjacking of the controls.
         http.Response.Headers.ContentSecurityPolicy = "default-src 'self'; img-src data:; frame-ancestors 'none'";
         return http.Response.Body.WriteAsync(body, http.RequestAborted).AsTask();
+    }
+
+    private void OnPublished(double time, object message)
+    {
+        if (message is LidarPackets packets)
+        {
+            cloud.Add(packets);
+        }
+        else if (message is DebugSnapshot newest)
+        {
+            snapshot = newest;
+        }
     }
 
     private byte[] Course() =>
@@ -114,21 +118,22 @@ internal sealed class DashboardPage
 
     private byte[] Frame()
     {
-        lock (drawing)
+        lock (frameLock)
         {
             var now = MonotonicClock.SinceBoot.Now;
-            return (
-                frame =
-                    now - frame.At < FramePeriod
-                        ? frame
-                        : (now, JsonSerializer.SerializeToUtf8Bytes(Draw(snapshot, status()), Json))
-            ).Json;
+            if (now - frame.At >= FramePeriod)
+            {
+                frame = (now, JsonSerializer.SerializeToUtf8Bytes(Draw(snapshot, status()), Json));
+            }
+
+            return frame.Json;
         }
     }
 
     private object Draw(DebugSnapshot? seen, StackStatus now)
     {
-        var (ego, candidates) = (seen?.Ego, seen?.Plan?.Candidates ?? []);
+        var ego = seen?.Ego;
+        var candidates = seen?.Plan?.Candidates ?? [];
         return new
         {
             Run = origin,
@@ -143,13 +148,13 @@ internal sealed class DashboardPage
                     ego.Steer,
                 },
             Cloud = ego is null ? null : cloud.Newest(ego),
-            Obstacles = (seen?.Obstacles?.Obstacles ?? []).Select(thing => new
+            Obstacles = (seen?.Obstacles?.Obstacles ?? []).Select(obstacle => new
             {
-                thing.Id,
-                thing.Outline,
-                thing.Box.Centre,
-                thing.Velocity,
-                Moving = thing.IsMoving,
+                obstacle.Id,
+                obstacle.Outline,
+                obstacle.Box.Centre,
+                obstacle.Velocity,
+                Moving = obstacle.IsMoving,
             }),
             Candidates = candidates.Where((_, i) => i % (candidates.Count / MaxCandidates + 1) == 0),
             Path = (seen?.Plan?.Trajectory.Path.Points ?? [])
