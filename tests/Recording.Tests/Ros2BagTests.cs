@@ -51,7 +51,8 @@ public sealed class Ros2BagTests : IDisposable
 
         List<string> Contents() =>
             [.. Directory.GetFiles(bag).Order().Select(file => file + Convert.ToHexString(File.ReadAllBytes(file)))];
-        var (before, changed) = (Contents(), Directory.GetLastWriteTimeUtc(bag));
+        var before = Contents();
+        var changed = Directory.GetLastWriteTimeUtc(bag);
         Assert.Equal(14, RosReading.Of(bag).Entries.Count);
         Assert.Equal(before, Contents());
         Assert.Equal(changed, Directory.GetLastWriteTimeUtc(bag));
@@ -62,7 +63,8 @@ public sealed class Ros2BagTests : IDisposable
     [InlineData("WAL")]
     public void A_cut_database_gives_only_true_values_and_one_warning(string journal)
     {
-        var (file, most) = (Build("whole.db3", 4, journal: journal), 0);
+        var file = Build("whole.db3", 4, journal: journal);
+        var most = 0;
         var whole = RosReading.Of(At("whole.db3")).Entries.Select(Values).ToList();
         for (var length = 3072; length < file.Length; length += 211)
         {

@@ -25,7 +25,8 @@ public class RosContainerTests
     [MemberData(nameof(Plain))]
     public void A_file_cut_anywhere_gives_what_came_before_with_one_warning(string kind)
     {
-        var (file, most) = (Build(kind), 0);
+        var file = Build(kind);
+        var most = 0;
         for (var length = 13; length < file.Length - 8; length += 11)
         {
             var (entries, warnings) = RosReading.Of(file[..length]);

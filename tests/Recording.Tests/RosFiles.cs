@@ -89,19 +89,25 @@ internal static class RosFiles
                         )
                 ),
             ];
-        byte[] Chunk(byte[] plain) =>
-            compression is not null && Compress(compression, plain) is var stored
-                ? McapRecord(
-                    6,
-                    new RosBytes()
-                        .U64(0, 0, declaredSize ?? plain.Length)
-                        .U32(Crc32.HashToUInt32(plain))
-                        .Text(compression)
-                        .U64(stored.Length)
-                        .Raw(stored)
-                        .Done
-                )
-                : plain;
+        byte[] Chunk(byte[] plain)
+        {
+            if (compression is null)
+            {
+                return plain;
+            }
+
+            var stored = Compress(compression, plain);
+            return McapRecord(
+                6,
+                new RosBytes()
+                    .U64(0, 0, declaredSize ?? plain.Length)
+                    .U32(Crc32.HashToUInt32(plain))
+                    .Text(compression)
+                    .U64(stored.Length)
+                    .Raw(stored)
+                    .Done
+            );
+        }
         byte[] data =
         [
             .. McapReader.Magic,
@@ -137,13 +143,20 @@ internal static class RosFiles
         );
         database.Open();
         using var command = database.CreateCommand();
+        var topics = samples.Select(
+            (sample, i) => $"INSERT INTO topics VALUES({i + 1}, '/{i}', '{sample.Type.Replace("/", "/msg/")}', 'cdr');"
+        );
+        var messages =
+            from second in Enumerable.Range(firstSecond, rounds)
+            from sample in samples.Index()
+            let data = Convert.ToHexString(sample.Item.Bytes)
+            select $"INSERT INTO messages VALUES(NULL, {sample.Index + 1}, {second}000000000, x'{data}');";
         command.CommandText = $"""
             PRAGMA page_size = 1024; PRAGMA synchronous = OFF; PRAGMA journal_mode = {journal}; BEGIN;
             CREATE TABLE topics(id INTEGER PRIMARY KEY, name TEXT, type TEXT, serialization_format TEXT);
             CREATE TABLE messages(id INTEGER PRIMARY KEY, topic_id INTEGER, timestamp INTEGER, data BLOB);
-            {string.Concat(samples.Select((sample, i) => $"INSERT INTO topics VALUES({i + 1}, '/{i}', '{sample.Type.Replace("/", "/msg/")}', 'cdr');"))}
-            {string.Concat(Enumerable.Range(firstSecond, rounds).SelectMany(second => samples.Select((sample, i) =>
-                $"INSERT INTO messages VALUES(NULL, {i + 1}, {second}000000000, x'{Convert.ToHexString(sample.Bytes)}');")))}
+            {string.Concat(topics)}
+            {string.Concat(messages)}
             COMMIT;
             """;
         command.ExecuteNonQuery();

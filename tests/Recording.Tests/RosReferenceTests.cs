@@ -90,7 +90,8 @@ public class RosReferenceTests
                 Assert.Equal(Vector(first["linear_acceleration"]), imu.Acceleration);
                 break;
             case OdometryEntry odometry:
-                var (pose, twist) = (first["pose"]["pose"], first["twist"]["twist"]);
+                var pose = first["pose"]["pose"];
+                var twist = first["twist"]["twist"];
                 Assert.Equal(new((double)pose["position"]["x"], (double)pose["position"]["y"]), odometry.Pose.Position);
                 Assert.Equal(2 * Math.Asin((double)pose["orientation"]["z"]), odometry.Pose.Yaw, 1e-9);
                 Assert.Equal(
@@ -112,7 +113,8 @@ public class RosReferenceTests
 
                 break;
             default:
-                var (sweep, all) = (Assert.IsType<CloudEntry>(entry).Sweep, (int)cloud["points"]);
+                var sweep = Assert.IsType<CloudEntry>(entry).Sweep;
+                var all = (int)cloud["points"];
                 Assert.Equal(all - (int)cloud["all_zero_points"], sweep.Count);
                 float[][] axes = [sweep.X.ToArray(), sweep.Y.ToArray(), sweep.Z.ToArray()];
                 Assert.All(axes, (axis, i) =>

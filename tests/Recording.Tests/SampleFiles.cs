@@ -128,7 +128,8 @@ internal static class SampleFiles
     public static byte[] Pcd(string encoding)
     {
         var header = Encoding.ASCII.GetBytes(
-            $"# .PCD v0.7\nVERSION .7\nFIELDS intensity x _ y z\nSIZE 2 4 1 8 4\nTYPE U F U F F\nCOUNT 1 1 3 1 1\nWIDTH 3\nHEIGHT 1\nPOINTS 3\nDATA {encoding}\n"
+            "# .PCD v0.7\nVERSION .7\nFIELDS intensity x _ y z\nSIZE 2 4 1 8 4\nTYPE U F U F F\n"
+                + $"COUNT 1 1 3 1 1\nWIDTH 3\nHEIGHT 1\nPOINTS 3\nDATA {encoding}\n"
         );
         var fields = Points
             .Select(p =>

@@ -45,16 +45,19 @@ internal sealed class SourceOptions
     /// The first of some kinds of content that the source holds. A live socket is taken to give the first; a serial
     /// port, or a file with none, fixes.
     /// </summary>
-    public Content FirstHeld(ParseResult parsed, params Content[] kinds) =>
-        SensorAddress.IsLive(Name(parsed))
-            ? Name(parsed).StartsWith("udp", StringComparison.Ordinal)
-                ? kinds[0]
-                : Content.Fixes
-            : TopicChooser.FirstHeld(Name(parsed), parsed.GetValue(topic), kinds) is not 0 and var held
-                ? held
-                : TopicChooser.FirstHeld(Name(parsed), null, kinds) is not 0 and var underAnotherName
-                    ? underAnotherName
-                    : Content.Fixes;
+    public Content FirstHeld(ParseResult parsed, params Content[] kinds)
+    {
+        var name = Name(parsed);
+        if (SensorAddress.IsLive(name))
+        {
+            return name.StartsWith("udp", StringComparison.Ordinal) ? kinds[0] : Content.Fixes;
+        }
+
+        // If only other topics hold such content, reading it gives an error that lists them.
+        return TopicChooser.FirstHeld(name, parsed.GetValue(topic), kinds)
+            ?? TopicChooser.FirstHeld(name, null, kinds)
+            ?? Content.Fixes;
+    }
 
     /// <summary>One topic's entries, with Velodyne packets decoded into whole turns or packet by packet.</summary>
     public IEnumerable<Entry> Read(ParseResult parsed, Content wanted, bool inTurns, CancellationToken interrupt)
@@ -62,18 +65,17 @@ internal sealed class SourceOptions
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(interrupt);
         if (parsed.GetValue(seconds) is { } limit && SensorAddress.IsLive(Name(parsed)))
         {
-            stop.CancelAfter(
-                limit is > 0 and <= 1e6
-                    ? TimeSpan.FromSeconds(limit)
-                    : throw new BadInputException("--seconds must be above 0, and at most 1000000")
-            );
+            if (limit is not (> 0 and <= 1e6))
+            {
+                throw new BadInputException("--seconds must be above 0, and at most 1000000");
+            }
+
+            stop.CancelAfter(TimeSpan.FromSeconds(limit));
         }
 
         var context = new ReadContext(Name(parsed), CommonOptions.Warn(parsed)) { Wanted = wanted };
-        var (velodyne, entries) = (
-            new VelodyneStream(context, parsed.GetValue(model)),
-            TopicChooser.One(context, parsed.GetValue(topic), stop.Token)
-        );
+        var velodyne = new VelodyneStream(context, parsed.GetValue(model));
+        var entries = TopicChooser.One(context, parsed.GetValue(topic), stop.Token);
         foreach (var entry in inTurns ? velodyne.Turns(entries) : velodyne.Packets(entries))
         {
             yield return entry;

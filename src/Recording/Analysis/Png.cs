@@ -9,6 +9,11 @@ namespace Tiller.Recording.Analysis;
 /// </summary>
 internal static class Png
 {
+    private const byte BitDepth = 8;
+    private const byte IndexedColour = 3;
+    private const byte NoFilter = 0;
+    private const int ChunkTypeBytes = 4;
+
     /// <param name="file">Where to write.</param>
     /// <param name="pixels">Indices into the palette, row by row from the top.</param>
     /// <param name="size">Pixels along a side.</param>
@@ -16,26 +21,29 @@ internal static class Png
     public static void Write(Stream file, byte[] pixels, int size, int[] palette)
     {
         file.Write([0x89, .. "PNG\r\n\x1A\n"u8]);
-        Chunk(file, [.. "IHDR"u8, .. BigEndian((uint)size), .. BigEndian((uint)size), 8, 3, 0, 0, 0]);
-        Chunk(file, [.. "PLTE"u8, .. palette.SelectMany(colour => BigEndian((uint)colour)[1..])]);
+
+        // The three zeros are the standard compression, the standard filters and no interlacing.
+        var side = BigEndian((uint)size);
+        WriteChunk(file, [.. "IHDR"u8, .. side, .. side, BitDepth, IndexedColour, 0, 0, 0]);
+        WriteChunk(file, [.. "PLTE"u8, .. palette.SelectMany(colour => BigEndian((uint)colour)[1..])]);
         using var data = new MemoryStream();
         data.Write("IDAT"u8);
         using (var deflate = new ZLibStream(data, CompressionLevel.Optimal, leaveOpen: true))
         {
             for (var row = 0; row < size; row++)
             {
-                deflate.WriteByte(0);
+                deflate.WriteByte(NoFilter);
                 deflate.Write(pixels, row * size, size);
             }
         }
 
-        Chunk(file, data.GetBuffer().AsSpan(0, (int)data.Length));
-        Chunk(file, "IEND"u8);
+        WriteChunk(file, data.GetBuffer().AsSpan(0, (int)data.Length));
+        WriteChunk(file, "IEND"u8);
     }
 
-    private static void Chunk(Stream file, ReadOnlySpan<byte> typeAndData)
+    private static void WriteChunk(Stream file, ReadOnlySpan<byte> typeAndData)
     {
-        file.Write(BigEndian((uint)typeAndData.Length - 4));
+        file.Write(BigEndian((uint)typeAndData.Length - ChunkTypeBytes));
         file.Write(typeAndData);
         file.Write(BigEndian(Crc32.HashToUInt32(typeAndData)));
     }

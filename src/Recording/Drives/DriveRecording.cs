@@ -23,25 +23,27 @@ internal sealed class DriveRecording
         {
             if (record is McapMetadata { Name: Recorder.MetadataName, Values: var values })
             {
-                IsLockStep =
-                    values.GetValueOrDefault("format") is Recorder.Format
-                        ? values.GetValueOrDefault("mode") == Recorder.LockStep
-                        : throw new BadInputException(
-                            path,
-                            $"it has format {values.GetValueOrDefault("format")}, and needs a newer Tiller"
-                        );
-            }
+                var format = values.GetValueOrDefault("format");
+                if (format != Recorder.Format)
+                {
+                    throw new BadInputException(path, $"it has format {format}, and needs a newer Tiller");
+                }
 
-            Setup = record is McapAttachment { Name: Recorder.SetupName } attached
-                ? Decode(attached.Data, 0).Body as SetupMessage
-                : Setup;
+                IsLockStep = values.GetValueOrDefault("mode") == Recorder.LockStep;
+            }
+            else if (record is McapAttachment { Name: Recorder.SetupName } attached)
+            {
+                Setup = Decode(attached.Data, 0).Body as SetupMessage;
+            }
         }
 
-        _ = Setup
-            ?? throw new BadInputException(
+        if (Setup is null)
+        {
+            throw new BadInputException(
                 path,
                 "it was not recorded by Tiller with --record. For other recordings there is tiller perceive"
             );
+        }
     }
 
     public bool IsLockStep { get; }
@@ -55,10 +57,10 @@ internal sealed class DriveRecording
             .Where(message => message.Channel.Topic.StartsWith(Recorder.TopicPrefix, StringComparison.Ordinal))
             .Select(message => Decode(message.Data, message.Offset));
 
-    private IEnumerable<McapRecord> Records(Action<string> tell)
+    private IEnumerable<McapRecord> Records(Action<string> onWarning)
     {
         using var file = Open();
-        foreach (var record in McapReader.Read(file, new ReadContext(path, tell)))
+        foreach (var record in McapReader.Read(file, new ReadContext(path, onWarning)))
         {
             yield return record;
         }

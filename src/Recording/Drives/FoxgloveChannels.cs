@@ -17,115 +17,116 @@ internal sealed class FoxgloveChannels(McapWriter file, StackSetup setup)
     /// <summary>The whole cloud is in the packets already, so this copy is thinned to at most so many points.</summary>
     private const int MaxPoints = 6000;
 
-    private const string Map = "map",
-        Car = "base_link",
-        Lidar = "lidar";
+    /// <summary>Only every so many points of the route and of a plan are drawn, to keep the file small.</summary>
+    private const int RouteStride = 4;
+
+    private const int PathStride = 2;
+
+    /// <summary>Metres. A box that is thinner would not show.</summary>
+    private const double MinBoxSide = 0.05;
+
+    /// <summary>FLOAT32 among Foxglove's numeric types.</summary>
+    private const int Float32Type = 7;
+
+    private const ulong NanosecondsPerSecond = 1_000_000_000;
+    private const string MapFrameId = "map";
+    private const string CarFrameId = "base_link";
+    private const string LidarFrameId = "lidar";
+
+    private static readonly string[] PointFields = ["x", "y", "z", "intensity"];
+    private static readonly Colour CarColour = new(0.2, 0.5, 1);
+    private static readonly Colour MovingColour = new(1, 0.1, 0.1);
+    private static readonly Colour StaticColour = new(1, 0.55, 0.1);
 
     private readonly LidarStage lidar = new(setup.Settings.Lidar, setup.Vehicle.Lidar);
     private readonly Dictionary<string, ushort> channels = [];
     private readonly Dictionary<string, JsonObject> schemas = [];
 
-    public void Add(ulong time, object thing)
+    /// <param name="time">Nanoseconds since the Unix epoch.</param>
+    /// <param name="message">Anything that was recorded. Only LiDAR packets and snapshots are drawn.</param>
+    public void Add(ulong time, object message)
     {
-        var timestamp = new { sec = time / 1_000_000_000, nsec = time % 1_000_000_000 };
-        if (thing is LidarPackets packets && lidar.Process(packets) is { } sweep)
+        if (message is LidarPackets packets && lidar.Process(packets) is { } sweep)
         {
             using (sweep)
             {
-                var fields = "x y z intensity"
-                    .Split(' ')
-                    .Select(
-                        (name, i) =>
-                            new
-                            {
-                                name,
-                                offset = 4 * i,
-                                type = 7,
-                            }
-                    );
-                Write(
-                    "/points",
-                    "PointCloud",
-                    time,
-                    new
-                    {
-                        timestamp,
-                        frame_id = Lidar,
-                        pose = PoseOf(default),
-                        point_stride = 16,
-                        fields,
-                        data = Thinned(sweep),
-                    }
-                );
+                WritePoints(time, sweep);
             }
         }
-
-        if (thing is not DebugSnapshot glimpse)
+        else if (message is DebugSnapshot snapshot)
         {
-            return;
+            WriteRouteOnce(time);
+            WritePose(time, snapshot.Ego.Pose);
+            WritePath(time, snapshot);
+            WriteBoxes(time, snapshot);
         }
+    }
 
-        var mount = setup.Vehicle.Lidar;
-        object Transform(string parent, string child, Pose pose, double z) =>
-            new
-            {
-                timestamp,
-                parent_frame_id = parent,
-                child_frame_id = child,
-                translation = Point(pose.Position, z),
-                rotation = Turn(pose.Yaw),
-            };
-        object Line(IEnumerable<Pose> poses) =>
-            new
-            {
-                timestamp,
-                frame_id = Map,
-                poses = poses.Select(pose => PoseOf(pose)),
-            };
+    private void WritePoints(ulong time, Sweep sweep)
+    {
+        var fields = PointFields.Select(
+            (name, i) =>
+                new
+                {
+                    name,
+                    offset = sizeof(float) * i,
+                    type = Float32Type,
+                }
+        );
+        var cloud = new
+        {
+            timestamp = Timestamp(time),
+            frame_id = LidarFrameId,
+            pose = PoseOf(default),
+            point_stride = sizeof(float) * PointFields.Length,
+            fields,
+            data = Downsample(sweep),
+        };
+        Write("/points", "PointCloud", time, cloud);
+    }
+
+    private void WriteRouteOnce(ulong time)
+    {
         if (!channels.ContainsKey("/route") && setup.Course.Route is { } route)
         {
-            Write(
-                "/route",
-                "PosesInFrame",
-                time,
-                Line(route.Points.Where((_, i) => i % 4 == 0).Select(point => point.Pose))
-            );
+            var poses = route.Points.Where((_, i) => i % RouteStride == 0).Select(point => point.Pose);
+            Write("/route", "PosesInFrame", time, Line(time, poses));
         }
+    }
 
-        Write("/tf", "FrameTransform", time, Transform(Map, Car, glimpse.Ego.Pose, 0));
-        Write("/tf", "FrameTransform", time, Transform(Car, Lidar, new(mount.X, mount.Y, mount.Yaw), mount.Z));
-        Write(
-            "/pose",
-            "PoseInFrame",
-            time,
-            new
-            {
-                timestamp,
-                frame_id = Map,
-                pose = PoseOf(glimpse.Ego.Pose),
-            }
-        );
-        Write(
-            "/path",
-            "PosesInFrame",
-            time,
-            Line(
-                (glimpse.Plan?.Trajectory.Path.Points ?? [])
-                    .Where((_, i) => i % 2 == 0)
-                    .Select(point => point.Pose)
-                    .DefaultIfEmpty(glimpse.Ego.Pose)
-            )
-        );
+    private void WritePose(ulong time, Pose car)
+    {
+        var mount = setup.Vehicle.Lidar;
+        var sensor = new Pose(mount.X, mount.Y, mount.Yaw);
+        Write("/tf", "FrameTransform", time, Transform(time, MapFrameId, CarFrameId, car, 0));
+        Write("/tf", "FrameTransform", time, Transform(time, CarFrameId, LidarFrameId, sensor, mount.Z));
+        var pose = new
+        {
+            timestamp = Timestamp(time),
+            frame_id = MapFrameId,
+            pose = PoseOf(car),
+        };
+        Write("/pose", "PoseInFrame", time, pose);
+    }
 
-        // The car's own box goes first, so that there always is one to tell the schema by.
-        var cubes = (glimpse.Obstacles?.Obstacles ?? [])
-            .Select(each => Cube(each.Box, each.Bottom, each.Top, 1, each.IsMoving ? 0.1 : 0.55, 0.1))
-            .Prepend(Cube(setup.Vehicle.BodyAt(glimpse.Ego.Pose), 0, setup.Vehicle.Height, 0.2, 0.5, 1));
+    private void WritePath(ulong time, DebugSnapshot snapshot)
+    {
+        var points = snapshot.Plan?.Trajectory.Path.Points ?? [];
+        var poses = points.Where((_, i) => i % PathStride == 0).Select(point => point.Pose);
+        Write("/path", "PosesInFrame", time, Line(time, poses.DefaultIfEmpty(snapshot.Ego.Pose)));
+    }
+
+    private void WriteBoxes(ulong time, DebugSnapshot snapshot)
+    {
+        // The car's own box goes first, so that there always is one to infer the schema from.
+        var cubes = (snapshot.Obstacles?.Obstacles ?? [])
+            .Select(each => Cube(each.Box, each.Bottom, each.Top, each.IsMoving ? MovingColour : StaticColour))
+            .Prepend(Cube(setup.Vehicle.BodyAt(snapshot.Ego.Pose), 0, setup.Vehicle.Height, CarColour));
         object[] none = [];
         var entity = new
         {
-            timestamp,
-            frame_id = Map,
+            timestamp = Timestamp(time),
+            frame_id = MapFrameId,
             id = "boxes",
             lifetime = new { sec = 0, nsec = 0 },
             frame_locked = false,
@@ -142,40 +143,62 @@ internal sealed class FoxgloveChannels(McapWriter file, StackSetup setup)
         Write("/boxes", "SceneUpdate", time, new { deletions = none, entities = new[] { entity } });
     }
 
-    private static byte[] Thinned(Sweep sweep)
+    private static object Timestamp(ulong time) =>
+        new { sec = time / NanosecondsPerSecond, nsec = time % NanosecondsPerSecond };
+
+    private static object Transform(ulong time, string parent, string child, Pose pose, double z) =>
+        new
+        {
+            timestamp = Timestamp(time),
+            parent_frame_id = parent,
+            child_frame_id = child,
+            translation = Point(pose.Position, z),
+            rotation = Quaternion(pose.Yaw),
+        };
+
+    private static object Line(ulong time, IEnumerable<Pose> poses) =>
+        new
+        {
+            timestamp = Timestamp(time),
+            frame_id = MapFrameId,
+            poses = poses.Select(pose => PoseOf(pose)),
+        };
+
+    private static byte[] Downsample(Sweep sweep)
     {
         // An odd stride, so that it does not pick the same few lasers every time.
         var stride = (sweep.Count / MaxPoints + 1) | 1;
-        var values = new float[4 * ((sweep.Count + stride - 1) / stride)];
-        for (int from = 0, to = 0; from < sweep.Count; from += stride, to += 4)
+        var values = new float[PointFields.Length * ((sweep.Count + stride - 1) / stride)];
+        for (int from = 0, to = 0; from < sweep.Count; from += stride, to += PointFields.Length)
         {
-            (values[to], values[to + 1], values[to + 2], values[to + 3]) = (
-                sweep.X[from],
-                sweep.Y[from],
-                sweep.Z[from],
-                sweep.Intensity[from]
-            );
+            values[to] = sweep.X[from];
+            values[to + 1] = sweep.Y[from];
+            values[to + 2] = sweep.Z[from];
+            values[to + 3] = sweep.Intensity[from];
         }
 
         return MemoryMarshal.AsBytes(values.AsSpan()).ToArray();
     }
 
-    private static object Cube(OrientedBox box, double bottom, double top, double r, double g, double b) =>
-        new
+    private static object Cube(OrientedBox box, double bottom, double top, Colour colour)
+    {
+        var footprint = new Vec2(Math.Max(box.Length, MinBoxSide), Math.Max(box.Width, MinBoxSide));
+        return new
         {
             pose = PoseOf(new(box.Centre, box.Yaw), (bottom + top) / 2),
-            size = Point(new(Math.Max(box.Length, 0.05), Math.Max(box.Width, 0.05)), Math.Max(top - bottom, 0.05)),
+            size = Point(footprint, Math.Max(top - bottom, MinBoxSide)),
             color = new
             {
-                r,
-                g,
-                b,
-                a = 0.5,
+                r = colour.Red,
+                g = colour.Green,
+                b = colour.Blue,
+                a = colour.Opacity,
             },
         };
+    }
 
     private static object PoseOf(Pose pose, double z = 0) =>
-        new { position = Point(pose.Position, z), orientation = Turn(pose.Yaw) };
+        new { position = Point(pose.Position, z), orientation = Quaternion(pose.Yaw) };
 
     private static object Point(Vec2 point, double z) =>
         new
@@ -185,7 +208,7 @@ internal sealed class FoxgloveChannels(McapWriter file, StackSetup setup)
             z = Math.Round(z, 3),
         };
 
-    private static object Turn(double yaw) =>
+    private static object Quaternion(double yaw) =>
         new
         {
             x = 0,
@@ -229,15 +252,15 @@ internal sealed class FoxgloveChannels(McapWriter file, StackSetup setup)
         var json = JsonSerializer.SerializeToUtf8Bytes(message);
         if (!channels.TryGetValue(topic, out var channel))
         {
-            var shape = schemas[schema] = schemas.GetValueOrDefault(schema) ?? SchemaOf(JsonNode.Parse(json));
+            var shape = schemas.GetValueOrDefault(schema) ?? SchemaOf(JsonNode.Parse(json));
             shape["title"] = $"foxglove.{schema}";
-            channel = channels[topic] = file.AddChannel(
-                topic,
-                "json",
-                ($"foxglove.{schema}", "jsonschema", shape.ToJsonString())
-            );
+            schemas[schema] = shape;
+            channel = file.AddChannel(topic, "json", ($"foxglove.{schema}", "jsonschema", shape.ToJsonString()));
+            channels[topic] = channel;
         }
 
         file.Add(channel, time, json);
     }
+
+    private sealed record Colour(double Red, double Green, double Blue, double Opacity = 0.5);
 }

@@ -10,190 +10,154 @@ namespace Tiller.Recording.Drives;
 /// </summary>
 internal sealed class McapWriter : IDisposable
 {
-    private const byte MessageIndex = 7,
-        ChunkIndex = 8,
-        AttachmentIndex = 10,
-        Statistics = 11,
-        MetadataIndex = 13,
-        SummaryOffset = 14;
+    /// <summary>A message's channel, sequence number, log time and publish time.</summary>
+    private const int MessageHeaderBytes = sizeof(ushort) + sizeof(uint) + 2 * sizeof(ulong);
+
+    /// <summary>The fastest level, because the recorder shares the processor with the stages.</summary>
+    private const int CompressionLevel = 1;
 
     private readonly Stream file;
     private readonly Crc32 crc = new();
-    private readonly ZstdSharp.Compressor zstd = new(level: 1);
+    private readonly ZstdSharp.Compressor zstd = new(CompressionLevel);
     private readonly MemoryStream chunk = new();
-    private readonly SortedDictionary<byte, List<byte[]>> summary = [];
-    private readonly SortedDictionary<ushort, List<(ulong Time, ulong At)>> inChunk = [];
-    private readonly List<ulong> counts = [];
+    private readonly SortedDictionary<McapOpcode, List<byte[]>> summary = [];
+    private readonly SortedDictionary<ushort, List<(ulong Time, ulong Offset)>> messagesInChunk = [];
+    private readonly List<ulong> messagesPerChannel = [];
     private ulong position;
-    private (ulong First, ulong Last) chunkTimes = (ulong.MaxValue, 0),
-        fileTimes = (ulong.MaxValue, 0);
+    private TimeRange chunkTimes = TimeRange.Empty;
+    private TimeRange fileTimes = TimeRange.Empty;
 
     public McapWriter(Stream file)
     {
         this.file = file;
-        Put([.. McapReader.Magic, .. Record((byte)McapOpcode.Header, Text(""), Text("tiller"))]);
+        Put([.. McapReader.Magic, .. Record(McapOpcode.Header, Text(""), Text("tiller"))]);
     }
 
     public long ChunkBytes => chunk.Length;
 
     public ushort AddChannel(string topic, string encoding, (string Name, string Encoding, string Text)? schema)
     {
-        counts.Add(0);
-        var (id, schemaId) = (
-            (ushort)(counts.Count - 1),
-            schema is null ? (ushort)0 : (ushort)(Listed((byte)McapOpcode.Schema).Count + 1)
-        );
+        // Schemas count from 1, because 0 means none.
+        ushort schemaId = 0;
         if (schema is { } given)
         {
-            Declare((byte)McapOpcode.Schema, U16(schemaId), Text(given.Name), Text(given.Encoding), Text(given.Text));
+            schemaId = (ushort)(SummaryGroup(McapOpcode.Schema).Count + 1);
+            Declare(McapOpcode.Schema, U16(schemaId), Text(given.Name), Text(given.Encoding), Text(given.Text));
         }
 
-        Declare((byte)McapOpcode.Channel, U16(id), U16(schemaId), Text(topic), Text(encoding), Sized([]));
+        var id = (ushort)messagesPerChannel.Count;
+        messagesPerChannel.Add(0);
+        Declare(McapOpcode.Channel, U16(id), U16(schemaId), Text(topic), Text(encoding), Sized([]));
         return id;
     }
 
     public void AddMetadata(string name, IEnumerable<KeyValuePair<string, string>> values)
     {
-        var record = Record(
-            (byte)McapOpcode.Metadata,
-            Text(name),
-            Sized([.. values.SelectMany(pair => Text(pair.Key).Concat(Text(pair.Value)))])
-        );
-        Listed(MetadataIndex).Add(Record(MetadataIndex, U64(position), U64((ulong)record.Length), Text(name)));
+        byte[] pairs = [.. values.SelectMany(pair => Text(pair.Key).Concat(Text(pair.Value)))];
+        var record = Record(McapOpcode.Metadata, Text(name), Sized(pairs));
+        AddToSummary(McapOpcode.MetadataIndex, U64(position), U64((ulong)record.Length), Text(name));
         Put(record);
     }
 
     public void Attach(ulong time, string name, string mediaType, byte[] data)
     {
-        byte[] body =
-        [
-            .. U64(time),
-            .. U64(time),
-            .. Text(name),
-            .. Text(mediaType),
-            .. U64((ulong)data.Length),
-            .. data,
-        ];
-        var record = Record((byte)McapOpcode.Attachment, body, U32(Crc32.HashToUInt32(body)));
-        Listed(AttachmentIndex)
-            .Add(
-                Record(
-                    AttachmentIndex,
-                    U64(position),
-                    U64((ulong)record.Length),
-                    U64(time),
-                    U64(time),
-                    U64((ulong)data.Length),
-                    Text(name),
-                    Text(mediaType)
-                )
-            );
+        byte[] times = [.. U64(time), .. U64(time)];
+        var size = U64((ulong)data.Length);
+        byte[] body = [.. times, .. Text(name), .. Text(mediaType), .. size, .. data];
+        var record = Record(McapOpcode.Attachment, body, U32(Crc32.HashToUInt32(body)));
+        AddToSummary(
+            McapOpcode.AttachmentIndex,
+            U64(position),
+            U64((ulong)record.Length),
+            times,
+            size,
+            Text(name),
+            Text(mediaType)
+        );
         Put(record);
     }
 
     public void Add(ushort channel, ulong time, ReadOnlySpan<byte> data)
     {
-        (inChunk[channel] = inChunk.GetValueOrDefault(channel) ?? []).Add((time, (ulong)chunk.Length));
+        if (!messagesInChunk.TryGetValue(channel, out var messages))
+        {
+            messages = [];
+            messagesInChunk[channel] = messages;
+        }
+
+        messages.Add((time, (ulong)chunk.Length));
+        var sequence = (uint)messagesPerChannel[channel];
+        messagesPerChannel[channel]++;
         chunk.Write([
             (byte)McapOpcode.Message,
-            .. U64((ulong)data.Length + 22),
+            .. U64((ulong)data.Length + MessageHeaderBytes),
             .. U16(channel),
-            .. U32((uint)counts[channel]++),
+            .. U32(sequence),
             .. U64(time),
             .. U64(time),
         ]);
         chunk.Write(data);
-        chunkTimes = (Math.Min(chunkTimes.First, time), Math.Max(chunkTimes.Last, time));
+        chunkTimes = chunkTimes.Union(new(time, time));
     }
 
     public void EndChunk()
     {
-        if (inChunk.Count == 0)
+        if (messagesInChunk.Count == 0)
         {
             return;
         }
 
         var plain = chunk.GetBuffer().AsSpan(0, (int)chunk.Length);
         var stored = zstd.Wrap(plain);
-        var (start, times) = (position, (byte[])[.. U64(chunkTimes.First), .. U64(chunkTimes.Last)]);
-        byte[] head =
-        [
-            .. times,
-            .. U64((ulong)plain.Length),
-            .. U32(Crc32.HashToUInt32(plain)),
-            .. Text("zstd"),
-            .. U64((ulong)stored.Length),
-        ];
+        var plainSize = U64((ulong)plain.Length);
+        var storedSize = U64((ulong)stored.Length);
+        byte[] times = [.. U64(chunkTimes.First), .. U64(chunkTimes.Last)];
+        byte[] head = [.. times, .. plainSize, .. U32(Crc32.HashToUInt32(plain)), .. Text("zstd"), .. storedSize];
+        var start = position;
         Put([(byte)McapOpcode.Chunk, .. U64((ulong)(head.Length + stored.Length)), .. head]);
         Put(stored);
-        var (end, offsets) = (position, new List<byte>());
-        foreach (var (channel, messages) in inChunk)
-        {
-            offsets.AddRange([.. U16(channel), .. U64(position)]);
-            Put(
-                Record(
-                    MessageIndex,
-                    U16(channel),
-                    Sized([.. messages.SelectMany(message => U64(message.Time).Concat(U64(message.At)))])
-                )
-            );
-        }
-
-        Listed(ChunkIndex)
-            .Add(
-                Record(
-                    ChunkIndex,
-                    times,
-                    U64(start),
-                    U64(end - start),
-                    Sized([.. offsets]),
-                    U64(position - end),
-                    Text("zstd"),
-                    U64((ulong)stored.Length),
-                    U64((ulong)plain.Length)
-                )
-            );
-        (fileTimes, chunkTimes) = (
-            (Math.Min(fileTimes.First, chunkTimes.First), Math.Max(fileTimes.Last, chunkTimes.Last)),
-            (ulong.MaxValue, 0)
+        var end = position;
+        var indexOffsets = WriteMessageIndexes();
+        AddToSummary(
+            McapOpcode.ChunkIndex,
+            times,
+            U64(start),
+            U64(end - start),
+            Sized(indexOffsets),
+            U64(position - end),
+            Text("zstd"),
+            storedSize,
+            plainSize
         );
-        inChunk.Clear();
+
+        fileTimes = fileTimes.Union(chunkTimes);
+        chunkTimes = TimeRange.Empty;
+        messagesInChunk.Clear();
         chunk.SetLength(0);
     }
 
-    /// <summary>Writes the index.</summary>
+    /// <summary>Writes the summary, which indexes the file, and the footer.</summary>
     public void Finish()
     {
         EndChunk();
-        Put(Record((byte)McapOpcode.DataEnd, U32(crc.GetCurrentHashAsUInt32())));
+        Put(Record(McapOpcode.DataEnd, U32(crc.GetCurrentHashAsUInt32())));
         crc.Reset();
-        byte[] Count(byte opcode) => U32((uint)Listed(opcode).Count);
-        Listed(Statistics)
-            .Add(
-                Record(
-                    Statistics,
-                    U64(counts.Aggregate(0UL, (sum, count) => sum + count)),
-                    Count((byte)McapOpcode.Schema)[..2],
-                    U32((uint)counts.Count),
-                    Count(AttachmentIndex),
-                    Count(MetadataIndex),
-                    Count(ChunkIndex),
-                    U64(Math.Min(fileTimes.First, fileTimes.Last)),
-                    U64(fileTimes.Last),
-                    Sized([.. counts.SelectMany((count, id) => U16((ushort)id).Concat(U64(count)))])
-                )
-            );
-        var (summaryStart, groups) = (position, new List<byte[]>());
+        AddStatistics();
+
+        var summaryStart = position;
+        List<byte[]> groupOffsets = [];
         foreach (var (opcode, records) in summary.Where(group => group.Value.Count > 0))
         {
             var start = position;
             records.ForEach(record => Put(record));
-            groups.Add(Record(SummaryOffset, [opcode], U64(start), U64(position - start)));
+            groupOffsets.Add(Record(McapOpcode.SummaryOffset, [(byte)opcode], U64(start), U64(position - start)));
         }
 
         var offsetsStart = position;
-        groups.ForEach(group => Put(group));
-        Put([(byte)McapOpcode.Footer, .. U64(20), .. U64(summaryStart), .. U64(offsetsStart)]);
+        groupOffsets.ForEach(record => Put(record));
+
+        // The footer's CRC covers the footer itself, up to that field.
+        Put([(byte)McapOpcode.Footer, .. U64(McapReader.FooterBodyBytes), .. U64(summaryStart), .. U64(offsetsStart)]);
         Put([.. U32(crc.GetCurrentHashAsUInt32()), .. McapReader.Magic]);
     }
 
@@ -203,8 +167,8 @@ internal sealed class McapWriter : IDisposable
         chunk.Dispose();
     }
 
-    private static byte[] Record(byte opcode, params byte[][] fields) =>
-        [opcode, .. U64((ulong)fields.Sum(field => field.Length)), .. fields.SelectMany(field => field)];
+    private static byte[] Record(McapOpcode opcode, params byte[][] fields) =>
+        [(byte)opcode, .. U64((ulong)fields.Sum(field => field.Length)), .. fields.SelectMany(field => field)];
 
     private static byte[] Sized(byte[] bytes) => [.. U32((uint)bytes.Length), .. bytes];
 
@@ -216,12 +180,60 @@ internal sealed class McapWriter : IDisposable
 
     private static byte[] U64(ulong value) => [.. U32((uint)value), .. U32((uint)(value >> 32))];
 
-    private List<byte[]> Listed(byte opcode) => summary[opcode] = summary.GetValueOrDefault(opcode) ?? [];
-
-    private void Declare(byte opcode, params byte[][] fields)
+    /// <returns>Each channel with the position of its index, for the chunk's own index.</returns>
+    private byte[] WriteMessageIndexes()
     {
-        Listed(opcode).Add(Record(opcode, fields));
-        Put(Listed(opcode)[^1]);
+        List<byte> offsets = [];
+        foreach (var (channel, messages) in messagesInChunk)
+        {
+            offsets.AddRange([.. U16(channel), .. U64(position)]);
+            byte[] entries = [.. messages.SelectMany(message => U64(message.Time).Concat(U64(message.Offset)))];
+            Put(Record(McapOpcode.MessageIndex, U16(channel), Sized(entries)));
+        }
+
+        return [.. offsets];
+    }
+
+    private void AddStatistics()
+    {
+        byte[] Count(McapOpcode opcode) => U32((uint)SummaryGroup(opcode).Count);
+
+        var messages = messagesPerChannel.Aggregate(0UL, (sum, count) => sum + count);
+        byte[] perChannel = [.. messagesPerChannel.SelectMany((count, id) => U16((ushort)id).Concat(U64(count)))];
+        AddToSummary(
+            McapOpcode.Statistics,
+            U64(messages),
+            U16((ushort)SummaryGroup(McapOpcode.Schema).Count),
+            U32((uint)messagesPerChannel.Count),
+            Count(McapOpcode.AttachmentIndex),
+            Count(McapOpcode.MetadataIndex),
+            Count(McapOpcode.ChunkIndex),
+            U64(Math.Min(fileTimes.First, fileTimes.Last)),
+            U64(fileTimes.Last),
+            Sized(perChannel)
+        );
+    }
+
+    private List<byte[]> SummaryGroup(McapOpcode opcode)
+    {
+        if (!summary.TryGetValue(opcode, out var records))
+        {
+            records = [];
+            summary[opcode] = records;
+        }
+
+        return records;
+    }
+
+    private void AddToSummary(McapOpcode opcode, params byte[][] fields) =>
+        SummaryGroup(opcode).Add(Record(opcode, fields));
+
+    /// <summary>A schema or a channel is written before its first use, and again in the summary.</summary>
+    private void Declare(McapOpcode opcode, params byte[][] fields)
+    {
+        var record = Record(opcode, fields);
+        SummaryGroup(opcode).Add(record);
+        Put(record);
     }
 
     private void Put(ReadOnlySpan<byte> bytes)
@@ -229,5 +241,12 @@ internal sealed class McapWriter : IDisposable
         file.Write(bytes);
         crc.Append(bytes);
         position += (ulong)bytes.Length;
+    }
+
+    private readonly record struct TimeRange(ulong First, ulong Last)
+    {
+        public static TimeRange Empty => new(ulong.MaxValue, 0);
+
+        public TimeRange Union(TimeRange other) => new(Math.Min(First, other.First), Math.Max(Last, other.Last));
     }
 }

@@ -10,23 +10,33 @@ using Tiller.Runtime.Telemetry;
 namespace Tiller.Recording.Drives;
 
 /// <summary>
-/// Writes all that an <see cref="TelemetryTap"/> sees into one MCAP file, on a thread of its own. In real time it drops
+/// Writes all that a <see cref="TelemetryTap"/> sees into one MCAP file, on a thread of its own. In real time it drops
 /// what it cannot keep up with, and any failure of the disk ends only the recording.
 /// </summary>
 internal sealed class Recorder : IDisposable
 {
-    public const string FileName = "drive.mcap",
-        TopicPrefix = "/tiller/",
-        SetupName = "setup.msgpack",
-        MetadataName = "tiller",
-        Format = "1",
-        LockStep = "lock-step";
+    public const string FileName = "drive.mcap";
+    public const string TopicPrefix = "/tiller/";
+    public const string SetupName = "setup.msgpack";
+    public const string MetadataName = "tiller";
+    public const string Format = "1";
+    public const string LockStep = "lock-step";
 
-    /// <summary>A power cut costs at most the chunk in hand: this many seconds of the drive, or bytes.</summary>
-    private const double ChunkSeconds = 1,
-        ChunkBytes = 4 << 20;
+    /// <summary>A power cut loses at most the open chunk, which holds at most this many seconds of the drive.</summary>
+    private const double ChunkSeconds = 1;
 
-    private readonly BlockingCollection<(double Time, object Thing)> queue;
+    /// <summary>A chunk also ends at this size, which bounds the memory that it takes.</summary>
+    private const int ChunkBytes = 4 << 20;
+
+    /// <summary>Messages. Simulated time can wait for the disk, so nothing is gained by queueing many.</summary>
+    private const int LockStepQueueLength = 200;
+
+    /// <summary>Messages. In real time the queue must outlast a stall of the disk.</summary>
+    private const int RealTimeQueueLength = 20_000;
+
+    private const double NanosecondsPerSecond = 1e9;
+
+    private readonly BlockingCollection<(double Time, object Message)> queue;
     private readonly Stream file;
     private readonly WireContracts contracts;
     private readonly bool lockStep;
@@ -41,10 +51,8 @@ internal sealed class Recorder : IDisposable
         this.lockStep = lockStep;
         this.warn = warn;
         contracts = new(setup.Table);
-
-        // Simulated time can wait for the disk, so nothing need be dropped, and nothing is gained by queueing much.
-        queue = new(boundedCapacity: lockStep ? 200 : 20_000);
-        setup.Telemetry!.Published += See;
+        queue = new(boundedCapacity: lockStep ? LockStepQueueLength : RealTimeQueueLength);
+        setup.Telemetry!.Published += Enqueue;
         thread = new(() => Write(setup)) { Name = "recorder", IsBackground = true };
         thread.Start();
     }
@@ -83,17 +91,21 @@ internal sealed class Recorder : IDisposable
         }
     }
 
-    private void See(double time, object thing)
+    private void Enqueue(double time, object message)
     {
-        // A replay beats its own tick unless the drive's were exact.
-        if (failed || (thing is Tick && !lockStep))
+        // The replay of a real-time drive makes its own, evenly spaced ticks.
+        if (failed || (message is Tick && !lockStep))
         {
             return;
         }
 
         lock (queue)
         {
-            dropped += queue.IsAddingCompleted || queue.TryAdd((time, thing), lockStep ? Timeout.Infinite : 0) ? 0 : 1;
+            var timeout = lockStep ? Timeout.Infinite : 0;
+            if (!queue.IsAddingCompleted && !queue.TryAdd((time, message), timeout))
+            {
+                dropped++;
+            }
         }
     }
 
@@ -107,7 +119,16 @@ internal sealed class Recorder : IDisposable
         {
             failed = true;
             warn($"the recording has stopped, and the drive goes on: {error.Message}");
-            _ = queue.GetConsumingEnumerable().Count();
+            DiscardUntilDisposed();
+        }
+    }
+
+    /// <summary>Releases a lock-step drive that waits for room in the queue.</summary>
+    private void DiscardUntilDisposed()
+    {
+        while (!queue.IsCompleted)
+        {
+            queue.TryTake(out _, Timeout.Infinite);
         }
     }
 
@@ -115,12 +136,18 @@ internal sealed class Recorder : IDisposable
     {
         using var mcap = new McapWriter(file);
         var epoch = (ulong)(DateTime.UtcNow - DateTime.UnixEpoch).TotalNanoseconds;
-        Describe(mcap, setup, epoch);
-        var (foxglove, channels) = (new FoxgloveChannels(mcap, setup), new Dictionary<Type, ushort>());
-        var (origin, chunkStart) = (double.NaN, 0.0);
-        foreach (var (time, thing) in queue.GetConsumingEnumerable())
+        WriteSetup(mcap, setup, epoch);
+        var foxglove = new FoxgloveChannels(mcap, setup);
+        var channels = new Dictionary<Type, ushort>();
+        var origin = double.NaN;
+        var chunkStart = 0.0;
+        foreach (var (time, message) in queue.GetConsumingEnumerable())
         {
-            (origin, chunkStart) = double.IsNaN(origin) ? (time, time) : (origin, chunkStart);
+            if (double.IsNaN(origin))
+            {
+                origin = time;
+                chunkStart = time;
+            }
             if (time - chunkStart >= ChunkSeconds || mcap.ChunkBytes > ChunkBytes)
             {
                 mcap.EndChunk();
@@ -128,24 +155,22 @@ internal sealed class Recorder : IDisposable
                 chunkStart = time;
             }
 
-            if (!channels.TryGetValue(thing.GetType(), out var channel))
+            if (!channels.TryGetValue(message.GetType(), out var channel))
             {
-                channel = channels[thing.GetType()] = mcap.AddChannel(
-                    TopicPrefix + contracts.NameOf(thing.GetType()).Split('/')[0],
-                    "msgpack",
-                    null
-                );
+                var nameWithoutVersion = contracts.NameOf(message.GetType()).Split('/')[0];
+                channel = mcap.AddChannel(TopicPrefix + nameWithoutVersion, "msgpack", schema: null);
+                channels[message.GetType()] = channel;
             }
 
-            var logTime = epoch + (ulong)(1e9 * Math.Max(0, time - origin));
-            mcap.Add(channel, logTime, contracts.Encode(new("", time, thing)));
-            foxglove.Add(logTime, thing);
+            var logTime = epoch + (ulong)(NanosecondsPerSecond * Math.Max(0, time - origin));
+            mcap.Add(channel, logTime, contracts.Encode(new("", time, message)));
+            foxglove.Add(logTime, message);
         }
 
         mcap.Finish();
     }
 
-    private void Describe(McapWriter mcap, StackSetup setup, ulong time)
+    private void WriteSetup(McapWriter mcap, StackSetup setup, ulong time)
     {
         mcap.AddMetadata(
             MetadataName,

@@ -36,10 +36,13 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
     /// </summary>
     private const double MaxGap = 3600;
 
-    private long commands,
-        differing;
+    /// <summary>Hexadecimal digits of the SHA-256 that are shown: enough to compare two replays.</summary>
+    private const int DigestLength = 16;
+
+    private long commands;
+    private long differing;
     private double origin = double.NaN;
-    private Difference? first;
+    private Difference? firstDifference;
 
     /// <summary>Awaited before each tick with the time since the start, to slow the replay down for a viewer.</summary>
     public Func<DrivingStack, double, Task>? BeforeTick { get; init; }
@@ -50,24 +53,33 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
         using var digest = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         await using var stack = new DrivingStack(wanted, clock);
         await using var baseline = recording.IsLockStep ? null : new DrivingStack(recorded, clock);
-        async Task Feed(IInput input)
+        async Task Deliver(IInput input)
         {
-            await (
-                input is Tick && BeforeTick is not null ? BeforeTick(stack, clock.Now - origin) : Task.CompletedTask
-            );
+            if (input is Tick && BeforeTick is not null)
+            {
+                await BeforeTick(stack, clock.Now - origin);
+            }
             await Task.WhenAll(stack.Settle(input), baseline?.Settle(input) ?? Task.CompletedTask);
         }
 
         foreach (var (_, time, body) in recording.Messages().TakeWhile(_ => !interrupt.IsCancellationRequested))
         {
-            (origin, clock.Now) = double.IsNaN(origin) ? (time, time) : (origin, clock.Now);
-            _ =
-                time - clock.Now < MaxGap
-                    ? time
-                    : throw new BadInputException($"The recording's time jumps from {clock.Now} to {time} s.");
+            if (double.IsNaN(origin))
+            {
+                origin = time;
+                clock.Now = time;
+            }
+
+            var gap = time - clock.Now;
+            if (gap >= MaxGap || double.IsNaN(gap))
+            {
+                throw new BadInputException($"The recording's time jumps from {clock.Now} to {time} s.");
+            }
+
             while (baseline is not null && origin + commands * Tick.Period < time)
             {
-                await Feed(new Tick(clock.Now = origin + commands * Tick.Period));
+                clock.Now = origin + commands * Tick.Period;
+                await Deliver(new Tick(clock.Now));
                 Compare(baseline.Decide(), stack, digest);
             }
 
@@ -75,11 +87,11 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
             switch (body)
             {
                 case IInput input:
-                    await Feed(input);
+                    await Deliver(input);
                     break;
-                case OperatorCommand order:
-                    baseline?.Execute(order);
-                    stack.Execute(order);
+                case OperatorCommand command:
+                    baseline?.Execute(command);
+                    stack.Execute(command);
                     break;
                 case Command expected when baseline is null:
                     Compare(expected, stack, digest);
@@ -89,13 +101,13 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
 
         var duration = double.IsNaN(origin) ? 0 : clock.Now - origin;
         return new(
-            first is null,
+            firstDifference is null,
             recording.IsLockStep ? "lock-step" : "real-time",
             duration,
             commands,
             differing,
-            Convert.ToHexStringLower(digest.GetHashAndReset())[..16],
-            first
+            Convert.ToHexStringLower(digest.GetHashAndReset())[..DigestLength],
+            firstDifference
         );
     }
 
@@ -103,7 +115,11 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
     {
         var replayed = stack.Decide();
         digest.AppendData(Encoding.UTF8.GetBytes(replayed.ToString()));
-        (commands, differing) = (commands + 1, differing + (replayed == expected ? 0 : 1));
-        first ??= replayed == expected ? null : new(stack.Clock.Now - origin, expected, replayed);
+        commands++;
+        if (replayed != expected)
+        {
+            differing++;
+            firstDifference ??= new(stack.Clock.Now - origin, expected, replayed);
+        }
     }
 }

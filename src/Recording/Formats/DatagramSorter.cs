@@ -5,9 +5,14 @@ namespace Tiller.Recording.Formats;
 /// <summary>Tells datagrams apart by what they hold, since every team picks its own ports.</summary>
 internal sealed class DatagramSorter(Content wanted)
 {
-    private const int PositionPacketLength = 512,
-        SentenceOffset = 206,
-        MaxSenders = 64;
+    /// <summary>A Velodyne's position packet, which carries an NMEA sentence.</summary>
+    private const int PositionPacketLength = 512;
+
+    /// <summary>Where that sentence begins.</summary>
+    private const int SentenceOffset = 206;
+
+    /// <summary>Bounds the memory for a capture of a busy network.</summary>
+    private const int MaxSenders = 64;
     private readonly Dictionary<string, NmeaLog> logs = [];
     private byte[] lastSentence = [];
 
@@ -38,7 +43,8 @@ internal sealed class DatagramSorter(Content wanted)
         // A sentence may span datagrams, so each sender that has begun one gets a log of its own.
         if (!logs.TryGetValue(sender, out var log) && logs.Count < MaxSenders && datagram.Contains((byte)'$'))
         {
-            log = logs[sender] = new(sender);
+            log = new(sender);
+            logs[sender] = log;
         }
 
         return log?.Add(datagram) ?? [];

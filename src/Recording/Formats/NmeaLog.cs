@@ -8,7 +8,7 @@ namespace Tiller.Recording.Formats;
 /// </summary>
 internal sealed class NmeaLog(string topic)
 {
-    private const double Day = 86_400;
+    private const double SecondsPerDay = 86_400;
     private readonly NmeaFramer framer = new();
     private double time;
 
@@ -28,8 +28,9 @@ internal sealed class NmeaLog(string topic)
 
     public static IEnumerable<Entry> Read(Stream stream, ReadContext context)
     {
-        var (log, buffer) = (new NmeaLog(""), new byte[1 << 14]);
-        while (stream.Read(buffer) is > 0 and var count)
+        var log = new NmeaLog("");
+        var buffer = new byte[1 << 14];
+        for (var count = stream.Read(buffer); count > 0; count = stream.Read(buffer))
         {
             foreach (var fix in log.Add(buffer.AsSpan(0, count)))
             {
@@ -56,8 +57,8 @@ internal sealed class NmeaLog(string topic)
             // Passing over zeros reads a log that PowerShell has redirected into UTF-16.
             if (value != 0 && NmeaSentence.Parse(framer.Push(value)) is { Position: { } position } sentence)
             {
-                var ofDay = sentence.TimeOfDay ?? time % Day;
-                time = ofDay + Day * Math.Max(0, Math.Round((time - ofDay) / Day));
+                var ofDay = sentence.TimeOfDay ?? time % SecondsPerDay;
+                time = ofDay + SecondsPerDay * Math.Max(0, Math.Round((time - ofDay) / SecondsPerDay));
                 fixes.Add(new FixEntry(topic, time, position.LatitudeDegrees, position.LongitudeDegrees));
             }
         }

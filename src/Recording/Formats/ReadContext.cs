@@ -3,7 +3,7 @@ using Tiller.Core.Messages;
 
 namespace Tiller.Recording.Formats;
 
-/// <summary>What every reader of a recording shares: its limits, and its ways to complain.</summary>
+/// <summary>What every reader of a recording shares: its limits, and its warnings and errors.</summary>
 /// <param name="name">The file as the user named it.</param>
 /// <param name="warn">Takes warnings that already name the file.</param>
 internal sealed class ReadContext(string name, Action<string> warn)
@@ -23,7 +23,7 @@ internal sealed class ReadContext(string name, Action<string> warn)
     /// <summary>Points that were dropped because a coordinate was not finite.</summary>
     public long NonFinitePoints { get; private set; }
 
-    /// <summary>The same wishes, for another file.</summary>
+    /// <summary>The same options, for another file.</summary>
     public ReadContext For(string file) => new(file, warn) { Wanted = Wanted };
 
     public void Warn(string text) => warn($"{name}: {text}");

@@ -8,7 +8,7 @@ namespace Tiller.Recording.Formats;
 
 /// <summary>Decodes the Velodyne packets among one topic's entries into clouds; other entries pass through.</summary>
 /// <param name="forced">
-/// The user's word on the model. Without it the packets' timing decides, and failing that their product byte.
+/// The model that the user named. Without it the packets' timing decides, and failing that their product byte.
 /// </param>
 internal sealed class VelodyneStream(ReadContext context, LidarModel? forced = null)
 {
@@ -24,10 +24,14 @@ internal sealed class VelodyneStream(ReadContext context, LidarModel? forced = n
             if (entry is not PacketEntry packet)
             {
                 yield return entry;
+                continue;
             }
-            else if ((assembler ??= new(model!, Math.PI)).Add(packet.Bytes, packet.Time) is { } turn)
+
+            assembler ??= new(model!, Math.PI);
+            if (assembler.Add(packet.Bytes, packet.Time) is { } turn)
             {
-                yield return new CloudEntry(topic = packet.Topic, turn.CaptureTime, turn);
+                topic = packet.Topic;
+                yield return new CloudEntry(topic, turn.CaptureTime, turn);
             }
         }
 
@@ -49,8 +53,11 @@ internal sealed class VelodyneStream(ReadContext context, LidarModel? forced = n
             if (entry is not PacketEntry packet)
             {
                 yield return entry;
+                continue;
             }
-            else if (Decode(decoder ??= new(model!), packet.Bytes) is { } points)
+
+            decoder ??= new(model!);
+            if (Decode(decoder, packet.Bytes) is { } points)
             {
                 yield return new CloudEntry(packet.Topic, packet.Time, points);
             }
@@ -102,14 +109,24 @@ internal sealed class VelodyneStream(ReadContext context, LidarModel? forced = n
 
             model = held.Count > 0 ? VelodyneDecoder.Identify(held[^1].Bytes, packet.Bytes) : null;
             held.Add(packet);
-            model ??= held.Count == MaxPacketsToIdentify ? ByProductByte(packet) : null;
-            foreach (var early in model is null ? [] : held)
+            if (model is null && held.Count == MaxPacketsToIdentify)
             {
-                yield return (early, model);
+                model = ByProductByte(packet);
+            }
+
+            if (model is not null)
+            {
+                foreach (var early in held)
+                {
+                    yield return (early, model);
+                }
+
+                held.Clear();
             }
         }
 
-        foreach (var early in model is null ? held : [])
+        // The recording ended before the timing could tell.
+        foreach (var early in held)
         {
             yield return (early, ByProductByte(held[^1]));
         }
@@ -119,6 +136,7 @@ internal sealed class VelodyneStream(ReadContext context, LidarModel? forced = n
         VelodyneModel.All.FirstOrDefault(model => model.Product == packet.Bytes[^1])
         ?? throw new BadInputException(
             context.Name,
-            $"neither the timing nor the product byte 0x{packet.Bytes[^1]:X2} tells which LiDAR this is. Name it with --model"
+            $"neither the timing nor the product byte 0x{packet.Bytes[^1]:X2} tells which LiDAR this is. "
+                + "Name it with --model"
         );
 }

@@ -11,6 +11,15 @@ namespace Tiller.Recording.Reading;
 /// <summary>Opens a file, a folder or a live sensor, and tells a file's format by its first bytes.</summary>
 internal static class RecordingReader
 {
+    /// <summary>The size of a read buffer, and of the part of a file that is searched for its format.</summary>
+    private const int BufferBytes = 1 << 16;
+
+    /// <summary>Seconds between the clouds of a folder, whose files hold no time: a LiDAR's usual 10 Hz.</summary>
+    private const double CloudPeriod = 0.1;
+
+    /// <summary>A folder is read as the first of these that it holds.</summary>
+    private static readonly string[] FolderFormats = [".MCAP", ".BIN", ".PCD"];
+
     /// <summary>The entries in order, read as they are asked for.</summary>
     public static IEnumerable<Entry> Read(ReadContext context, CancellationToken stop = default)
     {
@@ -38,19 +47,35 @@ internal static class RecordingReader
         }
     }
 
-    private static IEnumerable<Entry> Open(ReadContext context, CancellationToken stop) =>
-        SensorAddress.IsLive(context.Name) ? Listen(context, stop)
-        : Directory.Exists(context.Name) ? ReadFolder(context, stop)
-        : File.Exists(context.Name) ? ReadFile(context)
-        : throw new BadInputException(context.Name, "there is no such file");
+    private static IEnumerable<Entry> Open(ReadContext context, CancellationToken stop)
+    {
+        if (SensorAddress.IsLive(context.Name))
+        {
+            return Listen(context, stop);
+        }
+
+        if (Directory.Exists(context.Name))
+        {
+            return ReadFolder(context, stop);
+        }
+
+        if (File.Exists(context.Name))
+        {
+            return ReadFile(context);
+        }
+
+        throw new BadInputException(context.Name, "there is no such file");
+    }
 
     private static IEnumerable<Entry> Listen(ReadContext context, CancellationToken stop)
     {
         using var source = SensorAddress.Open(context.Name);
-        var (sorter, buffer, clock) = (new DatagramSorter(context.Wanted), new byte[1 << 16], Stopwatch.StartNew());
+        var classifier = new DatagramSorter(context.Wanted);
+        var buffer = new byte[BufferBytes];
+        var clock = Stopwatch.StartNew();
         while (!stop.IsCancellationRequested && TryRead(source, buffer, context) is { } count)
         {
-            foreach (var entry in sorter.Sort("", clock.Elapsed.TotalSeconds, buffer.AsSpan(0, count)))
+            foreach (var entry in classifier.Sort("", clock.Elapsed.TotalSeconds, buffer.AsSpan(0, count)))
             {
                 yield return entry;
             }
@@ -79,21 +104,33 @@ internal static class RecordingReader
             .OrderBy(file => file.Length)
             .ThenBy(file => file, StringComparer.Ordinal)
             .ToLookup(Extension);
-        return files[".DB3"].Any() ? Ros2Bag.Read(context.Name, context)
-            : ((string[])[".MCAP", ".BIN", ".PCD"]).FirstOrDefault(files.Contains) is { } kind
-                ? files[kind]
-                    .SelectMany(
-                        (file, i) =>
-                            Read(context.For(file), stop)
-                                .Select(entry => kind == ".MCAP" ? entry : entry with { Time = 0.1 * i })
-                    )
-            : throw new BadInputException(context.Name, "this folder holds no .db3, .mcap, .bin or .pcd file");
+        if (files.Contains(".DB3"))
+        {
+            return Ros2Bag.Read(context.Name, context);
+        }
+
+        var format = FolderFormats.FirstOrDefault(files.Contains)
+            ?? throw new BadInputException(context.Name, "this folder holds no .db3, .mcap, .bin or .pcd file");
+
+        IEnumerable<Entry> ReadPart(string file, int index)
+        {
+            var entries = Read(context.For(file), stop);
+            return format == ".MCAP" ? entries : entries.Select(entry => entry with { Time = CloudPeriod * index });
+        }
+
+        return files[format].SelectMany(ReadPart);
     }
 
     private static IEnumerable<Entry> ReadFile(ReadContext context)
     {
-        using var stream = new FileStream(context.Name, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 1 << 16);
-        var head = new byte[Math.Min(stream.Length, 1 << 16)];
+        using var stream = new FileStream(
+            context.Name,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite,
+            BufferBytes
+        );
+        var head = new byte[Math.Min(stream.Length, BufferBytes)];
         stream.ReadExactly(head);
         stream.Position = 0;
         foreach (var entry in ReaderFor(head, stream, context))
@@ -103,23 +140,25 @@ internal static class RecordingReader
     }
 
     private static IEnumerable<Entry> ReaderFor(ReadOnlySpan<byte> head, Stream stream, ReadContext context) =>
-        head.IsEmpty ? throw new BadInputException(context.Name, "the file is empty")
-        : PcapReader.Recognises(head) ? Capture.Read(stream, context)
-        : head.StartsWith("#ROSBAG"u8) ? Ros1Bag.Read(stream, context)
-        : head[0] == 0x89 && head[1..].StartsWith("MCAP"u8) ? RosMcap.Read(stream, context)
-        : head.StartsWith("SQLite format 3"u8) ? Ros2Bag.Read(context.Name, context)
-        : head.StartsWith("version https://git-lfs"u8)
-            ? throw new BadInputException(
+        head switch
+        {
+            [] => throw new BadInputException(context.Name, "the file is empty"),
+            _ when PcapReader.Recognises(head) => Capture.Read(stream, context),
+            _ when head.StartsWith("#ROSBAG"u8) => Ros1Bag.Read(stream, context),
+            [0x89, ..] when head[1..].StartsWith("MCAP"u8) => RosMcap.Read(stream, context),
+            _ when head.StartsWith("SQLite format 3"u8) => Ros2Bag.Read(context.Name, context),
+            _ when head.StartsWith("version https://git-lfs"u8) => throw new BadInputException(
                 context.Name,
                 "this is a Git LFS pointer. Fetch the file itself with git lfs pull"
-            )
-        : PcdHeader.Recognises(head) || Extension(context.Name) == ".PCD" ? PcdCloud.Read(stream, context)
-        : NmeaLog.Recognises(head) ? NmeaLog.Read(stream, context)
-        : Extension(context.Name) == ".BIN" ? KittiCloud.Read(stream, context)
-        : throw new BadInputException(
-            context.Name,
-            "this is not a pcap, pcapng, PCD, KITTI .bin, NMEA log, ROS bag, .db3 or MCAP file"
-        );
+            ),
+            _ when PcdHeader.Recognises(head) || Extension(context.Name) == ".PCD" => PcdCloud.Read(stream, context),
+            _ when NmeaLog.Recognises(head) => NmeaLog.Read(stream, context),
+            _ when Extension(context.Name) == ".BIN" => KittiCloud.Read(stream, context),
+            _ => throw new BadInputException(
+                context.Name,
+                "this is not a pcap, pcapng, PCD, KITTI .bin, NMEA log, ROS bag, .db3 or MCAP file"
+            ),
+        };
 
     private static string Extension(string path) => Path.GetExtension(path).ToUpperInvariant();
 }

@@ -5,18 +5,25 @@ using Tiller.Recording.Formats;
 namespace Tiller.Recording.Reading;
 
 /// <summary>
-/// Picks one stream out of a recording. Two sensors' data run together would be nonsense, and a bag often holds the
-/// same sweep twice.
+/// Picks one stream out of a recording. The data of two sensors must not be mixed, and a bag often holds the same scan
+/// twice.
 /// </summary>
 internal static class TopicChooser
 {
+    /// <summary>Keeps the message about the other topics short.</summary>
+    private const int MaxTopicsListed = 20;
+
+    /// <summary>How many entries at the start are searched for a 3D sensor.</summary>
+    private const int EntriesToSearch = 100;
+
     /// <summary>
-    /// The entries of the topic that the user named, or else of the best one, with a word on those passed over.
+    /// The entries of the topic that the user named, or else of the best one, with a warning that lists the others.
     /// </summary>
     public static IEnumerable<Entry> One(ReadContext context, string? topic, CancellationToken stop = default)
     {
         var chosen = topic ?? (SensorAddress.IsLive(context.Name) ? "" : Best(context));
-        var (others, found) = (new SortedSet<string>(StringComparer.Ordinal), false);
+        var others = new SortedSet<string>(StringComparer.Ordinal);
+        var found = false;
         foreach (var entry in RecordingReader.Read(context, stop).Where(entry => context.Wanted.HasFlag(KindOf(entry))))
         {
             if (entry.Topic.TrimStart('/') == chosen?.TrimStart('/'))
@@ -27,7 +34,10 @@ internal static class TopicChooser
             else
             {
                 (entry as CloudEntry)?.Sweep.Dispose();
-                _ = others.Count < 20 && others.Add(entry.Topic);
+                if (others.Count < MaxTopicsListed)
+                {
+                    others.Add(entry.Topic);
+                }
             }
         }
 
@@ -45,15 +55,24 @@ internal static class TopicChooser
         }
     }
 
-    /// <summary>The first of some kinds of content that a file holds, or none.</summary>
-    public static Content FirstHeld(string source, string? topic, params Content[] kinds) =>
-        kinds.FirstOrDefault(kind =>
-            RecordingReader
-                .Read(new(source, _ => { }) { Wanted = kind })
-                .Any(entry =>
-                    KindOf(entry) == kind && (topic is null || entry.Topic.TrimStart('/') == topic.TrimStart('/'))
-                )
-        );
+    /// <summary>The first of some kinds of content that a file holds, or null.</summary>
+    public static Content? FirstHeld(string source, string? topic, params Content[] kinds)
+    {
+        bool IsOnTopic(Entry entry) => topic is null || entry.Topic.TrimStart('/') == topic.TrimStart('/');
+
+        foreach (var kind in kinds)
+        {
+            if (ReadWithoutWarnings(source, kind).Any(IsOnTopic))
+            {
+                return kind;
+            }
+        }
+
+        return null;
+    }
+
+    private static IEnumerable<Entry> ReadWithoutWarnings(string source, Content wanted) =>
+        RecordingReader.Read(new(source, _ => { }) { Wanted = wanted }).Where(entry => wanted.HasFlag(KindOf(entry)));
 
     private static Content KindOf(Entry entry) =>
         entry switch
@@ -68,12 +87,7 @@ internal static class TopicChooser
     private static string? Best(ReadContext context)
     {
         string? first = null;
-        foreach (
-            var entry in RecordingReader
-                .Read(new(context.Name, _ => { }) { Wanted = context.Wanted })
-                .Where(entry => context.Wanted.HasFlag(KindOf(entry)))
-                .Take(100)
-        )
+        foreach (var entry in ReadWithoutWarnings(context.Name, context.Wanted).Take(EntriesToSearch))
         {
             (entry as CloudEntry)?.Sweep.Dispose();
             first ??= entry.Topic;

@@ -8,12 +8,26 @@ internal readonly record struct Frame(double Time, int LinkType, ReadOnlyMemory<
 /// <summary>Walks a pcap or pcapng file, of either byte order.</summary>
 internal sealed class PcapReader(Stream stream, ReadContext context)
 {
-    private const uint Microseconds = 0xA1B2C3D4,
-        Nanoseconds = 0xA1B23C4D,
-        SectionHeader = 0x0A0D0D0A,
-        ByteOrderMark = 0x1A2B3C4D;
-    private const int MaxFrameBytes = 1 << 20,
-        MaxBlockBytes = 16 << 20;
+    // The magic numbers of pcap, which also give the unit of its time stamps.
+    private const uint Microseconds = 0xA1B2C3D4;
+    private const uint Nanoseconds = 0xA1B23C4D;
+
+    // The block types of pcapng.
+    private const uint SectionHeader = 0x0A0D0D0A;
+    private const uint InterfaceDescription = 1;
+    private const uint SimplePacket = 3;
+    private const uint EnhancedPacket = 6;
+
+    private const uint ByteOrderMark = 0x1A2B3C4D;
+    private const int FileHeaderBytes = 24;
+    private const int RecordHeaderBytes = 16;
+
+    /// <summary>A block's type, its length, and its length again at its end.</summary>
+    private const int MinBlockBytes = 12;
+
+    // Longer frames and blocks are taken for damage, before memory is allocated for them.
+    private const int MaxFrameBytes = 1 << 20;
+    private const int MaxBlockBytes = 16 << 20;
 
     private readonly List<(int LinkType, double SecondsPerTick)> interfaces = [];
     private byte[] buffer = new byte[2048];
@@ -27,40 +41,43 @@ internal sealed class PcapReader(Stream stream, ReadContext context)
             || BinaryPrimitives.ReadUInt32BigEndian(head) is Microseconds or Nanoseconds
         );
 
-    public IEnumerable<Frame> Frames() =>
-        !Fill(0, 12) ? []
-        : U32(0) == SectionHeader ? Blocks()
-        : Records();
+    public IEnumerable<Frame> Frames()
+    {
+        if (!Fill(0, MinBlockBytes))
+        {
+            return [];
+        }
 
-    private IEnumerable<Frame> Records()
+        return U32(0) == SectionHeader ? PcapngFrames() : PcapFrames();
+    }
+
+    private IEnumerable<Frame> PcapFrames()
     {
         bigEndian = U32(0) is not (Microseconds or Nanoseconds);
-        if (!Fill(12, 12))
+        if (!Fill(MinBlockBytes, FileHeaderBytes - MinBlockBytes))
         {
             yield break;
         }
 
-        var (secondsPerTick, linkType) = (U32(0) == Nanoseconds ? 1e-9 : 1e-6, (int)(U32(20) & 0xFFFF));
-        while (Fill(0, 16))
+        var secondsPerTick = U32(0) == Nanoseconds ? 1e-9 : 1e-6;
+        var linkType = (int)(U32(20) & 0xFFFF);
+        while (Fill(0, RecordHeaderBytes))
         {
+            var seconds = U32(0);
+            var ticks = U32(4);
             var length = context.Checked(U32(8), offset - 8, "a frame's length in bytes", MaxFrameBytes);
-            if (!Fill(16, length))
+            if (!Fill(RecordHeaderBytes, length))
             {
                 yield break;
             }
 
-            yield return new(U32(0) + U32(4) * secondsPerTick, linkType, buffer.AsMemory(16, length));
+            yield return new(seconds + ticks * secondsPerTick, linkType, buffer.AsMemory(RecordHeaderBytes, length));
         }
     }
 
-    /// <summary>
-    /// Every block is at least 12 bytes, which is enough to learn its type, its length and a section's byte order.
-    /// </summary>
-    private IEnumerable<Frame> Blocks()
+    /// <summary>A block's first 12 bytes give its type, its length and, for a section, the byte order.</summary>
+    private IEnumerable<Frame> PcapngFrames()
     {
-        const uint Interface = 1,
-            SimplePacket = 3,
-            EnhancedPacket = 6;
         do
         {
             if (U32(0) == SectionHeader)
@@ -69,48 +86,74 @@ internal sealed class PcapReader(Stream stream, ReadContext context)
                 interfaces.Clear();
             }
 
-            var length = context.Checked(U32(4), offset - 8, "a block's length in bytes", MaxBlockBytes);
-            if (
-                !Fill(
-                    12,
-                    length >= 12
-                        ? length - 12
-                        : throw context.Fault(offset - 8, $"a block cannot be {length} bytes long")
-                )
-            )
+            var lengthOffset = offset - 8;
+            var length = context.Checked(U32(4), lengthOffset, "a block's length in bytes", MaxBlockBytes);
+            if (length < MinBlockBytes)
+            {
+                throw context.Fault(lengthOffset, $"a block cannot be {length} bytes long");
+            }
+
+            if (!Fill(MinBlockBytes, length - MinBlockBytes))
             {
                 yield break;
             }
 
-            if (U32(0) == Interface && length >= 20)
+            if (ReadBlock(length) is { } frame)
             {
-                interfaces.Add((U16(8), SecondsPerTick(length)));
+                yield return frame;
             }
-            else if (U32(0) == EnhancedPacket && length >= 32 && U32(8) < interfaces.Count && U32(20) <= length - 32)
-            {
-                var (linkType, secondsPerTick) = interfaces[(int)U32(8)];
-                yield return new(
-                    ((ulong)U32(12) << 32 | U32(16)) * secondsPerTick,
-                    linkType,
-                    buffer.AsMemory(28, (int)U32(20))
-                );
-            }
-            else if (U32(0) == SimplePacket && length >= 16 && interfaces.Count > 0)
-            {
-                yield return new(0, interfaces[0].LinkType, buffer.AsMemory(12, length - 16));
-            }
-        } while (Fill(0, 12));
+        } while (Fill(0, MinBlockBytes));
     }
 
+    /// <returns>Null for a block that holds no frame, or is malformed.</returns>
+    private Frame? ReadBlock(int length)
+    {
+        const int MinInterfaceBytes = 20;
+        const int MinEnhancedBytes = 32;
+        const int EnhancedDataOffset = 28;
+        const int MinSimpleBytes = 16;
+        const int SimpleDataOffset = 12;
+        switch (U32(0))
+        {
+            case InterfaceDescription when length >= MinInterfaceBytes:
+                interfaces.Add((LinkType: U16(8), SecondsPerTick(length)));
+                return null;
+            case EnhancedPacket when length >= MinEnhancedBytes:
+                var interfaceId = U32(8);
+                var ticks = (ulong)U32(12) << 32 | U32(16);
+                var captured = U32(20);
+                if (interfaceId >= interfaces.Count || captured > length - MinEnhancedBytes)
+                {
+                    return null;
+                }
+
+                var (linkType, secondsPerTick) = interfaces[(int)interfaceId];
+                return new(ticks * secondsPerTick, linkType, buffer.AsMemory(EnhancedDataOffset, (int)captured));
+            case SimplePacket when length >= MinSimpleBytes && interfaces.Count > 0:
+                return new(0, interfaces[0].LinkType, buffer.AsMemory(SimpleDataOffset, length - MinSimpleBytes));
+            default:
+                return null;
+        }
+    }
+
+    /// <summary>From an interface's if_tsresol option; microseconds without one.</summary>
     private double SecondsPerTick(int blockLength)
     {
-        const int Resolution = 9;
-        for (var at = 16; at + 8 < blockLength; at += 4 + (U16(at + 2) + 3 & ~3))
+        const int FirstOptionOffset = 16;
+        const int OptionHeaderBytes = 4;
+        const int ResolutionOption = 9;
+        var at = FirstOptionOffset;
+        while (at + OptionHeaderBytes + sizeof(uint) < blockLength)
         {
-            if (U16(at) == Resolution)
+            if (U16(at) == ResolutionOption)
             {
-                return Math.Pow(buffer[at + 4] < 128 ? 10 : 2, -(buffer[at + 4] & 127));
+                // The top bit chooses the base, and the other seven give the negative exponent.
+                var resolution = buffer[at + OptionHeaderBytes];
+                return Math.Pow(resolution < 0x80 ? 10 : 2, -(resolution & 0x7F));
             }
+
+            var paddedLength = (U16(at + 2) + 3) & ~3;
+            at += OptionHeaderBytes + paddedLength;
         }
 
         return 1e-6;

@@ -13,9 +13,10 @@ internal sealed record PcdField(string Name, char Type, int Size, int Count, int
 /// <param name="Lines">How many lines the header takes.</param>
 internal sealed record PcdHeader(PcdField[] Fields, int Points, string Data, int Lines)
 {
-    private const int MaxLines = 1000,
-        MaxLineLength = 1 << 16,
-        MaxCount = 4096;
+    // Limits far above any real header, so that another kind of file is refused before it fills the memory.
+    private const int MaxLines = 1000;
+    private const int MaxLineLength = 1 << 16;
+    private const int MaxCount = 4096;
 
     public int PointBytes => Fields[^1].Offset + Fields[^1].Size * Fields[^1].Count;
 
@@ -31,12 +32,11 @@ internal sealed record PcdHeader(PcdField[] Fields, int Points, string Data, int
         var line = 0;
         while (!keys.ContainsKey("DATA"))
         {
-            var text = (++line <= MaxLines ? ReadLine(stream, context, line) : null)
+            line++;
+            var text = (line <= MaxLines ? ReadLine(stream, context, line) : null)
                 ?? throw new BadInputException(context.Name, "the PCD header has no DATA line");
-            if (
-                text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) is [var key, .. var values]
-                && key[0] != '#'
-            )
+            var words = text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+            if (words is [var key, .. var values] && key[0] != '#')
             {
                 keys[key.ToUpperInvariant()] = (line, values);
             }
@@ -54,33 +54,35 @@ internal sealed record PcdHeader(PcdField[] Fields, int Points, string Data, int
                 : throw Fault(key, $"is {Word(key, index)}, and must be a whole number within the limit of {most}");
 
         var fields = new List<PcdField>();
-        var (column, offset) = (0, 0);
+        var column = 0;
+        var offset = 0;
         do
         {
             var i = fields.Count;
-            var (type, size, count) = (
-                Word("TYPE", i),
-                (int)Number("SIZE", i, 8),
-                keys.ContainsKey("COUNT") ? (int)Number("COUNT", i, MaxCount) : 1
-            );
-            fields.Add(
-                (type, size) is ("F", 4 or 8) or ("I" or "U", 1 or 2 or 4 or 8)
-                    ? new(Word("FIELDS", i).ToLowerInvariant(), type[0], size, count, column, offset)
-                    : throw Fault("TYPE", $"{type} with SIZE {size} is no kind of number")
-            );
-            (column, offset) = (column + count, offset + size * count);
+            var type = Word("TYPE", i);
+            var size = (int)Number("SIZE", i, sizeof(double));
+            var count = keys.ContainsKey("COUNT") ? (int)Number("COUNT", i, MaxCount) : 1;
+            if ((type, size) is not (("F", 4 or 8) or ("I" or "U", 1 or 2 or 4 or 8)))
+            {
+                throw Fault("TYPE", $"{type} with SIZE {size} is no kind of number");
+            }
+
+            fields.Add(new(Word("FIELDS", i).ToLowerInvariant(), type[0], size, count, column, offset));
+            column += count;
+            offset += size * count;
         } while (fields.Count < keys["FIELDS"].Values.Length);
 
-        const int Most = ReadContext.MaxPointsPerSweep;
+        const int MaxPoints = ReadContext.MaxPointsPerSweep;
         var points = keys.ContainsKey("POINTS")
-            ? Number("POINTS", 0, Most)
-            : Number("WIDTH", 0, Most) * Number("HEIGHT", 0, Most);
-        return points > Most || points * offset > ReadContext.MaxRecordBytes
-            ? throw Fault(
-                "POINTS",
-                $"is {points} of {offset} bytes each, past the limit of {Most} points or {ReadContext.MaxRecordBytes} bytes"
-            )
-            : new([.. fields], (int)points, Word("DATA", 0).ToLowerInvariant(), line);
+            ? Number("POINTS", 0, MaxPoints)
+            : Number("WIDTH", 0, MaxPoints) * Number("HEIGHT", 0, MaxPoints);
+        if (points > MaxPoints || points * offset > ReadContext.MaxRecordBytes)
+        {
+            var limits = $"{MaxPoints} points or {ReadContext.MaxRecordBytes} bytes";
+            throw Fault("POINTS", $"is {points} of {offset} bytes each, past the limit of {limits}");
+        }
+
+        return new([.. fields], (int)points, Word("DATA", 0).ToLowerInvariant(), line);
     }
 
     /// <returns>Null at the end of the file. A last line that was not ended lacks its line feed.</returns>
@@ -106,7 +108,10 @@ internal sealed record PcdHeader(PcdField[] Fields, int Points, string Data, int
             }
 
             // What is not ASCII is a byte-order mark or part of a comment, and a zero is half of a UTF-16 character.
-            line.Append(next < 128 ? (char)next : ' ', next == 0 ? 0 : 1);
+            if (next != 0)
+            {
+                line.Append(char.IsAscii((char)next) ? (char)next : ' ');
+            }
             if (next == '\n')
             {
                 break;

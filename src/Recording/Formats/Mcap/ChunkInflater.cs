@@ -8,6 +8,9 @@ namespace Tiller.Recording.Formats.Mcap;
 /// <summary>Decompresses chunks into one buffer, never past the size that a chunk declares.</summary>
 internal sealed class ChunkInflater(ReadContext context) : IDisposable
 {
+    /// <summary>A longer name of a compression is damage, and is not repeated in a message.</summary>
+    private const int MaxNameLength = 16;
+
     private readonly Decompressor zstd = new();
     private byte[] buffer = [];
 
@@ -28,21 +31,22 @@ internal sealed class ChunkInflater(ReadContext context) : IDisposable
 
         if (compression is not ("zstd" or "lz4" or "bz2"))
         {
-            var name =
-                compression.Length <= 16 && compression.All(char.IsAsciiLetterOrDigit) ? compression : "unreadable";
+            var isReadable = compression.Length <= MaxNameLength && compression.All(char.IsAsciiLetterOrDigit);
+            var name = isReadable ? compression : "unreadable";
             throw context.Fault(offset, $"a chunk's compression is {name}; only lz4, zstd and bz2 are read");
         }
 
         if (buffer.Length <= size)
         {
+            // A quarter to spare, so that chunks of about one size share a buffer.
             buffer = GC.AllocateUninitializedArray<byte>(size + size / 4 + 1);
         }
 
-        int inflated;
+        int plainSize;
         try
         {
             // One byte of extra room shows a chunk that holds more than it declares.
-            inflated = Decompress(compression, stored, buffer.AsSpan(0, size + 1));
+            plainSize = Decode(compression, stored, buffer.AsSpan(0, size + 1));
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
@@ -50,14 +54,14 @@ internal sealed class ChunkInflater(ReadContext context) : IDisposable
             throw new InvalidDataException($"a chunk is not valid {compression} of the size that it declares", error);
         }
 
-        return inflated == size
+        return plainSize == size
             ? buffer.AsMemory(0, size)
             : throw new InvalidDataException("a chunk is not of the size that it declares");
     }
 
     public void Dispose() => zstd.Dispose();
 
-    private int Decompress(string compression, ReadOnlyMemory<byte> stored, Span<byte> plain)
+    private int Decode(string compression, ReadOnlyMemory<byte> stored, Span<byte> plain)
     {
         if (compression == "zstd")
         {

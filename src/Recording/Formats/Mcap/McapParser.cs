@@ -36,9 +36,9 @@ internal sealed class McapParser(ReadContext context)
                 var channel = new McapChannel(body.U16(), SchemaOf(body.U16()), body.Text(), body.Text(), Map(body));
                 return Define(channels, channel.Id, channel, bytes.Length, offset);
             case McapOpcode.Message:
-                var on = channels.GetValueOrDefault(body.U16())
+                var owner = channels.GetValueOrDefault(body.U16())
                     ?? throw new InvalidDataException("a message is on an unknown channel");
-                return new McapMessage(on, body.U32(), body.U64(), body.U64(), body.Rest, offset);
+                return new McapMessage(owner, body.U32(), body.U64(), body.U64(), body.Rest, offset);
             case McapOpcode.Attachment:
                 var attachment = new McapAttachment(
                     body.U64(),
@@ -62,7 +62,8 @@ internal sealed class McapParser(ReadContext context)
         var map = new Dictionary<string, string>();
         for (var pairs = new ByteCursor(body.Counted()); !pairs.Rest.IsEmpty; )
         {
-            map[pairs.Text()] = pairs.Text();
+            var key = pairs.Text();
+            map[key] = pairs.Text();
         }
 
         return map;
@@ -81,7 +82,8 @@ internal sealed class McapParser(ReadContext context)
             return null;
         }
 
-        context.Checked(definitionBytes += (ulong)size, offset, "the size in bytes of all schemas and channels");
+        definitionBytes += (ulong)size;
+        context.Checked(definitionBytes, offset, "the size in bytes of all schemas and channels");
         return definition;
     }
 }

@@ -5,8 +5,11 @@ namespace Tiller.Recording.Formats.Mcap;
 /// <summary>Reads an MCAP file from the front, in file order, so that it needs neither an index nor an end.</summary>
 internal sealed class McapReader
 {
-    private const int PrefixBytes = 9,
-        FooterBodyBytes = 20;
+    /// <summary>The positions of the summary and of its offsets, and a CRC.</summary>
+    public const int FooterBodyBytes = 2 * sizeof(ulong) + sizeof(uint);
+
+    /// <summary>A record's opcode and length.</summary>
+    private const int PrefixBytes = 1 + sizeof(ulong);
 
     private readonly RecordSource source;
     private readonly ReadContext context;
@@ -15,8 +18,13 @@ internal sealed class McapReader
     private readonly Crc32 dataCrc = new();
     private bool summaryRead;
 
-    private McapReader(Stream stream, ReadContext context, DamageTally damage) =>
-        (source, this.context, this.damage, parser) = (new(stream), context, damage, new(context));
+    private McapReader(Stream stream, ReadContext context, DamageTally damage)
+    {
+        source = new(stream);
+        this.context = context;
+        this.damage = damage;
+        parser = new(context);
+    }
 
     public static ReadOnlySpan<byte> Magic => [0x89, 0x4D, 0x43, 0x41, 0x50, 0x30, 0x0D, 0x0A];
 
@@ -39,10 +47,11 @@ internal sealed class McapReader
         }
 
         dataCrc.Append(Magic);
-        using var inflater = new ChunkInflater(context);
+        using var decompressor = new ChunkInflater(context);
         while (true)
         {
-            var (offset, crcSoFar) = (source.Offset, dataCrc.GetCurrentHashAsUInt32());
+            var offset = source.Offset;
+            var crcSoFar = dataCrc.GetCurrentHashAsUInt32();
             if (Next() is not var (opcode, body))
             {
                 context.WarnCutOff(offset);
@@ -57,11 +66,9 @@ internal sealed class McapReader
                     CheckDataCrc(body, crcSoFar);
                     break;
                 case McapOpcode.Chunk:
-                    foreach (
-                        var inner in Open(body, inflater, offset) is { } plain
-                            ? Walk(plain, offset)
-                            : SummaryDefinitions(offset)
-                    )
+                    var plain = OpenChunk(body, decompressor, offset);
+                    var records = plain is null ? SummaryDefinitions(offset) : RecordsIn(plain.Value, offset);
+                    foreach (var inner in records)
                     {
                         yield return inner;
                     }
@@ -112,14 +119,16 @@ internal sealed class McapReader
         }
     }
 
-    private ReadOnlyMemory<byte>? Open(ReadOnlyMemory<byte> chunk, ChunkInflater inflater, long offset)
+    private ReadOnlyMemory<byte>? OpenChunk(ReadOnlyMemory<byte> chunk, ChunkInflater decompressor, long offset)
     {
         try
         {
             var body = new ByteCursor(chunk);
             body.Take(2 * sizeof(ulong)); // The earliest and latest log time.
-            var (size, crc, compression) = (body.U64(), body.U32(), body.Text());
-            var plain = inflater.Inflate(compression, body.Take(body.U64()), size, offset);
+            var size = body.U64();
+            var crc = body.U32();
+            var compression = body.Text();
+            var plain = decompressor.Inflate(compression, body.Take(body.U64()), size, offset);
             McapParser.CheckCrc(crc, plain.Span, "a chunk");
             return plain;
         }
@@ -130,7 +139,7 @@ internal sealed class McapReader
         }
     }
 
-    private IEnumerable<McapRecord> Walk(ReadOnlyMemory<byte> records, long offset)
+    private IEnumerable<McapRecord> RecordsIn(ReadOnlyMemory<byte> records, long offset)
     {
         for (var cursor = new ByteCursor(records); !cursor.Rest.IsEmpty; )
         {
@@ -138,7 +147,8 @@ internal sealed class McapReader
             ReadOnlyMemory<byte> body;
             try
             {
-                (opcode, body) = ((McapOpcode)cursor.U8(), cursor.Take(cursor.U64()));
+                opcode = (McapOpcode)cursor.U8();
+                body = cursor.Take(cursor.U64());
             }
             catch (InvalidDataException error)
             {
@@ -170,24 +180,26 @@ internal sealed class McapReader
     private List<McapRecord> SummaryDefinitions(long offset)
     {
         List<McapRecord> definitions = [];
-        if (!summaryRead)
+        if (summaryRead)
         {
-            summaryRead = true;
-            long start = 0;
-            source.Visit(-(FooterBodyBytes + Magic.Length), end =>
+            return definitions;
+        }
+
+        summaryRead = true;
+        long start = 0;
+        source.Visit(-(FooterBodyBytes + Magic.Length), end =>
+        {
+            var footer = end.Read(FooterBodyBytes + Magic.Length);
+            start = footer.Span.EndsWith(Magic) ? (long)new ByteCursor(footer).U64() : 0;
+        });
+        if (start > offset)
+        {
+            source.Visit(start, summary =>
             {
-                var footer = end.Read(FooterBodyBytes + Magic.Length);
-                start = footer.Span.EndsWith(Magic) ? (long)new ByteCursor(footer).U64() : 0;
+                var bytes = summary.Read(ReadContext.MaxRecordBytes);
+                var records = RecordsIn(bytes[..Math.Max(0, bytes.Length - Magic.Length)], start);
+                definitions.AddRange(records.Where(record => record is McapSchema or McapChannel));
             });
-            if (start > offset)
-            {
-                source.Visit(start, summary =>
-                {
-                    var bytes = summary.Read(ReadContext.MaxRecordBytes);
-                    var records = Walk(bytes[..Math.Max(0, bytes.Length - Magic.Length)], start);
-                    definitions.AddRange(records.Where(record => record is McapSchema or McapChannel));
-                });
-            }
         }
 
         return definitions;

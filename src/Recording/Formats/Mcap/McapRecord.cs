@@ -46,7 +46,13 @@ internal enum McapOpcode : byte
     Channel = 4,
     Message = 5,
     Chunk = 6,
+    MessageIndex = 7,
+    ChunkIndex = 8,
     Attachment = 9,
+    AttachmentIndex = 10,
+    Statistics = 11,
     Metadata = 12,
+    MetadataIndex = 13,
+    SummaryOffset = 14,
     DataEnd = 15,
 }

@@ -12,9 +12,28 @@ namespace Tiller.Recording.Formats.Ros;
 /// </summary>
 internal static class Db3File
 {
-    private const int NoCheckpointOnClose = 1006,
-        EnableViews = 1015,
-        MaxTopics = 65536;
+    // Options of sqlite3_db_config.
+    private const int NoCheckpointOnClose = 1006;
+    private const int EnableViews = 1015;
+
+    // SQLite's file header.
+    private const int HeaderBytes = 100;
+    private const int PageSizeOffset = 16;
+    private const int JournalModeOffset = 18;
+    private const int PageCountOffset = 28;
+    private const int MinPageBytes = 512;
+
+    /// <summary>The header writes this size as 1, because its field has only 16 bits.</summary>
+    private const int MaxPageBytes = 65536;
+
+    /// <summary>Version 1 for both writing and reading, which means no write-ahead log.</summary>
+    private const ushort RollbackJournal = 0x0101;
+
+    /// <summary>Bounds the memory for a damaged table.</summary>
+    private const int MaxTopics = 65536;
+
+    /// <summary>No bag has this many messages, so a larger row id is damage, and a search ends here.</summary>
+    private const long MaxRowId = 1L << 40;
 
     /// <param name="file">Names this file.</param>
     /// <param name="recording">Stands for the whole recording, of which the file may be one part.</param>
@@ -22,7 +41,8 @@ internal static class Db3File
     {
         var hasLog = new FileInfo(path + "-wal") is { Exists: true, Length: > 0 };
         using var stream = OpenShared(path, file);
-        var (length, (pageBytes, pages)) = (stream.Length, Pages(stream, file));
+        var length = stream.Length;
+        var (pageBytes, pages) = Pages(stream, file);
         var cutOff = length < pageBytes * pages;
         if (length < pageBytes)
         {
@@ -82,16 +102,20 @@ internal static class Db3File
 
     private static (long Bytes, uint Count) Pages(Stream stream, ReadContext file)
     {
-        var header = new RecordSource(stream).Read(100).Span;
-        if (header.Length < 100 || !header.StartsWith("SQLite format 3\0"u8))
+        var header = new RecordSource(stream).Read(HeaderBytes).Span;
+        if (header.Length < HeaderBytes || !header.StartsWith("SQLite format 3\0"u8))
         {
             throw file.Fault(0, "it does not start as an SQLite database does");
         }
 
-        var pageBytes = BinaryPrimitives.ReadUInt16BigEndian(header[16..]) is var size and not 1 ? size : 65536L;
-        return pageBytes >= 512
-            ? (pageBytes, BinaryPrimitives.ReadUInt32BigEndian(header[28..]))
-            : throw file.Fault(16, "its page size is damaged");
+        var stored = BinaryPrimitives.ReadUInt16BigEndian(header[PageSizeOffset..]);
+        long pageBytes = stored == 1 ? MaxPageBytes : stored;
+        if (pageBytes < MinPageBytes)
+        {
+            throw file.Fault(PageSizeOffset, "its page size is damaged");
+        }
+
+        return (pageBytes, BinaryPrimitives.ReadUInt32BigEndian(header[PageCountOffset..]));
     }
 
     /// <summary>
@@ -112,7 +136,7 @@ internal static class Db3File
             var view = map.CreateViewAccessor(0, length, MemoryMappedFileAccess.CopyOnWrite);
 
             // A database in memory must not ask for a write-ahead log. The change stays in memory.
-            view.Write(18, (ushort)0x0101);
+            view.Write(JournalModeOffset, RollbackJournal);
             return view;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -130,10 +154,8 @@ internal static class Db3File
     private static string ConnectionString(string path, bool hasLog)
     {
         var segments = Path.GetFullPath(path).Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString);
-        var option =
-            !hasLog ? "immutable=1"
-            : OperatingSystem.IsWindows() ? "vfs=win32-none"
-            : "vfs=unix-none";
+        var withoutLocks = OperatingSystem.IsWindows() ? "vfs=win32-none" : "vfs=unix-none";
+        var option = hasLog ? withoutLocks : "immutable=1";
         var uri = $"file://{(OperatingSystem.IsWindows() ? "/" : "")}{string.Join('/', segments)}?{option}";
         return new SqliteConnectionStringBuilder
         {
@@ -178,7 +200,8 @@ internal static class Db3File
     {
         using var command = database.CreateCommand();
         command.CommandText =
-            $"SELECT ifnull(id, 0), ifnull(name, ''), ifnull(type, ''), ifnull(serialization_format, '') FROM topics LIMIT {MaxTopics}";
+            "SELECT ifnull(id, 0), ifnull(name, ''), ifnull(type, ''), ifnull(serialization_format, '') "
+            + $"FROM topics LIMIT {MaxTopics}";
         using var rows = command.ExecuteReader();
         Dictionary<long, RosTopic?> topics = [];
         while (rows.Read())
@@ -206,19 +229,21 @@ internal static class Db3File
             throw new BadInputException(file.Name, "it is not a ROS 2 bag: it has no readable table of messages");
         }
 
-        const long farthestLeap = 1L << 40;
-        for (long next = 0, leap = 1; leap < farthestLeap; next += leap, leap += leap / 4 + 1)
+        // Each leap is a quarter longer than the last, so that a large hole takes few tries.
+        for (long next = 0, leap = 1; leap < MaxRowId; next += leap, leap += leap / 4 + 1)
         {
             raw.sqlite3_reset(query);
             raw.sqlite3_bind_int64(query, 1, next);
-            while (
-                (status = raw.sqlite3_step(query)) == raw.SQLITE_ROW
-                && raw.sqlite3_column_int64(query, 0) is var id
-                && id >= next
-                && id < farthestLeap
-            )
+            for (status = raw.sqlite3_step(query); status == raw.SQLITE_ROW; status = raw.sqlite3_step(query))
             {
-                (next, leap) = (id + 1, 1);
+                var id = raw.sqlite3_column_int64(query, 0);
+                if (id < next || id >= MaxRowId)
+                {
+                    break;
+                }
+
+                next = id + 1;
+                leap = 1;
                 yield return query;
             }
 

@@ -8,9 +8,12 @@ namespace Tiller.Recording.Formats.Ros;
 /// </summary>
 internal ref struct MessageCursor
 {
+    /// <summary>CDR's encapsulation header. Its second byte gives the byte order.</summary>
+    private const int CdrHeaderBytes = 4;
+
     private readonly ReadOnlySpan<byte> bytes;
-    private readonly bool cdr,
-        bigEndian;
+    private readonly bool cdr;
+    private readonly bool bigEndian;
     private int at;
 
     public MessageCursor(ReadOnlySpan<byte> message, bool cdr)
@@ -20,8 +23,9 @@ internal ref struct MessageCursor
             throw new InvalidDataException("it is not plain CDR");
         }
 
-        bytes = cdr ? message[4..] : message;
-        (this.cdr, bigEndian) = (cdr, cdr && message[1] == 0);
+        bytes = cdr ? message[CdrHeaderBytes..] : message;
+        this.cdr = cdr;
+        bigEndian = cdr && message[1] == 0;
     }
 
     public ReadOnlySpan<byte> Take(long count)
@@ -53,7 +57,13 @@ internal ref struct MessageCursor
 
     public (double X, double Y, double Z, double W) Quaternion() => (F64(), F64(), F64(), F64());
 
-    public double Seconds() => (cdr ? (int)U32() : (double)U32()) + U32() * 1e-9;
+    public double Seconds()
+    {
+        // ROS 2's seconds are signed, and ROS 1's are not.
+        var seconds = cdr ? (int)U32() : (double)U32();
+        var nanoseconds = U32();
+        return seconds + nanoseconds * 1e-9;
+    }
 
     public ReadOnlySpan<byte> Text() => Take(U32()).TrimEnd((byte)0);
 
@@ -66,6 +76,7 @@ internal ref struct MessageCursor
 
     public void SkipHeader()
     {
+        // A stamp and a frame's name. ROS 1 has a sequence number before them.
         Skip(sizeof(uint), cdr ? 2 : 3);
         Text();
     }

@@ -10,22 +10,22 @@ internal sealed class Ros1Bag
     private readonly RecordSource source;
     private readonly ReadContext context;
     private readonly DamageTally damage;
-    private readonly ChunkInflater inflater;
+    private readonly ChunkInflater decompressor;
     private readonly RosDecoder decoder;
     private readonly Dictionary<uint, RosTopic?> connections = [];
-    private long indexOffset,
-        chunkInfosLeft;
-    private bool indexRead,
-        inUnfinishedChunk;
+    private long indexOffset;
+    private long chunkInfosLeft;
+    private bool indexRead;
+    private bool inUnfinishedChunk;
 
-    private Ros1Bag(Stream stream, ReadContext context, DamageTally damage, ChunkInflater inflater) =>
-        (source, this.context, this.damage, this.inflater, decoder) = (
-            new(stream),
-            context,
-            damage,
-            inflater,
-            new(context, damage)
-        );
+    private Ros1Bag(Stream stream, ReadContext context, DamageTally damage, ChunkInflater decompressor)
+    {
+        source = new(stream);
+        this.context = context;
+        this.damage = damage;
+        this.decompressor = decompressor;
+        decoder = new(context, damage);
+    }
 
     private enum Op : byte
     {
@@ -42,8 +42,8 @@ internal sealed class Ros1Bag
     public static IEnumerable<Entry> Read(Stream stream, ReadContext context)
     {
         using var damage = new DamageTally(context);
-        using var inflater = new ChunkInflater(context);
-        foreach (var entry in new Ros1Bag(stream, context, damage, inflater).Entries())
+        using var decompressor = new ChunkInflater(context);
+        foreach (var entry in new Ros1Bag(stream, context, damage, decompressor).Entries())
         {
             yield return entry;
         }
@@ -80,7 +80,8 @@ internal sealed class Ros1Bag
     private Record? Next(RecordSource from)
     {
         var offset = from.Offset;
-        if (Length() is not (> 0 and var headerLength))
+        var headerLength = Length() ?? 0;
+        if (headerLength == 0)
         {
             return null;
         }
@@ -102,27 +103,21 @@ internal sealed class Ros1Bag
 
     private IEnumerable<Entry> Interpret(Record record, long offset, bool inChunk)
     {
-        var (header, data, whole) = record;
+        var (header, _, whole) = record;
         try
         {
             switch ((Op)header["op"u8].U8())
             {
                 case Op.Chunk when !inChunk:
-                    return Open(record, offset);
+                    return OpenChunk(record, offset);
                 case Op.Message when whole:
-                    return TopicOf(header["conn"u8].U32()) is { } topic
-                        ? decoder.Decode(
-                            topic,
-                            new MessageCursor(header["time"u8].Rest.Span, cdr: false).Seconds(),
-                            data.Span,
-                            ("byte", offset)
-                        )
-                        : [];
+                    return DecodeMessage(record, offset);
                 case Op.Connection when whole:
-                    Connect(record, offset);
+                    AddConnection(record, offset);
                     break;
                 case Op.BagHeader:
-                    (indexOffset, chunkInfosLeft) = ((long)header["index_pos"u8].U64(), header["chunk_count"u8].U32());
+                    indexOffset = (long)header["index_pos"u8].U64();
+                    chunkInfosLeft = header["chunk_count"u8].U32();
                     break;
                 case Op.ChunkInfo when whole:
                     chunkInfosLeft--;
@@ -137,21 +132,32 @@ internal sealed class Ros1Bag
         return [];
     }
 
-    private IEnumerable<Entry> Open(Record chunk, long offset)
+    private IReadOnlyList<Entry> DecodeMessage(Record message, long offset)
+    {
+        if (TopicOf(message.Header["conn"u8].U32()) is not { } topic)
+        {
+            return [];
+        }
+
+        var time = new MessageCursor(message.Header["time"u8].Rest.Span, cdr: false).Seconds();
+        return decoder.Decode(topic, time, message.Data.Span, ("byte", offset));
+    }
+
+    private IEnumerable<Entry> OpenChunk(Record chunk, long offset)
     {
         // The recorder fills in a chunk's lengths when it closes it. Until then plain records follow as if outside it.
         var compression = chunk.Header.Text("compression"u8);
         inUnfinishedChunk = compression != "none" && (!chunk.Whole || (chunk.Data.IsEmpty && indexOffset == 0));
-        return inUnfinishedChunk
-            ? []
-            : Walk(
-                inflater.Inflate(compression, chunk.Data, chunk.Header["size"u8].U32(), offset),
-                chunk.Whole,
-                offset
-            );
+        if (inUnfinishedChunk)
+        {
+            return [];
+        }
+
+        var plain = decompressor.Inflate(compression, chunk.Data, chunk.Header["size"u8].U32(), offset);
+        return EntriesIn(plain, chunk.Whole, offset);
     }
 
-    private IEnumerable<Entry> Walk(ReadOnlyMemory<byte> records, bool whole, long offset)
+    private IEnumerable<Entry> EntriesIn(ReadOnlyMemory<byte> records, bool whole, long offset)
     {
         for (var cursor = new ByteCursor(records); !cursor.Rest.IsEmpty; )
         {
@@ -177,7 +183,7 @@ internal sealed class Ros1Bag
         }
     }
 
-    private void Connect(Record record, long offset)
+    private void AddConnection(Record record, long offset)
     {
         var topic = RosTopic.Of(
             record.Header.Text("topic"u8),
@@ -199,7 +205,7 @@ internal sealed class Ros1Bag
             {
                 while (Next(index) is { Whole: true } record && (Op)record.Header["op"u8].U8() == Op.Connection)
                 {
-                    Connect(record, indexOffset);
+                    AddConnection(record, indexOffset);
                 }
             });
         }

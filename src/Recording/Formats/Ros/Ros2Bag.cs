@@ -6,6 +6,8 @@ namespace Tiller.Recording.Formats.Ros;
 /// <summary>A ROS 2 bag: one .db3 file, or the folder of .db3 or .mcap files that a recording was split into.</summary>
 internal static class Ros2Bag
 {
+    private const string Zstd = ".zstd";
+
     public static IEnumerable<Entry> Read(string fileOrFolder, ReadContext context)
     {
         var entries = Directory.Exists(fileOrFolder)
@@ -25,7 +27,8 @@ internal static class Ros2Bag
         var files = Directory.GetFiles(folder).Where(file => !Path.GetFileName(file).StartsWith('.')).ToList();
         var parts = files.Where(IsPart).OrderBy(NumbersPadded, StringComparer.Ordinal).ToList();
         var packed = files
-            .Where(file => HasExtension(file, ".zstd") && IsPart(file[..^5]) && !parts.Contains(file[..^5]))
+            .Where(file => HasExtension(file, Zstd))
+            .Where(file => IsPart(file[..^Zstd.Length]) && !parts.Contains(file[..^Zstd.Length]))
             .Min(StringComparer.Ordinal);
         if (packed is not null)
         {
@@ -53,11 +56,10 @@ internal static class Ros2Bag
             yield break;
         }
 
-        foreach (
-            var entry in HasExtension(path, ".mcap")
-                ? RosMcap.Read(stream, file, recording)
-                : Db3File.Read(path, file, recording)
-        )
+        var entries = HasExtension(path, ".mcap")
+            ? RosMcap.Read(stream, file, recording)
+            : Db3File.Read(path, file, recording);
+        foreach (var entry in entries)
         {
             yield return entry;
         }

@@ -8,6 +8,9 @@ namespace Tiller.Recording.Formats.Ros;
 /// <summary>The messages that hold points, read from after their header.</summary>
 internal static class RosClouds
 {
+    /// <summary><see cref="Sweep.ScannedSectors"/> has one bit for each sector of a turn.</summary>
+    private const int Sectors = 64;
+
     private enum Datatype : byte
     {
         Absent,
@@ -25,10 +28,13 @@ internal static class RosClouds
 
     public static Sweep PointCloud(MessageCursor message, double time, ReadContext context)
     {
-        var (height, width) = (message.U32(), message.U32());
+        var height = message.U32();
+        var width = message.U32();
         var count = Limited((ulong)height * width);
         var (x, y, z, intensity) = Fields(ref message);
-        var (bigEndian, pointStep, rowStep) = (message.U8() != 0, (long)message.U32(), (long)message.U32());
+        var bigEndian = message.U8() != 0;
+        var pointStep = (long)message.U32();
+        var rowStep = (long)message.U32();
         var data = message.Take(message.U32());
         if (count == 0)
         {
@@ -42,7 +48,10 @@ internal static class RosClouds
 
         // Publishers often leave row_step at zero, or stale after filtering, where rows have no padding.
         var rowBytes = width * pointStep;
-        rowStep = rowStep < rowBytes || rowBytes * height == data.Length ? rowBytes : rowStep;
+        if (rowStep < rowBytes || rowBytes * height == data.Length)
+        {
+            rowStep = rowBytes;
+        }
         if ((height - 1) * rowStep + rowBytes > data.Length)
         {
             throw new InvalidDataException("it holds fewer points than it declares");
@@ -55,11 +64,9 @@ internal static class RosClouds
             for (var column = 0; column < width; column++)
             {
                 var point = data[(int)(row * rowStep + column * pointStep)..];
-                var (pointX, pointY, pointZ) = (
-                    x.Read(point, bigEndian),
-                    y.Read(point, bigEndian),
-                    z.Read(point, bigEndian)
-                );
+                var pointX = x.Read(point, bigEndian);
+                var pointY = y.Read(point, bigEndian);
+                var pointZ = z.Read(point, bigEndian);
                 if (pointX != 0 || pointY != 0 || pointZ != 0)
                 {
                     context.AddIfFinite(sweep, pointX, pointY, pointZ, intensity.Read(point, bigEndian));
@@ -72,10 +79,15 @@ internal static class RosClouds
 
     public static Sweep LaserScan(MessageCursor message, double time, ReadContext context)
     {
-        var (firstAngle, _, angleStep) = (message.F32(), message.F32(), message.F32());
-        message.Skip(sizeof(float), 2);
-        var (nearest, farthest) = (message.F32(), message.F32());
+        var firstAngle = message.F32();
+        message.Skip(sizeof(float)); // The last angle.
+        var angleStep = message.F32();
+        message.Skip(sizeof(float), 2); // The times between rays and between scans.
+        var nearest = message.F32();
+        var farthest = message.F32();
         var count = Limited(message.U32());
+
+        // A cursor is a value, so a copy reads ahead. The second copy checks that the message is whole.
         var intensities = message;
         intensities.Skip(sizeof(float), count);
         var hasIntensities = intensities.U32() == count;
@@ -89,12 +101,11 @@ internal static class RosClouds
         var sweep = new Sweep(count) { CaptureTime = time, ScannedSectors = 0 };
         for (var i = 0; i < count; i++)
         {
-            var (range, intensity, angle) = (
-                message.F32(),
-                hasIntensities ? intensities.F32() : 0,
-                firstAngle + (double)i * angleStep
-            );
-            sweep.ScannedSectors |= 1UL << ((int)Math.Floor(angle / Math.Tau * 64) & 63);
+            var range = message.F32();
+            var intensity = hasIntensities ? intensities.F32() : 0;
+            var angle = firstAngle + (double)i * angleStep;
+            var sector = (int)Math.Floor(angle / Math.Tau * Sectors) & (Sectors - 1);
+            sweep.ScannedSectors |= 1UL << sector;
             if (range >= nearest && range <= farthest && range > 0 && float.IsFinite(range))
             {
                 var (sin, cos) = Math.SinCos(angle);
@@ -114,11 +125,11 @@ internal static class RosClouds
 
     private static (Field X, Field Y, Field Z, Field Intensity) Fields(ref MessageCursor message)
     {
-        Field x = default,
-            y = default,
-            z = default,
-            intensity = default,
-            reflectivity = default;
+        Field x = default;
+        Field y = default;
+        Field z = default;
+        Field intensity = default;
+        Field reflectivity = default;
         for (var left = message.U32(); left > 0; left--)
         {
             var name = message.Text();

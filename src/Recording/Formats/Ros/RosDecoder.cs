@@ -12,6 +12,14 @@ internal sealed class RosDecoder(ReadContext context, DamageTally damage)
 {
     private const int VelodynePacketBytes = 1206;
 
+    /// <summary>The numbers in the 3 by 3 covariance of a vector.</summary>
+    private const int VectorCovarianceLength = 9;
+
+    /// <summary>The numbers in the 6 by 6 covariance of a pose or a twist.</summary>
+    private const int PoseCovarianceLength = 36;
+
+    private static ReadOnlySpan<byte> ZstdMagic => [0x28, 0xB5, 0x2F, 0xFD];
+
     public static double Seconds(ulong nanoseconds) => nanoseconds / 1_000_000_000 + nanoseconds % 1_000_000_000 * 1e-9;
 
     /// <summary>A damaged message is counted, and gives nothing.</summary>
@@ -25,7 +33,7 @@ internal sealed class RosDecoder(ReadContext context, DamageTally damage)
     {
         try
         {
-            if (topic.Cdr && bytes is [0x28, 0xB5, 0x2F, 0xFD, ..])
+            if (topic.Cdr && bytes.StartsWith(ZstdMagic))
             {
                 throw new NotSupportedException(
                     "its messages are compressed one by one; write it without compression with `ros2 bag convert`"
@@ -76,7 +84,7 @@ internal sealed class RosDecoder(ReadContext context, DamageTally damage)
         var status = (sbyte)message.U8();
         message.Skip(sizeof(ushort));
         var (latitude, longitude, _) = message.Vector();
-        message.Skip(sizeof(double), 9);
+        message.Skip(sizeof(double), VectorCovarianceLength);
 
         // A message that was never filled in reads as a fix at exactly 0° N 0° E.
         var valid =
@@ -88,7 +96,9 @@ internal sealed class RosDecoder(ReadContext context, DamageTally damage)
     {
         var q = message.Quaternion();
         var oriented = IsReported(ref message) && q != default && double.IsFinite(q.X + q.Y + q.Z + q.W);
-        return new(topic, time, oriented ? q : null, Reported(ref message), Reported(ref message));
+        var angularVelocity = Reported(ref message);
+        var acceleration = Reported(ref message);
+        return new(topic, time, oriented ? q : null, angularVelocity, acceleration);
     }
 
     private static (double X, double Y, double Z)? Reported(ref MessageCursor message)
@@ -101,18 +111,19 @@ internal sealed class RosDecoder(ReadContext context, DamageTally damage)
     private static bool IsReported(ref MessageCursor message)
     {
         var first = message.F64();
-        message.Skip(sizeof(double), 8);
+        message.Skip(sizeof(double), VectorCovarianceLength - 1);
         return first != -1;
     }
 
     private static OdometryEntry Odometry(MessageCursor message, string topic, double time)
     {
-        message.Text();
+        message.Text(); // The child frame.
         var position = message.Vector();
         var (x, y, z, w) = message.Quaternion();
-        message.Skip(sizeof(double), 36);
-        var (speed, yawRate) = (message.Vector().X, message.Vector().Z);
-        message.Skip(sizeof(double), 36);
+        message.Skip(sizeof(double), PoseCovarianceLength);
+        var speed = message.Vector().X;
+        var yawRate = message.Vector().Z;
+        message.Skip(sizeof(double), PoseCovarianceLength);
         var yaw = Math.Atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z);
         return double.IsFinite(position.X + position.Y + yaw + speed + yawRate)
             ? new(topic, time, new Pose(position.X, position.Y, yaw), speed, yawRate)

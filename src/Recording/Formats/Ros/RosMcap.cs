@@ -27,14 +27,8 @@ internal static class RosMcap
             }
             else if (record is McapMessage message && topics[message.Channel.Id] is { } topic)
             {
-                foreach (
-                    var entry in decoder.Decode(
-                        topic,
-                        RosDecoder.Seconds(message.LogTime),
-                        message.Data.Span,
-                        ("byte", message.Offset)
-                    )
-                )
+                var time = RosDecoder.Seconds(message.LogTime);
+                foreach (var entry in decoder.Decode(topic, time, message.Data.Span, ("byte", message.Offset)))
                 {
                     yield return entry;
                 }
