@@ -5,10 +5,14 @@ using Tiller.Host.Settings;
 
 namespace Tiller.Host.Cli;
 
+/// <summary><c>tiller campaign</c>: many lock-step drives, and one table of their results.</summary>
 internal static class CampaignCommand
 {
-    private const int MaxDrives = 100_000,
-        MaxJobs = 256;
+    /// <summary>Every drive is set up before the first one starts, so their number is bounded.</summary>
+    private const int MaxDrives = 100_000;
+
+    /// <summary>Each job runs a whole stack, so a larger number is taken for a typing error.</summary>
+    private const int MaxJobs = 256;
 
     private static readonly Argument<string[]> Paths = new("path")
     {
@@ -51,38 +55,38 @@ internal static class CampaignCommand
             CommonOptions.Tracker,
             Jobs,
             Folder,
+            CampaignEncounters.Count,
+            CampaignEncounters.FirstSeed,
+            CampaignEncounters.NoShrink,
+            CampaignEncounters.SaveAll,
         };
-        command.Options.Add(CampaignEncounters.Count);
-        command.Options.Add(CampaignEncounters.FirstSeed);
-        command.Options.Add(CampaignEncounters.NoShrink);
-        command.Options.Add(CampaignEncounters.SaveAll);
         CommonOptions.AddTo(command);
-        command.SetAction(
-            async (parsed, interrupt) =>
-            {
-                var (jobs, folder, done) = (Count(parsed, Jobs, MaxJobs), parsed.GetRequiredValue(Folder), 0);
-                var trials = Plan(parsed, folder);
-                var campaign = await Campaign.Run(
-                    trials,
-                    jobs,
-                    folder,
-                    drive =>
-                        parsed.InvocationConfiguration.Error.WriteLine(
-                            CampaignDisplay.Progress(drive, ++done, trials.Count)
-                        ),
-                    interrupt
-                );
-                await parsed.InvocationConfiguration.Output.WriteLineAsync(
-                    parsed.GetValue(CommonOptions.Json) ? campaign.ToJson() : CampaignDisplay.Summary(campaign, folder)
-                );
-                return campaign.Passed ? ExitCode.Success : ExitCode.Failed;
-            }
-        );
+        command.SetAction(Run);
         return command;
     }
 
-    /// <summary>Reads and checks every input, so that a slip in the last file does not surface an hour in.</summary>
-    private static List<ITrial> Plan(ParseResult parsed, string folder)
+    private static async Task<int> Run(ParseResult parsed, CancellationToken interrupt)
+    {
+        var streams = parsed.InvocationConfiguration;
+        var jobs = ReadCount(parsed, Jobs, MaxJobs);
+        var folder = parsed.GetRequiredValue(Folder);
+        var trials = PlanTrials(parsed, folder);
+        var done = 0;
+        void ShowProgress(TrialResult drive)
+        {
+            done++;
+            streams.Error.WriteLine(CampaignDisplay.Progress(drive, done, trials.Count));
+        }
+
+        var campaign = await Campaign.Run(trials, jobs, folder, ShowProgress, interrupt);
+        await streams.Output.WriteLineAsync(
+            parsed.GetValue(CommonOptions.Json) ? campaign.ToJson() : CampaignDisplay.Summary(campaign, folder)
+        );
+        return campaign.Passed ? ExitCode.Success : ExitCode.Failed;
+    }
+
+    /// <summary>Reads and checks every input, so that an error in the last file is found before any drive.</summary>
+    private static List<ITrial> PlanTrials(ParseResult parsed, string folder)
     {
         var paths = parsed.GetValue(Paths) ?? [];
         var encounters = CampaignEncounters.Seeds(parsed, MaxDrives);
@@ -101,7 +105,8 @@ internal static class CampaignCommand
             throw new BadInputException("A path is empty.");
         }
 
-        var (files, seeds) = (Campaign.FindScenarios(paths, folder), Count(parsed, Seeds, MaxDrives));
+        var files = Campaign.FindScenarios(paths, folder);
+        var seeds = ReadCount(parsed, Seeds, MaxDrives);
         string?[] planners = parsed.GetValue(Planners) is [_, ..] named ? [.. named.Distinct()] : [null];
         if (((long)files.Count * seeds + encounters.Length) * planners.Length > MaxDrives)
         {
@@ -114,24 +119,32 @@ internal static class CampaignCommand
         var scenarios = files.ConvertAll(file =>
             ScenarioSource.Load(file, null, settings[0], CommonOptions.Warn(parsed))
         );
-        return
-        [
-            .. from seed in Enumerable.Range(1, seeds)
-            from file in files.Index()
-            from planner in planners.Index()
-            let name = $"{file.Index + 1}-{Path.GetFileNameWithoutExtension(file.Item)}-{settings[planner.Index].Planning.Planner ?? "default"}-seed{seed}"
-            select new Trial(
-                file.Item,
-                CommonOptions.WithFaults(parsed, scenarios[file.Index], seed),
-                settings[planner.Index],
-                seed,
-                Path.Combine(folder, name),
-                Repeat(parsed, file.Item, planner.Item, seed)
-            ),
-            .. from seed in encounters
-            from planner in planners.Index()
-            select Encounter(parsed, seed, planner.Item, settings[planner.Index]),
-        ];
+        List<ITrial> trials = [];
+        for (var seed = 1; seed <= seeds; seed++)
+        {
+            foreach (var (fileIndex, file) in files.Index())
+            {
+                var scenario = CommonOptions.WithFaults(parsed, scenarios[fileIndex], seed);
+                var fileName = $"{fileIndex + 1}-{Path.GetFileNameWithoutExtension(file)}";
+                foreach (var (planner, plannerSettings) in planners.Zip(settings))
+                {
+                    var plannerName = plannerSettings.Planning.Planner ?? "default";
+                    var output = Path.Combine(folder, $"{fileName}-{plannerName}-seed{seed}");
+                    var repeat = RepeatCommand(parsed, file, planner, seed);
+                    trials.Add(new Trial(file, scenario, plannerSettings, seed, output, repeat));
+                }
+            }
+        }
+
+        foreach (var seed in encounters)
+        {
+            foreach (var (planner, plannerSettings) in planners.Zip(settings))
+            {
+                trials.Add(Encounter(parsed, seed, planner, plannerSettings));
+            }
+        }
+
+        return trials;
     }
 
     private static EncounterTrial Encounter(ParseResult parsed, int seed, string? planner, TillerSettings settings) =>
@@ -144,11 +157,11 @@ internal static class CampaignCommand
             Shrinks = !parsed.GetValue(CampaignEncounters.NoShrink),
             SavesAll = parsed.GetValue(CampaignEncounters.SaveAll),
             Read = json => CommonOptions.WithFaults(parsed, ScenarioSource.Parse(json, "an encounter", settings), seed),
-            Repeat = file => Repeat(parsed, file, planner, seed),
+            Repeat = file => RepeatCommand(parsed, file, planner, seed),
         };
 
     /// <param name="file">Null for an encounter that was not saved.</param>
-    private static string Repeat(ParseResult parsed, string? file, string? planner, int seed)
+    private static string RepeatCommand(ParseResult parsed, string? file, string? planner, int seed)
     {
         string[] command = file is null ? ["campaign", "--encounters", "1", "--first-seed"] : ["drive", file, "--seed"];
         string[] named = planner is null ? [] : ["--planner", planner];
@@ -162,8 +175,14 @@ internal static class CampaignCommand
             ? word
             : $"'{word.Replace("'", OperatingSystem.IsWindows() ? "''" : @"'\''")}'";
 
-    private static int Count(ParseResult parsed, Option<int> option, int most) =>
-        parsed.GetValue(option) is >= 1 and var count && count <= most
-            ? count
-            : throw new BadInputException($"{option.Name} must be from 1 to {most}.");
+    private static int ReadCount(ParseResult parsed, Option<int> option, int most)
+    {
+        var count = parsed.GetValue(option);
+        if (count < 1 || count > most)
+        {
+            throw new BadInputException($"{option.Name} must be from 1 to {most}.");
+        }
+
+        return count;
+    }
 }

@@ -46,7 +46,7 @@ internal static class CampaignDisplay
         string[] lines =
         [
             .. ScenarioTables([.. campaign.Drives.Where(drive => drive.Encounter is null)]),
-            .. notPassed.SelectMany(Account),
+            .. notPassed.SelectMany(Details),
             .. EncounterTable(campaign.Encounters),
             $"{passed} of {campaign.Planned} drives passed{interrupted}. Results: {Path.GetFullPath(folder)}",
         ];
@@ -55,38 +55,27 @@ internal static class CampaignDisplay
 
     private static string[] ScenarioTables(TrialResult[] drives)
     {
+        if (drives.Length == 0)
+        {
+            return [];
+        }
+
         var scenarios = drives
             .GroupBy(drive => (drive.Scenario, drive.Planner))
             .Select(group => Row(Tally.Of([.. group]), group.Key.Scenario));
         var planners = drives.GroupBy(drive => drive.Planner).Select(group => Row(Tally.Of([.. group])));
-        return drives.Length == 0
-            ? []
-            :
-            [
-                .. Table(
-                    [
-                        ["scenario", "planner", .. Headings],
-                        .. scenarios,
-                    ],
-                    names: 2
-                ),
-                "",
-                .. Table(
-                    [
-                        ["planner", .. Headings],
-                        .. planners,
-                    ],
-                    names: 1
-                ),
-                "",
-            ];
+        string[] scenarioHeadings = ["scenario", "planner", .. Headings];
+        string[] plannerHeadings = ["planner", .. Headings];
+        var byScenario = Table([scenarioHeadings, .. scenarios], textColumns: 2);
+        var byPlanner = Table([plannerHeadings, .. planners], textColumns: 1);
+        return [.. byScenario, "", .. byPlanner, ""];
     }
 
     /// <summary>Comes last, since the list of drives above it can be long.</summary>
     private static string[] EncounterTable(IReadOnlyList<EncounterTally> tallies) =>
-        tallies.Count == 0 ? [] : ["", .. Table([EncounterHeadings, .. tallies.Select(Row)], names: 2), ""];
+        tallies.Count == 0 ? [] : ["", .. Table([EncounterHeadings, .. tallies.Select(Row)], textColumns: 2), ""];
 
-    private static string[] Account(TrialResult drive) =>
+    private static string[] Details(TrialResult drive) =>
         drive.Encounter?.ShrunkReason is { } reason
             ? [Line(drive), $"  shrunk: {reason}", $"  {drive.Repeat}"]
             : [Line(drive), $"  {drive.Repeat}"];
@@ -125,29 +114,22 @@ internal static class CampaignDisplay
             $"{tally.Finished}",
             $"{tally.Collisions}",
             $"{tally.Departures}",
-            .. (
-                (double?[])
-                    [
-                        tally.Duration,
-                        tally.MinClearance,
-                        tally.SidewaysAcceleration,
-                        tally.SidewaysJerk,
-                        tally.PlanningMs,
-                    ]
-            ).Select(figure => figure is null ? "-" : Invariant($"{figure:F2}")),
+            Figure(tally.Duration),
+            Figure(tally.MinClearance),
+            Figure(tally.SidewaysAcceleration),
+            Figure(tally.SidewaysJerk),
+            Figure(tally.PlanningMs),
         ];
 
-    /// <param name="names">How many columns hold text, and so align left.</param>
-    private static IEnumerable<string> Table(string[][] rows, int names)
+    private static string Figure(double? value) => value is null ? "-" : Invariant($"{value:F2}");
+
+    /// <param name="textColumns">How many columns hold text, and so align left.</param>
+    private static IEnumerable<string> Table(string[][] rows, int textColumns)
     {
         var widths = rows[0].Select((_, column) => rows.Max(row => row[column].Length)).ToArray();
-        return rows.Select(row =>
-            string.Join(
-                "  ",
-                row.Select(
-                    (cell, column) => column < names ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column])
-                )
-            )
-        );
+        string Pad(string cell, int column) =>
+            column < textColumns ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]);
+
+        return rows.Select(row => string.Join("  ", row.Select(Pad)));
     }
 }

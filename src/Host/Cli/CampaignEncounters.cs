@@ -32,11 +32,14 @@ internal static class CampaignEncounters
     {
         if (parsed.GetValue(Count) is not { } count)
         {
-            return parsed.GetValue(FirstSeed) is null && !parsed.GetValue(NoShrink) && !parsed.GetValue(SaveAll)
-                ? []
-                : throw new BadInputException(
+            if (parsed.GetValue(FirstSeed) is not null || parsed.GetValue(NoShrink) || parsed.GetValue(SaveAll))
+            {
+                throw new BadInputException(
                     $"{FirstSeed.Name}, {NoShrink.Name} and {SaveAll.Name} go with {Count.Name}."
                 );
+            }
+
+            return [];
         }
 
         if (count < 1 || count > most)

@@ -5,14 +5,17 @@ namespace Tiller.Host.Cli;
 
 internal static class ExitCode
 {
-    public const int Success = 0,
-        Failed = 1,
-        BadInput = 2;
+    public const int Success = 0;
+    public const int Failed = 1;
+    public const int BadInput = 2;
 }
 
 /// <summary>The list of commands, and the one place where bad input becomes a message and exit code 2.</summary>
 internal static class CommandLine
 {
+    /// <summary>After Ctrl-C a command has this long to put the brake on and write its files.</summary>
+    private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(20);
+
     public static RootCommand Create()
     {
         var root = new RootCommand("Tiller: a self-driving stack for competition cars and campus shuttles.")
@@ -47,15 +50,13 @@ internal static class CommandLine
                 throw new BadInputException($"{first.Message} See --help.");
             }
 
-            // After Ctrl-C a command has this long to put the brake on and write its files.
-            var patience = TimeSpan.FromSeconds(20);
             return await parsed.InvokeAsync(
                 new()
                 {
                     Output = output,
                     Error = error,
                     EnableDefaultExceptionHandler = false,
-                    ProcessTerminationTimeout = patience,
+                    ProcessTerminationTimeout = ShutdownTimeout,
                 }
             );
         }

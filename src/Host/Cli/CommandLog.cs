@@ -24,15 +24,15 @@ internal static class CommandLog
             logs.AddProvider(EventLogFile.Open(path, logs.Notice));
         }
 
-        logs.AddProvider(
-            new QueuedLoggerProvider(entry =>
+        void Show(LogEntry entry)
+        {
+            if (Describe(entry, describeEvent) is { } line)
             {
-                if (Describe(entry, describeEvent) is { } line)
-                {
-                    terminal.WriteLine(line);
-                }
-            })
-        );
+                terminal.WriteLine(line);
+            }
+        }
+
+        logs.AddProvider(new QueuedLoggerProvider(Show));
         return logs;
     }
 

@@ -82,22 +82,18 @@ internal static class CommonOptions
     {
         var layers = (parsed.GetValue(Config) ?? []).SelectMany(path => ConfigSource.FromFile(path)).ToList();
         layers.AddRange((parsed.GetValue(Set) ?? []).Select(assignment => ConfigSource.FromAssignment(assignment)));
-        foreach (
-            var (option, key) in ((Option<string>, string)[])
-                [
-                    (Vehicle, "tiller.vehicle"),
-                    (Planner, "tiller.planning.planner"),
-                    (Tracker, "tiller.control.tracker"),
-                    (Link, "tiller.link"),
-                ]
-        )
+        void AddShorthand(Option<string> option, string key, string? fallback = null)
         {
-            if ((parsed.GetValue(option) ?? (option == Planner ? planner : null)) is { } name)
+            if ((parsed.GetValue(option) ?? fallback) is { } name)
             {
                 layers.Add(ConfigSource.FromAssignment($"{key}={name}", $"{option.Name} {name}"));
             }
         }
 
+        AddShorthand(Vehicle, "tiller.vehicle");
+        AddShorthand(Planner, "tiller.planning.planner", planner);
+        AddShorthand(Tracker, "tiller.control.tracker");
+        AddShorthand(Link, "tiller.link");
         return layers;
     }
 
@@ -112,10 +108,18 @@ internal static class CommonOptions
         parsed.GetValue(Faults) is null ? scenario : RandomFaults.AddTo(scenario, seed);
 
     /// <summary>The words that give another command the same faults and settings, apart from the planner.</summary>
-    public static IEnumerable<string> AsGiven(ParseResult parsed) =>
-        ((Option[])[Faults, Vehicle, Tracker, Config, Set]).SelectMany(option =>
-            (parsed.GetResult(option)?.Tokens ?? []).SelectMany(token => (string[])[option.Name, token.Value])
-        );
+    public static IEnumerable<string> AsGiven(ParseResult parsed)
+    {
+        Option[] options = [Faults, Vehicle, Tracker, Config, Set];
+        foreach (var option in options)
+        {
+            foreach (var token in parsed.GetResult(option)?.Tokens ?? [])
+            {
+                yield return option.Name;
+                yield return token.Value;
+            }
+        }
+    }
 
     /// <summary>Writes a warning to the command's standard error.</summary>
     public static Action<string> Warn(ParseResult parsed) =>

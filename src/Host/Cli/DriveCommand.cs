@@ -2,85 +2,88 @@ using System.CommandLine;
 using Tiller.Dashboard;
 using Tiller.Evaluation.Driving;
 using Tiller.Evaluation.Output;
+using Tiller.Host.Settings;
 using Tiller.Recording.Drives;
 using Tiller.Runtime.Telemetry;
+using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Host.Cli;
 
+/// <summary><c>tiller drive</c>: one drive in the built-in simulator.</summary>
 internal static class DriveCommand
 {
+    private static readonly Argument<string?> ScenarioFile = new("scenario")
+    {
+        Description = "A scenario file. Without one, and without --route, the demonstration.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+    private static readonly Option<bool> RealTime = new("--realtime")
+    {
+        Description = "Keep to the wall clock, and measure latency.",
+    };
+    private static readonly Option<bool> InCluster = new("--cluster")
+    {
+        Description = "In real time, with the stages in four processes as on four PCs.",
+    };
+
     public static Command Create()
     {
-        var file = new Argument<string?>("scenario")
-        {
-            Description = "A scenario file. Without one, and without --route, the demonstration.",
-            Arity = ArgumentArity.ZeroOrOne,
-        };
-        var route = CommonOptions.Route;
-        var (seed, folder) = (CommonOptions.Seed, CommonOptions.Out);
-        var realTime = new Option<bool>("--realtime") { Description = "Keep to the wall clock, and measure latency." };
-        var cluster = new Option<bool>("--cluster")
-        {
-            Description = "In real time, with the stages in four processes as on four PCs.",
-        };
         var command = new Command("drive", "Drive in the built-in simulator.")
         {
-            file,
-            route,
+            ScenarioFile,
+            CommonOptions.Route,
             CommonOptions.Planner,
             CommonOptions.Tracker,
-            seed,
+            CommonOptions.Seed,
             CommonOptions.Faults,
-            folder,
-            realTime,
-            cluster,
+            CommonOptions.Out,
+            RealTime,
+            InCluster,
             CommonOptions.View,
             CommonOptions.Record,
         };
         CommonOptions.AddTo(command);
-        command.SetAction(
-            async (parsed, interrupt) =>
-            {
-                var settings = CommonOptions.Settings(parsed);
-                var scenario = ScenarioSource.Load(
-                    parsed.GetValue(file),
-                    parsed.GetValue(route),
-                    settings,
-                    CommonOptions.Warn(parsed)
-                );
-                scenario = CommonOptions.WithFaults(parsed, scenario, parsed.GetValue(seed));
-                var header = new DriveHeader(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin);
-                using var output = DriveOutput.Create(parsed.GetRequiredValue(folder), header);
-                var dashboard = CommonOptions.Dashboard(parsed, header);
-                var lockStep = !parsed.GetValue(realTime) && !parsed.GetValue(cluster) && dashboard is null;
-                var warn = CommonOptions.Warn(parsed);
-                var summary = await DriveDisplay.WithProgress(
-                    parsed.InvocationConfiguration.Error,
-                    scenario.Name,
-                    async onTick =>
-                    {
-                        using var logs = CommandLog.Open(settings, parsed.InvocationConfiguration.Error);
-                        var drive = new SimulatedDrive(scenario, settings, parsed.GetValue(seed), output)
-                        {
-                            OnTick = onTick,
-                            Logs = logs,
-                            Telemetry = CommonOptions.Telemetry(parsed),
-                            Serve = async (setup, stack) =>
-                                await OperatorServer.StartIfPortIsFree(setup, stack, dashboard, warn),
-                        };
-                        using var recorder = parsed.GetValue(CommonOptions.Record)
-                            ? Recorder.Into(parsed.GetRequiredValue(folder), drive.Setup, lockStep, warn)
-                            : null;
-                        return await (
-                            lockStep
-                                ? drive.InLockStep(interrupt)
-                                : drive.InRealTime(parsed.GetValue(cluster), interrupt)
-                        );
-                    }
-                );
-                return await DriveDisplay.Conclude(parsed, output, summary);
-            }
-        );
+        command.SetAction(Run);
         return command;
+    }
+
+    private static async Task<int> Run(ParseResult parsed, CancellationToken interrupt)
+    {
+        var settings = CommonOptions.Settings(parsed);
+        var scenario = LoadScenario(parsed, settings);
+        var header = new DriveHeader(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin);
+        var folder = parsed.GetRequiredValue(CommonOptions.Out);
+        using var output = DriveOutput.Create(folder, header);
+        var dashboard = CommonOptions.Dashboard(parsed, header);
+        var inCluster = parsed.GetValue(InCluster);
+        var lockStep = !parsed.GetValue(RealTime) && !inCluster && dashboard is null;
+        var terminal = parsed.InvocationConfiguration.Error;
+        var warn = CommonOptions.Warn(parsed);
+
+        async Task<DriveSummary> Drive(Action<SimulatedWorld, StackNote>? onTick)
+        {
+            using var logs = CommandLog.Open(settings, terminal);
+            var drive = new SimulatedDrive(scenario, settings, parsed.GetValue(CommonOptions.Seed), output)
+            {
+                OnTick = onTick,
+                Logs = logs,
+                Telemetry = CommonOptions.Telemetry(parsed),
+                Serve = async (setup, stack) => await OperatorServer.StartIfPortIsFree(setup, stack, dashboard, warn),
+            };
+            using var recorder = parsed.GetValue(CommonOptions.Record)
+                ? Recorder.Into(folder, drive.Setup, lockStep, warn)
+                : null;
+            return lockStep ? await drive.InLockStep(interrupt) : await drive.InRealTime(inCluster, interrupt);
+        }
+
+        var summary = await DriveDisplay.WithProgress(terminal, scenario.Name, Drive);
+        return await DriveDisplay.Conclude(parsed, output, summary);
+    }
+
+    private static Scenario LoadScenario(ParseResult parsed, TillerSettings settings)
+    {
+        var route = parsed.GetValue(CommonOptions.Route);
+        var scenario = ScenarioSource.Load(parsed.GetValue(ScenarioFile), route, settings, CommonOptions.Warn(parsed));
+        return CommonOptions.WithFaults(parsed, scenario, parsed.GetValue(CommonOptions.Seed));
     }
 }

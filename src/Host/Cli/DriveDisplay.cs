@@ -7,6 +7,17 @@ namespace Tiller.Host.Cli;
 /// <summary>What a person at the terminal sees of a drive.</summary>
 internal static class DriveDisplay
 {
+    private const double KmhPerMetrePerSecond = 3.6;
+
+    /// <summary>A bar that reached 1 would count as finished while the car is still stopping.</summary>
+    private const double MaxProgress = 0.999;
+
+    /// <summary>A drive in real time runs at a factor of about 1, which is not worth showing.</summary>
+    private const double MinRealTimeFactorShown = 1.1;
+
+    /// <summary>Keeps the summary short. summary.json has every event.</summary>
+    private const int MaxEventsShown = 4;
+
     /// <summary>Shows a bar while the drive runs, if standard error is a terminal.</summary>
     public static Task<DriveSummary> WithProgress(
         TextWriter error,
@@ -31,21 +42,7 @@ internal static class DriveDisplay
             .StartAsync(context =>
             {
                 var bar = context.AddTask(Markup.Escape(Printable(name)), maxValue: 1);
-                return drive(
-                    (world, note) =>
-                    {
-                        var (referee, time) = (world.Referee, world.Simulator.Time);
-                        bar.Value = Math.Min(
-                            0.999,
-                            referee.RouteLength > 0
-                                ? referee.Progress / referee.RouteLength
-                                : time / world.Scenario.TimeLimit
-                        );
-                        bar.Description = Markup.Escape(
-                            $"{time, 6:0.0} s {world.Simulator.State.Speed * 3.6, 4:0} km/h  {note.Planner}  {note.Reason ?? note.Behaviour?.ToString().ToLowerInvariant()}"
-                        );
-                    }
-                );
+                return drive((world, note) => Update(bar, world, note));
             });
     }
 
@@ -65,32 +62,45 @@ internal static class DriveDisplay
         return summary.Passed ? ExitCode.Success : ExitCode.Failed;
     }
 
+    private static void Update(ProgressTask bar, SimulatedWorld world, StackNote note)
+    {
+        var referee = world.Referee;
+        var time = world.Simulator.Time;
+        var progress =
+            referee.RouteLength > 0 ? referee.Progress / referee.RouteLength : time / world.Scenario.TimeLimit;
+        bar.Value = Math.Min(MaxProgress, progress);
+
+        var speedKmh = world.Simulator.State.Speed * KmhPerMetrePerSecond;
+        var activity = note.Reason ?? note.Behaviour?.ToString().ToLowerInvariant();
+        bar.Description = Markup.Escape($"{time, 6:0.0} s {speedKmh, 4:0} km/h  {note.Planner}  {activity}");
+    }
+
     private static string Summary(DriveSummary summary, string folder)
     {
+        var verdict = summary.Passed ? "passed" : $"FAILED, {summary.Reason}";
+        var realTimeFactor = summary.Duration / summary.WallSeconds;
+        var pace = realTimeFactor > MinRealTimeFactorShown ? $" ({realTimeFactor:0.#} times real time)" : "";
+        var clearance = summary.MinClearance is { } least ? $"{least:0.00} m at least" : "not measured";
         List<string> lines =
         [
-            $"{Printable(summary.Scenario)}: {(summary.Passed ? "passed" : $"FAILED, {summary.Reason}")}",
-            $"  drove      {summary.Distance:0} m in {summary.Duration:0.0} s"
-                + (
-                    summary.Duration / summary.WallSeconds is > 1.1 and var pace ? $" ({pace:0.#} times real time)" : ""
-                ),
-            $"  clearance  {(summary.MinClearance is { } least ? $"{least:0.00} m at least" : "not measured")}; {summary.Collisions} collisions",
+            $"{Printable(summary.Scenario)}: {verdict}",
+            $"  drove      {summary.Distance:0} m in {summary.Duration:0.0} s{pace}",
+            $"  clearance  {clearance}; {summary.Collisions} collisions",
             $"  off route  {summary.RmsError:0.00} m RMS",
         ];
         if (summary.Missions.Count > 0)
         {
-            lines.Add(
-                $"  missions   {string.Join(", ", summary.Missions.Select(mission => mission.Name + (mission.Passed ? "" : " (FAILED)")).Distinct())}"
-            );
+            var missions = summary.Missions.Select(mission => mission.Name + (mission.Passed ? "" : " (FAILED)"));
+            lines.Add($"  missions   {string.Join(", ", missions.Distinct())}");
         }
 
-        lines.AddRange(
-            summary
-                .Events.Where(happened => happened.Kind is "swap" or "restart" or "failover")
-                .Take(4)
-                .Select(happened => $"  at {happened.Time, 5:0.0} s {Printable(happened.Text)}")
-        );
-        if (summary.Restarts > 4)
+        var notable = summary.Events.Where(happened => happened.Kind is "swap" or "restart" or "failover");
+        foreach (var happened in notable.Take(MaxEventsShown))
+        {
+            lines.Add($"  at {happened.Time, 5:0.0} s {Printable(happened.Text)}");
+        }
+
+        if (summary.Restarts > MaxEventsShown)
         {
             lines.Add($"  restarts   {summary.Restarts}");
         }
@@ -104,6 +114,8 @@ internal static class DriveDisplay
         return string.Join(Environment.NewLine, lines);
     }
 
-    /// <summary>A name from a file must not be able to steer the terminal.</summary>
+    /// <summary>
+    /// Removes control characters, so that a name from a file cannot send escape codes to a terminal.
+    /// </summary>
     public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
 }

@@ -124,7 +124,8 @@ internal sealed class Examples(HelpAction help) : SynchronousCommandLineAction
 
     public override int Invoke(ParseResult parseResult)
     {
-        var (code, output) = (help.Invoke(parseResult), parseResult.InvocationConfiguration.Output);
+        var code = help.Invoke(parseResult);
+        var output = parseResult.InvocationConfiguration.Output;
         output.WriteLine("Examples:");
         foreach (var (purpose, line) in ByCommand[PathOf(parseResult.CommandResult.Command)])
         {

@@ -16,6 +16,18 @@ namespace Tiller.Host.Cli;
 /// <summary>The commands that set up and run a cluster of PCs.</summary>
 internal static class NodeCommands
 {
+    private static readonly Argument<string[]> NodeNames = new("NODE")
+    {
+        Description = "The nodes' names.",
+        DefaultValueFactory = _ => [.. Stages.Table.Roles, LocalCluster.Standby],
+    };
+    private static readonly Option<string> CertificateFolder = new("--out")
+    {
+        Description = "Where the files go. An authority that is there already is kept.",
+        DefaultValueFactory = _ => "certs",
+        HelpName = "DIR",
+    };
+
     public static IEnumerable<Command> Create()
     {
         var node = new Command("node", "Run this PC's part of a cluster, and restart it whenever it dies.")
@@ -56,8 +68,8 @@ internal static class NodeCommands
             return ExitCode.Success;
         }
 
-        var view = new StackView(watchdog.Status, watchdog.Events, order =>
-            watchdog.Execute(order.AllowedOutsideSimulator(settings))
+        var view = new StackView(watchdog.Status, watchdog.Events, command =>
+            watchdog.Execute(command.AllowedOutsideSimulator(settings))
         );
         await using var server = await OperatorServer.Start(setup, view, CommonOptions.Dashboard(parsed, header));
         watchdog.Events.Add(
@@ -88,47 +100,40 @@ internal static class NodeCommands
 
     private static Command Certs()
     {
-        var names = new Argument<string[]>("NODE")
-        {
-            Description = "The nodes' names.",
-            DefaultValueFactory = _ => [.. Stages.Table.Roles, LocalCluster.Standby],
-        };
-        var folder = new Option<string>("--out")
-        {
-            Description = "Where the files go. An authority that is there already is kept.",
-            DefaultValueFactory = _ => "certs",
-            HelpName = "DIR",
-        };
         var command = new Command("certs", "Make the certificates with which nodes prove themselves to each other.")
         {
-            names,
-            folder,
+            NodeNames,
+            CertificateFolder,
             CommonOptions.Json,
         };
-        command.SetAction(parsed =>
-        {
-            if (parsed.GetRequiredValue(names).FirstOrDefault(name => !SettingsLoader.IsNodeName(name)) is { } bad)
-            {
-                throw new BadInputException(
-                    $"\"{bad}\" cannot name a node. Use letters, digits and hyphens, and not \"authority\"."
-                );
-            }
-
-            try
-            {
-                var files = Certificates.Make(parsed.GetRequiredValue(folder), parsed.GetRequiredValue(names));
-                parsed.InvocationConfiguration.Output.WriteLine(
-                    parsed.GetValue(CommonOptions.Json)
-                        ? JsonSerializer.Serialize(new { files })
-                        : $"{string.Concat(files.Select(file => $"Wrote {file}{Environment.NewLine}"))}Give each PC its own .pfx and {Certificates.AuthorityFile}. Keep authority.pfx off the car."
-                );
-                return ExitCode.Success;
-            }
-            catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-            {
-                throw new BadInputException(parsed.GetRequiredValue(folder), $"cannot be written: {error.Message}");
-            }
-        });
+        command.SetAction(MakeCertificates);
         return command;
+    }
+
+    private static int MakeCertificates(ParseResult parsed)
+    {
+        var names = parsed.GetRequiredValue(NodeNames);
+        if (names.FirstOrDefault(name => !SettingsLoader.IsNodeName(name)) is { } bad)
+        {
+            throw new BadInputException(
+                $"\"{bad}\" cannot name a node. Use letters, digits and hyphens, and not \"authority\"."
+            );
+        }
+
+        var folder = parsed.GetRequiredValue(CertificateFolder);
+        try
+        {
+            var files = Certificates.Make(folder, names);
+            var written = string.Concat(files.Select(file => $"Wrote {file}{Environment.NewLine}"));
+            var advice = $"Give each PC its own .pfx and {Certificates.AuthorityFile}. Keep authority.pfx off the car.";
+            parsed.InvocationConfiguration.Output.WriteLine(
+                parsed.GetValue(CommonOptions.Json) ? JsonSerializer.Serialize(new { files }) : written + advice
+            );
+            return ExitCode.Success;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new BadInputException(folder, $"cannot be written: {error.Message}");
+        }
     }
 }

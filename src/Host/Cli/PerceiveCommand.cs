@@ -11,8 +11,13 @@ using Command = System.CommandLine.Command;
 
 namespace Tiller.Host.Cli;
 
+/// <summary><c>tiller perceive</c>: runs the detector on a recording or a live LiDAR.</summary>
 internal sealed class PerceiveCommand
 {
+    private const int MaxRepeats = 100_000;
+
+    private static readonly JsonSerializerOptions Json = OutputJson.Options(decimals: 3);
+
     private readonly Option<string> points = new("--points")
     {
         Description = "Write the first sweep's points with their labels.",
@@ -58,9 +63,8 @@ internal sealed class PerceiveCommand
         {
             // Every digit of the float, so that another DBSCAN can be given the very same points.
             var label = detector.Labels[i] == Detector.LeftOut ? null : (int?)detector.Labels[i];
-            csv.WriteLine(
-                $"{(double)sweep.X[i]},{(double)sweep.Y[i]},{(double)sweep.Z[i]},{(detector.IsGround[i] ? 1 : 0)},{label}"
-            );
+            var ground = detector.IsGround[i] ? 1 : 0;
+            csv.WriteLine($"{(double)sweep.X[i]},{(double)sweep.Y[i]},{(double)sweep.Z[i]},{ground},{label}");
         }
 
         return sweep.Count;
@@ -78,29 +82,52 @@ internal sealed class PerceiveCommand
         }
     }
 
+    private static string ScanAsJson(CloudEntry cloud, List<Obstacle> shapes, SweepTimes times)
+    {
+        var obstacles = shapes.Select(shape => new
+        {
+            shape.Box.Centre.X,
+            shape.Box.Centre.Y,
+            shape.Box.Yaw,
+            shape.Box.Length,
+            shape.Box.Width,
+            Height = shape.Top,
+        });
+        var scan = new
+        {
+            cloud.Time,
+            Points = cloud.Sweep.Count,
+            Obstacles = obstacles,
+            Ms = times,
+        };
+        return JsonSerializer.Serialize(scan, Json);
+    }
+
+    private static string ScanAsText(int index, Sweep sweep, List<Obstacle> shapes, SweepTimes times) =>
+        $"sweep {index, 4}  {sweep.Count, 7} points  {shapes.Count, 4} obstacles  "
+        + $"{times.Total, 6:0.00} ms (ground {times.Ground:0.00}, clusters {times.Cluster:0.00})";
+
     private int Run(ParseResult parsed, CancellationToken interrupt)
     {
-        var (settings, output, json) = (
-            CommonOptions.Settings(parsed),
-            parsed.InvocationConfiguration.Output,
-            parsed.GetValue(CommonOptions.Json)
-        );
-        var repeats = parsed.GetValue(repeat) is >= 1 and <= 100_000 and var times
-            ? times
-            : throw new BadInputException("--repeat must be from 1 to 100000");
-        var (analysis, picture, options) = (
-            new SweepAnalysis(settings, SensorHeight(settings), repeats),
-            new SweepPicture(),
-            OutputJson.Options(decimals: 3)
-        );
+        var settings = CommonOptions.Settings(parsed);
+        var output = parsed.InvocationConfiguration.Output;
+        var json = parsed.GetValue(CommonOptions.Json);
+        var repeats = parsed.GetValue(repeat);
+        if (repeats is < 1 or > MaxRepeats)
+        {
+            throw new BadInputException($"--repeat must be from 1 to {MaxRepeats}");
+        }
+
+        var analysis = new SweepAnalysis(settings, SensorHeight(settings), repeats);
+        var picture = new SweepPicture();
         var count = 0;
         foreach (var cloud in source.Read(parsed, Content.Points, inTurns: true, interrupt).OfType<CloudEntry>())
         {
             using var sweep = cloud.Sweep;
-            var (shapes, ms) = analysis.Run(cloud);
+            var (shapes, times) = analysis.Run(cloud);
             if (count == 0)
             {
-                FirstSweep(parsed, sweep, analysis.Detector, settings.Perception.Range);
+                InspectFirstScan(parsed, sweep, analysis.Detector, settings.Perception.Range);
             }
 
             if (parsed.GetValue(folder) is { } pictures)
@@ -112,43 +139,28 @@ internal sealed class PerceiveCommand
                 );
             }
 
-            // Written sweep by sweep, so that a long recording needs no more memory than a short one.
-            var obstacles = shapes.Select(shape => new
-            {
-                shape.Box.Centre.X,
-                shape.Box.Centre.Y,
-                shape.Box.Yaw,
-                shape.Box.Length,
-                shape.Box.Width,
-                Height = shape.Top,
-            });
+            // Written scan by scan, so that a long recording needs no more memory than a short one.
+            var jsonPrefix = count == 0 ? "{\"sweeps\":[\n" : ",";
             output.WriteLine(
-                json
-                    ? (count == 0 ? "{\"sweeps\":[\n" : ",")
-                        + JsonSerializer.Serialize(
-                            new
-                            {
-                                cloud.Time,
-                                Points = sweep.Count,
-                                Obstacles = obstacles,
-                                Ms = ms,
-                            },
-                            options
-                        )
-                    : $"sweep {count, 4}  {sweep.Count, 7} points  {shapes.Count, 4} obstacles  {ms.Total, 6:0.00} ms (ground {ms.Ground:0.00}, clusters {ms.Cluster:0.00})"
+                json ? jsonPrefix + ScanAsJson(cloud, shapes, times) : ScanAsText(count, sweep, shapes, times)
             );
             count++;
         }
 
-        output.Write(
-            count == 0 ? throw new BadInputException(source.Name(parsed), "it holds no LiDAR data")
-            : json ? "]}\n"
-            : ""
-        );
+        if (count == 0)
+        {
+            throw new BadInputException(source.Name(parsed), "it holds no LiDAR data");
+        }
+
+        if (json)
+        {
+            output.Write("]}\n");
+        }
+
         return ExitCode.Success;
     }
 
-    private void FirstSweep(ParseResult parsed, Sweep sweep, Detector detector, double range)
+    private void InspectFirstScan(ParseResult parsed, Sweep sweep, Detector detector, double range)
     {
         if (parsed.GetValue(points) is { } file)
         {
@@ -157,8 +169,10 @@ internal sealed class PerceiveCommand
 
         if (sweep.Count > 0 && Enumerable.Range(0, sweep.Count).All(i => float.Hypot(sweep.X[i], sweep.Y[i]) > range))
         {
-            CommonOptions.Warn(parsed)(
-                $"{source.Name(parsed)}: no point lies within {range} m of the origin. Perception needs a cloud in its sensor's frame"
+            var warn = CommonOptions.Warn(parsed);
+            warn(
+                $"{source.Name(parsed)}: no point lies within {range} m of the origin. "
+                    + "Perception needs a cloud in its sensor's frame"
             );
         }
     }

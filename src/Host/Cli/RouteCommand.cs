@@ -29,7 +29,8 @@ internal static class RouteCommand
 
     private static int Describe(string path, ParseResult parsed)
     {
-        var (settings, warn) = (CommonOptions.Settings(parsed), CommonOptions.Warn(parsed));
+        var settings = CommonOptions.Settings(parsed);
+        var warn = CommonOptions.Warn(parsed);
         var raw = RouteReader.Read(path, settings.RouteFile, warn);
         var route = RouteCleaner.Clean(raw, settings.RouteShape, warn);
         var info = new
@@ -44,18 +45,16 @@ internal static class RouteCommand
             MinRight = route.Points.Min(point => point.Right),
             raw.Frame?.Epsg,
         };
+        var projection = info.Epsg is { } epsg ? $" (from latitude and longitude, in EPSG:{epsg})" : "";
+        var tightest = info.MinRadius < StraightRadius ? $"radius {info.MinRadius:0.0} m" : "none";
         parsed.InvocationConfiguration.Output.WriteLine(
             parsed.GetValue(CommonOptions.Json)
                 ? JsonSerializer.Serialize(info, OutputJson.Options(decimals: 3))
                 : $"""
                 Length         {info.Length:0.0} m, {(info.Closed ? "a loop" : "open")}
                 Points         {info.Points}, {route.Spacing:0.00} m apart, from {info.PointsRead} in the file
-                Start          {info.Start.X:0.000}, {info.Start.Y:0.000}{(
-                    info.Epsg is { } epsg ? $" (from latitude and longitude, in EPSG:{epsg})" : ""
-                )}
-                Tightest bend  {(
-                    info.MinRadius < StraightRadius ? $"radius {info.MinRadius:0.0} m" : "none"
-                )}; the vehicle turns in {settings.RouteShape.MinRadius:0.0} m
+                Start          {info.Start.X:0.000}, {info.Start.Y:0.000}{projection}
+                Tightest bend  {tightest}; the vehicle turns in {settings.RouteShape.MinRadius:0.0} m
                 Least width    {info.MinLeft:0.00} m left, {info.MinRight:0.00} m right
                 """
         );

@@ -6,86 +6,80 @@ using Tiller.Recording.Drives;
 
 namespace Tiller.Host.Cli;
 
+/// <summary><c>tiller run</c>: one drive in MORAI or with a real vehicle.</summary>
 internal static class RunCommand
 {
+    private static readonly Argument<string?> CourseFile = new("COURSE")
+    {
+        Description = "A scenario file that sets out the course: its route, stop lines, signals and goal.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+    private static readonly Option<bool> InCluster = new("--cluster")
+    {
+        Description = "Run the stages in four processes, with hot standbys.",
+    };
+    private static readonly Option<bool> Engage = new("--engage")
+    {
+        Description = "Let a real vehicle move off as soon as its sensors are healthy.",
+    };
+
     public static Command Create()
     {
-        var file = new Argument<string?>("COURSE")
-        {
-            Description = "A scenario file that sets out the course: its route, stop lines, signals and goal.",
-            Arity = ArgumentArity.ZeroOrOne,
-        };
-        var route = CommonOptions.Route;
-        var cluster = new Option<bool>("--cluster")
-        {
-            Description = "Run the stages in four processes, with hot standbys.",
-        };
-        var engage = new Option<bool>("--engage")
-        {
-            Description = "Let a real vehicle move off as soon as its sensors are healthy.",
-        };
         var command = new Command("run", "Drive MORAI or a real vehicle until the route ends or you interrupt it.")
         {
-            file,
-            route,
+            CourseFile,
+            CommonOptions.Route,
             CommonOptions.Link,
             CommonOptions.Planner,
             CommonOptions.Tracker,
-            cluster,
-            engage,
+            InCluster,
+            Engage,
             CommonOptions.Out,
             CommonOptions.View,
             CommonOptions.Record,
         };
         CommonOptions.AddTo(command);
-        command.SetAction(
-            async (parsed, interrupt) =>
-            {
-                var (settings, streams) = (
-                    LinkSession.WithLinkDefaults(CommonOptions.Settings(parsed)),
-                    parsed.InvocationConfiguration
-                );
-                if (parsed.GetValue(cluster) && settings.Morai.ObjectInfo)
-                {
-                    throw settings.Config.Fault("tiller.morai.object-info", "cannot be used in a cluster");
-                }
-
-                var path = parsed.GetValue(file)
-                    ?? parsed.GetValue(route)
-                    ?? throw new BadInputException("Say what to drive: --route FILE, or a scenario file.");
-                var (setup, header) = CourseSource.Load(
-                    path,
-                    parsed.GetValue(file) is null ? null : parsed.GetValue(route),
-                    settings,
-                    CommonOptions.Warn(parsed)
-                );
-                var folder = parsed.GetRequiredValue(CommonOptions.Out);
-                using var output = DriveOutput.Create(folder, header);
-                using var logs = CommandLog.Open(settings, streams.Error, happened =>
-                    $"{happened.Kind}: {happened.Text}"
-                );
-                setup = setup with { Telemetry = CommonOptions.Telemetry(parsed), Logs = logs };
-                using var recorder = parsed.GetValue(CommonOptions.Record)
-                    ? Recorder.Into(folder, setup, lockStep: false, CommonOptions.Warn(parsed))
-                    : null;
-                var drive = new LinkedDrive(LinkSession.SetupFor(settings, setup), setup, header, output)
-                {
-                    Dashboard = CommonOptions.Dashboard(parsed, header),
-                    Engaged = parsed.GetValue(engage),
-                    AskToEngage = Console.IsInputRedirected ? null : Enter,
-                };
-                return await DriveDisplay.Conclude(
-                    parsed,
-                    output,
-                    await drive.Run(parsed.GetValue(cluster), interrupt)
-                );
-            }
-        );
+        command.SetAction(Run);
         return command;
     }
 
-    /// <summary>The end of the input is not a person's word.</summary>
-    private static async Task Enter()
+    private static async Task<int> Run(ParseResult parsed, CancellationToken interrupt)
+    {
+        var settings = LinkSession.WithLinkDefaults(CommonOptions.Settings(parsed));
+        var inCluster = parsed.GetValue(InCluster);
+        if (inCluster && settings.Morai.ObjectInfo)
+        {
+            throw settings.Config.Fault("tiller.morai.object-info", "cannot be used in a cluster");
+        }
+
+        var warn = CommonOptions.Warn(parsed);
+        var course = parsed.GetValue(CourseFile);
+        var route = parsed.GetValue(CommonOptions.Route);
+        var path = course
+            ?? route
+            ?? throw new BadInputException("Say what to drive: --route FILE, or a scenario file.");
+        var (setup, header) = CourseSource.Load(path, course is null ? null : route, settings, warn);
+        var folder = parsed.GetRequiredValue(CommonOptions.Out);
+        using var output = DriveOutput.Create(folder, header);
+        using var logs = CommandLog.Open(settings, parsed.InvocationConfiguration.Error, happened =>
+            $"{happened.Kind}: {happened.Text}"
+        );
+        setup = setup with { Telemetry = CommonOptions.Telemetry(parsed), Logs = logs };
+        using var recorder = parsed.GetValue(CommonOptions.Record)
+            ? Recorder.Into(folder, setup, lockStep: false, warn)
+            : null;
+        var drive = new LinkedDrive(LinkSession.SetupFor(settings, setup), setup, header, output)
+        {
+            Dashboard = CommonOptions.Dashboard(parsed, header),
+            Engaged = parsed.GetValue(Engage),
+            AskToEngage = Console.IsInputRedirected ? null : WaitForEnter,
+        };
+        var summary = await drive.Run(inCluster, interrupt);
+        return await DriveDisplay.Conclude(parsed, output, summary);
+    }
+
+    /// <summary>Never completes once standard input has closed, because that must not engage the car.</summary>
+    private static async Task WaitForEnter()
     {
         if (await Task.Factory.StartNew(ReadNewLine, TaskCreationOptions.LongRunning) is null)
         {
@@ -93,7 +87,7 @@ internal static class RunCommand
         }
     }
 
-    /// <summary>Nor is a key that was pressed before the question.</summary>
+    /// <summary>Discards the keys that were pressed before the prompt, so that they do not engage the car.</summary>
     private static string? ReadNewLine()
     {
         while (Console.KeyAvailable)

@@ -16,10 +16,12 @@ internal static class ScenarioSource
     public static Scenario Load(string? scenarioPath, string? routePath, TillerSettings settings, Action<string> warn)
     {
         var context = ContextFor(settings, routePath, warn);
-        var scenario =
-            scenarioPath is not null ? ScenarioReader.Read(scenarioPath, context)
-            : routePath is not null ? Scenario.ForRoute(routePath, context)
-            : Demonstration(context, settings);
+        var scenario = (scenarioPath, routePath) switch
+        {
+            (not null, _) => ScenarioReader.Read(scenarioPath, context),
+            (null, not null) => Scenario.ForRoute(routePath, context),
+            _ => Demonstration(context, settings),
+        };
         foreach (var scripted in scenario.Events)
         {
             try

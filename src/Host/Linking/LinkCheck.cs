@@ -21,17 +21,15 @@ internal sealed record PortFinding(
     string? Advice
 );
 
-/// <param name="Agrees">
-/// A command to the left turned the reported angle to the left; null if the wheels did not move.
-/// </param>
-/// <param name="Scale">The reported angle over the commanded one.</param>
-internal sealed record SteeringFinding(bool? Agrees, double Scale, string Advice);
-
 internal sealed record Findings(bool Passed, PortFinding[] Ports, string[] Notes, SteeringFinding? Steering);
 
 /// <summary>Listens to a link, and says what is wrong with the set-up in terms of what to change.</summary>
 internal static class LinkCheck
 {
+    /// <summary>Metres by which MORAI's vehicle may differ from the configured one in wheelbase or width.</summary>
+    private const double SizeTolerance = 0.05;
+
+    /// <summary>How each kind of datagram begins, to name one that arrives at the wrong port.</summary>
     private static readonly (string Start, string Name)[] Signatures =
     [
         ("#MoraiInfo$", "status"),
@@ -57,134 +55,115 @@ internal static class LinkCheck
         var link = session.Link;
         var gps = new GpsStage();
         GpsFix? fix = null;
-        link.Deliver = input => fix = (input is GpsBytes text ? gps.Process(text) : null) ?? fix;
+        link.Deliver = input =>
+        {
+            if (input is GpsBytes text)
+            {
+                fix = gps.Process(text) ?? fix;
+            }
+        };
         var start = MonotonicClock.SinceBoot.Now;
         await Task.Delay(TimeSpan.FromSeconds(seconds), interrupt)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         PortFinding[] ports =
         [
-            .. link.Ports.Select(feed => Judge(feed, MonotonicClock.SinceBoot.Now - start, link is MoraiLink)),
+            .. link.Ports.Select(port => Judge(port, MonotonicClock.SinceBoot.Now - start, link is MoraiLink)),
         ];
-        var (notes, placed) = Notes(setup, link, fix);
-        var turned = steering && !interrupt.IsCancellationRequested ? await Steer(link) : null;
-        var passed =
-            ports.All(port => !port.Needed || port.Advice is null)
-            && placed
-            && (turned is null || turned.Agrees == true);
-        return new(passed, ports, [.. session.Events.Snapshot().Select(happened => happened.Text), .. notes], turned);
+        List<string> notes = [];
+        CheckVehicleSize(setup, link, notes);
+        var isOnRoute = CheckPosition(setup, fix, notes);
+        var steeringFinding = steering && !interrupt.IsCancellationRequested ? await SteeringCheck.Run(link) : null;
+        var portsWork = ports.All(port => !port.Needed || port.Advice is null);
+        var steeringWorks = steeringFinding is null || steeringFinding.Agrees == true;
+        var events = session.Events.Snapshot().Select(happened => happened.Text);
+        return new(portsWork && isOnRoute && steeringWorks, ports, [.. events, .. notes], steeringFinding);
     }
 
-    private static PortFinding Judge(InputPort feed, double seconds, bool isMorai)
+    private static PortFinding Judge(InputPort port, double seconds, bool isMorai)
     {
-        var (rate, slowest) = (
-            feed.Accepted / seconds,
-            feed.Name switch
-            {
-                "LiDAR" when feed.Form != "planar" => 250,
-                "status" or "vehicle" or "IMU" => 15,
-                "GPS" => 4,
-                _ => 1,
-            }
-        );
-        var head = Encoding.Latin1.GetString(feed.LastDropped ?? []);
-        var advice = feed switch
+        var rate = port.Accepted / seconds;
+        var isNeeded = port.Name is not ("collision data" or "IMU");
+        var advice = Advise(port, rate, isMorai);
+        return new(port.Name, port.Address, Math.Round(rate, 1), port.Form, port.Dropped, isNeeded, advice);
+    }
+
+    /// <summary>
+    /// Packets a second. A spinning LiDAR needs many packets for one scan, and a planar one only one.
+    /// </summary>
+    private static int MinRate(InputPort port) =>
+        port.Name switch
         {
-            { Accepted: 0, LastDropped: { } stray } => Array
-                .Find(Signatures, known => head.StartsWith(known.Start, StringComparison.Ordinal))
-                .Name switch
-            {
-                null =>
-                    $"What arrives here is not the {feed.Name}. Check {feed.Key}{(feed.Address.StartsWith("serial", StringComparison.Ordinal) ? " and its baud rate" : "")}.",
-                var same when same == feed.Name =>
-                    $"It has {stray.Length} bytes, which is no layout that Tiller knows, or its values are impossible.",
-                var other => $"The {other} arrives here. Change {feed.Key}, or the sender's port.",
-            },
-            { Accepted: 0 } => isMorai
-                ? $"Nothing arrives. Connect the channel in the simulator, with this PC as its Destination IP and this port, or change {feed.Key}; then look at the firewall."
-                : $"Nothing arrives. Check the cable, the power and {feed.Key}.",
-            _ when feed.Form!.Contains("NO FIX", StringComparison.Ordinal) =>
+            "LiDAR" when port.Form != "planar" => 250,
+            "status" or "vehicle" or "IMU" => 15,
+            "GPS" => 4,
+            _ => 1,
+        };
+
+    private static string? Advise(InputPort port, double rate, bool isMorai) =>
+        port switch
+        {
+            { Accepted: 0, LastDropped: { } datagram } => AdviseOnUnreadable(port, datagram),
+            { Accepted: 0 } when isMorai =>
+                "Nothing arrives. Connect the channel in the simulator, with this PC as its Destination IP "
+                    + $"and this port, or change {port.Key}; then look at the firewall.",
+            { Accepted: 0 } => $"Nothing arrives. Check the cable, the power and {port.Key}.",
+            _ when port.Form!.Contains("NO FIX", StringComparison.Ordinal) =>
                 "The receiver has no fix, or reports latitude and longitude 0.",
-            _ when rate < slowest => $"That is too slow; raise its rate to {slowest} a second or more.",
+            _ when rate < MinRate(port) => $"That is too slow; raise its rate to {MinRate(port)} a second or more.",
             _ => null,
         };
-        return new(
-            feed.Name,
-            feed.Address,
-            Math.Round(rate, 1),
-            feed.Form,
-            feed.Dropped,
-            feed.Name is not ("collision data" or "IMU"),
-            advice
-        );
-    }
 
-    private static (List<string> Notes, bool Placed) Notes(StackSetup setup, VehicleLink link, GpsFix? fix)
+    private static string AdviseOnUnreadable(InputPort port, byte[] datagram)
     {
-        List<string> notes = [];
-        if (
-            (link as MoraiLink)?.Status is { Axles.Y: > 0 } status
-            && Math.Max(
-                Math.Abs(status.Axles.Y - setup.Vehicle.Wheelbase),
-                Math.Abs(status.Size.Y - setup.Vehicle.Width)
-            ) > 0.05
-        )
+        var text = Encoding.Latin1.GetString(datagram);
+        var sender = Array.Find(Signatures, known => text.StartsWith(known.Start, StringComparison.Ordinal)).Name;
+        if (sender is null)
         {
-            notes.Add(
-                $"The simulated vehicle has a wheelbase of {status.Axles.Y:0.00} m and a width of {status.Size.Y:0.00} m, but {setup.Settings.VehicleName} "
-                    + $"has {setup.Vehicle.Wheelbase:0.00} and {setup.Vehicle.Width:0.00}. Change tiller.vehicle."
-            );
+            var baudRate = port.Address.StartsWith("serial", StringComparison.Ordinal) ? " and its baud rate" : "";
+            return $"What arrives here is not the {port.Name}. Check {port.Key}{baudRate}.";
         }
 
+        return sender == port.Name
+            ? $"It has {datagram.Length} bytes, which is no layout that Tiller knows, or its values are impossible."
+            : $"The {sender} arrives here. Change {port.Key}, or the sender's port.";
+    }
+
+    private static void CheckVehicleSize(StackSetup setup, VehicleLink link, List<string> notes)
+    {
+        if (link is not MoraiLink { Status: { Axles.Y: > 0 } status })
+        {
+            return;
+        }
+
+        var wheelbase = status.Axles.Y;
+        var width = status.Size.Y;
+        var vehicle = setup.Vehicle;
+        if (Math.Max(Math.Abs(wheelbase - vehicle.Wheelbase), Math.Abs(width - vehicle.Width)) > SizeTolerance)
+        {
+            notes.Add(
+                $"The simulated vehicle has a wheelbase of {wheelbase:0.00} m and a width of {width:0.00} m, "
+                    + $"but {setup.Settings.VehicleName} has {vehicle.Wheelbase:0.00} and {vehicle.Width:0.00}. "
+                    + "Change tiller.vehicle."
+            );
+        }
+    }
+
+    /// <returns>False if the car is known to be off the route.</returns>
+    private static bool CheckPosition(StackSetup setup, GpsFix? fix, List<string> notes)
+    {
         if (fix is null || setup.Course.Route is not { } route)
         {
-            return (notes, true);
+            return true;
         }
 
         var position = setup.Frame.ToMap(fix.LatitudeDegrees, fix.LongitudeDegrees);
         var nearest = route.Points.MinBy(point => point.Position.DistanceTo(position));
-        var (distance, near) = (
-            nearest.Position.DistanceTo(position),
-            nearest.Position.DistanceTo(position) < Math.Max(nearest.Left, nearest.Right)
-        );
-        notes.Add(
-            $"The car is {distance:0.0} m from the route.{(near ? "" : " It will not move off from there: put it on the route, or set tiller.map to the route's map.")}"
-        );
-        return (notes, near);
-    }
-
-    /// <summary>Turns the wheels a little to the left and back, with the brake on.</summary>
-    private static async Task<SteeringFinding> Steer(VehicleLink link)
-    {
-        const double Left = 0.15;
-        if (link.Wheels is not { Speed: > -0.1 and < 0.1 } before)
-        {
-            return new(null, 0, "The steering is measured only while the vehicle answers and stands still.");
-        }
-
-        // Each angle is held just long enough for the wheels to get there, and too briefly for the link to adapt its
-        // scale much.
-        async Task<double> Hold(double angle)
-        {
-            for (var i = 0; i < 30; i++)
-            {
-                link.Send(new(0, 1, angle, before.Gear));
-                await Task.Delay(20);
-            }
-
-            return link.Wheels.Steer;
-        }
-
-        var straight = await Hold(0);
-        var scale = (await Hold(Left) - straight) / Left;
-        await Hold(0);
-        return Math.Abs(scale) < 0.3
-                ? new(
-                    null,
-                    scale,
-                    "The wheels did not follow. Check that commands arrive, and that the vehicle is under external control."
-                )
-            : scale < 0
-                ? new(false, scale, $"The wheels were sent left and report right. Change {link.SteeringSignKey}.")
-            : new(true, scale, $"The sign is right, and the wheels turn {scale:0.00} times as far as they are told.");
+        var distance = nearest.Position.DistanceTo(position);
+        var isOnRoute = distance < Math.Max(nearest.Left, nearest.Right);
+        var advice = isOnRoute
+            ? ""
+            : " It will not move off from there: put it on the route, or set tiller.map to the route's map.";
+        notes.Add($"The car is {distance:0.0} m from the route.{advice}");
+        return isOnRoute;
     }
 }

@@ -13,7 +13,7 @@ namespace Tiller.Host.Linking;
 internal sealed class LinkSession : IDisposable
 {
     /// <summary>
-    /// MORAI states a stand-alone fix, but only rounds it. Noise that is added to that shows as scatter.
+    /// MORAI reports the quality of a stand-alone fix, but its only error is rounding, so the sigma is set here.
     /// </summary>
     private const string MoraiDefaults = """
         tiller.lidar.instant-turns = on
@@ -29,7 +29,7 @@ internal sealed class LinkSession : IDisposable
         """;
 
     private readonly PortReaders readers;
-    private BackgroundQueue<DriveEvent>? news;
+    private BackgroundQueue<DriveEvent>? eventQueue;
 
     /// <param name="setup">From <see cref="SetupFor"/>.</param>
     /// <param name="stack">Gives the configuration and the log.</param>
@@ -70,8 +70,8 @@ internal sealed class LinkSession : IDisposable
     public void Connect(IRunningStack stack, bool engaged)
     {
         // The gate's thread adds some of these events, and must not wait for whoever shows them.
-        news = new("link events", happened => stack.Events.Add(happened.Kind, happened.Text));
-        Events.Subscribe(news.Add);
+        eventQueue = new("link events", happened => stack.Events.Add(happened.Kind, happened.Text));
+        Events.Subscribe(eventQueue.Add);
         if (Link.NeedsEngage && !engaged)
         {
             stack.Execute(new(OperatorCommandKind.Stop) { AtStart = true });
@@ -88,6 +88,6 @@ internal sealed class LinkSession : IDisposable
         Link.Park();
         readers.Dispose();
         Link.Dispose();
-        news?.Dispose();
+        eventQueue?.Dispose();
     }
 }

@@ -8,23 +8,40 @@ using Tiller.Runtime.Logging;
 using Tiller.Runtime.Operating;
 using Tiller.Runtime.Table;
 using Tiller.Runtime.Telemetry;
+using Tiller.Simulation.Verdicts;
 using Tiller.Vehicles.Links;
 
 namespace Tiller.Host.Linking;
 
 /// <summary>
-/// Drives an outside simulator or a real vehicle. With no truth to go by, its record is what the stack believed.
+/// Drives an outside simulator or a real vehicle. There is no ground truth, so the trace holds the stack's estimates.
 /// </summary>
 internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHeader header, DriveOutput output)
 {
     /// <summary>Below this speed, in m/s, the brake alone ends a stop, and the steering no longer matters.</summary>
     private const double RestSpeed = 0.3;
 
+    /// <summary>An interrupted drive waits for a stop at this share of full braking.</summary>
+    private const double StopBrakingShare = 0.5;
+
+    /// <summary>Seconds added to that wait, for the stop to take effect.</summary>
+    private const double StopTimeMargin = 1;
+
+    /// <summary>
+    /// Seconds for which a pose is extrapolated, so that the trace stands still if localisation stops.
+    /// </summary>
+    private const double MaxExtrapolation = 0.3;
+
+    /// <summary>The route is searched this many car lengths from the stack's station, for the lateral error.</summary>
+    private const double SearchLengths = 2;
+
+    private static readonly TimeSpan PollPeriod = TimeSpan.FromSeconds(Tick.Period);
+
     private readonly MissionLog missions = new(header);
-    private double distance,
-        squaredErrors;
-    private long ticks,
-        movingTicks;
+    private double distance;
+    private double squaredErrors;
+    private long ticks;
+    private long movingTicks;
 
     /// <summary>Why the car was waiting for a person when the drive was interrupted, if it was.</summary>
     private string? heldFor;
@@ -40,7 +57,7 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
 
     public async Task<DriveSummary> Run(bool cluster, CancellationToken interrupt)
     {
-        Action<string> say = setup.Logs.Notice;
+        Action<string> notify = setup.Logs.Notice;
         using var session = new LinkSession(linkSetup, setup, MonotonicClock.SinceBoot);
         var link = session.Link;
         await WarmUp.Run(setup);
@@ -57,11 +74,11 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
                 heldFor = stack.Status() is { Stopped: true } status ? status.Reason : null;
                 stack.Execute(new(OperatorCommandKind.Stop));
             });
-            var view = new StackView(stack.Status, stack.Events, order =>
-                stack.Execute(order.AllowedOutsideSimulator(setup.Settings))
+            var view = new StackView(stack.Status, stack.Events, command =>
+                stack.Execute(command.AllowedOutsideSimulator(setup.Settings))
             );
-            await using var server = await OperatorServer.StartIfPortIsFree(setup, view, Dashboard, say);
-            var origin = await Follow(stack, link, say, interrupt);
+            await using var server = await OperatorServer.StartIfPortIsFree(setup, view, Dashboard, notify);
+            var origin = await MonitorUntilEnd(stack, link, notify, interrupt);
             return Summarise(stack, link, origin);
         }
         finally
@@ -73,14 +90,16 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
     private static bool IsAtRest(VehicleLink link) => !(Math.Abs(link.Wheels?.Speed ?? 0) > RestSpeed);
 
     /// <returns>The stack's time at the record's start.</returns>
-    private async Task<double> Follow(
+    private async Task<double> MonitorUntilEnd(
         IRunningStack stack,
         VehicleLink link,
-        Action<string> say,
+        Action<string> notify,
         CancellationToken interrupt
     )
     {
-        var (origin, giveUpAt, said) = (double.NaN, double.PositiveInfinity, (string?)null);
+        var origin = double.NaN;
+        var giveUpAt = double.PositiveInfinity;
+        string? lastReason = null;
         Task? engage = null;
         for (var status = stack.Status(); !status.Finished; status = stack.Status())
         {
@@ -89,10 +108,8 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
             {
                 // The car stops in its lane, still steering, before the brake is left on.
                 stack.Execute(new(OperatorCommandKind.Stop));
-                giveUpAt = Math.Min(
-                    giveUpAt,
-                    now + 1 + Math.Abs(link.Wheels?.Speed ?? 0) / (0.5 * setup.Vehicle.MaxBraking)
-                );
+                var brakingTime = Math.Abs(link.Wheels?.Speed ?? 0) / (StopBrakingShare * setup.Vehicle.MaxBraking);
+                giveUpAt = Math.Min(giveUpAt, now + StopTimeMargin + brakingTime);
                 if (now > giveUpAt || IsAtRest(link))
                 {
                     break;
@@ -106,7 +123,7 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
             else if (engage is null && AskToEngage is not null && status.Stopped && IsAtRest(link))
             {
                 // Not sooner: a job in the background is suspended when it reads the terminal.
-                say("Enter engages too.");
+                notify("Enter engages too.");
                 engage = AskToEngage();
             }
 
@@ -116,12 +133,13 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
                 Record(status, ego, origin, now);
             }
 
-            if (status.Reason is { } reason && reason != said)
+            if (status.Reason is { } reason && reason != lastReason)
             {
-                say(said = reason);
+                lastReason = reason;
+                notify(reason);
             }
 
-            await Task.Delay(20, CancellationToken.None);
+            await Task.Delay(PollPeriod, CancellationToken.None);
         }
 
         return origin;
@@ -132,9 +150,9 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
         for (; origin + ticks * Tick.Period <= now; ticks++)
         {
             var time = ticks * Tick.Period;
-            var pose = ego.PoseAt(Math.Min(origin + time, ego.CaptureTime + 0.3));
+            var pose = ego.PoseAt(Math.Min(origin + time, ego.CaptureTime + MaxExtrapolation));
             var error = status.Station is { } station
-                ? setup.Course.Route?.Project(pose.Position, station, 2 * setup.Vehicle.Length).Offset
+                ? setup.Course.Route?.Project(pose.Position, station, SearchLengths * setup.Vehicle.Length).Offset
                 : null;
             var sample = new DriveSample(time, pose, ego.Speed, ego.Steer, status.Planner ?? "")
             {
@@ -146,37 +164,35 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
             output.Add(sample);
             missions.Add(sample);
             distance += Math.Abs(ego.Speed) * Tick.Period;
-            (squaredErrors, movingTicks) =
-                Math.Abs(ego.Speed) > 0.05 && error is { } off
-                    ? (squaredErrors + off * off, movingTicks + 1)
-                    : (squaredErrors, movingTicks);
+
+            // The referee's threshold, so that the RMS error can be compared with that of a simulated drive.
+            if (Math.Abs(ego.Speed) > Referee.RestSpeed && error is { } offset)
+            {
+                squaredErrors += offset * offset;
+                movingTicks++;
+            }
         }
     }
 
     private DriveSummary Summarise(IRunningStack stack, VehicleLink link, double origin)
     {
-        foreach (var feed in link.Ports.Where(feed => feed.Dropped > 0))
+        foreach (var port in link.Ports.Where(port => port.Dropped > 0))
         {
             stack.Events.Add(
                 "link",
-                $"{feed.Dropped} short, long, damaged or foreign datagrams were dropped at the {feed.Name}'s port"
+                $"{port.Dropped} short, long, damaged or foreign datagrams were dropped at the {port.Name}'s port"
             );
         }
 
         var status = stack.Status();
         var passed = status.Finished && link.Collisions == 0;
-        var unfinished = status.Failure
-            ?? (heldFor is null ? "interrupted" : $"interrupted (the stack says: {heldFor})");
         return new()
         {
             Scenario = header.Name,
             Vehicle = setup.Settings.VehicleName,
             Planner = setup.Settings.Planning.PlannerFor(setup.Course),
             Passed = passed,
-            Reason =
-                passed ? "reached the end"
-                : status.Finished ? "the simulator reported a collision"
-                : unfinished,
+            Reason = DescribeEnding(status, passed),
             Duration = ticks * Tick.Period,
             WallSeconds = ticks * Tick.Period,
             Distance = distance,
@@ -187,5 +203,15 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
             Missions = missions.Results(passed),
             LatencyMs = status.LatencyMs,
         };
+    }
+
+    private string DescribeEnding(StackStatus status, bool passed)
+    {
+        if (status.Finished)
+        {
+            return passed ? "reached the end" : "the simulator reported a collision";
+        }
+
+        return status.Failure ?? (heldFor is null ? "interrupted" : $"interrupted (the stack says: {heldFor})");
     }
 }

@@ -13,9 +13,11 @@ namespace Tiller.Host.Settings;
 /// </summary>
 internal static class SettingsLoader
 {
+    private const int MaxNodeNameLength = 40;
+
     /// <summary>A name that is safe in a file name, a certificate and an actor's path.</summary>
     public static bool IsNodeName(string name) =>
-        name is { Length: > 0 and <= 40 } and not "authority"
+        name is { Length: > 0 and <= MaxNodeNameLength } and not "authority"
         && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '-');
 
     /// <summary>The defaults with some key=value assignments over them.</summary>
@@ -28,35 +30,45 @@ internal static class SettingsLoader
         var config = new LayeredConfig(layers);
         var settings = config.Section<TillerSettings>("tiller") with { Config = config };
 
-        void CheckName(string path, string name, IReadOnlyCollection<string> known)
+        CheckName(config, "tiller.vehicle", settings.VehicleName, settings.Vehicles.Keys);
+        CheckPlanners(config, settings.Planning);
+        CheckName(config, "tiller.control.tracker", settings.Control.Tracker, TrackerCatalogue.Names);
+        CheckNode(config, settings);
+        CheckMorai(config, settings);
+        CheckMap(config, settings.Map);
+        return settings;
+    }
+
+    private static void CheckName(LayeredConfig config, string path, string name, IReadOnlyCollection<string> known)
+    {
+        if (!known.Contains(name))
         {
-            if (!known.Contains(name))
+            var hint = Spelling.Nearest(name, known) is { } nearest ? $". Did you mean {nearest}?" : "";
+            throw config.Fault(path, $"is \"{name}\", not one of {string.Join(", ", known)}{hint}");
+        }
+    }
+
+    private static void CheckPlanners(LayeredConfig config, PlanningSettings planning)
+    {
+        var planner = planning.Planner ?? PlannerCatalogue.ForRoads;
+        CheckName(config, "tiller.planning.planner", planner, PlannerCatalogue.Names(planning));
+        foreach (var (name, file) in planning.PlugIns)
+        {
+            var key = $"tiller.planning.plug-ins.{name}";
+            if (PlannerCatalogue.BuiltIn.Contains(name))
             {
-                var hint = Spelling.Nearest(name, known) is { } nearest ? $". Did you mean {nearest}?" : "";
-                throw config.Fault(path, $"is \"{name}\", not one of {string.Join(", ", known)}{hint}");
+                throw config.Fault(key, "has the name of a built-in planner");
+            }
+
+            if (!File.Exists(PlugInFile.Parse(file).Path))
+            {
+                throw config.Fault(key, $"is {file}, and there is no such file");
             }
         }
+    }
 
-        CheckName("tiller.vehicle", settings.VehicleName, settings.Vehicles.Keys);
-        CheckName(
-            "tiller.planning.planner",
-            settings.Planning.Planner ?? PlannerCatalogue.ForRoads,
-            PlannerCatalogue.Names(settings.Planning)
-        );
-        foreach (var (name, file) in settings.Planning.PlugIns)
-        {
-            if (PlannerCatalogue.BuiltIn.Contains(name) || !File.Exists(PlugInFile.Parse(file).Path))
-            {
-                throw config.Fault(
-                    $"tiller.planning.plug-ins.{name}",
-                    PlannerCatalogue.BuiltIn.Contains(name)
-                        ? "has the name of a built-in planner"
-                        : $"is {file}, and there is no such file"
-                );
-            }
-        }
-
-        CheckName("tiller.control.tracker", settings.Control.Tracker, TrackerCatalogue.Names);
+    private static void CheckNode(LayeredConfig config, TillerSettings settings)
+    {
         if (!IsNodeName(settings.Node.Name))
         {
             throw config.Fault("tiller.node.name", "may hold only letters, digits and hyphens");
@@ -69,9 +81,12 @@ internal static class SettingsLoader
 
         foreach (var role in settings.Node.Roles ?? [])
         {
-            CheckName("tiller.node.roles", role, Stages.Table.Roles);
+            CheckName(config, "tiller.node.roles", role, Stages.Table.Roles);
         }
+    }
 
+    private static void CheckMorai(LayeredConfig config, TillerSettings settings)
+    {
         if (settings.Morai.Address is null)
         {
             throw config.Fault("tiller.morai.host", "must be an IP address");
@@ -81,15 +96,16 @@ internal static class SettingsLoader
         {
             throw config.Fault("tiller.morai.command-bytes", "must be 55 or 59");
         }
+    }
 
-        if (TransverseMercator.ForEpsg(settings.Map.Epsg) is null)
+    private static void CheckMap(LayeredConfig config, MapSettings map)
+    {
+        if (TransverseMercator.ForEpsg(map.Epsg) is null)
         {
             throw config.Fault(
                 "tiller.map.epsg",
                 "is not supported. Use UTM (32601-32660, 32701-32760) or a Korea 2000 grid (5179, 5185-5188)"
             );
         }
-
-        return settings;
     }
 }

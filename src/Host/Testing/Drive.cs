@@ -19,13 +19,16 @@ namespace Tiller.Testing;
 /// </summary>
 public sealed record Drive
 {
+    /// <summary>Seconds. Keeps rounding from putting a command off until the next tick.</summary>
+    private const double TimeTolerance = 1e-9;
+
     private Drive(string source) => Source = source;
 
     private string Source { get; }
 
     private ImmutableList<string> Assignments { get; init; } = [];
 
-    private ImmutableList<(double At, OperatorCommand Order)> Script { get; init; } = [];
+    private ImmutableList<(double At, OperatorCommand Command)> Script { get; init; } = [];
 
     private double Time { get; init; }
 
@@ -47,14 +50,19 @@ public sealed record Drive
     /// </summary>
     public Drive ReportTo(IActorRef listener) => this with { Listener = listener };
 
-    /// <summary>When the faults and orders that follow take effect, in seconds from the start.</summary>
-    public Drive At(double seconds) =>
-        seconds >= 0 && double.IsFinite(seconds)
-            ? this with
-            {
-                Time = seconds,
-            }
-            : throw new BadInputException($"The time of an event must be 0 or more, not {seconds}.");
+    /// <summary>When the faults and operator commands that follow take effect, in seconds from the start.</summary>
+    public Drive At(double seconds)
+    {
+        if (!double.IsFinite(seconds) || seconds < 0)
+        {
+            throw new BadInputException($"The time of an event must be 0 or more, not {seconds}.");
+        }
+
+        return this with
+        {
+            Time = seconds,
+        };
+    }
 
     /// <summary>
     /// A stage throws on its next message: gps, imu, localisation, lidar, perception, planning, control or guard.
@@ -98,17 +106,19 @@ public sealed record Drive
         var scenario = Source.TrimStart().StartsWith('{')
             ? ScenarioSource.Parse(Source, "the scenario", settings)
             : ScenarioSource.Load(Source, null, settings, _ => { });
-        var script = new Queue<(double At, OperatorCommand Order)>(
+        var script = new Queue<(double At, OperatorCommand Command)>(
             Script
                 .OrderBy(step => step.At)
-                .Select(step => (step.At, step.Order.Checked(Stages.Table, settings.Planning)))
+                .Select(step => (step.At, step.Command.Checked(Stages.Table, settings.Planning)))
         );
-        var (events, trace) = (new List<StackEvent>(), new List<Moment>());
+        var events = new List<StackEvent>();
+        var trace = new List<Moment>();
         SimulatedDrive drive = null!;
 
         void Observe(Simulator simulator, string? reason)
         {
-            var (time, state) = (simulator.Time, simulator.State);
+            var time = simulator.Time;
+            var state = simulator.State;
             var position = state.Pose.Position + scenario.Origin;
             if (trace is [] || time > trace[^1].Time)
             {
@@ -127,9 +137,9 @@ public sealed record Drive
                 );
             }
 
-            while (script.TryPeek(out var step) && step.At <= time + 1e-9)
+            while (script.TryPeek(out var step) && step.At <= time + TimeTolerance)
             {
-                drive.Submit(script.Dequeue().Order);
+                drive.Submit(script.Dequeue().Command);
             }
         }
 
@@ -148,19 +158,18 @@ public sealed record Drive
         return new(summary.Passed, summary.Reason, events, trace);
     }
 
-    private Drive Then(OperatorCommand order) =>
-        this with
+    private Drive Then(OperatorCommand command)
+    {
+        // A swap may name a plug-in, so it is checked in Run, when the settings are known.
+        if (command.Kind != OperatorCommandKind.Swap)
         {
-            Script = Script.Add(
-                (
-                    Time,
-                    order.Kind == OperatorCommandKind.Swap
-                        ? order
-                        : order.Checked(
-                            Stages.Table,
-                            LayeredConfig.Defaults.Section<PlanningSettings>("tiller.planning")
-                        )
-                )
-            ),
+            var planning = LayeredConfig.Defaults.Section<PlanningSettings>("tiller.planning");
+            command = command.Checked(Stages.Table, planning);
+        }
+
+        return this with
+        {
+            Script = Script.Add((Time, command)),
         };
+    }
 }

@@ -24,7 +24,7 @@ public sealed record Moment
     /// <summary>Negative in reverse.</summary>
     public double Speed { get; internal init; }
 
-    /// <summary>Since the capture of the sweep behind the plan in use; null before the first plan.</summary>
+    /// <summary>Since the capture of the scan behind the plan in use; null before the first plan.</summary>
     public double? PlanAge { get; internal init; }
 
     /// <summary>Why the stack holds or slows the car, if it does.</summary>
@@ -34,8 +34,13 @@ public sealed record Moment
 /// <summary>How a <see cref="Drive"/> went.</summary>
 public sealed class DriveResult
 {
-    internal DriveResult(bool passed, string reason, IReadOnlyList<StackEvent> events, IReadOnlyList<Moment> trace) =>
-        (Passed, Reason, Events, Trace) = (passed, reason, events, trace);
+    internal DriveResult(bool passed, string reason, IReadOnlyList<StackEvent> events, IReadOnlyList<Moment> trace)
+    {
+        Passed = passed;
+        Reason = reason;
+        Events = events;
+        Trace = trace;
+    }
 
     /// <summary>The car kept the rules and did what the scenario expects.</summary>
     public bool Passed { get; }
