@@ -14,7 +14,8 @@ internal static class AcceptanceRun
 
     public static async Task<bool> Run()
     {
-        var (passed, driven) = (0, 0);
+        var passed = 0;
+        var driven = 0;
         foreach (var folder in Directory.GetDirectories(Bench.Shared("scenarios")).Order(StringComparer.Ordinal))
         {
             var name = Path.GetFileName(folder);
@@ -39,7 +40,8 @@ internal static class AcceptanceRun
             var count = Directory.GetFiles(folder, "*.json", SearchOption.AllDirectories).Length;
             Bench.Row(name, verdicts[true].Count(), "pass", atLeast: count);
             verdicts[false].Where(line => line.Contains('{')).ToList().ForEach(Console.WriteLine);
-            (passed, driven) = (passed + verdicts[true].Count(), driven + count);
+            passed += verdicts[true].Count();
+            driven += count;
         }
 
         return Bench.Row("all", passed, "pass", atLeast: Math.Max(1, driven));

@@ -41,8 +41,15 @@ internal static class Bench
         return (JsonSerializer.Deserialize<JsonElement>(await output), peak / 1e6);
     }
 
+    /// <summary>Milliseconds from a scan to its command, at a percentile of a drive's summary such as "p99".</summary>
+    public static double Latency(JsonElement summary, string percentile) =>
+        summary.GetProperty("latencyMs").GetProperty(percentile).GetDouble();
+
     /// <summary>The speed of a failed drive would mean nothing.</summary>
-    public static async Task<(JsonElement, double)> Drive(string folder, params string[] arguments)
+    public static async Task<(JsonElement Summary, double PeakMegabytes)> Drive(
+        string folder,
+        params string[] arguments
+    )
     {
         var (summary, memory) = await RunTool(["drive", .. arguments, "--out", folder]);
         return summary.GetProperty("passed").GetBoolean()
@@ -77,11 +84,15 @@ internal static class Bench
     /// <summary>Prints one figure beside its target, and returns whether it meets it.</summary>
     public static bool Row(string what, double figure, string unit, double? atLeast = null, double? atMost = null)
     {
-        var met = !(figure < atLeast || figure > atMost || double.IsNaN(figure));
-        var target =
-            atLeast is not null ? $"at least {atLeast}"
-            : atMost is not null ? $"at most {atMost}"
-            : "";
+        var isTooLow = atLeast is { } least && figure < least;
+        var isTooHigh = atMost is { } most && figure > most;
+        var met = !isTooLow && !isTooHigh && !double.IsNaN(figure);
+        var target = (atLeast, atMost) switch
+        {
+            (not null, _) => $"at least {atLeast}",
+            (_, not null) => $"at most {atMost}",
+            _ => "",
+        };
         Console.WriteLine($"{what, -58} {figure, 9:0.00} {unit, -5} {target, -14} {(met ? "" : "MISSED")}".TrimEnd());
         return met;
     }

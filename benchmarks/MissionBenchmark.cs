@@ -30,12 +30,8 @@ internal static class MissionBenchmark
         );
         Bench.Row("  passed, with their clearance and waits", tally.GetProperty("passed").GetInt32(), "");
         met &= Bench.Row("  collisions", tally.GetProperty("collisions").GetInt32(), "", atMost: 0);
-        return met
-            & Bench.Row(
-                "  red lights run",
-                reasons.Count(reason => reason.Contains("red light", StringComparison.Ordinal)),
-                "",
-                atMost: 0
-            );
+        var redLights = reasons.Count(reason => reason.Contains("red light", StringComparison.Ordinal));
+        met &= Bench.Row("  red lights run", redLights, "", atMost: 0);
+        return met;
     }
 }

@@ -24,10 +24,18 @@ internal sealed class Peers(string sourceFolder, PerceptionSettings settings) : 
     public static string? ScikitLearnMissing =>
         Succeeds(Python, "-c", "import sklearn") ? null : "scikit-learn is missing: install Debian's python3-sklearn.";
 
-    public static string? PclMissing =>
-        PclHeaders is null ? "PCL is missing: install Debian's libpcl-dev."
-        : Succeeds("g++", "--version") ? null
-        : "A C++ compiler for PCL is missing: install Debian's g++.";
+    public static string? PclMissing
+    {
+        get
+        {
+            if (PclHeaders is null)
+            {
+                return "PCL is missing: install Debian's libpcl-dev.";
+            }
+
+            return Succeeds("g++", "--version") ? null : "A C++ compiler for PCL is missing: install Debian's g++.";
+        }
+    }
 
     private static string? PclHeaders =>
         Directory.Exists("/usr/include")
@@ -36,7 +44,7 @@ internal sealed class Peers(string sourceFolder, PerceptionSettings settings) : 
 
     private string Points => Path.Combine(scratch.FullName, "points");
 
-    /// <returns>The indices in the sweep of the points that the peers now hold.</returns>
+    /// <returns>The indices in the scan of the points that the peers now hold.</returns>
     public int[] Load(Sweep sweep, Detector detector)
     {
         int[] given = [.. Enumerable.Range(0, sweep.Count).Where(i => detector.Labels[i] != Detector.LeftOut)];
@@ -51,16 +59,8 @@ internal sealed class Peers(string sourceFolder, PerceptionSettings settings) : 
     {
         var labels = Path.Combine(scratch.FullName, "labels");
         var milliseconds = Time(Python, [Path.Combine(sourceFolder, "dbscan.py"), .. Arguments(runs), labels]);
-        return (
-            milliseconds,
-            [
-                .. MemoryMarshal
-                    .Cast<byte, int>(File.ReadAllBytes(labels))
-                    .ToArray()
-                    .Chunk(2)
-                    .Select(pair => (pair[0], pair[1] == 1)),
-            ]
-        );
+        var pairs = MemoryMarshal.Cast<byte, int>(File.ReadAllBytes(labels)).ToArray().Chunk(2);
+        return (milliseconds, [.. pairs.Select(pair => (pair[0], pair[1] == 1))]);
     }
 
     /// <returns>Milliseconds.</returns>
@@ -113,7 +113,8 @@ internal sealed class Peers(string sourceFolder, PerceptionSettings settings) : 
         using var process = Process.Start(
             new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
         )!;
-        var (errors, output) = (process.StandardError.ReadToEndAsync(), process.StandardOutput.ReadToEnd());
+        var errors = process.StandardError.ReadToEndAsync();
+        var output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         return process.ExitCode == 0
             ? output

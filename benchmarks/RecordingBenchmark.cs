@@ -21,7 +21,8 @@ internal static class RecordingBenchmark
 
         try
         {
-            var (shorter, longer) = (await PeakMegabytes(30), await PeakMegabytes(300));
+            var shorter = await PeakMegabytes(30);
+            var longer = await PeakMegabytes(300);
             Bench.Row("perceive on a 35 MB capture, peak memory", shorter, "MB");
             return Bench.Row("  on one ten times as long, against that", longer / shorter, "times", atMost: 1.1);
         }

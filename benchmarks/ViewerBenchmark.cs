@@ -2,15 +2,23 @@ using System.Net.Sockets;
 
 namespace Tiller.Benchmarks;
 
-/// <summary>What five viewers of the dashboard, one of them stalled, add to the time from sweep to command.</summary>
+/// <summary>What five viewers of the dashboard, one of them stalled, add to the time from scan to command.</summary>
 internal static class ViewerBenchmark
 {
     private const int Port = 18471;
+    private const int Viewers = 5;
+
+    /// <summary>The page asks for a frame this often.</summary>
+    private const int FramePeriodMs = 100;
+
+    /// <summary>Half a minute's worth. With fewer, the viewers were not watching for most of the drive.</summary>
+    private const int MinFrames = 300;
 
     public static Task<bool> Run() =>
         Bench.InTempFolder(async folder =>
         {
-            var (alone, watched) = (await P99(folder, watched: false), await P99(folder, watched: true));
+            var alone = await P99(folder, watched: false);
+            var watched = await P99(folder, watched: true);
             Bench.Row("sweep to command at p99, without a dashboard", alone, "ms");
             Bench.Row("  with five viewers, one of them stalled", watched, "ms");
             return Bench.Row("  against that", watched / alone, "times", atMost: 1.1);
@@ -26,27 +34,36 @@ internal static class ViewerBenchmark
             $"tiller.view.port={Port}"
         );
         var frames = await Task.WhenAll(
-            Enumerable.Range(0, watched ? 5 : 0).Select(viewer => Watch(drive, stalls: viewer == 0))
+            Enumerable.Range(0, watched ? Viewers : 0).Select(viewer => Watch(drive, stalls: viewer == 0))
         );
-        return frames.Skip(1).All(count => count > 300)
-            ? (await drive).Item1.GetProperty("latencyMs").GetProperty("p99").GetDouble()
-            : throw new InvalidOperationException($"The viewers got too few frames: {string.Join(", ", frames)}.");
+        if (frames.Skip(1).Any(count => count <= MinFrames))
+        {
+            throw new InvalidOperationException($"The viewers got too few frames: {string.Join(", ", frames)}.");
+        }
+
+        var (summary, _) = await drive;
+        return Bench.Latency(summary, "p99");
     }
 
     /// <summary>Asks as the page does. One that stalls goes on asking, and never reads an answer.</summary>
     private static async Task<int> Watch(Task drive, bool stalls)
     {
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
-        using var deaf = new TcpClient { ReceiveBufferSize = 1024 };
+        using var stalled = new TcpClient { ReceiveBufferSize = 1024 };
         var frames = 0;
-        for (; !drive.IsCompleted; await Task.Delay(100))
+        for (; !drive.IsCompleted; await Task.Delay(FramePeriodMs))
         {
             try
             {
                 if (stalls && frames > 0)
                 {
-                    await (frames == 1 ? deaf.ConnectAsync("127.0.0.1", Port) : Task.CompletedTask);
-                    await deaf.Client.SendAsync("GET /api/view/frame HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n"u8.ToArray());
+                    if (frames == 1)
+                    {
+                        await stalled.ConnectAsync("127.0.0.1", Port);
+                    }
+                    await stalled.Client.SendAsync(
+                        "GET /api/view/frame HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n"u8.ToArray()
+                    );
                 }
                 else
                 {
