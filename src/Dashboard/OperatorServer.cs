@@ -69,7 +69,7 @@ internal sealed class OperatorServer(WebApplication app) : IAsyncDisposable
     {
         var settings = setup.Settings;
         var page = dashboard is null ? null : new DashboardPage(setup, dashboard.Header, stack.Status, stack.Events);
-        var app = Build(Access.Addresses(settings), settings.View.Port);
+        var app = Build(AccessControl.Addresses(settings), settings.View.Port);
         var metrics = new StackMetrics(stack.Status);
         app.Use((http, next) => CheckAccess(http, next, settings.View.Token));
         page?.MapOn(app);
@@ -116,7 +116,7 @@ internal sealed class OperatorServer(WebApplication app) : IAsyncDisposable
     {
         var path = http.Request.Path;
         var needsToken = path.StartsWithSegments("/api") || path.StartsWithSegments("/metrics");
-        if (Access.Allows(http, token, needsToken))
+        if (AccessControl.Allows(http, token, needsToken))
         {
             return next(http);
         }

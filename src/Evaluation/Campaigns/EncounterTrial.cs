@@ -79,7 +79,7 @@ internal sealed record EncounterTrial : ITrial
         return first.Result with { Encounter = judged, Output = file, Repeat = Repeat(file) };
     }
 
-    private async Task<Attempt> Drive(Encounter encounter, CancellationToken interrupt)
+    private async Task<EncounterRun> Drive(Encounter encounter, CancellationToken interrupt)
     {
         var scenario = Read(EncounterFile.ToJson(encounter));
         var comfort = new ComfortMeter();
@@ -138,5 +138,5 @@ internal sealed record EncounterTrial : ITrial
     /// <summary>Two drives fail in the same way if these agree.</summary>
     private sealed record Symptom(EncounterOutcome Outcome, int? Participant, bool WhileMoving);
 
-    private sealed record Attempt(TrialResult Result, EncounterResult Judged, Symptom Symptom, double LastStation);
+    private sealed record EncounterRun(TrialResult Result, EncounterResult Judged, Symptom Symptom, double LastStation);
 }

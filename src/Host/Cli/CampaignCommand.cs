@@ -131,7 +131,7 @@ internal static class CampaignCommand
                     var plannerName = plannerSettings.Planning.Planner ?? "default";
                     var output = Path.Combine(folder, $"{fileName}-{plannerName}-seed{seed}");
                     var repeat = RepeatCommand(parsed, file, planner, seed);
-                    trials.Add(new Trial(file, scenario, plannerSettings, seed, output, repeat));
+                    trials.Add(new ScenarioTrial(file, scenario, plannerSettings, seed, output, repeat));
                 }
             }
         }

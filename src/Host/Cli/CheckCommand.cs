@@ -64,7 +64,7 @@ internal static class CheckCommand
         return findings.Passed ? ExitCode.Success : ExitCode.Failed;
     }
 
-    private static string Describe(Findings findings)
+    private static string Describe(LinkFindings findings)
     {
         List<string> lines = [.. findings.Ports.SelectMany(DescribePort), .. findings.Notes];
         if (findings.Steering is { } steering)

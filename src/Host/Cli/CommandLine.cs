@@ -35,7 +35,7 @@ internal static class CommandLine
             root.Subcommands.Add(command);
         }
 
-        Examples.AddTo(root);
+        HelpWithExamples.AddTo(root);
         return root;
     }
 

@@ -89,7 +89,7 @@ internal static class NodeCommands
         CancellationToken interrupt
     )
     {
-        while (!interrupt.IsCancellationRequested && !Access.Addresses(settings).All(Access.IsUp))
+        while (!interrupt.IsCancellationRequested && !AccessControl.Addresses(settings).All(AccessControl.IsUp))
         {
             events.AddOnce("cluster", $"waiting for the address {settings.View.Host} (set by tiller.view.host)");
             await Task.Delay(TimeSpan.FromSeconds(1), interrupt).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

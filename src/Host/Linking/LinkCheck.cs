@@ -21,7 +21,7 @@ internal sealed record PortFinding(
     string? Advice
 );
 
-internal sealed record Findings(bool Passed, PortFinding[] Ports, string[] Notes, SteeringFinding? Steering);
+internal sealed record LinkFindings(bool Passed, PortFinding[] Ports, string[] Notes, SteeringFinding? Steering);
 
 /// <summary>Listens to a link, and says what is wrong with the set-up in terms of what to change.</summary>
 internal static class LinkCheck
@@ -43,7 +43,7 @@ internal static class LinkCheck
         ("\u00FF\u00EE", "LiDAR"),
     ];
 
-    public static async Task<Findings> Run(
+    public static async Task<LinkFindings> Run(
         LinkSetup linkSetup,
         StackSetup setup,
         double seconds,

@@ -70,12 +70,12 @@ internal static class RecordingReader
     private static IEnumerable<Entry> Listen(ReadContext context, CancellationToken stop)
     {
         using var source = SensorAddress.Open(context.Name);
-        var classifier = new DatagramSorter(context.Wanted);
+        var classifier = new DatagramClassifier(context.Wanted);
         var buffer = new byte[BufferBytes];
         var clock = Stopwatch.StartNew();
         while (!stop.IsCancellationRequested && TryRead(source, buffer, context) is { } count)
         {
-            foreach (var entry in classifier.Sort("", clock.Elapsed.TotalSeconds, buffer.AsSpan(0, count)))
+            foreach (var entry in classifier.Classify("", clock.Elapsed.TotalSeconds, buffer.AsSpan(0, count)))
             {
                 yield return entry;
             }

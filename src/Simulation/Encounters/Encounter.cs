@@ -35,7 +35,7 @@ internal sealed record Encounter
     /// The participants share one clock, so they keep clear of one another whatever the car does. It starts when the
     /// rear axle gets to this station or, without one, with the drive.
     /// </summary>
-    public double? Cue { get; init; }
+    public double? TriggerStation { get; init; }
 
     public PaintedLine? Line { get; init; }
 }

@@ -92,7 +92,7 @@ internal static class EncounterFile
     {
         var body = participant.Body;
         var motion = Motion(participant, encounter);
-        var trigger = participant.Moves ? encounter.Cue : null;
+        var trigger = participant.Moves ? encounter.TriggerStation : null;
         var anchor = trigger is null ? motion[0].Pose.Position : encounter.Road.ToMap(trigger.Value + TriggerRadius, 0);
         Dictionary<string, object> obstacle = new()
         {
@@ -129,15 +129,15 @@ internal static class EncounterFile
 
     private static List<Waypoint> Motion(Participant participant, Encounter encounter)
     {
-        var trajectory = new Trajectory(participant);
+        var trajectory = new ParticipantTrajectory(participant);
         Waypoint RowAt(double time)
         {
             var pose = encounter.Road.ToMap(trajectory.At(time));
             return new(time, participant.Body.IsRound ? pose with { Yaw = 0 } : pose);
         }
 
-        var steps = (int)Math.Ceiling(Math.Clamp(trajectory.End, 0, encounter.TimeLimit) / Trajectory.Step);
-        Waypoint[] rows = [.. Enumerable.Range(0, steps + 1).Select(i => RowAt(i * Trajectory.Step))];
+        var steps = (int)Math.Ceiling(Math.Clamp(trajectory.End, 0, encounter.TimeLimit) / ParticipantTrajectory.Step);
+        Waypoint[] rows = [.. Enumerable.Range(0, steps + 1).Select(i => RowAt(i * ParticipantTrajectory.Step))];
         List<Waypoint> kept = [rows[0]];
         Thin(rows, kept);
         return kept;

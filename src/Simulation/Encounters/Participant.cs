@@ -12,7 +12,7 @@ internal sealed record Leg(Vec2 To, double Speed, double Wait = 0);
 /// <param name="Body">What it is.</param>
 /// <param name="From">Station and offset.</param>
 /// <param name="Legs">None for what stands still.</param>
-internal sealed record Participant(Body Body, Vec2 From, params Leg[] Legs)
+internal sealed record Participant(ParticipantBody Body, Vec2 From, params Leg[] Legs)
 {
     /// <summary>Stays the same while an encounter is shrunk.</summary>
     public int Id { get; init; }

@@ -18,7 +18,7 @@ internal static class Plausibility
     public static bool Holds(Encounter encounter, VehicleSpec vehicle)
     {
         var participants = encounter.Participants;
-        var trajectories = participants.Select(each => new Trajectory(each)).ToList();
+        var trajectories = participants.Select(each => new ParticipantTrajectory(each)).ToList();
         OrientedBox BoxAt(int index, double time)
         {
             var pose = encounter.Road.ToMap(trajectories[index].At(time));

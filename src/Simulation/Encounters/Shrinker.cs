@@ -70,12 +70,12 @@ internal static class Shrinker
         var start = Math.Round(encounter.Start + seconds * encounter.Speed);
         var line = encounter.Line;
         var missesTheRed = line is { IsSignal: true } && line.Seconds <= seconds;
-        if (missesTheRed || start + TriggerRoom > Math.Min(failedAt, encounter.Cue ?? failedAt))
+        if (missesTheRed || start + TriggerRoom > Math.Min(failedAt, encounter.TriggerStation ?? failedAt))
         {
             return encounter;
         }
 
-        if (encounter.Cue is not null)
+        if (encounter.TriggerStation is not null)
         {
             return encounter with { Start = start };
         }
@@ -93,7 +93,7 @@ internal static class Shrinker
         encounter with
         {
             Speed = Round(encounter.Speed, Coarse),
-            Cue = encounter.Cue is { } trigger ? Round(trigger, Coarse) : null,
+            TriggerStation = encounter.TriggerStation is { } trigger ? Round(trigger, Coarse) : null,
             Road = encounter.Road with
             {
                 Left = Math.Ceiling(encounter.Road.Left / Coarse) * Coarse,

@@ -13,8 +13,11 @@ internal sealed class RayCaster
     /// <summary>A power of two, so that a mask wraps a sector's index.</summary>
     private const int Sectors = 512;
 
-    private readonly List<Candidate>[] sectors = [.. Enumerable.Range(0, Sectors).Select(_ => new List<Candidate>())];
-    private readonly List<Candidate> inRange = [];
+    private readonly List<SolidInRange>[] sectors =
+    [
+        .. Enumerable.Range(0, Sectors).Select(_ => new List<SolidInRange>()),
+    ];
+    private readonly List<SolidInRange> inRange = [];
 
     /// <param name="solids">The obstacles at the present tick.</param>
     /// <param name="sensor">Where the sensor is now.</param>
@@ -80,7 +83,7 @@ internal sealed class RayCaster
         double.ConvertToIntegerNative<int>(Math.Floor(bearing * (Sectors / Math.Tau)));
 
     /// <summary>The bearings between which a ray may meet the obstacle.</summary>
-    private static (double Low, double High) Bearings(Candidate candidate, Vec2 sensor)
+    private static (double Low, double High) Bearings(SolidInRange candidate, Vec2 sensor)
     {
         var (solid, nearest, slack) = candidate;
         if (nearest <= 0)
@@ -113,5 +116,5 @@ internal sealed class RayCaster
 
     /// <param name="Nearest">No ray meets it sooner.</param>
     /// <param name="Slack">How far it and a ray's start may lie from where they are now, together.</param>
-    private readonly record struct Candidate(Solid Solid, double Nearest, double Slack);
+    private readonly record struct SolidInRange(Solid Solid, double Nearest, double Slack);
 }

@@ -32,7 +32,7 @@ internal sealed class VelodyneLidar : Lidar
     private const byte ObstacleReflectivity = 60;
 
     private readonly VelodyneModel model;
-    private readonly Beam[] beams;
+    private readonly LaserGeometry[] beams;
     private readonly double packetDuration;
 
     public VelodyneLidar(VelodyneModel model, LidarMount mount, double sigma, RandomStream random)
@@ -49,7 +49,7 @@ internal sealed class VelodyneLidar : Lidar
             var toGround = slope < 0 ? -height / slope : double.PositiveInfinity;
             var reach = Math.Min(toGround, MaxRange / secant);
             var meetsGround = toGround * secant < MaxRange;
-            return new Beam(turn, Vec2.Toward(turn), height, slope, secant, reach, meetsGround);
+            return new LaserGeometry(turn, Vec2.Toward(turn), height, slope, secant, reach, meetsGround);
         });
     }
 
@@ -169,7 +169,7 @@ internal sealed class VelodyneLidar : Lidar
     /// <param name="Rotation">The same, as a unit vector.</param>
     /// <param name="Secant">Range over distance along the ground.</param>
     /// <param name="Reach">The distance along the ground at which it meets the road or fades.</param>
-    private readonly record struct Beam(
+    private readonly record struct LaserGeometry(
         double Turn,
         Vec2 Rotation,
         double Height,

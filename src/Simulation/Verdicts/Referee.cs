@@ -7,7 +7,7 @@ using static System.FormattableString;
 
 namespace Tiller.Simulation.Verdicts;
 
-internal sealed record Verdict(bool Passed, string Reason);
+internal sealed record DriveVerdict(bool Passed, string Reason);
 
 /// <summary>Judges a drive from the true state as it happens, in constant memory, and says when it is over.</summary>
 internal sealed class Referee(Scenario scenario)
@@ -33,11 +33,11 @@ internal sealed class Referee(Scenario scenario)
     /// <summary>The check of the ground costs the most, and 25 Hz is ample for it.</summary>
     private const int TicksPerGroundCheck = 2;
 
-    private readonly SpeedWatch speed = new(scenario.Course.SpeedLimit);
-    private readonly ContactWatch contact = new(scenario);
-    private readonly GroundWatch ground = new(scenario);
-    private readonly LineWatch lines = new(scenario);
-    private readonly ExpectationWatch expectations = new(scenario);
+    private readonly SpeedMonitor speed = new(scenario.Course.SpeedLimit);
+    private readonly ContactMonitor contact = new(scenario);
+    private readonly RoadMonitor ground = new(scenario);
+    private readonly StopLineMonitor lines = new(scenario);
+    private readonly ExpectationMonitor expectations = new(scenario);
     private VehicleState state = scenario.Start;
     private double time;
     private double restingFor;
@@ -63,7 +63,7 @@ internal sealed class Referee(Scenario scenario)
     /// <summary>How many obstacles have been touched.</summary>
     public int Collisions => contact.Collisions;
 
-    public Contact? FirstContact => contact.First;
+    public ObstacleContact? FirstContact => contact.First;
 
     /// <summary>The car has crossed a signal's line on red, or a stop line before the hold.</summary>
     public bool RanLine { get; private set; }
@@ -78,7 +78,7 @@ internal sealed class Referee(Scenario scenario)
     public bool Finished => Collisions == 0 && !LeftRoad && HasArrived();
 
     /// <summary>Null until the drive is over; after that it does not change.</summary>
-    public Verdict? Verdict { get; private set; }
+    public DriveVerdict? Verdict { get; private set; }
 
     private bool Resting => Math.Abs(state.Speed) < RestSpeed;
 
@@ -117,13 +117,13 @@ internal sealed class Referee(Scenario scenario)
     }
 
     /// <summary>Ends the drive here, if it is not over yet.</summary>
-    public Verdict Conclude()
+    public DriveVerdict Conclude()
     {
         Verdict ??= Judge();
         return Verdict;
     }
 
-    private Verdict Judge()
+    private DriveVerdict Judge()
     {
         if (!HasArrived() && !HasStayedSafe())
         {

@@ -12,7 +12,7 @@ internal sealed class RoadArea
     /// <summary>How far the strip runs on beyond an open route's ends, where the car's overhangs stand.</summary>
     private const double Apron = 8;
 
-    private readonly Piece[] segments;
+    private readonly RoadSegment[] segments;
     private readonly double[] stations;
     private readonly bool closed;
 
@@ -40,7 +40,7 @@ internal sealed class RoadArea
         segments =
         [
             .. kept.Zip(kept.Skip(1), (a, b) =>
-                new Piece(
+                new RoadSegment(
                     new(road.Points[a], road.Points[b]),
                     Math.Max(road.Left[a], road.Left[b]),
                     Math.Max(road.Right[a], road.Right[b])
@@ -120,7 +120,7 @@ internal sealed class RoadArea
     /// <param name="Offset">Positive to the left.</param>
     internal readonly record struct Place(double Station, double Offset, bool OnRoad);
 
-    private readonly record struct Piece(Segment Line, double Left, double Right)
+    private readonly record struct RoadSegment(Segment Line, double Left, double Right)
     {
         public double Length => Line.A.DistanceTo(Line.B);
     }

@@ -155,7 +155,7 @@ public sealed class DashboardTests
             "tiller.view.token",
             Assert
                 .Throws<BadInputException>(() =>
-                    Access.Addresses(Settings($"tiller.view {{ host = \"0.0.0.0\"\n{token} }}"))
+                    AccessControl.Addresses(Settings($"tiller.view {{ host = \"0.0.0.0\"\n{token} }}"))
                 )
                 .Message
         );

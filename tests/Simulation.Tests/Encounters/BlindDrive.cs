@@ -18,14 +18,14 @@ internal static class BlindDrive
     /// <param name="speedAt">By time. The default is the limit.</param>
     /// <param name="offsetAt">By station. The default is the route.</param>
     /// <returns>Null without a contact.</returns>
-    public static (Contact Contact, Ruling Ruling)? Through(
+    public static (ObstacleContact Contact, Ruling Ruling)? Through(
         Encounter encounter,
         Func<double, double> speedAt = null,
         Func<double, double> offsetAt = null
     )
     {
         var scenario = ScenarioOf(encounter);
-        var watch = new ContactWatch(scenario);
+        var watch = new ContactMonitor(scenario);
         List<VehicleState> trace = [];
         var station = encounter.Start;
         for (var tick = 0; station < encounter.End && tick * Tick.Period < encounter.TimeLimit; tick++)

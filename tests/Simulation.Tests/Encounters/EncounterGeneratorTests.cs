@@ -69,10 +69,16 @@ public class EncounterGeneratorTests
     [Fact]
     public void Participants_that_would_meet_are_not_plausible()
     {
-        var pedestrian = new Participant(Body.Adult, new(40, -5), new Leg(new(40, 5), 1.4));
+        var pedestrian = new Participant(ParticipantBody.Adult, new(40, -5), new Leg(new(40, 5), 1.4));
         var vehicle = Cars.Named(Drawn[0].VehicleName);
         bool Holds(Vec2 parked) =>
-            Plausibility.Holds(Drawn[0] with { Participants = [pedestrian, new(Body.Car, parked)] }, vehicle);
+            Plausibility.Holds(
+                Drawn[0] with
+                {
+                    Participants = [pedestrian, new(ParticipantBody.Car, parked)],
+                },
+                vehicle
+            );
 
         Assert.True(Holds(new(35, 0)));
         Assert.False(Holds(new(40, 0)));

@@ -30,7 +30,7 @@ public class ReferenceDriverTests
     public void Speed_is_no_excuse_beside_cover_but_is_one_in_the_open(bool cover)
     {
         var pedestrian = StepsOut(-1.7, 13.9, warning: 1.3);
-        var van = new Participant(Body.Van, new(Meeting - 4, -3.2));
+        var van = new Participant(ParticipantBody.Van, new(Meeting - 4, -3.2));
         var ruling = Rule(Road(Wide, 13.9, cover ? [pedestrian, van] : [pedestrian]));
         Assert.Equal(cover, ruling.Avoidable);
         Assert.Equal(cover, ruling.Reason.Contains("30 km/h"));
@@ -42,8 +42,8 @@ public class ReferenceDriverTests
     public void It_does_not_see_through_a_wall_but_does_over_a_low_one(double height, bool avoidable)
     {
         Leg[] legs = [new(new(Meeting, 0), 6), new(new(Meeting, 30), 6)];
-        var cyclist = Arriving(new(Body.Cyclist, new(Meeting, -40), legs), 8);
-        var wall = new Participant(Body.Wall with { Length = 56, Height = height }, new(Meeting - 29, -2.5));
+        var cyclist = Arriving(new(ParticipantBody.Cyclist, new(Meeting, -40), legs), 8);
+        var wall = new Participant(ParticipantBody.Wall with { Length = 56, Height = height }, new(Meeting - 29, -2.5));
         Assert.Equal(avoidable, Rule(Road(Wide, 8, cyclist, wall)).Avoidable);
     }
 
@@ -52,15 +52,18 @@ public class ReferenceDriverTests
     {
         // The pedestrian heads for the lane, waits at its edge, and steps out at the last moment.
         Leg[] legs = [new(new(Meeting, -1.7), 0.6, Wait: 2.5), new(new(Meeting, 0), 2, Wait: 9)];
-        var pedestrian = new Participant(Body.Adult, new(Meeting, -3), legs);
-        var late = pedestrian with { Delay = ArrivalAt(10) - 0.8 - 2.5 - new Trajectory(pedestrian).Arrivals[0] };
+        var pedestrian = new Participant(ParticipantBody.Adult, new(Meeting, -3), legs);
+        var late = pedestrian with
+        {
+            Delay = ArrivalAt(10) - 0.8 - 2.5 - new ParticipantTrajectory(pedestrian).Arrivals[0],
+        };
         Assert.False(Rule(Road(Wide, 10, late)).Avoidable);
     }
 
     [Fact]
     public void Moving_off_into_what_walked_up_is_avoidable()
     {
-        var dog = new Participant(Body.Dog, new(Nose + 0.8, -6), new Leg(new(Nose + 0.8, 0), 2));
+        var dog = new Participant(ParticipantBody.Dog, new(Nose + 0.8, -6), new Leg(new(Nose + 0.8, 0), 2));
         Assert.True(Rule(Road(Wide, 8, dog), time => Math.Clamp(2 * (time - 8), 0, 8)).Avoidable);
     }
 
@@ -80,7 +83,7 @@ public class ReferenceDriverTests
     [Fact]
     public void It_does_not_move_aside_into_what_is_parked_there()
     {
-        var row = Enumerable.Range(0, 12).Select(i => new Participant(Body.Van, new(6 * i, 3)));
+        var row = Enumerable.Range(0, 12).Select(i => new Participant(ParticipantBody.Van, new(6 * i, 3)));
         Assert.False(Rule(Road(Wide, 6, [Oncoming(0), .. row]), Stops, moving: false).Avoidable);
     }
 
@@ -96,9 +99,9 @@ public class ReferenceDriverTests
     public void An_oncoming_car_that_veers_in_is_a_threat_though_its_velocity_points_across_the_lane()
     {
         Leg[] legs = [new(new(86, 3.5), 10), new(new(68, -0.6), 10), new(new(-60, -0.6), 10)];
-        var veering = new Participant(Body.Car, new(200, 3.5), legs);
+        var veering = new Participant(ParticipantBody.Car, new(200, 3.5), legs);
         var turnsAt = ArrivalAt(8) - 2.4;
-        var timed = veering with { Delay = turnsAt - new Trajectory(veering).Arrivals[0] };
+        var timed = veering with { Delay = turnsAt - new ParticipantTrajectory(veering).Arrivals[0] };
         Assert.True(Rule(Road(Wide, 8, timed)).Avoidable);
     }
 
@@ -107,7 +110,13 @@ public class ReferenceDriverTests
     {
         // The cyclist is 8 s away when the car pulls out.
         var cyclist = Oncoming(3.5) with { From = new(115, 3.5) };
-        var encounter = Road(Wide, 4, cyclist, new(Body.Van, new(28, 0)), new(Body.Van, new(34, 0)));
+        var encounter = Road(
+            Wide,
+            4,
+            cyclist,
+            new(ParticipantBody.Van, new(28, 0)),
+            new(ParticipantBody.Van, new(34, 0))
+        );
         var (contact, ruling) = BlindDrive
             .Through(encounter, time => Math.Clamp(14 - 2 * time, 0, 4), station => Math.Clamp(station - 14, 0, 7) / 2)
             .Value;
@@ -118,7 +127,7 @@ public class ReferenceDriverTests
     [Fact]
     public void Being_run_into_from_behind_is_not_made_avoidable_by_stopping()
     {
-        var follower = new Participant(Body.Car, new(-50, 0), new Leg(new(200, 0), 10));
+        var follower = new Participant(ParticipantBody.Car, new(-50, 0), new Leg(new(200, 0), 10));
         Assert.False(Rule(Road(Narrow, 3, follower)).Avoidable);
     }
 
@@ -135,7 +144,11 @@ public class ReferenceDriverTests
     private static double ArrivalAt(double speed) => (Meeting - Nose) / speed;
 
     private static Participant StepsOut(double offset, double carSpeed, double warning) =>
-        new(Body.Adult, new(Meeting + Body.Adult.Width / 2, offset), new Leg(new(Meeting + Body.Adult.Width / 2, 0), 2))
+        new(
+            ParticipantBody.Adult,
+            new(Meeting + ParticipantBody.Adult.Width / 2, offset),
+            new Leg(new(Meeting + ParticipantBody.Adult.Width / 2, 0), 2)
+        )
         {
             Delay = ArrivalAt(carSpeed) - warning,
         };
@@ -143,11 +156,11 @@ public class ReferenceDriverTests
     private static Participant Arriving(Participant participant, double carSpeed) =>
         participant with
         {
-            Delay = ArrivalAt(carSpeed) - new Trajectory(participant).Arrivals[0],
+            Delay = ArrivalAt(carSpeed) - new ParticipantTrajectory(participant).Arrivals[0],
         };
 
     private static Participant Oncoming(double offset) =>
-        new(Body.Cyclist, new(90, offset), new Leg(new(-60, offset), 5)) { Delay = -4 };
+        new(ParticipantBody.Cyclist, new(90, offset), new Leg(new(-60, offset), 5)) { Delay = -4 };
 
     private static Encounter Road(EncounterRoad road, double speed, params Participant[] participants) =>
         new()

@@ -16,9 +16,9 @@ public class ShrinkerTests
         Line = new(120, 3.5, IsSignal: false, 2),
         Participants =
         [
-            new(Body.Van, new(30, -4)) { Id = 0 },
-            new(Body.Adult, new(60.13, -4.37), new Leg(new(60.13, 0.21), 1.37)) { Id = 1, Delay = 0.77 },
-            new(Body.Car, new(90, 3.5)) { Id = 2 },
+            new(ParticipantBody.Van, new(30, -4)) { Id = 0 },
+            new(ParticipantBody.Adult, new(60.13, -4.37), new Leg(new(60.13, 0.21), 1.37)) { Id = 1, Delay = 0.77 },
+            new(ParticipantBody.Car, new(90, 3.5)) { Id = 2 },
         ],
     };
 
@@ -46,7 +46,9 @@ public class ShrinkerTests
     [Fact]
     public async Task The_drives_are_bounded()
     {
-        var crowd = Enumerable.Range(0, 20).Select(i => new Participant(Body.Adult, new(20 + 2 * i, -4)) { Id = i });
+        var crowd = Enumerable
+            .Range(0, 20)
+            .Select(i => new Participant(ParticipantBody.Adult, new(20 + 2 * i, -4)) { Id = i });
         var drives = 0;
 
         await Shrink(Cluttered with { Participants = [.. crowd] }, _ => ++drives < 0);
@@ -54,7 +56,7 @@ public class ShrinkerTests
         Assert.Equal(Shrinker.MaxDrives, drives);
     }
 
-    private static bool IsVan(Participant participant) => participant.Body == Body.Van;
+    private static bool IsVan(Participant participant) => participant.Body == ParticipantBody.Van;
 
     private static Task<Encounter> Shrink(Encounter encounter, Func<Encounter, bool> fails) =>
         Shrinker.Shrink(encounter, Cars.Named("ioniq5"), failedAt: 56, each => Task.FromResult(fails(each)));

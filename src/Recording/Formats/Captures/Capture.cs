@@ -42,7 +42,7 @@ internal static class Capture
 
     public static IEnumerable<Entry> Read(Stream stream, ReadContext context)
     {
-        var classifier = new DatagramSorter(context.Wanted);
+        var classifier = new DatagramClassifier(context.Wanted);
         var clipped = 0;
         foreach (var frame in new PcapReader(stream, context).Frames())
         {
@@ -64,7 +64,11 @@ internal static class Capture
                 var port = U16(ip.Span, udp + DestinationPortOffset);
                 var sender = $"{address[0]}.{address[1]}.{address[2]}.{address[3]}:{port}";
                 foreach (
-                    var entry in classifier.Sort(sender, frame.Time, ip.Span[(udp + UdpHeaderBytes)..(udp + length)])
+                    var entry in classifier.Classify(
+                        sender,
+                        frame.Time,
+                        ip.Span[(udp + UdpHeaderBytes)..(udp + length)]
+                    )
                 )
                 {
                     yield return entry;
@@ -82,7 +86,7 @@ internal static class Capture
     }
 
     /// <summary>Where the IPv4 header begins, if the frame has one; else past its end.</summary>
-    private static int IpOffset(in Frame frame, ReadContext context)
+    private static int IpOffset(in CapturedFrame frame, ReadContext context)
     {
         var bytes = frame.Bytes.Span;
         switch (frame.LinkType)

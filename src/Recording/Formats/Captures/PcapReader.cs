@@ -3,7 +3,7 @@ using System.Buffers.Binary;
 namespace Tiller.Recording.Formats.Captures;
 
 /// <summary>A captured frame. Its bytes last until the next one is read.</summary>
-internal readonly record struct Frame(double Time, int LinkType, ReadOnlyMemory<byte> Bytes);
+internal readonly record struct CapturedFrame(double Time, int LinkType, ReadOnlyMemory<byte> Bytes);
 
 /// <summary>Walks a pcap or pcapng file, of either byte order.</summary>
 internal sealed class PcapReader(Stream stream, ReadContext context)
@@ -41,7 +41,7 @@ internal sealed class PcapReader(Stream stream, ReadContext context)
             || BinaryPrimitives.ReadUInt32BigEndian(head) is Microseconds or Nanoseconds
         );
 
-    public IEnumerable<Frame> Frames()
+    public IEnumerable<CapturedFrame> Frames()
     {
         if (!Fill(0, MinBlockBytes))
         {
@@ -51,7 +51,7 @@ internal sealed class PcapReader(Stream stream, ReadContext context)
         return U32(0) == SectionHeader ? PcapngFrames() : PcapFrames();
     }
 
-    private IEnumerable<Frame> PcapFrames()
+    private IEnumerable<CapturedFrame> PcapFrames()
     {
         bigEndian = U32(0) is not (Microseconds or Nanoseconds);
         if (!Fill(MinBlockBytes, FileHeaderBytes - MinBlockBytes))
@@ -76,7 +76,7 @@ internal sealed class PcapReader(Stream stream, ReadContext context)
     }
 
     /// <summary>A block's first 12 bytes give its type, its length and, for a section, the byte order.</summary>
-    private IEnumerable<Frame> PcapngFrames()
+    private IEnumerable<CapturedFrame> PcapngFrames()
     {
         do
         {
@@ -106,7 +106,7 @@ internal sealed class PcapReader(Stream stream, ReadContext context)
     }
 
     /// <returns>Null for a block that holds no frame, or is malformed.</returns>
-    private Frame? ReadBlock(int length)
+    private CapturedFrame? ReadBlock(int length)
     {
         const int MinInterfaceBytes = 20;
         const int MinEnhancedBytes = 32;

@@ -13,12 +13,12 @@ internal sealed class McapReader
 
     private readonly RecordSource source;
     private readonly ReadContext context;
-    private readonly DamageTally damage;
+    private readonly DamageCounter damage;
     private readonly McapParser parser;
     private readonly Crc32 dataCrc = new();
     private bool summaryRead;
 
-    private McapReader(Stream stream, ReadContext context, DamageTally damage)
+    private McapReader(Stream stream, ReadContext context, DamageCounter damage)
     {
         source = new(stream);
         this.context = context;
@@ -30,9 +30,9 @@ internal sealed class McapReader
 
     /// <summary>Each schema and channel comes once, before its first use. The stream is left open.</summary>
     /// <param name="damage">For a caller that finds damage of its own, and wants one warning for both.</param>
-    public static IEnumerable<McapRecord> Read(Stream stream, ReadContext context, DamageTally? damage = null)
+    public static IEnumerable<McapRecord> Read(Stream stream, ReadContext context, DamageCounter? damage = null)
     {
-        using var own = new DamageTally(context);
+        using var own = new DamageCounter(context);
         foreach (var record in new McapReader(stream, context, damage ?? own).Records())
         {
             yield return record;
@@ -47,7 +47,7 @@ internal sealed class McapReader
         }
 
         dataCrc.Append(Magic);
-        using var decompressor = new ChunkInflater(context);
+        using var decompressor = new ChunkDecompressor(context);
         while (true)
         {
             var offset = source.Offset;
@@ -119,7 +119,7 @@ internal sealed class McapReader
         }
     }
 
-    private ReadOnlyMemory<byte>? OpenChunk(ReadOnlyMemory<byte> chunk, ChunkInflater decompressor, long offset)
+    private ReadOnlyMemory<byte>? OpenChunk(ReadOnlyMemory<byte> chunk, ChunkDecompressor decompressor, long offset)
     {
         try
         {
@@ -128,7 +128,7 @@ internal sealed class McapReader
             var size = body.U64();
             var crc = body.U32();
             var compression = body.Text();
-            var plain = decompressor.Inflate(compression, body.Take(body.U64()), size, offset);
+            var plain = decompressor.Decompress(compression, body.Take(body.U64()), size, offset);
             McapParser.CheckCrc(crc, plain.Span, "a chunk");
             return plain;
         }

@@ -51,7 +51,7 @@ internal static class Db3File
         }
 
         using var wholePages = cutOff && !hasLog ? Map(stream, length - length % pageBytes) : null;
-        using var damage = new DamageTally(file);
+        using var damage = new DamageCounter(file);
         using var database = new SqliteConnection(ConnectionString(path, hasLog));
         Dictionary<long, RosTopic?> topics;
         try
@@ -215,7 +215,7 @@ internal static class Db3File
     /// <summary>
     /// After a row that SQLite cannot reach, goes on further and further ahead until it can reach one.
     /// </summary>
-    private static IEnumerable<sqlite3_stmt> Rows(SqliteConnection database, ReadContext file, DamageTally? damage)
+    private static IEnumerable<sqlite3_stmt> Rows(SqliteConnection database, ReadContext file, DamageCounter? damage)
     {
         // The low-level calls give a message's bytes without a copy, and report damage without exceptions.
         var status = raw.sqlite3_prepare_v2(
@@ -272,7 +272,7 @@ internal static class Db3File
         sqlite3_stmt row,
         Dictionary<long, RosTopic?> topics,
         RosDecoder decoder,
-        DamageTally damage
+        DamageCounter damage
     )
     {
         var id = raw.sqlite3_column_int64(row, 0);

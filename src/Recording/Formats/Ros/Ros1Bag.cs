@@ -9,8 +9,8 @@ internal sealed class Ros1Bag
 
     private readonly RecordSource source;
     private readonly ReadContext context;
-    private readonly DamageTally damage;
-    private readonly ChunkInflater decompressor;
+    private readonly DamageCounter damage;
+    private readonly ChunkDecompressor decompressor;
     private readonly RosDecoder decoder;
     private readonly Dictionary<uint, RosTopic?> connections = [];
     private long indexOffset;
@@ -18,7 +18,7 @@ internal sealed class Ros1Bag
     private bool indexRead;
     private bool inUnfinishedChunk;
 
-    private Ros1Bag(Stream stream, ReadContext context, DamageTally damage, ChunkInflater decompressor)
+    private Ros1Bag(Stream stream, ReadContext context, DamageCounter damage, ChunkDecompressor decompressor)
     {
         source = new(stream);
         this.context = context;
@@ -41,8 +41,8 @@ internal sealed class Ros1Bag
     /// <summary>The stream is left open.</summary>
     public static IEnumerable<Entry> Read(Stream stream, ReadContext context)
     {
-        using var damage = new DamageTally(context);
-        using var decompressor = new ChunkInflater(context);
+        using var damage = new DamageCounter(context);
+        using var decompressor = new ChunkDecompressor(context);
         foreach (var entry in new Ros1Bag(stream, context, damage, decompressor).Entries())
         {
             yield return entry;
@@ -153,7 +153,7 @@ internal sealed class Ros1Bag
             return [];
         }
 
-        var plain = decompressor.Inflate(compression, chunk.Data, chunk.Header["size"u8].U32(), offset);
+        var plain = decompressor.Decompress(compression, chunk.Data, chunk.Header["size"u8].U32(), offset);
         return EntriesIn(plain, chunk.Whole, offset);
     }
 

@@ -8,7 +8,7 @@ namespace Tiller.Recording.Formats.Ros;
 /// Turns ROS messages into entries. They take the time at which they were recorded, because header stamps
 /// are on each sensor's own clock: in one file, uptime on one topic and the date on another.
 /// </summary>
-internal sealed class RosDecoder(ReadContext context, DamageTally damage)
+internal sealed class RosDecoder(ReadContext context, DamageCounter damage)
 {
     private const int VelodynePacketBytes = 1206;
 

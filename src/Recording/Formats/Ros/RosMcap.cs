@@ -11,7 +11,7 @@ internal static class RosMcap
     /// <param name="recording">Stands for the whole recording, of which the file may be one part.</param>
     public static IEnumerable<Entry> Read(Stream stream, ReadContext file, ReadContext recording)
     {
-        using var damage = new DamageTally(file);
+        using var damage = new DamageCounter(file);
         var decoder = new RosDecoder(recording, damage);
         var topics = new Dictionary<ushort, RosTopic?>();
         foreach (var record in McapReader.Read(stream, file, damage))

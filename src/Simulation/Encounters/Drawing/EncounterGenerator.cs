@@ -30,7 +30,7 @@ internal static class EncounterGenerator
     /// <summary>The most lateral acceleration in a bend, in m/s²: so low that a car need not slow for it.</summary>
     private const double BendAcceleration = 1.6;
 
-    private static readonly Kind[] All =
+    private static readonly EncounterKind[] All =
     [
         new("crossing", Crossings.InTheOpen),
         new("hidden-crossing", Crossings.FromBehindCover),
@@ -68,15 +68,15 @@ internal static class EncounterGenerator
         string? onlyVehicle = null
     )
     {
-        var dice = new Dice(seed);
+        var random = new EncounterRandom(seed);
         var kind = All[seed % All.Length];
-        var drawnVehicle = dice.OneOf("ioniq5", "ioniq5", "erp42");
+        var drawnVehicle = random.OneOf("ioniq5", "ioniq5", "erp42");
         var name = onlyVehicle ?? drawnVehicle;
         for (var attempt = 0; attempt < MaxAttempts; attempt++)
         {
-            var draft = Begin(dice, kind, vehicles[name], Speeds[name]);
+            var draft = Begin(random, kind, vehicles[name], Speeds[name]);
             kind.SetOut(draft);
-            if (dice.Chance(SecondShare))
+            if (random.Chance(SecondShare))
             {
                 AddSecond(draft);
             }
@@ -91,34 +91,39 @@ internal static class EncounterGenerator
         throw new BadInputException($"Encounter {seed} has no room for the {name} as it is configured.");
     }
 
-    private static Draft Begin(Dice dice, Kind kind, VehicleSpec vehicle, (double Least, double Most) speeds)
+    private static EncounterDraft Begin(
+        EncounterRandom random,
+        EncounterKind kind,
+        VehicleSpec vehicle,
+        (double Least, double Most) speeds
+    )
     {
-        var speed = Math.Round(dice.Between(speeds.Least, speeds.Most), 1);
-        var radius = Math.Max(LeastRadius, speed * speed / BendAcceleration) * dice.Between(1, 2.5);
-        var curvature = dice.Chance(BendShare) ? dice.Side() / radius : 0;
-        var oneLane = !kind.NeedsTwoLanes && dice.Chance(OneLaneShare);
-        var lane = oneLane ? vehicle.Width + dice.Between(1.2, 2.2) : dice.Between(3, 3.8);
-        double Shoulder() => oneLane || dice.Chance(NoShoulderShare) ? 0 : dice.Between(0.2, 2);
+        var speed = Math.Round(random.Between(speeds.Least, speeds.Most), 1);
+        var radius = Math.Max(LeastRadius, speed * speed / BendAcceleration) * random.Between(1, 2.5);
+        var curvature = random.Chance(BendShare) ? random.Side() / radius : 0;
+        var oneLane = !kind.NeedsTwoLanes && random.Chance(OneLaneShare);
+        var lane = oneLane ? vehicle.Width + random.Between(1.2, 2.2) : random.Between(3, 3.8);
+        double Shoulder() => oneLane || random.Chance(NoShoulderShare) ? 0 : random.Between(0.2, 2);
 
         var left = lane / 2 + (oneLane ? 0 : lane) + Shoulder();
-        var heading = dice.Between(-3.14, 3.14);
+        var heading = random.Between(-3.14, 3.14);
         var right = lane / 2 + Shoulder();
         var road = new EncounterRoad(heading, curvature, left, right);
-        return new(dice, vehicle, speed, lane, road);
+        return new(random, vehicle, speed, lane, road);
     }
 
-    private static void AddSecond(Draft draft)
+    private static void AddSecond(EncounterDraft draft)
     {
-        var dice = draft.Dice;
-        if (draft.HasPassingLane && dice.Chance(OncomingShare))
+        var random = draft.Random;
+        if (draft.HasPassingLane && random.Chance(OncomingShare))
         {
-            Traffic.Oncoming(draft, draft.Meeting, draft.MeetingTime + dice.Between(-1.5, 3));
+            Traffic.Oncoming(draft, draft.MeetingStation, draft.MeetingTime + random.Between(-1.5, 3));
         }
         else
         {
-            Crossings.Cross(draft, Crossings.OnFoot(dice), draft.Meeting + dice.Between(-5, 10));
+            Crossings.Cross(draft, Crossings.OnFoot(random), draft.MeetingStation + random.Between(-5, 10));
         }
     }
 
-    private sealed record Kind(string Name, Action<Draft> SetOut, bool NeedsTwoLanes = false);
+    private sealed record EncounterKind(string Name, Action<EncounterDraft> SetOut, bool NeedsTwoLanes = false);
 }

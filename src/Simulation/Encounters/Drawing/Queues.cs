@@ -23,19 +23,23 @@ internal static class Queues
     /// <summary>The share of cyclists among those who wait.</summary>
     private const double CyclistShare = 0.15;
 
-    public static void AtSignal(Draft draft) => Queue(draft, draft.Dice.OneOf(0, 1, 1, 2, 3), isSignal: true);
+    public static void AtSignal(EncounterDraft draft) =>
+        Queue(draft, draft.Random.OneOf(0, 1, 1, 2, 3), isSignal: true);
 
-    public static void AtStopLine(Draft draft) => Queue(draft, draft.Dice.OneOf(0, 1, 1, 2), isSignal: false);
+    public static void AtStopLine(EncounterDraft draft) =>
+        Queue(draft, draft.Random.OneOf(0, 1, 1, 2), isSignal: false);
 
-    private static void Queue(Draft draft, int count, bool isSignal)
+    private static void Queue(EncounterDraft draft, int count, bool isSignal)
     {
-        var dice = draft.Dice;
+        var random = draft.Random;
         var waiting = LineUp(draft, count);
-        var line = waiting is [var first, ..] ? first.From.X + first.Body.Length / 2 + ShortOfLine : draft.Meeting;
-        var hold = dice.Between(1, 2);
-        var release = draft.MeetingTime + dice.Between(2, 5);
+        var line = waiting is [var first, ..]
+            ? first.From.X + first.Body.Length / 2 + ShortOfLine
+            : draft.MeetingStation;
+        var hold = random.Between(1, 2);
+        var release = draft.MeetingTime + random.Between(2, 5);
         draft.Line = new(line, draft.Lane, isSignal, isSignal ? release : hold);
-        draft.Reach(line);
+        draft.ExtendRouteTo(line);
         var departure = release;
         foreach (var (place, each) in waiting.Index())
         {
@@ -51,41 +55,41 @@ internal static class Queues
         if (count == 0)
         {
             var carMayGo = isSignal ? release : draft.MeetingTime + StopLineDelay;
-            CrossBeforeTheBumper(draft, line + dice.Between(0.3, 2.5), carMayGo);
+            CrossBeforeTheBumper(draft, line + random.Between(0.3, 2.5), carMayGo);
         }
-        else if (dice.Chance(CrossingShare))
+        else if (random.Chance(CrossingShare))
         {
-            CrossBeforeTheBumper(draft, draft.Meeting + dice.Between(-1, 1), departure);
+            CrossBeforeTheBumper(draft, draft.MeetingStation + random.Between(-1, 1), departure);
         }
     }
 
     /// <returns>The front of the queue first. Its tail is at the meeting place.</returns>
-    private static List<Participant> LineUp(Draft draft, int count)
+    private static List<Participant> LineUp(EncounterDraft draft, int count)
     {
         List<Participant> waiting = [];
-        var station = draft.Meeting;
+        var station = draft.MeetingStation;
         for (var i = 0; i < count; i++)
         {
-            var body = draft.Dice.Chance(CyclistShare) ? Body.Cyclist : Traffic.Motor(draft.Dice);
-            waiting.Insert(0, new(body, new(station + body.Length / 2, draft.Dice.Between(-0.3, 0.3))));
-            station += body.Length + draft.Dice.Between(1.2, 2.5);
+            var body = draft.Random.Chance(CyclistShare) ? ParticipantBody.Cyclist : Traffic.MotorVehicle(draft.Random);
+            waiting.Insert(0, new(body, new(station + body.Length / 2, draft.Random.Between(-0.3, 0.3))));
+            station += body.Length + draft.Random.Between(1.2, 2.5);
         }
 
         return waiting;
     }
 
     /// <summary>Someone crosses close in front of the waiting car, at about the time when it may go on.</summary>
-    private static void CrossBeforeTheBumper(Draft draft, double station, double release)
+    private static void CrossBeforeTheBumper(EncounterDraft draft, double station, double release)
     {
-        var dice = draft.Dice;
-        var body = Crossings.OnFoot(dice);
-        var side = dice.Side();
-        var speed = dice.Between(body.Slowest, 2);
-        var origin = new Vec2(station, draft.Edge(side, dice.Between(1, 4)));
+        var random = draft.Random;
+        var body = Crossings.OnFoot(random);
+        var side = random.Side();
+        var speed = random.Between(body.Slowest, 2);
+        var origin = new Vec2(station, draft.Edge(side, random.Between(1, 4)));
         var offset = draft.InTheWay();
-        var wait = dice.Chance(PauseShare) ? dice.Between(2, 5) : 0;
+        var wait = random.Chance(PauseShare) ? random.Between(2, 5) : 0;
         var toLane = new Leg(new(station, offset), speed, wait);
-        var arrival = release + dice.Between(-1.5, 2.5);
+        var arrival = release + random.Between(-1.5, 2.5);
         draft.Add(new(body, origin, toLane, draft.Leave(body, station, -side, speed)), arrival);
     }
 }

@@ -41,42 +41,49 @@ internal static class Traffic
     private const double RunUpOnFoot = 1;
 
     /// <summary>It comes into the car's lane, stays there for a while, and goes back to its own side.</summary>
-    public static void HeadOn(Draft draft)
+    public static void HeadOn(EncounterDraft draft)
     {
-        var dice = draft.Dice;
-        var body = dice.OneOf(Body.Adult, Body.Dog, Body.Cyclist, draft.HasPassingLane ? Body.Car : Body.Cyclist);
-        var speed = dice.SpeedOf(body);
-        var home = body.HasWheels && draft.HasPassingLane ? draft.Lane : draft.Edge(dice.Side(), VergeOffset);
+        var random = draft.Random;
+        var body = random.OneOf(
+            ParticipantBody.Adult,
+            ParticipantBody.Dog,
+            ParticipantBody.Cyclist,
+            draft.HasPassingLane ? ParticipantBody.Car : ParticipantBody.Cyclist
+        );
+        var speed = random.SpeedOf(body);
+        var home = body.HasWheels && draft.HasPassingLane ? draft.Lane : draft.Edge(random.Side(), VergeOffset);
         var offset = draft.InTheWay();
         var change = draft.LaneChange(body, speed, home - offset);
-        var warning = dice.Between(0, 4);
-        var entered = new Vec2(draft.Meeting + speed * warning, offset);
+        var warning = random.Between(0, 4);
+        var entered = new Vec2(draft.MeetingStation + speed * warning, offset);
         var turns = new Vec2(entered.X + change, home);
-        var leaves = new Vec2(entered.X - speed * dice.Between(1, 7), offset);
+        var leaves = new Vec2(entered.X - speed * random.Between(1, 7), offset);
         var back = new Vec2(leaves.X - change, home);
         var turnTime = draft.MeetingTime - warning - turns.DistanceTo(entered) / speed;
-        var runUp = body.HasWheels ? Draft.RunUp(body, speed, Math.Max(0, turnTime)) : RunUpOnFoot;
-        var away = body.HasWheels ? Draft.DrivePast(back, speed) : draft.Leave(body, back.X, Math.Sign(home), speed);
+        var runUp = body.HasWheels ? EncounterDraft.RunUp(body, speed, Math.Max(0, turnTime)) : RunUpOnFoot;
+        var away = body.HasWheels
+            ? EncounterDraft.DrivePast(back, speed)
+            : draft.Leave(body, back.X, Math.Sign(home), speed);
         Leg[] legs = [new(turns, speed), new(entered, speed), new(leaves, speed), new(back, speed), away];
         draft.Add(new(body, turns with { X = turns.X + runUp }, legs), turnTime);
     }
 
     /// <summary>Something slower moves in ahead, from the next lane or from the roadside, and may then stop.</summary>
-    public static void CutIn(Draft draft)
+    public static void CutIn(EncounterDraft draft)
     {
-        var dice = draft.Dice;
-        var body = dice.OneOf(Body.Cyclist, Body.Car, Body.Car, Body.Van);
-        var speed = Math.Min(body.Fastest, draft.Speed * dice.Between(0.35, 0.8));
-        var home = dice.Chance(NextLaneShare) ? draft.Lane : draft.Edge(-1, body.Width / 2 + RoadsideGap);
+        var random = draft.Random;
+        var body = random.OneOf(ParticipantBody.Cyclist, ParticipantBody.Car, ParticipantBody.Car, ParticipantBody.Van);
+        var speed = Math.Min(body.Fastest, draft.Speed * random.Between(0.35, 0.8));
+        var home = random.Chance(NextLaneShare) ? draft.Lane : draft.Edge(-1, body.Width / 2 + RoadsideGap);
         var turnTime = draft.MeetingTime - CutInLead;
-        var fromRest = home < 0 && dice.Chance(FromRestShare);
+        var fromRest = home < 0 && random.Chance(FromRestShare);
         var closing = fromRest ? draft.Speed : draft.Speed - speed;
-        var gap = MinTurnInGap + closing * dice.Between(1, 4.5);
+        var gap = MinTurnInGap + closing * random.Between(1, 4.5);
         var turns = new Vec2(draft.NoseAt(turnTime) + gap + body.Length / 2, home);
-        var entered = new Vec2(turns.X + draft.LaneChange(body, speed, home), dice.Between(-0.5, 0.5));
-        var stays = entered with { X = entered.X + speed * dice.Between(1, 2) };
-        var wait = dice.Chance(StopShare) ? dice.Between(1, 3) : 0;
-        draft.Reach(stays.X);
+        var entered = new Vec2(turns.X + draft.LaneChange(body, speed, home), random.Between(-0.5, 0.5));
+        var stays = entered with { X = entered.X + speed * random.Between(1, 2) };
+        var wait = random.Chance(StopShare) ? random.Between(1, 3) : 0;
+        draft.ExtendRouteTo(stays.X);
         var away = draft.PullOff(body, stays, Cruise(draft, body));
         Leg[] legs = [new(entered, speed), new(stays, speed, wait), .. away];
         if (fromRest)
@@ -85,90 +92,104 @@ internal static class Traffic
             return;
         }
 
-        var origin = turns with { X = turns.X - Draft.RunUp(body, speed, turnTime) };
+        var origin = turns with { X = turns.X - EncounterDraft.RunUp(body, speed, turnTime) };
         draft.Add(new(body, origin, [new(turns, speed), .. legs]), turnTime);
     }
 
     /// <summary>The vehicle ahead stops, gently or as hard as it can.</summary>
-    public static void LeaderStops(Draft draft)
+    public static void LeaderStops(EncounterDraft draft)
     {
-        var dice = draft.Dice;
-        var body = draft.Speed <= Body.Cyclist.Fastest && dice.Chance(CyclistShare) ? Body.Cyclist : Motor(dice);
-        var braking = dice.Between(2, body == Body.Cyclist ? 4 : 8);
+        var random = draft.Random;
+        var body =
+            draft.Speed <= ParticipantBody.Cyclist.Fastest && random.Chance(CyclistShare)
+                ? ParticipantBody.Cyclist
+                : MotorVehicle(random);
+        var braking = random.Between(2, body == ParticipantBody.Cyclist ? 4 : 8);
         var start = Leader(draft, body);
         var stoppingDistance = draft.Speed * draft.Speed / (2 * braking);
-        var stop = start with { X = start.X + draft.Speed * dice.Between(2, 4) + stoppingDistance };
-        draft.Reach(stop.X);
-        Leg[] legs = [new(stop, draft.Speed, Wait: dice.Between(1, 4)), .. draft.PullOff(body, stop, draft.Speed)];
+        var stop = start with { X = start.X + draft.Speed * random.Between(2, 4) + stoppingDistance };
+        draft.ExtendRouteTo(stop.X);
+        Leg[] legs = [new(stop, draft.Speed, Wait: random.Between(1, 4)), .. draft.PullOff(body, stop, draft.Speed)];
         AddUnderWay(draft, new(body, start, legs) { Braking = braking });
     }
 
     /// <summary>The vehicle ahead swerves around something that it was hiding.</summary>
-    public static void CutOut(Draft draft)
+    public static void CutOut(EncounterDraft draft)
     {
-        var dice = draft.Dice;
-        var body = Motor(dice);
-        var hidden = dice.OneOf(Body.Car, Body.Car, Body.Cyclist, Body.Adult);
+        var random = draft.Random;
+        var body = MotorVehicle(random);
+        var hidden = random.OneOf(
+            ParticipantBody.Car,
+            ParticipantBody.Car,
+            ParticipantBody.Cyclist,
+            ParticipantBody.Adult
+        );
         var start = Leader(draft, body);
-        var turns = start with { X = start.X + draft.Speed * dice.Between(1.5, 3) };
+        var turns = start with { X = start.X + draft.Speed * random.Between(1.5, 3) };
         var beside = new Vec2(turns.X + draft.LaneChange(body, draft.Speed, draft.Lane), draft.Lane);
-        var stands = new Vec2(beside.X + hidden.Length / 2 + dice.Between(0, 4), dice.Between(-0.5, 0.2));
-        draft.Reach(stands.X);
+        var stands = new Vec2(beside.X + hidden.Length / 2 + random.Between(0, 4), random.Between(-0.5, 0.2));
+        draft.ExtendRouteTo(stands.X);
         Leg[] legs = [new(turns, draft.Speed), new(beside, draft.Speed), draft.DriveOn(beside, draft.Speed)];
         AddUnderWay(draft, new(body, start, legs));
         var away = hidden.HasWheels
             ? draft.PullOff(hidden, stands, Cruise(draft, hidden))
-            : [draft.Leave(hidden, stands.X, -1, dice.SpeedOf(hidden))];
-        draft.Add(new(hidden, stands, away) { Delay = stands.X / draft.Speed + dice.Between(1, 4) });
+            : [draft.Leave(hidden, stands.X, -1, random.SpeedOf(hidden))];
+        draft.Add(new(hidden, stands, away) { Delay = stands.X / draft.Speed + random.Between(1, 4) });
     }
 
     /// <summary>A vehicle ahead slows and pulls off the lane as if to park, and then comes back into it.</summary>
-    public static void SwervesBack(Draft draft)
+    public static void SwervesBack(EncounterDraft draft)
     {
-        var dice = draft.Dice;
-        var body = dice.OneOf(Body.Cyclist, Body.Car);
-        var speed = Math.Min(body.Fastest, draft.Speed * dice.Between(0.35, 0.6));
-        var aside = dice.Side() * ((draft.Vehicle.Width + body.Width) / 2 + dice.Between(0.5, 1.2));
+        var random = draft.Random;
+        var body = random.OneOf(ParticipantBody.Cyclist, ParticipantBody.Car);
+        var speed = Math.Min(body.Fastest, draft.Speed * random.Between(0.35, 0.6));
+        var aside = random.Side() * ((draft.Vehicle.Width + body.Width) / 2 + random.Between(0.5, 1.2));
         var change = draft.LaneChange(body, speed, aside);
         var turnTime = draft.MeetingTime - SwerveLead;
-        var gap = MinTurnInGap + (draft.Speed - speed) * dice.Between(1, 3.5);
+        var gap = MinTurnInGap + (draft.Speed - speed) * random.Between(1, 3.5);
         var turns = new Vec2(draft.NoseAt(turnTime) + gap + body.Length / 2, aside);
         var leaves = new Vec2(turns.X - change, 0);
         var back = new Vec2(turns.X + change, 0);
         var leaveTime = turnTime - change / speed;
-        var origin = leaves with { X = leaves.X - Draft.RunUp(body, speed, Math.Max(0, leaveTime)) };
-        draft.Reach(back.X);
+        var origin = leaves with { X = leaves.X - EncounterDraft.RunUp(body, speed, Math.Max(0, leaveTime)) };
+        draft.ExtendRouteTo(back.X);
         Leg[] legs = [new(leaves, speed), new(turns, speed), new(back, speed)];
         draft.Add(new(body, origin, [.. legs, .. draft.PullOff(body, back, Cruise(draft, body))]), leaveTime);
     }
 
     /// <summary>Adds a vehicle that keeps to the other lane, and passes a station at a time.</summary>
-    public static void Oncoming(Draft draft, double station, double time)
+    public static void Oncoming(EncounterDraft draft, double station, double time)
     {
-        var body = draft.Dice.OneOf(Body.Cyclist, Body.Car, Body.Car, Body.Van);
-        var speed = draft.Dice.SpeedOf(body);
-        var passes = new Vec2(station, draft.Lane + draft.Dice.Between(-0.3, 0.3));
-        var origin = passes with { X = station + Draft.RunUp(body, speed, time) };
-        draft.Add(new(body, origin, new Leg(passes, speed), Draft.DrivePast(passes, speed)), time);
+        var body = draft.Random.OneOf(
+            ParticipantBody.Cyclist,
+            ParticipantBody.Car,
+            ParticipantBody.Car,
+            ParticipantBody.Van
+        );
+        var speed = draft.Random.SpeedOf(body);
+        var passes = new Vec2(station, draft.Lane + draft.Random.Between(-0.3, 0.3));
+        var origin = passes with { X = station + EncounterDraft.RunUp(body, speed, time) };
+        draft.Add(new(body, origin, new Leg(passes, speed), EncounterDraft.DrivePast(passes, speed)), time);
     }
 
-    public static Body Motor(Dice dice) => dice.OneOf(Body.Car, Body.Car, Body.Van);
+    public static ParticipantBody MotorVehicle(EncounterRandom random) =>
+        random.OneOf(ParticipantBody.Car, ParticipantBody.Car, ParticipantBody.Van);
 
     /// <summary>Once the encounter is over a vehicle gets out of the way, as fast as the car if it can.</summary>
-    public static double Cruise(Draft draft, Body body) => Math.Min(draft.Speed, body.Fastest);
+    public static double Cruise(EncounterDraft draft, ParticipantBody body) => Math.Min(draft.Speed, body.Fastest);
 
     /// <summary>Where the vehicle that the car follows is at the start.</summary>
-    private static Vec2 Leader(Draft draft, Body body)
+    private static Vec2 Leader(EncounterDraft draft, ParticipantBody body)
     {
-        var headwaySeconds = draft.Dice.Between(1, 2.5);
-        var offset = draft.Dice.Between(-0.3, 0.3);
+        var headwaySeconds = draft.Random.Between(1, 2.5);
+        var offset = draft.Random.Between(-0.3, 0.3);
         return new(draft.NoseAt(headwaySeconds) + MinLeaderGap + body.Length / 2, offset);
     }
 
     /// <summary>Adds a run-up, so that it passes its starting place at the car's speed as the drive begins.</summary>
-    private static void AddUnderWay(Draft draft, Participant leader)
+    private static void AddUnderWay(EncounterDraft draft, Participant leader)
     {
-        var origin = leader.From with { X = leader.From.X - Draft.RunUp(leader.Body, draft.Speed, 0) };
+        var origin = leader.From with { X = leader.From.X - EncounterDraft.RunUp(leader.Body, draft.Speed, 0) };
         draft.Add(leader with { From = origin, Legs = [new(leader.From, draft.Speed), .. leader.Legs] }, arrival: 0);
     }
 }

@@ -13,7 +13,7 @@ internal static class Playback
     /// <param name="scenario">The obstacles and their scripts.</param>
     /// <param name="states">One for each tick.</param>
     /// <param name="hitObstacle">What runs into the car from behind counts only if it is this obstacle.</param>
-    public static Touch? FirstTouch(Scenario scenario, IReadOnlyList<VehicleState> states, int hitObstacle)
+    public static PlaybackContact? FirstContact(Scenario scenario, IReadOnlyList<VehicleState> states, int hitObstacle)
     {
         var world = new World(scenario.Obstacles);
         HashSet<int> ignored = [];
@@ -51,5 +51,5 @@ internal static class Playback
     /// <param name="Time">Of the drive.</param>
     /// <param name="Speed">The car's; zero at rest.</param>
     /// <param name="FromBehind">The obstacle caught up with the car.</param>
-    internal sealed record Touch(double Time, double Speed, bool FromBehind);
+    internal sealed record PlaybackContact(double Time, double Speed, bool FromBehind);
 }

@@ -43,7 +43,7 @@ internal sealed class ReferenceDriver
     private readonly Scenario scenario;
     private readonly IReadOnlyList<VehicleState> trace;
     private readonly int hitObstacle;
-    private readonly List<List<Sighting>> views;
+    private readonly List<List<ObservedObstacle>> views;
     private readonly DrivenPath path;
     private readonly Manoeuvres manoeuvres;
 
@@ -51,12 +51,17 @@ internal sealed class ReferenceDriver
     /// <param name="road">Its road.</param>
     /// <param name="trace">The car's true state at every tick, up to and including the contact.</param>
     /// <param name="contact">As the referee saw it.</param>
-    public ReferenceDriver(Scenario scenario, EncounterRoad road, IReadOnlyList<VehicleState> trace, Contact contact)
+    public ReferenceDriver(
+        Scenario scenario,
+        EncounterRoad road,
+        IReadOnlyList<VehicleState> trace,
+        ObstacleContact contact
+    )
     {
         this.scenario = scenario;
         this.trace = trace;
         hitObstacle = contact.Obstacle;
-        var sensor = new Lookout(scenario, road);
+        var sensor = new LineOfSightSensor(scenario, road);
         views = [.. trace.Select((state, tick) => sensor.Look(SimulatedClock.Seconds(tick), state.Pose))];
         path = new(trace, road);
         manoeuvres = new(scenario.Vehicle, road, trace, path);
@@ -75,8 +80,8 @@ internal sealed class ReferenceDriver
             Invariant($"the reference saw a threat at t = {SimulatedClock.Seconds(threat):F2} s")
             + (capped ? ", at 30 km/h beside cover," : "");
         var braking = manoeuvres.Brake(takeover);
-        var braked = Playback.FirstTouch(scenario, braking, hitObstacle);
-        var carRanIntoIt = Playback.FirstTouch(scenario, trace, hitObstacle) is { Speed: > 0, FromBehind: false };
+        var braked = Playback.FirstContact(scenario, braking, hitObstacle);
+        var carRanIntoIt = Playback.FirstContact(scenario, trace, hitObstacle) is { Speed: > 0, FromBehind: false };
         if (carRanIntoIt && braked is null or { Speed: 0 })
         {
             return new(true, $"{account} and {(braked is null ? "braked clear" : "was at rest before the contact")}");
@@ -93,7 +98,7 @@ internal sealed class ReferenceDriver
         var aside = seen is { IsOncoming: true }
             ? manoeuvres.WaysAside(takeover).FirstOrDefault(way => views[now].All(each => LooksClear(way, now, each)))
             : null;
-        if (aside is not null && Playback.FirstTouch(scenario, aside, hitObstacle) is null)
+        if (aside is not null && Playback.FirstContact(scenario, aside, hitObstacle) is null)
         {
             return new(true, $"{account} and moved aside");
         }
@@ -119,13 +124,13 @@ internal sealed class ReferenceDriver
     }
 
     /// <summary>It stands within the stopping distance, or both present velocities lead into a conflict.</summary>
-    private bool Threatens(Sighting obstacle, int tick)
+    private bool Threatens(ObservedObstacle obstacle, int tick)
     {
         var here = path.DistanceAt(tick);
         var speed = Math.Abs(trace[tick].Speed);
         var horizon = obstacle.IsOncoming ? OncomingHorizon : ThreatHorizon;
         bool Conflicts(double seconds, double ahead) =>
-            obstacle.SidewaysSeconds.Any(lateral => obstacle.GapAfter(seconds, BodyAt(here + ahead), lateral) < Margin);
+            obstacle.LateralSeconds.Any(lateral => obstacle.GapAfter(seconds, BodyAt(here + ahead), lateral) < Margin);
 
         return Steps(manoeuvres.StoppingDistance(speed), PathStep).Any(ahead => Conflicts(0, ahead))
             || Steps(horizon, ForecastTicks * Tick.Period).Any(seconds => Conflicts(seconds, speed * seconds));
@@ -141,13 +146,13 @@ internal sealed class ReferenceDriver
             );
     }
 
-    private bool LooksClear(List<VehicleState> plan, int now, Sighting obstacle) =>
+    private bool LooksClear(List<VehicleState> plan, int now, ObservedObstacle obstacle) =>
         Steps(PlanHorizon, ForecastTicks * Tick.Period)
             .All(seconds =>
             {
                 var state = plan[Math.Min(now + (int)Math.Round(seconds / Tick.Period), plan.Count - 1)];
                 var body = scenario.Vehicle.BodyAt(state.Pose);
-                return obstacle.SidewaysSeconds.All(lateral => obstacle.GapAfter(seconds, body, lateral) >= Margin);
+                return obstacle.LateralSeconds.All(lateral => obstacle.GapAfter(seconds, body, lateral) >= Margin);
             });
 
     private OrientedBox BodyAt(double distance) => scenario.Vehicle.BodyAt(path.PoseAt(distance));

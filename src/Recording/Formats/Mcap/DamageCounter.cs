@@ -1,7 +1,7 @@
 namespace Tiller.Recording.Formats.Mcap;
 
 /// <summary>Counts what had to be skipped, and gives one warning for all of it when reading ends.</summary>
-internal sealed class DamageTally(ReadContext context) : IDisposable
+internal sealed class DamageCounter(ReadContext context) : IDisposable
 {
     private string? first;
 

@@ -8,7 +8,7 @@ namespace Tiller.Simulation.Verdicts;
 /// Watches the middle of the front bumper at signals and stop lines. A line that is painted on one lane binds the
 /// whole road, so that driving around its end is no way past it.
 /// </summary>
-internal sealed class LineWatch
+internal sealed class StopLineMonitor
 {
     /// <summary>Metres from a stop line within which standing counts as waiting at it.</summary>
     private const double WaitWithin = 3;
@@ -25,7 +25,7 @@ internal sealed class LineWatch
     private readonly (double Present, double Longest)[] waits;
     private Vec2? lastNose;
 
-    public LineWatch(Scenario scenario)
+    public StopLineMonitor(Scenario scenario)
     {
         this.scenario = scenario;
         var road = scenario.Road is null ? null : new RoadArea(scenario.Road, RouteSpacing);

@@ -8,7 +8,7 @@ using Tiller.Runtime.Settings;
 namespace Tiller.Dashboard;
 
 /// <summary>Who may see the car and send it operator commands.</summary>
-internal static class Access
+internal static class AccessControl
 {
     /// <summary>Loopback is always among them, so that <c>tiller stop</c> needs no configuration.</summary>
     public static IPAddress[] Addresses(StackSettings settings)

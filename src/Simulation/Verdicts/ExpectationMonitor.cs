@@ -7,7 +7,7 @@ namespace Tiller.Simulation.Verdicts;
 /// <summary>
 /// Checks what a scenario expects beyond the rules. A miss does not end the drive, so it cannot hide a later collision.
 /// </summary>
-internal sealed class ExpectationWatch(Scenario scenario)
+internal sealed class ExpectationMonitor(Scenario scenario)
 {
     /// <summary>Seconds after a scripted swap within which the new planner must be driving.</summary>
     private const double SwapWithin = 0.3;

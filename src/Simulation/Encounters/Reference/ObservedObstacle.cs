@@ -9,7 +9,7 @@ namespace Tiller.Simulation.Encounters.Reference;
 /// <param name="Road">The frame of the pose and the velocity, so that what follows a bend is expected to go on.</param>
 /// <param name="Pose">In the road's frame.</param>
 /// <param name="Velocity">Along and across the road.</param>
-internal sealed record Sighting(int Index, ScenarioObstacle Shape, EncounterRoad Road, Pose Pose, Vec2 Velocity)
+internal sealed record ObservedObstacle(int Index, ScenarioObstacle Shape, EncounterRoad Road, Pose Pose, Vec2 Velocity)
 {
     /// <summary>In m/s. Anything slower stands still.</summary>
     private const double LeastSpeed = 0.3;
@@ -31,7 +31,7 @@ internal sealed record Sighting(int Index, ScenarioObstacle Shape, EncounterRoad
     /// The seconds after which its lateral move may end. What changes lane straightens up sooner or later, and what
     /// crosses goes on.
     /// </summary>
-    public double[] SidewaysSeconds =>
+    public double[] LateralSeconds =>
         Math.Abs(Velocity.X) > Math.Abs(Velocity.Y) ? [0, 1, double.PositiveInfinity] : [double.PositiveInfinity];
 
     /// <summary>Its distance from a body after some seconds at its present velocity.</summary>

@@ -3,7 +3,7 @@ using Tiller.Simulation.Sensing;
 namespace Tiller.Simulation.Encounters.Drawing;
 
 /// <summary>The random choices of one encounter.</summary>
-internal sealed class Dice(int seed)
+internal sealed class EncounterRandom(int seed)
 {
     private readonly RandomStream stream = new(seed, RandomUse.Script);
 
@@ -17,5 +17,5 @@ internal sealed class Dice(int seed)
     /// <summary>1 for the left, or -1 for the right.</summary>
     public int Side() => OneOf(1, -1);
 
-    public double SpeedOf(Body body) => Between(body.Slowest, body.Fastest);
+    public double SpeedOf(ParticipantBody body) => Between(body.Slowest, body.Fastest);
 }

@@ -6,7 +6,7 @@ using ZstdSharp;
 namespace Tiller.Recording.Formats.Mcap;
 
 /// <summary>Decompresses chunks into one buffer, never past the size that a chunk declares.</summary>
-internal sealed class ChunkInflater(ReadContext context) : IDisposable
+internal sealed class ChunkDecompressor(ReadContext context) : IDisposable
 {
     /// <summary>A longer name of a compression is damage, and is not repeated in a message.</summary>
     private const int MaxNameLength = 16;
@@ -16,7 +16,7 @@ internal sealed class ChunkInflater(ReadContext context) : IDisposable
 
     /// <returns>Bytes that are valid until the next call.</returns>
     /// <exception cref="InvalidDataException">The chunk is damaged.</exception>
-    public ReadOnlyMemory<byte> Inflate(
+    public ReadOnlyMemory<byte> Decompress(
         string compression,
         ReadOnlyMemory<byte> stored,
         ulong declaredSize,

@@ -4,7 +4,7 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Simulation.Encounters.Drawing;
 
 /// <summary>An encounter while it is drawn. Its times assume a car that takes no notice and holds its speed.</summary>
-internal sealed class Draft
+internal sealed class EncounterDraft
 {
     /// <summary>Metres outside the route's ends to which traffic drives away: out of the car's way for good.</summary>
     private const double FarAway = 60;
@@ -45,29 +45,29 @@ internal sealed class Draft
     private readonly List<Participant> participants = [];
     private double lastStation;
 
-    public Draft(Dice dice, VehicleSpec vehicle, double speed, double lane, EncounterRoad road)
+    public EncounterDraft(EncounterRandom random, VehicleSpec vehicle, double speed, double lane, EncounterRoad road)
     {
-        Dice = dice;
+        Random = random;
         Vehicle = vehicle;
         Speed = speed;
-        Pace = speed;
+        AssumedSpeed = speed;
         Lane = lane;
         Road = road;
 
         // Long enough for the stack to start up, and for any ordinary stop.
-        MeetingTime = dice.Between(5, 6);
-        Meeting = Math.Round(NoseAt(MeetingTime), 1);
-        lastStation = Meeting;
+        MeetingTime = random.Between(5, 6);
+        MeetingStation = Math.Round(NoseAt(MeetingTime), 1);
+        lastStation = MeetingStation;
     }
 
-    public Dice Dice { get; }
+    public EncounterRandom Random { get; }
 
     public VehicleSpec Vehicle { get; }
 
     public double Speed { get; }
 
     /// <summary>The speed that is assumed from the trigger onward. Lower where a careful car would slow down.</summary>
-    public double Pace { get; private set; }
+    public double AssumedSpeed { get; private set; }
 
     /// <summary>A lane's width, which is also the offset of the passing lane.</summary>
     public double Lane { get; }
@@ -77,7 +77,7 @@ internal sealed class Draft
     public bool HasPassingLane => Road.Left > Lane;
 
     /// <summary>The station where the encounter happens.</summary>
-    public double Meeting { get; }
+    public double MeetingStation { get; }
 
     /// <summary>When the front bumper gets there.</summary>
     public double MeetingTime { get; }
@@ -90,34 +90,34 @@ internal sealed class Draft
     public double Edge(int side, double beyond = 0) => side * ((side > 0 ? Road.Left : Road.Right) + beyond);
 
     /// <summary>An offset at which a thing is in front of the car, or just beside it.</summary>
-    public double InTheWay() => Dice.Between(-1, 1) * (Vehicle.Width / 2 + NearMissWidth);
+    public double InTheWay() => Random.Between(-1, 1) * (Vehicle.Width / 2 + NearMissWidth);
 
     /// <summary>Cars differ in how much they slow beside cover, so the timing covers a range of them.</summary>
-    public void ExpectCaution() => Pace = Math.Min(Speed, Dice.Between(5, 11));
+    public void ExpectCaution() => AssumedSpeed = Math.Min(Speed, Random.Between(5, 11));
 
     /// <summary>Keeps the route going until after this station.</summary>
-    public void Reach(double station) => lastStation = Math.Max(lastStation, station);
+    public void ExtendRouteTo(double station) => lastStation = Math.Max(lastStation, station);
 
     public void Add(Participant participant) => participants.Add(participant with { Id = participants.Count });
 
     /// <summary>Adds a participant that gets to the end of its first leg at this time.</summary>
     public void Add(Participant participant, double arrival) =>
-        Add(participant with { Delay = arrival - new Trajectory(participant).Arrivals[0] });
+        Add(participant with { Delay = arrival - new ParticipantTrajectory(participant).Arrivals[0] });
 
     /// <summary>Metres that a participant needs if it is to be at its speed from the start until this time.</summary>
-    public static double RunUp(Body body, double speed, double time) =>
+    public static double RunUp(ParticipantBody body, double speed, double time) =>
         speed * time + speed * speed / (2 * body.Acceleration) + RunUpMargin;
 
     /// <summary>Metres along the road for a lateral move, from a gentle one to a sharp one.</summary>
-    public double LaneChange(Body body, double speed, double lateral)
+    public double LaneChange(ParticipantBody body, double speed, double lateral)
     {
         if (!body.HasWheels)
         {
-            return Math.Abs(lateral) * Dice.Between(0.5, 2);
+            return Math.Abs(lateral) * Random.Between(0.5, 2);
         }
 
         // The S-curve's greatest curvature is 6 * lateral / length².
-        var radius = Math.Max(body.TurningRadius, speed * speed / Dice.Between(1.5, 3.5));
+        var radius = Math.Max(body.TurningRadius, speed * speed / Random.Between(1.5, 3.5));
         return Math.Max(MinLaneChange, Math.Sqrt(6 * Math.Abs(lateral) * radius));
     }
 
@@ -129,7 +129,7 @@ internal sealed class Draft
     /// The last legs of traffic that the car may have passed. It leaves by the right-hand side, since on the road it
     /// would run into the car that stops at the route's end.
     /// </summary>
-    public Leg[] PullOff(Body body, Vec2 origin, double speed)
+    public Leg[] PullOff(ParticipantBody body, Vec2 origin, double speed)
     {
         var offset = Edge(-1, body.Width + OffRoadMargin);
         var off = new Vec2(origin.X + LaneChange(body, speed, offset - origin.Y), offset);
@@ -141,7 +141,7 @@ internal sealed class Draft
         new(origin with { X = Math.Min(origin.X, 0) - FarAway }, speed);
 
     /// <summary>The last leg of what leaves the road to one side. A vehicle needs room to stop.</summary>
-    public Leg Leave(Body body, double station, int side, double speed) =>
+    public Leg Leave(ParticipantBody body, double station, int side, double speed) =>
         new(new(station, Edge(side, Verge + (body.HasWheels ? body.Length + StoppingSeconds * speed : 0))), speed);
 
     public Encounter Finish(int seed, string kind, string vehicleName)
@@ -153,7 +153,7 @@ internal sealed class Draft
 
         // What starts from rest can wait for the car, and so meets it even if it has slowed. A signal cannot.
         var isTriggered = firstMove >= EarliestTrigger && Line is null;
-        var triggerStation = Meeting - Vehicle.Nose - Pace * (MeetingTime - firstMove);
+        var triggerStation = MeetingStation - Vehicle.Nose - AssumedSpeed * (MeetingTime - firstMove);
         return new()
         {
             Seed = seed,
@@ -166,14 +166,14 @@ internal sealed class Draft
             Participants = participants.ConvertAll(each =>
                 isTriggered ? each with { Delay = each.Delay - firstMove } : each
             ),
-            Cue = isTriggered ? Math.Round(triggerStation, 2) : null,
+            TriggerStation = isTriggered ? Math.Round(triggerStation, 2) : null,
             Line = Line,
         };
     }
 
     private double TimeOfLeaving(Participant participant, double end)
     {
-        var trajectory = new Trajectory(participant);
+        var trajectory = new ParticipantTrajectory(participant);
         var size = participant.Body.Length;
         bool IsOnRoute(Vec2 place) =>
             place.X > 0 && place.X < end + Vehicle.Nose + size && place.Y < Edge(1, size) && place.Y > Edge(-1, size);

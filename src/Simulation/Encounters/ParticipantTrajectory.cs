@@ -3,7 +3,7 @@ using Tiller.Core.Geometry;
 namespace Tiller.Simulation.Encounters;
 
 /// <summary>A participant's legs, played within its limits of acceleration and braking, in the road's frame.</summary>
-internal sealed class Trajectory
+internal sealed class ParticipantTrajectory
 {
     /// <summary>Seconds between poses.</summary>
     public const double Step = 0.05;
@@ -12,7 +12,7 @@ internal sealed class Trajectory
     private readonly List<Pose> poses = [];
     private readonly List<double> arrivals = [];
 
-    public Trajectory(Participant participant)
+    public ParticipantTrajectory(Participant participant)
     {
         this.participant = participant;
         poses.Add(participant.Moves ? PoseOn(0, 0) : new(participant.From, 0));

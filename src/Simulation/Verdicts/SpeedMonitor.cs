@@ -6,7 +6,7 @@ using static System.FormattableString;
 namespace Tiller.Simulation.Verdicts;
 
 /// <summary>Checks speed and lateral acceleration, the latter as a mean over the last 0.1 s.</summary>
-internal sealed class SpeedWatch(double speedLimit)
+internal sealed class SpeedMonitor(double speedLimit)
 {
     private const int WindowTicks = 5;
     private const double Window = WindowTicks * Tick.Period;

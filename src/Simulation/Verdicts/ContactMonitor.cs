@@ -8,7 +8,7 @@ namespace Tiller.Simulation.Verdicts;
 /// Measures the gap between the body and the obstacles, seen from above. What hangs higher than the vehicle does not
 /// count.
 /// </summary>
-internal sealed class ContactWatch(Scenario scenario)
+internal sealed class ContactMonitor(Scenario scenario)
 {
     private readonly World world = new(scenario.Obstacles);
     private readonly HashSet<int> touched = [];
@@ -19,7 +19,7 @@ internal sealed class ContactWatch(Scenario scenario)
 
     public int Collisions => touched.Count;
 
-    public Contact? First { get; private set; }
+    public ObstacleContact? First { get; private set; }
 
     /// <returns>The rule that was broken, if any.</returns>
     public string? Observe(double time, Vec2 rearAxle, Vec2[] body, double speed)

@@ -6,7 +6,7 @@ using Tiller.Simulation.Scenarios;
 namespace Tiller.Simulation.Encounters.Reference;
 
 /// <summary>What the reference driver perceives: everything in line of sight from the LiDAR's place.</summary>
-internal sealed class Lookout(Scenario scenario, EncounterRoad road)
+internal sealed class LineOfSightSensor(Scenario scenario, EncounterRoad road)
 {
     /// <summary>Metres, as for the simulated Velodynes.</summary>
     private const double Range = 100;
@@ -21,11 +21,11 @@ internal sealed class Lookout(Scenario scenario, EncounterRoad road)
     private readonly List<Vec2>[] histories = [.. scenario.Obstacles.Select(_ => new List<Vec2>())];
 
     /// <summary>Call at every tick.</summary>
-    public List<Sighting> Look(double time, Pose car)
+    public List<ObservedObstacle> Look(double time, Pose car)
     {
         world.Advance(time, car.Position);
         var eye = car.ToMap(new(scenario.Vehicle.Lidar.X, scenario.Vehicle.Lidar.Y));
-        List<Sighting> seen = [];
+        List<ObservedObstacle> seen = [];
         foreach (var solid in world.Present)
         {
             var pose = road.ToRoad(solid.Pose);

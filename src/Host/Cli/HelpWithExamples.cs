@@ -5,7 +5,7 @@ using System.CommandLine.Invocation;
 namespace Tiller.Host.Cli;
 
 /// <summary>Prints a command's usual help, and then examples of it.</summary>
-internal sealed class Examples(HelpAction help) : SynchronousCommandLineAction
+internal sealed class HelpWithExamples(HelpAction help) : SynchronousCommandLineAction
 {
     /// <summary>By the words that name the command. The root has none.</summary>
     private static readonly Dictionary<string, (string Purpose, string Line)[]> ByCommand = new()
@@ -119,7 +119,7 @@ internal sealed class Examples(HelpAction help) : SynchronousCommandLineAction
     public static void AddTo(RootCommand root)
     {
         var option = root.Options.OfType<HelpOption>().Single();
-        option.Action = new Examples((HelpAction)option.Action!);
+        option.Action = new HelpWithExamples((HelpAction)option.Action!);
     }
 
     public override int Invoke(ParseResult parseResult)

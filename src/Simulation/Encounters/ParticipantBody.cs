@@ -1,13 +1,13 @@
 namespace Tiller.Simulation.Encounters;
 
 /// <summary>The size and agility of one type of participant, in metres and seconds. The figures are typical.</summary>
-internal sealed record Body(string Name, double Length, double Width, double Height)
+internal sealed record ParticipantBody(string Name, double Length, double Width, double Height)
 {
-    public static Body Adult { get; } = new("adult", 0.56, 0.56, 1.75) { Slowest = 0.9, Fastest = 2.6 };
+    public static ParticipantBody Adult { get; } = new("adult", 0.56, 0.56, 1.75) { Slowest = 0.9, Fastest = 2.6 };
 
-    public static Body Child { get; } = new("child", 0.4, 0.4, 1.15) { Slowest = 0.9, Fastest = 3 };
+    public static ParticipantBody Child { get; } = new("child", 0.4, 0.4, 1.15) { Slowest = 0.9, Fastest = 3 };
 
-    public static Body Dog { get; } =
+    public static ParticipantBody Dog { get; } =
         new("dog", 0.6, 0.6, 0.6)
         {
             Slowest = 0.8,
@@ -15,7 +15,7 @@ internal sealed record Body(string Name, double Length, double Width, double Hei
             Acceleration = 4,
         };
 
-    public static Body Deer { get; } =
+    public static ParticipantBody Deer { get; } =
         new("deer", 0.9, 0.9, 1.2)
         {
             Slowest = 1,
@@ -23,7 +23,7 @@ internal sealed record Body(string Name, double Length, double Width, double Hei
             Acceleration = 4,
         };
 
-    public static Body Cyclist { get; } =
+    public static ParticipantBody Cyclist { get; } =
         new("cyclist", 1.8, 0.6, 1.7)
         {
             Slowest = 2.5,
@@ -32,7 +32,7 @@ internal sealed record Body(string Name, double Length, double Width, double Hei
             TurningRadius = 2.5,
         };
 
-    public static Body Car { get; } =
+    public static ParticipantBody Car { get; } =
         new("car", 4.4, 1.8, 1.5)
         {
             Slowest = 3,
@@ -41,7 +41,7 @@ internal sealed record Body(string Name, double Length, double Width, double Hei
             TurningRadius = 5,
         };
 
-    public static Body Van { get; } =
+    public static ParticipantBody Van { get; } =
         new("van", 5.6, 2, 2.4)
         {
             Slowest = 3,
@@ -50,7 +50,7 @@ internal sealed record Body(string Name, double Length, double Width, double Hei
             TurningRadius = 6.5,
         };
 
-    public static Body Wall { get; } = new("wall", 8, 0.3, 2);
+    public static ParticipantBody Wall { get; } = new("wall", 8, 0.3, 2);
 
     /// <summary>The range from which its speed is drawn, unless it keeps pace with the car.</summary>
     public double Slowest { get; private init; }

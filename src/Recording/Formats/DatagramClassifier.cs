@@ -3,7 +3,7 @@ using Tiller.Protocols;
 namespace Tiller.Recording.Formats;
 
 /// <summary>Tells datagrams apart by what they hold, since every team picks its own ports.</summary>
-internal sealed class DatagramSorter(Content wanted)
+internal sealed class DatagramClassifier(Content wanted)
 {
     /// <summary>A Velodyne's position packet, which carries an NMEA sentence.</summary>
     private const int PositionPacketLength = 512;
@@ -16,7 +16,7 @@ internal sealed class DatagramSorter(Content wanted)
     private readonly Dictionary<string, NmeaLog> logs = [];
     private byte[] lastSentence = [];
 
-    public IReadOnlyList<Entry> Sort(string sender, double time, ReadOnlySpan<byte> datagram)
+    public IReadOnlyList<Entry> Classify(string sender, double time, ReadOnlySpan<byte> datagram)
     {
         if (datagram.Length == VelodynePacket.Length && datagram.StartsWith((ReadOnlySpan<byte>)[0xFF, 0xEE]))
         {

@@ -9,7 +9,7 @@ namespace Tiller.Evaluation.Campaigns;
 /// <param name="File">The scenario's path, as the user gave it.</param>
 /// <param name="Folder">Where its files stay if it fails.</param>
 /// <param name="Repeat">The command line that drives it again.</param>
-internal sealed record Trial(
+internal sealed record ScenarioTrial(
     string File,
     Scenario Scenario,
     StackSettings Settings,

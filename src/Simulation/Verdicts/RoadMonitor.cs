@@ -4,7 +4,7 @@ using Tiller.Simulation.Scenarios;
 namespace Tiller.Simulation.Verdicts;
 
 /// <summary>Follows the car along the raw route, and keeps its body on drivable ground.</summary>
-internal sealed class GroundWatch
+internal sealed class RoadMonitor
 {
     /// <summary>The route is thinned to this many points in a wheelbase, which removes a recording's jitter.</summary>
     private const double PointsPerWheelbase = 3;
@@ -31,7 +31,7 @@ internal sealed class GroundWatch
     private double squaredOffsets;
     private long movingSamples;
 
-    public GroundWatch(Scenario scenario)
+    public RoadMonitor(Scenario scenario)
     {
         var wheelbase = scenario.Vehicle.Wheelbase;
         var spacing = wheelbase / PointsPerWheelbase;
