@@ -54,7 +54,7 @@ internal static class ClusterBenchmark
         var slowest = LeastSpeed(folder, start.Elapsed);
 
         // Of an even number of values, the upper of the two in the middle.
-        var median = takeoversMs.OrderStatistic(Kills / 2 + 1);
+        var median = ArrayStatistics.OrderStatisticInplace([.. takeoversMs], Kills / 2 + 1);
         var met = Bench.Row($"kill -9 to the standby's output in use, median of {Kills}", median, "ms", atMost: 150);
         Bench.Row("  greatest", takeoversMs.Max(), "ms");
         met &= Bench.Row("kill -9 until that node is a standby again, greatest", returnSeconds.Max(), "s", atMost: 10);
