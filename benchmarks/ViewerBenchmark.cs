@@ -61,6 +61,7 @@ internal static class ViewerBenchmark
                     {
                         await stalled.ConnectAsync("127.0.0.1", Port);
                     }
+
                     await stalled.Client.SendAsync(
                         "GET /api/view/frame HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n"u8.ToArray()
                     );

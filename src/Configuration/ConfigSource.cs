@@ -43,6 +43,7 @@ internal sealed partial record ConfigSource(string Name, string Hocon, bool IsFi
         {
             layers.AddRange(FromFile(Path.Combine(folder, include.Groups[1].Value), depth + 1));
         }
+
         layers.Add(new(path, Include().Replace(text, ""), IsFile: true));
         return layers;
     }

@@ -88,7 +88,6 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
 
     private Array BindArray(Type type, HoconValue value, string path)
     {
-        // The first test also accepts an empty list, which IsArray does not.
         var isList = value.Values.All(part => part is HoconArray) || value.IsArray();
         if (!isList)
         {

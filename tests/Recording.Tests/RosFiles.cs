@@ -108,6 +108,7 @@ internal static class RosFiles
                     .Done
             );
         }
+
         byte[] data =
         [
             .. McapReader.Magic,

@@ -148,6 +148,7 @@ internal sealed class Recorder : IDisposable
                 origin = time;
                 chunkStart = time;
             }
+
             if (time - chunkStart >= ChunkSeconds || mcap.ChunkBytes > ChunkBytes)
             {
                 mcap.EndChunk();

@@ -59,6 +59,7 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
             {
                 await BeforeTick(stack, clock.Now - origin);
             }
+
             await Task.WhenAll(stack.Settle(input), baseline?.Settle(input) ?? Task.CompletedTask);
         }
 

@@ -31,6 +31,7 @@ internal static class KittiCloud
             {
                 break;
             }
+
             for (var at = 0; at + PointBytes <= read; at += PointBytes)
             {
                 float Value(int index) =>

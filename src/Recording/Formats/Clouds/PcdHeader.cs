@@ -112,6 +112,7 @@ internal sealed record PcdHeader(PcdField[] Fields, int Points, string Data, int
             {
                 line.Append(char.IsAscii((char)next) ? (char)next : ' ');
             }
+
             if (next == '\n')
             {
                 break;

@@ -52,6 +52,7 @@ internal static class RosClouds
         {
             rowStep = rowBytes;
         }
+
         if ((height - 1) * rowStep + rowBytes > data.Length)
         {
             throw new InvalidDataException("it holds fewer points than it declares");
