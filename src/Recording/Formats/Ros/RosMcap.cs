@@ -11,7 +11,7 @@ internal static class RosMcap
     /// <param name="recording">Stands for the whole recording, of which the file may be one part.</param>
     public static IEnumerable<Entry> Read(Stream stream, ReadContext file, ReadContext recording)
     {
-        using var damage = new DamageTally(file);
+        using var damage = new DamageCounter(file);
         var decoder = new RosDecoder(recording, damage);
         var topics = new Dictionary<ushort, RosTopic?>();
         foreach (var record in McapReader.Read(stream, file, damage))
@@ -27,14 +27,8 @@ internal static class RosMcap
             }
             else if (record is McapMessage message && topics[message.Channel.Id] is { } topic)
             {
-                foreach (
-                    var entry in decoder.Decode(
-                        topic,
-                        RosDecoder.Seconds(message.LogTime),
-                        message.Data.Span,
-                        ("byte", message.Offset)
-                    )
-                )
+                var time = RosDecoder.Seconds(message.LogTime);
+                foreach (var entry in decoder.Decode(topic, time, message.Data.Span, ("byte", message.Offset)))
                 {
                     yield return entry;
                 }

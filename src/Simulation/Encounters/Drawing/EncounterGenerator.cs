@@ -9,16 +9,28 @@ internal static class EncounterGenerator
     /// <summary>Draws before giving up. Most are plausible, so only an outsize vehicle gets this far.</summary>
     private const int MaxAttempts = 200;
 
-    /// <summary>The shares of encounters with a bend, a road of one lane, and a second thing to mind.</summary>
-    private const double BendShare = 0.5,
-        OneLaneShare = 0.3,
-        SecondShare = 0.25;
+    /// <summary>The share of encounters on a road that bends.</summary>
+    private const double BendShare = 0.5;
 
-    /// <summary>The tightest bend, in metres, and its sideways acceleration: a car need not slow for it.</summary>
-    private const double LeastRadius = 25,
-        BendAcceleration = 1.6;
+    /// <summary>The share on a road of one lane, among the kinds that do not need two.</summary>
+    private const double OneLaneShare = 0.3;
 
-    private static readonly Kind[] All =
+    /// <summary>The share with a second participant, who crosses or is oncoming.</summary>
+    private const double SecondShare = 0.25;
+
+    /// <summary>How often that second one is oncoming, where there is a lane for it.</summary>
+    private const double OncomingShare = 0.5;
+
+    /// <summary>How often a side of a two-lane road has no shoulder.</summary>
+    private const double NoShoulderShare = 0.5;
+
+    /// <summary>The tightest bend, in metres.</summary>
+    private const double LeastRadius = 25;
+
+    /// <summary>The most lateral acceleration in a bend, in m/s²: so low that a car need not slow for it.</summary>
+    private const double BendAcceleration = 1.6;
+
+    private static readonly EncounterKind[] All =
     [
         new("crossing", Crossings.InTheOpen),
         new("hidden-crossing", Crossings.FromBehindCover),
@@ -56,15 +68,15 @@ internal static class EncounterGenerator
         string? onlyVehicle = null
     )
     {
-        var dice = new Dice(seed);
+        var random = new EncounterRandom(seed);
         var kind = All[seed % All.Length];
-        var drawnVehicle = dice.OneOf("ioniq5", "ioniq5", "erp42");
+        var drawnVehicle = random.OneOf("ioniq5", "ioniq5", "erp42");
         var name = onlyVehicle ?? drawnVehicle;
         for (var attempt = 0; attempt < MaxAttempts; attempt++)
         {
-            var draft = Begin(dice, kind, vehicles[name], Speeds[name]);
+            var draft = Begin(random, kind, vehicles[name], Speeds[name]);
             kind.SetOut(draft);
-            if (dice.Chance(SecondShare))
+            if (random.Chance(SecondShare))
             {
                 AddSecond(draft);
             }
@@ -79,32 +91,39 @@ internal static class EncounterGenerator
         throw new BadInputException($"Encounter {seed} has no room for the {name} as it is configured.");
     }
 
-    private static Draft Begin(Dice dice, Kind kind, VehicleSpec vehicle, (double Least, double Most) speeds)
+    private static EncounterDraft Begin(
+        EncounterRandom random,
+        EncounterKind kind,
+        VehicleSpec vehicle,
+        (double Least, double Most) speeds
+    )
     {
-        var speed = Math.Round(dice.Between(speeds.Least, speeds.Most), 1);
-        var radius = Math.Max(LeastRadius, speed * speed / BendAcceleration) * dice.Between(1, 2.5);
-        var curvature = dice.Chance(BendShare) ? dice.Side() / radius : 0;
-        var oneLane = !kind.NeedsTwoLanes && dice.Chance(OneLaneShare);
-        var lane = oneLane ? vehicle.Width + dice.Between(1.2, 2.2) : dice.Between(3, 3.8);
-        double Shoulder() => oneLane || dice.Chance(0.5) ? 0 : dice.Between(0.2, 2);
+        var speed = Math.Round(random.Between(speeds.Least, speeds.Most), 1);
+        var radius = Math.Max(LeastRadius, speed * speed / BendAcceleration) * random.Between(1, 2.5);
+        var curvature = random.Chance(BendShare) ? random.Side() / radius : 0;
+        var oneLane = !kind.NeedsTwoLanes && random.Chance(OneLaneShare);
+        var lane = oneLane ? vehicle.Width + random.Between(1.2, 2.2) : random.Between(3, 3.8);
+        double Shoulder() => oneLane || random.Chance(NoShoulderShare) ? 0 : random.Between(0.2, 2);
 
         var left = lane / 2 + (oneLane ? 0 : lane) + Shoulder();
-        var road = new EncounterRoad(dice.Between(-3.14, 3.14), curvature, left, lane / 2 + Shoulder());
-        return new(dice, vehicle, speed, lane, road);
+        var heading = random.Between(-3.14, 3.14);
+        var right = lane / 2 + Shoulder();
+        var road = new EncounterRoad(heading, curvature, left, right);
+        return new(random, vehicle, speed, lane, road);
     }
 
-    private static void AddSecond(Draft draft)
+    private static void AddSecond(EncounterDraft draft)
     {
-        var dice = draft.Dice;
-        if (draft.HasPassingLane && dice.Chance(0.5))
+        var random = draft.Random;
+        if (draft.HasPassingLane && random.Chance(OncomingShare))
         {
-            Traffic.Oncoming(draft, draft.Meeting, draft.MeetingTime + dice.Between(-1.5, 3));
+            Traffic.Oncoming(draft, draft.MeetingStation, draft.MeetingTime + random.Between(-1.5, 3));
         }
         else
         {
-            Crossings.Cross(draft, Crossings.OnFoot(dice), draft.Meeting + dice.Between(-5, 10));
+            Crossings.Cross(draft, Crossings.OnFoot(random), draft.MeetingStation + random.Between(-5, 10));
         }
     }
 
-    private sealed record Kind(string Name, Action<Draft> SetOut, bool NeedsTwoLanes = false);
+    private sealed record EncounterKind(string Name, Action<EncounterDraft> SetOut, bool NeedsTwoLanes = false);
 }

@@ -12,8 +12,8 @@ internal static class Playback
     /// <summary>The first contact until the time limit. The car stays in its last state.</summary>
     /// <param name="scenario">The obstacles and their scripts.</param>
     /// <param name="states">One for each tick.</param>
-    /// <param name="culprit">What runs into the car from behind counts only if it is this obstacle.</param>
-    public static Touch? FirstTouch(Scenario scenario, IReadOnlyList<VehicleState> states, int culprit)
+    /// <param name="hitObstacle">What runs into the car from behind counts only if it is this obstacle.</param>
+    public static PlaybackContact? FirstContact(Scenario scenario, IReadOnlyList<VehicleState> states, int hitObstacle)
     {
         var world = new World(scenario.Obstacles);
         HashSet<int> ignored = [];
@@ -30,7 +30,7 @@ internal static class Playback
                 }
 
                 var fromBehind = ComesFromBehind(solid, state);
-                if (!fromBehind || solid.Index == culprit)
+                if (!fromBehind || solid.Index == hitObstacle)
                 {
                     var speed = Math.Abs(state.Speed);
                     return new(SimulatedClock.Seconds(tick), speed < Referee.RestSpeed ? 0 : speed, fromBehind);
@@ -51,5 +51,5 @@ internal static class Playback
     /// <param name="Time">Of the drive.</param>
     /// <param name="Speed">The car's; zero at rest.</param>
     /// <param name="FromBehind">The obstacle caught up with the car.</param>
-    internal sealed record Touch(double Time, double Speed, bool FromBehind);
+    internal sealed record PlaybackContact(double Time, double Speed, bool FromBehind);
 }

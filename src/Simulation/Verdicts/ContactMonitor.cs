@@ -8,7 +8,7 @@ namespace Tiller.Simulation.Verdicts;
 /// Measures the gap between the body and the obstacles, seen from above. What hangs higher than the vehicle does not
 /// count.
 /// </summary>
-internal sealed class ContactWatch(Scenario scenario)
+internal sealed class ContactMonitor(Scenario scenario)
 {
     private readonly World world = new(scenario.Obstacles);
     private readonly HashSet<int> touched = [];
@@ -19,21 +19,20 @@ internal sealed class ContactWatch(Scenario scenario)
 
     public int Collisions => touched.Count;
 
-    public Contact? First { get; private set; }
+    public ObstacleContact? First { get; private set; }
 
     /// <returns>The rule that was broken, if any.</returns>
     public string? Observe(double time, Vec2 rearAxle, Vec2[] body, double speed)
     {
         world.Advance(time, rearAxle);
-        var (centre, bodyReach) = ((body[0] + body[2]) / 2, body[0].DistanceTo(body[2]) / 2);
+        var centre = (body[0] + body[2]) / 2;
+        var bodyReach = body[0].DistanceTo(body[2]) / 2;
         string? broken = null;
         Clearance = Referee.ClearanceCap;
         foreach (var solid in world.Present)
         {
-            if (
-                solid.Pose.Position.DistanceTo(centre) - solid.Reach - bodyReach > Clearance
-                || solid.Script.Bottom > scenario.Vehicle.Height
-            )
+            var leastPossibleGap = solid.Pose.Position.DistanceTo(centre) - solid.Reach - bodyReach;
+            if (leastPossibleGap > Clearance || solid.Script.Bottom > scenario.Vehicle.Height)
             {
                 continue;
             }

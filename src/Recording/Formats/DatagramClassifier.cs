@@ -3,15 +3,20 @@ using Tiller.Protocols;
 namespace Tiller.Recording.Formats;
 
 /// <summary>Tells datagrams apart by what they hold, since every team picks its own ports.</summary>
-internal sealed class DatagramSorter(Content wanted)
+internal sealed class DatagramClassifier(Content wanted)
 {
-    private const int PositionPacketLength = 512,
-        SentenceOffset = 206,
-        MaxSenders = 64;
+    /// <summary>A Velodyne's position packet, which carries an NMEA sentence.</summary>
+    private const int PositionPacketLength = 512;
+
+    /// <summary>Where that sentence begins.</summary>
+    private const int SentenceOffset = 206;
+
+    /// <summary>Bounds the memory for a capture of a busy network.</summary>
+    private const int MaxSenders = 64;
     private readonly Dictionary<string, NmeaLog> logs = [];
     private byte[] lastSentence = [];
 
-    public IReadOnlyList<Entry> Sort(string sender, double time, ReadOnlySpan<byte> datagram)
+    public IReadOnlyList<Entry> Classify(string sender, double time, ReadOnlySpan<byte> datagram)
     {
         if (datagram.Length == VelodynePacket.Length && datagram.StartsWith((ReadOnlySpan<byte>)[0xFF, 0xEE]))
         {
@@ -38,7 +43,8 @@ internal sealed class DatagramSorter(Content wanted)
         // A sentence may span datagrams, so each sender that has begun one gets a log of its own.
         if (!logs.TryGetValue(sender, out var log) && logs.Count < MaxSenders && datagram.Contains((byte)'$'))
         {
-            log = logs[sender] = new(sender);
+            log = new(sender);
+            logs[sender] = log;
         }
 
         return log?.Add(datagram) ?? [];
