@@ -17,7 +17,7 @@ namespace Tiller.Dashboard;
 /// The HTTP side of <c>tiller status</c>, <c>stop</c>, <c>resume</c> and <c>inject</c>, of the metrics and of the
 /// dashboard.
 /// </summary>
-internal sealed class OperatorServer(WebApplication app) : IAsyncDisposable
+internal sealed class OperatorServer(WebApplication app, StackMetrics metrics) : IAsyncDisposable
 {
     public const string StatusRoute = "/api/status";
     public const string OrdersRoute = "/api/orders";
@@ -79,12 +79,13 @@ internal sealed class OperatorServer(WebApplication app) : IAsyncDisposable
         try
         {
             await app.StartAsync();
-            var server = new OperatorServer(app);
+            var server = new OperatorServer(app, metrics);
             dashboard?.Announce($"The dashboard is at http://127.0.0.1:{server.Port}/");
             return server;
         }
         catch (Exception error) when (error is IOException or SocketException)
         {
+            metrics.Dispose();
             await app.DisposeAsync();
             throw new BadInputException(
                 $"Port {settings.View.Port} cannot be used: {error.GetBaseException().Message}. "
@@ -95,6 +96,7 @@ internal sealed class OperatorServer(WebApplication app) : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
+        metrics.Dispose();
         await app.StopAsync(new CancellationToken(canceled: true));
         await app.DisposeAsync();
     }

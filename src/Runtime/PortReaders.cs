@@ -11,16 +11,18 @@ namespace Tiller.Runtime;
 /// Supervised source actors for some ports. They have an actor system of their own, because they also run where no
 /// stage does, and start before the stages.
 /// </summary>
-internal sealed class PortReaders : IDisposable
+internal sealed class PortReaders(LayeredConfig config, ILoggerFactory logs) : IDisposable
 {
     /// <summary>A read returns well within this.</summary>
     public static readonly TimeSpan MaxTermination = TimeSpan.FromSeconds(5);
 
-    private readonly ActorSystem system;
+    private readonly ActorSystem system = ActorSystems.Create("tiller-ports", config.Hocon, logs);
 
-    public PortReaders(IEnumerable<InputPort> ports, LayeredConfig config, ILoggerFactory logs)
+    /// <summary>
+    /// Starting the actor system takes a while, so open the ports only now, or data piles up in them.
+    /// </summary>
+    public void Read(params IEnumerable<InputPort> ports)
     {
-        system = ActorSystems.Create("tiller-ports", config.Hocon, logs);
         foreach (var port in ports)
         {
             system.ActorOf(Props.Create(() => new PortSupervisor(port)));

@@ -4,6 +4,7 @@ using Tiller.Core;
 using Tiller.Evaluation.Campaigns;
 using Tiller.Host.Cli;
 using Tiller.Host.Settings;
+using Tiller.Runtime.Table;
 using Tiller.Simulation.Encounters;
 using Tiller.Simulation.Encounters.Drawing;
 
@@ -33,6 +34,14 @@ public sealed class ScenarioSchemaTests
             Assert.True(Fits(EncounterFile.ToJson(EncounterGenerator.Draw(seed, Settings.Vehicles))))
         );
 
+    [Fact]
+    public void Every_stage_of_the_table_can_be_a_faults_target() =>
+        Assert.All(Stages.Table.Actors, stage =>
+            The_schema_and_the_reader_both_accept(
+                $$""" "events": [{ "at": 0, "do": "crash", "target": "{{stage.Name}}" }] """
+            )
+        );
+
     [SharedFact]
     public void The_acceptance_scenarios_fit_the_schema() => AssertAllFit(SharedData.At("scenarios"));
 
@@ -51,6 +60,7 @@ public sealed class ScenarioSchemaTests
 
     [Theory]
     [InlineData(""" "format": 2 """)]
+    [InlineData(""" "events": [{ "at": 0, "do": "crash", "target": "gaurd" }] """)]
     [InlineData(""" "speedlimit": 5 """)]
     [InlineData(""" "speedLimit": "5" """)]
     [InlineData(""" "start": { "x": 0, "y": 0, "yaw": 90 } """)]

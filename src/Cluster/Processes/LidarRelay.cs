@@ -21,7 +21,8 @@ internal sealed class LidarRelay : IDisposable
     {
         relay = new([.. to.Select(SensorAddress.EndPointOf)]);
         port = new("LiDAR", "tiller.node.relay-from", from, Events, Pass, waits: true);
-        readers = new([port], setup.Settings.Config, setup.Logs);
+        readers = new(setup.Settings.Config, setup.Logs);
+        readers.Read(port);
 
         string Pass(Datagram packet)
         {

@@ -22,6 +22,19 @@ internal static class ScenarioSource
             (null, not null) => Scenario.ForRoute(routePath, context),
             _ => Demonstration(context, settings),
         };
+        return WithCheckedEvents(scenario, scenarioPath ?? "the demonstration", settings);
+    }
+
+    /// <summary>A scenario that is given as text.</summary>
+    public static Scenario Parse(string text, string name, TillerSettings settings)
+    {
+        var context = ContextFor(settings, null, _ => { }) with { RouteFile = new() };
+        return WithCheckedEvents(ScenarioReader.Parse(text, name, ".", context), name, settings);
+    }
+
+    /// <summary>The simulator's reader does not know which stages, roles and planners there are.</summary>
+    private static Scenario WithCheckedEvents(Scenario scenario, string name, TillerSettings settings)
+    {
         foreach (var scripted in scenario.Events)
         {
             try
@@ -30,16 +43,12 @@ internal static class ScenarioSource
             }
             catch (BadInputException bad)
             {
-                throw new BadInputException(scenarioPath!, $"the event at {scripted.At} s", bad.Message);
+                throw new BadInputException(name, $"the event at {scripted.At} s", bad.Message);
             }
         }
 
         return scenario;
     }
-
-    /// <summary>A scenario that is part of the program.</summary>
-    public static Scenario Parse(string text, string name, TillerSettings settings) =>
-        ScenarioReader.Parse(text, name, ".", ContextFor(settings, null, _ => { }) with { RouteFile = new() });
 
     /// <summary>Whoever names a planner wants to see that one, so then the script's swaps are left out.</summary>
     private static Scenario Demonstration(ScenarioContext context, TillerSettings settings)

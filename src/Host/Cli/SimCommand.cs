@@ -69,7 +69,8 @@ internal static class SimCommand
         var sensors = new SensorSetup(CourseSource.FrameOf(scenario, settings), settings.Lidar.InstantTurns);
         using var link = OpenEmulator(settings, scenario, parsed.GetValue(Serial));
         using var logs = CommandLog.Open(settings with { LogFile = null }, terminal);
-        using var readers = new PortReaders([link.CommandPort], settings.Config, logs);
+        using var readers = new PortReaders(settings.Config, logs);
+        readers.Read(link.CommandPort);
         using var output = DriveOutput.Create(
             parsed.GetRequiredValue(CommonOptions.Out),
             new(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin)

@@ -62,12 +62,13 @@ internal static class LinkCheck
                 fix = gps.Process(text) ?? fix;
             }
         };
-        var start = MonotonicClock.SinceBoot.Now;
         await Task.Delay(TimeSpan.FromSeconds(seconds), interrupt)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         PortFinding[] ports =
         [
-            .. link.Ports.Select(port => Judge(port, MonotonicClock.SinceBoot.Now - start, link is MoraiLink)),
+            .. link.Ports.Select(port =>
+                Judge(port, MonotonicClock.SinceBoot.Now - session.OpenedAt, link is MoraiLink)
+            ),
         ];
         List<string> notes = [];
         CheckVehicleSize(setup, link, notes);

@@ -37,11 +37,25 @@ internal sealed class LinkSession : IDisposable
     public LinkSession(LinkSetup setup, StackSetup stack, IClock clock)
     {
         Events = new(clock);
-        Link = VehicleLink.Open(setup, Events);
-        readers = new(Link.Ports, stack.Settings.Config, stack.Logs);
+        readers = new(stack.Settings.Config, stack.Logs);
+        try
+        {
+            Link = VehicleLink.Open(setup, Events);
+        }
+        catch
+        {
+            readers.Dispose();
+            throw;
+        }
+
+        OpenedAt = clock.Now;
+        readers.Read(Link.Ports);
     }
 
     public VehicleLink Link { get; }
+
+    /// <summary>Since when the ports have been counting what arrives.</summary>
+    public double OpenedAt { get; }
 
     public EventJournal Events { get; }
 

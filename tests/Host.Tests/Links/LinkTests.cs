@@ -238,7 +238,8 @@ public sealed class LinkTests : IDisposable
             return "a byte";
         });
 
-        using var readers = new PortReaders([feed], LayeredConfig.Defaults, NullLoggerFactory.Instance);
+        using var readers = new PortReaders(LayeredConfig.Defaults, NullLoggerFactory.Instance);
+        readers.Read(feed);
         simulator.Send([0], at);
         await Until(() => feed.Accepted > 0 && simulator.Send([2], at) > 0 && passed.Contains((byte)2));
 

@@ -64,6 +64,28 @@ public sealed class OperatorTests : IAsyncLifetime
     }
 
     [Fact]
+    public void The_metrics_are_instruments_of_a_meter_too()
+    {
+        List<string> read = [];
+        using var listener = new System.Diagnostics.Metrics.MeterListener();
+        listener.InstrumentPublished = (instrument, _) =>
+        {
+            if (instrument is { Meter.Name: "Tiller", Name: "tiller.node_up" })
+            {
+                listener.EnableMeasurementEvents(instrument);
+            }
+        };
+        listener.SetMeasurementEventCallback<double>(
+            (_, value, tags, _) => read.Add($"{tags[0].Key} {tags[0].Value} {value}")
+        );
+
+        listener.Start();
+        listener.RecordObservableInstruments();
+
+        Assert.Contains("node pc 1", read);
+    }
+
+    [Fact]
     public async Task A_wrong_target_is_refused_with_the_right_ones()
     {
         var run = await Run("inject", "kill", "gps");
