@@ -4,7 +4,7 @@ using System.Globalization;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Tiller.Core.Messages;
-using Tiller.Perception.Detection;
+using Tiller.Perception.Segmentation;
 using Tiller.Perception.Settings;
 
 namespace Tiller.Benchmarks;
@@ -37,9 +37,9 @@ internal sealed class Peers(string sourceFolder, PerceptionSettings settings) : 
     private string Points => Path.Combine(scratch.FullName, "points");
 
     /// <returns>The indices in the sweep of the points that the peers now hold.</returns>
-    public int[] Load(Sweep sweep, Detector detector)
+    public int[] Load(Sweep sweep, ScanSegmenter detector)
     {
-        int[] given = [.. Enumerable.Range(0, sweep.Count).Where(i => detector.Labels[i] != Detector.LeftOut)];
+        int[] given = [.. Enumerable.Range(0, sweep.Count).Where(i => detector.Labels[i] != ScanSegmenter.LeftOut)];
         File.WriteAllBytes(
             Points,
             MemoryMarshal.AsBytes<Vector2>(Array.ConvertAll(given, i => new Vector2(sweep.X[i], sweep.Y[i])))

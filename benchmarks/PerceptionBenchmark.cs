@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Tiller.Core.Messages;
 using Tiller.Host.Settings;
-using Tiller.Perception.Detection;
+using Tiller.Perception.Segmentation;
 using Tiller.Perception.Settings;
 
 namespace Tiller.Benchmarks;
@@ -45,7 +45,7 @@ internal static class PerceptionBenchmark
     private static bool Compare(string frame, Peers peers, bool hasScikitLearn, bool hasPcl)
     {
         using var sweep = Read(frame);
-        var detector = new Detector(Settings);
+        var detector = new ScanSegmenter(Settings);
         Detect(detector, sweep);
         Console.WriteLine(
             $"\nKITTI {frame}: {sweep.Count:N0} points, of which {peers.Load(sweep, detector).Length:N0} are clustered"
@@ -128,7 +128,7 @@ internal static class PerceptionBenchmark
             sweep.Add(10, 2, -0.5f);
         }
 
-        var detector = new Detector(Settings);
+        var detector = new ScanSegmenter(Settings);
         Detect(detector, sweep);
         return detector.Labels[^1] >= 0
             ? sweep
@@ -137,11 +137,11 @@ internal static class PerceptionBenchmark
 
     private static double WholeSweep(Sweep sweep)
     {
-        var detector = new Detector(Settings);
+        var detector = new ScanSegmenter(Settings);
         return Median(() => Detect(detector, sweep));
     }
 
-    private static void Detect(Detector detector, Sweep sweep)
+    private static void Detect(ScanSegmenter detector, Sweep sweep)
     {
         detector.FindGround(sweep);
         detector.FindClusters(sweep);

@@ -10,7 +10,7 @@ internal sealed class PerceptionActor : ReceiveActor
 {
     public PerceptionActor(PerceptionSettings settings, VehicleSpec vehicle)
     {
-        var stage = new Perceiver(settings, vehicle);
+        var stage = new PerceptionStage(settings, vehicle);
         Receive<StageRequest<PerceptionInput, ObstacleMap>>(work => Sender.Tell(work.RunOn(stage)));
     }
 }

@@ -8,8 +8,8 @@ public class BlindZoneTests
     private static bool HasUnseen(ObstacleMap map) => map.Obstacles.Any(obstacle => obstacle.Unseen);
 
     /// <summary>It walks to the Ioniq's front corner by 1.8 s, and waits there until 3 s.</summary>
-    private static Thing DogThatLeaves(double x, double y) =>
-        Thing.Dog(4.6, -5).Going((0, 0, 2), (1.8, 0, 0), (3, x, y));
+    private static SceneObject DogThatLeaves(double x, double y) =>
+        SceneObject.Dog(4.6, -5).Going((0, 0, 2), (1.8, 0, 0), (3, x, y));
 
     [Theory]
     [InlineData(0, 3, false)]
@@ -41,8 +41,8 @@ public class BlindZoneTests
     [Fact]
     public void A_dog_that_stays_is_kept_when_another_comes_out()
     {
-        var stays = Thing.Dog(4.6, -5).Going((0, 0, 2), (2.5, 0, 0));
-        var scene = new Scene(Cars.Ioniq5, stays, Thing.Dog(-2, 4.5).Going((0, 0, -2)));
+        var stays = SceneObject.Dog(4.6, -5).Going((0, 0, 2), (2.5, 0, 0));
+        var scene = new Scene(Cars.Ioniq5, stays, SceneObject.Dog(-2, 4.5).Going((0, 0, -2)));
         scene.Drive(5);
         scene.Time += 600;
         Assert.Contains(scene.Drive(0.3)[^1].On(stays), obstacle => obstacle.Unseen);
@@ -51,7 +51,7 @@ public class BlindZoneTests
     [Fact]
     public void A_dog_too_slow_to_be_given_a_velocity_is_kept_too()
     {
-        var dog = Thing.Dog(4.6, -4).Going((0, 0, 0.4));
+        var dog = SceneObject.Dog(4.6, -4).Going((0, 0, 0.4));
         Assert.All(new Scene(Cars.Ioniq5, dog).Drive(6.5), map => Assert.NotEmpty(map.On(dog)));
     }
 
@@ -65,7 +65,7 @@ public class BlindZoneTests
         double radius
     )
     {
-        var cat = Thing.Post(x, -from, radius, 0.3).Going((0, 0, from / 2), (2, 0, 0), (3, 0, from / 2));
+        var cat = SceneObject.Post(x, -from, radius, 0.3).Going((0, 0, from / 2), (2, 0, 0), (3, 0, from / 2));
         var scene = new Scene(Cars.Named(vehicle), cat);
         Assert.Contains(scene.Drive(3)[^1].On(cat, 0), obstacle => obstacle.Unseen);
         Assert.False(HasUnseen(scene.Drive(2)[^1]));
@@ -74,7 +74,7 @@ public class BlindZoneTests
     [Fact]
     public void A_dog_that_the_car_is_passing_does_not_spread_into_its_way()
     {
-        var scene = new Scene(Cars.Ioniq5, Thing.Dog(10, -2.2) with { Velocity = new(1, 0) });
+        var scene = new Scene(Cars.Ioniq5, SceneObject.Dog(10, -2.2) with { Velocity = new(1, 0) });
         var maps = scene.Drive(3.5, 5);
         Assert.Contains(maps, HasUnseen);
         Assert.False(HasUnseen(scene.Map));
@@ -87,7 +87,7 @@ public class BlindZoneTests
     [InlineData(true)]
     public void A_moving_car_is_still_told_where_a_lost_dog_was_heading(bool restart)
     {
-        var dog = Thing.Dog(9, -5) with { Velocity = new(0, 1.4) };
+        var dog = SceneObject.Dog(9, -5) with { Velocity = new(0, 1.4) };
         var scene = new Scene(Cars.Ioniq5, dog);
         while (scene.Time < 3 && !HasUnseen(scene.Step(3))) { }
 
@@ -105,7 +105,7 @@ public class BlindZoneTests
     [Fact]
     public void A_track_that_ends_in_plain_view_leaves_nothing()
     {
-        var dog = Thing.Dog(7, -2) with { Velocity = new(0, 1.2), Exists = time => time < 1.5 };
+        var dog = SceneObject.Dog(7, -2) with { Velocity = new(0, 1.2), Exists = time => time < 1.5 };
         var scene = new Scene(Cars.Ioniq5, dog);
         Assert.DoesNotContain(scene.Drive(2), HasUnseen);
         Assert.Empty(scene.Map.Obstacles);
@@ -114,7 +114,11 @@ public class BlindZoneTests
     [Fact]
     public void The_bonnet_and_boot_of_a_car_that_waits_alongside_are_not_taken_for_animals()
     {
-        Thing[] parts = [Thing.Box(-6, 2.7, 4.4, 1.8, 0.85, 0.2), Thing.Box(-6.3, 2.7, 2.2, 1.6, 1.45, 0.85)];
+        SceneObject[] parts =
+        [
+            SceneObject.Box(-6, 2.7, 4.4, 1.8, 0.85, 0.2),
+            SceneObject.Box(-6.3, 2.7, 2.2, 1.6, 1.45, 0.85),
+        ];
         var moving = Array.ConvertAll(parts, part => part.Going((0, 2.2, 0), (3.7, 0, 0), (4.7, 2.2, 0)));
         Assert.DoesNotContain(new Scene(Cars.Ioniq5, moving).Drive(6), HasUnseen);
     }

@@ -17,7 +17,11 @@ public class ClearingTests
         double until
     )
     {
-        var puff = Thing.Post(32.3, 0, 0.5, top) with { Bottom = bottom, Exists = time => time > from && time < until };
+        var puff = SceneObject.Post(32.3, 0, 0.5, top) with
+        {
+            Bottom = bottom,
+            Exists = time => time > from && time < until,
+        };
         var scene = new Scene(Cars.Ioniq5, puff);
         Assert.NotEmpty(scene.Drive(until - 0.05, speed)[^1].Obstacles);
         while (scene.Pose.Position.X < 26.5 && scene.Map.Obstacles.Length > 0)
@@ -32,7 +36,13 @@ public class ClearingTests
     public void A_lifted_bar_of_which_only_the_top_face_was_hit_is_cleared()
     {
         // The beam at -5° meets its top, and the next passes under it.
-        var scene = new Scene(Cars.Ioniq5, Thing.Box(11.8, 0, 0.6, 3, 0.8, 0.7) with { Exists = time => time < 0.35 });
+        var scene = new Scene(
+            Cars.Ioniq5,
+            SceneObject.Box(11.8, 0, 0.6, 3, 0.8, 0.7) with
+            {
+                Exists = time => time < 0.35,
+            }
+        );
         var bar = scene.Drive(0.3, 0.2)[^1].Obstacles;
         Assert.NotEmpty(bar);
         Assert.All(bar, piece => Assert.InRange(piece.Top - piece.Bottom, 0, 0.11));
@@ -45,7 +55,7 @@ public class ClearingTests
     [InlineData(1.14, 1.24)]
     public void A_thin_bar_is_never_lost_nor_set_moving(double bottom, double top)
     {
-        var scene = new Scene(Cars.Ioniq5, Thing.Box(Ahead, 0, 0.06, 5, top, bottom));
+        var scene = new Scene(Cars.Ioniq5, SceneObject.Box(Ahead, 0, 0.06, 5, top, bottom));
         var maps = scene.Drive(2.4, 4).Concat(scene.Drive(3.5, 1.5)).ToList();
         Assert.DoesNotContain(maps.SelectMany(map => map.Obstacles), obstacle => obstacle.IsMoving);
         var found = maps.FindIndex(map => map.Obstacles.Any(obstacle => obstacle.LastSeen > obstacle.FirstSeen));
@@ -56,7 +66,7 @@ public class ClearingTests
     [Fact]
     public void A_car_that_drives_off_after_a_long_wait_leaves_no_roof_behind()
     {
-        var car = Thing.Car(Ahead, 0) with { Motion = time => new(Math.Pow(Math.Max(0, time - 64), 2), 0) };
+        var car = SceneObject.Car(Ahead, 0) with { Motion = time => new(Math.Pow(Math.Max(0, time - 64), 2), 0) };
         var scene = new Scene(Cars.Ioniq5, car);
         scene.Drive(3, 3);
         scene.Time += 60;
@@ -67,7 +77,13 @@ public class ClearingTests
     public void A_ring_on_the_road_keeps_no_mark_of_a_roof()
     {
         // The car comes to rest with the ring of its beam at -7°, 13.8 m from the sensor, under the roof's place.
-        var scene = new Scene(Cars.Ioniq5, Thing.Box(Ahead, 0, 4, 1.7, 1.43) with { Exists = time => time < 2.55 });
+        var scene = new Scene(
+            Cars.Ioniq5,
+            SceneObject.Box(Ahead, 0, 4, 1.7, 1.43) with
+            {
+                Exists = time => time < 2.55,
+            }
+        );
         scene.Drive(2, 2.7);
         Assert.Empty(scene.Drive(1.2)[^1].Obstacles);
     }
@@ -75,7 +91,11 @@ public class ClearingTests
     [Fact]
     public void A_walker_who_pauses_keeps_the_time_of_the_last_step_through_a_restart()
     {
-        var scene = new Scene(Cars.Ioniq5, Thing.Walker(14, -2).Going((0, 0, 1.4), (1, 0, 0)), Thing.Cone(14, 4));
+        var scene = new Scene(
+            Cars.Ioniq5,
+            SceneObject.Pedestrian(14, -2).Going((0, 0, 1.4), (1, 0, 0)),
+            SceneObject.Cone(14, 4)
+        );
         scene.Drive(2);
         scene.Restart();
         var obstacles = scene.Drive(1)[^1].Obstacles.OrderBy(obstacle => obstacle.Box.Centre.Y).ToList();

@@ -1,6 +1,6 @@
 using System.Numerics;
 using Tiller.Core.Geometry;
-using Tiller.Perception.Detection;
+using Tiller.Perception.Segmentation;
 
 namespace Tiller.Perception.Tests;
 
@@ -90,8 +90,8 @@ public class DbscanTests
             var least = first.Min(a =>
                 second.Min(b => ((double)a.X - b.X) * ((double)a.X - b.X) + ((double)a.Y - b.Y) * ((double)a.Y - b.Y))
             );
-            Assert.True(new CrowdSearch(least).Meet(first, second));
-            Assert.False(new CrowdSearch(Math.BitDecrement(least)).Meet(first, second));
+            Assert.True(new ClosePairSearch(least).HasClosePair(first, second));
+            Assert.False(new ClosePairSearch(Math.BitDecrement(least)).HasClosePair(first, second));
         }
     }
 

@@ -23,7 +23,7 @@ public class LongVehicleTests
         double within
     )
     {
-        var vehicle = Thing.Box(x, y, length, 2.5, 3.2, yaw: yaw) with { Velocity = Vec2.Toward(yaw) * speed };
+        var vehicle = SceneObject.Box(x, y, length, 2.5, 3.2, yaw: yaw) with { Velocity = Vec2.Toward(yaw) * speed };
         var scene = new Scene(Cars.Ioniq5, vehicle);
         scene.Drive(within, carSpeed);
         Assert.All(scene.Drive(1, carSpeed), map => Assert.True(map.Follows(vehicle, 0.6)));
@@ -32,8 +32,8 @@ public class LongVehicleTests
     [Fact]
     public void The_leading_end_is_enough_and_the_building_that_hides_the_rest_stays_still()
     {
-        var tram = Thing.Box(35, -24, 2.4, 30, 3.3) with { Velocity = new(0, 2) };
-        var building = Thing.Box(25, -27, 6, 30, 5);
+        var tram = SceneObject.Box(35, -24, 2.4, 30, 3.3) with { Velocity = new(0, 2) };
+        var building = SceneObject.Box(25, -27, 6, 30, 5);
         Assert.All(new Scene(Cars.Ioniq5, tram, building).Drive(2.5, 5).Skip(4), map =>
         {
             Assert.True(map.Follows(tram, 0.6));
@@ -46,12 +46,12 @@ public class LongVehicleTests
     [InlineData(2.5)]
     public void Walls_whose_visible_ends_slide_with_the_shadows_stay_still(double height)
     {
-        Thing[] things =
+        SceneObject[] things =
         [
-            Thing.Box(40, -22, 0.5, 30, height),
-            Thing.Box(45, 20, 30, 0.5, height, yaw: 1),
-            Thing.Box(30, 6, 50, 0.5, height),
-            .. Enumerable.Range(0, 4).Select(i => Thing.Box(12 + 6.5 * i, -3.5, 5, 2, 2.2)),
+            SceneObject.Box(40, -22, 0.5, 30, height),
+            SceneObject.Box(45, 20, 30, 0.5, height, yaw: 1),
+            SceneObject.Box(30, 6, 50, 0.5, height),
+            .. Enumerable.Range(0, 4).Select(i => SceneObject.Box(12 + 6.5 * i, -3.5, 5, 2, 2.2)),
         ];
         var maps = new Scene(Cars.Ioniq5, things).Drive(3, 9);
         Assert.DoesNotContain(maps.SelectMany(map => map.Obstacles), obstacle => obstacle.IsMoving);

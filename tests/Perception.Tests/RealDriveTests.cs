@@ -151,7 +151,7 @@ public class RealDriveTests(ITestOutputHelper output)
             ends = Times("end");
 
         // Of the models that Tiller knows, the HDL-32E is the nearest to KITTI's HDL-64E.
-        var perceiver = new Perceiver(
+        var perceiver = new PerceptionStage(
             Defaults.Of<PerceptionSettings>(),
             Cars.Ioniq5 with
             {

@@ -6,7 +6,7 @@ using Tiller.Perception.Settings;
 namespace Tiller.Perception.Tests;
 
 /// <summary>An upright convex prism, which may move and may exist only for a while.</summary>
-internal sealed record Thing(Vec2[] Corners, double Top, double Bottom = 0)
+internal sealed record SceneObject(Vec2[] Corners, double Top, double Bottom = 0)
 {
     public Vec2 Velocity { get; init; }
 
@@ -15,7 +15,7 @@ internal sealed record Thing(Vec2[] Corners, double Top, double Bottom = 0)
 
     public Func<double, bool> Exists { get; init; } = _ => true;
 
-    public static Thing Box(
+    public static SceneObject Box(
         double x,
         double y,
         double length,
@@ -25,21 +25,21 @@ internal sealed record Thing(Vec2[] Corners, double Top, double Bottom = 0)
         double yaw = 0
     ) => new(new OrientedBox(new(x, y), yaw, length, width).Corners(), top, bottom);
 
-    public static Thing Post(double x, double y, double radius, double top) =>
+    public static SceneObject Post(double x, double y, double radius, double top) =>
         new([.. Enumerable.Range(0, 12).Select(i => new Vec2(x, y) + Vec2.Toward(i * Math.Tau / 12) * radius)], top);
 
-    public static Thing Car(double x, double y) => Box(x, y, 4.5, 1.8, 1.5);
+    public static SceneObject Car(double x, double y) => Box(x, y, 4.5, 1.8, 1.5);
 
-    public static Thing Cone(double x, double y) => Post(x, y, 0.2, 0.75);
+    public static SceneObject Cone(double x, double y) => Post(x, y, 0.2, 0.75);
 
-    public static Thing Walker(double x, double y) => Box(x, y, 0.5, 0.6, 1.8);
+    public static SceneObject Pedestrian(double x, double y) => Box(x, y, 0.5, 0.6, 1.8);
 
-    public static Thing Dog(double x, double y) => Box(x, y, 0.3, 0.7, 0.6);
+    public static SceneObject Dog(double x, double y) => Box(x, y, 0.3, 0.7, 0.6);
 
-    public static Thing Cyclist(double x, double y) => Box(x, y, 1.9, 0.5, 1.7);
+    public static SceneObject Cyclist(double x, double y) => Box(x, y, 1.9, 0.5, 1.7);
 
     /// <summary>It stands until the first leg's time, and then has each leg's velocity until the next.</summary>
-    public Thing Going(params (double From, double X, double Y)[] legs) =>
+    public SceneObject Going(params (double From, double X, double Y)[] legs) =>
         this with
         {
             Motion = time =>
@@ -62,7 +62,7 @@ internal sealed record Thing(Vec2[] Corners, double Top, double Bottom = 0)
     public Vec2[] At(double time) => Array.ConvertAll(Corners, corner => corner + Travel(time));
 
     /// <summary>The level distances at which a ray enters and leaves it.</summary>
-    public (double Enter, double Leave) Span(Vec2 origin, Vec2 direction, double time)
+    public (double Enter, double Leave) Intersect(Vec2 origin, Vec2 direction, double time)
     {
         var (enter, leave) = (0.0, double.MaxValue);
         var start = origin - Travel(time);
@@ -84,13 +84,13 @@ internal sealed record Thing(Vec2[] Corners, double Top, double Bottom = 0)
 /// <summary>
 /// A vehicle among things, with a ray caster of its own so that it shares no mistake with the simulator.
 /// </summary>
-internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
+internal sealed class Scene(VehicleSpec vehicle, params SceneObject[] things)
 {
     private const double Period = 0.1;
 
     private readonly Random random = new(7);
 
-    public Perceiver Perceiver { get; set; } = new(Defaults.Of<PerceptionSettings>(), vehicle);
+    public PerceptionStage Stage { get; set; } = new(Defaults.Of<PerceptionSettings>(), vehicle);
 
     public double Time { get; set; }
 
@@ -130,14 +130,14 @@ internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
     {
         var input = Sense(speed, yawRate);
         Tamper?.Invoke(input.Sweep);
-        return Map = Perceiver.Process(input);
+        return Map = Stage.Process(input);
     }
 
     /// <summary>Replaces the stage with one that has only the last map.</summary>
     public void Restart()
     {
-        Perceiver = new(Defaults.Of<PerceptionSettings>(), vehicle);
-        Perceiver.Resume(Map);
+        Stage = new(Defaults.Of<PerceptionSettings>(), vehicle);
+        Stage.Resume(Map);
     }
 
     public PerceptionInput Sense(double speed, double yawRate = 0)
@@ -193,7 +193,7 @@ internal sealed class Scene(VehicleSpec vehicle, params Thing[] things)
             crossed.Clear();
             foreach (var thing in present)
             {
-                if (thing.Span(origin, direction, Time + offset) is var (enter, leave) && enter <= leave)
+                if (thing.Intersect(origin, direction, Time + offset) is var (enter, leave) && enter <= leave)
                 {
                     var ground = Math.Max(0, thing.Corners[0].X - Slope.From) * Slope.Gradient;
                     crossed.Add((enter, leave, thing.Bottom > 0 ? ground + thing.Bottom : -100, ground + thing.Top));
@@ -258,7 +258,7 @@ internal static class MapChecks
             .Min();
 
     /// <summary>How far the outlines' corners stick out from the things.</summary>
-    public static double Excess(this ObstacleMap map, params Thing[] things) =>
+    public static double Excess(this ObstacleMap map, params SceneObject[] things) =>
         map
             .Obstacles.SelectMany(obstacle => obstacle.Outline)
             .Select(corner => things.Min(thing => Polygon.Distance(thing.At(map.CaptureTime), corner)))
@@ -266,13 +266,13 @@ internal static class MapChecks
             .Max();
 
     /// <summary>The obstacles on or next to a thing.</summary>
-    public static Obstacle[] On(this ObstacleMap map, Thing thing, double reach = 0.2) =>
+    public static Obstacle[] On(this ObstacleMap map, SceneObject thing, double reach = 0.2) =>
         Array.FindAll(map.Obstacles, obstacle =>
             Polygon.Distance(obstacle.Outline, thing.At(map.CaptureTime)) <= reach
         );
 
     /// <summary>Whether a thing is reported with about its true velocity.</summary>
-    public static bool Follows(this ObstacleMap map, Thing thing, double tolerance = 0.5) =>
+    public static bool Follows(this ObstacleMap map, SceneObject thing, double tolerance = 0.5) =>
         map.On(thing)
             .Any(obstacle =>
                 obstacle.IsMoving && obstacle.Velocity.DistanceTo(thing.VelocityAt(map.CaptureTime)) < tolerance

@@ -1,6 +1,6 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
-using Tiller.Perception.Detection;
+using Tiller.Perception.Segmentation;
 using Tiller.Perception.Shapes;
 
 namespace Tiller.Perception.Tests;
@@ -39,7 +39,7 @@ public class ShapeTests
             var (yaw, roughness) = (turn * Math.Tau / 16, 0.01 * random.NextDouble());
             var spots = Enumerable
                 .Range(0, 16)
-                .Select(i => new Spot(new Vec2(37 + roughness * random.NextDouble(), 0.12 * i).Rotated(yaw), 0, 1))
+                .Select(i => new CellPoint(new Vec2(37 + roughness * random.NextDouble(), 0.12 * i).Rotated(yaw), 0, 1))
                 .ToArray();
 
             var hull = ConvexHull.Of(spots);
@@ -101,7 +101,7 @@ public class ShapeTests
             new(1, roof, ConvexHull.Box(roof), 1.4f, 1.5f),
             new(2, walker, ConvexHull.Box(walker), 0, 1.8f)
         );
-        var merged = Fragments.Absorb(shapes, [0]);
+        var merged = FragmentMerger.Merge(shapes, [0]);
         Assert.Equal([(0, 1.5), (2, 1.8)], merged.Select(shape => (shape.Id, Math.Round(shape.Top, 2))));
         Assert.All(roof, corner => Assert.Equal(0, Polygon.Distance(merged[0].Outline, corner), 1e-9));
     }
@@ -133,15 +133,18 @@ public class ShapeTests
     private static List<Obstacle> Describe(IEnumerable<Vec2> points)
     {
         List<Obstacle> shapes = [];
-        new Outliner(Cars.Ioniq5.Width).Describe(
+        new ConvexDecomposer(Cars.Ioniq5.Width).AddShapes(
             0,
-            points.Select(point => new Spot(point, 0, 1)).ToArray(),
+            points.Select(point => new CellPoint(point, 0, 1)).ToArray(),
             default,
             shapes
         );
         return shapes;
     }
 
-    private static List<Piece> Split(Vec2[] points, Vec2 viewpoint) =>
-        new Outliner(Cars.Ioniq5.Width).Split(Array.ConvertAll(points, point => new Spot(point, 0, 1)), viewpoint);
+    private static List<ConvexPiece> Split(Vec2[] points, Vec2 viewpoint) =>
+        new ConvexDecomposer(Cars.Ioniq5.Width).Split(
+            Array.ConvertAll(points, point => new CellPoint(point, 0, 1)),
+            viewpoint
+        );
 }

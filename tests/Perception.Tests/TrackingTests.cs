@@ -1,7 +1,8 @@
 using Tiller.Core.Vehicles;
-using Tiller.Perception.Detection;
-using Tiller.Perception.Mapping;
+using Tiller.Perception.EgoMotion;
+using Tiller.Perception.Segmentation;
 using Tiller.Perception.Settings;
+using Tiller.Perception.Visibility;
 
 namespace Tiller.Perception.Tests;
 
@@ -30,7 +31,7 @@ public class TrackingTests
         bool walker
     )
     {
-        var thing = (walker ? Thing.Post(x, y, 0.3, 1.7) : Thing.Car(x, y)) with { Velocity = new(vx, vy) };
+        var thing = (walker ? SceneObject.Post(x, y, 0.3, 1.7) : SceneObject.Car(x, y)) with { Velocity = new(vx, vy) };
         var maps = new Scene(Cars.Ioniq5.With(model), thing).Drive(3.5, speed).Skip(5).ToList();
         Assert.All(maps, map =>
         {
@@ -49,16 +50,16 @@ public class TrackingTests
     [InlineData("erp42", LidarModel.Vlp16, 5)]
     public void Parked_things_stay_exactly_still_while_the_car_passes(string vehicle, LidarModel model, double speed)
     {
-        Thing[] things =
+        SceneObject[] things =
         [
-            Thing.Car(20, -2.6),
-            Thing.Car(26, -2.8),
-            Thing.Box(36, 3.2, 11, 2.4, 3),
-            Thing.Box(45, -3, 4, 1, 1, yaw: 0.3),
-            Thing.Cone(15, 2),
-            Thing.Cone(16.2, 2),
-            Thing.Cone(17.4, 2),
-            Thing.Box(34, -2, 0.6, 0.6, 0.6),
+            SceneObject.Car(20, -2.6),
+            SceneObject.Car(26, -2.8),
+            SceneObject.Box(36, 3.2, 11, 2.4, 3),
+            SceneObject.Box(45, -3, 4, 1, 1, yaw: 0.3),
+            SceneObject.Cone(15, 2),
+            SceneObject.Cone(16.2, 2),
+            SceneObject.Cone(17.4, 2),
+            SceneObject.Box(34, -2, 0.6, 0.6, 0.6),
         ];
         Assert.All(new Scene(Cars.Named(vehicle).With(model), things).Drive(50 / speed, speed), map =>
         {
@@ -74,7 +75,7 @@ public class TrackingTests
     [InlineData("erp42", LidarModel.Vlp16)]
     public void A_car_that_is_overtaken_keeps_the_extent_seen_so_far(string vehicle, LidarModel model)
     {
-        var car = Thing.Car(14, -3.5) with { Velocity = new(2, 0) };
+        var car = SceneObject.Car(14, -3.5) with { Velocity = new(2, 0) };
         var maps = new Scene(Cars.Named(vehicle).With(model), car).Drive(7, 6);
 
         // From just before drawing level until 12 m past it.
@@ -92,27 +93,29 @@ public class TrackingTests
     {
         // A sweep begins and ends straight behind, a metre of travel apart. A hole there would pass for proof of
         // motion.
-        var scene = new Scene(Cars.Ioniq5, Thing.Box(-25, 0, 2.4, 11, 3)) { PoseNoise = 0 };
+        var scene = new Scene(Cars.Ioniq5, SceneObject.Box(-25, 0, 2.4, 11, 3)) { PoseNoise = 0 };
         var (sweep, poses, _) = scene.Sense(11, yawRate);
-        var path = new SensorPath(Cars.Ioniq5, poses, sweep.CaptureTime);
-        var view = new ViewHistory(() => new(new(LidarModel.Vlp16), resolution: 0.12, groundTolerance: 0.14)).Add(
+        var path = new MotionCompensator(Cars.Ioniq5, poses, sweep.CaptureTime);
+        var view = new RangeImageHistory(() => new(new(LidarModel.Vlp16), resolution: 0.12, groundTolerance: 0.14)).Add(
             sweep,
             path
         );
-        var detector = new Detector(Defaults.Of<PerceptionSettings>(), Cars.Ioniq5.Lidar.Z);
-        path.Level(sweep);
+        var detector = new ScanSegmenter(Defaults.Of<PerceptionSettings>(), Cars.Ioniq5.Lidar.Z);
+        path.Deskew(sweep);
         detector.FindGround(sweep);
         view.Record(detector.Surface);
         Assert.All(Enumerable.Range(-60, 120), i =>
-            Assert.NotEqual(Evidence.Empty, view.Look(new(-23.8, i * 0.05), 0, 2))
+            Assert.NotEqual(Evidence.Empty, view.EvidenceAt(new(-23.8, i * 0.05), 0, 2))
         );
-        Assert.All(Enumerable.Range(-60, 120), i => Assert.Equal(Evidence.Empty, view.Look(new(-20, i * 0.05), 0, 2)));
+        Assert.All(Enumerable.Range(-60, 120), i =>
+            Assert.Equal(Evidence.Empty, view.EvidenceAt(new(-20, i * 0.05), 0, 2))
+        );
     }
 
     [Fact]
     public void A_jump_of_the_pose_sets_nothing_moving()
     {
-        var scene = new Scene(Cars.Ioniq5, Thing.Cone(14, 2), Thing.Car(20, -3));
+        var scene = new Scene(Cars.Ioniq5, SceneObject.Cone(14, 2), SceneObject.Car(20, -3));
         scene.Drive(1, 2);
         scene.PoseError = new(0.5, 0.5);
         Assert.All(scene.Drive(1, 2), map => Assert.DoesNotContain(map.Obstacles, obstacle => obstacle.IsMoving));
@@ -121,7 +124,7 @@ public class TrackingTests
     [Fact]
     public void A_wandering_heading_sets_nothing_far_away_moving()
     {
-        var scene = new Scene(Cars.Ioniq5, Thing.Post(52, 0, 0.3, 1.7)) { PoseNoise = 0 };
+        var scene = new Scene(Cars.Ioniq5, SceneObject.Post(52, 0, 0.3, 1.7)) { PoseNoise = 0 };
         for (var i = 0; i < 10; i++)
         {
             // What a heading that drifts by a degree a second does at 50 m.
@@ -135,16 +138,16 @@ public class TrackingTests
     {
         var scene = new Scene(
             Cars.Ioniq5,
-            Thing.Post(14, -2, 0.3, 1.7) with
+            SceneObject.Post(14, -2, 0.3, 1.7) with
             {
                 Exists = time => time < 2.05,
             },
-            Thing.Post(14, -4.6, 0.3, 1.7) with
+            SceneObject.Post(14, -4.6, 0.3, 1.7) with
             {
                 Velocity = new(0, 1.3),
                 Exists = time => time is > 2.05 and < 4.05,
             },
-            Thing.Post(14, 0.6, 0.3, 1.7) with
+            SceneObject.Post(14, 0.6, 0.3, 1.7) with
             {
                 Exists = time => time > 4.05,
             }
@@ -159,7 +162,7 @@ public class TrackingTests
     {
         var scene = new Scene(
             Cars.Ioniq5,
-            Thing.Car(15, 0) with
+            SceneObject.Car(15, 0) with
             {
                 Velocity = new(2, 0),
                 Exists = time => time < 1.55,

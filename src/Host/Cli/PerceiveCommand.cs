@@ -3,7 +3,7 @@ using System.Text.Json;
 using Tiller.Core;
 using Tiller.Core.Messages;
 using Tiller.Host.Settings;
-using Tiller.Perception.Detection;
+using Tiller.Perception.Segmentation;
 using Tiller.Recording.Analysis;
 using Tiller.Recording.Formats;
 using Tiller.Runtime.Telemetry;
@@ -51,13 +51,13 @@ internal sealed class PerceiveCommand
     private static double? SensorHeight(TillerSettings settings) =>
         settings.Config.UserSets($"tiller.vehicles.{settings.VehicleName}.lidar.z") ? settings.Vehicle.Lidar.Z : null;
 
-    private static int WriteLabels(TextWriter csv, Sweep sweep, Detector detector)
+    private static int WriteLabels(TextWriter csv, Sweep sweep, ScanSegmenter detector)
     {
         csv.WriteLine("x,y,z,ground,cluster");
         for (var i = 0; i < sweep.Count; i++)
         {
             // Every digit of the float, so that another DBSCAN can be given the very same points.
-            var label = detector.Labels[i] == Detector.LeftOut ? null : (int?)detector.Labels[i];
+            var label = detector.Labels[i] == ScanSegmenter.LeftOut ? null : (int?)detector.Labels[i];
             csv.WriteLine(
                 $"{(double)sweep.X[i]},{(double)sweep.Y[i]},{(double)sweep.Z[i]},{(detector.IsGround[i] ? 1 : 0)},{label}"
             );
@@ -148,7 +148,7 @@ internal sealed class PerceiveCommand
         return ExitCode.Success;
     }
 
-    private void FirstSweep(ParseResult parsed, Sweep sweep, Detector detector, double range)
+    private void FirstSweep(ParseResult parsed, Sweep sweep, ScanSegmenter detector, double range)
     {
         if (parsed.GetValue(points) is { } file)
         {

@@ -12,7 +12,7 @@ internal static class ConvexHull
     private const long TagBits = (1 << 26) - 1;
 
     /// <summary>Anticlockwise; a point or a line where the spots are. Quickhull.</summary>
-    public static Vec2[] Of(ReadOnlySpan<Spot> spots)
+    public static Vec2[] Of(ReadOnlySpan<CellPoint> spots)
     {
         var buffer = ArrayPool<Vec2>.Shared.Rent(3 * spots.Length);
         var points = buffer.AsSpan(0, spots.Length);
@@ -56,7 +56,7 @@ internal static class ConvexHull
     /// The two extreme points along the axis on which the spots spread more. Along the other, a thin wall's extremes
     /// lie anywhere on it, and its ends would be left out for being in line with them.
     /// </returns>
-    private static (Vec2 First, Vec2 Last) CopyAndFindEnds(ReadOnlySpan<Spot> spots, Span<Vec2> points)
+    private static (Vec2 First, Vec2 Last) CopyAndFindEnds(ReadOnlySpan<CellPoint> spots, Span<Vec2> points)
     {
         double minX = double.MaxValue,
             maxX = double.MinValue,

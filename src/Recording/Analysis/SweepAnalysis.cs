@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Tiller.Core.Messages;
 using Tiller.Core.Routes;
-using Tiller.Perception.Detection;
+using Tiller.Perception.Segmentation;
 using Tiller.Recording.Formats;
 using Tiller.Runtime.Settings;
 
@@ -13,10 +13,10 @@ internal sealed record SweepTimes(double Ground, double Cluster, double Total);
 /// <summary>Runs the driving pipeline's detector on recorded sweeps, each on its own, and times it.</summary>
 internal sealed class SweepAnalysis(StackSettings settings, double? sensorHeight, int repeats)
 {
-    private Detector? detector;
+    private ScanSegmenter? detector;
 
     /// <summary>Holds the labels of the last sweep.</summary>
-    public Detector Detector => detector ?? throw new InvalidOperationException("No sweep has been analysed.");
+    public ScanSegmenter Detector => detector ?? throw new InvalidOperationException("No sweep has been analysed.");
 
     public (List<Obstacle> Shapes, SweepTimes Ms) Run(CloudEntry cloud)
     {

@@ -1,6 +1,6 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
-using Tiller.Perception.Detection;
+using Tiller.Perception.Segmentation;
 
 namespace Tiller.Recording.Analysis;
 
@@ -40,7 +40,7 @@ internal sealed class SweepPicture
     /// <param name="detector">Gives each point's label.</param>
     /// <param name="shapes">Drawn as boxes.</param>
     /// <param name="range">The most that the picture shows on each side, in metres.</param>
-    public void Draw(string path, Sweep sweep, Detector detector, List<Obstacle> shapes, double range)
+    public void Draw(string path, Sweep sweep, ScanSegmenter detector, List<Obstacle> shapes, double range)
     {
         // The first sweep sets the scale for all, so that the pictures play as a film.
         reach =

@@ -17,7 +17,7 @@ internal sealed class VelodyneStream(ReadContext context, LidarModel? forced = n
     /// <summary>A cloud for each turn, cut behind the sensor. The first and the last are usually partial.</summary>
     public IEnumerable<Entry> Turns(IEnumerable<Entry> entries)
     {
-        TurnAssembler? assembler = null;
+        ScanAssembler? assembler = null;
         var topic = "";
         foreach (var (entry, model) in WithModel(entries))
         {

@@ -9,7 +9,7 @@ namespace Tiller.Sensors.Lidar;
 internal sealed class LidarStage(LidarSettings settings, LidarMount mount) : IStage<LidarPackets, Sweep>
 {
     private readonly SectorCoverage planarCoverage = new();
-    private TurnAssembler? turns = VelodyneModel.For(mount.Model) is { } model
+    private ScanAssembler? turns = VelodyneModel.For(mount.Model) is { } model
         ? Assembler(model, settings, mount)
         : null;
     private byte[] previous = [];
@@ -41,10 +41,10 @@ internal sealed class LidarStage(LidarSettings settings, LidarMount mount) : ISt
     /// The seam of a turn goes behind the car, where it splits nothing that matters. A burst ends where its sender ends
     /// it.
     /// </summary>
-    private static TurnAssembler Assembler(VelodyneModel model, LidarSettings settings, LidarMount mount) =>
+    private static ScanAssembler Assembler(VelodyneModel model, LidarSettings settings, LidarMount mount) =>
         new(model, settings.InstantTurns ? 0 : Math.PI - mount.Yaw, settings.InstantTurns);
 
-    private Sweep? ReadVelodyne(Datagram packet, TurnAssembler assembler)
+    private Sweep? ReadVelodyne(Datagram packet, ScanAssembler assembler)
     {
         // The product byte alone is not to be trusted, but when the timing agrees with it the configuration is wrong.
         var bytes = packet.Bytes;

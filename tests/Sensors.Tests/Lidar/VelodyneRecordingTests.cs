@@ -55,7 +55,7 @@ public class VelodyneRecordingTests
     [MemberData(nameof(Recordings))]
     public void Turns_hold_every_point_once_and_last_one_revolution(string name, LidarModel model, int rpm)
     {
-        var assembler = new TurnAssembler(VelodyneModel.For(model), Math.PI);
+        var assembler = new ScanAssembler(VelodyneModel.For(model), Math.PI);
         var turns = Packets(name)
             .Select(packet => assembler.Add(packet.Bytes, packet.ArrivalTime))
             .OfType<Sweep>()
