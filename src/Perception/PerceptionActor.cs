@@ -11,6 +11,6 @@ internal sealed class PerceptionActor : ReceiveActor
     public PerceptionActor(PerceptionSettings settings, VehicleSpec vehicle)
     {
         var stage = new PerceptionStage(settings, vehicle);
-        Receive<StageRequest<PerceptionInput, ObstacleMap>>(work => Sender.Tell(work.RunOn(stage)));
+        Receive<StageRequest<PerceptionInput, ObstacleMap>>(request => Sender.Tell(request.RunOn(stage)));
     }
 }

@@ -74,7 +74,7 @@ public class ClearingTests
     }
 
     [Fact]
-    public void A_ring_on_the_road_keeps_no_mark_of_a_roof()
+    public void A_ring_on_the_road_keeps_no_cell_of_a_roof()
     {
         // The car comes to rest with the ring of its beam at -7°, 13.8 m from the sensor, under the roof's place.
         var scene = new Scene(
@@ -89,7 +89,7 @@ public class ClearingTests
     }
 
     [Fact]
-    public void A_walker_who_pauses_keeps_the_time_of_the_last_step_through_a_restart()
+    public void A_pedestrian_who_pauses_keeps_the_time_of_the_last_step_through_a_restart()
     {
         var scene = new Scene(
             Cars.Ioniq5,

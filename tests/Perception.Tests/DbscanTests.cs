@@ -13,13 +13,20 @@ public class DbscanTests
         for (var round = 0; round < 200; round++)
         {
             // Every other round lies on a lattice, where many pairs are exactly eps apart.
-            var (eps, minPoints, side) = (round % 2 == 0 ? 0.3 : 0.25, random.Next(1, 7), 1 + random.NextSingle() * 6);
-            float Coordinate() =>
-                (random.NextSingle() - 0.5f) * side is var value && round % 2 == 0 ? value : MathF.Round(value * 8) / 8;
+            var eps = round % 2 == 0 ? 0.3 : 0.25;
+            var minPoints = random.Next(1, 7);
+            var side = 1 + random.NextSingle() * 6;
+            float Coordinate()
+            {
+                var value = (random.NextSingle() - 0.5f) * side;
+                return round % 2 == 0 ? value : MathF.Round(value * 8) / 8;
+            }
+
             int[] all = [.. Enumerable.Range(0, random.Next(300))];
-            float[] x = Array.ConvertAll(all, _ => Coordinate()),
-                y = Array.ConvertAll(all, _ => Coordinate());
-            var (dbscan, labels) = (new Dbscan(eps, minPoints, 4), new int[all.Length]);
+            var x = Array.ConvertAll(all, _ => Coordinate());
+            var y = Array.ConvertAll(all, _ => Coordinate());
+            var dbscan = new Dbscan(eps, minPoints, 4);
+            var labels = new int[all.Length];
             dbscan.Run(y, x, all, labels);
             dbscan.Run(x, y, all, labels);
 
@@ -29,9 +36,12 @@ public class DbscanTests
                 )
             );
             var expected = CoreComponents(near, minPoints);
-            var pairs = all.Where(i => expected[i] >= 0).Select(i => (expected[i], labels[i])).Distinct().ToList();
-            Assert.Equal(Enumerable.Range(0, dbscan.ClusterCount), pairs.Select(pair => pair.Item2).Order());
-            Assert.Distinct(pairs.Select(pair => pair.Item1));
+            var pairs = all.Where(i => expected[i] >= 0)
+                .Select(i => (Expected: expected[i], Actual: labels[i]))
+                .Distinct()
+                .ToList();
+            Assert.Equal(Enumerable.Range(0, dbscan.ClusterCount), pairs.Select(pair => pair.Actual).Order());
+            Assert.Distinct(pairs.Select(pair => pair.Expected));
             Assert.All(all, i =>
                 Assert.Contains(
                     labels[i],
@@ -39,13 +49,13 @@ public class DbscanTests
                 )
             );
             Assert.All(pairs, pair =>
-                Assert.Equal(all.Where(i => labels[i] == pair.Item2), dbscan.Members(pair.Item2).ToArray().Order())
+                Assert.Equal(all.Where(i => labels[i] == pair.Actual), dbscan.Members(pair.Actual).ToArray().Order())
             );
         }
     }
 
     [Fact]
-    public void A_million_points_on_two_spots_just_out_of_reach_are_two_clusters()
+    public void A_million_points_on_two_positions_just_beyond_eps_are_two_clusters()
     {
         int[] all = [.. Enumerable.Range(0, 1_000_000)];
         var dbscan = new Dbscan(0.3, 3, 1);
@@ -56,9 +66,9 @@ public class DbscanTests
     [Theory]
     [InlineData(0.3001, 2)]
     [InlineData(0.2999, 1)]
-    public void Crowds_on_two_slanting_lines_join_only_within_reach(double gap, int clusters)
+    public void Dense_points_on_two_diagonal_lines_join_only_within_eps(double gap, int clusters)
     {
-        // The lines' bounds are within reach of each other, so those alone settle nothing.
+        // The lines' bounds are within eps of each other, so the bounds alone do not decide.
         var random = new Random(3);
         int[] all = [.. Enumerable.Range(0, 200_000)];
         var points = Array.ConvertAll(all, i => new Vec2(random.NextDouble() * 0.1, i % 2 * gap).Rotated(0.8));
@@ -73,7 +83,7 @@ public class DbscanTests
     }
 
     [Fact]
-    public void Crowds_meet_exactly_when_their_nearest_pair_does()
+    public void A_close_pair_is_found_exactly_when_the_nearest_pair_is_close()
     {
         var random = new Random(4);
         for (var round = 0; round < 300; round++)
@@ -85,8 +95,8 @@ public class DbscanTests
                         .Range(0, random.Next(1, 80))
                         .Select(_ => new Vector2(random.Next(steps), random.Next(steps)) / steps + new Vector2(at)),
                 ];
-            Vector2[] first = Crowd(0),
-                second = Crowd(random.NextSingle() * 2);
+            var first = Crowd(0);
+            var second = Crowd(random.NextSingle() * 2);
             var least = first.Min(a =>
                 second.Min(b => ((double)a.X - b.X) * ((double)a.X - b.X) + ((double)a.Y - b.Y) * ((double)a.Y - b.Y))
             );

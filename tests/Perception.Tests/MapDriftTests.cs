@@ -5,7 +5,7 @@ namespace Tiller.Perception.Tests;
 
 public class MapDriftTests
 {
-    /// <summary>Too few to bear witness for each other.</summary>
+    /// <summary>Too few for an estimate of the common drift.</summary>
     private static readonly SceneObject[] Few =
     [
         SceneObject.Pedestrian(24, -3),
@@ -25,7 +25,7 @@ public class MapDriftTests
     [InlineData(0.04, 11)]
     public void Stamps_that_jitter_set_nothing_moving(double jitter, double speed)
     {
-        // A stamp grows later for two sweeps running, which is as steady as motion, and then catches up.
+        // A stamp grows later in two consecutive scans, which is as steady as motion, and then catches up.
         var scene = new Scene(Cars.Ioniq5, Few) { StampError = time => jitter / 2 * (Math.Round(time * 10) % 3) };
         AssertStill(scene.Drive(2, speed));
     }
@@ -52,34 +52,34 @@ public class MapDriftTests
         AssertStill(new Scene(Cars.Ioniq5, Street) { GyroBias = 0.04 }.Drive(1.2, 5));
 
     [Fact]
-    public void A_walker_gets_a_velocity_in_the_third_sweep_while_the_map_slips()
+    public void A_pedestrian_gets_a_velocity_in_the_third_scan_while_the_map_drifts()
     {
-        var walker = SceneObject.Pedestrian(18, -2) with { Velocity = new(0, 1.4) };
-        var scene = new Scene(Cars.Ioniq5, [walker, .. Street])
+        var pedestrian = SceneObject.Pedestrian(18, -2) with { Velocity = new(0, 1.4) };
+        var scene = new Scene(Cars.Ioniq5, [pedestrian, .. Street])
         {
             Correction = time => new(0.8 * time, 0, 0),
             GyroBias = 0.01,
         };
-        var mover = Assert.Single(scene.Drive(0.3, 8)[^1].Obstacles, obstacle => obstacle.IsMoving);
-        Assert.Contains(mover, scene.Map.On(walker, 0.5));
+        var movingObject = Assert.Single(scene.Drive(0.3, 8)[^1].Obstacles, obstacle => obstacle.IsMoving);
+        Assert.Contains(movingObject, scene.Map.On(pedestrian, 0.5));
     }
 
     [Fact]
-    public void A_crowd_that_sets_off_together_is_not_taken_for_a_slip()
+    public void A_crowd_that_sets_off_together_is_not_taken_for_drift()
     {
         var waiting = Enumerable.Range(0, 6).Select(i => SceneObject.Pedestrian(30 + i % 2, 1.5 * i - 4));
-        SceneObject[] crowd = [.. waiting.Select(walker => walker.Going((0.5, 0, 1.4)))];
+        SceneObject[] crowd = [.. waiting.Select(pedestrian => pedestrian.Going((0.5, 0, 1.4)))];
         var map = new Scene(Cars.Ioniq5, crowd).Drive(1.1, 3)[^1];
-        Assert.All(crowd, walker => Assert.True(map.Follows(walker)));
+        Assert.All(crowd, pedestrian => Assert.True(map.Follows(pedestrian)));
     }
 
     [Theory]
     [InlineData(0.25, false)]
     [InlineData(0.7, true)]
-    public void Only_what_got_somewhere_is_reported_to_have_moved(double seconds, bool hasMoved)
+    public void Only_what_really_travelled_is_reported_to_have_moved(double seconds, bool hasMoved)
     {
-        var walker = SceneObject.Pedestrian(12, -2).Going((0.5, 0, 1.4), (0.5 + seconds, 0, 0));
-        var maps = new Scene(Cars.Ioniq5, walker).Drive(2);
+        var pedestrian = SceneObject.Pedestrian(12, -2).Going((0.5, 0, 1.4), (0.5 + seconds, 0, 0));
+        var maps = new Scene(Cars.Ioniq5, pedestrian).Drive(2);
         Assert.Contains(maps, map => map.Obstacles.Any(obstacle => obstacle.IsMoving));
         Assert.Equal(hasMoved, Assert.Single(maps[^1].Obstacles).LastMoved is not null);
     }

@@ -9,36 +9,48 @@ public class MovingObjectTests
     [InlineData(8, 40, 1, -1.4, 0, true)]
     [InlineData(14, 60, 3.5, -20, 0, false)]
     [InlineData(11, 40, 20, 0, -14, false)]
-    public void The_third_sweep_gives_the_velocity(double speed, double x, double y, double vx, double vy, bool walker)
+    public void The_third_scan_gives_the_velocity(
+        double speed,
+        double x,
+        double y,
+        double vx,
+        double vy,
+        bool isPedestrian
+    )
     {
-        var thing = (walker ? SceneObject.Pedestrian(x, y) : SceneObject.Car(x, y)) with { Velocity = new(vx, vy) };
+        var thing = (isPedestrian ? SceneObject.Pedestrian(x, y) : SceneObject.Car(x, y)) with
+        {
+            Velocity = new(vx, vy),
+        };
         var map = new Scene(Cars.Ioniq5, thing).Drive(0.3, speed)[^1];
         var tolerance = 0.35 + 0.05 * thing.Velocity.Length;
         Assert.Contains(map.Obstacles, obstacle => obstacle.Velocity.DistanceTo(thing.Velocity) < tolerance);
     }
 
     [Fact]
-    public void A_walker_who_sets_off_stops_and_turns_back_shows_each_within_half_a_second()
+    public void A_pedestrian_who_sets_off_stops_and_turns_back_shows_each_within_half_a_second()
     {
-        var walker = SceneObject.Pedestrian(22, -3).Going((0.6, 0, 1.4), (1.5, 0, 0), (2.1, 0, 1.4), (2.8, 0, -1.4));
-        var scene = new Scene(Cars.Ioniq5, walker);
-        Assert.True(scene.Drive(0.9, 3)[^1].Follows(walker));
+        var pedestrian = SceneObject
+            .Pedestrian(22, -3)
+            .Going((0.6, 0, 1.4), (1.5, 0, 0), (2.1, 0, 1.4), (2.8, 0, -1.4));
+        var scene = new Scene(Cars.Ioniq5, pedestrian);
+        Assert.True(scene.Drive(0.9, 3)[^1].Follows(pedestrian));
         Assert.DoesNotContain(scene.Drive(1, 3)[^1].Obstacles, obstacle => obstacle.IsMoving);
-        Assert.True(scene.Drive(1.3, 3)[^1].Follows(walker));
+        Assert.True(scene.Drive(1.3, 3)[^1].Follows(pedestrian));
     }
 
     [Theory]
     [InlineData(18)]
     [InlineData(46)]
-    public void A_leader_at_the_cars_own_speed_is_followed_through_hard_braking(double x)
+    public void A_lead_vehicle_at_the_cars_own_speed_is_followed_through_hard_braking(double x)
     {
         static Vec2 Braking(double time) => new(14 * time - 3 * Math.Pow(Math.Max(0, time - 1), 2), 0);
         var leader = SceneObject.Car(x, 0) with { Motion = Braking };
         var scene = new Scene(Cars.Ioniq5, leader);
         Assert.All(scene.Drive(2, 14).Skip(5), map =>
         {
-            var mover = Assert.Single(map.Obstacles, obstacle => obstacle.IsMoving);
-            Assert.InRange(mover.Velocity.DistanceTo(leader.VelocityAt(map.CaptureTime)), 0, 1.4);
+            var movingObject = Assert.Single(map.Obstacles, obstacle => obstacle.IsMoving);
+            Assert.InRange(movingObject.Velocity.DistanceTo(leader.VelocityAt(map.CaptureTime)), 0, 1.4);
         });
     }
 
@@ -46,21 +58,21 @@ public class MovingObjectTests
     [InlineData(true, 1.4)]
     [InlineData(true, -1.4)]
     [InlineData(false, 3)]
-    public void Who_passes_close_by_standing_things_keeps_the_velocity_and_lends_none(bool cars, double velocity)
+    public void A_person_close_to_static_objects_keeps_the_velocity_and_gives_them_none(bool cars, double velocity)
     {
         // The gap is 0.3 m.
         var person = cars ? SceneObject.Pedestrian(velocity > 0 ? 14 : 22, -2) : SceneObject.Cyclist(10, -2.05);
-        var mover = person with { Velocity = new(velocity, 0) };
+        var movingObject = person with { Velocity = new(velocity, 0) };
         SceneObject[] standing = cars
             ? [SceneObject.Car(12, -3.5), SceneObject.Car(17.5, -3.5), SceneObject.Car(23, -3.5)]
             : [SceneObject.Box(20, -2.8, 40, 0.4, 2.5)];
 
-        // The cyclist is one cluster with the wall from the first sweep, so the wall must first be seen to stand.
-        Assert.All(new Scene(Cars.Ioniq5, [mover, .. standing]).Drive(3, 5).Skip(cars ? 4 : 8), map =>
+        // The cyclist is one cluster with the wall from the first scan, so the wall must first be seen to stand.
+        Assert.All(new Scene(Cars.Ioniq5, [movingObject, .. standing]).Drive(3, 5).Skip(cars ? 4 : 8), map =>
         {
-            Assert.True(map.Follows(mover, 0.6));
+            Assert.True(map.Follows(movingObject, 0.6));
             var moving = map with { Obstacles = Array.FindAll(map.Obstacles, obstacle => obstacle.IsMoving) };
-            Assert.InRange(moving.Excess(mover), 0, 0.4);
+            Assert.InRange(moving.Excess(movingObject), 0, 0.4);
         });
     }
 
@@ -82,13 +94,13 @@ public class MovingObjectTests
     }
 
     [Fact]
-    public void A_walker_behind_a_van_for_two_seconds_is_carried_on()
+    public void A_pedestrian_behind_a_van_for_two_seconds_coasts()
     {
-        var walker = SceneObject.Pedestrian(18, -7.4) with { Velocity = new(0, 1.4) };
-        var scene = new Scene(Cars.Ioniq5, walker, SceneObject.Box(13, -3, 2, 1.8, 2.2));
+        var pedestrian = SceneObject.Pedestrian(18, -7.4) with { Velocity = new(0, 1.4) };
+        var scene = new Scene(Cars.Ioniq5, pedestrian, SceneObject.Box(13, -3, 2, 1.8, 2.2));
         var maps = scene.Drive(4);
-        Assert.Contains(maps, map => map.On(walker).Any(obstacle => obstacle.LastSeen < map.CaptureTime - 1.55));
-        Assert.All(maps.Skip(4), map => Assert.True(map.Follows(walker, 0.7)));
+        Assert.Contains(maps, map => map.On(pedestrian).Any(obstacle => obstacle.LastSeen < map.CaptureTime - 1.55));
+        Assert.All(maps.Skip(4), map => Assert.True(map.Follows(pedestrian, 0.7)));
     }
 
     [Fact]

@@ -17,7 +17,7 @@ public class OccupancyTests
     }
 
     [Fact]
-    public void An_obstacle_missing_from_alternate_sweeps_is_in_every_map()
+    public void An_obstacle_missing_from_alternate_scans_is_in_every_map()
     {
         var scene = new Scene(
             Cars.Ioniq5,
@@ -125,7 +125,7 @@ public class OccupancyTests
     }
 
     [Fact]
-    public void A_successor_carries_on_with_the_memory_ids_and_velocities()
+    public void A_restarted_stage_keeps_the_obstacles_ids_and_velocities()
     {
         var scene = new Scene(
             Cars.Ioniq5,

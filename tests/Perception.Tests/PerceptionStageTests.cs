@@ -13,7 +13,7 @@ public class PerceptionStageTests
     [InlineData(0)]
     [InlineData(1)]
     [InlineData(2)]
-    public void An_empty_or_tiny_cloud_gives_a_blind_map_with_the_sweeps_time(int points)
+    public void An_empty_or_tiny_cloud_gives_a_blind_map_with_the_scans_time(int points)
     {
         var sweep = new Sweep
         {
@@ -90,7 +90,7 @@ public class PerceptionStageTests
         var maps = new Scene(Cars.Ioniq5, thing).Drive(5, 10);
         var found = maps.FindIndex(map => map.Obstacles.Length > 0);
 
-        // The ring at -3° rises clear of the ground tolerance at 29.7 m, and a second sweep confirms it.
+        // The ring at -3° rises clear of the ground tolerance at 29.7 m, and a second scan confirms it.
         Assert.InRange(41.3 - maps[found].Viewpoint.X, 27.5, 33);
         Assert.Single(maps.Skip(found).Select(map => Assert.Single(map.Obstacles).Id).Distinct());
         Assert.All(maps, map => Assert.InRange(map.Excess(thing), 0, 0.2));

@@ -7,14 +7,14 @@ using Xunit.Abstractions;
 
 namespace Tiller.Perception.Tests;
 
-/// <summary>Three sweeps running from KITTI's raw drive 0002, at 8.7 m/s, with the poses of its OXTS unit.</summary>
+/// <summary>Three consecutive scans from KITTI's raw drive 0002, at 8.7 m/s, with the poses of its OXTS unit.</summary>
 public class RealDriveTests(ITestOutputHelper output)
 {
-    private const string Day = "kitti/raw/2011_09_26",
-        Drive = $"{Day}/2011_09_26_drive_0002_sync";
+    private const string Day = "kitti/raw/2011_09_26";
+    private const string Drive = $"{Day}/2011_09_26_drive_0002_sync";
 
     /// <summary>
-    /// Two cyclists and a car that follows at 57 m, in the map frame. Model-labelled, from the points of the sweeps.
+    /// Two cyclists and a car that follows at 57 m, in the map frame. Model-labelled, from the points of the scans.
     /// </summary>
     private static readonly Vec2[] Traffic =
     [
@@ -26,9 +26,9 @@ public class RealDriveTests(ITestOutputHelper output)
     [SharedFact]
     public void Standing_objects_land_on_themselves_in_the_map_frame()
     {
-        // A perceiver for each sweep, since one that remembered the first would agree with itself.
-        ObstacleMap first = Perceive([0])[0],
-            last = Perceive([2])[0];
+        // A new stage for each scan, since one that remembered the first would agree with itself.
+        var first = Perceive([0])[0];
+        var last = Perceive([2])[0];
         double[] errors =
         [
             .. Standing(first)
@@ -71,9 +71,8 @@ public class RealDriveTests(ITestOutputHelper output)
             )
         );
         var alone = Array.FindAll(standing, obstacle => IsAlone(obstacle, maps[0]));
-        output.WriteLine(
-            $"{kept.Length} of {standing.Length} pieces keep their ids, and {alone.Intersect(kept).Count()} of the {alone.Length} that stand alone"
-        );
+        output.WriteLine($"{kept.Length} of {standing.Length} pieces keep their ids");
+        output.WriteLine($"So do {alone.Intersect(kept).Count()} of the {alone.Length} that stand alone");
         Assert.NotEmpty(alone);
         Assert.Empty(alone.Except(kept));
 
@@ -85,7 +84,7 @@ public class RealDriveTests(ITestOutputHelper output)
     public void Only_traffic_gets_a_velocity() => OnlyTrafficMoves(slowdown: 1);
 
     [SharedFact]
-    public void Only_traffic_gets_a_velocity_when_the_sweeps_are_slower() => OnlyTrafficMoves(slowdown: 1.25);
+    public void Only_traffic_gets_a_velocity_when_the_scans_are_slower() => OnlyTrafficMoves(slowdown: 1.25);
 
     private void OnlyTrafficMoves(double slowdown)
     {
@@ -147,11 +146,11 @@ public class RealDriveTests(ITestOutputHelper output)
                     }
                 )
             );
-        double[] starts = Times("start"),
-            ends = Times("end");
+        var starts = Times("start");
+        var ends = Times("end");
 
         // Of the models that Tiller knows, the HDL-32E is the nearest to KITTI's HDL-64E.
-        var perceiver = new PerceptionStage(
+        var stage = new PerceptionStage(
             Defaults.Of<PerceptionSettings>(),
             Cars.Ioniq5 with
             {
@@ -180,7 +179,7 @@ public class RealDriveTests(ITestOutputHelper output)
                 );
             }
 
-            return perceiver.Process(new(sweep, poses));
+            return stage.Process(new(sweep, poses));
         });
 
         // The LiDAR is on the car's centre line, and the OXTS unit is not.

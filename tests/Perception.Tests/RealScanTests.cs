@@ -10,6 +10,14 @@ namespace Tiller.Perception.Tests;
 
 public class RealScanTests(ITestOutputHelper output)
 {
+    // SemanticKITTI's labels.
+    private const uint Unlabelled = 0;
+    private const uint Outlier = 1;
+    private const uint Vegetation = 70;
+
+    /// <summary>Road, parking, sidewalk, other ground, lane marking and terrain.</summary>
+    private static readonly uint[] GroundLabels = [40, 44, 48, 49, 60, 72];
+
     private static readonly string[] Frames = ["000008", "000142", "004139"];
 
     public enum Change
@@ -60,26 +68,30 @@ public class RealScanTests(ITestOutputHelper output)
         foreach (var frame in Frames)
         {
             var points = Kitti.Points($"kitti/object/velodyne/{frame}.bin");
-            var (detector, order) = Detect(points, change);
+            var (segmenter, order) = Detect(points, change);
             foreach (var line in File.ReadLines(Kitti.At($"kitti/object/{frame}.objects.csv")).Skip(1))
             {
                 var field = Array.ConvertAll(line.Split(',')[1..], Kitti.Number);
                 var box = new OrientedBox(new(field[0], field[1]), field[6], field[3], field[4]);
-                if (box.Centre.Length <= 40 && field[7] >= 20)
+                var centreZ = field[2];
+                var height = field[5];
+                var pointCount = field[7];
+                if (box.Centre.Length <= 40 && pointCount >= 20)
                 {
                     var corners = box.Corners();
                     var inside = Enumerable
                         .Range(0, points.Length)
                         .Where(i =>
-                            points[order[i]] is var point
-                            && Math.Abs(point.Z - field[2]) <= field[5] / 2
-                            && Polygon.Contains(corners, new(point.X, point.Y))
-                        );
-                    shares.Add(inside.Average(i => detector.Labels[i] >= 0 ? 1.0 : 0));
+                        {
+                            var point = points[order[i]];
+                            return Math.Abs(point.Z - centreZ) <= height / 2
+                                && Polygon.Contains(corners, new(point.X, point.Y));
+                        });
+                    shares.Add(inside.Average(i => segmenter.Labels[i] >= 0 ? 1.0 : 0));
                     if (change == Change.None)
                     {
                         using var sweep = points.ToSweep();
-                        Assert.Contains(detector.FindShapes(sweep, Cars.Ioniq5.Width), shape =>
+                        Assert.Contains(segmenter.FindShapes(sweep, Cars.Ioniq5.Width), shape =>
                             Polygon.Distance(shape.Outline, corners) == 0
                         );
                     }
@@ -87,29 +99,28 @@ public class RealScanTests(ITestOutputHelper output)
             }
         }
 
-        output.WriteLine(
-            $"{change}: {shares.Count(share => share >= 0.5)} objects kept, the worst with {shares.Min():P0} of its points"
-        );
+        var kept = shares.Count(share => share >= 0.5);
+        output.WriteLine($"{change}: {kept} objects kept, the worst with {shares.Min():P0} of its points");
         Assert.Equal(35, shares.Count);
         Assert.All(shares, share => Assert.InRange(share, 0.5, 1));
     }
 
     [ScikitLearnFact]
-    public void Clusters_equal_those_of_scikit_learn_but_for_border_ties() => Assert.All(Frames, frame =>
+    public void Clusters_equal_those_of_scikit_learn_but_for_border_ties()
+    {
+        foreach (var frame in Frames)
         {
-            var (points, settings) = (
-                Kitti.Points($"kitti/object/velodyne/{frame}.bin"),
-                Defaults.Of<PerceptionSettings>()
-            );
-            var (detector, _) = Detect(points, Change.None);
+            var points = Kitti.Points($"kitti/object/velodyne/{frame}.bin");
+            var settings = Defaults.Of<PerceptionSettings>();
+            var (segmenter, _) = Detect(points, Change.None);
             using var sweep = points.ToSweep();
             using var peers = new Peers(Path.Combine(SharedData.Repository, "benchmarks", "peers"), settings);
             var both = peers
-                .Load(sweep, detector)
+                .Load(sweep, segmenter)
                 .Zip(peers.ScikitLearn(runs: 1).Points, (i, theirs) =>
                     (
                         Place: new Vec2(points[i].X, points[i].Y),
-                        Ours: detector.Labels[i],
+                        Ours: segmenter.Labels[i],
                         Theirs: theirs.Label,
                         theirs.IsCore
                     )
@@ -121,7 +132,7 @@ public class RealScanTests(ITestOutputHelper output)
             // The core points pair the clusters off one to one.
             var cores = Array.FindAll(both, point => point.IsCore);
             var pairs = cores.Select(point => (point.Ours, point.Theirs)).ToHashSet();
-            Assert.Equal(detector.ClusterCount, pairs.Count);
+            Assert.Equal(segmenter.ClusterCount, pairs.Count);
             Assert.Distinct(pairs.Select(pair => pair.Ours));
             Assert.Distinct(pairs.Select(pair => pair.Theirs));
 
@@ -133,10 +144,11 @@ public class RealScanTests(ITestOutputHelper output)
                 )
             );
             output.WriteLine($"{frame}: {both.Length} points, {pairs.Count} clusters, {ties.Length} ties");
-        });
+        }
+    }
 
-    /// <returns>The detector, and which of the points each of its results is for.</returns>
-    private static (ScanSegmenter Detector, int[] Order) Detect(Vector3[] points, Change change)
+    /// <returns>The segmenter, and which of the points each of its results is for.</returns>
+    private static (ScanSegmenter Segmenter, int[] Order) Detect(Vector3[] points, Change change)
     {
         int[] order = [.. Enumerable.Range(0, points.Length)];
         if (change == Change.Shuffled)
@@ -144,8 +156,8 @@ public class RealScanTests(ITestOutputHelper output)
             new Random(3).Shuffle(order);
         }
 
-        const float Tilt = 3 * MathF.PI / 180,
-            Gradient = 0.08f;
+        const float Tilt = 3 * MathF.PI / 180;
+        const float Gradient = 0.08f;
         var turn = change switch
         {
             Change.PitchedUp => Matrix4x4.CreateRotationY(Tilt),
@@ -165,39 +177,40 @@ public class RealScanTests(ITestOutputHelper output)
         using var sweep = order
             .Select(i => Vector3.Transform(points[i], turn) + rise * Math.Max(0, points[i].X - 10))
             .ToSweep();
-        var detector = new ScanSegmenter(Defaults.Of<PerceptionSettings>());
-        detector.FindGround(sweep);
-        detector.FindClusters(sweep);
-        return (detector, order);
+        var segmenter = new ScanSegmenter(Defaults.Of<PerceptionSettings>());
+        segmenter.FindGround(sweep);
+        segmenter.FindClusters(sweep);
+        return (segmenter, order);
     }
 
     /// <summary>Leaves out unlabelled points, outliers and vegetation.</summary>
     private double GroundF1(string name, Change change)
     {
-        var (detector, order) = Detect(Kitti.Points($"semantickitti/{name}.bin"), change);
+        var (segmenter, order) = Detect(Kitti.Points($"semantickitti/{name}.bin"), change);
         var classes = MemoryMarshal.Cast<byte, uint>(File.ReadAllBytes(Kitti.At($"semantickitti/{name}.label")));
-        int agreed = 0,
-            missed = 0,
-            extra = 0;
+        var agreed = 0;
+        var missed = 0;
+        var extra = 0;
         for (var i = 0; i < order.Length; i++)
         {
-            if ((classes[order[i]] & 0xFFFF) is not (0 or 1 or 70) and var kind)
+            var label = classes[order[i]] & 0xFFFF;
+            if (label is Unlabelled or Outlier or Vegetation)
             {
-                bool truth = kind is 40 or 44 or 48 or 49 or 60 or 72,
-                    found = detector.IsGround[i];
-                (agreed, missed, extra) = (
-                    agreed + (truth && found ? 1 : 0),
-                    missed + (truth && !found ? 1 : 0),
-                    extra + (found && !truth ? 1 : 0)
-                );
+                continue;
             }
+
+            var isGround = GroundLabels.Contains(label);
+            var isFound = segmenter.IsGround[i];
+            agreed += isGround && isFound ? 1 : 0;
+            missed += isGround && !isFound ? 1 : 0;
+            extra += isFound && !isGround ? 1 : 0;
         }
 
         var f1 = 200.0 * agreed / (2 * agreed + missed + extra);
         output.WriteLine(
-            $"{name}, {change}: F1 {f1:F2}, {missed} missed, {extra} extra, sensor at {detector.SensorHeight:F2} m"
+            $"{name}, {change}: F1 {f1:F2}, {missed} missed, {extra} extra, sensor at {segmenter.SensorHeight:F2} m"
         );
-        Assert.InRange(detector.SensorHeight, 1.6, 1.9);
+        Assert.InRange(segmenter.SensorHeight, 1.6, 1.9);
         return f1;
     }
 

@@ -8,7 +8,7 @@ namespace Tiller.Perception.Tests;
 public class ShapeTests
 {
     [Fact]
-    public void Pieces_are_convex_and_anticlockwise_and_cover_every_spot()
+    public void Pieces_are_convex_and_anticlockwise_and_cover_every_point()
     {
         var random = new Random(2);
         for (var round = 0; round < 200; round++)
@@ -36,15 +36,16 @@ public class ShapeTests
         var random = new Random(4);
         for (var turn = 0; turn < 400; turn++)
         {
-            var (yaw, roughness) = (turn * Math.Tau / 16, 0.01 * random.NextDouble());
-            var spots = Enumerable
+            var yaw = turn * Math.Tau / 16;
+            var roughness = 0.01 * random.NextDouble();
+            var cellPoints = Enumerable
                 .Range(0, 16)
                 .Select(i => new CellPoint(new Vec2(37 + roughness * random.NextDouble(), 0.12 * i).Rotated(yaw), 0, 1))
                 .ToArray();
 
-            var hull = ConvexHull.Of(spots);
+            var hull = ConvexHull.Of(cellPoints);
 
-            Assert.All(spots, spot => Assert.InRange(Polygon.Distance(hull, spot.Position), 0, 0.005));
+            Assert.All(cellPoints, cellPoint => Assert.InRange(Polygon.Distance(hull, cellPoint.Position), 0, 0.005));
         }
     }
 
@@ -62,7 +63,7 @@ public class ShapeTests
     }
 
     [Fact]
-    public void The_box_round_two_faces_of_a_car_lies_along_them()
+    public void The_box_around_two_faces_of_a_car_lies_along_them()
     {
         var box = ConvexHull.Box([default, new Vec2(4.5, 0).Rotated(0.4), new Vec2(0, 1.8).Rotated(0.4)]);
         Assert.Equal(
@@ -92,14 +93,14 @@ public class ShapeTests
     }
 
     [Fact]
-    public void A_roof_inside_a_cars_box_joins_the_car_and_a_walker_beside_it_does_not()
+    public void A_roof_inside_a_cars_box_joins_the_car_and_a_pedestrian_beside_it_does_not()
     {
         var shapes = Describe([.. Trace(new(8, 4), new(12.4, 4)), .. Trace(new(8, 4), new(8, 5.8))]);
-        Vec2[] roof = [new(11, 4.6), new(11, 5.5)],
-            walker = [new(10, 6), new(10.3, 6.1)];
+        Vec2[] roof = [new(11, 4.6), new(11, 5.5)];
+        Vec2[] pedestrian = [new(10, 6), new(10.3, 6.1)];
         shapes.AddRange(
             new(1, roof, ConvexHull.Box(roof), 1.4f, 1.5f),
-            new(2, walker, ConvexHull.Box(walker), 0, 1.8f)
+            new(2, pedestrian, ConvexHull.Box(pedestrian), 0, 1.8f)
         );
         var merged = FragmentMerger.Merge(shapes, [0]);
         Assert.Equal([(0, 1.5), (2, 1.8)], merged.Select(shape => (shape.Id, Math.Round(shape.Top, 2))));
@@ -110,8 +111,8 @@ public class ShapeTests
     public void Fast_bearings_agree_with_the_arctangent()
     {
         var points = Enumerable.Range(0, 3601).Select(i => Vec2.Toward(i * Math.Tau / 3600) * 30).ToArray();
-        float[] range = new float[points.Length],
-            turn = new float[points.Length];
+        var range = new float[points.Length];
+        var turn = new float[points.Length];
         Polar.Convert(
             Array.ConvertAll(points, point => (float)point.X),
             Array.ConvertAll(points, point => (float)point.Y),

@@ -28,10 +28,13 @@ public class TrackingTests
         double y,
         double vx,
         double vy,
-        bool walker
+        bool isPedestrian
     )
     {
-        var thing = (walker ? SceneObject.Post(x, y, 0.3, 1.7) : SceneObject.Car(x, y)) with { Velocity = new(vx, vy) };
+        var thing = (isPedestrian ? SceneObject.Post(x, y, 0.3, 1.7) : SceneObject.Car(x, y)) with
+        {
+            Velocity = new(vx, vy),
+        };
         var maps = new Scene(Cars.Ioniq5.With(model), thing).Drive(3.5, speed).Skip(5).ToList();
         Assert.All(maps, map =>
         {
@@ -89,26 +92,23 @@ public class TrackingTests
     [Theory]
     [InlineData(0.3)]
     [InlineData(-0.3)]
-    public void The_seam_of_a_sweep_in_a_bend_shows_no_hole_in_a_parked_bus(double yawRate)
+    public void The_seam_of_a_scan_in_a_bend_shows_no_hole_in_a_parked_bus(double yawRate)
     {
-        // A sweep begins and ends straight behind, a metre of travel apart. A hole there would pass for proof of
-        // motion.
+        // A scan begins and ends straight behind, a metre of travel apart. A hole there would look like motion.
         var scene = new Scene(Cars.Ioniq5, SceneObject.Box(-25, 0, 2.4, 11, 3)) { PoseNoise = 0 };
         var (sweep, poses, _) = scene.Sense(11, yawRate);
-        var path = new MotionCompensator(Cars.Ioniq5, poses, sweep.CaptureTime);
-        var view = new RangeImageHistory(() => new(new(LidarModel.Vlp16), resolution: 0.12, groundTolerance: 0.14)).Add(
-            sweep,
-            path
-        );
-        var detector = new ScanSegmenter(Defaults.Of<PerceptionSettings>(), Cars.Ioniq5.Lidar.Z);
-        path.Deskew(sweep);
-        detector.FindGround(sweep);
-        view.Record(detector.Surface);
+        var motion = new MotionCompensator(Cars.Ioniq5, poses, sweep.CaptureTime);
+        var image = new RangeImage(new BeamTable(LidarModel.Vlp16), resolution: 0.12, groundTolerance: 0.14);
+        new RangeImageHistory(duration: 1, () => image).Add(sweep, motion);
+        var segmenter = new ScanSegmenter(Defaults.Of<PerceptionSettings>(), Cars.Ioniq5.Lidar.Z);
+        motion.Deskew(sweep);
+        segmenter.FindGround(sweep);
+        image.SetGround(segmenter.Surface);
         Assert.All(Enumerable.Range(-60, 120), i =>
-            Assert.NotEqual(Evidence.Empty, view.EvidenceAt(new(-23.8, i * 0.05), 0, 2))
+            Assert.NotEqual(Evidence.Empty, image.EvidenceAt(new(-23.8, i * 0.05), 0, 2))
         );
         Assert.All(Enumerable.Range(-60, 120), i =>
-            Assert.Equal(Evidence.Empty, view.EvidenceAt(new(-20, i * 0.05), 0, 2))
+            Assert.Equal(Evidence.Empty, image.EvidenceAt(new(-20, i * 0.05), 0, 2))
         );
     }
 
@@ -134,7 +134,7 @@ public class TrackingTests
     }
 
     [Fact]
-    public void A_walker_who_sets_off_and_stops_again_keeps_one_id_and_leaves_nothing_behind()
+    public void A_pedestrian_who_sets_off_and_stops_again_keeps_one_id_and_leaves_nothing_behind()
     {
         var scene = new Scene(
             Cars.Ioniq5,

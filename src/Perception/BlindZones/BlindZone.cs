@@ -6,59 +6,67 @@ using Tiller.Perception.Visibility;
 namespace Tiller.Perception.BlindZones;
 
 /// <summary>
-/// The ground near the car where a thing cannot be seen: under the lowest beam, or in an unseen sector.
+/// The ground near the car where an object cannot be seen: under the lowest beam, or in a sector that is not seen.
+/// Positions are in the map frame, and refer to the newest scan.
 /// </summary>
-internal sealed class BlindZone(VehicleSpec vehicle, RangeImageHistory views)
+internal sealed class BlindZone(VehicleSpec vehicle, RangeImageHistory images)
 {
-    /// <summary>A beam this near to a thing's top, in metres, may miss it.</summary>
+    /// <summary>In metres. A beam this near to an object's top may miss it.</summary>
     private const double TopMargin = 0.03;
 
-    /// <summary>
-    /// The zone ends this many vehicle lengths from the sensor. An unseen sector has no end of its own.
-    /// </summary>
-    private const double ReachInLengths = 2;
+    /// <summary>In vehicle lengths from the sensor. Without this limit, an unseen sector would have no end.</summary>
+    private const double RadiusInLengths = 2;
 
-    /// <summary>Slower than this, in m/s, the car is not passing anything.</summary>
-    private const double PassingSpeed = 0.3;
+    /// <summary>In m/s. A slower car is not passing anything, and is treated as waiting.</summary>
+    private const double MinPassingSpeed = 0.3;
 
-    /// <summary>The room that the car needs beside it to drive on, in vehicle widths.</summary>
-    private const double FlankRoom = 0.4;
+    /// <summary>In vehicle widths. The room that the car needs beside it to drive on.</summary>
+    private const double SideClearanceInWidths = 0.4;
 
-    private const int ProbeBearings = 8;
+    /// <summary>In how many directions the ground around a detection is sampled.</summary>
+    private const int SampleDirections = 8;
 
     public VehicleSpec Vehicle => vehicle;
 
-    public RangeImage View => views.Newest;
+    public RangeImage Image => images.Newest;
 
-    public bool CarMoves => Math.Abs(View.Path.Speed) > PassingSpeed;
+    public bool IsCarMoving => Math.Abs(Image.Motion.Speed) > MinPassingSpeed;
 
-    public bool HasStoodSince(double time) => views.StillSince <= time;
+    public bool IsCarStationarySince(double time) => images.StationarySince <= time;
 
-    public bool IsNear(Vec2 place) => place.DistanceTo(View.Path.Origin) < ReachInLengths * vehicle.Length;
+    public bool IsWithinRadius(Vec2 position) =>
+        position.DistanceTo(Image.Motion.Origin) < RadiusInLengths * vehicle.Length;
 
-    /// <summary>Whether a thing of that height could be there unseen. One lost packet makes no blind zone.</summary>
-    public bool Hides(Vec2 place, double top)
+    /// <summary>Whether an object of that height could be there without being seen.</summary>
+    public bool Hides(Vec2 position, double top)
     {
-        if (!IsNear(place) || DistanceFromBody(place) == 0)
+        if (!IsWithinRadius(position) || DistanceFromBody(position) == 0)
         {
             return false;
         }
 
-        var lowest = View.LowestVisible(place);
-        return (double.IsFinite(lowest) ? lowest : views.Previous.LowestVisible(place)) > top - TopMargin;
+        var lowestVisible = Image.LowestVisibleHeight(position);
+        if (!double.IsFinite(lowestVisible))
+        {
+            // One lost packet does not make a blind zone.
+            lowestVisible = images.Previous.LowestVisibleHeight(position);
+        }
+
+        return lowestVisible > top - TopMargin;
     }
 
-    /// <summary>A hidden place within that reach of a sighting that has moved so far; null if there is none.</summary>
-    public Vec2? HiddenBeside(Detection sighting, Vec2 travel, double top, double reach)
+    /// <summary>A hidden position within that distance of a displaced detection; null if none is found.</summary>
+    public Vec2? FindHiddenNear(Detection detection, Vec2 displacement, double top, double distance)
     {
-        for (var i = 0; i <= ProbeBearings; i++)
+        for (var i = 0; i <= SampleDirections; i++)
         {
-            var step = i == 0 ? default : Vec2.Toward(i * Math.Tau / ProbeBearings) * reach;
-            foreach (var corner in sighting.Hull)
+            var offset = i == 0 ? default : Vec2.Toward(i * Math.Tau / SampleDirections) * distance;
+            foreach (var corner in detection.Hull)
             {
-                if (Hides(corner + travel + step, top))
+                var position = corner + displacement + offset;
+                if (Hides(position, top))
                 {
-                    return corner + travel + step;
+                    return position;
                 }
             }
         }
@@ -66,24 +74,26 @@ internal sealed class BlindZone(VehicleSpec vehicle, RangeImageHistory views)
         return null;
     }
 
-    public double DistanceFromBody(Vec2 place)
+    public double DistanceFromBody(Vec2 position)
     {
-        var local = View.Path.Pose.ToLocal(place);
-        var along = Math.Max(local.X - vehicle.Nose, -vehicle.RearOverhang - local.X);
-        var across = Math.Abs(local.Y) - vehicle.Width / 2;
-        return new Vec2(Math.Max(0, along), Math.Max(0, across)).Length;
+        var local = Image.Motion.Pose.ToLocal(position);
+        var longitudinal = Math.Max(local.X - vehicle.Nose, -vehicle.RearOverhang - local.X);
+        var lateral = Math.Abs(local.Y) - vehicle.Width / 2;
+        return new Vec2(Math.Max(0, longitudinal), Math.Max(0, lateral)).Length;
     }
 
-    /// <summary>How far the car has still to go before its leading end draws level with a place.</summary>
-    public double DistanceAhead(Vec2 place)
+    /// <summary>How far the car must still go until its leading end is level with a position.</summary>
+    public double DistanceAhead(Vec2 position)
     {
-        var along = View.Path.Pose.ToLocal(place).X;
-        return View.Path.Speed >= 0 ? along - vehicle.Nose : -vehicle.RearOverhang - along;
+        var longitudinal = Image.Motion.Pose.ToLocal(position).X;
+        return Image.Motion.Speed >= 0 ? longitudinal - vehicle.Nose : -vehicle.RearOverhang - longitudinal;
     }
 
     /// <summary>
-    /// Whether the moving car is already passing close by a place, so that braking would not keep it clear.
+    /// Whether the moving car is already passing close to a position, so that braking would not help.
     /// </summary>
-    public bool IsBeingPassed(Vec2 place) =>
-        CarMoves && DistanceAhead(place) < 0 && DistanceFromBody(place) < FlankRoom * vehicle.Width;
+    public bool IsBeingPassed(Vec2 position) =>
+        IsCarMoving
+        && DistanceAhead(position) < 0
+        && DistanceFromBody(position) < SideClearanceInWidths * vehicle.Width;
 }

@@ -1,67 +1,72 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
-using Tiller.Perception.Mapping;
+using Tiller.Perception.Occupancy;
 using Tiller.Perception.Tracking;
 
 namespace Tiller.Perception.BlindZones;
 
-/// <summary>Counts what walks into the blind zone, and keeps it in the map until something like it comes out.</summary>
-internal sealed class BlindZoneMonitor(BlindZone zone, OccupancyUpdater memory)
+/// <summary>
+/// Counts the objects that move into the blind zone, and keeps each in the map until an object of its height comes out.
+/// </summary>
+internal sealed class BlindZoneMonitor(BlindZone zone, OccupancyGrid occupancy)
 {
-    /// <summary>A track that was followed for fewer seconds may be a fragment of something else.</summary>
-    private const double LeastAge = 0.35;
+    /// <summary>In seconds. A younger track may be a fragment of another object.</summary>
+    private const double MinTrackAge = 0.35;
 
-    /// <summary>
-    /// A thing is last seen within this many vehicle widths of the zone, and first seen within so many.
-    /// </summary>
-    private const double EntryReach = 0.15,
-        ExitReach = 0.5;
+    /// <summary>In vehicle widths. An object that enters the zone is last seen within this distance of it.</summary>
+    private const double EntryDistanceInWidths = 0.15;
 
-    /// <summary>Heights within this many metres of each other may be one thing's.</summary>
+    /// <summary>In vehicle widths. An object that leaves the zone is first seen within this distance of it.</summary>
+    private const double ExitDistanceInWidths = 0.5;
+
+    /// <summary>In metres. Heights that differ by less may be those of one object.</summary>
     private const double HeightTolerance = 0.2;
 
-    /// <summary>The fastest that a thing is taken to run about unseen, in m/s.</summary>
+    /// <summary>In m/s. The fastest that an object is assumed to run while it is not seen.</summary>
     private const double RunningSpeed = 4;
 
-    /// <summary>
-    /// What comes out and then stands must be seen for this many seconds: it could be a puff of exhaust.
-    /// </summary>
-    private const double StandingProof = 2;
+    /// <summary>In seconds. An object that comes out and stands must be seen this long, as it may be exhaust.</summary>
+    private const double MinStandingTime = 2;
+
+    /// <summary>In metres. An object that is too slow to get a velocity has moved once it has gone this far.</summary>
+    private const double MinCreepDistance = 0.6;
 
     /// <summary>
-    /// A thing too slow to be given a velocity has moved once it is this many metres from where it was.
+    /// In vehicle widths. The gap that the beams can leave between a bonnet or a wheel and its vehicle.
     /// </summary>
-    private const double CreepDistance = 0.6;
+    private const double FragmentDistanceInWidths = 0.8;
 
     /// <summary>
-    /// The beams can cut a bonnet or a wheel off from the rest of its vehicle by this many vehicle widths.
+    /// A position counts as free if less than this share of a detection's points is in occupied cells.
     /// </summary>
-    private const double FragmentReach = 0.8;
+    private const double MaxOccupiedShare = 0.5;
 
+    private readonly double entryDistance = EntryDistanceInWidths * zone.Vehicle.Width;
+    private readonly double exitDistance = ExitDistanceInWidths * zone.Vehicle.Width;
     private readonly List<UnseenObject> objects = [];
 
-    /// <summary>The ids of tracks that began at the zone's rim, and have not yet accounted for an object.</summary>
-    private readonly HashSet<int> emerging = [];
+    /// <summary>The tracks that began at the zone's edge, and are not yet matched to an unseen object.</summary>
+    private readonly HashSet<int> emergingTrackIds = [];
 
-    /// <summary>The ids of tracks that have.</summary>
-    private readonly HashSet<int> emerged = [];
+    /// <summary>The tracks that were matched to one.</summary>
+    private readonly HashSet<int> emergedTrackIds = [];
 
-    /// <summary>The ids of tracks that began near the car beside a taller mover, and have not left its side.</summary>
-    private readonly HashSet<int> fragments = [];
+    /// <summary>The tracks that began near the car beside a taller moving object, and are still beside one.</summary>
+    private readonly HashSet<int> fragmentTrackIds = [];
     private double lastTime = double.PositiveInfinity;
 
-    /// <summary>Takes over a track that the newest sweep does not show, if it has gone into the zone.</summary>
-    public bool Admit(Track track, IReadOnlyList<Track> tracks)
+    /// <summary>Takes over a track that the newest scan does not show, if it has gone into the zone.</summary>
+    public bool TryTakeOver(Track track, IReadOnlyList<Track> tracks)
     {
-        var now = zone.View.Path.Time;
-        var travel = track.Travel(now);
-        if (!zone.IsNear(track.Latest.Bounds.Centre + travel) || !MayHaveWalkedIn(track))
+        var now = zone.Image.Time;
+        var centre = track.CentreAt(now);
+        if (!zone.IsWithinRadius(centre) || !MayHaveMovedIn(track))
         {
             return false;
         }
 
-        var reach = EntryReach * zone.Vehicle.Width;
-        var hidden = zone.HiddenBeside(track.Latest, travel, track.Top, reach);
+        var displacement = track.DisplacementAt(now);
+        var hidden = zone.FindHiddenNear(track.Latest, displacement, track.Top, entryDistance);
         if (hidden is not { } entry || IsPartOfAnother(track, tracks))
         {
             return false;
@@ -74,71 +79,71 @@ internal sealed class BlindZoneMonitor(BlindZone zone, OccupancyUpdater memory)
             LastSeen = track.LastSeen,
             LastMoved = track.LastMoved ?? track.LastSeen,
             Velocity = track.Velocity,
-            Expected = track.Latest.Bounds.Centre + travel,
+            PredictedCentre = centre,
             Shape = Array.ConvertAll(track.Latest.Hull, corner => corner - track.Latest.Bounds.Centre),
         };
-        unseen.Cover(Array.ConvertAll(track.Latest.Hull, corner => corner + travel));
+        unseen.AddRegion(Array.ConvertAll(track.Latest.Hull, corner => corner + displacement));
 
-        // Its last sighting showed only the part that was still outside.
-        unseen.Cover(new OrientedBox(entry, 0, 2 * reach, 2 * reach).Corners());
+        // Its last detection showed only the part that was still outside the zone.
+        unseen.AddRegion(new OrientedBox(entry, 0, 2 * entryDistance, 2 * entryDistance).Corners());
         objects.Add(unseen);
         return true;
     }
 
-    public void ForgetLostBefore(double? time) => objects.RemoveAll(unseen => unseen.LastSeen < time);
+    public void ForgetLostBefore(double time) => objects.RemoveAll(unseen => unseen.LastSeen < time);
 
-    /// <summary>Call before the memory takes in the sweep.</summary>
+    /// <summary>Call before the occupancy grid is updated with the scan.</summary>
     public void Update(IReadOnlyList<Track> tracks)
     {
-        var now = zone.View.Path.Time;
+        var now = zone.Image.Time;
         var interval = Math.Max(0, now - lastTime);
         lastTime = now;
-        emerged.RemoveWhere(id => !tracks.Any(track => track.Id == id));
-        NoteFragments(tracks, now);
+        emergedTrackIds.RemoveWhere(id => !tracks.Any(track => track.Id == id));
+        UpdateFragments(tracks, now);
         if (objects.Count == 0)
         {
-            emerging.Clear();
+            emergingTrackIds.Clear();
             return;
         }
 
         foreach (var track in tracks)
         {
-            if (track.FirstSeen == now && objects.Exists(unseen => BeginsAtRim(track, unseen, interval)))
+            if (track.FirstSeen == now && objects.Exists(unseen => MayHaveEmerged(track, unseen, interval)))
             {
-                emerging.Add(track.Id);
+                emergingTrackIds.Add(track.Id);
             }
-            else if (emerging.Contains(track.Id) && IsSolid(track))
+            else if (emergingTrackIds.Contains(track.Id) && IsRealObject(track))
             {
-                Release(track);
+                MatchToUnseenObject(track);
             }
         }
 
         foreach (var unseen in objects)
         {
-            unseen.Advance(interval);
+            unseen.Predict(interval);
         }
 
         objects.RemoveAll(unseen => unseen.IsRuledOut);
     }
 
-    public void Describe(ObstacleIdAllocator ids, List<Obstacle> obstacles)
+    public void AddObstacles(ObstacleIdAllocator ids, List<Obstacle> obstacles)
     {
         foreach (var unseen in objects)
         {
-            unseen.Describe(ids, obstacles);
+            unseen.AddObstacles(ids, obstacles);
         }
     }
 
-    /// <summary>Takes over a map's unseen obstacles. The pieces of one object are known by their common past.</summary>
+    /// <summary>Rebuilds the objects from a map's unseen obstacles. Pieces with one history are one object.</summary>
     public void Restore(ObstacleMap map)
     {
         objects.Clear();
-        emerging.Clear();
-        emerged.Clear();
-        fragments.Clear();
+        emergingTrackIds.Clear();
+        emergedTrackIds.Clear();
+        fragmentTrackIds.Clear();
         lastTime = map.CaptureTime;
-        var all = map.Obstacles.Where(obstacle => obstacle.Unseen);
-        foreach (var pieces in all.GroupBy(piece => (piece.FirstSeen, piece.LastSeen, piece.Top)))
+        var unseenPieces = map.Obstacles.Where(obstacle => obstacle.Unseen);
+        foreach (var pieces in unseenPieces.GroupBy(piece => (piece.FirstSeen, piece.LastSeen, piece.Top)))
         {
             var first = pieces.First();
             var coasting = pieces.FirstOrDefault(piece => piece.IsMoving);
@@ -149,7 +154,7 @@ internal sealed class BlindZoneMonitor(BlindZone zone, OccupancyUpdater memory)
                 LastSeen = first.LastSeen,
                 LastMoved = first.LastMoved ?? first.LastSeen,
                 Velocity = coasting?.Velocity ?? default,
-                Expected = coasting?.Box.Centre ?? default,
+                PredictedCentre = coasting?.Box.Centre ?? default,
                 Shape = coasting?.Outline.Select(corner => corner - coasting.Box.Centre).ToArray() ?? [],
             };
             foreach (var (i, piece) in pieces.Index())
@@ -161,98 +166,107 @@ internal sealed class BlindZoneMonitor(BlindZone zone, OccupancyUpdater memory)
         }
     }
 
-    private static bool IsSolid(Track track) => track.IsMoving || track.LastSeen - track.FirstSeen > StandingProof;
+    private static bool IsRealObject(Track track) =>
+        track.IsMoving || track.LastSeen - track.FirstSeen > MinStandingTime;
 
-    private void NoteFragments(IReadOnlyList<Track> tracks, double now)
+    private void UpdateFragments(IReadOnlyList<Track> tracks, double now)
     {
-        fragments.RemoveWhere(id => !tracks.Any(track => track.Id == id));
+        fragmentTrackIds.RemoveWhere(id => !tracks.Any(track => track.Id == id));
         foreach (var track in tracks)
         {
-            var isNew = track.FirstSeen == now && zone.IsNear(track.Latest.Bounds.Centre);
-            if (isNew || (track.LastSeen == now && fragments.Contains(track.Id)))
+            var isNewNearCar = track.FirstSeen == now && zone.IsWithinRadius(track.Latest.Bounds.Centre);
+            var isKnownFragment = track.LastSeen == now && fragmentTrackIds.Contains(track.Id);
+            if (isNewNearCar || isKnownFragment)
             {
-                fragments.Remove(track.Id);
-                if (IsBesideTallerMover(track, tracks))
+                fragmentTrackIds.Remove(track.Id);
+                if (IsBesideTallerMovingObject(track, tracks))
                 {
-                    fragments.Add(track.Id);
+                    fragmentTrackIds.Add(track.Id);
                 }
             }
         }
     }
 
-    private bool IsBesideTallerMover(Track track, IReadOnlyList<Track> tracks) =>
+    private bool IsBesideTallerMovingObject(Track track, IReadOnlyList<Track> tracks) =>
         tracks.Any(other =>
             other.MayHaveMoved
             && other.Top > track.Top + HeightTolerance
-            && Polygon.Distance(other.Outline, track.Latest.Hull) < FragmentReach * zone.Vehicle.Width
+            && Polygon.Distance(other.Outline, track.Latest.Hull) < FragmentDistanceInWidths * zone.Vehicle.Width
         );
 
-    /// <summary>What stands as the car drives over its place keeps its marks, and needs no watching.</summary>
-    private bool MayHaveWalkedIn(Track track)
+    /// <summary>A static object that the zone moves over stays in the occupancy grid, and is not taken over.</summary>
+    private bool MayHaveMovedIn(Track track)
     {
-        if (emerging.Contains(track.Id))
+        if (emergingTrackIds.Contains(track.Id))
         {
-            // It only looked out, and is still counted.
+            // It came out only briefly, and its unseen object still exists.
             return false;
         }
 
-        var doubtful = track.LastSeen - track.FirstSeen < LeastAge || fragments.Contains(track.Id);
-        if (doubtful && !emerged.Contains(track.Id))
+        var hasEmerged = emergedTrackIds.Contains(track.Id);
+        var mayBeFragment = track.LastSeen - track.FirstSeen < MinTrackAge || fragmentTrackIds.Contains(track.Id);
+        if (mayBeFragment && !hasEmerged)
         {
             return false;
         }
 
-        return track.SurelyMoves
-            || (track.IsMoving && emerged.Contains(track.Id))
-            || (zone.HasStoodSince(track.LastSeen) && (track.MayHaveMoved || HasCrept(track)));
+        return track.IsSurelyMoving
+            || (track.IsMoving && hasEmerged)
+            || (zone.IsCarStationarySince(track.LastSeen) && (track.MayHaveMoved || HasCrept(track)));
     }
 
-    /// <summary>It is far from where it was first seen, and that place has no marks left.</summary>
+    /// <summary>It is far from where it was first seen, and the cells there have been cleared.</summary>
     private bool HasCrept(Track track) =>
-        Polygon.Distance(track.First.Hull, track.Latest.Hull) > CreepDistance
-        && track.First.Share(spot => memory.Stood(spot.Position, double.PositiveInfinity)) < 0.5;
+        Polygon.Distance(track.First.Hull, track.Latest.Hull) > MinCreepDistance
+        && WasMostlyFree(track.First, before: double.PositiveInfinity);
 
-    /// <summary>
-    /// Its place lies against something in view that is about as tall or taller, and moves if it does.
-    /// </summary>
+    private bool WasMostlyFree(Detection detection, double before) =>
+        detection.ShareOfPoints(point => occupancy.WasOccupiedNear(point.Position, before)) < MaxOccupiedShare;
+
+    /// <summary>It touches a visible object that is about as tall or taller, and that moves if this one does.</summary>
     private bool IsPartOfAnother(Track track, IReadOnlyList<Track> tracks)
     {
-        var now = zone.View.Path.Time;
-        var place = track.Latest.Bounds.Centre + track.Travel(now);
-        var reach = EntryReach * zone.Vehicle.Width;
+        var now = zone.Image.Time;
+        var centre = track.CentreAt(now);
         return tracks.Any(other =>
             other.LastSeen == now
             && (other.IsMoving || !track.IsMoving)
             && other.Top > track.Top - HeightTolerance
-            && Polygon.Distance(other.Outline, place) < reach
+            && Polygon.Distance(other.Outline, centre) < entryDistance
         );
     }
 
-    private bool BeginsAtRim(Track track, UnseenObject unseen, double interval)
+    /// <summary>Whether a new track may be that unseen object coming out of the zone.</summary>
+    private bool MayHaveEmerged(Track track, UnseenObject unseen, double interval)
     {
-        var reach = ExitReach * zone.Vehicle.Width;
-        var sighting = track.Latest;
-        var blindFor = Math.Abs(track.FirstSeen - unseen.LastSeen);
-        return sighting.Top < unseen.Top + HeightTolerance
-            && (
-                zone.HiddenBeside(sighting, default, unseen.Top, reach) is not null
-                || unseen.DistanceTo(sighting.Bounds.Centre) < reach + RunningSpeed * interval
-            )
-            && unseen.DistanceTo(sighting.Bounds.Centre) < 2 * reach + RunningSpeed * blindFor
-            && sighting.Share(spot => memory.Stood(spot.Position, unseen.LastSeen - StandingProof)) < 0.5;
+        var detection = track.Latest;
+        var isLowEnough = detection.Top < unseen.Top + HeightTolerance;
+        if (!isLowEnough)
+        {
+            return false;
+        }
+
+        var distance = unseen.DistanceTo(detection.Bounds.Centre);
+        var isAtEdge =
+            distance < exitDistance + RunningSpeed * interval
+            || zone.FindHiddenNear(detection, default, unseen.Top, exitDistance) is not null;
+        var timeUnseen = Math.Abs(track.FirstSeen - unseen.LastSeen);
+        var isReachable = distance < 2 * exitDistance + RunningSpeed * timeUnseen;
+        return isAtEdge && isReachable && WasMostlyFree(detection, before: unseen.LastSeen - MinStandingTime);
     }
 
-    /// <summary>One track accounts for one object: the one most like it in height.</summary>
-    private void Release(Track track)
+    /// <summary>One track accounts for one unseen object: the one that is closest to it in height.</summary>
+    private void MatchToUnseenObject(Track track)
     {
+        // The second condition keeps an object that was lost before time jumped back.
         var unseen = objects
             .Where(unseen => unseen.LastSeen <= track.FirstSeen || unseen.LastSeen > lastTime)
             .MinBy(unseen => Math.Abs(unseen.Top - track.Top));
         if (unseen is not null && Math.Abs(unseen.Top - track.Top) < HeightTolerance)
         {
             objects.Remove(unseen);
-            emerging.Remove(track.Id);
-            emerged.Add(track.Id);
+            emergingTrackIds.Remove(track.Id);
+            emergedTrackIds.Add(track.Id);
             track.LastMoved ??= track.FirstSeen;
             track.Top = Math.Max(track.Top, unseen.Top);
         }

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 
 namespace Tiller.Perception.Buffers;
 
-/// <summary>An array that is kept from sweep to sweep, so that nothing large is allocated once it has grown.</summary>
+/// <summary>An array that is reused from scan to scan, so that nothing large is allocated once it has grown.</summary>
 internal sealed class ScratchBuffer<T>
 {
     private T[] items = [];
@@ -27,7 +27,7 @@ internal sealed class ScratchBuffer<T>
         return Span;
     }
 
-    /// <summary>Shortens it, keeping the contents.</summary>
+    /// <summary>Shortens the buffer and keeps its contents.</summary>
     public Span<T> Truncate(int length)
     {
         count = Math.Min(count, length);

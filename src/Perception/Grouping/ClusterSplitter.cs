@@ -3,206 +3,232 @@ using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Perception.Buffers;
 using Tiller.Perception.EgoMotion;
-using Tiller.Perception.Mapping;
+using Tiller.Perception.Occupancy;
 using Tiller.Perception.Segmentation;
 using Tiller.Perception.Shapes;
 using Tiller.Perception.Tracking;
 
 namespace Tiller.Perception.Grouping;
 
-/// <summary>A cluster, or the share of one that belongs to a mover.</summary>
-/// <param name="Mover">The walker or cyclist that was expected there, if any.</param>
-internal readonly record struct ClusterPart(int Start, int Count, Track? Mover);
+/// <summary>A cluster, or the part of one that belongs to a moving track.</summary>
+/// <param name="Owner">The pedestrian or cyclist that was predicted there, if any.</param>
+internal readonly record struct ClusterPart(int Start, int Count, Track? Owner);
 
 /// <summary>
-/// Gives each known walker and cyclist the returns at its expected place. One that passes close by a wall or a parked
-/// car falls into the same cluster, and would otherwise lose its velocity or lend it to them.
+/// Splits under-segmented clusters: each tracked pedestrian or cyclist gets the returns at its predicted position. One
+/// that passes close to a wall or a parked car falls into the same cluster, and would otherwise lose its velocity or
+/// pass it to them.
 /// </summary>
-internal sealed class ClusterSplitter(OccupancyUpdater memory)
+internal sealed class ClusterSplitter(OccupancyGrid occupancy)
 {
-    /// <summary>In metres, across and along its way. Anything larger keeps a cluster of its own.</summary>
-    private const double MaxWidth = 1,
-        MaxLength = 2.4;
+    /// <summary>In metres, across its direction of travel. A wider object is not a pedestrian or a cyclist.</summary>
+    private const double MaxWidth = 1;
 
-    /// <summary>Returns within this many metres of its expected place are its own, whatever has stood near.</summary>
-    private const double SureReach = 0.08;
-
-    /// <summary>Returns within this many are its own unless something has stood there.</summary>
-    private const double Reach = 0.5;
-
-    /// <summary>Across its way it may show more only up to this width, or by this much, in metres.</summary>
-    private const double BodyWidth = 0.75,
-        SideReach = 0.15;
-
-    /// <summary>Its place is expected for this many seconds after it was seen.</summary>
-    private const double Horizon = 0.25;
-
-    /// <summary>Fewer returns than this make no object.</summary>
-    private const int LeastReturns = 3;
-
-    private readonly ScratchBuffer<int> order = new();
-    private readonly List<ClusterPart> parts = [];
+    /// <summary>In metres, along its direction of travel. A longer object is not a cyclist.</summary>
+    private const double MaxLength = 2.4;
 
     /// <summary>
-    /// Of each whole cluster, in the level frame. Measured only in a sweep that has someone to look for.
+    /// In metres. Returns this near to the prediction are the track's, even next to an occupied cell.
     /// </summary>
-    private readonly List<Bounds> extents = [];
+    private const double InnerGate = 0.08;
 
-    public ReadOnlySpan<int> Members(ClusterPart part) => order.Span.Slice(part.Start, part.Count);
+    /// <summary>In metres. Returns this near are the track's, unless they are next to an occupied cell.</summary>
+    private const double OuterGate = 0.5;
+
+    /// <summary>In metres. At least one return must be this near, or the track is not in this cluster.</summary>
+    private const double NearestReturnGate = OuterGate / 2;
+
+    /// <summary>
+    /// In metres. An object that has shown less width may grow to this, as more of it comes into view.
+    /// </summary>
+    private const double BodyWidth = 0.75;
+
+    /// <summary>In metres. Any object may grow by this much to each side.</summary>
+    private const double LateralMargin = 0.15;
+
+    /// <summary>In seconds. An older prediction is too uncertain to split a cluster by.</summary>
+    private const double MaxPredictionTime = 0.25;
+
+    /// <summary>Fewer returns than this are not an object.</summary>
+    private const int MinReturns = 3;
+
+    /// <summary>About this many returns of the rest of a cluster are looked up in the occupancy grid.</summary>
+    private const int OccupancySamples = 16;
+
+    /// <summary>The indices of the scan's points, part by part.</summary>
+    private readonly ScratchBuffer<int> pointIndices = new();
+    private readonly List<ClusterPart> parts = [];
+
+    /// <summary>Of each whole cluster, in the level frame. Measured only in a scan that has a track to find.</summary>
+    private readonly List<Bounds> clusterBounds = [];
+
+    public ReadOnlySpan<int> Members(ClusterPart part) => pointIndices.Span.Slice(part.Start, part.Count);
 
     /// <param name="sweep">In the level frame.</param>
     public List<ClusterPart> Split(
         Sweep sweep,
-        ScanSegmenter detector,
-        MotionCompensator path,
+        ScanSegmenter segmenter,
+        MotionCompensator motion,
         IReadOnlyList<Track> tracks
     )
     {
-        var all = order.Resize(sweep.Count);
+        var indices = pointIndices.Resize(sweep.Count);
         parts.Clear();
-        extents.Clear();
-        for (int cluster = 0, start = 0; cluster < detector.ClusterCount; cluster++)
+        clusterBounds.Clear();
+        var start = 0;
+        for (var cluster = 0; cluster < segmenter.ClusterCount; cluster++)
         {
-            var members = detector.Members(cluster);
-            members.CopyTo(all[start..]);
-            parts.Add(new(start, members.Length, null));
+            var members = segmenter.Members(cluster);
+            members.CopyTo(indices[start..]);
+            parts.Add(new(start, members.Length, Owner: null));
             start += members.Length;
         }
 
         foreach (var track in tracks)
         {
-            if (track.IsMoving && path.Time - track.LastSeen < Horizon)
+            if (track.IsMoving && motion.Time - track.LastSeen < MaxPredictionTime)
             {
-                Claim(track, sweep, path);
+                ClaimReturns(track, sweep, motion);
             }
         }
 
         return parts;
     }
 
-    /// <summary>
-    /// Whether a return at this place in the map frame, near a walker or cyclist, could be more of it.
-    /// </summary>
-    public bool MayBelong(Track mover, Vec2 place)
+    /// <summary>Whether a return at this position in the map frame could be more of a pedestrian or cyclist.</summary>
+    public bool MayBelongTo(Track track, Vec2 position)
     {
-        var course = mover.Velocity / mover.Velocity.Length;
-        return IsInLine(Bounds.Of(mover.Latest.Hull, course), place.Along(course)) && !StoodBefore(mover, place);
+        var direction = track.Velocity / track.Velocity.Length;
+        return IsLaterallyWithin(Bounds.Of(track.Latest.Hull, direction), position.Along(direction))
+            && !WasOccupiedByOther(track, position);
     }
 
-    private static bool IsInLine(Bounds body, Vec2 point)
+    private static bool IsLaterallyWithin(Bounds body, Vec2 point)
     {
-        var reach = double.MaxNative(SideReach, BodyWidth - body.Size.Y);
-        return point.Y > body.Min.Y - reach && point.Y < body.Max.Y + reach;
+        var margin = double.MaxNative(LateralMargin, BodyWidth - body.Size.Y);
+        return point.Y > body.Min.Y - margin && point.Y < body.Max.Y + margin;
     }
 
-    private static double Outside(Bounds bounds, Vec2 point) =>
+    /// <summary>Along the axis on which the point is farther out. Negative inside the bounds.</summary>
+    private static double DistanceOutside(Bounds bounds, Vec2 point) =>
         double.MaxNative(
             double.MaxNative(bounds.Min.X - point.X, point.X - bounds.Max.X),
             double.MaxNative(bounds.Min.Y - point.Y, point.Y - bounds.Max.Y)
         );
 
-    private bool StoodBefore(Track mover, Vec2 place) => memory.Stood(place, mover.LastSeen - Track.Window, mover.Id);
+    private bool WasOccupiedByOther(Track track, Vec2 position) =>
+        occupancy.WasOccupiedNear(position, track.LastSeen - Track.LongWindow, track.Id);
 
-    private void Claim(Track mover, Sweep sweep, MotionCompensator path)
+    private void ClaimReturns(Track track, Sweep sweep, MotionCompensator motion)
     {
-        var course = mover.Velocity / mover.Velocity.Length;
-        var last = Bounds.Of(mover.Latest.Hull, course);
+        var direction = track.Velocity / track.Velocity.Length;
+        var last = Bounds.Of(track.Latest.Hull, direction);
         if (last.Size.Y > MaxWidth || last.Size.X > MaxLength)
         {
             return;
         }
 
-        // The beams come round to it a whole number of sweeps after they last did.
-        var travel = new Vec2(mover.Velocity.Length * (path.Time - mover.LastSeen), 0);
-        var origin = path.Origin.Along(course);
-        var expected = new Bounds(last.Min + travel - origin, last.Max + travel - origin);
-        var axis = path.ToLevel(path.Origin + course);
-        var centre = axis * expected.Centre.X + axis.Left * expected.Centre.Y;
-        if (extents.Count == 0)
+        // The beams pass over it at the same phase of each scan, so the time between scans gives its travel.
+        var travel = new Vec2(track.Velocity.Length * (motion.Time - track.LastSeen), 0);
+        var origin = motion.Origin.Along(direction);
+        var predicted = new Bounds(last.Min + travel - origin, last.Max + travel - origin);
+        var axis = motion.ToLevel(motion.Origin + direction);
+        var centre = axis * predicted.Centre.X + axis.Left * predicted.Centre.Y;
+        if (clusterBounds.Count == 0)
         {
             MeasureClusters(sweep);
         }
 
-        for (var i = 0; i < extents.Count; i++)
+        var searchRadius = predicted.Diagonal / 2 + OuterGate;
+        for (var i = 0; i < clusterBounds.Count; i++)
         {
-            if (parts[i].Mover is null && Outside(extents[i], centre) < expected.Size.Length / 2 + Reach)
+            if (parts[i].Owner is null && DistanceOutside(clusterBounds[i], centre) < searchRadius)
             {
-                Claim(mover, i, expected, axis, sweep, path);
+                ClaimFromPart(track, i, predicted, axis, sweep, motion);
             }
         }
     }
 
     private void MeasureClusters(Sweep sweep)
     {
-        ReadOnlySpan<float> x = sweep.X,
-            y = sweep.Y;
+        ReadOnlySpan<float> x = sweep.X;
+        ReadOnlySpan<float> y = sweep.Y;
         foreach (var part in parts)
         {
-            var least = new Vector2(float.MaxValue);
-            var most = new Vector2(float.MinValue);
+            var min = new Vector2(float.MaxValue);
+            var max = new Vector2(float.MinValue);
             foreach (var i in Members(part))
             {
-                least = Vector2.MinNative(least, new(x[i], y[i]));
-                most = Vector2.MaxNative(most, new(x[i], y[i]));
+                min = Vector2.MinNative(min, new(x[i], y[i]));
+                max = Vector2.MaxNative(max, new(x[i], y[i]));
             }
 
-            extents.Add(new(new(least.X, least.Y), new(most.X, most.Y)));
+            clusterBounds.Add(new(new(min.X, min.Y), new(max.X, max.Y)));
         }
     }
 
-    /// <param name="expected">In the level frame, along the axis.</param>
-    private void Claim(Track mover, int index, Bounds expected, Vec2 axis, Sweep sweep, MotionCompensator path)
+    /// <param name="predicted">In the level frame, along the axis.</param>
+    private void ClaimFromPart(
+        Track track,
+        int partIndex,
+        Bounds predicted,
+        Vec2 axis,
+        Sweep sweep,
+        MotionCompensator motion
+    )
     {
-        ReadOnlySpan<float> x = sweep.X,
-            y = sweep.Y;
-        var part = parts[index];
-        var members = order.Span.Slice(part.Start, part.Count);
-        var own = 0;
+        ReadOnlySpan<float> x = sweep.X;
+        ReadOnlySpan<float> y = sweep.Y;
+        var part = parts[partIndex];
+        var members = pointIndices.Span.Slice(part.Start, part.Count);
+
+        // Move the track's returns to the front.
+        var claimed = 0;
         var nearest = double.MaxValue;
         for (var i = 0; i < members.Length; i++)
         {
             var point = new Vec2(x[members[i]], y[members[i]]);
-            var distance = Outside(expected, point.Along(axis));
-            if (distance > Reach || !IsInLine(expected, point.Along(axis)))
+            var alongAxis = point.Along(axis);
+            var distance = DistanceOutside(predicted, alongAxis);
+            if (distance > OuterGate || !IsLaterallyWithin(predicted, alongAxis))
             {
                 continue;
             }
 
             nearest = double.MinNative(nearest, distance);
-            if (distance > SureReach && StoodBefore(mover, path.ToMap(point)))
+            if (distance > InnerGate && WasOccupiedByOther(track, motion.ToMap(point)))
             {
                 continue;
             }
 
-            (members[own], members[i]) = (members[i], members[own]);
-            own++;
+            (members[claimed], members[i]) = (members[i], members[claimed]);
+            claimed++;
         }
 
-        if (own < LeastReturns || nearest > Reach / 2)
+        if (claimed < MinReturns || nearest > NearestReturnGate)
         {
             return;
         }
 
-        if (members.Length - own < LeastReturns)
+        if (members.Length - claimed < MinReturns)
         {
-            parts[index] = part with { Mover = mover };
+            parts[partIndex] = part with { Owner = track };
         }
-        else if (AnyStood(mover, members[own..], sweep, path))
+        else if (IncludesStaticObject(members[claimed..], track, sweep, motion))
         {
-            parts[index] = new(part.Start + own, part.Count - own, null);
-            parts.Add(new(part.Start, own, mover));
+            parts[partIndex] = new(part.Start + claimed, part.Count - claimed, Owner: null);
+            parts.Add(new(part.Start, claimed, track));
         }
     }
 
-    /// <summary>
-    /// If none of the rest of a cluster has stood there, it is the mover's own, newly come into view.
-    /// </summary>
-    private bool AnyStood(Track mover, ReadOnlySpan<int> rest, Sweep sweep, MotionCompensator path)
+    /// <summary>If not, the rest of the cluster is a part of the moving object that has just come into view.</summary>
+    private bool IncludesStaticObject(ReadOnlySpan<int> rest, Track track, Sweep sweep, MotionCompensator motion)
     {
-        const int Probes = 16;
-        for (var i = 0; i < rest.Length; i += 1 + rest.Length / Probes)
+        var stride = 1 + rest.Length / OccupancySamples;
+        for (var i = 0; i < rest.Length; i += stride)
         {
-            if (StoodBefore(mover, path.ToMap(new(sweep.X[rest[i]], sweep.Y[rest[i]]))))
+            var position = motion.ToMap(new(sweep.X[rest[i]], sweep.Y[rest[i]]));
+            if (WasOccupiedByOther(track, position))
             {
                 return true;
             }

@@ -1,120 +1,135 @@
-using Tiller.Perception.Mapping;
+using Tiller.Perception.Occupancy;
 using Tiller.Perception.Shapes;
-using Tiller.Perception.Tracking;
 using Tiller.Perception.Visibility;
 
 namespace Tiller.Perception.Grouping;
 
 /// <summary>
-/// Finds a person who has stepped out so close to a standing thing that both are one cluster. Such a person has no
-/// track yet, but stands where nothing has stood, and where beams passed a moment ago.
+/// Finds a pedestrian who has stepped out so close to a static object that both are one cluster. Such a pedestrian has
+/// no track yet. The method is region growing, from a seed point in a cell that was not occupied and that beams passed
+/// through a moment ago.
 /// </summary>
-internal sealed class EmergingObjectExtractor(OccupancyUpdater memory, RangeImageHistory views)
+internal sealed class EmergingObjectExtractor(OccupancyGrid occupancy, RangeImageHistory images)
 {
-    /// <summary>A mark older than this many seconds is of a standing thing.</summary>
-    private const double Lately = 0.45;
+    /// <summary>In seconds. A cell that has been occupied for longer belongs to a static object.</summary>
+    private const double MinStaticAge = 0.45;
 
-    /// <summary>The place must have been empty this many seconds ago.</summary>
-    private const double Before = 0.25;
+    /// <summary>In seconds. The seed's position must have been seen empty this long ago.</summary>
+    private const double LookBackTime = 0.25;
 
-    /// <summary>In metres. Beyond it, the returns on a flat side lie as far apart as a person and a wall.</summary>
-    private const double Range = 35;
+    /// <summary>In metres. Farther away, returns on a flat side are as far apart as a pedestrian and a wall.</summary>
+    private const double MaxRange = 35;
 
-    /// <summary>In metres: the length of a person on a bicycle, and the least gap round them.</summary>
-    private const double BodyReach = 2.1,
-        Gap = 0.2;
+    /// <summary>
+    /// In metres: the length of a cyclist. A region that grows farther from its seed is something else.
+    /// </summary>
+    private const double MaxLength = 2.1;
 
-    /// <summary>In metres. What is lower may be grass.</summary>
-    private const double LeastHeight = 0.4;
+    /// <summary>In metres. Points that are closer join the region, so the object needs this gap around it.</summary>
+    private const double MinGap = 0.2;
 
-    /// <summary>More spots than this, hanging together, are a hedge.</summary>
-    private const int MostSpots = 64;
+    /// <summary>In metres. A lower seed may be grass.</summary>
+    private const double MinSeedHeight = 0.4;
 
-    private const int LeastSpots = 2;
+    /// <summary>A region with more points is a hedge.</summary>
+    private const int MaxPoints = 64;
 
-    private readonly List<CellPoint> arrived = [],
-        others = [];
+    /// <summary>A single point may be noise.</summary>
+    private const int MinPoints = 2;
 
-    /// <summary>Takes the newcomer's spots out of an object's, if there is one.</summary>
-    /// <returns>Those spots, or none.</returns>
-    public CellPoint[] Extract(List<CellPoint> spots)
+    /// <summary>More than one point in this many must be static, or the whole cluster is new.</summary>
+    private const int MaxPointsPerStaticPoint = 3;
+
+    private readonly List<CellPoint> region = [];
+    private readonly List<CellPoint> candidates = [];
+
+    /// <summary>Removes the emerging object's points from a cluster's, if there is such an object.</summary>
+    /// <returns>Those points, or none.</returns>
+    public CellPoint[] Extract(List<CellPoint> points)
     {
-        if (FindSeed(spots) is not { } seed)
+        if (FindSeed(points) is not { } seed || !TryGrowRegion(seed, points))
         {
             return [];
         }
 
-        // The newcomer is all that hangs together with the seed.
-        arrived.Clear();
-        others.Clear();
-        foreach (var spot in spots)
-        {
-            var distance = (spot.Position - seed.Position).LengthSquared;
-            if (distance < (BodyReach + Gap) * (BodyReach + Gap) && spot != seed)
-            {
-                others.Add(spot);
-            }
-        }
-
-        arrived.Add(seed);
-        for (var next = 0; next < arrived.Count; next++)
-        {
-            if (arrived[next].Position.DistanceTo(seed.Position) > BodyReach || arrived.Count > MostSpots)
-            {
-                return [];
-            }
-
-            for (var i = others.Count - 1; i >= 0; i--)
-            {
-                if ((others[i].Position - arrived[next].Position).LengthSquared < Gap * Gap)
-                {
-                    arrived.Add(others[i]);
-                    others[i] = others[^1];
-                    others.RemoveAt(others.Count - 1);
-                }
-            }
-        }
-
-        if (arrived.Count < LeastSpots || 2 * arrived.Count > spots.Count)
+        var isMostOfCluster = 2 * region.Count > points.Count;
+        if (region.Count < MinPoints || isMostOfCluster)
         {
             return [];
         }
 
-        spots.RemoveAll(arrived.Contains);
-        return [.. arrived];
+        points.RemoveAll(region.Contains);
+        return [.. region];
     }
 
-    /// <summary>A spot in space that was empty, on an object that has otherwise stood.</summary>
-    private CellPoint? FindSeed(List<CellPoint> spots)
+    private static bool WasEmpty(CellPoint point, RangeImage earlier)
     {
-        var path = views.Newest.Path;
-        var earlier = views.Showing(path.Time - Before);
-        if (earlier == views.Newest || spots.Count < 2 * LeastSpots)
+        var query = new VisibilityQuery(point.Bottom - LidarResolution.Height, point.Top) { IsRecent = true };
+        return (point.Position - earlier.Motion.Origin).LengthSquared < MaxRange * MaxRange
+            && earlier.EvidenceAt(point.Position, query, out _) == Evidence.Empty;
+    }
+
+    /// <summary>A point in space that was empty, in a cluster that is otherwise static.</summary>
+    private CellPoint? FindSeed(List<CellPoint> points)
+    {
+        var now = images.Newest.Time;
+        var earlier = images.At(now - LookBackTime);
+        if (earlier == images.Newest || points.Count < 2 * MinPoints)
         {
             return null;
         }
 
         CellPoint? seed = null;
-        var standing = 0;
-        foreach (var spot in spots)
+        var staticCount = 0;
+        foreach (var point in points)
         {
-            if (memory.StoodInCell(spot.Position, path.Time - Lately))
+            if (occupancy.WasOccupied(point.Position, now - MinStaticAge))
             {
-                standing++;
+                staticCount++;
             }
-            else if (seed is null && spot.High > LeastHeight && WasEmpty(spot, earlier))
+            else if (seed is null && point.Top > MinSeedHeight && WasEmpty(point, earlier))
             {
-                seed = spot;
+                seed = point;
             }
         }
 
-        return 3 * standing > spots.Count ? seed : null;
+        return MaxPointsPerStaticPoint * staticCount > points.Count ? seed : null;
     }
 
-    private static bool WasEmpty(CellPoint spot, RangeImage earlier)
+    /// <returns>False if the region is too large for a pedestrian or a cyclist.</returns>
+    private bool TryGrowRegion(CellPoint seed, List<CellPoint> points)
     {
-        var query = new VisibilityQuery(spot.Low - FreeSpaceCheck.FaceHeight, spot.High) { IsFresh = true };
-        return (spot.Position - earlier.Path.Origin).LengthSquared < Range * Range
-            && earlier.EvidenceAt(spot.Position, query, out _) == Evidence.Empty;
+        const double SearchRadius = MaxLength + MinGap;
+        region.Clear();
+        candidates.Clear();
+        foreach (var point in points)
+        {
+            if ((point.Position - seed.Position).LengthSquared < SearchRadius * SearchRadius && point != seed)
+            {
+                candidates.Add(point);
+            }
+        }
+
+        region.Add(seed);
+        for (var next = 0; next < region.Count; next++)
+        {
+            var position = region[next].Position;
+            if (position.DistanceTo(seed.Position) > MaxLength || region.Count > MaxPoints)
+            {
+                return false;
+            }
+
+            for (var i = candidates.Count - 1; i >= 0; i--)
+            {
+                if ((candidates[i].Position - position).LengthSquared < MinGap * MinGap)
+                {
+                    region.Add(candidates[i]);
+                    candidates[i] = candidates[^1];
+                    candidates.RemoveAt(candidates.Count - 1);
+                }
+            }
+        }
+
+        return true;
     }
 }

@@ -9,74 +9,57 @@ using Tiller.Perception.Tracking;
 
 namespace Tiller.Perception.Mapping;
 
-/// <summary>Turns the remembered marks into convex obstacles that keep their ids.</summary>
-internal sealed class OccupancyOutliner(ConvexDecomposer outliner, ObstacleIdAllocator ids, double range)
+/// <summary>
+/// Turns the occupied cells into convex obstacles: connected components, then convex decomposition. The cells vote for
+/// each piece's id, so a hedge that is cut differently in the next scan keeps its ids in place.
+/// </summary>
+internal sealed class OccupancyOutliner(ConvexDecomposer decomposer, ObstacleIdAllocator ids, double range)
 {
-    private readonly Dbscan linker = new(outliner.Link, 1, range);
-    private readonly ScratchBuffer<float> xs = new(),
-        ys = new();
-    private readonly ScratchBuffer<int> reported = new(),
-        labels = new();
-    private readonly ScratchBuffer<CellPoint> spots = new();
-    private readonly List<(int Votes, int Id, int Piece)> claims = [];
+    /// <summary>With one point for a core, DBSCAN finds connected components.</summary>
+    private readonly Dbscan components = new(decomposer.LinkDistance, minPoints: 1, range);
+    private readonly ScratchBuffer<float> xBuffer = new();
+    private readonly ScratchBuffer<float> yBuffer = new();
+    private readonly ScratchBuffer<int> reportedCells = new();
+    private readonly ScratchBuffer<int> labels = new();
+    private readonly ScratchBuffer<CellPoint> pointBuffer = new();
+    private readonly List<(int Votes, int Id, int Piece)> candidates = [];
 
-    /// <param name="marks">All within range of the viewpoint.</param>
-    public void Describe(Span<OccupancyCell> marks, Vec2 viewpoint, List<Obstacle> obstacles)
+    /// <param name="cells">All within range of the viewpoint.</param>
+    public void AddObstacles(Span<OccupancyCell> cells, Vec2 viewpoint, List<Obstacle> obstacles)
     {
-        Link(marks, viewpoint);
-        List<(ConvexPiece Piece, int Start, int Count)> pieces = [];
-        var all = spots.Resize(marks.Length);
-        for (int cluster = 0, start = 0; cluster < linker.ClusterCount; cluster++)
+        FindComponents(cells, viewpoint);
+        var points = pointBuffer.Resize(cells.Length);
+        var pieces = Decompose(cells, viewpoint, points);
+        var electedIds = ElectIds(pieces, points, cells);
+        for (var i = 0; i < pieces.Count; i++)
         {
-            var members = linker.Members(cluster);
-            for (var i = 0; i < members.Length; i++)
-            {
-                all[start + i] = marks[members[i]].Spot with { Tag = members[i] };
-            }
-
-            foreach (var piece in outliner.Split(all.Slice(start, members.Length), viewpoint))
-            {
-                var (offset, count) = piece.Spots.GetOffsetAndLength(members.Length);
-                pieces.Add((piece, start + offset, count));
-            }
-
-            start += members.Length;
-        }
-
-        claims.Clear();
-        foreach (var (i, (_, start, count)) in pieces.Index())
-        {
-            CountVotes(i, all.Slice(start, count), marks);
-        }
-
-        // An id goes to the piece with most of the marks that bore it, so a hedge that is cut anew keeps its ids in
-        // place.
-        claims.Sort((a, b) => (b.Votes, a.Id, a.Piece).CompareTo((a.Votes, b.Id, b.Piece)));
-        var chosen = new int?[pieces.Count];
-        foreach (var (_, id, piece) in claims)
-        {
-            chosen[piece] ??= ids.IsClaimed(id) ? null : ids.Claim(id);
-        }
-
-        foreach (var (i, (piece, start, count)) in pieces.Index())
-        {
-            obstacles.Add(Name(piece, chosen[i] ?? ids.Claim(null), all.Slice(start, count), marks));
+            var id = electedIds[i] ?? ids.Claim(null);
+            obstacles.Add(CreateObstacle(pieces[i], id, points[pieces[i].Points], cells));
         }
     }
 
-    private static Obstacle Name(ConvexPiece piece, int id, ReadOnlySpan<CellPoint> members, Span<OccupancyCell> marks)
+    /// <summary>Also gives the id to the piece's cells, for the next vote.</summary>
+    private static Obstacle CreateObstacle(
+        ConvexPiece piece,
+        int id,
+        ReadOnlySpan<CellPoint> points,
+        Span<OccupancyCell> cells
+    )
     {
-        var (firstSeen, lastSeen) = (double.MaxValue, double.MinValue);
+        var firstSeen = double.MaxValue;
+        var lastSeen = double.MinValue;
         double? lastMoved = null;
-        foreach (var member in members)
+        foreach (var point in points)
         {
-            ref var mark = ref marks[member.Tag];
-            (mark.ObstacleId, mark.Named) = (id, true);
-            (firstSeen, lastSeen) = (
-                double.MinNative(firstSeen, mark.FirstSeen),
-                double.MaxNative(lastSeen, mark.LastSeen)
-            );
-            lastMoved = lastMoved is null || mark.LastMoved > lastMoved ? mark.LastMoved : lastMoved;
+            ref var cell = ref cells[point.Tag];
+            cell.ObstacleId = id;
+            cell.WasInObstacle = true;
+            firstSeen = double.MinNative(firstSeen, cell.FirstSeen);
+            lastSeen = double.MaxNative(lastSeen, cell.LastSeen);
+            if (cell.LastMoved is { } moved)
+            {
+                lastMoved = Math.Max(lastMoved ?? moved, moved);
+            }
         }
 
         return piece.ToObstacle(id) with
@@ -87,41 +70,93 @@ internal sealed class OccupancyOutliner(ConvexDecomposer outliner, ObstacleIdAll
         };
     }
 
-    private void Link(ReadOnlySpan<OccupancyCell> marks, Vec2 viewpoint)
+    private void FindComponents(ReadOnlySpan<OccupancyCell> cells, Vec2 viewpoint)
     {
-        Span<float> x = xs.Resize(marks.Length),
-            y = ys.Resize(marks.Length);
-        var chosen = reported.Resize(marks.Length);
+        var x = xBuffer.Resize(cells.Length);
+        var y = yBuffer.Resize(cells.Length);
+        var reported = reportedCells.Resize(cells.Length);
         var count = 0;
-        for (var i = 0; i < marks.Length; i++)
+        for (var i = 0; i < cells.Length; i++)
         {
-            var local = marks[i].Spot.Position - viewpoint;
-            (x[i], y[i], chosen[count]) = ((float)local.X, (float)local.Y, i);
-            count += marks[i].Reported ? 1 : 0;
+            var relative = cells[i].Point.Position - viewpoint;
+            x[i] = (float)relative.X;
+            y[i] = (float)relative.Y;
+            reported[count] = i;
+            count += cells[i].IsReported ? 1 : 0;
         }
 
-        linker.Run(x, y, chosen[..count], labels.Resize(marks.Length));
+        components.Run(x, y, reported[..count], labels.Resize(cells.Length));
     }
 
-    /// <summary>A new mark puts forward its track's id, but has no vote.</summary>
-    private void CountVotes(int piece, ReadOnlySpan<CellPoint> members, ReadOnlySpan<OccupancyCell> marks)
+    /// <param name="points">Is filled piece by piece. Each point's tag is the index of its cell.</param>
+    private List<ConvexPiece> Decompose(ReadOnlySpan<OccupancyCell> cells, Vec2 viewpoint, Span<CellPoint> points)
     {
-        var first = claims.Count;
-        foreach (var member in members)
+        List<ConvexPiece> pieces = [];
+        var start = 0;
+        for (var component = 0; component < components.ClusterCount; component++)
         {
-            ref readonly var mark = ref marks[member.Tag];
-            var i = first;
-            while (i < claims.Count && claims[i].Id != mark.ObstacleId)
+            var members = components.Members(component);
+            for (var i = 0; i < members.Length; i++)
+            {
+                points[start + i] = cells[members[i]].Point with { Tag = members[i] };
+            }
+
+            foreach (var piece in decomposer.Split(points.Slice(start, members.Length), viewpoint))
+            {
+                var (offset, count) = piece.Points.GetOffsetAndLength(members.Length);
+                var first = start + offset;
+                pieces.Add(piece with { Points = first..(first + count) });
+            }
+
+            start += members.Length;
+        }
+
+        return pieces;
+    }
+
+    /// <summary>Each id goes to the piece that has most of the cells with that id.</summary>
+    /// <returns>Null for a piece that won no id.</returns>
+    private int?[] ElectIds(List<ConvexPiece> pieces, ReadOnlySpan<CellPoint> points, ReadOnlySpan<OccupancyCell> cells)
+    {
+        candidates.Clear();
+        for (var i = 0; i < pieces.Count; i++)
+        {
+            CountVotes(i, points[pieces[i].Points], cells);
+        }
+
+        // Most votes first. Ties go to the older id, and then to the earlier piece.
+        candidates.Sort((a, b) => (b.Votes, a.Id, a.Piece).CompareTo((a.Votes, b.Id, b.Piece)));
+        var elected = new int?[pieces.Count];
+        foreach (var (_, id, piece) in candidates)
+        {
+            if (elected[piece] is null && !ids.IsClaimed(id))
+            {
+                elected[piece] = ids.Claim(id);
+            }
+        }
+
+        return elected;
+    }
+
+    /// <summary>A new cell proposes its track's id, but has no vote.</summary>
+    private void CountVotes(int piece, ReadOnlySpan<CellPoint> points, ReadOnlySpan<OccupancyCell> cells)
+    {
+        var firstCandidate = candidates.Count;
+        foreach (var point in points)
+        {
+            ref readonly var cell = ref cells[point.Tag];
+            var i = firstCandidate;
+            while (i < candidates.Count && candidates[i].Id != cell.ObstacleId)
             {
                 i++;
             }
 
-            if (i == claims.Count)
+            if (i == candidates.Count)
             {
-                claims.Add((0, mark.ObstacleId, piece));
+                candidates.Add((0, cell.ObstacleId, piece));
             }
 
-            CollectionsMarshal.AsSpan(claims)[i].Votes += mark.Named ? 1 : 0;
+            CollectionsMarshal.AsSpan(candidates)[i].Votes += cell.WasInObstacle ? 1 : 0;
         }
     }
 }

@@ -5,53 +5,55 @@ using Tiller.Perception.Tracking;
 namespace Tiller.Perception.Mapping;
 
 /// <summary>
-/// The ground that a moving object has just passed over. Nothing else can stand there, so marks there are its own:
-/// of its roof, its far side, or the place where it waited.
+/// The ground that a moving object has just passed over. Nothing else can stand there, so occupied cells in it were
+/// made by the object itself: by its roof or its far side, or while it waited.
 /// </summary>
 internal sealed class SweptArea
 {
-    /// <summary>A roof may be this many metres above the highest beam on the face before it.</summary>
-    private const double RoofRise = 0.5;
+    /// <summary>In metres. A roof may be this far above the highest beam on the face in front of it.</summary>
+    private const double MaxRoofRise = 0.5;
 
-    /// <summary>In metres. A cluster that is wider than any vehicle may have standing things in it.</summary>
-    private const double MaxWidth = 3;
+    /// <summary>In metres. A cluster that is wider than any vehicle may include static objects.</summary>
+    private const double MaxVehicleWidth = 3;
 
-    /// <summary>In metres. What is narrower is no car, and may have stepped over something low.</summary>
-    private const double CarWidth = 1.2;
+    /// <summary>In metres. A narrower object is not a car, and may have stepped over something low.</summary>
+    private const double MinCarWidth = 1.2;
+
+    /// <summary>Such an object may step over anything lower than this share of its own height.</summary>
+    private const double StepOverShare = 0.5;
 
     private readonly Vec2[] hull;
     private readonly Bounds bounds;
-    private readonly double margin,
-        lowest,
-        highest;
+    private readonly double margin;
+    private readonly double bottom;
+    private readonly double top;
 
-    private SweptArea(Vec2[] hull, double margin, double lowest, double highest)
+    private SweptArea(Vec2[] hull, double margin, double bottom, double top)
     {
         this.hull = hull;
         this.margin = margin;
-        this.lowest = lowest;
-        this.highest = highest;
-        bounds = Bounds.Of(hull, new(1, 0));
+        this.bottom = bottom;
+        this.top = top;
+        bounds = Bounds.Of(hull);
     }
 
-    /// <param name="margin">How far a mark may lie from the surface that made it.</param>
+    /// <param name="margin">How far a cell's point may lie from the surface that made it, in metres.</param>
     /// <returns>Null if the track is too wide to be one object.</returns>
     public static SweptArea? Of(Track track, double margin)
     {
-        var hull = ConvexHull.Of([
-            .. track.Oldest.Hull.Concat(track.Latest.Hull).Select(at => new CellPoint(at, 0, 0)),
-        ]);
+        var corners = track.Oldest.Hull.Concat(track.Latest.Hull).Select(corner => new CellPoint(corner, 0, 0));
+        var hull = ConvexHull.Of([.. corners]);
         var width = Bounds.Of(hull, track.Velocity / track.Velocity.Length).Size.Y;
-        var lowest = width < CarWidth ? track.Top / 2 : 0;
-        return width > MaxWidth ? null : new(hull, margin, lowest, track.Top + RoofRise);
+        var bottom = width < MinCarWidth ? track.Top * StepOverShare : 0;
+        return width > MaxVehicleWidth ? null : new(hull, margin, bottom, track.Top + MaxRoofRise);
     }
 
-    public bool Covers(in CellPoint spot) =>
-        spot.Position.X >= bounds.Min.X - margin
-        && spot.Position.X <= bounds.Max.X + margin
-        && spot.Position.Y >= bounds.Min.Y - margin
-        && spot.Position.Y <= bounds.Max.Y + margin
-        && spot.High >= lowest
-        && spot.Low <= highest
-        && Polygon.Distance(hull, spot.Position) <= margin;
+    public bool Contains(in CellPoint point) =>
+        point.Position.X >= bounds.Min.X - margin
+        && point.Position.X <= bounds.Max.X + margin
+        && point.Position.Y >= bounds.Min.Y - margin
+        && point.Position.Y <= bounds.Max.Y + margin
+        && point.Top >= bottom
+        && point.Bottom <= top
+        && Polygon.Distance(hull, point.Position) <= margin;
 }

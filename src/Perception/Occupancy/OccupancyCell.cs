@@ -3,50 +3,52 @@ using Tiller.Perception.Visibility;
 
 namespace Tiller.Perception.Occupancy;
 
-/// <summary>What is remembered of one cell of the map's grid.</summary>
+/// <summary>One occupied cell of the <see cref="OccupancyGrid"/>. Heights are in metres above the ground.</summary>
 internal struct OccupancyCell
 {
     public long Key;
 
-    /// <summary>The mean of its latest sightings, and all the heights at which it has been hit.</summary>
-    public CellPoint Spot;
+    /// <summary>The mean position of its latest hits, and all the heights at which it has been hit.</summary>
+    public CellPoint Point;
 
     /// <summary>The height down to which its object is solid. A beam that passes lower shows nothing.</summary>
-    public float Floor;
+    public float SolidBottom;
 
-    /// <summary>A beam has passed under it while another hit it.</summary>
-    public bool Overhangs;
+    /// <summary>A beam has passed under it while another beam hit it.</summary>
+    public bool IsOverhang;
 
-    /// <summary>It belongs to something that was seen in more than one sweep.</summary>
-    public bool Confirmed;
+    /// <summary>It belongs to something that was seen in more than one scan.</summary>
+    public bool IsConfirmed;
 
-    /// <summary>It is confirmed, or came with too many returns to be stray.</summary>
-    public bool Reported;
+    /// <summary>It goes into the obstacle map: it is confirmed, or its detection was too large to be noise.</summary>
+    public bool IsReported;
 
-    /// <summary>The obstacle that it was last part of, and the track that last hit it.</summary>
-    public int ObstacleId,
-        TrackId;
+    /// <summary>The obstacle that it was last part of. Before it is reported, the id of its first track.</summary>
+    public int ObstacleId;
 
-    /// <summary>It has been part of a reported obstacle, whose id it carries.</summary>
-    public bool Named;
+    /// <summary>The track that last hit it.</summary>
+    public int TrackId;
+
+    /// <summary>It has been part of a reported obstacle, so <see cref="ObstacleId"/> is that obstacle's.</summary>
+    public bool WasInObstacle;
 
     public int Hits;
 
-    /// <summary>Sweeps that have shown it empty since its last hit.</summary>
+    /// <summary>How many scans have shown it empty since its last hit.</summary>
     public int Misses;
 
     /// <summary>The share of its obstacle that has been cleared since its last hit.</summary>
     public float ClearedShare;
 
-    /// <summary>Where beams have passed its top since its last hit.</summary>
-    public FreeHeightBand Swept;
+    /// <summary>The heights near its top at which beams have passed since its last hit.</summary>
+    public FreeHeightBand FreeHeights;
 
     /// <summary>When its object was last known to move; null if never.</summary>
     public double? LastMoved;
 
-    /// <summary>What the latest sweep showed.</summary>
+    /// <summary>What the latest scan showed.</summary>
     public Evidence Evidence;
 
-    public double FirstSeen,
-        LastSeen;
+    public double FirstSeen;
+    public double LastSeen;
 }

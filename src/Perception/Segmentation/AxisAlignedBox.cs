@@ -4,7 +4,7 @@ using System.Runtime.Intrinsics;
 
 namespace Tiller.Perception.Segmentation;
 
-/// <summary>The bounds of some points, along x and y.</summary>
+/// <summary>An axis-aligned bounding box (AABB) in x and y, in metres.</summary>
 internal readonly record struct AxisAlignedBox(Vector2 Min, Vector2 Max)
 {
     public Vector2 Size => Max - Min;
@@ -16,11 +16,12 @@ internal readonly record struct AxisAlignedBox(Vector2 Min, Vector2 Max)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static AxisAlignedBox Around(ReadOnlySpan<Vector2> points)
     {
-        Vector2 min = points[0],
-            max = min;
+        var min = points[0];
+        var max = min;
         foreach (var point in points)
         {
-            (min, max) = (Vector2.MinNative(min, point), Vector2.MaxNative(max, point));
+            min = Vector2.MinNative(min, point);
+            max = Vector2.MaxNative(max, point);
         }
 
         return new(min, max);
@@ -30,21 +31,19 @@ internal readonly record struct AxisAlignedBox(Vector2 Min, Vector2 Max)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double DistanceSquared(Vector2 a, Vector2 b)
     {
-        var gap = Wide(a) - Wide(b);
+        var gap = ToDouble(a) - ToDouble(b);
         return Vector128.Sum(gap * gap);
     }
 
-    /// <summary>The square of the least distance between the two, in double precision.</summary>
+    /// <summary>The square of the least distance between the two boxes, in double precision.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double GapSquared(AxisAlignedBox other)
     {
-        var gap = Vector128.MaxNative(
-            Vector128.MaxNative(Wide(Min) - Wide(other.Max), Wide(other.Min) - Wide(Max)),
-            Vector128<double>.Zero
-        );
+        var signedGap = Vector128.MaxNative(ToDouble(Min) - ToDouble(other.Max), ToDouble(other.Min) - ToDouble(Max));
+        var gap = Vector128.MaxNative(signedGap, Vector128<double>.Zero);
         return Vector128.Sum(gap * gap);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<double> Wide(Vector2 point) => Vector128.WidenLower(point.AsVector128Unsafe());
+    private static Vector128<double> ToDouble(Vector2 point) => Vector128.WidenLower(point.AsVector128Unsafe());
 }

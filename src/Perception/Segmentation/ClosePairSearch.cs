@@ -4,11 +4,13 @@ using Tiller.Perception.Buffers;
 namespace Tiller.Perception.Segmentation;
 
 /// <summary>
-/// Whether two crowds of points come within a distance of each other, without trying every pair: each crowd drops the
-/// points that are too far from the other's bounds, and then the wider one is halved.
+/// Finds whether two large sets of points come within a distance of each other, by divide and conquer. Each set drops
+/// the points that are too far from the other's bounding box, and then the wider set is halved. Trying every pair would
+/// take quadratic time.
 /// </summary>
 internal sealed class ClosePairSearch(double distanceSquared)
 {
+    /// <summary>The search reorders points, so it works on copies.</summary>
     private readonly ScratchBuffer<Vector2> copies = new();
 
     public bool HasClosePair(ReadOnlySpan<Vector2> first, ReadOnlySpan<Vector2> second)
@@ -21,20 +23,20 @@ internal sealed class ClosePairSearch(double distanceSquared)
 
     private bool Search(Span<Vector2> first, Span<Vector2> second)
     {
-        first = Near(first, AxisAlignedBox.Around(second));
+        first = KeepNear(first, AxisAlignedBox.Around(second));
         if (first.IsEmpty)
         {
             return false;
         }
 
         var firstBounds = AxisAlignedBox.Around(first);
-        second = Near(second, firstBounds);
+        second = KeepNear(second, firstBounds);
         if (second.IsEmpty)
         {
             return false;
         }
 
-        // Bounds that have shrunk to one place made the test above an exact one.
+        // If the box has shrunk to a point, the test above was exact.
         var secondBounds = AxisAlignedBox.Around(second);
         if (firstBounds.IsPoint || AxisAlignedBox.DistanceSquared(first[0], second[0]) <= distanceSquared)
         {
@@ -46,28 +48,31 @@ internal sealed class ClosePairSearch(double distanceSquared)
             : SearchHalves(second, secondBounds, first);
     }
 
-    private bool SearchHalves(Span<Vector2> wide, AxisAlignedBox bounds, Span<Vector2> other)
+    private bool SearchHalves(Span<Vector2> wider, AxisAlignedBox bounds, Span<Vector2> other)
     {
         var axis = bounds.Size.X >= bounds.Size.Y ? 0 : 1;
-        var (middle, lower) = (((double)bounds.Min[axis] + bounds.Max[axis]) / 2, 0);
-        for (var i = 0; i < wide.Length; i++)
+        var middle = ((double)bounds.Min[axis] + bounds.Max[axis]) / 2;
+        var lowerCount = 0;
+        for (var i = 0; i < wider.Length; i++)
         {
-            var point = wide[i];
-            (wide[i], wide[lower]) = (wide[lower], point);
-            lower += point[axis] < middle ? 1 : 0;
+            var point = wider[i];
+            wider[i] = wider[lowerCount];
+            wider[lowerCount] = point;
+            lowerCount += point[axis] < middle ? 1 : 0;
         }
 
-        return Search(wide[..lower], other) || Search(wide[lower..], other);
+        return Search(wider[..lowerCount], other) || Search(wider[lowerCount..], other);
     }
 
-    /// <summary>Moves the points that are within reach of the bounds to the front.</summary>
-    private Span<Vector2> Near(Span<Vector2> points, AxisAlignedBox bounds)
+    /// <summary>Moves the points that are within the distance of the box to the front, and returns them.</summary>
+    private Span<Vector2> KeepNear(Span<Vector2> points, AxisAlignedBox bounds)
     {
         var count = 0;
         for (var i = 0; i < points.Length; i++)
         {
             var point = points[i];
-            (points[i], points[count]) = (points[count], point);
+            points[i] = points[count];
+            points[count] = point;
             count += bounds.GapSquared(AxisAlignedBox.At(point)) <= distanceSquared ? 1 : 0;
         }
 

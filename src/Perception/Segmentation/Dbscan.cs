@@ -5,130 +5,146 @@ using Tiller.Perception.Buffers;
 namespace Tiller.Perception.Segmentation;
 
 /// <summary>
-/// Exact DBSCAN in the plane. The grid's cells have a diagonal of eps, so the points of one cell are all neighbours:
-/// a full cell is core without a distance being measured, and clusters are joined cell by cell, not point by point.
-/// Distances are compared in double precision, and a point at exactly eps is a neighbour, as in scikit-learn.
+/// Exact grid-based DBSCAN in the plane. The grid's cells have a diagonal of eps, so the points of one cell are all
+/// neighbours. A full cell is therefore core without measuring a distance, and clusters are joined cell by cell, with
+/// union-find. Distances are compared in double precision, and a point at exactly eps is a neighbour, as in
+/// scikit-learn.
 /// </summary>
 internal sealed class Dbscan
 {
     public const int Noise = -1;
 
+    /// <summary>The union-find parent of a cell that has no core point.</summary>
     private const int NoCore = -1;
 
     /// <summary>
-    /// Two cells that both hold more points than this (and than a core needs) are too full to try pair by pair.
+    /// If two cells both hold more points than this, and more than a core point needs, they are compared by
+    /// <see cref="ClosePairSearch"/> and not pair by pair.
     /// </summary>
-    private const int Crowd = 24;
+    private const int MaxPointsForPairwiseSearch = 24;
 
-    /// <summary>
-    /// How many steps at the start of <see cref="around"/> lead to the cell itself and to those that touch it.
-    /// </summary>
-    private const int Inner = 9;
+    /// <summary>Eps is √2 cells, so a point's neighbours lie in the 5 by 5 cells around its own.</summary>
+    private const int NeighbourhoodWidth = 5;
+
+    /// <summary>The first entries of <see cref="neighbourOffsets"/> are the 3 by 3 cells in the middle.</summary>
+    private const int InnerCells = 9;
+
+    /// <summary>Makes a cell slightly smaller, so that rounding cannot make its diagonal longer than eps.</summary>
+    private const double CellShrinkFactor = 1 - 1e-9;
 
     private readonly double epsSquared;
     private readonly int minPoints;
+    private readonly PointGrid grid;
+    private readonly ClosePairSearch closePairs;
 
     /// <summary>
-    /// What to add to a cell's key for each cell that may hold neighbours, itself and the nearest first.
+    /// What to add to a cell's key for each cell that may hold neighbours: itself, then nearest first.
     /// </summary>
-    private readonly int[] around;
+    private readonly int[] neighbourOffsets;
 
-    /// <summary>
-    /// The half of <see cref="around"/> that meets each pair of cells once: those that touch, then the rest.
-    /// </summary>
-    private readonly int[] touching,
-        apart;
-    private readonly ScratchBuffer<bool> core = new();
-    private readonly ScratchBuffer<int> parents = new(),
-        cellLabels = new(),
-        starts = new(),
-        members = new();
-    private readonly ClosePairSearch crowds;
+    /// <summary>The positive offsets to the adjacent cells. Using only these visits each pair of cells once.</summary>
+    private readonly int[] adjacentOffsets;
 
-    /// <param name="minPoints">The neighbours that make a point core, counting itself.</param>
-    /// <param name="reach">No coordinate is larger than this.</param>
-    public Dbscan(double eps, int minPoints, double reach)
+    /// <summary>The positive offsets to the other cells of the neighbourhood.</summary>
+    private readonly int[] outerOffsets;
+
+    private readonly ScratchBuffer<bool> coreFlags = new();
+    private readonly ScratchBuffer<int> cellParents = new();
+    private readonly ScratchBuffer<int> cellLabels = new();
+    private readonly ScratchBuffer<int> clusterStarts = new();
+    private readonly ScratchBuffer<int> clusterMembers = new();
+
+    /// <param name="eps">The radius of a neighbourhood, in metres.</param>
+    /// <param name="minPoints">How many neighbours make a point core, counting the point itself.</param>
+    /// <param name="maxCoordinate">No x or y is larger than this in magnitude, in metres.</param>
+    public Dbscan(double eps, int minPoints, double maxCoordinate)
     {
-        (epsSquared, this.minPoints) = (eps * eps, minPoints);
-        crowds = new(epsSquared);
-        Grid = new(eps / Math.Sqrt(2) * (1 - 1e-9), reach);
+        epsSquared = eps * eps;
+        this.minPoints = minPoints;
+        closePairs = new(epsSquared);
+        grid = new(eps / Math.Sqrt(2) * CellShrinkFactor, maxCoordinate);
+
+        const int Middle = NeighbourhoodWidth / 2;
         var steps = Enumerable
-            .Range(0, 25)
-            .Select(i => (X: i % 5 - 2, Y: i / 5 - 2))
-            .Select(step => (Key: step.Y * Grid.Width + step.X, Square: step.X * step.X + step.Y * step.Y))
-            .OrderBy(step => step.Square)
+            .Range(0, NeighbourhoodWidth * NeighbourhoodWidth)
+            .Select(i => (X: i % NeighbourhoodWidth - Middle, Y: i / NeighbourhoodWidth - Middle))
+            .Select(step => (Offset: step.Y * grid.Width + step.X, LengthSquared: step.X * step.X + step.Y * step.Y))
+            .OrderBy(step => step.LengthSquared)
             .ToArray();
-        around = [.. steps.Select(step => step.Key)];
-        touching = [.. steps.Where(step => step is { Key: > 0, Square: <= 2 }).Select(step => step.Key)];
-        apart = [.. steps.Where(step => step is { Key: > 0, Square: > 2 }).Select(step => step.Key)];
+        neighbourOffsets = [.. steps.Select(step => step.Offset)];
+        adjacentOffsets = [.. neighbourOffsets.Take(InnerCells).Where(offset => offset > 0)];
+        outerOffsets = [.. neighbourOffsets.Skip(InnerCells).Where(offset => offset > 0)];
     }
 
     public int ClusterCount { get; private set; }
 
-    private PointGrid Grid { get; }
-
-    /// <summary>The indices of a cluster's points, with near ones together.</summary>
-    public ReadOnlySpan<int> Members(int cluster) => members.Span[starts.Span[cluster]..starts.Span[cluster + 1]];
+    /// <summary>The indices of a cluster's points, cell by cell.</summary>
+    public ReadOnlySpan<int> Members(int cluster) =>
+        clusterMembers.Span[clusterStarts.Span[cluster]..clusterStarts.Span[cluster + 1]];
 
     /// <summary>
-    /// Labels each chosen point with its cluster, counted from zero, or as <see cref="Noise"/>. Other labels are left
-    /// alone.
+    /// Labels each selected point with its cluster, counted from zero, or as <see cref="Noise"/>. The labels of other
+    /// points are not changed.
     /// </summary>
-    public void Run(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> chosen, Span<int> labels)
+    public void Run(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> selected, Span<int> labels)
     {
-        Grid.Fill(x, y, chosen);
-        FindCores();
+        grid.Fill(x, y, selected);
+        FindCorePoints();
 
-        // Once the touching cells are joined, most of the others prove to be joined already.
-        Join(touching);
-        Join(apart);
+        // Once the adjacent cells are joined, most outer pairs are already in one cluster and need no distance test.
+        JoinCells(adjacentOffsets);
+        JoinCells(outerOffsets);
         NumberClusters();
-        Label(labels);
+        LabelPoints(labels);
         ListMembers(labels);
     }
 
-    private void FindCores()
+    private void FindCorePoints()
     {
-        var cells = Grid.Cells;
-        var points = Grid.Points;
-        var isCore = core.Resize(points.Length);
-        var parent = parents.Resize(cells.Length);
-        Span<int> buffer = stackalloc int[around.Length];
+        var cells = grid.Cells;
+        var points = grid.Points;
+        var isCore = coreFlags.Resize(points.Length);
+        var parents = cellParents.Resize(cells.Length);
+        Span<int> buffer = stackalloc int[neighbourOffsets.Length];
         isCore.Fill(true);
         for (var c = 0; c < cells.Length; c++)
         {
             ref readonly var cell = ref cells[c];
-            var any = cell.Count >= minPoints;
-            if (!any)
+            var hasCore = cell.Count >= minPoints;
+            if (!hasCore)
             {
-                // The touching cells are mostly enough, so the outer ones are looked up only for a point that needs
-                // them.
-                var others = Occupied(cell.Key, around.AsSpan(1..Inner), buffer);
+                var adjacent = OccupiedCells(cell.Key, neighbourOffsets.AsSpan(1..InnerCells), buffer);
                 for (var i = cell.Start; i < cell.End; i++)
                 {
-                    var wanted = StillWanted(points[i], others, minPoints - cell.Count);
-                    any |= isCore[i] =
-                        wanted == 0
-                        || StillWanted(points[i], Occupied(cell.Key, around.AsSpan(Inner), buffer[Inner..]), wanted)
-                            == 0;
+                    // The adjacent cells are usually enough, so the outer ones are looked up only when needed.
+                    var missing = MissingNeighbours(points[i], adjacent, minPoints - cell.Count);
+                    if (missing != 0)
+                    {
+                        var outer = OccupiedCells(cell.Key, neighbourOffsets.AsSpan(InnerCells), buffer[InnerCells..]);
+                        missing = MissingNeighbours(points[i], outer, missing);
+                    }
+
+                    isCore[i] = missing == 0;
+                    hasCore |= missing == 0;
                 }
             }
 
-            parent[c] = any ? c : NoCore;
+            parents[c] = hasCore ? c : NoCore;
         }
     }
 
     /// <summary>
-    /// The cells at these steps from a key that hold points. Without a branch, as no pattern predicts which do.
+    /// The cells at these offsets from a key that hold points. It is branchless, because the processor cannot predict
+    /// which do.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Span<int> Occupied(int key, ReadOnlySpan<int> steps, Span<int> buffer)
+    private Span<int> OccupiedCells(int key, ReadOnlySpan<int> offsets, Span<int> buffer)
     {
-        var slots = Grid.Slots;
+        var slots = grid.Slots;
         var count = 0;
-        foreach (var step in steps)
+        foreach (var offset in offsets)
         {
-            var slot = slots[key + step];
+            var slot = slots[key + offset];
             buffer[count] = slot - 1;
             count += slot != 0 ? 1 : 0;
         }
@@ -136,82 +152,94 @@ internal sealed class Dbscan
         return buffer[..count];
     }
 
-    /// <returns>How many of the wanted neighbours these cells do not supply.</returns>
-    private int StillWanted(Vector2 point, ReadOnlySpan<int> others, int wanted)
+    /// <returns>How many neighbours are still missing after those in these cells are counted.</returns>
+    private int MissingNeighbours(Vector2 point, ReadOnlySpan<int> otherCells, int missing)
     {
-        var cells = Grid.Cells;
-        var points = Grid.Points;
-        foreach (var other in others)
+        var cells = grid.Cells;
+        var points = grid.Points;
+        foreach (var other in otherCells)
         {
             ref readonly var cell = ref cells[other];
-            for (var i = IsWithinReach(cell, point) ? cell.Start : cell.End; i < cell.End; i++)
+            if (!IsWithinEps(cell, point))
             {
-                if ((wanted -= AreNeighbours(points[i], point) ? 1 : 0) == 0)
+                continue;
+            }
+
+            for (var i = cell.Start; i < cell.End; i++)
+            {
+                missing -= AreNeighbours(points[i], point) ? 1 : 0;
+                if (missing == 0)
                 {
                     return 0;
                 }
             }
         }
 
-        return wanted;
+        return missing;
     }
 
-    private void Join(int[] steps)
+    private void JoinCells(int[] offsets)
     {
-        var cells = Grid.Cells;
-        var parent = parents.Span;
-        Span<int> buffer = stackalloc int[steps.Length];
+        var cells = grid.Cells;
+        var parents = cellParents.Span;
+        Span<int> buffer = stackalloc int[offsets.Length];
         for (var c = 0; c < cells.Length; c++)
         {
-            if (parent[c] == NoCore)
+            if (parents[c] == NoCore)
             {
                 continue;
             }
 
-            var mine = Root(parent, c);
-            foreach (var other in Strangers(c, mine, steps, buffer))
+            var root = FindRoot(parents, c);
+            foreach (var other in UnjoinedCells(c, root, offsets, buffer))
             {
-                if (
-                    parent[other] != NoCore
-                    && Root(parent, other) is var theirs
-                    && theirs != mine
-                    && CoresMeet(cells[c], cells[other])
-                )
+                if (parents[other] == NoCore)
                 {
-                    parent[Math.Max(mine, theirs)] = Math.Min(mine, theirs);
-                    mine = Math.Min(mine, theirs);
+                    continue;
+                }
+
+                var otherRoot = FindRoot(parents, other);
+                if (otherRoot != root && HaveNeighbouringCores(cells[c], cells[other]))
+                {
+                    parents[Math.Max(root, otherRoot)] = Math.Min(root, otherRoot);
+                    root = Math.Min(root, otherRoot);
                 }
             }
         }
 
         // A parent always comes before its children, so one pass points every cell straight at its root.
-        foreach (ref var above in parent)
+        foreach (ref var parent in parents)
         {
-            above = above == NoCore ? NoCore : parent[above];
+            parent = parent == NoCore ? NoCore : parents[parent];
         }
     }
 
-    /// <summary>Like <see cref="Occupied"/>, but without the cells that already hang from this root.</summary>
-    private Span<int> Strangers(int cell, int root, ReadOnlySpan<int> steps, Span<int> buffer)
+    /// <summary>Like <see cref="OccupiedCells"/>, but without the cells whose parent is already this root.</summary>
+    private Span<int> UnjoinedCells(int cell, int root, ReadOnlySpan<int> offsets, Span<int> buffer)
     {
-        ReadOnlySpan<int> slots = Grid.Slots,
-            parent = parents.Span;
-        var (key, count) = (Grid.Cells[cell].Key, 0);
-        foreach (var step in steps)
+        var slots = grid.Slots;
+        ReadOnlySpan<int> parents = cellParents.Span;
+        var key = grid.Cells[cell].Key;
+        var count = 0;
+        foreach (var offset in offsets)
         {
-            // The root stands in for an empty cell's -1.
-            var other = slots[key + step] - 1;
-            buffer[count] = other += other >> 31 & root + 1;
-            count += parent[other] != root ? 1 : 0;
+            // An empty cell gives -1. The sign mask replaces that with the root, which the test then drops.
+            var other = slots[key + offset] - 1;
+            var emptyMask = other >> 31;
+            other += emptyMask & (root + 1);
+            buffer[count] = other;
+            count += parents[other] != root ? 1 : 0;
         }
 
         return buffer[..count];
     }
 
-    private bool CoresMeet(in GridCell first, in GridCell second)
+    private bool HaveNeighbouringCores(in GridCell first, in GridCell second)
     {
-        var points = Grid.Points;
-        if (AreNeighbours(points[first.Start], points[second.Start]) & core.Span[first.Start] & core.Span[second.Start])
+        // The first pair often settles it.
+        var points = grid.Points;
+        var isCore = coreFlags.Span;
+        if (AreNeighbours(points[first.Start], points[second.Start]) & isCore[first.Start] & isCore[second.Start])
         {
             return true;
         }
@@ -221,14 +249,14 @@ internal sealed class Dbscan
             return false;
         }
 
-        if (Math.Min(first.Count, second.Count) > Math.Max(Crowd, minPoints))
+        if (Math.Min(first.Count, second.Count) > Math.Max(MaxPointsForPairwiseSearch, minPoints))
         {
-            return crowds.HasClosePair(points[first.Start..first.End], points[second.Start..second.End]);
+            return closePairs.HasClosePair(points[first.Start..first.End], points[second.Start..second.End]);
         }
 
         for (var i = first.Start; i < first.End; i++)
         {
-            if (core.Span[i] && HasCoreNear(second, points[i]))
+            if (isCore[i] && HasCoreNear(second, points[i]))
             {
                 return true;
             }
@@ -240,10 +268,15 @@ internal sealed class Dbscan
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool HasCoreNear(in GridCell cell, Vector2 point)
     {
-        var points = Grid.Points;
-        for (var i = IsWithinReach(cell, point) ? cell.Start : cell.End; i < cell.End; i++)
+        if (!IsWithinEps(cell, point))
         {
-            if (AreNeighbours(points[i], point) && core.Span[i])
+            return false;
+        }
+
+        var points = grid.Points;
+        for (var i = cell.Start; i < cell.End; i++)
+        {
+            if (AreNeighbours(points[i], point) && coreFlags.Span[i])
             {
                 return true;
             }
@@ -253,18 +286,21 @@ internal sealed class Dbscan
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsWithinReach(in GridCell cell, Vector2 point) =>
+    private bool IsWithinEps(in GridCell cell, Vector2 point) =>
         cell.Bounds.GapSquared(AxisAlignedBox.At(point)) <= epsSquared;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool AreNeighbours(Vector2 a, Vector2 b) => AxisAlignedBox.DistanceSquared(a, b) <= epsSquared;
 
+    /// <summary>The find of union-find, with path halving.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Root(Span<int> parent, int cell)
+    private static int FindRoot(Span<int> parents, int cell)
     {
-        while (parent[cell] != cell)
+        while (parents[cell] != cell)
         {
-            cell = parent[cell] = parent[parent[cell]];
+            var grandparent = parents[parents[cell]];
+            parents[cell] = grandparent;
+            cell = grandparent;
         }
 
         return cell;
@@ -272,36 +308,47 @@ internal sealed class Dbscan
 
     private void NumberClusters()
     {
-        var parent = parents.Span;
-        var label = cellLabels.Resize(parent.Length);
+        var parents = cellParents.Span;
+        var labelOfCell = cellLabels.Resize(parents.Length);
         ClusterCount = 0;
-        for (var c = 0; c < parent.Length; c++)
+        for (var c = 0; c < parents.Length; c++)
         {
-            label[c] =
-                parent[c] == NoCore ? Noise
-                : parent[c] == c ? ClusterCount++
-                : label[parent[c]];
+            if (parents[c] == NoCore)
+            {
+                labelOfCell[c] = Noise;
+            }
+            else if (parents[c] == c)
+            {
+                labelOfCell[c] = ClusterCount;
+                ClusterCount++;
+            }
+            else
+            {
+                labelOfCell[c] = labelOfCell[parents[c]];
+            }
         }
     }
 
     /// <summary>
-    /// Labels the points, and counts each cluster's two places ahead of its own in <see cref="starts"/>.
+    /// Labels the points. It also writes the size of cluster k to <see cref="clusterStarts"/> at k + 2, for
+    /// <see cref="ListMembers"/>.
     /// </summary>
-    private void Label(Span<int> labels)
+    private void LabelPoints(Span<int> labels)
     {
-        var cells = Grid.Cells;
-        var source = Grid.Source;
-        Span<int> cellLabel = cellLabels.Span,
-            sizes = starts.Resize(ClusterCount + 2),
-            buffer = stackalloc int[around.Length];
+        var cells = grid.Cells;
+        var inputIndices = grid.InputIndices;
+        var labelOfCell = cellLabels.Span;
+        var sizes = clusterStarts.Resize(ClusterCount + 2);
+        Span<int> buffer = stackalloc int[neighbourOffsets.Length];
         sizes.Clear();
         for (var c = 0; c < cells.Length; c++)
         {
             ref readonly var cell = ref cells[c];
-            if (cellLabel[c] is not Noise and var label)
+            var label = labelOfCell[c];
+            if (label != Noise)
             {
                 sizes[label + 2] += cell.Count;
-                foreach (var point in source.Slice(cell.Start, cell.Count))
+                foreach (var point in inputIndices.Slice(cell.Start, cell.Count))
                 {
                     labels[point] = label;
                 }
@@ -309,20 +356,21 @@ internal sealed class Dbscan
                 continue;
             }
 
-            var others = Occupied(cell.Key, around.AsSpan(1), buffer);
+            var otherCells = OccupiedCells(cell.Key, neighbourOffsets.AsSpan(1), buffer);
             for (var i = cell.Start; i < cell.End; i++)
             {
-                var border = labels[source[i]] = BorderLabel(Grid.Points[i], others);
-                sizes[border + 2] += border == Noise ? 0 : 1;
+                var borderLabel = BorderLabel(grid.Points[i], otherCells);
+                labels[inputIndices[i]] = borderLabel;
+                sizes[borderLabel + 2] += borderLabel == Noise ? 0 : 1;
             }
         }
     }
 
-    private int BorderLabel(Vector2 point, ReadOnlySpan<int> others)
+    private int BorderLabel(Vector2 point, ReadOnlySpan<int> otherCells)
     {
-        foreach (var other in others)
+        foreach (var other in otherCells)
         {
-            if (cellLabels.Span[other] != Noise && HasCoreNear(Grid.Cells[other], point))
+            if (cellLabels.Span[other] != Noise && HasCoreNear(grid.Cells[other], point))
             {
                 return cellLabels.Span[other];
             }
@@ -332,25 +380,27 @@ internal sealed class Dbscan
     }
 
     /// <summary>
-    /// A counting sort, shifted by one so that filling each cluster leaves the start of the next behind.
+    /// A counting sort by label. After the prefix sum, entry k + 1 is the write position of cluster k. When that
+    /// cluster is full, the entry has become the start of cluster k + 1.
     /// </summary>
     private void ListMembers(ReadOnlySpan<int> labels)
     {
-        var start = starts.Span;
-        for (var i = 1; i < start.Length; i++)
+        var starts = clusterStarts.Span;
+        for (var i = 1; i < starts.Length; i++)
         {
-            start[i] += start[i - 1];
+            starts[i] += starts[i - 1];
         }
 
-        var member = members.Resize(start[^1]);
-        var cells = Grid.Cells;
+        var members = clusterMembers.Resize(starts[^1]);
+        var cells = grid.Cells;
         for (var c = 0; c < cells.Length; c++)
         {
-            var points = Grid.Source.Slice(cells[c].Start, cells[c].Count);
-            if (cellLabels.Span[c] is not Noise and var label)
+            var points = grid.InputIndices.Slice(cells[c].Start, cells[c].Count);
+            var label = cellLabels.Span[c];
+            if (label != Noise)
             {
-                points.CopyTo(member[start[label + 1]..]);
-                start[label + 1] += points.Length;
+                points.CopyTo(members[starts[label + 1]..]);
+                starts[label + 1] += points.Length;
                 continue;
             }
 
@@ -358,7 +408,9 @@ internal sealed class Dbscan
             {
                 if (labels[point] != Noise)
                 {
-                    member[start[labels[point] + 1]++] = point;
+                    ref var writePosition = ref starts[labels[point] + 1];
+                    members[writePosition] = point;
+                    writePosition++;
                 }
             }
         }

@@ -5,97 +5,110 @@ using static Tiller.Perception.Segmentation.GroundSurface;
 namespace Tiller.Perception.Segmentation;
 
 /// <summary>
-/// Finds the ground from the lowest return in each polar cell, in any order of points: it walks outwards along each
-/// sector, keeps the returns that continue the ground so far, and joins them with straight lines.
+/// Ground segmentation on a polar grid, for points in any order. It goes outwards along each sector, accepts a cell's
+/// lowest return if the slope to it continues the ground so far, and joins the accepted returns with straight lines.
 /// </summary>
 internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight)
 {
-    /// <summary>The height of a kerb, which the ground may rise or fall by in no distance at all.</summary>
-    private const float Step = 0.1f;
+    /// <summary>In metres. The ground may rise or fall by this much over no distance at all.</summary>
+    private const float KerbHeight = 0.1f;
 
-    /// <summary>A cell whose returns span more height than this holds an object.</summary>
-    private const float UprightSpan = 0.35f;
+    /// <summary>In metres. A step of twice a kerb's height is an object or a reflection, and not the road.</summary>
+    private const float LargeStep = 2 * KerbHeight;
 
-    /// <summary>The change of gradient allowed at or behind an object, where a roof could pass for a hill.</summary>
-    private const float WarySlopeChange = 0.03f;
+    /// <summary>In metres. A lower bump is taken for rough ground, and is never removed.</summary>
+    private const float MinBumpHeight = KerbHeight / 2;
 
-    /// <summary>How far behind an object's face its roof may reach.</summary>
-    private const float RoofLength = 5;
+    /// <summary>In metres. A cell whose returns span more height than this holds an object.</summary>
+    private const float MinObjectSpan = 0.35f;
+
+    /// <summary>The change of gradient allowed at or behind an object, where a roof could look like a hill.</summary>
+    private const float MaxSlopeChangeNearObject = 0.03f;
+
+    /// <summary>In metres. How far behind an object's face its roof may reach.</summary>
+    private const float MaxRoofLength = 5;
 
     /// <summary>
-    /// Past its last return the ground is unknown, so the surface rises by this much a metre for the doubt.
+    /// Added to the gradient beyond a sector's last ground return. The ground there is unknown, and a surface that is
+    /// too low would turn it into obstacles.
     /// </summary>
-    private const float Doubt = 0.01f;
+    private const float ExtrapolationSlopeMargin = 0.01f;
 
-    /// <summary>Returns whose elevations differ by less than this, in radians, come from one beam.</summary>
-    private const float SameBeam = 0.002f;
+    /// <summary>In radians. Returns whose elevation angles differ by less than this come from one beam.</summary>
+    private const float SameBeamAngle = 0.002f;
 
-    /// <summary>The gradient is smoothed over about this many metres.</summary>
-    private const float TrendLength = 4;
+    /// <summary>In metres. The gradient is smoothed over about this distance, so one kerb does not tilt it.</summary>
+    private const float SlopeSmoothingLength = 4;
 
+    /// <summary>The limit of the smoothed gradient, so that it cannot climb an object step by step.</summary>
     private const float MaxSlope = 0.3f;
 
-    /// <summary>The rings (to 13 m) and sectors that the plane beneath the sensor is fitted to.</summary>
-    private const int PlaneRings = 22,
-        PlaneSectorStride = 4;
+    /// <summary>The plane under the sensor is fitted to this many rings, which reach to 13 m.</summary>
+    private const int PlaneRings = 22;
 
-    private static readonly Vec2[] Bearings =
+    /// <summary>The plane has only three unknowns, so one sector in this many is enough.</summary>
+    private const int PlaneSectorStride = 4;
+
+    private static readonly Vec2[] SectorDirections =
     [
         .. Enumerable.Range(0, Sectors).Select(sector => Vec2.Toward((sector + 0.5) * Math.Tau / Sectors)),
     ];
 
-    private readonly Extent[] cells = new Extent[Rings * Sectors];
+    private readonly PolarCell[] cells = new PolarCell[Rings * Sectors];
 
     /// <summary>
-    /// For <see cref="Nowhere"/> and then each cell: the least z, tagged with its range, and the greatest z negated.
+    /// For <see cref="InvalidCell"/> and then each cell: the least z, tagged with its range, and the greatest z
+    /// negated.
     /// </summary>
-    private readonly Vector128<double>[] extremes = new Vector128<double>[1 + Rings * Sectors];
+    private readonly Vector128<double>[] packedExtremes = new Vector128<double>[1 + Rings * Sectors];
 
     public GroundSurface Surface { get; } = new();
 
     public GroundPlane Plane { get; private set; }
 
-    /// <param name="homes">Each point's cell, from <see cref="Locate"/>.</param>
-    public void Estimate(ReadOnlySpan<int> homes, ReadOnlySpan<float> range, ReadOnlySpan<float> z)
+    /// <param name="pointCells">Each point's cell, from <see cref="Locate"/>.</param>
+    public void Estimate(ReadOnlySpan<int> pointCells, ReadOnlySpan<float> ranges, ReadOnlySpan<float> z)
     {
-        FillCells(homes, range, z);
+        FillCells(pointCells, ranges, z);
         Plane = FitPlane();
-        Span<Foothold> path = stackalloc Foothold[Rings + 1];
+        Span<GroundPoint> profile = stackalloc GroundPoint[Rings + 1];
         for (var sector = 0; sector < Sectors; sector++)
         {
-            Draw(sector, path[..Walk(sector, path)]);
+            var count = TraceProfile(sector, profile);
+            WriteProfile(sector, profile[..count]);
         }
 
         Surface.Smooth();
     }
 
     /// <summary>
-    /// A float widened to a double leaves the low 29 bits clear. The range rides there, so that one minimum, with no
-    /// branch to mispredict, keeps the lowest return together with its range.
+    /// A float that is widened to a double leaves the low 29 bits clear. The range is stored there, without its own
+    /// last three bits. One branchless vector minimum then keeps the lowest return, its range, and the highest return.
     /// </summary>
-    private void FillCells(ReadOnlySpan<int> homes, ReadOnlySpan<float> range, ReadOnlySpan<float> z)
+    private void FillCells(ReadOnlySpan<int> pointCells, ReadOnlySpan<float> ranges, ReadOnlySpan<float> z)
     {
         const int DroppedBits = 3;
-        const ulong RangeBits = uint.MaxValue >> DroppedBits;
-        Span<Vector128<double>> least = extremes;
-        least.Fill(Vector128.Create((double)float.MaxValue));
-        for (var i = 0; i < homes.Length; i++)
+        const ulong RangeMask = uint.MaxValue >> DroppedBits;
+        Span<Vector128<double>> minima = packedExtremes;
+        minima.Fill(Vector128.Create((double)float.MaxValue));
+        for (var i = 0; i < pointCells.Length; i++)
         {
-            var tag = Vector128.CreateScalar(range[i]).AsUInt64() >> DroppedBits;
-            var both = Vector128.WidenLower(Vector128.Create(z[i])) ^ Vector128.Create(0.0, -0.0) | tag.AsDouble();
-            ref var extreme = ref least[homes[i] - Nowhere];
-            extreme = Vector128.MinNative(extreme, both);
+            var rangeTag = Vector128.CreateScalar(ranges[i]).AsUInt64() >> DroppedBits;
+            var zAndMinusZ = Vector128.WidenLower(Vector128.Create(z[i])) ^ Vector128.Create(0.0, -0.0);
+            var packed = zAndMinusZ | rangeTag.AsDouble();
+            ref var minimum = ref minima[pointCells[i] - InvalidCell];
+            minimum = Vector128.MinNative(minimum, packed);
         }
 
         for (var i = 0; i < cells.Length; i++)
         {
-            var extreme = least[i - Nowhere];
-            var low = extreme.AsUInt64()[0];
+            var minimum = minima[i - InvalidCell];
+            var lowestBits = minimum.AsUInt64()[0];
             cells[i] = new()
             {
-                Low = (float)BitConverter.UInt64BitsToDouble(low & ~RangeBits),
-                High = (float)-extreme[1],
-                Range = BitConverter.UInt32BitsToSingle((uint)low << DroppedBits),
+                MinZ = (float)BitConverter.UInt64BitsToDouble(lowestBits & ~RangeMask),
+                MaxZ = (float)-minimum[1],
+                Range = BitConverter.UInt32BitsToSingle((uint)lowestBits << DroppedBits),
             };
         }
     }
@@ -106,21 +119,25 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
         var count = 0;
         for (var i = 0; i < PlaneRings * Sectors; i += PlaneSectorStride)
         {
-            if (cells[i] is { IsEmpty: false, IsUpright: false } cell)
+            var cell = cells[i];
+            if (!cell.IsEmpty && !cell.HoldsObject)
             {
-                var place = Bearings[i % Sectors] * cell.Range;
-                points[count++] = ((float)place.X, (float)place.Y, cell.Low);
+                var position = SectorDirections[i % Sectors] * cell.Range;
+                points[count++] = ((float)position.X, (float)position.Y, cell.MinZ);
             }
         }
 
         return GroundPlane.Fit(points[..count], sensorHeight);
     }
 
-    /// <returns>How many footholds the path has.</returns>
-    private int Walk(int sector, Span<Foothold> path)
+    /// <summary>Lists one sector's ground points, outwards from the point under the sensor.</summary>
+    /// <returns>How many there are.</returns>
+    private int TraceProfile(int sector, Span<GroundPoint> profile)
     {
-        path[0] = new(0, (float)Plane.Z, (float)Bearings[sector].Dot(new(Plane.SlopeX, Plane.SlopeY)), (float)Plane.Z);
-        var (last, waryUntil) = (0, 0f);
+        var planeSlope = (float)SectorDirections[sector].Dot(new(Plane.SlopeX, Plane.SlopeY));
+        profile[0] = new(Range: 0, Z: (float)Plane.Z, Slope: planeSlope, SurfaceZ: (float)Plane.Z);
+        var last = 0;
+        var roofEndRange = 0f;
         for (var ring = 0; ring < Rings; ring++)
         {
             ref readonly var cell = ref cells[ring * Sectors + sector];
@@ -129,25 +146,32 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
                 continue;
             }
 
-            while (last > 0 && Disproves(cell, path[last], path[last - 1]))
+            while (last > 0 && ShowsLowObject(cell, profile[last], profile[last - 1]))
             {
                 last--;
             }
 
-            var from = path[last];
-            float gap = cell.Range - from.Range,
-                rise = from.Rise(cell.Range, cell.Low);
-            var open = cell.IsUpright ? 0 : float.MaxNative(0, cell.Range - float.MaxNative(from.Range, waryUntil));
-            var mayRise = Step + open * maxSlopeChange + (gap - open) * WarySlopeChange;
-            var underground = last > 0 && rise < -2 * Step && cell.Low / cell.Range < from.Z / from.Range - SameBeam;
-            if (rise > mayRise)
+            // Only the part of the gap that cannot be a roof is allowed the full change of gradient.
+            var previous = profile[last];
+            var gap = cell.Range - previous.Range;
+            var openFrom = float.MaxNative(previous.Range, roofEndRange);
+            var openGap = cell.HoldsObject ? 0 : float.MaxNative(0, cell.Range - openFrom);
+            var maxRise = KerbHeight + openGap * maxSlopeChange + (gap - openGap) * MaxSlopeChangeNearObject;
+            var rise = previous.RiseTo(cell.Range, cell.MinZ);
+
+            // A lower beam cannot reach farther than a higher one that met the ground, except by a reflection.
+            var isReflection =
+                last > 0 && rise < -LargeStep && cell.MinZ / cell.Range < previous.Z / previous.Range - SameBeamAngle;
+            if (rise > maxRise)
             {
-                waryUntil = cell.Range + RoofLength;
+                roofEndRange = cell.Range + MaxRoofLength;
             }
-            else if (!underground && rise > -Step - gap * maxSlopeChange)
+            else if (!isReflection && rise > -KerbHeight - gap * maxSlopeChange)
             {
-                var slope = Math.Clamp(from.Slope + rise / (gap + TrendLength), -MaxSlope, MaxSlope);
-                (path[++last], waryUntil) = (new(cell.Range, cell.Low, slope, cell.Middle), 0);
+                var slope = Math.Clamp(previous.Slope + rise / (gap + SlopeSmoothingLength), -MaxSlope, MaxSlope);
+                last++;
+                profile[last] = new(cell.Range, cell.MinZ, slope, cell.SurfaceZ);
+                roofEndRange = 0;
             }
         }
 
@@ -155,54 +179,60 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
     }
 
     /// <summary>
-    /// Whether a return shows the last foothold to be a low object: the ground goes on beyond it as it was before.
+    /// Whether a cell shows that the last ground point was a low object: beyond it, the ground continues as before.
     /// </summary>
-    private static bool Disproves(in Extent cell, in Foothold last, in Foothold before)
+    private static bool ShowsLowObject(in PolarCell cell, in GroundPoint last, in GroundPoint beforeLast)
     {
-        var bump = before.Rise(last.Range, last.Z);
-        return bump > Step / 2
-            && Math.Abs(before.Rise(cell.Range, cell.Low)) < bump / 2
-            && (bump > 2 * Step || cell.Low / cell.Range < last.Z / last.Range + SameBeam);
+        var bump = beforeLast.RiseTo(last.Range, last.Z);
+        return bump > MinBumpHeight
+            && Math.Abs(beforeLast.RiseTo(cell.Range, cell.MinZ)) < bump / 2
+            && (bump > LargeStep || cell.MinZ / cell.Range < last.Z / last.Range + SameBeamAngle);
     }
 
-    private void Draw(int sector, ReadOnlySpan<Foothold> path)
+    /// <summary>Interpolates a sector's ground points linearly at the edges of the rings.</summary>
+    private void WriteProfile(int sector, ReadOnlySpan<GroundPoint> profile)
     {
         var edge = 0;
-        for (var i = 0; i < path.Length; i++)
+        for (var i = 0; i < profile.Length; i++)
         {
-            var from = path[i];
-            var (end, slope) =
-                i + 1 < path.Length
-                    ? (path[i + 1].Range, (path[i + 1].Middle - from.Middle) / (path[i + 1].Range - from.Range))
-                    : (float.MaxValue, from.Slope + Doubt);
-            for (; edge <= Rings && EdgeRange(edge) < end; edge++)
+            var from = profile[i];
+            var endRange = float.MaxValue;
+            var slope = from.Slope + ExtrapolationSlopeMargin;
+            if (i + 1 < profile.Length)
             {
-                Surface[edge, sector] = from.Middle + slope * (EdgeRange(edge) - from.Range);
+                var to = profile[i + 1];
+                endRange = to.Range;
+                slope = (to.SurfaceZ - from.SurfaceZ) / (to.Range - from.Range);
+            }
+
+            for (; edge <= Rings && EdgeRange(edge) < endRange; edge++)
+            {
+                Surface[edge, sector] = from.SurfaceZ + slope * (EdgeRange(edge) - from.Range);
             }
         }
     }
 
     /// <summary>The least and greatest z in a cell, and the range of the lowest return.</summary>
-    private struct Extent
+    private struct PolarCell
     {
-        public float Low,
-            High,
-            Range;
+        public float MinZ;
+        public float MaxZ;
+        public float Range;
 
-        public readonly bool IsEmpty => Low > High;
+        public readonly bool IsEmpty => MinZ > MaxZ;
 
-        public readonly bool IsUpright => High - Low > UprightSpan;
+        public readonly bool HoldsObject => MaxZ - MinZ > MinObjectSpan;
 
         /// <summary>
-        /// Grass and gravel scatter returns above the lowest one, so the surface runs through their midst.
+        /// Grass and gravel scatter returns above the lowest one, so the surface runs through the middle of them.
         /// </summary>
-        public readonly float Middle => IsUpright ? Low : Low + float.MinNative((High - Low) / 2, Step);
+        public readonly float SurfaceZ => HoldsObject ? MinZ : MinZ + float.MinNative((MaxZ - MinZ) / 2, KerbHeight);
     }
 
-    /// <summary>A return taken for ground, with the gradient of the ground that leads to it.</summary>
-    private readonly record struct Foothold(float Range, float Z, float Slope, float Middle)
+    /// <summary>A return that was accepted as ground, with the smoothed gradient of the ground up to it.</summary>
+    private readonly record struct GroundPoint(float Range, float Z, float Slope, float SurfaceZ)
     {
-        /// <summary>How far a return lies above where the ground was heading.</summary>
-        public float Rise(float range, float z) => z - Z - Slope * (range - Range);
+        /// <summary>How far a return lies above the ground that is extrapolated from this point.</summary>
+        public float RiseTo(float range, float z) => z - Z - Slope * (range - Range);
     }
 }

@@ -3,113 +3,126 @@ using System.Runtime.CompilerServices;
 
 namespace Tiller.Perception.Segmentation;
 
-/// <summary>The ground's z round the sensor, on a polar grid whose rings widen with range as a LiDAR's do.</summary>
+/// <summary>
+/// An elevation map of the ground around the sensor, on a polar grid. The rings widen with range, as the spacing of a
+/// LiDAR's returns does. Ranges and z are in metres, and bearings in turns.
+/// </summary>
 internal sealed class GroundSurface
 {
     public const int Sectors = 256;
     public const int Rings = 64;
 
-    /// <summary>The cell of a point that is not finite, absurdly far, or at the sensor itself.</summary>
-    public const int Nowhere = -1;
+    /// <summary>The cell of a point that is not finite, impossibly far, or at the sensor itself.</summary>
+    public const int InvalidCell = -1;
 
-    /// <summary>Ring i begins at a range of (i / this)² metres. The last one takes in all that lies beyond.</summary>
+    /// <summary>Ring i begins at a range of (i / this)² metres.</summary>
     private const float RingsPerRootMetre = 6;
 
-    /// <summary>A rise narrower than twice this, in metres, is an object rather than a hill.</summary>
+    /// <summary>Just inside the last ring, which takes all points beyond it too.</summary>
+    private const float MaxRingCoordinate = Rings - 0.001f;
+
+    /// <summary>In metres. A rise narrower than twice this is an object and not a hill.</summary>
     private const float RidgeHalfWidth = 1.0f;
 
-    private const int MinRidgeSectors = 2,
-        MaxRidgeSectors = 12;
+    /// <summary>The least half-width of a ridge, in sectors. It applies far away, where a sector is wide.</summary>
+    private const int MinRidgeSectors = 2;
 
-    /// <summary>At the inner edge of each ring, and the outer edge of the last, ring by ring.</summary>
-    private readonly float[] z = new float[(Rings + 1) * Sectors];
+    /// <summary>The greatest half-width, in sectors. It applies close by, where a metre spans many sectors.</summary>
+    private const int MaxRidgeSectors = 12;
 
-    public ref float this[int edge, int sector] => ref z[edge * Sectors + sector];
+    /// <summary>The z at the inner edge of each ring, and at the outer edge of the last, ring by ring.</summary>
+    private readonly float[] elevations = new float[(Rings + 1) * Sectors];
+
+    public ref float this[int edge, int sector] => ref elevations[edge * Sectors + sector];
 
     public static float EdgeRange(int edge) => edge * edge * (1 / (RingsPerRootMetre * RingsPerRootMetre));
 
     /// <summary>
-    /// Finds each point's cell (its ring times <see cref="Sectors"/>, plus its sector) and how far across that ring it
-    /// lies.
+    /// Finds each point's cell (its ring times <see cref="Sectors"/>, plus its sector), and how far across that ring it
+    /// lies, from 0 to 1.
     /// </summary>
     public static void Locate(
-        ReadOnlySpan<float> range,
-        ReadOnlySpan<float> turn,
+        ReadOnlySpan<float> ranges,
+        ReadOnlySpan<float> bearings,
         ReadOnlySpan<float> z,
         Span<int> cells,
         Span<float> fractions
     )
     {
         var i = 0;
-        for (; i <= range.Length - Vector<float>.Count; i += Vector<float>.Count)
+        for (; i <= ranges.Length - Vector<float>.Count; i += Vector<float>.Count)
         {
-            Locate(new(range[i..]), new(turn[i..]), new(z[i..]), out var fraction).CopyTo(cells[i..]);
+            Locate(new(ranges[i..]), new(bearings[i..]), new(z[i..]), out var fraction).CopyTo(cells[i..]);
             fraction.CopyTo(fractions[i..]);
         }
 
-        for (; i < range.Length; i++)
+        for (; i < ranges.Length; i++)
         {
-            cells[i] = Locate(new(range[i]), new(turn[i]), new(z[i]), out var fraction)[0];
+            cells[i] = Locate(new(ranges[i]), new(bearings[i]), new(z[i]), out var fraction)[0];
             fractions[i] = fraction[0];
         }
     }
 
     /// <summary>Replaces each point's fraction of its ring with its height above the ground.</summary>
-    public void ToHeights(ReadOnlySpan<int> cells, ReadOnlySpan<float> pointZ, Span<float> fractions)
+    public void ToHeights(ReadOnlySpan<int> cells, ReadOnlySpan<float> z, Span<float> fractions)
     {
-        var surface = z;
+        // A local, so that the loop does not load the field again after each store.
+        var surface = elevations;
         for (var i = 0; i < cells.Length; i++)
         {
-            fractions[i] = pointZ[i] - InCell(surface, cells[i], fractions[i]);
+            fractions[i] = z[i] - Interpolate(surface, cells[i], fractions[i]);
         }
     }
 
-    public float At(float range, float turn) =>
-        InCell(z, Locate(new(range), new(turn), Vector<float>.Zero, out var fraction)[0], fraction[0]);
+    public float ElevationAt(float range, float bearing)
+    {
+        var cell = Locate(new(range), new(bearing), Vector<float>.Zero, out var fraction);
+        return Interpolate(elevations, cell[0], fraction[0]);
+    }
 
-    public void Fill(float level) => Array.Fill(z, level);
+    public void Fill(float elevation) => Array.Fill(elevations, elevation);
 
-    public void CopyTo(GroundSurface other) => z.CopyTo(other.z, 0);
+    public void CopyTo(GroundSurface other) => elevations.CopyTo(other.elevations, 0);
 
     /// <summary>
-    /// Cuts narrow ridges down to their neighbours (a morphological opening along each ring). Along one bearing, a box
-    /// that a single beam hits looks like a gentle slope; only the ground to either side gives it away.
-    /// Then fills narrow troughs (a closing), which are the shadows of objects on rising ground.
+    /// A morphological opening and then a closing, along each ring. The opening removes narrow ridges: along one
+    /// bearing, a box that a single beam hits looks like a gentle slope, and only the ground beside it shows that it is
+    /// not. The closing fills narrow troughs, which are the shadows of objects on rising ground.
     /// </summary>
     public void Smooth()
     {
-        Span<float> wrapped = stackalloc float[Sectors + 2 * (MaxRidgeSectors + MinRidgeSectors)];
+        Span<float> padded = stackalloc float[Sectors + 2 * (MaxRidgeSectors + MinRidgeSectors)];
         for (var edge = 1; edge <= Rings; edge++)
         {
-            var reach = Math.Clamp(
-                (int)(RidgeHalfWidth * Sectors / (MathF.Tau * EdgeRange(edge))),
-                MinRidgeSectors,
-                MaxRidgeSectors
-            );
-            var ring = z.AsSpan(edge * Sectors, Sectors);
-            Spread(ring, wrapped, reach, lowest: true);
-            Spread(ring, wrapped, reach + MinRidgeSectors, lowest: false);
-            Spread(ring, wrapped, MinRidgeSectors, lowest: true);
+            var ridgeSectors = (int)(RidgeHalfWidth * Sectors / (MathF.Tau * EdgeRange(edge)));
+            var radius = Math.Clamp(ridgeSectors, MinRidgeSectors, MaxRidgeSectors);
+            var ring = elevations.AsSpan(edge * Sectors, Sectors);
+
+            // The opening's dilation and the closing's are done as one.
+            ErodeOrDilate(ring, padded, radius, erode: true);
+            ErodeOrDilate(ring, padded, radius + MinRidgeSectors, erode: false);
+            ErodeOrDilate(ring, padded, MinRidgeSectors, erode: true);
         }
     }
 
-    /// <returns>NaN for <see cref="Nowhere"/>.</returns>
+    /// <returns>NaN for <see cref="InvalidCell"/>.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float InCell(float[] z, int cell, float fraction) =>
-        cell == Nowhere ? float.NaN : z[cell] + (z[cell + Sectors] - z[cell]) * fraction;
+    private static float Interpolate(float[] z, int cell, float fraction) =>
+        cell == InvalidCell ? float.NaN : z[cell] + (z[cell + Sectors] - z[cell]) * fraction;
 
-    private static void Spread(Span<float> ring, Span<float> wrapped, int reach, bool lowest)
+    /// <summary>Replaces each value with the least, or the greatest, within a radius of that many sectors.</summary>
+    private static void ErodeOrDilate(Span<float> ring, Span<float> padded, int radius, bool erode)
     {
-        ring[^reach..].CopyTo(wrapped);
-        ring.CopyTo(wrapped[reach..]);
-        ring[..reach].CopyTo(wrapped[(reach + Sectors)..]);
+        ring[^radius..].CopyTo(padded);
+        ring.CopyTo(padded[radius..]);
+        ring[..radius].CopyTo(padded[(radius + Sectors)..]);
         for (var sector = 0; sector < Sectors; sector += Vector<float>.Count)
         {
-            var extreme = new Vector<float>(wrapped[sector..]);
-            for (var shift = 1; shift <= 2 * reach; shift++)
+            var extreme = new Vector<float>(padded[sector..]);
+            for (var shift = 1; shift <= 2 * radius; shift++)
             {
-                var next = new Vector<float>(wrapped[(sector + shift)..]);
-                extreme = lowest ? Vector.MinNative(extreme, next) : Vector.MaxNative(extreme, next);
+                var next = new Vector<float>(padded[(sector + shift)..]);
+                extreme = erode ? Vector.MinNative(extreme, next) : Vector.MaxNative(extreme, next);
             }
 
             extreme.CopyTo(ring[sector..]);
@@ -119,18 +132,23 @@ internal sealed class GroundSurface
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<int> Locate(
         Vector<float> range,
-        Vector<float> turn,
+        Vector<float> bearing,
         Vector<float> z,
         out Vector<float> fraction
     )
     {
-        var ring = Vector.MinNative(Vector.SquareRoot(range) * RingsPerRootMetre, new Vector<float>(Rings - 0.001f));
-        var whole = Vector.ConvertToInt32Native(ring);
-        var sector = Vector.ConvertToInt32Native(turn * Sectors) & new Vector<int>(Sectors - 1);
-        var usable =
+        var ringCoordinate = Vector.MinNative(
+            Vector.SquareRoot(range) * RingsPerRootMetre,
+            new Vector<float>(MaxRingCoordinate)
+        );
+        var ring = Vector.ConvertToInt32Native(ringCoordinate);
+        var sector = Vector.ConvertToInt32Native(bearing * Sectors) & new Vector<int>(Sectors - 1);
+
+        // Both comparisons are false for NaN.
+        var isValid =
             Vector.GreaterThan(range, Vector<float>.Zero)
             & Vector.LessThan(range + Vector.Abs(z), new Vector<float>(Polar.MaxRange));
-        fraction = ring - Vector.ConvertToSingle(whole);
-        return Vector.ConditionalSelect(usable, whole * Sectors + sector, new Vector<int>(Nowhere));
+        fraction = ringCoordinate - Vector.ConvertToSingle(ring);
+        return Vector.ConditionalSelect(isValid, ring * Sectors + sector, new Vector<int>(InvalidCell));
     }
 }

@@ -4,141 +4,152 @@ using Tiller.Perception.Buffers;
 
 namespace Tiller.Perception.Segmentation;
 
-/// <summary>A square cell that holds points: its run of <see cref="PointGrid.Points"/>, and their bounds.</summary>
+/// <summary>A square cell that holds points: its range of <see cref="PointGrid.Points"/>, and their bounds.</summary>
 internal struct GridCell
 {
-    public int Key,
-        Start,
-        Count;
+    public int Key;
+    public int Start;
+    public int Count;
     public AxisAlignedBox Bounds;
 
     public readonly int End => Start + Count;
 }
 
-/// <summary>Points sorted into square cells, in time that is linear in the points whatever the grid's size.</summary>
+/// <summary>
+/// A uniform grid for neighbour searches. It is filled by a counting sort, so the time is linear in the number of
+/// points and does not depend on the grid's size.
+/// </summary>
 internal sealed class PointGrid
 {
-    /// <summary>Empty cells round the edge, so that neighbours need no bounds test.</summary>
-    private const int Border = 3;
+    /// <summary>Empty cells around the edge, so that looking up a neighbour needs no bounds test.</summary>
+    private const int BorderCells = 3;
 
-    private readonly double cellsPerMetre,
-        offset;
+    private readonly double cellsPerMetre;
+
+    /// <summary>The row and the column of the origin.</summary>
+    private readonly double originCell;
 
     private readonly int[] slots;
     private readonly ScratchBuffer<GridCell> cells = new();
-    private readonly ScratchBuffer<int> keys = new(),
-        ranks = new(),
-        usedKeys = new(),
-        source = new();
+    private readonly ScratchBuffer<int> pointKeys = new();
+    private readonly ScratchBuffer<int> pointRanks = new();
+    private readonly ScratchBuffer<int> occupiedKeys = new();
+    private readonly ScratchBuffer<int> inputIndices = new();
     private readonly ScratchBuffer<Vector2> points = new();
 
-    /// <param name="reach">No coordinate is larger than this.</param>
-    public PointGrid(double cellSize, double reach)
+    /// <param name="cellSize">In metres.</param>
+    /// <param name="maxCoordinate">No x or y is larger than this in magnitude, in metres.</param>
+    public PointGrid(double cellSize, double maxCoordinate)
     {
         cellsPerMetre = 1 / cellSize;
-        offset = Math.Ceiling(reach * cellsPerMetre) + Border;
-        Width = 2 * (int)offset + 1;
+        originCell = Math.Ceiling(maxCoordinate * cellsPerMetre) + BorderCells;
+        Width = 2 * (int)originCell + 1;
         slots = new int[Width * Width];
     }
 
-    /// <summary>A cell's key is its row times this, plus its column.</summary>
+    /// <summary>In cells. A cell's key is its row times this, plus its column.</summary>
     public int Width { get; }
 
+    /// <summary>Only those that hold points.</summary>
     public ReadOnlySpan<GridCell> Cells => cells.Span;
 
-    /// <summary>Cell by cell.</summary>
+    /// <summary>Sorted by cell.</summary>
     public ReadOnlySpan<Vector2> Points => points.Span;
 
-    /// <summary>Where each sorted point stood in the input.</summary>
-    public ReadOnlySpan<int> Source => source.Span;
+    /// <summary>For each sorted point, its index in the input.</summary>
+    public ReadOnlySpan<int> InputIndices => inputIndices.Span;
 
     /// <summary>
     /// For each key, one more than its cell's index in <see cref="Cells"/>, or zero where there are no points.
     /// </summary>
     public ReadOnlySpan<int> Slots => slots;
 
-    /// <param name="chosen">The indices of the points to take.</param>
-    public void Fill(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> chosen)
+    /// <param name="selected">The indices of the points to take.</param>
+    public void Fill(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> selected)
     {
         foreach (ref readonly var cell in Cells)
         {
             slots[cell.Key] = 0;
         }
 
-        // A counting sort, in which each slot holds first its cell's count, then its start, and only then its index.
-        FindKeys(x, y, chosen);
-        var used = CountPoints();
-        var made = cells.Resize(used.Length);
-        for (int c = 0, start = 0; c < made.Length; start += made[c++].Count)
+        // During the sort, each slot holds first its cell's count, then its start, and at last its index.
+        FindKeys(x, y, selected);
+        var keys = CountPoints();
+        var newCells = cells.Resize(keys.Length);
+        var start = 0;
+        for (var c = 0; c < newCells.Length; c++)
         {
-            made[c] = new()
+            var count = slots[keys[c]];
+            newCells[c] = new()
             {
-                Key = used[c],
+                Key = keys[c],
                 Start = start,
-                Count = slots[used[c]],
+                Count = count,
             };
-            slots[used[c]] = start;
+            slots[keys[c]] = start;
+            start += count;
         }
 
-        Place(x, y, chosen);
+        SortPoints(x, y, selected);
         var sorted = Points;
-        for (var c = 0; c < made.Length; c++)
+        for (var c = 0; c < newCells.Length; c++)
         {
-            made[c].Bounds = AxisAlignedBox.Around(sorted.Slice(made[c].Start, made[c].Count));
-            slots[made[c].Key] = c + 1;
+            newCells[c].Bounds = AxisAlignedBox.Around(sorted.Slice(newCells[c].Start, newCells[c].Count));
+            slots[newCells[c].Key] = c + 1;
         }
     }
 
-    private void FindKeys(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> chosen)
+    private void FindKeys(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> selected)
     {
-        var key = keys.Resize(chosen.Length);
-        var (scale, shift, width) = (
-            Vector128.Create(cellsPerMetre),
-            Vector128.Create(offset),
-            Vector128.Create(1.0, Width)
-        );
-        for (var i = 0; i < chosen.Length; i++)
+        var keys = pointKeys.Resize(selected.Length);
+        var scale = Vector128.Create(cellsPerMetre);
+        var origin = Vector128.Create(originCell);
+        var strides = Vector128.Create(1.0, Width);
+        for (var i = 0; i < selected.Length; i++)
         {
-            var columnAndRow = Vector128.Floor(
-                Vector128.WidenLower(new Vector2(x[chosen[i]], y[chosen[i]]).AsVector128Unsafe()) * scale + shift
-            );
-            key[i] = double.ConvertToIntegerNative<int>(Vector128.Sum(columnAndRow * width));
+            var point = Vector128.WidenLower(new Vector2(x[selected[i]], y[selected[i]]).AsVector128Unsafe());
+            var columnAndRow = Vector128.Floor(point * scale + origin);
+            keys[i] = double.ConvertToIntegerNative<int>(Vector128.Sum(columnAndRow * strides));
         }
     }
 
-    /// <summary>Gives each point its rank within its cell.</summary>
+    /// <summary>Counts each cell's points, and gives each point its rank within its cell.</summary>
     /// <returns>The keys of the cells that hold points.</returns>
     private Span<int> CountPoints()
     {
-        Span<int> key = keys.Span,
-            counts = slots,
-            rank = ranks.Resize(key.Length),
-            used = usedKeys.Resize(key.Length);
-        var count = 0;
-        for (var i = 0; i < key.Length; i++)
+        var keys = pointKeys.Span;
+        Span<int> counts = slots;
+        var ranks = pointRanks.Resize(keys.Length);
+        var occupied = occupiedKeys.Resize(keys.Length);
+        var occupiedCount = 0;
+        for (var i = 0; i < keys.Length; i++)
         {
-            // Without a branch: whether a point opens a new cell is hard to predict.
-            var before = rank[i] = counts[key[i]]++;
-            used[count] = key[i];
-            count += before == 0 ? 1 : 0;
+            ref var count = ref counts[keys[i]];
+            var rank = count;
+            count = rank + 1;
+            ranks[i] = rank;
+
+            // Branchless: whether a point is the first of its cell is hard to predict.
+            occupied[occupiedCount] = keys[i];
+            occupiedCount += rank == 0 ? 1 : 0;
         }
 
-        return used[..count];
+        return occupied[..occupiedCount];
     }
 
-    private void Place(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> chosen)
+    private void SortPoints(ReadOnlySpan<float> x, ReadOnlySpan<float> y, ReadOnlySpan<int> selected)
     {
-        Span<int> key = keys.Span,
-            starts = slots,
-            rank = ranks.Span,
-            from = source.Resize(chosen.Length);
-        var sorted = points.Resize(chosen.Length);
-        for (var i = 0; i < chosen.Length; i++)
+        var keys = pointKeys.Span;
+        Span<int> starts = slots;
+        var ranks = pointRanks.Span;
+        var indices = inputIndices.Resize(selected.Length);
+        var sorted = points.Resize(selected.Length);
+        for (var i = 0; i < selected.Length; i++)
         {
-            int at = starts[key[i]] + rank[i],
-                point = chosen[i];
-            from[at] = point;
-            sorted[at] = new(x[point], y[point]);
+            var destination = starts[keys[i]] + ranks[i];
+            var point = selected[i];
+            indices[destination] = point;
+            sorted[destination] = new(x[point], y[point]);
         }
     }
 }

@@ -6,13 +6,13 @@ using Tiller.Perception.Shapes;
 namespace Tiller.Perception.Segmentation;
 
 /// <summary>
-/// What one sweep shows, in its own frame and with no memory: <see cref="FindGround"/>, then
-/// <see cref="FindClusters"/>, then if wanted <see cref="FindShapes"/>. The per-point results are in input order and
-/// last until the next sweep.
+/// Segments one scan, in its own frame and with no memory of earlier scans. Call <see cref="FindGround"/>, then
+/// <see cref="FindClusters"/>, then optionally <see cref="FindShapes"/>. The results for each point are in input order,
+/// and are valid until the next scan.
 /// </summary>
-/// <param name="sensorHeight">Estimated from each sweep when null.</param>
-/// <param name="ceiling">Returns higher than this above the ground are left out.</param>
-/// <param name="planar">A level ring sees no ground, so every return is an obstacle.</param>
+/// <param name="sensorHeight">In metres. Estimated from each scan when null.</param>
+/// <param name="ceiling">In metres above the ground. Higher returns are left out.</param>
+/// <param name="planar">A planar LiDAR sees no ground, so every return is an obstacle.</param>
 internal sealed class ScanSegmenter(
     PerceptionSettings settings,
     double? sensorHeight = null,
@@ -23,25 +23,34 @@ internal sealed class ScanSegmenter(
     /// <summary>The label of a point that DBSCAN was not given: ground, overhead, out of range or not finite.</summary>
     public const int LeftOut = -2;
 
-    private readonly GroundEstimator estimator = new((float)settings.MaxSlopeChange, sensorHeight);
+    /// <summary>
+    /// The size of a downsampling cell, as a share of the shapes' resolution. Its diagonal is then about one
+    /// resolution, which bounds how far a dropped point lies from the kept one.
+    /// </summary>
+    private const double DownsamplingShare = 0.75;
+
+    /// <summary>A compact shape that is wider than this share of the vehicle is taken for a car.</summary>
+    private const double MinCarWidthShare = 0.5;
+
+    private readonly GroundEstimator groundEstimator = new((float)settings.MaxSlopeChange, sensorHeight);
     private readonly Dbscan dbscan = new(settings.ClusterRadius, settings.ClusterPoints, settings.Range);
-    private readonly ScratchBuffer<float> ranges = new(),
-        turns = new(),
-        heights = new();
-    private readonly ScratchBuffer<bool> ground = new();
-    private readonly ScratchBuffer<int> cells = new(),
-        candidates = new(),
-        labels = new();
-    private readonly GridDownsampler thinner = new((float)settings.Range);
+    private readonly GridDownsampler downsampler = new((float)settings.Range);
+    private readonly ScratchBuffer<float> rangeBuffer = new();
+    private readonly ScratchBuffer<float> bearingBuffer = new();
+    private readonly ScratchBuffer<float> heightBuffer = new();
+    private readonly ScratchBuffer<int> cellBuffer = new();
+    private readonly ScratchBuffer<bool> groundFlags = new();
+    private readonly ScratchBuffer<int> obstaclePoints = new();
+    private readonly ScratchBuffer<int> labels = new();
 
-    public GroundSurface Surface => estimator.Surface;
+    public GroundSurface Surface => groundEstimator.Surface;
 
-    public double SensorHeight => sensorHeight ?? -estimator.Plane.Z;
+    public double SensorHeight => sensorHeight ?? -groundEstimator.Plane.Z;
 
-    public ReadOnlySpan<bool> IsGround => ground.Span;
+    public ReadOnlySpan<bool> IsGround => groundFlags.Span;
 
-    /// <summary>Above the ground beneath each point.</summary>
-    public ReadOnlySpan<float> Heights => heights.Span;
+    /// <summary>In metres above the ground under each point.</summary>
+    public ReadOnlySpan<float> Heights => heightBuffer.Span;
 
     /// <summary>A cluster, <see cref="Dbscan.Noise"/> or <see cref="LeftOut"/>.</summary>
     public ReadOnlySpan<int> Labels => labels.Span;
@@ -52,53 +61,54 @@ internal sealed class ScanSegmenter(
 
     public void FindGround(Sweep sweep)
     {
-        Span<float> range = ranges.Resize(sweep.Count),
-            turn = turns.Resize(sweep.Count),
-            height = heights.Resize(sweep.Count),
-            z = sweep.Z;
-        Polar.Convert(sweep.X, sweep.Y, range, turn);
+        var ranges = rangeBuffer.Resize(sweep.Count);
+        var bearings = bearingBuffer.Resize(sweep.Count);
+        var heights = heightBuffer.Resize(sweep.Count);
+        var cells = cellBuffer.Resize(sweep.Count);
+        var z = sweep.Z;
+        Polar.Convert(sweep.X, sweep.Y, ranges, bearings);
 
-        // Each height's place first holds how far across its ring the point lies.
-        var cell = cells.Resize(sweep.Count);
-        GroundSurface.Locate(range, turn, z, cell, height);
+        // To save a buffer, the heights first hold how far across its ring each point lies.
+        GroundSurface.Locate(ranges, bearings, z, cells, fractions: heights);
         if (planar)
         {
             Surface.Fill((float)-SensorHeight);
         }
         else
         {
-            estimator.Estimate(cell, range, z);
+            groundEstimator.Estimate(cells, ranges, z);
         }
 
-        Surface.ToHeights(cell, z, height);
-        var band = new HeightFilter(
-            planar ? float.MinValue : (float)settings.GroundTolerance,
-            (float)ceiling,
-            (float)settings.Range
-        );
-        candidates.Truncate(band.Apply(height, range, ground.Resize(sweep.Count), candidates.Resize(sweep.Count)));
+        Surface.ToHeights(cells, z, heights);
+
+        var floor = planar ? float.MinValue : (float)settings.GroundTolerance;
+        var filter = new HeightFilter(floor, (float)ceiling, (float)settings.Range);
+        var count = filter.Apply(heights, ranges, groundFlags.Resize(sweep.Count), obstaclePoints.Resize(sweep.Count));
+        obstaclePoints.Truncate(count);
     }
 
     public void FindClusters(Sweep sweep)
     {
         labels.Resize(sweep.Count).Fill(LeftOut);
-        dbscan.Run(sweep.X, sweep.Y, candidates.Span, labels.Span);
+        dbscan.Run(sweep.X, sweep.Y, obstaclePoints.Span, labels.Span);
     }
 
     /// <summary>
     /// The clusters as convex shapes, each with its cluster's label as its id: one for a compact cluster, several for
     /// any other, and none for one that lies inside a car's box.
     /// </summary>
-    /// <param name="vehicleWidth">Sets how closely the pieces hug the points.</param>
+    /// <param name="vehicleWidth">In metres. Sets how closely the shapes follow the points.</param>
     public List<Obstacle> FindShapes(Sweep sweep, double vehicleWidth)
     {
-        var outliner = new ConvexDecomposer(vehicleWidth);
+        var decomposer = new ConvexDecomposer(vehicleWidth);
+        var cellSize = decomposer.Resolution * DownsamplingShare;
         List<Obstacle> shapes = new(2 * ClusterCount);
         List<int> cars = [];
         for (var cluster = 0; cluster < ClusterCount; cluster++)
         {
-            var points = thinner.Thin(sweep.X, sweep.Y, Heights, Members(cluster), outliner.Resolution * 0.75);
-            if (outliner.AddShapes(cluster, points, default, shapes) && shapes[^1].Box.Width > vehicleWidth / 2)
+            var points = downsampler.Downsample(sweep.X, sweep.Y, Heights, Members(cluster), cellSize);
+            var isCompact = decomposer.AddShapes(cluster, points, viewpoint: default, shapes);
+            if (isCompact && shapes[^1].Box.Width > vehicleWidth * MinCarWidthShare)
             {
                 cars.Add(shapes.Count - 1);
             }

@@ -7,11 +7,11 @@ namespace Tiller.Perception.Settings;
 /// </summary>
 internal sealed record PerceptionSettings
 {
-    /// <summary>How far from the sensor obstacles are looked for and remembered.</summary>
+    /// <summary>How far from the sensor obstacles are looked for and remembered, in metres.</summary>
     [Range(2.0, 150)]
     public required double Range { get; init; }
 
-    /// <summary>A return no higher than this above the ground is ground.</summary>
+    /// <summary>A return no higher than this above the ground is ground, in metres.</summary>
     [Range(0.02, 1)]
     public required double GroundTolerance { get; init; }
 
@@ -19,11 +19,11 @@ internal sealed record PerceptionSettings
     [Range(0.01, 1)]
     public required double MaxSlopeChange { get; init; }
 
-    /// <summary>What is more than this above the vehicle's roof is no obstacle.</summary>
+    /// <summary>What is more than this above the vehicle's roof is no obstacle, in metres.</summary>
     [Range(0.0, 10)]
     public required double Headroom { get; init; }
 
-    /// <summary>DBSCAN's eps, in x and y.</summary>
+    /// <summary>DBSCAN's eps, in x and y, in metres.</summary>
     [Range(0.1, 2)]
     public required double ClusterRadius { get; init; }
 

@@ -7,20 +7,28 @@ internal readonly record struct Bounds(Vec2 Min, Vec2 Max)
 {
     public Vec2 Size => Max - Min;
 
+    public double Diagonal => Size.Length;
+
     public Vec2 Centre => (Min + Max) / 2;
 
+    /// <summary>Along the axes of the points' own frame.</summary>
+    public static Bounds Of(ReadOnlySpan<Vec2> points) => Of(points, new(1, 0));
+
+    /// <param name="axis">A unit vector.</param>
     public static Bounds Of(ReadOnlySpan<Vec2> points, Vec2 axis)
     {
-        double minX = double.MaxValue,
-            minY = double.MaxValue,
-            maxX = double.MinValue,
-            maxY = double.MinValue;
+        var minX = double.MaxValue;
+        var minY = double.MaxValue;
+        var maxX = double.MinValue;
+        var maxY = double.MinValue;
         foreach (var point in points)
         {
-            double x = axis.X * point.X + axis.Y * point.Y,
-                y = axis.X * point.Y - axis.Y * point.X;
-            (minX, maxX) = (double.MinNative(minX, x), double.MaxNative(maxX, x));
-            (minY, maxY) = (double.MinNative(minY, y), double.MaxNative(maxY, y));
+            var x = axis.X * point.X + axis.Y * point.Y;
+            var y = axis.X * point.Y - axis.Y * point.X;
+            minX = double.MinNative(minX, x);
+            maxX = double.MaxNative(maxX, x);
+            minY = double.MinNative(minY, y);
+            maxY = double.MaxNative(maxY, y);
         }
 
         return new(new(minX, minY), new(maxX, maxY));

@@ -4,11 +4,16 @@ using Tiller.Core.Geometry;
 namespace Tiller.Perception.Shapes;
 
 /// <summary>
-/// A place where something stands, with the least and greatest height above the ground at which it was hit.
+/// A 2.5-D point that stands for all returns in one grid cell: a position, and the least and greatest height of those
+/// returns, in metres above the ground.
 /// </summary>
-/// <param name="Tag">The caller's own, to recognise a spot after reordering.</param>
-internal record struct CellPoint(Vec2 Position, float Low, float High, int Tag = 0)
+/// <param name="Tag">For the caller's use. It stays with the point when points are reordered.</param>
+internal record struct CellPoint(Vec2 Position, float Bottom, float Top, int Tag = 0)
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Cover(float low, float high) => (Low, High) = (float.MinNative(Low, low), float.MaxNative(High, high));
+    public void IncludeHeights(float bottom, float top)
+    {
+        Bottom = float.MinNative(Bottom, bottom);
+        Top = float.MaxNative(Top, top);
+    }
 }

@@ -3,93 +3,100 @@ using Tiller.Perception.Buffers;
 namespace Tiller.Perception.Shapes;
 
 /// <summary>
-/// Keeps one point for each small square, as those up a wall share one. A cluster lists near points together, so
-/// remembering the latest squares in a little table finds almost every repeat.
+/// A 2-D voxel grid filter: it keeps one point for each square cell, with the heights of all the cell's points. A
+/// cluster lists near points together, so a small direct-mapped cache of the latest cells finds almost every repeat.
 /// </summary>
-/// <param name="reach">No coordinate is larger than this.</param>
-internal sealed class GridDownsampler(float reach)
+/// <param name="maxCoordinate">No x or y is larger than this in magnitude, in metres.</param>
+internal sealed class GridDownsampler(float maxCoordinate)
 {
     /// <summary>
-    /// A square's key is its row times this, plus its column. The eight puts rows eight places apart in the table.
+    /// A cell's key is its row times this, plus its column. Adding 8 puts adjacent rows 8 entries apart in the cache.
     /// </summary>
     private const int RowStride = (1 << 15) + 8;
-    private const int TableSize = 64;
 
-    private readonly ScratchBuffer<int> homes = new(),
-        firsts = new();
-    private readonly ScratchBuffer<CellPoint> spots = new();
+    /// <summary>Holds a block of 8 by 8 cells. It must be a power of two.</summary>
+    private const int CacheSize = 64;
 
-    /// <returns>Lasts until the next call.</returns>
-    public Span<CellPoint> Thin(
+    private readonly ScratchBuffer<int> cellBuffer = new();
+    private readonly ScratchBuffer<int> firstPointBuffer = new();
+    private readonly ScratchBuffer<CellPoint> output = new();
+
+    /// <returns>Valid until the next call.</returns>
+    public Span<CellPoint> Downsample(
         ReadOnlySpan<float> x,
         ReadOnlySpan<float> y,
-        ReadOnlySpan<float> height,
+        ReadOnlySpan<float> heights,
         ReadOnlySpan<int> members,
-        double squareSize
+        double cellSize
     )
     {
-        Span<int> home = homes.Resize(members.Length),
-            first = firsts.Resize(members.Length);
-        FindSquares(x, y, members, (float)(1 / squareSize), reach + 1, home);
-        var kept = spots.Resize(NumberSquares(members, home, first));
-        for (var i = 0; i < kept.Length; i++)
+        var cells = cellBuffer.Resize(members.Length);
+        var firstPoints = firstPointBuffer.Resize(members.Length);
+
+        // The offset makes every key positive, so that none matches an empty entry of the cache.
+        FindKeys(x, y, members, (float)(1 / cellSize), offset: maxCoordinate + 1, cells);
+        var cellCount = NumberCells(members, cells, firstPoints);
+        var points = output.Resize(cellCount);
+        for (var i = 0; i < points.Length; i++)
         {
-            kept[i] = new(new(x[first[i]], y[first[i]]), float.MaxValue, float.MinValue);
+            points[i] = new(new(x[firstPoints[i]], y[firstPoints[i]]), float.MaxValue, float.MinValue);
         }
 
-        Cover(height, members, home, kept);
-        return kept;
+        AddHeights(heights, members, cells, points);
+        return points;
     }
 
-    private static void FindSquares(
+    private static void FindKeys(
         ReadOnlySpan<float> x,
         ReadOnlySpan<float> y,
         ReadOnlySpan<int> members,
-        float scale,
-        float shift,
+        float cellsPerMetre,
+        float offset,
         Span<int> keys
     )
     {
         for (var i = 0; i < members.Length; i++)
         {
             var point = members[i];
-            keys[i] =
-                float.ConvertToIntegerNative<int>((y[point] + shift) * scale) * RowStride
-                + float.ConvertToIntegerNative<int>((x[point] + shift) * scale);
+            var row = float.ConvertToIntegerNative<int>((y[point] + offset) * cellsPerMetre);
+            var column = float.ConvertToIntegerNative<int>((x[point] + offset) * cellsPerMetre);
+            keys[i] = row * RowStride + column;
         }
     }
 
-    /// <summary>Replaces each key with its spot's index, and notes each spot's first point.</summary>
-    /// <returns>How many spots there are.</returns>
-    private static int NumberSquares(ReadOnlySpan<int> members, Span<int> keys, Span<int> first)
+    /// <summary>Replaces each key with its cell's index, and notes each cell's first point.</summary>
+    /// <returns>How many cells there are.</returns>
+    private static int NumberCells(ReadOnlySpan<int> members, Span<int> keys, Span<int> firstPoints)
     {
-        Span<(int Key, int Spot)> latest = stackalloc (int, int)[TableSize];
+        Span<(int Key, int Index)> cache = stackalloc (int, int)[CacheSize];
         var count = 0;
         for (var i = 0; i < members.Length; i++)
         {
-            // Without a branch: whether a point opens a new square is hard to predict.
-            ref var square = ref latest[keys[i] & (TableSize - 1)];
-            var opens = square.Key != keys[i] ? 1 : 0;
-            square.Key = keys[i];
-            keys[i] = square.Spot += (count - square.Spot) & -opens;
-            first[count] = members[i];
-            count += opens;
+            // Branchless, because a miss is hard to predict. On a miss the mask is all ones, and the index is count.
+            ref var entry = ref cache[keys[i] & (CacheSize - 1)];
+            var miss = entry.Key != keys[i] ? 1 : 0;
+            var index = entry.Index + ((count - entry.Index) & -miss);
+            entry.Key = keys[i];
+            entry.Index = index;
+            keys[i] = index;
+            firstPoints[count] = members[i];
+            count += miss;
         }
 
         return count;
     }
 
-    private static void Cover(
-        ReadOnlySpan<float> height,
+    private static void AddHeights(
+        ReadOnlySpan<float> heights,
         ReadOnlySpan<int> members,
-        ReadOnlySpan<int> home,
-        Span<CellPoint> kept
+        ReadOnlySpan<int> cells,
+        Span<CellPoint> points
     )
     {
         for (var i = 0; i < members.Length; i++)
         {
-            var above = height[members[i]];
-            kept[home[i]].Cover(above, above);
+            var height = heights[members[i]];
+            points[cells[i]].IncludeHeights(height, height);
         }
     }
 }

@@ -4,36 +4,39 @@ using Tiller.Core.Geometry;
 namespace Tiller.Perception.Shapes;
 
 /// <summary>
-/// Boxes an object so that the most spots lie on faces parallel to the box's sides. A car's corners are round and its
-/// mirrors stick out, so its hull alone often suggests a box that lies askew.
+/// Search-based L-shape fitting. It tries a fixed set of headings, and takes the one at which the points lie closest to
+/// faces that are parallel to the box's sides. A car's corners are round and its mirrors stick out, so its hull alone
+/// often gives a box with a wrong heading.
 /// </summary>
 internal static class LShapeFit
 {
     /// <summary>
-    /// The headings tried in a quarter turn. Each has a vector lane to itself, so the vectors' width changes nothing.
+    /// The headings tried in a quarter turn. Each has its own vector lane, so the result does not depend on the vector
+    /// width.
     /// </summary>
     public const int Headings = 64;
 
-    /// <summary>A spot this many metres from a face counts half as much as one on it.</summary>
+    /// <summary>In metres. A point this far from a face scores half as much as one on it.</summary>
     public const float HalfWeightDepth = 0.1f;
 
     /// <summary>
-    /// A face lies at the mean depth of the spots within this many metres of a side, as a mirror holds the side off.
+    /// In metres. A face lies at the mean depth of the points within this distance of a side of the box, because a
+    /// mirror keeps that side away from the body.
     /// </summary>
     public const float FaceDepth = 0.35f;
 
-    /// <summary>An even sample of at most this many spots is scored.</summary>
-    private const int Sample = 64;
+    /// <summary>An even sample of at most this many points is scored, which bounds the time.</summary>
+    private const int MaxSamples = 64;
 
     private static readonly float[] Cosines = [.. Enumerable.Range(0, Headings).Select(i => (float)Axis(i).X)];
     private static readonly float[] Sines = [.. Enumerable.Range(0, Headings).Select(i => (float)Axis(i).Y)];
 
     public static Vec2 Axis(int heading) => Vec2.Toward(heading * Math.PI / 2 / Headings);
 
-    public static OrientedBox Box(ReadOnlySpan<CellPoint> spots, ReadOnlySpan<Vec2> hull)
+    public static OrientedBox Box(ReadOnlySpan<CellPoint> points, ReadOnlySpan<Vec2> hull)
     {
         Span<float> scores = stackalloc float[Headings];
-        Score(spots, hull, scores);
+        Score(points, hull, scores);
         var best = 0;
         for (var i = 1; i < Headings; i++)
         {
@@ -44,63 +47,70 @@ internal static class LShapeFit
         return Bounds.Of(hull, axis).ToBox(axis);
     }
 
-    /// <summary>For each heading, how close the spots lie to the faces.</summary>
-    public static void Score(ReadOnlySpan<CellPoint> spots, ReadOnlySpan<Vec2> hull, Span<float> scores)
+    /// <summary>The closeness score of each heading: the sum of the inverse distances to the nearest face.</summary>
+    public static void Score(ReadOnlySpan<CellPoint> points, ReadOnlySpan<Vec2> hull, Span<float> scores)
     {
-        var (origin, stride) = (hull[0], (spots.Length + Sample - 1) / Sample);
-        Span<(Vector<float> End, Vector<float> Side)> depths =
-            stackalloc (Vector<float>, Vector<float>)[(spots.Length + stride - 1) / stride];
-        for (var i = 0; i < Headings; i += Vector<float>.Count)
+        // Map coordinates are too large for floats, so all is relative to one corner.
+        var origin = hull[0];
+        var stride = (points.Length + MaxSamples - 1) / MaxSamples;
+        var sampleCount = (points.Length + stride - 1) / stride;
+        Span<(Vector<float> End, Vector<float> Side)> depths = stackalloc (Vector<float>, Vector<float>)[sampleCount];
+        for (var heading = 0; heading < Headings; heading += Vector<float>.Count)
         {
-            Vector<float> cos = new(Cosines, i),
-                sin = new(Sines, i),
-                back = default,
-                front = default,
-                right = default,
-                left = default,
-                score = default;
+            var cos = new Vector<float>(Cosines, heading);
+            var sin = new Vector<float>(Sines, heading);
+
+            // The box at each heading.
+            var back = Vector<float>.Zero;
+            var front = Vector<float>.Zero;
+            var right = Vector<float>.Zero;
+            var left = Vector<float>.Zero;
             foreach (var corner in hull)
             {
-                float x = (float)(corner.X - origin.X),
-                    y = (float)(corner.Y - origin.Y);
-                Vector<float> along = cos * x + sin * y,
-                    across = cos * y - sin * x;
-                (back, front) = (Vector.MinNative(back, along), Vector.MaxNative(front, along));
-                (right, left) = (Vector.MinNative(right, across), Vector.MaxNative(left, across));
+                var x = (float)(corner.X - origin.X);
+                var y = (float)(corner.Y - origin.Y);
+                var along = cos * x + sin * y;
+                var across = cos * y - sin * x;
+                back = Vector.MinNative(back, along);
+                front = Vector.MaxNative(front, along);
+                right = Vector.MinNative(right, across);
+                left = Vector.MaxNative(left, across);
             }
 
-            Vector<float> endSum = default,
-                sideSum = default,
-                ends = default,
-                sides = default;
+            // Each point's depth behind the nearer end and the nearer side. The weights are 1 or 0.
+            var endDepthSum = Vector<float>.Zero;
+            var sideDepthSum = Vector<float>.Zero;
+            var endCount = Vector<float>.Zero;
+            var sideCount = Vector<float>.Zero;
             for (var k = 0; k < depths.Length; k++)
             {
-                float x = (float)(spots[k * stride].Position.X - origin.X),
-                    y = (float)(spots[k * stride].Position.Y - origin.Y);
-                Vector<float> along = cos * x + sin * y,
-                    across = cos * y - sin * x;
-                Vector<float> end = Vector.MinNative(along - back, front - along),
-                    side = Vector.MinNative(across - right, left - across);
-                var near = Vector.LessThan<float>(Vector.MinNative(end, side), new(FaceDepth)) & Vector<float>.One;
-                var atEnd = Vector.LessThan<float>(end, side) & near;
-                (endSum, ends) = (endSum + end * atEnd, ends + atEnd);
-                (sideSum, sides) = (sideSum + side * (near - atEnd), sides + (near - atEnd));
-                depths[k] = (end, side);
+                var x = (float)(points[k * stride].Position.X - origin.X);
+                var y = (float)(points[k * stride].Position.Y - origin.Y);
+                var along = cos * x + sin * y;
+                var across = cos * y - sin * x;
+                var endDepth = Vector.MinNative(along - back, front - along);
+                var sideDepth = Vector.MinNative(across - right, left - across);
+                var isOnFace = Vector.LessThan<float>(Vector.MinNative(endDepth, sideDepth), new(FaceDepth));
+                var faceWeight = isOnFace & Vector<float>.One;
+                var endWeight = Vector.LessThan<float>(endDepth, sideDepth) & faceWeight;
+                var sideWeight = faceWeight - endWeight;
+                endDepthSum += endDepth * endWeight;
+                endCount += endWeight;
+                sideDepthSum += sideDepth * sideWeight;
+                sideCount += sideWeight;
+                depths[k] = (endDepth, sideDepth);
             }
 
-            Vector<float> endFace = endSum / Vector.MaxNative(ends, Vector<float>.One),
-                sideFace = sideSum / Vector.MaxNative(sides, Vector<float>.One);
-            foreach (var (end, side) in depths)
+            var endFace = endDepthSum / Vector.MaxNative(endCount, Vector<float>.One);
+            var sideFace = sideDepthSum / Vector.MaxNative(sideCount, Vector<float>.One);
+            var score = Vector<float>.Zero;
+            foreach (var (endDepth, sideDepth) in depths)
             {
-                score +=
-                    Vector<float>.One
-                    / (
-                        Vector.MinNative(Vector.Abs(end - endFace), Vector.Abs(side - sideFace))
-                        + new Vector<float>(HalfWeightDepth)
-                    );
+                var distance = Vector.MinNative(Vector.Abs(endDepth - endFace), Vector.Abs(sideDepth - sideFace));
+                score += Vector<float>.One / (distance + new Vector<float>(HalfWeightDepth));
             }
 
-            score.CopyTo(scores[i..]);
+            score.CopyTo(scores[heading..]);
         }
     }
 }

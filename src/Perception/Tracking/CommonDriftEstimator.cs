@@ -4,83 +4,90 @@ using Tiller.Perception.EgoMotion;
 namespace Tiller.Perception.Tracking;
 
 /// <summary>
-/// The shift that most objects share from one sweep to the next, beyond what the pose's corrections explain. It can
-/// only be a turn about the sensor, from a drifting heading, and a shift along the car's way, from a wrong time.
+/// Estimates the map's drift in one scan as the median displacement of the objects, after the pose's corrections are
+/// removed. It has two degrees of freedom: a rotation about the sensor, from a drifting heading, and a translation
+/// along the car's heading, from a wrong time stamp.
 /// </summary>
 internal sealed class CommonDriftEstimator
 {
-    /// <summary>Fewer objects may well move together.</summary>
-    private const int LeastWitnesses = 5;
+    /// <summary>Fewer objects may really be moving together.</summary>
+    private const int MinObjects = 5;
 
-    /// <summary>So may a crowd: objects whose middle half lies within this many metres of range.</summary>
-    private const double CrowdDepth = 6;
+    /// <summary>In metres. Objects whose ranges have a smaller interquartile range may be one moving crowd.</summary>
+    private const double MinRangeSpread = 6;
 
-    /// <summary>The fastest that a heading drifts, in rad/s.</summary>
-    private const double MaxDrift = 0.05;
+    /// <summary>In rad/s. The fastest that the estimated heading is assumed to drift.</summary>
+    private const double MaxHeadingDriftRate = 0.05;
 
-    /// <summary>The most by which the error of a stamp changes between sweeps, in seconds.</summary>
-    private const double MaxJitter = 0.05;
+    /// <summary>In seconds. The most by which the error of a time stamp changes between scans.</summary>
+    private const double MaxStampJitter = 0.05;
 
-    private readonly List<(Vec2 Sight, Vec2 Shift, bool HasStood)> witnesses = [];
-    private readonly List<double> values = [],
-        ranges = [];
+    private readonly List<(Vec2 FromSensor, Vec2 Displacement, bool WasStatic)> objects = [];
+    private readonly List<double> samples = [];
+    private readonly List<double> sampleRanges = [];
 
-    public MapDrift Find(
-        List<(Track Track, Detection Sighting)> matches,
-        MotionCompensator last,
-        MotionCompensator path
+    public MapDrift Estimate(
+        List<(Track Track, Detection Detection)> matches,
+        MotionCompensator previous,
+        MotionCompensator current
     )
     {
-        witnesses.Clear();
-        foreach (var (track, sighting) in matches)
+        objects.Clear();
+        foreach (var (track, detection) in matches)
         {
-            if (!track.IsMoving && track.LastSeen == last.Time)
+            if (!track.IsMoving && track.LastSeen == previous.Time)
             {
-                var place = sighting.Bounds.Centre;
-                var corrected = (sighting.Slips.Corrected - track.Latest.Slips.Corrected).At(place);
-                var shift = DisplacementEstimator.Between(track.Latest, sighting, corrected) - corrected;
-                witnesses.Add((place - path.Origin, shift, track.HasStood));
+                var position = detection.Bounds.Centre;
+                var correction = (detection.Drift.FromCorrections - track.Latest.Drift.FromCorrections).At(position);
+                var displacement = DisplacementEstimator.Between(track.Latest, detection, correction) - correction;
+                objects.Add((position - current.Origin, displacement, track.WasStatic));
             }
         }
 
-        // Traffic shares a shift along the road too, so only what has stood counts for that.
-        var heading = Vec2.Toward(path.Pose.Yaw);
-        foreach (var (sight, shift, hasStood) in witnesses)
+        // Traffic also shares a displacement along the road, so only static objects count for the translation.
+        var heading = Vec2.Toward(current.Pose.Yaw);
+        foreach (var (fromSensor, displacement, wasStatic) in objects)
         {
-            if (hasStood)
+            if (wasStatic)
             {
-                Vote(shift.Dot(heading), sight);
+                AddSample(displacement.Dot(heading), fromSensor);
             }
         }
 
-        var advance = heading * Median(MaxJitter * Math.Abs(path.Speed));
-        foreach (var (sight, shift, _) in witnesses)
+        var translation = heading * TakeMedian(limit: MaxStampJitter * Math.Abs(current.Speed));
+        foreach (var (fromSensor, displacement, _) in objects)
         {
-            Vote(sight.Cross(shift - advance) / sight.LengthSquared, sight);
+            AddSample(fromSensor.Cross(displacement - translation) / fromSensor.LengthSquared, fromSensor);
         }
 
-        return MapDrift.About(path.Origin, advance, Median(MaxDrift * (path.Time - last.Time)));
+        var rotation = TakeMedian(limit: MaxHeadingDriftRate * (current.Time - previous.Time));
+        return MapDrift.About(current.Origin, translation, rotation);
     }
 
-    private void Vote(double value, Vec2 sight)
+    private void AddSample(double value, Vec2 fromSensor)
     {
         if (double.IsFinite(value))
         {
-            values.Add(value);
-            ranges.Add(sight.Length);
+            samples.Add(value);
+            sampleRanges.Add(fromSensor.Length);
         }
     }
 
-    /// <summary>Counts the votes and clears them. Zero if the voters are too few, or too close together.</summary>
-    private double Median(double limit)
+    /// <summary>Clears the samples, and gives their median. Zero if they are too few, or too close together.</summary>
+    private double TakeMedian(double limit)
     {
-        values.Sort();
-        ranges.Sort();
-        var count = values.Count;
-        var enough = count >= LeastWitnesses && ranges[count - 1 - count / 4] - ranges[count / 4] > CrowdDepth;
-        var median = enough ? Math.Clamp((values[count / 2] + values[(count - 1) / 2]) / 2, -limit, limit) : 0;
-        values.Clear();
-        ranges.Clear();
+        samples.Sort();
+        sampleRanges.Sort();
+        var count = samples.Count;
+        var quarter = count / 4;
+        var median = 0.0;
+        if (count >= MinObjects && sampleRanges[count - 1 - quarter] - sampleRanges[quarter] > MinRangeSpread)
+        {
+            median = Math.Clamp((samples[count / 2] + samples[(count - 1) / 2]) / 2, -limit, limit);
+        }
+
+        samples.Clear();
+        sampleRanges.Clear();
         return median;
     }
 }

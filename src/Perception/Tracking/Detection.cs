@@ -4,27 +4,36 @@ using Tiller.Perception.Visibility;
 
 namespace Tiller.Perception.Tracking;
 
-/// <summary>One object as one sweep shows it, in the map frame.</summary>
+/// <summary>One object as one scan shows it, in the map frame. Lengths and heights are in metres.</summary>
 internal sealed class Detection
 {
-    /// <summary>Fewer returns than this, by themselves, may be stray.</summary>
-    public const int SureReturns = 6;
+    /// <summary>Fewer returns than this, with no other object near them, may be noise.</summary>
+    public const int MinReliableReturns = 6;
 
-    private const int Probes = 16;
+    /// <summary>How many points <see cref="ShareOfPoints"/> tests, which bounds its time for a large object.</summary>
+    private const int MaxSamples = 16;
+
+    /// <summary>In metres. Points within this range of the nearest one are the object's front.</summary>
+    private const double FrontDepth = 0.3;
 
     private Vec2? axis;
 
     /// <param name="time">When the beams passed over it.</param>
     /// <param name="viewpoint">Where the sensor was.</param>
-    public Detection(CellPoint[] spots, int returns, double time, Vec2 viewpoint)
+    public Detection(CellPoint[] points, int returnCount, double time, Vec2 viewpoint)
     {
-        (Spots, Returns, Time, Viewpoint) = (spots, returns, time, viewpoint);
-        Hull = ConvexHull.Of(spots);
-        Bounds = Bounds.Of(Hull, new(1, 0));
-        (Bottom, Top) = (spots.Min(spot => spot.Low), spots.Max(spot => spot.High));
+        Points = points;
+        ReturnCount = returnCount;
+        Time = time;
+        Viewpoint = viewpoint;
+        Hull = ConvexHull.Of(points);
+        Bounds = Bounds.Of(Hull);
+        Bottom = points.Min(point => point.Bottom);
+        Top = points.Max(point => point.Top);
         Range = Polygon.Distance(Hull, viewpoint);
-        LineOfSight = Direction(Bounds.Centre);
-        LeftEdge = RightEdge = Hull[0];
+        LineOfSight = DirectionTo(Bounds.Centre);
+        LeftEdge = Hull[0];
+        RightEdge = Hull[0];
         foreach (var corner in Hull)
         {
             LeftEdge = (LeftEdge - viewpoint).Cross(corner - viewpoint) > 0 ? corner : LeftEdge;
@@ -32,22 +41,25 @@ internal sealed class Detection
         }
     }
 
-    public CellPoint[] Spots { get; }
+    public CellPoint[] Points { get; }
 
-    public int Returns { get; }
+    public int ReturnCount { get; }
 
-    /// <summary>It shows just behind another object, as a part of it would, or a person stepping out.</summary>
-    public bool HasNeighbour { get; set; }
+    /// <summary>
+    /// It has few returns and lies just behind another object, as a part of that object or a pedestrian who steps out
+    /// would.
+    /// </summary>
+    public bool IsBehindAnother { get; set; }
 
-    /// <summary>It is reported without waiting for a second sweep.</summary>
-    public bool IsSure => Returns >= SureReturns || HasNeighbour;
+    /// <summary>It is reported without waiting for a second scan.</summary>
+    public bool IsReliable => ReturnCount >= MinReliableReturns || IsBehindAnother;
 
     public double Time { get; }
 
     public Vec2 Viewpoint { get; }
 
-    /// <summary>How far the map may have slipped by then.</summary>
-    public DriftEstimates Slips { get; set; }
+    /// <summary>How far the map may have drifted in total by <see cref="Time"/>.</summary>
+    public DriftEstimates Drift { get; set; }
 
     public Vec2[] Hull { get; }
 
@@ -57,20 +69,23 @@ internal sealed class Detection
 
     public float Top { get; }
 
-    /// <summary>One beam is all that hit it.</summary>
-    public bool IsFlat => Top - Bottom < FreeSpaceCheck.FaceHeight;
+    /// <summary>It spans so little height that only one beam hit it.</summary>
+    public bool IsFlat => Top - Bottom < LidarResolution.Height;
 
+    /// <summary>From the sensor to its nearest part.</summary>
     public double Range { get; }
 
-    /// <summary>The edges of its silhouette, as the sensor sees them.</summary>
+    /// <summary>The left edge of its silhouette, as the sensor sees it.</summary>
     public Vec2 LeftEdge { get; }
 
     public Vec2 RightEdge { get; }
 
-    /// <summary>Something nearer may hide more of it beyond that edge.</summary>
-    public bool LeftIsCut { get; private set; }
+    /// <summary>Something nearer may hide more of it beyond its left edge.</summary>
+    public bool IsLeftOccluded { get; private set; }
 
-    public bool RightIsCut { get; private set; }
+    public bool IsRightOccluded { get; private set; }
+
+    public bool IsPartlyOccluded => IsLeftOccluded || IsRightOccluded;
 
     /// <summary>Across the line of sight.</summary>
     public double Width => LineOfSight.Cross(LeftEdge - RightEdge);
@@ -78,47 +93,53 @@ internal sealed class Detection
     /// <summary>A unit vector from the sensor towards it.</summary>
     public Vec2 LineOfSight { get; }
 
-    /// <summary>A unit vector along the sides of its tightest rectangle.</summary>
-    public Vec2 Axis => axis ??= Vec2.Toward(ConvexHull.Box(Hull).Yaw);
-
-    public void FindCuts(RangeImage view)
+    /// <summary>A unit vector along the sides of its bounding rectangle. Computed on first use.</summary>
+    public Vec2 Axis
     {
-        LeftIsCut = view.HidesBeyond(LeftEdge, Direction(LeftEdge).Left, Top);
-        RightIsCut = view.HidesBeyond(RightEdge, -Direction(RightEdge).Left, Top);
+        get
+        {
+            axis ??= Vec2.Toward(ConvexHull.Box(Hull).Yaw);
+            return axis.Value;
+        }
+    }
+
+    public void FindOcclusions(RangeImage image)
+    {
+        IsLeftOccluded = image.IsOccludedBeyond(LeftEdge, DirectionTo(LeftEdge).Left, Top);
+        IsRightOccluded = image.IsOccludedBeyond(RightEdge, -DirectionTo(RightEdge).Left, Top);
     }
 
     /// <summary>The least and greatest height at which its nearest part was hit.</summary>
-    public (float Low, float High) FrontHeights()
+    public (float Bottom, float Top) FrontHeights()
     {
-        const double FrontDepth = 0.3;
-        var limit = (Range + FrontDepth) * (Range + FrontDepth);
-        var low = float.MaxValue;
-        var high = float.MinValue;
-        foreach (var spot in Spots)
+        var maxRangeSquared = (Range + FrontDepth) * (Range + FrontDepth);
+        var bottom = float.MaxValue;
+        var top = float.MinValue;
+        foreach (var point in Points)
         {
-            if ((spot.Position - Viewpoint).LengthSquared < limit)
+            if ((point.Position - Viewpoint).LengthSquared < maxRangeSquared)
             {
-                low = float.MinNative(low, spot.Low);
-                high = float.MaxNative(high, spot.High);
+                bottom = float.MinNative(bottom, point.Bottom);
+                top = float.MaxNative(top, point.Top);
             }
         }
 
-        return low <= high ? (low, high) : (Bottom, Top);
+        return bottom <= top ? (bottom, top) : (Bottom, Top);
     }
 
-    /// <summary>The share of its spots that pass a test, judged from a few that are evenly spread.</summary>
-    public double Share(Func<CellPoint, bool> test)
+    /// <summary>The share of its points that pass a test, estimated from an even sample.</summary>
+    public double ShareOfPoints(Func<CellPoint, bool> test)
     {
-        var probes = Math.Min(Probes, Spots.Length);
+        var samples = Math.Min(MaxSamples, Points.Length);
         var passed = 0;
-        for (var i = 0; i < probes; i++)
+        for (var i = 0; i < samples; i++)
         {
-            passed += test(Spots[i * Spots.Length / probes]) ? 1 : 0;
+            passed += test(Points[i * Points.Length / samples]) ? 1 : 0;
         }
 
-        return (double)passed / probes;
+        return (double)passed / samples;
     }
 
-    private Vec2 Direction(Vec2 place) =>
-        place == Viewpoint ? new(1, 0) : (place - Viewpoint) / place.DistanceTo(Viewpoint);
+    private Vec2 DirectionTo(Vec2 position) =>
+        position == Viewpoint ? new(1, 0) : (position - Viewpoint) / position.DistanceTo(Viewpoint);
 }

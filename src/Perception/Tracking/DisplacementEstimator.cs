@@ -1,146 +1,179 @@
 using Tiller.Core.Geometry;
 using Tiller.Perception.Shapes;
+using Tiller.Perception.Visibility;
 
 namespace Tiller.Perception.Tracking;
 
 /// <summary>
-/// How far an object has moved between two sightings. The middle of what is visible wanders as the view changes, so
-/// this follows the sides that face the sensor, and never an edge that is only the shadow of something nearer.
+/// Measures how far an object has moved between two detections, from the edges of its bounding box. The centroid of the
+/// visible part moves whenever the view changes, so it is not used. This follows the sides that face the sensor, and
+/// ignores an edge where an occlusion begins.
 /// </summary>
 internal static class DisplacementEstimator
 {
-    /// <summary>In metres, corner to corner. Anything smaller shows no sides to take its axes from.</summary>
-    public const double SmallSize = 1.2;
+    /// <summary>In metres, corner to corner. A smaller object shows no sides to take its axes from.</summary>
+    public const double SmallObjectSize = 1.2;
 
-    /// <summary>Spots within this many metres of an object's end make up that end.</summary>
+    /// <summary>In metres. Corners within this distance of an object's end belong to that end.</summary>
     private const double EndDepth = 0.15;
 
     /// <summary>
-    /// An end that is this many metres wide is a face, and is in its true place even if partly hidden.
+    /// In metres. An end this wide is a real face, and its position is right even if partly occluded.
     /// </summary>
-    private const double FaceWidth = 0.35;
+    private const double MinFaceWidth = 0.35;
 
-    /// <summary>Two ends whose shifts differ by fewer metres differ only by noise.</summary>
-    private const double Agreement = 0.12;
+    /// <summary>In metres. Two ends whose displacements differ by less differ only by noise.</summary>
+    private const double AgreementTolerance = 0.12;
 
-    /// <summary>The cosine of 45°: a side at more than that to the line of sight is seen square on.</summary>
-    private const double SquareOn = 0.7;
+    /// <summary>About cos 45°. A side at a greater angle to the line of sight is seen broadside.</summary>
+    private const double BroadsideCosine = 0.7;
 
     /// <summary>In metres. Ends that differ less in distance, as a car's do, are seen about equally well.</summary>
-    private const double LongSide = 6;
+    private const double LongSideLength = 6;
 
-    /// <summary>In metres. With noisy ranges, returns this far apart begin to fall out of a cluster.</summary>
-    private const double FrayedSpacing = 0.22;
+    /// <summary>In metres. With noisy ranges, returns this far apart begin to drop out of a cluster.</summary>
+    private const double SparseReturnSpacing = 0.22;
 
-    /// <param name="expected">Stands in along an axis on which no end can be trusted.</param>
+    /// <summary>An end of an object, by its coordinate along an axis.</summary>
+    private enum End
+    {
+        Neither,
+        Min,
+        Max,
+    }
+
+    /// <param name="expected">Used along an axis on which no end can be trusted.</param>
     public static Vec2 Between(Detection earlier, Detection later, Vec2 expected)
     {
-        if (earlier.Bounds.Size.Length < SmallSize && later.Bounds.Size.Length < SmallSize)
+        var laterIsSmall = later.Bounds.Diagonal < SmallObjectSize;
+        if (laterIsSmall && earlier.Bounds.Diagonal < SmallObjectSize)
         {
-            return OfSmallThing(earlier, later, expected);
+            return OfSmallObject(earlier, later, expected);
         }
 
-        var axis = later.Bounds.Size.Length < SmallSize ? earlier.Axis : later.Axis;
-        return axis * Along(axis, earlier, later, expected) + axis.Left * Along(axis.Left, earlier, later, expected);
+        var axis = laterIsSmall ? earlier.Axis : later.Axis;
+        var along = AlongAxis(axis, earlier, later, expected);
+        var across = AlongAxis(axis.Left, earlier, later, expected);
+        return axis * along + axis.Left * across;
     }
 
-    private static Vec2 OfSmallThing(Detection earlier, Detection later, Vec2 expected)
+    /// <summary>Measures along and across the line of sight.</summary>
+    private static Vec2 OfSmallObject(Detection earlier, Detection later, Vec2 expected)
     {
-        var sight = later.LineOfSight;
-        var then = Bounds.Of(earlier.Hull, sight);
-        var now = Bounds.Of(later.Hull, sight);
-        var left = now.Max.Y - then.Max.Y;
-        var right = now.Min.Y - then.Min.Y;
-        var across = (earlier.LeftIsCut || later.LeftIsCut, earlier.RightIsCut || later.RightIsCut) switch
+        var lineOfSight = later.LineOfSight;
+        var before = Bounds.Of(earlier.Hull, lineOfSight);
+        var after = Bounds.Of(later.Hull, lineOfSight);
+        var leftShift = after.Max.Y - before.Max.Y;
+        var rightShift = after.Min.Y - before.Min.Y;
+        var isLeftOccluded = earlier.IsLeftOccluded || later.IsLeftOccluded;
+        var isRightOccluded = earlier.IsRightOccluded || later.IsRightOccluded;
+        var across = (isLeftOccluded, isRightOccluded) switch
         {
-            (false, false) => (left + right) / 2,
-            (false, true) => left,
-            (true, false) => right,
-            _ => Math.Clamp(sight.Cross(expected), Math.Min(left, right), Math.Max(left, right)),
+            (false, false) => (leftShift + rightShift) / 2,
+            (false, true) => leftShift,
+            (true, false) => rightShift,
+            (true, true) => ClampBetween(lineOfSight.Cross(expected), leftShift, rightShift),
         };
 
-        // A shadow may hide its nearest part too, so then its far side must agree.
-        var near = now.Min.X - then.Min.X;
-        var far = now.Max.X - then.Max.X;
-        var whole = !(earlier.LeftIsCut || later.LeftIsCut || earlier.RightIsCut || later.RightIsCut);
-        return sight * (whole ? near : Agreed(near, far, sight.Dot(expected))) + sight.Left * across;
+        // An occlusion may hide its nearest part too, so then its far side must agree.
+        var nearShift = after.Min.X - before.Min.X;
+        var farShift = after.Max.X - before.Max.X;
+        var along =
+            isLeftOccluded || isRightOccluded ? Combine(nearShift, farShift, lineOfSight.Dot(expected)) : nearShift;
+        return lineOfSight * along + lineOfSight.Left * across;
     }
 
-    private static double Along(Vec2 axis, Detection earlier, Detection later, Vec2 expected)
+    private static double AlongAxis(Vec2 axis, Detection earlier, Detection later, Vec2 expected)
     {
-        var then = Bounds.Of(earlier.Hull, axis);
-        var now = Bounds.Of(later.Hull, axis);
-        var low = now.Min.X - then.Min.X;
-        var high = now.Max.X - then.Max.X;
-        var lowIsCut = IsCut(earlier, -axis, -then.Min.X) || IsCut(later, -axis, -now.Min.X);
-        var highIsCut = IsCut(earlier, axis, then.Max.X) || IsCut(later, axis, now.Max.X);
-        var bothEnds = Agreed(low, high, expected.Dot(axis));
+        var before = Bounds.Of(earlier.Hull, axis);
+        var after = Bounds.Of(later.Hull, axis);
+        var minShift = after.Min.X - before.Min.X;
+        var maxShift = after.Max.X - before.Max.X;
+        var isMinOccluded = IsEndOccluded(earlier, -axis, -before.Min.X) || IsEndOccluded(later, -axis, -after.Min.X);
+        var isMaxOccluded = IsEndOccluded(earlier, axis, before.Max.X) || IsEndOccluded(later, axis, after.Max.X);
+        var combinedShift = Combine(minShift, maxShift, expected.Dot(axis));
 
-        // Seen square on, both ends show, and an object that only grows or shrinks has not moved.
-        var squareOn = Math.Abs(axis.Dot(later.LineOfSight)) < SquareOn;
-        if (squareOn && !(lowIsCut && highIsCut))
+        // Seen broadside, both ends are in view, and an object that only grows or shrinks has not moved.
+        var isBroadside = Math.Abs(axis.Dot(later.LineOfSight)) < BroadsideCosine;
+        if (isBroadside && !(isMinOccluded && isMaxOccluded))
         {
-            var frayed = FrayedEnd(now, later.Viewpoint.Along(axis));
-            return lowIsCut ? high
-                : highIsCut ? low
-                : frayed < 0 ? high
-                : frayed > 0 ? low
-                : bothEnds;
+            if (isMinOccluded || isMaxOccluded)
+            {
+                return isMinOccluded ? maxShift : minShift;
+            }
+
+            return SparseEnd(after, later.Viewpoint.Along(axis)) switch
+            {
+                End.Min => maxShift,
+                End.Max => minShift,
+                _ => combinedShift,
+            };
         }
 
-        // An arc on a roof slides with the beam, so it is no face to follow.
-        if (!later.IsFlat && later.FrontHeights().Low > later.Top - FreeSpaceCheck.FaceHeight)
+        // The nearest part may be an arc on a roof. That slides with the beam, so it is not a face to follow.
+        if (!later.IsFlat && later.FrontHeights().Bottom > later.Top - LidarResolution.Height)
         {
-            return bothEnds;
+            return combinedShift;
         }
 
-        var eye = later.Viewpoint.Dot(axis);
-        if (eye < now.Min.X && !lowIsCut)
+        var sensor = later.Viewpoint.Dot(axis);
+        if (sensor < after.Min.X && !isMinOccluded)
         {
-            return low;
+            return minShift;
         }
 
-        if (eye > now.Max.X && !highIsCut)
+        if (sensor > after.Max.X && !isMaxOccluded)
         {
-            return high;
+            return maxShift;
         }
 
-        return lowIsCut || highIsCut ? expected.Dot(axis) : bothEnds;
+        return isMinOccluded || isMaxOccluded ? expected.Dot(axis) : combinedShift;
     }
 
     /// <summary>
-    /// The far end of a long side may be only where its returns lie too far apart to be one cluster.
+    /// The far end of a long side may be only the place where its returns become too sparse to be one cluster.
     /// </summary>
-    /// <returns>-1 if that may be so of the low end, 1 of the high end, and 0 of neither.</returns>
-    private static int FrayedEnd(Bounds side, Vec2 eye)
+    /// <param name="sensor">In the same axes as the side.</param>
+    private static End SparseEnd(Bounds side, Vec2 sensor)
     {
-        var toLow = Math.Abs(side.Min.X - eye.X);
-        var toHigh = Math.Abs(side.Max.X - eye.X);
-        var along = Math.Max(toLow, toHigh);
-        var across = Math.Min(Math.Abs(side.Min.Y - eye.Y), Math.Abs(side.Max.Y - eye.Y));
-        var spacing = FreeSpaceCheck.FiringAngle * (along * along + across * across) / across;
-        return Math.Abs(toHigh - toLow) > LongSide && spacing > FrayedSpacing ? Math.Sign(toHigh - toLow) : 0;
+        var toMin = Math.Abs(side.Min.X - sensor.X);
+        var toMax = Math.Abs(side.Max.X - sensor.X);
+        var along = Math.Max(toMin, toMax);
+        var across = Math.Min(Math.Abs(side.Min.Y - sensor.Y), Math.Abs(side.Max.Y - sensor.Y));
+        var returnSpacing = LidarResolution.Azimuth * (along * along + across * across) / across;
+        if (Math.Abs(toMax - toMin) > LongSideLength && returnSpacing > SparseReturnSpacing)
+        {
+            return toMax > toMin ? End.Max : End.Min;
+        }
+
+        return End.Neither;
     }
 
-    /// <summary>The shift of two ends. Where they disagree, the one nearer to what was expected is believed.</summary>
-    private static double Agreed(double one, double other, double expected) =>
-        Math.Abs(one - other) < Agreement
-            ? (one + other) / 2
-            : Math.Clamp(expected, Math.Min(one, other), Math.Max(one, other));
+    /// <summary>
+    /// The mean of two shifts that agree, or else the value between them nearest to the expected one.
+    /// </summary>
+    private static double Combine(double one, double other, double expected) =>
+        Math.Abs(one - other) < AgreementTolerance ? (one + other) / 2 : ClampBetween(expected, one, other);
 
-    /// <summary>Whether the end that points this way, and reaches this far, is only where a shadow begins.</summary>
-    private static bool IsCut(Detection sighting, Vec2 outwards, double reach)
+    private static double ClampBetween(double value, double one, double other) =>
+        Math.Clamp(value, Math.Min(one, other), Math.Max(one, other));
+
+    /// <summary>Whether an end of the detection is only the place where an occlusion begins.</summary>
+    /// <param name="outwards">A unit vector that points out of that end.</param>
+    /// <param name="endCoordinate">Where the end lies along that vector.</param>
+    private static bool IsEndOccluded(Detection detection, Vec2 outwards, double endCoordinate)
     {
-        var pointsLeft = sighting.LineOfSight.Cross(outwards) > 0;
-        var edge = pointsLeft ? sighting.LeftEdge : sighting.RightEdge;
-        if (!(pointsLeft ? sighting.LeftIsCut : sighting.RightIsCut) || edge.Dot(outwards) < reach - EndDepth)
+        var pointsLeft = detection.LineOfSight.Cross(outwards) > 0;
+        var edge = pointsLeft ? detection.LeftEdge : detection.RightEdge;
+        var isEdgeOccluded = pointsLeft ? detection.IsLeftOccluded : detection.IsRightOccluded;
+        if (!isEdgeOccluded || edge.Dot(outwards) < endCoordinate - EndDepth)
         {
             return false;
         }
 
-        foreach (var corner in sighting.Hull)
+        foreach (var corner in detection.Hull)
         {
-            if (corner.Dot(outwards) >= reach - EndDepth && corner.DistanceTo(edge) > FaceWidth)
+            if (corner.Dot(outwards) >= endCoordinate - EndDepth && corner.DistanceTo(edge) > MinFaceWidth)
             {
                 return false;
             }

@@ -4,66 +4,78 @@ using Tiller.Perception.EgoMotion;
 
 namespace Tiller.Perception.Tracking;
 
-/// <summary>Three estimates of the slip so far. Any of them may be wrong, so none is applied to the map.</summary>
-/// <param name="Corrected">From the corrections of the pose.</param>
-/// <param name="Stamped">From those, and from stamps that are out of step with the LiDAR's even turning.</param>
-/// <param name="Shared">From those corrections, and from the shift that most objects share beyond them.</param>
-internal readonly record struct DriftEstimates(MapDrift Corrected, MapDrift Stamped, MapDrift Shared);
-
-/// <summary>Adds up, sweep by sweep, how far errors of the pose and of the stamps may have shifted the map.</summary>
+/// <summary>Adds up, scan by scan, how far errors of the pose and of the time stamps may have moved the map.</summary>
 internal sealed class DriftEstimator
 {
-    /// <summary>The LiDAR's period is the mean of about this many intervals, which averages their jitter out.</summary>
+    /// <summary>
+    /// The LiDAR's period is a running mean of about this many intervals, which removes their jitter.
+    /// </summary>
     private const int PeriodSmoothing = 50;
 
-    private readonly CommonDriftEstimator shared = new();
-    private MotionCompensator? last;
+    private readonly CommonDriftEstimator commonDrift = new();
+    private MotionCompensator? previous;
     private DriftEstimates total;
-    private double period;
-    private int intervals;
+    private double scanPeriod;
+    private int intervalCount;
 
-    /// <summary>Takes in a sweep, and tells each of its sightings the slips up to its own time.</summary>
-    /// <param name="matches">The tracks that it shows, before they are given their sightings.</param>
-    public void Measure(
-        MotionCompensator path,
-        List<Detection> sightings,
-        List<(Track Track, Detection Sighting)> matches
+    /// <summary>Takes a scan, and gives each of its detections the drift up to its own time.</summary>
+    /// <param name="matches">The tracks that the scan shows, before they are updated with their detections.</param>
+    public void Update(
+        MotionCompensator motion,
+        List<Detection> detections,
+        List<(Track Track, Detection Detection)> matches
     )
     {
-        var correction = last is null ? default : MapDrift.OfCorrection(last.Ego, path.Ego);
-        var jitter = last is null ? default : OfLateness(path.Ego, Lateness(path.Time - last.Time));
-        total = new(total.Corrected + correction, total.Stamped + correction + jitter, total.Shared + correction);
-        Tell(sightings, path);
-        if (last is not null)
+        if (previous is not null)
         {
-            total = total with { Shared = total.Shared + shared.Find(matches, last, path) };
-            Tell(sightings, path);
+            var correction = MapDrift.OfPoseCorrection(previous.Ego, motion.Ego);
+            var stampDelay = UpdatePeriod(motion.Time - previous.Time);
+            total = new(
+                total.FromCorrections + correction,
+                total.WithStampJitter + correction + DriftOfLateStamp(motion.Ego, stampDelay),
+                total.WithCommonMotion + correction
+            );
+
+            // The common drift is measured after the corrections are removed, so the detections need those first.
+            AssignDrift(detections, motion);
+            var common = commonDrift.Estimate(matches, previous, motion);
+            total = total with { WithCommonMotion = total.WithCommonMotion + common };
         }
 
-        last = path;
+        AssignDrift(detections, motion);
+        previous = motion;
     }
 
-    public void Clear() => (last, total, intervals) = (null, default, 0);
-
-    /// <summary>A sweep that is stamped late is placed where the car was only later.</summary>
-    private static MapDrift OfLateness(EgoState ego, double lateness) =>
-        MapDrift.About(ego.Pose.Position, Vec2.Toward(ego.Pose.Yaw) * ego.Speed, ego.YawRate) * lateness;
-
-    private void Tell(List<Detection> sightings, MotionCompensator path)
+    public void Clear()
     {
-        foreach (var sighting in sightings)
+        previous = null;
+        total = default;
+        intervalCount = 0;
+    }
+
+    /// <summary>A scan with a late time stamp is placed at a pose that the car reached only later.</summary>
+    private static MapDrift DriftOfLateStamp(EgoState ego, double delay) =>
+        MapDrift.About(ego.Pose.Position, Vec2.Toward(ego.Pose.Yaw) * ego.Speed, ego.YawRate) * delay;
+
+    private void AssignDrift(List<Detection> detections, MotionCompensator motion)
+    {
+        foreach (var detection in detections)
         {
-            var toCome = path.CorrectionSince(sighting.Time);
-            sighting.Slips = new(total.Corrected - toCome, total.Stamped - toCome, total.Shared - toCome);
+            var later = motion.PoseCorrectionSince(detection.Time);
+            detection.Drift = new(
+                total.FromCorrections - later,
+                total.WithStampJitter - later,
+                total.WithCommonMotion - later
+            );
         }
     }
 
-    /// <summary>By how many seconds an interval is longer than a whole number of the LiDAR's turns.</summary>
-    private double Lateness(double interval)
+    /// <returns>By how many seconds the interval is longer than a whole number of the LiDAR's periods.</returns>
+    private double UpdatePeriod(double interval)
     {
-        var turns = intervals == 0 ? 1 : Math.Max(1, Math.Round(interval / period));
-        intervals = Math.Min(intervals + 1, PeriodSmoothing);
-        period += (interval / turns - period) / intervals;
-        return interval - turns * period;
+        var periods = intervalCount == 0 ? 1 : Math.Max(1, Math.Round(interval / scanPeriod));
+        intervalCount = Math.Min(intervalCount + 1, PeriodSmoothing);
+        scanPeriod += (interval / periods - scanPeriod) / intervalCount;
+        return interval - periods * scanPeriod;
     }
 }

@@ -6,92 +6,91 @@ using Tiller.Perception.Visibility;
 namespace Tiller.Perception.Tracking;
 
 /// <summary>
-/// Proof of motion for a long object. A side that slides along itself stays where it was, however fast it goes, so
-/// only the stretch that it has gained at the front, or given up at the back, can show that it has changed place.
+/// The free-space check for a long object, such as a bus. A side that slides along itself occupies almost the same
+/// space at any speed. Only the part that it has gained at the front, or left at the back, can show that it moves.
 /// </summary>
 internal static class LongObjectCheck
 {
-    /// <summary>In metres. Anything shorter changes a fair share of its spots, even at walking pace.</summary>
-    private const double LeastLength = 2.5;
+    /// <summary>In metres. A shorter object passes the ordinary check, even at walking speed.</summary>
+    private const double MinLength = 2.5;
 
-    /// <summary>In metres along the motion. A shorter stretch may be the noise of the pose and of an edge.</summary>
-    private const double LeastStretch = 0.25;
+    /// <summary>In metres along the motion. A shorter overhang may be the noise of the pose and of an edge.</summary>
+    private const double MinOverhang = 0.25;
 
     /// <summary>
-    /// The same across the line of sight. Seen edge on, a beam that only just misses a wall passes metres of it.
+    /// In metres across the line of sight. At a grazing angle, a beam that only just misses a wall passes along metres
+    /// of it.
     /// </summary>
-    private const double LeastSweep = 0.12;
+    private const double MinLateralOverhang = 0.12;
 
-    /// <summary>Of the spots in a stretch. Those next to the old end are within the beams' margin of error.</summary>
-    private const double EmptyShare = 0.3;
+    /// <summary>Of the points in the overhang. Those next to the old end are within the query's margins.</summary>
+    private const double MinEmptyShare = 0.3;
 
-    /// <param name="above">How far above a spot a beam may pass, in metres, and still prove it empty.</param>
-    /// <param name="slip">How far the map is taken to have slipped between the sightings.</param>
-    public static bool Holds(
+    /// <param name="topMargin">How far above a point a beam may pass, in metres, and still show it empty.</param>
+    /// <param name="drift">How far the map is assumed to have drifted between the detections.</param>
+    public static bool HasMoved(
         Detection first,
         Detection last,
         Vec2 velocity,
-        RangeImageHistory views,
-        double above,
-        MapDrift slip
+        RangeImageHistory images,
+        double topMargin,
+        MapDrift drift
     )
     {
-        var ahead = velocity / velocity.Length;
-        var then = Bounds.Of(first.Hull, ahead);
-        var now = Bounds.Of(last.Hull, ahead);
-        if (Math.Min(then.Size.X, now.Size.X) < LeastLength)
+        var forwards = velocity / velocity.Length;
+        var before = Bounds.Of(first.Hull, forwards);
+        var after = Bounds.Of(last.Hull, forwards);
+        if (Math.Min(before.Size.X, after.Size.X) < MinLength)
         {
             return false;
         }
 
-        var sameBeams = views.StillSince <= first.Time;
+        var sameBeams = images.StationarySince <= first.Time;
 
-        // A wall also gets shorter as it sinks behind something. The beam that grazes its top must not count then.
-        var belowTop = first.IsFlat ? double.MaxValue : first.Top - FreeSpaceCheck.FaceHeight;
-        return IsEmptyBeyond(last, ahead, then.Max.X, views.Showing(first.Time), slip * -1, double.MaxValue)
-            || IsEmptyBeyond(first, -ahead, -now.Min.X, views.Newest, slip, belowTop);
+        // A wall also gets shorter as something hides it. A beam that grazes its top must not count then.
+        var belowTop = first.IsFlat ? double.MaxValue : first.Top - LidarResolution.Height;
+        return IsOverhangEmpty(last, forwards, before.Max.X, images.At(first.Time), -drift, double.MaxValue)
+            || IsOverhangEmpty(first, -forwards, -after.Min.X, images.Newest, drift, belowTop);
 
-        // Whether the part of one sighting that sticks out past the other's end is empty in the other's view.
-        bool IsEmptyBeyond(
-            Detection sighting,
+        // Whether the part of one detection that extends past the other's end is empty in the other's scan.
+        bool IsOverhangEmpty(
+            Detection detection,
             Vec2 outwards,
-            double end,
-            RangeImage view,
-            MapDrift toView,
-            double ceiling
+            double otherEnd,
+            RangeImage image,
+            MapDrift driftToImage,
+            double maxHeight
         )
         {
-            var spots = 0;
-            var empty = 0;
-            var proved = false;
-            foreach (var spot in sighting.Spots)
+            var pointCount = 0;
+            var emptyCount = 0;
+            var isLongEnough = false;
+            foreach (var point in detection.Points)
             {
-                var place = spot.Position + toView.At(spot.Position);
-                var stretch = place.Dot(outwards) - end;
-                if (stretch <= 0)
+                var position = point.Position + driftToImage.At(point.Position);
+                var overhang = position.Dot(outwards) - otherEnd;
+                if (overhang <= 0)
                 {
                     continue;
                 }
 
-                spots++;
-                var query = new VisibilityQuery(
-                    spot.Low - FreeSpaceCheck.FaceHeight,
-                    Math.Min(spot.High + above, ceiling)
-                )
+                pointCount++;
+                var top = Math.Min(point.Top + topMargin, maxHeight);
+                var query = new VisibilityQuery(point.Bottom - LidarResolution.Height, top)
                 {
                     SameBeams = sameBeams,
-                    IsFresh = true,
+                    IsRecent = true,
                 };
-                if (view.EvidenceAt(place, query, out _) == Evidence.Empty)
+                if (image.EvidenceAt(position, query, out _) == Evidence.Empty)
                 {
-                    empty++;
-                    var sight = place - view.Path.Origin;
-                    var sweep = stretch * Math.Abs(sight.Cross(outwards)) / sight.Length;
-                    proved |= stretch > LeastStretch && sweep > LeastSweep;
+                    emptyCount++;
+                    var fromSensor = position - image.Motion.Origin;
+                    var lateralOverhang = overhang * Math.Abs(fromSensor.Cross(outwards)) / fromSensor.Length;
+                    isLongEnough |= overhang > MinOverhang && lateralOverhang > MinLateralOverhang;
                 }
             }
 
-            return proved && empty >= EmptyShare * spots;
+            return isLongEnough && emptyCount >= MinEmptyShare * pointCount;
         }
     }
 }

@@ -2,30 +2,42 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Perception.Tracking;
 
-/// <summary>Whether an object has really got somewhere since it was given its velocity.</summary>
+/// <summary>
+/// Confirms that an object has really travelled since it was given its velocity. Planning is cautious for many seconds
+/// about an object that has moved, so this is stricter than the test for a velocity.
+/// </summary>
 internal sealed class MotionConfirmation
 {
-    /// <summary>In metres: a step of a walker's, and more than a correction of the pose shifts a thing.</summary>
-    private const double LeastDistance = 0.6;
+    /// <summary>In metres: one step of a pedestrian, and more than a correction of the pose moves an object.</summary>
+    private const double MinDistance = 0.6;
 
-    /// <summary>Windows overlap, so one chance proof may be repeated in a sweep or two.</summary>
-    private const int LeastProofs = 4;
+    /// <summary>Windows overlap, so one false result may be repeated in the next scan or two.</summary>
+    private const int MinScansWithEvidence = 4;
 
     private Detection? start;
-    private int proofs;
+    private int scansWithEvidence;
 
-    /// <summary>Notes a proof of motion.</summary>
-    /// <param name="from">The first sighting that the proof rests on.</param>
-    public void Prove(Detection from)
+    /// <param name="windowStart">The first detection that this scan's evidence of motion is based on.</param>
+    public void AddEvidence(Detection windowStart)
     {
-        start ??= from;
-        proofs++;
+        start ??= windowStart;
+        scansWithEvidence++;
     }
 
-    public bool HasGotSomewhere(Detection latest, Vec2 velocity) =>
-        start is not null
-        && proofs >= LeastProofs
-        && DisplacementEstimator.Between(start, latest, velocity * (latest.Time - start.Time)).Length > LeastDistance;
+    public bool IsConfirmed(Detection latest, Vec2 velocity)
+    {
+        if (start is null || scansWithEvidence < MinScansWithEvidence)
+        {
+            return false;
+        }
 
-    public void Forget() => (start, proofs) = (null, 0);
+        var expected = velocity * (latest.Time - start.Time);
+        return DisplacementEstimator.Between(start, latest, expected).Length > MinDistance;
+    }
+
+    public void Reset()
+    {
+        start = null;
+        scansWithEvidence = 0;
+    }
 }

@@ -1,22 +1,22 @@
 namespace Tiller.Perception.Tracking;
 
-/// <summary>Hands out obstacle ids, and sees that no two obstacles in a map share one.</summary>
+/// <summary>Allocates obstacle ids, and makes sure that no two obstacles in one map share an id.</summary>
 internal sealed class ObstacleIdAllocator
 {
     private readonly HashSet<int> claimed = [];
 
-    public int Next { get; set; } = 1;
+    public int NextId { get; set; } = 1;
 
-    public int Fresh() => Next++;
+    public int Allocate() => NextId++;
 
     public void BeginMap() => claimed.Clear();
 
     public bool IsClaimed(int id) => claimed.Contains(id);
 
-    /// <returns>That id if it is free in this map, or else a fresh one.</returns>
-    public int Claim(int? wanted)
+    /// <returns>The preferred id if it is still free in this map, or else a new one.</returns>
+    public int Claim(int? preferred)
     {
-        var id = wanted is { } free && !IsClaimed(free) ? free : Fresh();
+        var id = preferred is { } wanted && !IsClaimed(wanted) ? wanted : Allocate();
         claimed.Add(id);
         return id;
     }

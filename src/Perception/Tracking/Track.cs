@@ -5,298 +5,394 @@ using Tiller.Perception.Visibility;
 
 namespace Tiller.Perception.Tracking;
 
-/// <summary>One object through its last few sightings.</summary>
+/// <summary>
+/// One object over its latest detections. Its velocity is a finite difference over a long and a short sliding window.
+/// It stays exactly zero until there is evidence of motion, from <see cref="SteadyMotionCheck"/> and
+/// <see cref="FreeSpaceCheck"/>.
+/// </summary>
 internal sealed class Track(int id, Detection first)
 {
-    /// <summary>A steady velocity is measured over about this many seconds.</summary>
-    public const double Window = 0.55;
+    /// <summary>In seconds: five intervals at 10 Hz. A steady velocity is measured over this time.</summary>
+    public const double LongWindow = 0.55;
 
-    /// <summary>A change of velocity is measured over this many. Over less, noise would pass for speed.</summary>
+    /// <summary>In seconds: two intervals at 10 Hz. Over less time, noise would look like speed.</summary>
     private const double ShortWindow = 0.17;
 
-    /// <summary>In m/s. The short window is noisier, so it needs more speed to set a thing moving.</summary>
-    private const double StartSpeed = 0.5,
-        QuickStartSpeed = 1,
-        StopSpeed = 0.3;
+    /// <summary>A window needs a detection between its ends, to test that the motion is steady.</summary>
+    private const int MinWindowDetections = 3;
+
+    /// <summary>In m/s. A static object must exceed this speed to become a moving one.</summary>
+    private const double StartSpeed = 0.5;
+
+    /// <summary>In m/s. The same in the short window, which is noisier.</summary>
+    private const double ShortWindowStartSpeed = 1;
+
+    /// <summary>In m/s. Below it a moving object is static again. The gap to the start speed is hysteresis.</summary>
+    private const double StopSpeed = 0.3;
 
     /// <summary>In m/s². A faster change of the measured velocity comes from a change of view.</summary>
     private const double MaxAcceleration = 15;
 
-    /// <summary>The same while less than this share of the object shows.</summary>
-    private const double HiddenAcceleration = 4,
-        WholeShare = 0.85;
+    /// <summary>In m/s². The same while an occlusion makes the measurement unreliable.</summary>
+    private const double MaxOccludedAcceleration = 4;
 
-    /// <summary>How long proof of motion holds, in seconds.</summary>
-    private const double ProofLife = 1;
+    /// <summary>The lower limit of acceleration applies while less than this share of the width is visible.</summary>
+    private const double MostlyVisibleShare = 0.85;
 
-    /// <summary>The seconds of belief that each second of proved motion earns.</summary>
-    private const double CreditRate = 4.5;
+    /// <summary>
+    /// With less than this share of its width visible, a moving object keeps the velocity that it had.
+    /// </summary>
+    private const double MinMeasurableShare = 0.5;
 
-    /// <summary>A mover's sightings this many seconds apart are not compared; nor others half as far apart.</summary>
-    private const double LongestGap = 0.45;
+    /// <summary>In seconds. How long evidence of motion, of standing, or of the object's width stays valid.</summary>
+    private const double EvidenceLifetime = 1;
 
-    /// <summary>An arc slides no farther over a car's roof than this many metres.</summary>
-    private const double RoofLength = 5.5;
+    /// <summary>The seconds of coasting that each second with evidence of motion allows.</summary>
+    private const double CoastTimePerEvidenceTime = 4.5;
 
-    /// <summary>A beam this near to a thing's top, in metres, may be on its top face.</summary>
-    private const double TopMargin = 0.04;
+    /// <summary>In seconds. A moving object's detections are not compared across a longer gap.</summary>
+    private const double MaxMovingGap = 0.45;
 
-    /// <summary>A dog is lower than this, in metres.</summary>
-    private const double AnimalHeight = 0.9;
+    /// <summary>
+    /// In seconds. The same for a static object, whose outline may have changed while it was not seen.
+    /// </summary>
+    private const double MaxStaticGap = MaxMovingGap / 2;
 
-    /// <summary>A jump of the pose stays in the short window for two sweeps, so three in a row are motion.</summary>
-    private const int UnevenSweepsForProof = 3;
+    /// <summary>In metres. A beam's trace slides no farther than this over a car's roof.</summary>
+    private const double MaxRoofLength = 5.5;
+
+    /// <summary>In metres. A beam this near to an object's top may be on its top face.</summary>
+    private const double TopFaceMargin = 0.04;
+
+    /// <summary>In metres. A dog is lower than this.</summary>
+    private const double MaxAnimalHeight = 0.9;
+
+    /// <summary>A jump of the pose stays in the short window for two scans, so three in a row are motion.</summary>
+    private const int MinUnsteadyScans = 3;
+
+    /// <summary>The object has gone if more than this share of its predicted points are seen to be empty.</summary>
+    private const double GoneShare = 0.5;
 
     private readonly List<Detection> history = [first];
-    private readonly VelocityBlender blend = new();
-    private readonly MotionConfirmation journey = new();
+    private readonly VelocityBlender blender = new();
+    private readonly MotionConfirmation confirmation = new();
+    private readonly VehicleBoxEstimator boxEstimator = new();
 
-    /// <summary>How far it has gone without a break while it looked like a far leader.</summary>
-    private double paced;
+    /// <summary>In metres. How far it has gone without a break while it looked like a distant lead vehicle.</summary>
+    private double distanceAsLeadVehicle;
 
-    private double lastSettled = double.NegativeInfinity;
+    private double lastStaticTime = double.NegativeInfinity;
 
     private bool hadVelocity;
 
-    /// <summary>For how many sweeps in a row it has changed place, though too unevenly for that to be proof.</summary>
-    private int unevenSweeps;
+    /// <summary>In how many consecutive scans it has violated free space without moving steadily.</summary>
+    private int unsteadyScans;
 
     public int Id => id;
 
-    /// <summary>The ids of its pieces while it moves.</summary>
+    /// <summary>The ids of its convex pieces while it moves.</summary>
     public List<int> PieceIds { get; init; } = [id];
 
     public Detection First { get; } = first;
 
+    /// <summary>The start of the long window.</summary>
     public Detection Oldest => history[0];
 
     public Detection Latest => history[^1];
 
-    /// <summary>The latest sighting, or the last one from before it began to go behind something.</summary>
-    public Detection Whole { get; private set; } = first;
+    /// <summary>The latest detection, or the last one from before an occlusion began to hide the object.</summary>
+    public Detection LastUnoccluded { get; private set; } = first;
 
-    /// <summary>At the latest sighting: a moving vehicle's whole box, or else the hull of what showed.</summary>
+    /// <summary>At the latest detection: a moving vehicle's whole box, or else the hull of what was visible.</summary>
     public Vec2[] Outline { get; private set; } = first.Hull;
 
     /// <summary>Of that outline, in the map frame.</summary>
     public Bounds Bounds { get; private set; } = first.Bounds;
 
-    public VehicleBoxEstimator Extent { get; } = new();
+    /// <inheritdoc cref="VehicleBoxEstimator.Box"/>
+    public OrientedBox? VehicleBox => boxEstimator.Box;
 
-    /// <summary>Exactly zero unless it is known to move.</summary>
+    /// <summary>In m/s, in the map frame. Exactly zero unless it is known to move.</summary>
     public Vec2 Velocity { get; set; }
 
     public bool IsMoving => Velocity != default;
 
     /// <summary>It has been seen for long enough to be measured, and its outline stays in place.</summary>
-    public bool IsSettled { get; private set; }
+    public bool IsStatic { get; private set; }
 
-    /// <summary>Seen in more than one sweep, so not made of stray points.</summary>
+    /// <summary>It was seen in more than one scan, so it is not noise.</summary>
     public bool IsConfirmed { get; set; }
 
-    /// <summary>The greatest height at which it has been hit.</summary>
+    /// <summary>The greatest height at which it has been hit, in metres.</summary>
     public double Top { get; set; } = first.Top;
 
     public double FirstSeen { get; init; }
 
-    /// <summary>The capture time of the last sweep that showed it.</summary>
+    /// <summary>The capture time of the last scan that showed it.</summary>
     public double LastSeen { get; set; }
 
-    /// <summary>When it was last seen to move; null unless it has surely got somewhere.</summary>
+    /// <summary>
+    /// When it was last seen to move; null until <see cref="MotionConfirmation"/> has confirmed that.
+    /// </summary>
     public double? LastMoved { get; set; }
 
     /// <summary>It has had a velocity, however briefly.</summary>
     public bool MayHaveMoved => hadVelocity || IsMoving || LastMoved is not null;
 
-    /// <summary>It has lately been seen to stand, and never to move.</summary>
-    public bool HasStood => !MayHaveMoved && Latest.Time - lastSettled < ProofLife;
+    /// <summary>It was recently measured to be static, and has never moved.</summary>
+    public bool WasStatic => !MayHaveMoved && Latest.Time - lastStaticTime < EvidenceLifetime;
 
-    public double LastProof { get; set; } = double.NegativeInfinity;
+    /// <summary>When there last was evidence of motion.</summary>
+    public double LastEvidenceTime { get; set; } = double.NegativeInfinity;
 
-    /// <summary>For how many seconds in all its motion has been proved.</summary>
-    public double ProvenFor { get; set; }
+    /// <summary>For how many seconds in total there has been evidence of motion.</summary>
+    public double EvidenceDuration { get; set; }
 
-    /// <summary>For how many seconds its velocity deserves belief without new proof. One proof may be chance.</summary>
-    public double Credit => CreditRate * ProvenFor;
+    /// <summary>
+    /// For how many seconds its velocity is kept without new evidence. It is short at first, as one scan may be wrong.
+    /// </summary>
+    public double MaxCoastTime => CoastTimePerEvidenceTime * EvidenceDuration;
 
-    /// <summary>Its motion has been proved often enough to wipe out what was remembered at its place.</summary>
-    public bool SurelyMoves => IsMoving && ProvenFor > ShortWindow;
+    /// <summary>There is enough evidence of motion to clear the occupancy cells along its path.</summary>
+    public bool IsSurelyMoving => IsMoving && EvidenceDuration > ShortWindow;
 
-    /// <summary>How far it has moved on from its latest sighting by that time.</summary>
-    public Vec2 Travel(double time) => Velocity * (time - Latest.Time);
+    /// <summary>How far it is predicted to have moved from its latest detection by that time.</summary>
+    public Vec2 DisplacementAt(double time) => Velocity * (time - Latest.Time);
 
-    public void Add(Detection sighting, RangeImageHistory views)
+    /// <summary>The centre of its latest detection, predicted to that time.</summary>
+    public Vec2 CentreAt(double time) => Latest.Bounds.Centre + DisplacementAt(time);
+
+    public void Update(Detection detection, RangeImageHistory images)
     {
-        var interval = sighting.Time - Latest.Time;
+        var interval = detection.Time - Latest.Time;
         IsConfirmed = true;
-        LastSeen = views.Newest.Path.Time;
-        if (interval > (IsMoving ? LongestGap : LongestGap / 2))
+        LastSeen = images.Newest.Time;
+        AddToHistory(detection, interval);
+
+        var keepsVelocity =
+            IsMoving && (IsPassingUnderBeams(images.Newest) || IsOccludedToLessThan(MinMeasurableShare, Oldest));
+        if (!keepsVelocity)
         {
-            history.Clear();
-            LastProof = IsMoving ? LastSeen : LastProof;
+            MeasureVelocity(images, interval);
         }
 
-        history.Add(sighting);
-        while (history.Count > 3 && sighting.Time - history[0].Time > Window)
+        var keepsEarlierOutline =
+            IsMoving
+            && IsOccludedToLessThan(1, LastUnoccluded)
+            && detection.Time - LastUnoccluded.Time < EvidenceLifetime;
+        if (!keepsEarlierOutline)
         {
-            history.RemoveAt(0);
+            LastUnoccluded = detection;
         }
 
-        // With less than half of it left in view, a mover keeps the velocity that it had.
-        if (!IsMoving || !(IsSinking(views.Newest) || ShowsLessThan(Oldest, 0.5)))
+        Top = Math.Max(Top, detection.Top);
+        var hasRecentEvidence = LastSeen - LastEvidenceTime <= Math.Min(EvidenceLifetime, MaxCoastTime);
+        if (!hasRecentEvidence)
         {
-            Measure(views, interval);
+            Velocity = default;
         }
 
-        Whole = IsMoving && ShowsLessThan(Whole, 1) && sighting.Time - Whole.Time < ProofLife ? Whole : sighting;
-        Top = Math.Max(Top, sighting.Top);
-        Velocity = LastSeen - LastProof <= Math.Min(ProofLife, Credit) ? Velocity : default;
         if (IsMoving)
         {
             hadVelocity = true;
-            LastMoved = LastMoved is not null || journey.HasGotSomewhere(sighting, Velocity) ? LastSeen : null;
-            Extent.Update(sighting, Velocity, views.Newest);
+            if (LastMoved is not null || confirmation.IsConfirmed(detection, Velocity))
+            {
+                LastMoved = LastSeen;
+            }
+
+            boxEstimator.Update(detection, Velocity, images.Newest);
         }
         else
         {
-            Extent.Forget();
-            blend.Forget();
-            journey.Forget();
+            boxEstimator.Reset();
+            blender.Reset();
+            confirmation.Reset();
         }
 
-        Outline = Extent.Box?.Corners() ?? sighting.Hull;
-        Bounds = Extent.Box is null ? sighting.Bounds : Bounds.Of(Outline, new(1, 0));
+        Outline = VehicleBox?.Corners() ?? detection.Hull;
+        Bounds = VehicleBox is null ? detection.Bounds : Bounds.Of(Outline);
     }
 
-    /// <summary>Whether most of the place where it should be is seen empty.</summary>
-    public bool IsGone(RangeImage view)
+    /// <summary>Whether most of its predicted position is seen to be empty.</summary>
+    public bool IsGone(RangeImage image)
     {
-        var travel = Travel(view.Path.Time);
-        var bottom = Latest.Bottom - FreeSpaceCheck.FaceHeight;
-        return Latest.Share(spot =>
-                view.EvidenceAt(spot.Position + travel, bottom, spot.High - FreeSpaceCheck.FaceHeight / 4)
-                == Evidence.Empty
-            ) > 0.5;
-    }
-
-    /// <summary>It is going under the lowest beam, whose trace on its top stays put whatever the object does.</summary>
-    private bool IsSinking(RangeImage view) =>
-        Latest.Top - Latest.Bottom < 2 * TopMargin
-        && Latest.Top < Top + TopMargin
-        && view.LowestVisible(Latest.Bounds.Centre) > Top - 2 * TopMargin;
-
-    /// <summary>
-    /// It is going behind something, and shows less than that share of its width in an earlier sighting.
-    /// </summary>
-    private bool ShowsLessThan(Detection earlier, double share) =>
-        (Latest.LeftIsCut || Latest.RightIsCut) && Latest.Width < share * earlier.Width;
-
-    private void Measure(RangeImageHistory views, double interval)
-    {
-        ReadOnlySpan<Detection> all = CollectionsMarshal.AsSpan(history);
-        var start = all.Length - 3;
-        while (start >= 0 && Latest.Time - all[start].Time < ShortWindow)
+        var displacement = DisplacementAt(image.Time);
+        var bottom = Latest.Bottom - LidarResolution.Height;
+        var emptyShare = Latest.ShareOfPoints(point =>
         {
-            start--;
+            var top = point.Top - LidarResolution.TopMargin;
+            return image.EvidenceAt(point.Position + displacement, bottom, top) == Evidence.Empty;
+        });
+        return emptyShare > GoneShare;
+    }
+
+    private void AddToHistory(Detection detection, double interval)
+    {
+        if (interval > (IsMoving ? MaxMovingGap : MaxStaticGap))
+        {
+            history.Clear();
+            if (IsMoving)
+            {
+                // It was found again where it was predicted, and the window needs time to fill.
+                LastEvidenceTime = LastSeen;
+            }
         }
 
-        if (start < 0)
+        history.Add(detection);
+        while (history.Count > MinWindowDetections && detection.Time - history[0].Time > LongWindow)
+        {
+            history.RemoveAt(0);
+        }
+    }
+
+    /// <summary>Only the lowest beam hits it, on its top. That trace stays in place however the object moves.</summary>
+    private bool IsPassingUnderBeams(RangeImage image) =>
+        Latest.Top - Latest.Bottom < 2 * TopFaceMargin
+        && Latest.Top < Top + TopFaceMargin
+        && image.LowestVisibleHeight(Latest.Bounds.Centre) > Top - 2 * TopFaceMargin;
+
+    /// <summary>It is partly occluded, and shows less than that share of its width in an earlier detection.</summary>
+    private bool IsOccludedToLessThan(double share, Detection earlier) =>
+        Latest.IsPartlyOccluded && Latest.Width < share * earlier.Width;
+
+    private void MeasureVelocity(RangeImageHistory images, double interval)
+    {
+        var shortStart = ShortWindowStart();
+        if (shortStart < 0)
         {
             return;
         }
 
-        var recent = all[start..];
-        var steady = VelocityOver(all);
-        var quick = start == 0 ? steady : VelocityOver(recent);
-        IsSettled = !IsMoving && Math.Min(steady.Length, quick.Length) < StartSpeed;
-        lastSettled = IsSettled ? Latest.Time : lastSettled;
-
-        var leastSpeed =
-            IsMoving ? StopSpeed
-            : start == 0 ? QuickStartSpeed
-            : StartSpeed;
-        var shifts = Shifts(all, steady, leastSpeed);
-        paced = shifts && FreeSpaceCheck.MayBeLeader(Latest, IsMoving) ? paced + steady.Length * interval : 0;
-        var proven = shifts && (IsPacing(steady) || HasChangedPlace(all, steady, views));
-        if (!proven && start > 0 && Shifts(recent, quick, QuickStartSpeed) && HasChangedPlace(recent, quick, views))
+        ReadOnlySpan<Detection> longWindow = CollectionsMarshal.AsSpan(history);
+        var shortWindow = longWindow[shortStart..];
+        var windowsDiffer = shortStart > 0;
+        var longVelocity = VelocityOver(longWindow);
+        var shortVelocity = windowsDiffer ? VelocityOver(shortWindow) : longVelocity;
+        IsStatic = !IsMoving && Math.Min(longVelocity.Length, shortVelocity.Length) < StartSpeed;
+        if (IsStatic)
         {
-            proven = true;
-            if (!IsMoving)
+            lastStaticTime = Latest.Time;
+        }
+
+        var startSpeed = windowsDiffer ? StartSpeed : ShortWindowStartSpeed;
+        var isSteady = MovesSteadily(longWindow, longVelocity, minSpeed: IsMoving ? StopSpeed : startSpeed);
+        var mayBeLeadVehicle = isSteady && ScanArtefacts.MayBeLeadVehicle(Latest, IsMoving);
+        distanceAsLeadVehicle = mayBeLeadVehicle ? distanceAsLeadVehicle + longVelocity.Length * interval : 0;
+
+        var hasEvidence =
+            isSteady && (IsLeadVehicle(longVelocity) || ViolatesFreeSpace(longWindow, longVelocity, images));
+        if (!hasEvidence && windowsDiffer)
+        {
+            hasEvidence =
+                MovesSteadily(shortWindow, shortVelocity, ShortWindowStartSpeed)
+                && ViolatesFreeSpace(shortWindow, shortVelocity, images);
+            if (hasEvidence && !IsMoving)
             {
-                // It has just set off, so the earlier sightings would only slow it down.
-                steady = quick;
-                history.RemoveRange(0, start);
+                // It has just started to move, so the earlier detections would only lower its speed.
+                longVelocity = shortVelocity;
+                history.RemoveRange(0, shortStart);
             }
         }
 
-        unevenSweeps = !proven && MovesUnevenly(all, steady, quick, views) ? unevenSweeps + 1 : 0;
-        proven |= unevenSweeps >= UnevenSweepsForProof;
-        if (proven)
+        var isUnsteady = !hasEvidence && MovesUnsteadily(longWindow, longVelocity, shortVelocity, images);
+        unsteadyScans = isUnsteady ? unsteadyScans + 1 : 0;
+        hasEvidence |= unsteadyScans >= MinUnsteadyScans;
+        if (hasEvidence)
         {
-            ProvenFor += Math.Clamp(interval, 0, ShortWindow);
-            LastProof = LastSeen;
-            journey.Prove(Oldest);
+            EvidenceDuration += Math.Clamp(interval, 0, ShortWindow);
+            LastEvidenceTime = LastSeen;
+            confirmation.AddEvidence(Oldest);
         }
 
-        if (proven || IsMoving)
+        if (hasEvidence || IsMoving)
         {
-            var velocity = Reachable(blend.Next(steady, quick, Latest), interval);
+            var velocity = LimitAcceleration(blender.Update(longVelocity, shortVelocity, Latest), interval);
             Velocity = velocity.Length > StopSpeed ? velocity : default;
-            IsSettled = false;
+            IsStatic = false;
         }
+    }
+
+    /// <returns>An index into the history; negative if the history is still too short.</returns>
+    private int ShortWindowStart()
+    {
+        var start = history.Count - MinWindowDetections;
+        while (start >= 0 && Latest.Time - history[start].Time < ShortWindow)
+        {
+            start--;
+        }
+
+        return start;
+    }
+
+    private bool MovesSteadily(ReadOnlySpan<Detection> window, Vec2 velocity, double minSpeed)
+    {
+        var displacement = velocity * (window[^1].Time - window[0].Time);
+        return velocity.Length > minSpeed && SteadyMotionCheck.IsSteady(window, displacement, Velocity);
     }
 
     /// <summary>
-    /// Close to the car, the beams hit now the side and now the top of a low animal, so its outline moves in jerks.
+    /// Close to the car, the beams hit the side of a low animal in some scans and its top in others, so its outline
+    /// moves in jerks.
     /// </summary>
-    private bool MovesUnevenly(ReadOnlySpan<Detection> run, Vec2 steady, Vec2 quick, RangeImageHistory views)
+    private bool MovesUnsteadily(
+        ReadOnlySpan<Detection> window,
+        Vec2 longVelocity,
+        Vec2 shortVelocity,
+        RangeImageHistory images
+    )
     {
-        var isWholeAndSmall =
-            Latest is { LeftIsCut: false, RightIsCut: false }
-            && Math.Max(Top, Latest.Top) < AnimalHeight
-            && Latest.Bounds.Size.Length < DisplacementEstimator.SmallSize;
-        return isWholeAndSmall
-            && steady.Length > StartSpeed
-            && quick.Dot(steady) > StartSpeed * steady.Length
-            && HasChangedPlace(run, steady, views);
+        var mayBeAnimal =
+            !Latest.IsPartlyOccluded
+            && Math.Max(Top, Latest.Top) < MaxAnimalHeight
+            && Latest.Bounds.Diagonal < DisplacementEstimator.SmallObjectSize;
+        return mayBeAnimal
+            && longVelocity.Length > StartSpeed
+            && shortVelocity.Dot(longVelocity) > StartSpeed * longVelocity.Length
+            && ViolatesFreeSpace(window, longVelocity, images);
     }
 
-    private bool Shifts(ReadOnlySpan<Detection> run, Vec2 velocity, double leastSpeed) =>
-        velocity.Length > leastSpeed && FreeSpaceCheck.IsSteady(run, velocity * (run[^1].Time - run[0].Time), Velocity);
-
-    private bool HasChangedPlace(ReadOnlySpan<Detection> run, Vec2 velocity, RangeImageHistory views)
+    /// <summary>The check must pass as measured, and also with each estimate of the map's drift removed.</summary>
+    private bool ViolatesFreeSpace(ReadOnlySpan<Detection> window, Vec2 velocity, RangeImageHistory images)
     {
-        if (!FreeSpaceCheck.HasChangedPlace(run, views, velocity, HasStood, slip: default))
+        if (!FreeSpaceCheck.HasMoved(window, images, velocity, WasStatic, drift: default))
         {
             return false;
         }
 
-        // A slip that happens to match its motion must not stop what is known to be under way.
+        // A drift that happens to match its motion must not stop an object whose motion is confirmed.
         if (IsMoving && LastMoved is not null)
         {
             return true;
         }
 
-        var then = run[0].Slips;
-        var now = run[^1].Slips;
-        return FreeSpaceCheck.HoldsDespite(now.Corrected - then.Corrected, run, views, velocity, HasStood)
-            && FreeSpaceCheck.HoldsDespite(now.Stamped - then.Stamped, run, views, velocity, HasStood)
-            && FreeSpaceCheck.HoldsDespite(now.Shared - then.Shared, run, views, velocity, HasStood);
+        var before = window[0].Drift;
+        var after = window[^1].Drift;
+        var fromCorrections = after.FromCorrections - before.FromCorrections;
+        var withStampJitter = after.WithStampJitter - before.WithStampJitter;
+        var withCommonMotion = after.WithCommonMotion - before.WithCommonMotion;
+        return FreeSpaceCheck.HasMovedDespite(fromCorrections, window, images, velocity, WasStatic)
+            && FreeSpaceCheck.HasMovedDespite(withStampJitter, window, images, velocity, WasStatic)
+            && FreeSpaceCheck.HasMovedDespite(withCommonMotion, window, images, velocity, WasStatic);
     }
 
-    private bool IsPacing(Vec2 velocity) =>
-        paced > 0 && (SurelyMoves || paced + velocity.Length * ShortWindow > RoofLength);
+    /// <summary>
+    /// It looks like a lead vehicle, and is known to move or has gone too far to be a trace on a roof.
+    /// </summary>
+    private bool IsLeadVehicle(Vec2 velocity) =>
+        distanceAsLeadVehicle > 0
+        && (IsSurelyMoving || distanceAsLeadVehicle + velocity.Length * ShortWindow > MaxRoofLength);
 
-    private Vec2 VelocityOver(ReadOnlySpan<Detection> run)
+    private Vec2 VelocityOver(ReadOnlySpan<Detection> window)
     {
-        var span = run[^1].Time - run[0].Time;
-        return DisplacementEstimator.Between(run[0], run[^1], Velocity * span) / span;
+        var duration = window[^1].Time - window[0].Time;
+        return DisplacementEstimator.Between(window[0], window[^1], Velocity * duration) / duration;
     }
 
-    private Vec2 Reachable(Vec2 velocity, double interval)
+    private Vec2 LimitAcceleration(Vec2 velocity, double interval)
     {
+        var isOccluded = IsOccludedToLessThan(MostlyVisibleShare, LastUnoccluded);
+        var maxChange = (isOccluded ? MaxOccludedAcceleration : MaxAcceleration) * Math.Abs(interval);
         var change = velocity - Velocity;
-        var most = (ShowsLessThan(Whole, WholeShare) ? HiddenAcceleration : MaxAcceleration) * Math.Abs(interval);
-        return IsMoving && change.Length > most ? Velocity + change * (most / change.Length) : velocity;
+        return IsMoving && change.Length > maxChange ? Velocity + change * (maxChange / change.Length) : velocity;
     }
 }

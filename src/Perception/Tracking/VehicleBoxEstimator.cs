@@ -5,97 +5,149 @@ using Tiller.Perception.Visibility;
 namespace Tiller.Perception.Tracking;
 
 /// <summary>
-/// The length and width that a moving vehicle has shown so far. Its hidden parts are placed behind the sides that face
-/// the sensor in each sighting, so errors of velocity do not add up to a trail.
+/// Estimates the whole box of a moving vehicle from the greatest length and width seen so far. In each detection the
+/// box is anchored to the sides that face the sensor, so errors of velocity do not accumulate.
 /// </summary>
 internal sealed class VehicleBoxEstimator
 {
+    /// <summary>In metres. An object that is smaller in both directions hides too little of itself to matter.</summary>
+    private const double MinSize = 1.2;
+
+    /// <summary>In metres. Anything wider is not one vehicle.</summary>
+    private const double MaxWidth = 3;
+
+    /// <summary>In radians. A vehicle's velocity is parallel to its sides to within this angle.</summary>
+    private const double MaxSideslip = 0.3;
+
+    /// <summary>In radians. In a turn, the tracked velocity lags behind the sides by up to this angle.</summary>
+    private const double MaxSideslipInTurn = 0.7;
+
+    /// <summary>In radians. Sides that rotate by less from one detection to the next are turning smoothly.</summary>
+    private const double MaxYawStep = 0.15;
+
     /// <summary>
-    /// Anything smaller both ways, in metres, hides too little to matter. Anything wider is not one vehicle.
+    /// In metres. The hidden corners are tested this far inside the box, since real ones are rounded.
     /// </summary>
-    private const double MinSize = 1.2,
-        MaxWidth = 3;
+    private const double CornerInset = 0.4;
 
-    /// <summary>A vehicle travels along its sides, to within this many radians.</summary>
-    private const double MaxSlip = 0.3;
+    /// <summary>A beam counts only below this share of the height, since a higher one may pass over a bonnet.</summary>
+    private const float LowerBodyShare = 0.5f;
 
-    /// <summary>
-    /// In a turn the tracked velocity lags behind the sides by up to this many radians. They are still believed while
-    /// they turn by no more than the second figure from one sighting to the next.
-    /// </summary>
-    private const double MaxSlipInATurn = 0.7,
-        MaxTurn = 0.15;
-
-    /// <summary>
-    /// The hidden corners are checked this many metres in from the sides, since real ones are rounded.
-    /// </summary>
-    private const double Inset = 0.4;
-
-    private Vec2 size,
-        lastSize;
+    private Vec2 knownSize;
+    private Vec2 lastVisibleSize;
     private double boxTime;
 
-    /// <summary>Where the whole vehicle was at the latest sighting; null if it does not look like one.</summary>
+    /// <summary>Where the whole vehicle was at the latest detection; null if it does not look like one.</summary>
     public OrientedBox? Box { get; private set; }
 
-    public void Update(Detection sighting, Vec2 velocity, RangeImage view)
+    public void Update(Detection detection, Vec2 velocity, RangeImage image)
     {
-        // The tightest rectangle round two faces may lie along their diagonal.
-        var large = sighting.Bounds.Size.Length >= MinSize;
-        var yaw = large ? LShapeFit.Box(sighting.Spots, sighting.Hull).Yaw : sighting.Axis.Bearing;
-        var slip = Math.IEEERemainder(yaw - velocity.Bearing, Math.PI / 2);
-        var turnsSmoothly =
-            large && Box is { } before && Math.Abs(Math.IEEERemainder(yaw - before.Yaw, Math.PI / 2)) < MaxTurn;
-        var followsItsSides = Math.Abs(slip) < (turnsSmoothly ? MaxSlipInATurn : MaxSlip);
-        var axis = Vec2.Toward(velocity.Bearing + (followsItsSides ? slip : 0));
-        var seen = Bounds.Of(sighting.Hull, axis);
+        var axis = Heading(detection, velocity);
+        var visible = Bounds.Of(detection.Hull, axis);
 
-        // A size must show twice running, so that a brush with something else does not stay with it.
-        size = new(
-            Math.Max(size.X, Math.Min(lastSize.X, seen.Size.X)),
-            Math.Max(size.Y, Math.Min(lastSize.Y, seen.Size.Y))
+        // A size must be seen twice in a row, so that one merger with another object does not enlarge the box.
+        knownSize = new(
+            Math.Max(knownSize.X, Math.Min(lastVisibleSize.X, visible.Size.X)),
+            Math.Max(knownSize.Y, Math.Min(lastVisibleSize.Y, visible.Size.Y))
         );
-        lastSize = seen.Size;
-        if (Math.Max(size.X, size.Y) < MinSize || seen.Size.Y > MaxWidth)
+        lastVisibleSize = visible.Size;
+        if (Math.Max(knownSize.X, knownSize.Y) < MinSize || visible.Size.Y > MaxWidth)
         {
-            (size, Box) = (default, null);
+            DiscardBox();
             return;
         }
 
-        var eye = sighting.Viewpoint.Along(axis);
-        var (along, length) = Grow(seen.Min.X, seen.Max.X, eye.X, size.X);
-        var (across, width) = Grow(seen.Min.Y, seen.Max.Y, eye.Y, size.Y);
-        if (Box is { } last && (sighting.LeftIsCut || sighting.RightIsCut))
+        var sensor = detection.Viewpoint.Along(axis);
+        var (along, length) = ExtendAwayFromSensor(visible.Min.X, visible.Max.X, sensor.X, knownSize.X);
+        var (across, width) = ExtendAwayFromSensor(visible.Min.Y, visible.Max.Y, sensor.Y, knownSize.Y);
+        if (Box is { } last && detection.IsPartlyOccluded)
         {
-            // The side that faces the sensor may be hidden, so the box goes on as it was, and covers what shows.
-            var expected = (last.Centre + velocity * (sighting.Time - boxTime)).Along(axis);
-            length = Math.Max(length, size.X);
-            along = Nearest(expected.X, seen.Min.X, seen.Max.X, length);
+            // The end that faces the sensor may be hidden, so the box follows its prediction as far as it can.
+            var predicted = (last.Centre + velocity * (detection.Time - boxTime)).Along(axis);
+            length = Math.Max(length, knownSize.X);
+            along = NearestCoveringCentre(predicted.X, visible.Min.X, visible.Max.X, length);
         }
 
-        boxTime = sighting.Time;
+        boxTime = detection.Time;
         var box = new OrientedBox(axis * along + axis.Left * across, axis.Bearing, length, width);
-        var inner = box with { Length = Math.Max(0, length - 2 * Inset), Width = Math.Max(0, width - 2 * Inset) };
-
-        // Only a beam through the lower body counts: one may well pass over a bonnet.
-        var disproved = Array.Exists(inner.Corners(), corner =>
-            view.EvidenceAt(corner, sighting.Bottom, sighting.Top / 2) == Evidence.Empty
-        );
-        (size, Box) = disproved ? (default(Vec2), (OrientedBox?)null) : (size, box);
+        if (HasEmptyCorner(box, detection, image))
+        {
+            DiscardBox();
+        }
+        else
+        {
+            Box = box;
+        }
     }
 
-    public void Forget() => (size, lastSize, Box) = (default, default, null);
-
-    /// <summary>The middle nearest to the expected one for which that length covers the visible stretch.</summary>
-    private static double Nearest(double expected, double min, double max, double length) =>
-        Math.Min(Math.Max(expected, max - length / 2), min + length / 2);
-
-    /// <summary>Lengthens a visible stretch away from the sensor. From abreast of it, neither end is hidden.</summary>
-    private static (double Middle, double Length) Grow(double min, double max, double eye, double known)
+    public void Reset()
     {
-        var length = Math.Max(max - min, known);
-        return eye < min ? (min + length / 2, length)
-            : eye > max ? (max - length / 2, length)
-            : ((min + max) / 2, max - min);
+        DiscardBox();
+        lastVisibleSize = default;
+    }
+
+    private static bool HasEmptyCorner(OrientedBox box, Detection detection, RangeImage image)
+    {
+        var inner = box with
+        {
+            Length = Math.Max(0, box.Length - 2 * CornerInset),
+            Width = Math.Max(0, box.Width - 2 * CornerInset),
+        };
+        foreach (var corner in inner.Corners())
+        {
+            if (image.EvidenceAt(corner, detection.Bottom, detection.Top * LowerBodyShare) == Evidence.Empty)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>The centre nearest to the predicted one at which that length covers the visible interval.</summary>
+    private static double NearestCoveringCentre(double predicted, double min, double max, double length) =>
+        Math.Min(Math.Max(predicted, max - length / 2), min + length / 2);
+
+    /// <summary>Extends a visible interval to the known length. Seen from beside it, neither end is hidden.</summary>
+    private static (double Centre, double Length) ExtendAwayFromSensor(
+        double min,
+        double max,
+        double sensor,
+        double knownLength
+    )
+    {
+        var length = Math.Max(max - min, knownLength);
+        if (sensor < min)
+        {
+            return (min + length / 2, length);
+        }
+
+        if (sensor > max)
+        {
+            return (max - length / 2, length);
+        }
+
+        return ((min + max) / 2, max - min);
+    }
+
+    /// <summary>A unit vector along the sides if they agree with the velocity, or else along the velocity.</summary>
+    private Vec2 Heading(Detection detection, Vec2 velocity)
+    {
+        // The bounding rectangle of two faces may lie along their diagonal, so a large object gets an L-shape fit.
+        var isLarge = detection.Bounds.Diagonal >= MinSize;
+        var yaw = isLarge ? LShapeFit.Box(detection.Points, detection.Hull).Yaw : detection.Axis.Bearing;
+
+        // The sides give the yaw only up to a quarter turn.
+        var sideslip = Math.IEEERemainder(yaw - velocity.Bearing, Math.PI / 2);
+        var turnsSmoothly =
+            isLarge && Box is { } last && Math.Abs(Math.IEEERemainder(yaw - last.Yaw, Math.PI / 2)) < MaxYawStep;
+        var sidesAgree = Math.Abs(sideslip) < (turnsSmoothly ? MaxSideslipInTurn : MaxSideslip);
+        return Vec2.Toward(velocity.Bearing + (sidesAgree ? sideslip : 0));
+    }
+
+    private void DiscardBox()
+    {
+        knownSize = default;
+        Box = null;
     }
 }

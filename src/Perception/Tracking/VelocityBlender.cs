@@ -3,47 +3,51 @@ using Tiller.Core.Geometry;
 namespace Tiller.Perception.Tracking;
 
 /// <summary>
-/// Chooses between a track's steady velocity, from a long window, and its quick one, from a short window. The steady
-/// one is exact but late, so it gives way as far as the two differ by more than noise.
+/// Blends a track's velocity over a long window with its velocity over a short one. The first is accurate but lags, so
+/// the second counts as far as the two differ by more than noise.
 /// </summary>
 internal sealed class VelocityBlender
 {
-    /// <summary>How far noise sets the two apart, in m/s.</summary>
+    /// <summary>In m/s. How much the two velocities differ from noise alone.</summary>
     private const double Noise = 0.4;
 
-    /// <summary>What each metre of range adds to that, across the line of sight.</summary>
-    private const double CrossNoise = 0.013;
+    /// <summary>In m/s for each metre of range. Errors of angle add this much across the line of sight.</summary>
+    private const double LateralNoisePerMetre = 0.013;
 
-    /// <summary>A difference of this share of the noise is real if it shows in two sweeps running.</summary>
-    private const double LastingShare = 0.75;
+    /// <summary>A difference of this share of the noise is real if it appears in two consecutive scans.</summary>
+    private const double PersistentShare = 0.75;
 
-    /// <summary>
-    /// Under steady braking the quick velocity is itself late, by about this share of the difference.
-    /// </summary>
-    private const double Lead = 0.7;
+    /// <summary>Under steady braking the short window lags too, by about this share of the difference.</summary>
+    private const double BrakingLagShare = 0.7;
 
     /// <summary>The last difference, along and across the line of sight, in units of the noise.</summary>
     private Vec2 lastChange;
 
-    public Vec2 Next(Vec2 steady, Vec2 quick, Detection latest)
+    public Vec2 Update(Vec2 longVelocity, Vec2 shortVelocity, Detection latest)
     {
-        var sight = latest.LineOfSight;
-        var crossNoise = Noise + CrossNoise * latest.Range;
-        var difference = (quick - steady).Along(sight);
-        var change = new Vec2(difference.X / Noise, difference.Y / crossNoise);
-        var lasts = change.Length > LastingShare && lastChange.Dot(change) / change.Length > LastingShare;
+        var lineOfSight = latest.LineOfSight;
+        var lateralNoise = Noise + LateralNoisePerMetre * latest.Range;
+        var difference = (shortVelocity - longVelocity).Along(lineOfSight);
+        var change = new Vec2(difference.X / Noise, difference.Y / lateralNoise);
+        var persists = change.Length > PersistentShare && lastChange.Dot(change) / change.Length > PersistentShare;
         lastChange = change;
-        if (!lasts)
+        if (!persists)
         {
-            return steady + sight * (Significant(change.X) * Noise) + sight.Left * (Significant(change.Y) * crossNoise);
+            var radialCorrection = lineOfSight * (Shrink(change.X) * Noise);
+            var lateralCorrection = lineOfSight.Left * (Shrink(change.Y) * lateralNoise);
+            return longVelocity + radialCorrection + lateralCorrection;
         }
 
-        // Only slowing is carried forward, and no further than to rest.
-        var slowing = quick.Dot(steady) > 0 ? Math.Max(0, steady.Length - quick.Length) : 0;
-        return slowing > 0 ? quick * Math.Max(0, 1 - Lead * slowing / quick.Length) : quick;
+        // Only braking is extrapolated, and no further than to a standstill.
+        var speedLoss = longVelocity.Length - shortVelocity.Length;
+        var isBraking = shortVelocity.Dot(longVelocity) > 0 && speedLoss > 0;
+        return isBraking
+            ? shortVelocity * Math.Max(0, 1 - BrakingLagShare * speedLoss / shortVelocity.Length)
+            : shortVelocity;
     }
 
-    public void Forget() => lastChange = default;
+    public void Reset() => lastChange = default;
 
-    private static double Significant(double change) => Math.Abs(change) > 1 ? change - 1 / change : 0;
+    /// <summary>A continuous threshold: zero within the noise, and close to the whole change far beyond it.</summary>
+    private static double Shrink(double change) => Math.Abs(change) > 1 ? change - 1 / change : 0;
 }

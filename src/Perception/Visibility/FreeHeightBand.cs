@@ -1,23 +1,25 @@
 namespace Tiller.Perception.Visibility;
 
 /// <summary>
-/// The heights, close to one at which something was hit, at which beams have since passed. A hit on a top face shows
-/// no thickness for one beam to pass through, but as the car moves its beams sweep the whole band.
+/// The heights around an earlier hit at which beams have since passed. A hit on a top face has no thickness that one
+/// beam could pass through. But as the car moves, its beams pass at every height of the band.
 /// </summary>
-/// <param name="Slices">One bit for each slice of the band, lowest first.</param>
+/// <param name="Slices">One bit for each slice of the band that a beam has passed through, lowest first.</param>
 internal readonly record struct FreeHeightBand(ushort Slices)
 {
-    /// <summary>Beyond this many metres a beam's height is too unsure to count.</summary>
-    public const double Range = 14;
+    /// <summary>In metres. Farther away, a beam's height is too uncertain to count.</summary>
+    public const double MaxRange = 14;
 
     /// <summary>
-    /// In metres. Three slices running may not be missed, so nothing 5 cm thick fits between the passes.
+    /// In metres. At most two adjacent slices may be missed, so nothing 5 cm thick fits between passes.
     /// </summary>
     private const double SliceHeight = 0.0125;
 
     /// <summary>Most of the band lies below the hit, where the object's body would be.</summary>
-    private const int SliceCount = 13,
-        SlicesBelow = 11;
+    private const int SlicesBelowHit = 11;
+
+    private const int SlicesAboveHit = 2;
+    private const int SliceCount = SlicesBelowHit + SlicesAboveHit;
 
     /// <summary>Beams have passed so close together that nothing solid is left between them.</summary>
     public bool IsClear
@@ -25,16 +27,17 @@ internal readonly record struct FreeHeightBand(ushort Slices)
         get
         {
             var missed = ~Slices & ((1 << SliceCount) - 1);
-            return (missed & (missed >> 1) & (missed >> 2)) == 0;
+            var threeMissedInARow = missed & (missed >> 1) & (missed >> 2);
+            return threeMissedInARow == 0;
         }
     }
 
-    /// <param name="offset">How far above the hit a beam passed.</param>
-    public FreeHeightBand With(double offset)
+    /// <param name="heightAboveHit">Where a beam passed, in metres.</param>
+    public FreeHeightBand WithBeam(double heightAboveHit)
     {
-        var slice = offset / SliceHeight + SlicesBelow;
+        var slice = heightAboveHit / SliceHeight + SlicesBelowHit;
         return slice is >= 0 and < SliceCount ? new((ushort)(Slices | (1 << (int)slice))) : this;
     }
 
-    public FreeHeightBand With(FreeHeightBand other) => new((ushort)(Slices | other.Slices));
+    public FreeHeightBand Union(FreeHeightBand other) => new((ushort)(Slices | other.Slices));
 }

@@ -6,253 +6,290 @@ using Tiller.Perception.Segmentation;
 
 namespace Tiller.Perception.Visibility;
 
-/// <summary>What a sweep says about a place between two heights.</summary>
-internal enum Evidence
+/// <summary>
+/// How far each beam of one scan went, by azimuth and beam. Comparing a position's range with it tells free space from
+/// space that was not seen, without ray casting through a grid.
+/// </summary>
+/// <param name="resolution">The size of the cells that are asked about, in metres.</param>
+/// <param name="groundTolerance">In metres. A return that is no higher above the ground is ground.</param>
+internal sealed class RangeImage(BeamTable beams, double resolution, double groundTolerance)
 {
-    /// <summary>Not scanned, hidden, or beneath the beams.</summary>
-    Unknown,
+    /// <summary>As in <see cref="Sweep.ScannedSectors"/>.</summary>
+    public const int Sectors = 64;
 
-    /// <summary>No beam passed through it, but one passed under it or just over it.</summary>
-    NearMiss,
-
-    Empty,
-
-    Occupied,
-}
-
-/// <summary>The heights above the ground between which a place is looked at, and what is known of it.</summary>
-internal readonly record struct VisibilityQuery(double Bottom, double Top)
-{
-    /// <summary>The greatest height at which something was hit there; zero if nothing was.</summary>
-    public double Hit { get; init; }
-
-    /// <summary>The sensor has not moved since then.</summary>
-    public bool SameBeams { get; init; }
-
-    /// <summary>That was within a moment of this sweep, so the pose has had little time to drift.</summary>
-    public bool IsFresh { get; init; }
-}
-
-/// <summary>How far each beam of one sweep went, which tells empty space from space that was not seen.</summary>
-/// <param name="resolution">The size of the places that are asked about.</param>
-internal sealed class RangeImage(BeamTable fan, double resolution, double groundTolerance)
-{
-    /// <summary>Wide enough for each to hold a firing, even at 20 turns a second.</summary>
+    /// <summary>Few enough for each column to hold a firing, even at 20 turns a second.</summary>
     private const int Columns = 768;
-    private const int Sectors = 64,
-        ColumnsPerSector = Columns / Sectors;
 
-    /// <summary>How far off a remembered place may be for each metre of range, from the error in heading.</summary>
+    private const int ColumnsPerSector = Columns / Sectors;
+
+    /// <summary>In radians. The error of the heading moves a remembered position by this much of its range.</summary>
     private const double BearingError = 0.004;
 
-    /// <summary>
-    /// The share of that error, and of a cell's width, that builds up between the sweeps of one window.
-    /// </summary>
-    private const double FreshShare = 0.5;
+    /// <summary>The share of the lateral error that builds up within one tracking window.</summary>
+    private const double RecentErrorShare = 0.5;
 
     /// <summary>
-    /// A beam that would meet the road within this range, yet returned nothing, was swallowed by something dark.
+    /// In metres. A beam that should meet the road within this range but has no return was absorbed by a dark surface,
+    /// so it shows no free space.
     /// </summary>
-    private const double SureGroundRange = 25;
+    private const double ReliableGroundRange = 25;
 
-    /// <summary>Beyond this range the beams are so far apart that the foot of a wall can pass for ground.</summary>
+    /// <summary>In metres. Beyond it, beams are so far apart that the foot of a wall can look like ground.</summary>
     private const double SparseRange = 12;
 
-    /// <summary>Neighbouring sectors scanned this many seconds apart lie on either side of the sweep's seam.</summary>
-    private const float SeamTime = 0.025f;
+    /// <summary>In seconds. Nearby sectors scanned this far apart lie on opposite sides of the scan's seam.</summary>
+    private const float SeamTimeGap = 0.025f;
+
+    /// <summary>In columns. An occlusion test looks this far past an edge, to miss the object's own returns.</summary>
+    private const double EdgeClearanceColumns = 1.5;
 
     private const float NoReturn = float.MaxValue;
 
-    /// <summary>The level range of the nearest return, column by column and beam by beam.</summary>
-    private readonly float[] reach = new float[Columns * fan.Gradients.Length];
-    private readonly float[] sectorTimes = new float[Sectors];
+    /// <summary>The horizontal range of the nearest return, column by column and beam by beam.</summary>
+    private readonly float[] returnRanges = new float[Columns * beams.Gradients.Length];
+    private readonly float[] sectorTimeOffsets = new float[Sectors];
     private readonly GroundSurface ground = new();
-    private MotionCompensator? path;
+    private MotionCompensator? motion;
 
-    public MotionCompensator Path => path ?? throw new InvalidOperationException("No sweep has been recorded.");
+    public MotionCompensator Motion => motion ?? throw new InvalidOperationException("No scan has been recorded.");
 
-    /// <summary>The sixty-fourths of a turn, in the sensor's frame, that show anything at all.</summary>
+    /// <summary>When the scan ended.</summary>
+    public double Time => Motion.Time;
+
+    /// <summary>A bit for each sector, in the sensor's frame, that gives any information.</summary>
     public ulong SeenSectors { get; private set; }
 
-    /// <summary>
-    /// Takes in a sweep that is still in the sensor's frame, with its points' level ranges and bearings.
-    /// </summary>
-    public void Record(Sweep sweep, ReadOnlySpan<float> range, ReadOnlySpan<float> turn, MotionCompensator sensorPath)
+    /// <param name="sweep">Still in the sensor's frame.</param>
+    /// <param name="ranges">The points' horizontal ranges.</param>
+    /// <param name="bearings">The points' bearings, in turns.</param>
+    public void Record(
+        Sweep sweep,
+        ReadOnlySpan<float> ranges,
+        ReadOnlySpan<float> bearings,
+        MotionCompensator scanMotion
+    )
     {
-        path = sensorPath;
-        Array.Fill(reach, NoReturn);
-        ReadOnlySpan<float> x = sweep.X,
-            y = sweep.Y,
-            z = sweep.Z,
-            offsets = sweep.TimeOffset;
-        var (beams, answered) = (fan.Gradients.Length, 0UL);
-        for (var i = 0; i < range.Length; i++)
+        motion = scanMotion;
+        Array.Fill(returnRanges, NoReturn);
+        ReadOnlySpan<float> x = sweep.X;
+        ReadOnlySpan<float> y = sweep.Y;
+        ReadOnlySpan<float> z = sweep.Z;
+        ReadOnlySpan<float> timeOffsets = sweep.TimeOffset;
+        var beamCount = beams.Gradients.Length;
+        var sectorsWithReturns = 0UL;
+        for (var i = 0; i < ranges.Length; i++)
         {
-            if (range[i] > 0 && range[i] + Math.Abs(z[i]) < Polar.MaxRange)
+            if (ranges[i] > 0 && ranges[i] + Math.Abs(z[i]) < Polar.MaxRange)
             {
-                var column = Math.Min(float.ConvertToIntegerNative<int>(turn[i] * Columns), Columns - 1);
-                ref var nearest = ref reach[column * beams + fan.Nearest(z[i] / range[i])];
-                nearest = float.MinNative(nearest, range[i]);
+                var column = Math.Min(float.ConvertToIntegerNative<int>(bearings[i] * Columns), Columns - 1);
+                ref var nearest = ref returnRanges[column * beamCount + beams.NearestBeam(z[i] / ranges[i])];
+                nearest = float.MinNative(nearest, ranges[i]);
+
                 var sector = column / ColumnsPerSector;
-                if ((answered >> sector & 1) == 0 && !sensorPath.IsOnBody(x[i], y[i]))
+                if (((sectorsWithReturns >> sector) & 1) == 0 && !scanMotion.IsOnBody(x[i], y[i]))
                 {
-                    answered |= 1UL << sector;
-                    sectorTimes[sector] = offsets[i];
+                    sectorsWithReturns |= 1UL << sector;
+                    sectorTimeOffsets[sector] = timeOffsets[i];
                 }
             }
         }
 
-        SeenSectors = sweep.ScannedSectors & (fan.IsPlanar ? fan.Sectors : answered);
-        GuessSilentTimes(answered);
+        // A 3-D LiDAR always has returns from the ground, so a sector with none is not seen.
+        SeenSectors = sweep.ScannedSectors & (beams.IsPlanar ? beams.FieldOfView : sectorsWithReturns);
+        FillMissingSectorTimes(sectorsWithReturns);
     }
 
-    public void Record(GroundSurface surface) => surface.CopyTo(ground);
+    /// <param name="surface">In the level frame of the same scan.</param>
+    public void SetGround(GroundSurface surface) => surface.CopyTo(ground);
 
-    /// <summary>Looks at a place in the map frame, between two heights above the ground.</summary>
-    public Evidence EvidenceAt(Vec2 place, double bottom, double top) =>
-        EvidenceAt(place, new VisibilityQuery(bottom, top), out _);
+    /// <summary>Tests a position in the map frame, between two heights above the ground.</summary>
+    public Evidence EvidenceAt(Vec2 position, double bottom, double top) =>
+        EvidenceAt(position, new VisibilityQuery(bottom, top), out _);
 
-    /// <param name="passes">
-    /// Where beams went through the place, near the query's <see cref="VisibilityQuery.Hit"/>.
-    /// </param>
-    public Evidence EvidenceAt(Vec2 place, in VisibilityQuery query, out FreeHeightBand passes)
+    /// <param name="freeHeights">Where beams passed, around <see cref="VisibilityQuery.HitHeight"/>.</param>
+    public Evidence EvidenceAt(Vec2 position, in VisibilityQuery query, out FreeHeightBand freeHeights)
     {
-        var level = Path.ToLevel(place);
-        var sector = (int)(Turn(Path.ToSensor(level, 0)) * Sectors) + Sectors;
-        float before = sectorTimes[(sector - 1) % Sectors],
-            after = sectorTimes[(sector + 1) % Sectors];
-        if (Math.Abs(after - before) < SeamTime)
+        var level = Motion.ToLevel(position);
+
+        // One turn is added so that the sector before is not negative.
+        var sector = (int)(BearingInTurns(Motion.ToSensor(level, 0)) * Sectors) + Sectors;
+        var timeBefore = sectorTimeOffsets[(sector - 1) % Sectors];
+        var timeAfter = sectorTimeOffsets[(sector + 1) % Sectors];
+        if (Math.Abs(timeAfter - timeBefore) < SeamTimeGap)
         {
-            return EvidenceAt(level, sectorTimes[sector % Sectors], query, out passes);
+            return EvidenceAtTime(level, sectorTimeOffsets[sector % Sectors], query, out freeHeights);
         }
 
-        // Where the sweep's ends meet, a beam may have left from either end of the sensor's path, so both must agree.
-        var one = EvidenceAt(level, before, query, out var onePasses);
-        var other = EvidenceAt(level, after, query, out var otherPasses);
-        passes = one == other && onePasses != default ? otherPasses : default;
-        return one == Evidence.Occupied || other == Evidence.Occupied ? Evidence.Occupied
-            : one < other ? one
-            : other;
+        // At the seam, a beam may have left from either end of the sensor's path, so both ends must agree.
+        var before = EvidenceAtTime(level, timeBefore, query, out var freeBefore);
+        var after = EvidenceAtTime(level, timeAfter, query, out var freeAfter);
+        freeHeights = before == after && freeBefore != default ? freeAfter : default;
+        if (before == Evidence.Occupied || after == Evidence.Occupied)
+        {
+            return Evidence.Occupied;
+        }
+
+        return before < after ? before : after;
     }
 
-    /// <summary>How tall a thing at a place must be for any beam to reach it; infinite in an unseen sector.</summary>
-    public double LowestVisible(Vec2 place)
+    /// <summary>How tall an object must be for any beam to reach it; infinite in a sector that is not seen.</summary>
+    public double LowestVisibleHeight(Vec2 position)
     {
-        var level = Path.ToLevel(place);
-        var local = Path.ToSensor(level, 0);
-        if (!IsSeen((int)(Turn(local) * Columns)))
+        var level = Motion.ToLevel(position);
+        var local = Motion.ToSensor(level, 0);
+        if (!IsSeen((int)(BearingInTurns(local) * Columns)))
         {
             return double.PositiveInfinity;
         }
 
+        if (beams.IsPlanar)
+        {
+            return 0;
+        }
+
         var range = Math.Max(local.Length, resolution);
-        var sensorHeight = -ground.At((float)range, Turn(level));
-        return fan.IsPlanar ? 0 : sensorHeight + (fan.Gradients[0] + Path.Tilt(local / range)) * range;
+        var sensorHeight = -ground.ElevationAt((float)range, BearingInTurns(level));
+        return sensorHeight + (beams.Gradients[0] + Motion.TiltGradient(local / range)) * range;
     }
 
-    /// <summary>Whether an object may go on, unseen, beyond this edge of its silhouette.</summary>
+    /// <summary>Whether an object may continue, unseen, beyond this edge of its silhouette.</summary>
     /// <param name="outwards">A unit vector across the line of sight, away from the object.</param>
-    public bool HidesBeyond(Vec2 edge, Vec2 outwards, double top)
+    public bool IsOccludedBeyond(Vec2 edge, Vec2 outwards, double top)
     {
-        // Far enough out that the object's own returns do not answer.
-        const double ClearColumns = 1.5;
-        var range = edge.DistanceTo(Path.Origin);
-        var offset = resolution / 2 + (BearingError + ClearColumns * Math.Tau / Columns) * range;
+        var range = edge.DistanceTo(Motion.Origin);
+        var offset = resolution / 2 + (BearingError + EdgeClearanceColumns * Math.Tau / Columns) * range;
         return EvidenceAt(edge + outwards * offset, 0, top) == Evidence.Unknown;
     }
 
-    private Evidence EvidenceAt(Vec2 level, float timeOffset, in VisibilityQuery query, out FreeHeightBand passes)
+    private static float BearingInTurns(Vec2 position) => Polar.BearingInTurns((float)position.X, (float)position.Y);
+
+    /// <summary>Tests a position in the level frame, from where the sensor was at that time in the scan.</summary>
+    private Evidence EvidenceAtTime(
+        Vec2 level,
+        float timeOffset,
+        in VisibilityQuery query,
+        out FreeHeightBand freeHeights
+    )
     {
-        passes = default;
-        var local = Path.ToSensor(level, timeOffset);
+        freeHeights = default;
+        var local = Motion.ToSensor(level, timeOffset);
         var range = local.Length;
-        if (range < resolution || range > fan.Range)
+        if (range < resolution || range > beams.MaxRange)
         {
             return Evidence.Unknown;
         }
 
-        var column = Turn(local) * Columns + Columns;
-        var sideError = resolution / 2 / range + BearingError;
-        var spread = (query.IsFresh ? sideError * FreshShare : sideError) * Columns / Math.Tau;
-        var (first, last) = ((int)(column - spread), (int)(column + spread));
-        if (!IsSeen(first) || !IsSeen(last))
+        // The columns in which the position may lie, given the size of a cell and the error of the heading.
+        var column = BearingInTurns(local) * Columns + Columns;
+        var angleError = resolution / 2 / range + BearingError;
+        var columnError = (query.IsRecent ? angleError * RecentErrorShare : angleError) * Columns / Math.Tau;
+        var firstColumn = (int)(column - columnError);
+        var lastColumn = (int)(column + columnError);
+        if (!IsSeen(firstColumn) || !IsSeen(lastColumn))
         {
             return Evidence.Unknown;
         }
 
-        var depthError = resolution + BearingError * range;
-        if (fan.IsPlanar)
+        var rangeError = resolution + BearingError * range;
+        if (beams.IsPlanar)
         {
-            var stop = Math.Min(Stop(0, first, last), fan.Range);
-            return stop > range + depthError ? Evidence.Empty
-                : stop > range - depthError ? Evidence.Occupied
-                : Evidence.Unknown;
+            return PlanarEvidence(range, rangeError, firstColumn, lastColumn);
         }
 
-        var (sensorHeight, tilt) = (-ground.At((float)level.Length, Turn(level)), Path.Tilt(local / range));
+        var sensorHeight = -ground.ElevationAt((float)level.Length, BearingInTurns(level));
+        var tilt = Motion.TiltGradient(local / range);
         var evidence = Evidence.Unknown;
-        var stopsAtFoot = false;
+        var mayHitFoot = false;
         var passesThroughBody = false;
-        for (var beam = 0; beam < fan.Gradients.Length; beam++)
+        for (var beam = 0; beam < beams.Gradients.Length; beam++)
         {
-            var gradient = fan.Gradients[beam] + tilt;
+            var gradient = beams.Gradients[beam] + tilt;
             var height = sensorHeight + gradient * range;
             if (height < -groundTolerance || height > query.Top + groundTolerance)
             {
                 continue;
             }
 
-            var stop = Stop(beam, first, last);
-            if (Math.Abs(stop - range) <= depthError)
+            var returnRange = NearestReturn(beam, firstColumn, lastColumn);
+            if (Math.Abs(returnRange - range) <= rangeError)
             {
                 if (height > groundTolerance)
                 {
                     return Evidence.Occupied;
                 }
 
-                stopsAtFoot |= range > SparseRange && !query.SameBeams;
+                mayHitFoot |= range > SparseRange && !query.SameBeams;
             }
 
-            var swallowed = stop == NoReturn && sensorHeight + gradient * SureGroundRange < 0;
-            if (stop > range + depthError && !swallowed && height > 0)
+            var wasAbsorbed = returnRange == NoReturn && sensorHeight + gradient * ReliableGroundRange < 0;
+            if (returnRange > range + rangeError && !wasAbsorbed && height > 0)
             {
-                var through = height >= query.Bottom && height <= query.Top;
-                evidence = through || evidence == Evidence.Empty ? Evidence.Empty : Evidence.NearMiss;
-                passesThroughBody |= through && height < query.Hit - groundTolerance;
-                passes = range < FreeHeightBand.Range ? passes.With(height - query.Hit) : passes;
+                if (height >= query.Bottom && height <= query.Top)
+                {
+                    evidence = Evidence.Empty;
+                    passesThroughBody |= height < query.HitHeight - groundTolerance;
+                }
+                else if (evidence != Evidence.Empty)
+                {
+                    evidence = Evidence.NearMiss;
+                }
+
+                if (range < FreeHeightBand.MaxRange)
+                {
+                    freeHeights = freeHeights.WithBeam(height - query.HitHeight);
+                }
             }
         }
 
-        // A ring on the road must not keep alive the mark of something tall that a higher beam passes through.
-        return stopsAtFoot && !passesThroughBody ? Evidence.Occupied : evidence;
+        // A return from the road must not keep a cell occupied when a higher beam passes through what was there.
+        return mayHitFoot && !passesThroughBody ? Evidence.Occupied : evidence;
     }
 
-    private static float Turn(Vec2 place) => Polar.Turn((float)place.X, (float)place.Y);
-
-    private bool IsSeen(int column) => (SeenSectors >> (column % Columns / ColumnsPerSector) & 1) != 0;
-
-    /// <summary>The nearest that a beam was stopped in any of these columns.</summary>
-    private float Stop(int beam, int first, int last)
+    private Evidence PlanarEvidence(double range, double rangeError, int firstColumn, int lastColumn)
     {
-        var stop = NoReturn;
-        for (var column = first; column <= last; column++)
+        var returnRange = Math.Min(NearestReturn(0, firstColumn, lastColumn), beams.MaxRange);
+        if (returnRange > range + rangeError)
         {
-            stop = float.MinNative(stop, reach[column % Columns * fan.Gradients.Length + beam]);
+            return Evidence.Empty;
         }
 
-        return stop;
+        return returnRange > range - rangeError ? Evidence.Occupied : Evidence.Unknown;
+    }
+
+    private bool IsSeen(int column)
+    {
+        var sector = column % Columns / ColumnsPerSector;
+        return ((SeenSectors >> sector) & 1) != 0;
+    }
+
+    /// <summary>The least range of a beam's returns in these columns.</summary>
+    private float NearestReturn(int beam, int firstColumn, int lastColumn)
+    {
+        var nearest = NoReturn;
+        for (var column = firstColumn; column <= lastColumn; column++)
+        {
+            nearest = float.MinNative(nearest, returnRanges[column % Columns * beams.Gradients.Length + beam]);
+        }
+
+        return nearest;
     }
 
     /// <summary>A sector with no returns was scanned at about the same time as the nearest one with some.</summary>
-    private void GuessSilentTimes(ulong answered)
+    private void FillMissingSectorTimes(ulong sectorsWithReturns)
     {
+        if (sectorsWithReturns == 0)
+        {
+            Array.Clear(sectorTimeOffsets);
+            return;
+        }
+
         for (var sector = 0; sector < Sectors; sector++)
         {
-            var from = BitOperations.RotateRight(answered, sector);
-            int after = BitOperations.TrailingZeroCount(from),
-                before = BitOperations.LeadingZeroCount(from) + 1;
-            sectorTimes[sector] =
-                answered == 0 ? 0 : sectorTimes[(sector + (after <= before ? after : Sectors - before)) % Sectors];
+            var fromHere = BitOperations.RotateRight(sectorsWithReturns, sector);
+            var stepsForward = BitOperations.TrailingZeroCount(fromHere);
+            var stepsBack = BitOperations.LeadingZeroCount(fromHere) + 1;
+            var steps = stepsForward <= stepsBack ? stepsForward : Sectors - stepsBack;
+            sectorTimeOffsets[sector] = sectorTimeOffsets[(sector + steps) % Sectors];
         }
     }
 }
