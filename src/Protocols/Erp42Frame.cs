@@ -22,106 +22,130 @@ internal readonly record struct Erp42Frame(
     int Encoder = 0
 )
 {
-    public const int CommandLength = 14,
-        FeedbackLength = 18,
-        MaxSpeed = 200,
-        MaxSteer = 2000;
-    public const double SpeedUnit = 1 / 36.0,
-        SteerUnit = Math.PI / 180 / 71;
+    public const int CommandLength = 14;
+    public const int FeedbackLength = 18;
+
+    /// <summary>The greatest speed in a command: 20 km/h.</summary>
+    public const int MaxSpeed = 200;
+
+    /// <summary>The greatest steering angle in a command: 28°.</summary>
+    public const int MaxSteer = 2000;
+
+    /// <summary>In m/s.</summary>
+    public const double SpeedUnit = 1 / 36.0;
+
+    /// <summary>In radians.</summary>
+    public const double SteerUnit = Math.PI / 180 / 71;
+
+    /// <summary>A measured speed may exceed the command's limit, but a greater one is corrupt data.</summary>
+    private const int MaxPlausibleSpeed = 2 * MaxSpeed;
+
+    /// <summary>The same for the steering angle.</summary>
+    private const int MaxPlausibleSteer = MaxSteer + MaxSteer / 4;
+
+    private const byte ForwardGear = 0;
+    private const byte NeutralGear = 1;
+    private const byte ReverseGear = 2;
+
+    // Byte offsets. The frame begins with STX, and ends with the alive counter and CR LF.
+    private const int AutoOffset = 3;
+    private const int EmergencyStopOffset = 4;
+    private const int GearOffset = 5;
+    private const int SpeedOffset = 6;
+    private const int SteerOffset = 8;
+    private const int BrakeOffset = 10;
+    private const int EncoderOffset = 11;
+    private const int AliveOffsetFromEnd = 3;
+
+    private static ReadOnlySpan<byte> Header => "STX"u8;
+
+    private static ReadOnlySpan<byte> Trailer => "\r\n"u8;
 
     public static byte GearByte(Gear gear) =>
         gear switch
         {
-            Core.Messages.Gear.Drive => 0,
-            Core.Messages.Gear.Reverse => 2,
-            _ => 1,
+            Core.Messages.Gear.Drive => ForwardGear,
+            Core.Messages.Gear.Reverse => ReverseGear,
+            _ => NeutralGear,
         };
 
     public Gear GearOf() =>
         Gear switch
         {
-            0 => Core.Messages.Gear.Drive,
-            2 => Core.Messages.Gear.Reverse,
+            ForwardGear => Core.Messages.Gear.Drive,
+            ReverseGear => Core.Messages.Gear.Reverse,
             _ => Core.Messages.Gear.Neutral,
         };
 
-    /// <returns>Null unless it is one whole frame with possible values. There is no checksum to go by.</returns>
+    /// <returns>Null unless it is one whole frame with plausible values. The frame has no checksum.</returns>
     public static Erp42Frame? Decode(ReadOnlySpan<byte> bytes)
     {
-        if (
-            bytes.Length is not (CommandLength or FeedbackLength)
-            || !bytes.StartsWith("STX"u8)
-            || !bytes.EndsWith("\r\n"u8)
-            || bytes[3] > 1
-            || bytes[4] > 1
-            || bytes[5] > 2
-        )
+        var isFramed =
+            bytes.Length is CommandLength or FeedbackLength && bytes.StartsWith(Header) && bytes.EndsWith(Trailer);
+        if (!isFramed || bytes[AutoOffset] > 1 || bytes[EmergencyStopOffset] > 1 || bytes[GearOffset] > ReverseGear)
         {
             return null;
         }
 
-        var frame = new Erp42Frame(bytes[3] == 1, bytes[4] == 1, bytes[5], 0, 0, bytes[10], bytes[^3]);
-        frame =
-            bytes.Length == CommandLength
-                ? frame with
-                {
-                    Speed = BinaryPrimitives.ReadInt16BigEndian(bytes[6..]),
-                    Steer = BinaryPrimitives.ReadInt16BigEndian(bytes[8..]),
-                }
-                : frame with
-                {
-                    Speed = Math.Abs((int)BinaryPrimitives.ReadInt16LittleEndian(bytes[6..])),
-                    Steer = BinaryPrimitives.ReadInt16LittleEndian(bytes[8..]),
-                    Encoder = BinaryPrimitives.ReadInt32LittleEndian(bytes[11..]),
-                };
-        return frame.Speed is >= 0 and <= 2 * MaxSpeed && Math.Abs(frame.Steer) <= 1.25 * MaxSteer ? frame : null;
-    }
-
-    public byte[] AsCommand() =>
-        [.. Head(), (byte)(Speed >> 8), (byte)Speed, (byte)(Steer >> 8), (byte)Steer, Brake, Alive, .. "\r\n"u8];
-
-    public byte[] AsFeedback() =>
-        [
-            .. Head(),
-            (byte)Speed,
-            (byte)(Speed >> 8),
-            (byte)Steer,
-            (byte)(Steer >> 8),
-            Brake,
-            (byte)Encoder,
-            (byte)(Encoder >> 8),
-            (byte)(Encoder >> 16),
-            (byte)(Encoder >> 24),
-            Alive,
-            .. "\r\n"u8,
-        ];
-
-    private byte[] Head() => [.. "STX"u8, Auto ? (byte)1 : (byte)0, EmergencyStop ? (byte)1 : (byte)0, Gear];
-}
-
-/// <summary>
-/// Finds frames of one length in a stream that may begin anywhere and lose bytes. CR LF occurs inside frames too, so
-/// lines are no use.
-/// </summary>
-internal sealed class Erp42Framer(int length)
-{
-    private readonly byte[] window = new byte[length];
-    private int filled;
-
-    /// <summary>Bytes that belonged to no frame.</summary>
-    public long Skipped { get; private set; }
-
-    public Erp42Frame? Push(byte value)
-    {
-        if (filled == length)
+        int speed;
+        int steer;
+        var encoder = 0;
+        if (bytes.Length == CommandLength)
         {
-            window.AsSpan(1).CopyTo(window);
-            (filled, Skipped) = (filled - 1, Skipped + 1);
+            speed = BinaryPrimitives.ReadInt16BigEndian(bytes[SpeedOffset..]);
+            steer = BinaryPrimitives.ReadInt16BigEndian(bytes[SteerOffset..]);
+        }
+        else
+        {
+            speed = Math.Abs((int)BinaryPrimitives.ReadInt16LittleEndian(bytes[SpeedOffset..]));
+            steer = BinaryPrimitives.ReadInt16LittleEndian(bytes[SteerOffset..]);
+            encoder = BinaryPrimitives.ReadInt32LittleEndian(bytes[EncoderOffset..]);
         }
 
-        window[filled++] = value;
-        var frame = filled == length ? Erp42Frame.Decode(window) : null;
-        filled = frame is null ? filled : 0;
-        return frame;
+        if (speed is < 0 or > MaxPlausibleSpeed || Math.Abs(steer) > MaxPlausibleSteer)
+        {
+            return null;
+        }
+
+        return new Erp42Frame(
+            Auto: bytes[AutoOffset] == 1,
+            EmergencyStop: bytes[EmergencyStopOffset] == 1,
+            Gear: bytes[GearOffset],
+            Speed: speed,
+            Steer: steer,
+            Brake: bytes[BrakeOffset],
+            Alive: bytes[^AliveOffsetFromEnd],
+            Encoder: encoder
+        );
+    }
+
+    public byte[] AsCommand()
+    {
+        var bytes = EncodeCommonFields(CommandLength);
+        BinaryPrimitives.WriteInt16BigEndian(bytes.AsSpan(SpeedOffset), (short)Speed);
+        BinaryPrimitives.WriteInt16BigEndian(bytes.AsSpan(SteerOffset), (short)Steer);
+        return bytes;
+    }
+
+    public byte[] AsFeedback()
+    {
+        var bytes = EncodeCommonFields(FeedbackLength);
+        BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(SpeedOffset), (short)Speed);
+        BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(SteerOffset), (short)Steer);
+        BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(EncoderOffset), Encoder);
+        return bytes;
+    }
+
+    private byte[] EncodeCommonFields(int length)
+    {
+        var bytes = new byte[length];
+        Header.CopyTo(bytes);
+        bytes[AutoOffset] = Auto ? (byte)1 : (byte)0;
+        bytes[EmergencyStopOffset] = EmergencyStop ? (byte)1 : (byte)0;
+        bytes[GearOffset] = Gear;
+        bytes[BrakeOffset] = Brake;
+        bytes[^AliveOffsetFromEnd] = Alive;
+        Trailer.CopyTo(bytes.AsSpan(length - Trailer.Length));
+        return bytes;
     }
 }

@@ -1,5 +1,4 @@
 using System.ComponentModel.DataAnnotations;
-using System.Net;
 using Tiller.Core.Geometry;
 
 namespace Tiller.Protocols;

@@ -3,9 +3,12 @@ using static System.FormattableString;
 
 namespace Tiller.Protocols;
 
-/// <summary>The envelope of an NMEA 0183 sentence: $body*checksum.</summary>
+/// <summary>The framing of an NMEA 0183 sentence: $body*checksum.</summary>
 internal static class Nmea
 {
+    /// <summary>Resolves 0.02 mm. It must match the format in <see cref="DegreesAndMinutes"/>.</summary>
+    private const int MinuteDecimals = 8;
+
     /// <param name="body">Everything between the $ and the *.</param>
     public static byte Checksum(ReadOnlySpan<byte> body)
     {
@@ -23,13 +26,14 @@ internal static class Nmea
 
     /// <summary>The four fields that give a position in a GGA or RMC sentence.</summary>
     public static string Position(double latitudeDegrees, double longitudeDegrees) =>
-        $"{DegreesAndMinutes(latitudeDegrees, 2, "NS")},{DegreesAndMinutes(longitudeDegrees, 3, "EW")}";
+        $"{DegreesAndMinutes(latitudeDegrees, digits: 2, "NS")},{DegreesAndMinutes(longitudeDegrees, digits: 3, "EW")}";
 
     private static string DegreesAndMinutes(double degrees, int digits, string hemispheres)
     {
         // Rounded before it is split, or 59.999999999 minutes would print as 60.
-        var minutes = Math.Round(Math.Abs(degrees) * 60, 8);
-        var whole = Invariant($"{(int)(minutes / 60)}").PadLeft(digits, '0');
-        return Invariant($"{whole}{minutes % 60:00.00000000},{hemispheres[degrees < 0 ? 1 : 0]}");
+        var minutes = Math.Round(Math.Abs(degrees) * 60, MinuteDecimals);
+        var wholeDegrees = Invariant($"{(int)(minutes / 60)}").PadLeft(digits, '0');
+        var hemisphere = degrees < 0 ? hemispheres[1] : hemispheres[0];
+        return Invariant($"{wholeDegrees}{minutes % 60:00.00000000},{hemisphere}");
     }
 }

@@ -10,6 +10,10 @@ internal sealed class NmeaFramer
     /// <summary>The standard allows 82 characters; precise receivers send more.</summary>
     private const int MaxLength = 256;
 
+    /// <summary>A sentence ends with * and two hexadecimal digits.</summary>
+    private const int ChecksumDigits = 2;
+
+    /// <summary>The length while no sentence has begun.</summary>
     private const int Outside = -1;
 
     private readonly byte[] buffer = new byte[MaxLength];
@@ -26,30 +30,29 @@ internal sealed class NmeaFramer
     /// </returns>
     public ReadOnlySpan<byte> Push(byte value)
     {
-        if (value is (byte)'$' or < (byte)' ' or > (byte)'~' || length is Outside or MaxLength)
+        var isStart = value == '$';
+        var isPrintable = value is >= (byte)' ' and <= (byte)'~';
+        if (isStart || !isPrintable || !InSentence || length == MaxLength)
         {
-            Dropped += length == Outside ? 0 : 1;
-            length = value == '$' ? 0 : Outside;
+            Dropped += InSentence ? 1 : 0;
+            length = isStart ? 0 : Outside;
             return [];
         }
 
         buffer[length++] = value;
-        if (length < 3 || buffer[length - 3] != '*')
+        var bodyLength = length - ChecksumDigits - 1;
+        if (bodyLength < 0 || buffer[bodyLength] != '*')
         {
             return [];
         }
 
-        var body = buffer.AsSpan(0, length - 3);
-        var intact =
-            byte.TryParse(
-                buffer.AsSpan(length - 2, 2),
-                NumberStyles.AllowHexSpecifier,
-                CultureInfo.InvariantCulture,
-                out var checksum
-            )
+        var body = buffer.AsSpan(0, bodyLength);
+        var digits = buffer.AsSpan(bodyLength + 1, ChecksumDigits);
+        var isIntact =
+            byte.TryParse(digits, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var checksum)
             && checksum == Nmea.Checksum(body);
         length = Outside;
-        Dropped += intact ? 0 : 1;
-        return intact ? body : [];
+        Dropped += isIntact ? 0 : 1;
+        return isIntact ? body : [];
     }
 }

@@ -20,106 +20,166 @@ internal readonly record struct NmeaPosition(double LatitudeDegrees, double Long
 /// <param name="TimeOfDay">Seconds since midnight UTC.</param>
 internal sealed record NmeaSentence(NmeaKind Kind, double? TimeOfDay)
 {
+    /// <summary>A minute of latitude is a nautical mile.</summary>
     private const double MetresPerMinute = 1852;
+
+    // The first field is the address: two letters for the talker, and three for the kind.
+    private const int TalkerLength = 2;
+    private const int AddressLength = 5;
+
+    // The indices of the fields. A position is four fields: latitude, N or S, longitude, E or W.
+    private const int TimeField = 1;
+    private const int GgaPositionField = 2;
+    private const int GgaQualityField = 6;
+    private const int GgaHdopField = 8;
+    private const int RmcStatusField = 2;
+    private const int RmcPositionField = 3;
+    private const int RmcLastPositionField = 6;
+    private const int RmcModeField = 12;
+    private const int GstLatitudeErrorField = 6;
+    private const int GstLongitudeErrorField = 7;
 
     /// <summary>Null unless the receiver has a fix.</summary>
     public NmeaPosition? Position { get; private init; }
 
-    /// <summary>GGA: 1 stand-alone, 2 differential, 4 RTK fixed, 5 RTK float.</summary>
-    public int? Quality { get; private init; }
+    /// <summary>GGA only.</summary>
+    public GgaQuality? Quality { get; private init; }
 
+    /// <summary>GGA only: the horizontal dilution of precision.</summary>
     public double? Hdop { get; private init; }
 
-    /// <summary>GST: the larger of the latitude and longitude errors, in metres.</summary>
+    /// <summary>GST only: the larger of the latitude and longitude errors, in metres.</summary>
     public double? Sigma { get; private init; }
 
     /// <param name="body">The text between $ and *.</param>
     /// <returns>Null for a sentence of another kind, or with too few fields.</returns>
     public static NmeaSentence? Parse(ReadOnlySpan<byte> body)
     {
-        // A name that starts with P is a maker's own: Garmin's PGRMC is no RMC.
-        if (body.Length < 6 || body[0] == 'P' || body[5] != ',')
+        // An address that starts with P is proprietary: Garmin's PGRMC is not an RMC.
+        if (body.Length <= AddressLength || body[0] == 'P' || body[AddressLength] != ',')
         {
             return null;
         }
 
         var fields = Encoding.ASCII.GetString(body).Split(',');
-        return fields[0][Math.Min(2, fields[0].Length)..] switch
+        var kind = fields[0][Math.Min(TalkerLength, fields[0].Length)..];
+        return kind switch
         {
-            "GGA" when fields.Length > 8 => Gga(fields),
-            "RMC" when fields.Length > 6 => Rmc(fields),
-            "GST" when fields.Length > 7 => new(NmeaKind.Gst, Time(fields[1]))
-            {
-                Sigma = (Number(fields[6]), Number(fields[7])) is ({ } north, { } east) ? Math.Max(north, east) : null,
-            },
+            "GGA" when fields.Length > GgaHdopField => ParseGga(fields),
+            "RMC" when fields.Length > RmcLastPositionField => ParseRmc(fields),
+            "GST" when fields.Length > GstLongitudeErrorField => ParseGst(fields),
             _ => null,
         };
     }
 
-    private static NmeaSentence Gga(string[] fields)
+    private static NmeaSentence ParseGga(string[] fields)
     {
-        // Qualities 6 and 7 are the receiver's own dead reckoning and a position that was typed in.
-        var quality = (int?)Number(fields[6]);
-        return new(NmeaKind.Gga, Time(fields[1]))
+        var quality = (GgaQuality?)ParseNumber(fields[GgaQualityField]);
+        var isMeasured =
+            quality is not (null or GgaQuality.NoFix or GgaQuality.DeadReckoning or GgaQuality.ManualInput);
+        return new(NmeaKind.Gga, ParseTime(fields[TimeField]))
         {
-            Position = quality is > 0 and not (6 or 7) ? Place(fields.AsSpan(2, 4)) : null,
+            Position = isMeasured ? ParsePosition(fields.AsSpan(GgaPositionField)) : null,
             Quality = quality,
-            Hdop = Number(fields[8]),
+            Hdop = ParseNumber(fields[GgaHdopField]),
         };
     }
 
-    private static NmeaSentence Rmc(string[] fields) =>
-        new(NmeaKind.Rmc, Time(fields[1]))
-        {
-            Position =
-                fields[2] == "A" && fields.ElementAtOrDefault(12) is not ("N" or "E" or "M")
-                    ? Place(fields.AsSpan(3, 4))
-                    : null,
-        };
-
-    private static NmeaPosition? Place(ReadOnlySpan<string> fields)
+    private static NmeaSentence ParseRmc(string[] fields)
     {
-        // Some receivers, and MORAI in a tunnel, flag latitude and longitude 0 as valid.
+        // Status A is valid. The modes N, E and M are no fix, dead reckoning and manual input. Old receivers have none.
+        var mode = fields.ElementAtOrDefault(RmcModeField);
+        var isMeasured = fields[RmcStatusField] == "A" && mode is not ("N" or "E" or "M");
+        return new(NmeaKind.Rmc, ParseTime(fields[TimeField]))
+        {
+            Position = isMeasured ? ParsePosition(fields.AsSpan(RmcPositionField)) : null,
+        };
+    }
+
+    private static NmeaSentence ParseGst(string[] fields)
+    {
+        var north = ParseNumber(fields[GstLatitudeErrorField]);
+        var east = ParseNumber(fields[GstLongitudeErrorField]);
+        return new(NmeaKind.Gst, ParseTime(fields[TimeField]))
+        {
+            Sigma = north.HasValue && east.HasValue ? Math.Max(north.Value, east.Value) : null,
+        };
+    }
+
+    private static NmeaPosition? ParsePosition(ReadOnlySpan<string> fields)
+    {
         if (
-            Degrees(fields[0], fields[1], "N", "S", 90) is not { } latitude
-            || Degrees(fields[2], fields[3], "E", "W", 180) is not { } longitude
-            || (latitude == 0 && longitude == 0)
+            ParseDegrees(fields[0], fields[1], "N", "S", limit: 90) is not { } latitude
+            || ParseDegrees(fields[2], fields[3], "E", "W", limit: 180) is not { } longitude
         )
         {
             return null;
         }
 
-        return new(
-            latitude,
-            longitude,
-            MetresPerMinute * Math.Pow(10, -Math.Max(Decimals(fields[0]), Decimals(fields[2])))
-        );
-    }
-
-    private static int Decimals(string number) =>
-        number.IndexOf('.') is >= 0 and var point ? number.Length - point - 1 : 0;
-
-    private static double? Degrees(string number, string side, string positive, string negative, double limit)
-    {
-        if (Number(number) is not { } value || value % 100 > 60 || (side != positive && side != negative))
+        // Some receivers, and MORAI in a tunnel, flag latitude and longitude 0 as valid.
+        if (latitude == 0 && longitude == 0)
         {
             return null;
         }
 
-        var degrees = Math.Floor(value / 100) + value % 100 / 60;
-        return degrees > limit ? null
-            : side == positive ? degrees
-            : -degrees;
+        var decimals = Math.Max(CountDecimals(fields[0]), CountDecimals(fields[2]));
+        return new(latitude, longitude, MetresPerMinute * Math.Pow(10, -decimals));
     }
 
-    private static double? Time(string field) =>
-        Number(field) is < 240000 and var time
-            ? Math.Floor(time / 10000) * 3600 + Math.Floor(time / 100) % 100 * 60 + time % 100
-            : null;
+    private static int CountDecimals(string number)
+    {
+        var point = number.IndexOf('.');
+        return point < 0 ? 0 : number.Length - point - 1;
+    }
 
-    private static double? Number(string field) =>
-        double.TryParse(field, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var value)
-        && double.IsFinite(value)
-            ? value
-            : null;
+    /// <param name="number">In the form dddmm.mmmm.</param>
+    private static double? ParseDegrees(
+        string number,
+        string hemisphere,
+        string positive,
+        string negative,
+        double limit
+    )
+    {
+        if (ParseNumber(number) is not { } value || (hemisphere != positive && hemisphere != negative))
+        {
+            return null;
+        }
+
+        var minutes = value % 100;
+        var degrees = Math.Floor(value / 100) + minutes / 60;
+        if (minutes > 60 || degrees > limit)
+        {
+            return null;
+        }
+
+        return hemisphere == positive ? degrees : -degrees;
+    }
+
+    /// <param name="field">In the form hhmmss.ss.</param>
+    private static double? ParseTime(string field)
+    {
+        const double EndOfDay = 24_00_00;
+        if (ParseNumber(field) is not { } value || value >= EndOfDay)
+        {
+            return null;
+        }
+
+        var hours = Math.Floor(value / 10000);
+        var minutes = Math.Floor(value / 100) % 100;
+        var seconds = value % 100;
+        return hours * 3600 + minutes * 60 + seconds;
+    }
+
+    /// <summary>A sign is not allowed, so the result is never negative.</summary>
+    private static double? ParseNumber(string field)
+    {
+        var isNumber = double.TryParse(
+            field,
+            NumberStyles.AllowDecimalPoint,
+            CultureInfo.InvariantCulture,
+            out var value
+        );
+        return isNumber && double.IsFinite(value) ? value : null;
+    }
 }

@@ -15,30 +15,47 @@ internal sealed record PlanarScan(double StartAngle, double AngleStep, double Du
     public const int MaxRays = 16384;
 
     private const byte Version = 1;
+
+    // Byte offsets in the header.
+    private const int VersionOffset = 4;
+    private const int ChecksumOffset = 5;
+    private const int RayCountOffset = 6;
+    private const int StartAngleOffset = 8;
+    private const int AngleStepOffset = 12;
+    private const int DurationOffset = 16;
     private const int HeaderLength = 20;
+
+    /// <summary>In radians. A sender need not wrap its start angle, but a larger one is corrupt data.</summary>
+    private const double MaxStartAngle = 2 * Math.Tau;
+
+    /// <summary>In radians: one turn, and 1 % for the rounding of the step.</summary>
+    private const double MaxFieldOfView = 1.01 * Math.Tau;
+
+    /// <summary>In seconds. A slower scan would be of no use for driving.</summary>
+    private const double MaxDuration = 1;
 
     private static ReadOnlySpan<byte> Magic => "TLPS"u8;
 
     /// <returns>Null for a damaged or foreign datagram, or one of another version.</returns>
     public static PlanarScan? Decode(ReadOnlySpan<byte> bytes)
     {
-        if (bytes.Length < HeaderLength || !bytes.StartsWith(Magic) || bytes[4] != Version)
+        if (bytes.Length < HeaderLength || !bytes.StartsWith(Magic) || bytes[VersionOffset] != Version)
         {
             return null;
         }
 
-        int rays = ReadUInt16LittleEndian(bytes[6..]);
-        double start = ReadSingleLittleEndian(bytes[8..]),
-            step = ReadSingleLittleEndian(bytes[12..]),
-            duration = ReadSingleLittleEndian(bytes[16..]);
-        var plausible =
+        int rays = ReadUInt16LittleEndian(bytes[RayCountOffset..]);
+        double start = ReadSingleLittleEndian(bytes[StartAngleOffset..]);
+        double step = ReadSingleLittleEndian(bytes[AngleStepOffset..]);
+        double duration = ReadSingleLittleEndian(bytes[DurationOffset..]);
+        var isValid =
             rays is > 0 and <= MaxRays
-            && bytes.Length == HeaderLength + 2 * rays
+            && bytes.Length == HeaderLength + sizeof(ushort) * rays
             && Sum(bytes) == 0
-            && Math.Abs(start) <= 2 * Math.Tau
-            && Math.Abs(step) * (rays - 1) <= 1.01 * Math.Tau
-            && duration is >= 0 and <= 1;
-        if (!plausible)
+            && Math.Abs(start) <= MaxStartAngle
+            && Math.Abs(step) * (rays - 1) <= MaxFieldOfView
+            && duration is >= 0 and <= MaxDuration;
+        if (!isValid)
         {
             return null;
         }
@@ -46,7 +63,7 @@ internal sealed record PlanarScan(double StartAngle, double AngleStep, double Du
         var ranges = new ushort[rays];
         for (var i = 0; i < rays; i++)
         {
-            ranges[i] = ReadUInt16LittleEndian(bytes[(HeaderLength + 2 * i)..]);
+            ranges[i] = ReadUInt16LittleEndian(bytes[(HeaderLength + sizeof(ushort) * i)..]);
         }
 
         return new(start, step, duration, ranges);
@@ -55,19 +72,19 @@ internal sealed record PlanarScan(double StartAngle, double AngleStep, double Du
     public byte[] Encode()
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(RangesMillimetres.Length, MaxRays);
-        var bytes = new byte[HeaderLength + 2 * RangesMillimetres.Length];
+        var bytes = new byte[HeaderLength + sizeof(ushort) * RangesMillimetres.Length];
         Magic.CopyTo(bytes);
-        bytes[4] = Version;
-        WriteUInt16LittleEndian(bytes.AsSpan(6), (ushort)RangesMillimetres.Length);
-        WriteSingleLittleEndian(bytes.AsSpan(8), (float)StartAngle);
-        WriteSingleLittleEndian(bytes.AsSpan(12), (float)AngleStep);
-        WriteSingleLittleEndian(bytes.AsSpan(16), (float)Duration);
+        bytes[VersionOffset] = Version;
+        WriteUInt16LittleEndian(bytes.AsSpan(RayCountOffset), (ushort)RangesMillimetres.Length);
+        WriteSingleLittleEndian(bytes.AsSpan(StartAngleOffset), (float)StartAngle);
+        WriteSingleLittleEndian(bytes.AsSpan(AngleStepOffset), (float)AngleStep);
+        WriteSingleLittleEndian(bytes.AsSpan(DurationOffset), (float)Duration);
         for (var i = 0; i < RangesMillimetres.Length; i++)
         {
-            WriteUInt16LittleEndian(bytes.AsSpan(HeaderLength + 2 * i), RangesMillimetres[i]);
+            WriteUInt16LittleEndian(bytes.AsSpan(HeaderLength + sizeof(ushort) * i), RangesMillimetres[i]);
         }
 
-        bytes[5] = (byte)-Sum(bytes);
+        bytes[ChecksumOffset] = (byte)-Sum(bytes);
         return bytes;
     }
 

@@ -20,24 +20,30 @@ internal static class VelodynePacket
     /// <summary>The bytes FF EE that begin each block.</summary>
     public const ushort BlockFlag = 0xEEFF;
 
-    /// <summary>Within a block.</summary>
-    public const int AzimuthOffset = 2,
-        ChannelsOffset = 4;
+    // Byte offsets within a channel.
+    public const int ReflectivityOffset = 2;
 
-    /// <summary>Within the packet.</summary>
-    public const int TimeOffset = 1200,
-        ReturnModeOffset = 1204,
-        ProductOffset = 1205;
+    // Byte offsets within a block.
+    public const int AzimuthOffset = 2;
+    public const int ChannelsOffset = 4;
 
-    public const byte StrongestReturn = 0x37,
-        LastReturn = 0x38,
-        DualReturn = 0x39;
+    // Byte offsets within the packet.
+    public const int TimeOffset = 1200;
+    public const int ReturnModeOffset = 1204;
+    public const int ProductOffset = 1205;
+
+    // The values of the return mode.
+    public const byte StrongestReturn = 0x37;
+    public const byte LastReturn = 0x38;
+    public const byte DualReturn = 0x39;
 
     /// <summary>Azimuths are hundredths of a degree, clockwise from ahead.</summary>
     public const int AzimuthsPerTurn = 36000;
 
     /// <summary>The time stamp wraps here.</summary>
     public const uint MicrosecondsPerHour = 3_600_000_000;
+
+    public const double SecondsPerMicrosecond = 1e-6;
 
     public static int Azimuth(ReadOnlySpan<byte> packet, int block) =>
         BinaryPrimitives.ReadUInt16LittleEndian(packet[(block * BlockLength + AzimuthOffset)..]);

@@ -130,11 +130,8 @@ public class LinkFormatTests
             33,
             (bytes, _) =>
             {
-                Assert.InRange(
-                    Decoders.Count(decode => decode(bytes) is not null),
-                    0,
-                    bytes is [(byte)'#', (byte)'D', ..] or [(byte)'M' or (byte)'$' or 0xFF, ..] ? 0 : 1
-                );
+                var isForeign = bytes is [(byte)'#', (byte)'D', ..] or [(byte)'M' or (byte)'$' or 0xFF, ..];
+                Assert.InRange(Decoders.Count(decode => decode(bytes) is not null), 0, isForeign ? 0 : 1);
                 Assert.All(Decoders, decode =>
                     Assert.All(new[] { bytes[..^1], bytes[1..], [.. bytes, 0] }, other => Assert.Null(decode(other)))
                 );
@@ -173,7 +170,7 @@ public class LinkFormatTests
     }
 
     [Fact]
-    public void The_framer_finds_its_feet_after_noise_and_lost_bytes()
+    public void The_framer_resynchronises_after_noise_and_lost_bytes()
     {
         var frames = Enumerable
             .Range(0, 4)
@@ -201,10 +198,11 @@ public class LinkFormatTests
             .RootElement.GetProperty("packets")
             .EnumerateArray()
             .Where(packet =>
-                packet.GetProperty("name").GetString() is var name
-                && name.Contains(part, StringComparison.Ordinal)
-                && !name.Contains(except, StringComparison.Ordinal)
-            )
+            {
+                var name = packet.GetProperty("name").GetString();
+                return name.Contains(part, StringComparison.Ordinal)
+                    && !name.Contains(except, StringComparison.Ordinal);
+            })
             .ToList();
         Assert.True(packets.Count >= count, $"only {packets.Count} vectors");
         Assert.All(packets, packet =>

@@ -1,70 +1,89 @@
-using System.Buffers.Binary;
 using Tiller.Core.Messages;
 
 namespace Tiller.Protocols.Morai;
 
 /// <summary>
-/// IMU data: 115 bytes with a time stamp, 107 without. The quaternion turns the body into east, north and up.
+/// IMU data: 115 bytes with a time stamp, 107 without. The payload ends with ten doubles: a quaternion (w, x, y, z),
+/// the angular velocity and the acceleration. The quaternion rotates the body's frame into east, north and up.
 /// </summary>
 internal static class MoraiImu
 {
+    private const int LengthWithoutStamp = 107;
+    private const int LengthWithStamp = 115;
+    private const int ValuesLength = 10 * sizeof(double);
+
+    // Byte offsets within the ten values.
+    private const int WOffset = 0;
+    private const int XOffset = 8;
+    private const int YOffset = 16;
+    private const int ZOffset = 24;
+    private const int YawRateOffset = 48;
+    private const int VerticalAccelerationOffset = 72;
+
+    /// <summary>A quaternion whose squared norm is further from 1 is corrupt data.</summary>
+    private const double NormTolerance = 0.05;
+
+    /// <summary>In m/s².</summary>
+    private const double Gravity = 9.81;
+
     private static ReadOnlySpan<byte> Name => "#IMUData$"u8;
 
-    /// <summary>The quaternion is all zeros while the simulator starts, which gives a sample with no heading.</summary>
+    /// <returns>Null for a damaged or foreign datagram.</returns>
     public static ImuSample? Decode(ReadOnlySpan<byte> bytes, double arrival, long sequence)
     {
-        if (!MoraiEnvelope.Is(bytes, Name, 107, 115))
+        if (!MoraiEnvelope.Matches(bytes, Name, LengthWithoutStamp, LengthWithStamp))
         {
             return null;
         }
 
-        Span<double> values = stackalloc double[7];
-        for (var i = 0; i < values.Length; i++)
+        var values = bytes[ValuesOffset(bytes.Length)..];
+        var yawRate = values.ReadDouble(YawRateOffset);
+        if (!double.IsFinite(yawRate))
         {
-            values[i] = BinaryPrimitives.ReadDoubleLittleEndian(bytes[(bytes.Length - 82 + 8 * i)..]);
+            return null;
         }
 
-        var (w, x, y, z, yawRate) = (values[0], values[1], values[2], values[3], values[6]);
-        var norm = w * w + x * x + y * y + z * z;
-        return !double.IsFinite(yawRate) ? null
-            : norm == 0 ? new(arrival, sequence, 0, 0, null, yawRate)
-            : !(Math.Abs(norm - 1) < 0.05) ? null
-            : new(
-                arrival,
-                sequence,
-                Math.Atan2(2 * (w * x + y * z), norm - 2 * (x * x + y * y)),
-                Math.Asin(Math.Clamp(2 * (w * y - z * x) / norm, -1, 1)),
-                Math.Atan2(2 * (w * z + x * y), norm - 2 * (y * y + z * z)),
-                yawRate
-            );
+        var w = values.ReadDouble(WOffset);
+        var x = values.ReadDouble(XOffset);
+        var y = values.ReadDouble(YOffset);
+        var z = values.ReadDouble(ZOffset);
+        var normSquared = w * w + x * x + y * y + z * z;
+        if (normSquared == 0)
+        {
+            // The quaternion is all zeros while the simulator starts, which gives a sample with no heading.
+            return new(arrival, sequence, 0, 0, null, yawRate);
+        }
+
+        var isUnit = Math.Abs(normSquared - 1) < NormTolerance;
+        if (!isUnit)
+        {
+            return null;
+        }
+
+        // Euler angles in the order yaw, pitch, roll (ZYX).
+        var roll = Math.Atan2(2 * (w * x + y * z), normSquared - 2 * (x * x + y * y));
+        var pitch = Math.Asin(Math.Clamp(2 * (w * y - z * x) / normSquared, -1, 1));
+        var yaw = Math.Atan2(2 * (w * z + x * y), normSquared - 2 * (y * y + z * z));
+        return new(arrival, sequence, roll, pitch, yaw, yawRate);
     }
 
     public static byte[] Encode(ImuSample sample)
     {
-        var ((sr, cr), (sp, cp), (sy, cy)) = (
-            Math.SinCos(sample.Roll / 2),
-            Math.SinCos(sample.Pitch / 2),
-            Math.SinCos((sample.TrueYaw ?? 0) / 2)
-        );
-        double[] values =
-        [
-            cr * cp * cy + sr * sp * sy,
-            sr * cp * cy - cr * sp * sy,
-            cr * sp * cy + sr * cp * sy,
-            cr * cp * sy - sr * sp * cy,
-            0,
-            0,
-            sample.YawRate,
-            0,
-            0,
-            9.81,
-        ];
-        var bytes = MoraiEnvelope.Blank(Name, 115);
-        for (var i = 0; i < values.Length; i++)
-        {
-            BinaryPrimitives.WriteDoubleLittleEndian(bytes.AsSpan(33 + 8 * i), values[i]);
-        }
+        // Of the half angles.
+        var (sinRoll, cosRoll) = Math.SinCos(sample.Roll / 2);
+        var (sinPitch, cosPitch) = Math.SinCos(sample.Pitch / 2);
+        var (sinYaw, cosYaw) = Math.SinCos((sample.TrueYaw ?? 0) / 2);
 
+        var bytes = MoraiEnvelope.Create(Name, LengthWithStamp);
+        var values = bytes.AsSpan(ValuesOffset(bytes.Length));
+        values.WriteDouble(WOffset, cosRoll * cosPitch * cosYaw + sinRoll * sinPitch * sinYaw);
+        values.WriteDouble(XOffset, sinRoll * cosPitch * cosYaw - cosRoll * sinPitch * sinYaw);
+        values.WriteDouble(YOffset, cosRoll * sinPitch * cosYaw + sinRoll * cosPitch * sinYaw);
+        values.WriteDouble(ZOffset, cosRoll * cosPitch * sinYaw - sinRoll * sinPitch * cosYaw);
+        values.WriteDouble(YawRateOffset, sample.YawRate);
+        values.WriteDouble(VerticalAccelerationOffset, Gravity);
         return bytes;
     }
+
+    private static int ValuesOffset(int datagramLength) => datagramLength - MoraiEnvelope.TrailerLength - ValuesLength;
 }

@@ -46,12 +46,25 @@ internal sealed record MoraiSettings
     /// <summary>The wheel angle, positive to the left, of a command of 1.</summary>
     public double SteerScale => SteerPositive == Side.Left ? MaxSteer : -MaxSteer;
 
-    public IPAddress? Address =>
-        Host == "localhost" ? IPAddress.Loopback
-        : IPAddress.TryParse(Host, out var address) ? address
-        : null;
+    /// <summary>Null if the host is neither an IP address nor "localhost".</summary>
+    public IPAddress? Address
+    {
+        get
+        {
+            if (Host == "localhost")
+            {
+                return IPAddress.Loopback;
+            }
 
-    /// <summary>Naming another PC as the host is what opens these ports to the network.</summary>
-    public string ListenOn(int port) =>
-        $"udp://{(Address is { } address && !IPAddress.IsLoopback(address) ? IPAddress.Any : IPAddress.Loopback)}:{port}";
+            return IPAddress.TryParse(Host, out var address) ? address : null;
+        }
+    }
+
+    /// <summary>The ports are open to the network only if the host is another PC.</summary>
+    public string ListenOn(int port)
+    {
+        var isRemote = Address is { } address && !IPAddress.IsLoopback(address);
+        var local = isRemote ? IPAddress.Any : IPAddress.Loopback;
+        return $"udp://{local}:{port}";
+    }
 }

@@ -2,7 +2,7 @@ namespace Tiller.Protocols.Ports;
 
 /// <summary>
 /// Reads a source, and drops what has waited in it. Data is stamped when it is read, so after a stall of the process,
-/// or behind a consumer that cannot keep up, old data would pass for new.
+/// or behind a consumer that cannot keep up, old data would look new.
 /// </summary>
 /// <param name="now">The clock that the data is stamped by.</param>
 internal sealed class FreshReader(IByteSource source, Func<double> now)
@@ -13,18 +13,19 @@ internal sealed class FreshReader(IByteSource source, Func<double> now)
     private const double MaxWait = 0.25;
 
     /// <summary>More reads than any buffer needs, so that a flood cannot keep the caller for ever.</summary>
-    private const int MaxDrain = 10_000;
+    private const int MaxDrainReads = 10_000;
 
-    private double emptyAt = now();
+    /// <summary>Data in the source is no older than this.</summary>
+    private double lastEmptyTime = now();
 
     /// <returns>How many bytes came; none if the source was empty, or held only what may be old.</returns>
     /// <exception cref="IOException">The device has gone.</exception>
     public int Read(byte[] buffer)
     {
         var count = source.Read(buffer);
-        if (now() - emptyAt > MaxWait)
+        if (now() - lastEmptyTime > MaxWait)
         {
-            for (var i = 0; i < MaxDrain && source.HasMore; i++)
+            for (var i = 0; i < MaxDrainReads && source.HasMore; i++)
             {
                 source.Read(buffer);
             }
@@ -32,7 +33,11 @@ internal sealed class FreshReader(IByteSource source, Func<double> now)
             count = 0;
         }
 
-        emptyAt = count > 0 && source.HasMore ? emptyAt : now();
+        if (count == 0 || !source.HasMore)
+        {
+            lastEmptyTime = now();
+        }
+
         return count;
     }
 }

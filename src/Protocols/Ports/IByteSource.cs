@@ -1,8 +1,3 @@
-using System.Globalization;
-using System.IO.Ports;
-using System.Net;
-using System.Net.Sockets;
-
 namespace Tiller.Protocols.Ports;
 
 /// <summary>A socket or a serial port that bytes come from.</summary>

@@ -1,17 +1,20 @@
-using System.Globalization;
 using System.IO.Ports;
-using System.Net;
-using System.Net.Sockets;
 
 namespace Tiller.Protocols.Ports;
 
 internal sealed class SerialSource : IByteSource
 {
+    /// <summary>Short, so that a reader soon notices that it should stop.</summary>
+    private const int ReadTimeoutMilliseconds = 100;
+
+    /// <summary>Less than one control period, so that a blocked write does not delay the next frame.</summary>
+    private const int WriteTimeoutMilliseconds = 15;
+
     private readonly SerialPort port;
 
     public SerialSource(string name, int baud)
     {
-        port = new(name, baud) { ReadTimeout = 100, WriteTimeout = 15 };
+        port = new(name, baud) { ReadTimeout = ReadTimeoutMilliseconds, WriteTimeout = WriteTimeoutMilliseconds };
         port.Open();
 
         // What waited in the port is old, and would be stamped as new.
@@ -41,7 +44,7 @@ internal sealed class SerialSource : IByteSource
         }
         catch (TimeoutException)
         {
-            // Some drivers go on timing out after their device has gone, but cannot say how much they hold.
+            // Some drivers only time out after their device has gone. Reading this property then throws.
             _ = port.BytesToRead;
             return 0;
         }

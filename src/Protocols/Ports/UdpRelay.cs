@@ -20,7 +20,7 @@ internal sealed class UdpRelay(IReadOnlyList<IPEndPoint> listeners) : IDisposabl
             }
             catch (Exception error) when (error is SocketException or ObjectDisposedException)
             {
-                // A LiDAR does not care whether anyone is listening.
+                // A node that is down must not stop the packets to the others.
             }
         }
     }

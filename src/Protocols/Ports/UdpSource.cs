@@ -1,5 +1,3 @@
-using System.Globalization;
-using System.IO.Ports;
 using System.Net;
 using System.Net.Sockets;
 
@@ -7,15 +5,23 @@ namespace Tiller.Protocols.Ports;
 
 internal sealed class UdpSource : IByteSource
 {
+    /// <summary>2 MiB: room for a few whole scans, which a simulator sends in one burst.</summary>
+    private const int ReceiveBufferBytes = 2 << 20;
+
+    /// <summary>Short, so that a reader soon notices that it should stop.</summary>
+    private static readonly TimeSpan ReadTimeout = TimeSpan.FromMilliseconds(100);
+
     private readonly Socket socket;
 
-    public UdpSource(IPEndPoint at)
+    public UdpSource(IPEndPoint endPoint)
     {
-        // Room for a few whole turns, which a simulator sends in one burst.
-        socket = new(at.AddressFamily, SocketType.Dgram, ProtocolType.Udp) { ReceiveBufferSize = 2 << 20 };
+        socket = new(endPoint.AddressFamily, SocketType.Dgram, ProtocolType.Udp)
+        {
+            ReceiveBufferSize = ReceiveBufferBytes,
+        };
         try
         {
-            socket.Bind(at);
+            socket.Bind(endPoint);
         }
         catch (SocketException)
         {
@@ -26,12 +32,16 @@ internal sealed class UdpSource : IByteSource
 
     public bool HasMore => socket.Available > 0;
 
-    public int Read(byte[] buffer) =>
-        socket.Poll(TimeSpan.FromMilliseconds(100), SelectMode.SelectRead)
-        && socket.Receive(buffer, SocketFlags.None, out var error) is var count
-        && error == SocketError.Success
-            ? count
-            : 0;
+    public int Read(byte[] buffer)
+    {
+        if (!socket.Poll(ReadTimeout, SelectMode.SelectRead))
+        {
+            return 0;
+        }
+
+        var count = socket.Receive(buffer, SocketFlags.None, out var error);
+        return error == SocketError.Success ? count : 0;
+    }
 
     public void Dispose() => socket.Dispose();
 }

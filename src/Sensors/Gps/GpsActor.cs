@@ -9,6 +9,6 @@ internal sealed class GpsActor : ReceiveActor
     public GpsActor(bool byReceiverTime)
     {
         var stage = new GpsStage(byReceiverTime ? new() : null);
-        Receive<StageRequest<GpsBytes, GpsFix>>(work => Sender.Tell(work.RunOn(stage)));
+        Receive<StageRequest<GpsBytes, GpsFix>>(request => Sender.Tell(request.RunOn(stage)));
     }
 }

@@ -5,20 +5,26 @@ using Tiller.Protocols;
 namespace Tiller.Sensors.Gps;
 
 /// <summary>
-/// NMEA text in, one fix for each of the receiver's epochs out. Of several in one input, the newest wins.
+/// Turns NMEA text into one fix for each of the receiver's epochs. If one input holds several, the newest is returned.
 /// </summary>
-/// <param name="clock">Dates the fixes. Without it they are dated by their arrival.</param>
+/// <param name="clock">Gives the fixes their times. Without it, a fix's time is that of its arrival.</param>
 internal sealed class GpsStage(ReceiverClock? clock = null) : IStage<GpsBytes, GpsFix>
 {
-    /// <summary>Seconds for which a GST stands: many receivers send it once a second, and after the fix.</summary>
-    private const double ErrorReportLife = 2.5;
+    /// <summary>In seconds. How long a GST stays valid: many receivers send it once a second, after the fix.</summary>
+    private const double GstLifetime = 2.5;
 
-    /// <summary>Sentences that arrive within this many seconds were sent together.</summary>
-    private const double Together = 0.015;
+    /// <summary>In seconds. Sentences that arrive within this time were sent together.</summary>
+    private const double SameBurstTime = 0.015;
+
+    // The assumed error along each axis, in metres, for each quality of fix. It is used when there is no GST.
+    private const double RtkFixedSigma = 0.02;
+    private const double RtkFloatSigma = 0.3;
+    private const double DifferentialSigma = 0.6;
+    private const double StandAloneSigma = 1.0;
 
     private readonly NmeaFramer framer = new();
     private NmeaSentence? lastGga;
-    private (double Sigma, double Time)? errorReport;
+    private (double Sigma, double Time)? lastGst;
     private Epoch? epoch;
     private double sentenceArrival;
     private long sequence;
@@ -31,15 +37,25 @@ internal sealed class GpsStage(ReceiverClock? clock = null) : IStage<GpsBytes, G
         GpsFix? newest = null;
         foreach (var value in input.Text.Bytes)
         {
-            // On a serial line the first byte is the nearest in time to the measurement.
-            sentenceArrival = value == '$' ? input.Text.ArrivalTime : sentenceArrival;
+            if (value == '$')
+            {
+                // On a serial line the first byte is the nearest in time to the measurement.
+                sentenceArrival = input.Text.ArrivalTime;
+            }
+
             if (NmeaSentence.Parse(framer.Push(value)) is { } sentence)
             {
                 newest = Read(sentence) ?? newest;
             }
         }
 
-        return newest is null ? null : newest with { Sequence = ++sequence };
+        if (newest is null)
+        {
+            return null;
+        }
+
+        sequence++;
+        return newest with { Sequence = sequence };
     }
 
     public void Resume(GpsFix last) => sequence = last.Sequence;
@@ -48,67 +64,78 @@ internal sealed class GpsStage(ReceiverClock? clock = null) : IStage<GpsBytes, G
     {
         if (sentence.Kind == NmeaKind.Gst)
         {
-            errorReport = sentence.Sigma is { } sigma ? (sigma, sentenceArrival) : null;
+            lastGst = sentence.Sigma is { } reported ? (reported, sentenceArrival) : null;
+        }
+        else if (sentence.Kind == NmeaKind.Gga)
+        {
+            lastGga = sentence;
         }
 
-        lastGga = sentence.Kind == NmeaKind.Gga ? sentence : lastGga;
         if (sentence.Position is not { } position)
         {
             return null;
         }
 
-        if (epoch is null || !epoch.Takes(sentence, sentenceArrival))
+        if (epoch is null || !epoch.Includes(sentence, sentenceArrival))
         {
-            epoch = new(sentence, sentenceArrival, epoch?.Finest ?? double.PositiveInfinity);
+            var expectedResolution = epoch?.FinestResolution ?? double.PositiveInfinity;
+            epoch = new(sentence, sentenceArrival, expectedResolution);
         }
 
         epoch.Kinds |= sentence.Kind;
-        epoch.Finest = Math.Min(epoch.Finest, position.Resolution);
+        epoch.FinestResolution = Math.Min(epoch.FinestResolution, position.Resolution);
 
-        // A receiver may give more digits in its second sentence than in its first; then that is the one to wait for.
-        if (epoch.Reported || position.Resolution > epoch.ExpectedResolution)
+        // A receiver may give more digits in its second sentence than in its first. Then the fix waits for the second.
+        if (epoch.IsReported || position.Resolution > epoch.ExpectedResolution)
         {
             return null;
         }
 
-        epoch.Reported = true;
+        epoch.IsReported = true;
         var time = clock?.TimeOf(epoch.First.TimeOfDay, epoch.Arrival) ?? epoch.Arrival;
-        var error = double.Hypot(ReceiverSigma(), position.Resolution / Math.Sqrt(12));
-        return new(time, 0, position.LatitudeDegrees, position.LongitudeDegrees, error);
+
+        // The standard deviation of a uniform distribution is its width over √12.
+        var roundingSigma = position.Resolution / Math.Sqrt(12);
+        var sigma = double.Hypot(ReceiverSigma(), roundingSigma);
+        return new(time, 0, position.LatitudeDegrees, position.LongitudeDegrees, sigma);
     }
 
     private double ReceiverSigma()
     {
-        if (errorReport is { } report && Math.Abs(sentenceArrival - report.Time) <= ErrorReportLife)
+        if (lastGst is { } gst && Math.Abs(sentenceArrival - gst.Time) <= GstLifetime)
         {
-            return report.Sigma;
+            return gst.Sigma;
         }
 
-        var atBest = lastGga?.Quality switch
+        var sigma = lastGga?.Quality switch
         {
-            4 => 0.02,
-            5 => 0.3,
-            2 or 9 => 0.6,
-            _ => 1.0,
+            GgaQuality.RtkFixed => RtkFixedSigma,
+            GgaQuality.RtkFloat => RtkFloatSigma,
+            GgaQuality.Differential or GgaQuality.Sbas => DifferentialSigma,
+            _ => StandAloneSigma,
         };
-        return atBest * Math.Max(1, lastGga?.Hdop ?? 1);
+        return sigma * Math.Max(1, lastGga?.Hdop ?? 1);
     }
 
-    /// <summary>The sentences that tell of one measurement.</summary>
+    /// <summary>The sentences that report one measurement.</summary>
+    /// <param name="ExpectedResolution">The finest resolution of the epoch before, in metres.</param>
     private sealed record Epoch(NmeaSentence First, double Arrival, double ExpectedResolution)
     {
         public NmeaKind Kinds { get; set; }
 
-        public double Finest { get; set; } = double.PositiveInfinity;
+        public double FinestResolution { get; set; } = double.PositiveInfinity;
 
-        public bool Reported { get; set; }
+        public bool IsReported { get; set; }
 
-        /// <summary>A kind that comes round again begins a new epoch, even if the receiver's time is stuck.</summary>
-        public bool Takes(NmeaSentence sentence, double arrival) =>
-            (Kinds & sentence.Kind) == 0
-            && (
-                sentence.TimeOfDay == First.TimeOfDay
-                || (sentence.Position == First.Position && arrival - Arrival < Together)
-            );
+        /// <summary>A second sentence of one kind begins a new epoch, even if the receiver's time is stuck.</summary>
+        public bool Includes(NmeaSentence sentence, double arrival)
+        {
+            var isNewKind = (Kinds & sentence.Kind) == 0;
+
+            // Two sentences that both lack a time count as having the same time.
+            var hasSameTime = sentence.TimeOfDay == First.TimeOfDay;
+            var isSameBurst = sentence.Position == First.Position && arrival - Arrival < SameBurstTime;
+            return isNewKind && (hasSameTime || isSameBurst);
+        }
     }
 }

@@ -9,6 +9,6 @@ internal sealed class ImuActor : ReceiveActor
     public ImuActor()
     {
         var stage = new ImuStage();
-        Receive<StageRequest<ImuSample, ImuSample>>(work => Sender.Tell(work.RunOn(stage)));
+        Receive<StageRequest<ImuSample, ImuSample>>(request => Sender.Tell(request.RunOn(stage)));
     }
 }

@@ -7,12 +7,13 @@ namespace Tiller.Sensors.Imu;
 /// <summary>Drops samples that no vehicle on its wheels could give, and wraps the angles of the rest.</summary>
 internal sealed class ImuStage : IStage<ImuSample, ImuSample>
 {
+    /// <summary>In radians. A vehicle with more roll or pitch is not on its wheels.</summary>
     private const double MaxTilt = Math.PI / 4;
 
-    /// <summary>In rad/s. A model car spinning out stays below it.</summary>
+    /// <summary>In rad/s. Even a model car that spins stays below it.</summary>
     private const double MaxYawRate = 10;
 
-    /// <summary>Some sensors count whole turns, but not this many radians of them.</summary>
+    /// <summary>In radians. Some sensors do not wrap their yaw, but a larger value is corrupt data.</summary>
     private const double MaxUnwrappedYaw = 1e5;
 
     private long sequence;
@@ -22,21 +23,22 @@ internal sealed class ImuStage : IStage<ImuSample, ImuSample>
     public ImuSample? Process(ImuSample input)
     {
         // Each comparison is false for NaN.
-        var possible =
+        var isPossible =
             double.IsFinite(input.CaptureTime)
-            && IsTilt(input.Roll)
-            && IsTilt(input.Pitch)
+            && IsPossibleTilt(input.Roll)
+            && IsPossibleTilt(input.Pitch)
             && Math.Abs(input.YawRate) <= MaxYawRate
             && Math.Abs(input.TrueYaw ?? 0) <= MaxUnwrappedYaw;
-        if (!possible)
+        if (!isPossible)
         {
             Dropped++;
             return null;
         }
 
+        sequence++;
         return input with
         {
-            Sequence = ++sequence,
+            Sequence = sequence,
             Roll = Angle.Wrap(input.Roll),
             Pitch = Angle.Wrap(input.Pitch),
             TrueYaw = input.TrueYaw is { } yaw ? Angle.Wrap(yaw) : null,
@@ -45,6 +47,7 @@ internal sealed class ImuStage : IStage<ImuSample, ImuSample>
 
     public void Resume(ImuSample last) => sequence = last.Sequence;
 
-    private static bool IsTilt(double angle) =>
+    /// <summary>A sensor may report angles from 0 to a whole turn, so the angle is wrapped first.</summary>
+    private static bool IsPossibleTilt(double angle) =>
         Math.Abs(angle) <= Math.Tau + MaxTilt && Math.Abs(Angle.Wrap(angle)) <= MaxTilt;
 }

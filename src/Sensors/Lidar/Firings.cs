@@ -5,48 +5,54 @@ using static Tiller.Protocols.VelodynePacket;
 namespace Tiller.Sensors.Lidar;
 
 /// <summary>
-/// A Velodyne packet that has been checked, seen as firings: its blocks or, with dual return, its pairs of blocks.
+/// A validated Velodyne packet, as a list of firings. A firing is one block, or a pair of blocks with dual return.
+/// Azimuths are in hundredths of a degree, clockwise.
 /// </summary>
 internal ref struct Firings
 {
     /// <summary>
-    /// No head turns further in one firing: a VLP-16 at 1200 rpm turns by 80. More is the edge of a limited field of
-    /// view.
+    /// No head turns further in one firing: a VLP-16 at 1200 rpm turns by 80. A larger step is a jump across the part
+    /// that a limited field of view leaves out.
     /// </summary>
     private const int MaxStep = 150;
 
-    /// <summary>A jump that leaves under 5° of view is really a step backwards.</summary>
-    private const int MaxJump = AzimuthsPerTurn - 500;
+    /// <summary>5°. A jump that leaves a smaller field of view is really a step backwards.</summary>
+    private const int MinFieldOfView = 500;
 
-    private PerBlock azimuths;
+    private const int MaxJump = AzimuthsPerTurn - MinFieldOfView;
+
+    private BlockAzimuths azimuths;
 
     public ReadOnlySpan<byte> Packet { get; private init; }
 
-    public bool Dual { get; private set; }
+    public bool IsDualReturn { get; private set; }
 
-    public readonly int Count => Dual ? Blocks / 2 : Blocks;
+    public readonly int Count => IsDualReturn ? Blocks / 2 : Blocks;
 
     /// <summary>
-    /// The first firing to trust. One alone beyond a jump cannot be told from a damaged azimuth, and is left out.
+    /// The first firing to use. A single firing beyond a jump looks the same as a damaged azimuth, and is left out.
     /// </summary>
     public int First { get; private set; }
 
-    /// <summary>The last firing to trust.</summary>
+    /// <summary>The last firing to use.</summary>
     public int Last { get; private set; }
 
-    /// <summary>How far the head turns in a firing, in hundredths of a degree.</summary>
+    /// <summary>How far the head turns in one firing, on average.</summary>
     public double MeanStep { get; private set; }
 
-    public static int Clockwise(int from, int to) => to >= from ? to - from : to - from + AzimuthsPerTurn;
+    public static int ClockwiseAngle(int from, int to) => to >= from ? to - from : to - from + AzimuthsPerTurn;
 
     /// <returns>False for a damaged or foreign packet.</returns>
     public static bool TryRead(ReadOnlySpan<byte> packet, out Firings firings)
     {
         firings = new() { Packet = packet };
-        return packet.Length == Length && firings.ReadAzimuths() && firings.CheckSteps();
+        return packet.Length == Length && firings.TryReadAzimuths() && firings.TryMeasureSteps();
     }
 
-    public readonly int AzimuthOf(int firing) => azimuths[Dual ? 2 * firing : firing];
+    /// <summary>With dual return, the first block of the pair.</summary>
+    public readonly int BlockOf(int firing) => IsDualReturn ? 2 * firing : firing;
+
+    public readonly int AzimuthOf(int firing) => azimuths[BlockOf(firing)];
 
     /// <summary>How far the head turns during this firing.</summary>
     public readonly double StepOf(int firing)
@@ -55,46 +61,46 @@ internal ref struct Firings
         return step <= MaxStep ? step : MeanStep;
     }
 
-    private readonly int GapAfter(int firing) => Clockwise(AzimuthOf(firing), AzimuthOf(firing + 1));
+    private readonly int GapAfter(int firing) => ClockwiseAngle(AzimuthOf(firing), AzimuthOf(firing + 1));
 
-    private bool ReadAzimuths()
+    private bool TryReadAzimuths()
     {
-        // Old firmware leaves the return mode blank, but pairs that share their azimuths always tell.
-        Dual = true;
+        // Old firmware leaves the return mode blank, so dual return is recognised by pairs with equal azimuths.
+        IsDualReturn = true;
         for (var block = 0; block < Blocks; block++)
         {
+            var flag = BinaryPrimitives.ReadUInt16LittleEndian(Packet[(block * BlockLength)..]);
             var azimuth = Azimuth(Packet, block);
-            if (
-                BinaryPrimitives.ReadUInt16LittleEndian(Packet[(block * BlockLength)..]) != BlockFlag
-                || azimuth > AzimuthsPerTurn
-            )
+            if (flag != BlockFlag || azimuth > AzimuthsPerTurn)
             {
                 return false;
             }
 
             azimuths[block] = azimuth % AzimuthsPerTurn;
-            Dual &= azimuths[block] == azimuths[block & ~1];
+            var firstOfPair = block & ~1;
+            IsDualReturn &= azimuths[block] == azimuths[firstOfPair];
         }
 
-        return Dual || Packet[ReturnModeOffset] != DualReturn;
+        return IsDualReturn || Packet[ReturnModeOffset] != DualReturn;
     }
 
-    private bool CheckSteps()
+    private bool TryMeasureSteps()
     {
-        int gaps = (Dual ? Blocks / 2 : Blocks) - 1,
-            jumps = 0,
-            turned = 0;
+        var gaps = Count - 1;
+        var jumps = 0;
+        var stepSum = 0;
         Last = gaps;
         for (var firing = 0; firing < gaps; firing++)
         {
             var gap = GapAfter(firing);
             if (gap <= MaxStep)
             {
-                turned += gap;
+                stepSum += gap;
                 continue;
             }
 
-            if (++jumps > 1 || gap > MaxJump)
+            jumps++;
+            if (jumps > 1 || gap > MaxJump)
             {
                 return false;
             }
@@ -103,12 +109,12 @@ internal ref struct Firings
             Last = firing == gaps - 1 ? firing : gaps;
         }
 
-        MeanStep = (double)turned / (gaps - jumps);
-        return turned > 0;
+        MeanStep = (double)stepSum / (gaps - jumps);
+        return stepSum > 0;
     }
 
     [InlineArray(Blocks)]
-    private struct PerBlock
+    private struct BlockAzimuths
     {
         private int element;
     }

@@ -10,6 +10,6 @@ internal sealed class LidarActor : ReceiveActor
     public LidarActor(LidarSettings settings, LidarMount mount)
     {
         var stage = new LidarStage(settings, mount);
-        Receive<StageRequest<LidarPackets, Sweep>>(work => Sender.Tell(work.RunOn(stage)));
+        Receive<StageRequest<LidarPackets, Sweep>>(request => Sender.Tell(request.RunOn(stage)));
     }
 }

@@ -3,7 +3,7 @@ namespace Tiller.Sensors.Lidar;
 internal sealed record LidarSettings
 {
     /// <summary>
-    /// The sensor renders each turn at one instant and sends it in a burst, so its points share one time.
+    /// The sensor renders each scan at one instant and sends it in a burst, so its points share one time.
     /// </summary>
     public required bool InstantTurns { get; init; }
 }

@@ -5,62 +5,74 @@ using Tiller.Protocols;
 
 namespace Tiller.Sensors.Lidar;
 
-/// <summary>Packets in, the newest complete turn out.</summary>
+/// <summary>Turns LiDAR packets into scans. If one input completes several, the newest is returned.</summary>
 internal sealed class LidarStage(LidarSettings settings, LidarMount mount) : IStage<LidarPackets, Sweep>
 {
+    private const float MillimetresPerMetre = 1000;
+
     private readonly SectorCoverage planarCoverage = new();
-    private ScanAssembler? turns = VelodyneModel.For(mount.Model) is { } model
-        ? Assembler(model, settings, mount)
+
+    /// <summary>Null for a planar LiDAR, whose scan is one packet.</summary>
+    private ScanAssembler? assembler = VelodyneModel.For(mount.Model) is { } model
+        ? CreateAssembler(model, settings, mount)
         : null;
-    private byte[] previous = [];
-    private long sequence,
-        dropped;
+    private byte[] previousPacket = [];
+    private long sequence;
+    private long dropped;
 
     /// <summary>Damaged, foreign, repeated and overtaken packets.</summary>
-    public long Dropped => dropped + (turns?.Dropped ?? 0);
+    public long Dropped => dropped + (assembler?.Dropped ?? 0);
 
     public Sweep? Process(LidarPackets input)
     {
         Sweep? newest = null;
         foreach (var packet in input.Packets)
         {
-            if ((turns is null ? ReadPlanar(packet) : ReadVelodyne(packet, turns)) is { } sweep)
+            var sweep = assembler is null ? ReadPlanar(packet) : ReadVelodyne(packet, assembler);
+            if (sweep is not null)
             {
                 newest?.Dispose();
                 newest = sweep;
             }
         }
 
-        newest?.Sequence = ++sequence;
+        if (newest is not null)
+        {
+            sequence++;
+            newest.Sequence = sequence;
+        }
+
         return newest;
     }
 
     public void Resume(Sweep last) => sequence = last.Sequence;
 
     /// <summary>
-    /// The seam of a turn goes behind the car, where it splits nothing that matters. A burst ends where its sender ends
-    /// it.
+    /// A scan is cut behind the car, where the seam splits no obstacle that matters. A simulator's burst is cut at
+    /// azimuth 0, where it ends.
     /// </summary>
-    private static ScanAssembler Assembler(VelodyneModel model, LidarSettings settings, LidarMount mount) =>
+    private static ScanAssembler CreateAssembler(VelodyneModel model, LidarSettings settings, LidarMount mount) =>
         new(model, settings.InstantTurns ? 0 : Math.PI - mount.Yaw, settings.InstantTurns);
 
-    private Sweep? ReadVelodyne(Datagram packet, ScanAssembler assembler)
+    private Sweep? ReadVelodyne(Datagram packet, ScanAssembler current)
     {
-        // The product byte alone is not to be trusted, but when the timing agrees with it the configuration is wrong.
+        // Old firmware gives a wrong product byte. But if the timing agrees with the byte, the configured model is
+        // wrong.
         var bytes = packet.Bytes;
         if (
             bytes.Length == VelodynePacket.Length
-            && bytes[VelodynePacket.ProductOffset] != assembler.Model.Product
-            && VelodyneDecoder.Identify(previous, bytes) is { } actual
+            && bytes[VelodynePacket.ProductOffset] != current.Model.Product
+            && VelodyneDecoder.Identify(previousPacket, bytes) is { } actual
             && actual.Product == bytes[VelodynePacket.ProductOffset]
         )
         {
-            dropped += assembler.Dropped;
-            turns = assembler = Assembler(actual, settings, mount);
+            dropped += current.Dropped;
+            current = CreateAssembler(actual, settings, mount);
+            assembler = current;
         }
 
-        previous = bytes;
-        return assembler.Add(bytes, packet.ArrivalTime);
+        previousPacket = bytes;
+        return current.Add(bytes, packet.ArrivalTime);
     }
 
     private Sweep? ReadPlanar(Datagram packet)
@@ -72,7 +84,7 @@ internal sealed class LidarStage(LidarSettings settings, LidarMount mount) : ISt
         }
 
         var ranges = scan.RangesMillimetres;
-        var interval = settings.InstantTurns ? 0 : scan.Duration / Math.Max(1, ranges.Length - 1);
+        var rayInterval = settings.InstantTurns ? 0 : scan.Duration / Math.Max(1, ranges.Length - 1);
         var sweep = new Sweep(ranges.Length) { CaptureTime = packet.ArrivalTime, ArrivalTime = packet.ArrivalTime };
         for (var ray = 0; ray < ranges.Length; ray++)
         {
@@ -81,8 +93,9 @@ internal sealed class LidarStage(LidarSettings settings, LidarMount mount) : ISt
             if (ranges[ray] > 0)
             {
                 var (sin, cos) = MathF.SinCos((float)bearing);
-                var range = ranges[ray] / 1000f;
-                sweep.Add(range * cos, range * sin, 0, 0, (float)((ray + 1 - ranges.Length) * interval));
+                var range = ranges[ray] / MillimetresPerMetre;
+                var timeOffset = (float)((ray + 1 - ranges.Length) * rayInterval);
+                sweep.Add(range * cos, range * sin, 0, 0, timeOffset);
             }
         }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
 using static Tiller.Protocols.VelodynePacket;
@@ -5,160 +6,199 @@ using static Tiller.Protocols.VelodynePacket;
 namespace Tiller.Sensors.Lidar;
 
 /// <summary>
-/// Gathers Velodyne packets into turns, cut by azimuth and timed on the clock of their arrival times.
+/// Assembles Velodyne packets into scans, which are cut by azimuth and timed on the stack's clock. Within a scan it
+/// uses <em>head time</em>: seconds counted from the head's rotation, which a jump of a clock cannot disturb.
 /// </summary>
 /// <param name="cutBearing">
-/// Where one turn ends and the next begins, in radians anticlockwise from the sensor's ahead.
+/// Where one scan ends and the next begins, in radians anticlockwise from the sensor's x axis.
 /// </param>
-/// <param name="instant">Each turn was rendered at one instant, just before its first packet arrived.</param>
+/// <param name="instant">Each scan was rendered at one instant, just before its first packet arrived.</param>
+[SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A scan holds only pooled arrays, so the garbage collector can take an unfinished one."
+)]
 internal sealed class ScanAssembler(VelodyneModel model, double cutBearing, bool instant = false)
 {
-    /// <summary>The slowest turn, at 300 rpm, takes 0.2 s.</summary>
-    private const double MaxTurnDuration = 0.3;
+    /// <summary>In seconds. The slowest scan, at 300 rpm, takes 0.2 s.</summary>
+    private const double MaxScanDuration = 0.3;
 
     /// <summary>
-    /// Less than the fastest turn: a longer silence may hide a whole one, which azimuths cannot show.
+    /// In seconds, and less than the fastest scan. A longer silence may hide a whole turn, which azimuths cannot show.
     /// </summary>
     private const double MaxSilence = 0.04;
 
-    /// <summary>A packet that starts up to this far behind the head is a repeat, or was overtaken on its way.</summary>
-    private const int MaxBacklash = 3000;
+    /// <summary>30°. A packet that starts up to this far behind the head is a duplicate, or is out of order.</summary>
+    private const int MaxReorderAngle = 3000;
+
+    /// <summary>In firings. A smaller step of azimuth is jitter, and counts as one firing's time.</summary>
+    private const double MinStepsInGap = 3;
+
+    /// <summary>In firings. One step to the next firing, and half a step for the jitter of its azimuth.</summary>
+    private const double CutLookAheadSteps = 1.5;
+
+    /// <summary>In points. Enough for a VLP-16 at 10 Hz.</summary>
+    private const int InitialCapacity = 32768;
 
     private readonly VelodyneDecoder decoder = new(model);
     private readonly VelodyneClock clock = new();
     private readonly SectorCoverage coverage = new();
-    private Sweep? turn;
-    private int capacity = 32768;
+    private Sweep? scan;
+    private int capacity = InitialCapacity;
 
-    /// <summary>The azimuth of the latest firing, and how far it is past the cut.</summary>
-    private int head =
-            (int)Math.Round((Math.Ceiling(cutBearing / Math.Tau) - cutBearing / Math.Tau) * AzimuthsPerTurn)
-            % AzimuthsPerTurn,
-        progress;
+    /// <summary>The azimuth of the latest firing.</summary>
+    private int headAzimuth = AzimuthOf(cutBearing);
 
-    /// <summary>
-    /// Seconds of the head's own motion, which no jump of a clock can upset: at the end of the latest firing, and at
-    /// the turn's start.
-    /// </summary>
-    private double headTime,
-        turnStart;
+    /// <summary>How far that is past the cut.</summary>
+    private int anglePastCut;
 
-    /// <summary>The stack's time less the head's.</summary>
+    /// <summary>At the end of the latest firing.</summary>
+    private double headTime;
+
+    private double scanStartHeadTime;
+
+    /// <summary>The stack's time minus the head time.</summary>
     private double clockOffset;
-    private double lastArrival = double.NaN,
-        firstArrival;
+
+    /// <summary>NaN before the first packet, which makes each comparison with it false.</summary>
+    private double lastArrival = double.NaN;
+
+    private double scanFirstArrival;
 
     public VelodyneModel Model => model;
 
-    /// <summary>Damaged, foreign, repeated and overtaken packets.</summary>
+    /// <summary>Damaged, foreign, duplicate and out-of-order packets.</summary>
     public long Dropped { get; private set; }
 
-    /// <returns>The turn that this packet completes, if any. The caller disposes of it.</returns>
+    /// <returns>The scan that this packet completes, if any. The caller disposes of it.</returns>
     public Sweep? Add(ReadOnlySpan<byte> packet, double arrival)
     {
-        if (!Firings.TryRead(packet, out var firings) || IsBehind(firings, arrival))
+        if (!Firings.TryRead(packet, out var firings) || IsOutOfOrder(firings, arrival))
         {
             Dropped++;
             return null;
         }
 
-        Span<double> ends = stackalloc double[Blocks];
-        Time(firings, arrival, ends);
+        Span<double> endTimes = stackalloc double[Blocks];
+        FindEndTimes(firings, endTimes);
+        SynchroniseClock(firings, endTimes, arrival);
         Sweep? finished = null;
         for (var firing = firings.First; firing <= firings.Last; firing++)
         {
-            progress += Firings.Clockwise(head, firings.AzimuthOf(firing));
-            head = firings.AzimuthOf(firing);
-            CutIf(progress >= AzimuthsPerTurn, ref finished);
-            headTime = ends[firing];
-            Gather(firings, firing);
+            anglePastCut += Firings.ClockwiseAngle(headAzimuth, firings.AzimuthOf(firing));
+            headAzimuth = firings.AzimuthOf(firing);
+            if (anglePastCut >= AzimuthsPerTurn)
+            {
+                Cut(ref finished);
+            }
 
-            // Waiting to see the next firing cross the cut would hold a burst back by a whole turn.
-            CutIf(progress + 1.5 * firings.MeanStep >= AzimuthsPerTurn, ref finished);
+            headTime = endTimes[firing];
+            AddFiring(firings, firing);
+
+            // Waiting until the next firing has crossed the cut would delay a burst by a whole turn.
+            if (anglePastCut + CutLookAheadSteps * firings.MeanStep >= AzimuthsPerTurn)
+            {
+                Cut(ref finished);
+            }
         }
 
         return finished;
     }
 
-    /// <summary>Ends the turn in hand, as at the end of a recording.</summary>
+    /// <summary>Ends the current scan, as at the end of a recording.</summary>
     public Sweep? Flush()
     {
-        if (turn is not { } sweep)
+        if (scan is not { } sweep)
         {
             return null;
         }
 
-        turn = null;
+        scan = null;
         capacity = Math.Max(capacity, sweep.Count);
         sweep.ScannedSectors = coverage.Take();
         sweep.ArrivalTime = lastArrival;
-        sweep.CaptureTime = instant ? firstArrival : headTime + clockOffset;
-        var duration = (float)(headTime - turnStart);
-        foreach (ref var time in sweep.TimeOffset)
+        sweep.CaptureTime = instant ? scanFirstArrival : headTime + clockOffset;
+
+        // The offsets were counted from the scan's start. They become relative to its end.
+        var duration = (float)(headTime - scanStartHeadTime);
+        foreach (ref var timeOffset in sweep.TimeOffset)
         {
-            time = instant ? 0 : time - duration;
+            timeOffset = instant ? 0 : timeOffset - duration;
         }
 
         return sweep;
     }
 
-    private bool IsBehind(in Firings firings, double arrival) =>
-        Math.Abs(arrival - lastArrival) < MaxSilence
-        && Firings.Clockwise(firings.AzimuthOf(firings.First), head) < MaxBacklash;
-
-    /// <summary>
-    /// Finds when each firing ended, sets the clock by the packet, and discards a turn that it cannot belong to.
-    /// </summary>
-    private void Time(in Firings firings, double arrival, Span<double> ends)
+    /// <summary>From radians anticlockwise to hundredths of a degree clockwise.</summary>
+    private static int AzimuthOf(double bearing)
     {
-        var (azimuth, time) = (head, headTime);
+        var turns = bearing / Math.Tau;
+        var clockwiseTurns = Math.Ceiling(turns) - turns;
+        return (int)Math.Round(clockwiseTurns * AzimuthsPerTurn) % AzimuthsPerTurn;
+    }
+
+    private bool IsOutOfOrder(in Firings firings, double arrival) =>
+        Math.Abs(arrival - lastArrival) < MaxSilence
+        && Firings.ClockwiseAngle(firings.AzimuthOf(firings.First), headAzimuth) < MaxReorderAngle;
+
+    /// <summary>Finds the head time at which each firing ended.</summary>
+    private void FindEndTimes(in Firings firings, Span<double> endTimes)
+    {
+        var azimuth = headAzimuth;
+        var time = headTime;
         for (var firing = firings.First; firing <= firings.Last; firing++)
         {
-            var steps = Firings.Clockwise(azimuth, firings.AzimuthOf(firing)) / firings.MeanStep;
-            time += model.BlockDuration * (steps < 3 ? 1 : steps);
-            (azimuth, ends[firing]) = (firings.AzimuthOf(firing), time);
+            var steps = Firings.ClockwiseAngle(azimuth, firings.AzimuthOf(firing)) / firings.MeanStep;
+            time += model.BlockDuration * (steps < MinStepsInGap ? 1 : steps);
+            endTimes[firing] = time;
+            azimuth = firings.AzimuthOf(firing);
         }
+    }
 
-        var stamp =
-            Microseconds(firings.Packet) * 1e-6
-            + (firings.First + 1) * model.BlockDuration
-            + time
-            - ends[firings.First];
-        var now = clock.TimeOf(stamp, time - headTime, arrival);
-        var broken = instant
-            ? arrival - firstArrival > MaxTurnDuration
-            : !clock.InStep && arrival - lastArrival > time - headTime + MaxSilence;
-        if (broken || arrival < lastArrival - MaxSilence || headTime - turnStart > MaxTurnDuration)
+    /// <summary>Sets the clock by a packet, and discards the current scan if the packet cannot belong to it.</summary>
+    private void SynchroniseClock(in Firings firings, ReadOnlySpan<double> endTimes, double arrival)
+    {
+        // The packet's stamp is that of its first block's start. The clock needs that of its last firing's end.
+        var packetEnd = endTimes[firings.Last];
+        var firstEndStamp =
+            Microseconds(firings.Packet) * SecondsPerMicrosecond + (firings.First + 1) * model.BlockDuration;
+        var stamp = firstEndStamp + packetEnd - endTimes[firings.First];
+        var elapsed = packetEnd - headTime;
+        var stackTime = clock.TimeOf(stamp, elapsed, arrival);
+
+        var mayHaveLostTurn = instant
+            ? arrival - scanFirstArrival > MaxScanDuration
+            : !clock.IsStampConsistent && arrival - lastArrival > elapsed + MaxSilence;
+        var timeJumpedBack = arrival < lastArrival - MaxSilence;
+        var isTooLong = headTime - scanStartHeadTime > MaxScanDuration;
+        if (mayHaveLostTurn || timeJumpedBack || isTooLong)
         {
             Flush()?.Dispose();
         }
 
-        (clockOffset, lastArrival) = (now - time, arrival);
+        clockOffset = stackTime - packetEnd;
+        lastArrival = arrival;
     }
 
-    private void Gather(in Firings firings, int firing)
+    private void AddFiring(in Firings firings, int firing)
     {
         var start = headTime - model.BlockDuration;
-        if (turn is null)
+        if (scan is null)
         {
-            (turn, turnStart, firstArrival) = (new(capacity), start, lastArrival);
+            scan = new(capacity);
+            scanStartHeadTime = start;
+            scanFirstArrival = lastArrival;
         }
 
-        decoder.Decode(firings, firing, (float)(start - turnStart), turn);
-        coverage.Add(-(head + firings.MeanStep / 2) / AzimuthsPerTurn, firings.MeanStep / AzimuthsPerTurn);
+        decoder.Decode(firings, firing, (float)(start - scanStartHeadTime), scan);
+        var middleAzimuth = headAzimuth + firings.MeanStep / 2;
+        coverage.Add(-middleAzimuth / AzimuthsPerTurn, firings.MeanStep / AzimuthsPerTurn);
     }
 
-    private void CutIf(bool due, ref Sweep? finished)
+    /// <summary>One packet finishes at most one scan.</summary>
+    private void Cut(ref Sweep? finished)
     {
-        if (!due)
-        {
-            return;
-        }
-
-        progress -= AzimuthsPerTurn;
-        if (finished is null)
-        {
-            finished = Flush();
-        }
+        anglePastCut -= AzimuthsPerTurn;
+        finished ??= Flush();
     }
 }

@@ -1,29 +1,32 @@
 namespace Tiller.Sensors.Lidar;
 
-/// <summary>Works out which sixty-fourths of a turn were scanned. One with a hole in it was not.</summary>
+/// <summary>Finds which of the 64 sectors of a turn were scanned. A sector with a gap in it was not.</summary>
 internal sealed class SectorCoverage
 {
     private const int Sectors = 64;
 
+    /// <summary>Rays do not divide a sector evenly, so a whole sector may lack one ray, but not two.</summary>
+    private const double MissingRaysAllowed = 1.5;
+
+    /// <summary>In turns.</summary>
     private readonly double[] covered = new double[Sectors];
     private double widestRay;
 
-    /// <summary>Both in turns; the bearing is anticlockwise from ahead.</summary>
+    /// <summary>Adds a ray. Both values are in turns, and the bearing is anticlockwise from ahead.</summary>
     public void Add(double bearing, double width)
     {
         covered[(int)Math.Floor(bearing * Sectors) & (Sectors - 1)] += width;
         widestRay = Math.Max(widestRay, width);
     }
 
-    /// <summary>Gives a bit for each scanned sector, and starts afresh.</summary>
+    /// <summary>Gives a bit for each scanned sector, and starts a new scan.</summary>
     public ulong Take()
     {
-        // Rays do not divide a sector evenly, so a whole one may come a ray short.
-        var enough = Math.Max(0, 1.0 / Sectors - 1.5 * widestRay);
+        var minCoverage = Math.Max(0, 1.0 / Sectors - MissingRaysAllowed * widestRay);
         var scanned = 0UL;
         for (var sector = 0; sector < Sectors; sector++)
         {
-            scanned |= covered[sector] > enough ? 1UL << sector : 0;
+            scanned |= covered[sector] > minCoverage ? 1UL << sector : 0;
         }
 
         Array.Clear(covered);

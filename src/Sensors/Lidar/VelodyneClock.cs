@@ -1,88 +1,105 @@
 namespace Tiller.Sensors.Lidar;
 
 /// <summary>
-/// Carries a Velodyne's unsynchronised time stamps onto the stack's clock. A packet can be late but never early, so the
-/// least difference between arrival and stamp is the offset between the clocks.
+/// Converts a Velodyne's unsynchronised time stamps to the stack's clock, with a minimum-delay filter. A packet can
+/// arrive late but never early, so the least difference between arrival and stamp is the offset between the clocks. All
+/// times are in seconds.
 /// </summary>
 internal sealed class VelodyneClock
 {
-    private const double Hour = 3600;
+    /// <summary>The stamps wrap here.</summary>
+    private const double SecondsPerHour = 3600;
 
-    /// <summary>The offset is renewed this often, in seconds, to follow the drift between the clocks.</summary>
-    private const double Window = 1;
+    /// <summary>The offset is updated this often, to follow the drift between the clocks.</summary>
+    private const double DriftWindow = 1;
 
-    /// <summary>Two clocks part by less than this, in seconds a second. What comes later than that is late.</summary>
-    private const double MaxDrift = 2e-3;
+    /// <summary>In seconds a second. The clocks are assumed to drift apart by less, so any more is a delay.</summary>
+    private const double MaxDriftRate = 2e-3;
 
     /// <summary>
-    /// If the lag grows by this many seconds just where the stamps break step, the sensor's clock has jumped, as it
-    /// does when it locks to a GPS pulse. A queue delays packets without breaking their step.
+    /// If the delay grows by this much just after an inconsistent stamp, the sensor's clock has jumped, as it does when
+    /// it locks to a GPS pulse. A queue delays packets but leaves their stamps consistent.
     /// </summary>
-    private const double Jump = 0.025;
+    private const double MinClockJump = 0.025;
 
-    /// <summary>How late a packet may be taken to be when its stamp is of no use.</summary>
-    private const double MaxGuessedLag = 0.025;
+    /// <summary>The delay that delivery alone may cause: packets are handed over in batches of 20 ms.</summary>
+    private const double MaxDeliveryJitter = 0.025;
 
-    private double lastStamp = double.NaN,
-        lastTime = double.NegativeInfinity;
-    private double offset = double.NaN,
-        windowStart,
-        leastLag,
-        lastLag;
-    private bool brokeStep;
+    /// <summary>How far a stamp's advance may differ from the head's, whose azimuths are rounded.</summary>
+    private const double StampTolerance = 1e-4;
 
-    /// <summary>Whether the last stamp moved on by as much as the head did.</summary>
-    public bool InStep { get; private set; }
+    /// <summary>The share of the advance that is allowed in addition, as the head's speed is only estimated.</summary>
+    private const double StampToleranceShare = 0.02;
 
-    /// <summary>The last lag, if it was more than the jitter of delivery.</summary>
-    private double Backlog => lastLag > MaxGuessedLag ? lastLag : 0;
+    private double lastStamp = double.NaN;
+    private double lastTime = double.NegativeInfinity;
+
+    /// <summary>The stack's time minus the sensor's; NaN until the first consistent stamp.</summary>
+    private double offset = double.NaN;
+    private double windowStart;
+    private double minDelayInWindow;
+    private double lastDelay;
+    private bool hadInconsistentStamp;
+
+    /// <summary>Whether the last stamp advanced by as much as the head did.</summary>
+    public bool IsStampConsistent { get; private set; }
+
+    /// <summary>The last delay, if it was more than the jitter of delivery.</summary>
+    private double QueueDelay => lastDelay > MaxDeliveryJitter ? lastDelay : 0;
 
     /// <param name="stamp">When the packet ended, in seconds past the sensor's hour.</param>
-    /// <param name="elapsed">Seconds since the packet before it ended, judged by how far the head has turned.</param>
+    /// <param name="elapsed">The time since the packet before it ended, from how far the head has turned.</param>
     /// <returns>When the packet ended, on the stack's clock.</returns>
     public double TimeOf(double stamp, double elapsed, double arrival)
     {
         // One damaged stamp would spoil the minimum, so only those that the head's motion confirms are used.
-        InStep = Math.Abs(Math.IEEERemainder(stamp - lastStamp, Hour) - elapsed) < 1e-4 + 0.02 * elapsed;
+        var advance = Math.IEEERemainder(stamp - lastStamp, SecondsPerHour);
+        IsStampConsistent = Math.Abs(advance - elapsed) < StampTolerance + StampToleranceShare * elapsed;
         lastStamp = stamp;
-        brokeStep |= !InStep;
-        return lastTime = InStep ? arrival - LagOf(stamp, arrival) : Guess(lastTime + elapsed, arrival);
-    }
-
-    private double Guess(double byHead, double arrival)
-    {
-        var latest = arrival - Backlog;
-        return Math.Clamp(byHead, latest - MaxGuessedLag, latest);
-    }
-
-    private double LagOf(double stamp, double arrival)
-    {
-        var lag = Math.IEEERemainder(arrival - stamp - offset, Hour);
-        var jumpedBack = brokeStep && lag > lastLag + Jump;
-        brokeStep = false;
-        if (jumpedBack || !(lag >= 0))
+        if (IsStampConsistent)
         {
-            lastLag = jumpedBack ? Backlog : 0;
-            offset = arrival - stamp - lastLag;
-            BeginWindow(arrival);
-            return lastLag;
+            lastDelay = UpdateOffset(stamp, arrival);
+            lastTime = arrival - lastDelay;
+        }
+        else
+        {
+            hadInconsistentStamp = true;
+            var latest = arrival - QueueDelay;
+            lastTime = Math.Clamp(lastTime + elapsed, latest - MaxDeliveryJitter, latest);
         }
 
-        leastLag = Math.Min(leastLag, lag);
-        if (arrival - windowStart >= Window)
+        return lastTime;
+    }
+
+    /// <returns>The packet's delay.</returns>
+    private double UpdateOffset(double stamp, double arrival)
+    {
+        var delay = Math.IEEERemainder(arrival - stamp - offset, SecondsPerHour);
+        var clockJumpedBack = hadInconsistentStamp && delay > lastDelay + MinClockJump;
+        hadInconsistentStamp = false;
+        if (clockJumpedBack || delay < 0 || double.IsNaN(delay))
         {
-            var drift = Math.Min(leastLag, MaxDrift * Window);
-            lag -= drift;
+            delay = clockJumpedBack ? QueueDelay : 0;
+            offset = arrival - stamp - delay;
+            BeginWindow(arrival);
+            return delay;
+        }
+
+        minDelayInWindow = Math.Min(minDelayInWindow, delay);
+        if (arrival - windowStart >= DriftWindow)
+        {
+            var drift = Math.Min(minDelayInWindow, MaxDriftRate * DriftWindow);
+            delay -= drift;
             offset += drift;
             BeginWindow(arrival);
         }
 
-        return lastLag = lag;
+        return delay;
     }
 
     private void BeginWindow(double arrival)
     {
         windowStart = arrival;
-        leastLag = double.PositiveInfinity;
+        minDelayInWindow = double.PositiveInfinity;
     }
 }

@@ -7,45 +7,54 @@ namespace Tiller.Sensors.Lidar;
 /// <summary>Turns firings into points in the sensor's frame, by table look-ups and without allocating.</summary>
 internal sealed class VelodyneDecoder(VelodyneModel model)
 {
-    /// <summary>
-    /// The table overlaps itself by this much at each end, so that a laser's offset never has to be wrapped.
-    /// </summary>
-    private const int Margin = 600;
+    /// <summary>6°. The table of directions extends this far past both ends, so an index never has to wrap.</summary>
+    private const int TableMargin = 600;
 
-    private static readonly (float Sin, float Cos)[] Directions = MakeDirections();
+    /// <summary>In firings. If the head has turned further between two packets, one was lost between them.</summary>
+    private const int MaxStepsBetweenPackets = 2;
 
-    private readonly Beam[] beams =
+    /// <summary>The share by which the measured duration of a block may differ from a model's.</summary>
+    private const double BlockDurationTolerance = 0.02;
+
+    /// <summary>For each azimuth, in hundredths of a degree from minus <see cref="TableMargin"/>.</summary>
+    private static readonly (float Sin, float Cos)[] Directions = CreateDirections();
+
+    private readonly ChannelCalibration[] calibrations =
     [
-        .. model.Channels.Select(channel => new Beam(
-            (float)(model.RangeUnit * Math.Cos(channel.Elevation)),
-            (float)(model.RangeUnit * Math.Sin(channel.Elevation)),
-            (float)channel.VerticalOffset,
-            (float)(Margin + 0.5 + channel.AzimuthOffset / Math.Tau * AzimuthsPerTurn),
-            (float)(channel.Delay / model.BlockDuration),
-            (float)channel.Delay
+        .. model.Channels.Select(channel => new ChannelCalibration(
+            HorizontalScale: (float)(model.RangeUnit * Math.Cos(channel.Elevation)),
+            VerticalScale: (float)(model.RangeUnit * Math.Sin(channel.Elevation)),
+            VerticalOffset: (float)channel.VerticalOffset,
+            TableOffset: (float)(TableMargin + 0.5 + channel.AzimuthOffset / Math.Tau * AzimuthsPerTurn),
+            StepFraction: (float)(channel.Delay / model.BlockDuration),
+            Delay: (float)channel.Delay
         )),
     ];
 
     public VelodyneModel Model => model;
 
     /// <summary>
-    /// Tells the model by the time between two successive packets, which is right even where the product byte is wrong.
+    /// Identifies the model by the time between two successive packets, which works even if the product byte is wrong.
     /// </summary>
     /// <returns>Null if a packet is damaged, or one was lost between them.</returns>
     public static VelodyneModel? Identify(ReadOnlySpan<byte> packet, ReadOnlySpan<byte> next)
     {
-        if (
-            !Firings.TryRead(packet, out var first)
-            || !Firings.TryRead(next, out var second)
-            || Firings.Clockwise(first.AzimuthOf(first.Last), second.AzimuthOf(0)) > 2 * first.MeanStep
-        )
+        if (!Firings.TryRead(packet, out var first) || !Firings.TryRead(next, out var second))
         {
             return null;
         }
 
-        var blockDuration =
-            ((double)Microseconds(next) - Microseconds(packet)) * 1e-6 / (first.Dual ? Blocks / 2 : Blocks);
-        return VelodyneModel.All.FirstOrDefault(known => Math.Abs(blockDuration / known.BlockDuration - 1) < 0.02);
+        var gap = Firings.ClockwiseAngle(first.AzimuthOf(first.Last), second.AzimuthOf(0));
+        if (gap > MaxStepsBetweenPackets * first.MeanStep)
+        {
+            return null;
+        }
+
+        var packetDuration = ((double)Microseconds(next) - Microseconds(packet)) * SecondsPerMicrosecond;
+        var blockDuration = packetDuration / first.Count;
+        return VelodyneModel.All.FirstOrDefault(known =>
+            Math.Abs(blockDuration / known.BlockDuration - 1) < BlockDurationTolerance
+        );
     }
 
     /// <summary>
@@ -54,11 +63,12 @@ internal sealed class VelodyneDecoder(VelodyneModel model)
     /// </summary>
     public void Decode(in Firings firings, int firing, float time, Sweep into)
     {
-        var block = firings.Dual ? 2 * firing : firing;
+        var block = firings.BlockOf(firing);
         var channels = ChannelsOf(firings.Packet, block);
-        var (azimuth, step) = (firings.AzimuthOf(firing), (float)firings.StepOf(firing));
+        var azimuth = firings.AzimuthOf(firing);
+        var step = (float)firings.StepOf(firing);
         AddEchoes(channels, [], azimuth, step, time, into);
-        if (firings.Dual)
+        if (firings.IsDualReturn)
         {
             AddEchoes(ChannelsOf(firings.Packet, block + 1), channels, azimuth, step, time, into);
         }
@@ -67,14 +77,15 @@ internal sealed class VelodyneDecoder(VelodyneModel model)
     private static ReadOnlySpan<byte> ChannelsOf(ReadOnlySpan<byte> packet, int block) =>
         packet.Slice(block * BlockLength + ChannelsOffset, Channels * ChannelLength);
 
-    private static int RangeAt(ReadOnlySpan<byte> channels, int at) => channels[at] | channels[at + 1] << 8;
+    private static int RangeAt(ReadOnlySpan<byte> channels, int offset) =>
+        channels[offset] | (channels[offset + 1] << 8);
 
-    private static (float, float)[] MakeDirections()
+    private static (float, float)[] CreateDirections()
     {
-        var directions = new (float, float)[AzimuthsPerTurn + 2 * Margin];
+        var directions = new (float, float)[AzimuthsPerTurn + 2 * TableMargin];
         for (var i = 0; i < directions.Length; i++)
         {
-            var (sin, cos) = Math.SinCos((i - Margin) * Math.Tau / AzimuthsPerTurn);
+            var (sin, cos) = Math.SinCos((i - TableMargin) * Math.Tau / AzimuthsPerTurn);
             directions[i] = ((float)sin, (float)cos);
         }
 
@@ -83,36 +94,46 @@ internal sealed class VelodyneDecoder(VelodyneModel model)
 
     private void AddEchoes(
         ReadOnlySpan<byte> channels,
-        ReadOnlySpan<byte> added,
+        ReadOnlySpan<byte> alreadyAdded,
         int azimuth,
         float step,
         float time,
         Sweep into
     )
     {
-        var (table, directions) = (beams, Directions);
-        for (int channel = 0, at = 0; channel < table.Length; channel++, at += ChannelLength)
+        // Locals, so that the loop does not load the fields again after each store.
+        var table = calibrations;
+        var directions = Directions;
+        for (var channel = 0; channel < table.Length; channel++)
         {
-            var range = RangeAt(channels, at);
-            if (range == 0 || (!added.IsEmpty && range == RangeAt(added, at)))
+            var offset = channel * ChannelLength;
+            var range = RangeAt(channels, offset);
+            if (range == 0 || (!alreadyAdded.IsEmpty && range == RangeAt(alreadyAdded, offset)))
             {
                 continue;
             }
 
-            ref readonly var beam = ref table[channel];
-            var (sin, cos) = directions[
-                azimuth + float.ConvertToIntegerNative<int>(beam.TableOffset + step * beam.StepFraction)
-            ];
-            var level = range * beam.Level;
-            into.Add(level * cos, -level * sin, range * beam.Rise + beam.Height, channels[at + 2], time + beam.Delay);
+            ref readonly var laser = ref table[channel];
+            var tableOffset = float.ConvertToIntegerNative<int>(laser.TableOffset + step * laser.StepFraction);
+            var (sin, cos) = directions[azimuth + tableOffset];
+            var horizontal = range * laser.HorizontalScale;
+            var z = range * laser.VerticalScale + laser.VerticalOffset;
+
+            // Azimuths run clockwise, so y is negated.
+            into.Add(horizontal * cos, -horizontal * sin, z, channels[offset + ReflectivityOffset], time + laser.Delay);
         }
     }
 
-    /// <summary>A channel's constants. Level and rise are metres for each unit of range.</summary>
-    private readonly record struct Beam(
-        float Level,
-        float Rise,
-        float Height,
+    /// <param name="HorizontalScale">Metres of horizontal range for each unit of the packet's range.</param>
+    /// <param name="VerticalScale">Metres of height for each unit.</param>
+    /// <param name="VerticalOffset">The height of the laser above the sensor's origin, in metres.</param>
+    /// <param name="TableOffset">The laser's azimuth offset, plus the table's margin, plus a half for rounding.</param>
+    /// <param name="StepFraction">The share of the firing's rotation that is done when this laser fires.</param>
+    /// <param name="Delay">The seconds from the start of the firing until this laser fires.</param>
+    private readonly record struct ChannelCalibration(
+        float HorizontalScale,
+        float VerticalScale,
+        float VerticalOffset,
         float TableOffset,
         float StepFraction,
         float Delay

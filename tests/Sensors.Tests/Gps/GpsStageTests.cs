@@ -68,8 +68,7 @@ public class GpsStageTests
     [InlineData($"GPGGA,120000,{Place},6,09,1.0,0,M,,M,,")]
     [InlineData($"GPRMC,120000,V,{Place},,,010125,,")]
     [InlineData($"PGRMC,120000,A,{Place},,,010125,,")]
-    public void A_blank_impossible_or_disowned_position_is_no_fix(string body) =>
-        Assert.Null(Feed(Nmea.Sentence(body)));
+    public void A_blank_impossible_or_invalid_position_is_no_fix(string body) => Assert.Null(Feed(Nmea.Sentence(body)));
 
     [Fact]
     public void A_wrong_checksum_is_no_fix() =>

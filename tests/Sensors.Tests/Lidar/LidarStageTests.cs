@@ -16,7 +16,7 @@ public class LidarStageTests
     [InlineData(LidarModel.Vlp16, 1200, true)]
     [InlineData(LidarModel.Hdl32e, 600, false)]
     [InlineData(LidarModel.Vlp32c, 600, true)]
-    public void A_sweep_is_one_turn_at_any_speed_and_return_mode(LidarModel model, double rpm, bool dual)
+    public void A_scan_is_one_turn_at_any_speed_and_return_mode(LidarModel model, double rpm, bool dual)
     {
         var head = new SpinningHead
         {
@@ -84,7 +84,7 @@ public class LidarStageTests
     [Theory]
     [InlineData(0.11)]
     [InlineData(1.0)]
-    public void A_turn_never_spans_a_silence(double silence)
+    public void A_scan_never_spans_a_silence(double silence)
     {
         var sweeps = Run(
             Stage(),
@@ -129,7 +129,7 @@ public class LidarStageTests
     }
 
     [Fact]
-    public void Damaged_packets_are_counted_and_never_cut_a_false_turn()
+    public void Damaged_packets_are_counted_and_never_cut_a_false_scan()
     {
         var random = new Random(1);
         var stage = Stage();
@@ -184,7 +184,7 @@ public class LidarStageTests
     }
 
     [Fact]
-    public void A_burst_is_a_sweep_at_once_with_one_time()
+    public void A_burst_is_a_scan_at_once_with_one_time()
     {
         var stage = Stage(instant: true);
         foreach (var time in new[] { 1.0, 1.14, 1.24 })
@@ -206,7 +206,7 @@ public class LidarStageTests
     }
 
     [Fact]
-    public void Of_two_turns_in_a_batch_the_newest_wins_and_the_sequence_carries_on()
+    public void Of_two_scans_in_a_batch_the_newest_wins_and_the_sequence_carries_on()
     {
         var last = new Sweep { Sequence = 41 };
         last.Dispose();
@@ -220,7 +220,7 @@ public class LidarStageTests
     }
 
     [Fact]
-    public void A_planar_scan_becomes_a_level_sweep()
+    public void A_planar_datagram_becomes_a_level_scan()
     {
         var ranges = new ushort[1081];
         ranges[900] = 2500;
@@ -235,16 +235,16 @@ public class LidarStageTests
     [Fact]
     public void A_planar_datagram_that_is_cut_or_has_any_byte_changed_is_dropped()
     {
-        var sound = new PlanarScan(0, 0.1, 0.01, [1000, 2000, 3000]).Encode();
+        var intact = new PlanarScan(0, 0.1, 0.01, [1000, 2000, 3000]).Encode();
         var stage = Stage(LidarModel.Planar);
-        for (var i = 0; i < sound.Length; i++)
+        for (var i = 0; i < intact.Length; i++)
         {
-            byte[] changed = [.. sound];
+            byte[] changed = [.. intact];
             changed[i] ^= 0x40;
-            Assert.Null(stage.Process(new([new(0, changed), new(0, sound[..i])])));
+            Assert.Null(stage.Process(new([new(0, changed), new(0, intact[..i])])));
         }
 
-        Assert.Equal(2 * sound.Length, stage.Dropped);
+        Assert.Equal(2 * intact.Length, stage.Dropped);
     }
 
     private static LidarStage Stage(LidarModel model = LidarModel.Vlp16, double yaw = 0, bool instant = false) =>
@@ -276,23 +276,25 @@ public class LidarStageTests
     /// <summary>
     /// At 600 rpm a point's bearing tells when it was measured. Each must be dated to within a packet's duration.
     /// </summary>
-    private static void AssertTimed(List<Sweep> sweeps, int allowedStrays = 0) => Assert.All(sweeps, sweep =>
+    private static void AssertTimed(List<Sweep> sweeps, int allowedStrays = 0)
+    {
+        const double Period = 0.1;
+        const double PacketDuration = 0.0014;
+        foreach (var sweep in sweeps)
         {
-            var strays = Enumerable
-                .Range(0, sweep.Count)
-                .Count(i =>
-                    Math.Abs(
-                        Math.IEEERemainder(
-                            sweep.CaptureTime
-                                + sweep.TimeOffset[i]
-                                + Math.Atan2(sweep.Y[i], sweep.X[i]) / Math.Tau * 0.1,
-                            0.1
-                        )
-                    ) > 0.0014
-                );
+            var strays = 0;
+            for (var i = 0; i < sweep.Count; i++)
+            {
+                var reportedTime = sweep.CaptureTime + sweep.TimeOffset[i];
+                var timeFromBearing = -Math.Atan2(sweep.Y[i], sweep.X[i]) / Math.Tau * Period;
+                var error = Math.IEEERemainder(reportedTime - timeFromBearing, Period);
+                strays += Math.Abs(error) > PacketDuration ? 1 : 0;
+            }
+
             Assert.InRange(strays, 0, allowedStrays);
             Assert.InRange(sweep.TimeOffset[0], -0.101, 0);
             Assert.InRange(sweep.TimeOffset[^1], -0.001, 0);
             Assert.InRange(sweep.ArrivalTime - sweep.CaptureTime, 0, 0.08);
-        });
+        }
+    }
 }

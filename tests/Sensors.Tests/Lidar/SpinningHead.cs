@@ -21,7 +21,8 @@ internal sealed record SpinningHead
     /// <summary>Each packet arrives as it ends.</summary>
     public IEnumerable<Datagram> Packets(double seconds)
     {
-        var (bytes, block) = (new byte[1206], 0);
+        var bytes = new byte[1206];
+        var block = 0;
         for (var firing = 0; firing * Model.BlockDuration < seconds; firing++)
         {
             var time = firing * Model.BlockDuration;
@@ -43,16 +44,19 @@ internal sealed record SpinningHead
 
             if (block == 12)
             {
-                (bytes[1204], bytes[1205]) = ((byte)(Dual ? 0x39 : 0x37), Model.Product);
+                bytes[1204] = (byte)(Dual ? 0x39 : 0x37);
+                bytes[1205] = Model.Product;
                 yield return new(time + Model.BlockDuration, bytes);
-                (bytes, block) = (new byte[1206], 0);
+                bytes = new byte[1206];
+                block = 0;
             }
         }
     }
 
     public static void WriteBlock(Span<byte> block, double degrees)
     {
-        (block[0], block[1]) = (0xFF, 0xEE);
+        block[0] = 0xFF;
+        block[1] = 0xEE;
         WriteUInt16LittleEndian(block[2..], (ushort)Math.Round(degrees * 100));
         for (var channel = 0; channel < 32; channel++)
         {

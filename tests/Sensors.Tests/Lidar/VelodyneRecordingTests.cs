@@ -53,28 +53,28 @@ public class VelodyneRecordingTests
 
     [SharedTheory]
     [MemberData(nameof(Recordings))]
-    public void Turns_hold_every_point_once_and_last_one_revolution(string name, LidarModel model, int rpm)
+    public void Scans_hold_every_point_once_and_last_one_revolution(string name, LidarModel model, int rpm)
     {
         var assembler = new ScanAssembler(VelodyneModel.For(model), Math.PI);
-        var turns = Packets(name)
+        var scans = Packets(name)
             .Select(packet => assembler.Add(packet.Bytes, packet.ArrivalTime))
             .OfType<Sweep>()
             .ToList();
-        turns.Add(assembler.Flush());
+        scans.Add(assembler.Flush());
 
         Assert.Equal(0, assembler.Dropped);
         Assert.Equal(
             Csv.Read($"data/sensors/velodyne/{name}.packets.csv").Sum(row => row["points"]),
-            turns.Sum(turn => turn.Count)
+            scans.Sum(scan => scan.Count)
         );
-        Assert.All(turns[1..^1], turn => Assert.InRange(-turn.TimeOffset[0] * rpm / 60, 0.93, 1.07));
+        Assert.All(scans[1..^1], scan => Assert.InRange(-scan.TimeOffset[0] * rpm / 60, 0.93, 1.07));
     }
 
     private static List<Datagram> Packets(string name)
     {
-        const int FileHeader = 24,
-            RecordHeader = 16,
-            FrameHeaders = 42;
+        const int FileHeader = 24;
+        const int RecordHeader = 16;
+        const int FrameHeaders = 42;
         var file = File.ReadAllBytes(SharedData.At($"data/sensors/velodyne/{name}.pcap"));
         int Int(int at) => BinaryPrimitives.ReadInt32LittleEndian(file.AsSpan(at));
         var packets = new List<Datagram>();
