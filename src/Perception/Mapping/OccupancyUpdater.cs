@@ -1,0 +1,163 @@
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+using Tiller.Perception.Occupancy;
+using Tiller.Perception.Shapes;
+using Tiller.Perception.Tracking;
+using Tiller.Perception.Visibility;
+
+namespace Tiller.Perception.Mapping;
+
+/// <summary>
+/// Occupancy grid mapping of the static objects. It marks the cells that their detections hit, and then lets
+/// <see cref="OccupancyClearer"/> remove those that are seen to be empty.
+/// </summary>
+/// <param name="range">In metres. Cells farther from the sensor are removed.</param>
+internal sealed class OccupancyUpdater(OccupancyGrid grid, double range)
+{
+    /// <summary>In metres. A beam this far below the lowest hit has passed under the object.</summary>
+    private const float UnderpassMargin = 0.175f;
+
+    /// <summary>A cell's position is a running mean of about this many hits, so it follows a slow drift.</summary>
+    private const int PositionSmoothing = 8;
+
+    private readonly OccupancyClearer clearer = new(grid, range);
+    private readonly HashSet<int> tracksSeenAgain = [];
+
+    public void Update(IReadOnlyList<Track> tracks, RangeImageHistory images)
+    {
+        var image = images.Newest;
+        tracksSeenAgain.Clear();
+        foreach (var track in tracks)
+        {
+            if (!track.IsMoving && track.LastSeen == image.Time)
+            {
+                MarkCells(track, image);
+                if (IsSeenAgainInPlace(track))
+                {
+                    tracksSeenAgain.Add(track.Id);
+                }
+            }
+        }
+
+        ConfirmCellsOfTracksSeenAgain();
+        clearer.Update(tracks, images);
+    }
+
+    /// <summary>Replaces the grid's contents with a map's static obstacles.</summary>
+    public void Restore(ObstacleMap map)
+    {
+        grid.Clear();
+        foreach (var obstacle in map.Obstacles.Where(obstacle => !obstacle.IsMoving && !obstacle.Unseen))
+        {
+            // The map does not say which cells were confirmed. But an unconfirmed one would have expired.
+            var isConfirmed =
+                obstacle.LastSeen > obstacle.FirstSeen
+                || map.CaptureTime - obstacle.LastSeen > OccupancyClearer.UnconfirmedLifetime;
+            foreach (var point in grid.Layout.SampleOutline(obstacle))
+            {
+                ref var cell = ref grid.GetOrAdd(point.Position);
+                if (cell.Hits != 0)
+                {
+                    continue;
+                }
+
+                cell.Point = point;
+                cell.SolidBottom = SolidBottomBelow(point.Bottom);
+                cell.Hits = 1;
+                cell.ObstacleId = obstacle.Id;
+                cell.WasInObstacle = true;
+                cell.IsReported = true;
+                cell.IsConfirmed = isConfirmed;
+                cell.FirstSeen = obstacle.FirstSeen;
+                cell.LastSeen = obstacle.LastSeen;
+                cell.LastMoved = obstacle.LastMoved;
+            }
+        }
+    }
+
+    private static float SolidBottomBelow(float lowestHit) =>
+        lowestHit <= OccupancyClearer.GroundedHeight ? 0 : lowestHit;
+
+    private static void AddHit(ref OccupancyCell cell, CellPoint point, Track track, RangeImage image)
+    {
+        if (cell.Hits == 0)
+        {
+            cell.Point = point;
+            cell.SolidBottom = float.MaxValue;
+            cell.ObstacleId = track.Id;
+            cell.FirstSeen = track.LastSeen;
+        }
+
+        cell.Hits++;
+        var weight = 1.0 / Math.Min(cell.Hits, PositionSmoothing);
+        cell.Point.Position = Vec2.Lerp(cell.Point.Position, point.Position, weight);
+        cell.Point.IncludeHeights(point.Bottom, point.Top);
+
+        var lowestHit = cell.Point.Bottom;
+        cell.IsOverhang =
+            lowestHit > OccupancyClearer.GroundedHeight
+            && (cell.IsOverhang || image.EvidenceAt(point.Position, 0, lowestHit - UnderpassMargin) == Evidence.Empty);
+        cell.SolidBottom = cell.IsOverhang
+            ? lowestHit
+            : Math.Min(cell.SolidBottom, SolidBottomBelow(track.Latest.Bottom));
+
+        cell.IsConfirmed |= track.IsConfirmed || cell.FirstSeen < track.LastSeen;
+        cell.IsReported |= cell.IsConfirmed || track.Latest.IsReliable;
+        cell.TrackId = track.Id;
+        cell.LastSeen = track.LastSeen;
+        cell.LastMoved = track.LastMoved ?? cell.LastMoved;
+        cell.Misses = 0;
+        cell.FreeHeights = default;
+        cell.ClearedShare = 0;
+    }
+
+    private void MarkCells(Track track, RangeImage image)
+    {
+        var points = track.Latest.Points;
+        var cellsThatMoved = 0;
+        double? lastMoved = null;
+        foreach (var point in points)
+        {
+            ref var cell = ref grid.GetOrAdd(point.Position);
+            if (cell.LastMoved is not null)
+            {
+                cellsThatMoved++;
+                lastMoved = cell.LastMoved;
+            }
+
+            AddHit(ref cell, point, track, image);
+        }
+
+        // An object that has stopped gets a new track after a restart or an occlusion. Its cells still know that it has
+        // moved.
+        if (2 * cellsThatMoved > points.Length)
+        {
+            track.LastMoved ??= lastMoved;
+        }
+    }
+
+    private bool IsSeenAgainInPlace(Track track) =>
+        track.IsConfirmed
+        && track.LastSeen - track.FirstSeen <= OccupancyClearer.UnconfirmedLifetime
+        && Polygon.Distance(track.First.Hull, track.Latest.Hull) < grid.CellSize;
+
+    /// <summary>
+    /// A new track that still touches its first detection confirms all cells of that detection. A beam may cross the
+    /// middle of a thin bar in one scan, and only its ends in the next.
+    /// </summary>
+    private void ConfirmCellsOfTracksSeenAgain()
+    {
+        if (tracksSeenAgain.Count == 0)
+        {
+            return;
+        }
+
+        foreach (ref var cell in grid.Cells)
+        {
+            if (!cell.IsConfirmed && cell.IsReported && tracksSeenAgain.Contains(cell.TrackId))
+            {
+                cell.IsConfirmed = true;
+            }
+        }
+    }
+}
