@@ -110,7 +110,7 @@ internal sealed class SweepPicture
     }
 
     /// <summary>The ground goes first, so that it never hides an obstacle.</summary>
-    private void DrawPoints(Sweep sweep, Detector detector)
+    private void DrawPoints(Sweep sweep, ScanSegmenter detector)
     {
         for (var i = 0; i < sweep.Count; i++)
         {
