@@ -14,171 +14,163 @@ internal sealed record ControlInput(double Time, EgoState? Ego, Plan? Plan, Rest
 
 /// <summary>
 /// Turns the trajectory into pedals, steering and gear. It answers every input, if only with the brake.
+/// <see cref="ControlStateMachine"/> shows when the car stops, is held and goes.
 /// </summary>
 internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) : IStage<ControlInput, ControlOutput>
 {
-    /// <summary>Below this the car counts as standing, in m/s; it lies above the noise of a wheel sensor.</summary>
-    private const double Standstill = 0.04;
+    /// <summary>Rolling against the path's direction faster than this calls for the brake, in m/s.</summary>
+    private const double MaxRollbackSpeed = 0.1;
 
-    /// <summary>Rolling against the gear faster than this calls for the brake, in m/s.</summary>
-    private const double RollBack = 0.1;
-
-    /// <summary>The share of full braking that holds the car, and that a stop without danger may use.</summary>
-    private const double FirmBrake = 0.6;
-
-    /// <summary>The car moves off only once its wheels point this close to where they should, in radians.</summary>
-    private const double SteeredWithin = 0.05;
+    /// <summary>At the stop, the holding brake takes over from the speed controller below this speed, in m/s.</summary>
+    private const double HoldingSpeed = 3 * Kinematics.StandstillSpeed;
 
     /// <summary>
-    /// Wheels that have not turned for this many seconds, and are within this share of the angle, will get no closer.
+    /// A rolling car drives on until it is this close to the stop, in wheelbases. It is small because the errors at the
+    /// cusps of a manoeuvre add up.
     /// </summary>
-    private const double SettledAfter = 1,
-        ScaleError = 0.2;
+    private const double RollingStopTolerance = 0.002;
+
+    /// <summary>A standing car does not move off for less than this distance, in wheelbases.</summary>
+    private const double StandingStopTolerance = 0.007;
 
     private readonly IPathTracker tracker = TrackerCatalogue.Create(settings, vehicle);
-    private readonly SpeedPid pid = new(settings.Pid);
-    private readonly SlopeEstimate gravity = new(vehicle);
+    private readonly SpeedController speedController = new(settings, vehicle);
+    private readonly SlopeEstimator slope = new(vehicle);
+    private readonly SteeringReadiness steering = new();
     private ControlOutput? last;
-    private (double Steer, double Since) wheels = (double.NaN, 0);
+
+    private ControlState State => last?.State ?? ControlStateMachine.Initial;
 
     public void Resume(ControlOutput last)
     {
         this.last = last;
-        pid.Reset(last.Integral);
-        gravity.Error = last.SlopeError;
+        speedController.Reset(last.Integral);
+        slope.Error = last.SlopeError;
     }
 
     public ControlOutput Process(ControlInput input)
     {
-        var decision = input is { Ego: { } ego, Plan: { } plan }
-            ? Follow(plan, ego, input)
-            : Hold(
-                last?.Command.Steer ?? 0,
-                input.Ego?.Gear ?? Gear.Drive,
-                input.Ego is null ? StopCause.NoPosition : StopCause.NoPlan
-            );
-        return last = new(input.Time, (last?.Sequence ?? 0) + 1, decision.Command)
+        var decision = Decide(input);
+        var sequence = (last?.Sequence ?? 0) + 1;
+        var sent = new SentCommand(input.Time, decision.Command.Steer, decision.Acceleration);
+        var egoTime = input.Ego?.CaptureTime ?? input.Time;
+        last = new(input.Time, sequence, decision.Command)
         {
+            State = decision.State,
             TargetSpeed = decision.TargetSpeed,
             Reason = input.Restriction?.Reason ?? decision.Reason,
             Plan = input.Plan,
-            Integral = pid.Integral,
-            SlopeError = gravity.Error,
-            InFlight = LatencyCompensation.With(
-                last?.InFlight ?? [],
-                new(input.Time, decision.Command.Steer, decision.Acceleration),
-                input.Ego?.CaptureTime ?? input.Time,
-                vehicle
-            ),
+            Integral = speedController.Integral,
+            SlopeError = slope.Error,
+            InFlight = LatencyCompensation.Append(last?.InFlight ?? [], sent, egoTime, vehicle),
         };
+        return last;
     }
 
-    private Decision Follow(Plan plan, EgoState ego, ControlInput input)
+    private static bool MovesAgainstGear(EgoState ego, DrivePath path)
     {
-        var (trajectory, path) = (plan.Trajectory, plan.Trajectory.Path);
+        var rollsBack = ego.Speed * path.Direction < -MaxRollbackSpeed;
+        var rollsInWrongGear = ego.Gear != path.Gear && !Kinematics.IsStanding(ego.Speed);
+        return rollsBack || rollsInWrongGear;
+    }
+
+    private static SpeedTarget TargetAt(Trajectory trajectory, double along, Restriction? restriction)
+    {
+        var (speed, acceleration) = trajectory.At(along);
+        var target = new SpeedTarget(speed, acceleration, trajectory.StopAt - along, trajectory.DangerAt - along);
+        if (restriction is not null && restriction.MaxSpeed < speed)
+        {
+            return target with { Speed = restriction.MaxSpeed, Acceleration = 0 };
+        }
+
+        return target;
+    }
+
+    private Decision Decide(ControlInput input)
+    {
+        if (input is not { Ego: { } ego, Plan: { } plan })
+        {
+            var cause = input.Ego is null ? StopCause.NoPosition : StopCause.NoPlan;
+            return Hold(ControlState.Holding, last?.Command.Steer ?? 0, input.Ego?.Gear ?? Gear.Drive, cause);
+        }
+
         if (ego.Manual)
         {
-            pid.Reset();
-            return new(new(0, 0, ego.Steer, ego.Gear), 0, 0, StopCause.ManualDriving);
+            speedController.Reset();
+            var released = new Command(Throttle: 0, Brake: 0, ego.Steer, ego.Gear);
+            return new(ControlState.Manual, released, Acceleration: 0, TargetSpeed: 0, StopCause.ManualDriving);
         }
 
-        gravity.Observe(ego, last?.Command ?? default);
-        var standing = Math.Abs(ego.Speed) < Standstill;
-        if (ego.Speed * path.Direction < -RollBack || (ego.Gear != path.Gear && !standing))
+        slope.Observe(ego, last?.Command ?? default);
+        if (MovesAgainstGear(ego, plan.Trajectory.Path))
         {
-            return Hold(last?.Command.Steer ?? ego.Steer, ego.Gear, StopCause.AgainstGear);
+            return Hold(ControlState.Holding, last?.Command.Steer ?? ego.Steer, ego.Gear, StopCause.AgainstGear);
         }
 
-        var (pose, signedSpeed) = LatencyCompensation.Predict(ego, last?.InFlight, input.Time, vehicle);
-        var (along, speed) = (path.Project(pose.Position), signedSpeed * path.Direction);
-        var steer = Math.Clamp(tracker.Steer(path, along, pose, Math.Abs(speed)), -vehicle.MaxSteer, vehicle.MaxSteer);
-        var (target, slope) = trajectory.At(along);
-        if (input.Restriction?.MaxSpeed < target)
-        {
-            (target, slope) = (input.Restriction.MaxSpeed, 0);
-        }
+        return Track(plan, ego, input);
+    }
 
-        // A rolling car goes on to the very stop, as errors at cusps add up; a standing one does not set off again for
-        // so little.
-        var arrived = target < Standstill || trajectory.StopAt - along < (standing ? 0.007 : 0.002) * vehicle.Wheelbase;
-        wheels = Math.Abs(ego.Steer - wheels.Steer) < SteeredWithin / 2 ? wheels : (ego.Steer, input.Time);
-        var slack = SteeredWithin + (input.Time - wheels.Since > SettledAfter ? ScaleError * Math.Abs(steer) : 0);
-        var preparing =
-            standing && (ego.Gear != path.Gear || Math.Abs(steer - ego.Steer) > slack) && last?.Command.Brake > 0;
-        if ((arrived && speed < 3 * Standstill) || preparing)
-        {
-            return Hold(steer, path.Gear, plan.Why);
-        }
+    private Decision Track(Plan plan, EgoState ego, ControlInput input)
+    {
+        // Steering and speed are decided for where the car will be when this command takes effect.
+        var path = plan.Trajectory.Path;
+        var predicted = LatencyCompensation.Predict(ego, last?.InFlight, input.Time, vehicle);
+        var along = path.Project(predicted.Pose.Position);
+        var speed = predicted.Speed * path.Direction;
+        var target = TargetAt(plan.Trajectory, along, input.Restriction);
+        var wantedSteer = tracker.Steer(path, along, predicted.Pose, Math.Abs(speed));
+        var steer = Math.Clamp(wantedSteer, -vehicle.MaxSteer, vehicle.MaxSteer);
 
-        var acceleration = Accelerate(
-            target,
-            slope,
-            speed,
-            input.Time,
-            trajectory.StopAt - along,
-            trajectory.DangerAt - along
+        steering.Observe(input.Time, ego.Steer);
+        var isStanding = Kinematics.IsStanding(ego.Speed);
+        var conditions = new ControlConditions(
+            HasArrived: IsAtStop(target, isStanding) && speed < HoldingSpeed,
+            IsStanding: isStanding,
+            IsInWrongGear: ego.Gear != path.Gear,
+            IsStillSteering: steering.IsStillSteering(input.Time, steer, ego.Steer)
         );
-        var pedal = acceleration + SlopeAllowance(ego, path.Direction, acceleration);
-        var command = new Command(
-            Math.Clamp(pedal / vehicle.MaxAcceleration, 0, 1),
-            Math.Clamp(-pedal / vehicle.MaxBraking, 0, 1),
+        if (ControlStateMachine.NextAtRest(State, conditions) is { } atRest)
+        {
+            return Hold(atRest, steer, path.Gear, plan.Why);
+        }
+
+        var elapsed = input.Time - (last?.CaptureTime ?? input.Time);
+        var acceleration = speedController.Update(target, speed, elapsed);
+        var gravity = slope.Acceleration(ego) * path.Direction;
+        var command = CommandFor(
+            acceleration + speedController.SlopeCompensation(acceleration, gravity),
             steer,
             path.Gear
         );
-        return new(command, acceleration - pid.Integral, target, plan.Why);
+
+        // The integral only cancels drag and pedal errors, so it is not expected to accelerate the car.
+        var expectedAcceleration = acceleration - speedController.Integral;
+        return new(ControlStateMachine.NextInMotion(command), command, expectedAcceleration, target.Speed, plan.Why);
     }
 
-    /// <summary>Time-optimal: as fast as the ceiling allows, while v²/2a still fits in the distance left.</summary>
-    private double Accelerate(double target, double slope, double speed, double now, double toStop, double toDanger)
+    private bool IsAtStop(SpeedTarget target, bool isStanding)
     {
-        var firm = FirmBrake * vehicle.MaxBraking;
-        var elapsed = Math.Clamp(now - (last?.CaptureTime ?? now), 0, 5 * Tick.Period);
-        var feedForward = target > 0 ? Math.Min(0, slope) * Math.Clamp(speed / target, 0, 1) : 0;
-        var acceleration = pid.Update(
-            target,
-            speed,
-            feedForward,
-            elapsed,
-            -firm,
-            Math.Min(settings.Acceleration, vehicle.MaxAcceleration)
-        );
-        if (target <= 0)
-        {
-            acceleration = -firm;
-        }
-
-        double BrakingWithin(double distance) => speed * speed / (2 * Math.Max(distance, 1e-3));
-        if (speed > target)
-        {
-            acceleration = Math.Min(
-                acceleration,
-                slope < 0 && BrakingWithin(toStop) > -slope ? -Math.Min(firm, BrakingWithin(toStop)) : acceleration
-            );
-        }
-
-        return BrakingWithin(toDanger) > firm
-            ? -Math.Min(vehicle.MaxBraking, 1.2 * BrakingWithin(toDanger))
-            : acceleration;
+        var tolerance = (isStanding ? StandingStopTolerance : RollingStopTolerance) * vehicle.Wheelbase;
+        return target.Speed < Kinematics.StandstillSpeed || target.DistanceToStop < tolerance;
     }
 
-    /// <summary>
-    /// What the pedals add to make up for gravity. A climb helps the brakes, but the pitch may be wrong, so the harder
-    /// the car must brake, the less that help is counted on: in a firm stop, not at all.
-    /// </summary>
-    private double SlopeAllowance(EgoState ego, int direction, double acceleration)
+    private Command CommandFor(double pedalAcceleration, double steer, Gear gear)
     {
-        var allowance = -gravity.Acceleration(ego) * direction;
-        var urgency = Math.Clamp(-acceleration / (FirmBrake * vehicle.MaxBraking), 0, 1);
-        return allowance > 0 ? allowance * (1 - urgency) : allowance;
+        var throttle = Math.Clamp(pedalAcceleration / vehicle.MaxAcceleration, 0, 1);
+        var brake = Math.Clamp(-pedalAcceleration / vehicle.MaxBraking, 0, 1);
+        return new(throttle, brake, steer, gear);
     }
 
-    private Decision Hold(double steer, Gear gear, StopReason? reason)
+    private Decision Hold(ControlState state, double steer, Gear gear, StopReason? reason)
     {
-        pid.Reset();
-        return new(new(0, FirmBrake, steer, gear), -FirmBrake * vehicle.MaxBraking, 0, reason);
+        speedController.Reset();
+        var command = new Command(Throttle: 0, Command.FirmBrake, steer, gear);
+        return new(state, command, -speedController.FirmBraking, TargetSpeed: 0, reason);
     }
 
+    /// <param name="Acceleration">What the command is expected to give, in the gear's direction, in m/s².</param>
     private readonly record struct Decision(
+        ControlState State,
         Command Command,
         double Acceleration,
         double TargetSpeed,

@@ -226,6 +226,35 @@ public class ControllerTests
         Assert.True(throttles[^1] > 0);
     }
 
+    [Fact]
+    public void A_drive_to_a_stop_goes_through_the_states_in_order()
+    {
+        var rig = new Rig(Cars.Ioniq5).Run(null, 0.1).Run(PlanFor(PathOf(Gear.Reverse, (10, 0.15)), 1.5), 15);
+
+        Assert.Equal(
+            [ControlState.Holding, ControlState.Preparing, ControlState.Driving, ControlState.Braking],
+            rig.Log.Select(entry => entry.Output.State).Distinct()
+        );
+        Assert.Equal(ControlState.Holding, rig.Log[^1].Output.State);
+        Assert.All(rig.Log, entry =>
+            Assert.Equal(entry.Output.State != ControlState.Driving, entry.Output.Command.Brake > 0)
+        );
+    }
+
+    [Fact]
+    public void A_restarted_controller_goes_on_waiting_for_the_steering()
+    {
+        var plan = PlanFor(PathOf(Gear.Drive, (10, 0.15)), 1.5);
+        var rig = new Rig(Cars.Ioniq5).Run(null, 0.1).Run(plan, 0.1);
+
+        rig.Controller = new(Defaults.Of<ControlSettings>(), Cars.Ioniq5);
+        rig.Controller.Resume(rig.Log[^1].Output);
+        var output = rig.Run(plan, Tick.Period).Log[^1].Output;
+
+        Assert.Equal(ControlState.Preparing, output.State);
+        Assert.Equal(Command.FirmBrake, output.Command.Brake);
+    }
+
     private static double WorstError(Rig rig, DrivePath path) =>
         rig.Log.Max(entry =>
             Math.Abs(path.At(path.Project(entry.Ego.Pose.Position)).Pose.ToLocal(entry.Ego.Pose.Position).Y)

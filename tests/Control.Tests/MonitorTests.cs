@@ -55,7 +55,7 @@ public class MonitorTests
     [InlineData(0.45, 40, false)]
     [InlineData(0.3, 12, false)]
     [InlineData(0.1, 12, true)]
-    public void Doubt_must_fit_the_road_as_far_as_the_car_needs_to_stop(double sigma, double islandAt, bool fits)
+    public void Uncertainty_must_fit_the_road_as_far_as_the_car_needs_to_stop(double sigma, double islandAt, bool fits)
     {
         var course = Lane with
         {
@@ -64,7 +64,12 @@ public class MonitorTests
                 [new(islandAt, 1.1), new(islandAt + 1, 1.1), new(islandAt, 3)],
             ],
         };
-        var monitor = new RoomMonitor(new(course, Cars.Ioniq5), Cars.Ioniq5, trustedSigma: 0.15, openGroundSigma: 0.6);
+        var monitor = new UncertaintyMonitor(
+            new(course, Cars.Ioniq5),
+            Cars.Ioniq5,
+            trustedSigma: 0.15,
+            openGroundSigma: 0.6
+        );
 
         Assert.Equal(fits, monitor.Check(new(0, 0, default, 8) { LateralSigma = sigma }, Ahead) is null);
     }

@@ -22,7 +22,7 @@ internal sealed class Guard(VehicleSpec vehicle, Course course) : IStage<GuardIn
     /// <summary>The gap that a stop leaves ahead of the car, in vehicle lengths.</summary>
     private const double Standoff = 0.1;
 
-    /// <summary>Once it brakes, it lets go only for a gap this wide, so that it does not pump the brake.</summary>
+    /// <summary>Hysteresis: once it brakes, it releases only for this gap, in vehicle lengths.</summary>
     private const double StandoffToRelease = 0.4;
 
     private readonly SteeringMonitor steering = new(vehicle);
@@ -30,7 +30,7 @@ internal sealed class Guard(VehicleSpec vehicle, Course course) : IStage<GuardIn
     private readonly ContactCheck contacts = new(vehicle, course);
 
     /// <summary>
-    /// The path of the last stop that was clear. A planner that turns toward danger cannot take it away.
+    /// The path of the last stop that was clear. It stays available when the planner turns toward an obstacle.
     /// </summary>
     private DrivePath? verifiedPath;
 
@@ -47,36 +47,36 @@ internal sealed class Guard(VehicleSpec vehicle, Course course) : IStage<GuardIn
             return control;
         }
 
-        var wheelsObey = steering.WheelsObey(control.CaptureTime, ego.Steer);
-        var motion = Motion.Of(ego, control, vehicle);
+        var steeringWorks = steering.FollowsCommands(control.CaptureTime, ego.Steer);
+        var motion = VehicleMotion.Of(ego, control, vehicle);
         contacts.Prepare(map, control.CaptureTime, control.Plan?.Progress.Station);
-        var output = motion.IsAtRest ? Pass(control) : Check(control, motion, wheelsObey);
-        steering.Sent(control.CaptureTime, output.Command.Steer);
+        var output = motion.IsAtRest ? Pass(control) : Check(control, motion, steeringWorks);
+        steering.Record(control.CaptureTime, output.Command.Steer);
         return output;
     }
 
-    private ControlOutput Check(ControlOutput control, Motion motion, bool wheelsObey)
+    private ControlOutput Check(ControlOutput control, VehicleMotion motion, bool steeringWorks)
     {
         var trajectory = control.Plan?.Trajectory;
-        var planned = wheelsObey && motion.IsOn(trajectory?.Path, vehicle) ? trajectory!.Path : null;
+        var planned = steeringWorks && motion.IsOn(trajectory?.Path, vehicle) ? trajectory!.Path : null;
         var standoff = vehicle.Length * (intervention is null ? Standoff : StandoffToRelease);
 
-        // A car that parks means to rest close to things, so the gap ends where its plan does.
-        var plannedRest = planned is null
+        // A car that parks is meant to rest close to obstacles, so the standoff ends where its plan does.
+        var distanceToPlannedStop = planned is null
             ? double.PositiveInfinity
             : trajectory!.StopAt - planned.Project(motion.Pose.Position);
-        rollout.Run(motion, planned, standoff, plannedRest);
-        if (contacts.First(rollout) is not { } contact)
+        rollout.Run(motion, planned, standoff, distanceToPlannedStop);
+        if (contacts.Nearest(rollout) is not { } contact)
         {
             verifiedPath = planned;
             return Pass(control);
         }
 
         intervention ??= new(contact.Obstacle.Id, contact.Reason, motion.Steer);
-        var steer = SaferSteering(motion, contact, planned, wheelsObey) ?? control.Command.Steer;
+        var steer = SaferSteering(motion, contact, planned, steeringWorks) ?? control.Command.Steer;
         return control with
         {
-            Command = control.Command with { Throttle = 0, Brake = 1, Steer = steer },
+            Command = control.Command.WithFullBrake() with { Steer = steer },
             TargetSpeed = 0,
             Reason = intervention.Reason,
             Intervention = intervention,
@@ -84,9 +84,9 @@ internal sealed class Guard(VehicleSpec vehicle, Course course) : IStage<GuardIn
     }
 
     /// <summary>Null unless control's steering leads into a contact that other steering avoids.</summary>
-    private double? SaferSteering(Motion motion, Contact contact, DrivePath? planned, bool wheelsObey)
+    private double? SaferSteering(VehicleMotion motion, Contact contact, DrivePath? planned, bool steeringWorks)
     {
-        if (!wheelsObey || contact.Distance > rollout.StoppingDistance)
+        if (!steeringWorks || contact.Distance > rollout.StoppingDistance)
         {
             return null;
         }
@@ -96,13 +96,14 @@ internal sealed class Guard(VehicleSpec vehicle, Course course) : IStage<GuardIn
             return rollout.SteerToCommand;
         }
 
-        return planned is not null && IsClear(motion, path: null) ? intervention!.Steer : null;
+        var holdingTheWheelsIsClear = planned is not null && IsClear(motion, path: null);
+        return holdingTheWheelsIsClear ? intervention!.Steer : null;
     }
 
-    private bool IsClear(Motion motion, DrivePath? path)
+    private bool IsClear(VehicleMotion motion, DrivePath? path)
     {
-        rollout.Run(motion, path, standoff: 0, plannedRest: 0);
-        return contacts.First(rollout) is null;
+        rollout.Run(motion, path, standoff: 0, distanceToPlannedStop: 0);
+        return contacts.Nearest(rollout) is null;
     }
 
     private ControlOutput Pass(ControlOutput control)

@@ -10,8 +10,8 @@ namespace Tiller.Control.Guarding;
 internal readonly record struct RolloutPoint(double Distance, Vec2 Position, Vec2 Heading);
 
 /// <summary>
-/// The guard's own prediction of the car, by a bicycle model: one line on the ground, driven either as an emergency
-/// stop or at a steady speed. It is filled anew by each <see cref="Run"/>.
+/// The guard's own prediction of the car, by a kinematic bicycle model: one line on the ground, driven either as an
+/// emergency stop or at a steady speed. It is filled anew by each <see cref="Run"/>.
 /// </summary>
 internal sealed class Rollout(VehicleSpec vehicle)
 {
@@ -33,17 +33,23 @@ internal sealed class Rollout(VehicleSpec vehicle)
     private const int PointsPerLength = 8;
 
     /// <summary>A short line still has this many steps, since a car that parks is centimetres from things.</summary>
-    private const int LeastSteps = 8;
+    private const int MinSteps = 8;
+
+    /// <summary>Keeps the spacing above zero for a car that barely moves.</summary>
+    private const int MaxPointsPerLength = 1000;
+
+    /// <summary>Braking that was only just commanded does not act yet, so only this share of it is counted.</summary>
+    private const double PendingBrakingShare = 0.5;
 
     private readonly List<RolloutPoint> points = [];
     private readonly double braking = BrakingShare * vehicle.MaxBraking;
     private readonly double reactionTime = vehicle.Delay + BrakeLag;
-    private double reactionDistance,
-        spacing;
+    private double reactionDistance;
+    private double spacing;
 
-    public Motion Start { get; private set; }
+    public VehicleMotion Start { get; private set; }
 
-    /// <summary>The speed when the brakes bite.</summary>
+    /// <summary>The speed when the brakes begin to act.</summary>
     public double TopSpeed { get; private set; }
 
     public double StoppingDistance { get; private set; }
@@ -60,39 +66,42 @@ internal sealed class Rollout(VehicleSpec vehicle)
     public ReadOnlySpan<RolloutPoint> Points => CollectionsMarshal.AsSpan(points);
 
     /// <param name="start">The car now.</param>
-    /// <param name="path">The path whose curvature the wheels go on to follow; null to keep them where they
-    /// are.</param>
+    /// <param name="path">The path whose curvature the wheels follow; null to hold their angle.</param>
     /// <param name="standoff">The gap to leave, in metres.</param>
-    /// <param name="plannedRest">The gap need not reach beyond this distance. The stop itself may.</param>
-    public void Run(Motion start, DrivePath? path, double standoff, double plannedRest)
+    /// <param name="distanceToPlannedStop">The gap need not reach beyond this distance. The stop itself may.</param>
+    public void Run(VehicleMotion start, DrivePath? path, double standoff, double distanceToPlannedStop)
     {
         Start = start;
-
-        // Braking that was only just asked for does not act yet, so only half of it counts.
-        var acceleration = start.Acceleration > 0 ? start.Acceleration : start.Acceleration / 2;
+        var acceleration = start.Acceleration > 0 ? start.Acceleration : start.Acceleration * PendingBrakingShare;
         TopSpeed = Math.Max(0, start.Speed + acceleration * reactionTime);
         reactionDistance = (start.Speed + TopSpeed) / 2 * reactionTime;
-        StoppingDistance = reactionDistance + TopSpeed * TopSpeed / (2 * braking);
+        StoppingDistance = reactionDistance + Kinematics.BrakingDistance(TopSpeed, braking);
         StoppingTime = reactionTime + TopSpeed / braking;
-        GuardedDistance = Math.Clamp(plannedRest, StoppingDistance, StoppingDistance + standoff);
-        spacing = Math.Clamp(GuardedDistance / LeastSteps, vehicle.Length / 1000, vehicle.Length / PointsPerLength);
-        Trace(path, Math.Max(GuardedDistance, DistanceGoingOn(StoppingTime + TimeAtRest)));
+        GuardedDistance = Math.Clamp(distanceToPlannedStop, StoppingDistance, StoppingDistance + standoff);
+        spacing = Math.Clamp(
+            GuardedDistance / MinSteps,
+            vehicle.Length / MaxPointsPerLength,
+            vehicle.Length / PointsPerLength
+        );
+        Integrate(path, Math.Max(GuardedDistance, DistanceKeepingSpeed(StoppingTime + TimeAtRest)));
     }
 
-    public double DistanceGoingOn(double time) =>
+    /// <summary>Metres driven after so many seconds, without braking.</summary>
+    public double DistanceKeepingSpeed(double time) =>
         time < reactionTime
             ? reactionDistance * time / reactionTime
             : reactionDistance + TopSpeed * (time - reactionTime);
 
+    /// <summary>Metres driven after so many seconds of an emergency stop.</summary>
     public double DistanceStopping(double time)
     {
-        var braked = Math.Clamp(time - reactionTime, 0, TopSpeed / braking);
-        return DistanceGoingOn(Math.Min(time, StoppingTime)) - braking * braked * braked / 2;
+        var brakingTime = Math.Clamp(time - reactionTime, 0, TopSpeed / braking);
+        return DistanceKeepingSpeed(Math.Min(time, StoppingTime)) - braking * brakingTime * brakingTime / 2;
     }
 
     /// <summary>The speed at a distance along the stop.</summary>
     public double SpeedStopping(double distance) =>
-        Math.Min(TopSpeed, Math.Sqrt(2 * braking * Math.Max(0, StoppingDistance - distance)));
+        Math.Min(TopSpeed, Kinematics.ApproachSpeed(0, braking, Math.Max(0, StoppingDistance - distance)));
 
     public RolloutPoint At(double distance)
     {
@@ -104,14 +113,14 @@ internal sealed class Rollout(VehicleSpec vehicle)
         return new(distance, Vec2.Lerp(before.Position, after.Position, fraction), heading / heading.Length);
     }
 
-    private void Trace(DrivePath? path, double length)
+    private void Integrate(DrivePath? path, double length)
     {
         var pose = Start.Pose;
         var steer = Start.Steer;
         var along = path?.Project(pose.Position) ?? 0;
-        var correction = vehicle.CurvatureAt(steer) - path?.At(along).Curvature ?? 0;
+        var correction = path is null ? 0 : vehicle.CurvatureAt(steer) - path.At(along).Curvature;
         var stepTime = spacing / Math.Max(TopSpeed, double.Epsilon);
-        var reach = vehicle.MaxSteerRate * stepTime;
+        var maxSteerChange = vehicle.MaxSteerRate * stepTime;
         var decay = Math.Exp(-stepTime / CorrectionTime);
         SteerToCommand = path is null
             ? steer
@@ -127,7 +136,7 @@ internal sealed class Rollout(VehicleSpec vehicle)
                 correction *= decay;
                 var wanted = vehicle.SteerFor(path.At(along + distance - spacing / 2).Curvature + correction);
                 wanted = Math.Clamp(wanted, -vehicle.MaxSteer, vehicle.MaxSteer);
-                steer = Math.Clamp(wanted, steer - reach, steer + reach);
+                steer = Math.Clamp(wanted, steer - maxSteerChange, steer + maxSteerChange);
             }
 
             var step = spacing * Start.Direction;

@@ -3,14 +3,14 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Control.Guarding;
 
 /// <summary>
-/// Compares the wheels with the recent commands. Wheels that are stuck will not steer round anything.
+/// Compares the wheels with the recent commands. Wheels that are stuck will not steer around anything.
 /// </summary>
 internal sealed class SteeringMonitor(VehicleSpec vehicle)
 {
     /// <summary>Seconds by which healthy wheels may trail a command, beyond the vehicle's delay.</summary>
     private const double MaxLag = 0.4;
 
-    /// <summary>Offset and play of a healthy linkage, as a share of full lock.</summary>
+    /// <summary>Offset and play of a healthy linkage, as a share of the maximum steering angle.</summary>
     private const double Play = 0.03;
 
     /// <summary>The share by which a healthy linkage may steer too much or too little.</summary>
@@ -18,25 +18,25 @@ internal sealed class SteeringMonitor(VehicleSpec vehicle)
 
     private readonly Queue<(double Time, double Steer)> recent = new();
 
-    public void Sent(double time, double steer) => recent.Enqueue((time, steer));
+    public void Record(double time, double steer) => recent.Enqueue((time, steer));
 
     /// <summary>Whether the measured angle lies among those that were asked for lately.</summary>
-    public bool WheelsObey(double now, double measured)
+    public bool FollowsCommands(double now, double measured)
     {
         while (recent.TryPeek(out var oldest) && Math.Abs(now - oldest.Time) > vehicle.Delay + MaxLag)
         {
             recent.Dequeue();
         }
 
-        var least = double.PositiveInfinity;
-        var most = double.NegativeInfinity;
+        var lowest = double.PositiveInfinity;
+        var highest = double.NegativeInfinity;
         foreach (var (_, steer) in recent)
         {
             var tolerance = Play * vehicle.MaxSteer + ScaleError * Math.Abs(steer);
-            least = Math.Min(least, steer - tolerance);
-            most = Math.Max(most, steer + tolerance);
+            lowest = Math.Min(lowest, steer - tolerance);
+            highest = Math.Max(highest, steer + tolerance);
         }
 
-        return recent.Count == 0 || (measured >= least && measured <= most);
+        return recent.Count == 0 || (measured >= lowest && measured <= highest);
     }
 }

@@ -13,8 +13,9 @@ namespace Tiller.Control.Monitors;
 /// <param name="maxOverhang">Metres that a corner may be off the drivable ground.</param>
 internal sealed class PathMonitor(RoadEdges edges, VehicleSpec vehicle, double maxCrossTrack, double maxOverhang)
 {
-    private double acceptedCrossTrack = double.PositiveInfinity,
-        acceptedOverhang = double.PositiveInfinity;
+    // The limits count from these: the smallest errors since the car was engaged, or since the last alarm.
+    private double baselineCrossTrack = double.PositiveInfinity;
+    private double baselineOverhang = double.PositiveInfinity;
 
     /// <param name="ego">The newest state.</param>
     /// <param name="plan">The plan that control follows.</param>
@@ -25,16 +26,28 @@ internal sealed class PathMonitor(RoadEdges edges, VehicleSpec vehicle, double m
         var path = plan.Trajectory.Path;
         var along = path.Project(ego.Pose.Position);
         var crossTrack = Math.Abs(path.At(along).Pose.ToLocal(ego.Pose.Position).Y);
-        var overhang = edges.Overhang(vehicle.BodyAt(ego.Pose), plan.Progress.Station + along * path.Direction);
-        StopReason? alarm =
-            !engaged ? null
-            : crossTrack > acceptedCrossTrack + maxCrossTrack ? new(StopCause.OffPath) { Amount = crossTrack }
-            : overhang > acceptedOverhang + maxOverhang ? new(StopCause.OffRoad) { Amount = overhang }
-            : null;
+        var station = plan.Progress.Station + along * path.Direction;
+        var overhang = edges.Overhang(vehicle.BodyAt(ego.Pose), station);
+        var alarm = engaged ? AlarmFor(crossTrack, overhang) : null;
 
-        var accepts = !engaged || alarm is not null;
-        acceptedCrossTrack = accepts ? crossTrack : Math.Min(acceptedCrossTrack, crossTrack);
-        acceptedOverhang = accepts ? overhang : Math.Min(acceptedOverhang, overhang);
+        var resetsBaseline = !engaged || alarm is not null;
+        baselineCrossTrack = resetsBaseline ? crossTrack : Math.Min(baselineCrossTrack, crossTrack);
+        baselineOverhang = resetsBaseline ? overhang : Math.Min(baselineOverhang, overhang);
         return alarm;
+    }
+
+    private StopReason? AlarmFor(double crossTrack, double overhang)
+    {
+        if (crossTrack > baselineCrossTrack + maxCrossTrack)
+        {
+            return new(StopCause.OffPath) { Amount = crossTrack };
+        }
+
+        if (overhang > baselineOverhang + maxOverhang)
+        {
+            return new(StopCause.OffRoad) { Amount = overhang };
+        }
+
+        return null;
     }
 }

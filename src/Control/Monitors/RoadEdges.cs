@@ -7,6 +7,9 @@ namespace Tiller.Control.Monitors;
 /// <summary>Measures the car's body against the drivable ground: the route, its detours and the areas.</summary>
 internal sealed class RoadEdges(Course course, VehicleSpec vehicle)
 {
+    /// <summary>The route is first searched within this many vehicle lengths of the given station.</summary>
+    private const double NearSearchLengths = 2;
+
     /// <summary>False where all ground is drivable.</summary>
     public bool Exist => course.Route is not null || course.Areas.Count > 0;
 
@@ -14,7 +17,7 @@ internal sealed class RoadEdges(Course course, VehicleSpec vehicle)
     /// <param name="body">The car, perhaps widened.</param>
     /// <param name="station">About where it is along the route.</param>
     public double Overhang(OrientedBox body, double station) =>
-        Exist ? body.Corners().Max(corner => Outside(corner, station)) : 0;
+        Exist ? body.Corners().Max(corner => DistanceOutside(corner, station)) : 0;
 
     public bool TouchesKeepOut(OrientedBox body)
     {
@@ -22,32 +25,42 @@ internal sealed class RoadEdges(Course course, VehicleSpec vehicle)
         return course.KeepOut.Any(area => Polygon.Distance(corners, area) == 0);
     }
 
-    private static double Outside(Route route, Vec2 point, double station, double reach)
+    private static double DistanceOutside(Route route, Vec2 point, double station, double reach)
     {
         var place = route.Project(point, station, reach);
         var road = route.At(place.Station);
-        return Math.Max(0, Math.Max(place.Offset - road.Left, -place.Offset - road.Right));
+        var beyondLeft = place.Offset - road.Left;
+        var beyondRight = -place.Offset - road.Right;
+        return Math.Max(0, Math.Max(beyondLeft, beyondRight));
     }
 
-    private static double OutsideWhole(Route route, Vec2 point) =>
-        Outside(route, point, route.Length / 2, route.Length / 2);
+    private static double DistanceOutsideWhole(Route route, Vec2 point) =>
+        DistanceOutside(route, point, station: route.Length / 2, reach: route.Length / 2);
 
-    private double Outside(Vec2 point, double station)
+    private double DistanceOutside(Vec2 point, double station)
     {
-        // The stretch of route at hand nearly always settles it, and is cheap to search.
-        var least = course.Route is { } near
-            ? Outside(near, point, station, 2 * vehicle.Length)
-            : double.PositiveInfinity;
-        for (var i = 0; i < course.Areas.Count && least > 0; i++)
+        // The point is nearly always on the nearby part of the route, which is cheap to search.
+        var distance = double.PositiveInfinity;
+        if (course.Route is not null)
         {
-            least = Math.Min(least, Polygon.Distance(course.Areas[i], point));
+            distance = DistanceOutside(course.Route, point, station, NearSearchLengths * vehicle.Length);
         }
 
-        for (var i = 0; i < course.Detours.Count && least > 0; i++)
+        for (var i = 0; i < course.Areas.Count && distance > 0; i++)
         {
-            least = Math.Min(least, OutsideWhole(course.Detours[i], point));
+            distance = Math.Min(distance, Polygon.Distance(course.Areas[i], point));
         }
 
-        return least > 0 && course.Route is { } route ? Math.Min(least, OutsideWhole(route, point)) : least;
+        for (var i = 0; i < course.Detours.Count && distance > 0; i++)
+        {
+            distance = Math.Min(distance, DistanceOutsideWhole(course.Detours[i], point));
+        }
+
+        if (course.Route is not null && distance > 0)
+        {
+            distance = Math.Min(distance, DistanceOutsideWhole(course.Route, point));
+        }
+
+        return distance;
     }
 }

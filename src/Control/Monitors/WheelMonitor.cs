@@ -9,11 +9,8 @@ namespace Tiller.Control.Monitors;
 /// </summary>
 internal sealed class WheelMonitor(VehicleSpec vehicle)
 {
-    /// <summary>Below this the wheels say that the car stands, in m/s.</summary>
-    private const double Standstill = 0.04;
-
-    /// <summary>A car that has had the throttle for this speed, in m/s, cannot still be standing.</summary>
-    private const double UnseenSpeed = 2.5;
+    /// <summary>A car that has had enough throttle to reach this speed, in m/s, cannot still be standing.</summary>
+    private const double MaxUnreportedSpeed = 2.5;
 
     private double expectedSpeed;
     private double? checkedAt;
@@ -24,14 +21,15 @@ internal sealed class WheelMonitor(VehicleSpec vehicle)
     /// <returns>What is wrong, if anything.</returns>
     public StopReason? Check(double now, EgoState ego, Command sent)
     {
-        var pushesInVain = sent.Throttle > 0 && Math.Abs(ego.Speed) < Standstill;
-        var gained = sent.Throttle * vehicle.MaxAcceleration * (now - checkedAt ?? 0);
-        expectedSpeed = pushesInVain ? expectedSpeed + gained : 0;
+        var elapsed = checkedAt is { } before ? now - before : 0;
+        var standsDespiteThrottle = sent.Throttle > 0 && Kinematics.IsStanding(ego.Speed);
+        var speedGain = sent.Throttle * vehicle.MaxAcceleration * elapsed;
+        expectedSpeed = standsDespiteThrottle ? expectedSpeed + speedGain : 0;
         checkedAt = now;
         return ego.WheelCheck switch
         {
             WheelCheck.Contradicted => StopCause.WheelsContradictGps,
-            WheelCheck.Unchecked when expectedSpeed > UnseenSpeed => StopCause.WheelsStuckAtZero,
+            WheelCheck.Unchecked when expectedSpeed > MaxUnreportedSpeed => StopCause.WheelsStuckAtZero,
             _ => null,
         };
     }

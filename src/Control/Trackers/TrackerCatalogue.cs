@@ -7,14 +7,14 @@ namespace Tiller.Control.Trackers;
 /// <summary>The trackers, by the names that users give.</summary>
 internal static class TrackerCatalogue
 {
-    private static readonly Dictionary<string, Func<ControlSettings, VehicleSpec, IPathTracker>> Makers = new()
+    private static readonly Dictionary<string, Func<ControlSettings, VehicleSpec, IPathTracker>> Factories = new()
     {
         ["pure-pursuit"] = (settings, vehicle) => new PurePursuit(settings, vehicle),
         ["three-point"] = (settings, vehicle) => new ThreePoint(settings, vehicle),
     };
 
-    public static IReadOnlyCollection<string> Names => Makers.Keys;
+    public static IReadOnlyCollection<string> Names => Factories.Keys;
 
     public static IPathTracker Create(ControlSettings settings, VehicleSpec vehicle) =>
-        Makers[settings.Tracker](settings, vehicle);
+        Factories[settings.Tracker](settings, vehicle);
 }

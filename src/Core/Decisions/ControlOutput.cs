@@ -9,6 +9,7 @@ internal sealed record Restriction(double MaxSpeed, StopReason Reason)
     /// <summary>The car is not to drive on by itself when the cause has gone.</summary>
     public bool NeedsPerson { get; init; }
 
+    /// <summary>A limit that is not a number counts as a stop too.</summary>
     public bool IsStop => !(MaxSpeed > 0);
 }
 
@@ -25,6 +26,10 @@ internal sealed record Intervention(int ObstacleId, StopReason Reason, double St
 /// <summary>Control's decision in one cycle.</summary>
 internal sealed record ControlOutput(double CaptureTime, long Sequence, Command Command) : IStamped
 {
+    /// <summary>The state in which control made its command. The guard leaves it unchanged.</summary>
+    public ControlState State { get; init; }
+
+    /// <summary>In m/s.</summary>
     public double TargetSpeed { get; init; }
 
     /// <summary>Why the car is held or slowed, if it is.</summary>

@@ -17,6 +17,9 @@ internal static class Kinematics
     public static double StoppingDistance(double speed, double braking, double reactionTime) =>
         speed * reactionTime + BrakingDistance(speed, braking);
 
+    /// <summary>The braking that stops the car in exactly this distance: v² / 2d.</summary>
+    public static double BrakingToStopWithin(double speed, double distance) => speed * speed / (2 * distance);
+
     /// <summary>The highest speed from which braking reaches <paramref name="endSpeed"/> within a distance.</summary>
     public static double ApproachSpeed(double endSpeed, double braking, double distance) =>
         Math.Sqrt(endSpeed * endSpeed + 2 * braking * distance);

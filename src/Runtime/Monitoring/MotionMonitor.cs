@@ -20,7 +20,7 @@ internal sealed class MotionMonitor
 
     private readonly TopicMonitor topics;
     private readonly StageStatus? perception;
-    private readonly RoomMonitor room;
+    private readonly UncertaintyMonitor room;
     private readonly PathMonitor path;
     private readonly WheelMonitor wheels;
     private double? leaptAt;

@@ -7,20 +7,29 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Control.Monitors;
 
 /// <summary>
-/// Judges the doubt about the position against the room that the road leaves, as far as the car needs to stop.
+/// Checks that the body, widened by the uncertainty of the position, fits on the road over the stopping distance.
 /// </summary>
-/// <param name="trustedSigma">Up to this lateral sigma, in metres, the planner's own margins cover the doubt.</param>
-/// <param name="openGroundSigma">The most that is put up with where there are no edges to judge by.</param>
-internal sealed class RoomMonitor(RoadEdges edges, VehicleSpec vehicle, double trustedSigma, double openGroundSigma)
+/// <param name="trustedSigma">Up to this lateral sigma, in metres, the planner's own margins are enough.</param>
+/// <param name="openGroundSigma">
+/// The largest position sigma that is allowed where there are no road edges, in metres.
+/// </param>
+internal sealed class UncertaintyMonitor(
+    RoadEdges edges,
+    VehicleSpec vehicle,
+    double trustedSigma,
+    double openGroundSigma
+)
 {
     /// <summary>
     /// The body is widened on each side by this many sigmas. An error exceeds that on one side 1 time in 160.
     /// </summary>
     private const double Sigmas = 2.5;
 
-    /// <summary>A stop is reckoned with this share of full braking, after this many seconds.</summary>
-    private const double BrakingShare = 0.5,
-        ReactionTime = 0.5;
+    /// <summary>The share of full braking that is assumed: a little less than a stop for a fault uses.</summary>
+    private const double BrakingShare = 0.5;
+
+    /// <summary>Seconds that are allowed from this check until the brakes act.</summary>
+    private const double ReactionTime = 0.5;
 
     /// <returns>Why the car must stop; null if there is room.</returns>
     public StopReason? Check(EgoState ego, Plan plan)
@@ -51,9 +60,10 @@ internal sealed class RoomMonitor(RoadEdges edges, VehicleSpec vehicle, double t
         // The planned speed counts too, or a car that has stopped for a narrow place would set off for it again.
         var along = path.Project(ego.Pose.Position);
         var speed = Math.Max(Math.Abs(ego.Speed), plan.Trajectory.At(along).Speed);
-        var stoppingDistance = speed * ReactionTime + speed * speed / (2 * BrakingShare * vehicle.MaxBraking);
+        var stoppingDistance = Kinematics.StoppingDistance(speed, BrakingShare * vehicle.MaxBraking, ReactionTime);
         var end = Math.Min(along + stoppingDistance, plan.Trajectory.StopAt);
-        for (var distance = end; distance > along; distance -= vehicle.Length / 2)
+        var overlappingStep = vehicle.Length / 2;
+        for (var distance = end; distance > along; distance -= overlappingStep)
         {
             if (!Fits(path.At(distance).Pose, distance))
             {

@@ -11,25 +11,24 @@ namespace Tiller.Control.Guarding;
 /// <param name="Speed">In that direction, in m/s.</param>
 /// <param name="Acceleration">In that direction, in m/s².</param>
 /// <param name="Steer">The measured angle of the front wheels.</param>
-internal readonly record struct Motion(Pose Pose, int Direction, double Speed, double Acceleration, double Steer)
+internal readonly record struct VehicleMotion(Pose Pose, int Direction, double Speed, double Acceleration, double Steer)
 {
-    /// <summary>Below this speed its sign is noise, in m/s.</summary>
-    private const double Standstill = 0.04;
-
     /// <summary>A car further than this from a path, in vehicle widths, is not following it.</summary>
     private const double MaxPathOffset = 0.25;
 
-    /// <summary>Nor is one whose heading differs by more than this, in radians.</summary>
+    /// <summary>A car whose heading differs from a path's by more than this, in radians, is not following it.</summary>
     private const double MaxPathHeadingError = 0.2;
 
-    public bool IsAtRest => Speed < Standstill && Acceleration <= 0;
+    public bool IsAtRest => Kinematics.IsStanding(Speed) && Acceleration <= 0;
 
-    public static Motion Of(EgoState ego, ControlOutput control, VehicleSpec vehicle)
+    public static VehicleMotion Of(EgoState ego, ControlOutput control, VehicleSpec vehicle)
     {
         var command = control.Command;
         var gearDirection = command.Gear == Gear.Reverse ? -1 : 1;
         var speed = Math.Abs(ego.Speed);
-        var direction = speed >= Standstill ? Math.Sign(ego.Speed) : gearDirection;
+
+        // At a standstill the sign of the speed is noise.
+        var direction = speed >= Kinematics.StandstillSpeed ? Math.Sign(ego.Speed) : gearDirection;
         var acceleration =
             command.Brake > 0 ? -command.Brake * vehicle.MaxBraking : command.Throttle * vehicle.MaxAcceleration;
         return new(ego.PoseAt(control.CaptureTime), direction, speed, acceleration, ego.Steer);
@@ -42,8 +41,8 @@ internal readonly record struct Motion(Pose Pose, int Direction, double Speed, d
             return false;
         }
 
-        var beside = path.At(path.Project(Pose.Position)).Pose;
-        return beside.Position.DistanceTo(Pose.Position) < MaxPathOffset * vehicle.Width
-            && Math.Abs(Angle.Wrap(beside.Yaw - Pose.Yaw)) < MaxPathHeadingError;
+        var nearest = path.At(path.Project(Pose.Position)).Pose;
+        return nearest.Position.DistanceTo(Pose.Position) < MaxPathOffset * vehicle.Width
+            && Math.Abs(Angle.Wrap(nearest.Yaw - Pose.Yaw)) < MaxPathHeadingError;
     }
 }

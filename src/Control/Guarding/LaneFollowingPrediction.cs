@@ -5,12 +5,13 @@ using Tiller.Core.Routes;
 namespace Tiller.Control.Guarding;
 
 /// <summary>
-/// The prediction that a vehicle follows the route's bends, and keeps what drift those do not explain.
+/// Constant velocity in the route's Frenet frame: a vehicle follows the bends, and keeps the lateral drift that they do
+/// not explain.
 /// </summary>
 /// <param name="Place">Where it is now.</param>
 /// <param name="StationRate">Metres of the route that it passes in a second.</param>
 /// <param name="Drift">Its speed to the left, in m/s.</param>
-internal sealed record LaneFollowing(Route Route, FrenetPoint Place, double StationRate, double Drift)
+internal sealed record LaneFollowingPrediction(Route Route, FrenetPoint Place, double StationRate, double Drift)
 {
     /// <summary>Something that is at least this fast, in m/s, is a vehicle.</summary>
     private const double VehicleSpeed = 2.5;
@@ -28,10 +29,10 @@ internal sealed record LaneFollowing(Route Route, FrenetPoint Place, double Stat
     private const double SearchReach = 100;
 
     /// <summary>A lane inside a bend is at least this share of the route's length.</summary>
-    private const double LeastScale = 0.3;
+    private const double MinLaneScale = 0.3;
 
     /// <returns>Null for what is too slow or too far across the road to be following it.</returns>
-    public static LaneFollowing? Of(Obstacle obstacle, Route? route, double? carStation)
+    public static LaneFollowingPrediction? Of(Obstacle obstacle, Route? route, double? carStation)
     {
         var speed = obstacle.Velocity.Length;
         if (route is null || carStation is not { } near || speed < VehicleSpeed)
@@ -41,21 +42,23 @@ internal sealed record LaneFollowing(Route Route, FrenetPoint Place, double Stat
 
         var place = route.Project(obstacle.Box.Centre, near, SearchReach);
         var road = route.At(place.Station);
-        var scale = Math.Max(LeastScale, 1 - road.Curvature * place.Offset);
+        var laneScale = Math.Max(MinLaneScale, 1 - road.Curvature * place.Offset);
         var (along, across) = obstacle.Velocity.Along(Vec2.Toward(road.Yaw));
-        var angle = Math.Atan2(Math.Abs(across), Math.Abs(along));
+        var angleToRoad = Math.Atan2(Math.Abs(across), Math.Abs(along));
 
-        // The velocity is that of an earlier time and of another part of it, where the road pointed elsewhere.
-        var reach = (speed * VelocityLag + TrackedPartOffset) / scale;
+        // The velocity was measured earlier and on another part of the vehicle, where the road had another heading.
+        var reach = (speed * VelocityLag + TrackedPartOffset) / laneScale;
         double BendTo(double station) => Math.Abs(Angle.Wrap(route.At(station).Yaw - road.Yaw));
-        var explained = Math.Max(BendTo(place.Station - reach), BendTo(place.Station + reach));
-        if (angle > MaxAngle + Math.Min(explained, MaxAngle))
+        var angleFromBend = Math.Max(BendTo(place.Station - reach), BendTo(place.Station + reach));
+        if (angleToRoad > MaxAngle + Math.Min(angleFromBend, MaxAngle))
         {
             return null;
         }
 
-        var (sin, cos) = Math.SinCos(Math.Max(0, angle - explained));
-        return new(route, place, Math.CopySign(speed * cos, along) / scale, Math.CopySign(speed * sin, across));
+        var (sin, cos) = Math.SinCos(Math.Max(0, angleToRoad - angleFromBend));
+        var stationRate = Math.CopySign(speed * cos, along) / laneScale;
+        var drift = Math.CopySign(speed * sin, across);
+        return new(route, place, stationRate, drift);
     }
 
     /// <summary>How far it has moved and turned after so many seconds.</summary>
@@ -64,20 +67,5 @@ internal sealed record LaneFollowing(Route Route, FrenetPoint Place, double Stat
         var later = new FrenetPoint(Place.Station + StationRate * time, Place.Offset + Drift * time);
         var turn = Route.At(later.Station).Yaw - Route.At(Place.Station).Yaw;
         return new(Route.ToMap(later) - Route.ToMap(Place), turn);
-    }
-}
-
-/// <summary>The predicted move of an obstacle: a shift in the map frame, and a turn about its middle.</summary>
-internal readonly record struct Displacement(Vec2 Shift, double Turn = 0)
-{
-    /// <summary>Where the car is, as seen from an obstacle that is left in its place.</summary>
-    public RolloutPoint Undo(RolloutPoint car, Vec2 middle)
-    {
-        var turned = Vec2.Toward(Turn);
-        return car with
-        {
-            Position = middle + (car.Position - Shift - middle).Along(turned),
-            Heading = car.Heading.Along(turned),
-        };
     }
 }

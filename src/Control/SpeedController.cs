@@ -1,0 +1,98 @@
+using Tiller.Control.Settings;
+using Tiller.Core.Messages;
+using Tiller.Core.Vehicles;
+
+namespace Tiller.Control;
+
+/// <summary>What the trajectory asks for at the car's position. All values count in the direction of travel.</summary>
+/// <param name="Speed">The speed limit there, in m/s.</param>
+/// <param name="Acceleration">That of a car that keeps to the limit, in m/s².</param>
+/// <param name="DistanceToStop">Metres to where the car should rest.</param>
+/// <param name="DistanceToDanger">Metres to the end of the checked path.</param>
+internal readonly record struct SpeedTarget(
+    double Speed,
+    double Acceleration,
+    double DistanceToStop,
+    double DistanceToDanger
+);
+
+/// <summary>
+/// Longitudinal control: a PID with feed-forward, overridden by constant deceleration (v² / 2d) when the car would
+/// otherwise pass its stop or leave the checked path.
+/// </summary>
+internal sealed class SpeedController(ControlSettings settings, VehicleSpec vehicle)
+{
+    /// <summary>A longer pause between cycles counts as this many seconds, so it cannot fill the integral.</summary>
+    private const double MaxTimeStep = 5 * Tick.Period;
+
+    /// <summary>Keeps v² / 2d finite at and beyond the stop, in metres.</summary>
+    private const double MinDistance = 1e-3;
+
+    /// <summary>Before danger the car brakes this many times harder than needed, to keep a reserve.</summary>
+    private const double DangerBrakingFactor = 1.2;
+
+    private readonly SpeedPid pid = new(settings.Pid);
+
+    /// <summary>The most that a stop without danger uses, in m/s².</summary>
+    public double FirmBraking { get; } = Command.FirmBrake * vehicle.MaxBraking;
+
+    /// <summary>The PID's integral term, in m/s².</summary>
+    public double Integral => pid.Integral;
+
+    public void Reset(double integral = 0) => pid.Reset(integral);
+
+    /// <param name="target">From the trajectory.</param>
+    /// <param name="speed">In the direction of travel, in m/s.</param>
+    /// <param name="elapsed">Seconds since the last cycle.</param>
+    /// <returns>The acceleration to ask for, in m/s².</returns>
+    public double Update(SpeedTarget target, double speed, double elapsed)
+    {
+        var acceleration = pid.Update(
+            target.Speed,
+            speed,
+            FeedForward(target, speed),
+            Math.Clamp(elapsed, 0, MaxTimeStep),
+            minOutput: -FirmBraking,
+            maxOutput: Math.Min(settings.Acceleration, vehicle.MaxAcceleration)
+        );
+        if (target.Speed <= 0)
+        {
+            acceleration = -FirmBraking;
+        }
+
+        var brakingForStop = BrakingToStopWithin(target.DistanceToStop, speed);
+        var isBrakingLate = speed > target.Speed && target.Acceleration < 0 && brakingForStop > -target.Acceleration;
+        if (isBrakingLate)
+        {
+            acceleration = Math.Min(acceleration, -Math.Min(FirmBraking, brakingForStop));
+        }
+
+        var brakingForDanger = BrakingToStopWithin(target.DistanceToDanger, speed);
+        if (brakingForDanger > FirmBraking)
+        {
+            acceleration = -Math.Min(vehicle.MaxBraking, DangerBrakingFactor * brakingForDanger);
+        }
+
+        return acceleration;
+    }
+
+    /// <summary>
+    /// What the pedals add to make up for gravity, in m/s². A climb helps the brakes, but the pitch may be wrong. So
+    /// the harder the car must brake, the less of that help is used, and in a firm stop none.
+    /// </summary>
+    /// <param name="acceleration">What <see cref="Update"/> asked for.</param>
+    /// <param name="gravity">The acceleration that the slope causes in the direction of travel.</param>
+    public double SlopeCompensation(double acceleration, double gravity)
+    {
+        var compensation = -gravity;
+        var urgency = Math.Clamp(-acceleration / FirmBraking, 0, 1);
+        return compensation > 0 ? compensation * (1 - urgency) : compensation;
+    }
+
+    /// <summary>Only deceleration is fed forward, and less of it for a car that is below the limit already.</summary>
+    private static double FeedForward(SpeedTarget target, double speed) =>
+        target.Speed > 0 ? Math.Min(0, target.Acceleration) * Math.Clamp(speed / target.Speed, 0, 1) : 0;
+
+    private static double BrakingToStopWithin(double distance, double speed) =>
+        Kinematics.BrakingToStopWithin(speed, Math.Max(distance, MinDistance));
+}
