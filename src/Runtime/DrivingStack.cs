@@ -178,7 +178,7 @@ internal sealed class DrivingStack : IAsyncDisposable
         Gate.Restrict(watchdogHolds ? restriction! with { NeedsPerson = false } : restriction);
         if (Monitor.Newest(Topics.UnguardedCommands) is { } unguarded)
         {
-            Gate.Guide(unguarded.Command.Steer, unguarded.CaptureTime);
+            Gate.SubmitFallbackSteering(unguarded.Command.Steer, unguarded.CaptureTime);
         }
 
         sent = Gate.Output(now);

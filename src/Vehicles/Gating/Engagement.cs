@@ -5,10 +5,10 @@ namespace Tiller.Vehicles.Gating;
 
 internal enum EngagementState
 {
-    /// <summary>The car has not driven yet, and the stack is not fit to.</summary>
+    /// <summary>The car has not driven yet, and the stack is not ready to.</summary>
     Off,
 
-    /// <summary>The stack is fit to drive, and waits for a person's first word.</summary>
+    /// <summary>The stack is ready to drive, and waits for a person to engage.</summary>
     Ready,
     Driving,
 
@@ -22,26 +22,33 @@ internal enum EngagementState
 /// <summary>
 /// Decides whether the car may move. Any thread may call it.
 /// <code>
-/// Off ◄─► Ready ── engage ──► Driving ◄── fault ends ──► Stopping
-///  └── fit, with no need of a person ──┘ └──► Held ◄── too long ──┘
+/// From                Condition                                    To
+/// Off, Ready          a fault                                      Off
+/// Off, Ready          no fault                                     Driving, or Ready after AwaitPerson
+/// Driving, Stopping   a fault that needs a person                  Held
+/// Driving, Stopping   the stop has lasted longer than the limit    Held
+/// Driving, Stopping   any other fault                              Stopping
+/// Driving, Stopping   no fault                                     Driving
+/// any                 Hold, such as an operator's stop             Held
+/// waits for a person  Engage                                       Driving, or Stopping during a fault
 /// </code>
-/// A person's stop, or a fault that needs a person, leads to Held. Only <see cref="Engage"/> leads out of it.
+/// Only <see cref="Engage"/> leads out of Held.
 /// </summary>
 internal sealed class Engagement(EngagementSettings settings)
 {
     /// <summary>Faults with fewer seconds than this between them count as one stop: the car has hardly moved.</summary>
-    private const double Recovery = 1;
+    private const double RecoveryTime = 1;
 
     /// <summary>A pause between updates of up to this many seconds is the scheduler's, and no fault.</summary>
-    private const double UsualPause = 0.5;
+    private const double MaxSchedulerPause = 0.5;
 
-    private readonly Lock guard = new();
+    private readonly Lock sync = new();
     private bool startsByItself = true;
     private Restriction? fault = new(0, StopCause.Starting);
     private StopReason? stoppedFor;
-    private double updatedAt,
-        faultAt = double.NegativeInfinity,
-        stopBegan;
+    private double updatedAt;
+    private double lastFaultAt = double.NegativeInfinity;
+    private double stopBeganAt;
 
     public EngagementState State { get; private set; }
 
@@ -57,15 +64,17 @@ internal sealed class Engagement(EngagementSettings settings)
     {
         get
         {
-            lock (guard)
+            lock (sync)
             {
                 return State switch
                 {
                     EngagementState.Held when IsHeldByOperator => Cause,
                     EngagementState.Held => Cause?.And(StopCause.MustEngage),
                     EngagementState.Ready => new StopReason(StopCause.Ready).And(StopCause.MustEngage),
-                    EngagementState.Off when !startsByItself => fault?.Reason.And(StopCause.MustEngageAfterwards)
-                        ?? StopCause.MustEngage,
+                    EngagementState.Off when !startsByItself && fault is not null => fault.Reason.And(
+                        StopCause.MustEngageAfterwards
+                    ),
+                    EngagementState.Off when !startsByItself => StopCause.MustEngage,
                     _ => null,
                 };
             }
@@ -75,7 +84,7 @@ internal sealed class Engagement(EngagementSettings settings)
     /// <summary>The first start is to wait for a person too. A car that has driven already is held.</summary>
     public void AwaitPerson()
     {
-        lock (guard)
+        lock (sync)
         {
             startsByItself = false;
             if (State is not (EngagementState.Off or EngagementState.Ready))
@@ -85,10 +94,10 @@ internal sealed class Engagement(EngagementSettings settings)
         }
     }
 
-    /// <param name="cause">Null for an operator's stop. Earlier causes stay on show until a person engages.</param>
+    /// <param name="cause">Null for an operator's stop. Earlier causes stay visible until a person engages.</param>
     public void Hold(StopReason? cause)
     {
-        lock (guard)
+        lock (sync)
         {
             if (Cause is null || IsHeldByOperator)
             {
@@ -104,18 +113,18 @@ internal sealed class Engagement(EngagementSettings settings)
     }
 
     /// <summary>
-    /// A person's word. If a fault is still there, it has the set time to end, or the car is held again.
+    /// The operator's command to drive. A fault that is still there has the set time to end, or the car is held again.
     /// </summary>
     public void Engage()
     {
-        lock (guard)
+        lock (sync)
         {
             if (NeedsPerson)
             {
                 State = fault is null ? EngagementState.Driving : EngagementState.Stopping;
                 Cause = null;
                 stoppedFor = fault?.Reason;
-                stopBegan = updatedAt;
+                stopBeganAt = updatedAt;
             }
         }
     }
@@ -125,13 +134,13 @@ internal sealed class Engagement(EngagementSettings settings)
     /// <param name="stop">The fault for which the car must stop now, if there is one.</param>
     public void Update(double now, Restriction? stop)
     {
-        lock (guard)
+        lock (sync)
         {
             fault = stop;
             if (State is EngagementState.Off or EngagementState.Ready)
             {
-                var whenFit = startsByItself ? EngagementState.Driving : EngagementState.Ready;
-                State = stop is null ? whenFit : EngagementState.Off;
+                var whenReady = startsByItself ? EngagementState.Driving : EngagementState.Ready;
+                State = stop is null ? whenReady : EngagementState.Off;
             }
             else if (stop is { NeedsPerson: true })
             {
@@ -149,24 +158,26 @@ internal sealed class Engagement(EngagementSettings settings)
     private void DriveOrStop(double now)
     {
         var wasStopping = State == EngagementState.Stopping;
-        if (!wasStopping && updatedAt - faultAt >= Recovery)
+        var hasRecovered = !wasStopping && updatedAt - lastFaultAt >= RecoveryTime;
+        if (hasRecovered)
         {
-            stopBegan = updatedAt;
+            // A stop that is noticed now may have begun just after the last update.
+            stopBeganAt = updatedAt;
             stoppedFor = null;
         }
 
-        stoppedFor ??= fault?.Reason;
-        faultAt = fault is null ? faultAt : now;
-        var wasFrozen = now - updatedAt > UsualPause;
-        if ((fault is not null || wasStopping || wasFrozen) && now - stopBegan > settings.ResumeWithin)
+        if (fault is not null)
         {
-            Hold(
-                new(StopCause.StopLastedTooLong)
-                {
-                    Inner = stoppedFor ?? StopCause.GateDidNotRun,
-                    Amount = settings.ResumeWithin,
-                }
-            );
+            stoppedFor ??= fault.Reason;
+            lastFaultAt = now;
+        }
+
+        var wasFrozen = now - updatedAt > MaxSchedulerPause;
+        var isInStop = fault is not null || wasStopping || wasFrozen;
+        if (isInStop && now - stopBeganAt > settings.ResumeWithin)
+        {
+            var cause = stoppedFor ?? StopCause.GateDidNotRun;
+            Hold(new(StopCause.StopLastedTooLong) { Inner = cause, Amount = settings.ResumeWithin });
         }
         else
         {

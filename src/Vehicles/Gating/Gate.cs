@@ -6,44 +6,46 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Vehicles.Gating;
 
 /// <summary>
-/// The last word on every command. It checks each against the vehicle's own report, health and the engagement, and
-/// needs no actor system, so that braking never waits for one. Any thread may call it.
+/// The last check on every command. It limits each by the vehicle's own report, by health and by the engagement, and
+/// brakes when commands stop coming. It needs no actor system, so braking never waits for one. Any thread may call it.
 /// </summary>
 /// <param name="speedLimit">The course's, in m/s.</param>
 internal sealed class Gate(GateSettings settings, VehicleSpec vehicle, double speedLimit, EngagementSettings engagement)
 {
-    /// <summary>The least share of full braking in a stop: firm, and no shock to passengers.</summary>
-    private const double FirmBrake = 0.6;
-
     /// <summary>Above a limit by this ratio the throttle is cut. Control's own overshoot stays below it.</summary>
     private const double CoastRatio = 1.04;
 
-    /// <summary>Above the course's limit by this ratio the gate also brakes, with this share of full braking.</summary>
-    private const double BrakeRatio = 1.15,
-        OverspeedBrake = 0.3;
+    /// <summary>Above the course's limit by this ratio the gate also brakes.</summary>
+    private const double BrakeRatio = 1.15;
+
+    /// <summary>The share of full braking for that: half of a firm stop, since the car need only slow down.</summary>
+    private const double OverspeedBrake = 0.3;
 
     /// <summary>Added to each limit for the noise of a wheel sensor, in m/s.</summary>
-    private const double SpeedSlack = 0.1;
+    private const double SpeedTolerance = 0.1;
 
     /// <summary>The gear changes only below this speed, in m/s.</summary>
-    private const double ShiftSpeed = 0.2;
+    private const double MaxShiftSpeed = 0.2;
 
     /// <summary>
     /// A command that is on its way through the guard is at most this many seconds newer than the last.
     /// </summary>
-    private const double UsualDelay = 0.1;
+    private const double MaxGuardDelay = 0.1;
+
+    /// <summary>Keeps the curvature limit finite at rest, in m²/s².</summary>
+    private const double MinSpeedSquared = 1e-6;
 
     private static readonly Restriction Silence = new(0, StopCause.ControlSilent);
 
-    private readonly Lock guard = new();
-    private Command wanted = new(0, 1, 0, Gear.Drive),
-        sent;
-    private double wantedAt = double.NegativeInfinity;
+    private readonly Lock sync = new();
+    private Command requested = new(Throttle: 0, Brake: 1, Steer: 0, Gear.Drive);
+    private double requestedAt = double.NegativeInfinity;
+    private Command sent;
     private double? sentAt;
     private Restriction? health;
-    private Gear? gear;
+    private Gear? reportedGear;
 
-    /// <summary>The most that the car can be doing: its last report, and what the throttle has added since.</summary>
+    /// <summary>The car's last reported speed, plus what the throttle may have added since, in m/s.</summary>
     private double speed;
     private bool speedIsFresh;
 
@@ -58,9 +60,9 @@ internal sealed class Gate(GateSettings settings, VehicleSpec vehicle, double sp
     /// <summary>Brakes now, without waiting out the silence: control is known to be gone.</summary>
     public void Revoke()
     {
-        lock (guard)
+        lock (sync)
         {
-            wantedAt = double.NegativeInfinity;
+            requestedAt = double.NegativeInfinity;
             health = null;
         }
     }
@@ -68,7 +70,7 @@ internal sealed class Gate(GateSettings settings, VehicleSpec vehicle, double sp
     /// <summary>Health's verdict, which stands until the next. The gate enforces it whatever control asks.</summary>
     public void Restrict(Restriction? restriction)
     {
-        lock (guard)
+        lock (sync)
         {
             health = restriction;
         }
@@ -79,13 +81,13 @@ internal sealed class Gate(GateSettings settings, VehicleSpec vehicle, double sp
     /// </summary>
     public void Observe(WheelSample wheels)
     {
-        lock (guard)
+        lock (sync)
         {
             if (double.IsFinite(wheels.Speed))
             {
                 speed = Math.Abs(wheels.Speed);
                 speedIsFresh = true;
-                gear = wheels.Gear;
+                reportedGear = wheels.Gear;
             }
         }
     }
@@ -96,15 +98,13 @@ internal sealed class Gate(GateSettings settings, VehicleSpec vehicle, double sp
     /// </param>
     public void Submit(Command command, double decidedAt)
     {
-        lock (guard)
+        lock (sync)
         {
-            if (
-                double.IsFinite(command.Throttle + command.Brake + command.Steer)
-                && Enum.IsDefined(command.Gear)
-                && decidedAt >= wantedAt
-            )
+            var isFinite = double.IsFinite(command.Throttle + command.Brake + command.Steer);
+            if (isFinite && Enum.IsDefined(command.Gear) && decidedAt >= requestedAt)
             {
-                (wanted, wantedAt) = (command, decidedAt);
+                requested = command;
+                requestedAt = decidedAt;
             }
         }
     }
@@ -112,13 +112,13 @@ internal sealed class Gate(GateSettings settings, VehicleSpec vehicle, double sp
     /// <summary>
     /// Steering for a stop on silence, from a control whose commands do not get through. It does not end the silence.
     /// </summary>
-    public void Guide(double steer, double decidedAt)
+    public void SubmitFallbackSteering(double steer, double decidedAt)
     {
-        lock (guard)
+        lock (sync)
         {
-            if (double.IsFinite(steer) && decidedAt - wantedAt > UsualDelay)
+            if (double.IsFinite(steer) && decidedAt - requestedAt > MaxGuardDelay)
             {
-                wanted = wanted with { Steer = steer };
+                requested = requested with { Steer = steer };
             }
         }
     }
@@ -126,54 +126,89 @@ internal sealed class Gate(GateSettings settings, VehicleSpec vehicle, double sp
     /// <summary>What to send to the vehicle now.</summary>
     public Command Output(double now)
     {
-        lock (guard)
+        lock (sync)
         {
             var elapsed = Math.Max(0, now - (sentAt ?? now - Tick.Period));
-            speed += speedIsFresh ? 0 : sent.Throttle * vehicle.MaxAcceleration * elapsed;
-            speedIsFresh = false;
             sentAt = now;
+            ExtrapolateSpeed(elapsed);
 
-            var silent = now - wantedAt > settings.Silence;
-            Restriction = silent && health is not { NeedsPerson: true } ? Silence : health;
-            var stop = Restriction is { IsStop: true } ? Restriction : null;
-            Engagement.Update(now, stop);
+            var isSilent = now - requestedAt > settings.Silence;
+            Restriction = isSilent && health is not { NeedsPerson: true } ? Silence : health;
+            var fault = Restriction is { IsStop: true } ? Restriction : null;
+            Engagement.Update(now, fault);
 
-            var shiftsTooSoon = gear is not null && wanted.Gear != gear && speed > ShiftSpeed;
-            var reasonToStop = Engagement.Reason
-                ?? stop?.Reason
-                ?? (shiftsTooSoon ? new(StopCause.ChangingGear) : null);
-            var tooFast = Exceeds(speedLimit, BrakeRatio);
-            Reason = reasonToStop ?? (tooFast ? new(StopCause.AboveSpeedLimit) : null);
+            var allowedGear = AllowedGear();
+            var reasonToStop = Engagement.Reason ?? fault?.Reason;
+            if (allowedGear != requested.Gear)
+            {
+                reasonToStop ??= StopCause.ChangingGear;
+            }
 
-            var leastBrake =
-                silent ? 1
-                : reasonToStop is not null ? FirmBrake
-                : tooFast ? OverspeedBrake
-                : 0;
-            var brake = Math.Clamp(wanted.Brake, leastBrake, 1);
-            var allowedGear = shiftsTooSoon ? gear!.Value : wanted.Gear;
-            return sent = new(brake > 0 ? 0 : Throttle(), brake, Steer(elapsed), allowedGear);
+            var isTooFast = Exceeds(speedLimit, BrakeRatio);
+            Reason = reasonToStop ?? (isTooFast ? new(StopCause.AboveSpeedLimit) : null);
+
+            var minBrake = MinBrake(isSilent, mustStop: reasonToStop is not null, isTooFast);
+            var brake = Math.Clamp(requested.Brake, minBrake, 1);
+            var throttle = brake > 0 ? 0 : AllowedThrottle();
+            sent = new(throttle, brake, AllowedSteer(elapsed), allowedGear);
+            return sent;
         }
     }
 
-    private bool Exceeds(double limit, double ratio) => speed > ratio * limit + SpeedSlack;
-
-    private double Throttle()
+    private static double MinBrake(bool isSilent, bool mustStop, bool isTooFast)
     {
-        var wrongWay = (gear, wanted.Gear) is (Gear.Drive, Gear.Reverse) or (Gear.Reverse, Gear.Drive);
-        var fastEnough = Exceeds(Math.Min(speedLimit, health?.MaxSpeed ?? speedLimit), CoastRatio);
-        var most = Math.Min(1, settings.MaxAcceleration / vehicle.MaxAcceleration);
-        return wrongWay || fastEnough ? 0 : Math.Clamp(wanted.Throttle, 0, most);
+        if (isSilent)
+        {
+            return 1;
+        }
+
+        if (mustStop)
+        {
+            return Command.FirmBrake;
+        }
+
+        return isTooFast ? OverspeedBrake : 0;
+    }
+
+    /// <summary>While the vehicle does not report, the gate assumes that all of its throttle took effect.</summary>
+    private void ExtrapolateSpeed(double elapsed)
+    {
+        if (!speedIsFresh)
+        {
+            speed += sent.Throttle * vehicle.MaxAcceleration * elapsed;
+        }
+
+        speedIsFresh = false;
+    }
+
+    private bool Exceeds(double limit, double ratio) => speed > ratio * limit + SpeedTolerance;
+
+    private Gear AllowedGear() => reportedGear is { } present && speed > MaxShiftSpeed ? present : requested.Gear;
+
+    private double AllowedThrottle()
+    {
+        var isInOppositeGear =
+            (reportedGear, requested.Gear) is (Gear.Drive, Gear.Reverse) or (Gear.Reverse, Gear.Drive);
+        var limit = Math.Min(speedLimit, health?.MaxSpeed ?? speedLimit);
+        if (isInOppositeGear || Exceeds(limit, CoastRatio))
+        {
+            return 0;
+        }
+
+        var maxThrottle = Math.Min(1, settings.MaxAcceleration / vehicle.MaxAcceleration);
+        return Math.Clamp(requested.Throttle, 0, maxThrottle);
     }
 
     /// <summary>
-    /// With no word from control the wheels stay as they were: the last arc is the best guess at the lane.
+    /// Limits the angle, the lateral acceleration and the rate. While control is silent the last request stands,
+    /// because the last arc is the best estimate of the lane.
     /// </summary>
-    private double Steer(double elapsed)
+    private double AllowedSteer(double elapsed)
     {
-        var reach = vehicle.MaxSteerRate * elapsed;
-        var curvature = settings.MaxLateralAcceleration / Math.Max(speed * speed, 1e-6);
-        var limit = Math.Min(vehicle.MaxSteer, vehicle.SteerFor(curvature));
-        return Math.Clamp(Math.Clamp(wanted.Steer, -limit, limit), sent.Steer - reach, sent.Steer + reach);
+        var maxCurvature = settings.MaxLateralAcceleration / Math.Max(speed * speed, MinSpeedSquared);
+        var maxAngle = Math.Min(vehicle.MaxSteer, vehicle.SteerFor(maxCurvature));
+        var angle = Math.Clamp(requested.Steer, -maxAngle, maxAngle);
+        var maxChange = vehicle.MaxSteerRate * elapsed;
+        return Math.Clamp(angle, sent.Steer - maxChange, sent.Steer + maxChange);
     }
 }

@@ -14,18 +14,30 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
     /// <summary>Seconds without fresh feedback after which the vehicle counts as lost.</summary>
     private const double MaxSilence = 0.5;
 
+    /// <summary>
+    /// Seconds between frames. The vehicle expects no more than 50 a second; this is a little under that period, so
+    /// that an early tick is not dropped.
+    /// </summary>
+    private const double MinFrameInterval = 0.015;
+
+    /// <summary>The first command with at least this share of full braking is sent without waiting.</summary>
+    private const double UrgentBrake = 0.5;
+
     private readonly Erp42Settings settings = setup.Erp42;
     private readonly Erp42Framer framer = new(Erp42Frame.FeedbackLength);
-    private readonly SteeringScale steering = new();
-    private InputPort? vehicle;
+    private readonly SteeringGainEstimator steering = new();
+    private InputPort? vehiclePort;
+
+    // What the vehicle has reported.
     private Erp42Frame? feedback;
-    private double aliveAt,
-        sentSteer,
-        transmittedAt;
-    private bool wasBraking,
-        counterRuns;
-    private long sequence;
-    private byte alive;
+    private double aliveAt;
+    private bool feedbackCounterRuns;
+
+    // What was last sent.
+    private double sentSteer;
+    private double sentAt;
+    private bool sentUrgentBrake;
+    private byte aliveCounter;
 
     public override bool NeedsEngage => true;
 
@@ -33,118 +45,131 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
 
     protected override void OpenPorts()
     {
-        vehicle = Add("vehicle", "tiller.erp42.port", settings.Port, ReadFeedback);
-        Add("GPS", "tiller.erp42.gps", settings.Gps, GpsReader());
+        vehiclePort = AddPort("vehicle", "tiller.erp42.port", settings.Port, ReadFeedback);
+        AddPort("GPS", "tiller.erp42.gps", settings.Gps, GpsReader());
         if (settings.Imu is { } imu)
         {
-            Add("IMU", "tiller.erp42.imu", imu, ReadImu);
+            AddPort("IMU", "tiller.erp42.imu", imu, ReadImu);
         }
 
         if (Setup.ReadsLidar)
         {
-            Add("LiDAR", "tiller.erp42.lidar", settings.Lidar, ReadLidar);
+            AddPort("LiDAR", "tiller.erp42.lidar", settings.Lidar, ReadLidar);
         }
     }
 
     protected override void Transmit(Command command)
     {
-        // The vehicle expects no more than 50 frames a second, but the brake does not wait.
         var now = Journal.Now;
-        if (now - transmittedAt < 0.015 && (command.Brake < 0.5 || wasBraking))
+        var beginsBraking = command.Brake >= UrgentBrake && !sentUrgentBrake;
+        if (now - sentAt < MinFrameInterval && !beginsBraking)
         {
             return;
         }
 
-        // A speed to ask for follows from the present one, so without that there is only stopping.
-        var lost = feedback is null || now - aliveAt > MaxSilence;
-        command = lost ? command with { Throttle = 0, Brake = 1 } : command;
-        var (speed, brake) = Erp42Pedals.ToFrame(command, Wheels?.Speed ?? 0, Setup.Vehicle, settings.FullBrake);
-        var steer = (int)
-            Math.Clamp(
-                Math.Round(-command.Steer / steering.Gain / Erp42Frame.SteerUnit),
-                -Erp42Frame.MaxSteer,
-                Erp42Frame.MaxSteer
-            );
-        (sentSteer, transmittedAt, wasBraking) = (-steer * Erp42Frame.SteerUnit, now, command.Brake >= 0.5);
-        vehicle?.Write(
-            new Erp42Frame(
-                Auto: true,
-                EmergencyStop: false,
-                Erp42Frame.GearByte(command.Gear),
-                speed,
-                steer,
-                brake,
-                ++alive
-            ).AsCommand()
-        );
-        if (lost && feedback is not null)
+        // The speed to ask for is worked out from the present speed, so without feedback the car can only stop.
+        var isLost = feedback is null || now - aliveAt > MaxSilence;
+        if (isLost)
+        {
+            command = command.WithFullBrake();
+        }
+
+        aliveCounter++;
+        var frame = FrameFor(command);
+        sentSteer = -frame.Steer * Erp42Frame.SteerUnit;
+        sentAt = now;
+        sentUrgentBrake = command.Brake >= UrgentBrake;
+        vehiclePort?.Write(frame.AsCommand());
+        if (isLost && feedback is not null)
         {
             Halt(StopCause.VehicleSilent);
         }
     }
 
+    private static string ModeOf(Erp42Frame frame) =>
+        frame switch
+        {
+            { EmergencyStop: true } => "EMERGENCY STOP",
+            { Auto: true } => "auto mode",
+            _ => "MANUAL MODE",
+        };
+
+    private Erp42Frame FrameFor(Command command)
+    {
+        var (speed, brake) = Erp42Pedals.ToFrame(command, Wheels?.Speed ?? 0, Setup.Vehicle, settings.FullBrake);
+
+        // A command's angle is positive to the right.
+        var steerUnits = Math.Round(-command.Steer / steering.Gain / Erp42Frame.SteerUnit);
+        var steer = (int)Math.Clamp(steerUnits, -Erp42Frame.MaxSteer, Erp42Frame.MaxSteer);
+        var gear = Erp42Frame.GearByte(command.Gear);
+        return new(Auto: true, EmergencyStop: false, gear, speed, steer, brake, aliveCounter);
+    }
+
     private string? ReadFeedback(Datagram bytes)
     {
-        var (skipped, form) = (framer.Skipped, "");
+        var skippedBefore = framer.Skipped;
+        string? format = null;
         foreach (var value in bytes.Bytes)
         {
             if (framer.Push(value) is { } frame)
             {
-                Take(frame, bytes.ArrivalTime);
-                form =
-                    $"18 bytes, {(frame.EmergencyStop ? "EMERGENCY STOP" : frame.Auto ? "auto mode" : "MANUAL MODE")}";
+                OnFeedback(frame, bytes.ArrivalTime);
+                format = $"{Erp42Frame.FeedbackLength} bytes, {ModeOf(frame)}";
             }
         }
 
-        return form.Length == 0 && framer.Skipped > skipped ? null : form;
+        var isGarbage = framer.Skipped > skippedBefore;
+        return format ?? (isGarbage ? null : "");
     }
 
-    private void Take(Erp42Frame frame, double now)
+    private void OnFeedback(Erp42Frame frame, double now)
     {
         // A counter that has run and then sticks means that the vehicle's controller has hung and repeats itself.
-        var advanced = feedback is { } before && frame.Alive != before.Alive;
-        counterRuns |= advanced;
-        (aliveAt, feedback) = (advanced || !counterRuns ? now : aliveAt, frame);
+        var counterAdvanced = feedback is { } before && frame.Alive != before.Alive;
+        feedbackCounterRuns |= counterAdvanced;
+        if (counterAdvanced || !feedbackCounterRuns)
+        {
+            aliveAt = now;
+        }
+
+        feedback = frame;
         if (now - aliveAt > MaxSilence)
         {
             return;
         }
 
-        var (gear, steer) = (
-            frame.GearOf(),
-            frame.Steer * Erp42Frame.SteerUnit * (settings.FeedbackPositive == Side.Left ? 1 : -1)
-        );
-        var overruled = frame.EmergencyStop || !frame.Auto;
-        steering.Observe(overruled ? 0 : sentSteer, steer);
-        if (overruled || steering.IsReversed)
+        var steerSign = settings.FeedbackPositive == Side.Left ? 1 : -1;
+        var steer = frame.Steer * Erp42Frame.SteerUnit * steerSign;
+        var followsCommands = frame.Auto && !frame.EmergencyStop;
+        steering.Observe(followsCommands ? sentSteer : 0, steer);
+        if (ReasonToHalt(frame) is { } reason)
         {
-            Halt(
-                frame.EmergencyStop ? StopCause.EmergencyStop
-                : overruled ? StopCause.ManualMode
-                : new StopReason(StopCause.SteeringReversed, SteeringSignKey)
-            );
+            Halt(reason);
         }
 
-        Report(
-            new(
-                now,
-                ++sequence,
-                frame.Speed * Erp42Frame.SpeedUnit * (gear == Gear.Reverse ? -1 : 1),
-                steer,
-                gear,
-                !frame.Auto
-            )
-        );
+        var gear = frame.GearOf();
+        var direction = gear == Gear.Reverse ? -1 : 1;
+        var speed = frame.Speed * Erp42Frame.SpeedUnit * direction;
+        Report(new(now, NextSequence(), speed, steer, gear, Manual: !frame.Auto));
     }
+
+    private StopReason? ReasonToHalt(Erp42Frame frame) =>
+        frame switch
+        {
+            { EmergencyStop: true } => new(StopCause.EmergencyStop),
+            { Auto: false } => new(StopCause.ManualMode),
+            _ when steering.IsReversed => new(StopCause.SteeringReversed, SteeringSignKey),
+            _ => null,
+        };
 
     private string? ReadImu(Datagram datagram)
     {
-        var sample = MoraiImu.Decode(datagram.Bytes, datagram.ArrivalTime, ++sequence);
-        if (sample is not null)
+        if (MoraiImu.Decode(datagram.Bytes, datagram.ArrivalTime, NextSequence()) is not { } sample)
         {
-            Deliver?.Invoke(sample);
+            return null;
         }
 
-        return sample is null ? null : $"{datagram.Bytes.Length} bytes";
+        Deliver?.Invoke(sample);
+        return $"{datagram.Bytes.Length} bytes";
     }
 }

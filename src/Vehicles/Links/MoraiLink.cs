@@ -15,18 +15,33 @@ namespace Tiller.Vehicles.Links;
 /// </summary>
 internal sealed class MoraiLink : VehicleLink
 {
+    private const double KmhPerMetrePerSecond = 3.6;
+
+    /// <summary>The length of the command that also holds a rear steering angle, in bytes.</summary>
+    private const int RearSteerCommandLength = 59;
+
+    /// <summary>After this many seconds without the IMU, the attitude in the status is used in its place.</summary>
+    private const double MaxImuSilence = 0.5;
+
+    /// <summary>
+    /// Seconds between the object lists that are used. They come at 50 Hz, more often than planning needs.
+    /// </summary>
+    private const double MinObjectListInterval = 0.07;
+
+    /// <summary>A slower object is classified as static, in m/s.</summary>
+    private const double MinObjectSpeed = 0.3;
+
     private readonly MoraiSettings settings;
     private readonly IPEndPoint simulator;
     private readonly Socket socket;
-    private readonly SteeringScale steering = new();
-    private readonly HashSet<int> touched = [];
-    private double sentSteer,
-        imuHeardAt,
-        objectsAt;
-    private long sequence;
-    private bool hasDriven,
-        manual,
-        complained;
+    private readonly SteeringGainEstimator steering = new();
+    private readonly HashSet<int> collidedIds = [];
+    private double sentSteer;
+    private double imuHeardAt;
+    private double objectsAt;
+    private bool hasBeenInAuto;
+    private bool manual;
+    private bool steeringWasReversed;
 
     public MoraiLink(LinkSetup setup, EventJournal journal)
         : base(setup, journal)
@@ -45,7 +60,7 @@ internal sealed class MoraiLink : VehicleLink
     protected override void OpenPorts()
     {
         void Port(string name, string key, int port, Func<Datagram, string?> read) =>
-            Add(name, $"tiller.morai.{key}-port", settings.ListenOn(port), read);
+            AddPort(name, $"tiller.morai.{key}-port", settings.ListenOn(port), read);
 
         Port("status", "status", settings.StatusPort, ReadStatus);
         Port("GPS", "gps", settings.GpsPort, GpsReader());
@@ -96,7 +111,7 @@ internal sealed class MoraiLink : VehicleLink
             (float)command.Throttle,
             (float)command.Brake,
             (float)(sentSteer / settings.SteerScale),
-            settings.CommandBytes == 59 ? 0 : null
+            settings.CommandBytes == RearSteerCommandLength ? 0 : null
         );
         try
         {
@@ -117,65 +132,71 @@ internal sealed class MoraiLink : VehicleLink
             return null;
         }
 
-        // The simulator starts in keyboard mode. Only a return to it is a person taking over.
         var isAuto = status.Mode == MoraiCommand.Auto;
-        if (manual != (hasDriven && !isAuto))
-        {
-            manual = !manual;
-            Journal.Add(
-                "link",
-                manual
-                    ? "a person has taken over; Tiller drives on once the simulator is back in auto mode"
-                    : "the simulator is back in auto mode"
-            );
-        }
+        WatchMode(isAuto);
+        Status = status;
 
-        (Status, hasDriven) = (status, hasDriven || isAuto);
-        var (gear, steer) = (MoraiCommand.GearOf(status.Gear), double.DegreesToRadians(status.SteerDegrees));
-        Report(
-            new(
-                datagram.ArrivalTime,
-                ++sequence,
-                (gear == Gear.Reverse ? -Math.Abs(status.SpeedKmh) : status.SpeedKmh) / 3.6,
-                steer,
-                gear,
-                manual
-            )
-        );
+        var now = datagram.ArrivalTime;
+        var sequence = NextSequence();
+        var gear = MoraiCommand.GearOf(status.Gear);
+        var speedKmh = gear == Gear.Reverse ? -Math.Abs(status.SpeedKmh) : status.SpeedKmh;
+        var steer = double.DegreesToRadians(status.SteerDegrees);
+        Report(new(now, sequence, speedKmh / KmhPerMetrePerSecond, steer, gear, manual));
         WatchSteering(isAuto, steer);
-        if (datagram.ArrivalTime - imuHeardAt > 0.5 && status.AngularVelocity is { } turning)
+        if (now - imuHeardAt > MaxImuSilence && ImuSampleOf(status, now, sequence) is { } sample)
         {
-            double Radians(float degrees) => Angle.Wrap(double.DegreesToRadians(degrees));
-            var attitude = status.AttitudeDegrees;
-            Deliver?.Invoke(
-                new ImuSample(
-                    datagram.ArrivalTime,
-                    sequence,
-                    Radians(attitude.X),
-                    Radians(attitude.Y),
-                    Radians(attitude.Z),
-                    double.DegreesToRadians(turning.Z)
-                )
-            );
+            Deliver?.Invoke(sample);
         }
 
-        return $"{status.Length} bytes, {(status.Position == default ? "competition form" : "with a position")}, {(isAuto ? "auto" : "keyboard")} mode";
+        var form = status.Position == default ? "competition form" : "with a position";
+        var mode = isAuto ? "auto" : "keyboard";
+        return $"{status.Length} bytes, {form}, {mode} mode";
+    }
+
+    private static ImuSample? ImuSampleOf(MoraiStatus status, double now, long sequence)
+    {
+        if (status.AngularVelocity is not { } angularVelocity)
+        {
+            return null;
+        }
+
+        static double Radians(float degrees) => Angle.Wrap(double.DegreesToRadians(degrees));
+        var attitude = status.AttitudeDegrees;
+        var yawRate = double.DegreesToRadians(angularVelocity.Z);
+        return new(now, sequence, Radians(attitude.X), Radians(attitude.Y), Radians(attitude.Z), yawRate);
+    }
+
+    /// <summary>The simulator starts in keyboard mode. Only a return to it is a person taking over.</summary>
+    private void WatchMode(bool isAuto)
+    {
+        var isTakenOver = hasBeenInAuto && !isAuto;
+        hasBeenInAuto |= isAuto;
+        if (manual == isTakenOver)
+        {
+            return;
+        }
+
+        manual = isTakenOver;
+        var news = manual
+            ? "a person has taken over; Tiller drives on once the simulator is back in auto mode"
+            : "the simulator is back in auto mode";
+        Journal.Add("link", news);
     }
 
     private void WatchSteering(bool isAuto, double steer)
     {
         steering.Observe(isAuto ? sentSteer : 0, steer);
-        if (steering.IsReversed && !complained)
+        if (steering.IsReversed && !steeringWasReversed)
         {
             Halt(new StopReason(StopCause.SteeringReversed, SteeringSignKey));
         }
 
-        complained = steering.IsReversed;
+        steeringWasReversed = steering.IsReversed;
     }
 
     private string? ReadImu(Datagram datagram)
     {
-        if (MoraiImu.Decode(datagram.Bytes, datagram.ArrivalTime, ++sequence) is not { } sample)
+        if (MoraiImu.Decode(datagram.Bytes, datagram.ArrivalTime, NextSequence()) is not { } sample)
         {
             return null;
         }
@@ -192,20 +213,27 @@ internal sealed class MoraiLink : VehicleLink
             return null;
         }
 
-        Deliver?.Invoke(new SignalSample(datagram.ArrivalTime, ++sequence, SignalSample.Nearest, colour));
+        Deliver?.Invoke(new SignalSample(datagram.ArrivalTime, NextSequence(), SignalSample.Nearest, colour));
         return $"{id} is {colour.ToString().ToLowerInvariant()}";
     }
 
     private string? ReadCollisions(Datagram datagram)
     {
-        var hits = MoraiScene.DecodeCollisions(datagram.Bytes);
-        foreach (var id in hits?.Where(touched.Add) ?? [])
+        if (MoraiScene.DecodeCollisions(datagram.Bytes) is not { } ids)
         {
-            Collisions++;
-            Journal.Add("collision", $"the simulator reports a collision with object {id}");
+            return null;
         }
 
-        return hits is null ? null : "181 bytes";
+        foreach (var id in ids)
+        {
+            if (collidedIds.Add(id))
+            {
+                Collisions++;
+                Journal.Add("collision", $"the simulator reports a collision with object {id}");
+            }
+        }
+
+        return "181 bytes";
     }
 
     private string? ReadObjects(Datagram datagram)
@@ -215,20 +243,13 @@ internal sealed class MoraiLink : VehicleLink
             return null;
         }
 
-        // They come at 50 Hz, and planning need not run that often.
         var now = datagram.ArrivalTime;
-        if (now - objectsAt >= 0.07)
+        if (now - objectsAt >= MinObjectListInterval)
         {
             objectsAt = now;
-            Deliver?.Invoke(
-                new ObjectList(
-                    new(now, ++sequence, [.. objects.Select(each => AsObstacle(each, now))])
-                    {
-                        ArrivalTime = now,
-                        Range = Setup.ObjectRange,
-                    }
-                )
-            );
+            Obstacle[] obstacles = [.. objects.Select(each => AsObstacle(each, now))];
+            var map = new ObstacleMap(now, NextSequence(), obstacles) { ArrivalTime = now, Range = Setup.ObjectRange };
+            Deliver?.Invoke(new ObjectList(map));
         }
 
         return $"{datagram.Bytes.Length} bytes, {objects.Count} objects";
@@ -241,10 +262,10 @@ internal sealed class MoraiLink : VehicleLink
     {
         var centre = new Vec2(found.Position.X, found.Position.Y) + Setup.MapToLocal;
         var box = new OrientedBox(centre, double.DegreesToRadians(found.HeadingDegrees), found.Size.X, found.Size.Y);
-        var speed = double.Hypot(found.VelocityKmh.X, found.VelocityKmh.Y) / 3.6;
+        var speed = double.Hypot(found.VelocityKmh.X, found.VelocityKmh.Y) / KmhPerMetrePerSecond;
         return new(found.Id, box.Corners(), box, 0, found.Size.Z)
         {
-            Velocity = speed > 0.3 ? Vec2.Toward(box.Yaw) * speed : default,
+            Velocity = speed > MinObjectSpeed ? Vec2.Toward(box.Yaw) * speed : default,
             LastSeen = now,
         };
     }

@@ -2,15 +2,14 @@ using System.Runtime.InteropServices;
 using Tiller.Core.Events;
 using Tiller.Core.Messages;
 using Tiller.Core.Reasons;
-using Tiller.Core.Vehicles;
 using Tiller.Protocols;
 using Tiller.Protocols.Ports;
 
 namespace Tiller.Vehicles.Links;
 
 /// <summary>
-/// The wires to an outside simulator or a real vehicle. Either keeps the last command for ever, so once one has
-/// been sent, the brake is sent last on every way out that the process is told of. It is not told of a SIGKILL.
+/// The connection to an outside simulator or a real vehicle. Either keeps the last command for ever, so once one has
+/// been sent, the brake is sent last on every exit that the process can handle. It cannot handle a SIGKILL.
 /// </summary>
 internal abstract class VehicleLink : IDisposable
 {
@@ -18,10 +17,11 @@ internal abstract class VehicleLink : IDisposable
     private const int ParkRepeats = 8;
 
     private readonly List<InputPort> ports = [];
-    private readonly Lock guard = new();
+    private readonly Lock sync = new();
     private readonly List<PosixSignalRegistration> signals = [];
     private Command? last;
     private bool parked;
+    private long sequence;
 
     protected VehicleLink(LinkSetup setup, EventJournal journal)
     {
@@ -51,7 +51,7 @@ internal abstract class VehicleLink : IDisposable
     /// <summary>As many as the simulator has reported.</summary>
     public int Collisions { get; protected set; }
 
-    /// <summary>A real vehicle moves off only when a person says so.</summary>
+    /// <summary>A real vehicle moves off only when a person engages.</summary>
     public abstract bool NeedsEngage { get; }
 
     /// <summary>The key to change if the wheels turn the wrong way.</summary>
@@ -80,7 +80,7 @@ internal abstract class VehicleLink : IDisposable
     /// <summary>Has no effect after <see cref="Park"/>.</summary>
     public void Send(Command command)
     {
-        lock (guard)
+        lock (sync)
         {
             if (!parked)
             {
@@ -93,12 +93,15 @@ internal abstract class VehicleLink : IDisposable
     /// <summary>Ends all commanding with the brake on.</summary>
     public void Park()
     {
-        lock (guard)
+        lock (sync)
         {
-            for (var i = 0; i < ParkRepeats && !parked && last is { } command; i++)
+            if (!parked && last is { } command)
             {
-                Transmit(command with { Throttle = 0, Brake = 1 });
-                Thread.Sleep(TimeSpan.FromSeconds(Tick.Period));
+                for (var i = 0; i < ParkRepeats; i++)
+                {
+                    Transmit(command.WithFullBrake());
+                    Thread.Sleep(TimeSpan.FromSeconds(Tick.Period));
+                }
             }
 
             parked = true;
@@ -121,11 +124,14 @@ internal abstract class VehicleLink : IDisposable
 
     protected virtual void Close() { }
 
-    protected InputPort Add(string name, string key, string address, Func<Datagram, string?> read)
+    protected InputPort AddPort(string name, string key, string address, Func<Datagram, string?> read)
     {
         ports.Add(new(name, key, address, Journal, read, Setup.WaitsForDevices));
         return ports[^1];
     }
+
+    /// <summary>Numbers the link's messages, across all of its ports.</summary>
+    protected long NextSequence() => ++sequence;
 
     protected void Report(WheelSample wheels)
     {
@@ -133,31 +139,24 @@ internal abstract class VehicleLink : IDisposable
         Deliver?.Invoke(wheels);
     }
 
-    /// <summary>Holds the car until a person engages, and only then says so.</summary>
+    /// <summary>
+    /// Holds the car until a person engages. The hold comes first, so that it never waits for the log.
+    /// </summary>
     protected void Halt(StopReason cause)
     {
         RequestHold?.Invoke(cause);
         Journal.AddOnce("link", cause.ToString());
     }
 
-    /// <summary>
-    /// The stages do the decoding. Here packets are only told from what has no business on their port.
-    /// </summary>
     protected string? ReadLidar(Datagram packet)
     {
-        var form = packet.Bytes switch
-        {
-            [0xFF, 0xEE, ..] and { Length: VelodynePacket.Length } =>
-                $"Velodyne, {VelodyneModel.All.FirstOrDefault(model => model.Product == packet.Bytes[^1])?.Model.ToString() ?? "model unknown"}",
-            [(byte)'T', (byte)'L', (byte)'P', (byte)'S', ..] => "planar",
-            _ => null,
-        };
-        if (form is not null)
+        var format = SensorFormats.OfLidar(packet.Bytes);
+        if (format is not null)
         {
             Deliver?.Invoke(new LidarPackets([packet]));
         }
 
-        return form;
+        return format;
     }
 
     protected Func<Datagram, string?> GpsReader()
@@ -165,21 +164,9 @@ internal abstract class VehicleLink : IDisposable
         var framer = new NmeaFramer();
         return text =>
         {
-            var form = (string?)null;
-            foreach (var value in text.Bytes)
-            {
-                if (framer.Push(value) is { IsEmpty: false } body)
-                {
-                    form = NmeaSentence.Parse(body) is { Kind: not NmeaKind.Gst } sentence
-                        ? sentence.Position is null
-                            ? "NMEA, NO FIX"
-                            : "NMEA, with a fix"
-                        : form ?? "";
-                }
-            }
-
+            var format = SensorFormats.OfGps(text.Bytes, framer);
             Deliver?.Invoke(new GpsBytes(text));
-            return form ?? (framer.InSentence || text.Bytes.Length <= 2 ? "" : null);
+            return format;
         };
     }
 
@@ -190,7 +177,7 @@ internal abstract class VehicleLink : IDisposable
         Halt(StopCause.SuspendRefused);
         if (last is { } command)
         {
-            Send(command with { Throttle = 0, Brake = 1 });
+            Send(command.WithFullBrake());
         }
     }
 

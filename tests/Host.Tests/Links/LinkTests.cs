@@ -121,7 +121,7 @@ public sealed class LinkTests : IDisposable
     [InlineData(-1, true)]
     public void The_steering_scale_is_learnt_and_a_wrong_sign_is_noticed(double truth, bool reversed)
     {
-        var scale = new SteeringScale();
+        var scale = new SteeringGainEstimator();
         for (var i = 0; i < 200; i++)
         {
             scale.Observe(0.1 / scale.Gain, truth * 0.1 / scale.Gain);
