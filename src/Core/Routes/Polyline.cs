@@ -8,11 +8,15 @@ namespace Tiller.Core.Routes;
 /// </summary>
 internal sealed class Polyline
 {
+    /// <summary>A resampled line has at least this many legs, so that a third difference fits on it.</summary>
+    private const int MinResampledLegs = 4;
+
     private readonly double[] stations;
 
     public Polyline(Vec2[] points, bool closed)
     {
-        (Points, Closed) = (points, closed);
+        Points = points;
+        Closed = closed;
         stations = new double[points.Length + (closed ? 1 : 0)];
         for (var i = 1; i < stations.Length; i++)
         {
@@ -30,13 +34,22 @@ internal sealed class Polyline
 
     public double MeanSpacing => Length / Legs;
 
-    /// <summary>An index wraps round a closed line, and stops at the ends of an open one.</summary>
+    /// <summary>An index wraps around a closed line, and stops at the ends of an open one.</summary>
     public Vec2 this[int index] => Points[Wrap(index)];
 
-    public int Wrap(int index) =>
-        (uint)index < Points.Length ? index
-        : Closed ? (index % Points.Length + Points.Length) % Points.Length
-        : Math.Clamp(index, 0, Points.Length - 1);
+    public int Wrap(int index)
+    {
+        var count = Points.Length;
+        if ((uint)index < count)
+        {
+            return index;
+        }
+
+        return Closed ? (index % count + count) % count : Math.Clamp(index, 0, count - 1);
+    }
+
+    /// <summary>Whether a point is the first or the last of an open line.</summary>
+    public bool IsEnd(int index) => !Closed && (index == 0 || index == Points.Length - 1);
 
     /// <summary>The vector from a point to the next; zero beyond an open line.</summary>
     public Vec2 Leg(int index) => this[index + 1] - this[index];
@@ -45,6 +58,9 @@ internal sealed class Polyline
 
     /// <summary>The change of heading at a point, positive to the left.</summary>
     public double TurnAt(int index) => Turn(Leg(index - 1), Leg(index));
+
+    /// <summary>In 1/m, positive to the left. Only for an evenly spaced line.</summary>
+    public double CurvatureAt(int index) => TurnAt(index) / MeanSpacing;
 
     /// <summary>The angle from one direction to another; zero if either has no length.</summary>
     public static double Turn(Vec2 from, Vec2 to) =>
@@ -62,9 +78,10 @@ internal sealed class Polyline
 
     public T[] Resample<T>(T[] values, double spacing, Func<T, T, double, T> lerp)
     {
-        var legs = Math.Max(4, (int)Math.Round(Length / spacing));
+        var legs = Math.Max(MinResampledLegs, (int)Math.Round(Length / spacing));
         var result = new T[Closed ? legs : legs + 1];
-        for (int i = 0, leg = 0; i < legs; i++)
+        var leg = 0;
+        for (var i = 0; i < legs; i++)
         {
             var station = Length * i / legs;
             while (stations[leg + 1] <= station)
@@ -72,11 +89,8 @@ internal sealed class Polyline
                 leg++;
             }
 
-            result[i] = lerp(
-                values[leg],
-                values[Wrap(leg + 1)],
-                (station - stations[leg]) / (stations[leg + 1] - stations[leg])
-            );
+            var fraction = (station - stations[leg]) / (stations[leg + 1] - stations[leg]);
+            result[i] = lerp(values[leg], values[Wrap(leg + 1)], fraction);
         }
 
         if (!Closed)
@@ -92,8 +106,10 @@ internal sealed class Polyline
     /// </summary>
     public (int First, int Last) LegsAround(int leg, double reach)
     {
-        var (first, last) = (leg, leg);
-        var (lowest, highest) = Closed ? (leg - Legs / 2, leg + Legs / 2) : (0, Legs - 1);
+        var lowest = Closed ? leg - Legs / 2 : 0;
+        var highest = Closed ? leg + Legs / 2 : Legs - 1;
+        var first = leg;
+        var last = leg;
         for (var walked = 0.0; walked < reach && first > lowest; walked += LengthOf(first))
         {
             first--;
@@ -114,13 +130,15 @@ internal sealed class Polyline
     public (int Leg, double Offset) Nearest(Vec2 point, int nearLeg, double reach)
     {
         var (first, last) = LegsAround(nearLeg, reach);
-        var (best, leastSquared) = (nearLeg, double.PositiveInfinity);
+        var best = nearLeg;
+        var leastSquared = double.PositiveInfinity;
         for (var i = first; i <= last; i++)
         {
             var squared = (SegmentAt(i).Nearest(point) - point).LengthSquared;
             if (squared < leastSquared)
             {
-                (best, leastSquared) = (i, squared);
+                best = i;
+                leastSquared = squared;
             }
         }
 

@@ -20,4 +20,6 @@ internal sealed record RawRoute(string Source, Vec2[] Points, int[] Lines, doubl
 
     /// <summary>Where the user finds a point, such as "line 12".</summary>
     public string Place(int index) => $"{PlaceWord} {Lines[index]}";
+
+    public BadInputException Fault(int index, string cause) => new(Source, Place(index), cause);
 }

@@ -2,7 +2,7 @@ using Tiller.Core.Geodesy;
 
 namespace Tiller.Core.Routes;
 
-/// <summary>What a route file cannot say for itself.</summary>
+/// <summary>The settings that say how to read a route file.</summary>
 internal sealed record RouteFileOptions
 {
     /// <summary>Where latitudes and longitudes go. Null: to the UTM zone of the first point.</summary>

@@ -1,10 +1,17 @@
 namespace Tiller.Core.Routes.Cleaning;
 
 /// <summary>
-/// Linear least squares in linear time, for unknowns along a line where each equation ties a few neighbours.
+/// Linear least squares in linear time, for unknowns along a line where each equation ties a few neighbours. It solves
+/// the normal equations by a banded Cholesky factorisation.
 /// </summary>
 internal sealed class BandedLeastSquares
 {
+    /// <summary>A weight so large that its equation acts as a constraint.</summary>
+    public const double ConstraintWeight = 1e12;
+
+    /// <summary>Smaller values are set to zero, long before their products become subnormal and slow.</summary>
+    private const double FlushLimit = 1e-100;
+
     private readonly int count;
     private readonly bool closed;
     private readonly int band;
@@ -12,7 +19,7 @@ internal sealed class BandedLeastSquares
     /// <summary>The lower band of the normal matrix, then its Cholesky factor.</summary>
     private readonly double[] matrix;
 
-    private readonly double[][] sides;
+    private readonly double[][] rightHandSides;
 
     /// <param name="count">The number of unknowns.</param>
     /// <param name="span">The most neighbours that one equation ties.</param>
@@ -20,10 +27,11 @@ internal sealed class BandedLeastSquares
     /// <param name="problems">How many sets of targets share the coefficients.</param>
     public BandedLeastSquares(int count, int span, bool closed, int problems)
     {
-        (this.count, this.closed) = (count, closed);
+        this.count = count;
+        this.closed = closed;
         band = (span - 1) * (closed ? 2 : 1);
         matrix = new double[count * (band + 1)];
-        sides = [.. Enumerable.Range(0, problems).Select(_ => new double[count])];
+        rightHandSides = [.. Enumerable.Range(0, problems).Select(_ => new double[count])];
     }
 
     /// <summary>
@@ -33,10 +41,11 @@ internal sealed class BandedLeastSquares
     {
         for (var a = 0; a < coefficients.Length; a++)
         {
-            var (row, weighted) = (Slot(first + a), weight * coefficients[a]);
+            var row = Slot(first + a);
+            var weighted = weight * coefficients[a];
             for (var problem = 0; problem < targets.Length; problem++)
             {
-                sides[problem][row] += weighted * targets[problem];
+                rightHandSides[problem][row] += weighted * targets[problem];
             }
 
             for (var b = 0; b <= a; b++)
@@ -61,16 +70,17 @@ internal sealed class BandedLeastSquares
                     sum -= Cell(row, k) * Cell(column, k);
                 }
 
-                Cell(row, column) = column == row ? Math.Sqrt(sum) : Flushed(sum / Cell(column, column));
+                Cell(row, column) = column == row ? Math.Sqrt(sum) : FlushToZero(sum / Cell(column, column));
             }
         }
 
-        return Array.ConvertAll(sides, Substitute);
+        return Array.ConvertAll(rightHandSides, Substitute);
     }
 
-    /// <summary>Influence fades along the line into subnormal numbers, on which a processor crawls.</summary>
-    private static double Flushed(double value) => Math.Abs(value) < 1e-100 ? 0 : value;
+    /// <summary>The influence of one unknown on another decays exponentially along the line.</summary>
+    private static double FlushToZero(double value) => Math.Abs(value) < FlushLimit ? 0 : value;
 
+    /// <summary>Forward substitution with the factor, then back substitution with its transpose, in place.</summary>
     private double[] Substitute(double[] side)
     {
         for (var row = 0; row < count; row++)
@@ -80,7 +90,7 @@ internal sealed class BandedLeastSquares
                 side[row] -= Cell(row, k) * side[k];
             }
 
-            side[row] = Flushed(side[row] / Cell(row, row));
+            side[row] = FlushToZero(side[row] / Cell(row, row));
         }
 
         for (var row = count - 1; row >= 0; row--)
@@ -90,13 +100,16 @@ internal sealed class BandedLeastSquares
                 side[row] -= Cell(k, row) * side[k];
             }
 
-            side[row] = Flushed(side[row] / Cell(row, row));
+            side[row] = FlushToZero(side[row] / Cell(row, row));
         }
 
         return closed ? [.. Enumerable.Range(0, count).Select(i => side[Slot(i)])] : side;
     }
 
-    /// <summary>A ring folded flat (first, last, second, last but one...) is a line with twice the band.</summary>
+    /// <summary>
+    /// The row of an unknown. A closed line is ordered first, last, second, last but one and so on, which makes its
+    /// cyclic matrix banded, with twice the bandwidth.
+    /// </summary>
     private int Slot(int index)
     {
         if (!closed)

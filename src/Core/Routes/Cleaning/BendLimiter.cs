@@ -3,133 +3,180 @@ using Tiller.Core.Geometry;
 namespace Tiller.Core.Routes.Cleaning;
 
 /// <summary>
-/// Opens out the bends that a vehicle cannot take, and leaves the rest alone. The line is an elastic rod tied to where
-/// it was; it is stiffened wherever it bends too tightly, until it no longer does. A corner is rounded and a narrow
-/// U-turn swells.
+/// Widens the bends that a vehicle cannot take, and leaves the rest alone. The method is iteratively reweighted least
+/// squares: the line is an elastic rod tied to where it was, and is stiffened wherever it bends too tightly, until it
+/// no longer does. A corner is rounded and a narrow U-turn is widened.
 /// </summary>
 internal static class BendLimiter
 {
-    /// <summary>
-    /// Shares of full lock: a bend past the first is opened to the second, which leaves the tracker some steering.
-    /// </summary>
-    private const double TooTight = 0.9,
-        Eased = 0.85;
+    /// <summary>A bend above this share of the vehicle's maximum curvature is widened.</summary>
+    private const double TriggerCurvatureShare = 0.9;
+
+    /// <summary>It is widened to this share, which leaves the tracker some steering for corrections.</summary>
+    private const double TargetCurvatureShare = 0.85;
 
     /// <summary>How far from a tight bend the line may move, in turning radii.</summary>
-    private const double Margin = 10;
+    private const double MovableRadii = 10;
 
-    private const double Stiffening = 1.25;
-    private const int MaxRounds = 200,
-        MaxPoints = 150_000;
+    /// <summary>
+    /// Stiffness spreads this many turning radii from a tight point, so that no sharp swerve precedes it.
+    /// </summary>
+    private const double StiffenedRadii = 3;
+
+    /// <summary>The factor by which the stiffness grows in one round. A small one overshoots the target less.</summary>
+    private const double StiffnessGrowth = 1.25;
+
+    // A stiffness of L⁴ smooths bends over a length L. These are the shortest and the longest L, in turning radii.
+    private const double MinSmoothingRadii = 0.25;
+    private const double MaxSmoothingRadii = 4;
+
+    /// <summary>A change of curvature over this many turning radii costs as much as the curvature itself.</summary>
+    private const double CurvatureChangeRadii = 0.5;
+
+    /// <summary>Normals meet at the centre of a bend, so the bend's radius must be this many times a step.</summary>
+    private const double MinRadiusPerStep = 3;
+
+    /// <summary>The line has converged when the turning radius is this many times its largest step.</summary>
+    private const double ConvergedRadiusPerStep = 20;
+
+    // These bound the time that a route takes which is not meant for the vehicle.
+    private const int MaxRounds = 200;
+    private const int MaxPoints = 150_000;
 
     public static Polyline Limit(Polyline line, double minRadius, string source)
     {
-        var margin = (int)Math.Ceiling(Margin * minRadius / line.MeanSpacing);
         var last = line.Points.Length - 1;
-        List<(int From, int To)> stretches = [];
-        foreach (
-            var i in Enumerable
-                .Range(0, last + 1)
-                .Where(i => Math.Abs(line.TurnAt(i)) > TooTight * line.MeanSpacing / minRadius)
-        )
-        {
-            if (stretches.Count > 0 && i - margin <= stretches[^1].To)
-            {
-                stretches[^1] = (stretches[^1].From, Math.Min(last, i + margin));
-            }
-            else
-            {
-                stretches.Add((Math.Max(0, i - margin), Math.Min(last, i + margin)));
-            }
-        }
-
-        var wholeLoop = line.Closed && stretches.Exists(stretch => stretch.From == 0 || stretch.To == last);
-        if ((wholeLoop ? last : stretches.Sum(stretch => stretch.To - stretch.From)) > MaxPoints)
+        var stretches = StretchesAroundTightBends(line, minRadius);
+        var needsWholeLoop = line.Closed && stretches.Exists(stretch => stretch.From == 0 || stretch.To == last);
+        var pointsToMove = needsWholeLoop ? last : stretches.Sum(stretch => stretch.To - stretch.From);
+        if (pointsToMove > MaxPoints)
         {
             throw new BadInputException(
                 source,
-                $"more than the limit of {MaxPoints * line.MeanSpacing / 1000:0} km needs reshaping for a turning radius of {minRadius:0.##} m. Is the route meant for this vehicle?"
+                $"more than the limit of {MaxPoints * line.MeanSpacing / 1000:0} km needs reshaping "
+                    + $"for a turning radius of {minRadius:0.##} m. Is the route meant for this vehicle?"
             );
         }
 
-        if (wholeLoop)
+        if (needsWholeLoop)
         {
-            return Ease(line, minRadius);
+            return Widen(line, minRadius);
         }
 
         List<Vec2> points = [];
-        var done = 0;
+        var next = 0;
         foreach (var (from, to) in stretches)
         {
-            points.AddRange(line.Points.AsSpan(done..from));
-            points.AddRange(Ease(new(line.Points[from..(to + 1)], closed: false), minRadius).Points);
-            done = to + 1;
+            var stretch = new Polyline(line.Points[from..(to + 1)], closed: false);
+            points.AddRange(line.Points.AsSpan(next..from));
+            points.AddRange(Widen(stretch, minRadius).Points);
+            next = to + 1;
         }
 
-        points.AddRange(line.Points.AsSpan(done));
+        points.AddRange(line.Points.AsSpan(next));
         return new([.. points], line.Closed);
     }
 
-    private static Polyline Ease(Polyline line, double minRadius)
+    /// <summary>The first and last index of each. Stretches that overlap are merged.</summary>
+    private static List<(int From, int To)> StretchesAroundTightBends(Polyline line, double minRadius)
+    {
+        var margin = (int)Math.Ceiling(MovableRadii * minRadius / line.MeanSpacing);
+        var maxTurn = TriggerCurvatureShare * line.MeanSpacing / minRadius;
+        var tightPoints = Enumerable.Range(0, line.Points.Length).Where(i => Math.Abs(line.TurnAt(i)) > maxTurn);
+        List<(int From, int To)> stretches = [];
+        foreach (var i in tightPoints)
+        {
+            var to = Math.Min(line.Points.Length - 1, i + margin);
+            if (stretches.Count > 0 && i - margin <= stretches[^1].To)
+            {
+                stretches[^1] = (stretches[^1].From, to);
+            }
+            else
+            {
+                stretches.Add((Math.Max(0, i - margin), to));
+            }
+        }
+
+        return stretches;
+    }
+
+    private static Polyline Widen(Polyline line, double minRadius)
     {
         var spacing = line.MeanSpacing;
         var anchors = line.Points;
         var stiffness = new double[anchors.Length];
-        var settled = true;
+        var hasConverged = true;
         for (var round = 0; round < MaxRounds; round++)
         {
-            var curvature = Enumerable
-                .Range(0, anchors.Length)
-                .Select(i => line.TurnAt(i) / line.MeanSpacing)
-                .ToArray();
+            var curvature = Enumerable.Range(0, anchors.Length).Select(line.CurvatureAt).ToArray();
 
-            // Stiffening a rod that is still on its way would overshoot.
-            if (settled && !Stiffen(line, curvature, stiffness, minRadius))
+            // Stiffening a line that is still moving would overshoot.
+            if (hasConverged)
             {
-                break;
+                var nearness = NearnessToTightBends(line, curvature, stiffness, minRadius);
+                if (!Array.Exists(nearness, value => value > 0))
+                {
+                    break;
+                }
+
+                Stiffen(stiffness, nearness, minRadius);
             }
 
-            (var moved, settled) = Relax(line, anchors, curvature, stiffness, minRadius);
-            (line, anchors, stiffness) = (
-                moved.Resampled(spacing),
-                moved.Resample(anchors, spacing),
-                moved.Resample(stiffness, spacing, double.Lerp)
-            );
+            var step = GaussNewtonStep(line, anchors, curvature, stiffness, minRadius);
+            hasConverged = step.HasConverged;
+            line = step.Line.Resampled(spacing);
+            anchors = step.Line.Resample(anchors, spacing);
+            stiffness = step.Line.Resample(stiffness, spacing, double.Lerp);
         }
 
         return line;
     }
 
-    /// <returns>False once no bend is too tight.</returns>
-    private static bool Stiffen(Polyline line, double[] curvature, double[] stiffness, double minRadius)
+    /// <summary>
+    /// For each point: 1 where the line bends too tightly, falling to 0 with the distance from there.
+    /// </summary>
+    private static double[] NearnessToTightBends(
+        Polyline line,
+        double[] curvature,
+        double[] stiffness,
+        double minRadius
+    )
     {
-        var reach = Math.Max(2, (int)(3 * minRadius / line.MeanSpacing));
+        var reach = Math.Max(2, (int)(StiffenedRadii * minRadius / line.MeanSpacing));
         var nearness = new double[stiffness.Length];
         for (var i = 0; i < stiffness.Length; i++)
         {
-            if (Math.Abs(curvature[i]) * minRadius > (stiffness[i] > 0 ? Eased : TooTight))
+            var allowedShare = stiffness[i] > 0 ? TargetCurvatureShare : TriggerCurvatureShare;
+            if (Math.Abs(curvature[i]) * minRadius > allowedShare)
             {
                 for (var k = -reach; k <= reach; k++)
                 {
-                    ref var cell = ref nearness[line.Wrap(i + k)];
-                    cell = Math.Max(cell, 1 - Math.Abs(k) / (double)reach);
+                    var neighbour = line.Wrap(i + k);
+                    nearness[neighbour] = Math.Max(nearness[neighbour], 1 - Math.Abs(k) / (double)reach);
                 }
             }
         }
 
-        // A stiffness of L⁴ irons out bends over a length L. It fades in, so that the curvature has no steps.
-        var (seed, most) = (Math.Pow(minRadius / 4, 4), Math.Pow(4 * minRadius, 4));
-        for (var i = 0; i < stiffness.Length; i++)
-        {
-            var share = nearness[i] * nearness[i] * (3 - 2 * nearness[i]);
-            stiffness[i] = Math.Min(most, stiffness[i] + (stiffness[i] + seed) * (Stiffening - 1) * share);
-        }
-
-        return Array.Exists(nearness, near => near > 0);
+        return nearness;
     }
 
-    /// <summary>One Gauss-Newton step. Moving a line sideways by d changes its curvature κ by d″ + κ² d.</summary>
-    private static (Polyline Line, bool Settled) Relax(
+    private static void Stiffen(double[] stiffness, double[] nearness, double minRadius)
+    {
+        var seed = Math.Pow(MinSmoothingRadii * minRadius, 4);
+        var limit = Math.Pow(MaxSmoothingRadii * minRadius, 4);
+        for (var i = 0; i < stiffness.Length; i++)
+        {
+            // The stiffness fades in, so that the curvature has no steps.
+            var smoothstep = nearness[i] * nearness[i] * (3 - 2 * nearness[i]);
+            var increase = (stiffness[i] + seed) * (StiffnessGrowth - 1) * smoothstep;
+            stiffness[i] = Math.Min(limit, stiffness[i] + increase);
+        }
+    }
+
+    /// <summary>
+    /// The unknowns are the lateral moves d of the points. Such a move changes the curvature κ by d″ + κ² d.
+    /// </summary>
+    private static (Polyline Line, bool HasConverged) GaussNewtonStep(
         Polyline line,
         Vec2[] anchors,
         double[] curvature,
@@ -137,42 +184,44 @@ internal static class BendLimiter
         double minRadius
     )
     {
-        const double Pinned = 1e12;
         var count = anchors.Length;
-        var second = 1 / (line.MeanSpacing * line.MeanSpacing);
-        var damping = Math.Pow(minRadius / 4, 4);
+
+        // The second difference is q d[i - 1] - 2q d[i] + q d[i + 1].
+        var q = 1 / (line.MeanSpacing * line.MeanSpacing);
+        var damping = Math.Pow(MinSmoothingRadii * minRadius, 4);
+        var changeWeight = Math.Pow(CurvatureChangeRadii * minRadius / line.MeanSpacing, 2);
         var normals = Enumerable.Range(0, count).Select(line.NormalAt).ToArray();
-        var moves = new BandedLeastSquares(count, span: 4, line.Closed, problems: 1);
+        var system = new BandedLeastSquares(count, span: 4, line.Closed, problems: 1);
         for (var i = 0; i < count; i++)
         {
-            if (!line.Closed && (i == 0 || i == count - 1))
+            if (line.IsEnd(i))
             {
-                moves.Add(i, [1], [0], Pinned);
+                system.Add(i, [1], [0], BandedLeastSquares.ConstraintWeight);
                 continue;
             }
 
-            moves.Add(i, [1], [(anchors[i] - line[i]).Dot(normals[i])], 1);
-            moves.Add(i - 1, [second, curvature[i] * curvature[i] - 2 * second, second], [-curvature[i]], stiffness[i]);
-            moves.Add(i - 1, [second, -2 * second, second], [0], damping);
+            // Return to the anchor.
+            system.Add(i, [1], [(anchors[i] - line[i]).Dot(normals[i])], weight: 1);
+
+            // Become straight.
+            system.Add(i - 1, [q, curvature[i] * curvature[i] - 2 * q, q], [-curvature[i]], stiffness[i]);
+
+            // Move smoothly, so that the linearisation holds.
+            system.Add(i - 1, [q, -2 * q, q], [0], damping);
+
+            // Keep the curvature from changing quickly, since the steering cannot.
             if (line.Closed || i + 2 < count - 1)
             {
-                // The rod also resists a change of curvature, as the steering does.
-                var resistance = stiffness[i] * Math.Pow(minRadius / 2 / line.MeanSpacing, 2);
-                moves.Add(
-                    i - 1,
-                    [-second, 3 * second, -3 * second, second],
-                    [curvature[i] - curvature[line.Wrap(i + 1)]],
-                    resistance
-                );
+                var change = curvature[i] - curvature[line.Wrap(i + 1)];
+                system.Add(i - 1, [-q, 3 * q, -3 * q, q], [change], stiffness[i] * changeWeight);
             }
         }
 
-        // Normals meet at the centre of a bend, so a step must stop well short of it.
-        var sideways = moves.Solve()[0];
-        var share = 1 / Math.Max(1, Enumerable.Range(0, count).Max(i => 3 * Math.Abs(sideways[i] * curvature[i])));
-        return (
-            new([.. line.Points.Select((point, i) => point + normals[i] * (sideways[i] * share))], line.Closed),
-            sideways.Max(Math.Abs) < minRadius / 20
-        );
+        var moves = system.Solve()[0];
+        var excess = Enumerable.Range(0, count).Max(i => MinRadiusPerStep * Math.Abs(moves[i] * curvature[i]));
+        var stepShare = 1 / Math.Max(1, excess);
+        Vec2[] moved = [.. line.Points.Select((point, i) => point + normals[i] * (moves[i] * stepShare))];
+        var hasConverged = moves.Max(Math.Abs) < minRadius / ConvergedRadiusPerStep;
+        return (new(moved, line.Closed), hasConverged);
     }
 }

@@ -3,41 +3,61 @@ namespace Tiller.Core.Routes.Cleaning;
 /// <summary>Turns the points that a team recorded or typed into a line that its vehicle can drive.</summary>
 internal static class RouteCleaner
 {
+    /// <summary>Bounds the memory and the time that cleaning takes.</summary>
     private const int MaxPoints = 1_000_000;
 
-    /// <summary>Beyond this, a double no longer holds a tenth of a millimetre.</summary>
+    /// <summary>In metres. Beyond this, a double no longer holds a tenth of a millimetre.</summary>
     private const double MaxCoordinate = 1e11;
+
+    /// <summary>Metres between the points of the cleaned line, for a full-size vehicle.</summary>
+    private const double MaxSpacing = 0.25;
+
+    /// <summary>A small vehicle gets closer points, as a path for it needs.</summary>
+    private const double MinPointsPerWheelbase = 4;
+
+    /// <summary>Raw points that are denser than this, in points per turning radius, are merged.</summary>
+    private const double MaxRawPointsPerRadius = 10;
 
     public static Route Clean(RawRoute raw, RouteShape shape, Action<string> warn)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(shape.MinRadius);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(shape.Wheelbase);
-        var spacing = Math.Min(0.25, shape.Wheelbase / 4);
-        if (Array.FindIndex(raw.Points, point => !(point.Length < MaxCoordinate)) is >= 0 and var wild)
-        {
-            throw new BadInputException(
-                raw.Source,
-                raw.Place(wild),
-                $"{raw.Points[wild]} is not a position in metres."
-            );
-        }
+        var spacing = Math.Min(MaxSpacing, shape.Wheelbase / MinPointsPerWheelbase);
+        RefuseHugeCoordinates(raw);
 
-        var trail = WaypointTrack.Of(raw, grain: shape.MinRadius / 10);
-        trail = Jumps.WithoutOutliers(trail, warn);
-        trail = BackwardSteps.Remove(trail, shape.MinRadius, warn);
-        trail = LoopClosure.Close(trail, shape);
-        BackwardSteps.RefuseReversals(trail);
-        if (trail.Line.Length > MaxPoints * spacing)
-        {
-            throw new BadInputException(
-                raw.Source,
-                $"the route is {trail.Line.Length / 1000:0} km long, and the limit for this vehicle is {MaxPoints * spacing / 1000:0} km. Are the coordinates in metres?"
-            );
-        }
+        // Choose the raw points to keep.
+        var track = WaypointTrack.Of(raw, mergeDistance: shape.MinRadius / MaxRawPointsPerRadius);
+        track = JumpFilter.WithoutOutliers(track, warn);
+        track = BackwardStepFilter.Remove(track, shape.MinRadius, warn);
+        track = LoopClosure.Close(track, shape);
+        BackwardStepFilter.RefuseReversals(track);
+        RefuseExcessLength(track, maxLength: MaxPoints * spacing);
 
-        var line = Spline.Through(trail.Line, spacing, shape.MinRadius);
-        line = Smoother.Smooth(line, shape.MinRadius, shape.Slack).Resampled(spacing);
+        // Fit a drivable line to them.
+        var line = HermiteSpline.Through(track.Line, spacing, shape.MinRadius);
+        line = WhittakerSmoother.Smooth(line, shape.MinRadius, shape.Slack).Resampled(spacing);
         line = BendLimiter.Limit(line, shape.MinRadius, raw.Source).Resampled(spacing);
-        return RoadWidths.Around(line, trail, shape, warn);
+        return RoadWidths.Around(line, track, shape, warn);
+    }
+
+    private static void RefuseHugeCoordinates(RawRoute raw)
+    {
+        var index = Array.FindIndex(raw.Points, point => !point.IsFinite || point.Length >= MaxCoordinate);
+        if (index >= 0)
+        {
+            throw raw.Fault(index, $"{raw.Points[index]} is not a position in metres.");
+        }
+    }
+
+    private static void RefuseExcessLength(WaypointTrack track, double maxLength)
+    {
+        if (track.Line.Length > maxLength)
+        {
+            throw new BadInputException(
+                track.Raw.Source,
+                $"the route is {track.Line.Length / 1000:0} km long, "
+                    + $"and the limit for this vehicle is {maxLength / 1000:0} km. Are the coordinates in metres?"
+            );
+        }
     }
 }

@@ -7,9 +7,15 @@ namespace Tiller.Core.Routes.Cleaning;
 /// </summary>
 internal sealed class WaypointTrack
 {
-    private WaypointTrack(RawRoute raw, int[] kept, double grain, bool closed)
+    // A direction is measured over this many merge distances, which outweighs jitter, but over at most so many steps.
+    private const double DirectionMergeDistances = 5;
+    private const int MaxDirectionSteps = 8;
+
+    private WaypointTrack(RawRoute raw, int[] kept, double mergeDistance, bool closed)
     {
-        (Raw, Kept, Grain) = (raw, kept, grain);
+        Raw = raw;
+        Kept = kept;
+        MergeDistance = mergeDistance;
         Line = new(Array.ConvertAll(kept, index => raw.Points[index] - Origin), closed);
     }
 
@@ -21,19 +27,19 @@ internal sealed class WaypointTrack
     /// <summary>
     /// Points closer than this count as one: the step between them tells more of noise than of heading.
     /// </summary>
-    public double Grain { get; }
+    public double MergeDistance { get; }
 
     public Polyline Line { get; }
 
     public Vec2 Origin => Raw.Points[0];
 
     /// <summary>Merges repeats, and keeps the first and the last point.</summary>
-    public static WaypointTrack Of(RawRoute raw, double grain)
+    public static WaypointTrack Of(RawRoute raw, double mergeDistance)
     {
         List<int> kept = [];
         for (var i = 0; i < raw.Points.Length; i++)
         {
-            if (i == 0 || raw.Points[i].DistanceTo(raw.Points[kept[^1]]) >= grain)
+            if (i == 0 || raw.Points[i].DistanceTo(raw.Points[kept[^1]]) >= mergeDistance)
             {
                 kept.Add(i);
             }
@@ -43,39 +49,47 @@ internal sealed class WaypointTrack
         {
             throw new BadInputException(
                 raw.Source,
-                $"a route needs at least two distinct points, {grain:0.##} m or more apart, and this one has {kept.Count}."
+                $"a route needs at least two distinct points, {mergeDistance:0.##} m or more apart, "
+                    + $"and this one has {kept.Count}."
             );
         }
 
-        if (raw.Points[^1].DistanceTo(raw.Points[kept[^2]]) >= grain / 2)
+        if (raw.Points[^1].DistanceTo(raw.Points[kept[^2]]) >= mergeDistance / 2)
         {
             kept[^1] = raw.Points.Length - 1;
         }
 
-        return new(raw, [.. kept], grain, closed: false);
+        return new(raw, [.. kept], mergeDistance, closed: false);
     }
 
     public WaypointTrack Only(IEnumerable<int> indices, bool closed = false) =>
-        new(Raw, [.. indices.Select(i => Kept[i])], Grain, closed);
+        new(Raw, [.. indices.Select(i => Kept[i])], MergeDistance, closed);
 
-    /// <summary>
-    /// The way the trail runs just after a point (<paramref name="way"/> 1) or just before it (-1), over enough ground
-    /// to outweigh jitter.
-    /// </summary>
-    public Vec2 Direction(int index, int way)
-    {
-        var other = index + way;
-        for (var steps = 1; steps < 8 && Line[other].DistanceTo(Line[index]) < 5 * Grain; steps++)
-        {
-            other += way;
-        }
+    /// <summary>The direction of travel just before a point. It is not a unit vector.</summary>
+    public Vec2 DirectionBefore(int index) => Direction(index, step: -1);
 
-        return (Line[other] - Line[index]) * way;
-    }
+    /// <summary>The direction of travel just after a point. It is not a unit vector.</summary>
+    public Vec2 DirectionAfter(int index) => Direction(index, step: 1);
 
     public string Place(int index) => Raw.Place(Kept[Line.Wrap(index)]);
 
     public string Note(int index, string text) => $"{Raw.Source}, {Place(index)}: {text}";
 
     public BadInputException Fault(int index, string cause) => new(Raw.Source, Place(index), cause);
+
+    private Vec2 Direction(int index, int step)
+    {
+        var other = index + step;
+        for (var steps = 1; steps < MaxDirectionSteps; steps++)
+        {
+            if (Line[other].DistanceTo(Line[index]) >= DirectionMergeDistances * MergeDistance)
+            {
+                break;
+            }
+
+            other += step;
+        }
+
+        return (Line[other] - Line[index]) * step;
+    }
 }

@@ -1,4 +1,5 @@
 using Tiller.Core.Geodesy;
+using Tiller.Core.Geometry;
 
 namespace Tiller.Core.Routes.Reading;
 
@@ -7,20 +8,28 @@ internal static class RouteReader
 {
     public static RawRoute Read(string path, RouteFileOptions options, Action<string> warn)
     {
-        var route = ReadPoints(path, options.Columns, options.Frame, warn);
-        double[]? Widths(string? boundary, int side) =>
-            string.IsNullOrEmpty(boundary)
-                ? null
-                : Boundary.Widths(
-                    route,
-                    ReadPoints(boundary, options.Columns, route.Frame ?? options.Frame, warn, isBoundary: true),
-                    side
-                );
+        var route = ReadPoints(path, options.Columns, options.Frame, warn, isBoundary: false);
+        double[]? WidthsFrom(string? boundaryPath, Side side)
+        {
+            if (string.IsNullOrEmpty(boundaryPath))
+            {
+                return null;
+            }
+
+            var boundary = ReadPoints(
+                boundaryPath,
+                options.Columns,
+                route.Frame ?? options.Frame,
+                warn,
+                isBoundary: true
+            );
+            return BoundaryWidths.Measure(route, boundary, side);
+        }
 
         return route with
         {
-            Left = Widths(options.LeftBoundary, 1) ?? route.Left,
-            Right = Widths(options.RightBoundary, -1) ?? route.Right,
+            Left = WidthsFrom(options.LeftBoundary, Side.Left) ?? route.Left,
+            Right = WidthsFrom(options.RightBoundary, Side.Right) ?? route.Right,
         };
     }
 
@@ -29,20 +38,23 @@ internal static class RouteReader
         string? columns,
         MapFrame? frame,
         Action<string> warn,
-        bool isBoundary = false
+        bool isBoundary
     )
     {
-        var table = new Table(path);
-        var given = string.IsNullOrWhiteSpace(columns) ? null : Layout.FromSetting(columns, path);
+        var table = new TextTable(path);
+        var fromSetting = string.IsNullOrWhiteSpace(columns) ? null : ColumnNames.FromSetting(columns, path);
 
-        // The setting describes the route, so a boundary's own header outranks it.
-        var layout = (isBoundary ? Layout.FromHeader(table) ?? given : given ?? Layout.FromHeader(table))
-            ?? ColumnGuess.Guess(table, warn);
-        return Degrees.Project(
-            Rows.Read(table, isBoundary ? layout with { Left = null, Right = null } : layout, warn),
-            layout,
-            frame,
-            warn
-        );
+        // The setting describes the route, so a boundary's own header takes priority over it.
+        var named = isBoundary
+            ? ColumnNames.FromHeader(table) ?? fromSetting
+            : fromSetting ?? ColumnNames.FromHeader(table);
+        var layout = named ?? ColumnGuess.Guess(table, warn);
+        if (isBoundary)
+        {
+            layout = layout with { Left = null, Right = null };
+        }
+
+        var raw = RowReader.Read(table, layout, warn);
+        return GeodeticPoints.ToMetres(raw, layout, frame, warn);
     }
 }
