@@ -23,13 +23,15 @@ internal sealed record Trajectory(DrivePath Path, double[] Speeds, double StopAt
             return (0, 0);
         }
 
+        // The acceleration is constant between two points: v² = v₀² + 2 a s.
         var i = Math.Min(Path.IndexBefore(distance), Speeds.Length - 2);
-        var (from, to) = (Path.Distances[i], Math.Min(Path.Distances[i + 1], StopAt));
-        var acceleration = to > from ? (Speeds[i + 1] * Speeds[i + 1] - Speeds[i] * Speeds[i]) / (2 * (to - from)) : 0;
-        return (
-            Math.Sqrt(Math.Max(0, Speeds[i] * Speeds[i] + 2 * acceleration * Math.Max(0, distance - from))),
-            acceleration
-        );
+        var from = Path.Distances[i];
+        var to = Math.Min(Path.Distances[i + 1], StopAt);
+        var startSquared = Speeds[i] * Speeds[i];
+        var endSquared = Speeds[i + 1] * Speeds[i + 1];
+        var acceleration = to > from ? (endSquared - startSquared) / (2 * (to - from)) : 0;
+        var speedSquared = startSquared + 2 * acceleration * Math.Max(0, distance - from);
+        return (Math.Sqrt(Math.Max(0, speedSquared)), acceleration);
     }
 }
 
@@ -57,12 +59,12 @@ internal sealed record SwapRequest(double Id, string Planner);
 /// <param name="Note">What came of the last change, in words.</param>
 internal sealed record PlannerChoice(string Planner, string Fallback, double Request = -1, string? Note = null);
 
-/// <summary>Planning's decision on one sweep, whose capture time it keeps.</summary>
+/// <summary>Planning's decision on one scan, whose capture time it keeps.</summary>
 /// <param name="Planner">The name of the planner that made the path.</param>
 internal sealed record Plan(double CaptureTime, long Sequence, string Planner, Trajectory Trajectory, Progress Progress)
     : IStamped
 {
-    /// <summary>When the sweep's last packet arrived.</summary>
+    /// <summary>When the scan's last packet arrived.</summary>
     public double ArrivalTime { get; init; }
 
     public PlannerChoice? Choice { get; init; }

@@ -11,7 +11,7 @@ internal sealed class BackgroundQueue<T> : IDisposable
     private const int Capacity = 2000;
 
     /// <summary>How long disposal waits for what is still queued.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan DrainTimeout = TimeSpan.FromSeconds(2);
 
     private readonly BlockingCollection<T> items = new(Capacity);
     private readonly Thread thread;
@@ -28,7 +28,10 @@ internal sealed class BackgroundQueue<T> : IDisposable
     {
         lock (items)
         {
-            _ = !items.IsAddingCompleted && items.TryAdd(item);
+            if (!items.IsAddingCompleted)
+            {
+                items.TryAdd(item);
+            }
         }
     }
 
@@ -39,7 +42,7 @@ internal sealed class BackgroundQueue<T> : IDisposable
             items.CompleteAdding();
         }
 
-        thread.Join(Patience);
+        thread.Join(DrainTimeout);
     }
 
     private void Consume(Action<T> consume)
@@ -52,7 +55,7 @@ internal sealed class BackgroundQueue<T> : IDisposable
             }
             catch (IOException)
             {
-                // A terminal that has gone costs only the message.
+                // The terminal has closed. The message is lost, and the drive goes on.
             }
         }
     }

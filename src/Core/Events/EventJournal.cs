@@ -8,6 +8,10 @@ namespace Tiller.Core.Events;
 internal sealed class EventJournal(IClock clock)
 {
     private const int Capacity = 2000;
+
+    /// <summary>Seconds within which <see cref="AddOnce"/> does not repeat a text.</summary>
+    private const double RepeatInterval = 10;
+
     private readonly Queue<DriveEvent> events = new();
 
     /// <summary>Raised on the thread that added the event.</summary>
@@ -33,7 +37,10 @@ internal sealed class EventJournal(IClock clock)
             }
 
             events.Enqueue(happened);
-            Restarts += kind == "restart" ? 1 : 0;
+            if (kind == "restart")
+            {
+                Restarts++;
+            }
         }
 
         handlers?.Invoke(happened);
@@ -56,10 +63,9 @@ internal sealed class EventJournal(IClock clock)
     /// <returns>Whether it was added.</returns>
     public bool AddOnce(string kind, string text)
     {
-        const double Quiet = 10;
         lock (events)
         {
-            if (events.Any(earlier => earlier.Text == text && clock.Now - earlier.Time < Quiet))
+            if (events.Any(earlier => earlier.Text == text && clock.Now - earlier.Time < RepeatInterval))
             {
                 return false;
             }

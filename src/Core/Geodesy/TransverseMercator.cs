@@ -15,14 +15,24 @@ internal sealed record TransverseMercator(
     double FalseNorth
 )
 {
+    // The WGS 84 ellipsoid. The axis is in metres.
+    private const double SemiMajorAxis = 6378137;
     private const double Flattening = 1 / 298.257223563;
-    private const double N = Flattening / (2 - Flattening),
-        N2 = N * N,
-        N3 = N2 * N,
-        N4 = N3 * N;
-    private const double RectifyingRadius = 6378137 / (1 + N) * (1 + N2 / 4 + N4 / 64);
+
+    // The third flattening, and its powers.
+    private const double N = Flattening / (2 - Flattening);
+    private const double N2 = N * N;
+    private const double N3 = N2 * N;
+    private const double N4 = N3 * N;
+
+    private const double RectifyingRadius = SemiMajorAxis / (1 + N) * (1 + N2 / 4 + N4 / 64);
+
+    /// <summary>Each fixed-point iteration gains two digits, as the eccentricity squared is 0.0067.</summary>
+    private const int LatitudeIterations = 7;
+
     private static readonly double Eccentricity = Math.Sqrt(Flattening * (2 - Flattening));
 
+    /// <summary>The coefficients of the series from latitude and longitude to the grid.</summary>
     private static readonly double[] Alpha =
     [
         N / 2 - 2 * N2 / 3 + 5 * N3 / 16 + 41 * N4 / 180,
@@ -31,6 +41,7 @@ internal sealed record TransverseMercator(
         49561 * N4 / 161280,
     ];
 
+    /// <summary>The coefficients of the inverse series.</summary>
     private static readonly double[] Beta =
     [
         N / 2 - 2 * N2 / 3 + 37 * N3 / 96 - N4 / 360,
@@ -70,9 +81,8 @@ internal sealed record TransverseMercator(
         zeta -= Series(Beta, zeta);
         var isometric = Math.Atanh(Math.Sin(zeta.Real) / Math.Cosh(zeta.Imaginary));
         var sine = Math.Tanh(isometric);
-        for (var i = 0; i < 7; i++)
+        for (var i = 0; i < LatitudeIterations; i++)
         {
-            // Each pass gains two digits, as the eccentricity squared is 0.0067.
             sine = Math.Tanh(isometric + Eccentricity * Math.Atanh(Eccentricity * sine));
         }
 
@@ -81,6 +91,7 @@ internal sealed record TransverseMercator(
         return (double.RadiansToDegrees(Math.Asin(sine)), double.RadiansToDegrees(Angle.Wrap(longitude)));
     }
 
+    /// <summary>ζ = ξ + iη: northing and easting in units of the rectifying radius.</summary>
     private static Complex Normalised(double latitudeDegrees, double degreesFromMeridian)
     {
         var sine = Math.Sin(double.DegreesToRadians(latitudeDegrees));

@@ -1,6 +1,6 @@
 namespace Tiller.Core.Geometry;
 
-/// <summary>Arithmetic on angles in radians that always takes the short way round.</summary>
+/// <summary>Arithmetic on angles in radians that always takes the shorter direction.</summary>
 public static class Angle
 {
     /// <summary>The same direction within (-π, π].</summary>

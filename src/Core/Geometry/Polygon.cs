@@ -9,13 +9,20 @@ public static class Polygon
     public static Segment Edge(ReadOnlySpan<Vec2> polygon, int index) =>
         new(polygon[index], polygon[index + 1 == polygon.Length ? 0 : index + 1]);
 
+    /// <summary>By the even-odd rule: it counts the edges that a ray from the point along +x crosses.</summary>
     public static bool Contains(ReadOnlySpan<Vec2> polygon, Vec2 point)
     {
         var inside = false;
         for (var i = 0; i < polygon.Length; i++)
         {
             var edge = Edge(polygon, i);
-            inside ^= edge.A.Y > point.Y != edge.B.Y > point.Y && edge.Side(point) > 0 == edge.B.Y > edge.A.Y;
+            var spansRay = (edge.A.Y > point.Y) != (edge.B.Y > point.Y);
+            if (spansRay)
+            {
+                var goesUp = edge.B.Y > edge.A.Y;
+                var pointIsOnLeft = edge.Side(point) > 0;
+                inside ^= pointIsOnLeft == goesUp;
+            }
         }
 
         return inside;

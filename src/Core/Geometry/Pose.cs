@@ -5,6 +5,9 @@ namespace Tiller.Core.Geometry;
 /// </summary>
 public readonly record struct Pose(Vec2 Position, double Yaw)
 {
+    /// <summary>Below this angle, in radians, sin x / x is 1 to the last digit.</summary>
+    private const double NegligibleAngle = 1e-9;
+
     public Pose(double x, double y, double yaw)
         : this(new Vec2(x, y), yaw) { }
 
@@ -23,7 +26,7 @@ public readonly record struct Pose(Vec2 Position, double Yaw)
     public Pose Advanced(double distance, double turn)
     {
         var half = turn / 2;
-        var chord = Math.Abs(half) < 1e-9 ? distance : distance * Math.Sin(half) / half;
+        var chord = Math.Abs(half) < NegligibleAngle ? distance : distance * Math.Sin(half) / half;
         return new(Position + Vec2.Toward(Yaw + half) * chord, Angle.Wrap(Yaw + turn));
     }
 }

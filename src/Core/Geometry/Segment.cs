@@ -18,6 +18,7 @@ public readonly record struct Segment(Vec2 A, Vec2 B)
     /// <summary>Positive when the point lies to the left of the line from A through B.</summary>
     public double Side(Vec2 point) => (B - A).Cross(point - A);
 
-    public bool Crosses(Segment other) =>
-        Side(other.A) > 0 != Side(other.B) > 0 && other.Side(A) > 0 != other.Side(B) > 0;
+    public bool Crosses(Segment other) => SeparatesEndsOf(other) && other.SeparatesEndsOf(this);
+
+    private bool SeparatesEndsOf(Segment other) => (Side(other.A) > 0) != (Side(other.B) > 0);
 }

@@ -1,5 +1,3 @@
-using System.ComponentModel.DataAnnotations;
-
 namespace Tiller.Core.Geometry;
 
 internal enum Side

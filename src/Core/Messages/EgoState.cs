@@ -11,7 +11,7 @@ internal enum WheelCheck
     Contradicted,
 }
 
-/// <summary>Where localisation believes the car to be, in the map frame.</summary>
+/// <summary>Localisation's estimate of the car's state, in the map frame.</summary>
 public sealed record EgoState(double CaptureTime, long Sequence, Pose Pose, double Speed) : IStamped
 {
     public double YawRate { get; init; }
@@ -47,7 +47,7 @@ public sealed record EgoState(double CaptureTime, long Sequence, Pose Pose, doub
     /// <summary>The standard deviation of the position across the car's heading.</summary>
     internal double LateralSigma { get; init; }
 
-    /// <summary>When the pose last leapt, or was placed on the map afresh.</summary>
+    /// <summary>When the pose last jumped, or was placed on the map afresh.</summary>
     internal double LeaptAt { get; init; }
 
     internal WheelCheck WheelCheck { get; init; }

@@ -5,11 +5,11 @@ namespace Tiller.Core.Messages;
 /// <summary>
 /// Something that the car must not touch, in the map frame. A long or bent object comes as several of these.
 /// </summary>
-/// <param name="Id">Stays the same from sweep to sweep.</param>
+/// <param name="Id">Stays the same from scan to scan.</param>
 /// <param name="Outline">
-/// Anticlockwise, round all that has been seen of it; convex unless it was mapped in advance. May be a point or a line.
-/// </param>
-/// <param name="Box">The tightest rectangle round the outline.</param>
+/// Anticlockwise, around all that has been seen of it; convex unless it was mapped in advance. May be a point or a
+/// line. </param>
+/// <param name="Box">The tightest rectangle around the outline.</param>
 /// <param name="Bottom">Height of its lowest point above the ground.</param>
 /// <param name="Top">Height of its highest point above the ground.</param>
 public sealed record Obstacle(int Id, Vec2[] Outline, OrientedBox Box, double Bottom, double Top)
@@ -31,10 +31,10 @@ public sealed record Obstacle(int Id, Vec2[] Outline, OrientedBox Box, double Bo
     internal bool Unseen { get; init; }
 }
 
-/// <summary>All that is seen or remembered after one sweep.</summary>
+/// <summary>All that is seen or remembered after one scan.</summary>
 internal sealed record ObstacleMap(double CaptureTime, long Sequence, Obstacle[] Obstacles) : IStamped
 {
-    /// <summary>When the sweep's last packet arrived; latency counts from here.</summary>
+    /// <summary>When the scan's last packet arrived; latency counts from here.</summary>
     public double ArrivalTime { get; init; }
 
     /// <summary>How far from the sensor obstacles are looked for, in metres.</summary>

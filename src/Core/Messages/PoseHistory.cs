@@ -2,9 +2,10 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Core.Messages;
 
-/// <summary>The latest states, oldest first, so that a sweep meets the pose of its own time. Immutable.</summary>
+/// <summary>The latest states, oldest first, so that a scan can be given the pose of its own time. Immutable.</summary>
 internal sealed class PoseHistory(EgoState[] states)
 {
+    /// <summary>About 1.3 s at one state for each tick.</summary>
     private const int Capacity = 64;
 
     /// <summary>A constant speed and yaw rate are a fair guess for no longer than this, in seconds.</summary>
@@ -15,10 +16,16 @@ internal sealed class PoseHistory(EgoState[] states)
     public EgoState? Newest => states.Length > 0 ? states[^1] : null;
 
     /// <summary>A state that is not newer means that time has jumped back, and begins a new history.</summary>
-    public PoseHistory With(EgoState state) =>
-        state.CaptureTime <= Newest?.CaptureTime
-            ? new([state])
-            : new([.. states.AsSpan(Math.Max(0, states.Length - Capacity + 1)), state]);
+    public PoseHistory With(EgoState state)
+    {
+        if (Newest is { } newest && state.CaptureTime <= newest.CaptureTime)
+        {
+            return new([state]);
+        }
+
+        var firstKept = Math.Max(0, states.Length - Capacity + 1);
+        return new([.. states.AsSpan(firstKept), state]);
+    }
 
     public bool Covers(double time) =>
         states.Length > 0
@@ -40,8 +47,8 @@ internal sealed class PoseHistory(EgoState[] states)
             return nearest with { CaptureTime = time, Pose = nearest.PoseAt(time) };
         }
 
-        EgoState before = states[next - 1],
-            after = states[next];
+        var before = states[next - 1];
+        var after = states[next];
         var fraction = (time - before.CaptureTime) / (after.CaptureTime - before.CaptureTime);
         return before with
         {

@@ -41,7 +41,7 @@ internal sealed record WheelSample(
     bool Manual = false
 ) : IInput, IMeasurement;
 
-/// <summary>A position that the receiver vouches for, in WGS 84.</summary>
+/// <summary>A position that the receiver reports as valid, in WGS 84.</summary>
 /// <param name="Sigma">The receiver's own estimate of its error along each axis, in metres, if it gives one.</param>
 internal sealed record GpsFix(
     double CaptureTime,
@@ -71,7 +71,7 @@ internal sealed record SignalSample(double CaptureTime, long Sequence, int Signa
 /// <summary>A simulator's own list of obstacles, in place of perception's.</summary>
 internal sealed record ObjectList(ObstacleMap Map) : IInput;
 
-/// <summary>The 50 Hz beat that runs localisation and control.</summary>
+/// <summary>The 50 Hz timer event that runs localisation and control.</summary>
 internal sealed record Tick(double Time) : IInput
 {
     public const double Period = 0.02;

@@ -3,16 +3,19 @@ using System.Buffers;
 namespace Tiller.Core.Messages;
 
 /// <summary>
-/// One turn of a LiDAR in the sensor's frame (x forward, y left, z up), one pooled array to a coordinate.
-/// Whoever reads it last disposes of it; a sweep that is merely dropped is collected as usual.
+/// A scan: one turn of a LiDAR in the sensor's frame (x forward, y left, z up), one pooled array to a coordinate.
+/// Whoever reads it last disposes of it; a scan that is merely dropped is collected as usual.
 /// </summary>
 internal sealed class Sweep(int capacity = 32768) : IStamped, IDisposable
 {
-    private float[] x = Rent(capacity),
-        y = Rent(capacity),
-        z = Rent(capacity),
-        intensity = Rent(capacity),
-        time = Rent(capacity);
+    /// <summary>The capacity that an empty scan grows to first.</summary>
+    private const int MinCapacity = 16;
+
+    private float[] x = Rent(capacity);
+    private float[] y = Rent(capacity);
+    private float[] z = Rent(capacity);
+    private float[] intensity = Rent(capacity);
+    private float[] time = Rent(capacity);
 
     /// <summary>When the turn ended.</summary>
     public double CaptureTime { get; set; }
@@ -45,11 +48,16 @@ internal sealed class Sweep(int capacity = 32768) : IStamped, IDisposable
     {
         if (Count == x.Length)
         {
-            Resize(Math.Max(16, 2 * Count));
+            Resize(Math.Max(MinCapacity, 2 * Count));
         }
 
-        var i = Count++;
-        (x[i], y[i], z[i], intensity[i], time[i]) = (pointX, pointY, pointZ, pointIntensity, timeOffset);
+        var i = Count;
+        x[i] = pointX;
+        y[i] = pointY;
+        z[i] = pointZ;
+        intensity[i] = pointIntensity;
+        time[i] = timeOffset;
+        Count = i + 1;
     }
 
     public void Dispose()
@@ -60,14 +68,14 @@ internal sealed class Sweep(int capacity = 32768) : IStamped, IDisposable
 
     private static float[] Rent(int length) => ArrayPool<float>.Shared.Rent(length);
 
-    private void Resize(int length) =>
-        (x, y, z, intensity, time) = (
-            Move(x, length),
-            Move(y, length),
-            Move(z, length),
-            Move(intensity, length),
-            Move(time, length)
-        );
+    private void Resize(int length)
+    {
+        x = Move(x, length);
+        y = Move(y, length);
+        z = Move(z, length);
+        intensity = Move(intensity, length);
+        time = Move(time, length);
+    }
 
     private float[] Move(float[] old, int length)
     {

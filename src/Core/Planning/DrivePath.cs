@@ -14,6 +14,12 @@ public readonly record struct PathPoint(Pose Pose, double Curvature);
 /// </summary>
 public sealed class DrivePath
 {
+    /// <summary>A path that has come within this many metres of a position is passing it.</summary>
+    private const double PassingDistance = 1;
+
+    /// <summary>Points closer than this to a cut are left out, so that no step is nearly zero, in metres.</summary>
+    private const double MinStep = 1e-4;
+
     private readonly PathPoint[] points;
     private readonly double[] distances;
 
@@ -50,24 +56,22 @@ public sealed class DrivePath
     {
         if (distance <= 0 || distance >= Length)
         {
-            var (end, beyond) = distance <= 0 ? (points[0], distance) : (points[^1], distance - Length);
+            var end = distance <= 0 ? points[0] : points[^1];
+            var beyond = distance <= 0 ? distance : distance - Length;
             return end with { Pose = end.Pose.Advanced(beyond * Direction, beyond * Direction * end.Curvature) };
         }
 
         var i = IndexBefore(distance);
-        var (a, b, step) = (points[i], points[i + 1], distances[i + 1] - distances[i]);
+        var a = points[i];
+        var b = points[i + 1];
+        var step = distances[i + 1] - distances[i];
         var fraction = (distance - distances[i]) / step;
         var pose = Pose.Lerp(a.Pose, b.Pose, fraction);
 
         // On the arc and not on its chord: a planner that starts from its last path would otherwise creep inward.
         var bulge = Angle.Wrap(b.Pose.Yaw - a.Pose.Yaw) * Direction * step * fraction * (1 - fraction) / 2;
-        return new(
-            pose with
-            {
-                Position = pose.ToMap(new(0, -bulge)),
-            },
-            double.Lerp(a.Curvature, b.Curvature, fraction)
-        );
+        var onArc = pose with { Position = pose.ToMap(new(0, -bulge)) };
+        return new(onArc, double.Lerp(a.Curvature, b.Curvature, fraction));
     }
 
     /// <summary>
@@ -76,16 +80,19 @@ public sealed class DrivePath
     /// </summary>
     public double Project(Vec2 position)
     {
-        var (nearest, least) = (0, double.PositiveInfinity);
+        var nearest = 0;
+        var least = double.PositiveInfinity;
         for (var i = 0; i < points.Length; i++)
         {
             var gap = points[i].Pose.Position.DistanceTo(position);
             if (gap < least)
             {
-                (nearest, least) = (i, gap);
+                nearest = i;
+                least = gap;
             }
-            else if (gap > 2 * least + 1 && least < 1)
+            else if (least < PassingDistance && gap > 2 * least + PassingDistance)
             {
+                // The path has passed the position and is clearly leaving it.
                 break;
             }
         }
@@ -96,11 +103,10 @@ public sealed class DrivePath
     /// <summary>The part between two distances, held within the path's ends.</summary>
     public DrivePath Between(double from, double to)
     {
-        const double Sliver = 1e-4;
         from = Math.Clamp(from, 0, Length);
         to = Math.Clamp(to, from, Length);
-        var inner = points.Where((_, i) => distances[i] > from + Sliver && distances[i] < to - Sliver);
-        return new(to - from > Sliver ? [At(from), .. inner, At(to)] : [At(from)], Gear);
+        var inner = points.Where((_, i) => distances[i] > from + MinStep && distances[i] < to - MinStep);
+        return new(to - from > MinStep ? [At(from), .. inner, At(to)] : [At(from)], Gear);
     }
 
     /// <summary>The last point at or before a distance.</summary>

@@ -7,7 +7,7 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Core.Planning;
 
 /// <summary>
-/// Chooses where to drive, once a sweep. The stack checks the path, cuts it at the first danger and gives it
+/// Chooses where to drive, once a scan. The stack checks the path, cuts it at the first danger and gives it
 /// speeds, so a planner need not. Bound a search by steps and not by the clock, or drives will not repeat.
 /// </summary>
 public interface IPlanner
@@ -31,11 +31,13 @@ public sealed record Proposal(DrivePath? Path, string? Reason = null)
     /// <summary>The car is meant to reach the path's very end, as at a cusp or a parking pose.</summary>
     public bool EndsAtTarget { get; init; }
 
-    /// <summary>The paths that were weighed, for display only.</summary>
+    /// <summary>The paths that were considered, for display only.</summary>
     public IReadOnlyList<Candidate> Candidates { get; init; } = [];
 }
 
-/// <summary>A path that a planner considered. An infinite weight means that it was ruled out.</summary>
+/// <summary>
+/// A path that a planner considered. The weight is its cost; an infinite one means that it was ruled out.
+/// </summary>
 public sealed record Candidate(Vec2[] Line, double Weight);
 
 /// <summary>The stretch of a route that is still to be driven.</summary>
@@ -47,6 +49,12 @@ public sealed record RouteAhead(Route Route, FrenetPoint Car, double EndStation)
 /// <summary>All that a planner knows in one cycle, in the map frame.</summary>
 public sealed record Scene
 {
+    /// <summary>A car within this many vehicle widths of its previous path is close to it.</summary>
+    private const double MaxStartOffsetWidths = 0.12;
+
+    /// <summary>Its heading must also be within this many radians of the path's.</summary>
+    private const double MaxStartHeadingError = 0.1;
+
     public required VehicleSpec Vehicle { get; init; }
 
     public required Course Course { get; init; }
@@ -59,7 +67,7 @@ public sealed record Scene
     public Goal? Goal { get; init; }
 
     /// <summary>
-    /// What to steer round: what is seen, remembered or mapped, and the road that moving traffic will take up.
+    /// What to steer around: what is seen, remembered or mapped, and the road that moving traffic will take up.
     /// </summary>
     public required IReadOnlyList<Obstacle> Obstacles { get; init; }
 
@@ -77,22 +85,23 @@ public sealed record Scene
     /// </summary>
     public PathPoint Start()
     {
-        if (
-            Previous is { Gear: Gear.Drive, Length: > 0 }
-            && Previous.Project(Ego.Pose.Position) is var along
-            && along < Previous.Length
-        )
+        if (Previous is { Gear: Gear.Drive, Length: > 0 })
         {
-            var onPath = Previous.At(along);
-            if (
-                onPath.Pose.Position.DistanceTo(Ego.Pose.Position) < 0.12 * Vehicle.Width
-                && Math.Abs(Angle.Wrap(onPath.Pose.Yaw - Ego.Pose.Yaw)) < 0.1
-            )
+            var along = Previous.Project(Ego.Pose.Position);
+            if (along < Previous.Length)
             {
-                return onPath;
+                var onPath = Previous.At(along);
+                if (IsCloseToCar(onPath.Pose))
+                {
+                    return onPath;
+                }
             }
         }
 
         return new(Ego.Pose, Vehicle.CurvatureAt(Ego.Steer));
     }
+
+    private bool IsCloseToCar(Pose pose) =>
+        pose.Position.DistanceTo(Ego.Pose.Position) < MaxStartOffsetWidths * Vehicle.Width
+        && Math.Abs(Angle.Wrap(pose.Yaw - Ego.Pose.Yaw)) < MaxStartHeadingError;
 }

@@ -22,7 +22,7 @@ public sealed record Course
 
     public Route? Route { get; init; }
 
-    /// <summary>How many times to drive round a closed route.</summary>
+    /// <summary>How many times to drive around a closed route.</summary>
     public int Laps { get; init; } = 1;
 
     /// <summary>Routes that leave the main one and join it again.</summary>

@@ -13,10 +13,22 @@ public readonly record struct RoutePoint(Vec2 Position, double Yaw, double Curva
 public readonly record struct FrenetPoint(double Station, double Offset);
 
 /// <summary>
-/// A smooth line to drive along, and the Frenet frame round it. Stations keep counting over the laps of a closed one.
+/// A smooth line to drive along, and the Frenet frame around it. Stations keep counting over the laps of a closed one.
 /// </summary>
 public sealed class Route
 {
+    /// <summary>When locating a car, a heading error of one radian counts as this many metres.</summary>
+    private const double MetresPerRadian = 5;
+
+    /// <summary>Places whose misfits differ by less than this many metres fit about equally.</summary>
+    private const double EqualWithinMetres = 1;
+
+    /// <summary>A projection starts within one spacing of its answer, so a few steps are enough.</summary>
+    private const int NewtonSteps = 3;
+
+    /// <summary>The Newton step divides by 1 − κ d, which is zero at the centre of a bend. This bounds it.</summary>
+    private const double MinFrenetScale = 0.2;
+
     private readonly RoutePoint[] points;
 
     /// <param name="line">Two or more smooth and evenly spaced points. A closed line does not repeat its first.</param>
@@ -55,14 +67,15 @@ public sealed class Route
     {
         if (!Closed && (station <= 0 || station >= Length))
         {
-            var (end, beyond) = station <= 0 ? (points[0], station) : (points[^1], station - Length);
+            var end = station <= 0 ? points[0] : points[^1];
+            var beyond = station <= 0 ? station : station - Length;
             return end with { Position = end.Position + Vec2.Toward(end.Yaw) * beyond };
         }
 
         var index = (int)Math.Floor(station / Spacing);
         var fraction = station / Spacing - index;
-        RoutePoint a = Vertex(index),
-            b = Vertex(index + 1);
+        var a = Vertex(index);
+        var b = Vertex(index + 1);
         return new(
             Vec2.Lerp(a.Position, b.Position, fraction),
             Angle.Lerp(a.Yaw, b.Yaw, fraction),
@@ -80,22 +93,23 @@ public sealed class Route
     /// </summary>
     public FrenetPoint Project(Vec2 position, double nearStation, double reach)
     {
-        var (best, leastSquared) = (0, double.PositiveInfinity);
-        var (first, last) = (
-            (int)Math.Floor((nearStation - reach) / Spacing),
-            (int)Math.Ceiling((nearStation + reach) / Spacing)
-        );
+        var first = (int)Math.Floor((nearStation - reach) / Spacing);
+        var last = (int)Math.Ceiling((nearStation + reach) / Spacing);
         if (!Closed)
         {
-            (first, last) = (Math.Clamp(first, 0, points.Length - 1), Math.Clamp(last, 0, points.Length - 1));
+            first = Math.Clamp(first, 0, points.Length - 1);
+            last = Math.Clamp(last, 0, points.Length - 1);
         }
 
+        var best = 0;
+        var leastSquared = double.PositiveInfinity;
         for (var i = first; i <= last; i++)
         {
             var squared = (Vertex(i).Position - position).LengthSquared;
             if (squared < leastSquared)
             {
-                (best, leastSquared) = (i, squared);
+                best = i;
+                leastSquared = squared;
             }
         }
 
@@ -107,8 +121,6 @@ public sealed class Route
     /// </summary>
     public FrenetPoint Locate(Pose pose)
     {
-        const double MetresPerRadian = 5,
-            EqualWithinMetres = 1;
         double Misfit(RoutePoint point) =>
             point.Position.DistanceTo(pose.Position) + MetresPerRadian * Math.Abs(Angle.Wrap(point.Yaw - pose.Yaw));
 
@@ -131,11 +143,11 @@ public sealed class Route
         var lowest = !Closed && index == 0 ? double.NegativeInfinity : station - Spacing;
         var highest = !Closed && index == points.Length - 1 ? double.PositiveInfinity : station + Spacing;
         var offset = 0.0;
-        for (var i = 0; i < 3; i++)
+        for (var i = 0; i < NewtonSteps; i++)
         {
             var point = At(station);
             var local = point.Pose.ToLocal(position);
-            var next = station + local.X / Math.Max(0.2, 1 - point.Curvature * local.Y);
+            var next = station + local.X / Math.Max(MinFrenetScale, 1 - point.Curvature * local.Y);
             station = Math.Clamp(next, lowest, highest);
             offset = station == next ? local.Y : Math.CopySign(local.Length, local.Y);
         }

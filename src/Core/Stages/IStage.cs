@@ -1,8 +1,9 @@
 namespace Tiller.Core.Stages;
 
 /// <summary>
-/// One step of the pipeline, as plain code that an actor wraps. Its output holds all that a successor needs to
-/// carry on, so a restart on this PC and a takeover by another are the same thing.
+/// One step of the pipeline, as plain code that an actor wraps. Its output holds what a successor needs to
+/// carry on, so a restart on this PC and a takeover by another work the same way. State that is not in the output, such
+/// as a track's history, is built up again.
 /// </summary>
 internal interface IStage<in TIn, TOut>
     where TOut : class
@@ -16,7 +17,7 @@ internal interface IStage<in TIn, TOut>
 
 /// <summary>A stage actor's one request.</summary>
 /// <param name="ResumeFrom">An output to carry on from, before the input is processed.</param>
-/// <param name="Fault">An injected fault, which strikes on the actor's own thread.</param>
+/// <param name="Fault">An injected fault, which is raised on the actor's own thread.</param>
 internal sealed record StageRequest<TIn, TOut>(TIn Input, TOut? ResumeFrom, Action? Fault = null)
     where TOut : class
 {

@@ -6,6 +6,13 @@ namespace Tiller.Core.Text;
 /// <summary>The one place that opens and decodes a user's text file, however it was saved.</summary>
 internal static class TextFile
 {
+    private const int KoreanCodePage = 949;
+    private const int WesternCodePage = 1252;
+    private const int BufferBytes = 65536;
+
+    /// <summary>An encoding without a mark is detected from this many bytes at the start.</summary>
+    private const int SampleBytes = 4096;
+
     private static readonly Encoding Utf32BigEndian = new UTF32Encoding(bigEndian: true, byteOrderMark: true);
 
     /// <summary>The mark of UTF-32 begins like that of UTF-16, so it comes first.</summary>
@@ -18,11 +25,16 @@ internal static class TextFile
         Encoding.UTF8,
     ];
 
+    private static ReadOnlySpan<byte> ZipMagic => "PK\x03\x04"u8;
+
+    /// <summary>The start of an OLE compound file, such as an .xls workbook.</summary>
+    private static ReadOnlySpan<byte> CompoundFileMagic => [0xD0, 0xCF, 0x11, 0xE0];
+
     /// <returns>The text, without a byte-order mark, and with every line break as \n.</returns>
     public static string Read(string path, long maxBytes)
     {
         var bytes = ReadBytes(path, maxBytes);
-        if (bytes.AsSpan().StartsWith("PK\x03\x04"u8) || bytes is [0xD0, 0xCF, 0x11, 0xE0, ..])
+        if (bytes.AsSpan().StartsWith(ZipMagic) || bytes.AsSpan().StartsWith(CompoundFileMagic))
         {
             throw new BadInputException(path, "is a workbook or an archive, not text. Save it as CSV or unpack it.");
         }
@@ -52,7 +64,7 @@ internal static class TextFile
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
             var length = file.CanSeek ? file.Length : 0;
             using var content = new MemoryStream(length <= maxBytes ? (int)length : 0);
-            var buffer = new byte[65536];
+            var buffer = new byte[BufferBytes];
             while (Math.Max(length, content.Length) <= maxBytes)
             {
                 var count = file.Read(buffer);
@@ -78,10 +90,9 @@ internal static class TextFile
 
     private static string Decode(byte[] bytes)
     {
-        if (
-            (Array.Find(Marked, encoding => bytes.AsSpan().StartsWith(encoding.Preamble)) ?? WideEncoding(bytes)) is
-            { } unicode
-        )
+        var marked = Array.Find(Marked, encoding => bytes.AsSpan().StartsWith(encoding.Preamble));
+        var unicode = marked ?? WideEncoding(bytes);
+        if (unicode is not null)
         {
             return unicode.GetString(bytes);
         }
@@ -96,26 +107,27 @@ internal static class TextFile
         try
         {
             return pages
-                .GetEncoding(949, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback)!
+                .GetEncoding(KoreanCodePage, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback)!
                 .GetString(bytes);
         }
         catch (DecoderFallbackException)
         {
-            return pages.GetEncoding(1252)!.GetString(bytes);
+            return pages.GetEncoding(WesternCodePage)!.GetString(bytes);
         }
     }
 
     /// <summary>Unmarked UTF-16 and UTF-32 show by where the zero bytes of their ASCII characters fall.</summary>
     private static Encoding? WideEncoding(ReadOnlySpan<byte> bytes)
     {
-        var sample = bytes[..Math.Min(bytes.Length, 4096)].TrimEnd((byte)0);
+        var sample = bytes[..Math.Min(bytes.Length, SampleBytes)].TrimEnd((byte)0);
         var zeros = new int[4];
         for (var i = 0; i < sample.Length; i++)
         {
             zeros[i % 4] += sample[i] == 0 ? 1 : 0;
         }
 
-        var half = sample.Length / 8;
+        // Each of the four positions has a quarter of the bytes.
+        var half = sample.Length / 4 / 2;
         return (zeros[0] > half, zeros[1] > half, zeros[2] > half, zeros[3] > half) switch
         {
             (false, true, true, true) => Encoding.UTF32,

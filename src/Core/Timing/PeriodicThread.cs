@@ -11,20 +11,12 @@ internal sealed class PeriodicThread : IDisposable
     private volatile bool stopping;
 
     /// <param name="name">For debuggers.</param>
-    /// <param name="period">In seconds. Beats that were missed are skipped, not made up for.</param>
+    /// <param name="period">In seconds. Periods that were missed are skipped, not made up for.</param>
     /// <param name="clock">A clock that runs in real time.</param>
-    /// <param name="beat">What to do.</param>
-    public PeriodicThread(string name, double period, IClock clock, Action beat)
+    /// <param name="action">What to do.</param>
+    public PeriodicThread(string name, double period, IClock clock, Action action)
     {
-        thread = new(() =>
-        {
-            while (!stopping)
-            {
-                var due = (Math.Floor(clock.Now / period) + 1) * period;
-                beat();
-                wake.WaitOne((int)Math.Clamp(Math.Ceiling((due - clock.Now) * 1000), 0, 1000 * period + 1));
-            }
-        })
+        thread = new(() => Run(period, clock, action))
         {
             Name = name,
             IsBackground = true,
@@ -33,7 +25,7 @@ internal sealed class PeriodicThread : IDisposable
         thread.Start();
     }
 
-    /// <summary>Adds a beat now.</summary>
+    /// <summary>Runs the action once more, now.</summary>
     public void Wake() => wake.Set();
 
     public void Dispose()
@@ -41,5 +33,17 @@ internal sealed class PeriodicThread : IDisposable
         stopping = true;
         wake.Set();
         thread.Join();
+    }
+
+    private void Run(double period, IClock clock, Action action)
+    {
+        while (!stopping)
+        {
+            var due = (Math.Floor(clock.Now / period) + 1) * period;
+            action();
+            var milliseconds = Math.Ceiling((due - clock.Now) * 1000);
+            var longestWait = 1000 * period + 1;
+            wake.WaitOne((int)Math.Clamp(milliseconds, 0, longestWait));
+        }
     }
 }

@@ -30,31 +30,31 @@ internal sealed record VelodyneModel(
     public static VelodyneModel Vlp16 { get; } =
         new(
             LidarModel.Vlp16,
-            0x22,
-            16,
-            0.002,
-            110.592e-6,
-            Table(0.04191, c => (c % 2 == 0 ? c % 16 - 15 : c % 16, 0, 55.296 * (c / 16) + 2.304 * (c % 16)))
+            Product: 0x22,
+            Lasers: 16,
+            RangeUnit: 0.002,
+            BlockDuration: 110.592e-6,
+            Table(lensDistance: 0.04191, Vlp16Channel)
         );
 
     public static VelodyneModel Hdl32e { get; } =
         new(
             LidarModel.Hdl32e,
-            0x21,
-            32,
-            0.002,
-            46.08e-6,
-            Table(0.02883, c => (Math.Round((c / 2 + 16 * (c % 2) - 23) * 4.0 / 3, 2), 0, 1.152 * c))
+            Product: 0x21,
+            Lasers: 32,
+            RangeUnit: 0.002,
+            BlockDuration: 46.08e-6,
+            Table(lensDistance: 0.02883, Hdl32eChannel)
         );
 
     public static VelodyneModel Vlp32c { get; } =
         new(
             LidarModel.Vlp32c,
-            0x28,
-            32,
-            0.004,
-            55.296e-6,
-            Table(0.0424, c => (Vlp32cElevations[c], Vlp32cAzimuthOffsets[c], 2.304 * (c / 2)))
+            Product: 0x28,
+            Lasers: 32,
+            RangeUnit: 0.004,
+            BlockDuration: 55.296e-6,
+            Table(lensDistance: 0.0424, Vlp32cChannel)
         );
 
     public static IReadOnlyList<VelodyneModel> All { get; } = [Vlp16, Hdl32e, Vlp32c];
@@ -134,24 +134,46 @@ internal sealed record VelodyneModel(
     /// <returns>Null for a sensor that is not a Velodyne.</returns>
     public static VelodyneModel? For(LidarModel model) => All.FirstOrDefault(velodyne => velodyne.Model == model);
 
+    /// <summary>The lasers alternate between a lower and an upper fan, from -15° to 15° in steps of 2°.</summary>
+    private static ChannelSpec Vlp16Channel(int channel)
+    {
+        const double SequenceMicroseconds = 55.296;
+        const double FiringMicroseconds = 2.304;
+        var laser = channel % 16;
+        var sequence = channel / 16;
+        var elevation = laser % 2 == 0 ? laser - 15 : laser;
+        return new(elevation, OffsetDegrees: 0, SequenceMicroseconds * sequence + FiringMicroseconds * laser);
+    }
+
+    /// <summary>The lasers alternate between the lower and the upper 16 rings, which are 4/3° apart.</summary>
+    private static ChannelSpec Hdl32eChannel(int channel)
+    {
+        const int LevelRing = 23;
+        const double FiringMicroseconds = 1.152;
+        var ring = channel / 2 + 16 * (channel % 2);
+        var elevation = Math.Round((ring - LevelRing) * 4.0 / 3, 2);
+        return new(elevation, OffsetDegrees: 0, FiringMicroseconds * channel);
+    }
+
+    /// <summary>The lasers fire in pairs.</summary>
+    private static ChannelSpec Vlp32cChannel(int channel)
+    {
+        const double FiringMicroseconds = 2.304;
+        var pair = channel / 2;
+        return new(Vlp32cElevations[channel], Vlp32cAzimuthOffsets[channel], FiringMicroseconds * pair);
+    }
+
     /// <param name="lensDistance">Metres from the axis to where the beams cross the level of the origin.</param>
-    private static VelodyneChannel[] Table(
-        double lensDistance,
-        Func<int, (double ElevationDegrees, double OffsetDegrees, double DelayMicroseconds)> channel
-    ) =>
-        [
-            .. Enumerable
-                .Range(0, ChannelsPerBlock)
-                .Select(channel)
-                .Select(row =>
-                {
-                    var elevation = double.DegreesToRadians(row.ElevationDegrees);
-                    return new VelodyneChannel(
-                        elevation,
-                        double.DegreesToRadians(row.OffsetDegrees),
-                        -lensDistance * Math.Tan(elevation),
-                        row.DelayMicroseconds * 1e-6
-                    );
-                }),
-        ];
+    private static VelodyneChannel[] Table(double lensDistance, Func<int, ChannelSpec> specOf) =>
+        [.. Enumerable.Range(0, ChannelsPerBlock).Select(channel => specOf(channel).ToChannel(lensDistance))];
+
+    private readonly record struct ChannelSpec(double ElevationDegrees, double OffsetDegrees, double DelayMicroseconds)
+    {
+        public VelodyneChannel ToChannel(double lensDistance)
+        {
+            var elevation = double.DegreesToRadians(ElevationDegrees);
+            var verticalOffset = -lensDistance * Math.Tan(elevation);
+            return new(elevation, double.DegreesToRadians(OffsetDegrees), verticalOffset, DelayMicroseconds * 1e-6);
+        }
+    }
 }
