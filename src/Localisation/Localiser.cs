@@ -21,12 +21,6 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     private const double MaxLateness = 1;
 
     /// <summary>
-    /// The same while the wheels are missed, as after a freeze. A late measurement is carried forward at the present
-    /// speed, which is wrong by metres if the car has braked meanwhile.
-    /// </summary>
-    private const double MaxBacklog = 0.15;
-
-    /// <summary>
     /// Metres along each axis, for a fix that states no error, and the least that any is credited with.
     /// </summary>
     private const double UnknownSigma = 1,
@@ -64,6 +58,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     /// <summary>Fixes with an error above this many metres are too poor to hold the output still against.</summary>
     private const double PoorFix = 0.1;
 
+    private readonly RewindBuffer rewind = new();
     private int fixesAtRest;
     private double leaptAt;
     private Estimate estimate = new();
@@ -78,11 +73,11 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         {
             if (missed.Time > time)
             {
-                Step(missed);
+                StepOrRewind(missed);
             }
         }
 
-        Step(input);
+        StepOrRewind(input);
         return estimate.Gps.Placed ? Report() : null;
     }
 
@@ -90,6 +85,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     {
         (time, sequence) = (last.CaptureTime, last.Sequence);
         leaptAt = last.LeaptAt;
+        rewind.Clear();
         estimate = Estimate.Load(last.Filter) ?? new();
         if (!estimate.Gps.Placed)
         {
@@ -106,6 +102,31 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     }
 
     private static double Squared(double value) => value * value;
+
+    private void StepOrRewind(LocalisationInput input)
+    {
+        var gap = input.Time - time;
+        if (gap is not (>= 0 and <= MaxGap))
+        {
+            rewind.Clear();
+            Step(input);
+            return;
+        }
+
+        var wheelsAreLate = estimate.Wheels.Age is > RewindBuffer.MaxCarryForward and <= MaxGap;
+        var inOutage = gap > RewindBuffer.MaxCarryForward || wheelsAreLate;
+        if (!rewind.Add(input, new(time, estimate, leaptAt), inOutage))
+        {
+            Step(input);
+            return;
+        }
+
+        (time, estimate, leaptAt) = rewind.Checkpoint;
+        foreach (var replayed in rewind.Replay(until: input.Time))
+        {
+            Step(replayed);
+        }
+    }
 
     private void Step(LocalisationInput input)
     {
@@ -125,7 +146,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         foreach (var measurement in measurements.OrderBy(each => (each.CaptureTime, each is GpsFix, each is ImuSample)))
         {
             AdvanceTo(Math.Min(measurement.CaptureTime, input.Time));
-            if (WheelsJustLost && time - measurement.CaptureTime > MaxBacklog)
+            if (WheelsJustLost && time - measurement.CaptureTime > RewindBuffer.MaxCarryForward)
             {
                 continue;
             }
