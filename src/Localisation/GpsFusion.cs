@@ -3,256 +3,351 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Localisation;
 
-/// <summary>A fix on the map.</summary>
-/// <param name="Lateness">Seconds by which it is older than the filter.</param>
-/// <param name="Antenna">Where the antenna sits on the car.</param>
-internal readonly record struct MapFix(Vec2 Position, double Sigma, double Lateness, Vec2 Antenna)
-{
-    /// <summary>Where the filter has the antenna at the time of the fix.</summary>
-    public Vec2 ExpectedBy(in MotionFilter filter) =>
-        filter.Pose.Advanced(-filter.Speed * Lateness, -filter[State.YawRate] * Lateness).ToMap(Antenna);
-}
-
-/// <summary>Places the filter on the map, and feeds it with fixes from then on.</summary>
+/// <summary>
+/// Initialises the filter's pose on the map, and from then on corrects it with GPS fixes behind a two-dimensional
+/// Mahalanobis gate.
+/// </summary>
 internal struct GpsFusion()
 {
-    /// <summary>
-    /// Seconds for which a jump in the fixes is taken for a reflection, and after which it is believed. In between, the
-    /// position is in <see cref="Doubt"/>.
-    /// </summary>
-    private const double Reflection = 5,
-        Patience = 30;
-
-    /// <summary>
-    /// Seconds of agreement after which the first fixes are no longer suspected of having been the wrong ones.
-    /// </summary>
-    private const double Established = 1;
-
-    /// <summary>
-    /// A disagreement that begins below this many metres is the filter drifting, not a reflection, and is soon given
-    /// way to.
-    /// </summary>
-    private const double SmallDisagreement = 0.5;
-
-    /// <summary>Chi-squared with two degrees of freedom: one sound fix in 20,000 is rejected.</summary>
-    private const double GateSize = 20;
-
-    /// <summary>Metres driven in agreement with the fixes that prove the yaw.</summary>
-    private const double ProvingDistance = 10;
+    /// <summary>An IMU's heading initialises the yaw if it is less than this many seconds old.</summary>
+    private const double MaxHeadingAge = 0.25;
 
     /// <summary>How far an IMU is expected to be out of line with the car, in radians.</summary>
     private const double MountingSigma = 0.007;
 
-    /// <summary>Scatter above this many times the stated error, plus so many metres, replaces that error.</summary>
-    private const double UnderstatedRatio = 1.5,
-        UnderstatedSlack = 0.01;
+    // Without a heading, the yaw is taken from a track of at least this many metres and this many sigmas of a fix.
+    private const double MinTrackLength = 0.5;
+    private const double MinTrackSigmas = 12;
+
+    /// <summary>The share by which the wheels may disagree about the length of that track.</summary>
+    private const double MaxTrackLengthError = 0.3;
+
+    /// <summary>The error of a yaw from the track, beyond what the noise of its two fixes causes, in radians.</summary>
+    private const double TrackYawSigma = 0.02;
+
+    /// <summary>Chi-squared with two degrees of freedom: one good fix in 20,000 is rejected.</summary>
+    private const double MaxNis = 20;
 
     /// <summary>
-    /// The least share of the stated error that is taken to wander slowly, so that no averaging removes it.
+    /// Seconds for which a jump in the fixes is taken for multipath. After that it counts as
+    /// <see cref="GpsDisagreement"/>.
     /// </summary>
-    private const double LeastWanderShare = 0.3;
+    private const double MultipathTimeout = 5;
+
+    /// <summary>Seconds after which a jump is accepted. The car has come to rest long before.</summary>
+    private const double JumpTimeout = 30;
+
+    /// <summary>
+    /// Seconds of agreement after which the first fixes are no longer suspected of being the wrong ones.
+    /// </summary>
+    private const double FullTimeoutAfter = 1;
+
+    /// <summary>
+    /// A disagreement that begins below this many metres is drift of the filter, not multipath, and is soon accepted.
+    /// </summary>
+    private const double SmallDisagreement = 0.5;
+
+    /// <summary>A difference of this many times a fix's error is not its noise.</summary>
+    private const double JumpSigmas = 6;
+
+    /// <summary>Metres driven in agreement with the fixes that confirm the yaw.</summary>
+    private const double YawConfirmingDistance = 10;
+
+    /// <summary>
+    /// A disagreement that grows by a metre within this many metres of driving points to a wrong yaw.
+    /// </summary>
+    private const double DistancePerMetreOfYawError = 5;
+
+    /// <summary>A rate of drift is measured over at least this many metres, so that it is finite at rest.</summary>
+    private const double MinDriftDistance = 1;
+
+    /// <summary>The most uncertainty that one forced fix adds to the wheels' scale.</summary>
+    private const double MaxWheelScaleSigma = 0.05;
+
+    // Scatter above this many times the stated error, plus this many metres, replaces that error.
+    private const double UnderstatedRatio = 1.5;
+    private const double UnderstatedTolerance = 0.01;
+
+    /// <summary>If a fix's error rises by this factor, the earlier fixes probably had too much weight.</summary>
+    private const double SigmaRiseRatio = 2;
+
+    /// <summary>
+    /// The least share of the stated error that is taken to change slowly, so that no averaging removes it.
+    /// </summary>
+    private const double MinWanderShare = 0.3;
 
     /// <summary>Fixes more than this many seconds apart say nothing about the scatter.</summary>
     private const double MaxScatterInterval = 1.5;
 
-    /// <summary>A disagreement of this many times a fix's error is not its noise.</summary>
-    private const double JumpSigmas = 6;
-
     private OutlierGate gate;
-    private ScatterMeter scatter = new();
+    private GpsScatterEstimator scatter = new();
 
-    /// <summary>The last fix less where the filter had the antenna once it had dealt with that fix.</summary>
-    private Vec2 leftOver;
+    /// <summary>The last fix less where the filter had the antenna after that fix.</summary>
+    private Vec2 postFitResidual;
 
-    /// <summary>The error that the last fix was weighed with, whether or not it was accepted.</summary>
+    /// <summary>The error that the last fix was given, whether or not it was accepted.</summary>
     private double lastSigma;
-    private double sinceHeard = Estimate.Never,
-        agreedDistance,
-        disputedDistance;
-    private Vec2 lastResidual,
-        firstDisputed;
+    private double sinceLastFix = Estimate.Never;
 
-    /// <summary>Before the filter is placed: an earlier fix, and where dead reckoning had the antenna then.</summary>
-    private Vec2 trackStart = new(double.NaN, double.NaN),
-        reckonedStart;
+    /// <summary>Metres driven with accepted fixes since the last forced one.</summary>
+    private double agreedDistance;
+
+    /// <summary>Metres driven since the present disagreement began.</summary>
+    private double disagreedDistance;
+    private Vec2 lastInnovation;
+
+    /// <summary>The innovation with which the present disagreement began.</summary>
+    private Vec2 firstInnovation;
+
+    /// <summary>Before initialisation: an earlier fix.</summary>
+    private Vec2 trackStart = new(double.NaN, double.NaN);
+
+    /// <summary>Where dead reckoning had the antenna at that fix.</summary>
+    private Vec2 reckonedStart;
 
     /// <summary>The filter has a position and a heading.</summary>
-    public bool Placed { get; private set; }
+    public bool IsInitialised { get; private set; }
 
     /// <summary>Seconds since a fix was accepted.</summary>
     public double Age { get; private set; } = Estimate.Never;
 
-    /// <summary>The error of the last accepted fix.</summary>
+    /// <summary>The error of the last accepted fix, in metres.</summary>
     public double Sigma { get; private set; }
 
     /// <summary>
-    /// The part of the receiver's stated error that does not show as scatter, in metres. It is much the same from fix
-    /// to fix, so the filter follows it and cannot count it in its own variance.
+    /// The part of the receiver's stated error that does not show as scatter, in metres. It is correlated from fix to
+    /// fix, so the filter follows it and cannot count it in its own variance.
     /// </summary>
     public double Wander { get; private set; }
 
-    /// <summary>How often the filter has given way to a jump of the fixes.</summary>
-    public double JumpsBelieved { get; private set; }
+    /// <summary>How often a jump of the fixes has been accepted.</summary>
+    public double AcceptedJumps { get; private set; }
 
-    /// <summary>Map yaw less true yaw, where the car is.</summary>
+    /// <summary>The meridian convergence where the car is: map yaw less true yaw.</summary>
     public double Convergence { get; private set; }
 
     /// <summary>
-    /// Metres between the filter and fixes that have contradicted it for too long to dismiss. Nothing tells which is
-    /// right, so it counts as uncertainty, which brings the car to rest before its position leaps.
+    /// Metres between the filter and fixes that have contradicted it for too long to ignore. Nothing tells which is
+    /// right, so it counts as uncertainty, which brings the car to rest before its position jumps.
     /// </summary>
-    public readonly double Doubt => gate.Disputing && Age > Reflection ? lastResidual.Length : 0;
+    public readonly double GpsDisagreement =>
+        gate.DisagreesSteadily && Age > MultipathTimeout ? lastInnovation.Length : 0;
 
-    public readonly bool ConfirmsYaw => agreedDistance > ProvingDistance;
+    public readonly bool ConfirmsYaw => agreedDistance > YawConfirmingDistance;
 
-    public void Pass(double dt) => (Age, sinceHeard) = (Age + dt, sinceHeard + dt);
+    public void Advance(double dt)
+    {
+        Age += dt;
+        sinceLastFix += dt;
+    }
 
     /// <summary>
     /// Takes the heading from the IMU if it has one, and otherwise from the track once the car has moved far enough.
     /// </summary>
-    public void TryPlace(ref MotionFilter filter, MapFix fix, MapFrame frame, in ImuFusion imu, bool hasWheels)
+    public void TryInitialise(ref Ekf filter, MapFix fix, MapFrame frame, in ImuFusion imu, bool hasWheels)
     {
-        if (imu.Age < 0.25 && !double.IsNaN(imu.TrueYaw))
+        if (imu.Age < MaxHeadingAge && !double.IsNaN(imu.TrueYaw))
         {
             var yaw = imu.TrueYaw + filter[State.YawRate] * imu.Age + frame.ConvergenceAt(fix.Position);
-            Place(ref filter, fix, frame, yaw, imu.HeadingSigma);
+            Initialise(ref filter, fix, frame, yaw, imu.HeadingSigma);
+
+            // The IMU measured the sum of yaw and offset, so an error of its mounting changes them in opposite ways.
             filter.Set(State.HeadingOffset, 0, 0);
-            filter.Loosen(MountingSigma * MountingSigma, [new(State.Yaw), new(State.HeadingOffset, -1)]);
-            return;
+            filter.AddProcessNoise(MountingSigma * MountingSigma, [new(State.Yaw), new(State.HeadingOffset, -1)]);
         }
-
-        // Laying the dead-reckoned chord on the measured one works on a bend and in reverse too.
-        Vec2 track = fix.Position - trackStart,
-            reckoned = fix.ExpectedBy(filter) - reckonedStart;
-        if (track.Length < Math.Max(0.5, 12 * fix.Sigma))
+        else
         {
-            return;
+            TryInitialiseFromTrack(ref filter, fix, frame, hasWheels);
         }
-
-        if (hasWheels ? Math.Abs(reckoned.Length / track.Length - 1) < 0.3 : track.IsFinite)
-        {
-            var yaw = hasWheels ? filter[State.Yaw] + track.Bearing - reckoned.Bearing : track.Bearing;
-            Place(ref filter, fix, frame, yaw, 0.02 + 2 * fix.Sigma / track.Length);
-        }
-
-        (trackStart, reckonedStart) = (fix.Position, fix.ExpectedBy(filter));
     }
 
-    public void Place(ref MotionFilter filter, MapFix fix, MapFrame frame, double yaw, double yawSigma)
+    public void Initialise(ref Ekf filter, MapFix fix, MapFrame frame, double yaw, double yawSigma)
     {
         filter.Set(State.Yaw, Angle.Wrap(yaw), yawSigma);
-        var position = fix.Position - (fix.ExpectedBy(filter) - filter.Pose.Position);
+        var leverArm = fix.PredictedBy(filter) - filter.Pose.Position;
+        var position = fix.Position - leverArm;
         var sigma = double.Hypot(fix.Sigma, fix.Antenna.Length * yawSigma);
         filter.Set(State.X, position.X, sigma);
         filter.Set(State.Y, position.Y, sigma);
         filter.Set(State.HeadingOffset, 0, MountingSigma);
-        (Placed, sinceHeard) = (true, 0);
+        IsInitialised = true;
+        sinceLastFix = 0;
         lastSigma = fix.Sigma;
         Wander = fix.Sigma;
-        Accepted(fix, frame);
+        RecordAccepted(fix, frame);
     }
 
-    /// <returns>
-    /// The error that the fix was weighed with: the stated one, or the scatter if that is clearly larger.
-    /// </returns>
-    public double Fuse(ref MotionFilter filter, MapFix fix, MapFrame frame)
+    /// <returns>The error that the fix was given: the stated one, or the scatter if that is clearly larger.</returns>
+    public double Fuse(ref Ekf filter, MapFix fix, MapFrame frame)
     {
-        if (sinceHeard > MaxScatterInterval)
+        if (sinceLastFix > MaxScatterInterval)
         {
             scatter.Interrupt();
         }
         else
         {
-            scatter.Add(fix.Position - fix.ExpectedBy(filter) - leftOver);
+            scatter.Add(fix.Innovation(filter) - postFitResidual);
         }
 
-        var understated = scatter.Sigma > UnderstatedRatio * fix.Sigma + UnderstatedSlack;
-        var sigma = understated ? scatter.Sigma : fix.Sigma;
-        if (understated && sigma > 2 * lastSigma && !ConfirmsYaw)
+        var isUnderstated = scatter.Sigma > UnderstatedRatio * fix.Sigma + UnderstatedTolerance;
+        var sigma = isUnderstated ? scatter.Sigma : fix.Sigma;
+        if (isUnderstated && sigma > SigmaRiseRatio * lastSigma && !ConfirmsYaw)
         {
-            // A young filter rests on a few fixes, and it trusted them too much.
-            filter.LoosenPosition(sigma * sigma);
+            // Soon after start-up the position comes from a few fixes, which were given too much weight.
+            filter.AddPositionNoise(sigma * sigma);
         }
 
-        if (Weigh(ref filter, fix with { Sigma = sigma }, frame))
+        if (TryCorrect(ref filter, fix with { Sigma = sigma }, frame))
         {
-            var unexplained = fix.Sigma * fix.Sigma - UnderstatedRatio * scatter.Sigma * scatter.Sigma;
-            Wander = Math.Max(Math.Sqrt(Math.Max(0, unexplained)), LeastWanderShare * fix.Sigma);
+            var unexplainedVariance = fix.Sigma * fix.Sigma - UnderstatedRatio * scatter.Sigma * scatter.Sigma;
+            Wander = Math.Max(Math.Sqrt(Math.Max(0, unexplainedVariance)), MinWanderShare * fix.Sigma);
         }
 
-        leftOver = fix.Position - fix.ExpectedBy(filter);
-        return lastSigma = sigma;
+        postFitResidual = fix.Innovation(filter);
+        lastSigma = sigma;
+        return sigma;
+    }
+
+    /// <summary>The normalised innovation squared, yᵀ S⁻¹ y, with the 2 × 2 inverse written out.</summary>
+    private static double Nis(
+        in Ekf filter,
+        Vec2 y,
+        double sigma,
+        ReadOnlySpan<Term> jacobianX,
+        ReadOnlySpan<Term> jacobianY
+    )
+    {
+        var noise = sigma * sigma;
+        var xx = filter.Covariance(jacobianX, jacobianX) + noise;
+        var yy = filter.Covariance(jacobianY, jacobianY) + noise;
+        var xy = filter.Covariance(jacobianX, jacobianY);
+        var determinant = xx * yy - xy * xy;
+        return (yy * y.X * y.X - 2 * xy * y.X * y.Y + xx * y.Y * y.Y) / determinant;
+    }
+
+    /// <summary>
+    /// Aligns the dead-reckoned chord with the measured one, which works in a bend and in reverse too.
+    /// </summary>
+    private void TryInitialiseFromTrack(ref Ekf filter, MapFix fix, MapFrame frame, bool hasWheels)
+    {
+        // At the first fix the track is NaN, so it passes this test, is not usable, and only sets the start.
+        var track = fix.Position - trackStart;
+        if (track.Length < Math.Max(MinTrackLength, MinTrackSigmas * fix.Sigma))
+        {
+            return;
+        }
+
+        var reckoned = fix.PredictedBy(filter) - reckonedStart;
+        var isUsable = hasWheels ? Math.Abs(reckoned.Length / track.Length - 1) < MaxTrackLengthError : track.IsFinite;
+        if (isUsable)
+        {
+            var yaw = hasWheels ? filter[State.Yaw] + track.Bearing - reckoned.Bearing : track.Bearing;
+            var yawSigma = TrackYawSigma + 2 * fix.Sigma / track.Length;
+            Initialise(ref filter, fix, frame, yaw, yawSigma);
+        }
+
+        trackStart = fix.Position;
+        reckonedStart = fix.PredictedBy(filter);
     }
 
     /// <returns>Whether the fix was accepted.</returns>
-    private bool Weigh(ref MotionFilter filter, MapFix fix, MapFrame frame)
+    private bool TryCorrect(ref Ekf filter, MapFix fix, MapFrame frame)
     {
-        var expected = fix.ExpectedBy(filter);
-        Vec2 residual = fix.Position - expected,
-            byYaw = (expected - filter.Pose.Position).Left;
-        ReadOnlySpan<Term> east = [new(State.X), new(State.Yaw, byYaw.X)],
-            north = [new(State.Y), new(State.Yaw, byYaw.Y)];
-        var noise = fix.Sigma * fix.Sigma;
-        double xx = filter.Covariance(east, east) + noise,
-            yy = filter.Covariance(north, north) + noise,
-            xy = filter.Covariance(east, north);
-        var surprise =
-            (yy * residual.X * residual.X - 2 * xy * residual.X * residual.Y + xx * residual.Y * residual.Y)
-            / (xx * yy - xy * xy);
+        var predicted = fix.PredictedBy(filter);
+        var innovation = fix.Position - predicted;
+        var byYaw = (predicted - filter.Pose.Position).Left;
+        ReadOnlySpan<Term> jacobianX = [new(State.X), new(State.Yaw, byYaw.X)];
+        ReadOnlySpan<Term> jacobianY = [new(State.Y), new(State.Yaw, byYaw.Y)];
+        var fits = Nis(filter, innovation, fix.Sigma, jacobianX, jacobianY) < MaxNis;
 
-        // Even a filter that faces backwards parts from sound fixes no faster than twice the car's speed.
-        var driven = Math.Abs(filter.Speed) * sinceHeard;
-        var steady = residual.DistanceTo(lastResidual) < SmallDisagreement + 6 * fix.Sigma + 2 * driven;
-        (firstDisputed, disputedDistance) = gate.Disputing ? (firstDisputed, disputedDistance + driven) : (residual, 0);
+        // Even a filter that faces backwards moves away from good fixes no faster than twice the car's speed.
+        var driven = Math.Abs(filter.Speed) * sinceLastFix;
+        var isSteady = innovation.DistanceTo(lastInnovation) < SmallDisagreement + JumpSigmas * fix.Sigma + 2 * driven;
+        FollowDisagreement(innovation, driven);
 
-        // A jump keeps its size. A disagreement that grows with the way driven, on a yaw not yet proven, is the yaw's
-        // fault.
-        var astray =
-            !ConfirmsYaw && residual.DistanceTo(firstDisputed) > Math.Max(SmallDisagreement, disputedDistance / 5);
-        var drifting = firstDisputed.Length < SmallDisagreement;
-        var patience =
-            drifting ? (scatter.Erratic ? Reflection : 0)
-            : astray ? Reflection
-            : Patience;
-        var verdict = gate.Judge(
-            surprise < GateSize,
-            steady,
-            sinceHeard,
-            patience,
-            astray ? double.PositiveInfinity : Established
-        );
-        (lastResidual, sinceHeard) = (residual, 0);
-        if (verdict == Verdict.Reject)
+        var beganSmall = firstInnovation.Length < SmallDisagreement;
+        var suspectsYaw = SuspectsYaw(innovation);
+        var fullTimeoutAfter = suspectsYaw ? double.PositiveInfinity : FullTimeoutAfter;
+        var decision = gate.Decide(fits, isSteady, sinceLastFix, Timeout(beganSmall, suspectsYaw), fullTimeoutAfter);
+        lastInnovation = innovation;
+        sinceLastFix = 0;
+        if (decision == GateDecision.Reject)
         {
             return false;
         }
 
         agreedDistance += driven;
-        if (verdict == Verdict.Yield)
+        if (decision == GateDecision.ForceAccept)
         {
-            JumpsBelieved += !drifting && !astray && residual.Length > JumpSigmas * fix.Sigma ? 1 : 0;
-            GiveWay(ref filter, residual);
+            var isJump = !beganSmall && !suspectsYaw && innovation.Length > JumpSigmas * fix.Sigma;
+            if (isJump)
+            {
+                AcceptedJumps++;
+            }
+
+            InflateCovariance(ref filter, innovation);
+            agreedDistance = 0;
         }
 
-        filter.Correct(residual.X, fix.Sigma, east);
-        filter.Correct(fix.Position.Y - fix.ExpectedBy(filter).Y, fix.Sigma, north);
-        Accepted(fix, frame);
+        // The first correction moves the state, so the second needs a new innovation.
+        filter.Correct(innovation.X, fix.Sigma, jacobianX);
+        filter.Correct(fix.Innovation(filter).Y, fix.Sigma, jacobianY);
+        RecordAccepted(fix, frame);
         return true;
     }
 
-    /// <summary>
-    /// A constant disagreement is a matter of position. One that grew along the way puts the yaw and the wheels in
-    /// doubt.
-    /// </summary>
-    private void GiveWay(ref MotionFilter filter, Vec2 residual)
+    private void FollowDisagreement(Vec2 innovation, double driven)
     {
-        var drift = Math.Min(1, residual.DistanceTo(firstDisputed) / Math.Max(1, disputedDistance));
-        filter.LoosenPosition(residual.LengthSquared);
-        filter.Loosen(drift * drift, [new(State.Yaw), new(State.HeadingOffset, -1)]);
-        filter.Loosen(Math.Min(drift * drift, 0.05 * 0.05), [new(State.WheelScale)]);
-        agreedDistance = 0;
+        if (gate.DisagreesSteadily)
+        {
+            disagreedDistance += driven;
+        }
+        else
+        {
+            firstInnovation = innovation;
+            disagreedDistance = 0;
+        }
     }
 
-    private void Accepted(MapFix fix, MapFrame frame) =>
-        (Age, Sigma, Convergence) = (0, fix.Sigma, frame.ConvergenceAt(fix.Position));
+    /// <summary>A jump keeps its size. A disagreement that grows with the distance driven points to the yaw.</summary>
+    private readonly bool SuspectsYaw(Vec2 innovation)
+    {
+        var growth = innovation.DistanceTo(firstInnovation);
+        return !ConfirmsYaw && growth > Math.Max(SmallDisagreement, disagreedDistance / DistancePerMetreOfYawError);
+    }
+
+    /// <summary>Seconds for which the present disagreement is rejected.</summary>
+    private readonly double Timeout(bool beganSmall, bool suspectsYaw)
+    {
+        if (beganSmall)
+        {
+            return scatter.IsErratic ? MultipathTimeout : 0;
+        }
+
+        return suspectsYaw ? MultipathTimeout : JumpTimeout;
+    }
+
+    /// <summary>
+    /// A constant disagreement is an error of the position. One that grew along the way makes the yaw and the wheels'
+    /// scale uncertain too.
+    /// </summary>
+    private readonly void InflateCovariance(ref Ekf filter, Vec2 innovation)
+    {
+        var growth = innovation.DistanceTo(firstInnovation);
+        var driftPerMetre = Math.Min(1, growth / Math.Max(MinDriftDistance, disagreedDistance));
+        var driftVariance = driftPerMetre * driftPerMetre;
+        filter.AddPositionNoise(innovation.LengthSquared);
+        filter.AddProcessNoise(driftVariance, [new(State.Yaw), new(State.HeadingOffset, -1)]);
+        filter.AddProcessNoise(
+            Math.Min(driftVariance, MaxWheelScaleSigma * MaxWheelScaleSigma),
+            [new(State.WheelScale)]
+        );
+    }
+
+    private void RecordAccepted(MapFix fix, MapFrame frame)
+    {
+        Age = 0;
+        Sigma = fix.Sigma;
+        Convergence = frame.ConvergenceAt(fix.Position);
+    }
 }

@@ -16,7 +16,7 @@ internal sealed record LocalisationSettings
     [Range(0.0, 0.5)]
     public required double GpsDelay { get; init; }
 
-    /// <summary>Date a fix that comes late by the receiver's own time.</summary>
+    /// <summary>Time-stamp a fix that comes late by the receiver's own time.</summary>
     public required bool GpsTime { get; init; }
 
     /// <summary>Replaces the error that the receiver states, in metres along each axis.</summary>

@@ -1,61 +1,90 @@
 namespace Tiller.Localisation;
 
-internal enum Verdict
+internal enum GateDecision
 {
     Accept,
     Reject,
 
-    /// <summary>The sensor has disagreed steadily for so long that the filter must be the one in the wrong.</summary>
-    Yield,
+    /// <summary>
+    /// The sensor has disagreed steadily for so long that the filter is taken to be wrong. The caller inflates the
+    /// covariance, and then uses the reading.
+    /// </summary>
+    ForceAccept,
 }
 
-/// <summary>Keeps a sensor's outliers from the filter without ever locking the sensor out.</summary>
+/// <summary>
+/// Adds a time-out to a Mahalanobis gate. The gate alone would reject a good sensor for ever once the filter is wrong.
+/// </summary>
 internal struct OutlierGate
 {
-    /// <summary>Seconds of disagreement that even a filter with no record sits out.</summary>
-    private const double LeastPatience = 0.3;
+    /// <summary>
+    /// The time-out just after start-up, in seconds. It grows with the time for which the sensor agrees.
+    /// </summary>
+    private const double MinTimeout = 0.3;
 
     /// <summary>
-    /// After garbage, this many readings must fit before one is used, since garbage sometimes fits by chance.
+    /// After erratic readings, this many must fit before one is used, since they sometimes fit by chance.
     /// </summary>
-    private const double Probation = 3;
+    private const double ProbationReadings = 3;
 
-    private double agreed,
-        disagreed,
-        probation;
+    /// <summary>
+    /// A longer gap between readings counts as this many seconds: it shows neither agreement nor disagreement.
+    /// </summary>
+    private const double MaxInterval = 1;
+
+    private double agreedTime;
+    private double disagreedTime;
+    private double probationLeft;
 
     /// <summary>The latest readings disagree with the filter but agree with one another.</summary>
-    public readonly bool Disputing => disagreed > 0;
+    public readonly bool DisagreesSteadily => disagreedTime > 0;
 
-    /// <param name="fits">The reading is what the filter expects.</param>
-    /// <param name="steady">The reading follows from the ones before it.</param>
+    /// <param name="fits">The reading is within the Mahalanobis gate.</param>
+    /// <param name="isSteady">The reading is consistent with the ones before it.</param>
     /// <param name="interval">Seconds since the reading before.</param>
-    /// <param name="patience">Seconds of steady disagreement to sit out, if the two had agreed for as long.</param>
-    /// <param name="established">Seconds of agreement that earn the whole of that patience.</param>
-    public Verdict Judge(
+    /// <param name="timeout">Seconds of steady disagreement to reject, if the two had agreed for as long.</param>
+    /// <param name="fullTimeoutAfter">After this many seconds of agreement, the whole time-out applies anyway.</param>
+    public GateDecision Decide(
         bool fits,
-        bool steady,
+        bool isSteady,
         double interval,
-        double patience,
-        double established = double.PositiveInfinity
+        double timeout,
+        double fullTimeoutAfter = double.PositiveInfinity
     )
     {
-        // A silence is evidence for neither side.
-        interval = Math.Min(interval, 1);
+        interval = Math.Min(interval, MaxInterval);
         if (fits)
         {
-            (agreed, disagreed, probation) = (agreed + interval, 0, Math.Max(0, probation - 1));
-            return probation > 0 ? Verdict.Reject : Verdict.Accept;
+            agreedTime += interval;
+            disagreedTime = 0;
+            probationLeft = Math.Max(0, probationLeft - 1);
+            return probationLeft > 0 ? GateDecision.Reject : GateDecision.Accept;
         }
 
-        (disagreed, probation) = steady ? (disagreed + interval, probation) : (0, Probation);
-        if (disagreed <= Math.Max(LeastPatience, agreed > established ? patience : Math.Min(patience, agreed)))
+        if (isSteady)
         {
-            return Verdict.Reject;
+            disagreedTime += interval;
+        }
+        else
+        {
+            disagreedTime = 0;
+            probationLeft = ProbationReadings;
         }
 
-        // Giving way on a small matter, for which there is little patience, does not cost the filter its record.
-        (agreed, disagreed, probation) = (patience > LeastPatience ? 0 : agreed, 0, 0);
-        return Verdict.Yield;
+        var presentTimeout = agreedTime > fullTimeoutAfter ? timeout : Math.Min(timeout, agreedTime);
+        if (disagreedTime <= Math.Max(MinTimeout, presentTimeout))
+        {
+            return GateDecision.Reject;
+        }
+
+        // A short time-out is used for small disagreements. Those do not make the filter count as just started.
+        if (timeout > MinTimeout)
+        {
+            agreedTime = 0;
+        }
+
+        disagreedTime = 0;
+        probationLeft = 0;
+        return GateDecision.ForceAccept;
     }
 }

@@ -39,7 +39,7 @@ internal sealed class RewindBuffer
         outageAt = inOutage ? input.Time : outageAt;
         var isDraining = input.Time - outageAt is >= 0 and <= DrainTime;
         var isInReach = input.Time - Checkpoint.Time is >= 0 and <= MaxRewind;
-        if (!isDraining || !isInReach || !Checkpoint.Estimate.Gps.Placed)
+        if (!isDraining || !isInReach || !Checkpoint.Estimate.Gps.IsInitialised)
         {
             Checkpoint = present;
             sinceCheckpoint.Clear();

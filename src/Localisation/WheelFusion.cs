@@ -4,23 +4,57 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Localisation;
 
 /// <summary>
-/// Feeds the filter with the wheels' speed, tells standstill, and stands in for a missing gyro with the steering.
+/// Corrects the filter with the wheels' speed, with zero-velocity updates at rest, and with the yaw rate that the
+/// steering implies.
 /// </summary>
 internal struct WheelFusion()
 {
+    /// <summary>A higher reading is not a car's speed, in m/s.</summary>
     private const double MaxSpeed = 100;
 
-    /// <summary>No speed above this is taken for noise at rest.</summary>
-    private const double MaxRestingSpeed = 0.03;
+    /// <summary>The wheels count as missing after this many seconds without a sample.</summary>
+    private const double MaxAge = 0.25;
 
-    /// <summary>How exactly a car at rest has no speed and no yaw rate.</summary>
+    // The noise of the speed in m/s: what is assumed at first, the least, and the most for a working sensor.
+    private const double InitialSigma = 0.02;
+    private const double MinSigma = 0.001;
+    private const double MaxSigma = 0.2;
+
+    /// <summary>However noisy the sensor is, a rest does not begin above this smoothed speed, in m/s.</summary>
+    private const double MaxCreepSpeed = 0.03;
+
+    /// <summary>
+    /// Hysteresis: a rest ends at this many times the speed at which it begins, so noise cannot toggle it.
+    /// </summary>
+    private const double RestHysteresis = 1.5;
+
+    /// <summary>One reading above this many times the limit ends a rest, before the smoothed speed shows it.</summary>
+    private const double RestOutlierRatio = 3;
+
+    /// <summary>Of the smoothed speed's moving average: a memory of about five samples.</summary>
+    private const double SmoothingGain = 0.2;
+
+    /// <summary>Of a zero-velocity update, in m/s and rad/s.</summary>
     private const double RestSigma = 1e-4;
 
-    private NoiseMeter noise = new(0.02, 0.001, 0.2);
-    private double smoothed;
+    // The noise of the yaw rate from the steering: this many rad/s, plus this share of the rate.
+    private const double SteeredYawRateSigma = 0.005;
+    private const double SteeredYawRateShare = 0.05;
+
+    /// <summary>
+    /// Beside a gyro that noise is taken this many times larger. The steering then has too little weight to turn the
+    /// car, and is only calibrated for when the gyro fails.
+    /// </summary>
+    private const double SigmaFactorWithGyro = 8;
+
+    /// <summary>In (rad/s)²: so large that the filter forgets its yaw rate.</summary>
+    private const double UnknownYawRateVariance = 100;
+
+    private NoiseEstimator noise = new(InitialSigma, MinSigma, MaxSigma);
+    private double smoothedSpeed;
 
     /// <summary>Seconds since the last sample.</summary>
-    public double Age { get; set; } = Estimate.Never;
+    public double Age { get; private set; } = Estimate.Never;
 
     public double Steer { get; private set; }
 
@@ -28,78 +62,90 @@ internal struct WheelFusion()
 
     public bool Manual { get; private set; }
 
-    public readonly bool Present => Age < 0.25;
+    public readonly bool IsPresent => Age < MaxAge;
 
-    public readonly bool Still => Resting && Present;
+    public readonly bool IsAtRest => LastSampleShowedRest && IsPresent;
 
-    /// <summary>The speed that could pass for standing still.</summary>
-    public readonly double Creep => Math.Min(noise.Sigma, MaxRestingSpeed);
+    /// <summary>The speed that noise could hide at rest, in m/s.</summary>
+    public readonly double CreepSpeed => Math.Min(noise.Sigma, MaxCreepSpeed);
 
-    private bool Resting { get; set; }
+    private bool LastSampleShowedRest { get; set; }
 
-    public readonly double SteeredYawRate(in MotionFilter filter, VehicleSpec vehicle) =>
+    public void Advance(double dt) => Age += dt;
+
+    /// <summary>By the kinematic bicycle model, with the steering's learnt scale and centre.</summary>
+    public readonly double SteeredYawRate(in Ekf filter, VehicleSpec vehicle) =>
         filter.Speed * (filter[State.CurvatureScale] * vehicle.CurvatureAt(Steer) + filter[State.CurvatureOffset]);
 
-    public void Fuse(ref MotionFilter filter, WheelSample sample, VehicleSpec vehicle, bool hasGyro)
+    public void Fuse(ref Ekf filter, WheelSample sample, VehicleSpec vehicle, bool hasGyro)
     {
-        if (!(Math.Abs(sample.Speed) <= MaxSpeed && Math.Abs(sample.Steer) < Math.PI / 2))
+        var isPlausible = Math.Abs(sample.Speed) <= MaxSpeed && Math.Abs(sample.Steer) < Math.PI / 2;
+        if (!isPlausible)
         {
             return;
         }
 
-        // It takes more to end a rest than to begin one, or noise would make it flicker.
-        var restLimit = Resting ? 1.5 * Creep : Creep;
-        (Age, Steer, Gear, Manual, Resting) = (0, sample.Steer, sample.Gear, sample.Manual, false);
+        var restLimit = LastSampleShowedRest ? RestHysteresis * CreepSpeed : CreepSpeed;
+        Age = 0;
+        Steer = sample.Steer;
+        Gear = sample.Gear;
+        Manual = sample.Manual;
+        LastSampleShowedRest = false;
 
-        // No lock-out is possible: while readings are rejected the speed grows uncertain, unless GPS shows them to be
-        // wrong.
-        var residual = sample.Speed - filter[State.WheelSpeed];
-        if (!filter.Expects(residual, noise.Sigma, [new(State.WheelSpeed)]))
+        // This gate needs no time-out. While readings are rejected the speed's variance grows, and so the gate widens,
+        // unless GPS shows them to be wrong.
+        var innovation = sample.Speed - filter[State.WheelSpeed];
+        if (!filter.IsWithinGate(innovation, noise.Sigma, [new(State.WheelSpeed)]))
         {
             return;
         }
 
-        if (sample.Speed != 0)
+        // Exactly zero is a sensor's report of rest, and says nothing about its noise.
+        if (sample.Speed == 0)
+        {
+            smoothedSpeed = 0;
+        }
+        else
         {
             noise.Add(sample.Speed);
+            smoothedSpeed += SmoothingGain * (sample.Speed - smoothedSpeed);
         }
 
-        smoothed = sample.Speed == 0 ? 0 : smoothed + 0.2 * (sample.Speed - smoothed);
-        Resting = Math.Abs(smoothed) <= restLimit && Math.Abs(sample.Speed) <= 3 * restLimit;
-        if (Resting)
+        LastSampleShowedRest =
+            Math.Abs(smoothedSpeed) <= restLimit && Math.Abs(sample.Speed) <= RestOutlierRatio * restLimit;
+        if (LastSampleShowedRest)
         {
             filter.Correct(-filter[State.WheelSpeed], RestSigma, [new(State.WheelSpeed)]);
             filter.Correct(-filter[State.YawRate], RestSigma, [new(State.YawRate)]);
             return;
         }
 
-        filter.Correct(residual, noise.Sigma, [new(State.WheelSpeed)]);
+        filter.Correct(innovation, noise.Sigma, [new(State.WheelSpeed)]);
         FuseSteering(ref filter, vehicle, hasGyro);
     }
 
-    /// <summary>
-    /// Beside a gyro the steering has too little weight to turn the car, and only calibrates itself for when the gyro
-    /// fails.
-    /// </summary>
-    private readonly void FuseSteering(ref MotionFilter filter, VehicleSpec vehicle, bool hasGyro)
+    /// <summary>A pseudo-measurement: the yaw rate less the steered yaw rate is zero.</summary>
+    private readonly void FuseSteering(ref Ekf filter, VehicleSpec vehicle, bool hasGyro)
     {
         var yawRate = SteeredYawRate(filter, vehicle);
-        var sigma = (hasGyro ? 8 : 1) * (0.005 + 0.05 * Math.Abs(yawRate));
-        if (!hasGyro)
+        var sigma = SteeredYawRateSigma + SteeredYawRateShare * Math.Abs(yawRate);
+        if (hasGyro)
         {
-            // Only GPS may then judge the scale. Held against the last yaw rate, every quick turn of the wheel would
-            // shrink it.
-            filter.Loosen(100, [new(State.YawRate)]);
+            sigma *= SigmaFactorWithGyro;
+        }
+        else
+        {
+            // Only GPS may then correct the steering's scale. Compared with the last yaw rate, every quick turn of the
+            // wheel would shrink it.
+            filter.AddProcessNoise(UnknownYawRateVariance, [new(State.YawRate)]);
         }
 
-        filter.Correct(
-            yawRate - filter[State.YawRate],
-            sigma,
-            [
-                new(State.YawRate),
-                new(State.CurvatureScale, -filter.Speed * vehicle.CurvatureAt(Steer)),
-                new(State.CurvatureOffset, -filter.Speed),
-            ]
-        );
+        ReadOnlySpan<Term> jacobian =
+        [
+            new(State.YawRate),
+            new(State.CurvatureScale, -filter.Speed * vehicle.CurvatureAt(Steer)),
+            new(State.CurvatureOffset, -filter.Speed),
+        ];
+        filter.Correct(yawRate - filter[State.YawRate], sigma, jacobian);
     }
 }

@@ -4,7 +4,7 @@ using Xunit.Abstractions;
 namespace Tiller.Localisation.Tests;
 
 /// <summary>The filter must own up to its error when its sensors are worse than they seem.</summary>
-public class DoubtTests(ITestOutputHelper output)
+public class UncertaintyTests(ITestOutputHelper output)
 {
     [Theory]
     [InlineData(1)]

@@ -4,13 +4,13 @@ using Tiller.Core.Geometry;
 namespace Tiller.Localisation;
 
 /// <summary>
-/// Measures the noise of the fixes, whatever the receiver claims. It takes their second differences against dead
-/// reckoning, in which a steady error of speed or heading cancels. A jump spoils only two of those, and is left out.
+/// Estimates the noise of the fixes, whatever the receiver states. It takes their second differences against dead
+/// reckoning, in which a steady error of speed or heading cancels. A jump affects only two of those, and is left out.
 /// </summary>
-internal struct ScatterMeter()
+internal struct GpsScatterEstimator()
 {
-    /// <summary>Over twice the four samples that a short jump spoils, so that their median stays sound.</summary>
-    private const int Recent = 9;
+    /// <summary>Over twice the four samples that a short jump affects, so that their median is not affected.</summary>
+    private const int WindowLength = 9;
 
     /// <summary>The long average's memory, in samples: five seconds at 10 Hz.</summary>
     private const double Memory = 50;
@@ -28,19 +28,19 @@ internal struct ScatterMeter()
 
     private Window window;
     private Vec2 lastStep = new(double.NaN, double.NaN);
-    private double variance,
-        samples;
+    private double variance;
+    private double samples;
 
     /// <summary>Metres along each axis; zero until there have been three fixes.</summary>
     public readonly double Sigma => Math.Sqrt(variance);
 
     /// <summary>The last sample was far above the scatter so far: a jump, or the first of a new noise.</summary>
-    public bool Erratic { get; private set; }
+    public bool IsErratic { get; private set; }
 
-    /// <summary>After a gap in the fixes, dead reckoning is no measure for the next one.</summary>
+    /// <summary>After a gap in the fixes, dead reckoning is too inexact to compare with the next one.</summary>
     public void Interrupt() => lastStep = new(double.NaN, double.NaN);
 
-    /// <param name="step">How far the fix moved since the one before, less how far the car is reckoned to have.</param>
+    /// <param name="step">How far the fix moved since the one before, less the move by dead reckoning.</param>
     public void Add(Vec2 step)
     {
         var sample = (step - lastStep).LengthSquared / VarianceGain;
@@ -54,15 +54,16 @@ internal struct ScatterMeter()
         newestFirst[..^1].CopyTo(newestFirst[1..]);
         newestFirst[0] = sample;
         samples++;
-        Erratic = sample > JumpRatio * variance;
+        IsErratic = sample > JumpRatio * variance;
 
-        var recent = MeanWithoutJumps(newestFirst[..(int)Math.Min(samples, Recent)]);
-        if (samples <= Recent || recent > ChangeRatio * variance || recent < variance / ChangeRatio)
+        var recent = MeanWithoutJumps(newestFirst[..(int)Math.Min(samples, WindowLength)]);
+        var hasChanged = recent > ChangeRatio * variance || recent < variance / ChangeRatio;
+        if (samples <= WindowLength || hasChanged)
         {
             variance = recent;
-            samples = Math.Min(samples, Recent);
+            samples = Math.Min(samples, WindowLength);
         }
-        else if (!Erratic)
+        else if (!IsErratic)
         {
             variance += (sample - variance) / Math.Min(samples, Memory);
         }
@@ -78,13 +79,14 @@ internal struct ScatterMeter()
         var count = 0;
         while (count < sorted.Length && sorted[count] <= limit)
         {
-            sum += sorted[count++];
+            sum += sorted[count];
+            count++;
         }
 
         return sum / count;
     }
 
-    [InlineArray(Recent)]
+    [InlineArray(WindowLength)]
     private struct Window
     {
         private double element;
