@@ -137,11 +137,8 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
         var elapsed = input.Time - (last?.CaptureTime ?? input.Time);
         var acceleration = speedController.Update(target, speed, elapsed);
         var gravity = slope.Acceleration(ego) * path.Direction;
-        var command = CommandFor(
-            acceleration + speedController.SlopeCompensation(acceleration, gravity),
-            steer,
-            path.Gear
-        );
+        var pedalAcceleration = acceleration + speedController.SlopeCompensation(acceleration, gravity);
+        var command = CommandFor(pedalAcceleration, steer, path.Gear);
 
         // The integral only cancels drag and pedal errors, so it is not expected to accelerate the car.
         var expectedAcceleration = acceleration - speedController.Integral;
