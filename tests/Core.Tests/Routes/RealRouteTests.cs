@@ -11,7 +11,8 @@ public class RealRouteTests
     [InlineData("routes/25molit_main_mission.txt", "ioniq5", 2000, false, 0.1)]
     [InlineData("routes/iscc2020_global_path.txt", "erp42", 1204, false, 0.03)]
     [InlineData("routes/final_global_path_morai.txt", "erp42", 1061, false, 0.1)]
-    [InlineData("routes/kcity_latlon.csv", "erp42", 195, true, 0.55)] // Its ends lie a lane apart, and the car stood at both.
+    // The ends of the next lie a lane apart, and the car stood at both.
+    [InlineData("routes/kcity_latlon.csv", "erp42", 195, true, 0.55)]
     [InlineData("routes/wecar_path1.txt", "automata", 142, false, 0.02)]
     [InlineData("racetracks/Shanghai.csv", "ioniq5", 5446, true, 0.05)]
     [InlineData("racetracks/Suzuka.csv", "ioniq5", 5803, true, 0.05)]
