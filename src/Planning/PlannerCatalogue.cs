@@ -12,32 +12,38 @@ namespace Tiller.Planning;
 /// <summary>The planners, by the names that users give.</summary>
 internal static class PlannerCatalogue
 {
-    /// <summary>What the stack picks for a road, and for open ground, when the user names none.</summary>
-    public const string ForRoads = "lattice",
-        ForOpenGround = "hybrid-astar";
+    /// <summary>What the stack picks for a road when the user names no planner.</summary>
+    public const string ForRoads = "lattice";
 
-    private static readonly Dictionary<string, Func<PlanningSettings, VehicleSpec, IPlanner>> Makers = new()
+    /// <summary>The same for open ground.</summary>
+    public const string ForOpenGround = "hybrid-astar";
+
+    private static readonly Dictionary<string, Func<PlanningSettings, VehicleSpec, IPlanner>> Factories = new()
     {
         [ForRoads] = (settings, vehicle) => new LatticePlanner(settings.Lattice, vehicle),
         ["gap"] = (settings, vehicle) => new GapPlanner(settings.Gap, settings.Speed, vehicle),
-        //
         ["voronoi"] = (settings, _) => new VoronoiPlanner(settings.Voronoi),
-        //
         ["arcs"] = (settings, _) => new ArcsPlanner(settings.Arcs),
-        //
         [ForOpenGround] = (settings, _) => new HybridAStarPlanner(settings.HybridAstar),
     };
 
-    public static IReadOnlyCollection<string> BuiltIn => Makers.Keys;
+    public static IReadOnlyCollection<string> BuiltIn => Factories.Keys;
 
     public static IReadOnlyCollection<string> Names(PlanningSettings settings) =>
-        [.. Makers.Keys.Union(settings.PlugIns.Keys)];
+        [.. Factories.Keys.Union(settings.PlugIns.Keys)];
 
-    public static IPlanner Create(string name, PlanningSettings settings, VehicleSpec vehicle) =>
-        Makers.TryGetValue(name, out var make)
-            ? make(settings, vehicle)
-            : new PlugInPlanner(
-                PlugInFile.Parse(settings.PlugIns.GetValueOrDefault(name, name)),
-                settings.PlugInDeadline
-            );
+    /// <summary>Looks planners up by name. Any name that is not built in is taken for a plug-in's.</summary>
+    public static Func<string, PlannerDefinition> Finder(PlanningSettings settings, VehicleSpec vehicle) =>
+        name => Find(name, settings, vehicle);
+
+    private static PlannerDefinition Find(string name, PlanningSettings settings, VehicleSpec vehicle)
+    {
+        if (Factories.TryGetValue(name, out var factory))
+        {
+            return new(name, () => factory(settings, vehicle));
+        }
+
+        var file = PlugInFile.Parse(settings.PlugIns.GetValueOrDefault(name, name));
+        return PlannerDefinition.ForPlugIn(name, file, TimeSpan.FromSeconds(settings.PlugInDeadline));
+    }
 }

@@ -38,14 +38,14 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         afterRoute;
     private Plan? last;
 
-    public PlanningStage(PlanningSettings settings, VehicleSpec vehicle, Course course)
+    public PlanningStage(PlanningSettings settings, VehicleSpec vehicle, Course course, PlannerHosting? hosting = null)
     {
         (this.settings, this.vehicle, this.course, profile) = (settings, vehicle, course, new(settings.Speed, vehicle));
         navigator = new(settings.Behaviour, course, vehicle);
-        IPlanner Create(string name) => PlannerCatalogue.Create(name, settings, vehicle);
+        hosting ??= PlannerHosting.InProcess(PlannerCatalogue.Finder(settings, vehicle));
         var (usual, first) = (PlanningSettings.UsualPlannerFor(course), settings.PlannerFor(course));
-        chosen = new(Create, first, PlannerCatalogue.BuiltIn.Contains(first) ? first : usual);
-        afterRoute = new(Create, PlannerCatalogue.ForOpenGround, PlannerCatalogue.ForOpenGround);
+        chosen = new(hosting, first, PlannerCatalogue.BuiltIn.Contains(first) ? first : usual);
+        afterRoute = new(hosting, PlannerCatalogue.ForOpenGround, PlannerCatalogue.ForOpenGround);
     }
 
     public void Resume(Plan last)

@@ -1,176 +1,148 @@
+using System.Runtime.ExceptionServices;
 using Tiller.Core.Decisions;
 using Tiller.Core.Planning;
-using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Swapping;
 
 /// <summary>
-/// Holds the planner in use, and changes it while driving. A newcomer runs in shadow, on the same scenes, until it
-/// has a path that is safe to follow. One that throws, overruns or talks nonsense gives way to the last built-in
-/// planner within the same cycle. No planner's answer leaves here unchecked for feasibility.
+/// Holds the active planner, and changes it while driving. A new one must first pass a <see cref="ShadowTrial"/>. One
+/// that throws, overruns or gives an invalid answer is rolled back to the last built-in planner within the same cycle.
 /// </summary>
-/// <param name="create">Makes a planner by its name.</param>
+/// <param name="hosting">Starts planners by their names.</param>
 /// <param name="first">The planner to begin with.</param>
-internal sealed class PlannerSwitch(Func<string, IPlanner> create, string first, string firstFallback) : IDisposable
+/// <param name="firstFallback">The built-in planner to roll back to from that one.</param>
+internal sealed class PlannerSwitch(PlannerHosting hosting, string first, string firstFallback) : IDisposable
 {
-    /// <summary>Seconds that a newcomer has to find a path, and between looks at a plug-in's file.</summary>
-    private const double ShadowFor = 6,
-        WatchEvery = 0.5;
-
-    private Seat? active,
-        shadow;
-    private double shadowSince,
-        watchedAt = double.NegativeInfinity;
-    private (DateTime, long) lastSeen,
-        lastTried;
+    private readonly PlugInWatcher plugInWatcher = new();
+    private RunningPlanner? active;
+    private ShadowTrial? shadow;
 
     public PlannerChoice Choice { get; private set; } = new(first, firstFallback);
 
     /// <summary>
     /// Follows a predecessor's or the active node's choice, unless this one has dealt with a later request.
     /// </summary>
-    public void Resume(PlannerChoice choice) => Choice = choice.Request >= Choice.Request ? choice : Choice;
+    public void Resume(PlannerChoice choice)
+    {
+        if (choice.Request >= Choice.Request)
+        {
+            Choice = choice;
+        }
+    }
 
-    /// <returns>A proposal that is not nonsense, from the planner that <see cref="Choice"/> names afterwards.</returns>
+    /// <returns>A valid proposal for this scene, from the planner that <see cref="Choice"/> names afterwards.</returns>
     public Proposal Plan(Scene scene, SwapRequest? request)
     {
         var now = scene.Ego.CaptureTime;
-        if (request is not null && request.Id > Math.Max(Choice.Request, shadow?.Request ?? double.NegativeInfinity))
+        if (request is not null && IsNew(request))
         {
-            Shadow(request.Planner, request.Id, now);
+            StartShadow(request.Planner, request.Id, now);
         }
 
-        WatchPlugIn(now);
-        var current = PlanWithActive(scene);
-        return shadow is null ? current : TryShadow(scene, current) ?? current;
+        if (shadow is null && HasNewBuild(now))
+        {
+            StartShadow(active!.Name, Choice.Request, now);
+        }
+
+        shadow?.BeginCycle(scene);
+        var proposal = PlanWithActive(scene);
+        if (shadow?.EndCycle(scene, proposal) is { } fromShadow)
+        {
+            Promote(shadow);
+            return fromShadow;
+        }
+
+        if (shadow?.Fault is not null)
+        {
+            Reject(shadow);
+        }
+
+        return proposal;
     }
 
     public void Dispose()
     {
-        active?.Dispose();
-        shadow?.Dispose();
+        StopActive();
+        StopShadow();
     }
 
-    private static double FreeLength(Proposal proposal, Scene scene) =>
-        proposal.Path is { } path
-            ? Math.Min(Feasibility.SteerableLength(path, scene.Vehicle), scene.Space.Follow(path).Length)
-            : 0;
+    private bool IsNew(SwapRequest request) =>
+        request.Id > Choice.Request && (shadow is null || request.Id > shadow.Request);
+
+    private bool HasNewBuild(double now) =>
+        active?.Definition.PlugIn is { } file && plugInWatcher.HasNewBuild(file, active.Version, now);
 
     private Proposal PlanWithActive(Scene scene)
     {
         if (active?.Name != Choice.Planner)
         {
-            active?.Dispose();
-            active = new(Choice.Planner, create(Choice.Planner), Choice.Request);
+            StopActive();
+            active = hosting.Start(Choice.Planner);
         }
 
-        // With nothing to fall back on, an exception is the stage's own, and its supervisor's to deal with.
-        var (proposal, fault) = Choice.Planner == Choice.Fallback ? active.Run(scene) : active.TryRun(scene);
-        if (fault is null || Choice.Planner == Choice.Fallback)
+        var answer = active.Plan(scene);
+        if (answer.Proposal is { } proposal)
         {
-            return proposal ?? new(null, $"{active.Name} {fault}");
-        }
-
-        Choice = Choice with
-        {
-            Planner = Choice.Fallback,
-            Note = $"{active.Name} {fault}; rolled back to {Choice.Fallback}",
-        };
-        return PlanWithActive(scene);
-    }
-
-    private Proposal? TryShadow(Scene scene, Proposal current)
-    {
-        var newcomer = shadow!;
-        var (proposal, fault) = newcomer.TryRun(scene);
-
-        // It must give the car room to stop in, unless the planner in use cannot either.
-        var speed = Math.Abs(scene.Ego.Speed);
-        var needed = Math.Min(
-            FreeLength(current, scene),
-            speed * speed / scene.Vehicle.MaxBraking + scene.Vehicle.Wheelbase
-        );
-        if (
-            proposal is not null
-            && (proposal.Path is not null || current.Path is null)
-            && FreeLength(proposal, scene) >= 0.9 * needed
-        )
-        {
-            var fallback = active!.Planner is PlugInPlanner ? Choice.Fallback : active.Name;
-            var note =
-                newcomer.Name == active.Name && newcomer.Planner is PlugInPlanner
-                    ? $"{newcomer.Name} was reloaded"
-                    : $"{newcomer.Name} took over from {active.Name}";
-            active.Dispose();
-            (Choice, active, shadow) = (new(newcomer.Name, fallback, newcomer.Request, note), newcomer, null);
             return proposal;
         }
 
-        fault ??= scene.Ego.CaptureTime - shadowSince > ShadowFor ? $"found no safe path in {ShadowFor} s" : null;
-        if (fault is not null)
+        if (Choice.Planner != Choice.Fallback)
         {
             Choice = Choice with
             {
-                Request = Math.Max(Choice.Request, newcomer.Request),
-                Note = $"{newcomer.Name} {fault}; {active!.Name} drives on",
+                Planner = Choice.Fallback,
+                Note = $"{active.Name} {answer.Fault}; rolled back to {Choice.Fallback}",
             };
-            newcomer.Dispose();
-            shadow = null;
+            return PlanWithActive(scene);
         }
 
-        return null;
+        // With nothing to fall back on, an exception is the stage's own, and its supervisor's to deal with.
+        if (answer.Error is { } error)
+        {
+            ExceptionDispatchInfo.Throw(error);
+        }
+
+        return new(null, $"{active.Name} {answer.Fault}");
     }
 
-    private void Shadow(string name, double request, double now)
+    private void StartShadow(string name, double request, double now)
     {
-        shadow?.Dispose();
-        (shadow, shadowSince) = (new(name, create(name), request), now);
+        StopShadow();
+        shadow = new(hosting.Start(name), request, now, hosting.IsLockStep);
     }
 
-    /// <summary>A new build goes through the shadow like any newcomer, once its file has stopped changing.</summary>
-    private void WatchPlugIn(double now)
+    private void Promote(ShadowTrial trial)
     {
-        if (shadow is not null || active?.Planner is not PlugInPlanner plugIn || Math.Abs(now - watchedAt) < WatchEvery)
-        {
-            return;
-        }
-
-        var version = plugIn.File.Version;
-        if (version != default && version != plugIn.Version && version == lastSeen && version != lastTried)
-        {
-            lastTried = version;
-            Shadow(active.Name, Choice.Request, now);
-        }
-
-        (watchedAt, lastSeen) = (now, version);
+        var oldPlanner = active!;
+        var newPlanner = trial.Planner;
+        var fallback = oldPlanner.IsPlugIn ? Choice.Fallback : oldPlanner.Name;
+        var isReload = newPlanner.IsPlugIn && newPlanner.Name == oldPlanner.Name;
+        var outcome = isReload ? "was reloaded" : $"took over from {oldPlanner.Name}";
+        Choice = new(newPlanner.Name, fallback, trial.Request, $"{newPlanner.Name} {outcome}");
+        StopActive();
+        active = newPlanner;
+        shadow = null;
     }
 
-    private sealed record Seat(string Name, IPlanner Planner, double Request) : IDisposable
+    private void Reject(ShadowTrial trial)
     {
-        /// <returns>The proposal, or else what was wrong with it.</returns>
-        public (Proposal?, string?) Run(Scene scene)
+        Choice = Choice with
         {
-            var proposal = Planner.Plan(scene);
-            return Feasibility.Nonsense(proposal, scene) is { } nonsense
-                ? (null, $"returned {nonsense}")
-                : (proposal, null);
-        }
+            Request = Math.Max(Choice.Request, trial.Request),
+            Note = $"{trial.Planner.Name} {trial.Fault}; {active!.Name} drives on",
+        };
+        StopShadow();
+    }
 
-        public (Proposal?, string?) TryRun(Scene scene)
-        {
-            try
-            {
-                return Run(scene);
-            }
-            catch (Exception error) when (error is not OutOfMemoryException)
-            {
-                return (
-                    null,
-                    $"{(error is TimeoutException ? "overran" : "threw")} ({error.GetBaseException().Message})"
-                );
-            }
-        }
+    private void StopActive()
+    {
+        active?.Dispose();
+        active = null;
+    }
 
-        public void Dispose() => (Planner as IDisposable)?.Dispose();
+    private void StopShadow()
+    {
+        shadow?.Planner.Dispose();
+        shadow = null;
     }
 }

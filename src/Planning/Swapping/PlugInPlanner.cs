@@ -1,134 +1,69 @@
-using System.Diagnostics;
 using System.Reflection;
 using System.Runtime.Loader;
 using Tiller.Core.Planning;
-using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Swapping;
 
-/// <summary>Where a plug-in is: an assembly's path, and after a # its type if it holds several planners.</summary>
-internal sealed record PlugInFile(string Path, string? TypeName)
-{
-    public static PlugInFile Parse(string setting) =>
-        setting.Split(".dll#") is [var path, var type] ? new(path + ".dll", type) : new(setting, null);
-
-    /// <summary>Changes with every build.</summary>
-    public (DateTime Written, long Length) Version =>
-        new FileInfo(Path) is { Exists: true } file ? (file.LastWriteTimeUtc, file.Length) : default;
-}
-
 /// <summary>
-/// A user's planner, loaded and run on a thread of its own so that it can be given up on. The assembly is read
-/// into memory, which leaves its file free for the next build, and is unloaded afterwards.
+/// A user's planner, in a collectible load context. The assembly is read into memory, which leaves its file free for
+/// the next build. It is loaded in the first call, and unloaded on disposal.
 /// </summary>
-internal sealed class PlugInPlanner : IPlanner, IDisposable
+internal sealed class PlugInPlanner(PlugInFile file) : IPlanner, IDisposable
 {
-    /// <summary>
-    /// Loading and compiling happen in the first call, which may take this long without holding up a cycle.
-    /// </summary>
-    private static readonly TimeSpan FirstCallWithin = TimeSpan.FromSeconds(5);
-
-    private readonly Context context;
-    private readonly Lazy<IPlanner> planner;
-    private readonly TimeSpan deadline;
-    private readonly Stopwatch sinceStart = Stopwatch.StartNew();
-    private Task<Proposal>? firstCall;
-    private bool warm;
-
-    public PlugInPlanner(PlugInFile file, double deadlineSeconds)
-    {
-        (File, Version, deadline, context) = (
-            file,
-            file.Version,
-            TimeSpan.FromSeconds(deadlineSeconds),
-            new(file.Path)
-        );
-        planner = new(() => Create(context.Read(file.Path), file));
-    }
-
-    public PlugInFile File { get; }
-
-    public (DateTime, long) Version { get; }
+    private readonly PlugInContext context = new(Path.GetDirectoryName(file.Path) ?? "");
+    private IPlanner? planner;
 
     public Proposal Plan(Scene scene)
     {
-        // One that is given up on may go on using its scene.
-        scene = scene with { Space = (scene.Space as FreeSpace)?.Copy() ?? scene.Space };
-        if (!warm)
-        {
-            var isNew = firstCall is null;
-            firstCall ??= Start(scene);
-            if (!Ends(firstCall, isNew ? deadline : TimeSpan.Zero))
-            {
-                return sinceStart.Elapsed < FirstCallWithin
-                    ? new(null, "the planner is loading")
-                    : throw new TimeoutException($"no answer in {FirstCallWithin.TotalSeconds} s");
-            }
-
-            warm = true;
-            var first = firstCall.GetAwaiter().GetResult();
-            if (isNew)
-            {
-                return first;
-            }
-        }
-
-        var call = Start(scene);
-        return Ends(call, deadline)
-            ? call.GetAwaiter().GetResult()
-            : throw new TimeoutException($"no answer in {deadline.TotalSeconds} s");
+        planner ??= Instantiate(context.Read(file.Path));
+        return planner.Plan(scene);
     }
 
+    /// <summary>Any thread may call this, also twice. The assembly goes once none of its code is running.</summary>
     public void Dispose() => context.Unload();
 
-    private static bool Ends(Task call, TimeSpan within) => Task.WaitAny([call], within) == 0;
-
-    private static IPlanner Create(Assembly assembly, PlugInFile file)
+    private IPlanner Instantiate(Assembly assembly)
     {
-        var types = assembly
+        var planners = assembly
             .GetExportedTypes()
             .Where(type => type.IsAssignableTo(typeof(IPlanner)) && !type.IsAbstract)
             .ToList();
-        return
-            types
-                .Where(type => file.TypeName is null || type.Name == file.TypeName || type.FullName == file.TypeName)
-                .ToList()
-                is [var only]
-            ? (IPlanner)Activator.CreateInstance(only)!
-            : throw new TypeLoadException(
-                types.Count == 0
-                    ? $"{file.Path} has no public class that implements IPlanner"
-                    : $"name one of {string.Join(", ", types.Select(type => type.Name))}, as in {file.Path}#{types[0].Name}"
-            );
+        if (planners.Count == 0)
+        {
+            throw new TypeLoadException($"{file.Path} has no public class that implements IPlanner");
+        }
+
+        var matches = planners.FindAll(type =>
+            file.TypeName is null || type.Name == file.TypeName || type.FullName == file.TypeName
+        );
+        if (matches.Count != 1)
+        {
+            var names = string.Join(", ", planners.Select(type => type.Name));
+            throw new TypeLoadException($"name one of {names}, as in {file.Path}#{planners[0].Name}");
+        }
+
+        return (IPlanner)Activator.CreateInstance(matches[0])!;
     }
 
-    /// <summary>
-    /// Not on the thread pool, which the whole stack shares and a planner that never returns would drain.
-    /// </summary>
-    private Task<Proposal> Start(Scene scene) =>
-        Task.Factory.StartNew(
-            () => planner.Value.Plan(scene),
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
-        );
-
-    private sealed class Context(string path) : AssemblyLoadContext(isCollectible: true)
+    /// <summary>Finds a plug-in's libraries in its own folder.</summary>
+    private sealed class PlugInContext(string folder) : AssemblyLoadContext(isCollectible: true)
     {
-        public Assembly Read(string file)
+        public Assembly Read(string path)
         {
-            using var bytes = new MemoryStream(System.IO.File.ReadAllBytes(file));
+            using var bytes = new MemoryStream(File.ReadAllBytes(path));
             return LoadFromStream(bytes);
         }
 
-        /// <summary>
-        /// The contract must be the host's own copy, or the plug-in's IPlanner would be another type.
-        /// </summary>
-        protected override Assembly? Load(AssemblyName name) =>
-            name.Name != typeof(IPlanner).Assembly.GetName().Name
-            && Path.Combine(Path.GetDirectoryName(path) ?? "", name.Name + ".dll") is var beside
-            && System.IO.File.Exists(beside)
-                ? Read(beside)
-                : null;
+        protected override Assembly? Load(AssemblyName name)
+        {
+            // The contract must be the host's own copy, or the plug-in's IPlanner would be another type.
+            if (name.Name == typeof(IPlanner).Assembly.GetName().Name)
+            {
+                return null;
+            }
+
+            var library = Path.Combine(folder, name.Name + ".dll");
+            return File.Exists(library) ? Read(library) : null;
+        }
     }
 }

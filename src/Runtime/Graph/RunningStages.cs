@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Akka.Actor;
 using Tiller.Core.Decisions;
 using Tiller.Core.Events;
+using Tiller.Core.Timing;
 using Tiller.Runtime.Supervision;
 using Tiller.Runtime.Table;
 
@@ -53,7 +54,8 @@ internal sealed class RunningStages
     {
         var settings = setup.Settings.Supervision;
         var status = new StageStatus(row.Name);
-        var stage = new SupervisedStage(row.Actor(setup), status, settings, events.Clock, events)
+        var worker = row.Actor(setup with { IsLockStep = events.Clock is SteppedClock });
+        var stage = new SupervisedStage(worker, status, settings, events.Clock, events)
         {
             Deadline = row.Deadline == Deadline.Slow ? settings.SlowDeadline : settings.FastDeadline,
         };

@@ -18,4 +18,7 @@ internal sealed record StackSetup(StackSettings Settings, VehicleSpec Vehicle, C
 
     /// <summary>Takes Akka's log, and the stack traces of stages that throw.</summary>
     public ILoggerFactory Logs { get; init; } = NullLoggerFactory.Instance;
+
+    /// <summary>Time stands still while a stage works. The stack sets this from its clock, for its stages.</summary>
+    public bool IsLockStep { get; init; }
 }

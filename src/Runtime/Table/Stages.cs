@@ -110,7 +110,8 @@ internal static class Stages
             Topics.Swaps.Latest(),
             Topics.Signals.Folded<SignalSample[]>([], WithNewest),
         ],
-        Actor = setup => Props.Create(() => new PlanningActor(setup.Settings.Planning, setup.Vehicle, setup.Course)),
+        Actor = setup =>
+            PlanningActor.CreateProps(setup.Settings.Planning, setup.Vehicle, setup.Course, setup.IsLockStep),
         Deadline = Deadline.Slow,
     };
 

@@ -1,10 +1,13 @@
 using System.Runtime.Loader;
 using Tiller.Core.Messages;
 using Tiller.Core.Routes;
+using Tiller.Planning.Swapping;
 using static Tiller.Planning.Tests.IdealDrive;
 
 namespace Tiller.Planning.Tests.Swapping;
 
+/// <summary>Tests that load plug-ins run one at a time, because some count the load contexts.</summary>
+[Collection(nameof(PlugInPlanner))]
 public sealed class SwapTests : IDisposable
 {
     private static readonly Route Road = Roads.Straight(140);
