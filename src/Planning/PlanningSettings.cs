@@ -14,6 +14,15 @@ namespace Tiller.Planning;
 /// <summary>The keys under <c>tiller.planning</c>; hocon/defaults/planning.conf explains each.</summary>
 internal sealed record PlanningSettings
 {
+    /// <summary>The default minimum clearance is the vehicle's width over this.</summary>
+    private const double ClearanceDivisor = 10;
+
+    /// <summary>The same when parking, which is slow, and where a bay leaves little room.</summary>
+    private const double ParkingClearanceDivisor = 100;
+
+    /// <summary>In vehicle lengths: room for steering around a blockage from a standstill.</summary>
+    private const double DefaultStopGapLengths = 1.5;
+
     public required string? Planner { get; init; }
 
     public required Dictionary<string, string> PlugIns { get; init; }
@@ -49,9 +58,8 @@ internal sealed record PlanningSettings
 
     public string PlannerFor(Course course) => Planner ?? UsualPlannerFor(course);
 
-    /// <summary>Parking is slow, and a bay leaves little room.</summary>
     public double MinClearanceFor(VehicleSpec vehicle, bool parking) =>
-        MinClearance ?? vehicle.Width / (parking ? 100 : 10);
+        MinClearance ?? vehicle.Width / (parking ? ParkingClearanceDivisor : ClearanceDivisor);
 
-    public double StopGapFor(VehicleSpec vehicle) => StopGap ?? 1.5 * vehicle.Length;
+    public double StopGapFor(VehicleSpec vehicle) => StopGap ?? DefaultStopGapLengths * vehicle.Length;
 }

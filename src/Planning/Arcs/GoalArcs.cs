@@ -1,115 +1,140 @@
-using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Routes;
+using Tiller.Core.Vehicles;
+using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Arcs;
 
 /// <summary>
-/// Over open ground: the best single arc toward the goal, or a turn when the goal is behind or the way is shut.
+/// Over open ground: the best single arc toward the goal, or a turn when the goal is behind or the way is blocked.
 /// </summary>
 internal sealed class GoalArcs(ArcsSettings settings)
 {
+    /// <summary>Curvatures are sampled evenly, from straight ahead to the maximum.</summary>
     private const int ArcsEachSide = 20;
 
-    /// <summary>Weights, beside 1 for each metre left to the goal. Clearance is weighed in vehicle lengths.</summary>
-    private const double FreePathWeight = 0.5,
-        CrowdingWeight = 1,
-        SteeringChangeWeight = 0.2;
+    /// <summary>What a metre of free path takes off the cost. Each metre left to the goal costs 1.</summary>
+    private const double FreePathWeight = 0.5;
+
+    /// <summary>The cost of having no clearance, in vehicle lengths.</summary>
+    private const double ProximityWeight = 1;
 
     /// <summary>
-    /// A turn begins with the goal further round than the first, and may end within the second, in radians.
+    /// The cost of a change by the maximum curvature, in vehicle lengths. It keeps the choice steady.
     /// </summary>
-    private const double Behind = 1.75,
-        Ahead = 0.8;
+    private const double SteeringChangeWeight = 0.2;
 
-    private Turn? turn;
+    /// <summary>Clearance counts over this many vehicle lengths. Further on, later cycles choose again.</summary>
+    private const double ClearanceLengths = 2;
 
-    public Proposal Plan(Scene scene, Vec2 goal, Arc committed, double horizon)
+    /// <summary>In vehicle lengths. A shorter arc is no progress, unless it arrives.</summary>
+    private const double MinArcLengths = 0.5;
+
+    /// <summary>In radians, about 100°. A turn begins when the goal's bearing is greater.</summary>
+    private const double BeginTurnBearing = 1.75;
+
+    /// <summary>In radians. A turn may end within this bearing, which is much smaller, for hysteresis.</summary>
+    private const double EndTurnBearing = 0.8;
+
+    /// <summary>In 1/m. Below this an arc is taken as straight, to avoid dividing by its curvature.</summary>
+    private const double StraightCurvature = 1e-6;
+
+    /// <summary>One arc in this many is shown.</summary>
+    private const int DisplayStride = 4;
+
+    private TurnAround? turn;
+
+    public Proposal Plan(Scene scene, Goal goal, Arc committed, double horizon)
     {
-        var around = new Surroundings(scene, settings, horizon);
-        var bearing = Math.Abs(scene.Ego.Pose.ToLocal(goal).Bearing);
-        turn ??= Turn.Resumed(scene);
-        var mayDrive = turn is null ? bearing < Behind : bearing < Ahead && turn.Gear == Gear.Drive;
-        if (mayDrive && BestArc(scene, around, goal, committed, horizon) is { } proposal)
+        var obstacles = new ObstaclePoints(scene, settings, horizon);
+        var bearing = Math.Abs(scene.Ego.Pose.ToLocal(goal.Position).Bearing);
+        turn ??= TurnAround.Resume(scene);
+        var mayDrive = turn is null ? bearing < BeginTurnBearing : bearing < EndTurnBearing && turn.Gear == Gear.Drive;
+        if (mayDrive && BestArc(scene, obstacles, goal, committed, horizon) is { } proposal)
         {
             turn = null;
             return proposal;
         }
 
-        if (turn is null && !Turn.IsStanding(scene.Ego))
+        if (turn is null && !Kinematics.IsStanding(scene.Ego.Speed))
         {
             return new(null, "stopping to turn round");
         }
 
-        turn ??= Turn.Begun(scene, around, goal);
-        return turn.Leg(scene, around, goal);
+        turn ??= TurnAround.Begin(scene, obstacles, goal);
+        return turn.Plan(scene, obstacles, goal);
     }
 
-    private static Proposal? BestArc(Scene scene, Surroundings around, Vec2 goal, Arc committed, double horizon)
+    private static Proposal? BestArc(Scene scene, ObstaclePoints obstacles, Goal goal, Arc committed, double horizon)
     {
-        var (vehicle, body, start) = (scene.Vehicle, Body.Of(scene.Vehicle), committed.End);
-        var (points, toGoal) = (around.SeenFrom(start), start.ToLocal(goal));
-        var needed = Math.Max(vehicle.Length / 2, TimeOptimal.StoppingDistance(scene.Ego.Speed, vehicle));
-        var throughGoal = Math.Clamp(
-            2 * toGoal.Y / Math.Max(toGoal.LengthSquared, 1e-9),
-            -vehicle.MaxCurvature,
-            vehicle.MaxCurvature
-        );
-        List<(Arc Arc, double Weight, bool Arrives)> fan = [];
-        foreach (
-            var curvature in Enumerable
-                .Range(-ArcsEachSide, 2 * ArcsEachSide + 1)
-                .Select(i => vehicle.MaxCurvature * i / ArcsEachSide)
-                .Prepend(throughGoal)
-        )
-        {
-            // Past its nearest approach an arc only leads away from the goal.
-            var nearest =
-                Math.Abs(curvature) < 1e-6
-                    ? toGoal.X
-                    : Math.Atan2(curvature * toGoal.X, 1 - curvature * toGoal.Y) / curvature;
-            var free = body.FreePath(points, curvature, around.Margin);
-            var arc = new Arc(start, curvature, Math.Max(0, Math.Min(Math.Min(free, horizon), nearest)));
-            var left = arc.End.Position.DistanceTo(goal);
-            var arrives = left < scene.Goal!.Tolerance / 2;
-            var clearance = body.Clearance(
-                points,
-                curvature,
-                Math.Min(arc.Length, 2 * vehicle.Length),
-                around.Comfortable
-            );
-            var weight =
-                left
-                - FreePathWeight * Math.Min(Math.Min(free, horizon), toGoal.Length)
-                + vehicle.Length
-                    * (
-                        CrowdingWeight * around.Crowding(clearance)
-                        + SteeringChangeWeight * Math.Abs(curvature - committed.Curvature) / vehicle.MaxCurvature
-                    );
-            fan.Add(
-                (
-                    arc,
-                    arrives || (free >= needed && arc.Length >= vehicle.Length / 2) ? weight : double.PositiveInfinity,
-                    arrives
-                )
-            );
-        }
-
-        var best = fan.MinBy(each => each.Weight);
-        if (double.IsInfinity(best.Weight))
+        var fan = ScoreFan(scene, obstacles, goal, committed, horizon);
+        var best = fan.MinBy(scored => scored.Cost);
+        if (double.IsInfinity(best.Cost))
         {
             return null;
         }
 
         // The path is the chosen arc alone, taken back to the car: control would crawl over a step in curvature.
         var whole = new Arc(best.Arc.At(-committed.Length), best.Arc.Curvature, committed.Length + best.Arc.Length);
-        return new(new(whole.Points(vehicle.Wheelbase / 4)))
+        var shown = fan.Where((_, i) => i % DisplayStride == 1);
+        return new(new(whole.Points(scene.Vehicle.Wheelbase / Arc.PointsPerWheelbase)))
         {
             EndsAtTarget = best.Arrives,
-            Candidates =
-            [
-                .. fan.Where((_, i) => i % 4 == 1).Select(each => new Candidate(each.Arc.Line(), each.Weight)),
-            ],
+            Candidates = [.. shown.Select(scored => new Candidate(scored.Arc.ForDisplay(), scored.Cost))],
         };
     }
+
+    /// <returns>The arc through the goal, and then the fan from right to left.</returns>
+    private static List<ScoredArc> ScoreFan(
+        Scene scene,
+        ObstaclePoints obstacles,
+        Goal goal,
+        Arc committed,
+        double horizon
+    )
+    {
+        var vehicle = scene.Vehicle;
+        var maxCurvature = vehicle.MaxCurvature;
+        var body = SweptBody.Of(Footprint.Of(scene));
+        var start = committed.End;
+        var points = obstacles.InFrameOf(start);
+        var toGoal = start.ToLocal(goal.Position);
+        var minLength = MinArcLengths * vehicle.Length;
+        var neededFreePath = Math.Max(minLength, PlannedBraking.StoppingDistance(scene.Ego.Speed, vehicle));
+
+        ScoredArc Score(double curvature)
+        {
+            // Past its nearest approach an arc only leads away from the goal.
+            var toNearest =
+                Math.Abs(curvature) < StraightCurvature ? toGoal.X : Arc.DistanceToNearest(toGoal, curvature);
+            var freePath = body.FreePath(points, curvature, obstacles.Margin);
+            var freeInHorizon = Math.Min(freePath, horizon);
+            var arc = new Arc(start, curvature, Math.Max(0, Math.Min(freeInHorizon, toNearest)));
+            var distanceLeft = arc.End.Position.DistanceTo(goal.Position);
+            var arrives = distanceLeft < goal.Tolerance / 2;
+            var isUsable = arrives || (freePath >= neededFreePath && arc.Length >= minLength);
+            if (!isUsable)
+            {
+                return new(arc, double.PositiveInfinity, arrives);
+            }
+
+            var judgedLength = Math.Min(arc.Length, ClearanceLengths * vehicle.Length);
+            var clearance = body.Clearance(points, curvature, judgedLength, obstacles.Comfortable);
+            var proximityCost = ProximityWeight * obstacles.Proximity(clearance);
+            var steeringCost = SteeringChangeWeight * Math.Abs(curvature - committed.Curvature) / maxCurvature;
+            var freePathReward = FreePathWeight * Math.Min(freeInHorizon, toGoal.Length);
+            return new(arc, distanceLeft - freePathReward + vehicle.Length * (proximityCost + steeringCost), arrives);
+        }
+
+        List<ScoredArc> fan = [Score(Math.Clamp(Arc.CurvatureThrough(toGoal), -maxCurvature, maxCurvature))];
+        for (var i = -ArcsEachSide; i <= ArcsEachSide; i++)
+        {
+            fan.Add(Score(maxCurvature * i / ArcsEachSide));
+        }
+
+        return fan;
+    }
+
+    private readonly record struct ScoredArc(Arc Arc, double Cost, bool Arrives);
 }

@@ -1,130 +1,138 @@
 using Tiller.Core.Geometry;
+using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Gap;
 
-/// <summary>An obstacle as Follow the Gap sees it. With equal semi-axes it is a circle.</summary>
+/// <summary>An obstacle's shape in Follow the Gap. With equal semi-axes it is a circle.</summary>
 /// <param name="Axis">
 /// The unit vector along which the semi-axis is <paramref name="A"/>; across it, it is <paramref name="B"/>.
 /// </param>
 internal readonly record struct Ellipse(Vec2 Centre, Vec2 Axis, double A, double B)
 {
     /// <summary>Keeps a point or a line from being a degenerate ellipse, in metres.</summary>
-    private const double LeastSemiAxis = 0.005;
+    private const double MinSemiAxis = 0.005;
 
-    /// <summary>A box is compact when its sides differ by less than this factor.</summary>
-    private const double Compact = 1.3;
+    /// <summary>A box is compact, and becomes a circle, when its sides differ by less than this factor.</summary>
+    private const double MaxCompactAspect = 1.3;
 
-    /// <summary>About four steps settle the nearest point; beside the tip of a sliver it takes more.</summary>
-    private const int MostEvoluteSteps = 16;
+    /// <summary>About four steps settle the nearest point; beside the tip of a thin ellipse it takes more.</summary>
+    private const int MaxEvoluteSteps = 16;
 
+    /// <summary>The iteration has settled when a step moves the parameter by less than the root of this.</summary>
+    private const double SettledStepSquared = 1e-8;
+
+    /// <summary>The first step is exact for a point, and the others correct for the ellipse's size.</summary>
     private const int TangentSteps = 4;
 
     /// <summary>
     /// The circle (if compact) or ellipse through the corners of the points' box along an axis,
     /// shrunk until it touches a point: a face or an L seen by the LiDAR does not fill its box.
     /// </summary>
-    public static Ellipse Round(ReadOnlySpan<Vec2> points, Vec2 axis)
+    public static Ellipse Enclosing(ReadOnlySpan<Vec2> points, Vec2 axis)
     {
-        Vec2 low = points[0].Along(axis),
-            high = low;
+        var bounds = Bounds.Empty;
         foreach (var point in points)
         {
-            var local = point.Along(axis);
-            (low, high) = (
-                new(Math.Min(low.X, local.X), Math.Min(low.Y, local.Y)),
-                new(Math.Max(high.X, local.X), Math.Max(high.Y, local.Y))
-            );
+            bounds = bounds.Including(point.Along(axis));
         }
 
-        var (middle, size) = ((low + high) / 2, high - low);
-        var semi =
-            size.X < Compact * size.Y && size.Y < Compact * size.X
-                ? new Vec2(size.Length, size.Length) / 2
-                : size / Math.Sqrt(2);
-        var loose = new Ellipse(
+        var middle = bounds.Centre;
+        var size = bounds.Size;
+        var isCompact = size.X < MaxCompactAspect * size.Y && size.Y < MaxCompactAspect * size.X;
+        var semiAxes = isCompact ? new Vec2(size.Length, size.Length) / 2 : size / Math.Sqrt(2);
+        var aroundBox = new Ellipse(
             axis * middle.X + axis.Left * middle.Y,
             axis,
-            Math.Max(semi.X, LeastSemiAxis),
-            Math.Max(semi.Y, LeastSemiAxis)
+            Math.Max(semiAxes.X, MinSemiAxis),
+            Math.Max(semiAxes.Y, MinSemiAxis)
         );
+
         var scale = 0.0;
         foreach (var point in points)
         {
-            scale = Math.Max(scale, loose.Level(point));
+            scale = Math.Max(scale, aroundBox.NormalisedRadius(point));
         }
 
-        return loose with
+        return aroundBox with
         {
-            A = Math.Max(scale * loose.A, LeastSemiAxis),
-            B = Math.Max(scale * loose.B, LeastSemiAxis),
+            A = Math.Max(scale * aroundBox.A, MinSemiAxis),
+            B = Math.Max(scale * aroundBox.B, MinSemiAxis),
         };
     }
 
-    public bool Contains(Vec2 point) => Level(point) <= 1;
+    public bool Contains(Vec2 point) => NormalisedRadius(point) <= 1;
 
-    /// <summary>The point of the rim that lies furthest in a direction.</summary>
+    /// <summary>The support point: that of the boundary which lies furthest in a direction.</summary>
     public Vec2 Furthest(Vec2 direction)
     {
         var local = direction.Along(Axis);
-        return RimAt(Unit(new(A * local.X, B * local.Y)));
+        return BoundaryAt(Unit(new(A * local.X, B * local.Y)));
     }
 
     /// <summary>
-    /// The nearest point of the rim to one outside. Each step stands in for the rim with its circle of curvature, whose
-    /// centre lies on the evolute. The parameter t is kept as (cos t, sin t), which spares all trigonometry.
+    /// The nearest point of the boundary to one outside. Each step replaces the boundary by its circle of curvature,
+    /// whose centre lies on the evolute. The parameter t is kept as (cos t, sin t), which spares all trigonometry.
     /// </summary>
     public Vec2 Nearest(Vec2 point)
     {
         var local = (point - Centre).Along(Axis);
-        var (folded, t, focalSquared) = (
-            new Vec2(Math.Abs(local.X), Math.Abs(local.Y)),
-            Unit(new(1, 1)),
-            A * A - B * B
-        );
-        for (var (step, last) = (0, default(Vec2)); step < MostEvoluteSteps && (t - last).LengthSquared > 1e-8; step++)
+        var inFirstQuadrant = new Vec2(Math.Abs(local.X), Math.Abs(local.Y));
+        var focalSquared = A * A - B * B;
+        var t = Unit(new(1, 1));
+        var previous = default(Vec2);
+        for (var step = 0; step < MaxEvoluteSteps && (t - previous).LengthSquared > SettledStepSquared; step++)
         {
-            last = t;
+            previous = t;
             var evolute = new Vec2(focalSquared * t.X * t.X * t.X / A, -focalSquared * t.Y * t.Y * t.Y / B);
-            var onCircle = evolute + Unit(folded - evolute) * evolute.DistanceTo(new(A * t.X, B * t.Y));
+            var onCircle = evolute + Unit(inFirstQuadrant - evolute) * evolute.DistanceTo(new(A * t.X, B * t.Y));
             t = Unit(new(Math.Clamp(onCircle.X / A, 0, 1), Math.Clamp(onCircle.Y / B, 0, 1)));
         }
 
-        return RimAt(new(Math.CopySign(t.X, local.X), Math.CopySign(t.Y, local.Y)));
+        return BoundaryAt(new(Math.CopySign(t.X, local.X), Math.CopySign(t.Y, local.Y)));
     }
 
     /// <summary>
-    /// The line of sight that passes the rim at a distance. From nearer than that, it runs along the rim.
+    /// The line of sight that passes the boundary at a distance. From nearer than that, it runs along the boundary.
     /// </summary>
-    /// <param name="eye">Where the line begins.</param>
-    /// <param name="nearest">The rim's nearest point to the eye.</param>
-    /// <param name="growth">The distance to pass at.</param>
+    /// <param name="viewpoint">Where the line begins.</param>
+    /// <param name="nearest">The boundary's nearest point to the viewpoint.</param>
+    /// <param name="inflation">The distance to pass at.</param>
     /// <param name="side">1 to pass on the left, -1 on the right.</param>
-    public Border Tangent(Vec2 eye, Vec2 nearest, double growth, int side)
+    public GapBorder Tangent(Vec2 viewpoint, Vec2 nearest, double inflation, int side)
     {
-        var (toward, inside) = (nearest - eye, Contains(eye));
-        if (inside || toward.Length <= growth)
+        var toNearest = nearest - viewpoint;
+        var isInside = Contains(viewpoint);
+        if (isInside || toNearest.Length <= inflation)
         {
-            return new((inside ? -toward : toward).Bearing + side * Math.PI / 2, growth);
+            var inward = isInside ? -toNearest : toNearest;
+            return new(inward.Bearing + side * Math.PI / 2, inflation);
         }
 
-        // A point at distance d covers asin(growth / d). Each step moves to the point that sticks out most past the
-        // last line.
-        var (sight, length) = (default(Vec2), 0.0);
-        for (var (step, point) = (0, toward); step < TangentSteps; step++, point = Furthest(sight.Left * side) - eye)
+        // A point at distance d covers asin(inflation / d). Each step moves to the point that sticks out most past
+        // the last line.
+        var toPoint = toNearest;
+        var sightLine = default(Vec2);
+        var length = 0.0;
+        for (var step = 0; step < TangentSteps; step++)
         {
-            length = Math.Sqrt(Math.Max(0, point.LengthSquared - growth * growth));
-            sight = point * length + point.Left * (side * growth);
+            length = Math.Sqrt(Math.Max(0, toPoint.LengthSquared - inflation * inflation));
+            sightLine = toPoint * length + toPoint.Left * (side * inflation);
+            toPoint = Furthest(sightLine.Left * side) - viewpoint;
         }
 
-        return new(toward.Bearing + sight.Along(toward).Bearing, length);
+        return new(toNearest.Bearing + sightLine.Along(toNearest).Bearing, length);
     }
 
-    private static Vec2 Unit(Vec2 vector) => vector.Length is > 0 and var length ? vector * (1 / length) : new(1, 0);
+    private static Vec2 Unit(Vec2 vector)
+    {
+        var length = vector.Length;
+        return length > 0 ? vector * (1 / length) : new(1, 0);
+    }
 
-    private Vec2 RimAt(Vec2 t) => Centre + Axis * (A * t.X) + Axis.Left * (B * t.Y);
+    private Vec2 BoundaryAt(Vec2 t) => Centre + Axis * (A * t.X) + Axis.Left * (B * t.Y);
 
-    /// <summary>0 at the centre, 1 on the rim.</summary>
-    private double Level(Vec2 point)
+    /// <summary>0 at the centre, 1 on the boundary.</summary>
+    private double NormalisedRadius(Vec2 point)
     {
         var local = (point - Centre).Along(Axis);
         return new Vec2(local.X / A, local.Y / B).Length;

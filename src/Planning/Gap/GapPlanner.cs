@@ -1,7 +1,7 @@
-using Tiller.Core.Geometry;
 using Tiller.Core.Planning;
 using Tiller.Core.Routes;
 using Tiller.Core.Vehicles;
+using Tiller.Planning.Safety;
 using Tiller.Planning.Speed;
 
 namespace Tiller.Planning.Gap;
@@ -11,98 +11,93 @@ namespace Tiller.Planning.Gap;
 /// </summary>
 internal sealed class GapPlanner(GapSettings settings, SpeedSettings speeds, VehicleSpec vehicle) : IPlanner
 {
-    /// <summary>Seconds of driving at the speed limit that the path covers, and that the rule looks ahead.</summary>
-    private const double HorizonTime = 5,
-        RangeTime = 4;
+    /// <summary>Seconds of driving at cruising speed that the path covers.</summary>
+    private const double HorizonTime = 5;
 
-    /// <summary>The rest of the steering rate is left for the road's own bends and for the tracker.</summary>
-    private const double SteerRateShare = 0.5;
+    /// <summary>In vehicle lengths: even a slow car's path must hold a whole swerve.</summary>
+    private const double MinHorizonLengths = 8;
+
+    /// <summary>Seconds of driving within which obstacles count for the rule.</summary>
+    private const double RangeTime = 4;
+
+    /// <summary>The same for a slow car, in vehicle lengths.</summary>
+    private const double MinRangeLengths = 6;
+
+    /// <summary>The same on a retry. That is slower, and a rollout's cost grows with the obstacles in range.</summary>
+    private const double MinRetryRangeLengths = 4;
+
+    /// <summary>In m/s. The rollout divides by the speed.</summary>
+    private const double MinCruiseSpeed = 0.1;
+
+    /// <summary>The default margin is the vehicle's width over this.</summary>
+    private const double MarginDivisor = 3;
+
+    /// <summary>In vehicle lengths. Swerving only to stop a little further on is not worth it.</summary>
+    private const double MinGainLengths = 2;
 
     /// <summary>
     /// A lower speed is asked for this many seconds of comfortable braking at a time, so that it is not a jolt.
     /// </summary>
     private const double SlowingTime = 0.4;
 
-    /// <summary>
-    /// Steering into a gap is unsafe if the body comes nearer to anything than this many times the shared check's
-    /// limit.
-    /// </summary>
-    private const double SafeClearances = 1.8;
+    /// <summary>One point in this many is shown of a candidate.</summary>
+    private const int DisplayStride = 3;
 
-    /// <summary>
-    /// Nor may it cut into the attempt's margin beyond this share of it: a slower attempt may do better.
-    /// </summary>
-    private const double KeptMargin = 0.75;
-
-    /// <summary>
-    /// Shares of the speed limit and of the margin, tried in turn: going slower widens the view, and makes a tight gap
-    /// safe.
-    /// </summary>
-    private static readonly (double Speed, double Margin)[] Attempts = [(1, 1), (0.6, 0.8), (0.3, 0.65)];
-
-    /// <summary>
-    /// A retry looks this many vehicle lengths ahead: it is slower, and the cost of a roll grows with the obstacles in
-    /// range.
-    /// </summary>
-    private const double RetryRange = 4;
-
-    /// <summary>
-    /// Far along the path, which later cycles plan again, decisions lie this share of the distance apart. That bounds a
-    /// slow roll's cost.
-    /// </summary>
-    private const double FarDecisions = 0.06;
+    /// <summary>Tried in turn: going slower widens the view, and makes a tight gap safe.</summary>
+    private static readonly (double SpeedShare, double MarginShare)[] Attempts = [(1, 1), (0.6, 0.8), (0.3, 0.65)];
 
     public Proposal Plan(Scene scene)
     {
-        if ((scene.Road ?? LineToGoal(scene)) is not { } ahead)
+        if ((scene.Road ?? LineToGoal(scene)) is not { } road)
         {
             return new(null, "the gap planner needs a route, or a goal without a heading");
         }
 
         // No faster than the car could stop from within sight, whatever the course allows.
-        var cruise = Math.Max(0.1, Math.Min(scene.Course.SpeedLimit, Math.Sqrt(vehicle.MaxBraking * scene.Range)));
-        var horizon = Math.Min(
-            scene.Range,
-            Math.Max(8 * vehicle.Length, Math.Max(HorizonTime * cruise, cruise * cruise / speeds.Braking))
-        );
-        var range = Math.Max(6 * vehicle.Length, RangeTime * cruise);
-        var road = new StraightRoad(scene, ahead, horizon + range);
-        var margin = Math.Max(settings.Margin ?? vehicle.Width / 3, (SafeClearances + 1) * scene.Space.MinClearance);
+        var sightSpeed = PlannedBraking.MaxSpeed(scene.Range, vehicle);
+        var cruiseSpeed = Math.Max(MinCruiseSpeed, Math.Min(scene.Course.SpeedLimit, sightSpeed));
+        var horizon = Math.Min(scene.Range, WantedHorizon(cruiseSpeed));
+        var range = Math.Max(MinRangeLengths * vehicle.Length, RangeTime * cruiseSpeed);
+        var obstacles = new FrenetObstacles(scene, road, horizon + range);
+        var margin = Math.Max(settings.Margin ?? vehicle.Width / MarginDivisor, GapRollout.MinMargin(scene));
 
         List<Candidate> tried = [];
-        Run? best = null;
-        foreach (var attempt in Attempts)
+        GapRollout? best = null;
+        foreach (var (speedShare, marginShare) in Attempts)
         {
-            if (tried.Count == 1)
+            var isFirstRetry = tried.Count == 1;
+            if (isFirstRetry)
             {
-                road.Tighten(ahead.Car.Station + best!.Path.Length);
-                range = Math.Max(RetryRange * vehicle.Length, RangeTime * attempt.Speed * cruise);
+                obstacles.SplitNear(road.Car.Station + best!.Path.Length);
+                range = Math.Max(MinRetryRangeLengths * vehicle.Length, RangeTime * speedShare * cruiseSpeed);
             }
 
-            var rule = new GapRule(road, vehicle, settings, speeds.LateralAcceleration, range, attempt.Margin * margin);
-            var run = Roll(scene, ahead, rule, attempt.Speed * cruise, horizon);
-            tried.Add(
-                new(
-                    [.. run.Path.Points.Where((_, i) => i % 3 == 0).Select(point => point.Pose.Position)],
-                    run.Clear ? tried.Count : double.PositiveInfinity
-                )
+            var rule = new GapRule(
+                obstacles,
+                vehicle,
+                settings,
+                speeds.LateralAcceleration,
+                range,
+                marginShare * margin
             );
-
-            // Swerving only to stop a little further on is not worth it.
-            best = best is null || run.Clear || run.Path.Length > best.Path.Length + 2 * vehicle.Length ? run : best;
-            if (run.Clear)
+            var rollout = GapRollout.Run(scene, road, rule, speedShare * cruiseSpeed, speeds.Braking, horizon);
+            tried.Add(ForDisplay(rollout, cost: tried.Count));
+            if (rollout.IsClear)
             {
+                best = rollout;
                 break;
+            }
+
+            if (best is null || rollout.Path.Length > best.Path.Length + MinGainLengths * vehicle.Length)
+            {
+                best = rollout;
             }
         }
 
-        return new(best!.Path, best.Clear ? null : "no gap fits")
+        return new(best!.Path, best.IsClear ? null : "no gap fits")
         {
             MaxSpeed = Math.Max(best.Speed, Math.Abs(scene.Ego.Speed) - SlowingTime * speeds.Braking),
-            EndsAtTarget =
-                best.Clear
-                && scene.Road is null
-                && best.Path.Points[^1].Pose.Position.DistanceTo(scene.Goal!.Position) < scene.Goal.Tolerance,
+            EndsAtTarget = best.IsClear && EndsAtGoal(best.Path, scene),
             Candidates = tried,
         };
     }
@@ -115,79 +110,25 @@ internal sealed class GapPlanner(GapSettings settings, SpeedSettings speeds, Veh
             return null;
         }
 
-        var line = new Route(
-            [scene.Ego.Pose.Position, goal.Position],
-            [scene.Range, scene.Range],
-            [scene.Range, scene.Range],
-            closed: false
-        );
+        double[] widths = [scene.Range, scene.Range];
+        var line = new Route([scene.Ego.Pose.Position, goal.Position], widths, widths, closed: false);
         return new(line, default, line.Length);
     }
 
-    /// <summary>
-    /// Drives an imaginary car by the rule, braking to a speed, until the horizon or until it is no longer safe.
-    /// </summary>
-    private Run Roll(Scene scene, RouteAhead ahead, GapRule rule, double speed, double horizon)
-    {
-        var (route, step, point) = (ahead.Route, vehicle.Wheelbase / 4, scene.Start());
-        var place = route.Project(point.Pose.Position, ahead.Car.Station, vehicle.Wheelbase);
-        double Following(double station) =>
-            route.At(station).Curvature is var bend ? bend / Math.Max(0.2, 1 - bend * place.Offset) : 0;
+    private static bool EndsAtGoal(DrivePath path, Scene scene) =>
+        scene is { Road: null, Goal: { } goal }
+        && path.Points[^1].Pose.Position.DistanceTo(goal.Position) < goal.Tolerance;
 
-        var safe = Math.Min(
-            Math.Max(SafeClearances * scene.Space.MinClearance, KeptMargin * rule.Margin),
-            0.9 * scene.Space.Clearance(point.Pose, vehicle.Width)
+    private static Candidate ForDisplay(GapRollout rollout, double cost) =>
+        new(
+            [.. rollout.Path.Points.Where((_, i) => i % DisplayStride == 0).Select(point => point.Pose.Position)],
+            rollout.IsClear ? cost : double.PositiveInfinity
         );
-        var (swerve, bearing, nextDecision, clear) = (point.Curvature - Following(place.Station), 0.0, 0.0, true);
-        List<PathPoint> points = [point];
-        for (var driven = 0.0; driven < horizon && !HasArrived(scene, point.Pose); driven += step)
-        {
-            var now = Math.Sqrt(
-                Math.Max(speed * speed, scene.Ego.Speed * scene.Ego.Speed - 2 * speeds.Braking * driven)
-            );
-            var car = new Pose(place.Station, place.Offset, Angle.Wrap(point.Pose.Yaw - route.At(place.Station).Yaw));
-            if (driven >= nextDecision)
-            {
-                (bearing, nextDecision) = (
-                    rule.Bearing(car, now),
-                    driven + Math.Max(rule.LookAhead(now) / 8, FarDecisions * driven)
-                );
-            }
 
-            var wanted = 2 * Math.Sin(Math.Clamp(bearing - car.Yaw, -Math.PI / 2, Math.PI / 2)) / rule.LookAhead(now);
-            var (mostChange, following) = (
-                SteerRateShare * vehicle.MaxSteerRate / vehicle.Wheelbase * step / now,
-                Following(place.Station + step)
-            );
-            var curvature = Math.Clamp(
-                following + swerve + Math.Clamp(wanted - swerve, -mostChange, mostChange),
-                -vehicle.MaxCurvature,
-                vehicle.MaxCurvature
-            );
-            (point, swerve) = (
-                new(point.Pose.Advanced(step, step * (point.Curvature + curvature) / 2), curvature),
-                curvature - following
-            );
-            if (scene.Space.Clearance(point.Pose, safe) < safe)
-            {
-                clear = false;
-                break;
-            }
-
-            points.Add(point);
-            place = route.Project(point.Pose.Position, place.Station + step, step);
-        }
-
-        var path = new DrivePath(points);
-        var free = scene.Space.Follow(path);
-        return free.Obstruction == Obstruction.None
-            ? new(path, speed, clear)
-            : new(path.Between(0, free.Length), speed, false);
+    /// <summary>At least two comfortable braking distances, so that the path's end does not slow the car.</summary>
+    private double WantedHorizon(double cruiseSpeed)
+    {
+        var forSpeed = Math.Max(HorizonTime * cruiseSpeed, 2 * Kinematics.BrakingDistance(cruiseSpeed, speeds.Braking));
+        return Math.Max(MinHorizonLengths * vehicle.Length, forSpeed);
     }
-
-    private static bool HasArrived(Scene scene, Pose pose) =>
-        scene is { Road: null, Goal: { } goal } && pose.Position.DistanceTo(goal.Position) < goal.Tolerance / 2;
-
-    /// <param name="Clear">It was safe to its end, and was not cut short.</param>
-    private sealed record Run(DrivePath Path, double Speed, bool Clear);
 }

@@ -4,11 +4,12 @@ using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Gap;
 
-/// <summary>Follow the Gap itself: from one pose on the straightened road, the bearing to steer for.</summary>
+/// <summary>One decision of Follow the Gap: from a pose in the Frenet frame, the bearing to steer for.</summary>
+/// <param name="lateralAcceleration">Limits the field of view, in m/s².</param>
 /// <param name="range">How far ahead obstacles count, in metres.</param>
 /// <param name="margin">The room to keep beside the body, in metres.</param>
 internal sealed class GapRule(
-    StraightRoad road,
+    FrenetObstacles obstacles,
     VehicleSpec vehicle,
     GapSettings settings,
     double lateralAcceleration,
@@ -16,6 +17,10 @@ internal sealed class GapRule(
     double margin
 )
 {
+    private const int Left = 1;
+    private const int Right = -1;
+
+    /// <summary>In seconds of driving. The look-ahead grows with speed, as in pure pursuit.</summary>
     private const double LookAheadTime = 1.1;
 
     /// <summary>
@@ -24,15 +29,19 @@ internal sealed class GapRule(
     private const double GoalLookAheads = 1.5;
 
     /// <summary>
-    /// How much wider another gap must be to draw the car from the one that the path in use goes through.
+    /// The gap that the path in use takes counts as this many times as wide, so noise swaps no sides.
     /// </summary>
-    private const double Loyalty = 3;
+    private const double Hysteresis = 3;
 
-    private const double WidestHalfView = 1;
+    /// <summary>In radians to each side. It limits the view of a car that is too slow for any other limit.</summary>
+    private const double MaxHalfView = 1;
 
-    private readonly List<(double Distance, Vec2 Nearest, Hazard Hazard)> inRange = [];
-    private readonly List<Opening> gaps = [],
-        beforeRow = [];
+    /// <summary>The road's edges are known from the map, so they need only the margin over this.</summary>
+    private const double EdgeMarginDivisor = 3;
+
+    private readonly List<ObstacleInRange> inRange = [];
+    private readonly List<AngularGap> gaps = [];
+    private readonly List<AngularGap> gapsBeforeRow = [];
 
     public double Margin => margin;
 
@@ -40,116 +49,130 @@ internal sealed class GapRule(
     public double LookAhead(double speed) => Math.Max(vehicle.Length, LookAheadTime * speed);
 
     /// <summary>
-    /// The bearings that the car can turn to within the sideways acceleration, and that stay on the road.
+    /// The bearings that the car can turn to within the lateral acceleration, and that stay on the road.
     /// </summary>
-    public Opening View(Pose car, double speed)
+    public AngularGap View(Pose car, double speed)
     {
         var lookAhead = LookAhead(speed);
-        var half = Math.Min(
-            WidestHalfView,
-            Math.Asin(Math.Min(1, lateralAcceleration * lookAhead / (2 * speed * speed)))
-        );
-        var (right, left) = (double.NegativeInfinity, double.PositiveInfinity);
+        var sineOfTurn = Math.Min(1, lateralAcceleration * lookAhead / (2 * speed * speed));
+        var halfView = Math.Min(MaxHalfView, Math.Asin(sineOfTurn));
+
+        var right = double.NegativeInfinity;
+        var left = double.PositiveInfinity;
         foreach (var ahead in (ReadOnlySpan<double>)[0, lookAhead / 2, lookAhead, 2 * lookAhead])
         {
-            var there = road.Route.At(car.Position.X + ahead);
-            (right, left) = (Math.Max(right, Edge(there, -1)), Math.Min(left, Edge(there, 1)));
+            var there = obstacles.Route.At(car.Position.X + ahead);
+            right = Math.Max(right, OutermostOffset(there, Right));
+            left = Math.Min(left, OutermostOffset(there, Left));
         }
 
-        // Where the two disagree, the road wins.
-        var onRoad = Between(
-            car.Position,
-            Math.Min(right, (left + right) / 2),
-            Math.Max(left, (left + right) / 2),
-            lookAhead
-        );
-        return new(new(onRoad.Clamp(car.Yaw - half)), new(onRoad.Clamp(car.Yaw + half)));
+        // On a road that is too narrow the two limits cross, and only its middle is left.
+        var middle = (left + right) / 2;
+        var onRoad = Between(car.Position, Math.Min(right, middle), Math.Max(left, middle), lookAhead);
+
+        // Where the road and the lateral acceleration disagree, the road wins.
+        return new(new(onRoad.Clamp(car.Yaw - halfView)), new(onRoad.Clamp(car.Yaw + halfView)));
     }
 
     public double Bearing(Pose car, double speed)
     {
-        var (eye, lookAhead) = (car.Position, LookAhead(speed));
-        var goal = Math.Atan2(-eye.Y, Math.Clamp(road.EndStation - eye.X, vehicle.Length, GoalLookAheads * lookAhead));
-        var (first, hidden) = FindGaps(eye, View(car, speed), lookAhead);
-        if (hidden || first is not { } inTheWay)
+        var position = car.Position;
+        var lookAhead = LookAhead(speed);
+        var goalAhead = Math.Clamp(obstacles.EndStation - position.X, vehicle.Length, GoalLookAheads * lookAhead);
+        var goalBearing = Math.Atan2(-position.Y, goalAhead);
+        var (firstInLane, closesEveryGap) = FindGaps(position, View(car, speed), lookAhead);
+        if (firstInLane is not { } inLane)
         {
-            goal =
-                first is { Hazard: var row } && SlotBeside(row, eye.Y) is { } offset
-                    ? Math.Atan2(offset - eye.Y, lookAhead)
-                    : goal;
-            return gaps.Select(gap => gap.Clamp(goal)).MinBy(bearing => Math.Abs(bearing - goal));
+            return NearestFreeBearing(goalBearing);
         }
 
-        var taken = road.PreviousAt(inTheWay.Hazard.Shape.Centre.X) is { } point ? (point - eye).Bearing : double.NaN;
-        var widest = gaps.MaxBy(gap => gap.Width * (gap.Holds(taken) ? Loyalty : 1));
+        if (closesEveryGap)
+        {
+            var slot = NearestLateralSlot(inLane.Obstacle, position.Y);
+            return NearestFreeBearing(slot is { } offset ? Math.Atan2(offset - position.Y, lookAhead) : goalBearing);
+        }
+
+        // NaN lies in no gap.
+        var onPrevious = obstacles.PreviousPathAt(inLane.Obstacle.Shape.Centre.X);
+        var previousBearing = onPrevious is { } point ? (point - position).Bearing : double.NaN;
+        var widest = gaps.MaxBy(gap => gap.Width * (gap.Contains(previousBearing) ? Hysteresis : 1));
 
         // α / d, less its value at the end of the range, so that an obstacle that comes into range does not jerk the
         // wheel.
-        var weight = settings.Alpha * vehicle.Length * (1 / Math.Max(inTheWay.Distance, vehicle.Width) - 1 / range);
-        return widest.Clamp((weight * widest.Middle + goal) / (weight + 1));
+        var gapWeight = settings.Alpha * vehicle.Length * (1 / Math.Max(inLane.Distance, vehicle.Width) - 1 / range);
+        return widest.Clamp((gapWeight * widest.Middle + goalBearing) / (gapWeight + 1));
     }
 
-    private static Opening Between(Vec2 eye, double rightOffset, double leftOffset, double ahead) =>
-        new(new(Math.Atan2(rightOffset - eye.Y, ahead)), new(Math.Atan2(leftOffset - eye.Y, ahead)));
+    private static AngularGap Between(Vec2 position, double rightOffset, double leftOffset, double ahead) =>
+        new(new(Math.Atan2(rightOffset - position.Y, ahead)), new(Math.Atan2(leftOffset - position.Y, ahead)));
+
+    private double NearestFreeBearing(double wanted) =>
+        gaps.Select(gap => gap.Clamp(wanted)).MinBy(bearing => Math.Abs(bearing - wanted));
 
     /// <summary>
     /// Takes the obstacles out of the view, nearest first. A row of them that would leave no gap ends the search and is
     /// not steered for: either it opens up once the nearer ones are passed, or the car stops before it.
     /// </summary>
-    /// <returns>The nearest obstacle that stands in the route's lane and whether it belongs to such a row.</returns>
-    private ((double Distance, Hazard Hazard)? InTheWay, bool Hidden) FindGaps(Vec2 eye, Opening view, double lookAhead)
+    /// <returns>The nearest obstacle that stands in the route's lane, and whether it belongs to such a row.</returns>
+    private (ObstacleInRange? FirstInLane, bool ClosesEveryGap) FindGaps(
+        Vec2 position,
+        AngularGap view,
+        double lookAhead
+    )
     {
         gaps.Clear();
         gaps.Add(view);
         var rowDistance = double.NegativeInfinity;
-        (double Distance, Hazard Hazard)? inTheWay = null;
-        foreach (var (distance, nearest, hazard) in NearestFirst(eye))
+        ObstacleInRange? firstInLane = null;
+        foreach (var seen in NearestFirst(position))
         {
-            var (toRight, toLeft) = (Growth(hazard, -1), Growth(hazard, 1));
-            var (rightEdge, leftEdge, ahead) = (
-                Edge(hazard.Road, -1),
-                Edge(hazard.Road, 1),
-                hazard.Shape.Centre.X - eye.X
-            );
+            var obstacle = seen.Obstacle;
+            var ahead = obstacle.Shape.Centre.X - position.X;
+            var rightInflation = Inflation(obstacle, Right);
+            var leftInflation = Inflation(obstacle, Left);
+            var passRightAt = obstacle.Low.Y - rightInflation;
+            var passLeftAt = obstacle.High.Y + leftInflation;
+            var rightLimit = OutermostOffset(obstacle.Road, Right);
+            var leftLimit = OutermostOffset(obstacle.Road, Left);
 
             // The view beside an obstacle is no gap unless the car fits between it and the road's edge.
             var right =
-                ahead > 0 && hazard.Low.Y - toRight < rightEdge
+                ahead > 0 && passRightAt < rightLimit
                     ? new(-Math.PI)
-                    : hazard.Shape.Tangent(eye, nearest, toRight, -1);
+                    : obstacle.Shape.Tangent(position, seen.Nearest, rightInflation, Right);
             var left =
-                ahead > 0 && hazard.High.Y + toLeft > leftEdge
+                ahead > 0 && passLeftAt > leftLimit
                     ? new(Math.PI)
-                    : hazard.Shape.Tangent(eye, nearest, toLeft, 1);
+                    : obstacle.Shape.Tangent(position, seen.Nearest, leftInflation, Left);
 
-            var inLane = ahead > -vehicle.RearOverhang && hazard.Low.Y - toRight < 0 && hazard.High.Y + toLeft > 0;
-            if (!inLane && !Covers(right, left))
+            var isInLane = ahead > -vehicle.RearOverhang && passRightAt < 0 && passLeftAt > 0;
+            if (!isInLane && !OverlapsAnyGap(right, left))
             {
                 continue;
             }
 
-            if (distance > rowDistance + vehicle.Length)
+            if (seen.Distance > rowDistance + vehicle.Length)
             {
-                rowDistance = distance;
-                beforeRow.Clear();
-                beforeRow.AddRange(gaps);
+                rowDistance = seen.Distance;
+                gapsBeforeRow.Clear();
+                gapsBeforeRow.AddRange(gaps);
             }
 
-            Remove(right, left);
-            if (inLane && inTheWay is null)
+            RemoveFromGaps(right, left);
+            if (isInLane && firstInLane is null)
             {
-                inTheWay = (distance, hazard);
-                KeepOnRoad(Between(eye, rightEdge, leftEdge, Math.Max(ahead, lookAhead)));
+                firstInLane = seen;
+                NarrowToRoad(Between(position, rightLimit, leftLimit, Math.Max(ahead, lookAhead)));
             }
 
             if (gaps.Count == 0)
             {
-                gaps.AddRange(beforeRow);
-                return (inTheWay, inTheWay?.Distance >= rowDistance);
+                gaps.AddRange(gapsBeforeRow);
+                return (firstInLane, firstInLane is { } first && first.Distance >= rowDistance);
             }
         }
 
-        return (inTheWay, false);
+        return (firstInLane, false);
     }
 
     /// <summary>
@@ -157,43 +180,45 @@ internal sealed class GapRule(
     /// and it opens once the car is in line with it.
     /// </summary>
     /// <returns>The offset of the middle of the nearest such gap in an obstacle's row.</returns>
-    private double? SlotBeside(Hazard obstacle, double offset)
+    private double? NearestLateralSlot(EllipseObstacle obstacle, double carOffset)
     {
-        var (from, leftEdge) = (Edge(obstacle.Road, -1), Edge(obstacle.Road, 1));
-        var row = inRange
-            .Select(each => each.Hazard)
-            .Where(hazard =>
-                hazard.High.X > obstacle.Low.X - vehicle.Length && hazard.Low.X < obstacle.High.X + vehicle.Length
+        var blocked = inRange
+            .Select(seen => seen.Obstacle)
+            .Where(other =>
+                other.High.X > obstacle.Low.X - vehicle.Length && other.Low.X < obstacle.High.X + vehicle.Length
             )
-            .Select(hazard => (Right: hazard.Low.Y - Growth(hazard, -1), Left: hazard.High.Y + Growth(hazard, 1)));
+            .Select(other => (other.Low.Y - Inflation(other, Right), other.High.Y + Inflation(other, Left)))
+            .Append((OutermostOffset(obstacle.Road, Left), double.PositiveInfinity));
+        var freeFrom = OutermostOffset(obstacle.Road, Right);
         double? nearest = null;
-        foreach (var (right, left) in row.Append((leftEdge, double.PositiveInfinity)).Order())
+        foreach (var (right, left) in blocked.Order())
         {
-            var middle = (from + right) / 2;
-            nearest =
-                right > from && (nearest is not { } best || Math.Abs(middle - offset) < Math.Abs(best - offset))
-                    ? middle
-                    : nearest;
-            from = Math.Max(from, left);
+            var middle = (freeFrom + right) / 2;
+            var isNearer = nearest is not { } best || Math.Abs(middle - carOffset) < Math.Abs(best - carOffset);
+            if (right > freeFrom && isNearer)
+            {
+                nearest = middle;
+            }
+
+            freeFrom = Math.Max(freeFrom, left);
         }
 
         return nearest;
     }
 
-    private List<(double Distance, Vec2 Nearest, Hazard Hazard)> NearestFirst(Vec2 eye)
+    private List<ObstacleInRange> NearestFirst(Vec2 position)
     {
         inRange.Clear();
-        foreach (var hazard in road.Hazards)
+        foreach (var obstacle in obstacles.All)
         {
-            if (
-                hazard.High.X > eye.X - vehicle.RearOverhang
-                && hazard.Low.X < eye.X + range
-                && hazard.Shape.Nearest(eye) is var nearest
-                && nearest.DistanceTo(eye) is var distance
-                && distance < range
-            )
+            if (obstacle.High.X > position.X - vehicle.RearOverhang && obstacle.Low.X < position.X + range)
             {
-                inRange.Add((distance, nearest, hazard));
+                var nearest = obstacle.Shape.Nearest(position);
+                var distance = nearest.DistanceTo(position);
+                if (distance < range)
+                {
+                    inRange.Add(new(obstacle, nearest, distance));
+                }
             }
         }
 
@@ -201,53 +226,64 @@ internal sealed class GapRule(
         return inRange;
     }
 
-    private bool Covers(Border right, Border left) =>
-        gaps.Exists(gap => right.Bearing < gap.Left.Bearing && left.Bearing > gap.Right.Bearing);
+    private bool OverlapsAnyGap(GapBorder right, GapBorder left) => gaps.Exists(gap => gap.Overlaps(right, left));
 
     /// <summary>
     /// Narrows the outer gaps to the road as it is beside an obstacle. Coming from one side, a gap may lie wholly
     /// beyond that, and stays.
     /// </summary>
-    private void KeepOnRoad(Opening onRoad)
+    private void NarrowToRoad(AngularGap onRoad)
     {
         for (var i = 0; i < gaps.Count; i++)
         {
             var (right, left) = gaps[i];
-            var narrowed = new Opening(
+            var narrowed = new AngularGap(
                 right.Bearing < onRoad.Right.Bearing ? onRoad.Right : right,
                 left.Bearing > onRoad.Left.Bearing ? onRoad.Left : left
             );
-            gaps[i] = narrowed.Width > 0 ? narrowed : gaps[i];
+            if (narrowed.Width > 0)
+            {
+                gaps[i] = narrowed;
+            }
         }
     }
 
-    private void Remove(Border right, Border left)
+    private void RemoveFromGaps(GapBorder right, GapBorder left)
     {
         for (var i = gaps.Count - 1; i >= 0; i--)
         {
             var gap = gaps[i];
-            if (right.Bearing < gap.Left.Bearing && left.Bearing > gap.Right.Bearing)
+            if (!gap.Overlaps(right, left))
             {
-                gaps.RemoveAt(i);
-                foreach (var rest in (ReadOnlySpan<Opening>)[new(left, gap.Left), new(gap.Right, right)])
+                continue;
+            }
+
+            gaps.RemoveAt(i);
+            foreach (var rest in (ReadOnlySpan<AngularGap>)[new(left, gap.Left), new(gap.Right, right)])
+            {
+                if (rest.Width > 0)
                 {
-                    if (rest.Width > 0)
-                    {
-                        gaps.Add(rest);
-                    }
+                    gaps.Add(rest);
                 }
             }
         }
     }
 
-    /// <summary>How far from an obstacle the rear axle must pass on its left (1) or right (-1).</summary>
-    private double Growth(Hazard hazard, int side) => vehicle.Width / 2 + margin + NoseSwing(hazard.Road, -side);
+    /// <summary>How far from an obstacle the rear axle must pass on one of its sides.</summary>
+    private double Inflation(EllipseObstacle obstacle, int side) =>
+        vehicle.Width / 2 + margin + NoseSwing(obstacle.Road, -side);
 
-    /// <summary>The furthest offset of the rear axle to the left (1) or right (-1).</summary>
-    private double Edge(RoutePoint place, int side) =>
-        side * ((side > 0 ? place.Left : place.Right) - vehicle.Width / 2 - margin / 3 - NoseSwing(place, side));
+    /// <summary>The furthest offset to one side at which the rear axle keeps the body on the road.</summary>
+    private double OutermostOffset(RoutePoint place, int side)
+    {
+        var roadWidth = side == Left ? place.Left : place.Right;
+        return side * (roadWidth - vehicle.Width / 2 - margin / EdgeMarginDivisor - NoseSwing(place, side));
+    }
 
     /// <summary>In a bend the nose runs outside the rear axle's line.</summary>
     private double NoseSwing(RoutePoint place, int side) =>
         Math.Max(0, -side * place.Curvature) * vehicle.Nose * vehicle.Nose / 2;
+
+    /// <param name="Nearest">The obstacle's nearest point to the car.</param>
+    private readonly record struct ObstacleInRange(EllipseObstacle Obstacle, Vec2 Nearest, double Distance);
 }

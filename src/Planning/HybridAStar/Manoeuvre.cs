@@ -1,140 +1,93 @@
 using Tiller.Core.Geometry;
-using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Vehicles;
+using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.HybridAStar;
 
 /// <summary>The legs that are still to be driven, each in one gear.</summary>
-internal sealed class Manoeuvre
+/// <param name="committed">Takes the car to where the moves begin.</param>
+/// <param name="moves">From a search.</param>
+/// <param name="margin">The gap that the search kept.</param>
+/// <param name="vehicle">The car.</param>
+internal sealed class Manoeuvre(DrivePath committed, IEnumerable<Move> moves, TaperedMargin margin, VehicleSpec vehicle)
 {
     /// <summary>
-    /// Outlines shift a little from sweep to sweep, so only the loss of more than the rest of the margin calls for a
-    /// new plan.
+    /// Outlines shift a little from scan to scan, so a plan is kept while it has this share of its margin.
     /// </summary>
-    private const double KeptMargin = 0.7;
+    private const double KeptShareOfMargin = 0.7;
 
-    private readonly List<DrivePath> legs = [];
-    private readonly Margin margin;
-    private readonly VehicleSpec vehicle;
+    /// <summary>In wheelbases: control does not set a standing car off again for less than this.</summary>
+    private const double ArrivedWheelbases = 0.007;
 
-    /// <summary><paramref name="lead"/> takes the car to where the moves begin.</summary>
-    public Manoeuvre(DrivePath lead, IEnumerable<Move> moves, Margin margin, VehicleSpec vehicle)
-    {
-        (this.margin, this.vehicle) = (margin, vehicle);
-        var (pose, points, gear) = (lead.Points[^1].Pose, lead.Length > 0 ? lead.Points.ToList() : [], lead.Gear);
-        var spacingBefore = vehicle.Wheelbase / 8;
-        foreach (var move in Joined(moves))
-        {
-            var moveGear = move.Direction > 0 ? Gear.Drive : Gear.Reverse;
-            if (moveGear != gear && points.Count > 0)
-            {
-                legs.Add(new(points, gear));
-                points.Clear();
-            }
+    /// <summary>In metres on top of that, so that the car never waits between the two thresholds.</summary>
+    private const double ArrivedAllowance = 0.003;
 
-            var steps = Math.Max(2, (int)Math.Ceiling(move.Length / (vehicle.Wheelbase / 8)));
-            var spacing = move.Length / steps;
-            if (points.Count == 0)
-            {
-                points.Add(new(pose, move.Curvature));
-            }
-            else if (points.Count > lead.Points.Count || legs.Count > 0 || lead.Length == 0)
-            {
-                // The wheels turn over the steps on both sides of a joint. This weighting leaves the heading as
-                // planned.
-                points[^1] = new(
-                    pose,
-                    double.Lerp(points[^1].Curvature, move.Curvature, spacing / (spacing + spacingBefore))
-                );
-            }
+    /// <summary>Seconds from straying until the brakes act.</summary>
+    private const double ReactionTime = 0.3;
 
-            points.AddRange(
-                Enumerable
-                    .Range(1, steps)
-                    .Select(i => new PathPoint(move.CutTo(i * spacing).From(pose), move.Curvature))
-            );
-            (pose, gear, spacingBefore) = (move.From(pose), moveGear, spacing);
-        }
+    /// <summary>A tracking error of the vehicle's width over this is too much even in the open.</summary>
+    private const double MaxErrorDivisor = 3;
 
-        legs.Add(points.Count > 0 ? new(points, gear) : lead);
-    }
+    /// <summary>An error within this share of the margin is always tolerated: that is what the margin is for.</summary>
+    private const double ToleratedShareOfMargin = 0.6;
+
+    /// <summary>That tolerance is at most the vehicle's width over this.</summary>
+    private const double MaxToleratedDivisor = 10;
+
+    private readonly List<DrivePath> legs = LegBuilder.Build(committed, moves, vehicle);
 
     /// <summary>What is left of the present leg.</summary>
     public DrivePath Leg => legs[0];
 
     public IReadOnlyList<DrivePath> Legs => legs;
 
-    /// <summary>
-    /// The whole steps that cover a part of a path. Half a step beside a joint would not have the curvature that its
-    /// ends claim.
-    /// </summary>
-    public static DrivePath Stretch(DrivePath path, double from, double to) =>
-        new(
-            path.Points.Take(path.IndexBefore(to) + 2).Skip(Math.Min(path.IndexBefore(from), path.Points.Count - 2)),
-            path.Gear
-        );
-
-    /// <summary>Drops what lies behind the car, and takes up the next leg once it rests at a cusp.</summary>
-    /// <returns>False when the car rests at the end of the last.</returns>
-    public bool Advance(Vec2 position, bool standing)
+    /// <summary>Drops what lies behind the car, and takes up the next leg once it stands at a cusp.</summary>
+    /// <returns>False when the car stands at the end of the last.</returns>
+    public bool Advance(Vec2 position, bool isStanding)
     {
         var along = Leg.Project(position);
-        if (standing && Leg.Length - along < 0.007 * vehicle.Wheelbase + 0.003)
+        if (isStanding && Leg.Length - along < ArrivedWheelbases * vehicle.Wheelbase + ArrivedAllowance)
         {
             legs.RemoveAt(0);
             return legs.Count > 0;
         }
 
-        legs[0] = Stretch(Leg, along, Leg.Length);
+        legs[0] = LegBuilder.WholeSteps(Leg, along, Leg.Length);
         return true;
     }
 
-    public bool IsFree(IFreeSpace space) =>
-        legs.All(leg =>
-            leg.Points.All(point =>
-                space.Clearance(point.Pose, margin.Full) >= KeptMargin * margin.At(point.Pose.Position)
-            )
-            && space.Follow(leg).Obstruction == Obstruction.None
-        );
+    public bool IsFree(IFreeSpace space)
+    {
+        bool KeepsMargin(PathPoint point) =>
+            space.Clearance(point.Pose, margin.Full) >= KeptShareOfMargin * margin.At(point.Pose.Position);
+
+        return legs.All(leg => leg.Points.All(KeepsMargin) && space.Follow(leg).Obstruction == Obstruction.None);
+    }
 
     /// <summary>
     /// Whether the car is so far off the leg that the gap which was checked along it says nothing about the car's own.
     /// </summary>
     public bool HasStrayed(Scene scene)
     {
-        var (car, space, speed) = (scene.Ego.Pose, scene.Space, scene.Ego.Speed);
+        var car = scene.Ego.Pose;
         var along = Leg.Project(car.Position);
-        var planned = Leg.At(along).Pose;
-        var error = vehicle
-            .BodyAt(car)
-            .Corners()
-            .Zip(vehicle.BodyAt(planned).Corners(), (a, b) => a.DistanceTo(b))
-            .Max();
-        var stop = Leg.At(
-            Math.Min(Leg.Length, along + 0.3 * Math.Abs(speed) + speed * speed / vehicle.MaxBraking)
-        ).Pose;
-        var gap = space.Clearance(stop, space.Clearance(planned, vehicle.Width / 3));
-        return along < -vehicle.Wheelbase
-            || error > Math.Max(gap - space.MinClearance / 2, Math.Min(0.6 * margin.Full, vehicle.Width / 10));
-    }
-
-    private static List<Move> Joined(IEnumerable<Move> moves)
-    {
-        List<Move> joined = [];
-        foreach (var move in moves.Where(move => move.Length > 5e-4))
+        if (along < -vehicle.Wheelbase)
         {
-            if (joined is [.., var last] && last.Curvature == move.Curvature)
-            {
-                joined[^1] = last with { Distance = last.Distance + move.Distance };
-                joined.RemoveAll(each => each.Length <= 5e-4);
-            }
-            else
-            {
-                joined.Add(move);
-            }
+            return true;
         }
 
-        return joined;
+        var footprint = Footprint.Of(scene);
+        var planned = Leg.At(along).Pose;
+        var cornerError = footprint.CornersAt(car).Zip(footprint.CornersAt(planned), (a, b) => a.DistanceTo(b)).Max();
+
+        // The error must fit into the gap both here and where the car could stop.
+        var speed = Math.Abs(scene.Ego.Speed);
+        var stopAlong = along + ReactionTime * speed + PlannedBraking.StoppingDistance(speed, vehicle);
+        var stop = Leg.At(Math.Min(Leg.Length, stopAlong)).Pose;
+        var gapHere = scene.Space.Clearance(planned, vehicle.Width / MaxErrorDivisor);
+        var gap = scene.Space.Clearance(stop, gapHere);
+        var alwaysTolerated = Math.Min(ToleratedShareOfMargin * margin.Full, vehicle.Width / MaxToleratedDivisor);
+        return cornerError > Math.Max(gap - footprint.MinClearance / 2, alwaysTolerated);
     }
 }

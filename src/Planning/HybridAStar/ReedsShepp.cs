@@ -8,13 +8,32 @@ namespace Tiller.Planning.HybridAStar;
 /// </summary>
 internal sealed class ReedsShepp(double curvature)
 {
-    private const int MaxMoves = 5,
-        MaxWords = 44;
+    private const int MaxMoves = 5;
+
+    /// <summary>An upper bound on the words that one solve finds.</summary>
+    private const int MaxWords = 44;
+
     private const double Quarter = Math.PI / 2;
+
+    /// <summary>In turning radii. A shorter move is a remainder of rounding, and would count as a cusp.</summary>
+    private const double MinMoveLength = 1e-7;
+
+    /// <summary>The three symmetries of the problem (time flip, reflection and order), in every combination.</summary>
+    private static readonly Symmetry[] Symmetries =
+    [
+        new(Gear: 1, Side: 1, Backwards: false),
+        new(Gear: -1, Side: 1, Backwards: false),
+        new(Gear: 1, Side: -1, Backwards: false),
+        new(Gear: -1, Side: -1, Backwards: false),
+        new(Gear: 1, Side: 1, Backwards: true),
+        new(Gear: -1, Side: 1, Backwards: true),
+        new(Gear: 1, Side: -1, Backwards: true),
+        new(Gear: -1, Side: -1, Backwards: true),
+    ];
 
     private readonly Move[] moves = new Move[MaxWords * MaxMoves];
     private readonly int[] sizes = new int[MaxWords];
-    private (int Gear, int Side, bool Backwards) mirror;
+    private Symmetry mirror;
 
     /// <summary>How many words the last <see cref="Solve"/> found.</summary>
     public int Count { get; private set; }
@@ -24,15 +43,20 @@ internal sealed class ReedsShepp(double curvature)
     /// <summary>Finds every word, and returns the length of the shortest.</summary>
     public double Solve(Pose from, Pose to)
     {
-        var (ahead, turn) = (from.ToLocal(to.Position) * curvature, Angle.Wrap(to.Yaw - from.Yaw));
+        var ahead = from.ToLocal(to.Position) * curvature;
+        var turn = Angle.Wrap(to.Yaw - from.Yaw);
         var (sin, cos) = Math.SinCos(turn);
         var behind = new Vec2(ahead.X * cos + ahead.Y * sin, ahead.X * sin - ahead.Y * cos);
         Count = 0;
-        for (var i = 0; i < 8; i++)
+        foreach (var symmetry in Symmetries)
         {
-            var (gear, side, backwards) = mirror = (1 - 2 * (i & 1), 1 - (i & 2), i >= 4);
+            mirror = symmetry;
+            var (gear, side, backwards) = symmetry;
             var end = backwards ? behind : ahead;
-            var (fromCentre, toLeft) = (new Vec2(end.X * gear, end.Y * side - 1), new Vec2(-sin * gear * side, cos));
+
+            // The first turn has its centre at (0, 1), and the last one a radius to either side of the end.
+            var fromCentre = new Vec2(end.X * gear, end.Y * side - 1);
+            var toLeft = new Vec2(-sin * gear * side, cos);
             EndingLeft(fromCentre + toLeft, turn * gear * side);
             EndingRight(fromCentre - toLeft, turn * gear * side);
         }
@@ -58,11 +82,13 @@ internal sealed class ReedsShepp(double curvature)
 
     private static Move Straight(double distance) => new(0, distance);
 
+    /// <summary>The patterns LSL, LRL and LRSL, where L is a left turn, R a right turn and S a straight.</summary>
     /// <param name="centres">From the centre of the first turn, which is to the left, to that of the last.</param>
     /// <param name="turn">The change of heading.</param>
     private void EndingLeft(Vec2 centres, double turn)
     {
-        var (apart, bearing) = (centres.Length, centres.Bearing);
+        var apart = centres.Length;
+        var bearing = centres.Bearing;
         if (!mirror.Backwards)
         {
             Add(Left(bearing), Straight(apart), Left(turn - bearing));
@@ -82,9 +108,11 @@ internal sealed class ReedsShepp(double curvature)
         }
     }
 
+    /// <summary>The patterns LRSR, LSR, LRSLR, and the two of the form LRLR.</summary>
     private void EndingRight(Vec2 centres, double turn)
     {
-        var (apart, bearing) = (centres.Length, centres.Bearing);
+        var apart = centres.Length;
+        var bearing = centres.Bearing;
         Add(Left(bearing + Quarter), Right(-Quarter), Straight(2 - apart), Right(bearing + Math.PI - turn));
         if (mirror.Backwards)
         {
@@ -121,15 +149,22 @@ internal sealed class ReedsShepp(double curvature)
         for (var i = 0; i < word.Length; i++)
         {
             var move = word[mirror.Backwards ? word.Length - 1 - i : i];
-            if (move.Length > 1e-7)
+            if (move.Length > MinMoveLength)
             {
-                moves[Count * MaxMoves + size++] = new(
+                moves[Count * MaxMoves + size] = new(
                     move.Curvature * mirror.Side * curvature,
                     move.Distance * mirror.Gear / curvature
                 );
+                size++;
             }
         }
 
-        sizes[Count++] = size;
+        sizes[Count] = size;
+        Count++;
     }
+
+    /// <param name="Gear">-1 exchanges forward and reverse.</param>
+    /// <param name="Side">-1 exchanges left and right.</param>
+    /// <param name="Backwards">The moves come in the opposite order.</param>
+    private readonly record struct Symmetry(int Gear, int Side, bool Backwards);
 }

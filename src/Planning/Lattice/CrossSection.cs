@@ -2,62 +2,67 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Tiller.Core.Geometry;
 using Tiller.Core.Routes;
-using Tiller.Core.Vehicles;
 using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Lattice;
 
 /// <summary>
-/// A rectangle in a cross-section's frame (x along the route, y to its left), by centre and half sizes.
+/// The bounding box of one slice of a polygon, by centre and half sizes, in a cross-section's frame.
 /// </summary>
-internal readonly record struct Slab(double X, double Y, double HalfX, double HalfY);
+internal readonly record struct SliceBox(double X, double Y, double HalfX, double HalfY);
 
 /// <summary>
-/// What lies round the route at one station, in the route's own frame there, so that nothing depends on the map's
-/// axes. Polygons are cut into slabs across the road, which makes a test of the body a handful of multiplications.
+/// The lattice's fast test of the <see cref="Footprint"/> at one station. Its frame is the route's there (x along it,
+/// y to its left), so nothing depends on the map's axes. Polygons are cut into boxes across the road, which makes the
+/// separating axis test a handful of multiplications.
 /// </summary>
-internal sealed class CrossSection(VehicleSpec vehicle)
+internal sealed class CrossSection
 {
-    private const int Slices = 8;
-    private readonly double halfLength = vehicle.Length / 2,
-        halfWidth = vehicle.Width / 2,
-        middle = vehicle.Nose - vehicle.Length / 2;
-    private readonly double nose = vehicle.Nose,
-        tail = vehicle.RearOverhang;
-    private Vec2 axis,
-        frontPosition,
-        frontAxis;
-    private RoutePoint front,
-        rear;
+    /// <summary>
+    /// Over the whole reach of the body. More slices fit a slanting edge better, and cost more tests.
+    /// </summary>
+    private const int MaxSlices = 8;
+
+    private Footprint body;
+    private Vec2 routeDirection;
+    private RoutePoint routeAtFront;
+    private RoutePoint routeAtRear;
+
+    /// <summary>The position of <see cref="routeAtFront"/> in this frame.</summary>
+    private Vec2 frontPosition;
+
+    /// <summary>Its direction in this frame.</summary>
+    private Vec2 frontDirection;
 
     /// <summary>
-    /// The band round the route that no slab reaches into. Most of a road lies in it, and needs no test.
+    /// The right limit of the band around the route that no box reaches into. A body within that needs no test.
     /// </summary>
-    private double freeRight,
-        freeLeft;
+    private double freeRight;
+
+    /// <summary>The left limit of that band.</summary>
+    private double freeLeft;
 
     public double Station { get; private set; }
 
     public RoutePoint Route { get; private set; }
 
-    public List<Slab> Obstacles { get; } = [];
+    public List<SliceBox> Obstacles { get; } = [];
 
-    public List<Slab> KeepOut { get; } = [];
+    public List<SliceBox> KeepOut { get; } = [];
 
-    public void MoveTo(Route route, double station)
+    /// <summary>Empties the section, and places it at a station. Sections are reused from cycle to cycle.</summary>
+    public void Reset(in Footprint footprint, Route route, double station)
     {
-        (Station, Route, front, rear) = (
-            station,
-            route.At(station),
-            route.At(station + nose),
-            route.At(station - tail)
-        );
-        axis = Vec2.Toward(Route.Yaw);
-        (frontPosition, frontAxis) = (
-            (front.Position - Route.Position).Along(axis),
-            Vec2.Toward(front.Yaw - Route.Yaw)
-        );
-        (freeRight, freeLeft) = (double.NegativeInfinity, double.PositiveInfinity);
+        body = footprint;
+        Station = station;
+        Route = route.At(station);
+        routeAtFront = route.At(station + body.Front);
+        routeAtRear = route.At(station - body.Rear);
+        routeDirection = Vec2.Toward(Route.Yaw);
+        frontPosition = ToLocal(routeAtFront.Position);
+        frontDirection = Vec2.Toward(routeAtFront.Yaw - Route.Yaw);
+        freeRight = double.NegativeInfinity;
+        freeLeft = double.PositiveInfinity;
         Obstacles.Clear();
         KeepOut.Clear();
     }
@@ -65,125 +70,149 @@ internal sealed class CrossSection(VehicleSpec vehicle)
     /// <summary>
     /// Adds the part of a convex polygon that a body at this station could come within <paramref name="margin"/> of.
     /// </summary>
-    public void Add(List<Slab> slabs, in BoundedOutline outline, double margin)
+    public void Add(List<SliceBox> boxes, in BoundedOutline outline, double margin)
     {
-        var (back, ahead) = (-tail - margin - halfWidth / 2, nose + margin + halfWidth / 2);
-        var sideways = nose / 2 + margin + outline.Radius;
-        var centre = (outline.Centre - Route.Position).Along(axis);
+        // A body that is turned against the route reaches further along it, and further to the side.
+        var turnAllowance = body.HalfWidth / 2;
+        var back = -body.Rear - margin - turnAllowance;
+        var ahead = body.Front + margin + turnAllowance;
+        var lateralReach = body.Front / 2 + margin + outline.Radius;
+        var centre = ToLocal(outline.Centre);
         if (
             centre.X + outline.Radius < back
             || centre.X - outline.Radius > ahead
-            || centre.Y > Route.Left + sideways
-            || centre.Y < -Route.Right - sideways
+            || centre.Y > Route.Left + lateralReach
+            || centre.Y < -Route.Right - lateralReach
         )
         {
             return;
         }
 
-        // A small thing is one slab.
-        var (from, to) = (Math.Max(back, centre.X - outline.Radius), Math.Min(ahead, centre.X + outline.Radius));
-        var slices = Math.Clamp((int)Math.Round((to - from) / (ahead - back) * Slices), 1, Slices);
+        var from = Math.Max(back, centre.X - outline.Radius);
+        var to = Math.Min(ahead, centre.X + outline.Radius);
+        var slices = Math.Clamp((int)Math.Round((to - from) / (ahead - back) * MaxSlices), 1, MaxSlices);
         for (var i = 0; i < slices; i++)
         {
-            AddSlice(
-                slabs,
-                outline.Corners,
-                double.Lerp(from, to, (double)i / slices),
-                double.Lerp(from, to, (i + 1.0) / slices)
-            );
+            var sliceFrom = double.Lerp(from, to, (double)i / slices);
+            var sliceTo = double.Lerp(from, to, (i + 1.0) / slices);
+            AddSlice(boxes, outline.Corners, sliceFrom, sliceTo);
         }
     }
 
     /// <summary>
-    /// At most the true gap from the body to the nearest slab, and at most <paramref name="limit"/>; not positive when
+    /// At most the true gap from the body to the nearest box, and at most <paramref name="limit"/>; not positive when
     /// they touch.
     /// </summary>
-    public double Gap(List<Slab> slabs, double offset, Vec2 heading, double limit)
+    /// <param name="boxes"><see cref="Obstacles"/> or <see cref="KeepOut"/>.</param>
+    /// <param name="offset">Of the rear axle.</param>
+    /// <param name="heading">A unit vector in this frame.</param>
+    /// <param name="limit">In metres.</param>
+    public double Gap(List<SliceBox> boxes, double offset, Vec2 heading, double limit)
     {
-        var (cos, sin) = (heading.X, Math.Abs(heading.Y));
-        var (centreX, centreY) = (middle * cos, offset + middle * heading.Y);
-        var (spanX, spanY) = (halfLength * cos + halfWidth * sin, halfLength * sin + halfWidth * cos);
-        if (centreY + spanY + limit <= freeLeft && centreY - spanY - limit >= freeRight)
+        var cos = heading.X;
+        var absSin = Math.Abs(heading.Y);
+        var centreX = body.CentreAhead * cos;
+        var centreY = offset + body.CentreAhead * heading.Y;
+        var extentX = body.HalfLength * cos + body.HalfWidth * absSin;
+        var extentY = body.HalfLength * absSin + body.HalfWidth * cos;
+        if (centreY + extentY + limit <= freeLeft && centreY - extentY - limit >= freeRight)
         {
             return limit;
         }
 
-        foreach (ref readonly var slab in CollectionsMarshal.AsSpan(slabs))
+        var gap = limit;
+        foreach (ref readonly var box in CollectionsMarshal.AsSpan(boxes))
         {
-            var y = slab.Y - centreY;
-            var across = Math.Abs(y) - slab.HalfY - spanY;
-            if (across >= limit)
+            var y = box.Y - centreY;
+            var acrossRoute = Math.Abs(y) - box.HalfY - extentY;
+            if (acrossRoute >= gap)
             {
                 continue;
             }
 
-            // The widest gap along the four separating axes.
-            var x = slab.X - centreX;
-            var along = Math.Abs(x) - slab.HalfX - spanX;
-            var beforeBody = Math.Abs(x * cos + y * heading.Y) - halfLength - slab.HalfX * cos - slab.HalfY * sin;
-            var besideBody = Math.Abs(y * cos - x * heading.Y) - halfWidth - slab.HalfX * sin - slab.HalfY * cos;
-            limit = double.MinNative(
-                limit,
-                double.MaxNative(double.MaxNative(across, along), double.MaxNative(beforeBody, besideBody))
+            var x = box.X - centreX;
+            var alongRoute = Math.Abs(x) - box.HalfX - extentX;
+            var alongBody = Math.Abs(x * cos + y * heading.Y) - body.HalfLength - box.HalfX * cos - box.HalfY * absSin;
+            var acrossBody = Math.Abs(y * cos - x * heading.Y) - body.HalfWidth - box.HalfX * absSin - box.HalfY * cos;
+            var separation = double.MaxNative(
+                double.MaxNative(acrossRoute, alongRoute),
+                double.MaxNative(alongBody, acrossBody)
             );
+            gap = double.MinNative(gap, separation);
         }
 
-        return limit;
+        return gap;
     }
 
-    /// <summary>How far the outermost corner lies inside the road's edge; negative when it is outside.</summary>
+    /// <summary>
+    /// How far the outermost corner lies inside the road's edge; negative when it is outside. A bend is taken as a
+    /// parabola.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double EdgeGap(double offset, Vec2 heading)
     {
         // Seen from the route point beside the front bumper, where in a bend the road has already turned.
-        var bumper = (new Vec2(nose * heading.X, offset + nose * heading.Y) - frontPosition).Along(frontAxis);
-        var half = heading.Left.Along(frontAxis) * halfWidth;
-        var (left, right, sag) = (bumper + half, bumper - half, front.Curvature / 2);
-        var ahead = double.MinNative(
-            front.Left - left.Y + sag * left.X * left.X,
-            front.Right + right.Y - sag * right.X * right.X
+        var bumper = new Vec2(body.Front * heading.X, offset + body.Front * heading.Y);
+        var bumperMiddle = (bumper - frontPosition).Along(frontDirection);
+        var halfBumper = heading.Left.Along(frontDirection) * body.HalfWidth;
+        var leftCorner = bumperMiddle + halfBumper;
+        var rightCorner = bumperMiddle - halfBumper;
+        var halfCurvature = routeAtFront.Curvature / 2;
+        var atFront = double.MinNative(
+            routeAtFront.Left - leftCorner.Y + halfCurvature * leftCorner.X * leftCorner.X,
+            routeAtFront.Right + rightCorner.Y - halfCurvature * rightCorner.X * rightCorner.X
         );
-        var tailOffset = offset - tail * heading.Y - Route.Curvature * tail * tail / 2;
-        return double.MinNative(
-            ahead,
-            double.MinNative(rear.Left - tailOffset, rear.Right + tailOffset) - halfWidth * heading.X
-        );
+
+        var rearOffset = offset - body.Rear * heading.Y - Route.Curvature * body.Rear * body.Rear / 2;
+        var atRear =
+            double.MinNative(routeAtRear.Left - rearOffset, routeAtRear.Right + rearOffset)
+            - body.HalfWidth * heading.X;
+        return double.MinNative(atFront, atRear);
     }
 
-    private void AddSlice(List<Slab> slabs, Vec2[] corners, double from, double to)
-    {
-        var (low, high) = (new Vec2(double.MaxValue, double.MaxValue), new Vec2(double.MinValue, double.MinValue));
-        void Include(Vec2 p) =>
-            (low, high) = (
-                new(Math.Min(low.X, p.X), Math.Min(low.Y, p.Y)),
-                new(Math.Max(high.X, p.X), Math.Max(high.Y, p.Y))
-            );
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vec2 ToLocal(Vec2 point) => (point - Route.Position).Along(routeDirection);
 
-        var a = (corners[^1] - Route.Position).Along(axis);
+    /// <summary>Clips a polygon to a range of x, and adds the bounding box of what is left.</summary>
+    private void AddSlice(List<SliceBox> boxes, Vec2[] corners, double from, double to)
+    {
+        var bounds = Bounds.Empty;
+        var previous = ToLocal(corners[^1]);
         foreach (var corner in corners)
         {
-            var b = (corner - Route.Position).Along(axis);
-            if (b.X >= from && b.X <= to)
+            var current = ToLocal(corner);
+            if (current.X >= from && current.X <= to)
             {
-                Include(b);
+                bounds = bounds.Including(current);
             }
 
-            foreach (var wall in (ReadOnlySpan<double>)[from, to])
+            foreach (var cut in (ReadOnlySpan<double>)[from, to])
             {
-                if (a.X < wall != b.X < wall)
+                if ((previous.X < cut) != (current.X < cut))
                 {
-                    Include(Vec2.Lerp(a, b, (wall - a.X) / (b.X - a.X)));
+                    var crossing = Vec2.Lerp(previous, current, (cut - previous.X) / (current.X - previous.X));
+                    bounds = bounds.Including(crossing);
                 }
             }
 
-            a = b;
+            previous = current;
         }
 
-        if (low.X <= high.X)
+        if (!bounds.HasPoints)
         {
-            slabs.Add(new((low.X + high.X) / 2, (low.Y + high.Y) / 2, (high.X - low.X) / 2, (high.Y - low.Y) / 2));
-            (freeRight, freeLeft) =
-                low.Y + high.Y > 0 ? (freeRight, Math.Min(freeLeft, low.Y)) : (Math.Max(freeRight, high.Y), freeLeft);
+            return;
+        }
+
+        var centre = bounds.Centre;
+        var halfSize = bounds.Size / 2;
+        boxes.Add(new(centre.X, centre.Y, halfSize.X, halfSize.Y));
+        if (centre.Y > 0)
+        {
+            freeLeft = Math.Min(freeLeft, bounds.Low.Y);
+        }
+        else
+        {
+            freeRight = Math.Max(freeRight, bounds.High.Y);
         }
     }
 }

@@ -1,23 +1,33 @@
 using Tiller.Core.Planning;
 using Tiller.Core.Routes;
 using Tiller.Core.Vehicles;
+using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Lattice;
 
 /// <summary>
-/// Weighs candidates to 15 offsets from the route and takes the lightest. A candidate is a chain of polynomials
-/// of several lengths, so that one plan can pass an obstacle, return, and pass the next on the other side.
+/// A state lattice in the route's Frenet frame: it scores candidates to 15 offsets, and takes the cheapest. A candidate
+/// is a chain of quintics of several lengths, so that one plan can pass an obstacle, return, and pass the next on the
+/// other side.
 /// </summary>
 internal sealed class LatticePlanner : IPlanner
 {
+    private const string Blocked = "the road is blocked";
+
+    /// <summary>
+    /// In steps. A fixed station nearer than this to the start is skipped, to avoid a tiny first step.
+    /// </summary>
+    private const double MinFirstStep = 0.1;
+
     private readonly LatticeSettings settings;
     private readonly LatticeGrid grid;
     private readonly LatticeSearch search;
-    private readonly CrossSection here;
+    private readonly CrossSection atCar = new();
 
     public LatticePlanner(LatticeSettings settings, VehicleSpec vehicle)
     {
-        (this.settings, grid, here) = (settings, new(vehicle), new(vehicle));
+        this.settings = settings;
+        grid = new(vehicle);
         search = new(grid);
     }
 
@@ -28,68 +38,72 @@ internal sealed class LatticePlanner : IPlanner
             return new(null, "the lattice planner needs a route");
         }
 
-        // Where the candidates begin, in the route's frame.
         var startPoint = scene.Start();
         var place = road.Route.Project(startPoint.Pose.Position, road.Car.Station, scene.Vehicle.Wheelbase);
-        here.MoveTo(road.Route, place.Station);
-        var start = Lateral.Of(startPoint, here.Route, place.Offset);
+        atCar.Reset(Footprint.Of(scene), road.Route, place.Station);
+        var start = LateralState.Of(startPoint, atCar.Route, place.Offset);
 
-        // Weigh them all.
-        var margins = Margins.For(scene, settings);
+        var margins = LatticeMargins.For(scene, settings);
         grid.Build(scene, road, place.Station, margins);
-        var furthest = search.Run(new(settings, scene, grid, margins, here, start), place.Station, start);
+        var costs = new LatticeCost(settings, scene, grid, margins, atCar, start);
+        var furthest = search.Run(costs, place.Station, start);
         if (furthest < 0)
         {
-            return new(null, "the road is blocked");
+            return new(null, Blocked);
         }
 
-        // Before a blockage, swerving gains a few metres and leaves the car askew: wait in lane instead.
-        var blocked = furthest < grid.Layers.Length - 1;
-        var layer = blocked ? LayerToWaitAt(furthest) : furthest;
-        var path = Sample(road.Route, search.ChainTo(layer, LightestIn(layer)), grid.Layers[furthest].Station);
-        return new(path, blocked ? "the road is blocked" : null) { Candidates = Candidates(road.Route, layer) };
+        var isBlocked = furthest < grid.Layers.Length - 1;
+        var endLayer = isBlocked ? LayerToWaitAt(furthest) : furthest;
+        var chain = search.ChainTo(endLayer, CheapestIn(endLayer));
+        var path = new DrivePath(Sample(road.Route, chain, grid.Layers[furthest].Station, grid.SectionSpacing / 2));
+        return new(path, isBlocked ? Blocked : null) { Candidates = Candidates(road.Route, endLayer) };
     }
-
-    private int LayerToWaitAt(int furthest) =>
-        furthest > 0 && double.IsFinite(search.WeightOf(furthest - 1, LightestIn(furthest - 1)))
-            ? furthest - 1
-            : furthest;
-
-    private int LightestIn(int layer) =>
-        Enumerable.Range(0, LatticeGrid.OffsetCount).MinBy(index => search.WeightOf(layer, index));
-
-    private DrivePath Sample(Route route, List<Quintic> chain, double endStation) =>
-        new(Points(route, chain, endStation, grid.SectionSpacing / 2));
 
     /// <summary>
     /// Points stand at fixed stations, like the layers, so that the speeds they get do not flicker between cycles.
     /// </summary>
-    private static IEnumerable<PathPoint> Points(Route route, List<Quintic> chain, double endStation, double step)
+    private static IEnumerable<PathPoint> Sample(Route route, List<Quintic> chain, double endStation, double step)
     {
-        yield return chain[0].At(chain[0].StartStation).On(route.At(chain[0].StartStation));
-        var piece = 0;
-        for (var i = Math.Floor(chain[0].StartStation / step + 0.1) + 1; i * step < endStation + step / 2; i++)
+        var startStation = chain[0].StartStation;
+        yield return chain[0].At(startStation).ToMap(route.At(startStation));
+
+        var edge = 0;
+        for (var i = Math.Floor(startStation / step + MinFirstStep) + 1; i * step < endStation + step / 2; i++)
         {
-            while (piece < chain.Count - 1 && chain[piece].EndStation < i * step)
+            var station = i * step;
+            while (edge < chain.Count - 1 && chain[edge].EndStation < station)
             {
-                piece++;
+                edge++;
             }
 
-            yield return chain[piece].At(i * step).On(route.At(i * step));
+            yield return chain[edge].At(station).ToMap(route.At(station));
         }
     }
+
+    /// <summary>
+    /// Before a blockage, swerving gains a few metres and leaves the car at an angle. One layer earlier it can wait in
+    /// its lane.
+    /// </summary>
+    private int LayerToWaitAt(int furthest)
+    {
+        var before = furthest - 1;
+        return before >= 0 && double.IsFinite(search.CostTo(before, CheapestIn(before))) ? before : furthest;
+    }
+
+    private int CheapestIn(int layer) =>
+        Enumerable.Range(0, LatticeGrid.OffsetCount).MinBy(index => search.CostTo(layer, index));
 
     private Candidate[] Candidates(Route route, int layer) =>
         [
             .. Enumerable
                 .Range(0, LatticeGrid.OffsetCount)
-                .Where(index => double.IsFinite(search.WeightOf(layer, index)))
-                .Select(index => new Candidate(
-                    [
-                        .. Points(route, search.ChainTo(layer, index), grid.Layers[layer].Station, grid.LayerSpacing)
-                            .Select(point => point.Pose.Position),
-                    ],
-                    search.WeightOf(layer, index)
-                )),
+                .Where(index => double.IsFinite(search.CostTo(layer, index)))
+                .Select(index => CandidateTo(route, layer, index)),
         ];
+
+    private Candidate CandidateTo(Route route, int layer, int index)
+    {
+        var points = Sample(route, search.ChainTo(layer, index), grid.Layers[layer].Station, grid.LayerSpacing);
+        return new([.. points.Select(point => point.Pose.Position)], search.CostTo(layer, index));
+    }
 }

@@ -7,6 +7,9 @@ namespace Tiller.Planning.Safety;
 /// <summary>The road in use and the course's areas, as one surface.</summary>
 internal sealed class DrivableGround(Course course, RouteAhead? road)
 {
+    /// <summary>In a bend the route is longer than its chord. Over a half circle the ratio is π / 2.</summary>
+    private const double MaxArcPerChord = 1.6;
+
     /// <summary>
     /// The station beside a position, searched from a known one so that a crossing branch is not mistaken for it.
     /// </summary>
@@ -18,7 +21,7 @@ internal sealed class DrivableGround(Course course, RouteAhead? road)
         }
 
         var known = road.Route.At(knownStation).Position;
-        return road.Route.Project(position, knownStation, 1.6 * known.DistanceTo(position)).Station;
+        return road.Route.Project(position, knownStation, MaxArcPerChord * known.DistanceTo(position)).Station;
     }
 
     /// <summary>How far a point lies outside drivable ground: zero on it.</summary>
@@ -27,10 +30,13 @@ internal sealed class DrivableGround(Course course, RouteAhead? road)
     /// <param name="reach">How far off that station may be.</param>
     public double Overhang(Vec2 point, double station, double reach)
     {
-        var overhang =
-            road is not null ? Overhang(road.Route, point, station, reach)
-            : course.Areas.Count > 0 ? double.PositiveInfinity
-            : 0;
+        // With no road and no areas, all ground is drivable.
+        if (road is null && course.Areas.Count == 0)
+        {
+            return 0;
+        }
+
+        var overhang = road is null ? double.PositiveInfinity : Overhang(road.Route, point, station, reach);
         for (var i = 0; i < course.Areas.Count && overhang > 0; i++)
         {
             overhang = Math.Min(overhang, Polygon.Distance(course.Areas[i], point));

@@ -5,19 +5,38 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Planning.Safety;
 
 /// <summary>
-/// Whether a planner's answer is a motion that this car can make from where it is. It takes none of the planner's word.
+/// Whether a planner's answer is a motion that this car can make from where it is, by the kinematic bicycle model.
+/// Headings and curvatures are checked against the positions, because a plug-in may state them wrongly.
 /// </summary>
 internal static class Feasibility
 {
+    /// <summary>Bounds the work of every later check.</summary>
     private const int MaxPoints = 20_000;
 
-    /// <summary>The share of full lock by which a path's curvature may be off, or beyond the limit.</summary>
-    private const double CurvatureSlack = 0.15;
+    /// <summary>In radians. A path may begin on the previous one, which the car follows with some error.</summary>
+    private const double MaxStartHeadingError = 0.5;
 
-    /// <returns>What makes the answer nonsense, or null if it is not.</returns>
-    public static string? Nonsense(Proposal? proposal, Scene scene)
+    /// <summary>
+    /// The share of the maximum curvature by which the stated curvature may differ from the true one.
+    /// </summary>
+    private const double CurvatureToleranceShare = 0.15;
+
+    /// <summary>The stated curvature may exceed the maximum by that tolerance over this.</summary>
+    private const double OvershootDivisor = 3;
+
+    /// <summary>The share of a step by which a point may lie off the arc from the point before it.</summary>
+    private const double MaxSideslipShare = 0.1;
+
+    /// <summary>In metres. It keeps rounding from failing a very short step.</summary>
+    private const double PositionTolerance = 1e-3;
+
+    /// <summary>The same for headings, in radians.</summary>
+    private const double HeadingTolerance = 2e-3;
+
+    /// <returns>What is wrong with the answer, in words; null if it is valid.</returns>
+    public static string? Validate(Proposal? proposal, Scene scene)
     {
-        if (proposal is null || proposal.Candidates is null || !(proposal.MaxSpeed >= 0))
+        if (proposal?.Candidates is null || proposal.MaxSpeed < 0 || double.IsNaN(proposal.MaxSpeed))
         {
             return "no valid proposal";
         }
@@ -27,25 +46,22 @@ internal static class Feasibility
             return null;
         }
 
-        if (
-            path.Points.Count > MaxPoints
-            || !path.Points.All(point =>
-                point.Pose.Position.IsFinite && double.IsFinite(point.Pose.Yaw + point.Curvature)
-            )
-        )
+        if (path.Points.Count > MaxPoints)
         {
-            return path.Points.Count > MaxPoints
-                ? $"a path of more than {MaxPoints} points"
-                : "a path that is not finite";
+            return $"a path of more than {MaxPoints} points";
         }
 
-        var car = scene.Ego.Pose;
-        var beside = path.At(Math.Clamp(path.Project(car.Position), 0, path.Length)).Pose;
-        return beside.Position.DistanceTo(car.Position) > scene.Vehicle.Width / 2
-            || Math.Abs(Angle.Wrap(beside.Yaw - car.Yaw)) > 0.5
-                ? "a path that does not begin at the car"
-            : SteerableLength(path, scene.Vehicle) == 0 && path.Length > 0 ? "a path that the car cannot steer"
-            : null;
+        if (!path.Points.All(IsFinite))
+        {
+            return "a path that is not finite";
+        }
+
+        if (IsAwayFromCar(path, scene))
+        {
+            return "a path that does not begin at the car";
+        }
+
+        return path.Length > 0 && SteerableLength(path, scene.Vehicle) == 0 ? "a path that the car cannot steer" : null;
     }
 
     /// <summary>
@@ -53,27 +69,41 @@ internal static class Feasibility
     /// </summary>
     public static double SteerableLength(DrivePath path, VehicleSpec vehicle)
     {
-        var slack = CurvatureSlack * vehicle.MaxCurvature;
+        var tolerance = CurvatureToleranceShare * vehicle.MaxCurvature;
+        var curvatureLimit = vehicle.MaxCurvature + tolerance / OvershootDivisor;
         for (var i = 1; i < path.Points.Count; i++)
         {
-            var (a, b, step) = (path.Points[i - 1], path.Points[i], path.Distances[i] - path.Distances[i - 1]);
-            var turn = Angle.Wrap(b.Pose.Yaw - a.Pose.Yaw) * path.Direction;
-            var (least, most) = (Math.Min(a.Curvature, b.Curvature), Math.Max(a.Curvature, b.Curvature));
-            var sideslip = a
-                .Pose.Advanced(step * path.Direction, turn * path.Direction)
-                .Position.DistanceTo(b.Pose.Position);
-            if (
-                step > vehicle.Wheelbase
-                || sideslip > 0.1 * step + 1e-3
-                || Math.Max(most, -least) > vehicle.MaxCurvature + slack / 3
-                || turn < (least - slack) * step - 2e-3
-                || turn > (most + slack) * step + 2e-3
-            )
+            var from = path.Points[i - 1];
+            var to = path.Points[i];
+            var step = path.Distances[i] - path.Distances[i - 1];
+            var turn = Angle.Wrap(to.Pose.Yaw - from.Pose.Yaw) * path.Direction;
+            var lowest = Math.Min(from.Curvature, to.Curvature);
+            var highest = Math.Max(from.Curvature, to.Curvature);
+            var onArc = from.Pose.Advanced(step * path.Direction, turn * path.Direction);
+
+            var isTooSparse = step > vehicle.Wheelbase;
+            var slips = onArc.Position.DistanceTo(to.Pose.Position) > MaxSideslipShare * step + PositionTolerance;
+            var isTooTight = Math.Max(highest, -lowest) > curvatureLimit;
+            var misstatesCurvature =
+                turn < (lowest - tolerance) * step - HeadingTolerance
+                || turn > (highest + tolerance) * step + HeadingTolerance;
+            if (isTooSparse || slips || isTooTight || misstatesCurvature)
             {
                 return path.Distances[i - 1];
             }
         }
 
         return path.Length;
+    }
+
+    private static bool IsFinite(PathPoint point) =>
+        point.Pose.Position.IsFinite && double.IsFinite(point.Pose.Yaw + point.Curvature);
+
+    private static bool IsAwayFromCar(DrivePath path, Scene scene)
+    {
+        var car = scene.Ego.Pose;
+        var beside = path.At(Math.Clamp(path.Project(car.Position), 0, path.Length)).Pose;
+        return beside.Position.DistanceTo(car.Position) > scene.Vehicle.Width / 2
+            || Math.Abs(Angle.Wrap(beside.Yaw - car.Yaw)) > MaxStartHeadingError;
     }
 }

@@ -1,18 +1,36 @@
+using System.Runtime.InteropServices;
 using Tiller.Core.Geometry;
-using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Safety;
 
 /// <summary>
-/// Polygons with bounding circles, so that the exact distance to the body is worked out only for near ones. For one
-/// thread at a time.
+/// Polygons with a broad phase of bounding circles, so that the exact distance to the body is worked out only for near
+/// ones. For one thread at a time.
 /// </summary>
-internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehicle)
+internal sealed class OutlineSet
 {
-    private readonly BoundedOutline[] outlines = [.. outlines.Select(BoundedOutline.Of)];
-    private readonly List<BoundedOutline> near = [];
-    private Vec2 nearCentre;
-    private double nearReach = -1;
+    private readonly BoundedOutline[] outlines;
+    private readonly Footprint footprint;
+
+    /// <summary>The outlines within <see cref="cachedRadius"/> of <see cref="cachedCentre"/>.</summary>
+    private readonly List<BoundedOutline> cached = [];
+    private Vec2 cachedCentre;
+    private double cachedRadius = -1;
+
+    public OutlineSet(IEnumerable<Vec2[]> outlines, Footprint footprint)
+    {
+        this.outlines = [.. outlines.Select(BoundedOutline.Of)];
+        this.footprint = footprint;
+    }
+
+    private OutlineSet(OutlineSet original)
+    {
+        outlines = original.outlines;
+        footprint = original.footprint;
+    }
+
+    /// <summary>The same outlines with a cache of their own, for another thread.</summary>
+    public OutlineSet Copy() => new(this);
 
     /// <summary>
     /// The gap from the body to the nearest polygon, or <paramref name="limit"/> if none is that near.
@@ -24,33 +42,23 @@ internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehic
             return limit;
         }
 
-        var axis = Vec2.Toward(pose.Yaw);
-        var (halfLength, halfWidth) = (vehicle.Length / 2, vehicle.Width / 2);
-        var centre = pose.Position + axis * (vehicle.Nose - halfLength);
-        Vec2 ahead = axis * halfLength,
-            left = axis.Left * halfWidth;
-        ReadOnlySpan<Vec2> body =
-        [
-            centre - ahead - left,
-            centre + ahead - left,
-            centre + ahead + left,
-            centre - ahead + left,
-        ];
+        var heading = Vec2.Toward(pose.Yaw);
+        var centre = footprint.CentreAt(pose.Position, heading);
+        var halfLength = footprint.HalfLength;
+        var halfWidth = footprint.HalfWidth;
+        var clearance = limit;
         foreach (ref readonly var outline in Near(centre, halfLength + halfWidth + limit))
         {
-            var local = (outline.Centre - centre).Along(axis);
-            var reach = limit + outline.Radius;
-            if (
-                Math.Abs(local.X) - halfLength < reach
-                && Math.Abs(local.Y) - halfWidth < reach
-                && IsNear(outline.Corners, centre, axis, limit)
-            )
+            var local = (outline.Centre - centre).Along(heading);
+            var reach = clearance + outline.Radius;
+            var circleIsNear = Math.Abs(local.X) - halfLength < reach && Math.Abs(local.Y) - halfWidth < reach;
+            if (circleIsNear && !IsBeyondOneSide(outline.Corners, centre, heading, clearance))
             {
-                limit = Math.Min(limit, Polygon.Distance(body, outline.Corners));
+                clearance = Math.Min(clearance, footprint.DistanceTo(centre, heading, outline.Corners));
             }
         }
 
-        return limit;
+        return clearance;
     }
 
     /// <summary>The polygons that are nearer to the body than a gap, and the rest.</summary>
@@ -58,25 +66,25 @@ internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehic
     {
         if (Clearance(pose, gap) >= gap)
         {
-            return (new([], vehicle), this);
+            return (new([], footprint), this);
         }
 
-        var body = vehicle.BodyAt(pose).Corners();
-        var isClose = outlines
+        var body = footprint.CornersAt(pose);
+        var byCloseness = outlines
             .Select(outline => outline.Corners)
             .ToLookup(corners => Polygon.Distance(body, corners) < gap);
-        return (new(isClose[true], vehicle), new(isClose[false], vehicle));
+        return (new(byCloseness[true], footprint), new(byCloseness[false], footprint));
     }
 
     /// <summary>How far the body and a polygon reach into each other, by their corners; zero if none does.</summary>
-    public double Depth(Pose pose)
+    public double PenetrationDepth(Pose pose)
     {
         if (outlines.Length == 0)
         {
             return 0;
         }
 
-        var body = vehicle.BodyAt(pose).Corners();
+        var body = footprint.CornersAt(pose);
         return outlines.Max(outline => Math.Max(DepthOf(body, outline.Corners), DepthOf(outline.Corners, body)));
     }
 
@@ -87,56 +95,52 @@ internal sealed class OutlineSet(IEnumerable<Vec2[]> outlines, VehicleSpec vehic
             .DefaultIfEmpty()
             .Max();
 
-    /// <summary>Poses come in a row along a path, so the outlines round one serve the next few.</summary>
-    private ReadOnlySpan<BoundedOutline> Near(Vec2 centre, double reach)
+    /// <summary>Poses come in a row along a path, so the outlines around one serve the next few.</summary>
+    private ReadOnlySpan<BoundedOutline> Near(Vec2 centre, double radius)
     {
-        if (!(centre.DistanceTo(nearCentre) + reach <= nearReach))
+        var isCached = centre.DistanceTo(cachedCentre) + radius <= cachedRadius;
+        if (!isCached)
         {
-            (nearCentre, nearReach) = (centre, reach + vehicle.Length / 2);
-            near.Clear();
+            cachedCentre = centre;
+            cachedRadius = radius + footprint.HalfLength;
+            cached.Clear();
             foreach (ref readonly var outline in outlines.AsSpan())
             {
-                if (
-                    (outline.Centre - centre).LengthSquared
-                    <= (nearReach + outline.Radius) * (nearReach + outline.Radius)
-                )
+                var reach = cachedRadius + outline.Radius;
+                if ((outline.Centre - centre).LengthSquared <= reach * reach)
                 {
-                    near.Add(outline);
+                    cached.Add(outline);
                 }
             }
         }
 
-        return System.Runtime.InteropServices.CollectionsMarshal.AsSpan(near);
+        return CollectionsMarshal.AsSpan(cached);
     }
 
     /// <summary>
-    /// False when every corner lies beyond the same side of the body: cheap, and it clears a long wall alongside.
+    /// Whether all corners lie beyond the same side of the grown body, by Cohen-Sutherland outcodes. It is cheap, and
+    /// rejects a long wall alongside, whose bounding circle always holds the body.
     /// </summary>
-    private bool IsNear(Vec2[] corners, Vec2 centre, Vec2 axis, double limit)
+    private bool IsBeyondOneSide(Vec2[] corners, Vec2 centre, Vec2 heading, double growth)
     {
-        var (x, y, beyond) = (vehicle.Length / 2 + limit, vehicle.Width / 2 + limit, 0b1111);
+        const int Ahead = 1;
+        const int Behind = 2;
+        const int Left = 4;
+        const int Right = 8;
+
+        var maxX = footprint.HalfLength + growth;
+        var maxY = footprint.HalfWidth + growth;
+        var commonSides = Ahead | Behind | Left | Right;
         foreach (var corner in corners)
         {
-            var local = (corner - centre).Along(axis);
-            beyond &= (local.X > x ? 1 : 0) | (local.X < -x ? 2 : 0) | (local.Y > y ? 4 : 0) | (local.Y < -y ? 8 : 0);
+            var local = (corner - centre).Along(heading);
+            commonSides &=
+                (local.X > maxX ? Ahead : 0)
+                | (local.X < -maxX ? Behind : 0)
+                | (local.Y > maxY ? Left : 0)
+                | (local.Y < -maxY ? Right : 0);
         }
 
-        return beyond == 0;
-    }
-}
-
-/// <summary>A polygon and a circle that holds it.</summary>
-internal readonly record struct BoundedOutline(Vec2[] Corners, Vec2 Centre, double Radius)
-{
-    public static BoundedOutline Of(Vec2[] corners)
-    {
-        var (low, high) = (corners[0], corners[0]);
-        foreach (var corner in corners)
-        {
-            low = new(Math.Min(low.X, corner.X), Math.Min(low.Y, corner.Y));
-            high = new(Math.Max(high.X, corner.X), Math.Max(high.Y, corner.Y));
-        }
-
-        return new(corners, (low + high) / 2, low.DistanceTo(high) / 2);
+        return commonSides != 0;
     }
 }

@@ -20,7 +20,7 @@ internal sealed class InlinePlannerHost(PlannerDefinition definition) : IPlanner
             var ownScene = scene.Space is FreeSpace space ? scene with { Space = space.Copy() } : scene;
             planner ??= definition.Create();
             var proposal = planner.Plan(ownScene);
-            var problem = Feasibility.Nonsense(proposal, ownScene);
+            var problem = Feasibility.Validate(proposal, ownScene);
             return problem is null
                 ? new(proposal) { Duration = Stopwatch.GetElapsedTime(startedAt) }
                 : new(null, $"returned {problem}");

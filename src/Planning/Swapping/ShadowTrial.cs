@@ -1,5 +1,4 @@
 using Tiller.Core.Planning;
-using Tiller.Core.Vehicles;
 using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Swapping;
@@ -105,7 +104,7 @@ internal sealed class ShadowTrial(RunningPlanner planner, double request, double
         }
 
         var vehicle = scene.Vehicle;
-        var roomToStop = Kinematics.BrakingDistance(scene.Ego.Speed, vehicle.MaxBraking / 2) + vehicle.Wheelbase;
+        var roomToStop = PlannedBraking.StoppingDistance(scene.Ego.Speed, vehicle) + vehicle.Wheelbase;
         var needed = Math.Min(FreeLength(active, scene), roomToStop);
         return FreeLength(proposal, scene) >= NeededFreeShare * needed;
     }

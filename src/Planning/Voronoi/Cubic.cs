@@ -7,15 +7,19 @@ namespace Tiller.Planning.Voronoi;
 /// </summary>
 internal readonly record struct Cubic(Pose Start, double A, double B, double EndX)
 {
-    /// <summary>Toward a right angle the end's slope grows without bound.</summary>
+    /// <summary>In radians. Toward a right angle the end's slope grows without bound.</summary>
     private const double MaxTurn = 1.4;
+
+    /// <summary>In metres. The coefficients divide by powers of the length.</summary>
+    private const double MinLength = 1e-6;
 
     /// <returns>Null if the end is not ahead of the start, or faces too far from it.</returns>
     public static Cubic? Join(Pose start, Pose end)
     {
-        var ((x, y), turn) = (start.ToLocal(end.Position), Angle.Wrap(end.Yaw - start.Yaw));
+        var (x, y) = start.ToLocal(end.Position);
+        var turn = Angle.Wrap(end.Yaw - start.Yaw);
         var slope = Math.Tan(turn);
-        return x > 1e-6 && Math.Abs(turn) < MaxTurn
+        return x > MinLength && Math.Abs(turn) < MaxTurn
             ? new(start, (slope * x - 2 * y) / (x * x * x), (3 * y - slope * x) / (x * x), x)
             : null;
     }
@@ -26,7 +30,7 @@ internal readonly record struct Cubic(Pose Start, double A, double B, double End
 
     public double CurvatureAt(double x)
     {
-        var stretchSquared = 1 + SlopeAt(x) * SlopeAt(x);
-        return (6 * A * x + 2 * B) / (stretchSquared * Math.Sqrt(stretchSquared));
+        var secantSquared = 1 + SlopeAt(x) * SlopeAt(x);
+        return (6 * A * x + 2 * B) / (secantSquared * Math.Sqrt(secantSquared));
     }
 }

@@ -2,27 +2,27 @@ using Tiller.Core.Geometry;
 
 namespace Tiller.Planning.Voronoi;
 
-/// <summary>A side of a cell, which lies to its left.</summary>
+/// <summary>A side of a cell, which lies to its remaining.</summary>
 /// <param name="Neighbour">The point whose bisector with the site this is; null for a side of the cap.</param>
 internal readonly record struct CellEdge(Segment Line, Vec2? Neighbour);
 
-/// <summary>Builds the Voronoi cell of one point without the rest of the diagram.</summary>
+/// <summary>Builds the Voronoi cell of one point by half-plane clipping, without the rest of the diagram.</summary>
 internal static class VoronoiCell
 {
     /// <param name="site">The point whose cell is wanted.</param>
     /// <param name="others">All other points.</param>
-    /// <param name="cap">A convex polygon round the site, anticlockwise, that bounds the cell.</param>
+    /// <param name="cap">A convex polygon around the site, anticlockwise, that bounds the cell.</param>
     public static List<CellEdge> Of(Vec2 site, IEnumerable<Vec2> others, Vec2[] cap)
     {
         List<CellEdge> cell = [.. cap.Select((_, i) => new CellEdge(Polygon.Edge(cap, i), null))];
-        var left = others.Where(point => point != site).ToList();
-        while (left.Count > 0)
+        var remaining = others.Where(point => point != site).ToList();
+        while (remaining.Count > 0)
         {
-            var nearest = left.MinBy(point => (point - site).LengthSquared);
+            var nearest = remaining.MinBy(point => (point - site).LengthSquared);
             cell = Cut(cell, site, nearest);
 
             // Lying beyond the new edge is not enough to drop a point: its bisector may still take a corner off.
-            left.RemoveAll(point => point == nearest || !Cuts(cell, site, point));
+            remaining.RemoveAll(point => point == nearest || !Cuts(cell, site, point));
         }
 
         return cell;
@@ -45,20 +45,25 @@ internal static class VoronoiCell
         return false;
     }
 
+    /// <summary>One step of Sutherland-Hodgman clipping, by the bisector of the site and a neighbour.</summary>
     private static List<CellEdge> Cut(List<CellEdge> cell, Vec2 site, Vec2 neighbour)
     {
         List<(Vec2 From, Vec2? Neighbour)> corners = [];
         foreach (var (line, owner) in cell)
         {
-            var (a, b) = (Beyond(line.A, site, neighbour), Beyond(line.B, site, neighbour));
-            if (a <= 0)
+            var startBeyond = Beyond(line.A, site, neighbour);
+            var endBeyond = Beyond(line.B, site, neighbour);
+            var keepsStart = startBeyond <= 0;
+            var keepsEnd = endBeyond <= 0;
+            if (keepsStart)
             {
                 corners.Add((line.A, owner));
             }
 
-            if (a <= 0 != b <= 0)
+            if (keepsStart != keepsEnd)
             {
-                corners.Add((Vec2.Lerp(line.A, line.B, a / (a - b)), a <= 0 ? neighbour : owner));
+                var crossing = Vec2.Lerp(line.A, line.B, startBeyond / (startBeyond - endBeyond));
+                corners.Add((crossing, keepsStart ? neighbour : owner));
             }
         }
 

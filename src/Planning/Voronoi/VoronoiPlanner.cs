@@ -1,22 +1,62 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Voronoi;
 
 /// <summary>
-/// One Voronoi Cell: keeps its path until that collides, then passes the colliding point by an edge of that point's
-/// cell. The path that it keeps is <see cref="Scene.Previous"/>, so it can take over at any moment.
+/// One Voronoi Cell, the method of KAIST's EureCar: it keeps its path until that collides, then passes the colliding
+/// point by an edge of that point's cell. The path that it keeps is <see cref="Scene.Previous"/>, so it can take over
+/// at any moment.
 /// </summary>
 internal sealed class VoronoiPlanner(VoronoiSettings settings) : IPlanner
 {
-    private const string Blocked = "the road is blocked",
-        Reversing = "reversing to make room";
+    /// <summary>Below this the car counts as standing, in m/s.</summary>
+    private const double StandstillSpeed = 0.05;
+
+    /// <summary>The horizon covers this many seconds at the speed limit.</summary>
+    private const double HorizonTime = 5.5;
+
+    /// <summary>For a slow car it covers this many vehicle lengths, which hold a whole swerve.</summary>
+    private const double SlowHorizonLengths = 9;
+
+    /// <summary>It is at most this share of the sensor's range, since the body reaches beyond the path.</summary>
+    private const double MaxHorizonShareOfRange = 0.8;
+
+    /// <summary>It is at least this many vehicle lengths, however short that range is.</summary>
+    private const double MinHorizonLengths = 3;
 
     /// <summary>
-    /// How far to reverse, in vehicle lengths. Each costs a search, so a car that is stuck weighs one a cycle.
+    /// A standing car whose path is shorter than this many vehicle lengths may be too close to swerve.
     /// </summary>
-    private static readonly double[] Retreats = [0.75, 1.5, 2.5];
+    private const double StuckLengths = 2;
+
+    /// <summary>Reversing must lead this many vehicle lengths further than the car gets now.</summary>
+    private const double MinGainLengths = 2;
+
+    /// <summary>
+    /// Reversing ends early only for a path within this share of the maximum curvature. The first path to come free is
+    /// one at the maximum, which the least error would spoil.
+    /// </summary>
+    private const double RoomyCurvatureShare = 0.6;
+
+    /// <summary>The share of the maximum curvature to reverse with; the rest is left for the tracker.</summary>
+    private const double ReverseCurvatureShare = 0.8;
+
+    /// <summary>A car that stands within its length over this of a reverse path's end has arrived.</summary>
+    private const double ArrivedDivisor = 10;
+
+    /// <summary>This many of the latest candidates are shown.</summary>
+    private const int DisplayedCandidates = 8;
+
+    /// <summary>One point in this many is shown of each.</summary>
+    private const int DisplayStride = 4;
+
+    /// <summary>
+    /// How far to reverse, in vehicle lengths. Each costs a search, so a car that is stuck tries one in each cycle.
+    /// </summary>
+    private static readonly double[] ReverseLengths = [0.75, 1.5, 2.5];
 
     private int cyclesStuck;
 
@@ -27,117 +67,76 @@ internal sealed class VoronoiPlanner(VoronoiSettings settings) : IPlanner
             return new(null, "the voronoi planner needs a route");
         }
 
-        var (vehicle, limit) = (scene.Vehicle, scene.Course.SpeedLimit);
-        var horizon = Math.Max(
-            3 * vehicle.Length,
-            Math.Min(0.8 * scene.Range, Math.Max(9 * vehicle.Length, 5.5 * limit))
-        );
-        var strip = new Strip(road.Route, vehicle, limit, horizon);
-        var start = strip.NodeAt(scene.Start(), road.Car.Station, vehicle.Wheelbase);
-        if (Math.Abs(start.OnStrip.Yaw) > Strip.MaxHeading)
+        var vehicle = scene.Vehicle;
+        var strip = new FrenetStrip(road.Route, vehicle, scene.Course.SpeedLimit, Horizon(scene));
+        var start = strip.SampleOf(scene.Start(), road.Car.Station, vehicle.Wheelbase);
+        if (Math.Abs(start.Frenet.Yaw) > FrenetStrip.MaxHeading)
         {
             return new(null, "the car does not face along the route");
         }
 
         // Far off its path, the car may strike what the path avoids.
-        var search = new CellSearch(scene, road, strip, start, settings);
-        var onPath =
-            scene.Previous is { Gear: Gear.Drive }
-            && start.OnMap != new PathPoint(scene.Ego.Pose, vehicle.CurvatureAt(scene.Ego.Steer));
-        var arc = onPath ? null : search.Check.OnPredictedArc(start.Station);
-        var best = (arc is { } hit ? search.Evade(hit.Where) : null) ?? search.Run(OldPath(scene, strip, start));
+        var repair = new PathRepair(scene, road, strip, start, settings);
+        var predicted = StartsOnPreviousPath(scene, start) ? null : repair.Check.CollisionOnPredictedArc(start.Station);
+        var evasion = predicted is { } collision ? repair.Evade(collision.Where) : null;
+        var best = evasion ?? repair.Run(PreviousPath.From(start, scene, strip));
 
-        var free = search.IsFree(best);
-        var stuck =
-            !free
-            && search.FoundGap
-            && Math.Abs(scene.Ego.Speed) < 0.05
-            && best.End - start.Station < 2 * vehicle.Length;
-        cyclesStuck = stuck ? cyclesStuck + 1 : 0;
-        var back =
-            RestOfRetreat(scene) is { } rest && !(free && HasRoomToSpare(scene, best)) ? rest
-            : stuck ? Retreat(scene, road, strip, best)
-            : null;
-        var proposal = back is not null
-            ? new(back, Reversing) { EndsAtTarget = true }
-            : new Proposal(
-                best.Nodes.Count > 1 ? new(best.Nodes.Select(node => node.OnMap)) : null,
-                free ? null : Blocked
-            );
+        var isFree = repair.IsFree(best);
+        var isStuck =
+            !isFree
+            && repair.FoundGap
+            && IsStanding(scene)
+            && best.EndStation - start.Station < StuckLengths * vehicle.Length;
+        cyclesStuck = isStuck ? cyclesStuck + 1 : 0;
+
+        var reverse = RestOfReverse(scene);
+        if (reverse is null || (isFree && HasRoomToSpare(scene, best)))
+        {
+            reverse = isStuck ? FindReverse(scene, road, strip, best) : null;
+        }
+
+        var proposal = reverse is null
+            ? Forward(best, isFree)
+            : new(reverse, "reversing to make room") { EndsAtTarget = true };
         return proposal with
         {
-            MaxSpeed = Math.Sqrt(vehicle.MaxBraking * (arc?.Distance ?? double.PositiveInfinity)),
-            Candidates =
-            [
-                .. search
-                    .Tried.TakeLast(8)
-                    .Select(path => new Candidate(
-                        Thinned(path),
-                        search.IsFree(path) ? path.Detour : double.PositiveInfinity
-                    )),
-            ],
+            MaxSpeed = PlannedBraking.MaxSpeed(predicted?.Distance ?? double.PositiveInfinity, vehicle),
+            Candidates = [.. repair.Tried.TakeLast(DisplayedCandidates).Select(path => ForDisplay(path, repair))],
         };
     }
 
-    private static Vec2[] Thinned(Attempt path) =>
-        [.. path.Nodes.Where((_, i) => i % 4 == 0).Select(node => node.OnMap.Pose.Position)];
+    private static bool IsStanding(Scene scene) => Math.Abs(scene.Ego.Speed) < StandstillSpeed;
 
-    /// <summary>The rest of the path in use. A car that is off it joins it again a little way ahead.</summary>
-    private static List<Node> OldPath(Scene scene, Strip strip, Node start)
+    private static double Horizon(Scene scene)
     {
-        List<Node> nodes = [start];
-        if (scene.Previous is not { Gear: Gear.Drive } old)
-        {
-            return nodes;
-        }
-
-        var along = old.Project(start.OnMap.Pose.Position);
-        var beside = old.At(along).Pose;
-        var isOff =
-            beside.Position.DistanceTo(start.OnMap.Pose.Position) > scene.Vehicle.Width / 100
-            || Math.Abs(Angle.Wrap(beside.Yaw - start.OnMap.Pose.Yaw)) > 0.01;
-        var from = along + (isOff ? strip.LeadFor(0) / 2 : strip.Step / 10);
-        for (var i = 0; i < old.Points.Count; i++)
-        {
-            if (old.Distances[i] <= from)
-            {
-                continue;
-            }
-
-            var step = old.Distances[i] - (nodes.Count == 1 ? along : old.Distances[i - 1]);
-            var node = strip.NodeAt(old.Points[i], nodes[^1].Station + step, step);
-            if (Math.Abs(node.OnStrip.Yaw) > Strip.MaxHeading)
-            {
-                break;
-            }
-
-            if (isOff && nodes.Count == 1)
-            {
-                nodes.AddRange(strip.Through(start.OnStrip, [node.OnStrip]));
-                if (
-                    nodes[^1].Station < node.Station - strip.Step / 10
-                    || nodes.Exists(each => Math.Abs(each.OnMap.Curvature) > scene.Vehicle.MaxCurvature)
-                )
-                {
-                    return [start];
-                }
-            }
-            else
-            {
-                nodes.Add(node);
-            }
-        }
-
-        return nodes;
+        var length = scene.Vehicle.Length;
+        var wanted = Math.Max(SlowHorizonLengths * length, HorizonTime * scene.Course.SpeedLimit);
+        return Math.Max(MinHorizonLengths * length, Math.Min(MaxHorizonShareOfRange * scene.Range, wanted));
     }
 
-    /// <summary>
-    /// The first path to come free while reversing is one at full lock, which the least error would spoil.
-    /// </summary>
-    private static bool HasRoomToSpare(Scene scene, Attempt path) =>
-        path.Nodes.TrueForAll(node => Math.Abs(node.OnMap.Curvature) < 0.6 * scene.Vehicle.MaxCurvature);
+    /// <summary><see cref="Scene.Start"/> gives the car's own pose only when the car is far off that path.</summary>
+    private static bool StartsOnPreviousPath(Scene scene, PathSample start) =>
+        scene.Previous is { Gear: Gear.Drive }
+        && start.Map != new PathPoint(scene.Ego.Pose, scene.Vehicle.CurvatureAt(scene.Ego.Steer));
 
-    private static DrivePath? RestOfRetreat(Scene scene)
+    private static Proposal Forward(TrialPath best, bool isFree)
+    {
+        var path = best.Samples.Count > 1 ? new DrivePath(best.Samples.Select(sample => sample.Map)) : null;
+        return new(path, isFree ? null : "the road is blocked");
+    }
+
+    private static Candidate ForDisplay(TrialPath path, PathRepair repair) =>
+        new(
+            [.. path.Samples.Where((_, i) => i % DisplayStride == 0).Select(sample => sample.Map.Pose.Position)],
+            repair.IsFree(path) ? path.ExtraLength : double.PositiveInfinity
+        );
+
+    private static bool HasRoomToSpare(Scene scene, TrialPath path) =>
+        path.Samples.TrueForAll(sample =>
+            Math.Abs(sample.Map.Curvature) < RoomyCurvatureShare * scene.Vehicle.MaxCurvature
+        );
+
+    private static DrivePath? RestOfReverse(Scene scene)
     {
         if (scene.Previous is not { Gear: Gear.Reverse } old)
         {
@@ -145,39 +144,45 @@ internal sealed class VoronoiPlanner(VoronoiSettings settings) : IPlanner
         }
 
         var rest = old.Between(old.Project(scene.Ego.Pose.Position), old.Length);
-        return rest.Length > scene.Vehicle.Length / 10 || Math.Abs(scene.Ego.Speed) >= 0.05 && rest.Length > 0
-            ? rest
-            : null;
+        var arrivedWithin = IsStanding(scene) ? scene.Vehicle.Length / ArrivedDivisor : 0;
+        return rest.Length > arrivedWithin ? rest : null;
+    }
+
+    /// <returns>Null if the arc is not free.</returns>
+    private static DrivePath? ReverseArc(Scene scene, double curvature, double length, double step)
+    {
+        var steps = (int)Math.Ceiling(length / step);
+        var points = Enumerable
+            .Range(0, steps + 1)
+            .Select(i => -length * i / steps)
+            .Select(distance => new PathPoint(scene.Ego.Pose.Advanced(distance, distance * curvature), curvature));
+        var path = new DrivePath(points, Gear.Reverse);
+        return scene.Space.Follow(path).Obstruction == Obstruction.None ? path : null;
     }
 
     /// <summary>
-    /// A way back from whose end the car gets past what stops it. Before a road that is shut there is none.
+    /// A way back from whose end the car gets past what stops it. Before a blocked road there is none.
     /// </summary>
-    private DrivePath? Retreat(Scene scene, RouteAhead road, Strip strip, Attempt stuck)
+    private DrivePath? FindReverse(Scene scene, RouteAhead road, FrenetStrip strip, TrialPath stuck)
     {
-        var (vehicle, car) = (scene.Vehicle, scene.Ego.Pose);
-        var length = Retreats[(cyclesStuck - 1) % Retreats.Length] * vehicle.Length;
+        var vehicle = scene.Vehicle;
+        var length = ReverseLengths[(cyclesStuck - 1) % ReverseLengths.Length] * vehicle.Length;
+        var endStation = road.Car.Station - length;
 
         // An arc that leaves the car facing along the road, or else straight back.
-        var aligning = Angle.Wrap(car.Yaw - road.Route.At(road.Car.Station - length).Yaw) / length;
-        var steps = (int)Math.Ceiling(length / strip.Step);
-        var path = new[] { Math.Clamp(aligning, -0.8 * vehicle.MaxCurvature, 0.8 * vehicle.MaxCurvature), 0 }
-            .Select(curvature => new DrivePath(
-                Enumerable
-                    .Range(0, steps + 1)
-                    .Select(i => -length * i / steps)
-                    .Select(s => new PathPoint(car.Advanced(s, s * curvature), curvature)),
-                Gear.Reverse
-            ))
-            .FirstOrDefault(each => scene.Space.Follow(each).Obstruction == Obstruction.None);
+        var maxCurvature = ReverseCurvatureShare * vehicle.MaxCurvature;
+        var aligning = Angle.Wrap(scene.Ego.Pose.Yaw - road.Route.At(endStation).Yaw) / length;
+        var path = ReverseArc(scene, Math.Clamp(aligning, -maxCurvature, maxCurvature), length, strip.Step)
+            ?? ReverseArc(scene, curvature: 0, length, strip.Step);
         if (path is null)
         {
             return null;
         }
 
-        var from = strip.NodeAt(path.Points[^1], road.Car.Station - length, length);
-        var search = new CellSearch(scene, road, strip, from, settings);
-        var onward = search.Run([from]);
-        return search.IsFree(onward) || onward.End > stuck.End + 2 * vehicle.Length ? path : null;
+        var end = strip.SampleOf(path.Points[^1], endStation, length);
+        var repair = new PathRepair(scene, road, strip, end, settings);
+        var onward = repair.Run([end]);
+        var getsFurther = onward.EndStation > stuck.EndStation + MinGainLengths * vehicle.Length;
+        return repair.IsFree(onward) || getsFurther ? path : null;
     }
 }

@@ -17,7 +17,7 @@ public class FreePathTests
         double Between(double low, double high) => double.Lerp(low, high, random.NextDouble());
         for (var i = 0; i < 2000; i++)
         {
-            var (body, margin) = (new Body(Between(0.4, 4), Between(0.1, 2), Between(0.15, 1)), Between(0, 0.3));
+            var (body, margin) = (new SweptBody(Between(0.4, 4), Between(0.1, 2), Between(0.15, 1)), Between(0, 0.3));
             var curvature = (i % 4) switch
             {
                 0 => 0,
@@ -61,7 +61,7 @@ public class FreePathTests
     [Fact]
     public void TheRearCornerSwingsIntoAPointBesideIt()
     {
-        var body = new Body(3.8, 1.5, 0.9);
+        var body = new SweptBody(3.8, 1.5, 0.9);
         Vec2[] point = [new(-0.5, -1)];
         Assert.InRange(body.FreePath(point, 0.25, 0), 0.01, 1);
         Assert.Equal(double.PositiveInfinity, body.FreePath(point, 0, 0));
@@ -69,5 +69,9 @@ public class FreePathTests
 
     [Fact]
     public void TheClearanceOfAStraightIsTheGapBesideTheBody() =>
-        Assert.Equal(0.6, new Body(3.8, 0.8, 0.9).Clearance([new(6, -1.5), new(20, 1), new(-3, 1)], 0, 5, 2), 1e-4);
+        Assert.Equal(
+            0.6,
+            new SweptBody(3.8, 0.8, 0.9).Clearance([new(6, -1.5), new(20, 1), new(-3, 1)], 0, 5, 2),
+            1e-4
+        );
 }

@@ -13,7 +13,7 @@ public class PointBatchTests
         for (var i = 0; i < 20000; i++)
         {
             var (body, margin, length) = (
-                new Body(Between(0.4, 4), Between(0.1, 2), Between(0.15, 1)),
+                new SweptBody(Between(0.4, 4), Between(0.1, 2), Between(0.15, 1)),
                 Between(0, 0.6),
                 Between(0.1, 6)
             );

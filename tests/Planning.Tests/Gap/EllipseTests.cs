@@ -63,7 +63,7 @@ public class EllipseTests
     public void A_compact_box_is_a_circle_and_a_long_one_an_ellipse()
     {
         static Ellipse Round(double length, double width) =>
-            Ellipse.Round(new OrientedBox(new(3, 4), 1, length, width).Corners(), Vec2.Toward(1));
+            Ellipse.Enclosing(new OrientedBox(new(3, 4), 1, length, width).Corners(), Vec2.Toward(1));
 
         Assert.Equal(Math.Sqrt(2.44) / 2, Round(1.2, 1).A, 1e-9);
         Assert.Equal(Round(1.2, 1).A, Round(1.2, 1).B);
@@ -80,7 +80,7 @@ public class EllipseTests
             [
                 .. Enumerable.Range(0, 1 + i % 7).Select(_ => new Vec2(5 * random.NextDouble(), random.NextDouble())),
             ];
-            var shape = Ellipse.Round(points, Vec2.Toward(7 * random.NextDouble()));
+            var shape = Ellipse.Enclosing(points, Vec2.Toward(7 * random.NextDouble()));
 
             Assert.All(points, point => Assert.True(shape.Contains(Vec2.Lerp(point, shape.Centre, 1e-9))));
         }

@@ -108,11 +108,11 @@ public class HybridAStarTests
             Space = space,
             Range = 60,
         };
-        var fast = new Surroundings(scene, default, new(40, 40));
+        var fast = new CollisionIndex(scene, default, new(40, 40));
         for (var i = 0; i < 5000; i++)
         {
             var pose = new Pose(Any(40), Any(40), Any(7));
-            Assert.Equal(space.Clearance(pose, fast.Sight), fast.Clearance(pose), 1e-9);
+            Assert.Equal(space.Clearance(pose, fast.MaxClearance), fast.Clearance(pose), 1e-9);
         }
     }
 
@@ -133,7 +133,7 @@ public class HybridAStarTests
         );
         Assert.Equal(
             [post, .. course.MappedObstacles],
-            MappedEchoes.Without([bridge, post, .. course.MappedObstacles], course, Cars.Ioniq5)
+            MapDuplicates.Without([bridge, post, .. course.MappedObstacles], course, Cars.Ioniq5)
         );
     }
 
