@@ -1,7 +1,9 @@
 using System.Diagnostics;
+using Tiller.Core.Decisions;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Routes;
+using Tiller.Core.Vehicles;
 using Tiller.Host.Settings;
 using Tiller.Planning;
 
@@ -9,100 +11,131 @@ namespace Tiller.Benchmarks;
 
 /// <summary>
 /// A whole planning cycle, with the collision check and the speed profile, on a winding road with 100 obstacles in
-/// range.
+/// range. The planner runs on the stage's thread, so the hand-over to its actor is not counted.
 /// </summary>
 internal static class PlannerBenchmark
 {
-    private const int Scenes = 60,
-        CyclesPerScene = 50,
-        Obstacles = 100;
+    private const int Scenes = 60;
+    private const int CyclesPerScene = 50;
+    private const int ObstaclesInRange = 100;
+
+    /// <summary>In seconds: one turn of the LiDAR.</summary>
+    private const double CyclePeriod = 0.1;
+
+    /// <summary>Metres of road to the left of the route: half of its own lane, and one more lane.</summary>
+    private const double LeftWidth = 5.25;
+
+    /// <summary>Metres of road to the right.</summary>
+    private const double RightWidth = 2.5;
+
+    /// <summary>Metres along the route from one obstacle to the next.</summary>
+    private const double ObstacleSpacing = 0.6;
+
+    /// <summary>One obstacle in this many stands in the road, and the rest crowd both its edges.</summary>
+    private const int InRoadEvery = 40;
 
     public static Task<bool> Run()
     {
-        var (met, latticeMedian) = (true, 0.0);
+        var met = true;
+        var latticeMedian = double.NaN;
         foreach (var planner in PlannerCatalogue.BuiltIn.Where(name => name != PlannerCatalogue.ForOpenGround))
         {
-            Cycles(planner, seed: -1);
-            var times = Enumerable.Range(0, Scenes).SelectMany(seed => Cycles(planner, seed)).Order().ToList();
-            latticeMedian = planner == PlannerCatalogue.ForRoads ? times[times.Count / 2] : latticeMedian;
-            Bench.Row($"{planner} among {Obstacles} obstacles, median", times[times.Count / 2], "ms");
-            Bench.Row("  against the lattice", times[times.Count / 2] / latticeMedian, "times");
+            // The first scene only gets the code compiled.
+            CycleMilliseconds(planner, seed: -1);
+            var times = Enumerable
+                .Range(0, Scenes)
+                .SelectMany(seed => CycleMilliseconds(planner, seed))
+                .Order()
+                .ToList();
+            var median = times[times.Count / 2];
+            if (planner == PlannerCatalogue.ForRoads)
+            {
+                latticeMedian = median;
+            }
+
+            Bench.Row($"{planner} among {ObstaclesInRange} obstacles, median", median, "ms");
+            Bench.Row("  against the lattice", median / latticeMedian, "times");
             met &= Bench.Row("  p99", times[times.Count * 99 / 100], "ms", atMost: 2);
         }
 
         return Task.FromResult(met);
     }
 
-    /// <summary>
-    /// Five seconds of following each plan exactly. A few obstacles stand in the road, and the rest crowd both its
-    /// edges.
-    /// </summary>
-    private static List<double> Cycles(string planner, int seed)
+    /// <summary>Five seconds of following each plan exactly.</summary>
+    private static List<double> CycleMilliseconds(string planner, int seed)
     {
-        var (random, settings) = (new Random(seed), SettingsLoader.Load($"tiller.planning.planner={planner}"));
+        var random = new Random(seed);
+        var settings = SettingsLoader.Load($"tiller.planning.planner={planner}");
         var route = WindingRoad(random);
-        Obstacle Place(double station, double offset)
-        {
-            var box = new OrientedBox(
-                route.ToMap(new(station, offset)),
-                3 * random.NextDouble(),
-                0.4 + random.NextDouble(),
-                0.4 + 0.4 * random.NextDouble()
-            );
-            return new(random.Next(), box.Corners(), box, 0, 1);
-        }
-
         var obstacles = Enumerable
-            .Range(0, 2 * Obstacles)
-            .Select(i =>
-                i % 40 == 39
-                    ? Place(i * 0.6, 5 * random.NextDouble() - 1.5)
-                    : Place(i * 0.6, i % 2 == 0 ? 5.25 + 2 * random.NextDouble() : -2.5 - 2 * random.NextDouble())
-            )
+            .Range(0, 2 * ObstaclesInRange)
+            .Select(i => RandomObstacle(route, i, random))
             .ToArray();
-        using var stage = new PlanningStage(
-            settings.Planning,
-            settings.Vehicle,
-            new Course { Route = route, SpeedLimit = 8.3 }
-        );
-        var (ego, times) = (new EgoState(0, 0, route.At(0).Pose, 6), new List<double>());
+        var course = new Course { Route = route, SpeedLimit = 8.3 };
+        using var stage = new PlanningStage(settings.Planning, settings.Vehicle, course);
+        var ego = new EgoState(0, 0, route.At(0).Pose, Speed: 6);
+        List<double> times = [];
         for (var cycle = 0; cycle < CyclesPerScene; cycle++)
         {
-            var ahead = ego.Pose.ToMap(new(25, 0));
-            var map = new ObstacleMap(
-                ego.CaptureTime,
-                cycle,
-                [.. obstacles.OrderBy(each => each.Box.Centre.DistanceTo(ahead)).Take(Obstacles)]
-            )
-            {
-                Range = 60,
-            };
+            var middleOfView = ego.Pose.ToMap(new(25, 0));
+            var inRange = obstacles.OrderBy(each => each.Box.Centre.DistanceTo(middleOfView)).Take(ObstaclesInRange);
+            var map = new ObstacleMap(ego.CaptureTime, cycle, [.. inRange]) { Range = 60 };
             var start = Stopwatch.GetTimestamp();
             var trajectory = stage.Process(new(map, ego)).Trajectory;
             times.Add(Stopwatch.GetElapsedTime(start).TotalMilliseconds);
-
-            var along = trajectory.Path.Project(ego.Pose.Position);
-            var speed = Math.Clamp(trajectory.At(along).Speed, Math.Abs(ego.Speed) - 0.5, Math.Abs(ego.Speed) + 0.2);
-            var next = trajectory.Path.At(along + 0.1 * speed);
-            ego = new(ego.CaptureTime + 0.1, cycle, next.Pose, speed * trajectory.Path.Direction)
-            {
-                Steer = settings.Vehicle.SteerFor(next.Curvature),
-                Gear = trajectory.Path.Gear,
-            };
+            ego = Follow(trajectory, ego, cycle, settings.Vehicle);
         }
 
         return times;
     }
 
+    private static EgoState Follow(Trajectory trajectory, EgoState ego, int cycle, VehicleSpec vehicle)
+    {
+        // In m/s for each cycle.
+        const double MaxSlowing = 0.5;
+        const double MaxSpeedingUp = 0.2;
+
+        var along = trajectory.Path.Project(ego.Pose.Position);
+        var speedNow = Math.Abs(ego.Speed);
+        var speed = Math.Clamp(trajectory.At(along).Speed, speedNow - MaxSlowing, speedNow + MaxSpeedingUp);
+        var next = trajectory.Path.At(along + CyclePeriod * speed);
+        return new(ego.CaptureTime + CyclePeriod, cycle, next.Pose, speed * trajectory.Path.Direction)
+        {
+            Steer = vehicle.SteerFor(next.Curvature),
+            Gear = trajectory.Path.Gear,
+        };
+    }
+
+    private static Obstacle RandomObstacle(Route route, int number, Random random)
+    {
+        var draw = random.NextDouble();
+        var atRoadside = number % 2 == 0 ? LeftWidth + 2 * draw : -RightWidth - 2 * draw;
+        var offset = number % InRoadEvery == InRoadEvery - 1 ? 5 * draw - 1.5 : atRoadside;
+        var box = new OrientedBox(
+            route.ToMap(new(number * ObstacleSpacing, offset)),
+            Yaw: 3 * random.NextDouble(),
+            Length: 0.4 + random.NextDouble(),
+            Width: 0.4 + 0.4 * random.NextDouble()
+        );
+        return new(random.Next(), box.Corners(), box, Bottom: 0, Top: 1);
+    }
+
+    /// <summary>Its curvature is a sine wave.</summary>
     private static Route WindingRoad(Random random)
     {
-        var (pose, phase) = (default(Pose), 7 * random.NextDouble());
-        Vec2[] line =
-        [
-            .. Enumerable
-                .Range(0, 1000)
-                .Select(i => (pose = pose.Advanced(0.25, 0.25 * 0.02 * Math.Sin(phase + i / 100.0))).Position),
-        ];
-        return new(line, [.. line.Select(_ => 5.25)], [.. line.Select(_ => 2.5)], closed: false);
+        const double Step = 0.25;
+        const double MaxCurvature = 0.02;
+        const double StepsPerRadian = 100;
+
+        var phase = 7 * random.NextDouble();
+        var pose = default(Pose);
+        var line = new Vec2[1000];
+        for (var i = 0; i < line.Length; i++)
+        {
+            pose = pose.Advanced(Step, Step * MaxCurvature * Math.Sin(phase + i / StepsPerRadian));
+            line[i] = pose.Position;
+        }
+
+        return new(line, [.. line.Select(_ => LeftWidth)], [.. line.Select(_ => RightWidth)], closed: false);
     }
 }

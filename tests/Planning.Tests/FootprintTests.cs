@@ -14,6 +14,10 @@ namespace Tiller.Planning.Tests;
 /// <summary>
 /// On seeded random scenes, no planner's fast test passes a pose that the shared check refuses. Each test also counts
 /// both outcomes, so that it cannot pass by refusing everything.
+/// <para>
+/// The tests use each planner's full margin. Where the car starts too close to something, every planner asks for less,
+/// so that it can leave, and so does the lattice beside the car. There the shared check alone decides.
+/// </para>
 /// </summary>
 public class FootprintTests
 {
