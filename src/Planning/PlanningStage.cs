@@ -21,7 +21,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
     private const double MaxRange = 60;
 
     /// <summary>
-    /// The gap before an obstacle when there is no room to spare for steering round it, in vehicle lengths.
+    /// The gap before an obstacle when there is no room to spare for steering around it, in vehicle lengths.
     /// </summary>
     private const double ShortStopGap = 0.25;
 
@@ -31,20 +31,25 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
     private readonly SpeedProfile profile;
     private readonly Navigator navigator;
 
-    /// <summary>
-    /// The user's choice drives the task. A goal at the end of a route has a planner of its own, since few can park.
-    /// </summary>
-    private readonly PlannerSwitch chosen,
-        afterRoute;
+    /// <summary>The user's choice, which drives the task.</summary>
+    private readonly PlannerSwitch chosen;
+
+    /// <summary>A goal at the end of a route has a planner of its own, since few can park.</summary>
+    private readonly PlannerSwitch afterRoute;
     private Plan? last;
 
+    /// <summary>Without <paramref name="hosting"/>, the planners run in lock-step and need no actor system.</summary>
     public PlanningStage(PlanningSettings settings, VehicleSpec vehicle, Course course, PlannerHosting? hosting = null)
     {
-        (this.settings, this.vehicle, this.course, profile) = (settings, vehicle, course, new(settings.Speed, vehicle));
+        this.settings = settings;
+        this.vehicle = vehicle;
+        this.course = course;
+        profile = new(settings.Speed, vehicle);
         navigator = new(settings.Behaviour, course, vehicle);
         hosting ??= PlannerHosting.InProcess(PlannerCatalogue.Finder(settings, vehicle));
-        var (usual, first) = (PlanningSettings.UsualPlannerFor(course), settings.PlannerFor(course));
-        chosen = new(hosting, first, PlannerCatalogue.BuiltIn.Contains(first) ? first : usual);
+        var first = settings.PlannerFor(course);
+        var fallback = PlannerCatalogue.BuiltIn.Contains(first) ? first : PlanningSettings.UsualPlannerFor(course);
+        chosen = new(hosting, first, fallback);
         afterRoute = new(hosting, PlannerCatalogue.ForOpenGround, PlannerCatalogue.ForOpenGround);
     }
 
@@ -57,7 +62,9 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
     public Plan Process(PlanningInput input)
     {
         // Where are we, and on which road?
-        var (ego, progress, mission) = (input.Ego, last?.Progress, last?.Mission ?? new());
+        var ego = input.Ego;
+        var progress = last?.Progress;
+        var mission = last?.Mission ?? new();
         var road = navigator.Road(ego.Pose, ref progress, ref mission);
         var lost =
             road is not null

@@ -34,7 +34,10 @@ internal readonly struct Footprint(VehicleSpec vehicle, double minClearance)
     /// <summary>A path is cut where its gap to an obstacle is no greater than this.</summary>
     public double MinClearance => minClearance;
 
-    /// <summary>The gap to obstacles that a planner's search keeps.</summary>
+    /// <summary>
+    /// The gap to obstacles that a search keeps. Only hybrid A* settles for less, as a last resort, since it checks its
+    /// manoeuvre again in each cycle and can plan anew.
+    /// </summary>
     public double SearchMargin => SearchMarginFactor * minClearance;
 
     public static Footprint Of(Scene scene) => new(scene.Vehicle, scene.Space.MinClearance);
