@@ -35,8 +35,8 @@ internal readonly struct Footprint(VehicleSpec vehicle, double minClearance)
     public double MinClearance => minClearance;
 
     /// <summary>
-    /// The gap to obstacles that a search keeps. Only hybrid A* settles for less, as a last resort, since it checks its
-    /// manoeuvre again in each cycle and can plan anew.
+    /// The gap to obstacles that a search keeps. Voronoi asks for a little more. Only hybrid A* settles for less, as a
+    /// last resort, since it checks its manoeuvre again in each cycle and can plan anew.
     /// </summary>
     public double SearchMargin => SearchMarginFactor * minClearance;
 

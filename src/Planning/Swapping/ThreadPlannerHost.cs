@@ -11,24 +11,37 @@ internal sealed class ThreadPlannerHost : IPlannerHost
 {
     private readonly BlockingCollection<(Scene Scene, TaskCompletionSource<PlannerAnswer> Answer)> calls = [];
     private readonly InlinePlannerHost planner;
+    private readonly Thread thread;
+    private Task<PlannerAnswer>? lastCall;
 
     public ThreadPlannerHost(PlannerDefinition definition)
     {
         planner = new(definition);
-        new Thread(Serve) { IsBackground = true, Name = $"planner {definition.Name}" }.Start();
+        thread = new(Serve) { IsBackground = true, Name = $"planner {definition.Name}" };
+        thread.Start();
     }
 
     public Task<PlannerAnswer> Plan(Scene scene)
     {
         var answer = new TaskCompletionSource<PlannerAnswer>();
         calls.Add((scene, answer));
-        return answer.Task;
+        lastCall = answer.Task;
+        return lastCall;
     }
 
     public void Dispose()
     {
         calls.CompleteAdding();
-        planner.Dispose();
+        if (lastCall is { IsCompleted: false })
+        {
+            // The thread may never return. The plug-in is marked now, and is unloaded if it does.
+            planner.Dispose();
+        }
+        else
+        {
+            // An idle thread ends at once, and until then it would keep the plug-in loaded.
+            thread.Join();
+        }
     }
 
     private void Serve()
@@ -38,7 +51,6 @@ internal sealed class ThreadPlannerHost : IPlannerHost
             answer.SetResult(planner.Run(scene));
         }
 
-        // The first call may have made the planner only after the host was disposed of.
         planner.Dispose();
     }
 }

@@ -10,7 +10,10 @@ namespace Tiller.Planning.Voronoi;
 /// </summary>
 internal sealed class SampleCheck
 {
-    /// <summary>The narrowest margin, in minimum clearances.</summary>
+    /// <summary>
+    /// The narrowest margin, in minimum clearances. It is wider than the footprint's search margin, because the path in
+    /// use is kept while it has only a share of it.
+    /// </summary>
     private const double MinMarginFactor = 1.9;
 
     /// <summary>
