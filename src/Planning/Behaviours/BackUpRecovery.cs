@@ -1,5 +1,6 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Planning;
+using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Behaviours;
 
@@ -33,9 +34,6 @@ internal static class BackUpRecovery
     /// <summary>If so many tries at one place have not helped, more will not.</summary>
     private const int MaxTries = 2;
 
-    /// <summary>Below this speed the car is standing, in m/s.</summary>
-    private const double StandstillSpeed = 0.05;
-
     /// <param name="scene">One with a road.</param>
     /// <param name="parked">What the planner must steer around.</param>
     /// <param name="wasBlocked">The last plan found no way on, and was not waiting for anyone.</param>
@@ -49,7 +47,7 @@ internal static class BackUpRecovery
     )
     {
         var now = scene.Ego.CaptureTime;
-        var isStanding = Math.Abs(scene.Ego.Speed) < StandstillSpeed;
+        var isStanding = Kinematics.IsStanding(scene.Ego.Speed);
         var recovery = UnlessLeftBehind(state.Stuck, scene);
         if (recovery is { IsBackingOff: true })
         {

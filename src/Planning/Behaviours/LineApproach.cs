@@ -1,6 +1,7 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.Behaviours;
 
@@ -20,9 +21,6 @@ internal readonly record struct LineApproach(int Index, double Distance)
 
     /// <summary>For a small vehicle that gap is this many vehicle lengths, if that is less.</summary>
     private const double StopGapInLengths = 0.4;
-
-    /// <summary>Below this speed the car is standing, in m/s.</summary>
-    private const double StandstillSpeed = 0.03;
 
     /// <summary>
     /// The bumper gets less than this many vehicle lengths further from the car than the path is long.
@@ -116,8 +114,7 @@ internal readonly record struct LineApproach(int Index, double Distance)
         line.Side(from) / (line.Side(from) - line.Side(to));
 
     /// <summary>Whether the car stands at the line, or past it.</summary>
-    public bool HasArrived(Scene scene) =>
-        Distance < ArrivalDistance(scene) && Math.Abs(scene.Ego.Speed) < StandstillSpeed;
+    public bool HasArrived(Scene scene) => Distance < ArrivalDistance(scene) && Kinematics.IsStanding(scene.Ego.Speed);
 
     /// <summary>
     /// Metres along the path. A car that has arrived stays where it is, and does not creep up to the line.

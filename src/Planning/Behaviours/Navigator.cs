@@ -27,9 +27,6 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
     /// <summary>A stop at least this many vehicle lengths before the fork counts as reaching that target.</summary>
     private const double MinRoomBeforeForkInLengths = 1;
 
-    /// <summary>Below this speed the car is standing, in m/s.</summary>
-    private const double StandstillSpeed = 0.05;
-
     /// <summary>Each is built on first use, because smoothing a route is slow.</summary>
     private readonly Lazy<DetourRoute>[] detours =
     [
@@ -121,7 +118,7 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
         }
 
         // What blocks a road often goes away again, and reversing is slow. So the car first stops and waits.
-        if (!IsStanding(scene) || blockedFor < settings.BackUpAfter)
+        if (!Kinematics.IsStanding(scene.Ego.Speed) || blockedFor < settings.BackUpAfter)
         {
             return null;
         }
@@ -132,7 +129,10 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
 
     private Proposal? ContinueBackingUp(Scene scene, int index, ref BehaviourState state)
     {
-        if (IsStanding(scene) && DistanceToFork(scene, index) > MinRoomBeforeForkInLengths * vehicle.Length)
+        if (
+            Kinematics.IsStanding(scene.Ego.Speed)
+            && DistanceToFork(scene, index) > MinRoomBeforeForkInLengths * vehicle.Length
+        )
         {
             state = EnterDetour(scene, index, state);
             return null;
@@ -140,8 +140,6 @@ internal sealed class Navigator(BehaviourSettings settings, Course course, Vehic
 
         return PathBackToFork(scene, index);
     }
-
-    private static bool IsStanding(Scene scene) => Math.Abs(scene.Ego.Speed) < StandstillSpeed;
 
     /// <summary>The detour becomes the road in the next cycle.</summary>
     private BehaviourState EnterDetour(Scene scene, int index, BehaviourState state)
