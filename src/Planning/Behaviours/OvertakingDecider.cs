@@ -3,6 +3,7 @@ using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Reasons;
 using Tiller.Core.Vehicles;
+using Tiller.Planning.Speed;
 
 namespace Tiller.Planning.Behaviours;
 
@@ -50,9 +51,6 @@ internal sealed class OvertakingDecider(
 
     /// <summary>A vehicle whose lateral speed is higher than this, in m/s, is turning or changing lane.</summary>
     private const double MaxLeaderLateralSpeed = 0.25;
-
-    /// <summary>Seconds from the decision to abort a pass until the brakes act.</summary>
-    private const double AbortReactionTime = 0.3;
 
     /// <summary>
     /// The share of full braking for an abort. It leaves a reserve, since the car steers at the same time.
@@ -153,7 +151,7 @@ internal sealed class OvertakingDecider(
     {
         var closingSpeed = Math.Max(0, scene.Ego.Speed - leader.Speed);
         var braking = AbortBrakingShare * scene.Vehicle.MaxBraking;
-        var toMatchSpeed = Kinematics.StoppingDistance(closingSpeed, braking, AbortReactionTime);
+        var toMatchSpeed = Kinematics.StoppingDistance(closingSpeed, braking, EgoBraking.ReactionTime(scene.Vehicle));
         var toSteerBack = Length * (AbortGapInLengths + AbortLengthsPerWidth * scene.DistanceFromRoute() / Width);
         return gap > toMatchSpeed + toSteerBack;
     }

@@ -22,8 +22,8 @@ internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossi
     /// <summary>The share of full braking that is counted on. The rest is a reserve.</summary>
     private const double BrakingShare = 0.85;
 
-    /// <summary>Seconds from someone's first step until the brakes act.</summary>
-    private const double ReactionTime = 0.5;
+    /// <summary>Seconds from someone's first step until a scan shows that they move.</summary>
+    private const double MotionDetectionTime = 0.2;
 
     /// <summary>The mean lateral speed over the first steps from standing or from walking along, in m/s.</summary>
     private const double SidestepSpeed = 1;
@@ -79,6 +79,9 @@ internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossi
     /// <summary>In m/s².</summary>
     private readonly double braking = BrakingShare * scene.Vehicle.MaxBraking;
 
+    /// <summary>Seconds from someone's first step until the brakes act.</summary>
+    private readonly double reactionTime = MotionDetectionTime + EgoBraking.ReactionTime(scene.Vehicle);
+
     /// <summary>The floor of the limit beside a road user, in m/s.</summary>
     private double MinPassingSpeed => MinBrakingTime * braking;
 
@@ -96,7 +99,7 @@ internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossi
 
         var box = moving.Obstacle.Box;
         var gap = path.MinGap(box);
-        var isLeaving = path.MinGap(moving.BoxAt(ReactionTime)) > gap;
+        var isLeaving = path.MinGap(moving.BoxAt(reactionTime)) > gap;
         if (!isLeaving)
         {
             return moving.IsAtWalkingSpeed ? PassingLimit(box, gap, TurnBackSpeed) : null;
@@ -216,7 +219,7 @@ internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossi
         return new(behaviour, cause, stopAt) { DangerAt = bumperLevelAt };
     }
 
-    private double SafeSpeed(double gap, double lateralSpeed) => 2 * braking * (gap / lateralSpeed - ReactionTime);
+    private double SafeSpeed(double gap, double lateralSpeed) => 2 * braking * (gap / lateralSpeed - reactionTime);
 
     /// <summary>
     /// Null for what is in the path: the collision check and the traffic rules stop the car for that.
@@ -244,7 +247,7 @@ internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossi
         return new(Behaviour: null, cause)
         {
             SpeedLimit = limit,
-            LimitFrom = beside - halfLength - Kinematics.StoppingDistance(limit, braking, ReactionTime),
+            LimitFrom = beside - halfLength - Kinematics.StoppingDistance(limit, braking, reactionTime),
             LimitTo = end,
         };
     }
