@@ -1,3 +1,4 @@
+using MathNet.Numerics.Interpolation;
 using Tiller.Core.Geometry;
 
 namespace Tiller.Core.Routes.Cleaning;
@@ -25,6 +26,8 @@ internal static class HermiteSpline
     /// <summary>A leg with fewer pieces is dense enough already.</summary>
     private const int MinCurvedPieces = 3;
 
+    private static readonly CubicSpline Straight = Hermite(startSlope: 0, endSlope: 0);
+
     public static Polyline Through(Polyline line, double spacing, double minRadius)
     {
         var maxBulge = minRadius / MinRadiusPerBulge;
@@ -33,12 +36,11 @@ internal static class HermiteSpline
         {
             var leg = line.Leg(i);
             var pieces = (int)Math.Ceiling(leg.Length / spacing);
-            var (leaving, arriving) = pieces >= MinCurvedPieces ? Slopes(line, i, maxBulge) : default;
+            var offsetToLeft = pieces >= MinCurvedPieces ? Curve(line, i, maxBulge) : Straight;
             for (var piece = 0; piece < pieces; piece++)
             {
                 var t = (double)piece / pieces;
-                var offsetToRight = t * (1 - t) * double.Lerp(leaving, arriving, t);
-                points.Add(line[i] + leg * t - leg.Left * offsetToRight);
+                points.Add(line[i] + leg * t + leg.Left * offsetToLeft.Interpolate(t));
             }
         }
 
@@ -50,8 +52,11 @@ internal static class HermiteSpline
         return new Polyline([.. points], line.Closed).Resampled(spacing);
     }
 
-    /// <summary>The angle between a leg and the curve at each end of it, positive in a left bend.</summary>
-    private static (double Leaving, double Arriving) Slopes(Polyline line, int leg, double maxBulge)
+    private static CubicSpline Hermite(double startSlope, double endSlope) =>
+        CubicSpline.InterpolateHermiteSorted([0, 1], [0, 0], [startSlope, endSlope]);
+
+    /// <summary>The curve's offset to the left of a leg, along that leg. Both are in units of its length.</summary>
+    private static CubicSpline Curve(Polyline line, int leg, double maxBulge)
     {
         var atStart = ShareOfTurn(line, leg, corner: leg, neighbour: leg - 1);
         var atEnd = ShareOfTurn(line, leg, corner: leg + 1, neighbour: leg + 1);
@@ -73,7 +78,9 @@ internal static class HermiteSpline
 
         // The cubic's offset in the middle of the leg.
         var bulge = line.Leg(leg).Length * (Math.Abs(leaving) + Math.Abs(arriving)) / 8;
-        return bulge > maxBulge ? default : (leaving, arriving);
+
+        // In a left bend the curve leaves the leg to the right, and returns to it from there.
+        return bulge > maxBulge ? Straight : Hermite(-leaving, arriving);
     }
 
     /// <summary>The two legs at a corner share its turn by their lengths, as chords of one circle do.</summary>
