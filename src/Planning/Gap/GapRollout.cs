@@ -1,6 +1,7 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Planning;
 using Tiller.Core.Routes;
+using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Gap;
 
@@ -10,10 +11,10 @@ namespace Tiller.Planning.Gap;
 /// <param name="IsClear">It was safe to its end, and was not cut short.</param>
 internal sealed record GapRollout(DrivePath Path, double Speed, bool IsClear)
 {
-    /// <summary>Steering into a gap is unsafe within this many times the minimum clearance of anything.</summary>
-    private const double SafeClearances = 1.8;
-
-    /// <summary>It is also unsafe within this share of the rule's margin: a slower attempt may do better.</summary>
+    /// <summary>
+    /// Steering into a gap is unsafe within the search margin of anything, and within this share of the rule's margin:
+    /// a slower attempt may do better.
+    /// </summary>
     private const double KeptShareOfMargin = 0.75;
 
     /// <summary>A car that is closer than that already keeps this share of its gap, so that it can leave.</summary>
@@ -37,7 +38,7 @@ internal sealed record GapRollout(DrivePath Path, double Speed, bool IsClear)
     /// <summary>
     /// The gap that a rollout always asks for, plus one minimum clearance for its steering to use up.
     /// </summary>
-    public static double MinMargin(Scene scene) => (SafeClearances + 1) * scene.Space.MinClearance;
+    public static double MinMargin(Scene scene) => Footprint.Of(scene).SearchMargin + scene.Space.MinClearance;
 
     /// <summary>Drives until the horizon, or until it is no longer safe.</summary>
     /// <param name="scene">The present cycle.</param>
@@ -106,7 +107,7 @@ internal sealed record GapRollout(DrivePath Path, double Speed, bool IsClear)
 
     private static double SafeGap(Scene scene, GapRule rule, Pose start)
     {
-        var wanted = Math.Max(SafeClearances * scene.Space.MinClearance, KeptShareOfMargin * rule.Margin);
+        var wanted = Math.Max(Footprint.Of(scene).SearchMargin, KeptShareOfMargin * rule.Margin);
         return Math.Min(wanted, KeptShareOfStartGap * scene.Space.Clearance(start, scene.Vehicle.Width));
     }
 
