@@ -1,5 +1,6 @@
 using Tiller.Core.Planning;
 using Tiller.Core.Routes;
+using Tiller.Core.Vehicles;
 
 namespace Tiller.Planning.HybridAStar;
 
@@ -9,9 +10,6 @@ namespace Tiller.Planning.HybridAStar;
 internal sealed class HybridAStarPlanner(HybridAStarSettings settings) : IPlanner
 {
     private const string NoWay = "no way to the goal was found";
-
-    /// <summary>Below this the car counts as standing, in m/s.</summary>
-    private const double StandstillSpeed = 0.03;
 
     /// <summary>Seconds between a search that failed and the next.</summary>
     private const double RetryAfter = 2;
@@ -57,7 +55,7 @@ internal sealed class HybridAStarPlanner(HybridAStarSettings settings) : IPlanne
         }
 
         var car = scene.Ego.Pose;
-        var isStanding = Math.Abs(scene.Ego.Speed) < StandstillSpeed;
+        var isStanding = Kinematics.IsStanding(scene.Ego.Speed);
         hasArrived = hasArrived ? goal.IsReachedAt(car) : isStanding && goal.IsReachedAt(car, ArrivalToleranceShare);
         if (hasArrived)
         {

@@ -1,6 +1,7 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
+using Tiller.Core.Vehicles;
 using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Voronoi;
@@ -12,9 +13,6 @@ namespace Tiller.Planning.Voronoi;
 /// </summary>
 internal sealed class VoronoiPlanner(VoronoiSettings settings) : IPlanner
 {
-    /// <summary>Below this the car counts as standing, in m/s.</summary>
-    private const double StandstillSpeed = 0.05;
-
     /// <summary>The horizon covers this many seconds at the speed limit.</summary>
     private const double HorizonTime = 5.5;
 
@@ -85,7 +83,7 @@ internal sealed class VoronoiPlanner(VoronoiSettings settings) : IPlanner
         var isStuck =
             !isFree
             && repair.FoundGap
-            && IsStanding(scene)
+            && Kinematics.IsStanding(scene.Ego.Speed)
             && best.EndStation - start.Station < StuckLengths * vehicle.Length;
         cyclesStuck = isStuck ? cyclesStuck + 1 : 0;
 
@@ -104,8 +102,6 @@ internal sealed class VoronoiPlanner(VoronoiSettings settings) : IPlanner
             Candidates = [.. repair.Tried.TakeLast(DisplayedCandidates).Select(path => ForDisplay(path, repair))],
         };
     }
-
-    private static bool IsStanding(Scene scene) => Math.Abs(scene.Ego.Speed) < StandstillSpeed;
 
     private static double Horizon(Scene scene)
     {
@@ -144,7 +140,7 @@ internal sealed class VoronoiPlanner(VoronoiSettings settings) : IPlanner
         }
 
         var rest = old.Between(old.Project(scene.Ego.Pose.Position), old.Length);
-        var arrivedWithin = IsStanding(scene) ? scene.Vehicle.Length / ArrivedDivisor : 0;
+        var arrivedWithin = Kinematics.IsStanding(scene.Ego.Speed) ? scene.Vehicle.Length / ArrivedDivisor : 0;
         return rest.Length > arrivedWithin ? rest : null;
     }
 
