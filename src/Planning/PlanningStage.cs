@@ -129,7 +129,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         afterRoute.Dispose();
     }
 
-    private static bool IsStanding(EgoState ego) => Math.Abs(ego.Speed) < 0.05;
+    private static bool IsStanding(EgoState ego) => Kinematics.IsStanding(ego.Speed);
 
     private SpeedPlan SpeedsFor(Proposal proposal, Scene standing, BehaviourLayer layer)
     {
