@@ -25,6 +25,9 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
     /// </summary>
     private const double ShortStopGap = 0.25;
 
+    /// <summary>A car that stands this close to the route's end has arrived, in wheelbases.</summary>
+    private const double EndTolerance = 0.25;
+
     private readonly PlanningSettings settings;
     private readonly VehicleSpec vehicle;
     private readonly Course course;
@@ -64,54 +67,37 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         // Where are we, and on which road?
         var ego = input.Ego;
         var progress = last?.Progress;
-        var mission = last?.Mission ?? new();
-        var road = navigator.Road(ego.Pose, ref progress, ref mission);
-        var lost =
-            road is not null
-            && !progress.RouteDone
-            && (last is null || progress.Lost || ego.Manual)
-            && RouteProgress.IsFarFrom(road, ego.Pose, vehicle);
-        var routeDone =
-            road is null
-            || progress.RouteDone
-            || (!lost && road.EndStation - road.Car.Station < vehicle.Wheelbase / 4 && IsStanding(ego));
+        var state = last?.Mission ?? new();
+        var road = navigator.Road(ego.Pose, ref progress, ref state);
+        var lost = road is not null && IsLost(road, progress, ego);
+        var routeDone = road is null || progress.RouteDone || (!lost && StandsAtEnd(road, ego));
         var seen = SceneOf(input, road, toGoal: routeDone && course.Goal is not null);
 
-        // What is to be steered round, and which way?
+        // What is to be steered around, and which way?
         double CruiseAt(double station) => profile.CruiseAt(seen, station);
-        var layer = new BehaviourLayer(settings.Behaviour, seen, input, navigator, mission, last, CruiseAt);
-        var scene = Among(seen, road, layer.ObstaclesToAvoid);
+        var layer = new BehaviourLayer(settings.Behaviour, seen, input, navigator, state, last, CruiseAt);
+        var scene = WithObstacles(seen, road, layer.ObstaclesToAvoid);
         var planner = road is not null && scene.Road is null ? afterRoute : chosen;
-        var proposal =
-            lost ? new(null) { OwnReason = StopCause.FarFromRoute }
-            : input.Map.Blind ? new(null) { OwnReason = StopCause.LidarBlind }
-            : layer.ReverseProposal ?? planner.Plan(scene, planner == chosen ? input.Swap : null);
+        var ownProposal = InPlaceOfPlanner(lost, input.Map, layer);
+        var proposal = ownProposal ?? planner.Plan(scene, planner == chosen ? input.Swap : null);
 
         // Is that safe, what holds us, and how fast?
-        var standing = Among(seen, road, layer.StaticObstacles);
+        var standing = WithObstacles(seen, road, layer.StaticObstacles);
         var speeds = SpeedsFor(proposal, standing, layer);
-        if (standing.Road is not null && layer.ReverseProposal is null && !lost && !input.Map.Blind)
+        if (standing.Road is not null && ownProposal is null)
         {
-            speeds = OutOfTheWay(speeds, standing, layer);
+            speeds = WithEvasion(speeds, standing, layer);
             speeds = LateralNudge.WhileStopping(speeds, standing, path => SpeedsFor(path, standing, layer));
         }
 
-        var trajectory = speeds.Trajectory;
-        var finished = routeDone && IsStanding(ego) && (course.Goal is not { } goal || goal.IsReachedAt(ego.Pose));
+        var isAtGoal = course.Goal?.IsReachedAt(ego.Pose) ?? true;
+        var finished = routeDone && Kinematics.IsStanding(ego.Speed) && isAtGoal;
         var (behaviour, reason) = finished
             ? (Behaviour.Finished, speeds.Checked.Reason)
             : new BehaviourClassifier(standing, layer, speeds).Classify();
-        return last = new(
-            input.Map.CaptureTime,
-            (last?.Sequence ?? 0) + 1,
-            planner.Choice.Planner,
-            trajectory,
-            progress with
-            {
-                RouteDone = routeDone,
-                Lost = lost,
-            }
-        )
+        progress = progress with { RouteDone = routeDone, Lost = lost };
+        var sequence = (last?.Sequence ?? 0) + 1;
+        last = new(input.Map.CaptureTime, sequence, planner.Choice.Planner, speeds.Trajectory, progress)
         {
             ArrivalTime = input.Map.ArrivalTime,
             Choice = chosen.Choice,
@@ -121,6 +107,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
             Finished = finished,
             Candidates = proposal.Candidates,
         };
+        return last;
     }
 
     public void Dispose()
@@ -129,7 +116,26 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         afterRoute.Dispose();
     }
 
-    private static bool IsStanding(EgoState ego) => Kinematics.IsStanding(ego.Speed);
+    /// <returns>Null if the planner is to be asked.</returns>
+    private static Proposal? InPlaceOfPlanner(bool lost, ObstacleMap map, BehaviourLayer layer)
+    {
+        if (lost)
+        {
+            return new(null) { OwnReason = StopCause.FarFromRoute };
+        }
+
+        return map.Blind ? new(null) { OwnReason = StopCause.LidarBlind } : layer.ReverseProposal;
+    }
+
+    /// <summary>This is asked only before the car sets off, and while a person drives it.</summary>
+    private bool IsLost(RouteAhead road, Progress progress, EgoState ego)
+    {
+        var mayBeAnywhere = last is null || progress.Lost || ego.Manual;
+        return !progress.RouteDone && mayBeAnywhere && RouteProgress.IsFarFrom(road, ego.Pose, vehicle);
+    }
+
+    private bool StandsAtEnd(RouteAhead road, EgoState ego) =>
+        road.EndStation - road.Car.Station < EndTolerance * vehicle.Wheelbase && Kinematics.IsStanding(ego.Speed);
 
     private SpeedPlan SpeedsFor(Proposal proposal, Scene standing, BehaviourLayer layer)
     {
@@ -144,7 +150,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         return SpeedPlan.For(safe, maxSpeed, standing, layer, profile);
     }
 
-    private SpeedPlan OutOfTheWay(SpeedPlan planned, Scene standing, BehaviourLayer layer) =>
+    private SpeedPlan WithEvasion(SpeedPlan planned, Scene standing, BehaviourLayer layer) =>
         EvasiveManoeuvre.IfThreatened(
             planned,
             standing,
@@ -178,7 +184,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         };
     }
 
-    private Scene Among(Scene scene, RouteAhead? road, IReadOnlyList<Obstacle> obstacles) =>
+    private Scene WithObstacles(Scene scene, RouteAhead? road, IReadOnlyList<Obstacle> obstacles) =>
         scene with
         {
             Obstacles = obstacles,

@@ -8,7 +8,7 @@ namespace Tiller.Planning.HybridAStar;
 internal static class CommittedPath
 {
     /// <summary>One planning cycle, in seconds, on top of the vehicle's own delay.</summary>
-    private const double ReactionTime = 0.1;
+    private const double PlanningCycle = 0.1;
 
     /// <summary>Within this many vehicle widths of the previous path, the car is taken to keep to it.</summary>
     private const double OnPathWidths = 0.125;
@@ -21,7 +21,7 @@ internal static class CommittedPath
     public static DrivePath? WhileMoving(Scene scene)
     {
         var vehicle = scene.Vehicle;
-        var length = PlannedBraking.StoppingDistance(Math.Abs(scene.Ego.Speed), vehicle, vehicle.Delay + ReactionTime);
+        var length = PlannedBraking.StoppingDistance(Math.Abs(scene.Ego.Speed), vehicle, vehicle.Delay + PlanningCycle);
         var gear = scene.Ego.Speed < 0 ? Gear.Reverse : Gear.Drive;
         var path = AlongPrevious(scene, gear, length) ?? AlongPresentArc(scene, gear, length);
         return scene.Space.Follow(path).Obstruction == Obstruction.None ? path : null;

@@ -1,6 +1,7 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Planning;
 using Tiller.Planning.Safety;
+using Tiller.Planning.Speed;
 
 namespace Tiller.Planning.Lattice;
 
@@ -24,9 +25,6 @@ internal readonly record struct SectionTerms(
 {
     /// <summary>The most that the car is supposed to brake for a swerve, in m/s².</summary>
     private const double SwerveBraking = 2.5;
-
-    /// <summary>From a scan until the brakes act on it, beyond the vehicle's own delay, in seconds.</summary>
-    private const double ReactionTime = 0.2;
 
     /// <summary>In m/s², to estimate the speed in a bend. It is the speed profile's default.</summary>
     private const double BendLateralAcceleration = 2;
@@ -78,7 +76,7 @@ internal readonly record struct SectionTerms(
         var routeCurvature = Math.Abs(section.Route.Curvature);
 
         var speed = Math.Max(0, scene.Ego.Speed);
-        var brakingRoom = Math.Max(0, distanceAhead - speed * (vehicle.Delay + ReactionTime));
+        var brakingRoom = Math.Max(0, distanceAhead - speed * EgoBraking.ReactionTime(vehicle));
         var braking = Math.Min(SwerveBraking, PlannedBraking.Deceleration(vehicle));
         var lowestSpeed = Math.Sqrt(Math.Max(0, speed * speed - 2 * braking * brakingRoom));
 
