@@ -8,7 +8,9 @@ namespace Tiller.Control;
 /// <param name="Speed">The speed limit there, in m/s.</param>
 /// <param name="Acceleration">That of a car that keeps to the limit, in m/s².</param>
 /// <param name="DistanceToStop">Metres to where the car should rest.</param>
-/// <param name="DistanceToDanger">Metres to the end of the checked path.</param>
+/// <param name="DistanceToDanger">
+/// Metres to what the car must not pass: the end of the checked path, a red light or another road user.
+/// </param>
 internal readonly record struct SpeedTarget(
     double Speed,
     double Acceleration,
@@ -18,7 +20,7 @@ internal readonly record struct SpeedTarget(
 
 /// <summary>
 /// Longitudinal control: a PID with feed-forward, overridden by constant deceleration (v² / 2d) when the car would
-/// otherwise pass its stop or leave the checked path.
+/// otherwise pass its stop or reach a danger.
 /// </summary>
 internal sealed class SpeedController(ControlSettings settings, VehicleSpec vehicle)
 {

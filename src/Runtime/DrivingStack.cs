@@ -80,7 +80,7 @@ internal sealed class DrivingStack : IAsyncDisposable
 
         graph = new(table, clock)
         {
-            Stages = Running.Work,
+            Stages = Running.Bindings,
             Produced = OnProduced,
             Delivering = OnDelivering,
         };

@@ -13,8 +13,9 @@ namespace Tiller.Control.Guarding;
 internal sealed record GuardInput(ControlOutput Control, EgoState? Ego, ObstacleMap? Map);
 
 /// <summary>
-/// The emergency brake between control and the gate, after the method of fail-safe trajectories. It passes a command
-/// only if an emergency stop that begins after it touches nothing. Each stop starts on the arc that the wheels are
+/// The emergency brake between control and the gate, after the method of fail-safe trajectories. It brakes when an
+/// emergency stop that began after the command would touch something. It does not while a person drives, without a map,
+/// at rest, or where braking would not avoid the contact. Each stop starts on the arc that the wheels are
 /// really on. The planned path is only a suggestion for how to steer while stopping, and is checked like any other.
 /// </summary>
 internal sealed class Guard(VehicleSpec vehicle, Course course) : IStage<GuardInput, ControlOutput>

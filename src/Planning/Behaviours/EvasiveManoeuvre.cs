@@ -67,7 +67,7 @@ internal static class EvasiveManoeuvre
     private static OncomingThreat? RememberedThreat(SpeedPlan planned, Scene scene)
     {
         var now = scene.Ego.CaptureTime;
-        if (planned.State.PulledAside is not { } evasion || evasion.Until <= now)
+        if (planned.State.PulledAside is not { } evasion || !(evasion.Until > now))
         {
             return null;
         }

@@ -78,7 +78,8 @@ internal static class StopLineRule
         var standingSince = state.RestingSince ?? now;
         state = state with { StopLine = approach.Index, RestingSince = standingSince };
         var timeAfterHold = now - standingSince - stop.Hold - HoldMargin;
-        if (timeAfterHold < 0)
+        var hasWaitedEnough = timeAfterHold >= 0;
+        if (!hasWaitedEnough)
         {
             return StopFor(approach, scene, approach.Distance < 0 ? StopCause.PastStopLine : StopCause.AtStopLine);
         }

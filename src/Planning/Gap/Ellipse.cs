@@ -30,7 +30,7 @@ internal readonly record struct Ellipse(Vec2 Centre, Vec2 Axis, double A, double
     /// </summary>
     public static Ellipse Enclosing(ReadOnlySpan<Vec2> points, Vec2 axis)
     {
-        var bounds = Bounds.Empty;
+        var bounds = BoundingBox.Empty;
         foreach (var point in points)
         {
             bounds = bounds.Including(point.Along(axis));

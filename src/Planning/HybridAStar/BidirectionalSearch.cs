@@ -52,7 +52,7 @@ internal sealed class BidirectionalSearch
     private readonly Goal goal;
     private readonly SearchLevel level;
     private readonly CollisionIndex index;
-    private readonly MotionModel motion;
+    private readonly MotionPrimitives motion;
     private readonly ReedsShepp words;
     private readonly SearchTree fromCar;
 

@@ -24,7 +24,7 @@ internal sealed class SearchTree
     /// <summary>Each is driven forwards and in reverse.</summary>
     private static readonly double[] CurvatureShares = [-1, -0.5, 0, 0.5, 1];
 
-    private readonly MotionModel motion;
+    private readonly MotionPrimitives motion;
     private readonly Func<Pose, double> heuristic;
     private readonly double step;
     private readonly double maxCurvature;
@@ -38,7 +38,7 @@ internal sealed class SearchTree
         SearchNode root,
         int timeDirection,
         Func<Pose, double> heuristic,
-        MotionModel motion,
+        MotionPrimitives motion,
         SearchLevel level,
         VehicleSpec vehicle
     )

@@ -176,7 +176,7 @@ internal sealed class CrossSection
     /// <summary>Clips a polygon to a range of x, and adds the bounding box of what is left.</summary>
     private void AddSlice(List<SliceBox> boxes, Vec2[] corners, double from, double to)
     {
-        var bounds = Bounds.Empty;
+        var bounds = BoundingBox.Empty;
         var previous = ToLocal(corners[^1]);
         foreach (var corner in corners)
         {

@@ -7,7 +7,8 @@ internal readonly record struct BoundedOutline(Vec2[] Corners, Vec2 Centre, doub
 {
     public static BoundedOutline Of(Vec2[] corners)
     {
-        var bounds = Bounds.Empty;
+        ArgumentOutOfRangeException.ThrowIfZero(corners.Length, nameof(corners));
+        var bounds = BoundingBox.Empty;
         foreach (var corner in corners)
         {
             bounds = bounds.Including(corner);

@@ -35,8 +35,8 @@ internal readonly struct Footprint(VehicleSpec vehicle, double minClearance)
     public double MinClearance => minClearance;
 
     /// <summary>
-    /// The gap to obstacles that a search keeps. Voronoi asks for a little more. Only hybrid A* settles for less, as a
-    /// last resort, since it checks its manoeuvre again in each cycle and can plan anew.
+    /// The gap to obstacles that a search keeps. Voronoi asks for a little more. Hybrid A* settles for less as a last
+    /// resort, and any planner does while the car is too close to something already.
     /// </summary>
     public double SearchMargin => SearchMarginFactor * minClearance;
 

@@ -1,3 +1,4 @@
+using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Vehicles;
 
@@ -7,7 +8,7 @@ namespace Tiller.Planning.Speed;
 internal static class EgoBraking
 {
     /// <summary>The share of full braking for a firm stop, which a rule may ask for without an emergency.</summary>
-    public const double FirmShare = 0.6;
+    public const double FirmShare = Command.FirmBrake;
 
     /// <summary>The share of full braking for an emergency stop. The rest is a reserve.</summary>
     public const double HardShare = 0.9;

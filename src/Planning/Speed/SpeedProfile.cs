@@ -2,6 +2,7 @@ using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Vehicles;
+using Tiller.Planning.Safety;
 
 namespace Tiller.Planning.Speed;
 
@@ -13,7 +14,7 @@ namespace Tiller.Planning.Speed;
 internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
 {
     /// <summary>The share of full braking that a profile may use. The rest is left for control's corrections.</summary>
-    public const double MaxBrakingShare = 0.5;
+    public const double MaxBrakingShare = PlannedBraking.Share;
 
     /// <summary>
     /// The car can stop within this share of the sensor's range. So a clear road is driven at a steady speed, and not

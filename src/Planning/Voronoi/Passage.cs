@@ -35,7 +35,7 @@ internal readonly record struct Passage(Pose Entry, double StraightLength)
     )
     {
         var site = collision.Site;
-        var core = collision.Core.Aggregate(Bounds.Empty, (bounds, point) => bounds.Including(point));
+        var core = collision.Core.Aggregate(BoundingBox.Empty, (bounds, point) => bounds.Including(point));
 
         // The road's edges are neighbours too, set back by what they need less than an obstacle does.
         RoutePoint[] road = [route.At(core.Low.X), route.At(site.X), route.At(core.High.X)];

@@ -32,7 +32,7 @@ internal sealed class DrivingGraph(StageTable table, IClock clock)
     );
 
     /// <summary>The stages that run in this process.</summary>
-    public required IReadOnlyDictionary<StageRow, StageWork> Stages { get; init; }
+    public required IReadOnlyDictionary<StageRow, StageBinding> Stages { get; init; }
 
     /// <summary>Sees each output of a stage, and says whether it is to go straight to the subscribers here.</summary>
     public required Func<Topic, object, bool> Produced { get; init; }
@@ -108,7 +108,7 @@ internal sealed class DrivingGraph(StageTable table, IClock clock)
             {
                 Row = row,
                 Index = index,
-                Work = Stages[row],
+                Binding = Stages[row],
                 Order = order,
                 Clock = clock,
             };

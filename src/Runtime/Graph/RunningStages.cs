@@ -12,7 +12,7 @@ namespace Tiller.Runtime.Graph;
 internal sealed class RunningStages
 {
     private readonly Dictionary<string, (StageStatus Status, IActorRef Supervisor)> byName = [];
-    private readonly Dictionary<StageRow, StageWork> work = [];
+    private readonly Dictionary<StageRow, StageBinding> bindings = [];
 
     /// <param name="system">Where the actors live.</param>
     /// <param name="setup">Has the table.</param>
@@ -29,7 +29,7 @@ internal sealed class RunningStages
     {
         foreach (var row in setup.Table.Rows.Where(row => roles.Contains(row.Role)))
         {
-            work[row] = row switch
+            bindings[row] = row switch
             {
                 ActorRow actor => Supervise(system, setup, actor, events),
                 InlineRow inline => new(inputs => inline.Run(inputs, restriction), Supervisor: null),
@@ -38,7 +38,7 @@ internal sealed class RunningStages
         }
     }
 
-    public IReadOnlyDictionary<StageRow, StageWork> Work => work;
+    public IReadOnlyDictionary<StageRow, StageBinding> Bindings => bindings;
 
     /// <summary>In the table's order.</summary>
     public IEnumerable<StageStatus> Statuses => byName.Values.Select(stage => stage.Status);
@@ -50,7 +50,7 @@ internal sealed class RunningStages
     public void Tell(string stage, object message) =>
         byName.GetValueOrDefault(stage).Supervisor?.Tell(message, ActorRefs.NoSender);
 
-    private StageWork Supervise(ActorSystem system, StackSetup setup, ActorRow row, EventJournal events)
+    private StageBinding Supervise(ActorSystem system, StackSetup setup, ActorRow row, EventJournal events)
     {
         var settings = setup.Settings.Supervision;
         var status = new StageStatus(row.Name);

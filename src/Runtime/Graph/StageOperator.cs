@@ -12,7 +12,7 @@ namespace Tiller.Runtime.Graph;
 /// Gives the supervisor's next input or, without a supervisor, the output itself. Null skips the cycle.
 /// </param>
 /// <param name="Supervisor">Answers each input exactly once. Null for an inline step.</param>
-internal sealed record StageWork(Func<StageInputs, object?> Read, IActorRef? Supervisor);
+internal sealed record StageBinding(Func<StageInputs, object?> Read, IActorRef? Supervisor);
 
 /// <summary>
 /// One stage as an Akka.Streams operator. It always takes what its edges bring, so a slow stage holds up no other, and
@@ -32,7 +32,7 @@ internal sealed class StageOperator : GraphStage<FlowShape<Delivery, Delivery>>
     /// <summary>The row's place in the table.</summary>
     public required int Index { get; init; }
 
-    public required StageWork Work { get; init; }
+    public required StageBinding Binding { get; init; }
 
     public required RunOrder Order { get; init; }
 
@@ -61,7 +61,7 @@ internal sealed class StageOperator : GraphStage<FlowShape<Delivery, Delivery>>
 
         public override void PreStart()
         {
-            if (stage.Work.Supervisor is { } supervisor)
+            if (stage.Binding.Supervisor is { } supervisor)
             {
                 GetStageActor(received => OnAnswer(received.Item2)).Watch(supervisor);
             }
@@ -95,8 +95,8 @@ internal sealed class StageOperator : GraphStage<FlowShape<Delivery, Delivery>>
         private void Run()
         {
             inputs.BeginRun();
-            var read = stage.Work.Read(inputs);
-            if (read is not null && stage.Work.Supervisor is { } supervisor)
+            var read = stage.Binding.Read(inputs);
+            if (read is not null && stage.Binding.Supervisor is { } supervisor)
             {
                 supervisor.Tell(read, StageActor.Ref);
             }

@@ -131,7 +131,7 @@ internal abstract class VehicleLink : IDisposable
     }
 
     /// <summary>Numbers the link's messages, across all of its ports.</summary>
-    protected long NextSequence() => ++sequence;
+    protected long NextSequence() => Interlocked.Increment(ref sequence);
 
     protected void Report(WheelSample wheels)
     {

@@ -12,7 +12,7 @@ internal readonly record struct FreePart(double Length, double ProximityCost, do
 /// <summary>
 /// How far a move can be driven, and what it costs. Costs are in metres of forward driving in the open.
 /// </summary>
-internal sealed class MotionModel(VehicleSpec vehicle, CollisionIndex index, TaperedMargin margin)
+internal sealed class MotionPrimitives(VehicleSpec vehicle, CollisionIndex index, TaperedMargin margin)
 {
     /// <summary>The cost of a metre in reverse, which is slower, and where the LiDAR may not see.</summary>
     private const double ReverseFactor = 1.3;

@@ -4,9 +4,10 @@ using Tiller.Core.Geometry;
 namespace Tiller.Planning.Safety;
 
 /// <summary>An axis-aligned bounding box, by its lowest and highest coordinates.</summary>
-internal readonly record struct Bounds(Vec2 Low, Vec2 High)
+internal readonly record struct BoundingBox(Vec2 Low, Vec2 High)
 {
-    public static Bounds Empty => new(new(double.MaxValue, double.MaxValue), new(double.MinValue, double.MinValue));
+    public static BoundingBox Empty =>
+        new(new(double.MaxValue, double.MaxValue), new(double.MinValue, double.MinValue));
 
     public bool HasPoints => Low.X <= High.X;
 
@@ -15,7 +16,7 @@ internal readonly record struct Bounds(Vec2 Low, Vec2 High)
     public Vec2 Size => High - Low;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Bounds Including(Vec2 point) =>
+    public BoundingBox Including(Vec2 point) =>
         new(
             new(Math.Min(Low.X, point.X), Math.Min(Low.Y, point.Y)),
             new(Math.Max(High.X, point.X), Math.Max(High.Y, point.Y))
