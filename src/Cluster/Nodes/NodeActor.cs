@@ -141,9 +141,9 @@ internal sealed class NodeActor : ReceiveActor, IWithTimers
     /// </summary>
     private void OnStatus(StackStatus status)
     {
-        if (!IsControl && status.AllClearAt is { } time && time != stack.Monitor.Newest(Topics.AllClears)?.Time)
+        if (!IsControl && status.AllClearAt != stack.Monitor.Newest(Topics.AllClears)?.Time)
         {
-            stack.Publish(Topics.AllClears, new AllClear(time));
+            stack.Publish(Topics.AllClears, new AllClear(status.AllClearAt));
         }
 
         node.Options.ToWatchdog(status);

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Collections.Concurrent;
+using Tiller.Runtime.Logging;
 using Tiller.Runtime.Serialization;
 
 namespace Tiller.Cluster.Processes;
@@ -11,7 +12,14 @@ namespace Tiller.Cluster.Processes;
 internal sealed class MessagePipe(Stream input, Stream output, WireContracts contracts) : IDisposable
 {
     private const int MaxMessageBytes = 256 << 20;
-    private readonly BlockingCollection<MessageEnvelope> queue = new(boundedCapacity: 256);
+
+    /// <summary>About two seconds of a vehicle's sensors.</summary>
+    private const int Capacity = 256;
+
+    /// <summary>Log entries are dropped once this many messages wait, so that they delay no command for long.</summary>
+    private const int MaxAheadOfLog = 32;
+
+    private readonly BlockingCollection<MessageEnvelope> queue = new(Capacity);
 
     /// <summary>Completes when the other end has closed.</summary>
     public Task Listen(Action<MessageEnvelope> received)
@@ -31,7 +39,8 @@ internal sealed class MessagePipe(Stream input, Stream output, WireContracts con
     {
         lock (queue)
         {
-            if (!queue.IsAddingCompleted)
+            var mustYield = envelope.Body is LogEntry && queue.Count >= MaxAheadOfLog;
+            if (!queue.IsAddingCompleted && !mustYield)
             {
                 queue.TryAdd(envelope);
             }

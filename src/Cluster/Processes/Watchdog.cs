@@ -202,7 +202,7 @@ internal sealed class Watchdog : IRunningStack
                 Send(
                     new OperatorCommand(OperatorCommandKind.Stop)
                     {
-                        Cause = engagement.Cause,
+                        HoldReason = engagement.Cause,
                         AtStart = engagement.Cause is null,
                     }
                 );

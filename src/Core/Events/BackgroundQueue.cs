@@ -53,9 +53,9 @@ internal sealed class BackgroundQueue<T> : IDisposable
             {
                 consume(item);
             }
-            catch (IOException)
+            catch (Exception error) when (error is not OutOfMemoryException)
             {
-                // The terminal has closed. The message is lost, and the drive goes on.
+                // A writer that fails costs only the message. On this thread, an exception would end the process.
             }
         }
     }

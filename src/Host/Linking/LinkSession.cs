@@ -92,7 +92,7 @@ internal sealed class LinkSession : IDisposable
             stack.Events.Add("link", "the car is held until tiller engage");
         }
 
-        Link.RequestHold = cause => stack.Execute(new(OperatorCommandKind.Stop) { Cause = cause });
+        Link.RequestHold = cause => stack.Execute(new(OperatorCommandKind.Stop) { HoldReason = cause });
         Link.Deliver = stack.Offer;
     }
 

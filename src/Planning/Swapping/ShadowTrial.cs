@@ -27,6 +27,7 @@ internal sealed class ShadowTrial(RunningPlanner planner, double request, double
     private (Scene Scene, Proposal Active)? comparison;
     private bool hasPresentScene;
     private bool attemptsTakeover;
+    private bool wasOnlyTooSlow;
 
     public RunningPlanner Planner => planner;
 
@@ -42,7 +43,9 @@ internal sealed class ShadowTrial(RunningPlanner planner, double request, double
         if (planner.IsBusy && planner.Collect(TimeSpan.Zero) is { } late)
         {
             Fault = late.Fault;
-            attemptsTakeover = late.Duration <= planner.Definition.TakeoverTime && IsSafe(late);
+            var isSafe = IsSafe(late);
+            attemptsTakeover = isSafe && late.Duration <= planner.Definition.TakeoverTime;
+            wasOnlyTooSlow = isSafe && !attemptsTakeover;
         }
 
         hasPresentScene = !planner.IsBusy && Fault is null;
@@ -69,7 +72,9 @@ internal sealed class ShadowTrial(RunningPlanner planner, double request, double
 
         if (Fault is null && scene.Ego.CaptureTime - startedAt > MaxDuration)
         {
-            Fault = $"found no safe path in {MaxDuration} s";
+            Fault = wasOnlyTooSlow
+                ? $"needs more than {planner.Definition.TakeoverTime.TotalSeconds} s for a plan"
+                : $"found no safe path in {MaxDuration} s";
         }
 
         return null;

@@ -111,7 +111,14 @@ internal sealed class InputPort : IDisposable
         if (Interlocked.Exchange(ref source, null) is { } gone)
         {
             Journal.Add("link", $"the {Name} on {Address} has gone: {why}");
-            gone.Dispose();
+            try
+            {
+                gone.Dispose();
+            }
+            catch (Exception error) when (error is not OutOfMemoryException)
+            {
+                // The driver of an unplugged adapter may throw anything. The port must still be tried again.
+            }
         }
     }
 

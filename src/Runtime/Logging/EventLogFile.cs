@@ -63,7 +63,7 @@ internal sealed class EventLogFile : IDisposable
             var line = new
             {
                 format = Format,
-                utc = DateTime.UtcNow,
+                utc = entry.Utc,
                 time = entry.Time,
                 kind = entry.Kind,
                 text = entry.Text,
@@ -71,8 +71,9 @@ internal sealed class EventLogFile : IDisposable
             };
             file.WriteLine(JsonSerializer.Serialize(line, Json));
         }
-        catch (Exception error) when (error is IOException or ObjectDisposedException)
+        catch (Exception error) when (error is not OutOfMemoryException)
         {
+            // Not only IOException: a file at its size limit gives an ArgumentOutOfRangeException.
             failed = true;
             warn($"the log has stopped, and the drive goes on: {error.Message}");
         }

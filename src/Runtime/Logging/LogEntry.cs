@@ -10,6 +10,9 @@ namespace Tiller.Runtime.Logging;
 /// <param name="Exception">With its stack trace.</param>
 internal sealed record LogEntry(double Time, LogLevel Level, string Kind, string Text, string? Exception = null)
 {
+    /// <summary>When it was logged, which on a slow disk is well before it is written.</summary>
+    public DateTime Utc { get; init; } = DateTime.UtcNow;
+
     /// <summary>Logs it again as it is, as when it has come from another process.</summary>
     public void WriteTo(ILoggerFactory logs) =>
         logs.CreateLogger(Kind).Log(Level, default, this, null, (entry, _) => entry.Text);

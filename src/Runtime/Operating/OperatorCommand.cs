@@ -29,7 +29,7 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
 
     /// <summary>For a stop that is not an operator's: what led to it.</summary>
     [System.Text.Json.Serialization.JsonIgnore]
-    public StopReason? Cause { get; init; }
+    public StopReason? HoldReason { get; init; }
 
     /// <summary>For a stop that only makes the first start wait for a person.</summary>
     public bool AtStart { get; init; }
@@ -71,7 +71,7 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
                 engagement.AwaitPerson();
                 break;
             case OperatorCommandKind.Stop:
-                engagement.Hold(Cause);
+                engagement.Hold(HoldReason);
                 break;
         }
     }
@@ -110,7 +110,7 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
         {
             Node = null,
             At = null,
-            Cause = null,
+            HoldReason = null,
             AtStart = false,
         };
     }

@@ -1,3 +1,4 @@
+using System.Net.Sockets;
 using Akka.Actor;
 using Akka.Event;
 using Tiller.Core;
@@ -28,7 +29,7 @@ internal sealed class PortSupervisor : ReceiveActor
 
     private Directive Restart(Exception error)
     {
-        if (error is IOException or BadInputException)
+        if (error is IOException or SocketException or BadInputException)
         {
             port.Close(error.Message);
         }

@@ -7,6 +7,7 @@ using Tiller.Core.Routes;
 using Tiller.Core.Timing;
 using Tiller.Host.Settings;
 using Tiller.Planning;
+using Tiller.Runtime.Operating;
 using Tiller.Runtime.Serialization;
 using Tiller.Runtime.Table;
 
@@ -65,6 +66,21 @@ public sealed class FailoverSpec() : TestKit("akka.test.single-expect-default = 
             happened.Text.StartsWith("stranger has another course", StringComparison.Ordinal)
         );
         await control.Stack.DisposeAsync();
+    }
+
+    /// <summary>Kept, it would lie in the future, and perception would forget all that enters the blind zone.</summary>
+    [Fact]
+    public async Task An_all_clear_does_not_outlive_a_reboot_of_the_control_PC()
+    {
+        var perception = Start("perception", out _);
+        double? AllClearAt() => perception.Stack.Monitor.Newest(Topics.AllClears)?.Time;
+        perception.Actor.Tell(new MessageEnvelope("control", 5001, new StackStatus([]) { AllClearAt = 5000 }));
+        await AwaitAssertAsync(() => Assert.Equal(5000, AllClearAt()));
+
+        perception.Actor.Tell(new MessageEnvelope("control", 60, new StackStatus([])));
+
+        await AwaitAssertAsync(() => Assert.Null(AllClearAt()));
+        await perception.Stack.DisposeAsync();
     }
 
     private ClusterNode Start(string role, out StackSetup setup)

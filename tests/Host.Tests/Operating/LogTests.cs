@@ -39,6 +39,21 @@ public sealed class LogTests
     }
 
     [Fact]
+    public void A_writer_that_throws_costs_only_that_entry()
+    {
+        List<int> written = [];
+        using (var provider = new QueuedLoggerProvider(entry => written.Add(int.Parse(entry.Text, null))))
+        {
+            using var logs = new LoggerFactory([provider]);
+            logs.Notice("no number");
+            logs.Notice("2");
+            SpinWait.SpinUntil(() => written.Count > 0, TimeSpan.FromSeconds(30));
+        }
+
+        Assert.Equal([2], written);
+    }
+
+    [Fact]
     public async Task A_writer_that_is_stuck_holds_up_no_one_who_logs()
     {
         using var unstuck = new ManualResetEventSlim();
