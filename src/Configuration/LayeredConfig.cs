@@ -31,7 +31,7 @@ internal sealed class LayeredConfig
 
     public static string DefaultsText { get; } = ReadDefaults();
 
-    public static LayeredConfig Defaults { get; } = new([]);
+    public static LayeredConfig Defaults => field ??= new([]);
 
     /// <summary>What the user gave, weakest first.</summary>
     public IReadOnlyList<ConfigSource> Layers { get; }

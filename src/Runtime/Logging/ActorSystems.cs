@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Actor.Setup;
 using Akka.Configuration;
+using Akka.Event;
 using Microsoft.Extensions.Logging;
 
 namespace Tiller.Runtime.Logging;
@@ -13,14 +14,26 @@ internal static class ActorSystems
     /// </summary>
     private static readonly Config Common = ConfigurationFactory.ParseString(
         $"""
-        akka.loggers = ["{typeof(AkkaLogger).AssemblyQualifiedName}"]
+        akka.loggers = []
         akka.actor.guardian-supervisor-strategy = "{typeof(StoppingSupervisorStrategy).FullName}"
         """
     );
 
-    public static ActorSystem Create(string name, Config config, ILoggerFactory logs, params IEnumerable<Setup> more)
+    public static ActorSystem Create(string name, Config config, ILoggerFactory logs, params IReadOnlyList<Setup> more)
     {
-        var setup = BootstrapSetup.Create().WithConfig(Common.WithFallback(config)).And(new LoggingSetup(logs));
-        return ActorSystem.Create(name, more.Aggregate(setup, (all, each) => all.And(each)));
+        // Given a setup, Akka also looks for an App.config file, which makes every start noticeably slower.
+        var whole = Common.WithFallback(config);
+        var system =
+            more.Count == 0
+                ? ActorSystem.Create(name, whole)
+                : ActorSystem.Create(
+                    name,
+                    ActorSystemSetup.Create([BootstrapSetup.Create().WithConfig(whole), .. more])
+                );
+
+        // A system actor, so that it outlives the stages and can log how they ended.
+        var logger = ((ExtendedActorSystem)system).SystemActorOf(Props.Create(() => new AkkaLogger(logs)), "log");
+        system.EventStream.Subscribe(logger, typeof(LogEvent));
+        return system;
     }
 }

@@ -1,6 +1,4 @@
 using Akka.Actor;
-using Akka.Actor.Setup;
-using Akka.Dispatch;
 using Akka.Event;
 using Microsoft.Extensions.Logging;
 using Tiller.Core.Timing;
@@ -8,21 +6,10 @@ using LogLevel = Microsoft.Extensions.Logging.LogLevel;
 
 namespace Tiller.Runtime.Logging;
 
-/// <summary>Carries a logger factory into an actor system.</summary>
-internal sealed class LoggingSetup(ILoggerFactory logs) : Setup
+/// <summary>Passes what an actor system logs on to Microsoft.Extensions.Logging.</summary>
+internal sealed class AkkaLogger : ReceiveActor
 {
-    public ILoggerFactory Logs => logs;
-}
-
-/// <summary>Passes what an actor system logs on to Microsoft.Extensions.Logging. Akka starts it by its name.</summary>
-internal sealed class AkkaLogger : ReceiveActor, IRequiresMessageQueue<ILoggerMessageQueueSemantics>
-{
-    public AkkaLogger()
-    {
-        var logs = Context.System.Settings.Setup.Get<LoggingSetup>().Value.Logs;
-        Receive<InitializeLogger>(_ => Sender.Tell(new LoggerInitialized()));
-        Receive<LogEvent>(logged => EntryFor(logged).WriteTo(logs));
-    }
+    public AkkaLogger(ILoggerFactory logs) => Receive<LogEvent>(logged => EntryFor(logged).WriteTo(logs));
 
     private static LogEntry EntryFor(LogEvent logged)
     {

@@ -43,7 +43,11 @@ internal record StackSettings
     public required bool AllowInjection { get; init; }
 
     /// <summary>Where these settings came from. Other projects read their own sections of it.</summary>
-    public LayeredConfig Config { get; internal init; } = LayeredConfig.Defaults;
+    public LayeredConfig Config
+    {
+        get => field ?? LayeredConfig.Defaults;
+        internal init;
+    }
 
     public VehicleSpec Vehicle => Vehicles[VehicleName];
 
