@@ -12,7 +12,7 @@ namespace Tiller.Runtime;
 /// </summary>
 internal static class WarmUp
 {
-    /// <summary>One second: enough for the tracker to give the pedestrian a velocity.</summary>
+    /// <summary>One second: with a Velodyne, enough for the tracker to give the pedestrian a velocity.</summary>
     private const int Ticks = 50;
 
     /// <summary>By then the first planner has run.</summary>

@@ -19,7 +19,7 @@ internal sealed class WarmUpScene(LidarMount mount)
     private const int TicksPerScan = 5;
     private const double ObstacleHeight = 1.7;
     private const double MaxRange = 60;
-    private const int PlanarRays = 720;
+    private const int PlanarRays = 1440;
     private const double MillimetresPerMetre = 1000;
 
     /// <summary>On the central meridian of UTM zone 52, where the grid's east is true east.</summary>
@@ -80,7 +80,7 @@ internal sealed class WarmUpScene(LidarMount mount)
         var sensor = new Vec2(Speed * time + mount.X, mount.Y);
         var direction = Vec2.Toward(mount.Yaw + bearing);
         var toPillar = DistanceToCircle(new Vec2(9, 0) - sensor, radius: 0.6, direction);
-        var toPedestrian = DistanceToCircle(new Vec2(8 + 1.5 * time, -3) - sensor, radius: 0.3, direction);
+        var toPedestrian = DistanceToCircle(new Vec2(5 + 1.5 * time, -2) - sensor, radius: 0.3, direction);
         var toObstacle = Math.Min(toPillar, toPedestrian);
         var toGround = elevation < 0 ? -mount.Z / Math.Tan(elevation) : double.PositiveInfinity;
         var passesOver = mount.Z + toObstacle * Math.Tan(elevation) > ObstacleHeight;
