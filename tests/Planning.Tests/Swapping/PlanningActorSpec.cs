@@ -46,12 +46,14 @@ public sealed class PlanningActorSpec() : TestKit(Configuration)
     {
         Start(isLockStep);
         Cycle();
-        var lattice = Watch(Child("lattice"));
+        // A probe of its own, because the old child may stop before or after the plan arrives.
+        var watcher = CreateTestProbe();
+        var lattice = watcher.Watch(Child("lattice"));
 
         var plan = CycleUntil("gap", plan => plan.Planner == "gap");
 
         Assert.Equal("gap took over from lattice", plan.Choice.Note);
-        ExpectTerminated(lattice);
+        watcher.ExpectTerminated(lattice);
         Assert.Equal(planning.Path, Child("gap").Path.Parent);
     }
 
