@@ -21,6 +21,12 @@ internal ref struct Firings
 
     private const int MaxJump = AzimuthsPerTurn - MinFieldOfView;
 
+    /// <summary>30°. A packet that starts up to this far behind the head is a duplicate, or is out of order.</summary>
+    private const int MaxReorderAngle = 3000;
+
+    /// <summary>In firings. One step to the next firing, and half a step for the jitter of its azimuth.</summary>
+    private const double LookAheadSteps = 1.5;
+
     private BlockAzimuths azimuths;
 
     public ReadOnlySpan<byte> Packet { get; private init; }
@@ -60,6 +66,13 @@ internal ref struct Firings
         var step = GapAfter(Math.Min(firing, Last - 1));
         return step <= MaxStep ? step : MeanStep;
     }
+
+    /// <summary>Whether the head has only just passed this packet, as it has a duplicate or an overtaken one.</summary>
+    public readonly bool StartsJustBehind(int headAzimuth) =>
+        ClockwiseAngle(AzimuthOf(First), headAzimuth) < MaxReorderAngle;
+
+    /// <summary>Whether a firing at this angle from the start of its turn is the turn's last.</summary>
+    public readonly bool NextWouldCompleteTurn(int angle) => angle + LookAheadSteps * MeanStep >= AzimuthsPerTurn;
 
     private readonly int GapAfter(int firing) => ClockwiseAngle(AzimuthOf(firing), AzimuthOf(firing + 1));
 

@@ -13,7 +13,7 @@ internal sealed class LidarStage(LidarSettings settings, LidarMount mount) : ISt
     private readonly SectorCoverage planarCoverage = new();
 
     /// <summary>Null for a planar LiDAR, whose scan is one packet.</summary>
-    private ScanAssembler? assembler = VelodyneModel.For(mount.Model) is { } model
+    private IScanAssembler? assembler = VelodyneModel.For(mount.Model) is { } model
         ? CreateAssembler(model, settings, mount)
         : null;
     private byte[] previousPacket = [];
@@ -47,14 +47,11 @@ internal sealed class LidarStage(LidarSettings settings, LidarMount mount) : ISt
 
     public void Resume(Sweep last) => sequence = last.Sequence;
 
-    /// <summary>
-    /// A scan is cut behind the car, where the seam splits no obstacle that matters. A simulator's burst is cut at
-    /// azimuth 0, where it ends.
-    /// </summary>
-    private static ScanAssembler CreateAssembler(VelodyneModel model, LidarSettings settings, LidarMount mount) =>
-        new(model, settings.InstantTurns ? 0 : Math.PI - mount.Yaw, settings.InstantTurns);
+    /// <summary>A spinning head's scan is cut behind the car, where the seam splits no obstacle that matters.</summary>
+    private static IScanAssembler CreateAssembler(VelodyneModel model, LidarSettings settings, LidarMount mount) =>
+        settings.InstantTurns ? new BurstAssembler(model) : new ScanAssembler(model, Math.PI - mount.Yaw);
 
-    private Sweep? ReadVelodyne(Datagram packet, ScanAssembler current)
+    private Sweep? ReadVelodyne(Datagram packet, IScanAssembler current)
     {
         // Old firmware gives a wrong product byte. But if the timing agrees with the byte, the configured model is
         // wrong.

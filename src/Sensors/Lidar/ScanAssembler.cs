@@ -12,14 +12,16 @@ namespace Tiller.Sensors.Lidar;
 /// <param name="cutBearing">
 /// Where one scan ends and the next begins, in radians anticlockwise from the sensor's x axis.
 /// </param>
-/// <param name="instant">Each scan was rendered at one instant, just before its first packet arrived.</param>
 [SuppressMessage(
     "Design",
     "CA1001",
     Justification = "A scan holds only pooled arrays, so the garbage collector can take an unfinished one."
 )]
-internal sealed class ScanAssembler(VelodyneModel model, double cutBearing, bool instant = false)
+internal sealed class ScanAssembler(VelodyneModel model, double cutBearing) : IScanAssembler
 {
+    /// <summary>In points. Enough for a VLP-16 at 10 Hz.</summary>
+    public const int InitialCapacity = 32768;
+
     /// <summary>In seconds. The slowest scan, at 300 rpm, takes 0.2 s.</summary>
     private const double MaxScanDuration = 0.3;
 
@@ -28,17 +30,8 @@ internal sealed class ScanAssembler(VelodyneModel model, double cutBearing, bool
     /// </summary>
     private const double MaxSilence = 0.04;
 
-    /// <summary>30°. A packet that starts up to this far behind the head is a duplicate, or is out of order.</summary>
-    private const int MaxReorderAngle = 3000;
-
     /// <summary>In firings. A smaller step of azimuth is jitter, and counts as one firing's time.</summary>
     private const double MinStepsInGap = 3;
-
-    /// <summary>In firings. One step to the next firing, and half a step for the jitter of its azimuth.</summary>
-    private const double CutLookAheadSteps = 1.5;
-
-    /// <summary>In points. Enough for a VLP-16 at 10 Hz.</summary>
-    private const int InitialCapacity = 32768;
 
     private readonly VelodyneDecoder decoder = new(model);
     private readonly VelodyneClock clock = new();
@@ -63,14 +56,10 @@ internal sealed class ScanAssembler(VelodyneModel model, double cutBearing, bool
     /// <summary>NaN before the first packet, which makes each comparison with it false.</summary>
     private double lastArrival = double.NaN;
 
-    private double scanFirstArrival;
-
     public VelodyneModel Model => model;
 
-    /// <summary>Damaged, foreign, duplicate and out-of-order packets.</summary>
     public long Dropped { get; private set; }
 
-    /// <returns>The scan that this packet completes, if any. The caller disposes of it.</returns>
     public Sweep? Add(ReadOnlySpan<byte> packet, double arrival)
     {
         if (!Firings.TryRead(packet, out var firings) || IsOutOfOrder(firings, arrival))
@@ -95,8 +84,8 @@ internal sealed class ScanAssembler(VelodyneModel model, double cutBearing, bool
             headTime = endTimes[firing];
             AddFiring(firings, firing);
 
-            // Waiting until the next firing has crossed the cut would delay a burst by a whole turn.
-            if (anglePastCut + CutLookAheadSteps * firings.MeanStep >= AzimuthsPerTurn)
+            // Waiting until the next firing has crossed the cut could delay the scan by a packet.
+            if (firings.NextWouldCompleteTurn(anglePastCut))
             {
                 Cut(ref finished);
             }
@@ -117,13 +106,13 @@ internal sealed class ScanAssembler(VelodyneModel model, double cutBearing, bool
         capacity = Math.Max(capacity, sweep.Count);
         sweep.ScannedSectors = coverage.Take();
         sweep.ArrivalTime = lastArrival;
-        sweep.CaptureTime = instant ? scanFirstArrival : headTime + clockOffset;
+        sweep.CaptureTime = headTime + clockOffset;
 
         // The offsets were counted from the scan's start. They become relative to its end.
         var duration = (float)(headTime - scanStartHeadTime);
         foreach (ref var timeOffset in sweep.TimeOffset)
         {
-            timeOffset = instant ? 0 : timeOffset - duration;
+            timeOffset -= duration;
         }
 
         return sweep;
@@ -138,8 +127,7 @@ internal sealed class ScanAssembler(VelodyneModel model, double cutBearing, bool
     }
 
     private bool IsOutOfOrder(in Firings firings, double arrival) =>
-        Math.Abs(arrival - lastArrival) < MaxSilence
-        && Firings.ClockwiseAngle(firings.AzimuthOf(firings.First), headAzimuth) < MaxReorderAngle;
+        Math.Abs(arrival - lastArrival) < MaxSilence && firings.StartsJustBehind(headAzimuth);
 
     /// <summary>Finds the head time at which each firing ended.</summary>
     private void FindEndTimes(in Firings firings, Span<double> endTimes)
@@ -166,9 +154,7 @@ internal sealed class ScanAssembler(VelodyneModel model, double cutBearing, bool
         var elapsed = packetEnd - headTime;
         var stackTime = clock.TimeOf(stamp, elapsed, arrival);
 
-        var mayHaveLostTurn = instant
-            ? arrival - scanFirstArrival > MaxScanDuration
-            : !clock.IsStampConsistent && arrival - lastArrival > elapsed + MaxSilence;
+        var mayHaveLostTurn = !clock.IsStampConsistent && arrival - lastArrival > elapsed + MaxSilence;
         var timeJumpedBack = arrival < lastArrival - MaxSilence;
         var isTooLong = headTime - scanStartHeadTime > MaxScanDuration;
         if (mayHaveLostTurn || timeJumpedBack || isTooLong)
@@ -187,12 +173,10 @@ internal sealed class ScanAssembler(VelodyneModel model, double cutBearing, bool
         {
             scan = new(capacity);
             scanStartHeadTime = start;
-            scanFirstArrival = lastArrival;
         }
 
         decoder.Decode(firings, firing, (float)(start - scanStartHeadTime), scan);
-        var middleAzimuth = headAzimuth + firings.MeanStep / 2;
-        coverage.Add(-middleAzimuth / AzimuthsPerTurn, firings.MeanStep / AzimuthsPerTurn);
+        coverage.Add(firings, firing);
     }
 
     /// <summary>One packet finishes at most one scan.</summary>

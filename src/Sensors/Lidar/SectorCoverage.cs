@@ -1,3 +1,5 @@
+using static Tiller.Protocols.VelodynePacket;
+
 namespace Tiller.Sensors.Lidar;
 
 /// <summary>Finds which of the 64 sectors of a turn were scanned. A sector with a gap in it was not.</summary>
@@ -17,6 +19,13 @@ internal sealed class SectorCoverage
     {
         covered[(int)Math.Floor(bearing * Sectors) & (Sectors - 1)] += width;
         widestRay = Math.Max(widestRay, width);
+    }
+
+    /// <summary>Adds a Velodyne's firing, as one ray.</summary>
+    public void Add(in Firings firings, int firing)
+    {
+        var middleAzimuth = firings.AzimuthOf(firing) + firings.MeanStep / 2;
+        Add(-middleAzimuth / AzimuthsPerTurn, firings.MeanStep / AzimuthsPerTurn);
     }
 
     /// <summary>Gives a bit for each scanned sector, and starts a new scan.</summary>

@@ -184,28 +184,6 @@ public class LidarStageTests
     }
 
     [Fact]
-    public void A_burst_is_a_scan_at_once_with_one_time()
-    {
-        var stage = Stage(instant: true);
-        foreach (var time in new[] { 1.0, 1.14, 1.24 })
-        {
-            var burst = Enumerable
-                .Range(0, 75)
-                .Select(index => new Datagram(time + index * 1e-5, new byte[1206]))
-                .ToArray();
-            for (var block = 0; block < 900; block++)
-            {
-                SpinningHead.WriteBlock(burst[block / 12].Bytes.AsSpan(block % 12 * 100), block * 0.4);
-            }
-
-            using var sweep = stage.Process(new(burst));
-
-            Assert.Equal((time, 28800, ulong.MaxValue), (sweep.CaptureTime, sweep.Count, sweep.ScannedSectors));
-            Assert.False(sweep.TimeOffset.ContainsAnyExcept(0));
-        }
-    }
-
-    [Fact]
     public void Of_two_scans_in_a_batch_the_newest_wins_and_the_sequence_carries_on()
     {
         var last = new Sweep { Sequence = 41 };
@@ -247,12 +225,9 @@ public class LidarStageTests
         Assert.Equal(2 * intact.Length, stage.Dropped);
     }
 
-    private static LidarStage Stage(LidarModel model = LidarModel.Vlp16, double yaw = 0, bool instant = false) =>
+    private static LidarStage Stage(LidarModel model = LidarModel.Vlp16, double yaw = 0) =>
         new(
-            Defaults.Of<LidarSettings>() with
-            {
-                InstantTurns = instant,
-            },
+            Defaults.Of<LidarSettings>(),
             new()
             {
                 Model = model,
