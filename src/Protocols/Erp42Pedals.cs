@@ -30,20 +30,4 @@ internal static class Erp42Pedals
         var frameBrake = (byte)Math.Round(ReleasedBrake + friction * (fullBrake - ReleasedBrake));
         return (frameSpeed, frameBrake);
     }
-
-    /// <summary>What a vehicle with such a controller does with a frame.</summary>
-    public static (double Throttle, double Brake) FromFrame(
-        Erp42Frame frame,
-        double speed,
-        VehicleSpec vehicle,
-        int fullBrake
-    )
-    {
-        var acceleration = (frame.Speed * Erp42Frame.SpeedUnit - Math.Abs(speed)) / ResponseTime;
-        var friction = Math.Clamp((double)(frame.Brake - ReleasedBrake) / (fullBrake - ReleasedBrake), 0, 1);
-        var motorBrake = Math.Clamp(-acceleration / vehicle.MaxBraking, 0, MotorBraking);
-        var brake = frame.EmergencyStop ? 1 : motorBrake + (1 - MotorBraking) * friction;
-        var throttle = brake > 0 ? 0 : Math.Min(1, acceleration / vehicle.MaxAcceleration);
-        return (throttle, brake);
-    }
 }

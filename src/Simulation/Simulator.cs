@@ -1,6 +1,8 @@
 using Tiller.Core.Geodesy;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Core.Vehicles;
+using Tiller.Simulation.Landscape;
 using Tiller.Simulation.Model;
 using Tiller.Simulation.Physics;
 using Tiller.Simulation.Scenarios;
@@ -31,7 +33,11 @@ internal sealed class Simulator
     private readonly GpsReceiver gps;
     private readonly MotionSensors motion;
     private readonly SensorFaults faults;
-    private Pose previousPose;
+    private readonly GpsErrors gpsErrors;
+    private readonly WheelFaults wheelFaults;
+    private readonly LateDelivery delivery;
+    private readonly double gpsUntil;
+    private VehicleState previous;
     private long tick;
     private long signalSequence;
 
@@ -39,23 +45,36 @@ internal sealed class Simulator
     {
         Frame = sensors?.Frame ?? Frame;
         signals = scenario.Signals;
-        vehicle = new(scenario.Vehicle, settings, scenario.Start);
-        world = new(scenario.Obstacles);
-        lidar = Lidar.For(
-            scenario.Vehicle.Lidar,
-            scenario.Noise.Lidar,
-            new(seed, RandomUse.Lidar),
-            sensors?.InstantTurns == true
-        );
-        gps = new(Frame, scenario.Noise.Gps, new(seed, RandomUse.Gps));
-        motion = new(scenario.Vehicle, settings, scenario.Noise, seed);
+        var conditions = scenario.Conditions;
+        var tracer = default(BeamTracer);
+        var terrain = default(Terrain);
+        var mount = scenario.Vehicle.Lidar;
+        if (conditions.AffectsBeams || mount.Roll != 0 || mount.Pitch != 0)
+        {
+            var road = new RoadLayout(scenario.Course);
+            terrain = new(conditions, road, scenario.Start.Pose);
+            var scenery = Scenery.Along(scenario, road, new(seed, RandomUse.Scenery));
+            tracer = new(scenario, terrain, scenery, new(seed, RandomUse.Beams));
+        }
+
+        vehicle = new(scenario.Vehicle, settings, scenario.Start, conditions, terrain);
+        world = new(scenario.Obstacles, terrain);
+        lidar = CreateLidar(scenario, tracer, new(seed, RandomUse.Lidar), sensors?.InstantTurns == true);
+        var reportedSigma =
+            conditions.GpsDrift > 0 ? double.Hypot(scenario.Noise.Gps, conditions.GpsDrift) : scenario.Noise.Gps;
+        gps = new(Frame, scenario.Noise.Gps, reportedSigma, new(seed, RandomUse.Gps));
+        gpsErrors = new(conditions, new(seed, RandomUse.GpsErrors));
+        gpsUntil = conditions.GpsUntil ?? double.PositiveInfinity;
+        motion = new(scenario.Vehicle, settings, scenario.Noise, conditions, seed);
+        wheelFaults = new(conditions.WheelFaults, new(seed, RandomUse.WheelFaults));
+        delivery = new(conditions);
         faults = new(new(seed, RandomUse.Faults));
         foreach (var fault in scenario.Events.Where(scripted => scripted.IsSensorFault))
         {
             faults.Add(fault);
         }
 
-        previousPose = State.Pose;
+        previous = State;
         world.Advance(0, State.Pose.Position);
     }
 
@@ -74,42 +93,32 @@ internal sealed class Simulator
     {
         // A silenced sensor is still read, so that its noise after the fault is that of a drive without it.
         var trueYaw = State.Pose.Yaw - Frame.ConvergenceAt(State.Pose.Position);
-        var imu = motion.Imu(tick, State, trueYaw);
-        if (!IsSilent("imu"))
-        {
-            into.Add(IsCorrupt("imu") ? faults.Damage(imu) : imu);
-        }
-
-        var wheels = motion.Wheels(tick, State, vehicle.Gear);
-        into.Add(faults.IsActive(Time, EventKind.WheelsZero) ? wheels with { Speed = 0 } : wheels);
+        SenseMotion(trueYaw);
         if (tick % TicksPerReport == 0)
         {
-            var text = new Datagram(
-                Time,
-                gps.Report(Time, State, trueYaw, faults.GpsJump(Time), faults.IsActive(Time, EventKind.GpsZero))
-            );
-            if (!IsSilent("gps"))
-            {
-                into.Add(new GpsBytes(IsCorrupt("gps") ? faults.Damage(text) : text));
-            }
-
+            SenseGps(trueYaw);
             for (var i = 0; i < signals.Count; i++)
             {
-                into.Add(new SignalSample(Time, signalSequence++, i, signals[i].ColourAt(Time)));
+                delivery.Send(Time, new SignalSample(Time, signalSequence++, i, signals[i].ColourAt(Time)));
             }
         }
 
-        var packets = lidar.Scan(tick, previousPose, State.Pose, world);
+        var packets = lidar.Scan(tick, previous, State, world);
         if (packets.Length > 0 && !IsSilent("lidar"))
         {
-            into.Add(new LidarPackets(IsCorrupt("lidar") ? Array.ConvertAll(packets, faults.Damage) : packets));
+            delivery.Send(
+                Time,
+                new LidarPackets(IsCorrupt("lidar") ? Array.ConvertAll(packets, faults.Damage) : packets)
+            );
         }
+
+        delivery.Deliver(Time, into);
     }
 
     /// <summary>Advances one tick. The command takes effect after the vehicle's delay.</summary>
     public void Step(Command command)
     {
-        previousPose = State.Pose;
+        previous = State;
         vehicle.Step(command);
         tick++;
         world.Advance(Time, State.Pose.Position);
@@ -129,6 +138,47 @@ internal sealed class Simulator
     /// <summary>The obstacles that exist now, each with its place in the scenario's list.</summary>
     public IEnumerable<(int Index, Vec2[] Outline)> ObstacleOutlines() =>
         Array.ConvertAll(world.Present.ToArray(), solid => (solid.Index, solid.Script.OutlineAt(solid.Pose)));
+
+    private static Lidar CreateLidar(Scenario scenario, BeamTracer? tracer, RandomStream random, bool instantTurns)
+    {
+        var mount = scenario.Vehicle.Lidar;
+        if (VelodyneModel.For(mount.Model) is not { } model)
+        {
+            return new PlanarLidar(mount, scenario.Noise.Lidar, random) { Tracer = tracer };
+        }
+
+        return new VelodyneLidar(model, mount, scenario.Noise.Lidar, random)
+        {
+            Tracer = tracer,
+            InstantTurns = instantTurns,
+            BurstStart = double.DegreesToRadians(scenario.Conditions.FirstAzimuth) / Math.Tau,
+        };
+    }
+
+    private void SenseMotion(double trueYaw)
+    {
+        var imu = motion.Imu(tick, State, trueYaw);
+        if (!IsSilent("imu"))
+        {
+            delivery.Send(Time, IsCorrupt("imu") ? faults.Damage(imu) : imu);
+        }
+
+        if (wheelFaults.Apply(motion.Wheels(tick, State, vehicle.ReportedSteer, vehicle.Gear)) is { } wheels)
+        {
+            delivery.Send(Time, faults.IsActive(Time, EventKind.WheelsZero) ? wheels with { Speed = 0 } : wheels);
+        }
+    }
+
+    private void SenseGps(double trueYaw)
+    {
+        var error = faults.GpsJump(Time) + gpsErrors.At(Time);
+        var isZero = faults.IsActive(Time, EventKind.GpsZero) || Time >= gpsUntil;
+        var text = new Datagram(Time, gps.Report(Time, State, trueYaw, error, isZero));
+        if (!IsSilent("gps"))
+        {
+            delivery.Send(Time, new GpsBytes(IsCorrupt("gps") ? faults.Damage(text) : text));
+        }
+    }
 
     private bool IsSilent(string sensor) => faults.IsActive(Time, EventKind.Silence, sensor);
 

@@ -50,6 +50,9 @@ internal sealed record ObstacleMap(double CaptureTime, long Sequence, Obstacle[]
     /// <summary>Where the sensor was, in the map frame.</summary>
     public Vec2 Viewpoint { get; init; }
 
+    /// <summary>How the LiDAR is mounted, as the ground around the car shows it; null until that is known.</summary>
+    public LidarTilt? MountTilt { get; init; }
+
     /// <summary>The first id not yet used, so that a successor uses none twice; only perception reads it.</summary>
     internal int NextId { get; init; }
 }

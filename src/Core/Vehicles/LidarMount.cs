@@ -28,4 +28,12 @@ public sealed record LidarMount
 
     [Range(-6.3, 6.3)]
     public double Yaw { get; init; }
+
+    /// <summary>Positive with the left side up.</summary>
+    [Range(-0.5, 0.5)]
+    public double Roll { get; init; }
+
+    /// <summary>Positive with the nose down.</summary>
+    [Range(-0.5, 0.5)]
+    public double Pitch { get; init; }
 }

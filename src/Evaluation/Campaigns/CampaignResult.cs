@@ -22,6 +22,12 @@ internal sealed record TrialResult(string Scenario, string Planner, int Seed, bo
 
     public double Duration { get; init; }
 
+    public double Distance { get; init; }
+
+    public int HardBrakings { get; init; }
+
+    public bool RanLine { get; init; }
+
     public double WallSeconds { get; init; }
 
     public double MinClearance { get; init; }
@@ -65,6 +71,9 @@ internal sealed record TrialResult(string Scenario, string Planner, int Seed, bo
             ContactSpeed = summary.ContactSpeed,
             LeftRoad = drive.World.Referee.LeftRoad,
             Duration = summary.Duration,
+            Distance = summary.Distance,
+            HardBrakings = comfort.HardBrakings,
+            RanLine = drive.World.Referee.RanLine,
             WallSeconds = summary.WallSeconds,
             MinClearance = drive.World.Referee.MinClearance,
             SidewaysAcceleration = comfort.LateralAcceleration,

@@ -1,8 +1,8 @@
 using Tiller.Configuration;
 using Tiller.Runtime.Operating;
 using Tiller.Runtime.Table;
+using Tiller.Simulation.Model;
 using Tiller.Simulation.Scenarios;
-using Tiller.Simulation.Sensing;
 using Tiller.Vehicles.Gating;
 
 namespace Tiller.Evaluation.Campaigns;
@@ -45,11 +45,6 @@ internal static class RandomFaults
     private const int MinCrashesInBurst = 3;
     private const int MaxCrashesInBurst = 6;
 
-    /// <summary>
-    /// The usual multiplier of a polynomial string hash. The runtime's own hash differs from run to run.
-    /// </summary>
-    private const int HashMultiplier = 31;
-
     private static readonly string[] StageNames = [.. Stages.Table.Actors.Select(row => row.Name)];
     private static readonly string[] Sensors = [.. OperatorCommand.Sensors];
 
@@ -69,9 +64,7 @@ internal static class RandomFaults
     /// </summary>
     public static Scenario AddTo(Scenario scenario, int seed)
     {
-        // The name is mixed in so that one seed does not give every scenario the same script.
-        var mixedSeed = scenario.Name.Aggregate(seed, (hash, c) => unchecked(hash * HashMultiplier + c));
-        var random = new RandomStream(mixedSeed, RandomUse.Script);
+        var random = RandomStream.For(scenario.Name, seed, RandomUse.Script);
         var duration = ExpectedDuration(scenario);
         var count = (int)Math.Clamp(duration / Spacing, MinFaults, MaxFaults);
         List<ScenarioEvent> faults = [];

@@ -70,6 +70,7 @@ internal sealed class SimulatedWorld(
             Scenario = scenario.Name,
             Vehicle = scenario.VehicleName,
             Seed = seed,
+            Conditions = scenario.Conditions == Conditions.Ideal ? null : scenario.Conditions.ToJson(),
             Passed = verdict.Passed,
             Reason = verdict.Reason,
             Duration = Simulator.Time,

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using Tiller.Core.Events;
 using Tiller.Runtime.Telemetry;
@@ -20,6 +21,12 @@ internal sealed record DriveSummary
 
     /// <summary>Null for a drive that was not simulated.</summary>
     public long? Seed { get; init; }
+
+    /// <summary>
+    /// As a scenario file gives them. Null for the ideal world, and for a drive that was not simulated.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public JsonNode? Conditions { get; init; }
 
     public required bool Passed { get; init; }
 

@@ -50,6 +50,7 @@ internal static class CampaignCommand
         {
             Paths,
             Seeds,
+            CommonOptions.Conditions,
             CommonOptions.Faults,
             Planners,
             CommonOptions.Tracker,
@@ -124,7 +125,7 @@ internal static class CampaignCommand
         {
             foreach (var (fileIndex, file) in files.Index())
             {
-                var scenario = CommonOptions.WithFaults(parsed, scenarios[fileIndex], seed);
+                var scenario = CommonOptions.Varied(parsed, scenarios[fileIndex], seed);
                 var fileName = $"{fileIndex + 1}-{Path.GetFileNameWithoutExtension(file)}";
                 foreach (var (planner, plannerSettings) in planners.Zip(settings))
                 {
@@ -156,7 +157,7 @@ internal static class CampaignCommand
             Folder = parsed.GetRequiredValue(Folder),
             Shrinks = !parsed.GetValue(CampaignEncounters.NoShrink),
             SavesAll = parsed.GetValue(CampaignEncounters.SaveAll),
-            Read = json => CommonOptions.WithFaults(parsed, ScenarioSource.Parse(json, "an encounter", settings), seed),
+            Read = json => CommonOptions.Varied(parsed, ScenarioSource.Parse(json, "an encounter", settings), seed),
             Repeat = file => RepeatCommand(parsed, file, planner, seed),
         };
 

@@ -25,6 +25,13 @@ internal static class CommonOptions
             "random"
         );
 
+    public static Option<string> Conditions { get; } =
+        new("--conditions")
+        {
+            Description = "Ground, weather and flaws of the car: drawn from the seed, or from a JSON file.",
+            HelpName = "random|FILE",
+        };
+
     public static Option<string> Link { get; } =
         new("--link") { Description = "What to talk to, in place of tiller.link.", HelpName = "morai|erp42" };
 
@@ -34,7 +41,7 @@ internal static class CommonOptions
     public static Option<int> Seed { get; } =
         new("--seed")
         {
-            Description = "Seeds the sensors' noise and any random faults.",
+            Description = "Seeds the sensors' noise and any random conditions and faults.",
             DefaultValueFactory = _ => 1,
             HelpName = "N",
         };
@@ -104,13 +111,22 @@ internal static class CommonOptions
     public static TelemetryTap? Telemetry(ParseResult parsed) =>
         parsed.GetValue(Record) || parsed.GetValue(View) ? new() : null;
 
-    public static Scenario WithFaults(ParseResult parsed, Scenario scenario, int seed) =>
-        parsed.GetValue(Faults) is null ? scenario : RandomFaults.AddTo(scenario, seed);
+    /// <summary>The scenario with the conditions and the faults that the command line asks for.</summary>
+    public static Scenario Varied(ParseResult parsed, Scenario scenario, int seed)
+    {
+        var conditioned = parsed.GetValue(Conditions) switch
+        {
+            null => scenario,
+            "random" => RandomConditions.AddTo(scenario, seed),
+            var file => scenario with { Conditions = ConditionsReader.ReadFile(file) },
+        };
+        return parsed.GetValue(Faults) is null ? conditioned : RandomFaults.AddTo(conditioned, seed);
+    }
 
     /// <summary>The words that give another command the same faults and settings, apart from the planner.</summary>
     public static IEnumerable<string> AsGiven(ParseResult parsed)
     {
-        Option[] options = [Faults, Vehicle, Tracker, Config, Set];
+        Option[] options = [Conditions, Faults, Vehicle, Tracker, Config, Set];
         foreach (var option in options)
         {
             foreach (var token in parsed.GetResult(option)?.Tokens ?? [])

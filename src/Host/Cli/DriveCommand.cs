@@ -35,6 +35,7 @@ internal static class DriveCommand
             CommonOptions.Planner,
             CommonOptions.Tracker,
             CommonOptions.Seed,
+            CommonOptions.Conditions,
             CommonOptions.Faults,
             CommonOptions.Out,
             RealTime,
@@ -84,6 +85,6 @@ internal static class DriveCommand
     {
         var route = parsed.GetValue(CommonOptions.Route);
         var scenario = ScenarioSource.Load(parsed.GetValue(ScenarioFile), route, settings, CommonOptions.Warn(parsed));
-        return CommonOptions.WithFaults(parsed, scenario, parsed.GetValue(CommonOptions.Seed));
+        return CommonOptions.Varied(parsed, scenario, parsed.GetValue(CommonOptions.Seed));
     }
 }

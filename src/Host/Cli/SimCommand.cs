@@ -45,6 +45,7 @@ internal static class SimCommand
             CommonOptions.Link,
             Serial,
             CommonOptions.Seed,
+            CommonOptions.Conditions,
             CommonOptions.Out,
         };
         CommonOptions.AddTo(command);
@@ -64,8 +65,11 @@ internal static class SimCommand
         );
 
         // The stack runs in another process, so only the sensors' faults can be applied here.
-        var scenario = loaded with { Events = [.. loaded.Events.Where(scripted => scripted.IsSensorFault)] };
         var seed = parsed.GetValue(CommonOptions.Seed);
+        var scenario = CommonOptions.Varied(parsed, loaded, seed) with
+        {
+            Events = [.. loaded.Events.Where(scripted => scripted.IsSensorFault)],
+        };
         var sensors = new SensorSetup(CourseSource.FrameOf(scenario, settings), settings.Lidar.InstantTurns);
         using var link = OpenEmulator(settings, scenario, parsed.GetValue(Serial));
         using var logs = CommandLog.Open(settings with { LogFile = null }, terminal);

@@ -14,7 +14,7 @@ namespace Tiller.Simulation.Emulators;
 internal sealed class Erp42Emulator : LinkEmulator
 {
     private readonly Erp42Settings settings;
-    private readonly VehicleSpec vehicle;
+    private readonly Erp42Drive drive;
     private readonly InputPort serial;
     private readonly Erp42Framer framer = new(Erp42Frame.CommandLength);
     private readonly IPEndPoint gps;
@@ -27,7 +27,7 @@ internal sealed class Erp42Emulator : LinkEmulator
     {
         static IPEndPoint OnLoopback(string address) => new(IPAddress.Loopback, SensorAddress.EndPointOf(address).Port);
         this.settings = settings;
-        this.vehicle = vehicle;
+        drive = new(vehicle, settings.FullBrake);
         gps = OnLoopback(settings.Gps);
         lidar = OnLoopback(settings.Lidar);
         imu = settings.Imu is null ? null : OnLoopback(settings.Imu);
@@ -41,7 +41,7 @@ internal sealed class Erp42Emulator : LinkEmulator
     public override Command CommandAt(double speed)
     {
         var frame = last;
-        var (throttle, brake) = Erp42Pedals.FromFrame(frame, speed, vehicle, settings.FullBrake);
+        var (throttle, brake) = drive.Step(frame, speed);
         return new(throttle, brake, -frame.Steer * Erp42Frame.SteerUnit, frame.GearOf());
     }
 

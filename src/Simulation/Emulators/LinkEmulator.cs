@@ -16,7 +16,9 @@ internal abstract class LinkEmulator : IDisposable
     /// <summary>Where commands arrive. The caller has it read.</summary>
     public abstract InputPort CommandPort { get; }
 
-    /// <summary>What the last command that arrived does to a car at this speed. It stays in force for ever.</summary>
+    /// <summary>
+    /// What the last command that arrived does to a car at this speed. It stays in force for ever. Call once a tick.
+    /// </summary>
     public abstract Command CommandAt(double speed);
 
     public abstract void Publish(IReadOnlyList<IInput> sensed, VehicleState truth, bool hasCollided);

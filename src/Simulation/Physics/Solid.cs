@@ -1,4 +1,5 @@
 using Tiller.Core.Geometry;
+using Tiller.Simulation.Landscape;
 using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Simulation.Physics;
@@ -6,16 +7,22 @@ namespace Tiller.Simulation.Physics;
 /// <summary>An obstacle as it stands at the present tick.</summary>
 internal sealed class Solid
 {
+    /// <summary>The <see cref="Index"/> of what is not in the scenario's list.</summary>
+    public const int SceneryIndex = -1;
+
+    private readonly Terrain? terrain;
     private double? scriptStart;
 
-    public Solid(int index, ScenarioObstacle script)
+    public Solid(int index, ScenarioObstacle script, Terrain? terrain = null)
     {
+        this.terrain = terrain;
         Index = index;
         Script = script;
         scriptStart = script.Trigger is null ? 0 : null;
         Pose = script.Pose;
         Corners = Array.ConvertAll(script.Corners, Pose.ToMap);
         Reach = script.Radius + script.Corners.Select(corner => corner.Length).DefaultIfEmpty().Max();
+        StandOnTheGround();
     }
 
     /// <summary>Its place in the scenario's list.</summary>
@@ -35,6 +42,9 @@ internal sealed class Solid
     /// <summary>No part of it is further than this from <see cref="Pose"/>.</summary>
     public double Reach { get; }
 
+    /// <summary>The plane from which its heights count, which touches the ground under its middle.</summary>
+    public (Vec2 Centre, double Height, Vec2 Gradient) Footing { get; private set; }
+
     public void Advance(double time, Vec2 rearAxle)
     {
         if (scriptStart is null && Script.Trigger is { } radius && rearAxle.DistanceTo(Script.Pose.Position) <= radius)
@@ -51,6 +61,8 @@ internal sealed class Solid
             {
                 Corners[i] = Pose.ToMap(Script.Corners[i]);
             }
+
+            StandOnTheGround();
         }
     }
 
@@ -65,4 +77,15 @@ internal sealed class Solid
         Script.Radius > 0
             ? Math.Max(0, Polygon.Distance(polygon, Pose.Position) - Script.Radius)
             : Polygon.Distance(polygon, Corners);
+
+    private void StandOnTheGround()
+    {
+        if (terrain is not { IsFlat: false })
+        {
+            return;
+        }
+
+        var centre = Corners.Length == 0 ? Pose.Position : Corners.Aggregate((a, b) => a + b) / Corners.Length;
+        Footing = (centre, terrain.HeightAt(centre), terrain.GradientAt(centre));
+    }
 }

@@ -1,13 +1,14 @@
 using System.Runtime.InteropServices;
 using Tiller.Core.Geometry;
+using Tiller.Simulation.Landscape;
 using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Simulation.Physics;
 
 /// <summary>Plays the obstacles' scripts.</summary>
-internal sealed class World(IReadOnlyList<ScenarioObstacle> obstacles)
+internal sealed class World(IReadOnlyList<ScenarioObstacle> obstacles, Terrain? terrain = null)
 {
-    private readonly Solid[] solids = [.. obstacles.Select((obstacle, i) => new Solid(i, obstacle))];
+    private readonly Solid[] solids = [.. obstacles.Select((obstacle, i) => new Solid(i, obstacle, terrain))];
     private readonly List<Solid> present = [];
 
     /// <summary>The obstacles that exist now.</summary>

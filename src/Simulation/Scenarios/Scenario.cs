@@ -40,6 +40,8 @@ internal sealed record Scenario
 
     public required SensorNoise Noise { get; init; }
 
+    public Conditions Conditions { get; init; } = Conditions.Ideal;
+
     public required IReadOnlyList<ScenarioObstacle> Obstacles { get; init; }
 
     /// <summary>In the order of <see cref="Course.Signals"/>.</summary>

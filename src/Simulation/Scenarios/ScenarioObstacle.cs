@@ -23,6 +23,11 @@ internal sealed record ScenarioObstacle
 
     public required double Top { get; init; }
 
+    /// <summary>
+    /// For foliage and dust, the mean distance that a beam travels inside before it returns. Zero for a solid thing.
+    /// </summary>
+    public double FreePath { get; init; }
+
     public Waypoint[] Motion { get; init; } = [];
 
     public double From { get; init; } = double.NegativeInfinity;

@@ -8,7 +8,9 @@ using static System.FormattableString;
 namespace Tiller.Simulation.Sensing;
 
 /// <summary>A receiver with its antenna over the rear axle. Each fix is a GST, a GGA and an RMC sentence.</summary>
-internal sealed class GpsReceiver(MapFrame frame, double sigma, RandomStream random)
+/// <param name="noise">The standard deviation of the white noise that it adds.</param>
+/// <param name="sigma">The standard deviation that it reports.</param>
+internal sealed class GpsReceiver(MapFrame frame, double noise, double sigma, RandomStream random)
 {
     private const double KnotsPerMetrePerSecond = 3600 / 1852.0;
 
@@ -29,11 +31,11 @@ internal sealed class GpsReceiver(MapFrame frame, double sigma, RandomStream ran
     /// <param name="time">Simulated seconds.</param>
     /// <param name="state">The truth.</param>
     /// <param name="trueYaw">The heading from true east.</param>
-    /// <param name="jump">An error that the reported accuracy does not include.</param>
+    /// <param name="jump">The error beyond the white noise.</param>
     /// <param name="zero">Report latitude and longitude 0, as valid.</param>
     public byte[] Report(double time, VehicleState state, double trueYaw, Vec2 jump, bool zero)
     {
-        var measured = state.Pose.Position + jump + new Vec2(random.Normal(), random.Normal()) * sigma;
+        var measured = state.Pose.Position + jump + new Vec2(random.Normal(), random.Normal()) * noise;
         var (latitude, longitude) = zero ? (0, 0) : frame.ToGeodetic(measured);
         var place = Nmea.Position(latitude, longitude);
         var utc = SimulatedClock.StartUtc.AddMilliseconds(Math.Round(time * 1000));

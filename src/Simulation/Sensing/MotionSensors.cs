@@ -38,31 +38,42 @@ internal sealed class MotionSensors
     private readonly double yawSigma;
     private readonly double errorScale;
     private readonly double gyroBias;
+    private readonly double headingDrift;
     private readonly double speedScale;
 
-    public MotionSensors(VehicleSpec vehicle, SimulatorSettings settings, SensorNoise noise, int seed)
+    public MotionSensors(
+        VehicleSpec vehicle,
+        SimulatorSettings settings,
+        SensorNoise noise,
+        Conditions conditions,
+        int seed
+    )
     {
+        headingDrift = conditions.GyroBias;
         this.vehicle = vehicle;
         this.settings = settings;
         yawSigma = noise.Yaw;
         imu = new(seed, RandomUse.Imu);
         wheels = new(seed, RandomUse.Wheels);
         errorScale = noise is { Gps: 0, Yaw: 0 } ? 0 : 1;
-        gyroBias = errorScale * MaxGyroBias * (2 * imu.Uniform() - 1);
-        speedScale = 1 + errorScale * MaxSpeedScaleError * (2 * wheels.Uniform() - 1);
+        gyroBias = errorScale * MaxGyroBias * (2 * imu.Uniform() - 1) + conditions.GyroBias;
+        speedScale = (conditions.WheelScale ?? 1) + errorScale * MaxSpeedScaleError * (2 * wheels.Uniform() - 1);
     }
 
     public ImuSample Imu(long tick, VehicleState state, double trueYaw) =>
         new(
             SimulatedClock.Seconds(tick),
             tick,
-            Roll: errorScale * TiltSigma * imu.Normal(),
-            Pitch: errorScale * TiltSigma * imu.Normal() - Math.Atan(settings.Grade),
-            Angle.Wrap(trueYaw + yawSigma * imu.Normal()),
-            state.Speed * vehicle.CurvatureAt(state.Steer) + gyroBias + errorScale * GyroSigma * imu.Normal()
+            Roll: errorScale * TiltSigma * imu.Normal() + state.Attitude.Roll,
+            Pitch: errorScale * TiltSigma * imu.Normal() - Math.Atan(settings.Grade) + state.Attitude.Pitch,
+            Angle.Wrap(trueYaw + yawSigma * imu.Normal() + headingDrift * SimulatedClock.Seconds(tick)),
+            state.Speed * vehicle.CurvatureAt(state.Steer)
+                + state.SlipYawRate
+                + gyroBias
+                + errorScale * GyroSigma * imu.Normal()
         );
 
-    public WheelSample Wheels(long tick, VehicleState state, Gear gear)
+    public WheelSample Wheels(long tick, VehicleState state, double reportedSteer, Gear gear)
     {
         // An encoder that does not turn counts nothing.
         var speedNoise = errorScale * SpeedSigma * wheels.Normal();
@@ -71,7 +82,7 @@ internal sealed class MotionSensors
             SimulatedClock.Seconds(tick),
             tick,
             speed,
-            state.Steer / settings.SteerScale + errorScale * SteerSigma * wheels.Normal(),
+            reportedSteer + errorScale * SteerSigma * wheels.Normal(),
             gear
         );
     }

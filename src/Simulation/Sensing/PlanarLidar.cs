@@ -35,9 +35,7 @@ internal sealed class PlanarLidar(LidarMount mount, double sigma, RandomStream r
         for (var i = 0; i < Rays; i++)
         {
             var age = Duration * (Rays - 1 - i) / (Rays - 1);
-            var pose = PoseAt(age);
-            var bearing = pose.Yaw - FieldOfView / 2 + i * AngleStep;
-            var range = Caster.Cast(new(pose.Position, Vec2.Toward(bearing), Height, 0, age), bearing, MaxRange);
+            var range = Tracer is null ? Cast(i, age) : Trace(Tracer, i, age);
             ranges[i] = range is > 0 and < MaxRange ? Measure(range, MillimetresPerMetre) : default;
         }
 
@@ -45,5 +43,19 @@ internal sealed class PlanarLidar(LidarMount mount, double sigma, RandomStream r
         [
             new(SimulatedClock.Seconds(tick), new PlanarScan(-FieldOfView / 2, AngleStep, Duration, ranges).Encode()),
         ];
+    }
+
+    private double Cast(int ray, double age)
+    {
+        var pose = PoseAt(age);
+        var bearing = pose.Yaw - FieldOfView / 2 + ray * AngleStep;
+        return Caster.Cast(new(pose.Position, Vec2.Toward(bearing), Height, 0, age), bearing, MaxRange);
+    }
+
+    private double Trace(BeamTracer tracer, int ray, double age)
+    {
+        Aim(tracer, age);
+        var heading = Vec2.Toward(ray * AngleStep - FieldOfView / 2);
+        return tracer.Trace(new((float)heading.X, (float)heading.Y, 0), laser: 0, above: 0, Caster, MaxRange).Range;
     }
 }

@@ -11,11 +11,13 @@ namespace Tiller.Simulation.Sensing;
 internal readonly record struct Ray(Vec2 Start, Vec2 Direction, double Height, double Slope, double Age)
 {
     /// <summary>To the first side, top or underside that it meets; infinite for a miss.</summary>
-    public double DistanceTo(Solid solid)
+    public double DistanceTo(Solid solid) => DistanceTo(solid, solid.Script.Bottom);
+
+    /// <summary>The same, as if the underside were at another height.</summary>
+    public double DistanceTo(Solid solid, double bottom)
     {
         // A moving obstacle was not yet here when the beam was fired; shifting the beam instead comes to the same.
         var start = Start + solid.Velocity * Age;
-        var bottom = solid.Script.Bottom;
         var top = solid.Script.Top;
 
         // The stretch of the beam that runs between the obstacle's bottom and top.

@@ -57,12 +57,16 @@ internal sealed class RayCaster
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool AnythingToward(double bearing) => sectors[SectorOf(bearing) & (Sectors - 1)].Count > 0;
 
+    /// <summary>The obstacles that a ray with this bearing may meet, nearest first.</summary>
+    public ReadOnlySpan<SolidInRange> Toward(double bearing) =>
+        CollectionsMarshal.AsSpan(sectors[SectorOf(bearing) & (Sectors - 1)]);
+
     /// <param name="ray">The beam.</param>
     /// <param name="bearing">Of its direction, which the caller knows without an arctangent.</param>
     /// <param name="limit">The answer when nothing is nearer.</param>
     public double Cast(in Ray ray, double bearing, double limit)
     {
-        foreach (ref readonly var candidate in CollectionsMarshal.AsSpan(sectors[SectorOf(bearing) & (Sectors - 1)]))
+        foreach (ref readonly var candidate in Toward(bearing))
         {
             if (candidate.Nearest >= limit)
             {
@@ -116,5 +120,5 @@ internal sealed class RayCaster
 
     /// <param name="Nearest">No ray meets it sooner.</param>
     /// <param name="Slack">How far it and a ray's start may lie from where they are now, together.</param>
-    private readonly record struct SolidInRange(Solid Solid, double Nearest, double Slack);
+    internal readonly record struct SolidInRange(Solid Solid, double Nearest, double Slack);
 }

@@ -1,5 +1,6 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Simulation.Model;
 using Tiller.Simulation.Scenarios;
 
 namespace Tiller.Simulation.Sensing;

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
@@ -34,11 +35,13 @@ internal sealed class VelodyneLidar : Lidar
     private readonly VelodyneModel model;
     private readonly LaserGeometry[] beams;
     private readonly double packetDuration;
+    private readonly double unitsPerMetre;
 
     public VelodyneLidar(VelodyneModel model, LidarMount mount, double sigma, RandomStream random)
         : base(mount, sigma, random)
     {
         this.model = model;
+        unitsPerMetre = 1 / model.RangeUnit;
         packetDuration = model.BlockDuration * VelodynePacket.Blocks;
         beams = Array.ConvertAll(model.Channels, channel =>
         {
@@ -54,6 +57,9 @@ internal sealed class VelodyneLidar : Lidar
     }
 
     public bool InstantTurns { get; init; }
+
+    /// <summary>Where a burst begins, in turns from straight ahead.</summary>
+    public double BurstStart { get; init; }
 
     protected override Datagram[] Scan(long tick, World world)
     {
@@ -78,7 +84,7 @@ internal sealed class VelodyneLidar : Lidar
         return packets;
     }
 
-    /// <summary>A whole number of packets, from straight ahead around to straight ahead.</summary>
+    /// <summary>A whole number of packets, once around.</summary>
     private Datagram[] Burst(World world, double now)
     {
         var count = (int)Math.Round(1 / (TurnsPerSecond * packetDuration));
@@ -89,7 +95,7 @@ internal sealed class VelodyneLidar : Lidar
                 .Range(0, count)
                 .Select(i => new Datagram(
                     now,
-                    Packet(now, _ => 0, block => (i + (double)block / VelodynePacket.Blocks) / count)
+                    Packet(now, _ => 0, block => BurstStart + (i + (double)block / VelodynePacket.Blocks) / count)
                 )),
         ];
     }
@@ -132,12 +138,46 @@ internal sealed class VelodyneLidar : Lidar
         var azimuth = (int)((long)Math.Round(turns * VelodynePacket.AzimuthsPerTurn) % VelodynePacket.AzimuthsPerTurn);
         WriteUInt16LittleEndian(block, VelodynePacket.BlockFlag);
         WriteUInt16LittleEndian(block[VelodynePacket.AzimuthOffset..], (ushort)azimuth);
+        if (Tracer is null)
+        {
+            CastBlock(block, azimuth, age);
+        }
+        else
+        {
+            TraceBlock(Tracer, block, azimuth, age);
+        }
+    }
 
+    private void TraceBlock(BeamTracer tracer, Span<byte> block, int azimuth, double age)
+    {
+        Aim(tracer, age);
+        var heading = Vec2.Toward(-azimuth * (Math.Tau / VelodynePacket.AzimuthsPerTurn));
+        for (var channel = 0; channel < beams.Length; channel++)
+        {
+            ref readonly var beam = ref beams[channel];
+            var level = heading * beam.Rotation.X + heading.Left * beam.Rotation.Y;
+            var direction = new Vector3((float)level.X, (float)level.Y, (float)beam.Slope) / (float)beam.Secant;
+            var echo = tracer.Trace(direction, channel % model.Lasers, beam.Height - Height, Caster, MaxRange);
+            if (echo.Range is >= MinRange and <= MaxRange)
+            {
+                WriteChannel(block, channel, echo);
+            }
+        }
+    }
+
+    private void WriteChannel(Span<byte> block, int channel, Echo echo)
+    {
+        var slot = block[(VelodynePacket.ChannelsOffset + channel * VelodynePacket.ChannelLength)..];
+        WriteUInt16LittleEndian(slot, Measure(echo.Range, unitsPerMetre));
+        slot[2] = echo.Reflectivity;
+    }
+
+    private void CastBlock(Span<byte> block, int azimuth, double age)
+    {
         // One pose serves the block: the car moves 2 mm in it at 20 m/s.
         var pose = PoseAt(age);
         var bearing = pose.Yaw - azimuth * (Math.Tau / VelodynePacket.AzimuthsPerTurn);
         var heading = Vec2.Toward(bearing);
-        var unitsPerMetre = 1 / model.RangeUnit;
         for (var channel = 0; channel < beams.Length; channel++)
         {
             ref readonly var beam = ref beams[channel];
@@ -155,12 +195,8 @@ internal sealed class VelodyneLidar : Lidar
             var hitObstacle = distance < beam.Reach;
             if ((hitObstacle || beam.MeetsGround) && distance * beam.Secant >= MinRange)
             {
-                var slot = block.Slice(
-                    VelodynePacket.ChannelsOffset + channel * VelodynePacket.ChannelLength,
-                    VelodynePacket.ChannelLength
-                );
-                WriteUInt16LittleEndian(slot, Measure(distance * beam.Secant, unitsPerMetre));
-                slot[2] = hitObstacle ? ObstacleReflectivity : GroundReflectivity;
+                var reflectivity = hitObstacle ? ObstacleReflectivity : GroundReflectivity;
+                WriteChannel(block, channel, new(distance * beam.Secant, reflectivity));
             }
         }
     }

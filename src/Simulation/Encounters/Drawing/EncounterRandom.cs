@@ -1,4 +1,4 @@
-using Tiller.Simulation.Sensing;
+using Tiller.Simulation.Model;
 
 namespace Tiller.Simulation.Encounters.Drawing;
 

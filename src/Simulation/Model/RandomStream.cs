@@ -1,4 +1,4 @@
-namespace Tiller.Simulation.Sensing;
+namespace Tiller.Simulation.Model;
 
 /// <summary>
 /// Each user of randomness has a stream to itself, so that a change to one sensor leaves the others' noise as it was.
@@ -11,6 +11,11 @@ internal enum RandomUse
     Wheels,
     Faults,
     Script,
+    Conditions,
+    Scenery,
+    Beams,
+    GpsErrors,
+    WheelFaults,
 }
 
 /// <summary>
@@ -20,8 +25,22 @@ internal sealed class RandomStream(int seed, RandomUse use)
 {
     private ulong state = Mix((ulong)(uint)seed << 8 | (uint)use);
 
+    /// <summary>Mixes a name in, so that one seed does not give every scenario the same numbers.</summary>
+    public static RandomStream For(string name, int seed, RandomUse use)
+    {
+        // The usual multiplier of a polynomial string hash. The runtime's own hash differs from run to run.
+        const int HashMultiplier = 31;
+        return new(name.Aggregate(seed, (hash, c) => unchecked(hash * HashMultiplier + c)), use);
+    }
+
     /// <summary>From 0 up to, but not including, 1.</summary>
     public double Uniform() => (Next() >> 11) * (1.0 / (1UL << 53));
+
+    public double Between(double least, double most) => least + (most - least) * Uniform();
+
+    public bool Chance(double probability) => Uniform() < probability;
+
+    public double Exponential(double mean) => -mean * Math.Log(1 - Uniform());
 
     public int Below(int limit) => (int)(Uniform() * limit);
 
