@@ -133,6 +133,7 @@ internal sealed class DashboardPage
     private object Draw(DebugSnapshot? seen, StackStatus now)
     {
         var ego = seen?.Ego;
+        var map = seen?.Obstacles;
         var candidates = seen?.Plan?.Candidates ?? [];
         return new
         {
@@ -148,14 +149,17 @@ internal sealed class DashboardPage
                     ego.Steer,
                 },
             Cloud = ego is null ? null : cloud.Newest(ego),
-            Obstacles = (seen?.Obstacles?.Obstacles ?? []).Select(obstacle => new
+            Obstacles = (map?.Obstacles ?? []).Select(obstacle => new
             {
                 obstacle.Id,
                 obstacle.Outline,
                 obstacle.Box.Centre,
                 obstacle.Velocity,
                 Moving = obstacle.IsMoving,
+                Height = obstacle.Top,
+                Age = map!.CaptureTime - obstacle.FirstSeen,
             }),
+            Blamed = ObstacleNote.Find(now.ObstacleId, map, header.Course.MappedObstacles),
             Candidates = candidates.Where((_, i) => i % (candidates.Count / MaxCandidates + 1) == 0),
             Path = (seen?.Plan?.Trajectory.Path.Points ?? [])
                 .Where((_, i) => i % 2 == 0)

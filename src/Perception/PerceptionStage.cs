@@ -35,10 +35,11 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
     private readonly OccupancyOutliner occupancyOutliner;
     private double lastTime = double.NegativeInfinity;
 
-    public PerceptionStage(PerceptionSettings settings, VehicleSpec vehicle)
+    /// <param name="beamGradients">The tangents of the beams' elevations, if they are not the model's.</param>
+    public PerceptionStage(PerceptionSettings settings, VehicleSpec vehicle, float[]? beamGradients = null)
     {
         this.vehicle = vehicle;
-        var beams = new BeamTable(vehicle.Lidar.Model);
+        var beams = new BeamTable(vehicle.Lidar.Model, beamGradients);
         var decomposer = new ConvexDecomposer(vehicle.Width);
         var ceiling = beams.IsPlanar ? double.PositiveInfinity : vehicle.Height + settings.Headroom;
         range = beams.IsPlanar ? Math.Min(settings.Range, beams.MaxRange) : settings.Range;

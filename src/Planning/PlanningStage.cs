@@ -92,9 +92,8 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
 
         var isAtGoal = course.Goal?.IsReachedAt(ego.Pose) ?? true;
         var finished = routeDone && Kinematics.IsStanding(ego.Speed) && isAtGoal;
-        var (behaviour, reason) = finished
-            ? (Behaviour.Finished, speeds.Checked.Reason)
-            : new BehaviourClassifier(standing, layer, speeds).Classify();
+        var classifier = new BehaviourClassifier(standing, layer, speeds);
+        var (behaviour, reason) = finished ? (Behaviour.Finished, speeds.Checked.Reason) : classifier.Classify();
         progress = progress with { RouteDone = routeDone, Lost = lost };
         var sequence = (last?.Sequence ?? 0) + 1;
         last = new(input.Map.CaptureTime, sequence, planner.Choice.Planner, speeds.Trajectory, progress)
@@ -104,6 +103,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
             Mission = speeds.State,
             Behaviour = behaviour,
             Why = reason,
+            ObstacleId = new Blame(standing, layer, speeds).ObstacleId(classifier.Strictest(), reason),
             Finished = finished,
             Candidates = proposal.Candidates,
         };

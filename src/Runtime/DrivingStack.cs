@@ -132,6 +132,9 @@ internal sealed class DrivingStack : IAsyncDisposable
         ?? Gate.Reason
         ?? Control?.Reason;
 
+    /// <summary>The obstacle behind <see cref="Reason"/>, if there is one.</summary>
+    public int? ObstacleId => Control is { } control && Reason == control.Reason ? control.ObstacleId : null;
+
     /// <summary>Hands a sensor's data over and returns at once. Any thread may call it.</summary>
     public void Offer(IInput input)
     {
@@ -244,6 +247,7 @@ internal sealed class DrivingStack : IAsyncDisposable
             Failure = Failure?.ToString(),
             AllClearAt = Monitor.Newest(Topics.AllClears)?.Time,
             Reason = Reason?.ToString(),
+            ObstacleId = ObstacleId,
             Planner = plan?.Planner,
             Choice = plan?.Choice,
             Behaviour = plan?.Behaviour,

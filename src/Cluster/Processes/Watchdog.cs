@@ -142,6 +142,7 @@ internal sealed class Watchdog : IRunningStack
                         ),
                     ],
                     Reason = "no word from the control node",
+                    ObstacleId = null,
                     Stopped = false,
                     Engagement = null,
                     Speed = null,

@@ -43,6 +43,10 @@ internal sealed record ControlOutput(double CaptureTime, long Sequence, Command 
     /// <summary>The plan that was followed.</summary>
     public Plan? Plan { get; init; }
 
+    /// <summary>The obstacle behind <see cref="Reason"/>, if the guard or the plan names one.</summary>
+    [IgnoreDataMember]
+    public int? ObstacleId => Intervention?.ObstacleId ?? (Reason == Plan?.Why ? Plan?.ObstacleId : null);
+
     /// <summary>The speed controller's integral term, in m/s².</summary>
     public double Integral { get; init; }
 

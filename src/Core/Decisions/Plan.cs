@@ -83,6 +83,9 @@ internal sealed record Plan(double CaptureTime, long Sequence, string Planner, T
         init => Why ??= value is null ? null : new(StopCause.Relayed) { Detail = value };
     }
 
+    /// <summary>The obstacle that the car is slowing or standing for; null if it is for none.</summary>
+    public int? ObstacleId { get; init; }
+
     /// <summary>The car rests at the end of its task.</summary>
     public bool Finished { get; init; }
 

@@ -3,7 +3,6 @@ using System.Diagnostics;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 using Tiller.Cluster.Processes;
-using Tiller.Core.Decisions;
 using Tiller.Core.Events;
 using Tiller.Core.Messages;
 using Tiller.Core.Timing;
@@ -45,7 +44,12 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
 
     public StageTable Table { get; init; } = Stages.Table;
 
-    public TelemetryTap? Telemetry { get; init; }
+    /// <summary>A drive with a report always has one, since the report shows what the stack saw.</summary>
+    public TelemetryTap? Telemetry
+    {
+        get => field ??= output is null ? null : new();
+        init;
+    }
 
     public ILoggerFactory Logs { get; init; } = NullLoggerFactory.Instance;
 
@@ -65,6 +69,7 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
     /// </summary>
     public async Task<DriveSummary> InLockStep(CancellationToken interrupt = default)
     {
+        output?.Watch(Telemetry!);
         var clock = new SteppedClock();
         var wall = Stopwatch.StartNew();
         await using var stack = new DrivingStack(Setup, clock);
@@ -85,13 +90,14 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
                 await stack.Settle(input);
             }
 
-            Advance(
-                stack.Command(),
-                stack.Plan?.Planner,
+            var command = stack.Command();
+            var note = new StackNote(
+                stack.Plan?.Planner ?? planner,
                 stack.Control?.TargetSpeed,
                 stack.Reason?.ToString(),
                 stack.Plan?.Behaviour
             );
+            Advance(command, note with { ObstacleId = stack.ObstacleId });
         }
 
         return Summarise(stack.Status(), stack.Events, 0, wall, interrupt);
@@ -104,6 +110,7 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
     public async Task<DriveSummary> InRealTime(bool cluster, CancellationToken interrupt = default)
     {
         await WarmUp.Run(Setup);
+        output?.Watch(Telemetry!);
         await using IRunningStack stack = cluster
             ? await LocalCluster.Start(Setup, Actuate, interrupt)
             : new OnePcStack(Setup, Actuate);
@@ -160,7 +167,8 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
                 command = lastCommand;
             }
 
-            Advance(command, status.Planner, status.TargetSpeed, status.Reason, status.Behaviour);
+            var note = new StackNote(status.Planner ?? planner, status.TargetSpeed, status.Reason, status.Behaviour);
+            Advance(command, note with { ObstacleId = status.ObstacleId });
         }
     }
 
@@ -172,10 +180,9 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
         }
     }
 
-    private void Advance(Command command, string? driving, double? targetSpeed, string? reason, Behaviour? behaviour)
+    private void Advance(Command command, StackNote note)
     {
-        planner = driving ?? planner;
-        var note = new StackNote(planner, targetSpeed, reason, behaviour);
+        planner = note.Planner;
         World.Advance(command, note);
         OnTick?.Invoke(World, note);
     }

@@ -9,7 +9,11 @@ using Tiller.Simulation.Verdicts;
 namespace Tiller.Evaluation.Driving;
 
 /// <summary>What the stack is doing, for the record. None of it affects the world or the verdict.</summary>
-internal readonly record struct StackNote(string Planner, double? TargetSpeed, string? Reason, Behaviour? Behaviour);
+internal readonly record struct StackNote(string Planner, double? TargetSpeed, string? Reason, Behaviour? Behaviour)
+{
+    /// <summary>The obstacle behind the reason.</summary>
+    public int? ObstacleId { get; init; }
+}
 
 /// <summary>
 /// The world's side of a simulated drive: the simulator, its referee, the scenario's script and the record. For one
@@ -98,6 +102,7 @@ internal sealed class SimulatedWorld(
             Clearance = Referee.Clearance,
             Reason = note.Reason,
             Behaviour = DriveSample.NameOf(note.Behaviour),
+            ObstacleId = note.ObstacleId,
         };
         output?.Add(sample);
         Missions.Add(sample);

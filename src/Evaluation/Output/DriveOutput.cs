@@ -24,7 +24,10 @@ internal sealed class DriveOutput : IDisposable
         this.folder = folder;
         this.header = header;
         this.trace = trace;
+        Stack = new(header.Course.MappedObstacles);
     }
+
+    public StackRecord Stack { get; }
 
     /// <summary>Makes the folder if need be, and replaces an earlier drive's files in it.</summary>
     /// <exception cref="BadInputException">The folder cannot be written.</exception>
@@ -64,11 +67,22 @@ internal sealed class DriveOutput : IDisposable
         }
     }
 
+    /// <summary>Takes what the stack sees from its telemetry.</summary>
+    public void Watch(TelemetryTap telemetry) =>
+        telemetry.Published += (_, message) =>
+        {
+            if (message is DebugSnapshot snapshot)
+            {
+                Stack.See(snapshot);
+            }
+        };
+
     /// <summary>Call every 0.02 s of the drive, from zero.</summary>
     public void Add(in DriveSample sample)
     {
         trace.Add(sample);
         series.Add(sample);
+        Stack.Add(sample);
     }
 
     /// <summary>Call a few times a second with every obstacle that exists, each under an index that it keeps.</summary>
@@ -76,7 +90,7 @@ internal sealed class DriveOutput : IDisposable
         obstacles.Add(time, present);
 
     /// <exception cref="BadInputException">A file could not be written, now or during the drive.</exception>
-    public void Finish(DriveSummary summary)
+    public void Finish(DriveSummary summary, ShadowFindings? shadow = null)
     {
         trace.Dispose();
         try
@@ -84,7 +98,7 @@ internal sealed class DriveOutput : IDisposable
             File.WriteAllText(Path.Combine(folder, SummaryFile), summary.ToJson() + "\n");
             File.WriteAllText(
                 Path.Combine(folder, ReportFile),
-                ReportPage.Render(header, summary, series.ToArray(), obstacles)
+                ReportPage.Render(header, summary, series.ToArray(), obstacles, Stack, shadow)
             );
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)

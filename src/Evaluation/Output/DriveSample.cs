@@ -26,6 +26,12 @@ internal readonly record struct DriveSample(double Time, Pose Pose, double Speed
     /// <summary>The name of the behaviour state.</summary>
     public string? Behaviour { get; init; }
 
+    /// <summary>The obstacle that the stack is slowing or standing for.</summary>
+    public int? ObstacleId { get; init; }
+
+    /// <summary>Set if a person drove, and the stack only ran beside them.</summary>
+    public ShadowSample? Shadow { get; init; }
+
     public static string? NameOf(Behaviour? behaviour) =>
         behaviour is { } state ? SettingsBinder.KeyOf(state.ToString()) : null;
 }

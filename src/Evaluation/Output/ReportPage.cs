@@ -12,13 +12,17 @@ namespace Tiller.Evaluation.Output;
 /// </summary>
 internal static partial class ReportPage
 {
+    private const int CentimetreDecimals = 2;
+
     private static readonly JsonSerializerOptions Json = OutputJson.Options(decimals: 3);
 
     public static string Render(
         DriveHeader header,
         DriveSummary summary,
         DriveSample[] samples,
-        ObstacleHistory obstacles
+        ObstacleHistory obstacles,
+        StackRecord stack,
+        ShadowFindings? shadow
     )
     {
         var drive = new
@@ -30,6 +34,20 @@ internal static partial class ReportPage
             Series = Columns(samples),
             Obstacles = obstacles.Tracks,
             ObstaclesUntil = obstacles.FullAt,
+            Seen = Indexed(stack.Seen.Frames),
+            Incidents = shadow?.Incidents ?? stack.Slowings,
+            MaxIncidents = Incident.MaxListed,
+            Shadow = shadow is null
+                ? null
+                : new
+                {
+                    shadow.Scans,
+                    shadow.HardBrakes,
+                    shadow.Swerves,
+                    Steer = samples.Select(s => s.Shadow?.Steer),
+                    Braking = samples.Select(s => s.Shadow?.Braking),
+                    PersonBraking = samples.Select(s => s.Shadow?.PersonBraking),
+                },
         };
 
         string Fill(Match slot) =>
@@ -44,6 +62,42 @@ internal static partial class ReportPage
 
         // One pass, so that a name which looks like a slot is not filled in turn.
         return Slot().Replace(Resource("report.html"), Fill);
+    }
+
+    /// <summary>Each obstacle is written once, as a row of numbers, and the frames give its index.</summary>
+    private static object Indexed(IReadOnlyList<PerceptionFrame> frames)
+    {
+        var indices = new Dictionary<ObstacleNote, int>(ReferenceEqualityComparer.Instance);
+        List<double[]> rows = [];
+        foreach (var frame in frames)
+        {
+            foreach (var note in frame.Obstacles.Where(note => indices.TryAdd(note, indices.Count)))
+            {
+                var corners = note.Outline.SelectMany(corner => (double[])[corner.X, corner.Y]);
+                double[] row =
+                [
+                    note.Id,
+                    note.Height,
+                    note.Velocity.X,
+                    note.Velocity.Y,
+                    frame.Time - note.Age ?? 0,
+                    .. corners,
+                ];
+                rows.Add(Array.ConvertAll(row, number => Math.Round(number, CentimetreDecimals)));
+            }
+        }
+
+        return new
+        {
+            Obstacles = rows,
+            Frames = frames.Select(frame => new
+            {
+                frame.Time,
+                Obstacles = frame.Obstacles.Select(note => indices[note]),
+                frame.Path,
+                frame.Blamed,
+            }),
+        };
     }
 
     private static object Columns(DriveSample[] samples) =>

@@ -17,7 +17,7 @@ internal sealed class ThinnedSeries(int capacity = 4096)
         s => -s.Steer,
         s => s.Error,
         s => -s.Error,
-        s => s.Clearance,
+        s => s.Clearance ?? s.Shadow?.PersonBraking - s.Shadow?.Braking,
         s => s.Reason is null ? 1 : 0,
     ];
 

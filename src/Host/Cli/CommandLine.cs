@@ -26,6 +26,7 @@ internal static class CommandLine
             CheckCommand.Create(),
             SimCommand.Create(),
             ReplayCommand.Create(),
+            ShadowCommand.Create(),
             PerceiveCommand.Create(),
             ConvertCommand.Create(),
             RouteCommand.Create(),

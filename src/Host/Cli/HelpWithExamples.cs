@@ -66,6 +66,11 @@ internal sealed class HelpWithExamples(HelpAction help) : SynchronousCommandLine
             ("Check that the stack still gives the recorded commands", "tiller replay out/drive.mcap"),
             ("Find where another planner would have acted otherwise", "tiller replay out/drive.mcap --planner voronoi"),
         ],
+        ["shadow"] =
+        [
+            ("Beside a bag with a LiDAR, and odometry or GPS", "tiller shadow campus.bag --vehicle erp42"),
+            ("Beside a folder of clouds", "tiller shadow sweeps --poses poses.txt --out shadow"),
+        ],
         ["perceive"] =
         [
             ("Draw each sweep of a capture", "tiller perceive street.pcap --out pictures"),

@@ -66,7 +66,7 @@ internal static class ReplayCommand
     }
 
     /// <summary>The recorded set-up with the command line's settings over it.</summary>
-    private static StackSetup WithChanges(StackSetup recorded, ParseResult parsed)
+    public static StackSetup WithChanges(StackSetup recorded, ParseResult parsed)
     {
         var changes = CommonOptions.Layers(parsed);
         bool IsChanged(string key) => changes.Any(layer => layer.Sets(key));

@@ -64,7 +64,8 @@ internal static class RunCommand
         using var logs = CommandLog.Open(settings, parsed.InvocationConfiguration.Error, happened =>
             $"{happened.Kind}: {happened.Text}"
         );
-        setup = setup with { Telemetry = CommonOptions.Telemetry(parsed), Logs = logs };
+        setup = setup with { Telemetry = new(), Logs = logs };
+        output.Watch(setup.Telemetry);
         using var recorder = parsed.GetValue(CommonOptions.Record)
             ? Recorder.Into(folder, setup, lockStep: false, warn)
             : null;

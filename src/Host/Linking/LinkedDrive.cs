@@ -160,6 +160,7 @@ internal sealed class LinkedDrive(LinkSetup linkSetup, StackSetup setup, DriveHe
                 Error = error,
                 Reason = status.Reason,
                 Behaviour = DriveSample.NameOf(status.Behaviour),
+                ObstacleId = status.ObstacleId,
             };
             output.Add(sample);
             missions.Add(sample);

@@ -23,12 +23,11 @@ internal sealed class BeamTable
 
     private readonly byte[] nearestBeam = new byte[LookupSize];
 
-    public BeamTable(LidarModel model)
+    /// <param name="measuredGradients">Replace the model's, for a LiDAR that Tiller has no table of.</param>
+    public BeamTable(LidarModel model, float[]? measuredGradients = null)
     {
         IsPlanar = model == LidarModel.Planar;
-        Gradients = VelodyneModel.For(model) is { } velodyne
-            ? [.. velodyne.Channels.Take(velodyne.Lasers).Select(channel => (float)Math.Tan(channel.Elevation)).Order()]
-            : [0];
+        Gradients = measuredGradients ?? GradientsOf(model);
 
         var beam = 0;
         for (var i = 0; i < LookupSize; i++)
@@ -59,4 +58,9 @@ internal sealed class BeamTable
         var index = float.ConvertToIntegerNative<int>((gradient + MaxGradient) * (LookupSize / 2 / MaxGradient));
         return nearestBeam[Math.Clamp(index, 0, LookupSize - 1)];
     }
+
+    private static float[] GradientsOf(LidarModel model) =>
+        VelodyneModel.For(model) is { } velodyne
+            ? [.. velodyne.Channels.Take(velodyne.Lasers).Select(channel => (float)Math.Tan(channel.Elevation)).Order()]
+            : [0];
 }

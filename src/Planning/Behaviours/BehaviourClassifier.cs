@@ -23,9 +23,7 @@ internal sealed class BehaviourClassifier(Scene scene, BehaviourLayer layer, Spe
 
     public (Behaviour Behaviour, StopReason? Reason) Classify()
     {
-        var path = plan.Checked;
-        var ofPath = new StopConstraint(path.IsBlocked ? Behaviour.Blocked : null, path.Reason, path.StopAt);
-        var strictest = plan.Constraints.Append(ofPath).MinBy(SpeedAllowedNow)!;
+        var strictest = Strictest();
         if (SpeedAllowedNow(strictest) > scene.Course.SpeedLimit)
         {
             return (Unconstrained(), null);
@@ -39,6 +37,14 @@ internal sealed class BehaviourClassifier(Scene scene, BehaviourLayer layer, Spe
             Behaviour.Follow when layer.WhyNotOvertake is { } why => (Behaviour.Follow, strictest.Reason?.And(why)),
             { } behaviour => (behaviour, strictest.Reason),
         };
+    }
+
+    /// <summary>The rule, or the end of the checked path, that allows the least speed now.</summary>
+    public StopConstraint Strictest()
+    {
+        var path = plan.Checked;
+        var ofPath = new StopConstraint(path.IsBlocked ? Behaviour.Blocked : null, path.Reason, path.StopAt);
+        return plan.Constraints.Append(ofPath).MinBy(SpeedAllowedNow)!;
     }
 
     private static double SpeedAllowedNow(StopConstraint constraint)

@@ -7,7 +7,8 @@ namespace Tiller.Planning.Behaviours;
 /// <param name="Corner">
 /// The ground on which that end lies, in the map frame. It is a stretch of road while the end itself is hidden.
 /// </param>
-internal readonly record struct Occlusion(OrientedBox Corner)
+/// <param name="ObstacleId">Of the piece at that end.</param>
+internal readonly record struct Occlusion(OrientedBox Corner, int ObstacleId)
 {
     /// <summary>
     /// What the LiDAR has hit this high, in metres, may be as tall as a child between two of its beams.
@@ -74,7 +75,8 @@ internal readonly record struct Occlusion(OrientedBox Corner)
 
         var road = scene.Road!.Route.At((front + furthestEnd) / 2).Pose;
         var centre = road.ToMap(new(0, (left + right) / 2));
-        return new Occlusion(new(centre, road.Yaw, furthestEnd - front, width));
+        var endPiece = lastPieces.MaxBy(piece => piece.Front)!;
+        return new Occlusion(new(centre, road.Yaw, furthestEnd - front, width), endPiece.Obstacle.Id);
     }
 
     /// <summary>

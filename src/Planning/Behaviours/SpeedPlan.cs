@@ -58,7 +58,10 @@ internal sealed record SpeedPlan(
         for (var round = 0; round < MaxRounds && rules.Count > 0; round++)
         {
             var arrival = ArrivalTimeProfile.Following(trajectory, scene);
-            var added = rules.Select(rule => rule.Check(arrival)).OfType<StopConstraint>().Except(constraints).ToList();
+            var demands = rules.Zip(layer.MovingObstacles, (rule, moving) =>
+                Naming(moving.Obstacle.Id, rule.Check(arrival))
+            );
+            var added = demands.OfType<StopConstraint>().Except(constraints).ToList();
             if (added.Count == 0)
             {
                 break;
@@ -98,11 +101,18 @@ internal sealed record SpeedPlan(
         var rule = new PassingSpeedRule(scene, swept, layer.State.Crossings);
         return
         [
-            .. layer.MovingObstacles.Select(rule.BesideMoving),
-            .. layer.StaticOnRoad.Select(other => rule.BesideStatic(other, layer.StaticOnRoad)),
-            .. Occlusion.Among(layer.StaticOnRoad, scene).Select(rule.BesideOcclusion),
+            .. layer.MovingObstacles.Select(moving => Naming(moving.Obstacle.Id, rule.BesideMoving(moving))),
+            .. layer.StaticOnRoad.Select(other =>
+                Naming(other.Obstacle.Id, rule.BesideStatic(other, layer.StaticOnRoad))
+            ),
+            .. Occlusion
+                .Among(layer.StaticOnRoad, scene)
+                .Select(occlusion => Naming(occlusion.ObstacleId, rule.BesideOcclusion(occlusion))),
         ];
     }
+
+    private static StopConstraint? Naming(int obstacleId, StopConstraint? constraint) =>
+        constraint is null ? null : constraint with { ObstacleId = obstacleId };
 
     private static Trajectory Apply(
         List<StopConstraint> constraints,

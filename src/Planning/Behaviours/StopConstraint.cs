@@ -28,6 +28,9 @@ internal sealed record StopConstraint(Behaviour? Behaviour, StopReason? Reason, 
     /// <summary>If the stop is for something that comes toward the car, the present offset of its middle.</summary>
     public double? ApproachingOffset { get; init; }
 
+    /// <summary>The obstacle that the rule was applied to, if it was applied to one.</summary>
+    public int? ObstacleId { get; init; }
+
     /// <summary>Set when braking is not enough, and only another path would help.</summary>
     public OncomingThreat? Threat { get; init; }
 }

@@ -85,9 +85,12 @@ internal static class StopLineRule
         }
 
         var waitsForStanding = timeAfterHold < MaxWaitForStandingPedestrian;
-        if (obstacles.Any(other => (other.IsMoving || waitsForStanding) && IsOnCrosswalk(other, stop.Line, scene)))
+        var occupant = obstacles.FirstOrDefault(other =>
+            (other.IsMoving || waitsForStanding) && IsOnCrosswalk(other, stop.Line, scene)
+        );
+        if (occupant is not null)
         {
-            return StopFor(approach, scene, StopCause.CrosswalkOccupied);
+            return StopFor(approach, scene, StopCause.CrosswalkOccupied) with { ObstacleId = occupant.Id };
         }
 
         state = state with { StopLine = null, RestingSince = null, Served = [.. state.Served, approach.Index] };

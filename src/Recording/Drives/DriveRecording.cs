@@ -50,6 +50,25 @@ internal sealed class DriveRecording
 
     public SetupMessage? Setup { get; }
 
+    /// <summary>Whether a file is an MCAP file that <see cref="Recorder"/> wrote.</summary>
+    public static bool Recognises(string path)
+    {
+        if (!File.Exists(path))
+        {
+            return false;
+        }
+
+        using var file = Open(path);
+        Span<byte> head = stackalloc byte[5];
+        file.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
+        file.Position = 0;
+        return head[1..].SequenceEqual("MCAP"u8)
+            && McapReader
+                .Read(file, new ReadContext(path, _ => { }))
+                .TakeWhile(record => record is not McapMessage)
+                .Any(record => record is McapMetadata { Name: Recorder.MetadataName });
+    }
+
     /// <summary>All that was recorded, in order, each with its time as <see cref="MessageEnvelope.SentAt"/>.</summary>
     public IEnumerable<MessageEnvelope> Messages() =>
         Records(warn)
@@ -59,14 +78,14 @@ internal sealed class DriveRecording
 
     private IEnumerable<McapRecord> Records(Action<string> onWarning)
     {
-        using var file = Open();
+        using var file = Open(path);
         foreach (var record in McapReader.Read(file, new ReadContext(path, onWarning)))
         {
             yield return record;
         }
     }
 
-    private FileStream Open()
+    private static FileStream Open(string path)
     {
         try
         {

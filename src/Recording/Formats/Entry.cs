@@ -30,7 +30,14 @@ internal sealed record ImuEntry(
 
 /// <summary>A pose in the odometry's own frame.</summary>
 internal sealed record OdometryEntry(string Topic, double Time, Pose Pose, double Speed, double YawRate)
-    : Entry(Topic, Time);
+    : Entry(Topic, Time)
+{
+    /// <summary>Positive with the left side up.</summary>
+    public double Roll { get; init; }
+
+    /// <summary>Positive with the nose down.</summary>
+    public double Pitch { get; init; }
+}
 
 [Flags]
 internal enum Content

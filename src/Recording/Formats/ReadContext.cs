@@ -20,11 +20,17 @@ internal sealed class ReadContext(string name, Action<string> warn)
     /// <summary>Readers skip, without decoding, what is not wanted.</summary>
     public Content Wanted { get; init; } = Content.All;
 
+    /// <summary>
+    /// A ROS message takes its header's stamp if that is on the recorder's clock, and a cloud that has a time for each
+    /// point takes its last point's. Otherwise a message has the time at which it was recorded.
+    /// </summary>
+    public bool PrefersSensorTimes { get; init; }
+
     /// <summary>Points that were dropped because a coordinate was not finite.</summary>
     public long NonFinitePoints { get; private set; }
 
     /// <summary>The same options, for another file.</summary>
-    public ReadContext For(string file) => new(file, warn) { Wanted = Wanted };
+    public ReadContext For(string file) => new(file, warn) { Wanted = Wanted, PrefersSensorTimes = PrefersSensorTimes };
 
     public void Warn(string text) => warn($"{name}: {text}");
 
@@ -46,11 +52,11 @@ internal sealed class ReadContext(string name, Action<string> warn)
     public int Checked(ulong length, long offset, string what, int limit = MaxRecordBytes) =>
         length <= (ulong)limit ? (int)length : throw Fault(offset, $"{what} is {length}, past the limit of {limit}");
 
-    public void AddIfFinite(Sweep sweep, float x, float y, float z, float intensity)
+    public void AddIfFinite(Sweep sweep, float x, float y, float z, float intensity, float timeOffset = 0)
     {
         if (float.IsFinite(x) && float.IsFinite(y) && float.IsFinite(z))
         {
-            sweep.Add(x, y, z, float.IsFinite(intensity) ? intensity : 0);
+            sweep.Add(x, y, z, float.IsFinite(intensity) ? intensity : 0, timeOffset);
         }
         else
         {

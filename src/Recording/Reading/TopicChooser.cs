@@ -19,7 +19,11 @@ internal static class TopicChooser
     /// <summary>
     /// The entries of the topic that the user named, or else of the best one, with a warning that lists the others.
     /// </summary>
-    public static IEnumerable<Entry> One(ReadContext context, string? topic, CancellationToken stop = default)
+    public static IEnumerable<Entry> One(ReadContext context, string? topic, CancellationToken stop = default) =>
+        One(context, topic, "--topic", stop);
+
+    /// <summary>The same, for a topic that another option chooses.</summary>
+    public static IEnumerable<Entry> One(ReadContext context, string? topic, string option, CancellationToken stop)
     {
         var chosen = topic ?? (SensorAddress.IsLive(context.Name) ? "" : Best(context));
         var others = new SortedSet<string>(StringComparer.Ordinal);
@@ -51,7 +55,7 @@ internal static class TopicChooser
 
         if (topic is null && others.Count > 0)
         {
-            context.Warn($"used {chosen}; choose {string.Join(" or ", others)} with --topic");
+            context.Warn($"used {chosen}; choose {string.Join(" or ", others)} with {option}");
         }
     }
 

@@ -41,6 +41,9 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
     /// <summary>Why the car is held or slowed.</summary>
     public string? Reason { get; init; }
 
+    /// <summary>The obstacle that it is held or slowed for.</summary>
+    public int? ObstacleId { get; init; }
+
     public Behaviour? Behaviour { get; init; }
 
     public string? Planner { get; init; }

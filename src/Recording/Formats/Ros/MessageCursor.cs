@@ -74,11 +74,14 @@ internal ref struct MessageCursor
         Take(size * count);
     }
 
-    public void SkipHeader()
+    /// <returns>Its stamp, in seconds.</returns>
+    public double Header()
     {
         // A stamp and a frame's name. ROS 1 has a sequence number before them.
-        Skip(sizeof(uint), cdr ? 2 : 3);
+        Skip(sizeof(uint), cdr ? 0 : 1);
+        var stamp = Seconds();
         Text();
+        return stamp;
     }
 
     private void Align(int size) => Take(cdr ? -at & (size - 1) : 0);

@@ -31,7 +31,7 @@ internal static class RosClouds
         var height = message.U32();
         var width = message.U32();
         var count = Limited((ulong)height * width);
-        var (x, y, z, intensity) = Fields(ref message);
+        var (x, y, z, intensity, pointTime) = Fields(ref message);
         var bigEndian = message.U8() != 0;
         var pointStep = (long)message.U32();
         var rowStep = (long)message.U32();
@@ -59,6 +59,7 @@ internal static class RosClouds
         }
 
         intensity = intensity.FitsIn(pointStep) ? intensity : default;
+        pointTime = context.PrefersSensorTimes && pointTime.FitsIn(pointStep) ? pointTime : default;
         var sweep = new Sweep(count) { CaptureTime = time };
         for (var row = 0; row < height; row++)
         {
@@ -70,7 +71,8 @@ internal static class RosClouds
                 var pointZ = z.Read(point, bigEndian);
                 if (pointX != 0 || pointY != 0 || pointZ != 0)
                 {
-                    context.AddIfFinite(sweep, pointX, pointY, pointZ, intensity.Read(point, bigEndian));
+                    var timeOffset = pointTime.SecondsSince(time, point, bigEndian);
+                    context.AddIfFinite(sweep, pointX, pointY, pointZ, intensity.Read(point, bigEndian), timeOffset);
                 }
             }
         }
@@ -124,13 +126,14 @@ internal static class RosClouds
                 $"a message's number of points is {points}, past the limit of {ReadContext.MaxPointsPerSweep}"
             );
 
-    private static (Field X, Field Y, Field Z, Field Intensity) Fields(ref MessageCursor message)
+    private static (Field X, Field Y, Field Z, Field Intensity, Field Time) Fields(ref MessageCursor message)
     {
         Field x = default;
         Field y = default;
         Field z = default;
         Field intensity = default;
         Field reflectivity = default;
+        Field time = default;
         for (var left = message.U32(); left > 0; left--)
         {
             var name = message.Text();
@@ -141,10 +144,15 @@ internal static class RosClouds
             z = Ascii.EqualsIgnoreCase(name, "z"u8) ? field : z;
             intensity = Ascii.EqualsIgnoreCase(name, "intensity"u8) ? field : intensity;
             reflectivity = Ascii.EqualsIgnoreCase(name, "reflectivity"u8) ? field : reflectivity;
+            time = IsTime(name) ? field : time;
         }
 
-        return (x, y, z, intensity == default ? reflectivity : intensity);
+        return (x, y, z, intensity == default ? reflectivity : intensity, time);
     }
+
+    /// <summary>As the drivers of Velodyne, Ouster, and Hesai or RoboSense name it.</summary>
+    private static bool IsTime(ReadOnlySpan<byte> name) =>
+        name.SequenceEqual("time"u8) || name.SequenceEqual("t"u8) || name.SequenceEqual("timestamp"u8);
 
     private readonly record struct Field(uint Offset, Datatype Type)
     {
@@ -163,6 +171,18 @@ internal static class RosClouds
             Type == Datatype.Float32 && !bigEndian
                 ? BinaryPrimitives.ReadSingleLittleEndian(point[(int)Offset..])
                 : ReadAny(point[(int)Offset..], bigEndian);
+
+        /// <summary>Drivers give nanoseconds or seconds since the header's stamp, or the date as a double.</summary>
+        public float SecondsSince(double stamp, ReadOnlySpan<byte> point, bool bigEndian) =>
+            Type switch
+            {
+                Datatype.UInt32 => Read(point, bigEndian) * 1e-9f,
+                Datatype.Float32 => Read(point, bigEndian),
+                Datatype.Float64 => (float)(
+                    BitConverter.UInt64BitsToDouble(Bits(point.Slice((int)Offset, 8), bigEndian)) - stamp
+                ),
+                _ => 0,
+            };
 
         private float ReadAny(ReadOnlySpan<byte> at, bool big) =>
             Type switch

@@ -5,8 +5,8 @@ using Tiller.Recording.Formats.Mcap;
 namespace Tiller.Recording.Formats.Ros;
 
 /// <summary>
-/// Turns ROS messages into entries. They take the time at which they were recorded, because header stamps
-/// are on each sensor's own clock: in one file, uptime on one topic and the date on another.
+/// Turns ROS messages into entries. By default they take the time at which they were recorded, because header
+/// stamps may be on each sensor's own clock: in one file, uptime on one topic and the date on another.
 /// </summary>
 internal sealed class RosDecoder(ReadContext context, DamageCounter damage)
 {
@@ -17,6 +17,9 @@ internal sealed class RosDecoder(ReadContext context, DamageCounter damage)
 
     /// <summary>The numbers in the 6 by 6 covariance of a pose or a twist.</summary>
     private const int PoseCovarianceLength = 36;
+
+    /// <summary>A stamp that is further than this many seconds from its recording is on another clock.</summary>
+    private const double MaxLatency = 1;
 
     private static ReadOnlySpan<byte> ZstdMagic => [0x28, 0xB5, 0x2F, 0xFD];
 
@@ -41,10 +44,12 @@ internal sealed class RosDecoder(ReadContext context, DamageCounter damage)
             }
 
             var message = new MessageCursor(bytes, topic.Cdr);
-            message.SkipHeader();
+            var stamp = message.Header();
+            var usesStamp = context.PrefersSensorTimes && Math.Abs(stamp - time) < MaxLatency;
+            time = usesStamp ? stamp : time;
             return topic.Type switch
             {
-                RosType.PointCloud2 => [new CloudEntry(topic.Name, time, RosClouds.PointCloud(message, time, context))],
+                RosType.PointCloud2 => [Cloud(message, topic.Name, time, usesStamp)],
                 RosType.LaserScan =>
                 [
                     new CloudEntry(topic.Name, time, RosClouds.LaserScan(message, time, context), Planar: true),
@@ -127,6 +132,19 @@ internal sealed class RosDecoder(ReadContext context, DamageCounter damage)
         var yaw = Math.Atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z);
         return double.IsFinite(position.X + position.Y + yaw + speed + yawRate)
             ? new(topic, time, new Pose(position.X, position.Y, yaw), speed, yawRate)
+            {
+                Roll = Math.Atan2(2 * (w * x + y * z), w * w - x * x - y * y + z * z),
+                Pitch = Math.Asin(Math.Clamp(2 * (w * y - x * z), -1, 1)),
+            }
             : throw new InvalidDataException("its pose or speed is not finite");
+    }
+
+    /// <param name="isStamp">The time is the header's stamp, from which the points' own times count.</param>
+    private CloudEntry Cloud(MessageCursor message, string topic, double time, bool isStamp)
+    {
+        var sweep = RosClouds.PointCloud(message, time, context);
+        var lastPointOffset = PointTimes.CountFromLast(sweep);
+        sweep.CaptureTime = isStamp ? time + lastPointOffset : time;
+        return new(topic, sweep.CaptureTime, sweep);
     }
 }

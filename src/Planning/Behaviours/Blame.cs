@@ -1,0 +1,98 @@
+using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
+using Tiller.Core.Planning;
+using Tiller.Core.Reasons;
+
+namespace Tiller.Planning.Behaviours;
+
+/// <summary>Finds the obstacle that a plan slows the car for. Reports show it, and no decision reads it.</summary>
+internal sealed class Blame(Scene scene, BehaviourLayer layer, SpeedPlan plan)
+{
+    /// <summary>What cuts a path is looked for this many vehicle lengths beyond its end.</summary>
+    private const int ReachInLengths = 3;
+
+    /// <summary>In m/s. A plan that is slower than the car by less is not slowing it.</summary>
+    private const double SpeedTolerance = 0.3;
+
+    /// <summary>A narrow gap is looked for as far as the car goes in this many seconds.</summary>
+    private const double GapLookAhead = 3;
+
+    /// <param name="strictest">The constraint that slows the car most.</param>
+    /// <param name="reason">What the plan says.</param>
+    public int? ObstacleId(StopConstraint strictest, StopReason? reason)
+    {
+        if (strictest.ObstacleId is { } id && reason is not null)
+        {
+            return id;
+        }
+
+        var obstacle = reason?.Cause switch
+        {
+            null => BesideSlowestPoint(),
+            StopCause.WaitingForOncoming => NearestOncoming() ?? BeyondPathEnd(),
+            StopCause.NoPath
+            or StopCause.PlannerReport
+            or StopCause.ObstacleInPath
+            or StopCause.Barrier
+            or StopCause.LostInBlindZone
+            or StopCause.Queue
+            or StopCause.JustStopped => BeyondPathEnd(),
+            _ => null,
+        };
+        return obstacle?.Id;
+    }
+
+    private Obstacle? NearestOncoming() =>
+        layer
+            .MovingObstacles.Where(moving =>
+                moving.OnRoad is { IsOncoming: true } other && other.Front > scene.Road!.Car.Station
+            )
+            .MinBy(moving => moving.OnRoad!.Rear)
+            ?.Obstacle;
+
+    /// <summary>The first thing that the body would meet if it went straight on from the end of the path.</summary>
+    private Obstacle? BeyondPathEnd()
+    {
+        var end = plan.Checked.Path.Points[^1].Pose;
+        var step = plan.Checked.Path.Direction * scene.Vehicle.Length / 2;
+        return Enumerable
+            .Range(0, 2 * ReachInLengths + 1)
+            .Select(steps => NearestTo(end.Advanced(steps * step, 0), within: 2 * scene.Space.MinClearance))
+            .FirstOrDefault(obstacle => obstacle is not null)
+            ?? NearestTo(end, within: scene.Vehicle.Length);
+    }
+
+    /// <summary>The speed profile slows the car in a narrow gap, and gives no reason for that.</summary>
+    private Obstacle? BesideSlowestPoint()
+    {
+        var (path, speeds, _) = plan.Trajectory;
+        if (speeds[0] > Math.Abs(scene.Ego.Speed) - SpeedTolerance)
+        {
+            return null;
+        }
+
+        var last = path.IndexBefore(GapLookAhead * Math.Abs(scene.Ego.Speed));
+        var slowest = Enumerable.Range(0, last + 1).MinBy(i => speeds[i]);
+        return NearestTo(path.Points[slowest].Pose, within: scene.Vehicle.Width / 3);
+    }
+
+    private Obstacle? NearestTo(Pose pose, double within)
+    {
+        var body = scene.Vehicle.BodyAt(pose);
+        var corners = body.Corners();
+        Obstacle? nearest = null;
+        var least = within;
+        foreach (var obstacle in layer.StaticObstacles)
+        {
+            var box = obstacle.Box;
+            var mayBeNearer = box.Centre.DistanceTo(body.Centre) < least + body.Length + box.Length + box.Width;
+            if (mayBeNearer && Polygon.Distance(corners, obstacle.Outline) is var gap && gap < least)
+            {
+                nearest = obstacle;
+                least = gap;
+            }
+        }
+
+        return nearest;
+    }
+}
