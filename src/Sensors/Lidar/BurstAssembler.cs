@@ -41,6 +41,7 @@ internal sealed class BurstAssembler(VelodyneModel model) : IScanAssembler
     private uint? lastStamp;
     private bool lastStampWasRepeat;
     private bool stampHasChanged;
+    private int unfinishedInARow;
 
     public VelodyneModel Model => model;
 
@@ -71,6 +72,7 @@ internal sealed class BurstAssembler(VelodyneModel model) : IScanAssembler
             {
                 finished?.Dispose();
                 finished = Take();
+                unfinishedInARow = 0;
             }
         }
 
@@ -111,13 +113,20 @@ internal sealed class BurstAssembler(VelodyneModel model) : IScanAssembler
         coverage.Add(firings, firing);
     }
 
-    /// <summary>A burst that lost its first or last packets is known to have ended only when the next begins.</summary>
+    /// <summary>
+    /// A burst that lost its first or last packets is known to have ended only when the next begins. That one is about
+    /// to give a newer scan, so the old one is used only if bursts keep losing packets.
+    /// </summary>
     private Sweep? TakeUnfinished(double now)
     {
         var unfinished = Take();
-        if (unfinished is not null && span >= MinSpan && now - unfinished.CaptureTime is >= 0 and <= MaxScanAge)
+        if (unfinished is not null && span >= MinSpan)
         {
-            return unfinished;
+            unfinishedInARow++;
+            if (unfinishedInARow > 1 && now - unfinished.CaptureTime is >= 0 and <= MaxScanAge)
+            {
+                return unfinished;
+            }
         }
 
         unfinished?.Dispose();

@@ -63,26 +63,36 @@ public class BurstTests
         Assert.Equal([(1, WholeScan), (1.1, WholeScan), (1.2, WholeScan)], TimesAndSizes(scans));
     }
 
+    [Fact]
+    public void A_burst_with_a_gap_in_it_is_delivered_with_unknown_sectors()
+    {
+        var scan = Assert.Single(Feed(Without(Burst(1), packet: 30)));
+
+        Assert.Equal((1, WholeScan - PointsPerPacket), (scan.CaptureTime, scan.Count));
+        Assert.NotEqual(ulong.MaxValue, scan.ScannedSectors);
+    }
+
     [Theory]
     [InlineData(0)]
-    [InlineData(30)]
     [InlineData(74)]
-    public void A_burst_that_lost_a_packet_keeps_its_time_and_is_not_mixed_with_the_next(int lost)
+    public void A_burst_that_lost_an_end_gives_way_to_the_next_and_is_not_mixed_with_it(int lost) =>
+        Assert.Equal([(1.1, WholeScan)], TimesAndSizes(Feed([.. Without(Burst(1), lost), .. Burst(1.1)])));
+
+    [Fact]
+    public void Bursts_that_keep_losing_their_ends_are_delivered_late_with_their_own_times()
     {
-        var damaged = Burst(1).Where((_, index) => index != lost).ToArray();
+        var scans = Feed(new[] { 1, 1.1, 1.2, 1.3 }.SelectMany(time => Burst(time)[..60]));
 
-        var scans = Feed([.. damaged, .. Burst(1.1)]);
-
-        Assert.Equal([(damaged[0].ArrivalTime, WholeScan - PointsPerPacket), (1.1, WholeScan)], TimesAndSizes(scans));
-        Assert.NotEqual(ulong.MaxValue, scans[0].ScannedSectors);
+        Assert.Equal([(1.1, 60 * PointsPerPacket), (1.2, 60 * PointsPerPacket)], TimesAndSizes(scans));
     }
 
     [Fact]
     public void Bursts_that_arrive_without_a_silence_are_told_apart_by_their_stamps()
     {
-        var queued = Burst(1)[40..].Concat(Burst(1.1)).Select(packet => packet with { ArrivalTime = 1.2 });
+        var queued = Burst(1)[40..].Concat(Burst(1.1)).Select(packet => packet with { ArrivalTime = 1.2 }).ToArray();
 
-        Assert.Equal([35 * PointsPerPacket, WholeScan], Feed(queued).Select(scan => scan.Count));
+        Assert.Empty(Feed(queued[..^1]));
+        Assert.Equal(WholeScan, Assert.Single(Feed(queued[^1..])).Count);
     }
 
     [Fact]
@@ -111,6 +121,9 @@ public class BurstTests
 
     private static IEnumerable<(double, int)> TimesAndSizes(List<Sweep> scans) =>
         scans.Select(scan => (scan.CaptureTime, scan.Count));
+
+    private static IEnumerable<Datagram> Without(Datagram[] burst, int packet) =>
+        burst.Where((_, index) => index != packet);
 
     private static Datagram[] Burst(
         double time,
