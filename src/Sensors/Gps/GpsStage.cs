@@ -16,6 +16,12 @@ internal sealed class GpsStage(ReceiverClock? clock = null) : IStage<GpsBytes, G
     /// <summary>In seconds. Sentences that arrive within this time were sent together.</summary>
     private const double SameBurstTime = 0.015;
 
+    /// <summary>
+    /// In seconds. A repeat follows its original at once. One that comes later is from a standing receiver whose time
+    /// is stuck or counts whole seconds, and is a measurement.
+    /// </summary>
+    private const double MaxRepeatDelay = 0.08;
+
     // The assumed error along each axis, in metres, for each quality of fix. It is used when there is no GST.
     private const double RtkFixedSigma = 0.02;
     private const double RtkFloatSigma = 0.3;
@@ -26,11 +32,15 @@ internal sealed class GpsStage(ReceiverClock? clock = null) : IStage<GpsBytes, G
     private NmeaSentence? lastGga;
     private (double Sigma, double Time)? lastGst;
     private Epoch? epoch;
+    private (double? TimeOfDay, NmeaPosition Position, double Arrival) lastFix;
     private double sentenceArrival;
     private long sequence;
 
     /// <summary>Sentences that were cut short or failed their checksum.</summary>
     public long Dropped => framer.Dropped;
+
+    /// <summary>Fixes that were sent again, as a simulator does after a slow frame. They are dropped.</summary>
+    public long Repeats { get; private set; }
 
     public GpsFix? Process(GpsBytes input)
     {
@@ -92,6 +102,13 @@ internal sealed class GpsStage(ReceiverClock? clock = null) : IStage<GpsBytes, G
         }
 
         epoch.IsReported = true;
+        if (IsRepeat(epoch, position))
+        {
+            Repeats++;
+            return null;
+        }
+
+        lastFix = (epoch.First.TimeOfDay, position, epoch.Arrival);
         var time = clock?.TimeOf(epoch.First.TimeOfDay, epoch.Arrival) ?? epoch.Arrival;
 
         // The standard deviation of a uniform distribution is its width over √12.
@@ -99,6 +116,13 @@ internal sealed class GpsStage(ReceiverClock? clock = null) : IStage<GpsBytes, G
         var sigma = double.Hypot(ReceiverSigma(), roundingSigma);
         return new(time, 0, position.LatitudeDegrees, position.LongitudeDegrees, sigma);
     }
+
+    /// <summary>The position alone shows nothing: without noise, a standing car's is the same in every fix.</summary>
+    private bool IsRepeat(Epoch present, NmeaPosition position) =>
+        present.First.TimeOfDay is { } timeOfDay
+        && timeOfDay == lastFix.TimeOfDay
+        && position == lastFix.Position
+        && Math.Abs(present.Arrival - lastFix.Arrival) < MaxRepeatDelay;
 
     private double ReceiverSigma()
     {

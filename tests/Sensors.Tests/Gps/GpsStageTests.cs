@@ -85,6 +85,26 @@ public class GpsStageTests
     }
 
     [Fact]
+    public void An_epoch_that_is_sent_again_at_once_is_one_fix()
+    {
+        Assert.NotNull(Feed(Rmc() + Gga(), 1));
+        Assert.Null(Feed(Rmc() + Gga(), 1.002));
+        Assert.Null(Feed(Gga(), 1.004));
+
+        Assert.Equal(2, stage.Repeats);
+    }
+
+    [Fact]
+    public void A_standing_cars_position_at_a_new_time_is_a_new_fix_however_soon_it_comes()
+    {
+        var fixes = Enumerable
+            .Range(0, 5)
+            .Select(i => Feed(Nmea.Sentence($"GPGGA,120000.{i}5,{Place},1,9,1.0,30.0,M,,M,,"), i * 0.002).Sequence);
+
+        Assert.Equal([1, 2, 3, 4, 5], fixes);
+    }
+
+    [Fact]
     public void The_sentence_with_more_digits_is_waited_for()
     {
         var coarse = Gga(place: "3712.0001,N,12648.0001,E");
