@@ -16,6 +16,7 @@ internal sealed class PeriodicThread : IDisposable
     /// <param name="action">What to do.</param>
     public PeriodicThread(string name, double period, IClock clock, Action action)
     {
+        TimerResolution.Raise();
         thread = new(() => Run(period, clock, action))
         {
             Name = name,
