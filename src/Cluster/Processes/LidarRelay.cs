@@ -21,6 +21,7 @@ internal sealed class LidarRelay : IDisposable
     {
         relay = new([.. to.Select(SensorAddress.EndPointOf)]);
         port = new("LiDAR", "tiller.node.relay-from", from, Events, Pass, waits: true);
+        port.WarnOfSmallBuffer();
         readers = new(setup.Settings.Config, setup.Logs);
         readers.Read(port);
 

@@ -22,6 +22,7 @@ internal sealed class NodeLidar : IDisposable
     {
         this.node = node;
         port = new("LiDAR", "tiller.node.lidar", address, node.Stack.Events, Add);
+        port.WarnOfSmallBuffer();
         reader = node.Stack.Actors.ActorOf(Props.Create(() => new PortSupervisor(port)), "lidar-port");
     }
 

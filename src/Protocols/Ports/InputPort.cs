@@ -73,6 +73,9 @@ internal sealed class InputPort : IDisposable
     /// <summary>More data waits to be read.</summary>
     public bool HasMore => source?.HasMore == true;
 
+    /// <summary>The receive buffer that the system granted; null unless this is an open socket.</summary>
+    public int? ReceiveBufferBytes => (source as UdpSource)?.BufferBytes;
+
     public long Accepted { get; private set; }
 
     /// <summary>Short, long, damaged and foreign datagrams.</summary>
@@ -119,6 +122,15 @@ internal sealed class InputPort : IDisposable
             {
                 // The driver of an unplugged adapter may throw anything. The port must still be tried again.
             }
+        }
+    }
+
+    /// <summary>For a LiDAR's port, whose bursts may not fit in a small buffer.</summary>
+    public void WarnOfSmallBuffer()
+    {
+        if (ReceiveBuffer.Advise(ReceiveBufferBytes) is { } advice)
+        {
+            Journal.Add("link", advice);
         }
     }
 

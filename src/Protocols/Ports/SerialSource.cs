@@ -16,6 +16,7 @@ internal sealed class SerialSource : IByteSource
     {
         port = new(name, baud) { ReadTimeout = ReadTimeoutMilliseconds, WriteTimeout = WriteTimeoutMilliseconds };
         port.Open();
+        RaiseControlLines();
 
         // What waited in the port is old, and would be stamped as new.
         port.DiscardInBuffer();
@@ -87,5 +88,22 @@ internal sealed class SerialSource : IByteSource
         }
 
         port.Dispose();
+    }
+
+    /// <summary>
+    /// .NET leaves DTR and RTS off, and some USB devices send nothing until they are on. They are raised only after
+    /// opening, which would otherwise fail on a port that has no such lines, such as a pseudo-terminal.
+    /// </summary>
+    private void RaiseControlLines()
+    {
+        try
+        {
+            port.DtrEnable = true;
+            port.RtsEnable = true;
+        }
+        catch (IOException)
+        {
+            // A device without the lines does not wait for them.
+        }
     }
 }
