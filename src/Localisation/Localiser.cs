@@ -64,6 +64,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
 
     private readonly MotionModel motion = new(vehicle);
     private readonly RewindBuffer rewind = new();
+    private readonly SimulatorBreaks breaks = new();
     private int fixesAtRest;
     private double leaptAt;
     private Estimate estimate = new();
@@ -129,6 +130,13 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
 
     private void StepOrRewind(LocalisationInput input)
     {
+        if (breaks.Intercept(input, ref estimate))
+        {
+            time = input.Time;
+            rewind.Clear();
+            return;
+        }
+
         var gap = input.Time - time;
         if (gap is not (>= 0 and <= MaxGap))
         {
@@ -332,7 +340,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
             YawRate = isAtRest ? 0 : filter[State.YawRate],
             Steer = estimate.Wheels.Steer,
             Gear = estimate.Wheels.Gear,
-            Manual = estimate.Wheels.Manual,
+            Manual = estimate.Wheels.Manual || breaks.IsPaused,
             Roll = estimate.Imu.Roll,
             Pitch = estimate.Imu.Pitch,
             PositionSigma = Math.Sqrt(filter.PositionVariance + pending.LengthSquared + gpsVariance),

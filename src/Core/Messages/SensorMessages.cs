@@ -39,7 +39,10 @@ internal sealed record WheelSample(
     double Steer,
     Gear Gear,
     bool Manual = false
-) : IInput, IMeasurement;
+) : IInput, IMeasurement
+{
+    public SimulatorState Simulator { get; init; }
+}
 
 /// <summary>A position that the receiver reports as valid, in WGS 84.</summary>
 /// <param name="Sigma">The receiver's own estimate of its error along each axis, in metres, if it gives one.</param>

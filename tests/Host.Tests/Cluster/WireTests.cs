@@ -62,9 +62,9 @@ public class WireTests
     }
 
     [Fact]
-    public void Version_1_keeps_its_bytes() =>
+    public void Version_1_keeps_its_bytes_and_later_fields_follow_them() =>
         Assert.Equal(
-            Wheels,
+            Wheels.Replace("}]", ""","Simulator":"Running"}]""", StringComparison.Ordinal),
             MessagePackSerializer.ConvertToJson(
                 Contracts.Encode(new("control", 2.5, new WheelSample(1.5, 7, 3.25, 0.125, Gear.Reverse, true)))
             )
