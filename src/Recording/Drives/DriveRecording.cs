@@ -10,6 +10,9 @@ namespace Tiller.Recording.Drives;
 /// <summary>A file that <see cref="Recorder"/> wrote, read from the front, so that it needs no index.</summary>
 internal sealed class DriveRecording
 {
+    /// <summary>It differs only in its <see cref="EnvelopeFraming"/>.</summary>
+    private const string FirstFormat = "1";
+
     private readonly string path;
     private readonly WireContracts contracts;
     private readonly Action<string> warn;
@@ -24,7 +27,7 @@ internal sealed class DriveRecording
             if (record is McapMetadata { Name: Recorder.MetadataName, Values: var values })
             {
                 var format = values.GetValueOrDefault("format");
-                if (format != Recorder.Format)
+                if (format is not (FirstFormat or Recorder.Format))
                 {
                     throw new BadInputException(path, $"it has format {format}, and needs a newer Tiller");
                 }
@@ -74,7 +77,9 @@ internal sealed class DriveRecording
         Records(warn)
             .OfType<McapMessage>()
             .Where(message => message.Channel.Topic.StartsWith(Recorder.TopicPrefix, StringComparison.Ordinal))
-            .Select(message => Decode(message.Data, message.Offset));
+            .Select(message =>
+                Decode(EnvelopeFraming.Unwrap(message.Data, message.Channel.MessageEncoding), message.Offset)
+            );
 
     private IEnumerable<McapRecord> Records(Action<string> onWarning)
     {

@@ -19,7 +19,7 @@ internal sealed class Recorder : IDisposable
     public const string TopicPrefix = "/tiller/";
     public const string SetupName = "setup.msgpack";
     public const string MetadataName = "tiller";
-    public const string Format = "1";
+    public const string Format = "2";
     public const string LockStep = "lock-step";
 
     /// <summary>A power cut loses at most the open chunk, which holds at most this many seconds of the drive.</summary>
@@ -159,12 +159,16 @@ internal sealed class Recorder : IDisposable
             if (!channels.TryGetValue(message.GetType(), out var channel))
             {
                 var nameWithoutVersion = contracts.NameOf(message.GetType()).Split('/')[0];
-                channel = mcap.AddChannel(TopicPrefix + nameWithoutVersion, "msgpack", schema: null);
+                channel = mcap.AddChannel(
+                    TopicPrefix + nameWithoutVersion,
+                    EnvelopeFraming.Encoding,
+                    EnvelopeFraming.Schema
+                );
                 channels[message.GetType()] = channel;
             }
 
             var logTime = epoch + (ulong)(NanosecondsPerSecond * Math.Max(0, time - origin));
-            mcap.Add(channel, logTime, contracts.Encode(new("", time, message)));
+            mcap.Add(channel, logTime, EnvelopeFraming.Wrap(contracts.Encode(new("", time, message))));
             foxglove.Add(logTime, message);
         }
 

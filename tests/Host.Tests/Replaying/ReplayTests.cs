@@ -1,10 +1,13 @@
 using System.Diagnostics;
 using System.Text.Json;
+using Tiller.Core.Messages;
 using Tiller.Evaluation.Driving;
 using Tiller.Host.Cli;
 using Tiller.Host.Settings;
 using Tiller.Host.Tests.Cli;
 using Tiller.Recording.Drives;
+using Tiller.Recording.Formats;
+using Tiller.Recording.Formats.Mcap;
 
 namespace Tiller.Host.Tests.Replaying;
 
@@ -86,6 +89,30 @@ public sealed class ReplayTests : IDisposable
             "the recording has stopped, and the drive goes on: No space left on device",
             Assert.Single(warnings)
         );
+    }
+
+    /// <summary>Lichtblick reports an error for each channel with any other pair of encodings.</summary>
+    [Fact]
+    public void Every_channel_has_encodings_that_viewers_know()
+    {
+        var settings = SettingsLoader.Load();
+        var drive = new SimulatedDrive(ScenarioSource.Parse(Short, "short", settings), settings, 1)
+        {
+            Telemetry = new(),
+        };
+        var wheels = new WheelSample(0, 1, 2, 0, Gear.Drive);
+        using (Recorder.Into(folder.Root, drive.Setup, lockStep: true, Assert.Fail))
+        {
+            drive.Telemetry.Publish(0, wheels);
+        }
+
+        using var file = File.OpenRead(folder.At(Recorder.FileName));
+        var encodings = McapReader
+            .Read(file, new ReadContext(file.Name, Assert.Fail))
+            .OfType<McapChannel>()
+            .Select(channel => $"{channel.MessageEncoding} {channel.Schema?.Encoding}");
+        Assert.Subset(new HashSet<string> { "json jsonschema", "ros1 ros1msg" }, encodings.ToHashSet());
+        Assert.Equal(wheels, new DriveRecording(file.Name, Assert.Fail).Messages().Single().Body);
     }
 
     [McapReaderFact]
