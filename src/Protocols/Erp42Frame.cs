@@ -3,7 +3,10 @@ using Tiller.Core.Messages;
 
 namespace Tiller.Protocols;
 
-/// <summary>The ERP42's serial frame. A command is 14 bytes and big-endian; feedback is 18 and little-endian.</summary>
+/// <summary>
+/// The ERP42's serial frame. A command is 14 bytes and big-endian; feedback is 18 and little-endian. The values are in
+/// the standard model's units, and are converted for another <see cref="Erp42Dialect"/> on their way in and out.
+/// </summary>
 /// <param name="Gear">0 forward, 1 neutral, 2 reverse.</param>
 /// <param name="Speed">Tenths of a km/h, never negative.</param>
 /// <param name="Steer">
@@ -78,10 +81,11 @@ internal readonly record struct Erp42Frame(
         };
 
     /// <returns>Null unless it is one whole frame with plausible values. The frame has no checksum.</returns>
-    public static Erp42Frame? Decode(ReadOnlySpan<byte> bytes)
+    public static Erp42Frame? Decode(ReadOnlySpan<byte> bytes, Erp42Dialect? dialect = null)
     {
-        var isFramed =
-            bytes.Length is CommandLength or FeedbackLength && bytes.StartsWith(Header) && bytes.EndsWith(Trailer);
+        dialect ??= Erp42Dialect.Standard;
+        var hasLength = bytes.Length == CommandLength || bytes.Length == dialect.FeedbackLength;
+        var isFramed = hasLength && bytes.StartsWith(Header) && bytes.EndsWith(Trailer);
         if (!isFramed || bytes[AutoOffset] > 1 || bytes[EmergencyStopOffset] > 1 || bytes[GearOffset] > ReverseGear)
         {
             return null;
@@ -92,16 +96,22 @@ internal readonly record struct Erp42Frame(
         var encoder = 0;
         if (bytes.Length == CommandLength)
         {
-            speed = BinaryPrimitives.ReadInt16BigEndian(bytes[SpeedOffset..]);
+            speed = Convert(
+                BinaryPrimitives.ReadInt16BigEndian(bytes[SpeedOffset..]),
+                dialect.CommandSpeedUnit,
+                SpeedUnit
+            );
             steer = BinaryPrimitives.ReadInt16BigEndian(bytes[SteerOffset..]);
         }
         else
         {
-            speed = Math.Abs((int)BinaryPrimitives.ReadInt16LittleEndian(bytes[SpeedOffset..]));
+            var signedSpeed = BinaryPrimitives.ReadInt16LittleEndian(bytes[SpeedOffset..]);
+            speed = Math.Abs(Convert(signedSpeed, dialect.FeedbackSpeedUnit, SpeedUnit));
             steer = BinaryPrimitives.ReadInt16LittleEndian(bytes[SteerOffset..]);
             encoder = BinaryPrimitives.ReadInt32LittleEndian(bytes[EncoderOffset..]);
         }
 
+        steer = Convert(steer, dialect.SteerUnit, SteerUnit);
         if (speed is < 0 or > MaxPlausibleSpeed || Math.Abs(steer) > MaxPlausibleSteer)
         {
             return null;
@@ -119,22 +129,30 @@ internal readonly record struct Erp42Frame(
         );
     }
 
-    public byte[] AsCommand()
+    public byte[] AsCommand(Erp42Dialect? dialect = null)
     {
+        dialect ??= Erp42Dialect.Standard;
+        var speed = Convert(Speed, SpeedUnit, dialect.CommandSpeedUnit);
+        var steer = Convert(Steer, SteerUnit, dialect.SteerUnit);
         var bytes = EncodeCommonFields(CommandLength);
-        BinaryPrimitives.WriteInt16BigEndian(bytes.AsSpan(SpeedOffset), (short)Speed);
-        BinaryPrimitives.WriteInt16BigEndian(bytes.AsSpan(SteerOffset), (short)Steer);
+        BinaryPrimitives.WriteInt16BigEndian(bytes.AsSpan(SpeedOffset), (short)speed);
+        BinaryPrimitives.WriteInt16BigEndian(bytes.AsSpan(SteerOffset), (short)steer);
         return bytes;
     }
 
-    public byte[] AsFeedback()
+    public byte[] AsFeedback(Erp42Dialect? dialect = null)
     {
-        var bytes = EncodeCommonFields(FeedbackLength);
-        BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(SpeedOffset), (short)Speed);
-        BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(SteerOffset), (short)Steer);
+        dialect ??= Erp42Dialect.Standard;
+        var speed = Convert(Speed, SpeedUnit, dialect.FeedbackSpeedUnit);
+        var steer = Convert(Steer, SteerUnit, dialect.SteerUnit);
+        var bytes = EncodeCommonFields(dialect.FeedbackLength);
+        BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(SpeedOffset), (short)speed);
+        BinaryPrimitives.WriteInt16LittleEndian(bytes.AsSpan(SteerOffset), (short)steer);
         BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(EncoderOffset), Encoder);
         return bytes;
     }
+
+    private static int Convert(int value, double fromUnit, double toUnit) => (int)Math.Round(value * fromUnit / toUnit);
 
     private byte[] EncodeCommonFields(int length)
     {

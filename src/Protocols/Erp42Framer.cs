@@ -4,7 +4,7 @@ namespace Tiller.Protocols;
 /// Finds frames of one length in a stream that may begin anywhere and lose bytes, with a sliding window. CR LF occurs
 /// inside frames too, so the stream cannot be split into lines.
 /// </summary>
-internal sealed class Erp42Framer(int length)
+internal sealed class Erp42Framer(int length, Erp42Dialect? dialect = null)
 {
     private readonly byte[] window = new byte[length];
     private int filled;
@@ -23,7 +23,7 @@ internal sealed class Erp42Framer(int length)
         }
 
         window[filled++] = value;
-        if (filled < length || Erp42Frame.Decode(window) is not { } frame)
+        if (filled < length || Erp42Frame.Decode(window, dialect) is not { } frame)
         {
             return null;
         }

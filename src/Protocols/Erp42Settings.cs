@@ -6,6 +6,8 @@ namespace Tiller.Protocols;
 /// <summary>The keys under <c>tiller.erp42</c>.</summary>
 internal sealed record Erp42Settings
 {
+    public required Erp42Model Model { get; init; }
+
     public required string Port { get; init; }
 
     public required string Gps { get; init; }
@@ -18,4 +20,6 @@ internal sealed record Erp42Settings
     public required int FullBrake { get; init; }
 
     public required Side FeedbackPositive { get; init; }
+
+    public Erp42Dialect Dialect => Erp42Dialect.Of(Model);
 }

@@ -11,6 +11,9 @@ internal static class Cars
     public static VehicleSpec Erp42 { get; } =
         Make(1.04, 0.49, 0.49, 1.16, 1.3, 0.4917, 0.8, 1.5, 4, LidarModel.Vlp16, 1.3, 0.7);
 
+    public static VehicleSpec Erp42Racing { get; } =
+        Make(1.212, 0.424, 0.424, 1.16, 1.3, 0.349, 0.8, 1.5, 4, LidarModel.Vlp16, 1.4, 0.7);
+
     public static VehicleSpec Automata { get; } =
         Make(0.324, 0.1055, 0.1055, 0.281, 0.2, 0.319, 3.2, 4, 4, LidarModel.Planar, 0.2, 0.15);
 
@@ -22,6 +25,7 @@ internal static class Cars
         {
             "ioniq5" => Ioniq5,
             "erp42" => Erp42,
+            "erp42-racing" => Erp42Racing,
             "automata" => Automata,
             "tpcap" => Tpcap,
             _ => null,

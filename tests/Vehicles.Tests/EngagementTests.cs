@@ -93,6 +93,38 @@ public class EngagementTests
         );
     }
 
+    [Theory]
+    [InlineData("OffRoad", true)]
+    [InlineData("ByOperator", false)]
+    [InlineData("SteeringReversed", false)]
+    [InlineData("SuspendRefused", false)]
+    public void A_simulators_reset_ends_a_hold_for_the_cars_place_and_no_other(string cause, bool resumes)
+    {
+        Pass(1);
+        engagement.Hold(Enum.Parse<StopCause>(cause));
+        Pass(0.5, new(0, StopCause.PoseLeapt) { NeedsPerson = true });
+        Pass(1);
+
+        engagement.EngageAfterReset();
+
+        Assert.Equal(resumes ? Driving : Held, Pass(1));
+    }
+
+    [Fact]
+    public void An_operators_stop_during_a_reset_stands_and_does_not_outlast_the_next_engagement()
+    {
+        Pass(1);
+        engagement.Hold(StopCause.PoseLeapt);
+        engagement.Hold(null);
+        engagement.EngageAfterReset();
+        Assert.Equal(Held, Pass(1));
+
+        engagement.Engage();
+        engagement.Hold(StopCause.PoseLeapt);
+        engagement.EngageAfterReset();
+        Assert.Equal(Driving, Pass(1));
+    }
+
     private EngagementState Pass(double seconds, Restriction stop = null)
     {
         for (var end = now + seconds; now < end; now += Tick.Period)

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json;
 using Tiller.Core;
 using Tiller.Host.Linking;
+using Tiller.Protocols.Ports;
 using Tiller.Runtime.Telemetry;
 
 namespace Tiller.Host.Cli;
@@ -86,7 +87,10 @@ internal static class CheckCommand
         };
         var form = DriveDisplay.Printable(port.Form ?? "");
         var dropped = port.Dropped > 0 ? $" ({port.Dropped} dropped)" : "";
-        yield return $"{state} {port.Name, -14} {port.Address, -24} {port.Rate, 6:0.0}/s  {form}{dropped}";
+        var buffer = port is { Name: "LiDAR", ReceiveBufferBytes: { } bytes }
+            ? $" (receive buffer {bytes / ReceiveBuffer.BytesPerKibibyte} KiB)"
+            : "";
+        yield return $"{state} {port.Name, -14} {port.Address, -24} {port.Rate, 6:0.0}/s  {form}{dropped}{buffer}";
         if (port.Advice is not null)
         {
             yield return $"     {(port.Needed ? "" : "Optional. ")}{port.Advice}";

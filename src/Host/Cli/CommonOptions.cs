@@ -64,7 +64,11 @@ internal static class CommonOptions
         new("--view") { Description = "Serve the live dashboard, and keep to the wall clock." };
 
     private static Option<string> Vehicle { get; } =
-        new("--vehicle") { Description = "ioniq5, erp42, automata, tpcap, or one of your own.", HelpName = "NAME" };
+        new("--vehicle")
+        {
+            Description = "ioniq5, erp42, erp42-racing, automata, tpcap, or one of your own.",
+            HelpName = "NAME",
+        };
 
     private static Option<string[]> Config { get; } =
         new("--config") { Description = "A HOCON file to lay over the defaults. Repeatable.", HelpName = "FILE" };

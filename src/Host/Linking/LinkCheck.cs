@@ -1,9 +1,8 @@
 using System.Text;
-using Tiller.Core.Messages;
+using Tiller.Core.Geometry;
 using Tiller.Core.Timing;
 using Tiller.Protocols.Ports;
 using Tiller.Runtime.Table;
-using Tiller.Sensors.Gps;
 using Tiller.Vehicles.Links;
 
 namespace Tiller.Host.Linking;
@@ -19,9 +18,20 @@ internal sealed record PortFinding(
     long Dropped,
     bool Needed,
     string? Advice
-);
+)
+{
+    /// <summary>As much as the system granted; null for a serial port.</summary>
+    public int? ReceiveBufferBytes { get; init; }
+}
 
-internal sealed record LinkFindings(bool Passed, PortFinding[] Ports, string[] Notes, SteeringFinding? Steering);
+internal sealed record LinkFindings(bool Passed, PortFinding[] Ports, string[] Notes, SteeringFinding? Steering)
+{
+    /// <summary>Null unless the car stood still for enough fixes.</summary>
+    public GpsFinding? Gps { get; init; }
+
+    /// <summary>Above the road, in metres; null if no scan showed the road.</summary>
+    public double? LidarHeight { get; init; }
+}
 
 /// <summary>Listens to a link, and says what is wrong with the set-up in terms of what to change.</summary>
 internal static class LinkCheck
@@ -53,39 +63,45 @@ internal static class LinkCheck
     {
         using var session = new LinkSession(linkSetup, setup, MonotonicClock.SinceBoot);
         var link = session.Link;
-        var gps = new GpsStage();
-        GpsFix? fix = null;
-        link.Deliver = input =>
-        {
-            if (input is GpsBytes text)
-            {
-                fix = gps.Process(text) ?? fix;
-            }
-        };
+        var survey = new SensorSurvey(setup);
+        link.Deliver = survey.Add;
         await Task.Delay(TimeSpan.FromSeconds(seconds), interrupt)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         PortFinding[] ports =
         [
-            .. link.Ports.Select(port =>
-                Judge(port, MonotonicClock.SinceBoot.Now - session.OpenedAt, link is MoraiLink)
-            ),
+            .. link.Ports.Select(port => Judge(port, MonotonicClock.SinceBoot.Now - session.OpenedAt, link)),
         ];
         List<string> notes = [];
         CheckVehicleSize(setup, link, notes);
-        var isOnRoute = CheckPosition(setup, fix, notes);
+        var isOnRoute = CheckPosition(setup, survey.Position, notes);
+        var gps = survey.GpsNoise();
+        if (survey.Position is not null)
+        {
+            notes.Add(GpsNoiseCheck.Describe(gps));
+        }
+
+        CheckLidarHeight(setup, survey.LidarHeight, link is MoraiLink, notes);
         var steeringFinding = steering && !interrupt.IsCancellationRequested ? await SteeringCheck.Run(link) : null;
         var portsWork = ports.All(port => !port.Needed || port.Advice is null);
         var steeringWorks = steeringFinding is null || steeringFinding.Agrees == true;
         var events = session.Events.Snapshot().Select(happened => happened.Text);
-        return new(portsWork && isOnRoute && steeringWorks, ports, [.. events, .. notes], steeringFinding);
+        var unsaid = events.Where(text => ports.All(port => port.Advice != text));
+        return new(portsWork && isOnRoute && steeringWorks, ports, [.. unsaid, .. notes], steeringFinding)
+        {
+            Gps = gps,
+            LidarHeight = survey.LidarHeight,
+        };
     }
 
-    private static PortFinding Judge(InputPort port, double seconds, bool isMorai)
+    private static PortFinding Judge(InputPort port, double seconds, VehicleLink link)
     {
         var rate = port.Accepted / seconds;
         var isNeeded = port.Name is not ("collision data" or "IMU");
-        var advice = Advise(port, rate, isMorai);
-        return new(port.Name, port.Address, Math.Round(rate, 1), port.Form, port.Dropped, isNeeded, advice);
+        var advice = link.Diagnose(port) ?? Advise(port, rate, link is MoraiLink);
+        return new(port.Name, port.Address, Math.Round(rate, 1), port.Form, port.Dropped, isNeeded, advice)
+        {
+            ReceiveBufferBytes = port.ReceiveBufferBytes,
+        };
     }
 
     /// <summary>
@@ -149,15 +165,26 @@ internal static class LinkCheck
         }
     }
 
-    /// <returns>False if the car is known to be off the route.</returns>
-    private static bool CheckPosition(StackSetup setup, GpsFix? fix, List<string> notes)
+    private static void CheckLidarHeight(StackSetup setup, double? measured, bool isMorai, List<string> notes)
     {
-        if (fix is null || setup.Course.Route is not { } route)
+        var name = setup.Settings.VehicleName;
+        if (
+            measured is { } height
+            && LidarHeightCheck.Advise(height, setup.Vehicle.Lidar.Z, name, isMorai) is { } advice
+        )
+        {
+            notes.Add(advice);
+        }
+    }
+
+    /// <returns>False if the car is known to be off the route.</returns>
+    private static bool CheckPosition(StackSetup setup, Vec2? fix, List<string> notes)
+    {
+        if (fix is not { } position || setup.Course.Route is not { } route)
         {
             return true;
         }
 
-        var position = setup.Frame.ToMap(fix.LatitudeDegrees, fix.LongitudeDegrees);
         var nearest = route.Points.MinBy(point => point.Position.DistanceTo(position));
         var distance = nearest.Position.DistanceTo(position);
         var isOnRoute = distance < Math.Max(nearest.Left, nearest.Right);

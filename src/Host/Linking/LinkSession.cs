@@ -2,6 +2,7 @@ using Tiller.Configuration;
 using Tiller.Core.Events;
 using Tiller.Core.Timing;
 using Tiller.Host.Settings;
+using Tiller.Protocols;
 using Tiller.Runtime;
 using Tiller.Runtime.Operating;
 using Tiller.Runtime.Table;
@@ -26,6 +27,12 @@ internal sealed class LinkSession : IDisposable
         tiller.vehicle = erp42
         tiller.localisation.start-along-route = on
         tiller.engagement.resume-within = 2
+        """;
+
+    private const string Erp42RacingDefaults = $"""
+        {Erp42Defaults}
+        tiller.vehicle = erp42-racing
+        tiller.erp42.full-brake = 100
         """;
 
     private readonly PortReaders readers;
@@ -62,10 +69,13 @@ internal sealed class LinkSession : IDisposable
     /// <summary>Adds what a link implies, beneath all that the user says.</summary>
     public static TillerSettings WithLinkDefaults(TillerSettings settings)
     {
-        var implied = ConfigSource.FromText(
-            "the link's defaults",
-            settings.Link == LinkKind.Morai ? MoraiDefaults : Erp42Defaults
-        );
+        var defaults = settings switch
+        {
+            { Link: LinkKind.Morai } => MoraiDefaults,
+            { Erp42.Model: Erp42Model.Racing } => Erp42RacingDefaults,
+            _ => Erp42Defaults,
+        };
+        var implied = ConfigSource.FromText("the link's defaults", defaults);
         return SettingsLoader.Load([implied with { IsImplied = true }, .. settings.Config.Layers]);
     }
 
@@ -93,6 +103,7 @@ internal sealed class LinkSession : IDisposable
         }
 
         Link.RequestHold = cause => stack.Execute(new(OperatorCommandKind.Stop) { HoldReason = cause });
+        Link.RequestEngageAfterReset = () => stack.Execute(new(OperatorCommandKind.Resume) { AfterReset = true });
         Link.Deliver = stack.Offer;
     }
 

@@ -4,6 +4,7 @@ using Tiller.Core.Geodesy;
 using Tiller.Core.Text;
 using Tiller.Planning;
 using Tiller.Planning.Swapping;
+using Tiller.Protocols;
 using Tiller.Runtime.Table;
 
 namespace Tiller.Host.Settings;
@@ -36,6 +37,7 @@ internal static class SettingsLoader
         CheckNode(config, settings);
         CheckMorai(config, settings);
         CheckMap(config, settings.Map);
+        CheckErp42(config, settings.Erp42);
         return settings;
     }
 
@@ -95,6 +97,16 @@ internal static class SettingsLoader
         if (settings.Morai.CommandBytes is not (55 or 59))
         {
             throw config.Fault("tiller.morai.command-bytes", "must be 55 or 59");
+        }
+    }
+
+    private static void CheckErp42(LayeredConfig config, Erp42Settings erp42)
+    {
+        // The default suits the standard model. The link replaces it for another.
+        var dialect = erp42.Dialect;
+        if (erp42.FullBrake > dialect.MaxBrake && config.UserSets("tiller.erp42.full-brake"))
+        {
+            throw config.Fault("tiller.erp42.full-brake", $"must be at most {dialect.MaxBrake} on the {dialect.Name}");
         }
     }
 

@@ -4,7 +4,7 @@ using Tiller.Core.Messages;
 namespace Tiller.Protocols.Morai;
 
 /// <summary>Ego Ctrl Cmd: 55 bytes, or 59 with a rear steering angle.</summary>
-/// <param name="Mode">1 keyboard, 2 auto.</param>
+/// <param name="Mode">1 keyboard, 2 auto. On the competition build, 0 leaves the mode as it is.</param>
 /// <param name="Gear">0 M, 1 P, 2 R, 3 N, 4 D, 5 L.</param>
 /// <param name="Type">1 pedals, 2 speed, 3 acceleration.</param>
 /// <param name="Steer">The wheel angle over the vehicle's greatest. Which way is positive depends on the build.</param>
@@ -21,6 +21,7 @@ internal sealed record MoraiCommand(
 )
 {
     // The values of Mode.
+    public const byte UnchangedMode = 0;
     public const byte Keyboard = 1;
     public const byte Auto = 2;
 

@@ -43,6 +43,10 @@ internal sealed record MoraiSettings
     [Range(0.05, 1.5)]
     public required double MaxSteer { get; init; }
 
+    public required MoraiTakeOver TakeOver { get; init; }
+
+    public required bool ResumeAfterReset { get; init; }
+
     /// <summary>The wheel angle, positive to the left, of a command of 1.</summary>
     public double SteerScale => SteerPositive == Side.Left ? MaxSteer : -MaxSteer;
 

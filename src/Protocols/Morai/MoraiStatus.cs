@@ -47,6 +47,13 @@ internal sealed record MoraiStatus(byte Mode, byte Gear, float SpeedKmh, Vector3
     private const float MaxAttitudeDegrees = 1e6f;
     private const float MaxDegreesPerSecond = 1e4f;
 
+    private const double KmhPerMetrePerSecond = 3.6;
+
+    /// <summary>In m/s, and negative in reverse gear whatever sign the build gives it.</summary>
+    public double Speed =>
+        (MoraiCommand.GearOf(Gear) == Core.Messages.Gear.Reverse ? -Math.Abs(SpeedKmh) : SpeedKmh)
+        / KmhPerMetrePerSecond;
+
     /// <summary>Of the datagram, in bytes.</summary>
     public int Length { get; init; } = StandardLength;
 

@@ -34,6 +34,9 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
     /// <summary>For a stop that only makes the first start wait for a person.</summary>
     public bool AtStart { get; init; }
 
+    /// <summary>For a resume that a link asks for, because the simulator has put the car somewhere else.</summary>
+    public bool AfterReset { get; init; }
+
     [IgnoreDataMember]
     public bool IsFault =>
         Kind is not (OperatorCommandKind.Stop or OperatorCommandKind.Resume or OperatorCommandKind.Swap);
@@ -64,6 +67,9 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
     {
         switch (Kind)
         {
+            case OperatorCommandKind.Resume when AfterReset:
+                engagement.EngageAfterReset();
+                break;
             case OperatorCommandKind.Resume:
                 engagement.Engage();
                 break;
@@ -112,6 +118,7 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
             At = null,
             HoldReason = null,
             AtStart = false,
+            AfterReset = false,
         };
     }
 

@@ -16,7 +16,7 @@ internal sealed class Erp42Emulator : LinkEmulator
     private readonly Erp42Settings settings;
     private readonly Erp42Drive drive;
     private readonly InputPort serial;
-    private readonly Erp42Framer framer = new(Erp42Frame.CommandLength);
+    private readonly Erp42Framer framer;
     private readonly IPEndPoint gps;
     private readonly IPEndPoint lidar;
     private readonly IPEndPoint? imu;
@@ -27,6 +27,7 @@ internal sealed class Erp42Emulator : LinkEmulator
     {
         static IPEndPoint OnLoopback(string address) => new(IPAddress.Loopback, SensorAddress.EndPointOf(address).Port);
         this.settings = settings;
+        framer = new(Erp42Frame.CommandLength, settings.Dialect);
         drive = new(vehicle, settings.FullBrake);
         gps = OnLoopback(settings.Gps);
         lidar = OnLoopback(settings.Lidar);
@@ -91,6 +92,6 @@ internal sealed class Erp42Emulator : LinkEmulator
             Steer = (int)Math.Round(wheels.Steer / Erp42Frame.SteerUnit) * sign,
             Alive = alive,
         };
-        serial.Write(frame.AsFeedback());
+        serial.Write(frame.AsFeedback(settings.Dialect));
     }
 }

@@ -34,6 +34,11 @@ internal sealed partial class MoraiEmulator : LinkEmulator
     /// <summary>Half of the last decimal that is kept, so that cutting off the rest rounds.</summary>
     private const decimal HalfLastDecimal = 0.00005m;
 
+    /// <summary>
+    /// MORAI's burst begins some degrees past azimuth 0, so this many packets go from its start to its end.
+    /// </summary>
+    private const int BurstShift = 2;
+
     private readonly MoraiSettings settings;
     private readonly Scenario scenario;
     private readonly InputPort commands;
@@ -96,7 +101,7 @@ internal sealed partial class MoraiEmulator : LinkEmulator
                     SendTo(Math.Max(1, settings.CollisionPort), MoraiScene.EncodeCollisions(hasCollided));
                     break;
                 case LidarPackets lidar:
-                    Array.ForEach(lidar.Packets, packet => SendTo(settings.LidarPort, packet.Bytes));
+                    Array.ForEach(Shifted(lidar.Packets), packet => SendTo(settings.LidarPort, packet.Bytes));
                     break;
             }
         }
@@ -111,6 +116,18 @@ internal sealed partial class MoraiEmulator : LinkEmulator
     }
 
     protected override void Close() => commands.Dispose();
+
+    /// <summary>
+    /// The packets of a spinning or a planar LiDAR, which do not share a time stamp, keep their order.
+    /// </summary>
+    private static Datagram[] Shifted(Datagram[] packets)
+    {
+        var isBurst =
+            packets.Length > BurstShift
+            && packets.All(packet => packet.Bytes.Length == VelodynePacket.Length)
+            && packets.DistinctBy(packet => VelodynePacket.Microseconds(packet.Bytes)).Count() == 1;
+        return isBurst ? [.. packets[BurstShift..], .. packets[..BurstShift]] : packets;
+    }
 
     /// <summary>GGA and RMC in a datagram each, with four decimals of minutes and no GST for their accuracy.</summary>
     private static List<byte[]> Coarse(byte[] text)
@@ -150,7 +167,8 @@ internal sealed partial class MoraiEmulator : LinkEmulator
             return null;
         }
 
-        last = command;
+        var keepsMode = command.Mode == MoraiCommand.UnchangedMode;
+        last = keepsMode ? command with { Mode = last?.Mode ?? MoraiCommand.Keyboard } : command;
         return $"{command.Type}";
     }
 

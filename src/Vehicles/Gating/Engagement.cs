@@ -32,7 +32,7 @@ internal enum EngagementState
 /// any                 Hold, such as an operator's stop             Held
 /// waits for a person  Engage                                       Driving, or Stopping during a fault
 /// </code>
-/// Only <see cref="Engage"/> leads out of Held.
+/// Only <see cref="Engage"/> and <see cref="EngageAfterReset"/> lead out of Held.
 /// </summary>
 internal sealed class Engagement(EngagementSettings settings)
 {
@@ -44,6 +44,9 @@ internal sealed class Engagement(EngagementSettings settings)
 
     private readonly Lock sync = new();
     private bool startsByItself = true;
+
+    /// <summary>An operator has stopped the car since it was last engaged, even if another cause is shown.</summary>
+    private bool wasStoppedByOperator;
     private Restriction? fault = new(0, StopCause.Starting);
     private StopReason? stoppedFor;
     private double updatedAt;
@@ -99,6 +102,7 @@ internal sealed class Engagement(EngagementSettings settings)
     {
         lock (sync)
         {
+            wasStoppedByOperator |= cause is null or { Cause: StopCause.ByOperator };
             if (Cause is null || IsHeldByOperator)
             {
                 Cause = cause ?? StopCause.ByOperator;
@@ -123,8 +127,24 @@ internal sealed class Engagement(EngagementSettings settings)
             {
                 State = fault is null ? EngagementState.Driving : EngagementState.Stopping;
                 Cause = null;
+                wasStoppedByOperator = false;
                 stoppedFor = fault?.Reason;
                 stopBeganAt = updatedAt;
+            }
+        }
+    }
+
+    /// <summary>
+    /// A simulator has put the car back on the road. That ends a hold for where the car was or how it moved, and no
+    /// other.
+    /// </summary>
+    public void EngageAfterReset()
+    {
+        lock (sync)
+        {
+            if (!wasStoppedByOperator && Cause?.Chain.All(reason => IsMendedByReset(reason.Cause)) == true)
+            {
+                Engage();
             }
         }
     }
@@ -154,6 +174,16 @@ internal sealed class Engagement(EngagementSettings settings)
             updatedAt = now;
         }
     }
+
+    /// <summary>If the fault behind a long stop is still there, the car is held for it again.</summary>
+    private static bool IsMendedByReset(StopCause cause) =>
+        cause
+            is StopCause.PoseLeapt
+                or StopCause.OffPath
+                or StopCause.OffRoad
+                or StopCause.WheelsContradictGps
+                or StopCause.WheelsStuckAtZero
+                or StopCause.StopLastedTooLong;
 
     private void DriveOrStop(double now)
     {

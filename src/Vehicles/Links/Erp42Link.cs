@@ -24,9 +24,13 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
     private const double UrgentBrake = 0.5;
 
     private readonly Erp42Settings settings = setup.Erp42;
-    private readonly Erp42Framer framer = new(Erp42Frame.FeedbackLength);
+    private readonly Erp42Framer framer = FeedbackFramer(setup.Erp42.Model);
+
+    /// <summary>Looks for the other model's frames, to tell a wrong setting from a wrong port.</summary>
+    private readonly Erp42Framer otherFramer = FeedbackFramer(OtherThan(setup.Erp42.Model));
     private readonly SteeringGainEstimator steering = new();
     private InputPort? vehiclePort;
+    private string? wrongModel;
 
     // What the vehicle has reported.
     private Erp42Frame? feedback;
@@ -43,6 +47,8 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
 
     public override string SteeringSignKey => "tiller.erp42.feedback-positive";
 
+    public override string? Diagnose(InputPort port) => port == vehiclePort ? wrongModel : null;
+
     protected override void OpenPorts()
     {
         vehiclePort = AddPort("vehicle", "tiller.erp42.port", settings.Port, ReadFeedback);
@@ -54,7 +60,7 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
 
         if (Setup.ReadsLidar)
         {
-            AddPort("LiDAR", "tiller.erp42.lidar", settings.Lidar, ReadLidar);
+            AddLidarPort("tiller.erp42.lidar", settings.Lidar);
         }
     }
 
@@ -79,12 +85,18 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
         sentSteer = -frame.Steer * Erp42Frame.SteerUnit;
         sentAt = now;
         sentUrgentBrake = command.Brake >= UrgentBrake;
-        vehiclePort?.Write(frame.AsCommand());
+        vehiclePort?.Write(frame.AsCommand(settings.Dialect));
         if (isLost && feedback is not null)
         {
             Halt(StopCause.VehicleSilent);
         }
     }
+
+    private static Erp42Model OtherThan(Erp42Model model) =>
+        model == Erp42Model.Standard ? Erp42Model.Racing : Erp42Model.Standard;
+
+    private static Erp42Framer FeedbackFramer(Erp42Model model) =>
+        new(Erp42Dialect.Of(model).FeedbackLength, Erp42Dialect.Of(model));
 
     private static string ModeOf(Erp42Frame frame) =>
         frame switch
@@ -99,8 +111,9 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
         var (speed, brake) = Erp42Pedals.ToFrame(command, Wheels?.Speed ?? 0, Setup.Vehicle, settings.FullBrake);
 
         // A command's angle is positive to the right.
-        var steerUnits = Math.Round(-command.Steer / steering.Gain / Erp42Frame.SteerUnit);
-        var steer = (int)Math.Clamp(steerUnits, -Erp42Frame.MaxSteer, Erp42Frame.MaxSteer);
+        var maxAngle = settings.Dialect.MaxSteer;
+        var angle = Math.Clamp(-command.Steer / steering.Gain, -maxAngle, maxAngle);
+        var steer = (int)Math.Round(angle / Erp42Frame.SteerUnit);
         var gear = Erp42Frame.GearByte(command.Gear);
         return new(Auto: true, EmergencyStop: false, gear, speed, steer, brake, aliveCounter);
     }
@@ -114,12 +127,26 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
             if (framer.Push(value) is { } frame)
             {
                 OnFeedback(frame, bytes.ArrivalTime);
-                format = $"{Erp42Frame.FeedbackLength} bytes, {ModeOf(frame)}";
+                format = $"{settings.Dialect.FeedbackLength} bytes, {ModeOf(frame)}";
+            }
+            else if (feedback is null && wrongModel is null && otherFramer.Push(value) is not null)
+            {
+                ReportWrongModel();
             }
         }
 
         var isGarbage = framer.Skipped > skippedBefore;
         return format ?? (isGarbage ? null : "");
+    }
+
+    private void ReportWrongModel()
+    {
+        var model = OtherThan(settings.Model);
+        var dialect = Erp42Dialect.Of(model);
+        wrongModel =
+            $"The vehicle sends the {dialect.FeedbackLength}-byte frames of the {dialect.Name}. "
+            + $"Set tiller.erp42.model = {model.ToString().ToLowerInvariant()}.";
+        Journal.Add("link", wrongModel);
     }
 
     private void OnFeedback(Erp42Frame frame, double now)

@@ -10,8 +10,8 @@ using Tiller.Protocols.Morai;
 namespace Tiller.Vehicles.Links;
 
 /// <summary>
-/// MORAI SIM: Drive over UDP. Unless told otherwise it uses only what the competition allows, and never the status's
-/// position.
+/// MORAI SIM: Drive over UDP. It never uses the status's position, and says so when it reads a channel that a
+/// competition forbids.
 /// </summary>
 internal sealed class MoraiLink : VehicleLink
 {
@@ -35,12 +35,14 @@ internal sealed class MoraiLink : VehicleLink
     private readonly IPEndPoint simulator;
     private readonly Socket socket;
     private readonly SteeringGainEstimator steering = new();
+    private readonly MoraiCommander commander;
+    private readonly MoraiWorld world = new();
     private readonly HashSet<int> collidedIds = [];
     private double sentSteer;
     private double imuHeardAt;
     private double objectsAt;
-    private bool hasBeenInAuto;
-    private bool manual;
+    private bool wasPaused;
+    private bool wasRecovering;
     private bool steeringWasReversed;
 
     public MoraiLink(LinkSetup setup, EventJournal journal)
@@ -49,6 +51,7 @@ internal sealed class MoraiLink : VehicleLink
         settings = setup.Morai;
         simulator = new(settings.Address!, settings.CommandPort);
         socket = new(simulator.AddressFamily, SocketType.Dgram, ProtocolType.Udp) { Blocking = false };
+        commander = new(settings.TakeOver, SendDatagram);
     }
 
     public override bool NeedsEngage => false;
@@ -63,20 +66,27 @@ internal sealed class MoraiLink : VehicleLink
             AddPort(name, $"tiller.morai.{key}-port", settings.ListenOn(port), read);
 
         Port("status", "status", settings.StatusPort, ReadStatus);
-        Port("GPS", "gps", settings.GpsPort, GpsReader());
+        var readGps = GpsReader();
+        Port("GPS", "gps", settings.GpsPort, text =>
+        {
+            world.AddGps(text);
+            return readGps(text);
+        });
         Port("IMU", "imu", settings.ImuPort, ReadImu);
         if (settings.ObjectInfo)
         {
             Port("object list", "object", settings.ObjectPort, ReadObjects);
+            WarnOfForbidden("Object Info", "Tiller reads it because tiller.morai.object-info is on");
         }
         else if (Setup.ReadsLidar)
         {
-            Port("LiDAR", "lidar", settings.LidarPort, ReadLidar);
+            AddLidarPort("tiller.morai.lidar-port", settings.ListenOn(settings.LidarPort));
         }
 
         if (Setup.ReadsSignals)
         {
             Port("traffic light", "light", settings.LightPort, ReadLight);
+            WarnOfForbidden("the traffic light channel", "Tiller reads it because the course has signals");
         }
 
         try
@@ -93,12 +103,13 @@ internal sealed class MoraiLink : VehicleLink
         }
     }
 
-    /// <summary>Every command asks for auto mode, so while a person drives none may be sent at all.</summary>
     protected override void Transmit(Command command)
     {
-        if (manual)
+        // Control releases the pedals while it takes the car for driven by a person, as it does after a reset.
+        var now = Journal.Now;
+        if (world.IsRecovering(now))
         {
-            return;
+            command = command.WithFullBrake();
         }
 
         sentSteer = Math.Clamp(command.Steer / steering.Gain, -settings.MaxSteer, settings.MaxSteer);
@@ -113,9 +124,18 @@ internal sealed class MoraiLink : VehicleLink
             (float)(sentSteer / settings.SteerScale),
             settings.CommandBytes == RearSteerCommandLength ? 0 : null
         );
+        commander.Submit(datagram, now);
+    }
+
+    protected override void Close() => socket.Dispose();
+
+    protected override bool WithholdsScans(double now) => world.IsMisplaced(now);
+
+    private void SendDatagram(MoraiCommand command)
+    {
         try
         {
-            socket.SendTo(datagram.Encode(), simulator);
+            socket.SendTo(command.Encode(), simulator);
         }
         catch (SocketException error)
         {
@@ -123,7 +143,8 @@ internal sealed class MoraiLink : VehicleLink
         }
     }
 
-    protected override void Close() => socket.Dispose();
+    private void WarnOfForbidden(string channel, string remark) =>
+        Journal.Add("link", $"the rules of the 2026 competition forbid {channel}. {remark}");
 
     private string? ReadStatus(Datagram datagram)
     {
@@ -132,23 +153,34 @@ internal sealed class MoraiLink : VehicleLink
             return null;
         }
 
-        var isAuto = status.Mode == MoraiCommand.Auto;
-        WatchMode(isAuto);
-        Status = status;
-
         var now = datagram.ArrivalTime;
+        var isAuto = status.Mode == MoraiCommand.Auto;
+        WatchMode(isAuto, now);
+        var hasPosition = status.Position != default;
+        if (hasPosition && Status is null)
+        {
+            WarnOfForbidden("Ego Vehicle Status", "Competition Vehicle Status has all that Tiller needs");
+        }
+
+        Status = status;
+        var state = world.Add(status, now);
+        var isPaused = state == SimulatorState.Paused;
+        var isRecovering = world.IsRecovering(now);
+        WatchWorld(isPaused, isRecovering);
+
+        // After a reset the car may be anywhere, as after a person has driven it, so planning looks for it afresh.
+        var isManual = commander.IsTakenOver || isRecovering;
         var sequence = NextSequence();
-        var gear = MoraiCommand.GearOf(status.Gear);
-        var speedKmh = gear == Gear.Reverse ? -Math.Abs(status.SpeedKmh) : status.SpeedKmh;
         var steer = double.DegreesToRadians(status.SteerDegrees);
-        Report(new(now, sequence, speedKmh / KmhPerMetrePerSecond, steer, gear, manual));
-        WatchSteering(isAuto, steer);
+        var gear = MoraiCommand.GearOf(status.Gear);
+        Report(new(now, sequence, status.Speed, steer, gear, isManual) { Simulator = state });
+        WatchSteering(followsCommands: isAuto && !isPaused, steer);
         if (now - imuHeardAt > MaxImuSilence && ImuSampleOf(status, now, sequence) is { } sample)
         {
             Deliver?.Invoke(sample);
         }
 
-        var form = status.Position == default ? "competition form" : "with a position";
+        var form = hasPosition ? "with a position" : "competition form";
         var mode = isAuto ? "auto" : "keyboard";
         return $"{status.Length} bytes, {form}, {mode} mode";
     }
@@ -166,26 +198,42 @@ internal sealed class MoraiLink : VehicleLink
         return new(now, sequence, Radians(attitude.X), Radians(attitude.Y), Radians(attitude.Z), yawRate);
     }
 
-    /// <summary>The simulator starts in keyboard mode. Only a return to it is a person taking over.</summary>
-    private void WatchMode(bool isAuto)
+    private void WatchMode(bool isAuto, double now)
     {
-        var isTakenOver = hasBeenInAuto && !isAuto;
-        hasBeenInAuto |= isAuto;
-        if (manual == isTakenOver)
+        var wasTakenOver = commander.IsTakenOver;
+        commander.OnStatus(isAuto, now);
+        if (commander.IsTakenOver != wasTakenOver)
         {
-            return;
+            var news = wasTakenOver
+                ? "the simulator is back in auto mode"
+                : "a person has taken over; Tiller drives on once the simulator is back in auto mode";
+            Journal.Add("link", news);
         }
-
-        manual = isTakenOver;
-        var news = manual
-            ? "a person has taken over; Tiller drives on once the simulator is back in auto mode"
-            : "the simulator is back in auto mode";
-        Journal.Add("link", news);
     }
 
-    private void WatchSteering(bool isAuto, double steer)
+    private void WatchWorld(bool isPaused, bool isRecovering)
     {
-        steering.Observe(isAuto ? sentSteer : 0, steer);
+        if (isPaused != wasPaused)
+        {
+            Journal.Add("link", isPaused ? "the simulator is paused" : "the simulator runs again");
+        }
+
+        if (isRecovering && !wasRecovering)
+        {
+            Journal.Add("link", "the simulator has put the car somewhere else");
+        }
+        else if (wasRecovering && !isRecovering && settings.ResumeAfterReset)
+        {
+            RequestEngageAfterReset?.Invoke();
+        }
+
+        wasPaused = isPaused;
+        wasRecovering = isRecovering;
+    }
+
+    private void WatchSteering(bool followsCommands, double steer)
+    {
+        steering.Observe(followsCommands ? sentSteer : 0, steer);
         if (steering.IsReversed && !steeringWasReversed)
         {
             Halt(new StopReason(StopCause.SteeringReversed, SteeringSignKey));

@@ -43,6 +43,9 @@ internal abstract class VehicleLink : IDisposable
     /// <summary>Is told the cause when the link finds that the car must not drive on until a person engages.</summary>
     public Action<StopReason>? RequestHold { get; set; }
 
+    /// <summary>Is called when a simulator has reset the car, and the stack has had time to find it again.</summary>
+    public Action? RequestEngageAfterReset { get; set; }
+
     public IReadOnlyList<InputPort> Ports => ports;
 
     /// <summary>What the vehicle last said of itself.</summary>
@@ -76,6 +79,9 @@ internal abstract class VehicleLink : IDisposable
             throw;
         }
     }
+
+    /// <summary>Why nothing on this port is understood, if the link knows that.</summary>
+    public virtual string? Diagnose(InputPort port) => null;
 
     /// <summary>Has no effect after <see cref="Park"/>.</summary>
     public void Send(Command command)
@@ -124,11 +130,16 @@ internal abstract class VehicleLink : IDisposable
 
     protected virtual void Close() { }
 
+    protected virtual bool WithholdsScans(double now) => false;
+
     protected InputPort AddPort(string name, string key, string address, Func<Datagram, string?> read)
     {
         ports.Add(new(name, key, address, Journal, read, Setup.WaitsForDevices));
         return ports[^1];
     }
+
+    protected void AddLidarPort(string key, string address) =>
+        AddPort("LiDAR", key, address, ReadLidar).WarnOfSmallBuffer();
 
     /// <summary>Numbers the link's messages, across all of its ports.</summary>
     protected long NextSequence() => Interlocked.Increment(ref sequence);
@@ -148,17 +159,6 @@ internal abstract class VehicleLink : IDisposable
         Journal.AddOnce("link", cause.ToString());
     }
 
-    protected string? ReadLidar(Datagram packet)
-    {
-        var format = SensorFormats.OfLidar(packet.Bytes);
-        if (format is not null)
-        {
-            Deliver?.Invoke(new LidarPackets([packet]));
-        }
-
-        return format;
-    }
-
     protected Func<Datagram, string?> GpsReader()
     {
         var framer = new NmeaFramer();
@@ -168,6 +168,17 @@ internal abstract class VehicleLink : IDisposable
             Deliver?.Invoke(new GpsBytes(text));
             return format;
         };
+    }
+
+    private string? ReadLidar(Datagram packet)
+    {
+        var format = SensorFormats.OfLidar(packet.Bytes);
+        if (format is not null && !WithholdsScans(packet.ArrivalTime))
+        {
+            Deliver?.Invoke(new LidarPackets([packet]));
+        }
+
+        return format;
     }
 
     /// <summary>A suspended process would leave its last command standing, so Ctrl-Z stops the car instead.</summary>

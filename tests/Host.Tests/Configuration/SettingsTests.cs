@@ -91,6 +91,7 @@ public sealed class SettingsTests : IDisposable
     [InlineData("tiller {\n  speed-limit = 4\n", "line 1: this { is never closed")]
     [InlineData("tiller.road.left = 3\n}\ntiller.speed-limit = 4", "line 2: this } closes nothing")]
     [InlineData("tiller.vehicle = “erp42”", "line 1: a quotation mark is curly")]
+    [InlineData("tiller.erp42 { model = racing, full-brake = 200 }", "at most 100 on the ERP42 Racing")]
     [InlineData("tiller.vehicle = erp24", "Did you mean erp42?")]
     [InlineData("tiller.road = 3", "tiller.road is a group of keys")]
     [InlineData("tiller.vehicles.kart.wheelbase = 1", "tiller.vehicles.kart lacks the key front-overhang")]

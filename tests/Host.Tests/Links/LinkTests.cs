@@ -88,7 +88,93 @@ public sealed class LinkTests : IDisposable
 
         await Mode(MoraiCommand.Auto);
         link.Send(Cruise with { Throttle = 0.25 });
+        await Mode(MoraiCommand.Auto);
         Assert.Equal(0.25f, NextCommand().Throttle);
+    }
+
+    [Theory]
+    [InlineData("on", 1)]
+    [InlineData("off", 0)]
+    public async Task After_a_reset_morai_gets_the_brake_until_the_stack_has_recovered(string resumes, int resumeOrders)
+    {
+        var link = Open(out var settings, $"tiller.morai.resume-after-reset={resumes}");
+        async Task Heading(float degrees)
+        {
+            var before = link.Ports[0].Accepted;
+            var status = new MoraiStatus(MoraiCommand.Auto, 4, 0, new(0, 0, degrees), 0).Encode();
+            await simulator.SendAsync(status, new IPEndPoint(IPAddress.Loopback, settings.Morai.StatusPort));
+            await Until(() => link.Ports[0].Accepted > before);
+        }
+
+        await Heading(0);
+        await Heading(90);
+        link.Send(Cruise);
+        Assert.True(NextCommand() is { Throttle: 0, Brake: 1 });
+        Assert.True(link.Wheels is { Simulator: SimulatorState.Reset, Manual: true });
+
+        // A status that was sent across the clock's leap is dropped as stale, so it is sent until one is read.
+        clock.Now += 3;
+        var later = new MoraiStatus(MoraiCommand.Auto, 4, 0, new(0, 0, 90), 0).Encode();
+        var statusPort = new IPEndPoint(IPAddress.Loopback, settings.Morai.StatusPort);
+        await Until(() => simulator.Send(later, statusPort) > 0 && link.Ports[0].Accepted > 2);
+
+        Assert.Equal(resumeOrders, stack.Orders.Count(order => order.AfterReset));
+    }
+
+    [Theory]
+    [InlineData(false, "off", null)]
+    [InlineData(true, "off", "the traffic light channel")]
+    [InlineData(false, "on", "Object Info")]
+    public void A_channel_that_the_competition_forbids_is_named(bool hasSignals, string objectInfo, string channel)
+    {
+        var settings = SettingsLoader.Load([.. FreePorts(), $"tiller.morai.object-info={objectInfo}"]);
+        var setup = new LinkSetup(LinkKind.Morai, settings.Morai, settings.Erp42, settings.Vehicle)
+        {
+            ReadsSignals = hasSignals,
+        };
+        var journal = new EventJournal(clock);
+
+        using var link = VehicleLink.Open(setup, journal);
+
+        var forbidden = journal
+            .Snapshot()
+            .Select(happened => happened.Text.Split(" forbid "))
+            .Where(parts => parts.Length > 1);
+        Assert.Equal(channel, forbidden.SingleOrDefault()?[1].Split('.')[0]);
+    }
+
+    [LinuxFact]
+    public async Task An_erp42_racing_gets_its_own_units_and_limits()
+    {
+        using var cable = new PseudoTerminal();
+        var link = Open(
+            out var settings,
+            "tiller.link=erp42",
+            "tiller.erp42.model=racing",
+            $"tiller.erp42.port=serial:{cable.Port}"
+        );
+        cable.OtherEnd.Write(new Erp42Frame(true, false, 0, 72, 0, 1, 0).AsFeedback(Erp42Dialect.Racing));
+        await Until(() => link.Wheels is not null);
+
+        link.Send(new(Throttle: 0, Brake: 1, Steer: 0.5, Gear.Drive));
+
+        var sent = new byte[Erp42Frame.CommandLength];
+        cable.OtherEnd.ReadExactly(sent);
+        Assert.Equal("0000" + "F830" + "64", Convert.ToHexString(sent[6..11]));
+        Assert.Equal(("erp42-racing", 2), (settings.VehicleName, Math.Round(link.Wheels.Speed, 6)));
+    }
+
+    [LinuxFact]
+    public async Task The_other_models_frames_are_named_as_the_cause()
+    {
+        using var cable = new PseudoTerminal();
+        var link = Open(out _, "tiller.link=erp42", $"tiller.erp42.port=serial:{cable.Port}");
+
+        cable.OtherEnd.Write(new Erp42Frame(true, false, 0, 0, 0, 1, 0).AsFeedback(Erp42Dialect.Racing));
+        await Until(() => link.Diagnose(link.Ports[0]) is not null);
+
+        Assert.EndsWith("ERP42 Racing. Set tiller.erp42.model = racing.", link.Diagnose(link.Ports[0]));
+        Assert.Null(link.Wheels);
     }
 
     [Fact]
@@ -204,7 +290,7 @@ public sealed class LinkTests : IDisposable
 
             var sent = new byte[14];
             cable.OtherEnd.ReadExactly(sent);
-            Assert.True(Erp42Frame.Decode(sent) is { Speed: 0, Brake: 200 });
+            Assert.True(Erp42Frame.Decode(sent) is { Speed: 0, Brake: 150 });
         }
         finally
         {

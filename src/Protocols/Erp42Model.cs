@@ -1,0 +1,7 @@
+namespace Tiller.Protocols;
+
+internal enum Erp42Model
+{
+    Standard,
+    Racing,
+}
