@@ -125,7 +125,7 @@ public sealed class LinkTests : IDisposable
     [InlineData(false, "off", null)]
     [InlineData(true, "off", "the traffic light channel")]
     [InlineData(false, "on", "Object Info")]
-    public void A_channel_that_the_competition_forbids_is_named(bool hasSignals, string objectInfo, string channel)
+    public void A_channel_that_the_competition_forbids_is_named(bool hasSignals, string objectInfo, string? channel)
     {
         var settings = SettingsLoader.Load([.. FreePorts(), $"tiller.morai.object-info={objectInfo}"]);
         var setup = new LinkSetup(LinkKind.Morai, settings.Morai, settings.Erp42, settings.Vehicle)
