@@ -28,6 +28,7 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
 
     /// <summary>Looks for the other model's frames, to tell a wrong setting from a wrong port.</summary>
     private readonly Erp42Framer otherFramer = FeedbackFramer(OtherThan(setup.Erp42.Model));
+    private readonly Erp42Pedals pedals = new(setup.Vehicle, setup.Erp42.FullBrake);
     private readonly SteeringGainEstimator steering = new();
     private InputPort? vehiclePort;
     private string? wrongModel;
@@ -81,7 +82,7 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
         }
 
         aliveCounter++;
-        var frame = FrameFor(command);
+        var frame = FrameFor(command, elapsed: now - sentAt);
         sentSteer = -frame.Steer * Erp42Frame.SteerUnit;
         sentAt = now;
         sentUrgentBrake = command.Brake >= UrgentBrake;
@@ -106,9 +107,9 @@ internal sealed class Erp42Link(LinkSetup setup, EventJournal journal) : Vehicle
             _ => "MANUAL MODE",
         };
 
-    private Erp42Frame FrameFor(Command command)
+    private Erp42Frame FrameFor(Command command, double elapsed)
     {
-        var (speed, brake) = Erp42Pedals.ToFrame(command, Wheels?.Speed ?? 0, Setup.Vehicle, settings.FullBrake);
+        var (speed, brake) = pedals.ToFrame(command, Wheels?.Speed ?? 0, elapsed);
 
         // A command's angle is positive to the right.
         var maxAngle = settings.Dialect.MaxSteer;
