@@ -47,7 +47,7 @@ internal sealed class ObjectTracker(ConvexDecomposer decomposer, OccupancyGrid o
         driftEstimator.Update(images.Newest.Motion, detections, matches);
         foreach (var (track, detection) in matches)
         {
-            track.Update(detection, images);
+            track.Update(detection, images, occupancy);
         }
 
         for (var t = tracks.Count - 1; t >= 0; t--)

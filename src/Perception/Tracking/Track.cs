@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Tiller.Core.Geometry;
+using Tiller.Perception.Occupancy;
 using Tiller.Perception.Shapes;
 using Tiller.Perception.Visibility;
 
@@ -76,6 +77,7 @@ internal sealed class Track(int id, Detection first)
     private readonly List<Detection> history = [first];
     private readonly VelocityBlender blender = new();
     private readonly MotionConfirmation confirmation = new();
+    private readonly StartOfMotionCheck startOfMotion = new();
     private readonly VehicleBoxEstimator boxEstimator = new();
 
     /// <summary>In metres. How far it has gone without a break while it looked like a distant lead vehicle.</summary>
@@ -162,7 +164,7 @@ internal sealed class Track(int id, Detection first)
     /// <summary>The centre of its latest detection, predicted to that time.</summary>
     public Vec2 CentreAt(double time) => Latest.Bounds.Centre + DisplacementAt(time);
 
-    public void Update(Detection detection, RangeImageHistory images)
+    public void Update(Detection detection, RangeImageHistory images, OccupancyGrid occupancy)
     {
         var interval = detection.Time - Latest.Time;
         IsConfirmed = true;
@@ -173,7 +175,7 @@ internal sealed class Track(int id, Detection first)
             IsMoving && (IsPassingUnderBeams(images.Newest) || IsOccludedToLessThan(MinMeasurableShare, Oldest));
         if (!keepsVelocity)
         {
-            MeasureVelocity(images, interval);
+            MeasureVelocity(images, occupancy, interval);
         }
 
         var keepsEarlierOutline =
@@ -255,7 +257,7 @@ internal sealed class Track(int id, Detection first)
     private bool IsOccludedToLessThan(double share, Detection earlier) =>
         Latest.IsPartlyOccluded && Latest.Width < share * earlier.Width;
 
-    private void MeasureVelocity(RangeImageHistory images, double interval)
+    private void MeasureVelocity(RangeImageHistory images, OccupancyGrid occupancy, double interval)
     {
         var shortStart = ShortWindowStart();
         if (shortStart < 0)
@@ -281,21 +283,28 @@ internal sealed class Track(int id, Detection first)
 
         var hasEvidence =
             isSteady && (IsLeadVehicle(longVelocity) || ViolatesFreeSpace(longWindow, longVelocity, images));
-        if (!hasEvidence && windowsDiffer)
-        {
-            hasEvidence =
-                MovesSteadily(shortWindow, shortVelocity, ShortWindowStartSpeed)
-                && ViolatesFreeSpace(shortWindow, shortVelocity, images);
-            if (hasEvidence && !IsMoving)
-            {
-                // It has just started to move, so the earlier detections would only lower its speed.
-                longVelocity = shortVelocity;
-                history.RemoveRange(0, shortStart);
-            }
-        }
+        var onlyInShortWindow =
+            !hasEvidence
+            && windowsDiffer
+            && MovesSteadily(shortWindow, shortVelocity, ShortWindowStartSpeed)
+            && ViolatesFreeSpace(shortWindow, shortVelocity, images);
+        hasEvidence |= onlyInShortWindow;
 
         var isUnsteady = !hasEvidence && MovesUnsteadily(longWindow, longVelocity, shortVelocity, images);
         unsteadyScans = isUnsteady ? unsteadyScans + 1 : 0;
+        if (!IsMoving && LastMoved is null)
+        {
+            var start = onlyInShortWindow ? shortWindow[0] : Oldest;
+            hasEvidence = startOfMotion.Accepts(hasEvidence, start, Latest, occupancy);
+        }
+
+        if (hasEvidence && onlyInShortWindow && !IsMoving)
+        {
+            // It has just started to move, so the earlier detections would only lower its speed.
+            longVelocity = shortVelocity;
+            history.RemoveRange(0, shortStart);
+        }
+
         hasEvidence |= unsteadyScans >= MinUnsteadyScans;
         if (hasEvidence)
         {
