@@ -157,7 +157,6 @@ internal sealed class DashboardPage
                 obstacle.Velocity,
                 Moving = obstacle.IsMoving,
                 Height = obstacle.Top,
-                Age = map!.CaptureTime - obstacle.FirstSeen,
             }),
             Blamed = ObstacleNote.Find(now.ObstacleId, map, header.Course.MappedObstacles),
             Candidates = candidates.Where((_, i) => i % (candidates.Count / MaxCandidates + 1) == 0),

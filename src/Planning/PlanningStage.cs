@@ -94,6 +94,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         var finished = routeDone && Kinematics.IsStanding(ego.Speed) && isAtGoal;
         var classifier = new BehaviourClassifier(standing, layer, speeds);
         var (behaviour, reason) = finished ? (Behaviour.Finished, speeds.Checked.Reason) : classifier.Classify();
+        var (why, obstacleId) = new Blame(standing, layer, speeds).Explain(classifier.Strictest(), reason);
         progress = progress with { RouteDone = routeDone, Lost = lost };
         var sequence = (last?.Sequence ?? 0) + 1;
         last = new(input.Map.CaptureTime, sequence, planner.Choice.Planner, speeds.Trajectory, progress)
@@ -102,8 +103,8 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
             Choice = chosen.Choice,
             Mission = speeds.State,
             Behaviour = behaviour,
-            Why = reason,
-            ObstacleId = new Blame(standing, layer, speeds).ObstacleId(classifier.Strictest(), reason),
+            Why = why,
+            ObstacleId = obstacleId,
             Finished = finished,
             Candidates = proposal.Candidates,
         };

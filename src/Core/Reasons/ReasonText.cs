@@ -20,6 +20,7 @@ internal static class ReasonText
             StopCause.BackingOff => "backing off to get round an obstacle",
             StopCause.BackingUpToFork => "the road is shut; backing up to the fork",
             StopCause.Barrier => "a bar is across the road",
+            StopCause.NarrowGap => "a narrow gap",
             StopCause.StopLineAhead => "a stop line ahead",
             StopCause.AtStopLine => "waiting at the stop line",
             StopCause.PastStopLine => "waiting after overshooting the stop line",

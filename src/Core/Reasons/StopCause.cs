@@ -18,6 +18,7 @@ internal enum StopCause
     BackingOff,
     BackingUpToFork,
     Barrier,
+    NarrowGap,
 
     // Lines and lights
     StopLineAhead,

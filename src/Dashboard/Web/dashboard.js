@@ -4,9 +4,10 @@
 import { ask } from "./car-link.js";
 import { enableControls, offerChoices, wireControls } from "./controls.js";
 import { byId, element } from "./dom.js";
-import { drawCar, drawCloud, drawCourse, drawObstacles, drawPaths, drawTracks, landmarksOf } from "./layers.js";
+import { drawCar, drawCloud, drawCourse, drawObstacles, drawPaths, landmarksOf } from "./layers.js";
 import { MapPanel } from "./map-panel.js";
 import { quantity } from "./numbers.js";
+import { describe, drawBlamed, drawSeen } from "./perceived.js";
 import { showPipeline } from "./pipeline.js";
 import { Plot } from "./plot.js";
 
@@ -34,9 +35,10 @@ const map = new MapPanel({
     drawCourse(scene, task.course);
     if (frame.cloud) drawCloud(scene, frame.cloud);
     drawPaths(scene, frame);
-    drawObstacles(scene, [...task.course.mapped, ...frame.obstacles.map(({ outline }) => outline)]);
-    drawTracks(scene, frame.obstacles);
+    drawObstacles(scene, task.course.mapped);
+    drawSeen(scene, frame.obstacles, frame.car?.position ?? [0, 0], "obstacle");
     if (frame.car) drawCar(scene, task.vehicle, frame.car);
+    if (frame.blamed) drawBlamed(scene, frame.blamed);
   },
 });
 const plots = {
@@ -56,12 +58,13 @@ function showPlots({ time: now, status, car, events }) {
 }
 
 /** @param {Frame} frame */
-function showWords({ status, events }) {
+function showWords({ status, events, blamed }) {
   const doing = WORDS.get(status.behaviour ?? "") ?? status.behaviour ?? "no plan";
   const engagement = status.engagement ?? (status.stopped ? "held" : "driving");
   const waiting = status.reason === "stopped by the operator" ? "held by the operator" : engagement;
   byId("behaviour").textContent = engagement === "driving" ? doing : waiting;
   byId("reason").textContent = status.reason ?? "";
+  byId("blamed").textContent = blamed ? `Obstacle ${describe(blamed)}` : "";
   byId("speed").textContent = quantity(status.speed, 1, "m/s");
   byId("planner").textContent = status.planner ?? "";
 

@@ -115,14 +115,8 @@ export function drawCloud({ surface, view }, { position, yaw, level, raised }) {
   }
 }
 
-/** Each moving obstacle's number, and where it will be in two seconds. @param {Scene} scene @param {Frame["obstacles"]} obstacles */
-export function drawTracks(scene, obstacles) {
-  for (const { id, centre, velocity } of obstacles.filter((obstacle) => obstacle.moving)) {
-    line(scene, [centre, [centre[0] + 2 * velocity[0], centre[1] + 2 * velocity[1]]]).stroke("obstacle", 2);
-    const [x, y] = scene.view.toPixel(centre);
-    scene.surface.label(`#${id} ${Math.hypot(...velocity).toFixed(1)} m/s`, [x + 10, y - 12], "left");
-  }
-}
+/** @param {Scene} scene @param {Point[]} path */
+export const drawPlannedPath = (scene, path) => line(scene, path).stroke("ink", 1.5, [6, 3]);
 
 /** Candidates by weight, from green to red; one that is ruled out is dotted. @param {Scene} scene @param {Frame} frame */
 export function drawPaths(scene, { candidates, path }) {

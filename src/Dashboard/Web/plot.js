@@ -15,6 +15,7 @@ import { Surface } from "./surface.js";
  * @property {string} title
  * @property {string} unit
  * @property {string} [note] Follows the unit, as in "left positive".
+ * @property {string} [targetName] What the dashed line is, if not a target.
  * @property {number} decimals
  * @property {number} leastSpan The axis covers at least this, so that noise is not blown up to look like a fault.
  * @property {number} [ceiling] Greater values run off the top, unless there are no others.
@@ -49,7 +50,7 @@ export class Plot {
     [this.#data, this.#cursor] = [data, cursor];
     const i = indexAt(data.time, cursor);
     const read = (/** @type {(number | null)[]} */ column) => quantity(column[i], this.#style.decimals, this.#style.unit);
-    this.#reading.textContent = read(data.values) + (typeof data.target?.[i] === "number" ? ` (target ${read(data.target)})` : "");
+    this.#reading.textContent = read(data.values) + (typeof data.target?.[i] === "number" ? ` (${this.#style.targetName ?? "target"} ${read(data.target)})` : "");
     this.#surface.redraw();
   }
 

@@ -72,9 +72,16 @@ export class Surface {
     return this;
   }
 
+  /** Text that stays legible over whatever is drawn. @param {string} text @param {number[]} at Its left end. @param {string} colour */
+  tag(text, [x, y], colour) {
+    const width = this.pen.measureText(text).width;
+    this.path([[x - 2, y - 8], [x + width + 2, y - 8], [x + width + 2, y + 7], [x - 2, y + 7]]).fill("card", 0.8);
+    this.label(text, [x, y], "left", colour);
+  }
+
   /** @param {string} text @param {number[]} at @param {CanvasTextAlign} align */
-  label(text, [x, y], align) {
-    this.pen.fillStyle = this.colour("quiet");
+  label(text, [x, y], align, colour = "quiet") {
+    this.pen.fillStyle = this.colour(colour);
     this.pen.textAlign = align;
     this.pen.textBaseline = "middle";
     this.pen.fillText(text, x, y);

@@ -6,6 +6,25 @@
 /** @typedef {{time: number, outline: Point[]}} ObstacleFrame Holds until the next frame; an empty outline means gone. */
 /** @typedef {{time: number, planner: string, behaviour: string?, reason: string?}} State Holds until the next state. */
 /** @typedef {{time: number, kind: string, text: string}} DriveEvent */
+/** @typedef {{outline: Point[], height: number, velocity: Point}} SeenObstacle */
+/** @typedef {SeenObstacle & {id: number, centre: Point, length: number, width: number, bottom: number, age: number?}} ObstacleNote */
+/** @typedef {{time: number, until: number, kind: string, text: string, obstacle: ObstacleNote?}} Incident */
+
+/**
+ * @typedef {object} Seen What the stack saw. A frame holds until the next.
+ * @property {number[][]} obstacles Each is its height, its velocity's x and y, and then its corners' x and y.
+ * @property {{time: number, obstacles: number[], path: Point[], blamed: ObstacleNote?}[]} frames With indices into those.
+ */
+
+/**
+ * @typedef {object} Shadow What the stack would have done while a person drove. The columns go with the series.
+ * @property {number} scans
+ * @property {number} hardBrakes
+ * @property {number} swerves
+ * @property {number[]} steer
+ * @property {number[]} braking
+ * @property {number[]} personBraking
+ */
 
 /**
  * @typedef {object} Course
@@ -59,6 +78,10 @@
  * @property {Series} series
  * @property {ObstacleFrame[][]} obstacles
  * @property {number?} obstaclesUntil When the record of obstacles overflowed, if it did.
+ * @property {Seen} seen
+ * @property {Incident[]} incidents
+ * @property {number} maxIncidents
+ * @property {Shadow?} shadow
  */
 
 // The shapes that DashboardPage.cs writes.
@@ -89,7 +112,8 @@
  * @property {Status} status
  * @property {Car?} car
  * @property {Cloud?} cloud
- * @property {{id: number, outline: Point[], centre: Point, velocity: Point, moving: boolean}[]} obstacles
+ * @property {SeenObstacle[]} obstacles
+ * @property {ObstacleNote?} blamed What the car is slowing or standing for.
  * @property {{line: Point[], weight: number?}[]} candidates
  * @property {Point[]} path
  * @property {DriveEvent[]} events

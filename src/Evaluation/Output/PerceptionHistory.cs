@@ -40,7 +40,7 @@ internal sealed class PerceptionHistory(int capacity = 600_000)
     private const int PathPoints = 12;
 
     /// <summary>Those that a note takes beside its outline.</summary>
-    private const int NumbersPerNote = 5;
+    private const int NumbersPerNote = 3;
 
     private List<PerceptionFrame> frames = [];
     private Dictionary<int, ObstacleNote> notesById = [];

@@ -74,15 +74,7 @@ internal static partial class ReportPage
             foreach (var note in frame.Obstacles.Where(note => indices.TryAdd(note, indices.Count)))
             {
                 var corners = note.Outline.SelectMany(corner => (double[])[corner.X, corner.Y]);
-                double[] row =
-                [
-                    note.Id,
-                    note.Height,
-                    note.Velocity.X,
-                    note.Velocity.Y,
-                    frame.Time - note.Age ?? 0,
-                    .. corners,
-                ];
+                double[] row = [note.Height, note.Velocity.X, note.Velocity.Y, .. corners];
                 rows.Add(Array.ConvertAll(row, number => Math.Round(number, CentimetreDecimals)));
             }
         }

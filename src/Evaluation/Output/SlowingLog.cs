@@ -64,8 +64,7 @@ internal sealed class SlowingLog
             return false;
         }
 
-        var unexplained = cause.Obstacle is null ? "the stack gives no reason" : "a narrow gap";
-        incidents.Add(new(sample.Time, kind, cause.Reason ?? unexplained, cause.Obstacle));
+        incidents.Add(new(sample.Time, kind, cause.Reason ?? "the stack gives no reason", cause.Obstacle));
         return true;
     }
 

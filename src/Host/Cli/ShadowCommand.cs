@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Diagnostics;
 using Tiller.Core;
+using Tiller.Core.Events;
 using Tiller.Core.Routes;
 using Tiller.Core.Vehicles;
 using Tiller.Evaluation.Output;
@@ -165,7 +166,7 @@ internal static class ShadowCommand
             Duration = log.Duration,
             WallSeconds = wall.Elapsed.TotalSeconds,
             Distance = log.Distance,
-            Events = warnings.ConvertAll(warning => new Core.Events.DriveEvent(0, "warning", warning)),
+            Events = warnings.ConvertAll(warning => new DriveEvent(0, "warning", warning)),
         };
         output.Finish(summary, log.Findings);
 
@@ -205,9 +206,10 @@ internal static class ShadowCommand
     {
         // A recording's first and last scans often lie just outside its poses.
         const int ScansAtEnds = 2;
-        if (run.Scans - log.Scans.Count > ScansAtEnds)
+        var leftOut = run.Scans - log.Scans.Count;
+        if (leftOut > ScansAtEnds)
         {
-            yield return $"{run.Scans - log.Scans.Count} of {run.Scans} scans have no pose or are out of order, and were left out";
+            yield return $"{leftOut} of {run.Scans} scans have no pose or are out of order, and were left out";
         }
 
         if (drive.Paths.Count > 1)
@@ -217,12 +219,12 @@ internal static class ShadowCommand
 
         if (run.Legs.Count(leg => leg is { IsReverse: false, Route: null }) is > 0 and var undrivable)
         {
-            yield return $"{undrivable} parts of the path are too rough or too tight for a route, so only the guard ran there";
+            yield return $"{undrivable} parts of the path are too rough for a route, so only the guard ran there";
         }
 
         if (2 * log.Scans.Count(scan => scan.Speed < 0) > log.Scans.Count)
         {
-            yield return "the car mostly reverses, where only the guard runs. If the LiDAR faces backwards, set its yaw";
+            yield return "the car mostly reverses, so little but the guard ran. Does the LiDAR face backwards?";
         }
     }
 }

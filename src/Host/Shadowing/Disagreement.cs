@@ -1,3 +1,4 @@
+using Tiller.Core.Messages;
 using Tiller.Recording.Shadow;
 using Tiller.Runtime.Telemetry;
 
@@ -27,8 +28,8 @@ internal sealed record Disagreement(string Kind, double From, double Speed, stri
 
     public static Disagreement BrakeAt(ShadowDecision decision)
     {
-        var cause = decision.SlowsFor is null ? "a bend, the speed limit or the LiDAR's range" : "a narrow gap";
-        var reason = decision.Control.Reason?.ToString() ?? $"{cause} allows {decision.Control.TargetSpeed:0.0} m/s";
+        var reason = decision.Control.Reason?.ToString()
+            ?? $"a bend, the speed limit or the LiDAR's range allows {decision.Control.TargetSpeed:0.0} m/s";
         return At(decision, Brake, reason, decision.SlowsFor);
     }
 
@@ -57,7 +58,7 @@ internal sealed record Disagreement(string Kind, double From, double Speed, stri
             ? $"{Amount:0.0} m/s² more than the person, at {Math.Abs(Speed):0.0} m/s: {Reason}"
             : $"{Math.Abs(Amount):0.0} m to the {(Amount > 0 ? "left" : "right")}, at {Speed:0.0} m/s: {Reason}";
 
-    private static Disagreement At(ShadowDecision decision, string kind, string reason, Core.Messages.Obstacle? cause)
+    private static Disagreement At(ShadowDecision decision, string kind, string reason, Obstacle? cause)
     {
         var time = decision.Ego.CaptureTime;
         return new(kind, time, decision.Ego.Speed, reason, cause is null ? null : ObstacleNote.Of(cause, time));

@@ -57,7 +57,8 @@ internal sealed class ShadowResult(RecordedDrive drive, ShadowLog log, int scans
         yield return $"  LiDAR      {beams}, {mount.Z:0.00} m high, {mount.X:0.00} m ahead of the rear axle";
         foreach (var found in log.Disagreements.Take(MaxLinesListed))
         {
-            yield return $"  at {found.From, 5:0.0} s {found.Kind} for {found.Sweeps.Count} scans, {found}{Describe(found.Obstacle)}";
+            var what = $"{found.Kind} in {found.Sweeps.Count} scans, {found}{Describe(found.Obstacle)}";
+            yield return $"  at {found.From, 5:0.0} s {what}";
         }
 
         if (log.Disagreements.Count > MaxLinesListed)

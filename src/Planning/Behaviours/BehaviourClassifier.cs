@@ -47,7 +47,7 @@ internal sealed class BehaviourClassifier(Scene scene, BehaviourLayer layer, Spe
         return plan.Constraints.Append(ofPath).MinBy(SpeedAllowedNow)!;
     }
 
-    private static double SpeedAllowedNow(StopConstraint constraint)
+    public static double SpeedAllowedNow(StopConstraint constraint)
     {
         var toLimit = Math.Max(0, constraint.LimitFrom);
         var toStop = Math.Max(0, constraint.StopAt);

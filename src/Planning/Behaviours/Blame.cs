@@ -18,17 +18,23 @@ internal sealed class Blame(Scene scene, BehaviourLayer layer, SpeedPlan plan)
     private const double GapLookAhead = 3;
 
     /// <param name="strictest">The constraint that slows the car most.</param>
-    /// <param name="reason">What the plan says.</param>
-    public int? ObstacleId(StopConstraint strictest, StopReason? reason)
+    /// <param name="reason">The reason that follows from it.</param>
+    /// <returns>That reason, unless a narrow gap slows the car more; and the obstacle behind it.</returns>
+    public (StopReason? Reason, int? ObstacleId) Explain(StopConstraint strictest, StopReason? reason)
     {
-        if (strictest.ObstacleId is { } id && reason is not null)
+        var unexplainedBelow = Math.Min(Math.Abs(scene.Ego.Speed), BehaviourClassifier.SpeedAllowedNow(strictest));
+        if (plan.Trajectory.Speeds[0] < unexplainedBelow - SpeedTolerance && BesideSlowestPoint() is { } beside)
         {
-            return id;
+            return (StopCause.NarrowGap, beside.Id);
         }
 
-        var obstacle = reason?.Cause switch
+        return (reason, reason is null ? null : strictest.ObstacleId ?? InTheWay(reason.Cause)?.Id);
+    }
+
+    /// <summary>For a cause that the collision check found, and not a rule.</summary>
+    private Obstacle? InTheWay(StopCause cause) =>
+        cause switch
         {
-            null => BesideSlowestPoint(),
             StopCause.WaitingForOncoming => NearestOncoming() ?? BeyondPathEnd(),
             StopCause.NoPath
             or StopCause.PlannerReport
@@ -39,8 +45,6 @@ internal sealed class Blame(Scene scene, BehaviourLayer layer, SpeedPlan plan)
             or StopCause.JustStopped => BeyondPathEnd(),
             _ => null,
         };
-        return obstacle?.Id;
-    }
 
     private Obstacle? NearestOncoming() =>
         layer
@@ -62,15 +66,10 @@ internal sealed class Blame(Scene scene, BehaviourLayer layer, SpeedPlan plan)
             ?? NearestTo(end, within: scene.Vehicle.Length);
     }
 
-    /// <summary>The speed profile slows the car in a narrow gap, and gives no reason for that.</summary>
+    /// <summary>The speed profile slows the car in a narrow gap by itself, with no rule.</summary>
     private Obstacle? BesideSlowestPoint()
     {
         var (path, speeds, _) = plan.Trajectory;
-        if (speeds[0] > Math.Abs(scene.Ego.Speed) - SpeedTolerance)
-        {
-            return null;
-        }
-
         var last = path.IndexBefore(GapLookAhead * Math.Abs(scene.Ego.Speed));
         var slowest = Enumerable.Range(0, last + 1).MinBy(i => speeds[i]);
         return NearestTo(path.Points[slowest].Pose, within: scene.Vehicle.Width / 3);

@@ -21,6 +21,11 @@ internal static class SensorPoses
     /// </summary>
     private const double MaxSlipAngle = 0.6;
 
+    /// <summary>
+    /// In metres. A car that seems to reverse further than this, in all, has its LiDAR facing backwards.
+    /// </summary>
+    private const double MaxReversing = 30;
+
     /// <summary>In metres. A shorter drive says nothing about the mount.</summary>
     private const double MinTravel = 2;
 
@@ -51,7 +56,9 @@ internal static class SensorPoses
         // Doubling the angle makes forwards and backwards count alike.
         var doubled = steps.Aggregate(default(Vec2), (sum, step) => sum + step.Move.Rotated(step.Move.Bearing));
         var unexplainedYaw = Angle.Wrap(-doubled.Bearing - 2 * given.Yaw) / 2;
-        var yaw = Math.Abs(unexplainedYaw) > MaxSlipAngle ? given.Yaw + unexplainedYaw : given.Yaw;
+        var travel = steps.Aggregate(default(Vec2), (sum, step) => sum + step.Move);
+        var isTurned = Math.Abs(unexplainedYaw) > MaxSlipAngle || travel.Rotated(given.Yaw).X < -MaxReversing;
+        var yaw = isTurned ? -travel.Bearing : given.Yaw;
 
         var turnByTurn = Math.Pow(StepSigma / LeverArmSigma, 2);
         var aheadByAhead = Math.Pow(StepSigma / YawSigma, 2);

@@ -30,7 +30,13 @@ internal sealed record ShadowDecision(int Scan, EgoState Ego, ObstacleMap Map, C
     /// <summary>What it would steer around.</summary>
     public Obstacle? SwervesFor { get; init; }
 
+    /// <summary>
+    /// Perception has only just started, on a car that is already moving, so all traffic still seems to stand.
+    /// </summary>
+    public bool IsWarmingUp { get; init; }
+
     public double ExtraBraking => Braking - PersonBraking;
 
-    public bool IsHardBrake => ExtraBraking >= HardBrakeMargin;
+    /// <summary>While perception warms up, only the guard's braking counts.</summary>
+    public bool IsHardBrake => ExtraBraking >= HardBrakeMargin && (!IsWarmingUp || Control.Intervention is not null);
 }

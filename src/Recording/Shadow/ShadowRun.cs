@@ -16,6 +16,9 @@ internal sealed class ShadowRun(StackSettings settings, RecordedDrive drive, Rou
     /// <summary>Perception gets the states of this many ticks, which is longer than any scan lasts.</summary>
     private const int HistoryTicks = 15;
 
+    /// <summary>In seconds. A velocity takes three scans at 10 Hz, so the first two show none.</summary>
+    private const double WarmUpTime = 0.15;
+
     public List<Leg> Legs { get; } = [.. drive.Paths.SelectMany(path => Leg.Along(path, road))];
 
     /// <summary>How many have been read so far, with or without a pose.</summary>
@@ -26,6 +29,7 @@ internal sealed class ShadowRun(StackSettings settings, RecordedDrive drive, Rou
     {
         PerceptionStage? perception = null;
         ShadowStack? stack = null;
+        var startedAt = 0.0;
         var lastTime = double.NegativeInfinity;
         try
         {
@@ -43,6 +47,7 @@ internal sealed class ShadowRun(StackSettings settings, RecordedDrive drive, Rou
                 if (perception is null || leg.Path != stack?.Leg.Path)
                 {
                     perception = new(settings.Perception, drive.Vehicle, drive.BeamGradients);
+                    startedAt = time;
                 }
 
                 if (stack is null || !ReferenceEquals(leg, stack.Leg))
@@ -54,7 +59,10 @@ internal sealed class ShadowRun(StackSettings settings, RecordedDrive drive, Rou
                 lastTime = time;
                 var history = HistoryUntil(time, leg.Path);
                 var map = perception.Process(new(scan, history));
-                yield return stack.Decide(Scans - 1, history.Newest!, map);
+                yield return stack.Decide(Scans - 1, history.Newest!, map) with
+                {
+                    IsWarmingUp = time - startedAt < WarmUpTime,
+                };
             }
         }
         finally

@@ -33,6 +33,15 @@ public sealed class ReportTests
             );
         }
 
+        const string Branch = "Obstacle #3: 3.0 × 2.0 m, 1.70 to 2.00 m high, 3.0 s old";
+        Assert.True(await chromium.CountPixels("#map", "--moving") > 0, "The walker is not drawn.");
+        Assert.Equal((0, ""), (await chromium.CountPixels("#map", "--seen"), await chromium.Text("#blamed")));
+        var unmarked = await chromium.CountPixels("#map", "--bad");
+        await page.ClickAsync("#incidents button");
+        Assert.EndsWith(Branch, await chromium.Text("#incidents .quiet"));
+        Assert.Equal(Branch, await chromium.Text("#blamed"));
+        Assert.True(await chromium.CountPixels("#map", "--bad") > unmarked + 50, "The branch is not ringed.");
+
         await page.ClickAsync("#events button");
         Assert.Equal($"{Name} · waiting for a plan", await chromium.Text("#moment .doing"));
         Assert.StartsWith("x 4000000029.30,", await chromium.Text("#moment .quiet"));

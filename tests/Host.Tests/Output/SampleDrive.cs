@@ -1,4 +1,5 @@
 using Tiller.Core.Geometry;
+using Tiller.Core.Messages;
 using Tiller.Core.Routes;
 using Tiller.Evaluation.Output;
 using Tiller.Runtime.Telemetry;
@@ -43,13 +44,15 @@ internal static class SampleDrive
         for (var step = 0; step <= 1000; step++)
         {
             var time = step * 0.02;
+            output.Stack.See(Seen(time));
             output.Add(
-                new(time, Along(5 * time), 5 + Math.Sin(time), 0.05 * Math.Cos(time), planner)
+                new(time, Along(5 * time), time > 15 ? 0 : 5 + Math.Sin(time), 0.05 * Math.Cos(time), planner)
                 {
                     TargetSpeed = 6,
                     Error = 0.2 * Math.Sin(time),
                     Clearance = time < 1 ? double.PositiveInfinity : 0.5 + Math.Abs(time - 10),
                     Reason = time is > 5 and < 7 ? "waiting for a plan" : null,
+                    ObstacleId = time > 14 ? 3 : null,
                 }
             );
             if (step % 10 == 0)
@@ -59,6 +62,19 @@ internal static class SampleDrive
         }
 
         output.Finish(summary);
+    }
+
+    /// <summary>A branch over the road, first seen at 12 s, and someone who walks.</summary>
+    private static DebugSnapshot Seen(double time)
+    {
+        var branch = new OrientedBox(Along(85).Position, 0, 3, 2);
+        var walker = new OrientedBox(new(40, time), 0, 2, 2);
+        Obstacle[] obstacles =
+        [
+            new(2, walker.Corners(), walker, 0, 1.8) { Velocity = new(0, 1) },
+            new(3, branch.Corners(), branch, 1.7, 2) { FirstSeen = 12 },
+        ];
+        return new(new(time, 0, Along(5 * time), 5), new(time, 0, time < 12 ? obstacles[..1] : obstacles), null);
     }
 
     private static Pose Along(double station) => default(Pose).Advanced(station, station / 80);
