@@ -40,6 +40,7 @@ internal sealed class MoraiLink : VehicleLink
     private readonly HashSet<int> collidedIds = [];
     private double sentSteer;
     private double imuHeardAt;
+    private Obstacle[] listedObstacles = [];
     private double objectsAt;
     private bool wasPaused;
     private bool wasRecovering;
@@ -296,6 +297,7 @@ internal sealed class MoraiLink : VehicleLink
         {
             objectsAt = now;
             Obstacle[] obstacles = [.. objects.Select(each => AsObstacle(each, now))];
+            listedObstacles = obstacles;
             var map = new ObstacleMap(now, NextSequence(), obstacles) { ArrivalTime = now, Range = Setup.ObjectRange };
             Deliver?.Invoke(new ObjectList(map));
         }
@@ -314,6 +316,7 @@ internal sealed class MoraiLink : VehicleLink
         return new(found.Id, box.Corners(), box, 0, found.Size.Z)
         {
             Velocity = speed > MinObjectSpeed ? Vec2.Toward(box.Yaw) * speed : default,
+            FirstSeen = Array.Find(listedObstacles, listed => listed.Id == found.Id)?.FirstSeen ?? now,
             LastSeen = now,
         };
     }

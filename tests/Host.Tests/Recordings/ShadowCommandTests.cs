@@ -24,7 +24,7 @@ public sealed class ShadowCommandTests
     }
 
     [Theory]
-    [InlineData(null, "Give poses with --poses")]
+    [InlineData("", "Give poses with --poses")]
     [InlineData("1 0 0 0 0 1 0 0 0 0 1 0", "it has 1 poses")]
     [InlineData("1 0 0 0 0 1 0 0 0 0 1 0\n1 0 0 0 0 1 0 0 0 0 1 3", "as a camera's do")]
     public async Task Clouds_without_their_poses_are_refused(string poses, string cause)
@@ -32,7 +32,7 @@ public sealed class ShadowCommandTests
         using var folder = new TempFolder();
         folder.Write("0.pcd", Cloud);
         folder.Write("1.pcd", Cloud);
-        string[] option = poses is null ? [] : ["--poses", folder.Write("poses.txt", poses)];
+        string[] option = poses is "" ? [] : ["--poses", folder.Write("poses.txt", poses)];
 
         var run = await Tool.Run([
             "shadow",
