@@ -11,7 +11,12 @@ public class StartOfMotionTests
     [InlineData(3, false, 1)]
     [InlineData(3, true, 3)]
     [InlineData(0.5, true, 1)]
-    public void On_mapped_ground_only_a_pedestrian_starts_on_the_first_evidence(double size, bool isMapped, int scans)
+    [InlineData(12, true, 1)]
+    public void On_mapped_ground_only_a_pedestrian_or_a_bus_starts_on_the_first_evidence(
+        double size,
+        bool isMapped,
+        int scans
+    )
     {
         var (thing, occupancy) = Standing(size, isMapped);
         var check = new StartOfMotionCheck();

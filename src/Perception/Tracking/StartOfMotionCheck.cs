@@ -1,4 +1,5 @@
 using Tiller.Perception.Occupancy;
+using Tiller.Perception.Shapes;
 
 namespace Tiller.Perception.Tracking;
 
@@ -6,7 +7,7 @@ namespace Tiller.Perception.Tracking;
 /// Decides whether evidence of motion is enough to give a standing object a velocity. Beams pass through hedges,
 /// railings, parked bicycles and windows in one scan and return from them in the next, which looks like motion. Such
 /// returns come from where the map has long had something. So there the evidence must last, unless the object is the
-/// size of a pedestrian and in clear view.
+/// size of a pedestrian and in clear view, or has the shape of a bus.
 /// </summary>
 internal sealed class StartOfMotionCheck
 {
@@ -28,6 +29,12 @@ internal sealed class StartOfMotionCheck
     /// <summary>The least ratio of the smaller to the larger outline of one object in clear view.</summary>
     private const double MinSizeRatio = 0.6;
 
+    /// <summary>In metres: longer than a car.</summary>
+    private const double MinLongVehicleLength = 6;
+
+    /// <summary>In metres. A wall with reflections behind its windows is deeper.</summary>
+    private const double MaxVehicleWidth = 3;
+
     private int scansWithEvidence;
 
     /// <summary>Call once for each scan in which an object without a velocity is measured.</summary>
@@ -44,7 +51,17 @@ internal sealed class StartOfMotionCheck
     }
 
     private static bool IsDoubtful(Detection first, Detection last, OccupancyGrid occupancy) =>
-        IsGlimpse(first, last) || (!IsPedestrianInClearView(first, last) && IsOnMappedGround(last, occupancy));
+        IsGlimpse(first, last)
+        || (!IsPedestrianInClearView(first, last) && !IsLongVehicle(last) && IsOnMappedGround(last, occupancy));
+
+    /// <summary>
+    /// A side that slides along itself lies on mapped ground at any speed, and gives evidence seldom.
+    /// </summary>
+    private static bool IsLongVehicle(Detection detection)
+    {
+        var size = Bounds.Of(detection.Hull, detection.Axis).Size;
+        return Math.Max(size.X, size.Y) > MinLongVehicleLength && Math.Min(size.X, size.Y) < MaxVehicleWidth;
+    }
 
     /// <summary>A few returns from behind something else may be from another object in each scan.</summary>
     private static bool IsGlimpse(Detection first, Detection last) =>

@@ -38,14 +38,14 @@ public class BlameTests
     public void A_narrow_gap_is_given_as_the_reason_when_it_slows_the_car()
     {
         Obstacle Kerb(int id, double offset) =>
-            Road.Box(12, offset, 4, 0.2) with
+            Road.Box(6, offset, 4, 0.2) with
             {
                 Id = id,
                 Top = 0.3,
                 FirstSeen = -10,
             };
 
-        var plan = PlanAmong(Kerb(1, 1.35), Kerb(2, -1.35));
+        var plan = PlanAmong(Kerb(1, 1.42), Kerb(2, -1.42));
 
         Assert.Equal(StopCause.NarrowGap, plan.Why.Cause);
         Assert.InRange(plan.ObstacleId.Value, 1, 2);
