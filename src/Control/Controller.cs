@@ -10,7 +10,14 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Control;
 
 /// <summary>The newest of everything. Ego and plan are null until the first arrives.</summary>
-internal sealed record ControlInput(double Time, EgoState? Ego, Plan? Plan, Restriction? Restriction = null);
+/// <param name="Learnt">Null for a car that keeps to its data sheet.</param>
+internal sealed record ControlInput(
+    double Time,
+    EgoState? Ego,
+    Plan? Plan,
+    Restriction? Restriction = null,
+    VehicleResponse? Learnt = null
+);
 
 /// <summary>
 /// Turns the trajectory into pedals, steering and gear. It answers every input, if only with the brake.
@@ -35,8 +42,9 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
 
     private readonly IPathTracker tracker = TrackerCatalogue.Create(settings, vehicle);
     private readonly SpeedController speedController = new(settings, vehicle);
-    private readonly SlopeEstimator slope = new(vehicle);
+    private readonly SlopeEstimator slope = new();
     private readonly SteeringReadiness steering = new();
+    private VehicleModel car = new(vehicle);
     private ControlOutput? last;
 
     private ControlState State => last?.State ?? ControlStateMachine.Initial;
@@ -50,9 +58,11 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
 
     public ControlOutput Process(ControlInput input)
     {
+        car = new(vehicle, input.Learnt);
         var decision = Decide(input);
         var sequence = (last?.Sequence ?? 0) + 1;
-        var sent = new SentCommand(input.Time, decision.Command.Steer, decision.Acceleration);
+        var effectiveSteer = car.SteerOf(decision.Command.Steer, input.Ego?.Speed ?? 0);
+        var sent = new SentCommand(input.Time, effectiveSteer, decision.Acceleration);
         var egoTime = input.Ego?.CaptureTime ?? input.Time;
         last = new(input.Time, sequence, decision.Command)
         {
@@ -62,7 +72,7 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
             Plan = input.Plan,
             Integral = speedController.Integral,
             SlopeError = slope.Error,
-            InFlight = LatencyCompensation.Append(last?.InFlight ?? [], sent, egoTime, vehicle),
+            InFlight = LatencyCompensation.Append(last?.InFlight ?? [], sent, egoTime, car),
         };
         return last;
     }
@@ -101,7 +111,7 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
             return new(ControlState.Manual, released, Acceleration: 0, TargetSpeed: 0, StopCause.ManualDriving);
         }
 
-        slope.Observe(ego, last?.Command ?? default);
+        slope.Observe(ego, last?.Command ?? default, car);
         if (MovesAgainstGear(ego, plan.Trajectory.Path))
         {
             return Hold(ControlState.Holding, last?.Command.Steer ?? ego.Steer, ego.Gear, StopCause.AgainstGear);
@@ -112,14 +122,13 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
 
     private Decision Track(Plan plan, EgoState ego, ControlInput input)
     {
-        // Steering and speed are decided for where the car will be when this command takes effect.
+        // The speed is decided for where the car will be when the pedals take effect.
         var path = plan.Trajectory.Path;
-        var predicted = LatencyCompensation.Predict(ego, last?.InFlight, input.Time, vehicle);
+        var predicted = LatencyCompensation.Predict(ego, last?.InFlight, input.Time + car.PedalDelay, car);
         var along = path.Project(predicted.Pose.Position);
         var speed = predicted.Speed * path.Direction;
         var target = TargetAt(plan.Trajectory, along, input.Restriction);
-        var wantedSteer = tracker.Steer(path, along, predicted.Pose, Math.Abs(speed));
-        var steer = Math.Clamp(wantedSteer, -vehicle.MaxSteer, vehicle.MaxSteer);
+        var steer = SteerAlong(path, ego, input.Time);
 
         steering.Observe(input.Time, ego.Steer);
         var isStanding = Kinematics.IsStanding(ego.Speed);
@@ -127,7 +136,7 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
             HasArrived: IsAtStop(target, isStanding) && speed < HoldingSpeed,
             IsStanding: isStanding,
             IsInWrongGear: ego.Gear != path.Gear,
-            IsStillSteering: steering.IsStillSteering(input.Time, steer, ego.Steer)
+            IsStillSteering: steering.IsStillSteering(input.Time, car.FeedbackOf(steer), ego.Steer)
         );
         if (ControlStateMachine.NextAtRest(State, conditions) is { } atRest)
         {
@@ -135,14 +144,27 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
         }
 
         var elapsed = input.Time - (last?.CaptureTime ?? input.Time);
-        var acceleration = speedController.Update(target, speed, elapsed);
+        var acceleration = speedController.Update(target, speed, elapsed, car);
         var gravity = slope.Acceleration(ego) * path.Direction;
-        var pedalAcceleration = acceleration + speedController.SlopeCompensation(acceleration, gravity);
-        var command = CommandFor(pedalAcceleration, steer, path.Gear);
+        var pedalAcceleration =
+            acceleration
+            + speedController.SlopeCompensation(acceleration, gravity)
+            - SpeedController.RunawayBraking(target, speed, gravity);
+        var (throttle, brake) = car.PedalsFor(pedalAcceleration);
+        var command = new Command(throttle, brake, steer, path.Gear);
 
         // The integral only cancels drag and pedal errors, so it is not expected to accelerate the car.
-        var expectedAcceleration = acceleration - speedController.Integral;
+        var beyondPedals = pedalAcceleration - Math.Clamp(pedalAcceleration, -car.MaxBraking, car.MaxAcceleration);
+        var expectedAcceleration = acceleration - speedController.Integral - beyondPedals;
         return new(ControlStateMachine.NextInMotion(command), command, expectedAcceleration, target.Speed, plan.Why);
+    }
+
+    /// <summary>The steering command, for where the car will be when it takes effect.</summary>
+    private double SteerAlong(DrivePath path, EgoState ego, double now)
+    {
+        var (pose, speed) = LatencyCompensation.Predict(ego, last?.InFlight, now + car.Response.SteeringDelay, car);
+        var wanted = tracker.Steer(path, path.Project(pose.Position), pose, Math.Abs(speed));
+        return Math.Clamp(car.CommandFor(wanted, speed), -vehicle.MaxSteer, vehicle.MaxSteer);
     }
 
     private bool IsAtStop(SpeedTarget target, bool isStanding)
@@ -151,18 +173,14 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
         return target.Speed < Kinematics.StandstillSpeed || target.DistanceToStop < tolerance;
     }
 
-    private Command CommandFor(double pedalAcceleration, double steer, Gear gear)
-    {
-        var throttle = Math.Clamp(pedalAcceleration / vehicle.MaxAcceleration, 0, 1);
-        var brake = Math.Clamp(-pedalAcceleration / vehicle.MaxBraking, 0, 1);
-        return new(throttle, brake, steer, gear);
-    }
-
     private Decision Hold(ControlState state, double steer, Gear gear, StopReason? reason)
     {
         speedController.Reset();
-        var command = new Command(Throttle: 0, Command.FirmBrake, steer, gear);
-        return new(state, command, -speedController.FirmBraking, TargetSpeed: 0, reason);
+
+        // Weak brakes get more pedal, but strong ones no less.
+        var brake = Math.Max(Command.FirmBrake, car.PedalsFor(-Command.FirmBrake * vehicle.MaxBraking).Brake);
+        var command = new Command(Throttle: 0, brake, steer, gear);
+        return new(state, command, car.AccelerationOf(command), TargetSpeed: 0, reason);
     }
 
     /// <param name="Acceleration">What the command is expected to give, in the gear's direction, in m/s².</param>

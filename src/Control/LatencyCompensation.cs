@@ -17,40 +17,40 @@ internal static class LatencyCompensation
     /// <summary>Commands are kept for at most this many seconds: long enough for a stop without localisation.</summary>
     private const double MaxHistory = 8;
 
+    /// <summary>Commands are kept for this many seconds longer than needed, in case a delay proves longer.</summary>
+    private const double DelayReserve = 0.2;
+
     /// <summary>
-    /// The pose and signed speed at the moment when a command sent at <paramref name="now"/> takes effect.
+    /// The pose and signed speed at a time up to which the commands so far decide the motion.
     /// </summary>
     public static (Pose Pose, double Speed) Predict(
         EgoState ego,
         ReadOnlySpan<SentCommand> sent,
-        double now,
-        VehicleSpec vehicle
+        double until,
+        VehicleModel car
     )
     {
-        var horizon = Math.Max(0, now + vehicle.Delay - ego.CaptureTime);
+        var horizon = Math.Max(0, until - ego.CaptureTime);
         var steps = (int)Math.Ceiling(horizon / Tick.Period - RoundingTolerance);
         var direction = ego.Gear == Gear.Reverse ? -1 : 1;
         var pose = ego.Pose;
         var speed = ego.Speed;
-        var steer = ego.Steer;
-        var acting = new SentCommand(Time: 0, steer, Acceleration: 0);
-        var next = 0;
+        var steer = car.SteerOf(ego);
+        var steering = -1;
+        var pedals = -1;
         for (var i = 0; i < steps; i++)
         {
             var dt = horizon / steps;
             var middleOfStep = ego.CaptureTime + (i + 0.5) * dt;
-            while (next < sent.Length && sent[next].Time + vehicle.Delay <= middleOfStep)
-            {
-                acting = sent[next];
-                next++;
-            }
+            steering = LastSentBy(middleOfStep - car.Response.SteeringDelay, sent, from: steering);
+            pedals = LastSentBy(middleOfStep - car.PedalDelay, sent, from: pedals);
 
-            var maxSteerChange = vehicle.MaxSteerRate * dt;
-            steer += Math.Clamp(acting.Steer - steer, -maxSteerChange, maxSteerChange);
+            var maxSteerChange = car.Sheet.MaxSteerRate * dt;
+            steer += steering < 0 ? 0 : Math.Clamp(sent[steering].Steer - steer, -maxSteerChange, maxSteerChange);
 
-            var nextSpeed = SpeedAfter(speed, acting.Acceleration, direction, dt);
+            var nextSpeed = SpeedAfter(speed, pedals < 0 ? 0 : sent[pedals].Acceleration, direction, dt);
             var distance = (speed + nextSpeed) / 2 * dt;
-            pose = pose.Advanced(distance, distance * vehicle.CurvatureAt(steer));
+            pose = pose.Advanced(distance, distance * car.Sheet.CurvatureAt(steer));
             speed = nextSpeed;
         }
 
@@ -61,11 +61,24 @@ internal static class LatencyCompensation
     /// <param name="egoTime">
     /// Of the newest state. While localisation is down, only the commands since then tell where the car is.
     /// </param>
-    public static SentCommand[] Append(SentCommand[] sent, SentCommand command, double egoTime, VehicleSpec vehicle)
+    public static SentCommand[] Append(SentCommand[] sent, SentCommand command, double egoTime, VehicleModel car)
     {
+        var delay = Math.Max(car.Response.SteeringDelay, car.PedalDelay) + DelayReserve;
         var since = Math.Clamp(egoTime, command.Time - MaxHistory, command.Time);
-        var acting = Array.FindLastIndex(sent, old => old.Time + vehicle.Delay < since);
+        var acting = Array.FindLastIndex(sent, old => old.Time + delay < since);
         return [.. sent.AsSpan(Math.Max(0, acting)), command];
+    }
+
+    /// <returns>The command's index, or -1 if there is none.</returns>
+    private static int LastSentBy(double time, ReadOnlySpan<SentCommand> sent, int from)
+    {
+        var index = from;
+        while (index + 1 < sent.Length && sent[index + 1].Time <= time)
+        {
+            index++;
+        }
+
+        return index;
     }
 
     private static double SpeedAfter(double speed, double acceleration, int direction, double dt)

@@ -7,11 +7,8 @@ namespace Tiller.Control;
 /// Estimates what gravity adds to the car's acceleration. It takes the IMU's pitch, and reduces it where a disturbance
 /// observer on the wheel speed contradicts it.
 /// </summary>
-internal sealed class SlopeEstimator(VehicleSpec vehicle)
+internal sealed class SlopeEstimator
 {
-    /// <summary>In m/s².</summary>
-    private const double Gravity = 9.81;
-
     /// <summary>A larger pitch is not taken for a road's slope, in radians.</summary>
     private const double MaxSlope = 0.3;
 
@@ -45,20 +42,21 @@ internal sealed class SlopeEstimator(VehicleSpec vehicle)
 
     /// <param name="ego">The newest state, which may be the same as in the call before.</param>
     /// <param name="command">What the pedals have been doing.</param>
-    public void Observe(EgoState ego, Command command)
+    /// <param name="car">Says what that should give.</param>
+    public void Observe(EgoState ego, Command command, VehicleModel car)
     {
         if (previous is not null)
         {
-            UpdateError(previous, ego, command);
+            UpdateError(previous, ego, command, car);
         }
 
         previous = ego;
     }
 
     private static double AccelerationFromPitch(EgoState ego) =>
-        Gravity * Math.Sin(Math.Clamp(ego.Pitch, -MaxSlope, MaxSlope));
+        VehicleModel.Gravity * Math.Sin(Math.Clamp(ego.Pitch, -MaxSlope, MaxSlope));
 
-    private void UpdateError(EgoState before, EgoState ego, Command command)
+    private void UpdateError(EgoState before, EgoState ego, Command command, VehicleModel car)
     {
         var dt = ego.CaptureTime - before.CaptureTime;
         var isInformative = dt is > 0 and <= MaxInterval && Math.Abs(ego.Speed) > MinSpeed && command.Brake <= MaxBrake;
@@ -68,7 +66,7 @@ internal sealed class SlopeEstimator(VehicleSpec vehicle)
         }
 
         var measured = (ego.Speed - before.Speed) / dt;
-        var fromPedals = command.Throttle * vehicle.MaxAcceleration - command.Brake * vehicle.MaxBraking;
+        var fromPedals = car.AccelerationOf(command);
         var error = measured - Math.Sign(ego.Speed) * fromPedals - AccelerationFromPitch(ego);
         if (double.IsFinite(error))
         {

@@ -33,10 +33,18 @@ internal sealed class SpeedController(ControlSettings settings, VehicleSpec vehi
     /// <summary>Before danger the car brakes this many times harder than needed, to keep a reserve.</summary>
     private const double DangerBrakingFactor = 1.2;
 
+    /// <summary>A car that is too fast by this share on a descent brakes against gravity once more.</summary>
+    private const double RunawayExcess = 0.02;
+
+    /// <summary>But at most this many times more.</summary>
+    private const double MaxRunawayBraking = 1.5;
+
     private readonly SpeedPid pid = new(settings.Pid);
 
-    /// <summary>The most that a stop without danger uses, in m/s².</summary>
-    public double FirmBraking { get; } = Command.FirmBrake * vehicle.MaxBraking;
+    /// <summary>
+    /// The most that a stop without danger uses, in m/s². It is the passengers' limit, so weak brakes get more pedal.
+    /// </summary>
+    private readonly double firmBraking = Command.FirmBrake * vehicle.MaxBraking;
 
     /// <summary>The PID's integral term, in m/s².</summary>
     public double Integral => pid.Integral;
@@ -46,33 +54,35 @@ internal sealed class SpeedController(ControlSettings settings, VehicleSpec vehi
     /// <param name="target">From the trajectory.</param>
     /// <param name="speed">In the direction of travel, in m/s.</param>
     /// <param name="elapsed">Seconds since the last cycle.</param>
+    /// <param name="car">Says what the pedals can give.</param>
     /// <returns>The acceleration to ask for, in m/s².</returns>
-    public double Update(SpeedTarget target, double speed, double elapsed)
+    public double Update(SpeedTarget target, double speed, double elapsed, VehicleModel car)
     {
         var acceleration = pid.Update(
             target.Speed,
             speed,
             FeedForward(target, speed),
             Math.Clamp(elapsed, 0, MaxTimeStep),
-            minOutput: -FirmBraking,
-            maxOutput: Math.Min(settings.Acceleration, vehicle.MaxAcceleration)
+            minOutput: -firmBraking,
+            maxOutput: Math.Min(settings.Acceleration, car.MaxAcceleration)
         );
         if (target.Speed <= 0)
         {
-            acceleration = -FirmBraking;
+            acceleration = -firmBraking;
         }
 
         var brakingForStop = BrakingToStopWithin(target.DistanceToStop, speed);
         var isBrakingLate = speed > target.Speed && target.Acceleration < 0 && brakingForStop > -target.Acceleration;
         if (isBrakingLate)
         {
-            acceleration = Math.Min(acceleration, -Math.Min(FirmBraking, brakingForStop));
+            acceleration = Math.Min(acceleration, -Math.Min(firmBraking, brakingForStop));
         }
 
         var brakingForDanger = BrakingToStopWithin(target.DistanceToDanger, speed);
-        if (brakingForDanger > FirmBraking)
+        if (brakingForDanger > Math.Min(firmBraking, Command.FirmBrake * car.MaxBraking))
         {
-            acceleration = -Math.Min(vehicle.MaxBraking, DangerBrakingFactor * brakingForDanger);
+            var fullBraking = Math.Max(vehicle.MaxBraking, car.MaxBraking);
+            acceleration = Math.Min(acceleration, -Math.Min(fullBraking, DangerBrakingFactor * brakingForDanger));
         }
 
         return acceleration;
@@ -87,8 +97,22 @@ internal sealed class SpeedController(ControlSettings settings, VehicleSpec vehi
     public double SlopeCompensation(double acceleration, double gravity)
     {
         var compensation = -gravity;
-        var urgency = Math.Clamp(-acceleration / FirmBraking, 0, 1);
+        var urgency = Math.Clamp(-acceleration / firmBraking, 0, 1);
         return compensation > 0 ? compensation * (1 - urgency) : compensation;
+    }
+
+    /// <summary>
+    /// Further braking for a car that runs away on a descent, in m/s². Its brakes may be weaker than is known so far,
+    /// and the small demands of cruising may not even get past their dead zone.
+    /// </summary>
+    /// <param name="target">From the trajectory.</param>
+    /// <param name="speed">In the direction of travel, in m/s.</param>
+    /// <param name="gravity">The acceleration that the slope causes in that direction.</param>
+    public static double RunawayBraking(SpeedTarget target, double speed, double gravity)
+    {
+        var isCruisingDownhill = gravity > 0 && target.Speed > 0 && target.Acceleration >= 0;
+        var excess = isCruisingDownhill ? speed / target.Speed - 1 : 0;
+        return gravity * Math.Clamp(excess / RunawayExcess, 0, MaxRunawayBraking);
     }
 
     /// <summary>Only deceleration is fed forward, and less of it for a car that is below the limit already.</summary>

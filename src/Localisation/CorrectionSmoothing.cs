@@ -2,7 +2,8 @@ namespace Tiller.Localisation;
 
 /// <summary>
 /// Lets the corrections from GPS into the output through a rate-limited first-order lag, so that they do not jerk the
-/// steering. The output is the filter's position less <see cref="Estimate.PendingCorrection"/>.
+/// steering. The output is the position of <see cref="Estimate.Released"/> less
+/// <see cref="Estimate.PendingCorrection"/>.
 /// </summary>
 internal static class CorrectionSmoothing
 {

@@ -26,7 +26,7 @@ namespace Tiller.Localisation;
 /// </summary>
 internal struct Ekf
 {
-    private const int Size = 11;
+    private const int Size = 12;
 
     /// <summary>The Mahalanobis gate of a scalar measurement: five standard deviations, squared.</summary>
     private const double MaxNis = 25;
@@ -51,26 +51,42 @@ internal struct Ekf
     /// <summary>Over the map, in m/s; negative in reverse.</summary>
     public readonly double Speed => this[State.WheelSpeed] * this[State.WheelScale];
 
-    /// <summary>The variance of the position along its worst axis: the larger eigenvalue of its covariance.</summary>
+    /// <summary>
+    /// The variance of the position along its worst axis: the larger eigenvalue of its covariance. It takes the delay
+    /// of the fixes as known. A steady speed never shows that, and its error moves the car only along its own track.
+    /// </summary>
     public readonly double PositionVariance
     {
         get
         {
-            var xx = covariance[(int)State.X][(int)State.X];
-            var yy = covariance[(int)State.Y][(int)State.Y];
-            var xy = covariance[(int)State.X][(int)State.Y];
+            var byDelay = PositionByGpsDelay * Math.Sqrt(VarianceOf(State.ExtraGpsDelay));
+            var xx = VarianceOf(State.X) - byDelay.X * byDelay.X;
+            var yy = VarianceOf(State.Y) - byDelay.Y * byDelay.Y;
+            var xy = covariance[(int)State.X][(int)State.Y] - byDelay.X * byDelay.Y;
             return (xx + yy) / 2 + double.Hypot((xx - yy) / 2, xy);
         }
     }
 
-    /// <summary>The variance of the position across the heading.</summary>
+    /// <summary>How far the position would move if the fixes proved one second later, in m/s.</summary>
+    public readonly Vec2 PositionByGpsDelay
+    {
+        get
+        {
+            ref readonly var withDelay = ref covariance[(int)State.ExtraGpsDelay];
+            var variance = VarianceOf(State.ExtraGpsDelay);
+            return variance > 0 ? new Vec2(withDelay[(int)State.X], withDelay[(int)State.Y]) / variance : default;
+        }
+    }
+
+    /// <summary>The variance of the position across the heading, with the same proviso.</summary>
     public readonly double LateralVariance
     {
         get
         {
             var left = Vec2.Toward(this[State.Yaw]).Left;
             ReadOnlySpan<Term> across = [new(State.X, left.X), new(State.Y, left.Y)];
-            return Covariance(across, across);
+            var byDelay = PositionByGpsDelay.Dot(left);
+            return Covariance(across, across) - byDelay * byDelay * VarianceOf(State.ExtraGpsDelay);
         }
     }
 
@@ -162,6 +178,8 @@ internal struct Ekf
         this[state] = value;
         AddProcessNoise(sigma * sigma, [new(state)]);
     }
+
+    public readonly double VarianceOf(State state) => covariance[(int)state][(int)state];
 
     /// <summary>The covariance of two weighted sums of states: a P bᵀ.</summary>
     public readonly double Covariance(ReadOnlySpan<Term> a, ReadOnlySpan<Term> b)

@@ -17,7 +17,7 @@ internal struct Estimate
     /// The saved state is this type's memory. Raise this whenever a field of it, or of a type inside it, is added,
     /// removed or moved, or changes its meaning.
     /// </summary>
-    private const double Version = 3;
+    private const double Version = 4;
 
     // The initial standard deviations follow. Speed (m/s) and yaw rate (rad/s) are unknown: the car may be moving.
     private const double SpeedSigma = 20;
@@ -43,6 +43,7 @@ internal struct Estimate
     public ImuFusion Imu = new();
     public GpsFusion Gps = new();
     public WheelSpeedCheck WheelCheck = new();
+    public GpsDelayCorrection GpsDelay;
 
     /// <summary>The part of the fixes' corrections that has not reached the output yet, in metres.</summary>
     public Vec2 PendingCorrection;
@@ -60,6 +61,9 @@ internal struct Estimate
         Filter.Set(State.CurvatureOffset, 0, CurvatureOffsetSigma);
         Filter.Set(State.HeadingDrift, 0, HeadingDriftSigma);
     }
+
+    /// <summary>The filter without what is held back of the correction for late fixes.</summary>
+    public readonly Ekf Released => GpsDelay.AppliedTo(Filter);
 
     /// <returns>Null for what another version saved.</returns>
     public static Estimate? Load(double[] saved)

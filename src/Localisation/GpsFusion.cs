@@ -79,6 +79,10 @@ internal struct GpsFusion()
     /// <summary>Fixes more than this many seconds apart say nothing about the scatter.</summary>
     private const double MaxScatterInterval = 1.5;
 
+    /// <summary>How far the delay of the fixes is expected to be from the configured one, in seconds.</summary>
+    private const double DelaySigma = 0.08;
+
+    private RecentMotion motion;
     private OutlierGate gate;
     private GpsScatterEstimator scatter = new();
 
@@ -135,6 +139,19 @@ internal struct GpsFusion()
 
     public readonly bool ConfirmsYaw => agreedDistance > YawConfirmingDistance;
 
+    /// <summary>Call before the filter moves on by <paramref name="dt"/> seconds.</summary>
+    public void NoteMotion(in Ekf filter, double dt, bool hasWheels)
+    {
+        if (hasWheels)
+        {
+            motion.Advance(filter, dt);
+        }
+        else
+        {
+            motion.Clear();
+        }
+    }
+
     public void Advance(double dt)
     {
         Age += dt;
@@ -164,12 +181,13 @@ internal struct GpsFusion()
     public void Initialise(ref Ekf filter, MapFix fix, MapFrame frame, double yaw, double yawSigma)
     {
         filter.Set(State.Yaw, Angle.Wrap(yaw), yawSigma);
-        var leverArm = fix.PredictedBy(filter) - filter.Pose.Position;
+        var leverArm = fix.PredictedBy(filter, motion) - filter.Pose.Position;
         var position = fix.Position - leverArm;
         var sigma = double.Hypot(fix.Sigma, fix.Antenna.Length * yawSigma);
         filter.Set(State.X, position.X, sigma);
         filter.Set(State.Y, position.Y, sigma);
         filter.Set(State.HeadingOffset, 0, MountingSigma);
+        ForgetDelay(ref filter, fix);
         IsInitialised = true;
         sinceLastFix = 0;
         lastSigma = fix.Sigma;
@@ -186,7 +204,7 @@ internal struct GpsFusion()
         }
         else
         {
-            scatter.Add(fix.Innovation(filter) - postFitResidual);
+            scatter.Add(fix.Innovation(filter, motion) - postFitResidual);
         }
 
         var isUnderstated = scatter.Sigma > UnderstatedRatio * fix.Sigma + UnderstatedTolerance;
@@ -203,7 +221,7 @@ internal struct GpsFusion()
             Wander = Math.Max(Math.Sqrt(Math.Max(0, unexplainedVariance)), MinWanderShare * fix.Sigma);
         }
 
-        postFitResidual = fix.Innovation(filter);
+        postFitResidual = fix.Innovation(filter, motion);
         lastSigma = sigma;
         return sigma;
     }
@@ -237,7 +255,7 @@ internal struct GpsFusion()
             return;
         }
 
-        var reckoned = fix.PredictedBy(filter) - reckonedStart;
+        var reckoned = fix.PredictedBy(filter, motion) - reckonedStart;
         var isUsable = hasWheels ? Math.Abs(reckoned.Length / track.Length - 1) < MaxTrackLengthError : track.IsFinite;
         if (isUsable)
         {
@@ -247,17 +265,18 @@ internal struct GpsFusion()
         }
 
         trackStart = fix.Position;
-        reckonedStart = fix.PredictedBy(filter);
+        reckonedStart = fix.PredictedBy(filter, motion);
     }
 
     /// <returns>Whether the fix was accepted.</returns>
     private bool TryCorrect(ref Ekf filter, MapFix fix, MapFrame frame)
     {
-        var predicted = fix.PredictedBy(filter);
+        var predicted = fix.PredictedBy(filter, motion);
         var innovation = fix.Position - predicted;
         var byYaw = (predicted - filter.Pose.Position).Left;
-        ReadOnlySpan<Term> jacobianX = [new(State.X), new(State.Yaw, byYaw.X)];
-        ReadOnlySpan<Term> jacobianY = [new(State.Y), new(State.Yaw, byYaw.Y)];
+        var byDelay = -fix.VelocityBy(filter, motion);
+        ReadOnlySpan<Term> jacobianX = [new(State.X), new(State.Yaw, byYaw.X), new(State.ExtraGpsDelay, byDelay.X)];
+        ReadOnlySpan<Term> jacobianY = [new(State.Y), new(State.Yaw, byYaw.Y), new(State.ExtraGpsDelay, byDelay.Y)];
         var fits = Nis(filter, innovation, fix.Sigma, jacobianX, jacobianY) < MaxNis;
 
         // Even a filter that faces backwards moves away from good fixes no faster than twice the car's speed.
@@ -285,13 +304,20 @@ internal struct GpsFusion()
                 AcceptedJumps++;
             }
 
+            if (suspectsYaw)
+            {
+                // A car that goes another way than was thought has passed for one whose fixes are late.
+                ForgetDelay(ref filter, fix);
+                innovation = fix.Innovation(filter, motion);
+            }
+
             InflateCovariance(ref filter, innovation);
             agreedDistance = 0;
         }
 
         // The first correction moves the state, so the second needs a new innovation.
         filter.Correct(innovation.X, fix.Sigma, jacobianX);
-        filter.Correct(fix.Innovation(filter).Y, fix.Sigma, jacobianY);
+        filter.Correct(fix.Innovation(filter, motion).Y, fix.Sigma, jacobianY);
         RecordAccepted(fix, frame);
         return true;
     }
@@ -341,6 +367,19 @@ internal struct GpsFusion()
         filter.AddProcessNoise(
             Math.Min(driftVariance, MaxWheelScaleSigma * MaxWheelScaleSigma),
             [new(State.WheelScale)]
+        );
+    }
+
+    /// <summary>
+    /// The later the fixes are, the further a moving car has gone since, so the two errors go together.
+    /// </summary>
+    private readonly void ForgetDelay(ref Ekf filter, MapFix fix)
+    {
+        filter.Set(State.ExtraGpsDelay, 0, 0);
+        var velocity = fix.VelocityBy(filter, motion);
+        filter.AddProcessNoise(
+            DelaySigma * DelaySigma,
+            [new(State.ExtraGpsDelay), new(State.X, velocity.X), new(State.Y, velocity.Y)]
         );
     }
 

@@ -201,6 +201,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         }
 
         estimate.Uptime += elapsed;
+        estimate.GpsDelay.Release(estimate.Filter.Speed * elapsed);
         CorrectionSmoothing.Release(ref estimate, elapsed);
     }
 
@@ -256,10 +257,12 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
         }
 
         ref var filter = ref estimate.Filter;
-        var before = filter.Pose.Position;
+        var filterBefore = filter;
+        var before = estimate.Released.Pose.Position;
         var usedSigma = estimate.Gps.Fuse(ref filter, fix, frame);
+        estimate.GpsDelay.Follow(filterBefore, ref filter, settings.GpsDelay);
         estimate.WheelCheck.Add(fix.Position, usedSigma, filter[State.Yaw]);
-        estimate.PendingCorrection += filter.Pose.Position - before;
+        estimate.PendingCorrection += estimate.Released.Pose.Position - before;
     }
 
     private void TryInitialise(MapFix fix)
@@ -292,6 +295,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
     private void Predict(double dt)
     {
         var speedUnmeasuredFor = WheelsJustLost ? Math.Min(estimate.Wheels.Age, estimate.Gps.Age) : 0;
+        estimate.Gps.NoteMotion(estimate.Filter, dt, estimate.Wheels.IsPresent);
         motion.Predict(ref estimate, dt, speedUnmeasuredFor);
 
         estimate.Wheels.Advance(dt);
@@ -325,7 +329,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
 
     private EgoState Report()
     {
-        ref readonly var filter = ref estimate.Filter;
+        var filter = estimate.Released;
         var pending = estimate.PendingCorrection;
         var pose = filter.Pose with { Position = filter.Pose.Position - pending };
         var isAtRest = estimate.Wheels.IsAtRest;
@@ -350,6 +354,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
             FixAge = estimate.Gps.Age,
             ImuAge = estimate.Imu.Age,
             WheelAge = estimate.Wheels.Age,
+            GpsDelay = GpsDelayCorrection.MeasuredDelay(estimate.Filter, settings.GpsDelay),
             Filter = estimate.Save(),
         };
     }

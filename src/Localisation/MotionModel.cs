@@ -57,6 +57,9 @@ internal sealed class MotionModel(VehicleSpec vehicle)
     /// <summary>In 1/m per √m.</summary>
     private const double CurvatureOffsetWalk = 1e-5;
 
+    /// <summary>In s per √s: a receiver's delay changes a little with the satellites that it tracks.</summary>
+    private const double GpsDelayWalk = 2e-4;
+
     /// <summary>The filter's prediction step, with all of its noise.</summary>
     /// <param name="estimate">Its filter is moved on.</param>
     /// <param name="dt">Seconds.</param>
@@ -76,6 +79,7 @@ internal sealed class MotionModel(VehicleSpec vehicle)
         filter.AddProcessNoise(Squared(HeadingDriftWalk) * dt, [new(State.HeadingDrift)]);
         filter.AddProcessNoise(Squared(CurvatureScaleWalk) * speed * dt, [new(State.CurvatureScale)]);
         filter.AddProcessNoise(Squared(CurvatureOffsetWalk) * speed * dt, [new(State.CurvatureOffset)]);
+        filter.AddProcessNoise(Squared(GpsDelayWalk) * dt, [new(State.ExtraGpsDelay)]);
     }
 
     private double MaxAcceleration => Math.Max(vehicle.MaxAcceleration, vehicle.MaxBraking);

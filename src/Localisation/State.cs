@@ -37,6 +37,11 @@ internal enum State
     /// How fast <see cref="HeadingOffset"/> changes, in rad/s. Many IMUs only integrate their gyro, with its bias.
     /// </summary>
     HeadingDrift,
+
+    /// <summary>
+    /// Seconds by which the fixes are later than <c>gps-delay</c> says. It shows when the speed changes.
+    /// </summary>
+    ExtraGpsDelay,
 }
 
 /// <summary>One element of a sparse vector over the states, such as a row of a Jacobian.</summary>

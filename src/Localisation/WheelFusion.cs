@@ -50,6 +50,22 @@ internal struct WheelFusion()
     /// <summary>In (rad/s)²: so large that the filter forgets its yaw rate.</summary>
     private const double UnknownYawRateVariance = 100;
 
+    /// <summary>
+    /// A reading that seems stuck counts as missing for up to this many seconds. After that it is taken as it comes,
+    /// and the check against GPS decides.
+    /// </summary>
+    private const double MaxStuckTime = 0.35;
+
+    /// <summary>A sensor with finer steps than this, in m/s, does not repeat a reading while the car moves.</summary>
+    private const double FineResolution = 1e-3;
+
+    private double lastSpeed = double.NaN;
+
+    /// <summary>Seconds since the reading last changed.</summary>
+    private double unchangedFor;
+
+    /// <summary>The smallest change of the reading so far, in m/s.</summary>
+    private double resolution = MaxSpeed;
     private NoiseEstimator noise = new(InitialSigma, MinSigma, MaxSigma);
     private double smoothedSpeed;
 
@@ -71,7 +87,13 @@ internal struct WheelFusion()
 
     private bool LastSampleShowedRest { get; set; }
 
-    public void Advance(double dt) => Age += dt;
+    private bool LastSpeedWasRejected { get; set; }
+
+    public void Advance(double dt)
+    {
+        Age += dt;
+        unchangedFor += dt;
+    }
 
     /// <summary>By the kinematic bicycle model, with the steering's learnt scale and centre.</summary>
     public readonly double SteeredYawRate(in Ekf filter, VehicleSpec vehicle) =>
@@ -86,16 +108,22 @@ internal struct WheelFusion()
         }
 
         var restLimit = LastSampleShowedRest ? RestHysteresis * CreepSpeed : CreepSpeed;
-        Age = 0;
         Steer = sample.Steer;
         Gear = sample.Gear;
         Manual = sample.Manual;
         LastSampleShowedRest = false;
+        if (SeemsStuck(sample.Speed))
+        {
+            return;
+        }
+
+        Age = 0;
 
         // This gate needs no time-out. While readings are rejected the speed's variance grows, and so the gate widens,
         // unless GPS shows them to be wrong.
         var innovation = sample.Speed - filter[State.WheelSpeed];
-        if (!filter.IsWithinGate(innovation, noise.Sigma, [new(State.WheelSpeed)]))
+        LastSpeedWasRejected = !filter.IsWithinGate(innovation, noise.Sigma, [new(State.WheelSpeed)]);
+        if (LastSpeedWasRejected)
         {
             return;
         }
@@ -122,6 +150,24 @@ internal struct WheelFusion()
 
         filter.Correct(innovation, noise.Sigma, [new(State.WheelSpeed)]);
         FuseSteering(ref filter, vehicle, hasGyro);
+    }
+
+    /// <summary>
+    /// Whether the reading repeats one that was rejected, such as a sudden zero, or repeats at all where it should not.
+    /// The widening gate would soon let the first through, and the second would pass for a steady speed.
+    /// </summary>
+    private bool SeemsStuck(double speed)
+    {
+        if (speed != lastSpeed)
+        {
+            resolution = double.MinNumber(resolution, Math.Abs(speed - lastSpeed));
+            lastSpeed = speed;
+            unchangedFor = 0;
+            return false;
+        }
+
+        var shouldHaveChanged = resolution < FineResolution && Math.Abs(speed) > MaxCreepSpeed;
+        return unchangedFor < MaxStuckTime && (LastSpeedWasRejected || shouldHaveChanged);
     }
 
     /// <summary>A pseudo-measurement: the yaw rate less the steered yaw rate is zero.</summary>

@@ -31,7 +31,6 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
     private readonly PlanningSettings settings;
     private readonly VehicleSpec vehicle;
     private readonly Course course;
-    private readonly SpeedProfile profile;
     private readonly Navigator navigator;
 
     /// <summary>The user's choice, which drives the task.</summary>
@@ -39,6 +38,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
 
     /// <summary>A goal at the end of a route has a planner of its own, since few can park.</summary>
     private readonly PlannerSwitch afterRoute;
+    private SpeedProfile profile;
     private Plan? last;
 
     /// <summary>Without <paramref name="hosting"/>, the planners run in lock-step and need no actor system.</summary>
@@ -64,6 +64,12 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
 
     public Plan Process(PlanningInput input)
     {
+        // What can this car do here, as far as has been learnt?
+        var car = new VehicleModel(vehicle, input.Learnt);
+        input = input with { Ego = input.Ego with { Steer = car.SteerOf(input.Ego) } };
+        var reliable = car.Reliable(input.Ego);
+        profile = new(settings.Speed, reliable);
+
         // Where are we, and on which road?
         var ego = input.Ego;
         var progress = last?.Progress;
@@ -71,7 +77,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
         var road = navigator.Road(ego.Pose, ref progress, ref state);
         var lost = road is not null && IsLost(road, progress, ego);
         var routeDone = road is null || progress.RouteDone || (!lost && StandsAtEnd(road, ego));
-        var seen = SceneOf(input, road, toGoal: routeDone && course.Goal is not null);
+        var seen = SceneOf(input, reliable, road, toGoal: routeDone && course.Goal is not null);
 
         // What is to be steered around, and which way?
         double CruiseAt(double station) => profile.CruiseAt(seen, station);
@@ -159,7 +165,7 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
             speedsFor: safe => SpeedPlan.For(safe, double.PositiveInfinity, standing, layer, profile, isEscape: true)
         );
 
-    private Scene SceneOf(PlanningInput input, RouteAhead? road, bool toGoal)
+    private Scene SceneOf(PlanningInput input, VehicleSpec reliable, RouteAhead? road, bool toGoal)
     {
         var assumed = HiddenWalls.Behind(input.Map.Obstacles, input.Ego.Pose, vehicle);
         Obstacle[] obstacles = settings.IgnoresObstacles
@@ -167,7 +173,8 @@ internal sealed class PlanningStage : IStage<PlanningInput, Plan>, IDisposable
             : [.. input.Map.Obstacles, .. assumed, .. course.MappedObstacles];
         return new()
         {
-            Vehicle = vehicle,
+            Vehicle = reliable,
+            DataSheet = vehicle,
             Course = course,
             Ego = input.Ego,
             Road = toGoal ? null : road,

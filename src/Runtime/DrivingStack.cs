@@ -6,6 +6,7 @@ using Tiller.Core.Events;
 using Tiller.Core.Messages;
 using Tiller.Core.Reasons;
 using Tiller.Core.Timing;
+using Tiller.Core.Vehicles;
 using Tiller.Runtime.Graph;
 using Tiller.Runtime.Logging;
 using Tiller.Runtime.Monitoring;
@@ -37,6 +38,7 @@ internal sealed class DrivingStack : IAsyncDisposable
     private readonly DrivingGraph graph;
     private readonly MotionMonitor motion;
     private readonly CommandReporter commands;
+    private readonly CalibrationReporter learnt;
     private readonly TaskCompletionSource broken = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     /// <summary>Null on a node of a cluster, where the watchdog decides when to hold the car, and says so.</summary>
@@ -68,6 +70,7 @@ internal sealed class DrivingStack : IAsyncDisposable
         telemetry = isNode ? null : setup.Telemetry;
         topicTelemetry = setup.Telemetry;
         commands = new(Monitor, Events, telemetry);
+        learnt = new(setup, Monitor, Events);
         Events.Added += happened => telemetry?.Publish(happened.Time, happened);
 
         Actors = ActorSystems.Create("tiller", setup.Settings.Config.Hocon, setup.Logs);
@@ -185,6 +188,7 @@ internal sealed class DrivingStack : IAsyncDisposable
         }
 
         sent = Gate.Output(now);
+        graph.Publish(Topics.Actuations, new Actuation(now, sent));
         Restriction = restriction is { NeedsPerson: true } ? restriction : Gate.Restriction;
         holds?.Publish();
         return sent;
@@ -257,6 +261,8 @@ internal sealed class DrivingStack : IAsyncDisposable
             TargetSpeed = Control?.TargetSpeed,
             Finished = plan?.Finished == true,
             Channels = Health.Channels(now),
+            Calibration = learnt.Figures(),
+            Response = Monitor.Newest(Topics.Calibrations)?.Response,
             LatencyMs = Latency.Summary(),
             LastLatencyMs = Latency.LastMs,
         };
@@ -309,6 +315,12 @@ internal sealed class DrivingStack : IAsyncDisposable
         }
 
         Monitor.NoteDelivered(topic, message);
+        if (message is Calibration calibration)
+        {
+            Gate.Calibrate(calibration.Response);
+            learnt.WarnOfDepartures();
+        }
+
         if (topic == Topics.Commands)
         {
             var output = (ControlOutput)message;

@@ -4,6 +4,7 @@ using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Planning;
 using Tiller.Core.Routes;
+using Tiller.Core.Vehicles;
 
 namespace Tiller.Control.Tests;
 
@@ -16,6 +17,7 @@ public class GuardTests
 
     private readonly Guard guard = new(Cars.Ioniq5, new() { SpeedLimit = 20 });
     private double time;
+    private VehicleResponse learnt;
 
     [Theory]
     [InlineData(10, 0, true)]
@@ -28,6 +30,28 @@ public class GuardTests
 
         Assert.Equal(brakes ? (0, 1) : (0.1, 0), (output.Command.Throttle, output.Command.Brake));
         Assert.Equal(brakes, output.Intervention is not null);
+    }
+
+    [Theory]
+    [InlineData(18, true)]
+    [InlineData(21, false)]
+    public void It_brakes_earlier_for_brakes_that_have_proved_weak_and_late(double gap, bool brakes)
+    {
+        learnt = VehicleResponse.Of(Cars.Ioniq5) with { BrakeGain = 0.6, BrakeDelay = 0.3 };
+
+        Assert.Equal(brakes, Step(10, Ahead, Thing(Nose + gap + 0.25, 0)).Intervention is not null);
+    }
+
+    [Theory]
+    [InlineData(0, true)]
+    [InlineData(0.05, false)]
+    public void A_known_offset_of_the_reported_angle_is_no_steering_fault(double knownOffset, bool brakes)
+    {
+        learnt = VehicleResponse.Of(Cars.Ioniq5) with { FeedbackOffset = knownOffset };
+        var besideTheLane = Thing(Nose + 9, 2.2);
+        Step(10, Ahead, besideTheLane, wheels: 0.05);
+
+        Assert.Equal(brakes, Step(10, Ahead, besideTheLane, wheels: 0.05).Intervention is not null);
     }
 
     [Theory]
@@ -148,6 +172,6 @@ public class GuardTests
         time += Tick.Period;
         var control = new ControlOutput(time, 0, new(0.1, 0, 0, path.Gear)) { Plan = Rig.PlanFor(path, 10) };
         var ego = new EgoState(time, 0, default, speed) { Steer = wheels, Gear = path.Gear };
-        return guard.Process(new(control, ego, new(time, 0, [obstacle])));
+        return guard.Process(new(control, ego, new(time, 0, [obstacle]), learnt));
     }
 }

@@ -2,6 +2,7 @@ using Tiller.Control.Monitors;
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Core.Routes;
+using Tiller.Core.Vehicles;
 
 namespace Tiller.Control.Tests;
 
@@ -48,6 +49,28 @@ public class MonitorTests
                 }
             )
         );
+    }
+
+    [Theory]
+    [InlineData(0.1, 0, 1.0)]
+    [InlineData(0.5, 0, 1.4)]
+    [InlineData(0.1, -0.07, 1.38)]
+    public void Wheels_count_as_stuck_later_behind_a_late_throttle_or_on_a_climb(
+        double delay,
+        double pitch,
+        double after
+    )
+    {
+        var monitor = new WheelMonitor(Cars.Ioniq5);
+        var learnt = VehicleResponse.Of(Cars.Ioniq5) with { ThrottleDelay = delay };
+        var standing = new EgoState(0, 0, default, 0) { Pitch = pitch };
+
+        var alarmAt = Enumerable
+            .Range(0, 200)
+            .Select(tick => tick * Tick.Period)
+            .First(now => monitor.Check(now, standing, new(1, 0, 0, Gear.Drive), learnt) is not null);
+
+        Assert.Equal(after, alarmAt, 0.03);
     }
 
     [Theory]

@@ -37,6 +37,9 @@ internal sealed record Drive
 
     public double GpsNoise { get; init; } = 0.05;
 
+    /// <summary>Seconds by which each fix arrives late, of which the localiser is not told.</summary>
+    public double GpsLate { get; init; }
+
     public double YawNoise { get; init; } = 0.003;
 
     public double GyroNoise { get; init; } = 0.003;
@@ -80,7 +83,8 @@ internal sealed record Drive
             ];
             if (tick % 5 == 0)
             {
-                var antenna = pose.Advanced(-Speed(time) * Settings.GpsDelay, -YawRate(time) * Settings.GpsDelay)
+                var late = Settings.GpsDelay + GpsLate;
+                var antenna = pose.Advanced(-Speed(time - late / 2) * late, -YawRate(time - late / 2) * late)
                     .ToMap(new(Settings.AntennaX, Settings.AntennaY));
                 var (latitude, longitude) = frame.ToGeodetic(antenna + new Vec2(Noise(GpsNoise), Noise(GpsNoise)));
                 measured.Insert(0, new GpsFix(time, tick, latitude, longitude, GpsNoise));

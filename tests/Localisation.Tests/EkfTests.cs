@@ -106,11 +106,14 @@ public class EkfTests
         });
 
     [Fact]
-    public void The_position_variance_is_the_larger_eigenvalue() =>
+    public void The_position_variance_is_the_larger_eigenvalue_given_the_delay_of_the_fixes() =>
         ForManySeeds(random =>
         {
             var filter = RandomFilter(random);
-            var eigenvalues = CovarianceOf(filter).SubMatrix(0, 2, 0, 2).Evd().EigenValues;
+            var covariance = CovarianceOf(filter);
+            var withDelay = covariance.Column((int)State.ExtraGpsDelay);
+            var given = covariance - withDelay.OuterProduct(withDelay) / withDelay[(int)State.ExtraGpsDelay];
+            var eigenvalues = given.SubMatrix(0, 2, 0, 2).Evd().EigenValues;
 
             Assert.Equal(eigenvalues.Max(value => value.Real), filter.PositionVariance, Tolerance);
         });

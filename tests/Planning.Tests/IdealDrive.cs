@@ -24,6 +24,8 @@ internal sealed class IdealDrive(Course course, params Obstacle[] obstacles)
     /// <summary>Makes a new stage for every cycle, which has only the last plan to go by.</summary>
     public bool RestartsEveryCycle { get; init; }
 
+    public VehicleResponse Learnt { get; init; }
+
     public Pose? Start { get; init; }
 
     public double StartSpeed { get; init; }
@@ -57,7 +59,8 @@ internal sealed class IdealDrive(Course course, params Obstacle[] obstacles)
                     new(ego.CaptureTime, cycle, Seen(ego.CaptureTime)) { Range = 60 },
                     ego,
                     Swap(ego.CaptureTime),
-                    Signals(ego.CaptureTime)
+                    Signals(ego.CaptureTime),
+                    Learnt
                 )
             );
             Cycles.Add((ego, plan));

@@ -134,6 +134,19 @@ public class GateTests
         Assert.Equal(Cars.Ioniq5.SteerFor(3.6 / (10 * 10)), steer, 0.005);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(-1)]
+    public void The_limit_on_steering_is_centred_on_a_learnt_offset(int side)
+    {
+        gate.Calibrate(VehicleResponse.Of(Cars.Ioniq5) with { SteeringOffset = 0.015 });
+        gate.Observe(new(0, 0, 20, 0, Gear.Drive));
+        gate.Submit(new(0, 0, side * 0.6, Gear.Drive), 0);
+        gate.Output(0);
+
+        Assert.Equal(side * Cars.Ioniq5.SteerFor(3.6 / (20 * 20)) - 0.015, gate.Output(0.2).Steer, 1e-6);
+    }
+
     [Fact]
     public void Throttle_is_limited_and_never_comes_with_the_brake()
     {

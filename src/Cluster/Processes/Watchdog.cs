@@ -312,6 +312,7 @@ internal sealed class Watchdog : IRunningStack
                 break;
             case StackStatus news:
                 CheckPose(news.Ego);
+                gate.Calibrate(news.Response);
                 status = news;
                 statusAt = Clock.Now;
                 break;

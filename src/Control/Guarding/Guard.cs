@@ -10,7 +10,13 @@ namespace Tiller.Control.Guarding;
 /// <param name="Control">The command to check.</param>
 /// <param name="Ego">Null until the first arrives.</param>
 /// <param name="Map">Straight from perception; null until the first arrives.</param>
-internal sealed record GuardInput(ControlOutput Control, EgoState? Ego, ObstacleMap? Map);
+/// <param name="Learnt">Null for a car that keeps to its data sheet.</param>
+internal sealed record GuardInput(
+    ControlOutput Control,
+    EgoState? Ego,
+    ObstacleMap? Map,
+    VehicleResponse? Learnt = null
+);
 
 /// <summary>
 /// The emergency brake between control and the gate, after the method of fail-safe trajectories. It brakes when an
@@ -48,15 +54,16 @@ internal sealed class Guard(VehicleSpec vehicle, Course course) : IStage<GuardIn
             return control;
         }
 
-        var steeringWorks = steering.FollowsCommands(control.CaptureTime, ego.Steer);
-        var motion = VehicleMotion.Of(ego, control, vehicle);
+        var car = new VehicleModel(vehicle, input.Learnt);
+        var steeringWorks = steering.FollowsCommands(control.CaptureTime, ego.Steer, car.Response.SteeringDelay);
+        var motion = VehicleMotion.Of(ego, control, car);
         contacts.Prepare(map, control.CaptureTime, control.Plan?.Progress.Station);
-        var output = motion.IsAtRest ? Pass(control) : Check(control, motion, steeringWorks);
-        steering.Record(control.CaptureTime, output.Command.Steer);
+        var output = motion.IsAtRest ? Pass(control) : Check(control, motion, car, steeringWorks);
+        steering.Record(control.CaptureTime, car.FeedbackOf(output.Command.Steer));
         return output;
     }
 
-    private ControlOutput Check(ControlOutput control, VehicleMotion motion, bool steeringWorks)
+    private ControlOutput Check(ControlOutput control, VehicleMotion motion, VehicleModel car, bool steeringWorks)
     {
         var trajectory = control.Plan?.Trajectory;
         var planned = steeringWorks && motion.IsOn(trajectory?.Path, vehicle) ? trajectory!.Path : null;
@@ -74,7 +81,9 @@ internal sealed class Guard(VehicleSpec vehicle, Course course) : IStage<GuardIn
         }
 
         intervention ??= new(contact.Obstacle.Id, contact.Reason, motion.Steer);
-        var steer = SaferSteering(motion, contact, planned, steeringWorks) ?? control.Command.Steer;
+        var steer = SaferSteering(motion, contact, planned, steeringWorks) is { } safer
+            ? car.CommandFor(safer, motion.Speed)
+            : control.Command.Steer;
         return control with
         {
             Command = control.Command.WithFullBrake() with { Steer = steer },
@@ -84,7 +93,7 @@ internal sealed class Guard(VehicleSpec vehicle, Course course) : IStage<GuardIn
         };
     }
 
-    /// <summary>Null unless control's steering leads into a contact that other steering avoids.</summary>
+    /// <summary>The effective angle, if control's steering leads into a contact that other steering avoids.</summary>
     private double? SaferSteering(VehicleMotion motion, Contact contact, DrivePath? planned, bool steeringWorks)
     {
         if (!steeringWorks || contact.Distance > rollout.StoppingDistance)

@@ -19,11 +19,11 @@ internal sealed class Rollout(VehicleSpec vehicle)
     public const double TimeAtRest = 1.5;
 
     /// <summary>
-    /// Seconds from a decision to full braking beyond the vehicle's delay: a tick, and the pressure's rise.
+    /// Seconds from a decision to full braking beyond the brakes' delay: a tick, and the pressure's rise.
     /// </summary>
     private const double BrakeLag = 0.14;
 
-    /// <summary>The share of the data sheet's braking that is relied on.</summary>
+    /// <summary>The share of full braking that is relied on.</summary>
     private const double BrakingShare = 0.85;
 
     /// <summary>The tracker's corrections to the path's own curvature die away in about this many seconds.</summary>
@@ -42,8 +42,8 @@ internal sealed class Rollout(VehicleSpec vehicle)
     private const double PendingBrakingShare = 0.5;
 
     private readonly List<RolloutPoint> points = [];
-    private readonly double braking = BrakingShare * vehicle.MaxBraking;
-    private readonly double reactionTime = vehicle.Delay + BrakeLag;
+    private double braking;
+    private double reactionTime;
     private double reactionDistance;
     private double spacing;
 
@@ -59,7 +59,7 @@ internal sealed class Rollout(VehicleSpec vehicle)
     /// <summary>The stopping distance with the gap that is to stay free beyond it.</summary>
     public double GuardedDistance { get; private set; }
 
-    /// <summary>What to command now for the wheels to follow this line.</summary>
+    /// <summary>The effective angle to ask for now, for the wheels to follow this line.</summary>
     public double SteerToCommand { get; private set; }
 
     /// <summary>As far as the car would go without braking during a stop and the rest after it.</summary>
@@ -72,6 +72,8 @@ internal sealed class Rollout(VehicleSpec vehicle)
     public void Run(VehicleMotion start, DrivePath? path, double standoff, double distanceToPlannedStop)
     {
         Start = start;
+        braking = BrakingShare * start.MaxBraking;
+        reactionTime = start.BrakeDelay + BrakeLag;
         var acceleration = start.Acceleration > 0 ? start.Acceleration : start.Acceleration * PendingBrakingShare;
         TopSpeed = Math.Max(0, start.Speed + acceleration * reactionTime);
         reactionDistance = (start.Speed + TopSpeed) / 2 * reactionTime;
@@ -124,7 +126,7 @@ internal sealed class Rollout(VehicleSpec vehicle)
         var decay = Math.Exp(-stepTime / CorrectionTime);
         SteerToCommand = path is null
             ? steer
-            : vehicle.SteerFor(path.At(along + Start.Speed * vehicle.Delay).Curvature);
+            : vehicle.SteerFor(path.At(along + Start.Speed * Start.SteeringDelay).Curvature);
 
         points.Clear();
         points.Add(new(0, pose.Position, Vec2.Toward(pose.Yaw)));

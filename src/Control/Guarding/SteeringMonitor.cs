@@ -7,7 +7,7 @@ namespace Tiller.Control.Guarding;
 /// </summary>
 internal sealed class SteeringMonitor(VehicleSpec vehicle)
 {
-    /// <summary>Seconds by which healthy wheels may trail a command, beyond the vehicle's delay.</summary>
+    /// <summary>Seconds by which healthy wheels may trail a command, beyond their delay.</summary>
     private const double MaxLag = 0.4;
 
     /// <summary>Offset and play of a healthy linkage, as a share of the maximum steering angle.</summary>
@@ -18,12 +18,15 @@ internal sealed class SteeringMonitor(VehicleSpec vehicle)
 
     private readonly Queue<(double Time, double Steer)> recent = new();
 
+    /// <param name="time">When a command was sent.</param>
+    /// <param name="steer">The angle that the car should report for it.</param>
     public void Record(double time, double steer) => recent.Enqueue((time, steer));
 
     /// <summary>Whether the measured angle lies among those that were asked for lately.</summary>
-    public bool FollowsCommands(double now, double measured)
+    public bool FollowsCommands(double now, double measured, double learntDelay)
     {
-        while (recent.TryPeek(out var oldest) && Math.Abs(now - oldest.Time) > vehicle.Delay + MaxLag)
+        var delay = Math.Max(vehicle.Delay, learntDelay);
+        while (recent.TryPeek(out var oldest) && Math.Abs(now - oldest.Time) > delay + MaxLag)
         {
             recent.Dequeue();
         }

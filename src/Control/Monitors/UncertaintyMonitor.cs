@@ -28,11 +28,11 @@ internal sealed class UncertaintyMonitor(
     /// <summary>The share of full braking that is assumed: a little less than a stop for a fault uses.</summary>
     private const double BrakingShare = 0.5;
 
-    /// <summary>Seconds that are allowed from this check until the brakes act.</summary>
-    private const double ReactionTime = 0.5;
+    /// <summary>Seconds that are allowed from this check until the brakes act, beyond their own delay.</summary>
+    private const double ReactionTime = 0.4;
 
     /// <returns>Why the car must stop; null if there is room.</returns>
-    public StopReason? Check(EgoState ego, Plan plan)
+    public StopReason? Check(EgoState ego, Plan plan, VehicleResponse? learnt = null)
     {
         if (ego.LateralSigma <= trustedSigma)
         {
@@ -44,10 +44,10 @@ internal sealed class UncertaintyMonitor(
             return StopCause.PositionUncertain;
         }
 
-        return HasRoom(ego, plan) ? null : new(StopCause.NoRoomForUncertainty);
+        return HasRoom(ego, plan, new(vehicle, learnt)) ? null : new(StopCause.NoRoomForUncertainty);
     }
 
-    private bool HasRoom(EgoState ego, Plan plan)
+    private bool HasRoom(EgoState ego, Plan plan, VehicleModel car)
     {
         var path = plan.Trajectory.Path;
         bool Fits(Pose pose, double distance)
@@ -60,7 +60,8 @@ internal sealed class UncertaintyMonitor(
         // The planned speed counts too, or a car that has stopped for a narrow place would set off for it again.
         var along = path.Project(ego.Pose.Position);
         var speed = Math.Max(Math.Abs(ego.Speed), plan.Trajectory.At(along).Speed);
-        var stoppingDistance = Kinematics.StoppingDistance(speed, BrakingShare * vehicle.MaxBraking, ReactionTime);
+        var braking = BrakingShare * car.ReliableBraking(ego);
+        var stoppingDistance = Kinematics.StoppingDistance(speed, braking, car.ReliableBrakeDelay + ReactionTime);
         var end = Math.Min(along + stoppingDistance, plan.Trajectory.StopAt);
         var overlappingStep = vehicle.Length / 2;
         for (var distance = end; distance > along; distance -= overlappingStep)

@@ -16,6 +16,7 @@ internal sealed record Restriction(double MaxSpeed, StopReason Reason)
 }
 
 /// <summary>A command on its way to the actuators.</summary>
+/// <param name="Steer">The effective angle that it is expected to give.</param>
 /// <param name="Acceleration">What the pedals are expected to give, along the gear's direction.</param>
 internal readonly record struct SentCommand(double Time, double Steer, double Acceleration);
 
@@ -54,7 +55,7 @@ internal sealed record ControlOutput(double CaptureTime, long Sequence, Command 
     public double SlopeError { get; init; }
 
     /// <summary>
-    /// The latest commands, oldest first, as far back as the vehicle's delay before the newest state.
+    /// The latest commands, oldest first, at least as far back as the longest delay before the newest state.
     /// </summary>
     public SentCommand[] InFlight { get; init; } = [];
 }

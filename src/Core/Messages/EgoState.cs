@@ -52,6 +52,9 @@ public sealed record EgoState(double CaptureTime, long Sequence, Pose Pose, doub
 
     internal WheelCheck WheelCheck { get; init; }
 
+    /// <summary>Seconds from a fix's measurement to its arrival; null until changes of speed have shown that.</summary>
+    internal double? GpsDelay { get; init; }
+
     /// <summary>What a restarted filter needs to carry on; only localisation reads it.</summary>
     internal double[] Filter { get; init; } = [];
 

@@ -55,7 +55,15 @@ public sealed record Scene
     /// <summary>Its heading must also be within this many radians of the path's.</summary>
     private const double MaxStartHeadingError = 0.1;
 
+    /// <summary>Its braking and its delay are those that the car has shown, where they are worse than stated.</summary>
     public required VehicleSpec Vehicle { get; init; }
+
+    /// <summary>The vehicle as it is configured.</summary>
+    internal VehicleSpec DataSheet
+    {
+        get => field ?? Vehicle;
+        init;
+    }
 
     public required Course Course { get; init; }
 

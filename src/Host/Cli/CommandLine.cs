@@ -27,6 +27,7 @@ internal static class CommandLine
             SimCommand.Create(),
             ReplayCommand.Create(),
             ShadowCommand.Create(),
+            CalibrateCommand.Create(),
             PerceiveCommand.Create(),
             ConvertCommand.Create(),
             RouteCommand.Create(),

@@ -94,7 +94,9 @@ internal static class DriveDisplay
             lines.Add($"  missions   {string.Join(", ", missions.Distinct())}");
         }
 
-        var notable = summary.Events.Where(happened => happened.Kind is "swap" or "restart" or "failover");
+        var notable = summary.Events.Where(happened =>
+            happened.Kind is "swap" or "restart" or "failover" or "calibration"
+        );
         foreach (var happened in notable.Take(MaxEventsShown))
         {
             lines.Add($"  at {happened.Time, 5:0.0} s {Printable(happened.Text)}");

@@ -71,6 +71,11 @@ internal sealed class HelpWithExamples(HelpAction help) : SynchronousCommandLine
             ("Beside a bag with a LiDAR, and odometry or GPS", "tiller shadow campus.bag --vehicle erp42"),
             ("Beside a folder of clouds", "tiller shadow sweeps --poses poses.txt --out shadow"),
         ],
+        ["calibrate"] =
+        [
+            ("See how the car differs from its data sheet", "tiller calibrate out/drive.mcap"),
+            ("Write that to a file for --config", "tiller calibrate out/drive.mcap --out calibration.conf"),
+        ],
         ["perceive"] =
         [
             ("Draw each sweep of a capture", "tiller perceive street.pcap --out pictures"),

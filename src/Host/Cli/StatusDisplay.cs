@@ -24,8 +24,20 @@ internal static class StatusDisplay
             lines.Add($"{channel.Name, -12} {channel.State, -4} {age}");
         }
 
+        if (status.Calibration.Length > 0)
+        {
+            lines.Add("");
+            lines.AddRange(status.Calibration.Select(DescribeFigure));
+            lines.AddRange(
+                status.Calibration.Where(each => each.Warning is not null).Select(each => $"warning: {each.Warning}")
+            );
+        }
+
         return string.Join(Environment.NewLine, lines);
     }
+
+    private static string DescribeFigure(LearntFigure figure) =>
+        $"{figure.Name, -16} {figure.Value, 7:0.0###} {figure.Unit, -10} {(figure.Measured ? "measured" : "assumed")}";
 
     private static string DescribeNode(NodeStatus node)
     {

@@ -121,7 +121,7 @@ internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPat
             return double.PositiveInfinity;
         }
 
-        var leaderBraking = Math.Max(MinLeaderBraking, LeaderBrakingFactor * scene.Vehicle.MaxBraking);
+        var leaderBraking = Math.Max(MinLeaderBraking, LeaderBrakingFactor * scene.DataSheet.MaxBraking);
         var leaderStopsAt = gap + Kinematics.BrakingDistance(other.Speed, leaderBraking);
         return Math.Max(near.Entry, leaderStopsAt - TrafficRules.PassingGap(scene));
     }

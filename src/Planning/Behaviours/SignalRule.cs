@@ -14,7 +14,7 @@ namespace Tiller.Planning.Behaviours;
 internal static class SignalRule
 {
     /// <summary>
-    /// On yellow the car stops if this share of full braking is enough. A yellow light is no emergency.
+    /// On yellow the car stops if this share of the data sheet's braking is enough. A yellow light is no emergency.
     /// </summary>
     private const double YellowBrakingShare = 0.55;
 
@@ -47,9 +47,12 @@ internal static class SignalRule
         List<int> SignalsToStopAt(double yellowBrakingShare) =>
             [.. Enumerable.Range(0, signals.Count).Where(index => MustStopAt(index, yellowBrakingShare))];
 
+        // Weak brakes need a larger share for the same stop, and would otherwise let the car cross on red.
+        var yellowShare = YellowBrakingShare * scene.DataSheet.MaxBraking / scene.Vehicle.MaxBraking;
+
         // Braking for a later light would carry the car over a nearer yellow one slowly, and perhaps on red.
         // So if it has to stop on this path anyway, it brakes hard for the nearer one.
-        var toStopAt = SignalsToStopAt(YellowBrakingShare);
+        var toStopAt = SignalsToStopAt(Math.Min(yellowShare, EgoBraking.HardShare));
         if (toStopAt.Exists(index => LineApproach.DistanceAlong(path, signals[index], scene) is not null))
         {
             toStopAt = SignalsToStopAt(EgoBraking.HardShare);

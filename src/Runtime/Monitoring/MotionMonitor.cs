@@ -75,9 +75,10 @@ internal sealed class MotionMonitor
 
         var engaged = state is EngagementState.Driving or EngagementState.Stopping && !ego.Manual;
         var plan = topics.Newest(Topics.Plans);
+        var learnt = topics.Newest(Topics.Calibrations)?.Response;
         var offPath = plan is null ? null : path.Check(ego, plan, engaged);
-        var wrongWheels = wheels.Check(now, ego, ego.Manual ? default : sent);
-        LackOfRoom = plan is null ? null : room.Check(ego, plan);
+        var wrongWheels = wheels.Check(now, ego, ego.Manual ? default : sent, learnt);
+        LackOfRoom = plan is null ? null : room.Check(ego, plan, learnt);
         return wrongWheels ?? leap ?? offPath ?? memoryLoss;
     }
 }

@@ -1,5 +1,6 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
+using Tiller.Core.Vehicles;
 using Tiller.Runtime.Supervision;
 using Tiller.Runtime.Telemetry;
 using Tiller.Vehicles.Gating;
@@ -72,6 +73,13 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
     public bool Finished { get; init; }
 
     public ChannelStatus[] Channels { get; init; } = [];
+
+    /// <summary>What has been learnt about the car and its sensors.</summary>
+    public LearntFigure[] Calibration { get; init; } = [];
+
+    /// <summary>The same about the car, for a watchdog's gate.</summary>
+    [System.Text.Json.Serialization.JsonIgnore]
+    public VehicleResponse? Response { get; init; }
 
     public LatencyMs? LatencyMs { get; init; }
 

@@ -20,6 +20,8 @@ internal record StackSettings
 
     public required Dictionary<string, VehicleSpec> Vehicles { get; init; }
 
+    public required CalibrationSettings Calibration { get; init; }
+
     public required LidarSettings Lidar { get; init; }
 
     public required LocalisationSettings Localisation { get; init; }

@@ -1,8 +1,10 @@
 using Akka.Actor;
 using Tiller.Control;
 using Tiller.Control.Guarding;
+using Tiller.Control.Learning;
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
+using Tiller.Core.Vehicles;
 using Tiller.Localisation;
 using Tiller.Perception;
 using Tiller.Planning;
@@ -21,6 +23,7 @@ namespace Tiller.Runtime.Table;
 /// IMU ───► imu ─┼─► localisation ────────────────┘
 /// wheels, ticks ┘
 /// </code>
+/// Calibration compares the gate's commands with localisation's states, for planning, control and the guard.
 /// </summary>
 internal static class Stages
 {
@@ -59,6 +62,23 @@ internal static class Stages
             Props.Create(() =>
                 new LocalisationActor(setup.Settings.Localisation, setup.Frame, setup.Vehicle, setup.Course.Route)
             ),
+    };
+
+    /// <summary>While it is down, the car drives on with what has been learnt.</summary>
+    public static readonly ActorRow Calibration = new ActorRow<CalibrationInput, Calibration>(
+        "calibration",
+        Roles.Control,
+        Topics.Calibrations,
+        createReader: _ => new CalibrationReader().Read
+    )
+    {
+        Inputs = [Topics.Ticks.OnNewest(), Topics.Ego.Batched(), Topics.Actuations.Batched()],
+        Actor = setup =>
+            Props.Create(() =>
+                new CalibrationActor(setup.Settings.Calibration, setup.Vehicle, setup.Settings.Control.SteeringLag)
+            ),
+        Deadline = Deadline.Slow,
+        IsRequired = false,
     };
 
     public static readonly ActorRow Lidar = new ActorRow<LidarPackets, Sweep>(
@@ -108,6 +128,7 @@ internal static class Stages
             Topics.Obstacles.OnNewest(),
             Topics.Ego.Latest(),
             Topics.Swaps.Latest(),
+            Topics.Calibrations.Latest(),
             Topics.Signals.Folded<SignalSample[]>([], WithNewest),
         ],
         Actor = setup =>
@@ -132,7 +153,7 @@ internal static class Stages
         ReadControl
     )
     {
-        Inputs = [Topics.Health.OnNewest(), Topics.Ego.Latest(), Topics.Plans.Latest()],
+        Inputs = [Topics.Health.OnNewest(), Topics.Ego.Latest(), Topics.Plans.Latest(), Topics.Calibrations.Latest()],
         Actor = setup => Props.Create(() => new ControlActor(setup.Settings.Control, setup.Vehicle)),
     };
 
@@ -146,12 +167,18 @@ internal static class Stages
         ReadGuard
     )
     {
-        Inputs = [Topics.UnguardedCommands.OnNewest(), Topics.Ego.Latest(), Topics.Obstacles.Latest()],
+        Inputs =
+        [
+            Topics.UnguardedCommands.OnNewest(),
+            Topics.Ego.Latest(),
+            Topics.Obstacles.Latest(),
+            Topics.Calibrations.Latest(),
+        ],
         Actor = setup => Props.Create(() => new GuardActor(setup.Vehicle, setup.Course)),
     };
 
     public static StageTable Table { get; } =
-        new([Gps, Imu, Localisation, Lidar, Perception, ObjectList, Planning, Health, Control, Guard]);
+        new([Gps, Imu, Localisation, Calibration, Lidar, Perception, ObjectList, Planning, Health, Control, Guard]);
 
     private static PerceptionInput? ReadPerception(StageInputs inputs)
     {
@@ -166,7 +193,8 @@ internal static class Stages
                 inputs.Current(Topics.Obstacles),
                 ego,
                 inputs.Latest(Topics.Swaps),
-                inputs.Folded<SignalSample[]>(Topics.Signals)
+                inputs.Folded<SignalSample[]>(Topics.Signals),
+                Learnt(inputs)
             )
             : null;
 
@@ -175,11 +203,19 @@ internal static class Stages
             inputs.Now,
             inputs.Latest(Topics.Ego),
             inputs.Latest(Topics.Plans),
-            inputs.Current(Topics.Health).Restriction
+            inputs.Current(Topics.Health).Restriction,
+            Learnt(inputs)
         );
 
     private static GuardInput ReadGuard(StageInputs inputs) =>
-        new(inputs.Current(Topics.UnguardedCommands), inputs.Latest(Topics.Ego), inputs.Latest(Topics.Obstacles));
+        new(
+            inputs.Current(Topics.UnguardedCommands),
+            inputs.Latest(Topics.Ego),
+            inputs.Latest(Topics.Obstacles),
+            Learnt(inputs)
+        );
+
+    private static VehicleResponse? Learnt(StageInputs inputs) => inputs.Latest(Topics.Calibrations)?.Response;
 
     /// <summary>Keeps one sample for each traffic signal.</summary>
     private static SignalSample[] WithNewest(SignalSample[] known, SignalSample sample) =>

@@ -1,5 +1,6 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
+using Tiller.Core.Vehicles;
 
 namespace Tiller.Runtime.Table;
 
@@ -94,6 +95,11 @@ internal static class Topics
             CaptureTime = topics => topics.NewestCaptureTime(Scans!, Obstacles, Plans),
         },
     };
+
+    /// <summary>What the gate sent, which may not be what control asked for.</summary>
+    public static readonly Topic<Actuation> Actuations = new("actuations");
+
+    public static readonly Topic<Calibration> Calibrations = new("calibrations") { Contract = "calibration/1" };
 
     public static readonly Topic<HealthVerdict> Health = new("health");
 

@@ -44,6 +44,7 @@ internal sealed class Gate(GateSettings settings, VehicleSpec vehicle, double sp
     private double? sentAt;
     private Restriction? health;
     private Gear? reportedGear;
+    private VehicleModel car = new(vehicle);
 
     /// <summary>The car's last reported speed, plus what the throttle may have added since, in m/s.</summary>
     private double speed;
@@ -73,6 +74,18 @@ internal sealed class Gate(GateSettings settings, VehicleSpec vehicle, double sp
         lock (sync)
         {
             health = restriction;
+        }
+    }
+
+    /// <summary>
+    /// The limit on lateral acceleration follows what has been learnt. Otherwise, at speed, a steering offset would use
+    /// it up on a straight road.
+    /// </summary>
+    public void Calibrate(VehicleResponse? learnt)
+    {
+        lock (sync)
+        {
+            car = new(vehicle, learnt);
         }
     }
 
@@ -206,8 +219,13 @@ internal sealed class Gate(GateSettings settings, VehicleSpec vehicle, double sp
     private double AllowedSteer(double elapsed)
     {
         var maxCurvature = settings.MaxLateralAcceleration / Math.Max(speed * speed, MinSpeedSquared);
-        var maxAngle = Math.Min(vehicle.MaxSteer, vehicle.SteerFor(maxCurvature));
-        var angle = Math.Clamp(requested.Steer, -maxAngle, maxAngle);
+        var maxEffective = vehicle.SteerFor(maxCurvature);
+        var withinGrip = Math.Clamp(
+            requested.Steer,
+            car.CommandFor(-maxEffective, speed),
+            car.CommandFor(maxEffective, speed)
+        );
+        var angle = Math.Clamp(withinGrip, -vehicle.MaxSteer, vehicle.MaxSteer);
         var maxChange = vehicle.MaxSteerRate * elapsed;
         return Math.Clamp(angle, sent.Steer - maxChange, sent.Steer + maxChange);
     }

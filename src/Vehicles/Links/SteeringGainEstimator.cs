@@ -12,6 +12,9 @@ internal sealed class SteeringGainEstimator
     /// <summary>Samples in a row that may oppose the command: about a third of a second at 50 Hz.</summary>
     private const int MaxOpposedSamples = 15;
 
+    /// <summary>Wheels that have come this many radians nearer to the command are slow, and not reversed.</summary>
+    private const double MinApproach = 0.005;
+
     /// <summary>A command is steady if it has varied by less than this share of itself during the lag.</summary>
     private const double SteadyShare = 0.15;
 
@@ -24,6 +27,9 @@ internal sealed class SteeringGainEstimator
 
     private readonly Queue<double> recentCommands = new();
     private int opposedSamples;
+
+    /// <summary>The angle toward the command at the start of the present run of opposed samples.</summary>
+    private double firstOpposed;
 
     /// <summary>The reported angle over the commanded one.</summary>
     public double Gain { get; private set; } = 1;
@@ -45,7 +51,9 @@ internal sealed class SteeringGainEstimator
         var lowest = recentCommands.Min();
         var highest = recentCommands.Max();
         var towardCommand = CommonSign(lowest, highest) * reported;
-        opposedSamples = towardCommand < -MinAngle / 2 ? opposedSamples + 1 : 0;
+        firstOpposed = opposedSamples == 0 ? towardCommand : firstOpposed;
+        var isOnItsWay = towardCommand > firstOpposed + MinApproach;
+        opposedSamples = towardCommand < -MinAngle / 2 && !isOnItsWay ? opposedSamples + 1 : 0;
 
         // Only a steady command separates the gain from the delay.
         var isSteady = highest - lowest < SteadyShare * Math.Abs(sent);

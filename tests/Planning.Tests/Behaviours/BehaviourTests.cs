@@ -2,6 +2,7 @@ using Tiller.Core.Decisions;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Routes;
+using Tiller.Core.Vehicles;
 using static Tiller.Planning.Tests.IdealDrive;
 
 namespace Tiller.Planning.Tests.Behaviours;
@@ -92,6 +93,36 @@ public class BehaviourTests
         Assert.True(drive.Last.Finished);
         Assert.Equal(reason, StandingCycles(drive).FirstOrDefault().Plan?.Reason);
         Assert.Equal(reason is not null, drive.Cycles.First(cycle => cycle.Ego.Bumper() > 60).Ego.CaptureTime > 20);
+    }
+
+    [Theory]
+    [InlineData(1, 2)]
+    [InlineData(0.4, 1.4)]
+    public void Weak_brakes_get_a_longer_approach_to_a_stop_line(double gain, double braking)
+    {
+        var drive = new IdealDrive(On(Road) with { Stops = [new(LineAt60, 1)] })
+        {
+            Learnt = VehicleResponse.Of(Cars.Ioniq5) with { BrakeGain = gain },
+        }.Run(10);
+
+        var nearTheLine = drive.Cycles.First(cycle => cycle.Ego.Bumper() > 50).Plan.Trajectory;
+        Assert.Equal(-braking, nearTheLine.At(1).Acceleration, 0.05);
+    }
+
+    [Fact]
+    public void Weak_brakes_still_stop_for_a_yellow_light_that_they_can_stop_for()
+    {
+        // The light turns 17 m ahead. That takes three quarters of these brakes, but less than half of sound ones.
+        SignalSample[] Light(double time) => [new(time, 0, 0, time < 4.7 ? SignalColour.Green : SignalColour.Yellow)];
+
+        var drive = new IdealDrive(On(Road) with { Signals = [LineAt60] })
+        {
+            Learnt = VehicleResponse.Of(Cars.Ioniq5) with { BrakeGain = 0.6, BrakeDelay = 0.3 },
+            StartSpeed = 8.3,
+            Signals = Light,
+        }.Run(12);
+
+        Assert.InRange(drive.Cycles[^1].Ego.Bumper(), 58, 60);
     }
 
     [Theory]
