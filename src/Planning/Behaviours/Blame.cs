@@ -71,7 +71,9 @@ internal sealed class Blame(Scene scene, BehaviourLayer layer, SpeedPlan plan)
     {
         var (path, speeds, _) = plan.Trajectory;
         var last = path.IndexBefore(GapLookAhead * Math.Abs(scene.Ego.Speed));
-        var slowest = Enumerable.Range(0, last + 1).MinBy(i => speeds[i]);
+
+        // The first dip is what slows the car now. A stop further on would be lower still.
+        var slowest = Enumerable.Range(0, last).FirstOrDefault(i => speeds[i + 1] > speeds[i], last);
         return NearestTo(path.Points[slowest].Pose, within: scene.Vehicle.Width / 3);
     }
 
