@@ -2,6 +2,7 @@ using Tiller.Core.Messages;
 using Tiller.Core.Stages;
 using Tiller.Core.Vehicles;
 using Tiller.Perception.BlindZones;
+using Tiller.Perception.Calibration;
 using Tiller.Perception.EgoMotion;
 using Tiller.Perception.Grouping;
 using Tiller.Perception.Mapping;
@@ -11,6 +12,7 @@ using Tiller.Perception.Settings;
 using Tiller.Perception.Shapes;
 using Tiller.Perception.Tracking;
 using Tiller.Perception.Visibility;
+using Tiller.Perception.Weather;
 
 namespace Tiller.Perception;
 
@@ -21,9 +23,17 @@ internal sealed record PerceptionInput(Sweep Sweep, PoseHistory Poses, double? A
 /// <summary>Turns each scan into a map of all obstacles that are seen or remembered. It disposes of the scan.</summary>
 internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
 {
+    /// <summary>
+    /// In seconds. The first scan, and one after a long gap, count as this long after the one before.
+    /// </summary>
+    private const double MaxInterval = 1;
+
     private readonly VehicleSpec vehicle;
     private readonly double range;
     private readonly ObstacleIdAllocator ids = new();
+    private readonly double mirrorWidth;
+    private readonly MountCalibration calibration;
+    private readonly WeatherFilter? weather;
     private readonly RangeImageHistory images;
     private readonly ForwardViewMonitor forwardView;
     private readonly ScanSegmenter segmenter;
@@ -31,6 +41,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
     private readonly ObjectTracker tracker;
     private readonly BlindZoneMonitor blindZone;
     private readonly OccupancyGrid occupancy;
+    private readonly HeightUncertainty heightUncertainty;
     private readonly OccupancyUpdater occupancyUpdater;
     private readonly OccupancyOutliner occupancyOutliner;
     private double lastTime = double.NegativeInfinity;
@@ -44,11 +55,15 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
         var ceiling = beams.IsPlanar ? double.PositiveInfinity : vehicle.Height + settings.Headroom;
         range = beams.IsPlanar ? Math.Min(settings.Range, beams.MaxRange) : settings.Range;
 
+        mirrorWidth = settings.MirrorWidth;
+        calibration = new(vehicle.Lidar);
+        weather = beams.IsPlanar ? null : new(beams, vehicle.Lidar.Z);
         images = new(Track.LongWindow, () => new RangeImage(beams, decomposer.Resolution, settings.GroundTolerance));
         forwardView = new(vehicle.Lidar.Yaw);
         segmenter = new(settings with { Range = range }, vehicle.Lidar.Z, ceiling, beams.IsPlanar);
         occupancy = new(decomposer.Resolution);
-        occupancyUpdater = new(occupancy, range);
+        heightUncertainty = new(vehicle.Lidar.Z, settings.GroundTolerance, ceiling);
+        occupancyUpdater = new(occupancy, range, heightUncertainty, vehicle);
         occupancyOutliner = new(decomposer, ids, range);
         detectionBuilder = new(occupancy, images, beams.IsPlanar);
         tracker = new(decomposer, occupancy, ids);
@@ -65,10 +80,21 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
             images.Clear();
         }
 
+        var interval = Math.Clamp(sweep.CaptureTime - lastTime, 0, MaxInterval);
         lastTime = sweep.CaptureTime;
 
-        // Record how far each beam went. Then remove the mount, the tilt and the motion from the points.
-        var motion = new MotionCompensator(vehicle, input.Poses, sweep.CaptureTime);
+        // Remove rain, snow and dust, and record how far each beam went. Then remove the mount, the tilt and the motion
+        // from the points.
+        var motion = new MotionCompensator(
+            vehicle with
+            {
+                Lidar = calibration.Mount,
+            },
+            input.Poses,
+            sweep.CaptureTime,
+            mirrorWidth
+        );
+        weather?.Apply(sweep, motion);
         var image = images.Add(sweep, motion);
         forwardView.Update(image);
         motion.Deskew(sweep);
@@ -77,6 +103,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
         segmenter.FindGround(sweep);
         segmenter.FindClusters(sweep);
         image.SetGround(segmenter.Surface);
+        heightUncertainty.Update(segmenter.GroundCurvature, travel: Math.Abs(motion.Speed) * interval);
 
         // Track the objects, and keep those that enter the blind zone.
         var detections = detectionBuilder.Build(sweep, segmenter, tracker.Tracks);
@@ -88,8 +115,9 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
 
         blindZone.Update(tracker.Tracks);
 
-        // Map the static objects.
+        // Map the static objects, and learn from them and from the ground how the LiDAR is mounted.
         occupancyUpdater.Update(tracker.Tracks, images);
+        calibration.Update(segmenter.Plane, tracker.Tracks, motion, input.Poses, interval);
 
         // Report the moving, the static and the unseen objects.
         List<Obstacle> obstacles = [];
@@ -103,6 +131,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
             Range = range,
             Blind = forwardView.IsBlind,
             Viewpoint = motion.Origin,
+            MountTilt = calibration.Learnt,
             NextId = ids.NextId,
         };
     }
@@ -112,6 +141,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
         ids.NextId = last.Obstacles.Aggregate(last.NextId, (next, obstacle) => Math.Max(next, obstacle.Id + 1));
         lastTime = last.CaptureTime;
         images.Clear();
+        calibration.Restore(last.MountTilt);
         tracker.Restore(last);
         occupancyUpdater.Restore(last);
         blindZone.Restore(last);

@@ -36,4 +36,8 @@ public sealed record LidarMount
     /// <summary>Positive with the nose down.</summary>
     [Range(-0.5, 0.5)]
     public double Pitch { get; init; }
+
+    /// <summary>Seconds by which a scan's time stamp is later than the poses that belong to it.</summary>
+    [Range(-0.5, 0.5)]
+    public double Delay { get; init; }
 }

@@ -45,25 +45,33 @@ internal sealed class MotionCompensator
     /// </summary>
     private readonly MapDrift poseCorrection;
 
-    public MotionCompensator(VehicleSpec vehicle, PoseHistory poses, double captureTime)
+    /// <param name="extraWidth">
+    /// In metres on each side: mirrors and other parts that are outside the body's box.
+    /// </param>
+    public MotionCompensator(VehicleSpec vehicle, PoseHistory poses, double captureTime, double extraWidth = 0)
     {
         var mount = vehicle.Lidar;
-        var earlier = poses.At(captureTime - MotionInterval);
-        Ego = poses.At(captureTime);
+        var earlier = StateFor(captureTime - MotionInterval, poses, mount);
+        Ego = StateFor(captureTime, poses, mount);
         Time = captureTime;
+        Delay = mount.Delay;
         Speed = Ego.Speed;
         poseCorrection = MapDrift.OfPoseCorrection(earlier, Ego);
 
         var bodyMargin = vehicle.Width / BodyMarginsPerVehicleWidth;
         bodyCentre = vehicle.BodyAt(default).Centre - new Vec2(mount.X, mount.Y);
-        bodyHalfSize = new Vec2(vehicle.Length, vehicle.Width) / 2 + new Vec2(bodyMargin, bodyMargin);
+        bodyHalfSize = new Vec2(vehicle.Length, vehicle.Width) / 2 + new Vec2(bodyMargin, bodyMargin + extraWidth);
 
         var tilt = Matrix4x4.CreateRotationX((float)Ego.Roll) * Matrix4x4.CreateRotationY((float)Ego.Pitch);
         var tiltedMount = Vector3.Transform(new((float)mount.X, (float)mount.Y, (float)mount.Z), tilt);
         var leverArm = new Vec2(tiltedMount.X, tiltedMount.Y);
         heading = Vec2.Toward(Ego.Pose.Yaw);
         mountAxis = Vec2.Toward(mount.Yaw);
-        sensorToLevel = Matrix4x4.CreateRotationZ((float)mount.Yaw) * tilt;
+        sensorToLevel =
+            Matrix4x4.CreateRotationX((float)mount.Roll)
+            * Matrix4x4.CreateRotationY((float)mount.Pitch)
+            * Matrix4x4.CreateRotationZ((float)mount.Yaw)
+            * tilt;
         Origin = Ego.Pose.ToMap(leverArm);
 
         velocity = ToLevel(earlier.Pose.ToMap(leverArm)) / -MotionInterval;
@@ -72,6 +80,9 @@ internal sealed class MotionCompensator
 
     /// <summary>When the scan ended.</summary>
     public double Time { get; }
+
+    /// <summary>Seconds by which the scan is older than <see cref="Time"/> says.</summary>
+    public double Delay { get; }
 
     /// <summary>The vehicle's speed, in m/s. Negative in reverse.</summary>
     public double Speed { get; }
@@ -83,6 +94,16 @@ internal sealed class MotionCompensator
 
     /// <summary>The level frame's origin, in the map frame.</summary>
     public Vec2 Origin { get; }
+
+    /// <summary>
+    /// The state that belongs to a time on the LiDAR's late stamps. It keeps that time, so a change of the delay shows
+    /// as a correction of the pose, which tracking knows how to ignore.
+    /// </summary>
+    public static EgoState StateFor(double stamp, PoseHistory poses, LidarMount mount) =>
+        poses.At(stamp - mount.Delay) with
+        {
+            CaptureTime = stamp,
+        };
 
     /// <summary>Limits a point's time offset to the scan, as a damaged packet may give any value or NaN.</summary>
     public static float ClampTimeOffset(float timeOffset) =>
@@ -100,6 +121,15 @@ internal sealed class MotionCompensator
     {
         var time = ClampTimeOffset(timeOffset);
         return (level - velocity * time).Along(HeadingAt(time)).Along(mountAxis);
+    }
+
+    /// <summary>The inverse of <see cref="ToSensor"/>.</summary>
+    public Vec2 FromSensor(Vec2 local, float timeOffset)
+    {
+        var time = ClampTimeOffset(timeOffset);
+        var inVehicle = mountAxis * local.X + mountAxis.Left * local.Y;
+        var axis = HeadingAt(time);
+        return axis * inVehicle.X + axis.Left * inVehicle.Y + velocity * time;
     }
 
     /// <summary>

@@ -13,7 +13,7 @@ namespace Tiller.Perception.Mapping;
 /// stays.
 /// </summary>
 /// <param name="range">In metres. Cells farther from the sensor are removed.</param>
-internal sealed class OccupancyClearer(OccupancyGrid grid, double range)
+internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightUncertainty uncertainty)
 {
     /// <summary>In seconds: two more scans at 10 Hz. A cell that is not confirmed in this time was noise.</summary>
     public const double UnconfirmedLifetime = 0.25;
@@ -46,6 +46,9 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range)
     /// </summary>
     private const double BeamHeightErrorPerMetre = 0.002;
 
+    /// <summary>A look from less than this share of the range of a cell's hits is a nearer one.</summary>
+    private const double NearerShare = 0.85;
+
     private readonly Dictionary<int, EvidenceCounts> countsByObstacle = [];
     private readonly Dictionary<int, int> clearedByObstacle = [];
     private readonly Dictionary<int, Track> movingTracks = [];
@@ -61,7 +64,7 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range)
         {
             ref var cell = ref grid.Cells[i];
             cell.Misses += NewMisses(cell, motion.Time);
-            if (HasExpired(cell, motion))
+            if (HasExpired(cell, motion) || WasWrongGuess(cell, motion))
             {
                 grid.RemoveAt(i);
             }
@@ -177,6 +180,15 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range)
         var isInRange = (cell.Point.Position - motion.Origin).LengthSquared <= range * range;
         return wasNoise || !isInRange;
     }
+
+    /// <summary>
+    /// Its heights were in doubt, and a nearer look at its place finds nothing. If it is real and between two beams, it
+    /// is mapped again when the next beam reaches it.
+    /// </summary>
+    private bool WasWrongGuess(in OccupancyCell cell, MotionCompensator motion) =>
+        cell.Evidence is Evidence.NearMiss or Evidence.Empty
+        && cell.Point.Position.DistanceTo(motion.Origin) < NearerShare * cell.HitRange
+        && uncertainty.IsDoubtful(cell);
 
     private bool IsFree(in OccupancyCell cell, double now) =>
         cell.Misses >= MissesToClear

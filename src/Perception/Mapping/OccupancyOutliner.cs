@@ -82,7 +82,7 @@ internal sealed class OccupancyOutliner(ConvexDecomposer decomposer, ObstacleIdA
             x[i] = (float)relative.X;
             y[i] = (float)relative.Y;
             reported[count] = i;
-            count += cells[i].IsReported ? 1 : 0;
+            count += cells[i].IsReported && !cells[i].IsHeldBack ? 1 : 0;
         }
 
         components.Run(x, y, reported[..count], labels.Resize(cells.Length));

@@ -1,5 +1,7 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
+using Tiller.Core.Vehicles;
+using Tiller.Perception.EgoMotion;
 using Tiller.Perception.Occupancy;
 using Tiller.Perception.Shapes;
 using Tiller.Perception.Tracking;
@@ -12,7 +14,12 @@ namespace Tiller.Perception.Mapping;
 /// <see cref="OccupancyClearer"/> remove those that are seen to be empty.
 /// </summary>
 /// <param name="range">In metres. Cells farther from the sensor are removed.</param>
-internal sealed class OccupancyUpdater(OccupancyGrid grid, double range)
+internal sealed class OccupancyUpdater(
+    OccupancyGrid grid,
+    double range,
+    HeightUncertainty uncertainty,
+    VehicleSpec vehicle
+)
 {
     /// <summary>In metres. A beam this far below the lowest hit has passed under the object.</summary>
     private const float UnderpassMargin = 0.175f;
@@ -20,7 +27,16 @@ internal sealed class OccupancyUpdater(OccupancyGrid grid, double range)
     /// <summary>A cell's position is a running mean of about this many hits, so it follows a slow drift.</summary>
     private const int PositionSmoothing = 8;
 
-    private readonly OccupancyClearer clearer = new(grid, range);
+    /// <summary>A cell in doubt is reported once stopping for it takes this share of the brakes.</summary>
+    private const double HoldBackBrakingShare = 0.4;
+
+    /// <summary>In seconds: until those brakes act, with time for late brakes and a late scan.</summary>
+    private const double HoldBackReactionTime = 0.6;
+
+    /// <summary>In vehicle lengths, added to the stopping distance. It leaves room to steer around.</summary>
+    private const double HoldBackMargin = 1;
+
+    private readonly OccupancyClearer clearer = new(grid, range, uncertainty);
     private readonly HashSet<int> tracksSeenAgain = [];
 
     public void Update(IReadOnlyList<Track> tracks, RangeImageHistory images)
@@ -41,6 +57,7 @@ internal sealed class OccupancyUpdater(OccupancyGrid grid, double range)
 
         ConfirmCellsOfTracksSeenAgain();
         clearer.Update(tracks, images);
+        HoldBackDoubtfulCells(image.Motion);
     }
 
     /// <summary>Replaces the grid's contents with a map's static obstacles.</summary>
@@ -63,6 +80,7 @@ internal sealed class OccupancyUpdater(OccupancyGrid grid, double range)
 
                 cell.Point = point;
                 cell.SolidBottom = SolidBottomBelow(point.Bottom);
+                cell.HitRange = (float)point.Position.DistanceTo(map.Viewpoint);
                 cell.Hits = 1;
                 cell.ObstacleId = obstacle.Id;
                 cell.WasInObstacle = true;
@@ -78,14 +96,26 @@ internal sealed class OccupancyUpdater(OccupancyGrid grid, double range)
     private static float SolidBottomBelow(float lowestHit) =>
         lowestHit <= OccupancyClearer.GroundedHeight ? 0 : lowestHit;
 
-    private static void AddHit(ref OccupancyCell cell, CellPoint point, Track track, RangeImage image)
+    private void AddHit(ref OccupancyCell cell, CellPoint point, Track track, RangeImage image)
     {
+        var hitRange = (float)point.Position.DistanceTo(image.Motion.Origin);
         if (cell.Hits == 0)
         {
             cell.Point = point;
+            cell.HitRange = hitRange;
             cell.SolidBottom = float.MaxValue;
             cell.ObstacleId = track.Id;
             cell.FirstSeen = track.LastSeen;
+        }
+
+        if (hitRange < cell.HitRange)
+        {
+            // A nearer look corrects a far guess: the earlier heights count only as far as they are sure.
+            var correction = (float)(uncertainty.BendError(cell.HitRange) - uncertainty.BendError(hitRange));
+            cell.Point.Bottom += correction;
+            cell.Point.Top -= correction;
+            cell.SolidBottom += correction;
+            cell.HitRange = hitRange;
         }
 
         cell.Hits++;
@@ -133,6 +163,18 @@ internal sealed class OccupancyUpdater(OccupancyGrid grid, double range)
         if (2 * cellsThatMoved > points.Length)
         {
             track.LastMoved ??= lastMoved;
+        }
+    }
+
+    private void HoldBackDoubtfulCells(MotionCompensator motion)
+    {
+        var braking = HoldBackBrakingShare * vehicle.MaxBraking;
+        var stoppingDistance = Kinematics.StoppingDistance(Math.Abs(motion.Speed), braking, HoldBackReactionTime);
+        var reportWithin = stoppingDistance + HoldBackMargin * vehicle.Length;
+        foreach (ref var cell in grid.Cells)
+        {
+            var isFar = (cell.Point.Position - motion.Origin).LengthSquared > reportWithin * reportWithin;
+            cell.IsHeldBack = isFar && uncertainty.IsDoubtful(cell);
         }
     }
 

@@ -14,6 +14,14 @@ internal struct OccupancyCell
     /// <summary>The height down to which its object is solid. A beam that passes lower shows nothing.</summary>
     public float SolidBottom;
 
+    /// <summary>
+    /// The least range from which it has been hit, in metres. Its heights are as good as they are there.
+    /// </summary>
+    public float HitRange;
+
+    /// <summary>Its heights are in doubt, and the car can still wait for a nearer look.</summary>
+    public bool IsHeldBack;
+
     /// <summary>A beam has passed under it while another beam hit it.</summary>
     public bool IsOverhang;
 

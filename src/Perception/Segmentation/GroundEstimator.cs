@@ -66,16 +66,20 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
 
     public GroundPlane Plane { get; private set; }
 
+    public CurvatureSamples Bends { get; } = new();
+
     /// <param name="pointCells">Each point's cell, from <see cref="Locate"/>.</param>
     public void Estimate(ReadOnlySpan<int> pointCells, ReadOnlySpan<float> ranges, ReadOnlySpan<float> z)
     {
         FillCells(pointCells, ranges, z);
         Plane = FitPlane();
+        Bends.Clear();
         Span<GroundPoint> profile = stackalloc GroundPoint[Rings + 1];
         for (var sector = 0; sector < Sectors; sector++)
         {
             var count = TraceProfile(sector, profile);
             WriteProfile(sector, profile[..count]);
+            SampleCurvature(profile[..count]);
         }
 
         Surface.Smooth();
@@ -187,6 +191,18 @@ internal sealed class GroundEstimator(float maxSlopeChange, double? sensorHeight
         return bump > MinBumpHeight
             && Math.Abs(beforeLast.RiseTo(cell.Range, cell.MinZ)) < bump / 2
             && (bump > LargeStep || cell.MinZ / cell.Range < last.Z / last.Range + SameBeamAngle);
+    }
+
+    private void SampleCurvature(ReadOnlySpan<GroundPoint> profile)
+    {
+        for (var i = profile.Length - 1; i > 0; i--)
+        {
+            if (CurvatureSamples.Covers(profile[i].Range))
+            {
+                Bends.Add(profile[i].Range, profile[0].RiseTo(profile[i].Range, profile[i].Z));
+                return;
+            }
+        }
     }
 
     /// <summary>Interpolates a sector's ground points linearly at the edges of the rings.</summary>

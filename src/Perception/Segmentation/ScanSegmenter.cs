@@ -45,6 +45,12 @@ internal sealed class ScanSegmenter(
 
     public GroundSurface Surface => groundEstimator.Surface;
 
+    /// <summary>The ground near the sensor; null for a planar LiDAR.</summary>
+    public GroundPlane? Plane => planar ? null : groundEstimator.Plane;
+
+    /// <inheritdoc cref="CurvatureSamples.Curvature"/>
+    public double GroundCurvature => groundEstimator.Bends.Curvature;
+
     public double SensorHeight => sensorHeight ?? -groundEstimator.Plane.Z;
 
     public ReadOnlySpan<bool> IsGround => groundFlags.Span;

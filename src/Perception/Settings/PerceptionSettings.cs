@@ -23,6 +23,10 @@ internal sealed record PerceptionSettings
     [Range(0.0, 10)]
     public required double Headroom { get; init; }
 
+    /// <summary>Returns up to this far beside the body come from the car itself, in metres.</summary>
+    [Range(0.0, 0.5)]
+    public required double MirrorWidth { get; init; }
+
     /// <summary>DBSCAN's eps, in x and y, in metres.</summary>
     [Range(0.1, 2)]
     public required double ClusterRadius { get; init; }

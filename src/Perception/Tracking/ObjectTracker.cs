@@ -68,7 +68,7 @@ internal sealed class ObjectTracker(ConvexDecomposer decomposer, OccupancyGrid o
         }
     }
 
-    /// <summary>Adds the moving objects, predicted to the end of the scan.</summary>
+    /// <summary>Adds the moving objects, predicted to the scan's time stamp.</summary>
     public void AddObstacles(MotionCompensator motion, List<Obstacle> obstacles)
     {
         foreach (var track in tracks.Where(track => track.IsMoving))
@@ -130,7 +130,7 @@ internal sealed class ObjectTracker(ConvexDecomposer decomposer, OccupancyGrid o
     /// <summary>A vehicle's whole box, or else the visible part, nearest piece first.</summary>
     private IEnumerable<ConvexPiece> Pieces(Track track, MotionCompensator motion)
     {
-        var displacement = track.DisplacementAt(motion.Time);
+        var displacement = track.DisplacementAt(motion.Time + motion.Delay);
         if (track.VehicleBox is { } box)
         {
             var predicted = box with { Centre = box.Centre + displacement };
@@ -141,7 +141,11 @@ internal sealed class ObjectTracker(ConvexDecomposer decomposer, OccupancyGrid o
         var unoccluded = track.LastUnoccluded;
         if (unoccluded != track.Latest)
         {
-            points = [.. points, .. Translated(unoccluded, track.Velocity * (motion.Time - unoccluded.Time))];
+            points =
+            [
+                .. points,
+                .. Translated(unoccluded, track.Velocity * (motion.Time + motion.Delay - unoccluded.Time)),
+            ];
         }
 
         return decomposer.Split(points, motion.Origin).OrderBy(piece => Polygon.Distance(piece.Outline, motion.Origin));

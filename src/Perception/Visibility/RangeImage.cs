@@ -137,7 +137,8 @@ internal sealed class RangeImage(BeamTable beams, double resolution, double grou
     {
         var level = Motion.ToLevel(position);
         var local = Motion.ToSensor(level, 0);
-        if (!IsSeen((int)(BearingInTurns(local) * Columns)))
+        var column = (int)(BearingInTurns(local) * Columns);
+        if (!IsSeen(column))
         {
             return double.PositiveInfinity;
         }
@@ -149,7 +150,8 @@ internal sealed class RangeImage(BeamTable beams, double resolution, double grou
 
         var range = Math.Max(local.Length, resolution);
         var sensorHeight = -ground.ElevationAt((float)range, BearingInTurns(level));
-        return sensorHeight + (beams.Gradients[0] + Motion.TiltGradient(local / range)) * range;
+        var direction = local / range;
+        return sensorHeight + (LowestClearGradient(column, direction) + Motion.TiltGradient(direction)) * range;
     }
 
     /// <summary>Whether an object may continue, unseen, beyond this edge of its silhouette.</summary>
@@ -254,6 +256,21 @@ internal sealed class RangeImage(BeamTable beams, double resolution, double grou
         }
 
         return returnRange > range - rangeError ? Evidence.Occupied : Evidence.Unknown;
+    }
+
+    /// <summary>Of the lowest beam in a column that does not end on the car's own body; infinite if all do.</summary>
+    private double LowestClearGradient(int column, Vec2 direction)
+    {
+        for (var beam = 0; beam < beams.Gradients.Length; beam++)
+        {
+            var end = direction * NearestReturn(beam, column, column);
+            if (!Motion.IsOnBody((float)end.X, (float)end.Y))
+            {
+                return beams.Gradients[beam];
+            }
+        }
+
+        return double.PositiveInfinity;
     }
 
     private bool IsSeen(int column)

@@ -17,12 +17,12 @@ internal sealed class Precipitation(Conditions conditions, RandomStream random)
     private const int MaxDropReflectivity = 6;
     private const int MaxFlakeReflectivity = 20;
 
-    /// <summary>The chance that a flake is also in the way of the laser's next firing.</summary>
-    private const double FlakePersistence = 0.3;
+    /// <summary>A flake is in the way of one to this many firings of a laser in a row.</summary>
+    private const int MaxFiringsOnFlake = 3;
 
     private const int MaxLasers = 32;
 
-    private readonly Echo?[] lastFlake = new Echo?[MaxLasers];
+    private readonly (Echo Echo, int FiringsLeft)[] flakes = new (Echo, int)[MaxLasers];
 
     /// <summary>What a laser measures when this lies behind the weather.</summary>
     public Echo Through(Echo behind, int laser)
@@ -42,13 +42,20 @@ internal sealed class Precipitation(Conditions conditions, RandomStream random)
             return null;
         }
 
-        if (lastFlake[laser] is null || !random.Chance(FlakePersistence))
+        const double MeanFiringsOnFlake = (1 + MaxFiringsOnFlake) / 2.0;
+        ref var flake = ref flakes[laser];
+        if (flake.FiringsLeft == 0 && random.Chance(conditions.Snow / MeanFiringsOnFlake))
         {
-            var isNewFlake = random.Chance(conditions.Snow * (1 - FlakePersistence));
-            lastFlake[laser] = isNewFlake ? Particle(MeanFlakeRange, MaxFlakeReflectivity) : null;
+            flake = (Particle(MeanFlakeRange, MaxFlakeReflectivity), 1 + random.Below(MaxFiringsOnFlake));
         }
 
-        return lastFlake[laser];
+        if (flake.FiringsLeft == 0)
+        {
+            return null;
+        }
+
+        flake.FiringsLeft--;
+        return flake.Echo;
     }
 
     private Echo Particle(double meanRange, int maxReflectivity) =>

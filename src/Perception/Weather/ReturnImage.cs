@@ -1,0 +1,93 @@
+using System.Runtime.CompilerServices;
+using Tiller.Perception.Buffers;
+using Tiller.Perception.Segmentation;
+using Tiller.Perception.Visibility;
+
+namespace Tiller.Perception.Weather;
+
+/// <summary>
+/// The nearest return of each beam in each narrow column of one scan, to look up a return's neighbours.
+/// </summary>
+internal sealed class ReturnImage(BeamTable beams)
+{
+    /// <summary>
+    /// 0.176° each, so that firings 0.2° apart do not share one. A power of two, so that a mask wraps it.
+    /// </summary>
+    private const int Columns = 2048;
+
+    /// <summary>About 1°, or five firings, to each side.</summary>
+    private const int ColumnReach = 6;
+
+    /// <summary>In columns. In the other beams only those straight above and below count, as on a thin pole.</summary>
+    private const int UprightColumnReach = 1;
+
+    private const int BeamReach = 2;
+
+    /// <summary>The pixel of a point that is not finite or at the sensor.</summary>
+    private const int NoPixel = -1;
+
+    private const float NoReturn = float.MaxValue;
+
+    private readonly int beamCount = beams.Gradients.Length;
+    private readonly float[] nearest = new float[Columns * beams.Gradients.Length];
+    private readonly ScratchBuffer<int> pixels = new();
+
+    public void Fill(ReadOnlySpan<float> ranges, ReadOnlySpan<float> bearings, ReadOnlySpan<float> z)
+    {
+        Array.Fill(nearest, NoReturn);
+        var pixelOf = pixels.Resize(ranges.Length);
+        for (var i = 0; i < ranges.Length; i++)
+        {
+            var pixel = NoPixel;
+            if (ranges[i] > 0 && ranges[i] + Math.Abs(z[i]) < Polar.MaxRange)
+            {
+                var column = float.ConvertToIntegerNative<int>(bearings[i] * Columns) & (Columns - 1);
+                pixel = beams.NearestBeam(z[i] / ranges[i]) * Columns + column;
+                nearest[pixel] = float.MinNative(nearest[pixel], ranges[i]);
+            }
+
+            pixelOf[i] = pixel;
+        }
+    }
+
+    /// <summary>Whether no other return lies in front of this one.</summary>
+    public bool IsNearest(int point, float range)
+    {
+        var pixel = pixels.Span[point];
+        return pixel != NoPixel && nearest[pixel] == range;
+    }
+
+    /// <summary>
+    /// Counts the returns around a point that lie at about its range, and stops when there are enough. The point must
+    /// be one that <see cref="IsNearest"/>.
+    /// </summary>
+    public bool HasNeighbours(int point, float tolerance, int enough)
+    {
+        var pixel = pixels.Span[point];
+        var (beam, column) = Math.DivRem(pixel, Columns);
+        var range = nearest[pixel];
+        var count = 0;
+        for (var step = 1; step <= ColumnReach; step++)
+        {
+            count += CountAt(beam, column - step, range, tolerance) + CountAt(beam, column + step, range, tolerance);
+            if (count >= enough)
+            {
+                return true;
+            }
+        }
+
+        for (var other = Math.Max(0, beam - BeamReach); other <= Math.Min(beamCount - 1, beam + BeamReach); other++)
+        {
+            for (var step = -UprightColumnReach; step <= UprightColumnReach && other != beam; step++)
+            {
+                count += CountAt(other, column + step, range, tolerance);
+            }
+        }
+
+        return count >= enough;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int CountAt(int beam, int column, float range, float tolerance) =>
+        Math.Abs(nearest[beam * Columns + (column & (Columns - 1))] - range) <= tolerance ? 1 : 0;
+}

@@ -1,0 +1,124 @@
+using Tiller.Core.Messages;
+using Tiller.Perception.Buffers;
+using Tiller.Perception.EgoMotion;
+using Tiller.Perception.Segmentation;
+using Tiller.Perception.Visibility;
+
+namespace Tiller.Perception.Weather;
+
+/// <summary>
+/// Removes the returns of rain, snow and dust from a scan. A surface stops the beams next to each other at one range,
+/// while a particle stops one or two and lets the others pass. So a return is kept if it has enough neighbours at its
+/// range, or if it comes back to the same place in scan after scan. Intensity only helps: a bright return needs fewer
+/// neighbours, and a faint one is never removed for being faint.
+/// </summary>
+/// <param name="sensorHeight">In metres above the road.</param>
+internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
+{
+    /// <summary>
+    /// In metres. Farther particles give too few returns to form a cluster, and real objects have few too.
+    /// </summary>
+    private const float MaxRange = 30;
+
+    /// <summary>On the scale of 0 to 255. Particles fill only a part of the beam, so they return less.</summary>
+    private const float BrightIntensity = 30;
+
+    /// <summary>In metres. How much the ranges of adjacent returns from one surface differ, noise included.</summary>
+    private const float SurfaceTolerance = 0.12f;
+
+    /// <summary>In metres. The same for a bright return, which may be on a wall at a grazing angle.</summary>
+    private const float BrightTolerance = 0.3f;
+
+    /// <summary>In metres. Within this range one snowflake can be in the way of three firings.</summary>
+    private const float FlakeRange = 18;
+
+    /// <summary>
+    /// In metres. Within this range particles are so dense in the image that chance gives them neighbours.
+    /// </summary>
+    private const float CrowdedRange = 8;
+
+    /// <summary>In sensor heights. The ground within this range shows how dense the scan is.</summary>
+    private const double GroundSampleRange = 7;
+
+    /// <summary>In sensor heights. A return that is further below the sensor is taken for ground.</summary>
+    private const double GroundSampleDepth = 0.85;
+
+    /// <summary>
+    /// If more than this share of the ground's returns would be removed, the scan was thinned out before it got here.
+    /// Solid things then lack neighbours too, and nothing is removed.
+    /// </summary>
+    private const double MaxLoneGroundShare = 0.2;
+
+    /// <summary>One ground return in this many is tested. A prime, so that the sample takes in every beam.</summary>
+    private const int GroundSampleStride = 13;
+
+    private readonly ReturnImage image = new(beams);
+    private readonly ReturnHistory history = new();
+    private readonly ScratchBuffer<float> rangeBuffer = new();
+    private readonly ScratchBuffer<float> bearingBuffer = new();
+
+    /// <summary>Sets the x of each removed return to NaN.</summary>
+    /// <param name="sweep">Still in the sensor's frame.</param>
+    public void Apply(Sweep sweep, MotionCompensator motion)
+    {
+        var x = sweep.X;
+        ReadOnlySpan<float> y = sweep.Y;
+        ReadOnlySpan<float> intensities = sweep.Intensity;
+        var ranges = rangeBuffer.Resize(sweep.Count);
+        var bearings = bearingBuffer.Resize(sweep.Count);
+        Polar.Convert(x, y, ranges, bearings);
+        image.Fill(ranges, bearings, sweep.Z);
+        history.BeginScan();
+        if (IsThinned(ranges, sweep.Z))
+        {
+            return;
+        }
+
+        for (var i = 0; i < ranges.Length; i++)
+        {
+            var isLone =
+                ranges[i] < MaxRange && image.IsNearest(i, ranges[i]) && !IsOnSurface(i, ranges[i], intensities[i]);
+            if (!isLone || motion.IsOnBody(x[i], y[i]))
+            {
+                continue;
+            }
+
+            // Close to the sensor, dust is in every cell in most scans, and even a wire has neighbours.
+            var position = motion.ToMap(motion.FromSensor(new(x[i], y[i]), sweep.TimeOffset[i]));
+            if (ranges[i] < CrowdedRange || !history.AddAndRepeats(position))
+            {
+                x[i] = float.NaN;
+            }
+        }
+    }
+
+    private static int NeighboursNeeded(float range) =>
+        range switch
+        {
+            < CrowdedRange => 4,
+            < FlakeRange => 3,
+            _ => 2,
+        };
+
+    private bool IsOnSurface(int point, float range, float intensity) =>
+        intensity > BrightIntensity
+            ? image.HasNeighbours(point, BrightTolerance, enough: 1)
+            : image.HasNeighbours(point, SurfaceTolerance, NeighboursNeeded(range));
+
+    private bool IsThinned(ReadOnlySpan<float> ranges, ReadOnlySpan<float> z)
+    {
+        var samples = 0;
+        var lone = 0;
+        for (var i = 0; i < ranges.Length; i += GroundSampleStride)
+        {
+            var isNearGround = ranges[i] < GroundSampleRange * sensorHeight && z[i] < -GroundSampleDepth * sensorHeight;
+            if (isNearGround && image.IsNearest(i, ranges[i]))
+            {
+                samples++;
+                lone += IsOnSurface(i, ranges[i], intensity: 0) ? 0 : 1;
+            }
+        }
+
+        return lone > MaxLoneGroundShare * samples;
+    }
+}
