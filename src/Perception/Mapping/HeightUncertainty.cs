@@ -23,6 +23,11 @@ internal sealed class HeightUncertainty(double sensorHeight, double floor, doubl
     /// <summary>In metres. A bend that was seen is forgotten over this much driving, as hills come in ranges.</summary>
     private const double MemoryDistance = 150;
 
+    /// <summary>
+    /// A scan gives the mean bend over some 30 m and many directions. The way ahead may bend this much more.
+    /// </summary>
+    private const double SharpestBendFactor = 2;
+
     /// <summary>In 1/m. The sharpest bend of the ground that has lately been seen.</summary>
     private double curvature;
 
@@ -35,7 +40,7 @@ internal sealed class HeightUncertainty(double sensorHeight, double floor, doubl
     public double BendError(double range)
     {
         var guessed = Math.Max(0, range - DenseRange * sensorHeight);
-        return curvature / 2 * guessed * guessed;
+        return SharpestBendFactor * curvature / 2 * guessed * guessed;
     }
 
     /// <summary>Whether all that was hit in a cell may really be ground, or may all be overhead.</summary>

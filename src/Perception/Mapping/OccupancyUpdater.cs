@@ -27,6 +27,17 @@ internal sealed class OccupancyUpdater(
     /// <summary>A cell's position is a running mean of about this many hits, so it follows a slow drift.</summary>
     private const int PositionSmoothing = 8;
 
+    /// <summary>
+    /// In metres. This near, a few returns are more often flakes or dust that met by chance than a thing. So they must
+    /// be seen for longer, by either of the next two measures.
+    /// </summary>
+    private const double SpeckRange = 15;
+
+    private const int MinHitsOfSpeck = 3;
+
+    /// <summary>In seconds.</summary>
+    private const double MinAgeOfSpeck = 0.35;
+
     /// <summary>A cell in doubt is reported once stopping for it takes this share of the brakes.</summary>
     private const double HoldBackBrakingShare = 0.4;
 
@@ -96,6 +107,9 @@ internal sealed class OccupancyUpdater(
     private static float SolidBottomBelow(float lowestHit) =>
         lowestHit <= OccupancyClearer.GroundedHeight ? 0 : lowestHit;
 
+    private static bool MayBeSpeck(Track track) =>
+        !track.Latest.IsReliable && track.Latest.Range < SpeckRange && track.LastSeen - track.FirstSeen < MinAgeOfSpeck;
+
     private void AddHit(ref OccupancyCell cell, CellPoint point, Track track, RangeImage image)
     {
         var hitRange = (float)point.Position.DistanceTo(image.Motion.Origin);
@@ -131,7 +145,8 @@ internal sealed class OccupancyUpdater(
             ? lowestHit
             : Math.Min(cell.SolidBottom, SolidBottomBelow(track.Latest.Bottom));
 
-        cell.IsConfirmed |= track.IsConfirmed || cell.FirstSeen < track.LastSeen;
+        var isSeenAgain = track.IsConfirmed || cell.FirstSeen < track.LastSeen;
+        cell.IsConfirmed |= isSeenAgain && (cell.Hits >= MinHitsOfSpeck || !MayBeSpeck(track));
         cell.IsReported |= cell.IsConfirmed || track.Latest.IsReliable;
         cell.TrackId = track.Id;
         cell.LastSeen = track.LastSeen;

@@ -79,6 +79,10 @@ internal static class FreeSpaceCheck
         // the one beam that hit a far, upright face.
         var countsBeamsAbove = sameBeams || IsFarUprightFace(window, velocity, wasStatic);
         var topMargin = countsBeamsAbove ? LidarResolution.Height : -LidarResolution.TopMargin;
+
+        // Nor does one that passes just under a bar or a rail.
+        var bottomMargin =
+            !sameBeams && ScanArtefacts.IsThinAndRaised(last, images.Newest) ? 0 : LidarResolution.Height;
         var minNarrowShare = IsEmerging(first, last) ? MinEmptyShare : MinEmptyShareWithNarrowMargins;
         return ViolatingShare(isRecent: false) >= MinEmptyShare
             || ViolatingShare(isRecent: true) >= minNarrowShare
@@ -94,7 +98,7 @@ internal static class FreeSpaceCheck
         double EmptyShare(Detection detection, RangeImage image, MapDrift driftToImage, bool isRecent) =>
             detection.ShareOfPoints(point =>
             {
-                var query = new VisibilityQuery(point.Bottom - LidarResolution.Height, point.Top + topMargin)
+                var query = new VisibilityQuery(point.Bottom - bottomMargin, point.Top + topMargin)
                 {
                     SameBeams = sameBeams,
                     IsRecent = isRecent,

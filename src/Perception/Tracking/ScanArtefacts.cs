@@ -45,6 +45,9 @@ internal static class ScanArtefacts
     /// <summary>In metres, corner to corner. A larger detection is more than a car's back and roof.</summary>
     private const double MaxCarSize = 6;
 
+    /// <summary>Beams pass under fewer of the points of anything that has legs or wheels.</summary>
+    private const double MinRaisedShare = 0.7;
+
     /// <summary>
     /// Whether the detections may be a column on a side at a grazing angle, the part of something that is visible
     /// through a gap, or one beam's trace on a roof.
@@ -77,6 +80,17 @@ internal static class ScanArtefacts
         var isThin = anyIsFlat || maxWidth < FewColumnsWidth || front.Top - front.Bottom < LidarResolution.Height;
         return isThin && KeepsItsRange(window, carSpeed);
     }
+
+    /// <summary>
+    /// Whether one beam hits most of it while another passes underneath. The part of such a thing that the beam meets
+    /// slides along it as the sensor moves.
+    /// </summary>
+    /// <param name="image">Of the scan that made the detection.</param>
+    public static bool IsThinAndRaised(Detection detection, RangeImage image) =>
+        detection.ShareOfPoints(point =>
+            point.Top - point.Bottom < LidarResolution.Height
+            && image.EvidenceAt(point.Position, 0, point.Bottom - LidarResolution.Height) == Evidence.Empty
+        ) > MinRaisedShare;
 
     /// <summary>Whether one and the same beam made all the detections, from far enough away to be on a face.</summary>
     public static bool IsOneBeamOnFarFace(ReadOnlySpan<Detection> window)

@@ -23,6 +23,12 @@ internal sealed class ReturnImage(BeamTable beams)
 
     private const int BeamReach = 2;
 
+    /// <summary>A neighbour in another beam must agree more closely, since a thin upright thing has no depth.</summary>
+    private const float UprightToleranceShare = 0.6f;
+
+    /// <summary>In columns. The next firing lies within this, even if one was lost.</summary>
+    private const int AdjacentReach = 3;
+
     /// <summary>The pixel of a point that is not finite or at the sensor.</summary>
     private const int NoPixel = -1;
 
@@ -61,7 +67,8 @@ internal sealed class ReturnImage(BeamTable beams)
     /// Counts the returns around a point that lie at about its range, and stops when there are enough. The point must
     /// be one that <see cref="IsNearest"/>.
     /// </summary>
-    public bool HasNeighbours(int point, float tolerance, int enough)
+    /// <param name="uprightWeight">What a neighbour in another beam counts for.</param>
+    public bool HasNeighbours(int point, float tolerance, int enough, float uprightWeight = 1)
     {
         var pixel = pixels.Span[point];
         var (beam, column) = Math.DivRem(pixel, Columns);
@@ -76,15 +83,56 @@ internal sealed class ReturnImage(BeamTable beams)
             }
         }
 
-        for (var other = Math.Max(0, beam - BeamReach); other <= Math.Min(beamCount - 1, beam + BeamReach); other++)
+        var uprightTolerance = tolerance * UprightToleranceShare;
+        var below = CountUpright(beam - BeamReach, beam - 1, column, range, uprightTolerance);
+        var above = CountUpright(beam + 1, beam + BeamReach, column, range, uprightTolerance);
+        return count + uprightWeight * (below + above) >= enough;
+    }
+
+    /// <summary>Whether the same beam, just beside a point, has a return between two ranges.</summary>
+    public bool HasAdjacent(int point, float least, float most)
+    {
+        var (beam, column) = Math.DivRem(pixels.Span[point], Columns);
+        for (var step = -AdjacentReach; step <= AdjacentReach; step++)
         {
-            for (var step = -UprightColumnReach; step <= UprightColumnReach && other != beam; step++)
+            if (CountAt(beam, column + step, (least + most) / 2, (most - least) / 2) > 0)
             {
-                count += CountAt(other, column + step, range, tolerance);
+                return true;
             }
         }
 
-        return count >= enough;
+        return false;
+    }
+
+    /// <summary>Whether there is a return straight above a point. One below it could be the ground.</summary>
+    public bool HasAbove(int point, float range, float tolerance)
+    {
+        var (beam, column) = Math.DivRem(pixels.Span[point], Columns);
+        return CountUpright(beam + 1, beam + BeamReach, column, range, tolerance) > 0;
+    }
+
+    public void Remove(int point) => nearest[pixels.Span[point]] = NoReturn;
+
+    public void PutBack(int point, float range) => nearest[pixels.Span[point]] = range;
+
+    /// <summary>
+    /// Counts each beam once, so that a ring on the ground below a point is one neighbour and not three.
+    /// </summary>
+    private int CountUpright(int firstBeam, int lastBeam, int column, float range, float tolerance)
+    {
+        var count = 0;
+        for (var beam = Math.Max(0, firstBeam); beam <= Math.Min(beamCount - 1, lastBeam); beam++)
+        {
+            var inBeam = 0;
+            for (var step = -UprightColumnReach; step <= UprightColumnReach; step++)
+            {
+                inBeam |= CountAt(beam, column + step, range, tolerance);
+            }
+
+            count += inBeam;
+        }
+
+        return count;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

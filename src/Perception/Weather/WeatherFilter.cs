@@ -1,3 +1,4 @@
+using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Perception.Buffers;
 using Tiller.Perception.EgoMotion;
@@ -9,8 +10,9 @@ namespace Tiller.Perception.Weather;
 /// <summary>
 /// Removes the returns of rain, snow and dust from a scan. A surface stops the beams next to each other at one range,
 /// while a particle stops one or two and lets the others pass. So a return is kept if it has enough neighbours at its
-/// range, or if it comes back to the same place in scan after scan. Intensity only helps: a bright return needs fewer
-/// neighbours, and a faint one is never removed for being faint.
+/// range, if it continues a surface that is seen at a grazing angle, or if it comes back to the same place in scan
+/// after scan. Intensity only helps: a bright return needs fewer neighbours, and a faint one is never removed for being
+/// faint.
 /// </summary>
 /// <param name="sensorHeight">In metres above the road.</param>
 internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
@@ -37,6 +39,14 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
     /// </summary>
     private const float CrowdedRange = 8;
 
+    /// <summary>
+    /// Further out, a neighbour in another beam counts this much, as no particle is in the way of two.
+    /// </summary>
+    private const float UprightWeight = 1.5f;
+
+    /// <summary>Along a surface at a grazing angle, each return is at most this share further than the last.</summary>
+    private const float MaxGrazingStep = 0.15f;
+
     /// <summary>In sensor heights. The ground within this range shows how dense the scan is.</summary>
     private const double GroundSampleRange = 7;
 
@@ -54,6 +64,7 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
 
     private readonly ReturnImage image = new(beams);
     private readonly ReturnHistory history = new();
+    private readonly List<(float Range, int Point)> lone = [];
     private readonly ScratchBuffer<float> rangeBuffer = new();
     private readonly ScratchBuffer<float> bearingBuffer = new();
 
@@ -63,7 +74,6 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
     {
         var x = sweep.X;
         ReadOnlySpan<float> y = sweep.Y;
-        ReadOnlySpan<float> intensities = sweep.Intensity;
         var ranges = rangeBuffer.Resize(sweep.Count);
         var bearings = bearingBuffer.Resize(sweep.Count);
         Polar.Convert(x, y, ranges, bearings);
@@ -74,18 +84,14 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
             return;
         }
 
-        for (var i = 0; i < ranges.Length; i++)
+        TakeOutLoneReturns(ranges, sweep.Intensity);
+        foreach (var (range, i) in lone)
         {
-            var isLone =
-                ranges[i] < MaxRange && image.IsNearest(i, ranges[i]) && !IsOnSurface(i, ranges[i], intensities[i]);
-            if (!isLone || motion.IsOnBody(x[i], y[i]))
+            if (ContinuesSurface(i, range))
             {
-                continue;
+                image.PutBack(i, range);
             }
-
-            // Close to the sensor, dust is in every cell in most scans, and even a wire has neighbours.
-            var position = motion.ToMap(motion.FromSensor(new(x[i], y[i]), sweep.TimeOffset[i]));
-            if (ranges[i] < CrowdedRange || !history.AddAndRepeats(position))
+            else if (!motion.IsOnBody(x[i], y[i]) && !Repeats(new(x[i], y[i]), sweep.TimeOffset[i], motion))
             {
                 x[i] = float.NaN;
             }
@@ -100,25 +106,61 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
             _ => 2,
         };
 
+    /// <summary>Lists them nearest first, so that a surface can be followed away from the sensor.</summary>
+    private void TakeOutLoneReturns(ReadOnlySpan<float> ranges, ReadOnlySpan<float> intensities)
+    {
+        lone.Clear();
+        for (var i = 0; i < ranges.Length; i++)
+        {
+            if (ranges[i] < MaxRange && image.IsNearest(i, ranges[i]) && !IsOnSurface(i, ranges[i], intensities[i]))
+            {
+                lone.Add((ranges[i], i));
+            }
+        }
+
+        lone.Sort();
+        foreach (var (_, point) in lone)
+        {
+            image.Remove(point);
+        }
+    }
+
+    /// <summary>Call once the lone returns are out of the image.</summary>
+    private bool ContinuesSurface(int point, float range)
+    {
+        var maxStep = range < CrowdedRange ? BrightTolerance : MaxGrazingStep * range;
+        return image.HasAdjacent(point, range - maxStep, range + SurfaceTolerance)
+            || image.HasAbove(point, range, SurfaceTolerance);
+    }
+
+    /// <summary>Close to the sensor, dust is in every cell in most scans, and even a wire has neighbours.</summary>
+    private bool Repeats(Vec2 local, float timeOffset, MotionCompensator motion) =>
+        local.Length >= CrowdedRange && history.AddAndRepeats(motion.ToMap(motion.FromSensor(local, timeOffset)));
+
     private bool IsOnSurface(int point, float range, float intensity) =>
         intensity > BrightIntensity
             ? image.HasNeighbours(point, BrightTolerance, enough: 1)
-            : image.HasNeighbours(point, SurfaceTolerance, NeighboursNeeded(range));
+            : image.HasNeighbours(
+                point,
+                SurfaceTolerance,
+                NeighboursNeeded(range),
+                range < CrowdedRange ? 1 : UprightWeight
+            );
 
     private bool IsThinned(ReadOnlySpan<float> ranges, ReadOnlySpan<float> z)
     {
         var samples = 0;
-        var lone = 0;
+        var loneSamples = 0;
         for (var i = 0; i < ranges.Length; i += GroundSampleStride)
         {
             var isNearGround = ranges[i] < GroundSampleRange * sensorHeight && z[i] < -GroundSampleDepth * sensorHeight;
             if (isNearGround && image.IsNearest(i, ranges[i]))
             {
                 samples++;
-                lone += IsOnSurface(i, ranges[i], intensity: 0) ? 0 : 1;
+                loneSamples += IsOnSurface(i, ranges[i], intensity: 0) ? 0 : 1;
             }
         }
 
-        return lone > MaxLoneGroundShare * samples;
+        return loneSamples > MaxLoneGroundShare * samples;
     }
 }

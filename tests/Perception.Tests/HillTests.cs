@@ -1,0 +1,34 @@
+namespace Tiller.Perception.Tests;
+
+public class HillTests
+{
+    /// <summary>The road is level up to here, and falls or rises beyond.</summary>
+    private const double Brow = 40;
+
+    [Theory]
+    [InlineData(-0.04)]
+    [InlineData(-0.07)]
+    public void Branches_beyond_a_crest_are_gone_from_the_map_before_the_car_would_brake_for_them(double gradient)
+    {
+        var branches = Enumerable.Range(0, 3).Select(i => SceneObject.Box(62 + 14 * i, 0, 4, 6, 6, bottom: 3.1));
+        var scene = new Scene(Cars.Ioniq5, [.. branches]) { Slope = (Brow, gradient) };
+
+        var maps = scene.Drive(4.6, speed: 8);
+
+        Assert.Contains(maps, map => map.Obstacles.Length > 0);
+        Assert.All(maps[^3..], map => Assert.Empty(map.Obstacles));
+    }
+
+    [Theory]
+    [InlineData(-0.05)]
+    [InlineData(0.07)]
+    public void A_cone_on_a_slope_is_in_the_map_in_time_and_stays_there(double gradient)
+    {
+        var cone = SceneObject.Cone(50, 0);
+        var scene = new Scene(Cars.Ioniq5, cone) { Slope = (Brow, gradient) };
+        scene.Drive(3.8, speed: 8);
+
+        // From a gap of 15 m on.
+        Assert.All(scene.Drive(1, speed: 8), map => Assert.NotEmpty(map.On(cone)));
+    }
+}
