@@ -6,7 +6,7 @@ public class HillTests
     private const double Brow = 40;
 
     [Theory]
-    [InlineData(-0.04)]
+    [InlineData(-0.09)]
     [InlineData(-0.07)]
     public void Branches_beyond_a_crest_are_gone_from_the_map_before_the_car_would_brake_for_them(double gradient)
     {

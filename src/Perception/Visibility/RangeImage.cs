@@ -258,13 +258,17 @@ internal sealed class RangeImage(BeamTable beams, double resolution, double grou
         return returnRange > range - rangeError ? Evidence.Occupied : Evidence.Unknown;
     }
 
-    /// <summary>Of the lowest beam in a column that does not end on the car's own body; infinite if all do.</summary>
+    /// <summary>
+    /// Of the lowest beam in a column that has a return from beyond the car's own body. A beam with no return may have
+    /// ended on the body too, nearer than the sensor can measure. Infinite if there is no such beam.
+    /// </summary>
     private double LowestClearGradient(int column, Vec2 direction)
     {
         for (var beam = 0; beam < beams.Gradients.Length; beam++)
         {
-            var end = direction * NearestReturn(beam, column, column);
-            if (!Motion.IsOnBody((float)end.X, (float)end.Y))
+            var range = NearestReturn(beam, column, column);
+            var end = direction * range;
+            if (range != NoReturn && !Motion.IsOnBody((float)end.X, (float)end.Y))
             {
                 return beams.Gradients[beam];
             }

@@ -104,11 +104,13 @@ internal sealed class ReturnImage(BeamTable beams)
         return false;
     }
 
-    /// <summary>Whether there is a return straight above a point. One below it could be the ground.</summary>
-    public bool HasAbove(int point, float range, float tolerance)
+    /// <summary>
+    /// Whether there is a return straight above a point that has been removed, or if asked, below it.
+    /// </summary>
+    public bool HasUpright(int point, float range, float tolerance, bool alsoBelow)
     {
         var (beam, column) = Math.DivRem(pixels.Span[point], Columns);
-        return CountUpright(beam + 1, beam + BeamReach, column, range, tolerance) > 0;
+        return CountUpright(alsoBelow ? beam - BeamReach : beam, beam + BeamReach, column, range, tolerance) > 0;
     }
 
     public void Remove(int point) => nearest[pixels.Span[point]] = NoReturn;

@@ -128,9 +128,11 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
     /// <summary>Call once the lone returns are out of the image.</summary>
     private bool ContinuesSurface(int point, float range)
     {
-        var maxStep = range < CrowdedRange ? BrightTolerance : MaxGrazingStep * range;
+        // Among many particles, some are always straight above a ring on the ground, or just behind an edge.
+        var isCrowded = range < CrowdedRange;
+        var maxStep = isCrowded ? BrightTolerance : MaxGrazingStep * range;
         return image.HasAdjacent(point, range - maxStep, range + SurfaceTolerance)
-            || image.HasAbove(point, range, SurfaceTolerance);
+            || image.HasUpright(point, range, SurfaceTolerance, alsoBelow: !isCrowded);
     }
 
     /// <summary>Close to the sensor, dust is in every cell in most scans, and even a wire has neighbours.</summary>
