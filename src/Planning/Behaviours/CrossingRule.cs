@@ -68,7 +68,7 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, PredictedObstacl
 
     public StopConstraint? Check(ArrivalTimeProfile arrival)
     {
-        if (near.IsEmpty)
+        if (near.IsEmpty || IsLeftBehind())
         {
             return null;
         }
@@ -79,6 +79,17 @@ internal sealed class CrossingRule(Scene scene, SweptPath path, PredictedObstacl
         }
 
         return MayStopInThePath(arrival) ? Yield(EarlyStopDistance()) : null;
+    }
+
+    /// <summary>It is behind the car and is not catching up, so braking would only keep the car in its way.</summary>
+    private bool IsLeftBehind()
+    {
+        var body = scene.Vehicle.BodyAt(scene.Ego.Pose);
+        var heading = Vec2.Toward(body.Yaw) * path.Path.Direction;
+        var isBehind = Array.TrueForAll(moving.Obstacle.Outline, corner =>
+            (corner - body.Centre).Dot(heading) < -body.Length / 2
+        );
+        return isBehind && moving.Obstacle.Velocity.Dot(heading) < Math.Abs(scene.Ego.Speed);
     }
 
     private StopConstraint Yield(double stopAt)

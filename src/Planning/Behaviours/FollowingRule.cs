@@ -49,6 +49,12 @@ internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPat
     /// <summary>The gain for a gap that is too short. It is lower, so that a cut-in causes no hard braking.</summary>
     private const double OpeningGain = 0.5;
 
+    /// <summary>
+    /// In m/s. Once the car is no faster than its leader, it opens a short gap by aiming at most this far below its
+    /// own speed, which control turns into gentle braking. The danger point still brakes hard when that is needed.
+    /// </summary>
+    private const double MaxOpeningStep = 1;
+
     /// <summary>In m/s². It limits the closing speed, so that the car comes up to its gap gently.</summary>
     private const double ApproachBraking = 1;
 
@@ -91,9 +97,10 @@ internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPat
 
         var gap = scene.DistanceFromNose(other.Rear + other.Speed * moving.Age);
         var closingSpeed = ClosingSpeed(gap - DesiredGap());
+        var gentlest = Math.Min(other.Speed, scene.Ego.Speed - MaxOpeningStep);
         return new(Behaviour.Follow, StopCause.SlowerVehicle)
         {
-            SpeedLimit = Math.Max(0, other.Speed + closingSpeed),
+            SpeedLimit = Math.Max(0, Math.Max(gentlest, other.Speed + closingSpeed)),
             DangerAt = DangerAt(gap),
         };
     }
@@ -136,7 +143,9 @@ internal sealed class FollowingRule(double? followingTime, Scene scene, SweptPat
         var hasConflict = isFaster
             ? near.ConflictsWith(arrival, TimeGapBehind, MergeTimeGapAhead)
             : contact.ConflictsWith(arrival, TimeGapBehind, TimeGapAhead);
-        var isInItsWayAlready = contact.Entry == 0;
+
+        // In a bend, the prediction of a vehicle that follows the car may first touch the path further on.
+        var isInItsWayAlready = contact.Entry == 0 || other.OverlapsEgoBand(scene, TrafficRules.PassingGap(scene));
         var cannotStop = contact.Entry <= EgoBraking.ShortestStoppingDistance(scene);
         var drivingOnIsSafer = cannotStop && TrafficRules.AvoidsContact(contact, arrival);
         if (!hasConflict || isInItsWayAlready || drivingOnIsSafer)
