@@ -294,8 +294,10 @@ internal sealed class Track(int id, Detection first)
         unsteadyScans = isUnsteady ? unsteadyScans + 1 : 0;
         if (!IsMoving && LastMoved is null)
         {
-            var start = onlyInShortWindow ? shortWindow[0] : Oldest;
-            hasEvidence = startOfMotion.Accepts(hasEvidence, start, Latest, occupancy);
+            var window = onlyInShortWindow ? shortWindow : longWindow;
+            var velocity = onlyInShortWindow ? shortVelocity : longVelocity;
+            hasEvidence = hasEvidence && !RoadsideArtefacts.Explain(window, velocity, images, occupancy);
+            hasEvidence = startOfMotion.Accepts(hasEvidence, window[0], Latest, occupancy);
         }
 
         if (hasEvidence && onlyInShortWindow && !IsMoving)

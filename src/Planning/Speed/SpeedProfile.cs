@@ -54,6 +54,12 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
     /// </summary>
     private const double BendWindowInLengths = 2;
 
+    /// <summary>
+    /// A speed limit ahead is mostly a precaution against someone who is not there, so it is approached with only this
+    /// share of the braking for a planned stop.
+    /// </summary>
+    private const double PrecautionBrakingShare = 0.7;
+
     /// <summary>For bends and planned stops, in m/s².</summary>
     private readonly double gentleBraking = Math.Min(settings.Braking, MaxBrakingShare * vehicle.MaxBraking);
 
@@ -115,7 +121,7 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
 
         // A limit that is too near for gentle braking is reached by steady braking from the present speed.
         var neededBraking = from > 0 ? squaredSpeedToLose / (2 * from) : 0;
-        var braking = Math.Max(gentleBraking, neededBraking);
+        var braking = Math.Max(PrecautionBrakingShare * gentleBraking, neededBraking);
         var distances = trajectory.Path.Distances;
         var speeds = (double[])trajectory.Speeds.Clone();
         for (var i = 0; i < speeds.Length && distances[i] <= to; i++)
