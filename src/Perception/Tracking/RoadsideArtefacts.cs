@@ -28,13 +28,16 @@ internal static class RoadsideArtefacts
     private const double MaxSettingOffSpeed = 3;
 
     /// <summary>In metres: a bus.</summary>
-    private const double MaxVehicleLength = 13;
+    private const double BusLength = 13;
+
+    /// <summary>In metres: an articulated bus or lorry. Anything longer is a wall or a hedge.</summary>
+    private const double MaxVehicleLength = 19;
 
     /// <summary>In seconds: two scans, by which the age of a cell may be off.</summary>
     private const double AgeTolerance = 0.2;
 
     /// <summary>A test fails if more than this share of the points contradict the motion.</summary>
-    private const double MaxContradictingShare = 0.4;
+    private const double MaxContradictingShare = 0.25;
 
     /// <param name="window">Consecutive detections of one object, oldest first.</param>
     /// <param name="velocity">As measured over them.</param>
@@ -59,7 +62,8 @@ internal static class RoadsideArtefacts
             || (
                 ScanArtefacts.MovesInSensorDirection(window, velocity)
                 && (
-                    IsSliver(last, velocity)
+                    last.Bounds.Diagonal > MaxVehicleLength
+                    || IsSliver(last, velocity)
                     || WasThereTooEarly(last, velocity.Length, occupancy)
                     || IsStillThere(first, last, velocity, images.Newest)
                 )
@@ -73,7 +77,7 @@ internal static class RoadsideArtefacts
     /// <summary>A rigid body covers a cell only for as long as it takes to travel its own length.</summary>
     private static bool WasThereTooEarly(Detection detection, double speed, OccupancyGrid occupancy)
     {
-        var length = Math.Min(detection.Bounds.Diagonal + occupancy.CellSize, MaxVehicleLength);
+        var length = Math.Min(detection.Bounds.Diagonal + occupancy.CellSize, BusLength);
         var earliestArrival = detection.Time - length / speed - AgeTolerance;
         return speed > MaxSettingOffSpeed
             && detection.ShareOfPoints(point => occupancy.WasOccupiedNear(point.Position, earliestArrival))

@@ -292,12 +292,15 @@ internal sealed class Track(int id, Detection first)
 
         var isUnsteady = !hasEvidence && MovesUnsteadily(longWindow, longVelocity, shortVelocity, images);
         unsteadyScans = isUnsteady ? unsteadyScans + 1 : 0;
-        if (!IsMoving && LastMoved is null)
+        if (!IsMoving)
         {
             var window = onlyInShortWindow ? shortWindow : longWindow;
             var velocity = onlyInShortWindow ? shortVelocity : longVelocity;
             hasEvidence = hasEvidence && !RoadsideArtefacts.Explain(window, velocity, images, occupancy);
-            hasEvidence = startOfMotion.Accepts(hasEvidence, window[0], Latest, occupancy);
+            if (LastMoved is null)
+            {
+                hasEvidence = startOfMotion.Accepts(hasEvidence, window[0], Latest, occupancy);
+            }
         }
 
         if (hasEvidence && onlyInShortWindow && !IsMoving)

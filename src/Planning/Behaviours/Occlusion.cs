@@ -40,6 +40,12 @@ internal readonly record struct Occlusion(OrientedBox Corner, int ObstacleId)
     /// <summary>A gap shorter than this, in metres, has no room for a child. The pieces beside it are joined.</summary>
     private const double MinHidingGap = 0.6;
 
+    /// <summary>In metres. The outline of a hedge may reach this far over the edge of the road in a bend.</summary>
+    private const double EdgeTolerance = 0.3;
+
+    /// <summary>It is a wall or a hedge beside the road, and not a parked vehicle.</summary>
+    public bool IsRoadside { get; init; }
+
     /// <summary>Those that the car's front bumper has not yet passed.</summary>
     public static IEnumerable<Occlusion> Among(List<FrenetObstacle> staticObstacles, Scene scene)
     {
@@ -73,10 +79,16 @@ internal readonly record struct Occlusion(OrientedBox Corner, int ObstacleId)
             return null;
         }
 
-        var road = scene.Road!.Route.At((front + furthestEnd) / 2).Pose;
+        var place = scene.Road!.Route.At((front + furthestEnd) / 2);
+        var road = place.Pose;
+        var isOffRoad = left < -place.Right + EdgeTolerance || right > place.Left - EdgeTolerance;
+        var mayBeVehicle = width >= MinParkedCarWidth && length < MaxVehicleLength;
         var centre = road.ToMap(new(0, (left + right) / 2));
         var endPiece = lastPieces.MaxBy(piece => piece.Front)!;
-        return new Occlusion(new(centre, road.Yaw, furthestEnd - front, width), endPiece.Obstacle.Id);
+        return new Occlusion(new(centre, road.Yaw, furthestEnd - front, width), endPiece.Obstacle.Id)
+        {
+            IsRoadside = isOffRoad && !mayBeVehicle,
+        };
     }
 
     /// <summary>

@@ -163,7 +163,10 @@ internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossi
         var forChild = Math.Max(MinBrakingTimeAtOcclusion * braking, 2 * braking * gap / RunningChildSpeed);
         var forAnimal = MaxSpeedNearOcclusion * (1 + Math.Max(0, gap - NearOcclusionGap) / OcclusionFadeGap);
         var limit = Math.Min(forChild, forAnimal);
-        return gap > 0 ? SpeedZone(occlusion.Corner, limit, StopCause.PassingOcclusion) : null;
+        var zone = gap > 0 ? SpeedZone(occlusion.Corner, limit, StopCause.PassingOcclusion) : null;
+
+        // Every street has such ends, and they show late. Hard braking for each would be a danger of its own.
+        return zone is null ? null : zone with { IsGentle = occlusion.IsRoadside };
     }
 
     /// <summary>The roof and the side of a vehicle show as small clusters, in line with its near end.</summary>

@@ -129,7 +129,8 @@ internal sealed record SpeedPlan(
                 speedNow,
                 constraint.SpeedLimit,
                 constraint.LimitFrom,
-                constraint.LimitTo
+                constraint.LimitTo,
+                constraint.IsGentle
             );
             trajectory = profile.WithStop(limited, constraint.StopAt, constraint.DangerAt);
         }

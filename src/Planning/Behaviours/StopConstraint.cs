@@ -20,6 +20,9 @@ internal sealed record StopConstraint(Behaviour? Behaviour, StopReason? Reason, 
 
     public double LimitTo { get; init; } = double.PositiveInfinity;
 
+    /// <summary>The car brakes only gently for the speed limit, even if it then reaches it too fast.</summary>
+    public bool IsGentle { get; init; }
+
     /// <summary>
     /// Where the car would touch something. Control may brake as hard as it takes to stop before that.
     /// </summary>

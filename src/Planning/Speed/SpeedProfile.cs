@@ -111,17 +111,26 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
     /// the car could not slow down by then.
     /// </param>
     /// <param name="to">Where it ends.</param>
-    public Trajectory WithSpeedLimit(Trajectory trajectory, double speedNow, double limit, double from, double to)
+    /// <param name="isGentle">Slowing down by then means slowing down gently.</param>
+    public Trajectory WithSpeedLimit(
+        Trajectory trajectory,
+        double speedNow,
+        double limit,
+        double from,
+        double to,
+        bool isGentle = false
+    )
     {
+        var precautionBraking = PrecautionBrakingShare * gentleBraking;
         var squaredSpeedToLose = speedNow * speedNow - limit * limit;
         if (double.IsFinite(from))
         {
-            from = Math.Max(from, squaredSpeedToLose / (2 * strongestBraking));
+            from = Math.Max(from, squaredSpeedToLose / (2 * (isGentle ? precautionBraking : strongestBraking)));
         }
 
         // A limit that is too near for gentle braking is reached by steady braking from the present speed.
         var neededBraking = from > 0 ? squaredSpeedToLose / (2 * from) : 0;
-        var braking = Math.Max(PrecautionBrakingShare * gentleBraking, neededBraking);
+        var braking = Math.Max(precautionBraking, neededBraking);
         var distances = trajectory.Path.Distances;
         var speeds = (double[])trajectory.Speeds.Clone();
         for (var i = 0; i < speeds.Length && distances[i] <= to; i++)
