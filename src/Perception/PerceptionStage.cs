@@ -66,7 +66,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
         occupancyUpdater = new(occupancy, range, heightUncertainty, vehicle);
         occupancyOutliner = new(decomposer, ids, range);
         detectionBuilder = new(occupancy, images, beams.IsPlanar);
-        tracker = new(decomposer, occupancy, ids);
+        tracker = new(decomposer, occupancy, ids, heightUncertainty);
         blindZone = new(new BlindZone(vehicle, images), occupancy);
     }
 

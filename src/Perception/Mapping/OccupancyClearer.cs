@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Tiller.Perception.EgoMotion;
 using Tiller.Perception.Occupancy;
+using Tiller.Perception.Segmentation;
 using Tiller.Perception.Shapes;
 using Tiller.Perception.Tracking;
 using Tiller.Perception.Visibility;
@@ -188,7 +189,7 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
     private bool WasWrongGuess(in OccupancyCell cell, MotionCompensator motion) =>
         cell.Evidence is Evidence.NearMiss or Evidence.Empty
         && cell.Point.Position.DistanceTo(motion.Origin) < NearerShare * cell.HitRange
-        && uncertainty.IsDoubtful(cell);
+        && uncertainty.IsDoubtful(cell.Point.Bottom, cell.Point.Top, cell.HitRange);
 
     private bool IsFree(in OccupancyCell cell, double now) =>
         cell.Misses >= MissesToClear

@@ -3,6 +3,7 @@ using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
 using Tiller.Perception.EgoMotion;
 using Tiller.Perception.Occupancy;
+using Tiller.Perception.Segmentation;
 using Tiller.Perception.Shapes;
 using Tiller.Perception.Tracking;
 using Tiller.Perception.Visibility;
@@ -189,7 +190,7 @@ internal sealed class OccupancyUpdater(
         foreach (ref var cell in grid.Cells)
         {
             var isFar = (cell.Point.Position - motion.Origin).LengthSquared > reportWithin * reportWithin;
-            cell.IsHeldBack = isFar && uncertainty.IsDoubtful(cell);
+            cell.IsHeldBack = isFar && uncertainty.IsDoubtful(cell.Point.Bottom, cell.Point.Top, cell.HitRange);
         }
     }
 

@@ -2,6 +2,7 @@ using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Perception.EgoMotion;
 using Tiller.Perception.Occupancy;
+using Tiller.Perception.Segmentation;
 using Tiller.Perception.Shapes;
 using Tiller.Perception.Visibility;
 
@@ -11,7 +12,12 @@ namespace Tiller.Perception.Tracking;
 /// Multi-object tracking: it creates, updates and deletes the tracks. Every object has a track, but only the moving
 /// ones are reported from here.
 /// </summary>
-internal sealed class ObjectTracker(ConvexDecomposer decomposer, OccupancyGrid occupancy, ObstacleIdAllocator ids)
+internal sealed class ObjectTracker(
+    ConvexDecomposer decomposer,
+    OccupancyGrid occupancy,
+    ObstacleIdAllocator ids,
+    HeightUncertainty uncertainty
+)
 {
     /// <summary>
     /// In seconds. A static track that is not seen ends soon, as the occupancy grid remembers the object.
@@ -25,6 +31,14 @@ internal sealed class ObjectTracker(ConvexDecomposer decomposer, OccupancyGrid o
     /// In seconds. The same while its predicted position is occluded, which explains why it is not seen.
     /// </summary>
     private const double OccludedTimeout = 3;
+
+    /// <summary>
+    /// In metres. Beyond this range, the trace of one beam on a hillside can sweep along like a vehicle.
+    /// </summary>
+    private const double HillsideRange = 45;
+
+    /// <summary>In seconds. Such a trace soon breaks up, so a vehicle is told from it by this much evidence.</summary>
+    private const double MinEvidenceOnHillside = 0.6;
 
     private readonly List<Track> tracks = [];
     private readonly List<(Track Track, Detection Detection)> matches = [];
@@ -71,7 +85,7 @@ internal sealed class ObjectTracker(ConvexDecomposer decomposer, OccupancyGrid o
     /// <summary>Adds the moving objects, predicted to the scan's time stamp.</summary>
     public void AddObstacles(MotionCompensator motion, List<Obstacle> obstacles)
     {
-        foreach (var track in tracks.Where(track => track.IsMoving))
+        foreach (var track in tracks.Where(track => track.IsMoving && !MayBeHillside(track)))
         {
             foreach (var (i, piece) in Pieces(track, motion).Index())
             {
@@ -126,6 +140,11 @@ internal sealed class ObjectTracker(ConvexDecomposer decomposer, OccupancyGrid o
 
     private static CellPoint[] Translated(Detection detection, Vec2 displacement) =>
         Array.ConvertAll(detection.Points, point => point with { Position = point.Position + displacement });
+
+    private bool MayBeHillside(Track track) =>
+        track.EvidenceDuration < MinEvidenceOnHillside
+        && track.Latest is { Range: > HillsideRange } seen
+        && uncertainty.IsDoubtful(seen.Bottom, seen.Top, seen.Range);
 
     /// <summary>A vehicle's whole box, or else the visible part, nearest piece first.</summary>
     private IEnumerable<ConvexPiece> Pieces(Track track, MotionCompensator motion)

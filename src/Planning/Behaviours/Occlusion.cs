@@ -43,8 +43,15 @@ internal readonly record struct Occlusion(OrientedBox Corner, int ObstacleId)
     /// <summary>In metres. The outline of a hedge may reach this far over the edge of the road in a bend.</summary>
     private const double EdgeTolerance = 0.3;
 
-    /// <summary>It is a wall or a hedge beside the road, and not a parked vehicle.</summary>
-    public bool IsRoadside { get; init; }
+    /// <summary>
+    /// In metres. What has been seen to be lower along its length is a guard rail, and shows a child.
+    /// </summary>
+    private const double MaxRailHeight = 1;
+
+    /// <summary>In metres. What has been seen to be lower along its length shows an adult or a cyclist.</summary>
+    private const double MaxHedgeHeight = 1.6;
+
+    public OccluderKind Kind { get; init; }
 
     /// <summary>Those that the car's front bumper has not yet passed.</summary>
     public static IEnumerable<Occlusion> Among(List<FrenetObstacle> staticObstacles, Scene scene)
@@ -87,9 +94,18 @@ internal readonly record struct Occlusion(OrientedBox Corner, int ObstacleId)
         var endPiece = lastPieces.MaxBy(piece => piece.Front)!;
         return new Occlusion(new(centre, road.Yaw, furthestEnd - front, width), endPiece.Obstacle.Id)
         {
-            IsRoadside = isOffRoad && !mayBeVehicle,
+            Kind = isOffRoad && !mayBeVehicle ? RoadsideKind(lastPieces) : OccluderKind.WallOrVehicle,
         };
     }
+
+    /// <summary>By the median height, since a tree or a post may stand in it.</summary>
+    private static OccluderKind RoadsideKind(List<FrenetObstacle> pieces) =>
+        pieces.Select(piece => piece.Obstacle.Top).Order().ElementAt((pieces.Count - 1) / 2) switch
+        {
+            < MaxRailHeight => OccluderKind.Rail,
+            < MaxHedgeHeight => OccluderKind.Hedge,
+            _ => OccluderKind.WallOrVehicle,
+        };
 
     /// <summary>
     /// The beams meet a wall at a flat angle, so its returns thin out and the wall seems to end some way ahead.

@@ -157,16 +157,26 @@ internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossi
     /// <summary>
     /// The limit holds from where the car could no longer stop for that corner until its bumper is there.
     /// </summary>
-    public StopConstraint? BesideOcclusion(Occlusion occlusion)
+    public StopConstraint?[] BesideOcclusion(Occlusion occlusion)
     {
         var gap = path.MinGap(occlusion.Corner);
         var forChild = Math.Max(MinBrakingTimeAtOcclusion * braking, 2 * braking * gap / RunningChildSpeed);
         var forAnimal = MaxSpeedNearOcclusion * (1 + Math.Max(0, gap - NearOcclusionGap) / OcclusionFadeGap);
         var limit = Math.Min(forChild, forAnimal);
-        var zone = gap > 0 ? SpeedZone(occlusion.Corner, limit, StopCause.PassingOcclusion) : null;
+        StopConstraint? Zone(double speed, bool isGentle) =>
+            gap > 0 && SpeedZone(occlusion.Corner, speed, StopCause.PassingOcclusion) is { } zone
+                ? zone with
+                {
+                    IsGentle = isGentle,
+                }
+                : null;
 
-        // Every street has such ends, and they show late. Hard braking for each would be a danger of its own.
-        return zone is null ? null : zone with { IsGentle = occlusion.IsRoadside };
+        return occlusion.Kind switch
+        {
+            OccluderKind.Rail => [Zone(limit, isGentle: true)],
+            OccluderKind.Hedge => [Zone(limit, isGentle: true), Zone(forAnimal, isGentle: false)],
+            _ => [Zone(limit, isGentle: false)],
+        };
     }
 
     /// <summary>The roof and the side of a vehicle show as small clusters, in line with its near end.</summary>

@@ -107,7 +107,9 @@ internal sealed record SpeedPlan(
             ),
             .. Occlusion
                 .Among(layer.StaticOnRoad, scene)
-                .Select(occlusion => Naming(occlusion.ObstacleId, rule.BesideOcclusion(occlusion))),
+                .SelectMany(occlusion =>
+                    rule.BesideOcclusion(occlusion).Select(limit => Naming(occlusion.ObstacleId, limit))
+                ),
         ];
     }
 

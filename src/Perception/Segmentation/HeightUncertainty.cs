@@ -1,6 +1,4 @@
-using Tiller.Perception.Occupancy;
-
-namespace Tiller.Perception.Mapping;
+namespace Tiller.Perception.Segmentation;
 
 /// <summary>
 /// How wrong a height above the ground may be, by the range at which it was measured. Far away, the beams meet the
@@ -43,10 +41,10 @@ internal sealed class HeightUncertainty(double sensorHeight, double floor, doubl
         return SharpestBendFactor * curvature / 2 * guessed * guessed;
     }
 
-    /// <summary>Whether all that was hit in a cell may really be ground, or may all be overhead.</summary>
-    public bool IsDoubtful(in OccupancyCell cell)
+    /// <summary>Whether all that was hit between two heights may really be ground, or may all be overhead.</summary>
+    public bool IsDoubtful(double bottom, double top, double range)
     {
-        var error = SlopeError * cell.HitRange + BendError(cell.HitRange);
-        return double.IsFinite(ceiling) && (cell.Point.Top - error < floor || cell.Point.Bottom + error > ceiling);
+        var error = SlopeError * range + BendError(range);
+        return double.IsFinite(ceiling) && (top - error < floor || bottom + error > ceiling);
     }
 }
