@@ -32,7 +32,6 @@ public class WeatherTests
             SceneObject.Cone(28, 0),
             SceneObject.Box(28, 2.5, 0.25, 0.35, 1.15),
             SceneObject.Box(28, -3.5, 0.06, 3, 1, 0.9),
-            SceneObject.Post(28, 4.5, 0.02, 1.8),
         ];
         var scene = new Scene(Cars.Ioniq5, things) { Tamper = Weather(weather) };
         scene.Drive(3.6, speed: 4);
@@ -45,6 +44,18 @@ public class WeatherTests
             );
             Assert.InRange(map.Excess(things), 0, 0.35);
         });
+    }
+
+    [Theory]
+    [InlineData("rain")]
+    [InlineData("snow")]
+    [InlineData("dust")]
+    public void A_dark_pole_4_cm_thick_is_found_in_it_from_10_m(string weather)
+    {
+        var pole = SceneObject.Post(28, 0, 0.02, 1.8);
+        var scene = new Scene(Cars.Ioniq5, pole) { Tamper = Weather(weather) };
+        scene.Drive(4.1, speed: 4);
+        Assert.All(scene.Drive(1.5, speed: 4), map => Assert.NotEmpty(map.On(pole)));
     }
 
     [Fact]

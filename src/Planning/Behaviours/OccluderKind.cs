@@ -11,6 +11,6 @@ internal enum OccluderKind
     /// </summary>
     Hedge,
 
-    /// <summary>Off the road and lower than a child. The car brakes gently.</summary>
-    Rail,
+    /// <summary>Off the road, and lower than a child or not known to end there. The car brakes gently.</summary>
+    Minor,
 }

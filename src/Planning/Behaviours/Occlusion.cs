@@ -94,18 +94,21 @@ internal readonly record struct Occlusion(OrientedBox Corner, int ObstacleId)
         var endPiece = lastPieces.MaxBy(piece => piece.Front)!;
         return new Occlusion(new(centre, road.Yaw, furthestEnd - front, width), endPiece.Obstacle.Id)
         {
-            Kind = isOffRoad && !mayBeVehicle ? RoadsideKind(lastPieces) : OccluderKind.WallOrVehicle,
+            Kind = isOffRoad && !mayBeVehicle ? RoadsideKind(lastPieces, isWallEnd) : OccluderKind.WallOrVehicle,
         };
     }
 
-    /// <summary>By the median height, since a tree or a post may stand in it.</summary>
-    private static OccluderKind RoadsideKind(List<FrenetObstacle> pieces) =>
-        pieces.Select(piece => piece.Obstacle.Top).Order().ElementAt((pieces.Count - 1) / 2) switch
+    /// <param name="isTrueEnd">If not, it is a short thing that is seen early, or the start of a longer one.</param>
+    private static OccluderKind RoadsideKind(List<FrenetObstacle> pieces, bool isTrueEnd)
+    {
+        var top = pieces.Max(piece => piece.Obstacle.Top);
+        if (top < MaxRailHeight || !isTrueEnd)
         {
-            < MaxRailHeight => OccluderKind.Rail,
-            < MaxHedgeHeight => OccluderKind.Hedge,
-            _ => OccluderKind.WallOrVehicle,
-        };
+            return OccluderKind.Minor;
+        }
+
+        return top < MaxHedgeHeight ? OccluderKind.Hedge : OccluderKind.WallOrVehicle;
+    }
 
     /// <summary>
     /// The beams meet a wall at a flat angle, so its returns thin out and the wall seems to end some way ahead.

@@ -173,7 +173,7 @@ internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossi
 
         return occlusion.Kind switch
         {
-            OccluderKind.Rail => [Zone(limit, isGentle: true)],
+            OccluderKind.Minor => [Zone(limit, isGentle: true)],
             OccluderKind.Hedge => [Zone(limit, isGentle: true), Zone(forAnimal, isGentle: false)],
             _ => [Zone(limit, isGentle: false)],
         };

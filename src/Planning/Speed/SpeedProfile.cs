@@ -58,7 +58,7 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
     /// A speed limit ahead is mostly a precaution against someone who is not there, so it is approached with only this
     /// share of the braking for a planned stop.
     /// </summary>
-    private const double PrecautionBrakingShare = 0.7;
+    private const double PrecautionBrakingShare = 0.6;
 
     /// <summary>For bends and planned stops, in m/s².</summary>
     private readonly double gentleBraking = Math.Min(settings.Braking, MaxBrakingShare * vehicle.MaxBraking);
