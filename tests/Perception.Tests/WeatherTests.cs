@@ -13,6 +13,8 @@ public class WeatherTests
     [InlineData("rain", 8)]
     [InlineData("snow", 0)]
     [InlineData("snow", 8)]
+    [InlineData("a few flakes", 0)]
+    [InlineData("a few flakes", 3)]
     [InlineData("dust", 0)]
     [InlineData("dust", 8)]
     public void Weather_alone_leaves_the_map_empty(string weather, double speed)
@@ -93,6 +95,11 @@ public class WeatherTests
     private static Action<Sweep> Weather(string kind)
     {
         var random = new Random(5);
+        if (kind == "a few flakes")
+        {
+            return sweep => AddFlakes(sweep, random);
+        }
+
         double Exponential(double mean) => -mean * Math.Log(1 - random.NextDouble());
         double Particle(double share, double meanRange) =>
             random.NextDouble() < share ? 1 + Exponential(meanRange) : 1000;
@@ -107,6 +114,22 @@ public class WeatherTests
             Intercept(sweep, (x, y) =>
                 random.NextDouble() < 0.15 ? double.NaN : rangeOfParticle() / new Vec2(x, y).Length
             );
+    }
+
+    /// <summary>Too few to count as weather, but each is in the way of three firings, which makes a cluster.</summary>
+    private static void AddFlakes(Sweep sweep, Random random)
+    {
+        for (var flake = 0; flake < 8; flake++)
+        {
+            var bearing = Math.Tau * random.NextDouble();
+            var range = 3 + 5 * random.NextDouble();
+            var z = range * Math.Tan(double.DegreesToRadians(-1 - 2 * random.Next(5)));
+            for (var firing = 0; firing < 3; firing++)
+            {
+                var position = Vec2.Toward(bearing + 0.0035 * firing) * range;
+                sweep.Add((float)position.X, (float)position.Y, (float)z);
+            }
+        }
     }
 
     /// <param name="shareOfRange">How far along its way each beam is stopped.</param>

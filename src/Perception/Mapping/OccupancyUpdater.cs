@@ -29,11 +29,8 @@ internal sealed class OccupancyUpdater(
     private const int PositionSmoothing = 8;
 
     /// <summary>
-    /// In metres. This near, a few returns are more often flakes or dust that met by chance than a thing. So they must
-    /// be seen for longer, by either of the next two measures.
+    /// What may be a speck is confirmed by this many hits of a cell, or by staying in place this long.
     /// </summary>
-    private const double SpeckRange = 15;
-
     private const int MinHitsOfSpeck = 3;
 
     /// <summary>In seconds.</summary>
@@ -108,8 +105,13 @@ internal sealed class OccupancyUpdater(
     private static float SolidBottomBelow(float lowestHit) =>
         lowestHit <= OccupancyClearer.GroundedHeight ? 0 : lowestHit;
 
-    private static bool MayBeSpeck(Track track) =>
-        !track.Latest.IsReliable && track.Latest.Range < SpeckRange && track.LastSeen - track.FirstSeen < MinAgeOfSpeck;
+    /// <summary>A new track has a wide gate, so it can hop from flake to flake and grow old that way.</summary>
+    private bool MayBeSpeck(Track track) =>
+        track.Latest.MayBeSpeck
+        && (
+            track.LastSeen - track.FirstSeen < MinAgeOfSpeck
+            || Polygon.Distance(track.First.Hull, track.Latest.Hull) > grid.CellSize
+        );
 
     private void AddHit(ref OccupancyCell cell, CellPoint point, Track track, RangeImage image)
     {

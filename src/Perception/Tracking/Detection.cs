@@ -16,6 +16,9 @@ internal sealed class Detection
     /// <summary>In metres. Points within this range of the nearest one are the object's front.</summary>
     private const double FrontDepth = 0.3;
 
+    /// <summary>In metres. This near, anything that matters gives more than a few returns.</summary>
+    private const double SpeckRange = 15;
+
     private Vec2? axis;
 
     /// <param name="time">When the beams passed over it.</param>
@@ -53,6 +56,9 @@ internal sealed class Detection
 
     /// <summary>It is reported without waiting for a second scan.</summary>
     public bool IsReliable => ReturnCount >= MinReliableReturns || IsBehindAnother;
+
+    /// <summary>It is more likely a flake, or dust that met by chance, than an object.</summary>
+    public bool MayBeSpeck => !IsReliable && Range < SpeckRange;
 
     public double Time { get; }
 

@@ -52,6 +52,7 @@ internal sealed class StartOfMotionCheck
 
     private static bool IsDoubtful(Detection first, Detection last, OccupancyGrid occupancy) =>
         IsGlimpse(first, last)
+        || (first.MayBeSpeck && last.MayBeSpeck)
         || (!IsPedestrianInClearView(first, last) && !IsLongVehicle(last) && IsOnMappedGround(last, occupancy));
 
     /// <summary>

@@ -23,6 +23,9 @@ internal sealed class ReturnImage(BeamTable beams)
 
     private const int BeamReach = 2;
 
+    /// <summary>In columns: 5°. It bounds the time that a search takes next to the sensor.</summary>
+    private const int MaxWideReach = 28;
+
     /// <summary>A neighbour in another beam must agree more closely, since a thin upright thing has no depth.</summary>
     private const float UprightToleranceShare = 0.6f;
 
@@ -111,6 +114,27 @@ internal sealed class ReturnImage(BeamTable beams)
     {
         var (beam, column) = Math.DivRem(pixels.Span[point], Columns);
         return CountUpright(alsoBelow ? beam - BeamReach : beam, beam + BeamReach, column, range, tolerance) > 0;
+    }
+
+    /// <summary>
+    /// Whether its own beam or the next has a return within about that many metres of a removed point.
+    /// </summary>
+    public bool HasAnyWithin(int point, float range, float distance)
+    {
+        var (beam, column) = Math.DivRem(pixels.Span[point], Columns);
+        var reach = Math.Min(MaxWideReach, (int)(distance / range * (Columns / MathF.Tau)));
+        for (var other = Math.Max(0, beam - 1); other <= Math.Min(beamCount - 1, beam + 1); other++)
+        {
+            for (var step = -reach; step <= reach; step++)
+            {
+                if (CountAt(other, column + step, range, distance) > 0)
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
     }
 
     public void Remove(int point) => nearest[pixels.Span[point]] = NoReturn;

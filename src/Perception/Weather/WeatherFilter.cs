@@ -12,7 +12,7 @@ namespace Tiller.Perception.Weather;
 /// while a particle stops one or two and lets the others pass. So a return is kept if it has enough neighbours at its
 /// range, if it continues a surface that is seen at a grazing angle, or if it comes back to the same place in scan
 /// after scan. Intensity only helps: a bright return needs fewer neighbours, and a faint one is never removed for being
-/// faint.
+/// faint. Where the air is clear, only a speck that floats on its own is removed.
 /// </summary>
 /// <param name="sensorHeight">In metres above the road.</param>
 internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
@@ -44,6 +44,9 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
     /// </summary>
     private const float UprightWeight = 1.5f;
 
+    /// <summary>In metres. A lone return with no surface this near floats in the air.</summary>
+    private const float FloatingDistance = 0.7f;
+
     /// <summary>Along a surface at a grazing angle, each return is at most this share further than the last.</summary>
     private const float MaxGrazingStep = 0.15f;
 
@@ -63,6 +66,7 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
     private const int GroundSampleStride = 13;
 
     private readonly ReturnImage image = new(beams);
+    private readonly ParticleDensity particles = new();
     private readonly ReturnHistory history = new();
     private readonly List<(float Range, int Point)> lone = [];
     private readonly ScratchBuffer<float> rangeBuffer = new();
@@ -79,19 +83,27 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
         Polar.Convert(x, y, ranges, bearings);
         image.Fill(ranges, bearings, sweep.Z);
         history.BeginScan();
+        particles.BeginScan();
         if (IsThinned(ranges, sweep.Z))
         {
             return;
         }
 
         TakeOutLoneReturns(ranges, sweep.Intensity);
+        PutBackEdgesOfSurfaces();
         foreach (var (range, i) in lone)
         {
-            if (ContinuesSurface(i, range))
+            if (!image.HasAnyWithin(i, range, FloatingDistance) && !motion.IsOnBody(x[i], y[i]))
             {
-                image.PutBack(i, range);
+                particles.AddFloating(new(x[i], y[i]));
             }
-            else if (!motion.IsOnBody(x[i], y[i]) && !Repeats(new(x[i], y[i]), sweep.TimeOffset[i], motion))
+        }
+
+        foreach (var (_, i) in lone)
+        {
+            var position = new Vec2(x[i], y[i]);
+            var mayBeParticle = particles.IsSolitary(position) || particles.HasParticlesAt(position);
+            if (mayBeParticle && !motion.IsOnBody(x[i], y[i]) && !Repeats(position, sweep.TimeOffset[i], motion))
             {
                 x[i] = float.NaN;
             }
@@ -125,7 +137,26 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
         }
     }
 
-    /// <summary>Call once the lone returns are out of the image.</summary>
+    private void PutBackEdgesOfSurfaces()
+    {
+        var kept = 0;
+        for (var i = 0; i < lone.Count; i++)
+        {
+            var (range, point) = lone[i];
+            if (ContinuesSurface(point, range))
+            {
+                image.PutBack(point, range);
+            }
+            else
+            {
+                lone[kept] = lone[i];
+                kept++;
+            }
+        }
+
+        lone.RemoveRange(kept, lone.Count - kept);
+    }
+
     private bool ContinuesSurface(int point, float range)
     {
         // Among many particles, some are always straight above a ring on the ground, or just behind an edge.
