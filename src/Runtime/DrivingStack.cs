@@ -315,7 +315,8 @@ internal sealed class DrivingStack : IAsyncDisposable
         }
 
         Monitor.NoteDelivered(topic, message);
-        if (message is Calibration calibration)
+        // A planning node gets these too, and would repeat each warning.
+        if (message is Calibration calibration && Running.StatusOf(Stages.Calibration) is not null)
         {
             Gate.Calibrate(calibration.Response);
             learnt.WarnOfDepartures();

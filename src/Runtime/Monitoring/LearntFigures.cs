@@ -16,8 +16,10 @@ internal static class LearntFigures
     /// <summary>In seconds. At 30 km/h, this much more delay adds over a metre to each stop.</summary>
     private const double DelayTolerance = 0.15;
 
-    /// <summary>In seconds. At 30 km/h, this much misplaces the car by half a metre until it is learnt.</summary>
-    private const double GpsDelayTolerance = 0.06;
+    /// <summary>
+    /// In seconds. At 30 km/h, this much misplaces the car, or all that it sees, by half a metre until it is learnt.
+    /// </summary>
+    private const double SensorDelayTolerance = 0.06;
 
     /// <summary>The guard's reserve: weaker brakes would fail it until they are learnt.</summary>
     private const double BrakeGainTolerance = 0.15;
@@ -37,7 +39,7 @@ internal static class LearntFigures
     /// <summary>In rad per m/s²: 4° for each g, more than a passenger car on sound tyres has.</summary>
     private const double UndersteerTolerance = 0.007;
 
-    /// <summary>In radians: 1°, which moves the ground at 30 m by half a metre.</summary>
+    /// <summary>In radians: 1°, which moves a point at 30 m by half a metre.</summary>
     private const double TiltTolerance = 0.0175;
 
     private static readonly Row[] OfVehicle =
@@ -78,9 +80,11 @@ internal static class LearntFigures
         return
         [
             .. OfVehicle.Select(FigureOf),
-            OfSensor("gps-delay", "tiller.localisation.gps-delay", gpsDelay, statedGpsDelay, "s", GpsDelayTolerance),
+            OfSensor("gps-delay", "tiller.localisation.gps-delay", gpsDelay, statedGpsDelay, "s", SensorDelayTolerance),
             OfSensor("lidar-roll", $"{mountKey}.roll", tilt?.Roll, mount.Roll, "rad", TiltTolerance),
             OfSensor("lidar-pitch", $"{mountKey}.pitch", tilt?.Pitch, mount.Pitch, "rad", TiltTolerance),
+            OfSensor("lidar-yaw", $"{mountKey}.yaw", tilt?.Yaw, mount.Yaw, "rad", TiltTolerance),
+            OfSensor("lidar-delay", $"{mountKey}.delay", tilt?.Delay, mount.Delay, "s", SensorDelayTolerance),
         ];
     }
 

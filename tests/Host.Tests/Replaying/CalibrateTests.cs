@@ -43,7 +43,7 @@ public sealed class CalibrateTests : IDisposable
                 .EnumerateArray()
                 .Where(happened => happened.GetProperty("kind").GetString() == "calibration")
                 .Select(happened => happened.GetProperty("text").GetString()!.Split(' ')[0])
-                .Where(name => name != "throttle-delay")
+                .Where(name => name != "throttle-delay" && !name.StartsWith("lidar", StringComparison.Ordinal))
                 .Order()
         );
         Assert.Contains("warning: brake-gain is 0.", calibrate.Error);
@@ -76,7 +76,7 @@ public sealed class CalibrateTests : IDisposable
             Measured = [ResponseFigure.BrakeGain],
         };
 
-        var figures = LearntFigures.Of(setup, learnt, gpsDelay: 0.02, new(Roll: 0.001, Pitch: 0.03));
+        var figures = LearntFigures.Of(setup, learnt, gpsDelay: 0.02, new(Roll: 0.001, Pitch: 0.03) { Delay = 0.05 });
         var text = StatusDisplay.Describe(new StackStatus([]) { Calibration = figures });
 
         Assert.Equal(
@@ -91,6 +91,6 @@ public sealed class CalibrateTests : IDisposable
             ),
         ]);
         Assert.Equal(learnt.Response, loaded.Calibration.StartFor(erp42));
-        Assert.Equal(0.03, loaded.Vehicles["erp42"].Lidar.Pitch);
+        Assert.Equal(erp42.Lidar with { Roll = 0.001, Pitch = 0.03, Delay = 0.05 }, loaded.Vehicles["erp42"].Lidar);
     }
 }
