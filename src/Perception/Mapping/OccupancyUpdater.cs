@@ -36,6 +36,12 @@ internal sealed class OccupancyUpdater(
     /// <summary>In seconds.</summary>
     private const double MinAgeOfSpeck = 0.35;
 
+    /// <summary>A beam that ends in one cell in this many scans meets an upright face.</summary>
+    private const int MinHitsOfFace = 4;
+
+    /// <summary>In radians. The next beam above a hit passes within this angle of it.</summary>
+    private const double NextBeamAngle = 0.04;
+
     /// <summary>A cell in doubt is reported once stopping for it takes this share of the brakes.</summary>
     private const double HoldBackBrakingShare = 0.4;
 
@@ -140,6 +146,16 @@ internal sealed class OccupancyUpdater(
         cell.Point.Position = Vec2.Lerp(cell.Point.Position, point.Position, weight);
         cell.Point.IncludeHeights(point.Bottom, point.Top);
 
+        if (cell is { IsHeldBack: true, Hits: >= MinHitsOfFace })
+        {
+            var justAbove = point.Top + LidarResolution.Height;
+            var overhead = new VisibilityQuery(justAbove, justAbove + NextBeamAngle * hitRange)
+            {
+                IgnoresLowerBeams = true,
+            };
+            cell.IsLowFace = image.EvidenceAt(point.Position, overhead, out _) == Evidence.Empty;
+        }
+
         var lowestHit = cell.Point.Bottom;
         cell.IsOverhang =
             lowestHit > OccupancyClearer.GroundedHeight
@@ -192,7 +208,8 @@ internal sealed class OccupancyUpdater(
         foreach (ref var cell in grid.Cells)
         {
             var isFar = (cell.Point.Position - motion.Origin).LengthSquared > reportWithin * reportWithin;
-            cell.IsHeldBack = isFar && uncertainty.IsDoubtful(cell.Point.Bottom, cell.Point.Top, cell.HitRange);
+            cell.IsHeldBack =
+                isFar && !cell.IsLowFace && uncertainty.IsDoubtful(cell.Point.Bottom, cell.Point.Top, cell.HitRange);
         }
     }
 

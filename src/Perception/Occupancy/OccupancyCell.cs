@@ -22,6 +22,12 @@ internal struct OccupancyCell
     /// <summary>Its heights are in doubt, and the car can still wait for a nearer look.</summary>
     public bool IsHeldBack;
 
+    /// <summary>
+    /// Whatever its height, it is neither a slope nor a tree: a beam's trace has stayed on it, and the next beam has
+    /// passed over it.
+    /// </summary>
+    public bool IsLowFace;
+
     /// <summary>A beam has passed under it while another beam hit it.</summary>
     public bool IsOverhang;
 

@@ -200,6 +200,7 @@ internal sealed class RangeImage(BeamTable beams, double resolution, double grou
 
         var sensorHeight = -ground.ElevationAt((float)level.Length, BearingInTurns(level));
         var tilt = Motion.TiltGradient(local / range);
+        var lowestHeight = query.IgnoresLowerBeams ? query.Bottom : -groundTolerance;
         var evidence = Evidence.Unknown;
         var mayHitFoot = false;
         var passesThroughBody = false;
@@ -207,7 +208,7 @@ internal sealed class RangeImage(BeamTable beams, double resolution, double grou
         {
             var gradient = beams.Gradients[beam] + tilt;
             var height = sensorHeight + gradient * range;
-            if (height < -groundTolerance || height > query.Top + groundTolerance)
+            if (height < lowestHeight || height > query.Top + groundTolerance)
             {
                 continue;
             }

@@ -6,6 +6,9 @@ internal readonly record struct VisibilityQuery(double Bottom, double Top)
     /// <summary>The greatest height at which something was hit there; zero if nothing was.</summary>
     public double HitHeight { get; init; }
 
+    /// <summary>Beams below <see cref="Bottom"/> say nothing, even if they end at the position.</summary>
+    public bool IgnoresLowerBeams { get; init; }
+
     /// <summary>The sensor has not moved since the position was measured, so its beams take the same paths.</summary>
     public bool SameBeams { get; init; }
 
