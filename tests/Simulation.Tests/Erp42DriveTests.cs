@@ -1,38 +1,33 @@
 using Tiller.Core.Messages;
 using Tiller.Protocols;
 using Tiller.Simulation.Emulators;
+using Tiller.Simulation.Model;
+using Tiller.Simulation.Physics;
 
 namespace Tiller.Simulation.Tests;
 
-/// <summary>The link's pedals against the emulator's speed controller, which has an integral.</summary>
 public class Erp42DriveTests
 {
-    private const int FullBrake = 150;
-
-    private readonly Erp42Pedals pedals = new(Cars.Erp42, FullBrake);
-    private readonly Erp42Drive drive = new(Cars.Erp42, FullBrake);
-    private double speed;
-
     [Fact]
-    public void The_vehicle_stops_gaining_speed_when_the_throttle_is_released()
+    public void It_holds_the_speed_of_a_frame_on_a_slope_and_stops_for_the_emergency_flag()
     {
-        Hold(throttle: 0.8, seconds: 3);
-        var released = speed;
-
-        Hold(throttle: 0, seconds: 3);
-
-        Assert.Equal(0.8 * Cars.Erp42.MaxAcceleration * 3, released, 0.3);
-        Assert.Equal(released, speed, 0.2);
-    }
-
-    private void Hold(double throttle, double seconds)
-    {
-        for (var time = 0.0; time < seconds; time += Tick.Period)
+        var spec = Cars.Named("erp42");
+        var car = new BicycleModel(spec, Defaults.Of<SimulatorSettings>() with { Grade = 0.03 }, default);
+        var drive = new Erp42Drive(spec, fullBrake: 150);
+        void Hold(Erp42Frame frame, double seconds)
         {
-            var (target, brake) = pedals.ToFrame(new(throttle, 0, 0, Gear.Drive), speed, Tick.Period);
-            var applied = drive.Step(new(true, false, 0, target, 0, brake, 0), speed);
-            var acceleration = applied.Throttle * Cars.Erp42.MaxAcceleration - applied.Brake * Cars.Erp42.MaxBraking;
-            speed += acceleration * Tick.Period;
+            for (var i = 0; i < seconds / Tick.Period; i++)
+            {
+                var (throttle, brake) = drive.Step(frame, car.State.Speed);
+                car.Step(new(throttle, brake, 0, Gear.Drive));
+            }
         }
+
+        var cruise = new Erp42Frame(true, false, 0, (int)Math.Round(2.5 / Erp42Frame.SpeedUnit), 0, 1, 0);
+        Hold(cruise, 15);
+        Assert.Equal(2.5, car.State.Speed, 0.03);
+
+        Hold(cruise with { EmergencyStop = true }, 1);
+        Assert.Equal(0, car.State.Speed);
     }
 }

@@ -37,6 +37,32 @@ public class PassingSpeedTests
         Assert.InRange(drive.SpeedAt(80), 4.5, 12);
     }
 
+    [Theory]
+    [InlineData(2, 8.3, true)]
+    [InlineData(1.3, 8.3, false)]
+    [InlineData(1.3, Limit, true)]
+    [InlineData(0.85, Limit, false)]
+    public void It_brakes_hard_for_the_end_of_a_wall_for_a_hedge_only_above_30_and_never_for_a_rail(
+        double height,
+        double limit,
+        bool isHard
+    )
+    {
+        Obstacle[] pieces =
+        [
+            .. Enumerable.Range(0, 20).Select(i => Road.Box(2 + 4 * i, -2.3, 4, 0.2) with { Top = height }),
+        ];
+
+        var drive = new IdealDrive(On(Road, limit), pieces) { StartSpeed = limit }.Run(82 / limit);
+
+        var braking = drive
+            .Cycles.Zip(drive.Cycles.Skip(1), (a, b) =>
+                (a.Ego.Speed - b.Ego.Speed) / (b.Ego.CaptureTime - a.Ego.CaptureTime)
+            )
+            .Max();
+        Assert.InRange(braking, isHard ? 2 : 0.5, isHard ? 4 : 1.7);
+    }
+
     [Fact]
     public void The_place_where_a_walls_returns_thin_out_is_not_its_end()
     {
