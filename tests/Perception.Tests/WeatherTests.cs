@@ -61,6 +61,19 @@ public class WeatherTests
     }
 
     [Fact]
+    public void A_far_leader_whose_returns_are_often_lost_leaves_nothing_behind()
+    {
+        var leader = SceneObject.Car(58, 0) with { Velocity = new(6, 0) };
+        var scene = new Scene(Cars.Ioniq5, leader) { Tamper = Weather("rain") };
+        scene.Drive(4, speed: 7);
+
+        var maps = scene.Drive(8, speed: 7);
+
+        // The bumper is 2.35 m ahead of the sensor, and the car needs 13 m to stop gently.
+        Assert.All(maps, map => Assert.InRange(map.DistanceTo(map.Viewpoint.X + 8, 0), 7, 100));
+    }
+
+    [Fact]
     public void A_net_that_stops_few_beams_is_found_because_it_stays_in_place()
     {
         var random = new Random(1);

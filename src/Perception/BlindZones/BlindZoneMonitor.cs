@@ -22,6 +22,9 @@ internal sealed class BlindZoneMonitor(BlindZone zone, OccupancyGrid occupancy)
     /// <summary>In metres. Heights that differ by less may be those of one object.</summary>
     private const double HeightTolerance = 0.2;
 
+    /// <summary>In metres. By this much a kerb or a hump can spoil a height near the car.</summary>
+    private const double MaxHeightError = 0.12;
+
     /// <summary>In m/s. The fastest that an object is assumed to run while it is not seen.</summary>
     private const double RunningSpeed = 4;
 
@@ -66,7 +69,8 @@ internal sealed class BlindZoneMonitor(BlindZone zone, OccupancyGrid occupancy)
         }
 
         var displacement = track.DisplacementAt(now);
-        var hidden = zone.FindHiddenNear(track.Latest, displacement, track.Top, entryDistance);
+        var top = TopWhereLost(track);
+        var hidden = zone.FindHiddenNear(track.Latest, displacement, top, entryDistance);
         if (hidden is not { } entry || IsPartOfAnother(track, tracks))
         {
             return false;
@@ -74,7 +78,7 @@ internal sealed class BlindZoneMonitor(BlindZone zone, OccupancyGrid occupancy)
 
         var unseen = new UnseenObject(zone)
         {
-            Top = track.Top,
+            Top = top,
             FirstSeen = track.FirstSeen,
             LastSeen = track.LastSeen,
             LastMoved = track.LastMoved ?? track.LastSeen,
@@ -165,6 +169,13 @@ internal sealed class BlindZoneMonitor(BlindZone zone, OccupancyGrid occupancy)
             objects.Add(unseen);
         }
     }
+
+    /// <summary>
+    /// On uneven ground, the greatest height that was ever measured is too great. What the last beam traced on its top
+    /// is the height that counts at this place.
+    /// </summary>
+    private static double TopWhereLost(Track track) =>
+        track.Latest.IsFlat ? Math.Max(track.Latest.Top, track.Top - MaxHeightError) : track.Top;
 
     private static bool IsRealObject(Track track) =>
         track.IsMoving || track.LastSeen - track.FirstSeen > MinStandingTime;

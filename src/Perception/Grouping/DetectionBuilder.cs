@@ -26,6 +26,12 @@ internal sealed class DetectionBuilder(OccupancyGrid occupancy, RangeImageHistor
     /// <summary>In metres. A roof lies at most this far above the highest beam on the face in front of it.</summary>
     private const double MaxRoofRise = 0.4;
 
+    /// <summary>In metres. From here on, a few firings span the radius of a cluster.</summary>
+    private const double SparseRange = 30;
+
+    /// <summary>In metres. The parts of one face differ less in range.</summary>
+    private const double MaxStepInTrace = 0.4;
+
     private readonly ClusterSplitter splitter = new(occupancy);
     private readonly EmergingObjectExtractor emergingObjects = new(occupancy, images);
     private readonly Dictionary<long, int> indexOfCell = [];
@@ -84,6 +90,16 @@ internal sealed class DetectionBuilder(OccupancyGrid occupancy, RangeImageHistor
         && fragment.FarRange - front.NearRange < MaxDepthGap + 2 * Silhouette.FaceDepth
         && Math.Abs(fragment.Top - front.Top) < MaxRoofRise;
 
+    /// <summary>
+    /// Far away, one lost return leaves a gap in a beam's trace that is wider than a cluster can span.
+    /// </summary>
+    private static bool IsSplitByLostReturns(Silhouette front, Silhouette fragment) =>
+        front.NearRange > SparseRange
+        && front.IsFlat
+        && fragment.IsFlat
+        && fragment.NearRange - front.FarRange < MaxStepInTrace
+        && front.Overlap(fragment) > -Silhouette.AdjacentAngle;
+
     private List<Silhouette> MergeFragments(IEnumerable<Silhouette> clusters, MotionCompensator motion)
     {
         List<Silhouette> objects = [];
@@ -121,7 +137,8 @@ internal sealed class DetectionBuilder(OccupancyGrid occupancy, RangeImageHistor
             }
 
             var looksLikeFragment = isColumn || isArc || (!planar && MayBeRoofAndSide(front, fragment));
-            if (looksLikeFragment && front.Overlap(fragment) > minOverlap && MayMerge(front, fragment, motion))
+            var isBehindIt = looksLikeFragment && front.Overlap(fragment) > minOverlap;
+            if ((isBehindIt || IsSplitByLostReturns(front, fragment)) && MayMerge(front, fragment, motion))
             {
                 best = front;
                 bestGap = Math.Abs(gap);

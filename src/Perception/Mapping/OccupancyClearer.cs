@@ -50,6 +50,14 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
     /// <summary>A look from less than this share of the range of a cell's hits is a nearer one.</summary>
     private const double NearerShare = 0.85;
 
+    /// <summary>In metres. Nearer than this, an object is hit by several beams or in many scans.</summary>
+    private const float MinGlimpseRange = 25;
+
+    private const int MaxGlimpseHits = 2;
+
+    /// <summary>A glimpse is kept until the car is within this share of the range from which it was made.</summary>
+    private const double GlimpseRangeShare = 0.45;
+
     private readonly Dictionary<int, EvidenceCounts> countsByObstacle = [];
     private readonly Dictionary<int, int> clearedByObstacle = [];
     private readonly Dictionary<int, Track> movingTracks = [];
@@ -65,7 +73,7 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
         {
             ref var cell = ref grid.Cells[i];
             cell.Misses += NewMisses(cell, motion.Time);
-            if (HasExpired(cell, motion) || WasWrongGuess(cell, motion))
+            if (HasExpired(cell, motion) || WasWrongGuess(cell, motion) || WasFarGlimpse(cell, motion))
             {
                 grid.RemoveAt(i);
             }
@@ -190,6 +198,15 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
         cell.Evidence is Evidence.NearMiss or Evidence.Empty
         && cell.Point.Position.DistanceTo(motion.Origin) < NearerShare * cell.HitRange
         && uncertainty.IsDoubtful(cell.Point.Bottom, cell.Point.Top, cell.HitRange);
+
+    /// <summary>
+    /// One beam touched it briefly from far away, at a height through which no beam may ever pass again. It has slowed
+    /// the car by now, so if it is a thin bar, the next beam finds it in time.
+    /// </summary>
+    private static bool WasFarGlimpse(in OccupancyCell cell, MotionCompensator motion) =>
+        cell is { HitRange: > MinGlimpseRange, Hits: <= MaxGlimpseHits, Evidence: Evidence.NearMiss }
+        && cell.Point.Top - cell.Point.Bottom < LidarResolution.Height
+        && cell.Point.Position.DistanceTo(motion.Origin) < GlimpseRangeShare * cell.HitRange;
 
     private bool IsFree(in OccupancyCell cell, double now) =>
         cell.Misses >= MissesToClear

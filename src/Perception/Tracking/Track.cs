@@ -251,7 +251,7 @@ internal sealed class Track(int id, Detection first)
     private bool IsPassingUnderBeams(RangeImage image) =>
         Latest.Top - Latest.Bottom < 2 * TopFaceMargin
         && Latest.Top < Top + TopFaceMargin
-        && image.LowestVisibleHeight(Latest.Bounds.Centre) > Top - 2 * TopFaceMargin;
+        && image.LowestVisibleHeight(Latest.Bounds.Centre) > Top - LidarResolution.Height;
 
     /// <summary>It is partly occluded, and shows less than that share of its width in an earlier detection.</summary>
     private bool IsOccludedToLessThan(double share, Detection earlier) =>

@@ -15,6 +15,15 @@ internal readonly record struct Occlusion(OrientedBox Corner, int ObstacleId)
     /// </summary>
     private const double MinHeight = 0.8;
 
+    /// <summary>
+    /// Beyond this distance, in metres, one beam may be all that hits a car, and on a slope it may hit low. So the
+    /// height of something as wide as a car is not known yet.
+    /// </summary>
+    private const double SingleBeamDistance = 18;
+
+    /// <summary>A trace that is lower than this, in metres, is on a kerb or on the ground.</summary>
+    private const double MinBumperHeight = 0.3;
+
     /// <summary>What is narrower than this across the road, in metres, hides nobody unless it is also long.</summary>
     private const double MinWidth = 0.7;
 
@@ -56,7 +65,7 @@ internal readonly record struct Occlusion(OrientedBox Corner, int ObstacleId)
     /// <summary>Those that the car's front bumper has not yet passed.</summary>
     public static IEnumerable<Occlusion> Among(List<FrenetObstacle> staticObstacles, Scene scene)
     {
-        foreach (var pieces in Occluders(staticObstacles))
+        foreach (var pieces in Occluders(staticObstacles.Where(other => MayBeTall(other, scene))))
         {
             if (AtFarEndOf(pieces, scene) is { } occlusion)
             {
@@ -124,10 +133,10 @@ internal readonly record struct Occlusion(OrientedBox Corner, int ObstacleId)
     }
 
     /// <summary>Groups the pieces of each car, wall or hedge, nearest piece first.</summary>
-    private static List<List<FrenetObstacle>> Occluders(List<FrenetObstacle> staticObstacles)
+    private static List<List<FrenetObstacle>> Occluders(IEnumerable<FrenetObstacle> tallPieces)
     {
         List<List<FrenetObstacle>> occluders = [];
-        foreach (var piece in staticObstacles.Where(IsTall).OrderBy(piece => piece.Rear))
+        foreach (var piece in tallPieces.OrderBy(piece => piece.Rear))
         {
             var adjoining = occluders.FindLast(pieces => pieces.Exists(earlier => Adjoins(earlier, piece)));
             if (adjoining is null)
@@ -143,7 +152,14 @@ internal readonly record struct Occlusion(OrientedBox Corner, int ObstacleId)
         return occluders;
     }
 
-    private static bool IsTall(FrenetObstacle other) => other.Obstacle.Top >= MinHeight && !other.Obstacle.Unseen;
+    private static bool MayBeTall(FrenetObstacle other, Scene scene)
+    {
+        var mayBeEndOfCar =
+            other.Obstacle.Top >= MinBumperHeight
+            && other.Left - other.Right >= MinParkedCarWidth
+            && scene.DistanceFromNose(other.Rear) > SingleBeamDistance;
+        return (other.Obstacle.Top >= MinHeight || mayBeEndOfCar) && !other.Obstacle.Unseen;
+    }
 
     private static bool Adjoins(FrenetObstacle earlier, FrenetObstacle later) =>
         later.Rear < earlier.Front + MinHidingGap && later.Overlaps(earlier.Right, earlier.Left, MinHidingGap / 2);

@@ -29,6 +29,10 @@ public class PassingSpeedTests
     }
 
     [Fact]
+    public void It_slows_in_time_for_a_parked_car_that_one_beam_has_hit_low() =>
+        Assert.InRange(Drive([Road.Box(77.8, -2.9, 0.1, 1.8) with { Top = 0.4 }]).SpeedAt(58), 8, 11.5);
+
+    [Fact]
     public void It_slows_for_the_end_of_a_wall_but_not_along_it()
     {
         var drive = Drive([.. Enumerable.Range(0, 20).Select(i => Road.Box(2 + 4 * i, -2.3, 4, 0.2))]);
