@@ -19,6 +19,16 @@ public class HillTests
         Assert.All(maps[^3..], map => Assert.Empty(map.Obstacles));
     }
 
+    [Fact]
+    public void A_box_may_be_taller_than_its_hits_until_a_beam_has_passed_over_it()
+    {
+        var box = SceneObject.Box(32, 3, 1, 1.8, 0.5);
+        var scene = new Scene(Cars.Ioniq5, box);
+
+        Assert.True(Assert.Single(scene.Drive(0.8, speed: 5)[^1].Obstacles).MayBeTaller);
+        Assert.Contains(scene.Drive(1.4, speed: 5)[^1].On(box), piece => !piece.MayBeTaller);
+    }
+
     [Theory]
     [InlineData(-0.05)]
     [InlineData(0.07)]

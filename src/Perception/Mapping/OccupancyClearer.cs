@@ -98,6 +98,7 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
         var top = sameBeams ? cell.Point.Top + error : cell.Point.Top - error;
         var query = new VisibilityQuery(bottom, top) { HitHeight = cell.Point.Top, SameBeams = sameBeams };
         cell.Evidence = image.EvidenceAt(cell.Point.Position, query, out var freeHeights);
+        cell.IsTopKnown |= cell.Evidence == Evidence.NearMiss;
         cell.FreeHeights = cell.Evidence == Evidence.Occupied ? default : cell.FreeHeights.Union(freeHeights);
     }
 

@@ -49,11 +49,13 @@ internal sealed class OccupancyOutliner(ConvexDecomposer decomposer, ObstacleIdA
         var firstSeen = double.MaxValue;
         var lastSeen = double.MinValue;
         double? lastMoved = null;
+        var cellsWithKnownTop = 0;
         foreach (var point in points)
         {
             ref var cell = ref cells[point.Tag];
             cell.ObstacleId = id;
             cell.WasInObstacle = true;
+            cellsWithKnownTop += cell.IsTopKnown ? 1 : 0;
             firstSeen = double.MinNative(firstSeen, cell.FirstSeen);
             lastSeen = double.MaxNative(lastSeen, cell.LastSeen);
             if (cell.LastMoved is { } moved)
@@ -67,6 +69,7 @@ internal sealed class OccupancyOutliner(ConvexDecomposer decomposer, ObstacleIdA
             FirstSeen = firstSeen,
             LastSeen = lastSeen,
             LastMoved = lastMoved,
+            MayBeTaller = 2 * cellsWithKnownTop < points.Length,
         };
     }
 

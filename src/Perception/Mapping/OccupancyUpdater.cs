@@ -141,6 +141,7 @@ internal sealed class OccupancyUpdater(
             cell.HitRange = hitRange;
         }
 
+        cell.IsTopKnown &= point.Top < cell.Point.Top + LidarResolution.TopMargin;
         cell.Hits++;
         var weight = 1.0 / Math.Min(cell.Hits, PositionSmoothing);
         cell.Point.Position = Vec2.Lerp(cell.Point.Position, point.Position, weight);

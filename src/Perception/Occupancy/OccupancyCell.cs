@@ -28,6 +28,9 @@ internal struct OccupancyCell
     /// </summary>
     public bool IsLowFace;
 
+    /// <summary>A beam has missed it narrowly since it was last hit at a new height.</summary>
+    public bool IsTopKnown;
+
     /// <summary>A beam has passed under it while another beam hit it.</summary>
     public bool IsOverhang;
 

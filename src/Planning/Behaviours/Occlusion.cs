@@ -155,7 +155,7 @@ internal readonly record struct Occlusion(OrientedBox Corner, int ObstacleId)
     private static bool MayBeTall(FrenetObstacle other, Scene scene)
     {
         var mayBeEndOfCar =
-            other.Obstacle.Top >= MinBumperHeight
+            other.Obstacle is { MayBeTaller: true, Top: >= MinBumperHeight }
             && other.Left - other.Right >= MinParkedCarWidth
             && scene.DistanceFromNose(other.Rear) > SingleBeamDistance;
         return (other.Obstacle.Top >= MinHeight || mayBeEndOfCar) && !other.Obstacle.Unseen;

@@ -30,7 +30,11 @@ public class PassingSpeedTests
 
     [Fact]
     public void It_slows_in_time_for_a_parked_car_that_one_beam_has_hit_low() =>
-        Assert.InRange(Drive([Road.Box(77.8, -2.9, 0.1, 1.8) with { Top = 0.4 }]).SpeedAt(58), 8, 11.5);
+        Assert.InRange(
+            Drive([Road.Box(77.8, -2.9, 0.1, 1.8) with { Top = 0.4, MayBeTaller = true }]).SpeedAt(58),
+            8,
+            11.5
+        );
 
     [Fact]
     public void It_slows_for_the_end_of_a_wall_but_not_along_it()
