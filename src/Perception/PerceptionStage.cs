@@ -117,7 +117,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
 
         // Map the static objects, and learn from them and from the ground how the LiDAR is mounted.
         occupancyUpdater.Update(tracker.Tracks, images);
-        calibration.Update(segmenter.Plane, tracker.Tracks, motion, input.Poses, interval);
+        calibration.Update(segmenter, tracker.Tracks, motion, input.Poses, interval);
 
         // Report the moving, the static and the unseen objects.
         List<Obstacle> obstacles = [];

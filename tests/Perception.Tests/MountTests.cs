@@ -44,6 +44,23 @@ public class MountTests
     }
 
     [Fact]
+    public void The_camber_of_a_road_is_not_taken_for_a_roll()
+    {
+        // The road falls away beyond its crown, 1.7 m to the left. Seen from the tilted car, it falls twice as fast.
+        static void AddCrown(Core.Messages.Sweep sweep)
+        {
+            for (var i = 0; i < sweep.Count; i++)
+            {
+                sweep.Z[i] -= 0.04f * Math.Clamp(sweep.Y[i] - 1.7f, 0, 3.5f) + 0.02f * Math.Max(0, sweep.Y[i] - 5.2f);
+            }
+        }
+
+        var scene = new Scene(Cars.Ioniq5) { Tamper = AddCrown };
+
+        Assert.Equal(0, scene.Drive(4, speed: 10)[^1].MountTilt.Roll, 0.004);
+    }
+
+    [Fact]
     public void Mirrors_are_masked_when_their_width_is_given()
     {
         var mirror = SceneObject.Box(2.5, 1.1, 0.1, 0.2, 1.7, 1.2);

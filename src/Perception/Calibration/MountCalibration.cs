@@ -12,7 +12,7 @@ namespace Tiller.Perception.Calibration;
 /// </summary>
 internal sealed class MountCalibration(LidarMount configured)
 {
-    /// <summary>In radians. The camber of a road alone can make the tilt seem wrong by this much.</summary>
+    /// <summary>In radians. The shape of a road alone can make the tilt seem wrong by this much.</summary>
     private const double NegligibleTilt = 0.005;
 
     /// <summary>In radians: 6 cm at 30 m.</summary>
@@ -49,10 +49,10 @@ internal sealed class MountCalibration(LidarMount configured)
             }
             : null;
 
-    /// <param name="ground">Near the car, in the newest scan; null for a sensor that sees no ground.</param>
+    /// <param name="segmenter">Holds the ground of the newest scan.</param>
     /// <param name="interval">Seconds since the scan before.</param>
     public void Update(
-        GroundPlane? ground,
+        ScanSegmenter segmenter,
         IReadOnlyList<Track> tracks,
         MotionCompensator motion,
         PoseHistory poses,
@@ -64,9 +64,14 @@ internal sealed class MountCalibration(LidarMount configured)
             return;
         }
 
-        if (ground is { } plane)
+        if (segmenter.Plane is { } plane)
         {
-            tilt.Update(plane, motion.Ego, Mount, Math.Abs(motion.Speed) * interval);
+            tilt.Update(
+                TiltEstimator.SlopeUnderCar(plane, segmenter.Surface),
+                motion.Ego,
+                Mount,
+                Math.Abs(motion.Speed) * interval
+            );
         }
 
         alignment.Update(tracks, poses, Mount, motion.Time, interval);

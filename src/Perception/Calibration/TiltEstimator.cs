@@ -20,6 +20,12 @@ internal sealed class TiltEstimator(LidarMount configured)
     /// <summary>In radians. A plane that is further off is a wall, a ramp or a failed fit.</summary>
     private const double MaxResidual = 0.15;
 
+    /// <summary>In metres. Half the width over which the cross slope is measured; it fits in any lane.</summary>
+    private const double HalfTrack = 0.9;
+
+    /// <summary>In sensor heights. At this distance the beams meet the ground even past a roof.</summary>
+    private const double TrackDistanceInHeights = 6;
+
     private double distance;
 
     public double Roll { get; private set; } = configured.Roll;
@@ -28,14 +34,28 @@ internal sealed class TiltEstimator(LidarMount configured)
 
     public bool IsKnown => distance >= MinDistance;
 
-    /// <param name="plane">In the level frame of a scan.</param>
+    /// <summary>
+    /// The ground's gradient in the level frame. Across the road it is taken in the car's own track, ahead and behind,
+    /// because the camber tilts the car while a plane through the whole road is level.
+    /// </summary>
+    public static Vec2 SlopeUnderCar(GroundPlane plane, GroundSurface surface)
+    {
+        double ElevationAt(double x, double y) =>
+            surface.ElevationAt((float)double.Hypot(x, y), Polar.BearingInTurns((float)x, (float)y));
+        double CrossSlopeAt(double x) => (ElevationAt(x, HalfTrack) - ElevationAt(x, -HalfTrack)) / (2 * HalfTrack);
+
+        var ahead = TrackDistanceInHeights * -plane.Z;
+        return new(plane.SlopeX, (CrossSlopeAt(ahead) + CrossSlopeAt(-ahead)) / 2);
+    }
+
+    /// <param name="slope">From <see cref="SlopeUnderCar"/>.</param>
     /// <param name="ego">The car's state in that scan.</param>
     /// <param name="applied">The mount with which the scan was levelled.</param>
     /// <param name="travel">Metres since the scan before.</param>
-    public void Update(GroundPlane plane, EgoState ego, LidarMount applied, double travel)
+    public void Update(Vec2 slope, EgoState ego, LidarMount applied, double travel)
     {
         var ofBody = new Vec2(-Math.Tan(ego.Pitch), Math.Tan(ego.Roll));
-        var residual = (new Vec2(plane.SlopeX, plane.SlopeY) - ofBody).Rotated(-applied.Yaw);
+        var residual = (slope - ofBody).Rotated(-applied.Yaw);
         var isUsable = travel > 0 && residual.Length < MaxResidual;
         if (!isUsable)
         {

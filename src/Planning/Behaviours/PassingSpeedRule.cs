@@ -82,8 +82,11 @@ internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossi
     /// <summary>Seconds from someone's first step until the brakes act.</summary>
     private readonly double reactionTime = MotionDetectionTime + EgoBraking.ReactionTime(scene.Vehicle);
 
-    /// <summary>The floor of the limit beside a road user, in m/s.</summary>
-    private double MinPassingSpeed => MinBrakingTime * braking;
+    /// <summary>
+    /// The floor of the limit beside a road user, in m/s. It falls with the square root of the brakes' strength, so a
+    /// car with weak brakes has the same braking distance from it.
+    /// </summary>
+    private double MinPassingSpeed => MinBrakingTime * Math.Sqrt(braking * BrakingShare * scene.DataSheet.MaxBraking);
 
     public StopConstraint? BesideMoving(PredictedObstacle moving)
     {
