@@ -35,17 +35,16 @@ internal sealed class TiltEstimator(LidarMount configured)
     public bool IsKnown => distance >= MinDistance;
 
     /// <summary>
-    /// The ground's gradient in the level frame. Across the road it is taken in the car's own track, ahead and behind,
+    /// The ground's gradient in the level frame. Across the road it is taken in the car's own track ahead,
     /// because the camber tilts the car while a plane through the whole road is level.
     /// </summary>
     public static Vec2 SlopeUnderCar(GroundPlane plane, GroundSurface surface)
     {
         double ElevationAt(double x, double y) =>
             surface.ElevationAt((float)double.Hypot(x, y), Polar.BearingInTurns((float)x, (float)y));
-        double CrossSlopeAt(double x) => (ElevationAt(x, HalfTrack) - ElevationAt(x, -HalfTrack)) / (2 * HalfTrack);
 
         var ahead = TrackDistanceInHeights * -plane.Z;
-        return new(plane.SlopeX, (CrossSlopeAt(ahead) + CrossSlopeAt(-ahead)) / 2);
+        return new(plane.SlopeX, (ElevationAt(ahead, HalfTrack) - ElevationAt(ahead, -HalfTrack)) / (2 * HalfTrack));
     }
 
     /// <param name="slope">From <see cref="SlopeUnderCar"/>.</param>
