@@ -65,7 +65,7 @@ public sealed record Drive
     }
 
     /// <summary>
-    /// A stage throws on its next message: gps, imu, localisation, lidar, perception, planning, control or guard.
+    /// A stage throws on its next message: gps, imu, localisation, calibration, lidar, perception, planning, control or guard.
     /// </summary>
     public Drive Crash(string stage) => Then(new(OperatorCommandKind.Crash, stage));
 

@@ -106,7 +106,7 @@ public sealed class CampaignCommandTests : IDisposable
             .SelectMany(scenario => scenario.Events)
             .Select(fault => ScriptedCommands.ToCommand(fault).Checked(Stages.Table, Defaults.Of<PlanningSettings>()));
         var kinds = orders.Where(order => order.IsFault).DistinctBy(order => (order.Kind, order.Target));
-        Assert.Equal(3 * 8 + 2 * 3 + 2, kinds.Count());
+        Assert.Equal(3 * 9 + 2 * 3 + 2, kinds.Count());
         Assert.All(drawn, scenario =>
             Assert.True(scenario.TimeLimit > plain.TimeLimit && scenario.Expect is { Clearance: 0.3, RestAt: null })
         );

@@ -74,7 +74,7 @@ public sealed class DashboardTests
             await page.SelectAsync("#faults", "crash perception");
             await page.ClickAsync("#inject");
             await Until("#events", "perception threw");
-            await Until("#pipeline li:nth-child(5)", "^Perception.*[1-9] restart");
+            await Until("#pipeline li:nth-child(6)", "^Perception.*[1-9] restart");
 
             await page.ClickAsync("#stop");
             await Until("#speed", @"^0\.0");
