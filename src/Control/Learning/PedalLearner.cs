@@ -140,11 +140,18 @@ internal sealed class PedalLearner
         var recent = (speed[0] - speed[RecentTicks]) / (RecentTicks * Tick.Period);
         var earlier = (speed[RecentTicks] - speed[WindowTicks]) / (EarlierTicks * Tick.Period);
         var bySlope = ChangeOf(gravity, ticksAgo: 0);
-        FillRegressors();
+
+        // Beside a larger change of the brake, any error in that would be put down to the throttle.
+        var showsThrottle =
+            withoutDeadZone.Throttle.Range(reach) >= Math.Max(MinExcitation, withoutDeadZone.Brake.Range(reach));
+        var byThrottle = showsThrottle
+            ? 0
+            : throttleGain.Value * ChangeOf(withoutDeadZone.Throttle, throttleDelay.Value, UsualLag);
+        FillRegressors(showsThrottle);
         brakeDelay.Expected = brakeDelay.IsMeasured ? brakeDelay.Expected : GuessedBrakeDelay;
 
         // The IMU is on the sprung body, so a quick change of its pitch may not be one of the road.
-        bank.Add(recent - earlier - bySlope, double.Hypot(Sigma, bySlope));
+        bank.Add(recent - earlier - bySlope - byThrottle, double.Hypot(Sigma, bySlope));
     }
 
     public VehicleResponse AppliedTo(VehicleResponse response) =>
@@ -195,7 +202,7 @@ internal sealed class PedalLearner
         }
     }
 
-    private void FillRegressors()
+    private void FillRegressors(bool showsThrottle)
     {
         Span<double> byBrake = stackalloc double[brakeDelay.Values.Length];
         var first = 0;
@@ -208,7 +215,8 @@ internal sealed class PedalLearner
 
             foreach (var delay in throttleDelay.Values)
             {
-                bank.X1.AsSpan(first, byBrake.Length).Fill(ChangeOf(model.Throttle, delay, model.Lag));
+                bank.X1.AsSpan(first, byBrake.Length)
+                    .Fill(showsThrottle ? ChangeOf(model.Throttle, delay, model.Lag) : 0);
                 byBrake.CopyTo(bank.X2.AsSpan(first));
                 first += byBrake.Length;
             }
