@@ -20,6 +20,17 @@ public class HillTests
     }
 
     [Fact]
+    public void A_thin_bar_that_was_seen_from_far_is_kept_through_a_restart()
+    {
+        var bar = SceneObject.Box(60, 0, 0.06, 4, 0.85, bottom: 0.75);
+        var scene = new Scene(Cars.Ioniq5, bar);
+        scene.Drive(1.3, speed: 10);
+        scene.Restart();
+
+        Assert.All(scene.Drive(3.8, speed: 10), map => Assert.NotEmpty(map.On(bar)));
+    }
+
+    [Fact]
     public void A_box_may_be_taller_than_its_hits_until_a_beam_has_passed_over_it()
     {
         var box = SceneObject.Box(32, 3, 1, 1.8, 0.5);

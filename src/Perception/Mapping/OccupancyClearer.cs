@@ -22,6 +22,9 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
     /// <summary>In metres. An object that has been hit this low is assumed to stand on the ground.</summary>
     public const float GroundedHeight = 0.2f;
 
+    /// <summary>A cell that was hit in no more scans than this has only been glimpsed.</summary>
+    public const int MaxGlimpseHits = 2;
+
     /// <summary>One scan may lack an object's returns by chance.</summary>
     private const int MissesToClear = 2;
 
@@ -52,8 +55,6 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
 
     /// <summary>In metres. Nearer than this, an object is hit by several beams or in many scans.</summary>
     private const float MinGlimpseRange = 25;
-
-    private const int MaxGlimpseHits = 2;
 
     /// <summary>A glimpse is kept until the car is within this share of the range from which it was made.</summary>
     private const double GlimpseRangeShare = 0.45;

@@ -1,7 +1,6 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
-using Tiller.Perception.EgoMotion;
 using Tiller.Perception.Occupancy;
 using Tiller.Perception.Segmentation;
 using Tiller.Perception.Shapes;
@@ -36,22 +35,11 @@ internal sealed class OccupancyUpdater(
     /// <summary>In seconds.</summary>
     private const double MinAgeOfSpeck = 0.35;
 
-    /// <summary>A beam that ends in one cell in this many scans meets an upright face.</summary>
-    private const int MinHitsOfFace = 4;
-
-    /// <summary>In radians. The next beam above a hit passes within this angle of it.</summary>
-    private const double NextBeamAngle = 0.04;
-
-    /// <summary>A cell in doubt is reported once stopping for it takes this share of the brakes.</summary>
-    private const double HoldBackBrakingShare = 0.4;
-
-    /// <summary>In seconds: until those brakes act, with time for late brakes and a late scan.</summary>
-    private const double HoldBackReactionTime = 0.6;
-
-    /// <summary>In vehicle lengths, added to the stopping distance. It leaves room to steer around.</summary>
-    private const double HoldBackMargin = 1;
+    /// <summary>In seconds. What was seen for longer was seen in more than two scans at 10 Hz.</summary>
+    private const double MaxGlimpseTime = 0.15;
 
     private readonly OccupancyClearer clearer = new(grid, range, uncertainty);
+    private readonly HoldBackRule holdBack = new(uncertainty, vehicle);
     private readonly HashSet<int> tracksSeenAgain = [];
 
     public void Update(IReadOnlyList<Track> tracks, RangeImageHistory images)
@@ -72,7 +60,7 @@ internal sealed class OccupancyUpdater(
 
         ConfirmCellsOfTracksSeenAgain();
         clearer.Update(tracks, images);
-        HoldBackDoubtfulCells(image.Motion);
+        holdBack.Apply(grid.Cells, image.Motion);
     }
 
     /// <summary>Replaces the grid's contents with a map's static obstacles.</summary>
@@ -85,6 +73,7 @@ internal sealed class OccupancyUpdater(
             var isConfirmed =
                 obstacle.LastSeen > obstacle.FirstSeen
                 || map.CaptureTime - obstacle.LastSeen > OccupancyClearer.UnconfirmedLifetime;
+            var wasSeenOften = obstacle.LastSeen - obstacle.FirstSeen > MaxGlimpseTime;
             foreach (var point in grid.Layout.SampleOutline(obstacle))
             {
                 ref var cell = ref grid.GetOrAdd(point.Position);
@@ -96,7 +85,7 @@ internal sealed class OccupancyUpdater(
                 cell.Point = point;
                 cell.SolidBottom = SolidBottomBelow(point.Bottom);
                 cell.HitRange = (float)point.Position.DistanceTo(map.Viewpoint);
-                cell.Hits = 1;
+                cell.Hits = wasSeenOften ? OccupancyClearer.MaxGlimpseHits + 1 : 1;
                 cell.ObstacleId = obstacle.Id;
                 cell.WasInObstacle = true;
                 cell.IsReported = true;
@@ -146,16 +135,7 @@ internal sealed class OccupancyUpdater(
         var weight = 1.0 / Math.Min(cell.Hits, PositionSmoothing);
         cell.Point.Position = Vec2.Lerp(cell.Point.Position, point.Position, weight);
         cell.Point.IncludeHeights(point.Bottom, point.Top);
-
-        if (cell is { IsHeldBack: true, Hits: >= MinHitsOfFace })
-        {
-            var justAbove = point.Top + LidarResolution.Height;
-            var overhead = new VisibilityQuery(justAbove, justAbove + NextBeamAngle * hitRange)
-            {
-                IgnoresLowerBeams = true,
-            };
-            cell.IsLowFace = image.EvidenceAt(point.Position, overhead, out _) == Evidence.Empty;
-        }
+        HoldBackRule.LookAbove(ref cell, point.Top, image);
 
         var lowestHit = cell.Point.Bottom;
         cell.IsOverhang =
@@ -198,19 +178,6 @@ internal sealed class OccupancyUpdater(
         if (2 * cellsThatMoved > points.Length)
         {
             track.LastMoved ??= lastMoved;
-        }
-    }
-
-    private void HoldBackDoubtfulCells(MotionCompensator motion)
-    {
-        var braking = HoldBackBrakingShare * vehicle.MaxBraking;
-        var stoppingDistance = Kinematics.StoppingDistance(Math.Abs(motion.Speed), braking, HoldBackReactionTime);
-        var reportWithin = stoppingDistance + HoldBackMargin * vehicle.Length;
-        foreach (ref var cell in grid.Cells)
-        {
-            var isFar = (cell.Point.Position - motion.Origin).LengthSquared > reportWithin * reportWithin;
-            cell.IsHeldBack =
-                isFar && !cell.IsLowFace && uncertainty.IsDoubtful(cell.Point.Bottom, cell.Point.Top, cell.HitRange);
         }
     }
 
