@@ -107,6 +107,11 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
 
         // Track the objects, and keep those that enter the blind zone.
         var detections = detectionBuilder.Build(sweep, segmenter, tracker.Tracks);
+        foreach (var detection in detections)
+        {
+            detection.IsAmongParticles = weather?.HasFoundParticles == true;
+        }
+
         tracker.Update(detections, images, blindZone.TryTakeOver);
         if (input.AllClearAt is { } allClearTime)
         {

@@ -74,6 +74,20 @@ public class WeatherTests
     }
 
     [Fact]
+    public void In_clear_air_a_dark_post_is_found_as_early_as_a_bright_one()
+    {
+        static int FirstScanWithIt(float intensity) =>
+            new Scene(Cars.Ioniq5, SceneObject.Post(30, 0, 0.05, 1))
+            {
+                Tamper = sweep => sweep.Intensity.Fill(intensity),
+            }
+                .Drive(2.2, speed: 11)
+                .FindIndex(map => map.Obstacles.Length > 0);
+
+        Assert.InRange(FirstScanWithIt(intensity: 0), 0, FirstScanWithIt(intensity: 100));
+    }
+
+    [Fact]
     public void A_net_that_stops_few_beams_is_found_because_it_stays_in_place()
     {
         var random = new Random(1);

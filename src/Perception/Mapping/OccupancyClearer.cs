@@ -59,6 +59,20 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
     /// <summary>A glimpse is kept until the car is within this share of the range from which it was made.</summary>
     private const double GlimpseRangeShare = 0.45;
 
+    /// <summary>In m/s. From this speed on, a trace on the ground leaves a cell within a scan or two.</summary>
+    private const double MinTraceSpeed = 4;
+
+    /// <summary>
+    /// In metres. What was hit higher, and is not hit now, has more likely turned out to be overhead.
+    /// </summary>
+    private const float MaxTraceHeight = 0.7f;
+
+    /// <summary>As many as fit in the lifetime of an unconfirmed cell.</summary>
+    private const int GroundHitsToConfirm = 2;
+
+    /// <summary>The car's pitching can hold a trace on a slope for fewer scans than this.</summary>
+    private const int GroundHitsOfFace = 5;
+
     private readonly Dictionary<int, EvidenceCounts> countsByObstacle = [];
     private readonly Dictionary<int, int> clearedByObstacle = [];
     private readonly Dictionary<int, Track> movingTracks = [];
@@ -101,6 +115,23 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
         cell.Evidence = image.EvidenceAt(cell.Point.Position, query, out var freeHeights);
         cell.IsTopKnown |= cell.Evidence == Evidence.NearMiss;
         cell.FreeHeights = cell.Evidence == Evidence.Occupied ? default : cell.FreeHeights.Union(freeHeights);
+    }
+
+    /// <summary>
+    /// On a hill, one beam's trace on a wide, low barrier passes for ground in most scans. But a trace on the ground
+    /// moves on with the car, so one that stays in a mapped cell is on a face.
+    /// </summary>
+    private static void NoteStandingTrace(ref OccupancyCell cell, MotionCompensator motion)
+    {
+        if (
+            cell is { IsReported: true, Evidence: Evidence.Occupied, Point.Top: < MaxTraceHeight }
+            && Math.Abs(motion.Speed) > MinTraceSpeed
+        )
+        {
+            cell.GroundHits++;
+            cell.IsConfirmed |= cell.GroundHits >= GroundHitsToConfirm;
+            cell.IsLowFace |= cell.GroundHits >= GroundHitsOfFace;
+        }
     }
 
     /// <summary>A static object that is taken for a moving one in a single scan loses only its newest cells.</summary>
@@ -146,6 +177,7 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
             else
             {
                 QueryVisibility(ref cell, images);
+                NoteStandingTrace(ref cell, images.Newest.Motion);
             }
 
             ref var counts = ref CollectionsMarshal.GetValueRefOrAddDefault(countsByObstacle, cell.ObstacleId, out _);
@@ -197,7 +229,7 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
     /// is mapped again when the next beam reaches it.
     /// </summary>
     private bool WasWrongGuess(in OccupancyCell cell, MotionCompensator motion) =>
-        cell.Evidence is Evidence.NearMiss or Evidence.Empty
+        cell is { Evidence: Evidence.NearMiss or Evidence.Empty, IsLowFace: false }
         && cell.Point.Position.DistanceTo(motion.Origin) < NearerShare * cell.HitRange
         && uncertainty.IsDoubtful(cell.Point.Bottom, cell.Point.Top, cell.HitRange);
 
@@ -206,7 +238,7 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
     /// the car by now, so if it is a thin bar, the next beam finds it in time.
     /// </summary>
     private static bool WasFarGlimpse(in OccupancyCell cell, MotionCompensator motion) =>
-        cell is { HitRange: > MinGlimpseRange, Hits: <= MaxGlimpseHits, Evidence: Evidence.NearMiss }
+        cell is { HitRange: > MinGlimpseRange, Hits: <= MaxGlimpseHits, Evidence: Evidence.NearMiss, IsLowFace: false }
         && cell.Point.Top - cell.Point.Bottom < LidarResolution.Height
         && cell.Point.Position.DistanceTo(motion.Origin) < GlimpseRangeShare * cell.HitRange;
 

@@ -23,8 +23,8 @@ internal struct OccupancyCell
     public bool IsHeldBack;
 
     /// <summary>
-    /// Whatever its height, it is neither a slope nor a tree: a beam's trace has stayed on it, and the next beam has
-    /// passed over it.
+    /// Whatever its height, it is neither a slope nor a tree: a beam's trace has stayed on it, and either the next beam
+    /// has passed over it or the trace is as low as the ground.
     /// </summary>
     public bool IsLowFace;
 
@@ -50,6 +50,9 @@ internal struct OccupancyCell
     public bool WasInObstacle;
 
     public int Hits;
+
+    /// <summary>In how many scans of a moving car a beam has ended in it, but was taken for ground.</summary>
+    public int GroundHits;
 
     /// <summary>How many scans have shown it empty since its last hit.</summary>
     public int Misses;

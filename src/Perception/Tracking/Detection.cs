@@ -57,8 +57,11 @@ internal sealed class Detection
     /// <summary>It is reported without waiting for a second scan.</summary>
     public bool IsReliable => ReturnCount >= MinReliableReturns || IsBehindAnother;
 
+    /// <summary>Its scan had rain, snow or dust in it.</summary>
+    public bool IsAmongParticles { get; set; }
+
     /// <summary>It is more likely a flake, or dust that met by chance, than an object.</summary>
-    public bool MayBeSpeck => !IsReliable && Range < SpeckRange;
+    public bool MayBeSpeck => IsAmongParticles && !IsReliable && Range < SpeckRange;
 
     public double Time { get; }
 

@@ -23,6 +23,9 @@ internal sealed class ParticleDensity
     /// </summary>
     private const double MinPrecipitationSectors = 15;
 
+    /// <summary>One thin object floats in one sector, or on a border in two.</summary>
+    private const double MinScatteredSectors = 2.5;
+
     /// <summary>Each scan has this share in the running mean of that number.</summary>
     private const double Smoothing = 0.3;
 
@@ -45,8 +48,14 @@ internal sealed class ParticleDensity
     private uint nearSectors;
     private double meanSectorCount;
 
-    private bool IsPrecipitating =>
-        Math.Max(BitOperations.PopCount(nearSectors), meanSectorCount) >= MinPrecipitationSectors;
+    /// <summary>
+    /// Returns float in several directions, so one more is more likely a particle than a thin object.
+    /// </summary>
+    public bool HasScatteredParticles => SectorCount >= MinScatteredSectors;
+
+    private double SectorCount => Math.Max(BitOperations.PopCount(nearSectors), meanSectorCount);
+
+    private bool IsPrecipitating => SectorCount >= MinPrecipitationSectors;
 
     public void BeginScan()
     {
@@ -70,7 +79,9 @@ internal sealed class ParticleDensity
         }
     }
 
-    /// <summary>Whether a floating return has no others around it but those of one flake.</summary>
+    /// <summary>
+    /// Whether particles are about, and a floating return has no others around it but those of one flake.
+    /// </summary>
     public bool IsSolitary(Vec2 position)
     {
         var key = spotLayout.KeyOf(position);
@@ -80,7 +91,7 @@ internal sealed class ParticleDensity
             count += spots.Contains(key + offset) ? 1 : 0;
         }
 
-        return spots.Contains(key) && count <= MaxSpotsOfFlake;
+        return HasScatteredParticles && spots.Contains(key) && count <= MaxSpotsOfFlake;
     }
 
     /// <summary>Call once all of the scan's floating returns are added.</summary>

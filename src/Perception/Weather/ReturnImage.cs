@@ -71,7 +71,7 @@ internal sealed class ReturnImage(BeamTable beams)
     /// be one that <see cref="IsNearest"/>.
     /// </summary>
     /// <param name="uprightWeight">What a neighbour in another beam counts for.</param>
-    public bool HasNeighbours(int point, float tolerance, int enough, float uprightWeight = 1)
+    public bool HasNeighbours(int point, float tolerance, float enough, float uprightWeight = 1)
     {
         var pixel = pixels.Span[point];
         var (beam, column) = Math.DivRem(pixel, Columns);

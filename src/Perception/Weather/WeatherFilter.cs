@@ -12,7 +12,7 @@ namespace Tiller.Perception.Weather;
 /// while a particle stops one or two and lets the others pass. So a return is kept if it has enough neighbours at its
 /// range, if it continues a surface that is seen at a grazing angle, or if it comes back to the same place in scan
 /// after scan. Intensity only helps: a bright return needs fewer neighbours, and a faint one is never removed for being
-/// faint. Where the air is clear, only a speck that floats on its own is removed.
+/// faint. Where the air is clear, nothing is removed.
 /// </summary>
 /// <param name="sensorHeight">In metres above the road.</param>
 internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
@@ -72,6 +72,9 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
     private readonly ScratchBuffer<float> rangeBuffer = new();
     private readonly ScratchBuffer<float> bearingBuffer = new();
 
+    /// <summary>The newest scan had particles in it, so some may have passed the filter.</summary>
+    public bool HasFoundParticles { get; private set; }
+
     /// <summary>Sets the x of each removed return to NaN.</summary>
     /// <param name="sweep">Still in the sensor's frame.</param>
     public void Apply(Sweep sweep, MotionCompensator motion)
@@ -84,6 +87,7 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
         image.Fill(ranges, bearings, sweep.Z);
         history.BeginScan();
         particles.BeginScan();
+        HasFoundParticles = false;
         if (IsThinned(ranges, sweep.Z))
         {
             return;
@@ -106,15 +110,16 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
             if (mayBeParticle && !motion.IsOnBody(x[i], y[i]) && !Repeats(position, sweep.TimeOffset[i], motion))
             {
                 x[i] = float.NaN;
+                HasFoundParticles = true;
             }
         }
     }
 
-    private static int NeighboursNeeded(float range) =>
+    private static float NeighboursNeeded(float range) =>
         range switch
         {
             < CrowdedRange => 4,
-            < FlakeRange => 3,
+            < FlakeRange => 1 + UprightWeight,
             _ => 2,
         };
 
