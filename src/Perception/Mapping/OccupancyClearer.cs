@@ -130,7 +130,10 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
         {
             cell.GroundHits++;
             cell.IsConfirmed |= cell.GroundHits >= GroundHitsToConfirm;
-            cell.IsLowFace |= cell.GroundHits >= GroundHitsOfFace;
+            if (cell.GroundHits >= GroundHitsOfFace)
+            {
+                cell.HitRange = Math.Min(cell.HitRange, (float)cell.Point.Position.DistanceTo(motion.Origin));
+            }
         }
     }
 

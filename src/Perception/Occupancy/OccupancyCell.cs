@@ -23,8 +23,8 @@ internal struct OccupancyCell
     public bool IsHeldBack;
 
     /// <summary>
-    /// Whatever its height, it is neither a slope nor a tree: a beam's trace has stayed on it, and either the next beam
-    /// has passed over it or the trace is as low as the ground.
+    /// Whatever its height, it is neither a slope nor a tree: a beam's trace has stayed on it, and the next beam has
+    /// passed over it.
     /// </summary>
     public bool IsLowFace;
 
