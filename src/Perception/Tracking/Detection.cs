@@ -19,6 +19,14 @@ internal sealed class Detection
     /// <summary>In metres. This near, anything that matters gives more than a few returns.</summary>
     private const double SpeckRange = 15;
 
+    /// <summary>
+    /// In metres. This near, flakes are so dense that two or three sometimes meet and pass the filter.
+    /// </summary>
+    private const double FlakeClusterRange = 8;
+
+    /// <summary>More than three flakes give. At that range, a leg gives as many.</summary>
+    private const int MinReturnsAmongFlakes = 10;
+
     private Vec2? axis;
 
     /// <param name="time">When the beams passed over it.</param>
@@ -55,7 +63,9 @@ internal sealed class Detection
     public bool IsBehindAnother { get; set; }
 
     /// <summary>It is reported without waiting for a second scan.</summary>
-    public bool IsReliable => ReturnCount >= MinReliableReturns || IsBehindAnother;
+    public bool IsReliable =>
+        ReturnCount >= (IsAmongParticles && Range < FlakeClusterRange ? MinReturnsAmongFlakes : MinReliableReturns)
+        || IsBehindAnother;
 
     /// <summary>Its scan had rain, snow or dust in it.</summary>
     public bool IsAmongParticles { get; set; }
