@@ -8,7 +8,7 @@ public sealed class LanePlanner : IPlanner
 {
     private const double Step = 0.5,
         Horizon = 30,
-        Room = 0.5;
+        Room = 0.7;
     private static readonly double[] Offsets = [0, 0.5, -0.5, 1, -1, 1.5, -1.5, 2, -2, 2.5, -2.5, 3, -3, 3.75];
 
     public Proposal Plan(Scene scene)
