@@ -5,6 +5,7 @@ using Tiller.Perception.BlindZones;
 using Tiller.Perception.Calibration;
 using Tiller.Perception.EgoMotion;
 using Tiller.Perception.Grouping;
+using Tiller.Perception.LoneReturns;
 using Tiller.Perception.Mapping;
 using Tiller.Perception.Occupancy;
 using Tiller.Perception.Segmentation;
@@ -39,6 +40,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
     private readonly ScanSegmenter segmenter;
     private readonly DetectionBuilder detectionBuilder;
     private readonly ObjectTracker tracker;
+    private readonly LoneReturnRecovery? loneReturns;
     private readonly BlindZoneMonitor blindZone;
     private readonly OccupancyGrid occupancy;
     private readonly HeightUncertainty heightUncertainty;
@@ -67,6 +69,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
         occupancyOutliner = new(decomposer, ids, range);
         detectionBuilder = new(occupancy, images, beams.IsPlanar);
         tracker = new(decomposer, occupancy, ids, heightUncertainty);
+        loneReturns = beams.IsPlanar ? null : new();
         blindZone = new(new BlindZone(vehicle, images), occupancy);
     }
 
@@ -78,6 +81,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
             // Time has jumped back. The static objects stay, but no velocity can be measured across the jump.
             tracker.Clear();
             images.Clear();
+            loneReturns?.Clear();
         }
 
         var interval = Math.Clamp(sweep.CaptureTime - lastTime, 0, MaxInterval);
@@ -95,6 +99,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
             mirrorWidth
         );
         weather?.Apply(sweep, motion);
+        var particles = weather?.Removed ?? [];
         var image = images.Add(sweep, motion);
         forwardView.Update(image);
         motion.Deskew(sweep);
@@ -109,7 +114,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
         var detections = detectionBuilder.Build(sweep, segmenter, tracker.Tracks);
         foreach (var detection in detections)
         {
-            detection.IsAmongParticles = weather?.HasFoundParticles == true;
+            detection.IsAmongParticles = particles.Count > 0;
         }
 
         tracker.Update(detections, images, blindZone.TryTakeOver);
@@ -121,7 +126,8 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
         blindZone.Update(tracker.Tracks);
 
         // Map the static objects, and learn from them and from the ground how the LiDAR is mounted.
-        occupancyUpdater.Update(tracker.Tracks, images);
+        var recovered = loneReturns?.Find(sweep, segmenter, particles, tracker.Tracks, motion) ?? [];
+        occupancyUpdater.Update(tracker.Tracks, recovered, images);
         calibration.Update(segmenter, tracker.Tracks, motion, input.Poses, interval);
 
         // Report the moving, the static and the unseen objects.

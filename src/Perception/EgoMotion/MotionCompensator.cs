@@ -160,22 +160,30 @@ internal sealed class MotionCompensator
         var vectorised = x.Length - x.Length % width;
         DeskewVectors(x[..vectorised], y, z, timeOffsets);
 
-        // The remainder gets the same arithmetic, so that no result depends on the processor's vector width.
-        Span<float> oneX = stackalloc float[width];
-        Span<float> oneY = stackalloc float[width];
-        Span<float> oneZ = stackalloc float[width];
-        Span<float> oneTimeOffset = stackalloc float[width];
         for (var i = vectorised; i < x.Length; i++)
         {
-            oneX[0] = x[i];
-            oneY[0] = y[i];
-            oneZ[0] = z[i];
-            oneTimeOffset[0] = timeOffsets[i];
-            DeskewVectors(oneX, oneY, oneZ, oneTimeOffset);
-            x[i] = oneX[0];
-            y[i] = oneY[0];
-            z[i] = oneZ[0];
+            var level = Deskew(new(x[i], y[i], z[i]), timeOffsets[i]);
+            x[i] = level.X;
+            y[i] = level.Y;
+            z[i] = level.Z;
         }
+    }
+
+    /// <summary>
+    /// The same for one return. It gets the same arithmetic, so that no result depends on the processor's vector width.
+    /// </summary>
+    public Vector3 Deskew(Vector3 point, float timeOffset)
+    {
+        Span<float> x = stackalloc float[Vector<float>.Count];
+        Span<float> y = stackalloc float[Vector<float>.Count];
+        Span<float> z = stackalloc float[Vector<float>.Count];
+        Span<float> timeOffsets = stackalloc float[Vector<float>.Count];
+        x[0] = point.X;
+        y[0] = point.Y;
+        z[0] = point.Z;
+        timeOffsets[0] = timeOffset;
+        DeskewVectors(x, y, z, timeOffsets);
+        return new(x[0], y[0], z[0]);
     }
 
     /// <summary>

@@ -148,6 +148,11 @@ internal sealed class OccupancyOutliner(ConvexDecomposer decomposer, ObstacleIdA
         foreach (var point in points)
         {
             ref readonly var cell = ref cells[point.Tag];
+            if (cell.ObstacleId == OccupancyCell.NoObstacle)
+            {
+                continue;
+            }
+
             var i = firstCandidate;
             while (i < candidates.Count && candidates[i].Id != cell.ObstacleId)
             {

@@ -1,6 +1,7 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
+using Tiller.Perception.LoneReturns;
 using Tiller.Perception.Occupancy;
 using Tiller.Perception.Segmentation;
 using Tiller.Perception.Shapes;
@@ -42,7 +43,8 @@ internal sealed class OccupancyUpdater(
     private readonly HoldBackRule holdBack = new(uncertainty, vehicle);
     private readonly HashSet<int> tracksSeenAgain = [];
 
-    public void Update(IReadOnlyList<Track> tracks, RangeImageHistory images)
+    /// <param name="loneReturns">Returns of static objects that are in no track's detection.</param>
+    public void Update(IReadOnlyList<Track> tracks, IReadOnlyList<LoneReturn> loneReturns, RangeImageHistory images)
     {
         var image = images.Newest;
         tracksSeenAgain.Clear();
@@ -56,6 +58,11 @@ internal sealed class OccupancyUpdater(
                     tracksSeenAgain.Add(track.Id);
                 }
             }
+        }
+
+        foreach (var lone in loneReturns)
+        {
+            AddLoneHit(lone, image);
         }
 
         ConfirmCellsOfTracksSeenAgain();
@@ -108,7 +115,8 @@ internal sealed class OccupancyUpdater(
             || Polygon.Distance(track.First.Hull, track.Latest.Hull) > grid.CellSize
         );
 
-    private void AddHit(ref OccupancyCell cell, CellPoint point, Track track, RangeImage image)
+    /// <summary>What every hit does to a cell, whether it is part of a cluster or not.</summary>
+    private void AddHit(ref OccupancyCell cell, CellPoint point, RangeImage image)
     {
         var hitRange = (float)point.Position.DistanceTo(image.Motion.Origin);
         if (cell.Hits == 0)
@@ -116,8 +124,7 @@ internal sealed class OccupancyUpdater(
             cell.Point = point;
             cell.HitRange = hitRange;
             cell.SolidBottom = float.MaxValue;
-            cell.ObstacleId = track.Id;
-            cell.FirstSeen = track.LastSeen;
+            cell.FirstSeen = image.Time;
         }
 
         if (hitRange < cell.HitRange)
@@ -136,7 +143,20 @@ internal sealed class OccupancyUpdater(
         cell.Point.Position = Vec2.Lerp(cell.Point.Position, point.Position, weight);
         cell.Point.IncludeHeights(point.Bottom, point.Top);
         HoldBackRule.LookAbove(ref cell, point.Top, image);
+        cell.LastSeen = image.Time;
+        cell.Misses = 0;
+        cell.FreeHeights = default;
+        cell.ClearedShare = 0;
+    }
 
+    private void AddTrackHit(ref OccupancyCell cell, CellPoint point, Track track, RangeImage image)
+    {
+        if (cell.Hits == 0)
+        {
+            cell.ObstacleId = track.Id;
+        }
+
+        AddHit(ref cell, point, image);
         var lowestHit = cell.Point.Bottom;
         cell.IsOverhang =
             lowestHit > OccupancyClearer.GroundedHeight
@@ -149,11 +169,26 @@ internal sealed class OccupancyUpdater(
         cell.IsConfirmed |= isSeenAgain && (cell.Hits >= MinHitsOfSpeck || !MayBeSpeck(track));
         cell.IsReported |= cell.IsConfirmed || track.Latest.IsReliable;
         cell.TrackId = track.Id;
-        cell.LastSeen = track.LastSeen;
         cell.LastMoved = track.LastMoved ?? cell.LastMoved;
-        cell.Misses = 0;
-        cell.FreeHeights = default;
-        cell.ClearedShare = 0;
+    }
+
+    /// <summary>
+    /// The return has already been confirmed by others. Its object is taken to stand on the ground, so that any lower
+    /// beam can clear a mistake.
+    /// </summary>
+    private void AddLoneHit(LoneReturn lone, RangeImage image)
+    {
+        ref var cell = ref grid.GetOrAdd(lone.Position);
+        var isNew = cell.Hits == 0;
+        AddHit(ref cell, new(lone.Position, lone.Height, lone.Height), image);
+        cell.IsConfirmed = true;
+        cell.IsReported = true;
+        if (isNew)
+        {
+            cell.ObstacleId = OccupancyCell.NoObstacle;
+            cell.TrackId = OccupancyCell.NoTrack;
+            cell.SolidBottom = 0;
+        }
     }
 
     private void MarkCells(Track track, RangeImage image)
@@ -170,7 +205,7 @@ internal sealed class OccupancyUpdater(
                 lastMoved = cell.LastMoved;
             }
 
-            AddHit(ref cell, point, track, image);
+            AddTrackHit(ref cell, point, track, image);
         }
 
         // An object that has stopped gets a new track after a restart or an occlusion. Its cells still know that it has

@@ -6,6 +6,12 @@ namespace Tiller.Perception.Occupancy;
 /// <summary>One occupied cell of the <see cref="OccupancyGrid"/>. Heights are in metres above the ground.</summary>
 internal struct OccupancyCell
 {
+    /// <summary>The <see cref="TrackId"/> of a cell that only lone returns have hit.</summary>
+    public const int NoTrack = -1;
+
+    /// <summary>Its <see cref="ObstacleId"/> until it is reported.</summary>
+    public const int NoObstacle = -1;
+
     public long Key;
 
     /// <summary>The mean position of its latest hits, and all the heights at which it has been hit.</summary>

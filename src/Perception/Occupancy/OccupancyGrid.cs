@@ -9,8 +9,6 @@ namespace Tiller.Perception.Occupancy;
 /// <param name="cellSize">In metres.</param>
 internal sealed class OccupancyGrid(double cellSize)
 {
-    private const int NoTrack = -1;
-
     private readonly List<OccupancyCell> cells = [];
     private readonly Dictionary<long, int> indexOfKey = [];
 
@@ -27,7 +25,7 @@ internal sealed class OccupancyGrid(double cellSize)
 
     /// <summary>Whether a position's cell, or one next to it, has been occupied since before that time.</summary>
     /// <param name="exceptTrackId">Cells that this track hit last do not count.</param>
-    public bool WasOccupiedNear(Vec2 position, double before, int exceptTrackId = NoTrack)
+    public bool WasOccupiedNear(Vec2 position, double before, int exceptTrackId = OccupancyCell.NoTrack)
     {
         var key = Layout.KeyOf(position);
         foreach (var offset in GridLayout.NeighbourOffsets)

@@ -17,6 +17,8 @@ internal readonly record struct HeightFilter(float Floor, float Ceiling, float M
     /// <summary>The highest bit of a point's byte, which a single instruction gathers for a whole block.</summary>
     private const uint SelectedBit = 0x80;
 
+    public bool Passes(float height, float range) => height > Floor && height <= Ceiling && range <= MaxRange;
+
     /// <summary>Flags the ground points, and lists the indices of the points that pass.</summary>
     /// <returns>How many were listed.</returns>
     public int Apply(ReadOnlySpan<float> heights, ReadOnlySpan<float> ranges, Span<bool> isGround, Span<int> selected)
@@ -61,7 +63,7 @@ internal readonly record struct HeightFilter(float Floor, float Ceiling, float M
         for (var i = first; i < heights.Length; i++)
         {
             isGround[i] = heights[i] <= Floor;
-            if (heights[i] > Floor && heights[i] <= Ceiling && ranges[i] <= MaxRange)
+            if (Passes(heights[i], ranges[i]))
             {
                 selected[count++] = i;
             }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Tiller.Core.Messages;
 using Tiller.Perception.Buffers;
 using Tiller.Perception.Settings;
@@ -34,6 +35,11 @@ internal sealed class ScanSegmenter(
 
     private readonly GroundEstimator groundEstimator = new((float)settings.MaxSlopeChange, sensorHeight);
     private readonly Dbscan dbscan = new(settings.ClusterRadius, settings.ClusterPoints, settings.Range);
+    private readonly HeightFilter filter = new(
+        Floor: planar ? float.MinValue : (float)settings.GroundTolerance,
+        (float)ceiling,
+        (float)settings.Range
+    );
     private readonly GridDownsampler downsampler = new((float)settings.Range);
     private readonly ScratchBuffer<float> rangeBuffer = new();
     private readonly ScratchBuffer<float> bearingBuffer = new();
@@ -61,9 +67,20 @@ internal sealed class ScanSegmenter(
     /// <summary>A cluster, <see cref="Dbscan.Noise"/> or <see cref="LeftOut"/>.</summary>
     public ReadOnlySpan<int> Labels => labels.Span;
 
+    /// <summary>The indices of the points that DBSCAN is given.</summary>
+    public ReadOnlySpan<int> ObstaclePoints => obstaclePoints.Span;
+
     public int ClusterCount => dbscan.ClusterCount;
 
     public ReadOnlySpan<int> Members(int cluster) => dbscan.Members(cluster);
+
+    /// <summary>The height of a point that was not in the scan; null if it is ground, overhead or too far.</summary>
+    public float? ObstacleHeightOf(Vector3 point)
+    {
+        var range = float.Hypot(point.X, point.Y);
+        var height = point.Z - Surface.ElevationAt(range, Polar.BearingInTurns(point.X, point.Y));
+        return filter.Passes(height, range) ? height : null;
+    }
 
     public void FindGround(Sweep sweep)
     {
@@ -87,8 +104,6 @@ internal sealed class ScanSegmenter(
 
         Surface.ToHeights(cells, z, heights);
 
-        var floor = planar ? float.MinValue : (float)settings.GroundTolerance;
-        var filter = new HeightFilter(floor, (float)ceiling, (float)settings.Range);
         var count = filter.Apply(heights, ranges, groundFlags.Resize(sweep.Count), obstaclePoints.Resize(sweep.Count));
         obstaclePoints.Truncate(count);
     }

@@ -69,11 +69,12 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
     private readonly ParticleDensity particles = new();
     private readonly ReturnHistory history = new();
     private readonly List<(float Range, int Point)> lone = [];
+    private readonly List<Particle> removed = [];
     private readonly ScratchBuffer<float> rangeBuffer = new();
     private readonly ScratchBuffer<float> bearingBuffer = new();
 
-    /// <summary>The newest scan had particles in it, so some may have passed the filter.</summary>
-    public bool HasFoundParticles { get; private set; }
+    /// <summary>What was removed from the newest scan. If there is any, more may have passed the filter.</summary>
+    public IReadOnlyList<Particle> Removed => removed;
 
     /// <summary>Sets the x of each removed return to NaN.</summary>
     /// <param name="sweep">Still in the sensor's frame.</param>
@@ -87,7 +88,7 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
         image.Fill(ranges, bearings, sweep.Z);
         history.BeginScan();
         particles.BeginScan();
-        HasFoundParticles = false;
+        removed.Clear();
         if (IsThinned(ranges, sweep.Z))
         {
             return;
@@ -109,8 +110,8 @@ internal sealed class WeatherFilter(BeamTable beams, double sensorHeight)
             var mayBeParticle = particles.IsSolitary(position) || particles.HasParticlesAt(position);
             if (mayBeParticle && !motion.IsOnBody(x[i], y[i]) && !Repeats(position, sweep.TimeOffset[i], motion))
             {
+                removed.Add(new(new(x[i], y[i], sweep.Z[i]), sweep.TimeOffset[i]));
                 x[i] = float.NaN;
-                HasFoundParticles = true;
             }
         }
     }
