@@ -93,7 +93,10 @@ internal sealed class Controller(ControlSettings settings, VehicleSpec vehicle) 
             return target with { Speed = restriction.MaxSpeed, Acceleration = 0 };
         }
 
-        return target;
+        return target with
+        {
+            GentleBraking = trajectory.GentleBraking,
+        };
     }
 
     private Decision Decide(ControlInput input)

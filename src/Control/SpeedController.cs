@@ -16,7 +16,11 @@ internal readonly record struct SpeedTarget(
     double Acceleration,
     double DistanceToStop,
     double DistanceToDanger
-);
+)
+{
+    /// <inheritdoc cref="Core.Decisions.Trajectory.GentleBraking"/>
+    public double? GentleBraking { get; init; }
+}
 
 /// <summary>
 /// Longitudinal control: a PID with feed-forward, overridden by constant deceleration (v² / 2d) when the car would
@@ -63,7 +67,7 @@ internal sealed class SpeedController(ControlSettings settings, VehicleSpec vehi
             speed,
             FeedForward(target, speed),
             Math.Clamp(elapsed, 0, MaxTimeStep),
-            minOutput: -firmBraking,
+            minOutput: -Math.Min(firmBraking, target.GentleBraking ?? firmBraking),
             maxOutput: Math.Min(settings.Acceleration, car.MaxAcceleration)
         );
         if (target.Speed <= 0)

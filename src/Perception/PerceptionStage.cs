@@ -5,9 +5,9 @@ using Tiller.Perception.BlindZones;
 using Tiller.Perception.Calibration;
 using Tiller.Perception.EgoMotion;
 using Tiller.Perception.Grouping;
-using Tiller.Perception.LoneReturns;
 using Tiller.Perception.Mapping;
 using Tiller.Perception.Occupancy;
+using Tiller.Perception.Recovery;
 using Tiller.Perception.Segmentation;
 using Tiller.Perception.Settings;
 using Tiller.Perception.Shapes;
@@ -40,7 +40,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
     private readonly ScanSegmenter segmenter;
     private readonly DetectionBuilder detectionBuilder;
     private readonly ObjectTracker tracker;
-    private readonly LoneReturnRecovery? loneReturns;
+    private readonly ReturnRecovery? recovery;
     private readonly BlindZoneMonitor blindZone;
     private readonly OccupancyGrid occupancy;
     private readonly HeightUncertainty heightUncertainty;
@@ -69,7 +69,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
         occupancyOutliner = new(decomposer, ids, range);
         detectionBuilder = new(occupancy, images, beams.IsPlanar);
         tracker = new(decomposer, occupancy, ids, heightUncertainty);
-        loneReturns = beams.IsPlanar ? null : new();
+        recovery = beams.IsPlanar ? null : new(settings.GroundTolerance);
         blindZone = new(new BlindZone(vehicle, images), occupancy);
     }
 
@@ -81,7 +81,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
             // Time has jumped back. The static objects stay, but no velocity can be measured across the jump.
             tracker.Clear();
             images.Clear();
-            loneReturns?.Clear();
+            recovery?.Clear();
         }
 
         var interval = Math.Clamp(sweep.CaptureTime - lastTime, 0, MaxInterval);
@@ -126,7 +126,7 @@ internal sealed class PerceptionStage : IStage<PerceptionInput, ObstacleMap>
         blindZone.Update(tracker.Tracks);
 
         // Map the static objects, and learn from them and from the ground how the LiDAR is mounted.
-        var recovered = loneReturns?.Find(sweep, segmenter, particles, tracker.Tracks, motion) ?? [];
+        var recovered = recovery?.Find(sweep, segmenter, particles, tracker.Tracks, image) ?? [];
         occupancyUpdater.Update(tracker.Tracks, recovered, images);
         calibration.Update(segmenter, tracker.Tracks, motion, input.Poses, interval);
 

@@ -15,6 +15,12 @@ internal sealed record Trajectory(DrivePath Path, double[] Speeds, double StopAt
     /// <summary>How far along the path the car may go at the very most, however hard it must brake.</summary>
     public double DangerAt { get; init; } = Path.Length;
 
+    /// <summary>
+    /// In m/s². Set while nothing but a precaution could ask for more: control then brakes no harder to get below the
+    /// ceiling. It never limits the braking for a stop or a danger.
+    /// </summary>
+    public double? GentleBraking { get; init; }
+
     /// <summary>The ceiling at a distance along the path, and the acceleration of a car that keeps to it.</summary>
     public (double Speed, double Acceleration) At(double distance)
     {

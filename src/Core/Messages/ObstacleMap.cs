@@ -34,6 +34,12 @@ public sealed record Obstacle(int Id, Vec2[] Outline, OrientedBox Box, double Bo
 
     /// <summary>No beam has yet passed just over it, so it may be much taller than <see cref="Top"/>.</summary>
     internal bool MayBeTaller { get; init; }
+
+    /// <summary>
+    /// The height that a quarter of a static object reaches, so that a branch above a rail does not count. Null if that
+    /// is not known.
+    /// </summary>
+    internal double? BulkTop { get; init; }
 }
 
 /// <summary>All that is seen or remembered after one scan.</summary>

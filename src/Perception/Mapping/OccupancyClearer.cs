@@ -73,6 +73,14 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
     /// <summary>The car's pitching can hold a trace on a slope for fewer scans than this.</summary>
     private const int GroundHitsOfFace = 5;
 
+    /// <summary>
+    /// In metres. A car that brakes for a bar until this range can still stop when the next beam finds it.
+    /// </summary>
+    private const double NearLookRange = 18;
+
+    /// <summary>In metres. The heights that are measured for one thin bar from far away differ by less.</summary>
+    private const float MaxBarSpread = 0.35f;
+
     private readonly Dictionary<int, EvidenceCounts> countsByObstacle = [];
     private readonly Dictionary<int, int> clearedByObstacle = [];
     private readonly Dictionary<int, Track> movingTracks = [];
@@ -87,7 +95,7 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
         for (var i = grid.Cells.Length - 1; i >= 0; i--)
         {
             ref var cell = ref grid.Cells[i];
-            cell.Misses += NewMisses(cell, motion.Time);
+            cell.Misses += AwaitsNearLook(cell, motion) ? 0 : NewMisses(cell, motion.Time);
             if (HasExpired(cell, motion) || WasWrongGuess(cell, motion) || WasFarGlimpse(cell, motion))
             {
                 grid.RemoveAt(i);
@@ -234,7 +242,10 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
     private bool WasWrongGuess(in OccupancyCell cell, MotionCompensator motion) =>
         cell is { Evidence: Evidence.NearMiss or Evidence.Empty, IsLowFace: false }
         && cell.Point.Position.DistanceTo(motion.Origin) < NearerShare * cell.HitRange
-        && uncertainty.IsDoubtful(cell.Point.Bottom, cell.Point.Top, cell.HitRange);
+        && (
+            uncertainty.MayBeOverhead(cell.Point.Bottom, cell.HitRange)
+            || (!cell.IsSolidTrace && uncertainty.MayBeGround(cell.Point.Top, cell.HitRange))
+        );
 
     /// <summary>
     /// One beam touched it briefly from far away, at a height through which no beam may ever pass again. It has slowed
@@ -243,7 +254,17 @@ internal sealed class OccupancyClearer(OccupancyGrid grid, double range, HeightU
     private static bool WasFarGlimpse(in OccupancyCell cell, MotionCompensator motion) =>
         cell is { HitRange: > MinGlimpseRange, Hits: <= MaxGlimpseHits, Evidence: Evidence.NearMiss, IsLowFace: false }
         && cell.Point.Top - cell.Point.Bottom < LidarResolution.Height
+        && !AwaitsNearLook(cell, motion)
         && cell.Point.Position.DistanceTo(motion.Origin) < GlimpseRangeShare * cell.HitRange;
+
+    /// <summary>
+    /// A far beam's height is too uncertain to show that a thin bar has gone. It may have passed above or below it.
+    /// </summary>
+    private static bool AwaitsNearLook(in OccupancyCell cell, MotionCompensator motion) =>
+        cell is { IsSolidTrace: true, SolidBottom: > 0, LastMoved: null }
+        && cell.Point.Top - cell.Point.Bottom < MaxBarSpread
+        && Math.Abs(motion.Speed) > MinTraceSpeed
+        && cell.Point.Position.DistanceTo(motion.Origin) > NearLookRange;
 
     private bool IsFree(in OccupancyCell cell, double now) =>
         cell.Misses >= MissesToClear

@@ -19,6 +19,7 @@ internal sealed class OccupancyOutliner(ConvexDecomposer decomposer, ObstacleIdA
     private readonly Dbscan components = new(decomposer.LinkDistance, minPoints: 1, range);
     private readonly ScratchBuffer<float> xBuffer = new();
     private readonly ScratchBuffer<float> yBuffer = new();
+    private readonly ScratchBuffer<float> topBuffer = new();
     private readonly ScratchBuffer<int> reportedCells = new();
     private readonly ScratchBuffer<int> labels = new();
     private readonly ScratchBuffer<CellPoint> pointBuffer = new();
@@ -39,7 +40,7 @@ internal sealed class OccupancyOutliner(ConvexDecomposer decomposer, ObstacleIdA
     }
 
     /// <summary>Also gives the id to the piece's cells, for the next vote.</summary>
-    private static Obstacle CreateObstacle(
+    private Obstacle CreateObstacle(
         ConvexPiece piece,
         int id,
         ReadOnlySpan<CellPoint> points,
@@ -70,7 +71,20 @@ internal sealed class OccupancyOutliner(ConvexDecomposer decomposer, ObstacleIdA
             LastSeen = lastSeen,
             LastMoved = lastMoved,
             MayBeTaller = 2 * cellsWithKnownTop < points.Length,
+            BulkTop = UpperQuartileOfTops(points),
         };
+    }
+
+    private float UpperQuartileOfTops(ReadOnlySpan<CellPoint> points)
+    {
+        var tops = topBuffer.Resize(points.Length);
+        for (var i = 0; i < points.Length; i++)
+        {
+            tops[i] = points[i].Top;
+        }
+
+        tops.Sort();
+        return tops[3 * tops.Length / 4];
     }
 
     private void FindComponents(ReadOnlySpan<OccupancyCell> cells, Vec2 viewpoint)

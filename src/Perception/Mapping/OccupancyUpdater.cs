@@ -1,8 +1,8 @@
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
-using Tiller.Perception.LoneReturns;
 using Tiller.Perception.Occupancy;
+using Tiller.Perception.Recovery;
 using Tiller.Perception.Segmentation;
 using Tiller.Perception.Shapes;
 using Tiller.Perception.Tracking;
@@ -43,8 +43,8 @@ internal sealed class OccupancyUpdater(
     private readonly HoldBackRule holdBack = new(uncertainty, vehicle);
     private readonly HashSet<int> tracksSeenAgain = [];
 
-    /// <param name="loneReturns">Returns of static objects that are in no track's detection.</param>
-    public void Update(IReadOnlyList<Track> tracks, IReadOnlyList<LoneReturn> loneReturns, RangeImageHistory images)
+    /// <param name="recovered">Returns of static objects that are in no track's detection.</param>
+    public void Update(IReadOnlyList<Track> tracks, IReadOnlyList<RecoveredReturn> recovered, RangeImageHistory images)
     {
         var image = images.Newest;
         tracksSeenAgain.Clear();
@@ -60,9 +60,9 @@ internal sealed class OccupancyUpdater(
             }
         }
 
-        foreach (var lone in loneReturns)
+        foreach (var hit in recovered)
         {
-            AddLoneHit(lone, image);
+            AddRecoveredHit(hit, image);
         }
 
         ConfirmCellsOfTracksSeenAgain();
@@ -167,6 +167,8 @@ internal sealed class OccupancyUpdater(
 
         var isSeenAgain = track.IsConfirmed || cell.FirstSeen < track.LastSeen;
         cell.IsConfirmed |= isSeenAgain && (cell.Hits >= MinHitsOfSpeck || !MayBeSpeck(track));
+        cell.IsConfirmed |= track.Latest.IsSolidTrace;
+        cell.IsSolidTrace |= track.Latest.IsSolidTrace;
         cell.IsReported |= cell.IsConfirmed || track.Latest.IsReliable;
         cell.TrackId = track.Id;
         cell.LastMoved = track.LastMoved ?? cell.LastMoved;
@@ -176,19 +178,20 @@ internal sealed class OccupancyUpdater(
     /// The return has already been confirmed by others. Its object is taken to stand on the ground, so that any lower
     /// beam can clear a mistake.
     /// </summary>
-    private void AddLoneHit(LoneReturn lone, RangeImage image)
+    private void AddRecoveredHit(RecoveredReturn hit, RangeImage image)
     {
-        ref var cell = ref grid.GetOrAdd(lone.Position);
-        var isNew = cell.Hits == 0;
-        AddHit(ref cell, new(lone.Position, lone.Height, lone.Height), image);
-        cell.IsConfirmed = true;
-        cell.IsReported = true;
-        if (isNew)
+        ref var cell = ref grid.GetOrAdd(hit.Position);
+        if (cell.Hits == 0)
         {
             cell.ObstacleId = OccupancyCell.NoObstacle;
             cell.TrackId = OccupancyCell.NoTrack;
-            cell.SolidBottom = 0;
         }
+
+        AddHit(ref cell, new(hit.Position, hit.Height, hit.Height), image);
+        cell.IsLowFace |= hit.IsOnLowFace;
+        cell.SolidBottom = cell.IsConfirmed ? cell.SolidBottom : 0;
+        cell.IsConfirmed = true;
+        cell.IsReported = true;
     }
 
     private void MarkCells(Track track, RangeImage image)

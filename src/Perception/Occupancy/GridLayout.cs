@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Perception.Shapes;
@@ -22,6 +23,18 @@ internal sealed class GridLayout(double cellSize)
     public long KeyOf(Vec2 position) =>
         (long)Math.Floor(position.Y * cellsPerMetre) * RowStride + (long)Math.Floor(position.X * cellsPerMetre);
 
+    /// <summary>The two by two cells that are nearest to a position.</summary>
+    public FourKeys NearestKeys(Vec2 position)
+    {
+        var southWest = KeyOf(position - new Vec2(cellSize, cellSize) / 2);
+        var keys = default(FourKeys);
+        keys[0] = southWest;
+        keys[1] = southWest + 1;
+        keys[2] = southWest + RowStride;
+        keys[3] = southWest + RowStride + 1;
+        return keys;
+    }
+
     /// <summary>Points along an obstacle's outline, at most a cell apart. The corners come first.</summary>
     public IEnumerable<CellPoint> SampleOutline(Obstacle obstacle)
     {
@@ -36,5 +49,11 @@ internal sealed class GridLayout(double cellSize)
     {
         var steps = Math.Max(1, (int)Math.Ceiling(edge.A.DistanceTo(edge.B) * cellsPerMetre));
         return Enumerable.Range(1, steps - 1).Select(step => Vec2.Lerp(edge.A, edge.B, (double)step / steps));
+    }
+
+    [InlineArray(4)]
+    internal struct FourKeys
+    {
+        private long key;
     }
 }

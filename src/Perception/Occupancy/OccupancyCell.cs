@@ -34,6 +34,9 @@ internal struct OccupancyCell
     /// </summary>
     public bool IsLowFace;
 
+    /// <inheritdoc cref="Tracking.Detection.IsSolidTrace"/>
+    public bool IsSolidTrace;
+
     /// <summary>A beam has missed it narrowly since it was last hit at a new height.</summary>
     public bool IsTopKnown;
 

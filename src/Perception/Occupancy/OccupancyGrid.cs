@@ -25,22 +25,36 @@ internal sealed class OccupancyGrid(double cellSize)
 
     /// <summary>Whether a position's cell, or one next to it, has been occupied since before that time.</summary>
     /// <param name="exceptTrackId">Cells that this track hit last do not count.</param>
-    public bool WasOccupiedNear(Vec2 position, double before, int exceptTrackId = OccupancyCell.NoTrack)
+    public bool WasOccupiedNear(Vec2 position, double before, int? exceptTrackId = null)
     {
         var key = Layout.KeyOf(position);
         foreach (var offset in GridLayout.NeighbourOffsets)
         {
-            if (
-                indexOfKey.TryGetValue(key + offset, out var index)
-                && Cells[index].FirstSeen < before
-                && Cells[index].TrackId != exceptTrackId
-            )
+            if (indexOfKey.TryGetValue(key + offset, out var index) && Counts(Cells[index], before, exceptTrackId))
             {
                 return true;
             }
         }
 
         return false;
+    }
+
+    /// <summary>
+    /// The greatest height of the cells that <see cref="WasOccupiedNear"/> finds; zero if there is none.
+    /// </summary>
+    public float TopNear(Vec2 position, double before, int exceptTrackId)
+    {
+        var key = Layout.KeyOf(position);
+        var top = 0f;
+        foreach (var offset in GridLayout.NeighbourOffsets)
+        {
+            if (indexOfKey.TryGetValue(key + offset, out var index) && Counts(Cells[index], before, exceptTrackId))
+            {
+                top = Math.Max(top, Cells[index].Point.Top);
+            }
+        }
+
+        return top;
     }
 
     /// <summary>The cell at a position. A new one has no hits.</summary>
@@ -71,4 +85,7 @@ internal sealed class OccupancyGrid(double cellSize)
         cells.Clear();
         indexOfKey.Clear();
     }
+
+    private static bool Counts(in OccupancyCell cell, double before, int? exceptTrackId) =>
+        cell.FirstSeen < before && cell.TrackId != exceptTrackId;
 }

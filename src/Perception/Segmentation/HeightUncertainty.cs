@@ -42,9 +42,12 @@ internal sealed class HeightUncertainty(double sensorHeight, double floor, doubl
     }
 
     /// <summary>Whether all that was hit between two heights may really be ground, or may all be overhead.</summary>
-    public bool IsDoubtful(double bottom, double top, double range)
-    {
-        var error = SlopeError * range + BendError(range);
-        return double.IsFinite(ceiling) && (top - error < floor || bottom + error > ceiling);
-    }
+    public bool IsDoubtful(double bottom, double top, double range) =>
+        MayBeGround(top, range) || MayBeOverhead(bottom, range);
+
+    public bool MayBeGround(double top, double range) => double.IsFinite(ceiling) && top - Error(range) < floor;
+
+    public bool MayBeOverhead(double bottom, double range) => bottom + Error(range) > ceiling;
+
+    private double Error(double range) => SlopeError * range + BendError(range);
 }

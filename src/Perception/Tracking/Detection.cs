@@ -27,6 +27,15 @@ internal sealed class Detection
     /// <summary>More than three flakes give. At that range, a leg gives as many.</summary>
     private const int MinReturnsAmongFlakes = 10;
 
+    /// <summary>Too many to lie in a straight line by chance.</summary>
+    private const int MinReturnsOfSolidTrace = 10;
+
+    /// <summary>In metres. Over less, a trace on a bump in the ground is straight too.</summary>
+    private const double MinSolidTraceWidth = 1;
+
+    /// <summary>In metres: the noise of the ranges, peak to peak.</summary>
+    private const double MaxSolidTraceDepth = 0.15;
+
     private Vec2? axis;
 
     /// <param name="time">When the beams passed over it.</param>
@@ -72,6 +81,12 @@ internal sealed class Detection
 
     /// <summary>It is more likely a flake, or dust that met by chance, than an object.</summary>
     public bool MayBeSpeck => IsAmongParticles && !IsReliable && Range < SpeckRange;
+
+    /// <summary>
+    /// One beam drew a straight line on it, and passed it on both sides. Neither a slope nor leaves nor dust give that,
+    /// so it is believed at first sight, although no beam may touch it again for many metres.
+    /// </summary>
+    public bool IsSolidTrace { get; private set; }
 
     public double Time { get; }
 
@@ -126,6 +141,7 @@ internal sealed class Detection
     {
         IsLeftOccluded = image.IsOccludedBeyond(LeftEdge, DirectionTo(LeftEdge).Left, Top);
         IsRightOccluded = image.IsOccludedBeyond(RightEdge, -DirectionTo(RightEdge).Left, Top);
+        IsSolidTrace = IsStraightLine() && BeamTrace.Through(Points[Points.Length / 2].Position, image).OpenEnds == 2;
     }
 
     /// <summary>The least and greatest height at which its nearest part was hit.</summary>
@@ -157,6 +173,17 @@ internal sealed class Detection
         }
 
         return (double)passed / samples;
+    }
+
+    private bool IsStraightLine()
+    {
+        if (!IsFlat || ReturnCount < MinReturnsOfSolidTrace || Width < MinSolidTraceWidth)
+        {
+            return false;
+        }
+
+        var along = (LeftEdge - RightEdge) / LeftEdge.DistanceTo(RightEdge);
+        return Bounds.Of(Hull, along).Size.Y < MaxSolidTraceDepth;
     }
 
     private Vec2 DirectionTo(Vec2 position) =>

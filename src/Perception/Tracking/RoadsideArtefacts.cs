@@ -24,6 +24,18 @@ internal static class RoadsideArtefacts
     /// <summary>In metres. The side of a vehicle is as thin, but the beams hit it over more height.</summary>
     private const double MaxSliverHeight = 0.4;
 
+    /// <summary>In metres. A car is wider.</summary>
+    private const double MaxHedgeWidth = 1.3;
+
+    /// <summary>In metres. An adult who walks or rides beside a hedge is taller.</summary>
+    private const double MaxHedgeHeight = 1.5;
+
+    /// <summary>In metres, before and behind a trace.</summary>
+    private const double HedgeSearchLength = 2;
+
+    /// <summary>In metres. Of that stretch, this much must be mapped, which is more than a post gives.</summary>
+    private const double MinMappedSideLength = 1.2;
+
     /// <summary>In m/s. A slower object may have only just left the place where it stood.</summary>
     private const double MaxSettingOffSpeed = 3;
 
@@ -43,11 +55,13 @@ internal static class RoadsideArtefacts
     /// <param name="velocity">As measured over them.</param>
     /// <param name="images">The newest is that of the last detection.</param>
     /// <param name="occupancy">As it was before that scan.</param>
+    /// <param name="trackId">Its own cells show nothing.</param>
     public static bool Explain(
         ReadOnlySpan<Detection> window,
         Vec2 velocity,
         RangeImageHistory images,
-        OccupancyGrid occupancy
+        OccupancyGrid occupancy,
+        int trackId
     )
     {
         var first = window[0];
@@ -64,6 +78,7 @@ internal static class RoadsideArtefacts
                 && (
                     last.Bounds.Diagonal > MaxVehicleLength
                     || IsSliver(last, velocity)
+                    || IsPartOfHedge(last, velocity, occupancy, trackId)
                     || WasThereTooEarly(last, velocity.Length, occupancy)
                     || IsStillThere(first, last, velocity, images.Newest)
                 )
@@ -73,6 +88,37 @@ internal static class RoadsideArtefacts
     private static bool IsSliver(Detection detection, Vec2 velocity) =>
         detection.Top - detection.Bottom < MaxSliverHeight
         && Bounds.Of(detection.Hull, velocity / velocity.Length).Size.Y < MaxSliverWidth;
+
+    /// <summary>
+    /// Returns from the top and the inside of a hedge slide along it, and its side is in the map already.
+    /// </summary>
+    private static bool IsPartOfHedge(Detection detection, Vec2 velocity, OccupancyGrid occupancy, int trackId)
+    {
+        var extent = Bounds.Of(detection.Hull, velocity / velocity.Length);
+        if (detection.Top > MaxHedgeHeight || extent.Size.Y > MaxHedgeWidth)
+        {
+            return false;
+        }
+
+        // The side is mapped with gaps, so it is looked for at a few places along it.
+        var forwards = velocity / velocity.Length;
+        var before = detection.Time - AgeTolerance;
+        var step = 2 * occupancy.CellSize;
+        var placesWithSide = 0;
+        for (var along = -HedgeSearchLength; along <= HedgeSearchLength; along += step)
+        {
+            var isMapped = false;
+            for (var across = extent.Min.Y - step; across <= extent.Max.Y + step; across += step)
+            {
+                var position = forwards * (extent.Centre.X + along) + forwards.Left * across;
+                isMapped |= occupancy.TopNear(position, before, trackId) > detection.Top - MaxSliverHeight;
+            }
+
+            placesWithSide += isMapped ? 1 : 0;
+        }
+
+        return placesWithSide * step > MinMappedSideLength;
+    }
 
     /// <summary>A rigid body covers a cell only for as long as it takes to travel its own length.</summary>
     private static bool WasThereTooEarly(Detection detection, double speed, OccupancyGrid occupancy)

@@ -290,13 +290,16 @@ internal sealed class Track(int id, Detection first)
             && ViolatesFreeSpace(shortWindow, shortVelocity, images);
         hasEvidence |= onlyInShortWindow;
 
-        var isUnsteady = !hasEvidence && MovesUnsteadily(longWindow, longVelocity, shortVelocity, images);
+        var isUnsteady =
+            !hasEvidence
+            && MovesUnsteadily(longWindow, longVelocity, shortVelocity, images)
+            && (IsMoving || !RoadsideArtefacts.Explain(longWindow, longVelocity, images, occupancy, id));
         unsteadyScans = isUnsteady ? unsteadyScans + 1 : 0;
         if (!IsMoving)
         {
             var window = onlyInShortWindow ? shortWindow : longWindow;
             var velocity = onlyInShortWindow ? shortVelocity : longVelocity;
-            hasEvidence = hasEvidence && !RoadsideArtefacts.Explain(window, velocity, images, occupancy);
+            hasEvidence = hasEvidence && !RoadsideArtefacts.Explain(window, velocity, images, occupancy, id);
             if (LastMoved is null)
             {
                 hasEvidence = startOfMotion.Accepts(hasEvidence, window[0], Latest, occupancy);

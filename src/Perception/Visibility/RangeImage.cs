@@ -18,7 +18,7 @@ internal sealed class RangeImage(BeamTable beams, double resolution, double grou
     public const int Sectors = 64;
 
     /// <summary>Few enough for each column to hold a firing, even at 20 turns a second.</summary>
-    private const int Columns = 768;
+    public const int Columns = 768;
 
     private const int ColumnsPerSector = Columns / Sectors;
 
@@ -131,6 +131,27 @@ internal sealed class RangeImage(BeamTable beams, double resolution, double grou
 
         return before < after ? before : after;
     }
+
+    /// <summary>The column of a position in the map frame, and the beam in it that ends nearest to it.</summary>
+    public (int Beam, int Column) PixelEndingAt(Vec2 position)
+    {
+        var level = Motion.ToLevel(position);
+        var sector = (int)(BearingInTurns(Motion.ToSensor(level, 0)) * Sectors) % Sectors;
+        var local = Motion.ToSensor(level, sectorTimeOffsets[sector]);
+        var column = (int)(BearingInTurns(local) * Columns);
+        var nearestBeam = 0;
+        for (var beam = 1; beam < beams.Gradients.Length; beam++)
+        {
+            var miss = Math.Abs(ReturnRange(beam, column) - local.Length);
+            nearestBeam = miss < Math.Abs(ReturnRange(nearestBeam, column) - local.Length) ? beam : nearestBeam;
+        }
+
+        return (nearestBeam, column);
+    }
+
+    /// <summary>Horizontal, in metres; the greatest float if there is no return. The column wraps around.</summary>
+    public float ReturnRange(int beam, int column) =>
+        returnRanges[(column + Columns) % Columns * beams.Gradients.Length + beam];
 
     /// <summary>How tall an object must be for any beam to reach it; infinite in a sector that is not seen.</summary>
     public double LowestVisibleHeight(Vec2 position)
@@ -290,7 +311,7 @@ internal sealed class RangeImage(BeamTable beams, double resolution, double grou
         var nearest = NoReturn;
         for (var column = firstColumn; column <= lastColumn; column++)
         {
-            nearest = float.MinNative(nearest, returnRanges[column % Columns * beams.Gradients.Length + beam]);
+            nearest = float.MinNative(nearest, ReturnRange(beam, column));
         }
 
         return nearest;

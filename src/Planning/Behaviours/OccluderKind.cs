@@ -6,11 +6,12 @@ internal enum OccluderKind
     /// <summary>It hides anyone, so the car brakes as hard as it may plan to.</summary>
     WallOrVehicle,
 
-    /// <summary>
-    /// Off the road and lower than an adult. The car brakes hard only down to 30 km/h, and gently below.
-    /// </summary>
-    Hedge,
+    /// <summary>Off the road, and lower than an adult or not known to end there. The car brakes gently.</summary>
+    Roadside,
 
-    /// <summary>Off the road, and lower than a child or not known to end there. The car brakes gently.</summary>
-    Minor,
+    /// <summary>
+    /// A wall or a hedge that goes on as far as it can be seen, and may end there. The car stays slow enough to be down
+    /// to 30 km/h by that place with gentle braking.
+    /// </summary>
+    EndOutOfSight,
 }

@@ -68,6 +68,12 @@ internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossi
     /// </summary>
     private const double StaticConfirmationTime = 0.8;
 
+    /// <summary>In metres. Far away, what is lower is more likely a kerb or a hump than an animal.</summary>
+    private const double MinFarAnimalHeight = 0.25;
+
+    /// <summary>In metres. Nearer than this, the ground is known well enough to tell them apart.</summary>
+    private const double ExactHeightDistance = 15;
+
     /// <summary>A fragment of a vehicle's side lies within this many metres of the band of its near end.</summary>
     private const double FragmentTolerance = 0.15;
 
@@ -148,7 +154,8 @@ internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossi
         var road = scene.Road!.Route.At(other.Rear);
         var isOnRoad = other.Right > -road.Right && other.Left < road.Left;
         var isNew = now - obstacle.FirstSeen < StaticConfirmationTime;
-        var mayBeAlive = isNew || RoadUsers.HasPedestrianShape(obstacle);
+        var mayBeKerb = obstacle.Top < MinFarAnimalHeight && scene.DistanceFromNose(other.Rear) > ExactHeightDistance;
+        var mayBeAlive = (isNew && !mayBeKerb) || RoadUsers.HasPedestrianShape(obstacle);
         if (!isOnRoad || !mayBeAlive || allStatic.Exists(vehicle => IsFragmentOf(vehicle, other)))
         {
             return null;
@@ -160,25 +167,20 @@ internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossi
     /// <summary>
     /// The limit holds from where the car could no longer stop for that corner until its bumper is there.
     /// </summary>
-    public StopConstraint?[] BesideOcclusion(Occlusion occlusion)
+    public StopConstraint? BesideOcclusion(Occlusion occlusion)
     {
         var gap = path.MinGap(occlusion.Corner);
         var forChild = Math.Max(MinBrakingTimeAtOcclusion * braking, 2 * braking * gap / RunningChildSpeed);
         var forAnimal = MaxSpeedNearOcclusion * (1 + Math.Max(0, gap - NearOcclusionGap) / OcclusionFadeGap);
-        var limit = Math.Min(forChild, forAnimal);
-        StopConstraint? Zone(double speed, bool isGentle) =>
-            gap > 0 && SpeedZone(occlusion.Corner, speed, StopCause.PassingOcclusion) is { } zone
-                ? zone with
-                {
-                    IsGentle = isGentle,
-                }
-                : null;
-
-        return occlusion.Kind switch
+        var limit = occlusion.Kind == OccluderKind.EndOutOfSight ? forAnimal : Math.Min(forChild, forAnimal);
+        if (gap <= 0 || SpeedZone(occlusion.Corner, limit, StopCause.PassingOcclusion) is not { } zone)
         {
-            OccluderKind.Minor => [Zone(limit, isGentle: true)],
-            OccluderKind.Hedge => [Zone(limit, isGentle: true), Zone(forAnimal, isGentle: false)],
-            _ => [Zone(limit, isGentle: false)],
+            return null;
+        }
+
+        return zone with
+        {
+            IsGentle = occlusion.Kind != OccluderKind.WallOrVehicle,
         };
     }
 

@@ -50,6 +50,7 @@ internal sealed record SpeedPlan(
         var swept = new SweptPath(path.Path, scene.Vehicle);
         var constraints = FixedConstraints(scene, swept, layer, ref state);
         var trajectory = profile.For(scene, path.Path, path.StopAt, maxSpeed);
+        var unconstrained = trajectory;
         trajectory = Apply(constraints, trajectory, scene, profile);
 
         // Slowing for one obstacle changes when the car meets the others, so the rules are checked again.
@@ -69,6 +70,12 @@ internal sealed record SpeedPlan(
 
             constraints.AddRange(added);
             trajectory = Apply(added, trajectory, scene, profile);
+        }
+
+        if (constraints.Exists(constraint => constraint.IsGentle))
+        {
+            var firm = Apply(constraints.FindAll(constraint => !constraint.IsGentle), unconstrained, scene, profile);
+            trajectory = trajectory with { GentleBraking = profile.GentleBrakingIfEnough(firm, scene) };
         }
 
         return new(path, trajectory, constraints, state);
@@ -107,9 +114,7 @@ internal sealed record SpeedPlan(
             ),
             .. Occlusion
                 .Among(layer.StaticOnRoad, scene)
-                .SelectMany(occlusion =>
-                    rule.BesideOcclusion(occlusion).Select(limit => Naming(occlusion.ObstacleId, limit))
-                ),
+                .Select(occlusion => Naming(occlusion.ObstacleId, rule.BesideOcclusion(occlusion))),
         ];
     }
 

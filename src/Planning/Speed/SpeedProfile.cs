@@ -60,6 +60,17 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
     /// </summary>
     private const double PrecautionBrakingShare = 0.6;
 
+    /// <summary>The most for a precaution that shows late, but is not worth a brake that passengers notice.</summary>
+    private const double LatePrecautionBrakingShare = 0.85;
+
+    /// <summary>
+    /// In seconds. Several plans are made in this time, so a later need to brake is met by one of them.
+    /// </summary>
+    private const double GentleBrakingHorizon = 1;
+
+    /// <summary>In m/s. Control keeps to a speed about this well.</summary>
+    private const double SpeedTolerance = 0.3;
+
     /// <summary>For bends and planned stops, in m/s².</summary>
     private readonly double gentleBraking = Math.Min(settings.Braking, MaxBrakingShare * vehicle.MaxBraking);
 
@@ -125,7 +136,8 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
         var squaredSpeedToLose = speedNow * speedNow - limit * limit;
         if (double.IsFinite(from))
         {
-            from = Math.Max(from, squaredSpeedToLose / (2 * (isGentle ? precautionBraking : strongestBraking)));
+            var maxBraking = isGentle ? LatePrecautionBrakingShare * gentleBraking : strongestBraking;
+            from = Math.Max(from, squaredSpeedToLose / (2 * maxBraking));
         }
 
         // A limit that is too near for gentle braking is reached by steady braking from the present speed.
@@ -142,6 +154,28 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
         {
             Speeds = speeds,
         };
+    }
+
+    /// <summary>
+    /// The most braking for a precaution, in m/s². Null if the car would need more than that to follow these speeds
+    /// until the next plans come.
+    /// </summary>
+    public double? GentleBrakingIfEnough(Trajectory trajectory, Scene scene)
+    {
+        var speed = Math.Abs(scene.Ego.Speed);
+        var braking = LatePrecautionBrakingShare * gentleBraking;
+        var reactionDistance = speed * EgoBraking.ReactionTime(vehicle);
+        var distances = trajectory.Path.Distances;
+        for (var i = 0; i < distances.Count && distances[i] <= speed * GentleBrakingHorizon; i++)
+        {
+            var fastestStart = ApproachSpeed(trajectory.Speeds[i], braking, distances[i] - reactionDistance);
+            if (fastestStart < speed - SpeedTolerance)
+            {
+                return null;
+            }
+        }
+
+        return braking;
     }
 
     /// <summary>The speed that the road itself allows at a station.</summary>

@@ -5,13 +5,16 @@ using Tiller.Perception.Segmentation;
 using Tiller.Perception.Tracking;
 using Tiller.Perception.Weather;
 
-namespace Tiller.Perception.LoneReturns;
+namespace Tiller.Perception.Recovery;
 
 /// <summary>Gathers what clustering and the weather filter have left out of a scan, ahead of the car.</summary>
 internal sealed class LoneReturnCollector
 {
     /// <summary>In metres. Nearer than this even a wire forms a cluster, and particles are everywhere.</summary>
     private const float MinRange = 7;
+
+    /// <summary>In metres. Further away, a small error of the heading moves a roadside post into the lane.</summary>
+    private const float MaxRange = 50;
 
     /// <summary>In metres. Returns this near to a moving object are from its side or its roof.</summary>
     private const double MovingObjectMargin = 1;
@@ -59,7 +62,7 @@ internal sealed class LoneReturnCollector
     {
         var range = (float)level.Length;
         var position = motion.ToMap(level);
-        if (level.X > 0 && range >= MinRange && !IsOnMovingObject(position, motion.Time))
+        if (level.X > 0 && range is >= MinRange and <= MaxRange && !IsOnMovingObject(position, motion.Time))
         {
             returns.Add(new(position, height, range, isAmongParticles));
         }

@@ -2,7 +2,7 @@ using Tiller.Core.Geometry;
 using Tiller.Perception.Tracking;
 using Tiller.Perception.Visibility;
 
-namespace Tiller.Perception.LoneReturns;
+namespace Tiller.Perception.Recovery;
 
 /// <summary>
 /// Follows a wall or a hedge beyond the range at which its returns form a cluster. The beams meet it at a grazing angle
@@ -29,11 +29,20 @@ internal sealed class WallTracer
     /// <summary>The chain must pass this many firings, or it is one column of returns and not a side.</summary>
     private const double MinChainAngle = 1.5 * LidarResolution.Azimuth;
 
-    private readonly List<LoneReturn> chain = [];
+    /// <summary>In metres. The air is checked for dust this far to the open side of a chain.</summary>
+    private const double ClearWidth = 3;
+
+    /// <summary>In metres. The same before its start and beyond its end.</summary>
+    private const double ClearDepth = 1;
+
+    /// <summary>One may be a drop, or a post.</summary>
+    private const int MaxReturnsBeside = 1;
+
+    private readonly List<RecoveredReturn> chain = [];
 
     /// <summary>Adds the returns that continue the static objects' sides to a list.</summary>
     /// <param name="returns">The newest scan's, nearest first.</param>
-    public void Find(List<LoneReturn> returns, IReadOnlyList<Track> tracks, double now, List<LoneReturn> found)
+    public void Find(List<LoneReturn> returns, IReadOnlyList<Track> tracks, double now, List<RecoveredReturn> found)
     {
         foreach (var track in tracks)
         {
@@ -45,7 +54,14 @@ internal sealed class WallTracer
         }
     }
 
-    private void Trace(List<LoneReturn> returns, Vec2 edge, Vec2 origin, Side side, List<LoneReturn> found)
+    /// <summary>In radians, from one direction to another, toward that side. Exact only for small angles.</summary>
+    private static double OutwardAngle(Vec2 from, Vec2 to, Side side)
+    {
+        var leftward = from.Cross(to) / (from.Length * to.Length);
+        return side == Side.Left ? leftward : -leftward;
+    }
+
+    private void Trace(List<LoneReturn> returns, Vec2 edge, Vec2 origin, Side side, List<RecoveredReturn> found)
     {
         chain.Clear();
         var tip = edge - origin;
@@ -58,27 +74,45 @@ internal sealed class WallTracer
                 break;
             }
 
-            if (lone.Height < MinHeight || lone.Range < tipRange - MaxStepBack)
+            if (lone.Height < MinHeight || lone.IsAmongParticles || lone.Range < tipRange - MaxStepBack)
             {
                 continue;
             }
 
             // Another beam of the same firing has the tip's own bearing, give or take the noise.
             var next = lone.Position - origin;
-            var leftward = tip.Cross(next) / (tipRange * lone.Range);
-            var outward = side == Side.Left ? leftward : -leftward;
+            var outward = OutwardAngle(tip, next, side);
             if (outward > -LidarResolution.Azimuth / 2 && outward < MaxBearingStep)
             {
-                chain.Add(lone);
+                chain.Add(new(lone.Position, lone.Height));
                 tip = next;
                 tipRange = lone.Range;
                 angleCovered += outward;
             }
         }
 
-        if (chain.Count >= MinChainLength && angleCovered >= MinChainAngle)
+        if (chain.Count >= MinChainLength && angleCovered >= MinChainAngle && !IsInDust(returns, origin, side))
         {
             found.AddRange(chain);
         }
+    }
+
+    /// <summary>The air beside a wall is empty. Beside a chain of dust there is more dust.</summary>
+    private bool IsInDust(List<LoneReturn> returns, Vec2 origin, Side side)
+    {
+        var tip = chain[^1].Position - origin;
+        var nearRange = chain[0].Position.DistanceTo(origin) - ClearDepth;
+        var farRange = tip.Length + ClearDepth;
+        var beside = 0;
+        foreach (var lone in returns)
+        {
+            if (lone.Range > nearRange && lone.Range < farRange)
+            {
+                var angle = OutwardAngle(tip, lone.Position - origin, side);
+                beside += angle > LidarResolution.Azimuth && angle * lone.Range < ClearWidth ? 1 : 0;
+            }
+        }
+
+        return beside > MaxReturnsBeside;
     }
 }

@@ -1,6 +1,6 @@
 using Tiller.Core.Geometry;
 
-namespace Tiller.Perception.LoneReturns;
+namespace Tiller.Perception.Recovery;
 
 /// <summary>A return above the ground that is in no cluster: noise, or all that one scan shows of an object.</summary>
 /// <param name="Position">In the map frame.</param>

@@ -1,7 +1,7 @@
 using System.Numerics;
 using Tiller.Core.Geometry;
 
-namespace Tiller.Perception.LoneReturns;
+namespace Tiller.Perception.Recovery;
 
 /// <summary>
 /// Finds poles, bollards and far cones, which give one or two returns in a scan, by their returns coming back to one
@@ -30,6 +30,11 @@ internal sealed class ThinObjectDetector
     private const double GuardWidth = 0.6;
 
     private const double ReferenceArea = ReferenceLength * ReferenceWidth * ReferenceCellSize * ReferenceCellSize;
+
+    /// <summary>
+    /// In metres. Lower returns come back to one place on the edge of a kerb too, so they only count.
+    /// </summary>
+    private const float MinHeight = 0.25f;
 
     /// <summary>With the return that is tested, this makes as many as a cluster has.</summary>
     private const int MinEarlierReturns = 2;
@@ -61,7 +66,7 @@ internal sealed class ThinObjectDetector
 
     /// <summary>Takes the newest scan's lone returns, and adds those on a thin object to a list.</summary>
     /// <param name="origin">Where the sensor is, in the map frame.</param>
-    public void Find(List<LoneReturn> returns, Vec2 origin, List<LoneReturn> found)
+    public void Find(List<LoneReturn> returns, Vec2 origin, List<RecoveredReturn> found)
     {
         if (viewpoint is not { } last || last.DistanceTo(origin) >= MinViewSpacing)
         {
@@ -74,9 +79,9 @@ internal sealed class ThinObjectDetector
         {
             gateCells.Mark(lone.Position);
             referenceCells.Mark(lone.Position);
-            if (Repeats(lone, origin, RecentViews) || Repeats(lone, origin, EarlierViews))
+            if (lone.Height >= MinHeight && (Repeats(lone, origin, RecentViews) || Repeats(lone, origin, EarlierViews)))
             {
-                found.Add(lone);
+                found.Add(new(lone.Position, lone.Height));
             }
         }
     }
@@ -125,14 +130,11 @@ internal sealed class ThinObjectDetector
 
     private int CountInGate(LoneReturn lone, uint views)
     {
-        const double Half = GateCellSize / 2;
         var viewsWithAny = 0U;
         var total = 0;
-        foreach (
-            var corner in (ReadOnlySpan<Vec2>)[new(-Half, -Half), new(-Half, Half), new(Half, -Half), new(Half, Half)]
-        )
+        foreach (var key in gateCells.Layout.NearestKeys(lone.Position))
         {
-            var history = gateCells.HistoryAt(lone.Position + corner) & views;
+            var history = gateCells.HistoryOf(key) & views;
             viewsWithAny |= history;
             total += BitOperations.PopCount(history);
         }
@@ -150,7 +152,9 @@ internal sealed class ThinObjectDetector
             for (var across = 0; across < ReferenceWidth; across++)
             {
                 var position = rowStart + outwards * (across * ReferenceCellSize);
-                count += BitOperations.PopCount(referenceCells.HistoryAt(position) & views);
+                count += BitOperations.PopCount(
+                    referenceCells.HistoryOf(referenceCells.Layout.KeyOf(position)) & views
+                );
             }
         }
 

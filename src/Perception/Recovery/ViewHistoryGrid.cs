@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using Tiller.Core.Geometry;
 using Tiller.Perception.Occupancy;
 
-namespace Tiller.Perception.LoneReturns;
+namespace Tiller.Perception.Recovery;
 
 /// <summary>
 /// A sparse grid in the map frame that records in which of the latest views each cell had a return. A history has one
@@ -14,9 +14,10 @@ internal sealed class ViewHistoryGrid(double cellSize)
     /// <summary>How many views a history holds.</summary>
     public const int Views = 16;
 
-    private readonly GridLayout layout = new(cellSize);
     private readonly Dictionary<long, (uint History, int View)> cells = [];
     private int view;
+
+    public GridLayout Layout { get; } = new(cellSize);
 
     public void BeginView()
     {
@@ -37,11 +38,11 @@ internal sealed class ViewHistoryGrid(double cellSize)
 
     public void Mark(Vec2 position)
     {
-        ref var cell = ref CollectionsMarshal.GetValueRefOrAddDefault(cells, layout.KeyOf(position), out _);
+        ref var cell = ref CollectionsMarshal.GetValueRefOrAddDefault(cells, Layout.KeyOf(position), out _);
         cell = (Aged(cell) | 1, view);
     }
 
-    public uint HistoryAt(Vec2 position) => Aged(cells.GetValueOrDefault(layout.KeyOf(position)));
+    public uint HistoryOf(long key) => Aged(cells.GetValueOrDefault(key));
 
     public void Clear() => cells.Clear();
 
