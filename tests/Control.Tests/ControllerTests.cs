@@ -95,6 +95,23 @@ public class ControllerTests
         }
     }
 
+    [Theory]
+    [InlineData(100, 1.5, 1.9)]
+    [InlineData(9, 5, 7)]
+    public void A_precaution_limits_the_braking_for_a_lower_speed_but_not_for_a_danger(
+        double dangerAt,
+        double least,
+        double most
+    )
+    {
+        var plan = PlanFor(Straight, 5);
+        var gentle = plan with { Trajectory = plan.Trajectory with { GentleBraking = 1.7, DangerAt = dangerAt } };
+
+        var rig = new Rig(Cars.Ioniq5) { Ego = new(0, 0, default, 10) }.Run(gentle, 0.5);
+
+        Assert.InRange(rig.Log.Max(entry => entry.Output.Command.Brake) * Cars.Ioniq5.MaxBraking, least, most);
+    }
+
     [Fact]
     public void It_brakes_fully_when_the_free_path_is_nearly_used_up()
     {

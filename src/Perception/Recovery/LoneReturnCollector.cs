@@ -2,7 +2,6 @@ using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Perception.EgoMotion;
 using Tiller.Perception.Segmentation;
-using Tiller.Perception.Tracking;
 using Tiller.Perception.Weather;
 
 namespace Tiller.Perception.Recovery;
@@ -16,11 +15,7 @@ internal sealed class LoneReturnCollector
     /// <summary>In metres. Further away, a small error of the heading moves a roadside post into the lane.</summary>
     private const float MaxRange = 50;
 
-    /// <summary>In metres. Returns this near to a moving object are from its side or its roof.</summary>
-    private const double MovingObjectMargin = 1;
-
     private readonly List<LoneReturn> returns = [];
-    private readonly List<Track> movingTracks = [];
 
     /// <param name="sweep">In the level frame, and segmented.</param>
     /// <returns>Nearest first. Valid until the next call.</returns>
@@ -28,14 +23,10 @@ internal sealed class LoneReturnCollector
         Sweep sweep,
         ScanSegmenter segmenter,
         IReadOnlyList<Particle> particles,
-        IReadOnlyList<Track> tracks,
         MotionCompensator motion
     )
     {
         returns.Clear();
-        movingTracks.Clear();
-        movingTracks.AddRange(tracks.Where(track => track.IsMoving));
-
         var labels = segmenter.Labels;
         foreach (var i in segmenter.ObstaclePoints)
         {
@@ -61,25 +52,9 @@ internal sealed class LoneReturnCollector
     private void Add(Vec2 level, float height, bool isAmongParticles, MotionCompensator motion)
     {
         var range = (float)level.Length;
-        var position = motion.ToMap(level);
-        if (level.X > 0 && range is >= MinRange and <= MaxRange && !IsOnMovingObject(position, motion.Time))
+        if (level.X > 0 && range is >= MinRange and <= MaxRange)
         {
-            returns.Add(new(position, height, range, isAmongParticles));
+            returns.Add(new(motion.ToMap(level), height, range, isAmongParticles));
         }
-    }
-
-    private bool IsOnMovingObject(Vec2 position, double time)
-    {
-        foreach (var track in movingTracks)
-        {
-            var asLastSeen = position - track.DisplacementAt(time);
-            var mayBeNear = asLastSeen.DistanceTo(track.Bounds.Centre) < track.Bounds.Diagonal + MovingObjectMargin;
-            if (mayBeNear && Polygon.Distance(track.Outline, asLastSeen) < MovingObjectMargin)
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 }

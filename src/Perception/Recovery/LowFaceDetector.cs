@@ -73,6 +73,7 @@ internal sealed class LowFaceDetector(double groundTolerance)
         ReadOnlySpan<float> x = sweep.X;
         ReadOnlySpan<float> y = sweep.Y;
         var heights = segmenter.Heights;
+        var labels = segmenter.Labels;
         for (var i = 0; i < x.Length; i++)
         {
             var isAhead = x[i] is > MinRange and < MaxRange && Math.Abs(y[i]) < MaxLateralShare * x[i];
@@ -87,7 +88,12 @@ internal sealed class LowFaceDetector(double groundTolerance)
 
             // Without a measured pitch, a trace on a hill seems to climb too. But it has no edge that the beam passes.
             var hasClimbed = trace.Scans >= MinScans && trace.Climb > groundTolerance + PitchError * x[i];
-            if (hasClimbed && BeamTrace.Through(position, image) is { OpenEnds: > 0, Width: > MinWidth })
+            var isInCluster = labels[i] >= 0;
+            if (
+                hasClimbed
+                && !isInCluster
+                && BeamTrace.Through(position, image) is { OpenEnds: > 0, Width: > MinWidth }
+            )
             {
                 found.Add(new(position, Math.Max(heights[i], (float)trace.Climb), IsOnLowFace: true));
             }

@@ -17,6 +17,7 @@ internal sealed class ReturnRecovery(double groundTolerance)
     private readonly ThinObjectDetector thinObjects = new();
     private readonly WallTracer walls = new();
     private readonly LowFaceDetector lowFaces = new(groundTolerance);
+    private readonly MovingObjectMask moving = new();
     private readonly List<RecoveredReturn> found = [];
 
     /// <param name="sweep">In the level frame, and segmented.</param>
@@ -31,11 +32,13 @@ internal sealed class ReturnRecovery(double groundTolerance)
     )
     {
         var motion = image.Motion;
-        var lone = collector.Collect(sweep, segmenter, particles, tracks, motion);
+        var lone = collector.Collect(sweep, segmenter, particles, motion);
         found.Clear();
         thinObjects.Find(lone, motion.Origin, found);
         walls.Find(lone, tracks, motion.Time, found);
         lowFaces.Find(sweep, segmenter, image, found);
+        moving.Update(tracks, motion.Time);
+        found.RemoveAll(hit => moving.Covers(hit.Position));
         return found;
     }
 

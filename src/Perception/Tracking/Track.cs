@@ -31,12 +31,6 @@ internal sealed class Track(int id, Detection first)
     /// <summary>In m/s. Below it a moving object is static again. The gap to the start speed is hysteresis.</summary>
     private const double StopSpeed = 0.3;
 
-    /// <summary>In m/s². A faster change of the measured velocity comes from a change of view.</summary>
-    private const double MaxAcceleration = 15;
-
-    /// <summary>In m/s². The same while an occlusion makes the measurement unreliable.</summary>
-    private const double MaxOccludedAcceleration = 4;
-
     /// <summary>The lower limit of acceleration applies while less than this share of the width is visible.</summary>
     private const double MostlyVisibleShare = 0.85;
 
@@ -408,8 +402,8 @@ internal sealed class Track(int id, Detection first)
     private Vec2 LimitAcceleration(Vec2 velocity, double interval)
     {
         var isOccluded = IsOccludedToLessThan(MostlyVisibleShare, LastUnoccluded);
-        var maxChange = (isOccluded ? MaxOccludedAcceleration : MaxAcceleration) * Math.Abs(interval);
-        var change = velocity - Velocity;
-        return IsMoving && change.Length > maxChange ? Velocity + change * (maxChange / change.Length) : velocity;
+        return IsMoving
+            ? AccelerationLimit.Apply(Velocity, velocity, Math.Abs(interval), Latest, isOccluded)
+            : velocity;
     }
 }

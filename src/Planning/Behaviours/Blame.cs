@@ -14,6 +14,9 @@ internal sealed class Blame(Scene scene, BehaviourLayer layer, SpeedPlan plan)
     /// <summary>In m/s. A plan that is slower than the car by less is not slowing it.</summary>
     private const double SpeedTolerance = 0.3;
 
+    /// <summary>In a gap, the speeds fall from the present one, which shows after this many seconds.</summary>
+    private const double RampTime = 0.25;
+
     /// <summary>A narrow gap is looked for as far as the car goes in this many seconds.</summary>
     private const double GapLookAhead = 3;
 
@@ -23,7 +26,11 @@ internal sealed class Blame(Scene scene, BehaviourLayer layer, SpeedPlan plan)
     public (StopReason? Reason, int? ObstacleId) Explain(StopConstraint strictest, StopReason? reason)
     {
         var unexplainedBelow = Math.Min(Math.Abs(scene.Ego.Speed), BehaviourClassifier.SpeedAllowedNow(strictest));
-        if (plan.Trajectory.Speeds[0] < unexplainedBelow - SpeedTolerance && BesideSlowestPoint() is { } beside)
+        var isInGap = NearestTo(scene.Ego.Pose, within: scene.Vehicle.Width / 3) is not null;
+        var planned = isInGap
+            ? plan.Trajectory.At(RampTime * Math.Abs(scene.Ego.Speed)).Speed
+            : plan.Trajectory.Speeds[0];
+        if (planned < unexplainedBelow - SpeedTolerance && BesideSlowestPoint() is { } beside)
         {
             return (StopCause.NarrowGap, beside.Id);
         }

@@ -46,6 +46,9 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
     /// </summary>
     private const double SpeedPerClearance = 10;
 
+    /// <summary>A narrow gap that the car is in counts as the same one until it has closed to this share.</summary>
+    private const double SameGapShare = 0.5;
+
     /// <summary>A narrow gap never limits the speed below this, in m/s, so that the car still gets through.</summary>
     private const double MinClearanceSpeed = 0.3;
 
@@ -201,10 +204,11 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
         var speeds = new double[path.Points.Count];
         var nextSpeed = LimitAtPathEnd(scene, path, overallLimit);
         var nextDistance = path.Length;
+        var gapNow = scene.Space.Clearance(scene.Ego.Pose, ComfortableClearance);
         for (var i = speeds.Length - 1; i >= 0; i--)
         {
             var bySteering = SteeringLimit(path, i, steeringReach);
-            var byClearance = ClearanceLimit(scene, path.Points[i]);
+            var byClearance = ClearanceLimit(scene, path, i, gapNow);
             var ownLimit = Math.Min(overallLimit, Math.Min(bySteering, byClearance));
             var byNextPoint = ApproachSpeed(nextSpeed, gentleBraking, nextDistance - path.Distances[i]);
             speeds[i] = Math.Min(ownLimit, byNextPoint);
@@ -259,10 +263,21 @@ internal sealed class SpeedProfile(SpeedSettings settings, VehicleSpec vehicle)
         return Math.Min(Math.Max(bySteerRate, MinSteeringSpeed), byCurvature);
     }
 
-    /// <summary>Infinite at the comfortable clearance, and lower as the gap to an obstacle closes.</summary>
-    private double ClearanceLimit(Scene scene, PathPoint point)
+    /// <summary>
+    /// Infinite at the comfortable clearance, and lower as the gap to an obstacle closes. Hard braking does not widen a
+    /// gap that the car is in already, so for that it slows gently.
+    /// </summary>
+    private double ClearanceLimit(Scene scene, DrivePath path, int index, double gapNow)
     {
-        var gap = scene.Space.Clearance(point.Pose, ComfortableClearance);
-        return Math.Max(MinClearanceSpeed, SpeedPerClearance * gap * gap / (ComfortableClearance - gap));
+        var gap = scene.Space.Clearance(path.Points[index].Pose, ComfortableClearance);
+        var limit = Math.Max(MinClearanceSpeed, SpeedPerClearance * gap * gap / (ComfortableClearance - gap));
+        var isInItAlready = gapNow < ComfortableClearance && gap >= SameGapShare * gapNow;
+        if (!isInItAlready)
+        {
+            return limit;
+        }
+
+        var squaredSpeed = scene.Ego.Speed * scene.Ego.Speed - 2 * gentleBraking * path.Distances[index];
+        return Math.Max(limit, Math.Sqrt(Math.Max(0, squaredSpeed)));
     }
 }

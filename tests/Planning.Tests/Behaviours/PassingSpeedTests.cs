@@ -41,48 +41,71 @@ public class PassingSpeedTests
     {
         var drive = Drive([.. Enumerable.Range(0, 20).Select(i => Road.Box(2 + 4 * i, -2.3, 4, 0.2))]);
 
-        Assert.Equal(Limit, drive.SpeedAt(45), 0.1);
-        Assert.InRange(drive.SpeedAt(80), 4.5, 12);
+        Assert.Equal(Limit, drive.SpeedAt(15), 0.1);
+        Assert.InRange(drive.SpeedAt(76), 4.5, 8.3);
     }
 
     [Theory]
-    [InlineData(2, 8.3, true)]
-    [InlineData(1.3, 8.3, false)]
-    [InlineData(1.3, Limit, true)]
-    [InlineData(0.85, Limit, false)]
-    public void It_brakes_hard_for_the_end_of_a_wall_for_a_hedge_only_above_30_and_never_for_a_rail(
+    [InlineData(2, true)]
+    [InlineData(1.3, false)]
+    [InlineData(0.85, false)]
+    public void For_an_end_that_shows_late_it_brakes_hard_only_if_that_is_a_tall_walls(double height, bool isHard)
+    {
+        Obstacle[] wall = [Road.Box(15, -2.3, 30, 0.2) with { Top = height }];
+
+        var drive = new IdealDrive(On(Road, Limit)) { Seen = time => time < 1 ? [] : wall, StartSpeed = Limit }.Run(3);
+
+        Assert.InRange(HardestBraking(drive), isHard ? 2 : 0.5, isHard ? 4 : 1.8);
+    }
+
+    [Theory]
+    [InlineData(1.3, Limit, 10, 11.5)]
+    [InlineData(1.3, 8.3, 8.2, 8.4)]
+    [InlineData(0.8, Limit, 13.9, 14.1)]
+    public void Along_a_hedge_whose_end_is_out_of_sight_it_keeps_a_speed_from_which_it_can_slow_gently(
         double height,
         double limit,
-        bool isHard
+        double least,
+        double most
     )
     {
-        Obstacle[] pieces =
-        [
-            .. Enumerable.Range(0, 20).Select(i => Road.Box(2 + 4 * i, -2.3, 4, 0.2) with { Top = height }),
-        ];
+        const double Sight = 30;
+        IdealDrive drive = null;
+        Obstacle[] Hedge(double time)
+        {
+            var end = (drive.Cycles.Count == 0 ? 0 : drive.Cycles[^1].Ego.Pose.Position.X) + 4 + Sight;
+            return [Road.Box(end / 2, -2.6, end, 0.3) with { Top = height }];
+        }
 
-        var drive = new IdealDrive(On(Road, limit), pieces) { StartSpeed = limit }.Run(82 / limit);
+        drive = new IdealDrive(On(Road, limit)) { Seen = Hedge, StartSpeed = limit };
+        drive.Run(7);
 
-        var braking = drive
-            .Cycles.Zip(drive.Cycles.Skip(1), (a, b) =>
-                (a.Ego.Speed - b.Ego.Speed) / (b.Ego.CaptureTime - a.Ego.CaptureTime)
-            )
-            .Max();
-        Assert.InRange(braking, isHard ? 2 : 0.5, isHard ? 4 : 1.7);
+        Assert.InRange(drive.Cycles[^1].Ego.Speed, least, most);
+        Assert.InRange(HardestBraking(drive), -0.1, 1.8);
     }
 
     [Fact]
-    public void The_place_where_a_walls_returns_thin_out_is_not_its_end()
+    public void A_precaution_limits_the_braking_only_while_nothing_else_needs_more()
     {
-        Obstacle[] Wall(double time) => [Road.Box((Limit * time + 17) / 2, -2.6, Limit * time + 17, 0.3)];
+        var hedge = Road.Box(12, -2.3, 24, 0.2) with { Top = 1.3 };
+        double? LimitWith(params Obstacle[] seen) =>
+            new IdealDrive(On(Road, Limit), seen) { StartSpeed = Limit }
+                .Run(0.1)
+                .Cycles[0]
+                .Plan.Trajectory.GentleBraking;
 
-        var drive = new IdealDrive(On(Road, Limit))
-        {
-            Seen = time => time < 1 ? [] : Wall(time),
-            StartSpeed = Limit,
-        }.Run(6);
+        Assert.InRange(LimitWith(hedge).Value, 1, 2);
+        Assert.Null(LimitWith(hedge, Road.Box(30, 0, 1, 12)));
+    }
 
-        Assert.All(drive.Cycles, cycle => Assert.Equal(Limit, cycle.Ego.Speed, 0.1));
+    [Fact]
+    public void It_slows_gently_for_a_narrow_gap_that_it_is_in_already()
+    {
+        Obstacle[] beside = [Road.Box(9.5, -1.2, 0.3, 0.1) with { Top = 0.9, FirstSeen = -10 }];
+
+        var drive = new IdealDrive(On(Road, 8)) { Seen = time => time < 1 ? [] : beside, StartSpeed = 8 }.Run(2);
+
+        Assert.InRange(HardestBraking(drive), 0.5, 2.2);
     }
 
     [Theory]
@@ -133,6 +156,13 @@ public class PassingSpeedTests
         Assert.All(drive.Cycles, cycle => Assert.True(cycle.Ego.Speed > 2.5));
         Assert.InRange(drive.SpeedAt(52), 2.5, 3.5);
     }
+
+    private static double HardestBraking(IdealDrive drive) =>
+        drive
+            .Cycles.Zip(drive.Cycles.Skip(1), (a, b) =>
+                (a.Ego.Speed - b.Ego.Speed) / (b.Ego.CaptureTime - a.Ego.CaptureTime)
+            )
+            .Max();
 
     private static IdealDrive Drive(Obstacle[] obstacles) =>
         new IdealDrive(On(Road, Limit), obstacles) { StartSpeed = Limit }.Run(18);
