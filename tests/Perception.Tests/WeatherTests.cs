@@ -73,6 +73,20 @@ public class WeatherTests
         Assert.All(maps, map => Assert.InRange(map.DistanceTo(map.Viewpoint.X + 8, 0), 7, 100));
     }
 
+    [Theory]
+    [InlineData(3.3)]
+    [InlineData(3.6)]
+    [InlineData(3.9)]
+    public void An_oncoming_car_whose_returns_are_often_lost_does_not_seem_to_swerve(double offset)
+    {
+        var oncoming = SceneObject.Car(80, offset) with { Velocity = new(-11, 0) };
+        var scene = new Scene(Cars.Ioniq5, oncoming) { Tamper = Weather("rain") };
+
+        var moving = scene.Drive(2.4, speed: 13).SelectMany(map => map.Obstacles).Where(piece => piece.IsMoving);
+
+        Assert.InRange(moving.Max(piece => Math.Abs(piece.Velocity.Y)), 0, 1);
+    }
+
     [Fact]
     public void In_clear_air_a_dark_post_is_found_as_early_as_a_bright_one()
     {

@@ -396,7 +396,8 @@ internal sealed class Track(int id, Detection first)
     private Vec2 VelocityOver(ReadOnlySpan<Detection> window)
     {
         var duration = window[^1].Time - window[0].Time;
-        return DisplacementEstimator.Between(window[0], window[^1], Velocity * duration) / duration;
+        var measured = DisplacementEstimator.Between(window[0], window[^1], Velocity * duration) / duration;
+        return BrokenTraceCheck.Correct(window, measured, Velocity, widest: history.Max(earlier => earlier.Width));
     }
 
     private Vec2 LimitAcceleration(Vec2 velocity, double interval)

@@ -29,6 +29,11 @@ internal static class EvasiveManoeuvre
     /// </summary>
     private const double MinGapGainInWidths = 0.02;
 
+    /// <summary>
+    /// Steering that is later than has been learnt overshoots a swerve by about this many metres for each m/s of speed.
+    /// </summary>
+    private const double OvershootTime = 0.03;
+
     /// <summary>The most paths that are drawn. It bounds the computing time on a wide road.</summary>
     private const int MaxOffsets = 24;
 
@@ -135,8 +140,9 @@ internal static class EvasiveManoeuvre
     }
 
     /// <summary>
-    /// Those with a sufficient gap to the threat come first, nearest to where the present path leads, so that the car
-    /// keeps to its choice. Then come those with less, widest gap first.
+    /// Those with a sufficient gap to the threat come first: with room to overshoot before those without, and then
+    /// nearest to where the present path leads, so that the car keeps to its choice. Then come those with less, widest
+    /// gap first.
     /// </summary>
     private static IEnumerable<double> Offsets(OncomingThreat threat, Scene scene, double lookAhead)
     {
@@ -146,6 +152,7 @@ internal static class EvasiveManoeuvre
         var leftmost = road.Left - LaneShift.MinDistanceFromEdge(scene);
         var steps = Math.Max(1, (int)Math.Ceiling((leftmost - rightmost) / (OffsetStepInWidths * width)));
         var presentTarget = OffsetOnPreviousPath(scene, SettlingInLookAheads * lookAhead);
+        double RoomToEdge(double offset) => Math.Min(offset - rightmost, leftmost - offset);
         double GapAt(double offset) => scene.LateralGap(offset, threat.Right, threat.Left);
 
         return Enumerable
@@ -153,6 +160,7 @@ internal static class EvasiveManoeuvre
             .Select(index => double.Lerp(rightmost, leftmost, (double)index / steps))
             .Where(offset => GapAt(offset) > 0)
             .OrderByDescending(offset => Math.Min(GapAt(offset), SufficientGapInWidths * width))
+            .ThenByDescending(offset => Math.Min(RoomToEdge(offset), OvershootTime * scene.Ego.Speed))
             .ThenBy(offset => Math.Abs(offset - presentTarget))
             .Take(MaxOffsets);
     }
