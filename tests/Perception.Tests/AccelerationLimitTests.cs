@@ -8,6 +8,7 @@ public class AccelerationLimitTests
     [Theory]
     [InlineData("a cyclist ahead", 0.5, 5, 4.3)]
     [InlineData("a car ahead", 1.8, 5, 3.6)]
+    [InlineData("a motorcycle ahead", 0.8, 14, 12.6)]
     [InlineData("a walker ahead", 0.5, 1.4, 0)]
     [InlineData("a cyclist who comes toward the car", 0.5, -5, -3.6)]
     public void Only_a_cyclist_ahead_is_not_believed_to_brake_at_14_m_s2(

@@ -32,6 +32,9 @@ public sealed record Obstacle(int Id, Vec2[] Outline, OrientedBox Box, double Bo
     /// <summary>It went where the sensor cannot look. The outline covers where it may be, not its shape.</summary>
     internal bool Unseen { get; init; }
 
+    /// <summary>It was found by lone returns that came back to one place, and has never given a cluster.</summary>
+    internal bool IsRecovered { get; init; }
+
     /// <summary>No beam has yet passed just over it, so it may be much taller than <see cref="Top"/>.</summary>
     internal bool MayBeTaller { get; init; }
 

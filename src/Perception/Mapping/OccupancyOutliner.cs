@@ -47,6 +47,7 @@ internal sealed class OccupancyOutliner(ConvexDecomposer decomposer, ObstacleIdA
         Span<OccupancyCell> cells
     )
     {
+        var isRecovered = true;
         var firstSeen = double.MaxValue;
         var lastSeen = double.MinValue;
         double? lastMoved = null;
@@ -58,6 +59,7 @@ internal sealed class OccupancyOutliner(ConvexDecomposer decomposer, ObstacleIdA
             cell.WasInObstacle = true;
             cellsWithKnownTop += cell.IsTopKnown ? 1 : 0;
             firstSeen = double.MinNative(firstSeen, cell.FirstSeen);
+            isRecovered &= cell.TrackId == OccupancyCell.NoTrack;
             lastSeen = double.MaxNative(lastSeen, cell.LastSeen);
             if (cell.LastMoved is { } moved)
             {
@@ -68,6 +70,7 @@ internal sealed class OccupancyOutliner(ConvexDecomposer decomposer, ObstacleIdA
         return piece.ToObstacle(id) with
         {
             FirstSeen = firstSeen,
+            IsRecovered = isRecovered,
             LastSeen = lastSeen,
             LastMoved = lastMoved,
             MayBeTaller = 2 * cellsWithKnownTop < points.Length,

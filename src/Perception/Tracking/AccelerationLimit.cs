@@ -20,6 +20,9 @@ internal static class AccelerationLimit
     /// <summary>In m/s, away from the sensor. What is slower may be on foot, and can stop at once.</summary>
     private const double MinCyclistSpeed = 2.5;
 
+    /// <summary>In m/s. What is faster may be a motorcycle, which brakes as hard as a car.</summary>
+    private const double MaxCyclistSpeed = 9;
+
     /// <summary>In metres. A car is wider.</summary>
     private const double MaxCyclistWidth = 1.2;
 
@@ -31,7 +34,8 @@ internal static class AccelerationLimit
     public static Vec2 Apply(Vec2 before, Vec2 measured, double interval, Detection latest, bool isOccluded)
     {
         var change = measured - before;
-        var isCyclistAhead = before.Dot(latest.LineOfSight) > MinCyclistSpeed && latest.Width < MaxCyclistWidth;
+        var isCyclistAhead =
+            before.Dot(latest.LineOfSight) is > MinCyclistSpeed and < MaxCyclistSpeed && latest.Width < MaxCyclistWidth;
         var slowing = -change.Dot(latest.LineOfSight);
         if (isCyclistAhead)
         {

@@ -4,7 +4,8 @@ namespace Tiller.Perception.Tracking;
 
 /// <summary>
 /// Far away, a few lost returns break one beam's trace on a vehicle, and each scan shows another part of it. That looks
-/// like a swerve. So as far as its width changes, the sideways displacement is not believed.
+/// like a swerve. So the sideways displacement is not believed as long as all the parts fit on one vehicle that keeps
+/// its course.
 /// </summary>
 internal static class BrokenTraceCheck
 {
@@ -31,12 +32,13 @@ internal static class BrokenTraceCheck
     /// <param name="window">Consecutive detections of one object, oldest first.</param>
     /// <param name="measured">Its velocity over them.</param>
     /// <param name="before">Its velocity so far; zero if it has none.</param>
-    /// <param name="widest">The greatest width that it has lately shown, in metres.</param>
+    /// <param name="history">All its recent detections, which end with the window.</param>
     /// <returns>The velocity nearest to the expected one that the detections allow.</returns>
-    public static Vec2 Correct(ReadOnlySpan<Detection> window, Vec2 measured, Vec2 before, double widest)
+    public static Vec2 Correct(ReadOnlySpan<Detection> window, Vec2 measured, Vec2 before, List<Detection> history)
     {
         var first = window[0];
         var last = window[^1];
+        var widest = history.Max(earlier => earlier.Width);
         var fullWidth = last.Range > WholeTraceRange ? Math.Max(widest, CarWidth) : widest;
         var missingWidth = fullWidth - Math.Min(first.Width, last.Width);
         var rangeRate = measured.Dot(last.LineOfSight);
@@ -51,7 +53,21 @@ internal static class BrokenTraceCheck
         var ownLine = sensorTravel == default ? last.LineOfSight : sensorTravel / sensorTravel.Length;
         var expected = before == default ? ownLine * measured.Dot(ownLine) : before;
         var across = last.LineOfSight.Left;
+        if (WidthOfAll(history, expected, across) > fullWidth + WidthNoise)
+        {
+            return measured;
+        }
+
         var maxError = missingWidth / (last.Time - first.Time);
         return measured + across * Math.Clamp((expected - measured).Dot(across), -maxError, maxError);
+    }
+
+    /// <summary>How wide an object with that velocity must be to have given all these detections, in metres.</summary>
+    private static double WidthOfAll(List<Detection> history, Vec2 velocity, Vec2 across)
+    {
+        var now = history[^1].Time;
+        double OffsetNow(Vec2 edge, double time) => (edge + velocity * (now - time)).Dot(across);
+        return history.Max(seen => OffsetNow(seen.LeftEdge, seen.Time))
+            - history.Min(seen => OffsetNow(seen.RightEdge, seen.Time));
     }
 }

@@ -397,7 +397,7 @@ internal sealed class Track(int id, Detection first)
     {
         var duration = window[^1].Time - window[0].Time;
         var measured = DisplacementEstimator.Between(window[0], window[^1], Velocity * duration) / duration;
-        return BrokenTraceCheck.Correct(window, measured, Velocity, widest: history.Max(earlier => earlier.Width));
+        return BrokenTraceCheck.Correct(window, measured, Velocity, history);
     }
 
     private Vec2 LimitAcceleration(Vec2 velocity, double interval)

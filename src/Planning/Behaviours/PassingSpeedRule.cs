@@ -141,7 +141,8 @@ internal sealed class PassingSpeedRule(Scene scene, SweptPath path, RecentCrossi
                 : WaitOrPass(box, Behaviour.Yield, StopCause.PausedOnRoad);
         }
 
-        if (!RoadUsers.IsSmall(obstacle) || RoadUsers.IsMapped(obstacle))
+        // What gives no cluster is a post or a bit of kerb. A pedestrian soon gives one.
+        if (!RoadUsers.IsSmall(obstacle) || RoadUsers.IsMapped(obstacle) || obstacle.IsRecovered)
         {
             return null;
         }

@@ -36,6 +36,20 @@ public class PassingSpeedTests
             11.5
         );
 
+    [Theory]
+    [InlineData(false, 4, 9)]
+    [InlineData(true, 13.9, 14.1)]
+    public void What_stands_at_the_edge_of_the_road_slows_the_car_only_if_it_has_given_a_cluster(
+        bool isRecovered,
+        double least,
+        double most
+    ) =>
+        Assert.InRange(
+            Drive([Road.Box(80, -1.85, 0.1, 0.1) with { Top = 1.2, IsRecovered = isRecovered }]).SpeedAt(76),
+            least,
+            most
+        );
+
     [Fact]
     public void It_slows_for_the_end_of_a_wall_but_not_along_it()
     {
