@@ -91,6 +91,7 @@ internal sealed class BehaviourLayer
 
         // Tell what is parked from what only waits, and from what the car will never reach.
         Waiting = new QueueDetector(scene, Lines, ColourOf).FindWaiting(StaticOnRoad, ref state);
+        MovingObstacles.RemoveAll(moving => moving.OnRoad is { IsOncoming: true } other && IsBeyondQueue(other));
         var beyondRouteEnd = StaticOnRoad.FindAll(other => other.Rear > scene.Road.EndStation + scene.Vehicle.Nose);
         parked = StaticOnRoad.FindAll(other => !Waiting.Contains(other) && !beyondRouteEnd.Contains(other));
 
@@ -218,6 +219,15 @@ internal sealed class BehaviourLayer
         var changedLately = state.LaneChangeSeenAt is { } seenAt && now - seenAt < LaneChangeMemory;
         MovingObstacles[index] = oncoming with { MayChangeBack = changedLately };
     }
+
+    /// <summary>
+    /// It cannot reach the car through the vehicle that waits between them. Most likely it is a beam's trace that
+    /// slides over a roof in the queue.
+    /// </summary>
+    private bool IsBeyondQueue(FrenetObstacle other) =>
+        Waiting.Exists(waiting =>
+            waiting.Front < other.Rear && waiting.Overlaps(other.Offset, other.Offset, margin: 0)
+        );
 
     /// <returns>The virtual obstacles for the vehicles that the car overtakes.</returns>
     private List<Obstacle> DecideOvertaking()

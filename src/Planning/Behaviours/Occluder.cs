@@ -68,7 +68,8 @@ internal sealed class Occluder
     public static List<Occluder> Among(List<FrenetObstacle> staticObstacles, Scene scene)
     {
         List<Occluder> occluders = [];
-        foreach (var piece in staticObstacles.Where(other => MayBeTall(other, scene)).OrderBy(piece => piece.Rear))
+        var tallPieces = staticObstacles.Where(other => MayBeTall(other, staticObstacles, scene));
+        foreach (var piece in tallPieces.OrderBy(piece => piece.Rear))
         {
             var maxGap = MaxGapBefore(piece, scene);
             if (occluders.FindLast(occluder => occluder.Adjoins(piece, maxGap)) is { } adjoining)
@@ -127,13 +128,24 @@ internal sealed class Occluder
     private static double HeightOf(FrenetObstacle piece) =>
         (piece.Obstacle.BulkTop ?? piece.Obstacle.Top) + (piece.Obstacle.MayBeTaller ? UnseenHeight : 0);
 
-    private static bool MayBeTall(FrenetObstacle other, Scene scene)
+    private static bool MayBeTall(FrenetObstacle other, List<FrenetObstacle> all, Scene scene)
     {
         var mayBeEndOfCar =
             other.Obstacle is { MayBeTaller: true, Top: >= MinBumperHeight }
-            && other.Left - other.Right >= MinParkedCarWidth
-            && scene.DistanceFromNose(other.Rear) > SingleBeamDistance;
+            && scene.DistanceFromNose(other.Rear) > SingleBeamDistance
+            && WidthOfFace(other, all) >= MinParkedCarWidth;
         return (other.Obstacle.Top >= MinHeight || mayBeEndOfCar) && !other.Obstacle.Unseen;
+    }
+
+    /// <summary>The end of one car may come as several pieces side by side.</summary>
+    private static double WidthOfFace(FrenetObstacle piece, List<FrenetObstacle> all)
+    {
+        var face = all.FindAll(other =>
+            Math.Abs(other.Rear - piece.Rear) < MinHidingGap
+            && other.Obstacle.Top >= MinBumperHeight
+            && other.Overlaps(piece.Right, piece.Left, MinHidingGap / 2)
+        );
+        return face.Max(other => other.Left) - face.Min(other => other.Right);
     }
 
     /// <summary>Far along a wall, its pieces are single returns, and the gaps between them are not real.</summary>
@@ -144,10 +156,16 @@ internal sealed class Occluder
         return Math.Min(MinHidingGap + spacing, MaxBridgedGap);
     }
 
-    private bool Adjoins(FrenetObstacle later, double maxGap) =>
-        pieces.Exists(earlier =>
-            later.Rear < earlier.Front + maxGap && later.Overlaps(earlier.Right, earlier.Left, MinHidingGap / 2)
-        );
+    /// <summary>Behind the end of a car, a gap may well be real, so it is not bridged as a wall's is.</summary>
+    private bool Adjoins(FrenetObstacle later, double maxGapOfWall)
+    {
+        bool IsWithin(double maxGap) =>
+            pieces.Exists(earlier =>
+                later.Rear < earlier.Front + maxGap && later.Overlaps(earlier.Right, earlier.Left, MinHidingGap / 2)
+            );
+
+        return IsWithin(maxGapOfWall) && (FaceWidth < MinParkedCarWidth || IsWithin(MinHidingGap));
+    }
 
     private List<FrenetObstacle> PiecesWithin(double distanceFromEnd)
     {

@@ -51,6 +51,21 @@ public class PassingSpeedTests
         );
 
     [Fact]
+    public void It_brakes_firmly_for_a_parked_car_whose_end_is_in_low_pieces_and_whose_side_is_in_single_returns()
+    {
+        Obstacle[] end = [Road.Box(30, -3.2, 0.1, 1.2), Road.Box(30, -2.3, 0.1, 0.5)];
+        Obstacle[] car =
+        [
+            .. end.Select(piece => piece with { Top = 0.45, MayBeTaller = true }),
+            .. Enumerable.Range(1, 5).Select(i => Road.Box(30 + 1.2 * i, -2.1, 0.02, 0.02) with { Top = 1.2 }),
+        ];
+
+        var drive = new IdealDrive(On(Road, Limit)) { Seen = _ => car, StartSpeed = Limit }.Run(0.6);
+
+        Assert.InRange(HardestBraking(drive), 2, 4);
+    }
+
+    [Fact]
     public void It_slows_for_the_end_of_a_wall_but_not_along_it()
     {
         var drive = Drive([.. Enumerable.Range(0, 20).Select(i => Road.Box(2 + 4 * i, -2.3, 4, 0.2))]);

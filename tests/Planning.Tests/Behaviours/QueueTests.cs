@@ -36,6 +36,22 @@ public class QueueTests
     }
 
     [Fact]
+    public void It_does_not_leave_a_queue_for_something_further_up_that_seems_to_come_toward_it()
+    {
+        Obstacle[] queue = [Road.Box(45, 0, 0.3, 1.8), Road.Car(66.5, 0)];
+        var roofTrace = Road.Box(55, 0, 0.2, 1.7) with { Velocity = new(-2.6, 0) };
+
+        var drive = new IdealDrive(On(Road) with { Signals = [AcrossOneLane] })
+        {
+            Seen = time => time is > 14 and < 16 ? [.. queue, roofTrace] : queue,
+            Signals = GreenFrom(60),
+        }.Run(22);
+
+        Assert.Equal(Behaviour.Queue, drive.Last.Behaviour);
+        Assert.All(drive.Places, place => Assert.InRange(place.Offset, -0.05, 0.05));
+    }
+
+    [Fact]
     public void A_car_that_stands_through_the_green_phases_is_parked_and_is_driven_around()
     {
         SignalSample[] ShortGreens(double time) =>
