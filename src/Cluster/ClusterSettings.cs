@@ -9,7 +9,7 @@ internal sealed record NodeSettings
 {
     public required string Name { get; init; }
 
-    /// <summary>Null for all of them.</summary>
+    /// <summary>Null for all of them. Empty on a PC that is only the gateway.</summary>
     public required string[]? Roles
     {
         get;
@@ -17,6 +17,8 @@ internal sealed record NodeSettings
     }
 
     public required bool Standby { get; init; }
+
+    public required bool Gateway { get; init; }
 
     public required string Host { get; init; }
 
@@ -36,6 +38,10 @@ internal sealed record NodeSettings
     public bool Has(string role) => Roles?.Contains(role) != false;
 
     public string[] RolesIn(StageTable table) => [.. (Roles ?? table.Roles).Distinct()];
+
+    /// <summary>Without an address of its own, the gateway is beside the only control node.</summary>
+    public bool RunsGateway(ClusterSettings cluster) =>
+        cluster.GatewayHost is null ? Has(Runtime.Table.Roles.Control) : Gateway;
 }
 
 /// <summary>The keys under <c>tiller.cluster</c>: what all PCs agree on.</summary>
@@ -46,6 +52,13 @@ internal sealed record ClusterSettings
     [Range(1, 65535)]
     public required int ControlPort { get; init; }
 
+    public required string[] Nodes { get; init; }
+
+    public required string? GatewayHost { get; init; }
+
+    [Range(1, 65535)]
+    public required int GatewayPort { get; init; }
+
     public required string? Certificate { get; init; }
 
     public required string? Authority { get; init; }
@@ -55,10 +68,15 @@ internal sealed record ClusterSettings
     [Range(0.02, 5)]
     public required double Grace { get; init; }
 
+    [Range(0.03, 5)]
+    public required double ControlGrace { get; init; }
+
     [Range(0.1, 600)]
     public required double DownAfter { get; init; }
 
     public required LocalClusterSettings Rehearsal { get; init; }
+
+    public required SimulatedNetworkSettings SimulatedNetwork { get; init; }
 
     public static ClusterSettings In(LayeredConfig config) => config.Section<ClusterSettings>("tiller.cluster");
 }
@@ -69,4 +87,20 @@ internal sealed record LocalClusterSettings
     public required string[] Hosts { get; init; }
 
     public required string[] LaunchWith { get; init; }
+}
+
+/// <summary>The network and the PCs' clocks of a cluster in lock-step. Times are in seconds.</summary>
+internal sealed record SimulatedNetworkSettings
+{
+    [Range(0.0, 1)]
+    public required double Delay { get; init; }
+
+    [Range(0.0, 1)]
+    public required double Jitter { get; init; }
+
+    [Range(0.0, 1)]
+    public required double Loss { get; init; }
+
+    [Range(0.0, 0.01)]
+    public required double ClockDrift { get; init; }
 }

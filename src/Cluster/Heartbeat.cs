@@ -1,6 +1,4 @@
-using System.Runtime.InteropServices;
-
 namespace Tiller.Cluster;
 
-/// <summary>Tells the watchdog that its node is not frozen.</summary>
+/// <summary>Tells a watchdog or the gateway that the node is not frozen.</summary>
 internal sealed record Heartbeat;

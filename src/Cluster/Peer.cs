@@ -1,12 +1,10 @@
-using Akka.Actor;
-using Akka.Cluster;
-using Akka.Remote;
-using static Akka.Cluster.ClusterEvent;
+using Tiller.Runtime.Serialization;
 
 namespace Tiller.Cluster;
 
-/// <summary>Another node, and the address of its membership actor.</summary>
-internal sealed record Peer(string Name, string[] Roles, ActorSelection Inbox);
+/// <summary>Another node, and the way to it.</summary>
+/// <param name="Send">Returns at once, and does not say whether the message arrives.</param>
+internal sealed record Peer(string Name, string[] Roles, Action<MessageEnvelope> Send);
 
 /// <summary>The other nodes, as they are now.</summary>
 internal sealed record PeersChanged(Peer[] Peers);

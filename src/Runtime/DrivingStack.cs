@@ -30,7 +30,7 @@ internal sealed class DrivingStack : IAsyncDisposable
     private readonly StageTable table;
     private readonly Placement? placement;
 
-    /// <summary>Null on a node of a cluster, whose watchdog sees the inputs and commands for itself.</summary>
+    /// <summary>Null on a node of a cluster, whose gateway sees the inputs and commands for itself.</summary>
     private readonly TelemetryTap? telemetry;
 
     /// <summary>Takes the topics that are marked as recorded.</summary>
@@ -41,8 +41,15 @@ internal sealed class DrivingStack : IAsyncDisposable
     private readonly CalibrationReporter learnt;
     private readonly TaskCompletionSource broken = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    /// <summary>Null on a node of a cluster, where the watchdog decides when to hold the car, and says so.</summary>
+    /// <summary>Null on a node of a cluster, where the gateway decides when to hold the car, and says so.</summary>
     private readonly HoldReporter? holds;
+
+    /// <summary>
+    /// Set on a node in lock-step. One message of its inbox may publish several, and they must not race in the graph.
+    /// </summary>
+    private readonly Queue<(Topic Topic, object Message)>? deferred;
+
+    /// <summary>The last command that the vehicle got.</summary>
     private Command sent;
     private double lastSwapId;
     private volatile bool disposed;
@@ -66,6 +73,7 @@ internal sealed class DrivingStack : IAsyncDisposable
             }
             : setup.Settings.Engagement;
         Gate = new(setup.Settings.Gate, setup.Vehicle, setup.Course.SpeedLimit, engagement);
+        deferred = isNode && clock.IsStepped ? new() : null;
         holds = isNode ? null : new(Gate.Engagement, Events);
         telemetry = isNode ? null : setup.Telemetry;
         topicTelemetry = setup.Telemetry;
@@ -77,7 +85,7 @@ internal sealed class DrivingStack : IAsyncDisposable
         Running = new(Actors, setup, placement?.Roles ?? table.Roles, Events, RestrictionOnControl);
 
         // In a cluster a standby may stand in for a stage that fails, so there only the age of its output counts.
-        var vital = table.Actors.Where(row => row.IsRequired && !(isNode && Roles.CanHaveStandby(row.Role)));
+        var vital = table.Actors.Where(row => row.IsRequired && (!isNode || row.Role == Roles.Control));
         motion = new(setup.Settings.Health, setup.Course, setup.Vehicle, Monitor, Running.StatusOf(Stages.Perception));
         Health = new(setup, Monitor, [.. vital.Select(Running.StatusOf).OfType<StageStatus>()], motion);
 
@@ -115,7 +123,7 @@ internal sealed class DrivingStack : IAsyncDisposable
     /// <summary>Why it ended.</summary>
     public StopReason? Failure { get; private set; }
 
-    /// <summary>What limited the last command, for a watchdog's gate to enforce in turn.</summary>
+    /// <summary>What limited the last command, for the gateway's gate to enforce in turn.</summary>
     public Restriction? Restriction { get; private set; }
 
     /// <summary>The plan that control follows.</summary>
@@ -149,12 +157,50 @@ internal sealed class DrivingStack : IAsyncDisposable
 
         if (table.TopicFor(input) is { } topic)
         {
-            graph.Publish(topic, input);
+            Publish(topic, input);
         }
     }
 
     /// <summary>The same for a message from another node.</summary>
-    public void Publish(Topic topic, object message) => graph.Publish(topic, message);
+    public void Publish(Topic topic, object message)
+    {
+        if (deferred is null)
+        {
+            graph.Publish(topic, message);
+        }
+        else
+        {
+            deferred.Enqueue((topic, message));
+        }
+    }
+
+    /// <summary>On a node in lock-step, lets the graph work through all that has been handed in, one by one.</summary>
+    public async Task Settle()
+    {
+        while (deferred!.TryDequeue(out var next))
+        {
+            graph.Publish(next.Topic, next.Message);
+            await graph.Idle;
+        }
+    }
+
+    /// <summary>
+    /// Takes what the vehicle got. On a node that is the gateway's command, which may be another node's.
+    /// </summary>
+    public void NoteApplied(Actuation actuation)
+    {
+        sent = actuation.Command;
+        Publish(Topics.Actuations, actuation);
+    }
+
+    /// <summary>A person says that nothing is in the blind zone. That counts only while the car waits for it.</summary>
+    public void ConfirmAllClear()
+    {
+        if (Plan?.Behaviour == Behaviour.Unseen)
+        {
+            Publish(Topics.AllClears, new AllClear(Clock.Now));
+        }
+    }
 
     /// <summary>In lock-step, hands an input over, and completes when all that follows from it has happened.</summary>
     public async Task Settle(IInput input)
@@ -180,18 +226,22 @@ internal sealed class DrivingStack : IAsyncDisposable
         var now = Clock.Now;
         motion.Update(now, Gate.Engagement.State, sent);
         var restriction = Health.Assess(now);
-        var watchdogHolds = holds is null && restriction is { NeedsPerson: true };
-        Gate.Restrict(watchdogHolds ? restriction! with { NeedsPerson = false } : restriction);
+        var gatewayHolds = holds is null && restriction is { NeedsPerson: true };
+        Gate.Restrict(gatewayHolds ? restriction! with { NeedsPerson = false } : restriction);
         if (Monitor.Newest(Topics.UnguardedCommands) is { } unguarded)
         {
             Gate.SubmitFallbackSteering(unguarded.Command.Steer, unguarded.CaptureTime);
         }
 
-        sent = Gate.Output(now);
-        graph.Publish(Topics.Actuations, new Actuation(now, sent));
+        var command = Gate.Output(now);
+        if (placement is null)
+        {
+            NoteApplied(new(now, command));
+        }
+
         Restriction = restriction is { NeedsPerson: true } ? restriction : Gate.Restriction;
         holds?.Publish();
-        return sent;
+        return command;
     }
 
     public void Execute(OperatorCommand command)
@@ -208,7 +258,7 @@ internal sealed class DrivingStack : IAsyncDisposable
             case OperatorCommandKind.Swap:
                 // Two in one instant of simulated time are still two.
                 lastSwapId = command.At ?? Math.Max(Clock.Now, Math.BitIncrement(lastSwapId));
-                graph.Publish(Topics.Swaps, new SwapRequest(lastSwapId, command.Target!));
+                Publish(Topics.Swaps, new SwapRequest(lastSwapId, command.Target!));
                 break;
             case OperatorCommandKind.Crash:
                 Running.Tell(command.Target!, new Crash());
@@ -217,12 +267,17 @@ internal sealed class DrivingStack : IAsyncDisposable
                 Running.Tell(command.Target!, new Hang(command.For));
                 break;
             case OperatorCommandKind.Slow:
-                Running.Tell(command.Target!, new Slow(command.By, command.For));
+                Running.Tell(command.Target!, new Slow(command.By, Until: Clock.Now + command.For));
                 break;
-            case OperatorCommandKind.Kill:
-                // With everything in one process, the nearest thing to killing a role is to crash its main stage.
-                var ofRole = table.Actors.Where(row => row.Role == command.Target).ToList();
-                Running.Tell((ofRole.Find(row => row.Name == command.Target) ?? ofRole[^1]).Name, new Crash());
+
+            // With everything in one process, the nearest thing to a fault of a PC is one of its role's main stage.
+            case OperatorCommandKind.Kill
+            or OperatorCommandKind.Reboot when MainStageOf(command.Target) is { } stage:
+                Running.Tell(stage, new Crash());
+                break;
+            case OperatorCommandKind.Freeze
+            or OperatorCommandKind.Partition when MainStageOf(command.Target) is { } stage:
+                Running.Tell(stage, new Hang(command.For));
                 break;
         }
     }
@@ -274,12 +329,19 @@ internal sealed class DrivingStack : IAsyncDisposable
         await Task.WhenAny(Actors.Terminate(), Task.Delay(MaxTermination));
     }
 
+    /// <summary>Null for the standby, which one process does not have.</summary>
+    private string? MainStageOf(string? role)
+    {
+        var ofRole = table.Actors.Where(row => row.Role == role).ToList();
+        return (ofRole.Find(row => row.Name == role) ?? ofRole.LastOrDefault())?.Name;
+    }
+
     private void Resume(OperatorCommand command)
     {
         // A person who only ends another hold may not know of the lost object, so that takes a command of its own.
-        if (!Gate.Engagement.NeedsPerson && Plan?.Behaviour == Behaviour.Unseen)
+        if (!Gate.Engagement.NeedsPerson)
         {
-            graph.Publish(Topics.AllClears, new AllClear(Clock.Now));
+            ConfirmAllClear();
         }
 
         command.ApplyTo(Gate.Engagement);

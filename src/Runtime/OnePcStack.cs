@@ -17,7 +17,14 @@ internal sealed class OnePcStack : IRunningStack
     {
         stack = new(setup, MonotonicClock.SinceBoot);
         stack.Events.LogTo(setup.Logs);
-        loops = new(stack, toVehicle);
+        loops = new(stack, tick: () => stack.Offer(new Tick(Clock.Now)), SendCommand);
+
+        void SendCommand()
+        {
+            var basis = stack.Control;
+            toVehicle(stack.Command());
+            stack.Latency.Observe(basis?.Plan);
+        }
     }
 
     public IClock Clock => stack.Clock;

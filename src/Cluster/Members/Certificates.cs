@@ -1,11 +1,10 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using Akka.Remote.Transport.DotNetty;
 using Tiller.Core;
 
 namespace Tiller.Cluster.Members;
 
-/// <summary>A private authority for one car, and the mutual TLS that it backs.</summary>
+/// <summary>A private authority for one car, and the certificates that it signs.</summary>
 internal static class Certificates
 {
     public const string AuthorityFile = "authority.crt";
@@ -58,49 +57,8 @@ internal static class Certificates
         return written;
     }
 
-    /// <summary>
-    /// Both ends must show a certificate from this authority; the system's own trust counts for nothing.
-    /// </summary>
-    /// <param name="refused">Told the subject of each certificate that is turned away.</param>
-    public static DotNettySslSetup MutualTls(string certificatePath, string authorityPath, Action<string> refused)
-    {
-        var own = Load(certificatePath, withKey: true);
-        var authority = Load(authorityPath, withKey: false);
-        if (!IsSignedBy(own, authority))
-        {
-            throw new BadInputException(
-                certificatePath,
-                $"it was not signed by {authorityPath}. Both must come from one run of tiller certs"
-            );
-        }
-
-        bool IsTrusted(X509Certificate2? peer)
-        {
-            var trusted = peer is not null && IsSignedBy(peer, authority);
-            if (!trusted)
-            {
-                refused(peer?.Subject ?? "no certificate");
-            }
-
-            return trusted;
-        }
-
-        return new(own, suppressValidation: false, requireMutualAuthentication: true, (peer, _, _, _, _) =>
-            IsTrusted(peer)
-        );
-    }
-
-    private static bool IsSignedBy(X509Certificate2 certificate, X509Certificate2 authority)
-    {
-        using var chain = new X509Chain();
-        chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
-        chain.ChainPolicy.CustomTrustStore.Add(authority);
-        chain.ChainPolicy.RevocationMode = X509RevocationMode.NoCheck;
-        chain.ChainPolicy.DisableCertificateDownloads = true;
-        return chain.Build(certificate);
-    }
-
-    private static X509Certificate2 Load(string path, bool withKey)
+    /// <exception cref="BadInputException">It is not such a file.</exception>
+    public static X509Certificate2 Load(string path, bool withKey)
     {
         try
         {

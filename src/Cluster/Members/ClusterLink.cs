@@ -11,19 +11,22 @@ namespace Tiller.Cluster.Members;
 /// one each time; the stages live in another, and keep their state meanwhile.
 /// </summary>
 /// <param name="setup">With this node's name and roles in its configuration.</param>
-/// <param name="inbox">Is told each envelope, <see cref="PeersChanged"/> and <see cref="PeerLost"/>.</param>
+/// <param name="commander">Decides which side of a partition stays.</param>
+/// <param name="deliver">Takes each envelope, <see cref="PeersChanged"/> and <see cref="PeerLost"/>.</param>
 /// <param name="events">Is told of joining and leaving.</param>
-internal sealed class ClusterLink(StackSetup setup, IActorRef inbox, EventJournal events)
+internal sealed class ClusterLink(
+    StackSetup setup,
+    CommanderView commander,
+    Action<object> deliver,
+    EventJournal events
+)
 {
-    private const string SystemName = "tiller-cluster";
-
     /// <summary>At boot the network may not be up yet.</summary>
     private static readonly TimeSpan RetryListeningAfter = TimeSpan.FromSeconds(1);
 
     private static readonly TimeSpan MaxTermination = TimeSpan.FromSeconds(3);
 
     private readonly NodeSettings node = NodeSettings.In(setup.Settings.Config);
-    private readonly ClusterSettings cluster = ClusterSettings.In(setup.Settings.Config);
 
     /// <summary>
     /// Joins, and joins again whenever it is expelled or its address cannot be had, until told to stop.
@@ -33,12 +36,7 @@ internal sealed class ClusterLink(StackSetup setup, IActorRef inbox, EventJourna
         var systemSetup = ClusterSystemSetup.For(setup, subject =>
             Complain($"refused a connection from {subject}, which the authority did not sign")
         );
-        var control = new Address(
-            cluster.Certificate is null ? "akka.tcp" : "akka.ssl.tcp",
-            SystemName,
-            cluster.ControlHost,
-            cluster.ControlPort
-        );
+        var membership = new Membership(systemSetup.Seeds, commander, deliver, Log);
         while (!stop.IsCancellationRequested)
         {
             if (TryStart(systemSetup) is not { } system)
@@ -48,12 +46,9 @@ internal sealed class ClusterLink(StackSetup setup, IActorRef inbox, EventJourna
             }
 
             // The actor stops when this node is expelled, so nothing that it says can come after the empty list below.
-            var membership = system.ActorOf(
-                Props.Create(() => new MembershipActor(control, cluster.DownAfter, inbox, Log)),
-                MembershipActor.ActorName
-            );
-            await Task.WhenAny(membership.WatchAsync(stop), system.WhenTerminated);
-            inbox.Tell(new PeersChanged([]), ActorRefs.NoSender);
+            var actor = system.ActorOf(Props.Create(() => new MembershipActor(membership)), MembershipActor.ActorName);
+            await Task.WhenAny(actor.WatchAsync(stop), system.WhenTerminated);
+            deliver(new PeersChanged([]));
             Log("left the cluster");
 
             // No goodbyes: there is no one to hear them.
@@ -70,7 +65,7 @@ internal sealed class ClusterLink(StackSetup setup, IActorRef inbox, EventJourna
     {
         try
         {
-            return systemSetup.Start(SystemName, setup.Logs);
+            return systemSetup.Start(commander, setup.Logs);
         }
         catch (Exception error) when (error is AggregateException or RemoteTransportException or SocketException)
         {

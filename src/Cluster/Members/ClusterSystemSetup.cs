@@ -1,10 +1,7 @@
-using System.Net;
 using Akka.Actor;
 using Akka.Actor.Setup;
 using Akka.Configuration;
 using Microsoft.Extensions.Logging;
-using Tiller.Configuration;
-using Tiller.Core;
 using Tiller.Runtime.Logging;
 using Tiller.Runtime.Serialization;
 using Tiller.Runtime.Table;
@@ -12,43 +9,45 @@ using Tiller.Runtime.Table;
 namespace Tiller.Cluster.Members;
 
 /// <summary>The checked configuration of the actor system that joins the cluster.</summary>
-internal sealed class ClusterSystemSetup(Config hocon, List<Setup> setups)
+internal sealed class ClusterSystemSetup(Config hocon, List<Setup> setups, Deployment deployment)
 {
+    private const string SystemName = "tiller-cluster";
+
+    public Deployment Deployment => deployment;
+
+    public Address[] Seeds
+    {
+        get
+        {
+            var protocol = deployment.CertificateFile is null ? "akka.tcp" : "akka.ssl.tcp";
+            return [.. deployment.Seeds.Select(seed => new Address(protocol, SystemName, seed.Host, seed.Port))];
+        }
+    }
+
     /// <summary>Checks what can be checked before anything starts.</summary>
     /// <param name="setup">With this node's name and roles in its configuration.</param>
     /// <param name="refused">Is told the subject of each certificate that is refused.</param>
     public static ClusterSystemSetup For(StackSetup setup, Action<string> refused)
     {
         var config = setup.Settings.Config;
-        var node = NodeSettings.In(config);
-        var cluster = ClusterSettings.In(config);
-        CheckAddress(config, node, cluster);
-
+        var deployment = new Deployment(config);
+        var node = deployment.Node;
         List<Setup> setups = [new ContractsSetup(ClusterContracts.For(setup.Table))];
-        if (cluster.Certificate is { } certificate)
+        var tls = MutualTls.For(deployment, refused);
+        if (tls is not null)
         {
-            var authority = cluster.Authority
-                ?? throw config.Fault("tiller.cluster.certificate", "needs tiller.cluster.authority beside it");
-            setups.Add(Certificates.MutualTls(certificate.Replace("{name}", node.Name), authority, refused));
-        }
-        else if (!cluster.AllowPlaintext && !(IsLoopback(node.Host) && IsLoopback(cluster.ControlHost)))
-        {
-            throw new BadInputException(
-                "Beyond loopback, nodes need mutual TLS. Run tiller certs and set tiller.cluster.certificate "
-                    + "and authority, or set tiller.cluster.allow-plaintext = on."
-            );
+            setups.Add(tls.ForAkka());
         }
 
-        // The serializers are set here, over the user's files, which may name the types of an earlier release.
+        // These are set here, over the user's files, which may name the types of an earlier release.
+        var roles = string.Join(", ", node.RolesIn(setup.Table).Append($"\"{MembershipActor.NamePrefix}{node.Name}\""));
+        var ssl = tls is null ? "off" : "on";
         var own = ConfigurationFactory.ParseString(
             $$"""
-            akka.remote.dot-netty.tcp { hostname = "{{node.Host}}", port = {{node.Port}}, enable-ssl = {{(
-                cluster.Certificate is null ? "off" : "on"
-            )}} }
-            akka.cluster.roles = [{{string.Join(
-                ", ",
-                node.RolesIn(setup.Table)
-            )}}, "{{MembershipActor.NamePrefix}}{{node.Name}}"]
+            akka.remote.dot-netty.tcp { hostname = "{{node.Host}}", port = {{node.Port}}, enable-ssl = {{ssl}} }
+            akka.cluster.roles = [{{roles}}]
+            akka.cluster.downing-provider-class = "{{NameOf<CommanderDowningProvider>()}}"
+            akka.coordinated-shutdown { terminate-actor-system = off, run-by-actor-system-terminate = off }
             akka.actor.serializers.tiller = "{{NameOf<EnvelopeSerializer>()}}"
             akka.actor.serializers.json = "{{NameOf<RefusingSerializer>()}}"
             akka.actor.serialization-bindings { "{{NameOf<MessageEnvelope>()}}" = tiller }
@@ -60,34 +59,22 @@ internal sealed class ClusterSystemSetup(Config hocon, List<Setup> setups)
             own = own.WithFallback(ConfigurationFactory.ParseString("akka.loglevel = OFF"));
         }
 
-        return new(own.WithFallback(config.Hocon.GetConfig("cluster-system")).WithFallback(config.Hocon), setups);
+        var hocon = own.WithFallback(config.Hocon.GetConfig("cluster-system")).WithFallback(config.Hocon);
+        return new(hocon, setups, deployment);
     }
 
-    public ActorSystem Start(string name, ILoggerFactory logs) => ActorSystems.Create(name, hocon, logs, setups);
+    public ActorSystem Start(CommanderView commander, ILoggerFactory logs)
+    {
+        var downing = new DowningSetup(commander, deployment.Cluster.DownAfter);
+        var system = ActorSystems.Create(SystemName, hocon, logs, [.. setups, downing]);
+
+        // Akka leaves the cluster whenever a TLS handshake that it began fails, as it does with a peer that dies in
+        // one. That shutdown runs only once, so it is used up here on its last phase, which has nothing to do.
+        CoordinatedShutdown
+            .Get(system)
+            .Run(CoordinatedShutdown.UnknownReason.Instance, CoordinatedShutdown.PhaseActorSystemTerminate);
+        return system;
+    }
 
     private static string NameOf<T>() => $"{typeof(T).FullName}, {typeof(T).Assembly.GetName().Name}";
-
-    private static bool IsLoopback(string host) =>
-        host == "localhost" || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
-
-    private static void CheckAddress(LayeredConfig config, NodeSettings node, ClusterSettings cluster)
-    {
-        var hasControlAddress = node.Host == cluster.ControlHost && node.Port == cluster.ControlPort;
-        if (node.Has(Roles.Control) && !hasControlAddress)
-        {
-            throw config.Fault(
-                "tiller.node.roles",
-                $"has control, but tiller.cluster says that the control node is "
-                    + $"{cluster.ControlHost}:{cluster.ControlPort}, not {node.Host}:{node.Port}"
-            );
-        }
-
-        if (!node.Has(Roles.Control) && hasControlAddress)
-        {
-            throw config.Fault(
-                "tiller.node.roles",
-                $"lacks control, but this node has the control node's address {node.Host}:{node.Port}"
-            );
-        }
-    }
 }

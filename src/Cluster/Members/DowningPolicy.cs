@@ -1,7 +1,7 @@
 namespace Tiller.Cluster.Members;
 
 /// <summary>
-/// Decides whom the control node removes. Akka lets no node return while any other is unreachable to anyone, so a
+/// Decides whom the commander removes. Akka lets no node return while any other is unreachable to anyone, so a
 /// broken link between two nodes has to cost one of them its place. It must not cost both: they may be the two
 /// planners.
 /// </summary>
@@ -12,7 +12,7 @@ internal sealed class DowningPolicy<TNode>(double downAfter)
     private Dictionary<TNode, double> since = [];
 
     /// <param name="unreachable">The nodes that some member cannot reach.</param>
-    /// <param name="answersControl">Whether the control node itself still reaches a node.</param>
+    /// <param name="answersControl">Whether the commander itself still reaches a node.</param>
     /// <param name="now">In seconds.</param>
     public List<TNode> Due(List<TNode> unreachable, Predicate<TNode> answersControl, double now)
     {

@@ -7,11 +7,14 @@ using static Akka.Cluster.ClusterEvent;
 
 namespace Tiller.Cluster.Members;
 
+/// <summary>What a membership actor knows of its node.</summary>
+/// <param name="Seeds">This node's own address too, if it is one.</param>
+/// <param name="Deliver">Takes each envelope, <see cref="PeersChanged"/> and <see cref="PeerLost"/>.</param>
+internal sealed record Membership(Address[] Seeds, CommanderView Commander, Action<object> Deliver, Action<string> Log);
+
 /// <summary>
-/// Receives from the other nodes, follows who is there, and resolves a split brain: the control node removes
-/// whoever is unreachable, and a node that cannot reach it leaves. Akka's own resolver can remove the control
-/// node itself when a link fails between it and just one other. This actor stops when its system is no longer part
-/// of the vehicle's cluster, which it then never will be again.
+/// Receives from the other nodes, finds the cluster, and follows who is in it. This actor stops when its system is no
+/// longer part of the vehicle's cluster, which it then never will be again.
 /// </summary>
 internal sealed class MembershipActor : ReceiveActor, IWithTimers
 {
@@ -20,41 +23,40 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
     /// <summary>A node's name travels as one more of its Akka roles.</summary>
     public const string NamePrefix = "name-";
 
+    /// <summary>In seconds: time for a first connection with its handshake, and for an answer.</summary>
+    private const double FoundsAfter = 1.5;
+
+    private static readonly TimeSpan ReviewPeriod = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan AnnouncePeriod = TimeSpan.FromMilliseconds(300);
+    private static readonly TimeSpan ComplainsAfter = TimeSpan.FromSeconds(2);
+
     private readonly Akka.Cluster.Cluster cluster = Akka.Cluster.Cluster.Get(Context.System);
     private readonly MonotonicClock clock = MonotonicClock.SinceBoot;
-    private readonly Address control;
-    private readonly double downAfter;
-    private readonly DowningPolicy<UniqueAddress> downing;
-    private readonly IActorRef node;
-    private readonly Action<string> log;
+    private readonly Membership node;
+    private readonly ClusterFinder finder;
     private string knownMembers = "";
-    private double controlHeardAt = double.NaN;
+    private bool hasCompany;
 
-    public MembershipActor(Address control, double downAfter, IActorRef node, Action<string> log)
+    public MembershipActor(Membership node)
     {
-        this.control = control;
-        this.downAfter = downAfter;
         this.node = node;
-        this.log = log;
-        downing = new(downAfter);
-        Receive<MessageEnvelope>(envelope => node.Tell(envelope, ActorRefs.NoSender));
+        finder = new(clock.Now, PatienceToFound());
+        Receive<MessageEnvelope>(OnEnvelope);
         Receive<IClusterDomainEvent>(_ => Review());
         Receive<Recheck>(_ => Review());
+        Receive<Announce>(_ => AnnounceToSeeds());
         Receive<JoinOverdue>(_ =>
-            log(
-                $"has not joined yet. Is the control node up at {control.Host}:{control.Port}, "
+            node.Log(
+                $"has not joined yet. Is a node up at {string.Join(" or ", OtherSeeds().Select(HostAndPort))}, "
                     + "and are both certificates from one authority?"
             )
         );
-        Receive<ThisActorSystemQuarantinedEvent>(
-            quarantine => quarantine.RemoteAddress == control,
-            _ => Context.Stop(Self)
-        );
+        Receive<ThisActorSystemQuarantinedEvent>(_ => !node.Commander.IsInReach, _ => Context.Stop(Self));
         Receive<DisassociatedEvent>(closed =>
         {
             if (cluster.State.Members.FirstOrDefault(member => member.Address == closed.RemoteAddress) is { } member)
             {
-                node.Tell(new PeerLost(NameOf(member)), ActorRefs.NoSender);
+                node.Deliver(new PeerLost(NameOf(member)));
             }
         });
     }
@@ -63,40 +65,97 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
 
     protected override void PreStart()
     {
-        cluster.Subscribe(
-            Self,
-            SubscriptionInitialStateMode.InitialStateAsEvents,
-            typeof(IMemberEvent),
-            typeof(IReachabilityEvent)
-        );
+        cluster.Subscribe(Self, SubscriptionInitialStateMode.InitialStateAsEvents, typeof(IMemberEvent));
         Context.System.EventStream.Subscribe(Self, typeof(DisassociatedEvent));
         Context.System.EventStream.Subscribe(Self, typeof(ThisActorSystemQuarantinedEvent));
-        Timers.StartPeriodicTimer(nameof(Recheck), new Recheck(), TimeSpan.FromMilliseconds(100));
-
-        // Only the control node founds a cluster, so there can never be a second one to join by mistake.
-        cluster.Join(control);
-        if (cluster.SelfAddress != control)
+        Timers.StartPeriodicTimer(nameof(Recheck), new Recheck(), TimeSpan.Zero, ReviewPeriod);
+        Timers.StartPeriodicTimer(nameof(Announce), new Announce(), TimeSpan.Zero, AnnouncePeriod);
+        if (OtherSeeds().Any())
         {
-            Timers.StartSingleTimer(nameof(JoinOverdue), new JoinOverdue(), TimeSpan.FromSeconds(2));
+            Timers.StartSingleTimer(nameof(JoinOverdue), new JoinOverdue(), ComplainsAfter);
         }
     }
+
+    private static string HostAndPort(Address address) => $"{address.Host}:{address.Port}";
 
     private static string NameOf(Member member) =>
         member.Roles.FirstOrDefault(role => role.StartsWith(NamePrefix, StringComparison.Ordinal))?[NamePrefix.Length..]
         ?? "";
 
-    private static Peer PeerFor(Member member) =>
-        new(
-            NameOf(member),
-            [.. member.Roles.Where(role => !role.StartsWith(NamePrefix, StringComparison.Ordinal))],
-            Context.ActorSelection(new RootActorPath(member.Address) / "user" / ActorName)
-        );
+    private static ActorSelection InboxAt(Address address) =>
+        Context.ActorSelection(new RootActorPath(address) / "user" / ActorName);
+
+    private static Peer PeerFor(Member member)
+    {
+        var inbox = InboxAt(member.Address);
+        string[] roles = [.. member.Roles.Where(role => !role.StartsWith(NamePrefix, StringComparison.Ordinal))];
+        return new(NameOf(member), roles, envelope => inbox.Tell(envelope, ActorRefs.NoSender));
+    }
+
+    private IEnumerable<Address> OtherSeeds() => node.Seeds.Where(seed => seed != cluster.SelfAddress);
+
+    private double PatienceToFound()
+    {
+        if (!node.Seeds.Contains(cluster.SelfAddress))
+        {
+            return double.PositiveInfinity;
+        }
+
+        return OtherSeeds().Any() ? FoundsAfter : 0;
+    }
+
+    private ClusterAnnouncement OwnAnnouncement()
+    {
+        var lowest = cluster.State.Members.Select(member => member.Address.ToString()).Min(StringComparer.Ordinal);
+        return new(cluster.SelfAddress.ToString(), lowest, node.Commander.IsInReach);
+    }
+
+    private bool IsMember(Address address) => cluster.State.Members.Any(member => member.Address == address);
+
+    private void AnnounceTo(Address address) =>
+        InboxAt(address).Tell(new MessageEnvelope("", 0, OwnAnnouncement()), ActorRefs.NoSender);
+
+    private void AnnounceToSeeds()
+    {
+        foreach (var seed in OtherSeeds().Where(seed => !IsMember(seed)))
+        {
+            AnnounceTo(seed);
+        }
+    }
+
+    private void OnEnvelope(MessageEnvelope envelope)
+    {
+        if (envelope.Body is not ClusterAnnouncement other)
+        {
+            node.Deliver(envelope);
+        }
+        else if (Address.TryParse(other.Address, out var address) && (other.LowestMember is null || !IsMember(address)))
+        {
+            React(finder.Hear(OwnAnnouncement(), other, clock.Now), address);
+        }
+    }
+
+    private void React(Reaction reaction, Address other)
+    {
+        switch (reaction)
+        {
+            case Reaction.Answer:
+                AnnounceTo(other);
+                break;
+            case Reaction.Join:
+                cluster.Join(other);
+                break;
+            case Reaction.Leave:
+                Context.Stop(Self);
+                break;
+        }
+    }
 
     private void Review()
     {
-        var state = cluster.State;
-        var others = state
-            .Members.Where(member =>
+        var members = cluster.State.Members;
+        var others = members
+            .Where(member =>
                 member.Address != cluster.SelfAddress
                 && member.Status is not (MemberStatus.Down or MemberStatus.Removed)
             )
@@ -105,52 +164,29 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
         if (present != knownMembers)
         {
             knownMembers = present;
-            node.Tell(new PeersChanged([.. others.Select(PeerFor)]), ActorRefs.NoSender);
+            node.Deliver(new PeersChanged([.. others.Select(PeerFor)]));
+        }
+
+        if (others.Count > 0 && !hasCompany)
+        {
+            hasCompany = true;
+            Timers.Cancel(nameof(JoinOverdue));
+            node.Log("has joined the cluster");
         }
 
         if (cluster.IsTerminated || cluster.SelfMember.Status == MemberStatus.Down)
         {
             Context.Stop(Self);
         }
-        else if (cluster.SelfAddress == control)
+        else if (members.Count == 0 && finder.IsTimeToFound(clock.Now))
         {
-            List<UniqueAddress> unreachable =
-            [
-                .. others.Where(state.Unreachable.Contains).Select(member => member.UniqueAddress),
-            ];
-            var due = downing.Due(
-                unreachable,
-                member => cluster.FailureDetector.IsAvailable(member.Address),
-                clock.Now
-            );
-            due.ForEach(member => cluster.Down(member.Address));
-        }
-        else
-        {
-            LeaveIfCutOff(others.Any(member => member.Address == control));
-        }
-    }
-
-    /// <summary>By this node's own detector: what another node cannot reach is no reason to leave.</summary>
-    private void LeaveIfCutOff(bool controlIsMember)
-    {
-        if (controlIsMember && cluster.FailureDetector.IsAvailable(control))
-        {
-            if (double.IsNaN(controlHeardAt))
-            {
-                Timers.Cancel(nameof(JoinOverdue));
-                log("has joined the cluster");
-            }
-
-            controlHeardAt = clock.Now;
-        }
-        else if (clock.Now - controlHeardAt > downAfter)
-        {
-            Context.Stop(Self);
+            cluster.Join(cluster.SelfAddress);
         }
     }
 
     private sealed record Recheck;
+
+    private sealed record Announce;
 
     private sealed record JoinOverdue;
 }

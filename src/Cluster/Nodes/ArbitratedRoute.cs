@@ -5,7 +5,7 @@ namespace Tiller.Cluster.Nodes;
 
 /// <summary>
 /// Carries a topic that an active node and a standby both produce. Each sends all its output, and every node that
-/// reads the topic chooses for itself. The control node always does, so that it knows which is active.
+/// reads the topic chooses for itself. A control node always does, so that it knows which is active.
 /// </summary>
 internal class ArbitratedRoute
 {
@@ -17,7 +17,7 @@ internal class ArbitratedRoute
         Node = node;
         Role = node.Setup.Table.ProducerOf(topic)!.Role;
         Readers = [.. node.Setup.Table.RolesThatRead(topic).Union([Roles.Control])];
-        arbiter = new(node.Cluster.Grace, Unwrap, Use, OnSwitched);
+        arbiter = new(node.Cluster.Grace, Unwrap, Use, OnSwitched) { FaultOf = FaultOf };
     }
 
     /// <summary>Raised when what this node uses comes from another node than before.</summary>
@@ -50,6 +50,9 @@ internal class ArbitratedRoute
 
     protected virtual IStamped Unwrap(object body) => (IStamped)body;
 
+    /// <inheritdoc cref="Arbiter{T}.FaultOf"/>
+    protected virtual string? FaultOf(object body) => null;
+
     protected virtual void Use(string from, object body) => Node.Stack.Publish(Topic, Unwrap(body));
 
     protected void RaiseSourceChanged() => SourceChanged?.Invoke();
@@ -61,11 +64,12 @@ internal class ArbitratedRoute
             return;
         }
 
-        // A node that only looks at the newest message would repeat the event of the node that works on each.
+        // A node that only looks at the newest message, or a standby for control, would repeat another node's event.
         var drivesStageHere = Node
             .Setup.Table.SubscribersOf(Topic)
             .Any(row =>
                 Node.Self.Has(row.Role)
+                && (row.Role != Roles.Control || Node.Commander.IsCommander)
                 && row.Inputs.Any(input => input.Topic == Topic && input.Trigger != Trigger.None)
             );
         if (drivesStageHere)

@@ -1,92 +1,82 @@
-using Akka.Actor;
 using Tiller.Core.Messages;
-using Tiller.Core.Timing;
 using Tiller.Runtime;
-using Tiller.Runtime.Operating;
+using Tiller.Runtime.Serialization;
 using Tiller.Runtime.Table;
 using Tiller.Runtime.Telemetry;
 
 namespace Tiller.Cluster.Nodes;
 
-/// <summary>What a node needs from the process that it runs in.</summary>
-/// <param name="LocalClock">This PC's monotonic clock.</param>
-/// <param name="ToWatchdog">Takes statuses, events and the commands that the watchdog keeps. It must not block.</param>
-internal sealed record NodeOptions(IClock LocalClock, Action<object> ToWatchdog)
-{
-    /// <summary>The drive is recorded or shown.</summary>
-    public bool IsWatched { get; init; }
-
-    /// <summary>This node's process keeps dying, so it is careful of what it adopts.</summary>
-    public bool IsCold { get; init; }
-}
-
-/// <summary>One PC's stages, and the actor that joins them to the other PCs'.</summary>
+/// <summary>
+/// One PC's stages, and what joins them to the other PCs' and to the gateway. It is the same in a process and on a
+/// simulated PC: its host gives it an inbox, a clock and the ticks.
+/// </summary>
 internal sealed class ClusterNode
 {
-    private readonly StageTable table;
-    private readonly FollowerClock? follower;
+    private readonly NodeSettings self;
+    private readonly FollowerClock clock;
+    private readonly Action<object> toInbox;
 
-    public ClusterNode(StackSetup setup, NodeOptions options)
+    /// <param name="setup">With this node's name and roles in its configuration.</param>
+    /// <param name="options">The node's surroundings.</param>
+    /// <param name="toInbox">Queues a message for <see cref="NodeRouter.Receive"/>. Any thread may call it.</param>
+    public ClusterNode(StackSetup setup, NodeOptions options, Action<object> toInbox)
     {
-        var self = NodeSettings.In(setup.Settings.Config);
-        table = setup.Table;
-        follower = self.Has(Roles.Control) ? null : new(options.LocalClock);
+        this.toInbox = toInbox;
+        self = NodeSettings.In(setup.Settings.Config);
+        clock = new(options.LocalClock);
+        Commander = new(self.Name, options.LocalClock);
 
-        // Of all nodes, only the control node passes recorded topics on, so that each message is recorded once.
-        var telemetry = options.IsWatched && follower is null ? new TelemetryTap() : null;
-        telemetry?.Published += (_, message) => options.ToWatchdog(message);
-
-        var stack = new DrivingStack(
-            setup with
+        // Of all nodes, only the commander passes recorded topics on, so that each message is recorded once.
+        var telemetry = options.IsWatched && self.Has(Roles.Control) ? new TelemetryTap() : null;
+        telemetry?.Published += (_, message) =>
+        {
+            if (Commander.IsCommander)
             {
-                Telemetry = telemetry,
-            },
-            follower ?? options.LocalClock,
-            new(self.RolesIn(table), OnOutput)
-        );
-        Stack = stack;
-        Actor = stack.Actors.ActorOf(
-            Props.Create(() => new NodeActor(setup, stack, options)).WithDispatcher("stage-dispatcher"),
-            "node"
-        );
-        stack.Events.Added += happened => Actor.Tell(happened, ActorRefs.NoSender);
-        Ended = Task.WhenAny(stack.Broken, Actor.WatchAsync());
+                options.ToWatchdog(message);
+            }
+        };
+
+        Stack = new(setup with { Telemetry = telemetry }, clock, new(self.RolesIn(setup.Table), OnOutput));
+        Stack.Events.Added += happened => toInbox(happened);
+        var context = new NodeContext(setup, Stack, options, toInbox) { Commander = Commander };
+        Control = self.Has(Roles.Control) ? new(context, clock, toInbox) : null;
+        Router = new(context, clock, Control);
     }
 
     public DrivingStack Stack { get; }
 
-    /// <summary>Takes envelopes from other nodes, and news of who they are.</summary>
-    public IActorRef Actor { get; }
+    public CommanderView Commander { get; }
 
-    /// <summary>Completes if the graph or the actor has failed. Only a new process mends that.</summary>
-    public Task Ended { get; }
+    /// <summary>Reads the inbox.</summary>
+    public NodeRouter Router { get; }
+
+    /// <summary>Null on a node without the control role.</summary>
+    public ControlReplica? Control { get; }
+
+    /// <summary>
+    /// Why only a new process can go on, if that is so. Filters and scan assemblers do not survive a leap of the time.
+    /// </summary>
+    public string? ReasonToRestart =>
+        clock switch
+        {
+            { IsStranded: true } => "its clock is ahead of the gateway's",
+            { HasLeapt: true } when self.Has(Roles.Control) || self.Has(Roles.Perception) => "its clock has leapt",
+            _ => Stack.Failure?.ToString(),
+        };
 
     /// <summary>
     /// The LiDAR stage would take a later step of the clock for a queue of packets, and date every scan too early.
     /// </summary>
-    public bool CanStampScans => follower?.IsSettled != false;
+    public bool CanStampScans => clock.IsSettled;
 
-    /// <summary>
-    /// What only the control node needs skips the actor, so a stop never waits behind the cluster's traffic.
-    /// </summary>
-    public void FromWatchdog(object message)
+    /// <summary>What only control needs skips the inbox, so that it never waits behind the cluster's traffic.</summary>
+    public void FromGateway(MessageEnvelope envelope)
     {
-        switch (message)
+        if (Control?.Take(envelope) == false)
         {
-            case IInput input
-                when table.TopicFor(input) is not { } topic || table.RolesThatRead(topic) is [Roles.Control]:
-                Stack.Offer(input);
-                break;
-            case OperatorCommand { Kind: OperatorCommandKind.Stop or OperatorCommandKind.Resume } command
-                when follower is null:
-                Stack.Execute(command);
-                break;
-            default:
-                Actor.Tell(message, ActorRefs.NoSender);
-                break;
+            toInbox(envelope.Body);
         }
     }
 
-    private void OnOutput(Topic topic, object message) =>
-        Actor.Tell(new NodeActor.StageOutput(topic, message), ActorRefs.NoSender);
+    private void OnOutput(Topic topic, object message) => toInbox(new NodeRouter.StageOutput(topic, message));
 }

@@ -1,4 +1,3 @@
-using Akka.Actor;
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
 using Tiller.Runtime;
@@ -8,12 +7,23 @@ using Tiller.Runtime.Telemetry;
 
 namespace Tiller.Cluster.Nodes;
 
-/// <summary>What a node's actor and its routes share. Only that actor's thread uses it.</summary>
-internal sealed class NodeContext(StackSetup setup, DrivingStack stack, NodeOptions options, IActorRef inbox)
+/// <summary>What the parts of a node share. Only the thread that reads the node's inbox sends through it.</summary>
+/// <param name="toInbox">Takes this node's own copy of a message.</param>
+internal sealed class NodeContext(StackSetup setup, DrivingStack stack, NodeOptions options, Action<object> toInbox)
 {
+    /// <summary>
+    /// In seconds: ten missed reports. A peer that has been silent for longer is sent nothing but reports, since Akka
+    /// would queue the rest for it without bound.
+    /// </summary>
+    private const double SilentAfter = 1;
+
+    private readonly Dictionary<string, (double At, bool IsWatched)> lastReports = [];
+
     public NodeSettings Self { get; } = NodeSettings.In(setup.Settings.Config);
 
     public ClusterSettings Cluster { get; } = ClusterSettings.In(setup.Settings.Config);
+
+    public required CommanderView Commander { get; init; }
 
     public StackSetup Setup => setup;
 
@@ -24,8 +34,14 @@ internal sealed class NodeContext(StackSetup setup, DrivingStack stack, NodeOpti
     /// <summary>The other nodes, as they are now.</summary>
     public Peer[] Peers { get; set; } = [];
 
-    /// <summary>On the control PC's clock.</summary>
+    /// <summary>On the gateway's clock.</summary>
     public double Now => stack.Clock.Now;
+
+    /// <summary>Someone records or shows the drive, on this PC or another.</summary>
+    public bool IsWatchedAnywhere => options.IsWatched || lastReports.Values.Any(report => report.IsWatched);
+
+    public void Heard(NodeReport report) =>
+        lastReports[report.Status.Name] = (options.LocalClock.Now, report.IsWatched);
 
     /// <summary>
     /// Sends to every node that has one of the roles, this one too. Its own copy never leaves the process.
@@ -35,7 +51,7 @@ internal sealed class NodeContext(StackSetup setup, DrivingStack stack, NodeOpti
         SendToOthers(roles, body);
         if (roles.Any(Self.Has))
         {
-            inbox.Tell(Wrap(body), ActorRefs.NoSender);
+            toInbox(Wrap(body));
         }
     }
 
@@ -57,12 +73,15 @@ internal sealed class NodeContext(StackSetup setup, DrivingStack stack, NodeOpti
 
     private MessageEnvelope Wrap(object body) => new(Self.Name, Now, body);
 
+    private bool IsHeard(Peer peer) =>
+        lastReports.TryGetValue(peer.Name, out var report) && options.LocalClock.Now - report.At < SilentAfter;
+
     private void Tell(IEnumerable<Peer> peers, object body)
     {
         var envelope = Wrap(body);
-        foreach (var peer in peers)
+        foreach (var peer in peers.Where(peer => body is NodeReport || IsHeard(peer)))
         {
-            peer.Inbox.Tell(envelope, ActorRefs.NoSender);
+            peer.Send(envelope);
         }
     }
 }

@@ -3,7 +3,7 @@ using Tiller.Runtime.Operating;
 
 namespace Tiller.Cluster.Nodes;
 
-/// <summary>Every node that the control node has heard from, with its last report.</summary>
+/// <summary>Every node that a control node has heard from, with its last report.</summary>
 internal sealed class NodeRegistry(IClock clock)
 {
     /// <summary>Ten missed reports, in seconds.</summary>

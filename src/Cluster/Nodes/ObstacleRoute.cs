@@ -52,6 +52,8 @@ internal sealed class ObstacleRoute(NodeContext node) : ArbitratedRoute(Topics.O
 
     protected override IStamped Unwrap(object body) => ((SharedMap)body).Map;
 
+    protected override string? FaultOf(object body) => ((SharedMap)body).Map.Blind ? "it sees nothing ahead" : null;
+
     private void AdoptIfBetter(SharedMap shared)
     {
         var hasBeenSilent = Node.Now - lastMapAt > MemoryGap;

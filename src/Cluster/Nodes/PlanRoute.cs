@@ -1,13 +1,14 @@
 using Tiller.Core.Decisions;
 using Tiller.Core.Messages;
+using Tiller.Core.Reasons;
 using Tiller.Runtime.Supervision;
 using Tiller.Runtime.Table;
 
 namespace Tiller.Cluster.Nodes;
 
 /// <summary>
-/// The route of plans. Control sends each plan that it uses back to the planners. The standby starts each cycle from
-/// that, so a takeover changes neither side nor progress. So does a planner that has restarted.
+/// The route of plans. The commander sends each plan that it uses back to the planners. The standby starts each cycle
+/// from that, so a takeover changes neither side nor progress. So does a planner that has restarted.
 /// </summary>
 internal sealed class PlanRoute(NodeContext node, ObstacleRoute obstacles) : ArbitratedRoute(Topics.Plans, node)
 {
@@ -23,8 +24,12 @@ internal sealed class PlanRoute(NodeContext node, ObstacleRoute obstacles) : Arb
 
     public override Type WireType => typeof(SharedPlan);
 
-    public override void Send(object output) =>
-        Node.Send(Readers, new SharedPlan((Plan)output, obstacles.Active ?? "", course));
+    /// <summary>The candidates are only for display, and are most of a plan's bytes.</summary>
+    public override void Send(object output)
+    {
+        var plan = Node.IsWatchedAnywhere ? (Plan)output : (Plan)output with { Candidates = [] };
+        Node.Send(Readers, new SharedPlan(plan, obstacles.Active ?? "", course));
+    }
 
     public override void Receive(string from, object body)
     {
@@ -69,17 +74,25 @@ internal sealed class PlanRoute(NodeContext node, ObstacleRoute obstacles) : Arb
 
     protected override IStamped Unwrap(object body) => ((SharedPlan)body).Plan;
 
+    protected override string? FaultOf(object body) =>
+        ((SharedPlan)body).Plan switch
+        {
+            { Why.Cause: StopCause.NoPath or StopCause.PlannerReport, Trajectory.StopAt: 0 } => "it finds no path",
+            { Why.Cause: StopCause.LidarBlind } => "its map is blind",
+            _ => null,
+        };
+
     protected override void Use(string from, object body)
     {
         base.Use(from, body);
-        if (!Node.Self.Has(Roles.Control))
+        var shared = (SharedPlan)body;
+        var perceptionChanged = inUse?.Perception != shared.Perception;
+        inUse = shared;
+        if (!Node.Commander.IsCommander)
         {
             return;
         }
 
-        var shared = (SharedPlan)body;
-        var perceptionChanged = inUse?.Perception != shared.Perception;
-        inUse = shared;
         Node.Send([Role], new PlanInUse(from, shared.Plan));
         Node.Show(null, shared.Plan);
         if (perceptionChanged)

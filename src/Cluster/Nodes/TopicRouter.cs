@@ -44,13 +44,14 @@ internal sealed class TopicRouter
     /// <summary>This node gives fresh output for each of its roles, in use or not.</summary>
     public bool IsWorking =>
         !IsPausing
+        && (!node.Self.Has(Roles.Control) || node.Now - node.Stack.Control?.CaptureTime < WorkingWithin)
         && Arbitrated
             .Where(route => node.Self.Has(route.Role))
             .All(route => node.Now - node.Stack.Monitor.ProducedHere(route.Topic) < WorkingWithin);
 
     private bool IsPausing => node.Self.Standby && node.Now - firstOutputAt < StandbyPause;
 
-    /// <summary>On the control node, the node whose output is in use for a role.</summary>
+    /// <summary>On the commander, the node whose output is in use for a role.</summary>
     public string? ActiveNode(string role) =>
         role switch
         {
@@ -66,7 +67,11 @@ internal sealed class TopicRouter
     {
         if (!arbitrated.TryGetValue(topic, out var route))
         {
-            node.SendToOthers(table.RolesThatRead(topic), output);
+            if (node.Commander.IsCommander)
+            {
+                node.SendToOthers([.. table.RolesThatRead(topic).Where(role => role != Roles.Control)], output);
+            }
+
             return;
         }
 
@@ -78,22 +83,25 @@ internal sealed class TopicRouter
     }
 
     /// <summary>Takes a message of a topic from any node.</summary>
-    public void Receive(string from, object body)
+    /// <param name="isFromCommander">What a control node sends counts only then.</param>
+    public void Receive(string from, object body, bool isFromCommander)
     {
-        if (body is IInput input)
+        if (!topicsByWireType.TryGetValue(body.GetType(), out var topic))
         {
-            node.Stack.Offer(input);
+            return;
         }
-        else if (topicsByWireType.TryGetValue(body.GetType(), out var topic))
+
+        if (arbitrated.TryGetValue(topic, out var route))
         {
-            if (arbitrated.TryGetValue(topic, out var route))
-            {
-                route.Receive(from, body);
-            }
-            else
-            {
-                node.Stack.Publish(topic, body);
-            }
+            route.Receive(from, body);
+        }
+        else if (isFromCommander && table.ProducerOf(topic) is null)
+        {
+            node.Stack.Offer((IInput)body);
+        }
+        else if (isFromCommander && !node.Self.Has(Roles.Control))
+        {
+            node.Stack.Publish(topic, body);
         }
     }
 }

@@ -1,6 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
-using Tiller.Configuration;
+using Tiller.Cluster.Gateways;
 using Tiller.Core;
 using Tiller.Core.Events;
 using Tiller.Core.Messages;
@@ -8,20 +8,17 @@ using Tiller.Core.Timing;
 using Tiller.Protocols.Ports;
 using Tiller.Runtime.Logging;
 using Tiller.Runtime.Operating;
-using Tiller.Runtime.Settings;
 using Tiller.Runtime.Table;
 using Tiller.Runtime.Telemetry;
 
 namespace Tiller.Cluster.Processes;
 
 /// <summary>
-/// The car's PCs as processes on this one: a node for each role, and a standby. This one stays outside them, as their
-/// watchdogs and as the LiDAR's cable.
+/// The car's PCs as processes on this one: a node for each role, and a standby. This one stays outside them, as the
+/// gateway, as their watchdogs and as the LiDAR's cable.
 /// </summary>
 internal sealed class LocalCluster : IRunningStack
 {
-    public const string Standby = "standby";
-
     /// <summary>Every node compiles its code at once, on a machine that may have two cores. In seconds.</summary>
     private const double FormsWithin = 90;
 
@@ -29,16 +26,22 @@ internal sealed class LocalCluster : IRunningStack
     private readonly List<IPEndPoint> lidars = [];
     private readonly UdpRelay cable;
     private readonly TelemetryTap? telemetry;
+    private readonly GatewayHost gateway;
+    private GatewayListener? listener;
 
-    private LocalCluster(StackSetup setup)
+    private LocalCluster(StackSetup setup, Action<Command> toVehicle)
     {
-        Events = new(Clock);
+        // No node outlives this gateway, so its clock stays the PC's own.
+        var clock = new GatewayClock(MonotonicClock.SinceBoot);
+        Events = new(clock);
         Events.LogTo(setup.Logs);
+        Events.Added += happened => setup.Telemetry?.Publish(happened.Time, happened);
         cable = new(lidars);
         telemetry = setup.Telemetry;
+        gateway = new(setup, clock, Events, toVehicle);
     }
 
-    public IClock Clock => MonotonicClock.SinceBoot;
+    public IClock Clock => gateway.Clock;
 
     public EventJournal Events { get; }
 
@@ -49,10 +52,10 @@ internal sealed class LocalCluster : IRunningStack
         CancellationToken interrupt
     )
     {
-        var cluster = new LocalCluster(setup);
+        var cluster = new LocalCluster(setup, toVehicle);
         try
         {
-            cluster.Launch(setup, toVehicle);
+            cluster.Launch(setup);
             await cluster.UntilFormed(interrupt);
 
             return cluster;
@@ -64,15 +67,15 @@ internal sealed class LocalCluster : IRunningStack
         }
     }
 
-    public StackStatus Status() => watchdogs[0].Status();
+    public StackStatus Status() => gateway.Status();
 
-    public void Execute(OperatorCommand order) => watchdogs[0].Execute(order);
+    public void Execute(OperatorCommand order) => gateway.Execute(order);
 
     public void Offer(IInput input)
     {
         if (input is not LidarPackets { Packets: var packets })
         {
-            watchdogs[0].Offer(input);
+            gateway.Offer(input);
             return;
         }
 
@@ -83,6 +86,8 @@ internal sealed class LocalCluster : IRunningStack
     public async ValueTask DisposeAsync()
     {
         await Task.WhenAll(watchdogs.Select(watchdog => watchdog.DisposeAsync().AsTask()));
+        await (listener?.DisposeAsync() ?? ValueTask.CompletedTask);
+        await gateway.DisposeAsync();
         cable.Dispose();
     }
 
@@ -113,10 +118,22 @@ internal sealed class LocalCluster : IRunningStack
         }
     }
 
-    private static List<(string Name, string[] Roles)> NodesFor(StageTable table)
+    /// <summary>This process's own address, as a node at that address reaches it. No packet is sent.</summary>
+    private static IPAddress AddressToward(IPAddress node)
     {
-        var alone = table.Roles.OrderBy(role => role != Roles.Control).Select(role => (role, new[] { role }));
-        return [.. alone, (Standby, [.. table.Roles.Where(Roles.CanHaveStandby)])];
+        const int AnyPort = 9;
+        using var probe = new Socket(node.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
+        try
+        {
+            probe.Connect(node, AnyPort);
+            return ((IPEndPoint)probe.LocalEndPoint!).Address;
+        }
+        catch (SocketException error)
+        {
+            throw new BadInputException(
+                $"tiller.cluster.rehearsal.hosts has {node}, which is out of reach: {error.Message}"
+            );
+        }
     }
 
     private async Task UntilFormed(CancellationToken interrupt)
@@ -135,10 +152,10 @@ internal sealed class LocalCluster : IRunningStack
         }
     }
 
-    private void Launch(StackSetup setup, Action<Command> toVehicle)
+    private void Launch(StackSetup setup)
     {
         var config = setup.Settings.Config;
-        var nodes = NodesFor(setup.Table);
+        var nodes = NodeLayout.For(setup.Table);
         var given = ClusterSettings.In(config).Rehearsal.Hosts;
         var hosts = given.Length > 0 ? given : [.. nodes.Select(_ => "127.0.0.1")];
         if (hosts.Length != nodes.Count || !hosts.All(host => IPAddress.TryParse(host, out _)))
@@ -147,25 +164,34 @@ internal sealed class LocalCluster : IRunningStack
         }
 
         HashSet<int> taken = [];
-        var ports = nodes.ConvertAll(_ => FreePort(taken));
-        foreach (var (i, (name, roles)) in nodes.Index())
+        var addresses = Array.ConvertAll(hosts, host => new IPEndPoint(IPAddress.Parse(host), FreePort(taken)));
+        var gatewayPort = FreePort(taken);
+        var seeds = string.Join(", ", addresses.Select(address => $"\"{address}\""));
+        StackSetup SetupOf(int node, IPAddress gatewayHost) =>
+            nodes[node]
+                .Configure(
+                    setup,
+                    $$"""
+                    tiller.node.host = "{{hosts[node]}}"
+                    tiller.node.port = {{addresses[node].Port}}
+                    tiller.node.lidar = "udp://{{addresses[node]}}"
+                    tiller.cluster { nodes = [{{seeds}}], gateway-host = "{{gatewayHost}}", gateway-port = {{gatewayPort}} }
+                    """
+                );
+
+        // The addresses are checked before any socket is aimed at them.
+        _ = new Deployment(SetupOf(0, IPAddress.Loopback).Settings.Config);
+        var ownAddress = AddressToward(addresses[0].Address);
+
+        // The gateway shows the control node's certificate, so a rehearsal needs none of its own.
+        var deployment = new Deployment(SetupOf(0, ownAddress).Settings.Config);
+        listener = new(gateway.Gateway, deployment, ClusterContracts.For(setup.Table), Events);
+        foreach (var (i, node) in nodes.Index())
         {
-            var lidar = new IPEndPoint(IPAddress.Parse(hosts[i]), ports[i]);
-            var own = ConfigSource.FromText(
-                "the local cluster",
-                $$"""
-                tiller.node { name = {{name}}, roles = [{{string.Join(", ", roles)}}], host = "{{hosts[
-                    i
-                ]}}", port = {{ports[i]}}, lidar = "udp://{{lidar}}" }
-                tiller.node.standby = {{name == Standby}}
-                tiller.cluster { control-host = "{{hosts[0]}}", control-port = {{ports[0]}} }
-                """
-            );
-            var nodeSetup = setup with { Settings = StackSettings.In(config.With(own)) };
-            watchdogs.Add(new(nodeSetup, roles.Contains(Roles.Control) ? toVehicle : null, Events));
-            if (roles.Contains(Roles.Perception))
+            watchdogs.Add(new(SetupOf(i, ownAddress), Events, logsOthers: false));
+            if (node.Roles.Contains(Roles.Perception))
             {
-                lidars.Add(lidar);
+                lidars.Add(addresses[i]);
             }
         }
     }

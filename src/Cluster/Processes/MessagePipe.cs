@@ -1,13 +1,15 @@
 using System.Buffers.Binary;
 using System.Collections.Concurrent;
 using Tiller.Runtime.Logging;
+using Tiller.Runtime.Operating;
 using Tiller.Runtime.Serialization;
 
 namespace Tiller.Cluster.Processes;
 
 /// <summary>
-/// Messages between a watchdog and its node, over the node's standard input and output: each is its length and
-/// then its bytes. Threads of its own do the work, so that a frozen process at the other end blocks no caller.
+/// Messages between a watchdog and its node, over the node's standard input and output, or between the gateway and a
+/// control node, over TCP: each is its length and then its bytes. Threads of its own do the work, so that a frozen
+/// process at the other end blocks no caller.
 /// </summary>
 internal sealed class MessagePipe(Stream input, Stream output, WireContracts contracts) : IDisposable
 {
@@ -19,19 +21,22 @@ internal sealed class MessagePipe(Stream input, Stream output, WireContracts con
     /// <summary>Log entries are dropped once this many messages wait, so that they delay no command for long.</summary>
     private const int MaxAheadOfLog = 32;
 
-    private readonly BlockingCollection<MessageEnvelope> queue = new(Capacity);
+    /// <summary>Beyond <see cref="Capacity"/>, this much room is kept for an operator's commands alone.</summary>
+    private const int ReservedForOrders = 256;
+
+    private readonly BlockingCollection<MessageEnvelope> queue = new(Capacity + ReservedForOrders);
 
     /// <summary>Completes when the other end has closed.</summary>
-    public Task Listen(Action<MessageEnvelope> received)
+    public Task Listen(Action<MessageEnvelope> received) => OwnThread(() => Pump(received));
+
+    /// <summary>The same on the caller's thread. It returns when the other end has closed.</summary>
+    public void Pump(Action<MessageEnvelope> received)
     {
         OwnThread(WriteAll);
-        return OwnThread(() =>
+        while (Read() is { } envelope)
         {
-            while (Read() is { } envelope)
-            {
-                received(envelope);
-            }
-        });
+            received(envelope);
+        }
     }
 
     /// <summary>Drops the message if the other end has stopped reading.</summary>
@@ -39,7 +44,12 @@ internal sealed class MessagePipe(Stream input, Stream output, WireContracts con
     {
         lock (queue)
         {
-            var mustYield = envelope.Body is LogEntry && queue.Count >= MaxAheadOfLog;
+            var mustYield = envelope.Body switch
+            {
+                OperatorCommand or AllClearRequest => false,
+                LogEntry => queue.Count >= MaxAheadOfLog,
+                _ => queue.Count >= Capacity,
+            };
             if (!queue.IsAddingCompleted && !mustYield)
             {
                 queue.TryAdd(envelope);

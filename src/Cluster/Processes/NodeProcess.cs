@@ -1,9 +1,9 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Microsoft.Extensions.Logging;
+using Tiller.Cluster.Gateways;
 using Tiller.Cluster.Members;
 using Tiller.Cluster.Nodes;
-using Tiller.Core.Messages;
-using Tiller.Core.Reasons;
 using Tiller.Core.Timing;
 using Tiller.Runtime;
 using Tiller.Runtime.Logging;
@@ -17,7 +17,7 @@ namespace Tiller.Cluster.Processes;
 /// The process that a watchdog starts: one node's stages and its place in the cluster. It lives until its watchdog
 /// goes.
 /// </summary>
-internal static class NodeProcess
+internal sealed class NodeProcess
 {
     public const string Argument = "node-process";
 
@@ -25,12 +25,35 @@ internal static class NodeProcess
     private const int Failed = 1;
     private const int NotSetUp = 2;
 
+    private static readonly MonotonicClock Clock = MonotonicClock.SinceBoot;
+
+    private readonly InjectedPartition partition = new(Clock);
+    private readonly NodeInbox inbox = new();
+    private readonly MessagePipe watchdog;
+    private readonly WireContracts contracts;
+    private readonly Deployment deployment;
+
+    /// <summary>Null unless this is a control node, and the gateway is on another PC.</summary>
+    private readonly GatewayClient? remoteGateway;
+    private volatile ClusterNode? node;
+
+    private NodeProcess(MessagePipe watchdog, WireContracts contracts, Deployment deployment)
+    {
+        this.watchdog = watchdog;
+        this.contracts = contracts;
+        this.deployment = deployment;
+        var self = deployment.Node;
+        remoteGateway =
+            self.Has(Roles.Control) && !self.RunsGateway(deployment.Cluster) ? new(deployment, contracts) : null;
+    }
+
     public static async Task<int> Run(StageTable table)
     {
-        // Ctrl-C reaches every process of the terminal, but it is the watchdog that brakes and then ends this one.
+        // Ctrl-C reaches every process of the terminal, but it is the gateway that brakes, and the watchdog that then
+        // ends this one.
         using var ignored = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => signal.Cancel = true);
 
-        // Ctrl-Z does too. The watchdog holds the car for it, and a frozen node would only be killed.
+        // Ctrl-Z does too. The gateway holds the car for it, and a frozen node would only be killed.
         using var awake = OperatingSystem.IsWindows()
             ? null
             : PosixSignalRegistration.Create(PosixSignal.SIGTSTP, signal => signal.Cancel = true);
@@ -43,83 +66,124 @@ internal static class NodeProcess
         }
 
         var setup = sent.Open() with { Table = table };
-        var self = NodeSettings.In(setup.Settings.Config);
-        var clock = MonotonicClock.SinceBoot;
-        void ToWatchdog(object message) => pipe.Send(message as MessageEnvelope ?? new(self.Name, clock.Now, message));
+        return await new NodeProcess(pipe, contracts, new(setup.Settings.Config)).Live(setup, sent);
+    }
 
+    private async Task<int> Live(StackSetup setup, SetupMessage sent)
+    {
         using var logs = new LoggerFactory();
         logs.AddProvider(new QueuedLoggerProvider(ToWatchdog));
         setup = (sent.Cold ? ColdStart.WithoutPlugIn(setup) : setup) with { Logs = logs };
-        var inbox = new StartupInbox();
-        var orphaned = pipe.Listen(envelope => inbox.Receive(envelope.Body));
-        WarmUpWire(await WarmUp.Run(setup), contracts);
+        var orphaned = watchdog.Listen(FromWatchdog);
+        WireWarmUp.Run(await WarmUp.Run(setup), contracts);
 
-        var node = new ClusterNode(setup, new(clock, ToWatchdog) { IsWatched = sent.Watched, IsCold = sent.Cold });
-        inbox.Open(node);
+        var options = new NodeOptions(Clock, ToWatchdog, ToGateway)
+        {
+            Suffer = Suffer,
+            IsWatched = sent.Watched,
+            IsCold = sent.Cold,
+        };
+        var started = new ClusterNode(setup, options, inbox.Post);
+        var inboxEnded = inbox.Open(started);
+        node = started;
 
-        void SendCommand(Command command) => ToWatchdog(new GatedCommand(command, node.Stack.Restriction));
-        using var loops = self.Has(Roles.Control) ? new RealTimeLoops(node.Stack, SendCommand) : null;
-        using var lidar = self.Has(Roles.Perception) ? new NodeLidar(self.Lidar, node) : null;
-        var cluster = new ClusterLink(setup, node.Actor, node.Stack.Events);
-        await await Task.WhenAny(orphaned, cluster.StayJoined(CancellationToken.None), node.Ended);
-        return node.Ended.IsCompleted ? Failed : Orphaned;
+        using var loops = started.Control is { } control
+            ? new RealTimeLoops(started.Stack, control.Tick, control.SendCommand)
+            : null;
+        using var lidar = deployment.Node.Has(Roles.Perception) ? new NodeLidar(deployment.Node.Lidar, started) : null;
+        var cluster = new ClusterLink(setup, started.Commander, FromCluster, started.Stack.Events);
+        List<Task> ends = [orphaned, inboxEnded, started.Stack.Broken, cluster.StayJoined(CancellationToken.None)];
+        if (remoteGateway is not null)
+        {
+            ends.Add(remoteGateway.StayConnected(FromGateway, started.Stack.Events));
+        }
+
+        await await Task.WhenAny(ends);
+        return orphaned.IsCompleted ? Orphaned : Failed;
     }
 
-    /// <summary>Compiles the writing and reading of what nodes send one another.</summary>
-    private static void WarmUpWire(TopicMonitor last, WireContracts contracts)
+    private MessageEnvelope Wrap(object message) =>
+        message as MessageEnvelope ?? new(deployment.Node.Name, Clock.Now, message);
+
+    private void ToWatchdog(object message) => watchdog.Send(Wrap(message));
+
+    private void ToGateway(object message)
     {
-        if (
-            (last.Newest(Topics.Ego), last.Newest(Topics.Obstacles), last.Newest(Topics.Plans))
-            is not
-            ({ } ego, { } map, { } plan)
-        )
+        if (partition.Separates(Gateway.Name))
         {
             return;
         }
 
-        object[] messages =
-        [
-            ego,
-            new SharedMap(map, 0),
-            new SharedPlan(plan, "", ""),
-            new PlanInUse("", plan),
-            new GatedCommand(default, new(0, StopCause.Starting)),
-        ];
-        foreach (var message in messages)
+        if (remoteGateway is null)
         {
-            contracts.Decode(contracts.Encode(new("", 0, message)));
+            ToWatchdog(message);
+        }
+        else
+        {
+            remoteGateway.Send(Wrap(message));
         }
     }
 
-    /// <summary>Until the node is up, keeps stops and swaps for it. Sensor data would only be stale by then.</summary>
-    private sealed class StartupInbox
+    /// <summary>
+    /// Until the node is up, the inbox keeps stops and swaps for it. Anything else would be stale by then.
+    /// </summary>
+    private void FromWatchdog(MessageEnvelope envelope)
     {
-        private readonly Lock mutex = new();
-        private readonly List<OperatorCommand> early = [];
-        private ClusterNode? node;
-
-        public void Receive(object message)
+        if (envelope.From == Gateway.Name)
         {
-            lock (mutex)
-            {
-                if (node is not null)
-                {
-                    node.FromWatchdog(message);
-                }
-                else if (message is OperatorCommand { IsFault: false } command)
-                {
-                    early.Add(command);
-                }
-            }
+            FromGateway(envelope);
         }
-
-        public void Open(ClusterNode started)
+        else if (node is not null || envelope.Body is OperatorCommand { IsFault: false })
         {
-            lock (mutex)
+            inbox.Post(envelope.Body);
+        }
+    }
+
+    private void FromGateway(MessageEnvelope envelope)
+    {
+        if (!partition.Separates(Gateway.Name))
+        {
+            node?.FromGateway(envelope);
+        }
+    }
+
+    private void FromCluster(object message)
+    {
+        if (message is PeersChanged change)
+        {
+            inbox.Post(new PeersChanged(Array.ConvertAll(change.Peers, BehindPartition)));
+        }
+        else if (message is not MessageEnvelope envelope || !partition.Separates(envelope.From))
+        {
+            inbox.Post(message);
+        }
+    }
+
+    private Peer BehindPartition(Peer peer) =>
+        peer with
+        {
+            Send = envelope =>
             {
-                early.ForEach(started.FromWatchdog);
-                node = started;
-            }
+                if (!partition.Separates(peer.Name))
+                {
+                    peer.Send(envelope);
+                }
+            },
+        };
+
+    private void Suffer(OperatorCommand fault)
+    {
+        switch (fault.Kind)
+        {
+            case OperatorCommandKind.Kill:
+                Process.GetCurrentProcess().Kill();
+                break;
+            case OperatorCommandKind.Partition:
+                partition.Begin(fault);
+                break;
+            default:
+                ToWatchdog(fault);
+                break;
         }
     }
 }

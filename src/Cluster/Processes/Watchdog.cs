@@ -1,11 +1,9 @@
 using System.Diagnostics;
+using Tiller.Cluster.Gateways;
 using Tiller.Cluster.Members;
 using Tiller.Core.Events;
-using Tiller.Core.Messages;
-using Tiller.Core.Reasons;
 using Tiller.Core.Timing;
 using Tiller.Runtime.Logging;
-using Tiller.Runtime.Monitoring;
 using Tiller.Runtime.Operating;
 using Tiller.Runtime.Serialization;
 using Tiller.Runtime.Table;
@@ -13,12 +11,8 @@ using Tiller.Vehicles.Gating;
 
 namespace Tiller.Cluster.Processes;
 
-/// <summary>
-/// Keeps one node's process running. On the control PC it also holds the link to the vehicle, behind a gate of its
-/// own: whatever becomes of the node, there is exactly one commander, and it brakes. The engagement is here too, so it
-/// outlives the node.
-/// </summary>
-internal sealed class Watchdog : IRunningStack
+/// <summary>Keeps one node's process running, and is this PC's way to it.</summary>
+internal sealed class Watchdog : IAsyncDisposable
 {
     /// <summary>Seconds of silence after which a running node counts as frozen for good.</summary>
     private const double FrozenAfter = 3;
@@ -40,184 +34,60 @@ internal sealed class Watchdog : IRunningStack
     /// </summary>
     private const double MaxRestartDelay = 5;
 
-    /// <summary>Ten missed statuses, in seconds.</summary>
-    private const double MaxStatusAge = 1;
-
     private static readonly TimeSpan DeadlineCheckPeriod = TimeSpan.FromMilliseconds(100);
+    private static readonly MonotonicClock Clock = MonotonicClock.SinceBoot;
 
     private readonly StackSetup setup;
+    private readonly string name;
     private readonly string[] launchWith;
     private readonly WireContracts contracts;
-    private readonly HoldReporter holds;
-    private readonly RestartCheck restart;
-
-    /// <summary>
-    /// Keeps the node's engagement in step with this one: both get their orders in the same sequence.
-    /// </summary>
-    private readonly Lock orders = new();
-    private readonly Gate gate;
-    private readonly PeriodicThread? commander;
+    private readonly EventJournal events;
+    private readonly Gateway? gateway;
+    private readonly bool logsOthers;
+    private readonly CommanderStatus status = new(Clock);
     private readonly CancellationTokenSource stopping = new();
     private readonly Task keeping;
-    private readonly bool logsOthers;
     private MessagePipe? pipe;
-    private StackStatus status = new([]);
-    private double statusAt = double.NegativeInfinity;
+    private ControlLink? link;
+    private Process? child;
+
+    /// <summary>An injected freeze or reboot, and when it ends.</summary>
+    private volatile Outage? outage;
     private double deadline;
     private double aliveSince;
     private int shortLives;
 
     /// <param name="setup">With the node's name and roles in its settings.</param>
-    /// <param name="toVehicle">Given on the control PC only.</param>
-    /// <param name="sharedLog">
-    /// A log that several watchdogs fill, each with its own node's events. Without it, this one logs the whole
-    /// cluster's.
-    /// </param>
-    public Watchdog(StackSetup setup, Action<Command>? toVehicle, EventJournal? sharedLog = null)
+    /// <param name="events">This PC's log.</param>
+    /// <param name="gateway">Given if the node has the control role, and the gateway is in this process.</param>
+    /// <param name="logsOthers">False if each node's watchdog writes to this same log.</param>
+    public Watchdog(StackSetup setup, EventJournal events, Gateway? gateway = null, bool logsOthers = true)
     {
         // A fault in the configuration is reported once, here, and not by a node that is restarted for ever.
-        ClusterSystemSetup.For(setup, _ => { });
+        var deployment = ClusterSystemSetup.For(setup, _ => { }).Deployment;
         this.setup = setup;
-        Name = NodeSettings.In(setup.Settings.Config).Name;
-        launchWith =
-        [
-            .. ClusterSettings
-                .In(setup.Settings.Config)
-                .Rehearsal.LaunchWith.Select(word => word.Replace("{name}", Name)),
-        ];
+        this.events = events;
+        this.gateway = gateway;
+        this.logsOthers = logsOthers;
+        name = deployment.Node.Name;
+        launchWith = [.. deployment.Cluster.Rehearsal.LaunchWith.Select(word => word.Replace("{name}", name))];
         contracts = ClusterContracts.For(setup.Table);
-        Events = sharedLog ?? new(Clock);
-        logsOthers = sharedLog is null;
-        gate = new(setup.Settings.Gate, setup.Vehicle, setup.Course.SpeedLimit, setup.Settings.Engagement);
-        holds = new(gate.Engagement, Events);
-        restart = new(setup.Vehicle);
-        commander = toVehicle is null ? null : new("gate", Tick.Period, Clock, () =>
-            {
-                var command = gate.Output(Clock.Now);
-                toVehicle(command);
-                setup.Telemetry?.Publish(Clock.Now, command);
-                if (holds.Publish() is not null)
-                {
-                    ShareHold();
-                }
-            });
-        if (logsOthers || toVehicle is not null)
-        {
-            Events.Added += happened => setup.Telemetry?.Publish(happened.Time, happened);
-        }
-
-        if (logsOthers)
-        {
-            Events.LogTo(setup.Logs);
-        }
-
         keeping = Task.Run(KeepRunning);
     }
-
-    public IClock Clock => MonotonicClock.SinceBoot;
-
-    public EventJournal Events { get; }
 
     /// <summary>The node has started and is running.</summary>
     public bool IsAlive { get; private set; }
 
-    private string Name { get; }
+    public StackStatus Status() => status.Current(isUp: node => node == name && IsAlive);
 
-    public StackStatus Status()
-    {
-        var known =
-            Clock.Now - statusAt < MaxStatusAge
-                ? status
-                : status with
-                {
-                    Nodes =
-                    [
-                        .. status.Nodes.Select(node =>
-                            node with
-                            {
-                                Up = node.Name == Name && IsAlive,
-                                Active = [],
-                                Working = false,
-                            }
-                        ),
-                    ],
-                    Reason = "no word from the control node",
-                    ObstacleId = null,
-                    Stopped = false,
-                    Engagement = null,
-                    Speed = null,
-                    Channels = [],
-                };
-        return commander is null
-            ? known
-            : known with
-            {
-                Stopped = gate.Engagement.NeedsPerson,
-                Engagement = gate.Engagement.State,
-                Reason = (gate.Engagement.Reason ?? gate.Reason)?.ToString() ?? known.Reason,
-            };
-    }
-
-    public void Offer(IInput input)
-    {
-        setup.Telemetry?.Publish(Clock.Now, input);
-        if (input is WheelSample wheels)
-        {
-            gate.Observe(wheels);
-            restart.Observe(wheels);
-        }
-
-        Send(input);
-    }
-
-    public void Execute(OperatorCommand order)
-    {
-        setup.Telemetry?.Publish(Clock.Now, order);
-        lock (orders)
-        {
-            order.ApplyTo(gate.Engagement);
-            Send(order);
-        }
-    }
+    /// <summary>Hands an operator's command to the node, which passes it on to the commander.</summary>
+    public void Execute(OperatorCommand order) => pipe?.Send(new(name, Clock.Now, order));
 
     public async ValueTask DisposeAsync()
     {
         await stopping.CancelAsync();
         await keeping;
-        commander?.Dispose();
         stopping.Dispose();
-    }
-
-    private void Send(object message) => pipe?.Send(new(Name, Clock.Now, message));
-
-    /// <summary>
-    /// Tells the node that the car waits for a person, so that its control and every PC's status say so too.
-    /// </summary>
-    private void ShareHold()
-    {
-        lock (orders)
-        {
-            var engagement = gate.Engagement;
-            if (engagement.NeedsPerson)
-            {
-                Send(
-                    new OperatorCommand(OperatorCommandKind.Stop)
-                    {
-                        HoldReason = engagement.Cause,
-                        AtStart = engagement.Cause is null,
-                    }
-                );
-            }
-        }
-    }
-
-    private void CheckPose(EgoState? ego)
-    {
-        var leaps = commander is not null && ego is not null && restart.Leaps(ego);
-        if (leaps && gate.Engagement.State is not (EngagementState.Off or EngagementState.Ready))
-        {
-            gate.Engagement.Hold(StopCause.PoseLeaptInRestart);
-        }
     }
 
     private async Task KeepRunning()
@@ -228,17 +98,14 @@ internal sealed class Watchdog : IRunningStack
             var how = await RunOnce();
             shortLives = IsAlive && Clock.Now - aliveSince > ShortLife ? 0 : shortLives + 1;
             IsAlive = false;
-            restart.NodeEnded();
-            gate.Revoke();
-            commander?.Wake();
             if (!stopping.IsCancellationRequested)
             {
                 if (shortLives == ColdAfter)
                 {
-                    Events.Add("cold-start", $"the {Name} node keeps dying, so it starts cold, with no plug-in");
+                    events.Add("cold-start", $"the {name} node keeps dying, so it starts cold, with no plug-in");
                 }
 
-                Events.Add("restart", $"the {Name} node {how}, and is started again");
+                events.Add("restart", $"the {name} node {how}, and is started again");
 
                 quickDeaths = Clock.Now - started < QuickDeath ? quickDeaths + 1 : 0;
                 var delay = TimeSpan.FromSeconds(Math.Clamp(quickDeaths - 1, 0, MaxRestartDelay));
@@ -260,26 +127,45 @@ internal sealed class Watchdog : IRunningStack
             process.StandardInput.BaseStream,
             contracts
         );
-        opened.Send(new(Name, Clock.Now, SetupMessage.Of(setup) with { Cold = shortLives >= ColdAfter }));
+        opened.Send(new(name, Clock.Now, SetupMessage.Of(setup) with { Cold = shortLives >= ColdAfter }));
         pipe = opened;
+        child = process;
+        outage = null;
         deadline = Clock.Now + StartsWithin;
-        if (commander is not null)
-        {
-            ShareHold();
-        }
+        link = new(name, opened.Send);
+        gateway?.Connect(link);
 
         var closed = opened.Listen(Receive);
-        while (!closed.IsCompleted && !stopping.IsCancellationRequested && Clock.Now < deadline)
+        while (!closed.IsCompleted && !stopping.IsCancellationRequested && IsGivenMoreTime(process))
         {
             await Task.WhenAny(closed, Task.Delay(DeadlineCheckPeriod));
         }
 
         var how = closed.IsCompleted ? "died" : "froze";
-        gate.Revoke();
+        gateway?.Disconnect(link);
         process.Kill(entireProcessTree: launchWith.Length > 0);
         await process.WaitForExitAsync();
         await closed.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return how;
+    }
+
+    /// <summary>An injected outage is one of the whole PC, so the watchdog sits it out too.</summary>
+    private bool IsGivenMoreTime(Process process)
+    {
+        if (outage is not { } injected)
+        {
+            return Clock.Now < deadline;
+        }
+
+        if (Clock.Now < injected.Until || injected.IsReboot)
+        {
+            return Clock.Now < injected.Until;
+        }
+
+        outage = null;
+        deadline = Clock.Now + FrozenAfter;
+        ProcessFreezer.Thaw(process);
+        return true;
     }
 
     private Process? TryStart()
@@ -290,7 +176,7 @@ internal sealed class Watchdog : IRunningStack
         }
         catch (System.ComponentModel.Win32Exception error)
         {
-            Events.AddOnce("cluster", error.Message);
+            events.AddOnce("cluster", error.Message);
             return null;
         }
     }
@@ -299,39 +185,37 @@ internal sealed class Watchdog : IRunningStack
     {
         switch (envelope.Body)
         {
-            case GatedCommand gated:
-                // Both processes read one clock, so a command that waited out a freeze is known for stale.
-                gate.Restrict(gated.Restriction);
-                gate.Submit(gated.Command, envelope.SentAt);
-                commander?.Wake();
-                break;
             case Heartbeat:
                 aliveSince = IsAlive ? aliveSince : Clock.Now;
                 deadline = Clock.Now + FrozenAfter;
                 IsAlive = true;
                 break;
+            case OperatorCommand { IsNodeFault: true } fault:
+                outage = new(Clock.Now + fault.For, IsReboot: fault.Kind == OperatorCommandKind.Reboot);
+                ProcessFreezer.Freeze(child!);
+                break;
             case StackStatus news:
-                CheckPose(news.Ego);
-                gate.Calibrate(news.Response);
-                status = news;
-                statusAt = Clock.Now;
+                status.Update(news);
+                gateway?.Receive(link!, news);
+                break;
+            case NodeCommand or ControlSnapshot or ClusterTime or OperatorCommand:
+                gateway?.Receive(link!, envelope.Body);
                 break;
             case DriveEvent happened:
-                if (logsOthers || envelope.From == Name)
+                if (logsOthers || envelope.From == name)
                 {
-                    Events.Add(happened.Kind, happened.Text);
+                    events.Add(happened.Kind, happened.Text);
                 }
 
                 break;
             case LogEntry entry:
-                (entry with { Text = $"{Name}: {entry.Text}" }).WriteTo(setup.Logs);
-                break;
-            case OperatorCommand order:
-                Execute(order);
+                (entry with { Text = $"{name}: {entry.Text}" }).WriteTo(setup.Logs);
                 break;
             case var snapshotOrRecordedTopic:
-                setup.Telemetry?.Publish(Clock.Now, snapshotOrRecordedTopic);
+                setup.Telemetry?.Publish(events.Now, snapshotOrRecordedTopic);
                 break;
         }
     }
+
+    private sealed record Outage(double Until, bool IsReboot);
 }

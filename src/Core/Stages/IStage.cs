@@ -37,11 +37,19 @@ internal sealed record StageRequest<TIn, TOut>(TIn Input, TOut? ResumeFrom, Acti
 internal interface IStageResult
 {
     object? Output { get; }
+
+    /// <summary>
+    /// In lock-step, the stage hangs in simulated time. In real time there would be no answer yet, so nothing that
+    /// waits for one may run.
+    /// </summary>
+    bool IsStillWorking { get; }
 }
 
 /// <summary>A stage actor's one answer.</summary>
 internal sealed record StageResult<TOut>(TOut? Output) : IStageResult
     where TOut : class
 {
+    public bool IsStillWorking { get; init; }
+
     object? IStageResult.Output => Output;
 }

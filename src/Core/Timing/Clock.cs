@@ -6,12 +6,17 @@ namespace Tiller.Core.Timing;
 internal interface IClock
 {
     double Now { get; }
+
+    /// <summary>It stands still while the stack works, so the stack runs in lock-step.</summary>
+    bool IsStepped { get; }
 }
 
 /// <summary>Simulated time, which stands still until the lock-step driver moves it.</summary>
 internal sealed class SteppedClock : IClock
 {
     public double Now { get; set; }
+
+    public bool IsStepped => true;
 }
 
 /// <summary>The PC's own, which every process on it shares, so that time runs on when one is restarted.</summary>
@@ -22,4 +27,6 @@ internal sealed class MonotonicClock : IClock
     public static MonotonicClock SinceBoot { get; } = new();
 
     public double Now => (double)Stopwatch.GetTimestamp() / Stopwatch.Frequency;
+
+    public bool IsStepped => false;
 }

@@ -87,7 +87,7 @@ internal static class RandomFaults
     }
 
     /// <summary>Seconds. Without a distance to go by, half of the time limit.</summary>
-    private static double ExpectedDuration(Scenario scenario)
+    public static double ExpectedDuration(Scenario scenario)
     {
         var course = scenario.Course;
         double distance;

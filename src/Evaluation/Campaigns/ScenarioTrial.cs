@@ -18,6 +18,8 @@ internal sealed record ScenarioTrial(
     string Repeat
 ) : ITrial
 {
+    public bool InCluster { get; init; }
+
     public async Task<TrialResult?> Run(CancellationToken interrupt)
     {
         var comfort = new ComfortMeter();
@@ -30,7 +32,7 @@ internal sealed record ScenarioTrial(
             OnTick = (world, _) =>
                 comfort.Observe(world.Simulator.State.Speed, Scenario.Vehicle.CurvatureAt(world.Simulator.State.Steer)),
         };
-        var summary = await drive.InLockStep(interrupt);
+        var summary = await (InCluster ? drive.InLockStepCluster(interrupt) : drive.InLockStep(interrupt));
         var interrupted = interrupt.IsCancellationRequested;
         if (summary.Passed || interrupted)
         {

@@ -16,6 +16,9 @@ internal static class ScriptedCommands
         (EventKind.Hang, OperatorCommandKind.Hang),
         (EventKind.Slow, OperatorCommandKind.Slow),
         (EventKind.Kill, OperatorCommandKind.Kill),
+        (EventKind.Freeze, OperatorCommandKind.Freeze),
+        (EventKind.Partition, OperatorCommandKind.Partition),
+        (EventKind.Reboot, OperatorCommandKind.Reboot),
         (EventKind.Silence, OperatorCommandKind.Silence),
         (EventKind.Corrupt, OperatorCommandKind.Corrupt),
         (EventKind.GpsJump, OperatorCommandKind.GpsJump),
@@ -29,7 +32,10 @@ internal static class ScriptedCommands
             scripted.Target ?? scripted.Planner,
             scripted.For,
             scripted.By
-        );
+        )
+        {
+            From = scripted.From,
+        };
 
     public static ScenarioEvent ToEvent(OperatorCommand command) =>
         new(0, Kinds.Single(kind => kind.Command == command.Kind).Event, command.Target, null, command.For, command.By);

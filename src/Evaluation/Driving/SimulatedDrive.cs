@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
+using Tiller.Cluster.LockStep;
 using Tiller.Cluster.Processes;
 using Tiller.Core.Events;
 using Tiller.Core.Messages;
@@ -22,6 +23,11 @@ namespace Tiller.Evaluation.Driving;
 /// <summary>Puts the stack in the simulator's car and drives until the referee, or the user, ends it.</summary>
 internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, int seed, DriveOutput? output = null)
 {
+    /// <summary>
+    /// In seconds. A cluster's command that reaches the gateway this long into a tick still acts in it.
+    /// </summary>
+    private const double LatestCommand = 0.75 * Tick.Period;
+
     private readonly ConcurrentQueue<OperatorCommand> fromOperator = new();
     private readonly Lock actuators = new();
     private Command lastCommand = new(0, 1, 0, Gear.Drive);
@@ -39,8 +45,11 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
     /// <summary>Starts the operator's server for a drive in real time.</summary>
     public Func<StackSetup, StackView, Task<IAsyncDisposable?>>? Serve { get; init; }
 
-    /// <summary>The stack of a lock-step drive, once that has begun.</summary>
+    /// <summary>The stack of a lock-step drive, once that has begun. In a cluster, the commander's.</summary>
     public DrivingStack? Stack { get; private set; }
+
+    /// <summary>The nodes of a lock-step drive in a cluster, once that has begun.</summary>
+    public SimulatedCluster? Cluster { get; private set; }
 
     public StageTable Table { get; init; } = Stages.Table;
 
@@ -101,6 +110,65 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
         }
 
         return Summarise(stack.Status(), stack.Events, 0, wall, interrupt);
+    }
+
+    /// <summary>The same with the stages on the simulated PCs of a cluster.</summary>
+    public async Task<DriveSummary> InLockStepCluster(CancellationToken interrupt = default)
+    {
+        // The vehicle's sensors reach the control nodes before their tick, and the LiDAR's packets follow its pose.
+        const double LidarDelay = 0.006;
+        const double Origin = SimulatedCluster.ReadyAt;
+        output?.Watch(Telemetry!);
+        var wall = Stopwatch.StartNew();
+        var random = RandomStream.For(scenario.Name, seed, RandomUse.Network);
+        await using var cluster = new SimulatedCluster(Setup, random.Uniform);
+        Cluster = cluster;
+        cluster.Events.LogTo(Logs);
+        cluster.Events.Added += happened =>
+            OnEvent?.Invoke(happened with { Time = Math.Max(0, happened.Time - Origin) });
+        var referee = new ClusterReferee(cluster);
+        await cluster.Form();
+        while (!World.Over && !interrupt.IsCancellationRequested && referee.Failure is null)
+        {
+            var time = World.Simulator.Time;
+            await cluster.RunUntil(Origin + time);
+            List<OperatorCommand> orders = [];
+            ApplyCommands(cluster.Events, orders.Add, referee.Note);
+            foreach (var order in orders)
+            {
+                await cluster.Execute(order);
+            }
+
+            foreach (var input in World.Sense())
+            {
+                if (input is LidarPackets)
+                {
+                    cluster.OfferLidar((LidarPackets)ShiftedInTime(input, Origin), LidarDelay);
+                }
+                else
+                {
+                    cluster.Gateway.Offer(ShiftedInTime(input, cluster.GatewayTime - time));
+                }
+            }
+
+            await cluster.RunUntil(Origin + time + LatestCommand);
+            cluster.Gateway.Drive(Actuate);
+            referee.Observe(time, lastCommand);
+            Stack = cluster.CommanderStack ?? Stack;
+            Advance(lastCommand, NoteOf(cluster.Gateway.Status()));
+        }
+
+        var summary = Summarise(
+            cluster.Gateway.Status() with
+            {
+                LatencyMs = null,
+            },
+            cluster.Events,
+            Origin,
+            wall,
+            interrupt
+        );
+        return referee.Failure is { } failure ? summary with { Passed = false, Reason = failure } : summary;
     }
 
     /// <summary>
@@ -167,10 +235,15 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
                 command = lastCommand;
             }
 
-            var note = new StackNote(status.Planner ?? planner, status.TargetSpeed, status.Reason, status.Behaviour);
-            Advance(command, note with { ObstacleId = status.ObstacleId });
+            Advance(command, NoteOf(status));
         }
     }
+
+    private StackNote NoteOf(StackStatus status) =>
+        new(status.Planner ?? planner, status.TargetSpeed, status.Reason, status.Behaviour)
+        {
+            ObstacleId = status.ObstacleId,
+        };
 
     private void Actuate(Command command)
     {
@@ -187,11 +260,19 @@ internal sealed class SimulatedDrive(Scenario scenario, StackSettings settings, 
         OnTick?.Invoke(World, note);
     }
 
-    private void ApplyCommands(EventJournal events, Action<OperatorCommand> execute)
+    /// <param name="events">Gets an event for each.</param>
+    /// <param name="execute">Takes those that act on the stack.</param>
+    /// <param name="note">Takes all of them.</param>
+    private void ApplyCommands(
+        EventJournal events,
+        Action<OperatorCommand> execute,
+        Action<OperatorCommand>? note = null
+    )
     {
         void Apply(OperatorCommand command, bool scripted)
         {
             events.Add(command.IsFault ? "fault" : "order", command.IsFault ? $"injected: {command}" : $"{command}");
+            note?.Invoke(command);
             if (!command.IsSensorFault)
             {
                 execute(command);

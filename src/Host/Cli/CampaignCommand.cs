@@ -37,6 +37,10 @@ internal static class CampaignCommand
         DefaultValueFactory = _ => Math.Min(MaxJobs, Environment.ProcessorCount),
         HelpName = "N",
     };
+    private static readonly Option<bool> InCluster = new("--cluster")
+    {
+        Description = "Drive on the simulated PCs of a cluster. --faults random then strikes those.",
+    };
     private static readonly Option<string> Folder = new("--out")
     {
         Description = "Where the results and the failed drives go.",
@@ -52,6 +56,7 @@ internal static class CampaignCommand
             Seeds,
             CommonOptions.Conditions,
             CommonOptions.Faults,
+            InCluster,
             Planners,
             CommonOptions.Tracker,
             Jobs,
@@ -101,6 +106,14 @@ internal static class CampaignCommand
             throw new BadInputException("--seeds goes with scenario files. For other encounters, give --first-seed.");
         }
 
+        var inCluster = parsed.GetValue(InCluster);
+        if (inCluster && encounters.Length > 0)
+        {
+            throw new BadInputException(
+                "--cluster goes with scenario files. To get encounters as files, give --save-all."
+            );
+        }
+
         if (paths.Append(folder).Any(string.IsNullOrWhiteSpace))
         {
             throw new BadInputException("A path is empty.");
@@ -125,14 +138,19 @@ internal static class CampaignCommand
         {
             foreach (var (fileIndex, file) in files.Index())
             {
-                var scenario = CommonOptions.Varied(parsed, scenarios[fileIndex], seed);
+                var scenario = CommonOptions.Varied(parsed, scenarios[fileIndex], seed, inCluster);
                 var fileName = $"{fileIndex + 1}-{Path.GetFileNameWithoutExtension(file)}";
                 foreach (var (planner, plannerSettings) in planners.Zip(settings))
                 {
                     var plannerName = plannerSettings.Planning.Planner ?? "default";
                     var output = Path.Combine(folder, $"{fileName}-{plannerName}-seed{seed}");
                     var repeat = RepeatCommand(parsed, file, planner, seed);
-                    trials.Add(new ScenarioTrial(file, scenario, plannerSettings, seed, output, repeat));
+                    trials.Add(
+                        new ScenarioTrial(file, scenario, plannerSettings, seed, output, repeat)
+                        {
+                            InCluster = inCluster,
+                        }
+                    );
                 }
             }
         }
@@ -166,7 +184,8 @@ internal static class CampaignCommand
     {
         string[] command = file is null ? ["campaign", "--encounters", "1", "--first-seed"] : ["drive", file, "--seed"];
         string[] named = planner is null ? [] : ["--planner", planner];
-        string[] words = ["tiller", .. command, $"{seed}", .. named, .. CommonOptions.AsGiven(parsed)];
+        string[] mode = parsed.GetValue(InCluster) ? ["--cluster", "--lock-step"] : [];
+        string[] words = ["tiller", .. command, $"{seed}", .. mode, .. named, .. CommonOptions.AsGiven(parsed)];
         return string.Join(' ', words.Select(Quoted));
     }
 

@@ -116,7 +116,7 @@ internal static class CommonOptions
         parsed.GetValue(Record) || parsed.GetValue(View) ? new() : null;
 
     /// <summary>The scenario with the conditions and the faults that the command line asks for.</summary>
-    public static Scenario Varied(ParseResult parsed, Scenario scenario, int seed)
+    public static Scenario Varied(ParseResult parsed, Scenario scenario, int seed, bool inLockStepCluster = false)
     {
         var conditioned = parsed.GetValue(Conditions) switch
         {
@@ -124,7 +124,12 @@ internal static class CommonOptions
             "random" => RandomConditions.AddTo(scenario, seed),
             var file => scenario with { Conditions = ConditionsReader.ReadFile(file) },
         };
-        return parsed.GetValue(Faults) is null ? conditioned : RandomFaults.AddTo(conditioned, seed);
+        if (parsed.GetValue(Faults) is null)
+        {
+            return conditioned;
+        }
+
+        return inLockStepCluster ? RandomNodeFaults.AddTo(conditioned, seed) : RandomFaults.AddTo(conditioned, seed);
     }
 
     /// <summary>The words that give another command the same faults and settings, apart from the planner.</summary>

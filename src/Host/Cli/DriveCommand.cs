@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Tiller.Core;
 using Tiller.Dashboard;
 using Tiller.Evaluation.Driving;
 using Tiller.Evaluation.Output;
@@ -25,6 +26,10 @@ internal static class DriveCommand
     {
         Description = "In real time, with the stages in four processes as on four PCs.",
     };
+    private static readonly Option<bool> LockStep = new("--lock-step")
+    {
+        Description = "With --cluster: simulated PCs and network, repeatable to the byte.",
+    };
 
     public static Command Create()
     {
@@ -40,6 +45,7 @@ internal static class DriveCommand
             CommonOptions.Out,
             RealTime,
             InCluster,
+            LockStep,
             CommonOptions.View,
             CommonOptions.Record,
         };
@@ -50,6 +56,13 @@ internal static class DriveCommand
 
     private static async Task<int> Run(ParseResult parsed, CancellationToken interrupt)
     {
+        if (parsed.GetValue(LockStep) && (parsed.GetValue(RealTime) || parsed.GetValue(CommonOptions.View)))
+        {
+            throw new BadInputException(
+                "--lock-step does not go with --realtime or --view, which keep to the wall clock."
+            );
+        }
+
         var settings = CommonOptions.Settings(parsed);
         var scenario = LoadScenario(parsed, settings);
         var header = new DriveHeader(scenario.Name, scenario.Course, scenario.Vehicle, scenario.Origin);
@@ -74,6 +87,11 @@ internal static class DriveCommand
             using var recorder = parsed.GetValue(CommonOptions.Record)
                 ? Recorder.Into(folder, drive.Setup, lockStep, warn)
                 : null;
+            if (IsLockStepCluster(parsed))
+            {
+                return await drive.InLockStepCluster(interrupt);
+            }
+
             return lockStep ? await drive.InLockStep(interrupt) : await drive.InRealTime(inCluster, interrupt);
         }
 
@@ -85,6 +103,9 @@ internal static class DriveCommand
     {
         var route = parsed.GetValue(CommonOptions.Route);
         var scenario = ScenarioSource.Load(parsed.GetValue(ScenarioFile), route, settings, CommonOptions.Warn(parsed));
-        return CommonOptions.Varied(parsed, scenario, parsed.GetValue(CommonOptions.Seed));
+        return CommonOptions.Varied(parsed, scenario, parsed.GetValue(CommonOptions.Seed), IsLockStepCluster(parsed));
     }
+
+    private static bool IsLockStepCluster(ParseResult parsed) =>
+        parsed.GetValue(InCluster) && parsed.GetValue(LockStep);
 }

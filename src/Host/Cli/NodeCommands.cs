@@ -1,5 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
+using Tiller.Cluster;
+using Tiller.Cluster.Gateways;
 using Tiller.Cluster.Members;
 using Tiller.Cluster.Processes;
 using Tiller.Core;
@@ -19,7 +21,7 @@ internal static class NodeCommands
     private static readonly Argument<string[]> NodeNames = new("NODE")
     {
         Description = "The nodes' names.",
-        DefaultValueFactory = _ => [.. Stages.Table.Roles, LocalCluster.Standby],
+        DefaultValueFactory = _ => [.. Stages.Table.Roles, OperatorCommand.StandbyNode],
     };
     private static readonly Option<string> CertificateFolder = new("--out")
     {
@@ -53,29 +55,26 @@ internal static class NodeCommands
         setup = setup with { Telemetry = CommonOptions.Telemetry(parsed), Logs = logs };
 
         var linkSetup = LinkSession.SetupFor(settings, setup) with { ReadsLidar = false, WaitsForDevices = true };
-        using var session = settings.Node.Has(Roles.Control)
-            ? new LinkSession(linkSetup, setup, MonotonicClock.SinceBoot)
-            : null;
+        var runsGateway = new Deployment(settings.Config).Node.RunsGateway(settings.Cluster);
+        var clock = new GatewayClock(MonotonicClock.SinceBoot);
+        using var session = runsGateway ? new LinkSession(linkSetup, setup, clock) : null;
         using var relay = settings.Node.RelayFrom is { } from
             ? new LidarRelay(from, settings.Node.RelayTo, setup)
             : null;
-        await using var watchdog = new Watchdog(setup, session is null ? null : session.Link.Send);
-        session?.Connect(watchdog, engaged: false);
-        relay?.Events.Subscribe(happened => watchdog.Events.Add(happened.Kind, happened.Text));
-        if (!await AddressesAreUp(settings, watchdog.Events, interrupt))
+        await using var pc = new ClusterPc(setup, clock, session is null ? null : session.Link.Send);
+        session?.Connect(pc.Gateway!, engaged: false);
+        relay?.Events.Subscribe(happened => pc.Events.Add(happened.Kind, happened.Text));
+        if (!await AddressesAreUp(settings, pc.Events, interrupt))
         {
             session?.Link.Park();
             return ExitCode.Success;
         }
 
-        var view = new StackView(watchdog.Status, watchdog.Events, command =>
-            watchdog.Execute(command.AllowedOutsideSimulator(settings))
+        var view = new StackView(pc.Status, pc.Events, command =>
+            pc.Execute(command.AllowedOutsideSimulator(settings))
         );
         await using var server = await OperatorServer.Start(setup, view, CommonOptions.Dashboard(parsed, header));
-        watchdog.Events.Add(
-            "cluster",
-            $"{settings.Node.Name} is starting on {settings.Node.Host}:{settings.Node.Port}"
-        );
+        pc.Events.Add("cluster", $"{settings.Node.Name} is starting on {settings.Node.Host}:{settings.Node.Port}");
         await Task.Delay(Timeout.Infinite, interrupt).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         session?.Link.Park();
         return ExitCode.Success;

@@ -25,7 +25,7 @@ internal static class OperatorCommands
     }.AcceptOnlyFromAmong([.. FaultsByName.Keys]);
     private static readonly Argument<string?> FaultTarget = new("TARGET")
     {
-        Description = "A stage, a sensor, or for kill a role.",
+        Description = "A stage, a sensor, or for kill, freeze, partition and reboot a role.",
         Arity = ArgumentArity.ZeroOrOne,
     };
     private static readonly Option<double> FaultSeconds = new("--for")

@@ -76,9 +76,9 @@ internal static class SettingsLoader
             throw config.Fault("tiller.node.name", "may hold only letters, digits and hyphens");
         }
 
-        if (settings.Node.Roles is [])
+        if (settings.Node.Roles is [] && !settings.Node.Gateway)
         {
-            throw config.Fault("tiller.node.roles", "is empty");
+            throw config.Fault("tiller.node.roles", "is empty, and this PC is not the gateway either");
         }
 
         foreach (var role in settings.Node.Roles ?? [])

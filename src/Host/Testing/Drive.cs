@@ -34,6 +34,8 @@ public sealed record Drive
 
     private int NoiseSeed { get; init; } = 1;
 
+    private bool IsInCluster { get; init; }
+
     private IActorRef? Listener { get; init; }
 
     /// <summary>Begins with a scenario file's path, or with the JSON itself.</summary>
@@ -50,6 +52,11 @@ public sealed record Drive
     /// </summary>
     public Drive ReportTo(IActorRef listener) => this with { Listener = listener };
 
+    /// <summary>
+    /// Spreads the stages over four simulated PCs and a gateway, as <c>tiller drive --cluster --lock-step</c> does.
+    /// </summary>
+    public Drive InCluster() => this with { IsInCluster = true };
+
     /// <summary>When the faults and operator commands that follow take effect, in seconds from the start.</summary>
     public Drive At(double seconds)
     {
@@ -65,7 +72,8 @@ public sealed record Drive
     }
 
     /// <summary>
-    /// A stage throws on its next message: gps, imu, localisation, calibration, lidar, perception, planning, control or guard.
+    /// A stage throws on its next message: gps, imu, localisation, calibration, lidar, perception, planning, control or
+    /// guard.
     /// </summary>
     public Drive Crash(string stage) => Then(new(OperatorCommandKind.Crash, stage));
 
@@ -88,6 +96,21 @@ public sealed record Drive
 
     /// <summary>The fixes read latitude and longitude zero.</summary>
     public Drive GpsZero(double seconds) => Then(new(OperatorCommandKind.GpsZero, null, seconds));
+
+    /// <summary>
+    /// The process in which a role is active dies: control, perception, planning, or the node "standby".
+    /// </summary>
+    public Drive Kill(string role) => Then(new(OperatorCommandKind.Kill, role));
+
+    /// <summary>That PC stands still, and then goes on.</summary>
+    public Drive Freeze(string role, double seconds) => Then(new(OperatorCommandKind.Freeze, role, seconds));
+
+    /// <summary>That PC is cut off from all others, or only from the one on which another role is active.</summary>
+    public Drive Partition(string role, double seconds, string? from = null) =>
+        Then(new(OperatorCommandKind.Partition, role, seconds) { From = from });
+
+    /// <summary>That PC loses its power, and starts afresh after so long.</summary>
+    public Drive Reboot(string role, double seconds) => Then(new(OperatorCommandKind.Reboot, role, seconds));
 
     /// <summary>The operator's <c>tiller swap planner</c>.</summary>
     public Drive Swap(string planner) => Then(new(OperatorCommandKind.Swap, planner));
@@ -122,7 +145,7 @@ public sealed record Drive
             var position = state.Pose.Position + scenario.Origin;
             if (trace is [] || time > trace[^1].Time)
             {
-                var planAge = time - drive.Stack?.Plan?.CaptureTime;
+                var planAge = (drive.Cluster?.GatewayTime ?? time) - drive.Stack?.Plan?.CaptureTime;
                 trace.Add(
                     new()
                     {
@@ -153,7 +176,7 @@ public sealed record Drive
             },
         };
         Observe(drive.World.Simulator, null);
-        var summary = await drive.InLockStep(cancel);
+        var summary = await (IsInCluster ? drive.InLockStepCluster(cancel) : drive.InLockStep(cancel));
         cancel.ThrowIfCancellationRequested();
         return new(summary.Passed, summary.Reason, events, trace);
     }

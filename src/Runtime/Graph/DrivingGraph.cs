@@ -21,7 +21,7 @@ internal sealed class DrivingGraph(StageTable table, IClock clock)
     /// <summary>Several seconds of all sensors. It fills only if the graph's own thread is starved.</summary>
     private const int InletCapacity = 4096;
 
-    private readonly RunOrder order = clock is SteppedClock ? new LockStepOrder() : new RunOrder();
+    private readonly RunOrder order = clock.IsStepped ? new LockStepOrder() : new RunOrder();
     private readonly Channel<Delivery> inlet = Channel.CreateBounded<Delivery>(
         new BoundedChannelOptions(InletCapacity)
         {

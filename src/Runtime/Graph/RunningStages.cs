@@ -2,7 +2,6 @@ using System.Diagnostics;
 using Akka.Actor;
 using Tiller.Core.Decisions;
 using Tiller.Core.Events;
-using Tiller.Core.Timing;
 using Tiller.Runtime.Supervision;
 using Tiller.Runtime.Table;
 
@@ -54,7 +53,7 @@ internal sealed class RunningStages
     {
         var settings = setup.Settings.Supervision;
         var status = new StageStatus(row.Name);
-        var worker = row.Actor(setup with { IsLockStep = events.Clock is SteppedClock });
+        var worker = row.Actor(setup with { IsLockStep = events.Clock.IsStepped });
         var stage = new SupervisedStage(worker, status, settings, events.Clock, events)
         {
             Deadline = row.Deadline == Deadline.Slow ? settings.SlowDeadline : settings.FastDeadline,

@@ -72,7 +72,11 @@ internal sealed class StageOperator : GraphStage<FlowShape<Delivery, Delivery>>
         public override void OnPush()
         {
             var delivery = Grab(stage.inlet);
-            inputs.Add(delivery.Topic, delivery.Message);
+            if (!delivery.IsPlaceholder)
+            {
+                inputs.Add(delivery.Topic, delivery.Message);
+            }
+
             Pull(stage.inlet);
             RequestRunIfDue();
             stage.Order.AddInFlight(-1);
@@ -110,7 +114,7 @@ internal sealed class StageOperator : GraphStage<FlowShape<Delivery, Delivery>>
         {
             if (answer is IStageResult result)
             {
-                Finish(result.Output);
+                Finish(result.Output, result.IsStillWorking);
             }
             else if (answer is Terminated)
             {
@@ -118,11 +122,11 @@ internal sealed class StageOperator : GraphStage<FlowShape<Delivery, Delivery>>
             }
         }
 
-        private void Finish(object? output)
+        private void Finish(object? output, bool isStillWorking = false)
         {
             busy = false;
             RequestRunIfDue();
-            Emit(stage.outlet, new Delivery(stage.Row.Output, output));
+            Emit(stage.outlet, new Delivery(stage.Row.Output, output) { IsPlaceholder = isStillWorking });
         }
     }
 }

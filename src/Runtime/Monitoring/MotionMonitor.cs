@@ -15,7 +15,9 @@ namespace Tiller.Runtime.Monitoring;
 /// </summary>
 internal sealed class MotionMonitor
 {
-    /// <summary>Seconds for which an alarm stays up, so that it reaches a watchdog even if messages are lost.</summary>
+    /// <summary>
+    /// Seconds for which an alarm stays up, so that it reaches the gateway even if messages are lost.
+    /// </summary>
     private const double AlarmLife = 0.5;
 
     private readonly TopicMonitor topics;

@@ -15,16 +15,22 @@ namespace Tiller.Runtime.Operating;
 /// <param name="By">Seconds a message, or metres.</param>
 internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target = null, double For = 0, double By = 0)
 {
+    /// <summary>The name by which a fault can strike the standby PC, whichever roles are active on it.</summary>
+    public const string StandbyNode = "standby";
+
     /// <summary>Far beyond any useful fault, and far within what a timer can hold.</summary>
     private const int MaxAmount = 1_000_000;
 
     /// <summary>The sensors that the simulator can silence or corrupt.</summary>
     public static IReadOnlyList<string> Sensors { get; } = ["lidar", "gps", "imu"];
 
-    /// <summary>The node that is to carry it out, once the control node has decided that.</summary>
+    /// <summary>For a partition: the one role or node that the target is cut off from. Null for all of them.</summary>
+    public string? From { get; init; }
+
+    /// <summary>The node that is to carry it out, once the commander has decided that.</summary>
     public string? Node { get; init; }
 
-    /// <summary>When the control node took it, on its clock. It tells one swap from the next.</summary>
+    /// <summary>When the commander took it, on its clock. It tells one swap from the next.</summary>
     public double? At { get; init; }
 
     /// <summary>For a stop that is not an operator's: what led to it.</summary>
@@ -51,11 +57,20 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
                 or OperatorCommandKind.GpsZero
                 or OperatorCommandKind.WheelsZero;
 
+    /// <summary>It strikes a whole process or PC.</summary>
+    [IgnoreDataMember]
+    public bool IsNodeFault =>
+        Kind
+            is OperatorCommandKind.Kill
+                or OperatorCommandKind.Freeze
+                or OperatorCommandKind.Partition
+                or OperatorCommandKind.Reboot;
+
     /// <summary>The role whose active node is to carry it out.</summary>
     public string RoleIn(StageTable table) =>
         Kind switch
         {
-            OperatorCommandKind.Kill => Target!,
+            _ when IsNodeFault => Target!,
             OperatorCommandKind.Crash or OperatorCommandKind.Hang or OperatorCommandKind.Slow => table
                 .Actors.First(row => row.Name == Target)
                 .Role,
@@ -91,7 +106,7 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
             [
                 .. table.Actors.Select(row => row.Name),
             ],
-            OperatorCommandKind.Kill => [.. table.Roles],
+            _ when IsNodeFault => [.. table.Roles, StandbyNode],
             OperatorCommandKind.Silence or OperatorCommandKind.Corrupt => [.. Sensors],
             OperatorCommandKind.GpsJump or OperatorCommandKind.GpsZero => ["gps", null],
             OperatorCommandKind.Swap => [.. PlannerCatalogue.Names(planning)],
@@ -103,6 +118,13 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
         {
             throw new BadInputException(
                 $"The target of {KindName} is one of: {string.Join(", ", targets.OfType<string>())}."
+            );
+        }
+
+        if (From is not null && (Kind != OperatorCommandKind.Partition || From == Target || !targets.Contains(From)))
+        {
+            throw new BadInputException(
+                $"\"from\" goes with partition, and is another of: {string.Join(", ", [.. table.Roles, StandbyNode])}."
             );
         }
 
@@ -143,7 +165,10 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
     }
 
     public override string ToString() =>
-        $"{KindName} {Target}".TrimEnd() + (By > 0 ? $" by {By:0.###}" : "") + (For > 0 ? $" for {For:0.###} s" : "");
+        $"{KindName} {Target}".TrimEnd()
+        + (From is null ? "" : $" from {From}")
+        + (By > 0 ? $" by {By:0.###}" : "")
+        + (For > 0 ? $" for {For:0.###} s" : "");
 
     [IgnoreDataMember]
     private string KindName => SettingsBinder.KeyOf(Kind.ToString());

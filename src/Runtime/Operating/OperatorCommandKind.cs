@@ -14,4 +14,7 @@ internal enum OperatorCommandKind
     GpsJump,
     GpsZero,
     WheelsZero,
+    Freeze,
+    Partition,
+    Reboot,
 }

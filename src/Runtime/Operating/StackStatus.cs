@@ -77,7 +77,7 @@ internal sealed record StackStatus(NodeStatus[] Nodes)
     /// <summary>What has been learnt about the car and its sensors.</summary>
     public LearntFigure[] Calibration { get; init; } = [];
 
-    /// <summary>The same about the car, for a watchdog's gate.</summary>
+    /// <summary>The same about the car, for the gateway's gate.</summary>
     [System.Text.Json.Serialization.JsonIgnore]
     public VehicleResponse? Response { get; init; }
 

@@ -6,8 +6,10 @@ internal sealed record Crash;
 /// <summary>The stage's present actor stops answering for so long. A replacement is not affected.</summary>
 internal sealed record Hang(double Seconds);
 
-/// <summary>Every message takes <paramref name="By"/> seconds longer, whichever actor handles it.</summary>
-internal sealed record Slow(double By, double Seconds);
+/// <summary>
+/// Every message takes <paramref name="By"/> seconds longer until that time, whichever actor handles it.
+/// </summary>
+internal sealed record Slow(double By, double Until);
 
 internal sealed class InjectedCrashException() : Exception("injected crash");
 
@@ -23,10 +25,10 @@ internal sealed class InjectedFaults
 
     public void Add(Hang fault) => hang = fault.Seconds;
 
-    public void Add(Slow fault, double now)
+    public void Add(Slow fault)
     {
         slowBy = fault.By;
-        slowUntil = now + fault.Seconds;
+        slowUntil = fault.Until;
     }
 
     /// <summary>What strikes the message that is handed out now.</summary>

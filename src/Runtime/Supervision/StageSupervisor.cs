@@ -54,6 +54,11 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     private DelayedResult? delayed;
     private TOut? last;
     private TOut? resumeFrom;
+
+    /// <summary>
+    /// Another node's output. It waits for the next input, when the time is the same in every replay.
+    /// </summary>
+    private TOut? offered;
     private string cause = "stopped";
     private long jobs;
 
@@ -63,7 +68,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     public StageSupervisor(SupervisedStage stage)
     {
         this.stage = stage;
-        lockStep = stage.Clock is SteppedClock;
+        lockStep = stage.Clock.IsStepped;
         restartPolicy = new(stage.Settings);
         probe = new(stage.Settings.ColdStartAfter);
         worker = Spawn();
@@ -71,10 +76,10 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
         Receive<StageResult<TOut>>(_ => Sender.Equals(worker), Finish);
         Receive<Terminated>(dead => dead.ActorRef.Equals(worker), _ => Replace(cause));
         Receive<Overdue>(overdue => overdue.Job == job?.Number, CheckDeadline);
-        Receive<Adopt<TOut>>(TakeOver);
+        Receive<Adopt<TOut>>(adopt => offered = adopt.Output);
         Receive<Crash>(faults.Add);
         Receive<Hang>(faults.Add);
-        Receive<Slow>(slow => faults.Add(slow, Now));
+        Receive<Slow>(faults.Add);
     }
 
     public ITimerScheduler Timers { get; set; } = null!;
@@ -103,16 +108,19 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     private IActorRef Spawn() =>
         Context.Watch(Context.ActorOf(lockStep ? stage.Worker : stage.Worker.WithDispatcher("stage-dispatcher")));
 
-    private void TakeOver(Adopt<TOut> adopt)
+    private void TakeOverOffered()
     {
-        if (Now >= adoptsFrom)
+        if (offered is not null && Now >= adoptsFrom)
         {
-            last = resumeFrom = adopt.Output;
+            last = resumeFrom = offered;
         }
+
+        offered = null;
     }
 
     private void Begin(TIn input)
     {
+        TakeOverOffered();
         if (delayed is not null && Now < delayed.Until && Now - delayed.Since > stage.Deadline)
         {
             Replace("hung");
@@ -120,7 +128,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
 
         if (Now < delayed?.Until || Now < restartPolicy.RetryAt)
         {
-            Sender.Tell(new StageResult<TOut>(null));
+            Sender.Tell(new StageResult<TOut>(null) { IsStillWorking = Now < delayed?.Until });
             return;
         }
 
@@ -243,7 +251,7 @@ internal sealed class StageSupervisor<TIn, TOut> : ReceiveActor, IWithTimers
     private void Answer(TOut? output)
     {
         Timers.Cancel(nameof(Overdue));
-        job?.Asker.Tell(new StageResult<TOut>(output));
+        job?.Asker.Tell(new StageResult<TOut>(output) { IsStillWorking = output is null && delayed is not null });
         job = null;
     }
 

@@ -6,13 +6,10 @@ namespace Tiller.Runtime.Table;
 /// </summary>
 internal static class Roles
 {
-    /// <summary>Localisation, control and the link to the vehicle. Exactly one node has it.</summary>
+    /// <summary>Localisation, control and the guard. Between two nodes that have it, the gateway chooses.</summary>
     public const string Control = "control";
 
     public const string Perception = "perception";
 
     public const string Planning = "planning";
-
-    /// <summary>Whether two nodes may run the role, one of them as a hot standby.</summary>
-    public static bool CanHaveStandby(string role) => role != Control;
 }

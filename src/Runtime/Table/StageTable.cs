@@ -50,9 +50,12 @@ internal sealed class StageTable
     /// Two nodes may produce it and other nodes can hear them, so each reader must choose between them.
     /// </summary>
     public bool IsArbitrated(Topic topic) =>
-        topic.Contract is not null
-        && ProducerOf(topic) is { } producer
-        && Runtime.Table.Roles.CanHaveStandby(producer.Role);
+        topic.Contract is not null && ProducerOf(topic) is not null && !IsFromControl(topic);
+
+    /// <summary>
+    /// Each control node uses its own, and the other nodes get that of the one that the gateway follows.
+    /// </summary>
+    public bool IsFromControl(Topic topic) => ProducerOf(topic)?.Role == Runtime.Table.Roles.Control;
 
     private static void Require(bool holds, string otherwise)
     {

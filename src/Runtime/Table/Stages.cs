@@ -27,6 +27,12 @@ namespace Tiller.Runtime.Table;
 /// </summary>
 internal static class Stages
 {
+    /// <summary>In seconds: more than two ticks, so that localisation is not merely a little late.</summary>
+    private const double MaxWaitForPose = 2.5 * Tick.Period;
+
+    /// <summary>In seconds. A plan would date an older pose as new, and would age traffic lights against it.</summary>
+    private const double MaxPoseAgeToPlan = 0.4;
+
     public static readonly ActorRow Gps = new ActorRow<GpsBytes, GpsFix>("gps", Roles.Control, Topics.Fixes, inputs =>
         inputs.Current(Topics.GpsBytes)
     )
@@ -146,6 +152,18 @@ internal static class Stages
         Run = (_, restriction) => new HealthVerdict(restriction()),
     };
 
+    /// <summary>
+    /// Sets control going while localisation hangs, so that it steers on by its last state until that is replaced.
+    /// </summary>
+    public static readonly InlineRow HealthWithoutPose = new("health-without-pose", Roles.Control, Topics.Health)
+    {
+        Inputs = [Topics.Ticks.OnNewest(), Topics.Ego.Latest()],
+        Run = (inputs, restriction) =>
+            inputs.Now - inputs.Latest(Topics.Ego)?.CaptureTime > MaxWaitForPose
+                ? new HealthVerdict(restriction())
+                : null,
+    };
+
     public static readonly ActorRow Control = new ActorRow<ControlInput, ControlOutput>(
         "control",
         Roles.Control,
@@ -178,7 +196,20 @@ internal static class Stages
     };
 
     public static StageTable Table { get; } =
-        new([Gps, Imu, Localisation, Calibration, Lidar, Perception, ObjectList, Planning, Health, Control, Guard]);
+        new([
+            Gps,
+            Imu,
+            Localisation,
+            Calibration,
+            Lidar,
+            Perception,
+            ObjectList,
+            Planning,
+            Health,
+            HealthWithoutPose,
+            Control,
+            Guard,
+        ]);
 
     private static PerceptionInput? ReadPerception(StageInputs inputs)
     {
@@ -188,7 +219,7 @@ internal static class Stages
     }
 
     private static PlanningInput? ReadPlanning(StageInputs inputs) =>
-        inputs.Latest(Topics.Ego) is { } ego
+        inputs.Latest(Topics.Ego) is { } ego && inputs.Now - ego.CaptureTime < MaxPoseAgeToPlan
             ? new(
                 inputs.Current(Topics.Obstacles),
                 ego,

@@ -9,7 +9,9 @@ namespace Tiller.Runtime.Table;
 /// </summary>
 internal sealed class TopicMonitor
 {
-    /// <summary>A time that lies this many seconds ahead is from before the control PC rebooted.</summary>
+    /// <summary>
+    /// A time that lies this many seconds ahead is from a node whose clock the gateway has yet to catch up with.
+    /// </summary>
     private const double MaxLead = 1;
 
     private readonly ConcurrentDictionary<Topic, object> newest = new();

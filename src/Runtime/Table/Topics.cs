@@ -5,8 +5,7 @@ using Tiller.Core.Vehicles;
 namespace Tiller.Runtime.Table;
 
 /// <summary>A person has said that nothing is in the LiDAR's blind zone.</summary>
-/// <param name="Time">Null withdraws the last one: a new control node may count time afresh.</param>
-internal sealed record AllClear(double? Time);
+internal sealed record AllClear(double Time);
 
 /// <summary>How fast the car may go on the data that it has now.</summary>
 /// <param name="Restriction">Null when all is well.</param>

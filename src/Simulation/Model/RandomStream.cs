@@ -16,6 +16,7 @@ internal enum RandomUse
     Beams,
     GpsErrors,
     WheelFaults,
+    Network,
 }
 
 /// <summary>

@@ -17,6 +17,9 @@ internal static class EventReader
         ["gps-zero"] = (EventKind.GpsZero, ["for"], null),
         ["wheels-zero"] = (EventKind.WheelsZero, ["for"], null),
         ["kill"] = (EventKind.Kill, ["target"], null),
+        ["freeze"] = (EventKind.Freeze, ["target", "for"], null),
+        ["partition"] = (EventKind.Partition, ["target", "for", "from"], null),
+        ["reboot"] = (EventKind.Reboot, ["target", "for"], null),
         ["resume"] = (EventKind.Resume, [], null),
     };
 
@@ -33,6 +36,9 @@ internal static class EventReader
             Argument("planner")?.Text(),
             Argument("for")?.Seconds() ?? 0,
             Argument("by")?.Number(0, 1e6) ?? 0
-        );
+        )
+        {
+            From = field["from"]?.Text(),
+        };
     }
 }

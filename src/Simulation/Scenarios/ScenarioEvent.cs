@@ -13,6 +13,9 @@ internal enum EventKind
     Kill,
     WheelsZero,
     Resume,
+    Freeze,
+    Partition,
+    Reboot,
 }
 
 /// <param name="At">Seconds from the start.</param>
@@ -22,6 +25,9 @@ internal enum EventKind
 /// </param>
 internal sealed record ScenarioEvent(double At, EventKind Kind, string? Target, string? Planner, double For, double By)
 {
+    /// <summary>For a partition: the one role that the target is cut off from. Null for all others.</summary>
+    public string? From { get; init; }
+
     /// <summary>The simulator applies these; the others act on the stack.</summary>
     public bool IsSensorFault =>
         Kind

@@ -2,11 +2,11 @@ using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 using Tiller.Core.Vehicles;
 
-namespace Tiller.Cluster.Processes;
+namespace Tiller.Cluster.Gateways;
 
 /// <summary>
-/// Notices a pose that leaps while the control node is restarted. The new node's filter believes its first fix, and
-/// only the watchdog still knows where the car was, so it reckons on from there by the wheels. Any thread may call it.
+/// Notices a pose that leaps when the commander changes. A new node's filter may believe its first fix, and
+/// only the gateway still knows where the car was, so it reckons on from there by the wheels. Any thread may call it.
 /// </summary>
 internal sealed class RestartCheck(VehicleSpec vehicle)
 {
@@ -35,6 +35,7 @@ internal sealed class RestartCheck(VehicleSpec vehicle)
     private EgoState? known;
     private Pose reckoned;
     private double reckonedAt;
+    private double speed;
     private double rolled;
     private double turned;
     private bool restarted;
@@ -57,9 +58,33 @@ internal sealed class RestartCheck(VehicleSpec vehicle)
             {
                 reckoned = reckoned.Advanced(distance, turn);
                 reckonedAt = wheels.CaptureTime;
+                speed = wheels.Speed;
                 rolled += Math.Abs(distance);
                 turned += Math.Abs(turn);
             }
+        }
+    }
+
+    /// <summary>Where the car is by the wheels, with the doubt that this leaves. Null before the first state.</summary>
+    public EgoState? Reckoned()
+    {
+        lock (mutex)
+        {
+            if (known is null)
+            {
+                return null;
+            }
+
+            var error = Slack + rolled * (DriftShare + SlipShare + DriftShareInTurn * turned);
+            return known with
+            {
+                CaptureTime = reckonedAt,
+                Pose = reckoned,
+                Speed = speed,
+                YawRate = 0,
+                PositionSigma = known.PositionSigma + error / Sigmas,
+                Filter = [],
+            };
         }
     }
 

@@ -1,0 +1,71 @@
+namespace Tiller.Vehicles.Gating;
+
+/// <summary>How much a control node's health limits the car, best first.</summary>
+internal enum Fitness
+{
+    Sound,
+    Slowed,
+    Stopped,
+    NeedsPerson,
+}
+
+/// <summary>What the gateway knows of one control node.</summary>
+internal sealed class ControlCandidate(string name, double now)
+{
+    /// <summary>
+    /// In seconds. A node that has just come, or has just been replaced, must prove itself for this long.
+    /// </summary>
+    private const double Probation = 1;
+
+    /// <summary>In seconds. A node's clock never leads the gateway's by more, unless it is another gateway's.</summary>
+    private const double MaxLead = 0.05;
+
+    private long oldestValidEpoch;
+    private long sequence = long.MinValue;
+    private double trustedFrom = now + Probation;
+
+    public string Name => name;
+
+    /// <summary>Its newest valid command; null before the first, and from when it is replaced until the next.</summary>
+    public NodeCommand? Newest { get; private set; }
+
+    public Fitness Fitness =>
+        Newest?.Restriction switch
+        {
+            null => Fitness.Sound,
+            { NeedsPerson: true } => Fitness.NeedsPerson,
+            { IsStop: true } => Fitness.Stopped,
+            _ => Fitness.Slowed,
+        };
+
+    public bool IsOnProbation(double now) => now < trustedFrom;
+
+    /// <returns>False for a command that is fenced, out of order or expired. Each test fails for a NaN.</returns>
+    public bool Accept(NodeCommand command, double now)
+    {
+        var isTimely = now < command.ExpiresAt && command.IssuedAt < now + MaxLead;
+        if (command.Epoch < oldestValidEpoch || command.Sequence <= sequence || !isTimely)
+        {
+            return false;
+        }
+
+        if (Newest is null || Newest.ExpiresAt <= now)
+        {
+            trustedFrom = now + Probation;
+        }
+
+        sequence = command.Sequence;
+        Newest = command;
+        return true;
+    }
+
+    /// <summary>
+    /// Refuses its commands until it has heard of that epoch. A node that wakes from a freeze has then also read the
+    /// sensor data that waited for it.
+    /// </summary>
+    public void Fence(long epoch)
+    {
+        oldestValidEpoch = epoch;
+        Newest = null;
+    }
+}
