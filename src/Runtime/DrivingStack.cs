@@ -77,8 +77,16 @@ internal sealed class DrivingStack : IAsyncDisposable
         holds = isNode ? null : new(Gate.Engagement, Events);
         telemetry = isNode ? null : setup.Telemetry;
         topicTelemetry = setup.Telemetry;
-        commands = new(Monitor, Events, telemetry);
-        learnt = new(setup, Monitor, Events);
+        var ofCommander = new EventJournal(clock);
+        ofCommander.Added += happened =>
+        {
+            if (placement?.IsCommander() != false)
+            {
+                Events.Add(happened.Kind, happened.Text);
+            }
+        };
+        commands = new(Monitor, ofCommander, telemetry);
+        learnt = new(setup, Monitor, ofCommander);
         Events.Added += happened => telemetry?.Publish(happened.Time, happened);
 
         Actors = ActorSystems.Create("tiller", setup.Settings.Config.Hocon, setup.Logs);

@@ -69,7 +69,10 @@ internal sealed class SimulatedCluster : IAsyncDisposable
     public double GatewayTime => gatewayClock.Now;
 
     /// <summary>That of the node that the gateway follows, if there is one.</summary>
-    public DrivingStack? CommanderStack => Gateway.Source is { } source ? slots[source.Node].Pc.Node.Stack : null;
+    public DrivingStack? CommanderStack => Gateway.Source is { } source ? StackOf(source.Node) : null;
+
+    /// <summary>That of a node's latest life.</summary>
+    public DrivingStack StackOf(string node) => slots[node].Pc.Node.Stack;
 
     /// <summary>Runs the gateway with no vehicle until <see cref="ReadyAt"/>.</summary>
     public async Task Form()

@@ -18,15 +18,20 @@ internal enum Reaction
 /// clusters that hear of each other merge into the one with the commander, or else the one with the lowest address.
 /// </summary>
 /// <param name="startedAt">In seconds.</param>
-/// <param name="patience">
-/// Seconds to look for a cluster before founding one; infinite for a node that is no seed.
-/// </param>
-internal sealed class ClusterFinder(double startedAt, double patience)
+/// <param name="isSeed">Only a seed founds a cluster, since the others look for it only at the seeds.</param>
+/// <param name="hasOtherSeeds">Without any, there is nobody to wait for.</param>
+internal sealed class ClusterFinder(double startedAt, bool isSeed, bool hasOtherSeeds)
 {
+    /// <summary>In seconds: time for a first connection with its handshake, and for an answer.</summary>
+    private const double CommanderPatience = 1;
+
+    /// <summary>In seconds. Any other node would have to leave its cluster again for the commander's.</summary>
+    private const double Patience = 6;
+
     /// <summary>In seconds. A node that has answered may die before the join is complete.</summary>
     private const double JoinTimeout = 3;
 
-    private double foundsAt = startedAt + patience;
+    private double looksSince = startedAt;
     private double joinsAgainAt = double.NegativeInfinity;
 
     public Reaction Hear(ClusterAnnouncement own, ClusterAnnouncement other, double now)
@@ -46,7 +51,7 @@ internal sealed class ClusterFinder(double startedAt, double patience)
             return Reaction.Leave;
         }
 
-        foundsAt = now + JoinTimeout + patience;
+        looksSince = now + JoinTimeout;
         var isJoining = now < joinsAgainAt;
         joinsAgainAt = isJoining ? joinsAgainAt : now + JoinTimeout;
         return isJoining ? Reaction.None : Reaction.Join;
@@ -54,10 +59,11 @@ internal sealed class ClusterFinder(double startedAt, double patience)
 
     /// <summary>Call while the node is in no cluster.</summary>
     /// <returns>True once, when it is to found one.</returns>
-    public bool IsTimeToFound(double now)
+    public bool IsTimeToFound(double now, bool isCommander)
     {
-        var isTime = now >= foundsAt;
-        foundsAt = isTime ? double.PositiveInfinity : foundsAt;
+        var patience = isCommander ? CommanderPatience : Patience;
+        var isTime = isSeed && now - looksSince >= (hasOtherSeeds ? patience : 0);
+        looksSince = isTime ? double.PositiveInfinity : looksSince;
         joinsAgainAt = isTime ? now + JoinTimeout : joinsAgainAt;
         return isTime;
     }

@@ -23,12 +23,9 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
     /// <summary>A node's name travels as one more of its Akka roles.</summary>
     public const string NamePrefix = "name-";
 
-    /// <summary>In seconds: time for a first connection with its handshake, and for an answer.</summary>
-    private const double FoundsAfter = 1.5;
-
     private static readonly TimeSpan ReviewPeriod = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan AnnouncePeriod = TimeSpan.FromMilliseconds(300);
-    private static readonly TimeSpan ComplainsAfter = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan ComplainsAfter = TimeSpan.FromSeconds(4);
 
     private readonly Akka.Cluster.Cluster cluster = Akka.Cluster.Cluster.Get(Context.System);
     private readonly MonotonicClock clock = MonotonicClock.SinceBoot;
@@ -40,7 +37,7 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
     public MembershipActor(Membership node)
     {
         this.node = node;
-        finder = new(clock.Now, PatienceToFound());
+        finder = new(clock.Now, isSeed: node.Seeds.Contains(cluster.SelfAddress), OtherSeeds().Any());
         Receive<MessageEnvelope>(OnEnvelope);
         Receive<IClusterDomainEvent>(_ => Review());
         Receive<Recheck>(_ => Review());
@@ -93,16 +90,6 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
     }
 
     private IEnumerable<Address> OtherSeeds() => node.Seeds.Where(seed => seed != cluster.SelfAddress);
-
-    private double PatienceToFound()
-    {
-        if (!node.Seeds.Contains(cluster.SelfAddress))
-        {
-            return double.PositiveInfinity;
-        }
-
-        return OtherSeeds().Any() ? FoundsAfter : 0;
-    }
 
     private ClusterAnnouncement OwnAnnouncement()
     {
@@ -178,7 +165,7 @@ internal sealed class MembershipActor : ReceiveActor, IWithTimers
         {
             Context.Stop(Self);
         }
-        else if (members.Count == 0 && finder.IsTimeToFound(clock.Now))
+        else if (members.Count == 0 && finder.IsTimeToFound(clock.Now, node.Commander.HoldsLease))
         {
             cluster.Join(cluster.SelfAddress);
         }

@@ -1,5 +1,6 @@
 using Tiller.Core.Messages;
 using Tiller.Runtime;
+using Tiller.Runtime.Graph;
 using Tiller.Runtime.Serialization;
 using Tiller.Runtime.Table;
 using Tiller.Runtime.Telemetry;
@@ -36,7 +37,8 @@ internal sealed class ClusterNode
             }
         };
 
-        Stack = new(setup with { Telemetry = telemetry }, clock, new(self.RolesIn(setup.Table), OnOutput));
+        var placement = new Placement(self.RolesIn(setup.Table), OnOutput) { IsCommander = () => Commander.IsCommander };
+        Stack = new(setup with { Telemetry = telemetry }, clock, placement);
         Stack.Events.Added += happened => toInbox(happened);
         var context = new NodeContext(setup, Stack, options, toInbox) { Commander = Commander };
         Control = self.Has(Roles.Control) ? new(context, clock, toInbox) : null;

@@ -22,6 +22,9 @@ internal sealed class LocalCluster : IRunningStack
     /// <summary>Every node compiles its code at once, on a machine that may have two cores. In seconds.</summary>
     private const double FormsWithin = 90;
 
+    /// <summary>In seconds. The last node to join sets its clock in this time, from ten of the commander's claims.</summary>
+    private const double SettlingTime = 1.2;
+
     private readonly List<Watchdog> watchdogs = [];
     private readonly List<IPEndPoint> lidars = [];
     private readonly UdpRelay cable;
@@ -139,8 +142,10 @@ internal sealed class LocalCluster : IRunningStack
     private async Task UntilFormed(CancellationToken interrupt)
     {
         var deadline = Clock.Now + FormsWithin;
-        while (Status().Nodes.Count(node => node.Up) < watchdogs.Count && !interrupt.IsCancellationRequested)
+        var incompleteAt = Clock.Now;
+        while (Clock.Now - incompleteAt < SettlingTime && !interrupt.IsCancellationRequested)
         {
+            incompleteAt = Status().Nodes.Count(node => node.Up) < watchdogs.Count ? Clock.Now : incompleteAt;
             if (Clock.Now > deadline)
             {
                 throw new BadInputException(

@@ -85,7 +85,7 @@ internal static class DriveCommand
                 Serve = async (setup, stack) => await OperatorServer.StartIfPortIsFree(setup, stack, dashboard, warn),
             };
             using var recorder = parsed.GetValue(CommonOptions.Record)
-                ? Recorder.Into(folder, drive.Setup, lockStep, warn)
+                ? Recorder.Into(folder, drive.Setup with { IsLockStep = IsLockStepCluster(parsed) }, lockStep, warn)
                 : null;
             if (IsLockStepCluster(parsed))
             {

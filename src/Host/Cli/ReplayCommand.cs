@@ -89,7 +89,24 @@ internal static class ReplayCommand
     private static ConfigSource ResetToDefault(string key) =>
         ConfigSource.FromAssignment($"{key}={LayeredConfig.Defaults.Hocon.GetString(key) ?? "null"}", "the replay");
 
-    private static string Describe(ReplayResult result)
+    private static string Describe(ReplayResult result) =>
+        result.Given is { } given ? $"{Describe(given)}{Environment.NewLine}{DescribeExact(result)}" : DescribeExact(result);
+
+    private static string Describe(GivenDifference given)
+    {
+        var sizes =
+            $"Against the commands that the car was given, the steering differs by {given.SteerRms:0.0000} rad RMS "
+            + $"(at most {given.SteerMax:0.0000}), and the pedals by {given.PedalRms:0.000} (at most {given.PedalMax:0.000}).";
+        return given.FirstDeparture is not { } first
+            ? $"{sizes} No large difference lasts."
+            : $"""
+                {sizes} The first large difference that lasts begins at {first.Time:0.00} s.
+                  given     {Describe(first.Expected)}
+                  replayed  {Describe(first.Replayed)}
+                """;
+    }
+
+    private static string DescribeExact(ReplayResult result)
     {
         var against =
             result.Mode == Recorder.LockStep ? "the recorded ones" : "a replay with the recorded configuration";

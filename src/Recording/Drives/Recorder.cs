@@ -43,12 +43,16 @@ internal sealed class Recorder : IDisposable
     private readonly Action<string> warn;
     private readonly Thread thread;
     private volatile bool failed;
+
+    /// <summary>A cluster in lock-step replays like a drive in real time, but can wait for the disk.</summary>
+    private readonly bool inSimulatedTime;
     private long dropped;
 
     public Recorder(Stream file, StackSetup setup, bool lockStep, Action<string> warn)
     {
         this.file = file;
         this.lockStep = lockStep;
+        inSimulatedTime = setup.IsLockStep;
         this.warn = warn;
         contracts = new(setup.Table);
         queue = new(boundedCapacity: lockStep ? LockStepQueueLength : RealTimeQueueLength);
@@ -101,7 +105,7 @@ internal sealed class Recorder : IDisposable
 
         lock (queue)
         {
-            var timeout = lockStep ? Timeout.Infinite : 0;
+            var timeout = lockStep || inSimulatedTime ? Timeout.Infinite : 0;
             if (!queue.IsAddingCompleted && !queue.TryAdd((time, message), timeout))
             {
                 dropped++;

@@ -22,12 +22,16 @@ internal sealed record ReplayResult(
     long Differing,
     string Digest,
     Difference? FirstDifference
-);
+)
+{
+    /// <summary>Null for a drive in lock-step, whose own commands are the expected ones.</summary>
+    public GivenDifference? Given { get; init; }
+}
 
 /// <summary>
 /// Feeds a recording's inputs to a stack in lock-step. A lock-step recording's own commands are what is expected.
-/// Those of a real-time one depended on how threads happened to run, so there a second stack, set up as the drive was,
-/// stands in for them.
+/// Those of a real-time one depended on how threads happened to run, so they are compared within a tolerance, and a
+/// second stack, set up as the drive was, shows exactly where other settings first make a difference.
 /// </summary>
 internal sealed class Replay(DriveRecording recording, StackSetup recorded, StackSetup wanted)
 {
@@ -39,7 +43,9 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
     /// <summary>Hexadecimal digits of the SHA-256 that are shown: enough to compare two replays.</summary>
     private const int DigestLength = 16;
 
+    private readonly GivenCommandComparison comparison = new();
     private long commands;
+    private Command? given;
     private long differing;
     private double origin = double.NaN;
     private Difference? firstDifference;
@@ -97,19 +103,25 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
                 case Command expected when baseline is null:
                     Compare(expected, stack, digest);
                     break;
+                case Command command:
+                    given = command;
+                    break;
             }
         }
 
         var duration = double.IsNaN(origin) ? 0 : clock.Now - origin;
         return new(
-            firstDifference is null,
+            firstDifference is null && comparison.Result?.FirstDeparture is null,
             recording.IsLockStep ? "lock-step" : "real-time",
             duration,
             commands,
             differing,
             Convert.ToHexStringLower(digest.GetHashAndReset())[..DigestLength],
             firstDifference
-        );
+        )
+        {
+            Given = comparison.Result,
+        };
     }
 
     private void Compare(Command expected, DrivingStack stack, IncrementalHash digest)
@@ -117,6 +129,11 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
         var replayed = stack.Decide();
         digest.AppendData(Encoding.UTF8.GetBytes(replayed.ToString()));
         commands++;
+        if (given is { } real)
+        {
+            comparison.Add(stack.Clock.Now - origin, real, replayed);
+        }
+
         if (replayed != expected)
         {
             differing++;

@@ -10,16 +10,17 @@ internal sealed record Handover(string? From, string To, string? Why);
 /// is judged against its standby and not against the clock: a stall of the whole car causes no switch, and nothing ever
 /// switches back without a reason.
 /// </summary>
-/// <param name="grace">Seconds by which the commander's newest decision may be older than a standby's.</param>
+/// <param name="grace">Seconds by which the commander's newest command may be older than a standby's.</param>
 internal sealed class CommandArbiter(double grace)
 {
     /// <summary>In seconds: five ticks. A standby whose newest command is older has stalled too.</summary>
     private const double MaxStandbyAge = 0.1;
 
     /// <summary>
-    /// A standby on probation must be this many times further ahead, so that two jittery nodes do not flap.
+    /// A busy node still sends on time, though its decisions are late, and it gets this many times the grace. So does
+    /// a silent one against a standby on probation, so that two jittery nodes do not flap.
     /// </summary>
-    private const double ProbationGraceFactor = 3;
+    private const double BusyGraceFactor = 2.8;
 
     /// <summary>
     /// In seconds: more than one scan. The commander is then cut off from planning, and would soon slow the car.
@@ -47,7 +48,7 @@ internal sealed class CommandArbiter(double grace)
     {
         if (!candidates.TryGetValue(node, out var candidate))
         {
-            candidates[node] = candidate = new(node, now);
+            candidates[node] = candidate = new(node, now, grace);
         }
 
         return candidate.Accept(command, now) && candidate == commander;
@@ -105,14 +106,24 @@ internal sealed class CommandArbiter(double grace)
             return null;
         }
 
+        if (standby.HasJustResumed)
+        {
+            return null;
+        }
+
         var other = standby.Newest!;
         var isOnProbation = standby.IsOnProbation(now);
-        if (other.DecidedAt - own.DecidedAt >= (isOnProbation ? ProbationGraceFactor * grace : grace))
+        if (other.IssuedAt - own.IssuedAt >= (isOnProbation ? BusyGraceFactor * grace : grace))
+        {
+            return "it fell silent";
+        }
+
+        if (other.DecidedAt - own.DecidedAt >= BusyGraceFactor * grace)
         {
             return "it fell behind";
         }
 
-        if (!isOnProbation && other.PlannedAt - own.PlannedAt >= MaxPlanLag)
+        if (!isOnProbation && double.IsFinite(own.PlannedAt) && other.PlannedAt - own.PlannedAt >= MaxPlanLag)
         {
             return "it gets no plans";
         }

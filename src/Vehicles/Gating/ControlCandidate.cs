@@ -10,7 +10,8 @@ internal enum Fitness
 }
 
 /// <summary>What the gateway knows of one control node.</summary>
-internal sealed class ControlCandidate(string name, double now)
+/// <param name="grace">Seconds between two commands that count as a stall.</param>
+internal sealed class ControlCandidate(string name, double now, double grace)
 {
     /// <summary>
     /// In seconds. A node that has just come, or has just been replaced, must prove itself for this long.
@@ -23,8 +24,12 @@ internal sealed class ControlCandidate(string name, double now)
     private long oldestValidEpoch;
     private long sequence = long.MinValue;
     private double trustedFrom = now + Probation;
+    private double resumedAt = double.NegativeInfinity;
 
     public string Name => name;
+
+    /// <summary>Whether it is only just back from a stall, which the other nodes may still be in.</summary>
+    public bool HasJustResumed => Newest?.IssuedAt - resumedAt < grace;
 
     /// <summary>Its newest valid command; null before the first, and from when it is replaced until the next.</summary>
     public NodeCommand? Newest { get; private set; }
@@ -52,6 +57,11 @@ internal sealed class ControlCandidate(string name, double now)
         if (Newest is null || Newest.ExpiresAt <= now)
         {
             trustedFrom = now + Probation;
+        }
+
+        if (command.IssuedAt - Newest?.IssuedAt >= grace)
+        {
+            resumedAt = command.IssuedAt;
         }
 
         sequence = command.Sequence;

@@ -17,7 +17,10 @@ public class ArbiterTests
             map => map,
             (from, map) => used.Add((from, map.CaptureTime)),
             (old, _, _) => switches.AddRange(old is null ? [] : [now])
-        );
+        )
+        {
+            FaultOf = map => map.Blind ? "blind" : null,
+        };
 
     [Fact]
     public void Jitter_and_a_lost_message_cause_no_switch()
@@ -95,19 +98,68 @@ public class ArbiterTests
     }
 
     [Fact]
-    public void The_follower_clock_keeps_to_the_control_PCs_through_delays_and_a_reboot()
+    public void While_the_active_node_is_silent_or_busy_no_scan_is_lost()
     {
+        Play(3, active: sweep => sweep switch { 5 => 0.12, >= 20 => null, _ => 0 }, standby: _ => 0.005);
+
+        Assert.Equal(Enumerable.Range(0, 30), used.Select(entry => (int)Math.Round(10 * entry.CaptureTime)).Distinct());
+        Assert.InRange(Assert.Single(switches), 2.15, 2.18);
+    }
+
+    [Theory]
+    [InlineData(true, false, "b")]
+    [InlineData(false, false, "b")]
+    [InlineData(true, true, "a")]
+    [InlineData(false, true, "a")]
+    public void A_punctual_node_that_is_blind_is_replaced_unless_the_standby_is_blind_too(
+        bool activeIsFirst,
+        bool standbyIsBlind,
+        string expected
+    )
+    {
+        Play(1, active: _ => 0, standby: _ => 0.005);
+        (string From, bool Blind)[] answers = [("a", true), ("b", standbyIsBlind)];
+
+        foreach (var (from, blind) in activeIsFirst ? answers : answers.Reverse())
+        {
+            arbiter.Offer(from, new(1, 0, []) { Blind = blind }, now);
+        }
+
+        Assert.Equal((expected, 1), used[^1]);
+        Assert.Equal(expected, arbiter.Active);
+    }
+
+    [Fact]
+    public void The_follower_clock_keeps_to_the_gateways_through_delays()
+    {
+        const double Offset = 86_400;
         var local = new SteppedClock();
         var (clock, random) = (new FollowerClock(local), new Random(2));
-        foreach (var offset in new[] { 86_400.0, -3 })
+        for (var i = 0; i < 500; i++)
         {
-            for (var i = 0; i < 500; i++)
-            {
-                local.Now += 0.02;
-                clock.Heard(local.Now + offset - (i == 400 ? 2 : 0.0002 + 0.01 * random.NextDouble()));
-                Assert.InRange(local.Now + offset - clock.Now, 0, i < 100 ? 0.011 : 0.002);
-            }
+            local.Now += 0.02;
+            clock.Heard(local.Now + Offset - (i == 400 ? 2 : 0.0002 + 0.01 * random.NextDouble()));
+            Assert.InRange(local.Now + Offset - clock.Now, 0, i < 100 ? 0.011 : 0.002);
         }
+
+        Assert.False(clock.IsStranded || clock.HasLeapt);
+    }
+
+    [Fact]
+    public void The_follower_clock_never_goes_back_and_gives_up_on_a_gateway_that_stays_behind()
+    {
+        var local = new SteppedClock();
+        var clock = new FollowerClock(local);
+        clock.Heard(5000);
+        for (var i = 1; i <= 160; i++)
+        {
+            local.Now = 0.02 * i;
+            clock.Heard(local.Now);
+            Assert.InRange(clock.Now, 4999.99 + local.Now, 5000 + local.Now);
+            Assert.True(i > 140 || !clock.IsStranded);
+        }
+
+        Assert.True(clock.IsStranded);
     }
 
     [Fact]

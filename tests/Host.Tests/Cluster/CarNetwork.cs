@@ -7,7 +7,7 @@ namespace Tiller.Host.Tests.Cluster;
 
 /// <summary>
 /// A car's network, apart from this machine's: a namespace for each PC, and one more for the switch that joins them,
-/// which is also where the simulator and its LiDAR are.
+/// which is also where the gateway, the simulator and its LiDAR are.
 /// </summary>
 internal sealed class CarNetwork : IDisposable
 {
@@ -32,6 +32,7 @@ internal sealed class CarNetwork : IDisposable
                 Ip(pc, $"address add {AddressOf(pc)}/24 dev eth0");
                 Ip(pc, "link set dev eth0 up");
                 Nft(pc, "add table ip faults; add chain ip faults arriving { type filter hook input priority 0; }");
+                Nft(pc, "add chain ip faults leaving { type filter hook output priority 0; }");
             }
         }
         catch
@@ -54,10 +55,12 @@ internal sealed class CarNetwork : IDisposable
     public string[] AtSwitch => ["ip", "netns", "exec", prefix + Switch];
 
     /// <summary>
-    /// Drops, without a word to the sender, all that passes between this PC and the others. It still hears the LiDAR.
+    /// Drops, without a word to the sender, all that passes between this PC, the others and the gateway. It still hears the LiDAR.
     /// </summary>
     public void CutOff(string pc)
     {
+        Nft(pc, $"add rule ip faults arriving ip saddr {SwitchAddress} meta l4proto tcp drop");
+        Nft(pc, $"add rule ip faults leaving ip daddr {SwitchAddress} meta l4proto tcp drop");
         foreach (var other in Pcs.Where(other => other != pc))
         {
             Nft(pc, $"add rule ip faults arriving ip saddr {AddressOf(other)} drop");

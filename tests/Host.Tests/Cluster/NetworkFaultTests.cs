@@ -53,10 +53,10 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
     {
         await StartDrive();
         await PlannerIsCutOff();
-        await ControlIsCutOff();
+        var (cutAt, backAt) = await CommanderIsCutOff();
         await PacketsAreLost();
         await PlannerIsFrozen();
-        var (frozenAt, drivingAt) = await ControlIsFrozen();
+        var (frozenAt, drivingAt) = await BothControlNodesAreFrozen();
         while (!drive.HasExited)
         {
             Assert.True(Now < 4 * Patience, "The drive did not end.");
@@ -66,7 +66,7 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
         var summary = JsonSerializer.Deserialize<JsonElement>(File.ReadAllText(folder.At("summary.json")));
         Assert.True(summary.GetProperty("passed").GetBoolean(), summary.GetProperty("reason").GetString());
         Assert.Equal(0, summary.GetProperty("collisions").GetInt32());
-        AssertOnePlannerAtATime(summary);
+        AssertOneCommanderAtATime(summary);
 
         // A frozen node reports no speed, so only the trace can show that the gate stopped the car.
         var trace = File.ReadLines(folder.At("trace.csv"))
@@ -78,6 +78,7 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
         log.WriteLine(
             $"Speeds each half second: {string.Join(' ', trace.Where((_, i) => i % 25 == 0).Select(row => $"{row[0]:0.0}:{row[4]:0.0}"))}"
         );
+        Assert.DoesNotContain(trace, row => row[0] > cutAt && row[0] < backAt && row[4] < AtRest);
         Assert.Contains(trace, row => row[0] > frozenAt && row[0] < drivingAt && row[4] < AtRest);
     }
 
@@ -96,17 +97,17 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
     private static NodeStatus Named(StackStatus status, NodeStatus node) =>
         status.Nodes.Single(other => other.Name == node.Name);
 
-    /// <summary>Each planner took over from the one before it, so no second line of command ever began.</summary>
-    private static void AssertOnePlannerAtATime(JsonElement summary)
+    /// <summary>Each commander took over from the one before it, so no second line of command ever began.</summary>
+    private static void AssertOneCommanderAtATime(JsonElement summary)
     {
         var handovers = summary
             .GetProperty("events")
             .EnumerateArray()
             .Select(happened => happened.GetProperty("text").GetString().Split(' ', ':'))
-            .Where(words => words is ["control", "takes", "planning", ..])
+            .Where(words => words is ["gateway", "takes", "control", ..])
             .Select(words => (To: words[4], From: words[8]))
             .ToList();
-        Assert.True(handovers.Count >= 2);
+        Assert.True(handovers.Count >= 1);
         Assert.Equal(
             handovers.SkipLast(1).Select(handover => handover.To),
             handovers.Skip(1).Select(handover => handover.From)
@@ -169,28 +170,25 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
         var planner = Active(await AllIsWell(), Roles.Planning);
         network.CutOff(planner.Name);
         Note($"{planner.Name} is cut off");
-        await TakenOverFrom(planner);
+        await TakenOverFrom(planner, Roles.Planning);
         await OutlastMembership();
         network.Heal();
         Note("healed");
         await BackAsStandby(planner);
     }
 
-    private async Task ControlIsCutOff()
+    private async Task<(double CutAt, double BackAt)> CommanderIsCutOff()
     {
-        var before = await AllIsWell();
-        network.CutOff("control");
-        Note("control is cut off");
-        await Until("the car is told to stop", status => status.TargetSpeed == 0 && status.Reason is not null);
-        await Until("the car rests, and control is alone", status =>
-            status.Speed < AtRest && status.Nodes.Count(node => node.Up) == 1
-        );
-        await Until("the network is blamed", status => status.Reason == "no perception node is in reach");
-        await OutlastMembership(status => status.Speed < Moving / 10);
+        var commander = Active(await AllIsWell(), Roles.Control);
+        var cutAt = Now;
+        network.CutOff(commander.Name);
+        Note($"{commander.Name} is cut off");
+        await TakenOverFrom(commander, Roles.Control);
+        await OutlastMembership();
         network.Heal();
         Note("healed");
-        await Until("the car may go", status => status.TargetSpeed > 0);
-        Assert.Equal(before.Nodes.Select(node => node.Pid), (await AllIsWell()).Nodes.Select(node => node.Pid));
+        await BackAsStandby(commander);
+        return (cutAt, Now);
     }
 
     private async Task PacketsAreLost()
@@ -208,51 +206,46 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
         var planner = Active(await AllIsWell(), Roles.Planning);
         Signal(planner, SignalStop);
         Note($"{planner.Name} is frozen");
-        await TakenOverFrom(planner);
+        await TakenOverFrom(planner, Roles.Planning);
         Signal(planner, SignalContinue);
         await BackAsStandby(planner);
     }
 
-    private async Task<(double FrozenAt, double DrivingAt)> ControlIsFrozen()
+    private async Task<(double FrozenAt, double DrivingAt)> BothControlNodesAreFrozen()
     {
-        var control = Active(await AllIsWell(), Roles.Control);
+        var nodes = Array.FindAll((await AllIsWell()).Nodes, node => node.Roles.Contains(Roles.Control));
         var frozenAt = Now;
-        Signal(control, SignalStop);
-        Note("control is frozen");
+        Array.ForEach(nodes, node => Signal(node, SignalStop));
+        Note("both control nodes are frozen");
         await Until("the gate brakes", status => status.Reason == "no command from control");
         await Until("control is missed", status => Active(status, Roles.Control) is null);
-        Signal(control, SignalContinue);
+        Array.ForEach(nodes, node => Signal(node, SignalContinue));
         await Until("the car has stopped", status => status.Speed < Moving);
-        Assert.Equal(control.Pid, Active(await AllIsWell(), Roles.Control).Pid);
+        await AllIsWell();
         return (frozenAt, Now);
     }
 
-    private async Task TakenOverFrom(NodeStatus planner)
+    private async Task TakenOverFrom(NodeStatus node, string role)
     {
-        await Until("the other planner is active", status =>
-            Active(status, Roles.Planning) is { } active && active.Name != planner.Name
-        );
-        await Until($"{planner.Name} is down", status => !Named(status, planner).Up);
+        await Until($"{role} is active on another node", status => Active(status, role) is { } active && active.Name != node.Name);
+        await Until($"{node.Name} is down", status => !status.Nodes.Any(other => other.Name == node.Name && other.Up));
     }
 
-    private async Task BackAsStandby(NodeStatus planner)
+    private async Task BackAsStandby(NodeStatus node)
     {
-        var back = Named(await Until($"{planner.Name} works again", status => Named(status, planner).Working), planner);
-        Assert.Equal(planner.Pid, back.Pid);
-        Assert.DoesNotContain(Roles.Planning, back.Active);
+        var status = await Until($"{node.Name} works again", status =>
+            status.Nodes.Any(other => other.Name == node.Name && other.Working)
+        );
+        Assert.Equal(node.Pid, Named(status, node).Pid);
     }
 
     /// <summary>
     /// A node is shown down after one second, and removed within three. From then on it has to join afresh.
     /// </summary>
-    private Task<StackStatus> OutlastMembership(Func<StackStatus, bool> meanwhile = null)
+    private Task<StackStatus> OutlastMembership()
     {
         var end = Now + 2.5;
-        return Until("the partition has outlasted membership", status =>
-        {
-            Assert.True(meanwhile?.Invoke(status) != false, "The car moved while it was to rest.");
-            return Now > end;
-        });
+        return Until("the partition has outlasted membership", _ => Now > end);
     }
 
     private Task<StackStatus> AllIsWell() =>

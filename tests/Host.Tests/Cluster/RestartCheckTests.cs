@@ -1,4 +1,4 @@
-using Tiller.Cluster.Processes;
+using Tiller.Cluster.Gateways;
 using Tiller.Core.Geometry;
 using Tiller.Core.Messages;
 

@@ -7,6 +7,7 @@ using Tiller.Cluster.Members;
 using Tiller.Configuration;
 using Tiller.Core;
 using Tiller.Core.Messages;
+using Tiller.Core.Timing;
 using Tiller.Evaluation.Driving;
 using Tiller.Host.Cli;
 using Tiller.Host.Settings;
@@ -99,7 +100,7 @@ public class WireTests
         var system = SystemSetupFor(
                 SettingsLoader.Load($"tiller.node.port={port}", $"tiller.cluster.control-port={port}")
             )
-            .Start("wire", NullLoggerFactory.Instance);
+            .Start(new("control", MonotonicClock.SinceBoot), NullLoggerFactory.Instance);
         try
         {
             Assert.IsType<EnvelopeSerializer>(system.Serialization.FindSerializerForType(typeof(MessageEnvelope)));
@@ -118,9 +119,9 @@ public class WireTests
     }
 
     [Fact]
-    public void Each_shipped_PC_file_loads_and_names_its_control_node()
+    public void Each_shipped_PC_file_loads_and_one_of_them_has_the_gateway()
     {
-        foreach (var folder in new[] { "four-pcs", "two-pcs" })
+        foreach (var (folder, controlNodes) in new[] { ("four-pcs", 1), ("two-pcs", 1), ("gateway-and-two-pcs", 2) })
         {
             var nodes = Directory
                 .GetFiles(Path.Combine(SharedData.Repository, "hocon", folder))
@@ -134,9 +135,10 @@ public class WireTests
                 .ToList();
 
             Assert.Equal(
-                [1, 2, 2],
+                [controlNodes, 2, 2],
                 Stages.Table.Roles.ToArray().Select(role => nodes.Count(settings => settings.Node.Has(role)))
             );
+            Assert.Single(nodes, settings => settings.Node.RunsGateway(settings.Cluster));
             Assert.All(nodes, settings =>
                 Assert.Contains("mutual TLS", Assert.Throws<BadInputException>(() => SystemSetupFor(settings)).Message)
             );

@@ -55,9 +55,47 @@ public sealed class ReplayTests : IDisposable
 
         var (first, second) = (await Tool.Run("replay", file, "--json"), await Tool.Run("replay", file, "--json"));
 
-        Assert.Equal((0, first.Output), (first.ExitCode, second.Output));
+        // How close the given commands are depends on how the machine ran then.
+        Assert.Equal((first.ExitCode, first.Output), (second.ExitCode, second.Output));
+        Assert.Equal(0, first.Json.GetProperty("differing").GetInt32());
         Assert.True(first.Json.GetProperty("commands").GetInt32() > 290);
+        Assert.True(first.Json.GetProperty("given").GetProperty("steerRms").GetDouble() > 0);
         Assert.Equal(1, (await Tool.Run("replay", file, "--set", "tiller.control.acceleration=1")).ExitCode);
+    }
+
+    /// <summary>Drives in lock-step stand in for real time, so that no thread's timing decides the result.</summary>
+    [Theory]
+    [InlineData(0, 0, "No large difference lasts")]
+    [InlineData(0.05, 1, "lasts begins at 4.0")]
+    public async Task A_replay_of_a_real_time_drive_says_how_far_the_car_was_given_other_commands(
+        double steerError,
+        int exitCode,
+        string expected
+    )
+    {
+        var settings = SettingsLoader.Load();
+        var scenario = ScenarioSource.Parse(Short, "short", settings) with { Events = [] };
+        var drive = new SimulatedDrive(scenario, settings, 1) { Telemetry = new() };
+        var recorded = new Tiller.Runtime.Telemetry.TelemetryTap();
+        drive.Telemetry.Published += (time, message) =>
+        {
+            if (message is not Tick)
+            {
+                recorded.Publish(
+                    time,
+                    message is Command given && time > 4 ? given with { Steer = given.Steer + steerError } : message
+                );
+            }
+        };
+        using (Recorder.Into(folder.Root, drive.Setup with { Telemetry = recorded, IsLockStep = true }, lockStep: false, _ => { }))
+        {
+            await drive.InLockStep();
+        }
+
+        var replay = await Tool.Run("replay", folder.At("drive.mcap"));
+
+        Assert.Contains(expected, replay.Output);
+        Assert.Equal(exitCode, replay.ExitCode);
     }
 
     [Fact]

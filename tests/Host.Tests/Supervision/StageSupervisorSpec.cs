@@ -56,7 +56,7 @@ public sealed class StageSupervisorSpec()
     public void A_slow_stage_skips_to_the_newest_input_and_catches_up_at_once()
     {
         var stage = Supervise(clock);
-        stage.Tell(new Slow(0.25, 0.5));
+        stage.Tell(new Slow(0.25, Until: clock.Now + 0.5));
 
         var outputs = "abcdefgh".Select((input, i) => Feed(stage, $"{input}", at: i * 0.1)).ToList();
 

@@ -1,6 +1,8 @@
+using System.Collections.Concurrent;
 using Akka.Actor;
 using Akka.TestKit.Xunit2;
 using Tiller.Cluster;
+using Tiller.Cluster.Gateways;
 using Tiller.Cluster.Nodes;
 using Tiller.Configuration;
 using Tiller.Core.Messages;
@@ -141,6 +143,10 @@ public sealed class MadeUpStageSpec() : TestKit("akka.test.single-expect-default
     public async Task It_is_routed_to_its_own_nodes_and_fails_over()
     {
         var clock = new SteppedClock { Now = 100 };
+        var contracts = ClusterContracts.For(Table);
+        var mail = new ConcurrentQueue<(string To, object Message)>();
+        var nodes = new Dictionary<string, ClusterNode>();
+        var told = new List<object>();
         ClusterNode Start(string name, string role)
         {
             var own = ConfigSource.FromText("the test", $"tiller.node {{ name = {name}, roles = [{role}] }}");
@@ -149,7 +155,21 @@ public sealed class MadeUpStageSpec() : TestKit("akka.test.single-expect-default
                 Settings = StackSettings.In(settings.Config.With(own)),
                 Table = Table,
             };
-            return new(setup, new(clock, message => TestActor.Tell((name, message))) { IsWatched = true });
+            var options = new NodeOptions(clock, told.Add, told.Add) { IsWatched = true, Suffer = _ => { } };
+            return nodes[name] = new(setup, options, message => mail.Enqueue((name, message)));
+        }
+
+        // Only what survives being written and read arrives.
+        PeersChanged OnlyPeer(string name, string role) =>
+            new([new(name, [role], envelope => mail.Enqueue((name, contracts.Decode(contracts.Encode(envelope)))))]);
+        async Task Post(string to, object message)
+        {
+            mail.Enqueue((to, message));
+            while (mail.TryDequeue(out var next))
+            {
+                nodes[next.To].Router.Receive(next.Message);
+                await nodes[next.To].Stack.Settle();
+            }
         }
 
         var (control, first, second) = (
@@ -157,25 +177,24 @@ public sealed class MadeUpStageSpec() : TestKit("akka.test.single-expect-default
             Start("first", Survey),
             Start("second", Survey)
         );
-        Peer PeerFor(string name, string role, ClusterNode node) =>
-            new(name, [role], Sys.ActorSelection(Sys.ActorOf(Props.Create(() => new Wire(node.Actor))).Path));
-        Array.ForEach([first, second], node =>
-            node.Actor.Tell(new PeersChanged([PeerFor("control", Roles.Control, control)]))
-        );
-        async Task UntilActive(string name, ClusterNode node)
+        control.FromGateway(new(Gateway.Name, clock.Now, new GatewayBeat(1, "control", default)));
+        async Task Activate(string name)
         {
-            control.Actor.Tell(new PeersChanged([PeerFor(name, Survey, node)]));
-            control.Actor.Tell(new NodeActor.StageOutput(Topics.Ego, new EgoState(clock.Now, 1, default, 1)));
-            await FishForMessageAsync<(string, object)>(told => told is ("control", Mileage));
-            await FishForMessageAsync<(string, object)>(told =>
-                told is ("control", StackStatus status)
-                && status.Nodes.Any(each => each.Name == name && each.Active is [Survey])
-            );
+            await Post("control", OnlyPeer(name, Survey));
+            await Post(name, OnlyPeer("control", Roles.Control));
+            nodes[name].Router.Report();
+            control.Router.Report();
+            told.Clear();
+            await Post("control", new NodeRouter.StageOutput(Topics.Ego, new EgoState(clock.Now, 1, default, 1)));
+            control.Router.Report();
+
+            Assert.Contains(told, message => message is Mileage);
+            Assert.Equal([Survey], told.OfType<StackStatus>().Last().Nodes.Single(node => node.Name == name).Active);
         }
 
-        await UntilActive("first", first);
-        control.Actor.Tell(new PeerLost("first"));
-        await UntilActive("second", second);
+        await Activate("first");
+        await Post("control", new PeerLost("first"));
+        await Activate("second");
 
         Assert.Equal(["odometer"], second.Stack.Running.Statuses.Select(stage => stage.Name));
         Assert.Null(control.Stack.Running.StatusOf(Odometer));
@@ -208,15 +227,5 @@ public sealed class MadeUpStageSpec() : TestKit("akka.test.single-expect-default
             Telemetry = new(),
             OnTick = (_, note) => reason?.Invoke(note.Reason?.ToString()),
         };
-    }
-
-    /// <summary>Passes on only what survives being written and read.</summary>
-    private sealed class Wire : ReceiveActor
-    {
-        public Wire(IActorRef to)
-        {
-            var contracts = ClusterContracts.For(Table);
-            Receive<MessageEnvelope>(envelope => to.Tell(contracts.Decode(contracts.Encode(envelope))));
-        }
     }
 }
