@@ -2,8 +2,8 @@ using Tiller.Benchmarks;
 
 Dictionary<string, Func<Task<bool>>> benchmarks = new()
 {
-    ["cluster"] = ClusterBenchmark.Steady,
-    ["failover"] = ClusterBenchmark.Failover,
+    ["cluster"] = ClusterBenchmark.Run,
+    ["failover"] = FailoverBenchmark.Run,
     ["planners"] = PlannerBenchmark.Run,
     ["parking"] = ParkingBenchmark.Run,
     ["swaps"] = SwapBenchmark.Run,

@@ -37,6 +37,10 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
 
     private static bool IsScalar(Type type) => type.IsValueType || type == typeof(string);
 
+    /// <summary>The parser's own test is false for an empty list.</summary>
+    private static bool IsList(HoconValue value) =>
+        value.IsArray() || value.Values.All(part => part is HoconArray);
+
     private static bool IsNullable(PropertyInfo property) =>
         new NullabilityInfoContext().Create(property).WriteState == NullabilityState.Nullable;
 
@@ -88,8 +92,7 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
 
     private Array BindArray(Type type, HoconValue value, string path)
     {
-        var isList = value.Values.All(part => part is HoconArray) || value.IsArray();
-        if (!isList)
+        if (!IsList(value))
         {
             throw fault(path, "needs a list, such as [a, b]");
         }
@@ -135,7 +138,7 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
                 continue;
             }
 
-            var isNull = !child.IsObject() && !child.IsArray() && child.GetString() is null;
+            var isNull = !child.IsObject() && !IsList(child) && child.GetString() is null;
             var bound = isNull && IsNullable(property) ? null : Bind(property.PropertyType, child, $"{path}.{key}");
             if (property.GetCustomAttribute<RangeAttribute>() is { } range && !range.IsValid(bound))
             {

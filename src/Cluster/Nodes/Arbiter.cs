@@ -43,7 +43,7 @@ internal sealed class Arbiter<T>(
 
     public void Offer(string from, T message, double now)
     {
-        var offering = new Offering(from, message, stampOf(message).CaptureTime, ArrivedAt: now);
+        var offering = new Offering(from, message, stampOf(message).CaptureTime);
         if (from == Active)
         {
             activeIsLost = false;
@@ -81,7 +81,7 @@ internal sealed class Arbiter<T>(
         {
             SwitchTo(standby, reason);
         }
-        else if (standby.CaptureTime > newestUsed + SameScan && now - standby.ArrivedAt >= StandInAfter)
+        else if (standby.CaptureTime > newestUsed + SameScan && now - lagsSince >= StandInAfter)
         {
             StandIn(standby);
         }
@@ -166,5 +166,5 @@ internal sealed class Arbiter<T>(
         lagsSince = null;
     }
 
-    private sealed record Offering(string From, T Message, double CaptureTime, double ArrivedAt);
+    private sealed record Offering(string From, T Message, double CaptureTime);
 }

@@ -37,7 +37,23 @@ public class ArbiterTests
         );
 
         Assert.Empty(switches);
-        Assert.All(used, entry => Assert.Equal("a", entry.From));
+        var bySweep = used.ToLookup(entry => (int)Math.Round(entry.CaptureTime * 10), entry => entry.From);
+        Assert.Equal(6000, bySweep.Count);
+        Assert.All(bySweep, senders => Assert.Equal(senders.Key % 50 == 7 ? "b" : "a", senders.Last()));
+    }
+
+    [Fact]
+    public void The_standby_stands_in_also_when_scans_come_faster_than_the_wait()
+    {
+        arbiter.Offer("a", new(0, 0, []), now);
+
+        for (var scan = 1; scan <= 4; scan++)
+        {
+            now = scan * 0.025;
+            arbiter.Offer("b", new(now, scan, []), now);
+        }
+
+        Assert.Equal([("a", 0), ("b", 3 * 0.025), ("b", 4 * 0.025)], used);
     }
 
     [Fact]

@@ -165,6 +165,11 @@ public sealed class MadeUpStageSpec() : TestKit("akka.test.single-expect-default
         async Task Post(string to, object message)
         {
             mail.Enqueue((to, message));
+            await Deliver();
+        }
+
+        async Task Deliver()
+        {
             while (mail.TryDequeue(out var next))
             {
                 nodes[next.To].Router.Receive(next.Message);
@@ -177,16 +182,26 @@ public sealed class MadeUpStageSpec() : TestKit("akka.test.single-expect-default
             Start("first", Survey),
             Start("second", Survey)
         );
-        control.FromGateway(new(Gateway.Name, clock.Now, new GatewayBeat(1, "control", default)));
+        while (!control.Control.IsReady)
+        {
+            clock.Now += Tick.Period;
+            control.FromGateway(new(Gateway.Name, clock.Now, new GatewayBeat(1, "control", default)));
+        }
+
         async Task Activate(string name)
         {
             await Post("control", OnlyPeer(name, Survey));
             await Post(name, OnlyPeer("control", Roles.Control));
-            nodes[name].Router.Report();
-            control.Router.Report();
+            foreach (var node in new[] { nodes[name], control, nodes[name], control })
+            {
+                node.Router.Report();
+                await Deliver();
+            }
+
             told.Clear();
             await Post("control", new NodeRouter.StageOutput(Topics.Ego, new EgoState(clock.Now, 1, default, 1)));
             control.Router.Report();
+            await Deliver();
 
             Assert.Contains(told, message => message is Mileage);
             Assert.Equal([Survey], told.OfType<StackStatus>().Last().Nodes.Single(node => node.Name == name).Active);
