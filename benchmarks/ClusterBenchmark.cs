@@ -17,21 +17,31 @@ internal static class ClusterBenchmark
     {
         await using var cluster = await WatchedCluster.UnderWay();
         await Task.Delay(Third);
-        await Task.Factory.StartNew(KeepCoreBusy, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        await Task.Factory.StartNew(
+            KeepCoreBusy,
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         await Task.Delay(Third);
         var latency = (await cluster.Until(_ => true)).LatencyMs!;
 
         var switches = cluster.Failovers.ToList();
         switches.ForEach(happened => Console.WriteLine($"{happened.Time:0.00} {happened.Text}"));
         var flaps = switches
-            .GroupBy(happened => happened.Text[..happened.Text.IndexOf(" from ", StringComparison.Ordinal)], happened => happened.Time)
+            .GroupBy(
+                happened => happened.Text[..happened.Text.IndexOf(" from ", StringComparison.Ordinal)],
+                happened => happened.Time
+            )
             .Sum(times => times.Zip(times.Skip(1), (earlier, later) => later - earlier).Count(gap => gap < FlapTime));
         Bench.Row("switches in 30 minutes without faults", switches.Count, "");
         var met = Bench.Row($"  of which within {FlapTime} s of the role's last", flaps, "", atMost: 0);
 
         void Steps(string what, string unit, Func<Command, double> part)
         {
-            var near = switches.Select(happened => cluster.GreatestStep(part, happened.Time - Window, happened.Time + Window));
+            var near = switches.Select(happened =>
+                cluster.GreatestStep(part, happened.Time - Window, happened.Time + Window)
+            );
             Bench.Row($"greatest step of {what}, whole drive", cluster.GreatestStep(part, 0, double.MaxValue), unit);
             Bench.Row("  at a switch", near.DefaultIfEmpty().Max(), unit);
         }

@@ -34,17 +34,33 @@ internal static class FailoverBenchmark
             }
         }
 
-        return met & Bench.Row("greatest brake of the whole drive", cluster.Commands.Max(given => given.Command.Brake), "");
+        return met
+            & Bench.Row("greatest brake of the whole drive", cluster.Commands.Max(given => given.Command.Brake), "");
     }
 
     private static bool Report(string fault, string role, List<Outcome> outcomes)
     {
         var takeovers = outcomes.ConvertAll(outcome => 1000 * outcome.Takeover);
         var isControl = role == Roles.Control;
-        var met = Bench.Row($"{fault}: until the standby is active, median of {Repeats}", takeovers.Median(), "ms", atMost: isControl ? 60 : null);
+        var met = Bench.Row(
+            $"{fault}: until the standby is active, median of {Repeats}",
+            takeovers.Median(),
+            "ms",
+            atMost: isControl ? 60 : null
+        );
         met &= Bench.Row("  greatest", takeovers.Max(), "ms");
-        met &= Bench.Row("  most scans lost", outcomes.Max(outcome => outcome.ScansLost), "", atMost: isControl ? null : 1);
-        met &= Bench.Row("  faults after which the car braked", outcomes.Count(outcome => outcome.HasBraked), "", atMost: 0);
+        met &= Bench.Row(
+            "  most scans lost",
+            outcomes.Max(outcome => outcome.ScansLost),
+            "",
+            atMost: isControl ? null : 1
+        );
+        met &= Bench.Row(
+            "  faults after which the car braked",
+            outcomes.Count(outcome => outcome.HasBraked),
+            "",
+            atMost: 0
+        );
         return met & Bench.Row("  until that node works again, greatest", outcomes.Max(outcome => outcome.Return), "s");
     }
 

@@ -70,7 +70,8 @@ internal sealed class WatchedCluster : IAsyncDisposable
         return cluster;
     }
 
-    public static bool AllWork(StackStatus status) => status.Nodes.Count(node => node is { Up: true, Working: true }) == Nodes;
+    public static bool AllWork(StackStatus status) =>
+        status.Nodes.Count(node => node is { Up: true, Working: true }) == Nodes;
 
     public async Task<StackStatus> Until(Func<StackStatus, bool> holds)
     {
@@ -91,7 +92,10 @@ internal sealed class WatchedCluster : IAsyncDisposable
     /// <param name="part">Selects the steering angle, or a pedal.</param>
     public double GreatestStep(Func<Command, double> part, double from, double to)
     {
-        var values = Commands.Where(given => given.Time >= from && given.Time <= to).Select(given => part(given.Command)).ToList();
+        var values = Commands
+            .Where(given => given.Time >= from && given.Time <= to)
+            .Select(given => part(given.Command))
+            .ToList();
         return values.Zip(values.Skip(1), (before, after) => Math.Abs(after - before)).DefaultIfEmpty().Max();
     }
 
@@ -123,8 +127,23 @@ internal sealed class WatchedCluster : IAsyncDisposable
                 width = 1.8,
                 height = 1.5,
             });
-        var route = new { left = 2, right = 2, laps = 100, points };
-        return JsonSerializer.Serialize(new { vehicle = "ioniq5", speedLimit = Speed, timeLimit = 7200, route, obstacles });
+        var route = new
+        {
+            left = 2,
+            right = 2,
+            laps = 100,
+            points,
+        };
+        return JsonSerializer.Serialize(
+            new
+            {
+                vehicle = "ioniq5",
+                speedLimit = Speed,
+                timeLimit = 7200,
+                route,
+                obstacles,
+            }
+        );
     }
 
     private void Note(double time, object message)

@@ -38,8 +38,7 @@ internal sealed class SettingsBinder(Func<string, string, BadInputException> fau
     private static bool IsScalar(Type type) => type.IsValueType || type == typeof(string);
 
     /// <summary>The parser's own test is false for an empty list.</summary>
-    private static bool IsList(HoconValue value) =>
-        value.IsArray() || value.Values.All(part => part is HoconArray);
+    private static bool IsList(HoconValue value) => value.IsArray() || value.Values.All(part => part is HoconArray);
 
     private static bool IsNullable(PropertyInfo property) =>
         new NullabilityInfoContext().Create(property).WriteState == NullabilityState.Nullable;

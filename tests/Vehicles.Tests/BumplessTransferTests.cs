@@ -13,13 +13,21 @@ public class BumplessTransferTests
         var (old, next) = (new Command(0.3, 0, 0.1, Gear.Drive), new Command(0, 0.15, 0.07, Gear.Drive));
         transfer.Begin(old, next, now: 5);
 
-        var sent = Enumerable.Range(0, 20).Select(tick => transfer.Apply(next, 5 + tick * Tick.Period)).Prepend(old).ToList();
+        var sent = Enumerable
+            .Range(0, 20)
+            .Select(tick => transfer.Apply(next, 5 + tick * Tick.Period))
+            .Prepend(old)
+            .ToList();
 
         Assert.Equal(next, sent[^1]);
         Assert.All(sent.Zip(sent.Skip(1)), pair =>
         {
             Assert.InRange(pair.First.Steer - pair.Second.Steer, -1e-9, 0.0021);
-            Assert.InRange(pair.First.Throttle - pair.Second.Throttle + pair.Second.Brake - pair.First.Brake, -1e-9, 0.031);
+            Assert.InRange(
+                pair.First.Throttle - pair.Second.Throttle + pair.Second.Brake - pair.First.Brake,
+                -1e-9,
+                0.031
+            );
         });
     }
 

@@ -56,7 +56,10 @@ public class CommandArbiterTests
 
         Run(0.2, main: Unfit, standby: Sound);
 
-        Assert.Equal(fault.StartsWith("it ", StringComparison.Ordinal) ? fault : $"{silence}", Assert.Single(handovers).Handover.Why);
+        Assert.Equal(
+            fault.StartsWith("it ", StringComparison.Ordinal) ? fault : $"{silence}",
+            Assert.Single(handovers).Handover.Why
+        );
     }
 
     [Fact]

@@ -37,7 +37,10 @@ internal sealed class ClusterNode
             }
         };
 
-        var placement = new Placement(self.RolesIn(setup.Table), OnOutput) { IsCommander = () => Commander.IsCommander };
+        var placement = new Placement(self.RolesIn(setup.Table), OnOutput)
+        {
+            IsCommander = () => Commander.IsCommander,
+        };
         Stack = new(setup with { Telemetry = telemetry }, clock, placement);
         Stack.Events.Added += happened => toInbox(happened);
         var context = new NodeContext(setup, Stack, options, toInbox) { Commander = Commander };

@@ -22,7 +22,9 @@ internal sealed class LocalCluster : IRunningStack
     /// <summary>Every node compiles its code at once, on a machine that may have two cores. In seconds.</summary>
     private const double FormsWithin = 90;
 
-    /// <summary>In seconds. The last node to join sets its clock in this time, from ten of the commander's claims.</summary>
+    /// <summary>
+    /// In seconds. The last node to join sets its clock in this time, from ten of the commander's claims.
+    /// </summary>
     private const double SettlingTime = 1.2;
 
     private readonly List<Watchdog> watchdogs = [];

@@ -78,7 +78,9 @@ internal sealed record TrialResult(string Scenario, string Planner, int Seed, bo
             MinClearance = drive.World.Referee.MinClearance,
             SidewaysAcceleration = comfort.LateralAcceleration,
             SidewaysJerk = comfort.LateralJerk,
-            PlanningMs = (drive.Cluster?.StackOf(Roles.Planning) ?? drive.Stack!).Running.StatusOf(Stages.Planning)!.MeanWorkMs,
+            PlanningMs = (drive.Cluster?.StackOf(Roles.Planning) ?? drive.Stack!)
+                .Running.StatusOf(Stages.Planning)!
+                .MeanWorkMs,
             Faults = summary.Events.Count(happened => happened.Kind == "fault"),
             Restarts = summary.Restarts,
         };

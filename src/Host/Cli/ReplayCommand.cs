@@ -90,7 +90,9 @@ internal static class ReplayCommand
         ConfigSource.FromAssignment($"{key}={LayeredConfig.Defaults.Hocon.GetString(key) ?? "null"}", "the replay");
 
     private static string Describe(ReplayResult result) =>
-        result.Given is { } given ? $"{Describe(given)}{Environment.NewLine}{DescribeExact(result)}" : DescribeExact(result);
+        result.Given is { } given
+            ? $"{Describe(given)}{Environment.NewLine}{DescribeExact(result)}"
+            : DescribeExact(result);
 
     private static string Describe(GivenDifference given)
     {

@@ -7,6 +7,8 @@ namespace Tiller.Runtime.Graph;
 /// <param name="Send">Takes each output that has a contract, on the graph's thread.</param>
 internal sealed record Placement(IReadOnlyList<string> Roles, Action<Topic, object> Send)
 {
-    /// <summary>Whether this node's commands reach the vehicle. A standby would only repeat the commander's events.</summary>
+    /// <summary>
+    /// Whether this node's commands reach the vehicle. A standby would only repeat the commander's events.
+    /// </summary>
     public required Func<bool> IsCommander { get; init; }
 }

@@ -116,7 +116,17 @@ public class ArbiterTests
     [Fact]
     public void While_the_active_node_is_silent_or_busy_no_scan_is_lost()
     {
-        Play(3, active: sweep => sweep switch { 5 => 0.12, >= 20 => null, _ => 0 }, standby: _ => 0.005);
+        Play(
+            3,
+            active: sweep =>
+                sweep switch
+                {
+                    5 => 0.12,
+                    >= 20 => null,
+                    _ => 0,
+                },
+            standby: _ => 0.005
+        );
 
         Assert.Equal(Enumerable.Range(0, 30), used.Select(entry => (int)Math.Round(10 * entry.CaptureTime)).Distinct());
         Assert.InRange(Assert.Single(switches), 2.15, 2.18);

@@ -55,7 +55,8 @@ internal sealed class CarNetwork : IDisposable
     public string[] AtSwitch => ["ip", "netns", "exec", prefix + Switch];
 
     /// <summary>
-    /// Drops, without a word to the sender, all that passes between this PC, the others and the gateway. It still hears the LiDAR.
+    /// Drops, without a word to the sender, all that passes between this PC, the others and the gateway. It still hears
+    /// the LiDAR.
     /// </summary>
     public void CutOff(string pc)
     {

@@ -11,8 +11,8 @@ public sealed class CommandAuditTests
     private readonly CommandAudit audit = new();
 
     [Theory]
-    [InlineData("b", 2, 2, 1.2, null)]
-    [InlineData("a", 3, 2, 1.2, null)]
+    [InlineData("b", 2, 2, 1.2, "none")]
+    [InlineData("a", 3, 2, 1.2, "none")]
     [InlineData("b", 2, 2, 0.9, "an expired command of b was applied")]
     [InlineData("a", 2, 2, 1.2, "both b and a commanded in epoch 2")]
     [InlineData("a", 3, 1, 1.2, "a commanded in an epoch that had ended")]
@@ -23,7 +23,7 @@ public sealed class CommandAuditTests
 
         audit.Observe(1, Driving, Source(node, epoch, heardEpoch, expiresAt));
 
-        Assert.Equal(violation, audit.Violation);
+        Assert.Equal(violation, audit.Violation ?? "none");
     }
 
     [Fact]

@@ -67,7 +67,10 @@ public sealed class LockStepClusterSpec() : TestKit("akka.test.single-expect-def
         var result = await InCluster.At(2).Partition("control", seconds: 10, from: "planning").Run();
 
         Assert.True(result.Passed, result.Reason);
-        Assert.StartsWith("control takes planning from standby", Assert.Single(result.Events, each => each.Kind == "failover").Text);
+        Assert.StartsWith(
+            "control takes planning from standby",
+            Assert.Single(result.Events, each => each.Kind == "failover").Text
+        );
     }
 
     [Fact]
@@ -79,7 +82,9 @@ public sealed class LockStepClusterSpec() : TestKit("akka.test.single-expect-def
         Assert.True(result.Passed, result.Reason);
     }
 
-    /// <summary>A time that went back would leave the planner's timers and the traffic lights' ages in the future.</summary>
+    /// <summary>
+    /// A time that went back would leave the planner's timers and the traffic lights' ages in the future.
+    /// </summary>
     [Fact]
     public async Task After_a_reboot_of_the_gateway_the_time_goes_on_and_so_does_the_drive()
     {

@@ -15,6 +15,8 @@ namespace Tiller.Host.Tests.Cluster;
 /// <summary>Real Akka clusters on loopback, with no stages. The spec plays the gateway.</summary>
 public sealed class MembershipSpec() : TestKit("akka.test.single-expect-default = 60s, akka.loglevel = OFF")
 {
+    private const string NoCluster = "";
+
     private readonly int[] ports = [Ports.Free(), Ports.Free(), Ports.Free()];
     private readonly List<ActorSystem> systems = [];
 
@@ -34,7 +36,9 @@ public sealed class MembershipSpec() : TestKit("akka.test.single-expect-default 
 
         void Start(int i) =>
             Join(i, views[i], "", message =>
-                peers[i] = message is PeersChanged change ? string.Join(' ', change.Peers.Select(peer => peer.Name).Order()) : peers[i]
+                peers[i] = message is PeersChanged change
+                    ? string.Join(' ', change.Peers.Select(peer => peer.Name).Order())
+                    : peers[i]
             );
 
         Follow(2);
@@ -85,8 +89,8 @@ public sealed class MembershipSpec() : TestKit("akka.test.single-expect-default 
     [InlineData("a", false, "b", false, (int)Reaction.Answer)]
     [InlineData("b", false, "a", false, (int)Reaction.Leave)]
     [InlineData("a", true, "b", true, (int)Reaction.None)]
-    [InlineData(null, true, "b", false, (int)Reaction.Join)]
-    [InlineData(null, false, null, false, (int)Reaction.None)]
+    [InlineData(NoCluster, true, "b", false, (int)Reaction.Join)]
+    [InlineData(NoCluster, false, NoCluster, false, (int)Reaction.None)]
     public void Two_clusters_merge_into_the_commanders_or_else_the_lowest(
         string own,
         bool hasCommander,
@@ -96,7 +100,11 @@ public sealed class MembershipSpec() : TestKit("akka.test.single-expect-default 
     ) =>
         Assert.Equal(
             (Reaction)expected,
-            new ClusterFinder(0, true, true).Hear(new("", own, hasCommander), new("", other, otherHasCommander), now: 0)
+            new ClusterFinder(0, true, true).Hear(
+                Announcement(own, hasCommander),
+                Announcement(other, otherHasCommander),
+                now: 0
+            )
         );
 
     [Theory]
@@ -105,7 +113,10 @@ public sealed class MembershipSpec() : TestKit("akka.test.single-expect-default 
     [InlineData("tiller.cluster.nodes = [\"a b\"]", "not a host or host:port")]
     [InlineData("tiller.cluster.nodes = [\"localhost:70000\"]", "not a host or host:port")]
     [InlineData("tiller.cluster.nodes = [\"10.77.0.2\"]", "mutual TLS")]
-    [InlineData("tiller { node.gateway = on, cluster { gateway-host = localhost, nodes = [localhost] } }", "the gateway is")]
+    [InlineData(
+        "tiller { node.gateway = on, cluster { gateway-host = localhost, nodes = [localhost] } }",
+        "the gateway is"
+    )]
     public void A_deployment_that_cannot_work_is_refused(string hocon, string expected)
     {
         var settings = SettingsLoader.Load([ConfigSource.FromText("the test", hocon)]);
@@ -134,4 +145,7 @@ public sealed class MembershipSpec() : TestKit("akka.test.single-expect-default 
         system.ActorOf(Props.Create(() => new MembershipActor(membership)), MembershipActor.ActorName);
         return system;
     }
+
+    private static ClusterAnnouncement Announcement(string lowestMember, bool hasCommander) =>
+        new("", lowestMember == NoCluster ? null : lowestMember, hasCommander);
 }

@@ -227,7 +227,9 @@ public sealed class NetworkFaultTests(ITestOutputHelper log) : IDisposable
 
     private async Task TakenOverFrom(NodeStatus node, string role)
     {
-        await Until($"{role} is active on another node", status => Active(status, role) is { } active && active.Name != node.Name);
+        await Until($"{role} is active on another node", status =>
+            Active(status, role) is { } active && active.Name != node.Name
+        );
         await Until($"{node.Name} is down", status => !status.Nodes.Any(other => other.Name == node.Name && other.Up));
     }
 

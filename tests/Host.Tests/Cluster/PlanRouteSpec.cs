@@ -43,7 +43,10 @@ public sealed class PlanRouteSpec : IAsyncLifetime
 
         await Hear("control", new CommanderClaim(1), ego);
         await Hear("perception", map);
-        await Hear("control", new PlanInUse("standby", earlier with { Progress = earlier.Progress with { Station = 429 } }));
+        await Hear(
+            "control",
+            new PlanInUse("standby", earlier with { Progress = earlier.Progress with { Station = 429 } })
+        );
         await Hear("perception", map);
 
         Assert.Equal(430, Assert.Single(sent.OfType<SharedPlan>()).Plan.Progress.Station, 0.01);
@@ -75,7 +78,9 @@ public sealed class PlanRouteSpec : IAsyncLifetime
     [Theory]
     [InlineData("dies")]
     [InlineData("finds no path")]
-    public async Task Control_never_follows_a_plan_for_another_course_and_follows_the_standby_when_the_planner(string fault)
+    public async Task Control_never_follows_a_plan_for_another_course_and_follows_the_standby_when_the_planner(
+        string fault
+    )
     {
         await Start("control");
         var plan = PlanAt(new(clock.Now, 1, default, 0));
@@ -85,7 +90,9 @@ public sealed class PlanRouteSpec : IAsyncLifetime
         await Hear("standby", Shared(plan));
 
         var noPath = plan with { Why = StopCause.NoPath, Trajectory = plan.Trajectory with { StopAt = 0 } };
-        await Post(fault == "dies" ? new PeerLost("planning") : new MessageEnvelope("planning", clock.Now, Shared(noPath)));
+        await Post(
+            fault == "dies" ? new PeerLost("planning") : new MessageEnvelope("planning", clock.Now, Shared(noPath))
+        );
 
         var inUse = sent.OfType<PlanInUse>().Where(used => used.Planning is not null).ToList();
         Assert.Equal(["planning", "standby"], inUse.Select(used => used.Planning));

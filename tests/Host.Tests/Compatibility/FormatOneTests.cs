@@ -156,7 +156,9 @@ public sealed class FormatOneTests
             .. defaults,
             ConfigSource.FromText("the test", $"tiller {{ node.port = {port}, cluster.control-port = {port} }}"),
         ]);
-        var system = WireTests.SystemSetupFor(onLoopback).Start(new("control", Core.Timing.MonotonicClock.SinceBoot), NullLoggerFactory.Instance);
+        var system = WireTests
+            .SystemSetupFor(onLoopback)
+            .Start(new("control", Core.Timing.MonotonicClock.SinceBoot), NullLoggerFactory.Instance);
         try
         {
             Assert.IsType<EnvelopeSerializer>(system.Serialization.FindSerializerForType(typeof(MessageEnvelope)));

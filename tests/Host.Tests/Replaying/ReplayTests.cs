@@ -87,7 +87,18 @@ public sealed class ReplayTests : IDisposable
                 );
             }
         };
-        using (Recorder.Into(folder.Root, drive.Setup with { Telemetry = recorded, IsLockStep = true }, lockStep: false, _ => { }))
+        using (
+            Recorder.Into(
+                folder.Root,
+                drive.Setup with
+                {
+                    Telemetry = recorded,
+                    IsLockStep = true,
+                },
+                lockStep: false,
+                _ => { }
+            )
+        )
         {
             await drive.InLockStep();
         }
