@@ -18,6 +18,9 @@ internal sealed record GatewayBeat(long Epoch, string? Commander, Command Applie
 
     /// <summary>What led to that; null at the first start.</summary>
     public StopReason? HoldReason { get; init; }
+
+    /// <summary>By its PC's own clock. It tells a new gateway from the old one.</summary>
+    public double StartedAt { get; init; }
 }
 
 /// <summary>The commander's state, from which a standby or a restarted control node carries on.</summary>

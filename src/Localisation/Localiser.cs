@@ -350,6 +350,7 @@ internal sealed class Localiser(LocalisationSettings settings, MapFrame frame, V
             PositionSigma = Math.Sqrt(filter.PositionVariance + pending.LengthSquared + gpsVariance),
             LateralSigma = Math.Sqrt(filter.LateralVariance + Squared(lateralPending) + gpsVariance),
             LeaptAt = leaptAt,
+            PendingCorrection = pending,
             WheelCheck = estimate.WheelCheck.Result,
             FixAge = estimate.Gps.Age,
             ImuAge = estimate.Imu.Age,

@@ -81,11 +81,12 @@ public class CommandArbiterTests
     }
 
     [Fact]
-    public void A_replaced_node_is_fenced_until_it_has_heard_of_the_new_epoch_even_if_the_other_has_gone()
+    public void A_replaced_node_is_fenced_until_it_has_heard_of_the_new_epoch_even_if_it_reconnects_and_the_other_has_gone()
     {
         var oldEpoch = arbiter.Epoch;
         Run(0.5, main: _ => null, standby: Sound);
         arbiter.Remove("standby");
+        arbiter.Remove("main");
 
         Run(0.5, main: command => command with { Epoch = oldEpoch }, standby: _ => null);
         Assert.Null(arbiter.Commander);

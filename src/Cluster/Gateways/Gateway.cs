@@ -30,6 +30,8 @@ internal sealed class Gateway
     private readonly HoldReporter holds;
     private readonly StateRelay state;
     private readonly CommanderStatus status;
+    private readonly string course;
+    private readonly double startedAt;
     private OperatorCommand? waitingSwap;
     private Command applied;
 
@@ -43,6 +45,8 @@ internal sealed class Gateway
         holds = new(gate.Engagement, events);
         state = new(setup.Vehicle);
         status = new(clock);
+        course = Fingerprint.Of(setup);
+        startedAt = clock.Now;
     }
 
     /// <summary>Raised when <see cref="Drive"/> should not wait for the next tick. A handler must not block.</summary>
@@ -75,6 +79,7 @@ internal sealed class Gateway
             {
                 NeedsPerson = engagement.NeedsPerson,
                 HoldReason = engagement.Cause,
+                StartedAt = startedAt,
             };
             SendToAll(beat);
             if (arbiter.Commander is null && state.ReckonedIfDue(clock.Now) is { } reckoned)
@@ -168,7 +173,14 @@ internal sealed class Gateway
     {
         switch (message)
         {
+            case NodeCommand command when command.Course != course:
+                events.AddOnce(
+                    "cluster",
+                    $"{link.Node} has another course or vehicle than the gateway, so it cannot command"
+                );
+                break;
             case NodeCommand command:
+                CatchUpWith(command.IssuedAt);
                 OnCommand(link, command);
                 break;
             case StackStatus news:
@@ -178,7 +190,7 @@ internal sealed class Gateway
                 OnSnapshot(link, snapshot);
                 break;
             case ClusterTime time:
-                OnClusterTime(time);
+                CatchUpWith(time.Now);
                 break;
             case OperatorCommand { Kind: OperatorCommandKind.Stop or OperatorCommandKind.Resume } order:
                 Execute(order);
@@ -250,17 +262,22 @@ internal sealed class Gateway
     /// <summary>
     /// A step would stop a car that drives. The node that is ahead then restarts, and takes this time.
     /// </summary>
-    private void OnClusterTime(ClusterTime time)
+    /// <param name="time">Of a node's clock. It was late on its way, so a later one may take the clock further.</param>
+    private void CatchUpWith(double time)
     {
         bool hasStepped;
         lock (mutex)
         {
-            hasStepped = !HasDriven && clock.CatchUpWith(time.Now);
+            var mayStep = arbiter.Epoch == 0 || !HasDriven;
+            hasStepped = mayStep && clock.CatchUpWith(time);
         }
 
         if (hasStepped)
         {
-            events.Add("cluster", "the gateway has set its clock forward, to go on with the time of the other nodes");
+            events.AddOnce(
+                "cluster",
+                "the gateway has set its clock forward, to go on with the time of the other nodes"
+            );
         }
     }
 

@@ -9,7 +9,7 @@ namespace Tiller.Cluster.Gateways;
 internal sealed class GatewayClock(IClock local) : IClock
 {
     /// <summary>In seconds. A node's clock that leads by less is only inexact.</summary>
-    public const double MaxDisagreement = 1;
+    public const double MaxDisagreement = 0.01;
 
     private double offset;
 

@@ -31,6 +31,9 @@ internal sealed class RestartCheck(VehicleSpec vehicle)
     /// <summary>Seconds by which late fixes may have held the old pose back.</summary>
     private const double FixLateness = 0.2;
 
+    /// <summary>In seconds. Even a 1 Hz receiver gives a fix in this time.</summary>
+    private const double FirstFixWithin = 1.5;
+
     private readonly Lock mutex = new();
     private EgoState? known;
     private Pose reckoned;
@@ -39,12 +42,15 @@ internal sealed class RestartCheck(VehicleSpec vehicle)
     private double rolled;
     private double turned;
     private bool restarted;
+    private bool hasLentPose;
+    private double? firstReportAt;
 
     public void NodeEnded()
     {
         lock (mutex)
         {
             restarted = true;
+            firstReportAt = null;
         }
     }
 
@@ -75,6 +81,7 @@ internal sealed class RestartCheck(VehicleSpec vehicle)
                 return null;
             }
 
+            hasLentPose = true;
             var error = Slack + rolled * (DriftShare + SlipShare + DriftShareInTurn * turned);
             return known with
             {
@@ -83,13 +90,14 @@ internal sealed class RestartCheck(VehicleSpec vehicle)
                 Speed = speed,
                 YawRate = 0,
                 PositionSigma = known.PositionSigma + error / Sigmas,
+                PendingCorrection = default,
                 Filter = [],
             };
         }
     }
 
     /// <summary>Takes each state that the node reports.</summary>
-    /// <returns>Whether it is a new node's first, and is not where the car should be.</returns>
+    /// <returns>Whether it is among a new node's first, and is not where the car should be.</returns>
     public bool Leaps(EgoState ego)
     {
         lock (mutex)
@@ -101,7 +109,17 @@ internal sealed class RestartCheck(VehicleSpec vehicle)
             }
 
             var leaps = restarted && known is not null && !Agrees(ego, known);
+            firstReportAt ??= ego.CaptureTime;
+
+            // A node that has started from the reckoned pose agrees with it until its first fix.
+            var mayLackFix = restarted && hasLentPose && ego.CaptureTime - firstReportAt < FirstFixWithin;
+            if (mayLackFix && !leaps)
+            {
+                return false;
+            }
+
             restarted = false;
+            hasLentPose = false;
             known = ego;
             reckoned = ego.Pose;
             reckonedAt = ego.CaptureTime;
@@ -114,8 +132,14 @@ internal sealed class RestartCheck(VehicleSpec vehicle)
     private bool Agrees(EgoState after, EgoState before)
     {
         var position = after.Pose.Advanced(after.Speed * (reckonedAt - after.CaptureTime), 0).Position;
-        var miss = (position - reckoned.Position).Along(Vec2.Toward(before.Pose.Yaw));
-        var tolerance = Slack + Sigmas * after.PositionSigma + rolled * (DriftShare + DriftShareInTurn * turned);
+        var miss = (position + after.PendingCorrection - before.PendingCorrection - reckoned.Position).Along(
+            Vec2.Toward(before.Pose.Yaw)
+        );
+
+        // After a lent pose, the new sigma holds the doubt of the reckoning and the very correction that is in
+        // question.
+        var sigma = hasLentPose ? before.PositionSigma : after.PositionSigma;
+        var tolerance = Slack + Sigmas * sigma + rolled * (DriftShare + DriftShareInTurn * turned);
 
         // Sliding and late fixes both put the car further on than it is reckoned to be.
         var overrun = before.FixAge > SuspectFixAge ? 0 : SlipShare * rolled + FixLateness * Math.Abs(before.Speed);

@@ -132,11 +132,13 @@ internal sealed class SimulatedCluster : IAsyncDisposable
                 slot.Pc.Freeze(order.For);
                 break;
             case OperatorCommandKind.Partition:
-                network.Partition(
-                    slot.Layout.Name,
-                    order.From is null ? null : SlotFor(order.From).Layout.Name,
-                    order.For
-                );
+                var otherEnd = order.From switch
+                {
+                    null => null,
+                    OperatorCommand.Gateway => Gateway.Name,
+                    var target => SlotFor(target).Layout.Name,
+                };
+                network.Partition(slot.Layout.Name, otherEnd, order.For);
                 break;
             default:
                 await Reboot(slot, order.For);

@@ -27,13 +27,40 @@ internal sealed class ControlReplica(NodeContext node, FollowerClock clock, Acti
     /// <summary>In seconds. An older snapshot has waited in a queue, and would set the standby back.</summary>
     private const double MaxSnapshotAge = 0.1;
 
+    /// <summary>In seconds. With no sensor data for longer, a pose is off by more than a decimetre.</summary>
+    private const double MaxGatewaySilence = 0.15;
+
     private readonly DrivingStack stack = node.Stack;
+    private readonly string course = Fingerprint.Of(node.Setup);
+
+    /// <summary>The last beat whose engagement this node has taken over.</summary>
+    private GatewayBeat? mirrored;
+    private volatile bool lacksFilter;
     private double newestBeatAt = double.NegativeInfinity;
     private long sequence;
     private bool hasAdoptedCalibration;
 
     /// <summary>Until its clock has settled, the node can date nothing.</summary>
     public bool IsReady => clock.IsSettled && !clock.IsAhead;
+
+    /// <summary>
+    /// The sensors' data comes from the gateway, so without it this node cannot tell where the car is.
+    /// </summary>
+    private bool HearsGateway => clock.Now - Volatile.Read(ref newestBeatAt) < MaxGatewaySilence;
+
+    /// <summary>
+    /// Takes the commander's pose. A node that is cut off from the gateway alone goes on with that, since its maps and
+    /// plans may be in use.
+    /// </summary>
+    public void BorrowIfCutOff(EgoState ego)
+    {
+        if (!HearsGateway && clock.Now - ego.CaptureTime < MaxSnapshotAge)
+        {
+            stack.Publish(Topics.Ego, ego);
+            stack.Running.Tell(Stages.Localisation.Name, new Adopt<EgoState>(ego));
+            lacksFilter = true;
+        }
+    }
 
     /// <summary>Takes each message of the gateway.</summary>
     /// <returns>False if it is for the node's inbox.</returns>
@@ -62,7 +89,7 @@ internal sealed class ControlReplica(NodeContext node, FollowerClock clock, Acti
 
     public void Tick()
     {
-        if (IsReady)
+        if (IsReady && HearsGateway)
         {
             stack.Offer(new Tick(clock.Now));
         }
@@ -86,6 +113,7 @@ internal sealed class ControlReplica(NodeContext node, FollowerClock clock, Acti
             ExpiresAt = now + node.Setup.Settings.Gate.Silence,
             DecidedAt = basis?.CaptureTime ?? double.NegativeInfinity,
             PlannedAt = stack.Plan?.CaptureTime ?? double.NegativeInfinity,
+            Course = course,
             IsStandby = node.Self.Standby,
         };
         node.Options.ToGateway(command);
@@ -117,6 +145,9 @@ internal sealed class ControlReplica(NodeContext node, FollowerClock clock, Acti
         return !agrees;
     }
 
+    private static OperatorCommand StopFor(GatewayBeat beat) =>
+        new(OperatorCommandKind.Stop) { HoldReason = beat.HoldReason, AtStart = beat.HoldReason is null };
+
     private bool IsForControlAlone(IInput input) =>
         node.Setup.Table.TopicFor(input) is not { } topic || node.Setup.Table.RolesThatRead(topic) is [Roles.Control];
 
@@ -128,7 +159,7 @@ internal sealed class ControlReplica(NodeContext node, FollowerClock clock, Acti
             return;
         }
 
-        newestBeatAt = sentAt;
+        Volatile.Write(ref newestBeatAt, sentAt);
         var wasCommander = node.Commander.IsCommander;
         var isNewEpoch = beat.Epoch != node.Commander.Epoch;
         node.Commander.Heard(beat);
@@ -149,15 +180,18 @@ internal sealed class ControlReplica(NodeContext node, FollowerClock clock, Acti
     /// </summary>
     private void MirrorEngagement(GatewayBeat beat)
     {
+        if (mirrored is { NeedsPerson: true } && mirrored.StartedAt != beat.StartedAt && !beat.NeedsPerson)
+        {
+            // Nobody has engaged. This is a new gateway, which knows nothing of the hold.
+            node.Options.ToGateway(StopFor(mirrored));
+            return;
+        }
+
+        mirrored = beat;
         var engagement = stack.Gate.Engagement;
         if (beat.NeedsPerson && !engagement.NeedsPerson)
         {
-            var stop = new OperatorCommand(OperatorCommandKind.Stop)
-            {
-                HoldReason = beat.HoldReason,
-                AtStart = beat.HoldReason is null,
-            };
-            stop.ApplyTo(engagement);
+            StopFor(beat).ApplyTo(engagement);
         }
         else if (!beat.NeedsPerson && engagement.NeedsPerson)
         {
@@ -174,8 +208,9 @@ internal sealed class ControlReplica(NodeContext node, FollowerClock clock, Acti
 
         // A pose that the gateway has only reckoned is worse than any that this node has had itself.
         var isReckoned = snapshot.Ego.Filter.Length == 0;
-        if (stack.Ego is not { } own || (!isReckoned && Differs(own, snapshot.Ego)))
+        if (stack.Ego is not { } own || (!isReckoned && (lacksFilter || Differs(own, snapshot.Ego))))
         {
+            lacksFilter = isReckoned;
             stack.Running.Tell(Stages.Localisation.Name, new Adopt<EgoState>(snapshot.Ego));
         }
 

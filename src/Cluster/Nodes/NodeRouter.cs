@@ -148,6 +148,9 @@ internal sealed class NodeRouter
             case PlanInUse used when isFromCommander:
                 topics.Plans.Follow(used);
                 break;
+            case EgoState ego when isFromCommander && control is { IsReady: true }:
+                control.BorrowIfCutOff(ego);
+                break;
             case StackStatus status when isFromCommander:
                 OnStatus(status);
                 break;

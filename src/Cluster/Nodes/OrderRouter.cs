@@ -1,3 +1,4 @@
+using Tiller.Cluster.Gateways;
 using Tiller.Runtime.Operating;
 using Tiller.Runtime.Table;
 
@@ -60,7 +61,13 @@ internal sealed class OrderRouter(NodeContext node, Func<string, string?> nodeFo
         }
     }
 
-    private string? NodeNamed(string target) => node.Setup.Table.Roles.Contains(target) ? nodeFor(target) : target;
+    private string? NodeNamed(string target) =>
+        target switch
+        {
+            OperatorCommand.Gateway => Gateway.Name,
+            _ when node.Setup.Table.Roles.Contains(target) => nodeFor(target),
+            _ => target,
+        };
 
     private void CarryOut(OperatorCommand command)
     {

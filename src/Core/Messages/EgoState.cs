@@ -50,6 +50,9 @@ public sealed record EgoState(double CaptureTime, long Sequence, Pose Pose, doub
     /// <summary>When the pose last jumped, or was placed on the map afresh.</summary>
     internal double LeaptAt { get; init; }
 
+    /// <summary>What the filter has accepted but not yet let into the position, in metres in the map frame.</summary>
+    internal Vec2 PendingCorrection { get; init; }
+
     internal WheelCheck WheelCheck { get; init; }
 
     /// <summary>Seconds from a fix's measurement to its arrival; null until changes of speed have shown that.</summary>

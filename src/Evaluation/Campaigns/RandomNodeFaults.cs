@@ -75,7 +75,8 @@ internal static class RandomNodeFaults
 
         // Evenly on a logarithmic scale, so that short outages, which end in the middle of a switch, are as common.
         var outage = MinOutage * Math.Pow(MaxOutage / MinOutage, random.Uniform());
-        var other = Targets[(target + 1 + random.Below(Targets.Length - 1)) % Targets.Length];
+        var otherIndex = random.Below(Targets.Length);
+        var other = otherIndex == target ? OperatorCommand.Gateway : Targets[otherIndex];
         var isOneLink = kind == EventKind.Partition && random.Chance(0.5);
         return new(
             Math.Round(at, 2),

@@ -18,6 +18,9 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
     /// <summary>The name by which a fault can strike the standby PC, whichever roles are active on it.</summary>
     public const string StandbyNode = "standby";
 
+    /// <summary>The name by which a partition can cut only a node's link to the gateway.</summary>
+    public const string Gateway = "gateway";
+
     /// <summary>Far beyond any useful fault, and far within what a timer can hold.</summary>
     private const int MaxAmount = 1_000_000;
 
@@ -121,10 +124,11 @@ internal sealed record OperatorCommand(OperatorCommandKind Kind, string? Target 
             );
         }
 
-        if (From is not null && (Kind != OperatorCommandKind.Partition || From == Target || !targets.Contains(From)))
+        string[] otherEnds = [.. table.Roles, StandbyNode, Gateway];
+        if (From is not null && (Kind != OperatorCommandKind.Partition || From == Target || !otherEnds.Contains(From)))
         {
             throw new BadInputException(
-                $"\"from\" goes with partition, and is another of: {string.Join(", ", [.. table.Roles, StandbyNode])}."
+                $"\"from\" goes with partition, and is another of: {string.Join(", ", otherEnds)}."
             );
         }
 

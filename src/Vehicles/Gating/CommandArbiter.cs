@@ -31,6 +31,9 @@ internal sealed class CommandArbiter(double grace)
     private const double FitnessPatience = 0.1;
 
     private readonly SortedDictionary<string, ControlCandidate> candidates = new(StringComparer.Ordinal);
+
+    /// <summary>For each node that has been replaced, the epoch that began then. It outlives the connection.</summary>
+    private readonly Dictionary<string, long> fences = [];
     private ControlCandidate? commander;
     private string? lastCommander;
     private double? lessFitSince;
@@ -46,6 +49,12 @@ internal sealed class CommandArbiter(double grace)
     /// <returns>Whether it has become <see cref="Current"/>.</returns>
     public bool Offer(string node, NodeCommand command, double now)
     {
+        // Once it has heard of that epoch, a node that wakes from a freeze has also read the data that waited for it.
+        if (command.Epoch < fences.GetValueOrDefault(node))
+        {
+            return false;
+        }
+
         if (!candidates.TryGetValue(node, out var candidate))
         {
             candidates[node] = candidate = new(node, now, grace);
@@ -136,7 +145,12 @@ internal sealed class CommandArbiter(double grace)
     {
         var handover = new Handover(lastCommander, next.Name, why);
         Epoch++;
-        commander?.Fence(Epoch);
+        if (lastCommander is not null && lastCommander != next.Name)
+        {
+            fences[lastCommander] = Epoch;
+            commander?.Dismiss();
+        }
+
         commander = next;
         lastCommander = next.Name;
         lessFitSince = null;

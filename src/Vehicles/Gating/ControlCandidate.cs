@@ -21,7 +21,6 @@ internal sealed class ControlCandidate(string name, double now, double grace)
     /// <summary>In seconds. A node's clock never leads the gateway's by more, unless it is another gateway's.</summary>
     private const double MaxLead = 0.05;
 
-    private long oldestValidEpoch;
     private long sequence = long.MinValue;
     private double trustedFrom = now + Probation;
     private double resumedAt = double.NegativeInfinity;
@@ -45,11 +44,11 @@ internal sealed class ControlCandidate(string name, double now, double grace)
 
     public bool IsOnProbation(double now) => now < trustedFrom;
 
-    /// <returns>False for a command that is fenced, out of order or expired. Each test fails for a NaN.</returns>
+    /// <returns>False for a command that is out of order or expired. Each test fails for a NaN.</returns>
     public bool Accept(NodeCommand command, double now)
     {
         var isTimely = now < command.ExpiresAt && command.IssuedAt < now + MaxLead;
-        if (command.Epoch < oldestValidEpoch || command.Sequence <= sequence || !isTimely)
+        if (command.Sequence <= sequence || !isTimely)
         {
             return false;
         }
@@ -69,13 +68,6 @@ internal sealed class ControlCandidate(string name, double now, double grace)
         return true;
     }
 
-    /// <summary>
-    /// Refuses its commands until it has heard of that epoch. A node that wakes from a freeze has then also read the
-    /// sensor data that waited for it.
-    /// </summary>
-    public void Fence(long epoch)
-    {
-        oldestValidEpoch = epoch;
-        Newest = null;
-    }
+    /// <summary>It has been replaced, so its last command counts no longer.</summary>
+    public void Dismiss() => Newest = null;
 }

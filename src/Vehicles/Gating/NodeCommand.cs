@@ -25,6 +25,9 @@ internal sealed record NodeCommand(Command Command, Restriction? Restriction)
     /// <summary>The capture time of the plan that the node has.</summary>
     public double PlannedAt { get; init; } = double.NegativeInfinity;
 
+    /// <summary>A fingerprint of the course and the vehicle that the node drives.</summary>
+    public string Course { get; init; } = "";
+
     /// <summary>The node is configured to leave the start to another.</summary>
     public bool IsStandby { get; init; }
 }

@@ -1,4 +1,4 @@
-using Tiller.Cluster.Nodes;
+using Tiller.Cluster;
 using Tiller.Core.Geometry;
 using Tiller.Core.Routes;
 using Tiller.Host.Settings;

@@ -5,6 +5,7 @@ using Tiller.Core.Messages;
 using Tiller.Core.Timing;
 using Tiller.Host.Settings;
 using Tiller.Runtime.Operating;
+using Tiller.Runtime.Table;
 using Tiller.Vehicles.Gating;
 
 namespace Tiller.Host.Tests.Cluster;
@@ -15,11 +16,15 @@ public sealed class GatewayTests
     private readonly List<object> toNodes = [];
     private readonly Gateway gateway;
     private long sequence;
+    private string course;
+    private double lead;
 
     public GatewayTests()
     {
         var settings = SettingsLoader.Load("tiller.engagement.resume-within=2");
-        gateway = new(new(settings, Cars.Ioniq5, new() { SpeedLimit = 100 }, settings.Frame), new(clock), new(clock));
+        var setup = new StackSetup(settings, Cars.Ioniq5, new() { SpeedLimit = 100 }, settings.Frame);
+        gateway = new(setup, new(clock), new(clock));
+        course = Fingerprint.Of(setup);
     }
 
     [Fact]
@@ -98,6 +103,22 @@ public sealed class GatewayTests
         Assert.True(Run(0.1, link).Throttle > 0);
     }
 
+    [Fact]
+    public void A_new_gateway_catches_up_with_a_node_that_is_only_a_little_ahead()
+    {
+        lead = 0.2;
+
+        Assert.True(Run(1, Connect()).Throttle > 0);
+    }
+
+    [Fact]
+    public void A_node_with_another_course_cannot_command()
+    {
+        course = "another";
+
+        Assert.Equal(1, Run(1, Connect()).Brake);
+    }
+
     private ControlLink Connect()
     {
         var link = new ControlLink("control", envelope => toNodes.Add(envelope.Body));
@@ -118,8 +139,9 @@ public sealed class GatewayTests
                 var command = new NodeCommand(new(0.5, 0, 0, Gear.Drive), null)
                 {
                     Sequence = ++sequence,
-                    IssuedAt = clock.Now,
-                    ExpiresAt = clock.Now + 0.3,
+                    IssuedAt = clock.Now + lead,
+                    ExpiresAt = clock.Now + lead + 0.3,
+                    Course = course,
                 };
                 gateway.Receive(link, command);
             }

@@ -3,6 +3,7 @@ using Tiller.Core.Messages;
 using Tiller.Evaluation.Driving;
 using Tiller.Host.Cli;
 using Tiller.Host.Settings;
+using Tiller.Runtime.Operating;
 using Tiller.Testing;
 
 namespace Tiller.Host.Tests.Cluster;
@@ -74,6 +75,31 @@ public sealed class LockStepClusterSpec() : TestKit("akka.test.single-expect-def
     }
 
     [Fact]
+    public async Task A_PC_with_every_role_that_loses_only_the_gateway_goes_on_with_the_commanders_pose()
+    {
+        var allOnStandby = InCluster.At(1.5).Freeze("control", 0.5).Freeze("perception", 0.5).Freeze("planning", 0.5);
+
+        var result = await allOnStandby.At(3.5).Partition("standby", seconds: 3, from: "gateway").Run();
+        var undisturbed = await allOnStandby.Run();
+
+        Assert.True(result.Passed, result.Reason);
+        Assert.Contains(result.Events, happened =>
+            happened.Text.StartsWith("gateway takes control from control", StringComparison.Ordinal)
+        );
+        Assert.Equal(undisturbed.At(7).X, result.At(7).X, 0.05);
+        Assert.Equal(undisturbed.At(7).Y, result.At(7).Y, 0.02);
+    }
+
+    [Fact]
+    public async Task A_GPS_jump_during_the_restart_of_both_control_nodes_holds_the_car()
+    {
+        var result = await InCluster.At(2).Kill("standby").Kill("control").At(3).GpsJump(1.2, seconds: 40).Run();
+
+        Assert.Contains("position", result.At(9).Reason);
+        Assert.Equal(0, result.At(9).Speed);
+    }
+
+    [Fact]
     public async Task An_operators_stop_outlives_the_commander()
     {
         var result = await InCluster.At(2).Stop().At(3).Kill("control").At(5).Resume().Run();
@@ -85,12 +111,16 @@ public sealed class LockStepClusterSpec() : TestKit("akka.test.single-expect-def
     /// <summary>
     /// A time that went back would leave the planner's timers and the traffic lights' ages in the future.
     /// </summary>
-    [Fact]
-    public async Task After_a_reboot_of_the_gateway_the_time_goes_on_and_so_does_the_drive()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task After_a_reboot_of_the_gateway_the_time_goes_on_and_so_does_a_drive_that_was_not_stopped(
+        bool isStopped
+    )
     {
         var settings = SettingsLoader.Load();
         SimulatedDrive drive = null;
-        drive = new(ScenarioSource.Parse(Bend, "bend", settings), settings, 1)
+        drive = new(ScenarioSource.Parse(Bend, "bend", settings) with { TimeLimit = 12 }, settings, 1)
         {
             OnTick = (world, _) =>
             {
@@ -101,9 +131,15 @@ public sealed class LockStepClusterSpec() : TestKit("akka.test.single-expect-def
             },
         };
 
+        if (isStopped)
+        {
+            drive.Submit(new(OperatorCommandKind.Stop));
+        }
+
         var summary = await drive.InLockStepCluster();
 
-        Assert.True(summary.Passed, summary.Reason);
+        Assert.True(summary.Passed != isStopped, summary.Reason);
+        Assert.Equal(isStopped, drive.Cluster.Gateway.Status().Stopped);
         Assert.Equal(drive.Cluster.Now, drive.Cluster.GatewayTime, 0.01);
         Assert.Equal(0, summary.Restarts);
     }

@@ -4,7 +4,7 @@ using MessagePack;
 using Tiller.Runtime.Serialization;
 using Tiller.Runtime.Table;
 
-namespace Tiller.Cluster.Nodes;
+namespace Tiller.Cluster;
 
 /// <summary>
 /// A hash of all that a plan depends on. It is taken of the serialised form, so a new field counts by itself.
