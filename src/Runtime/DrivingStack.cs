@@ -201,6 +201,9 @@ internal sealed class DrivingStack : IAsyncDisposable
         Publish(Topics.Actuations, actuation);
     }
 
+    /// <summary>The vehicle does not get this stack's commands. <see cref="NoteApplied"/> tells what it got.</summary>
+    public bool IsOpenLoop { get; init; }
+
     /// <summary>A person says that nothing is in the blind zone. That counts only while the car waits for it.</summary>
     public void ConfirmAllClear()
     {
@@ -242,7 +245,7 @@ internal sealed class DrivingStack : IAsyncDisposable
         }
 
         var command = Gate.Output(now);
-        if (placement is null)
+        if (placement is null && !IsOpenLoop)
         {
             NoteApplied(new(now, command));
         }

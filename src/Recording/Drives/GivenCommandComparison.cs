@@ -15,8 +15,8 @@ internal sealed record GivenDifference(
 );
 
 /// <summary>
-/// Compares a replay with a real-time drive, tick by tick. Threads ran a little differently then, so small or brief
-/// differences are expected. One that is large and lasts means that the car was not driven as this stack would have.
+/// Compares a replay with a real-time drive, tick by tick. Threads ran a little differently then, so differences are
+/// expected. They can also grow, since the recorded motion does not correct the replay's commands.
 /// </summary>
 internal sealed class GivenCommandComparison
 {

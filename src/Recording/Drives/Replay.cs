@@ -30,7 +30,7 @@ internal sealed record ReplayResult(
 
 /// <summary>
 /// Feeds a recording's inputs to a stack in lock-step. A lock-step recording's own commands are what is expected.
-/// Those of a real-time one depended on how threads happened to run, so they are compared within a tolerance, and a
+/// Those of a real-time one depended on how threads happened to run, so the size of the difference is reported, and a
 /// second stack, set up as the drive was, shows exactly where other settings first make a difference.
 /// </summary>
 internal sealed class Replay(DriveRecording recording, StackSetup recorded, StackSetup wanted)
@@ -57,8 +57,10 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
     {
         var clock = new SteppedClock();
         using var digest = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        await using var stack = new DrivingStack(wanted, clock);
-        await using var baseline = recording.IsLockStep ? null : new DrivingStack(recorded, clock);
+        await using var stack = new DrivingStack(wanted, clock) { IsOpenLoop = !recording.IsLockStep };
+        await using var baseline = recording.IsLockStep
+            ? null
+            : new DrivingStack(recorded, clock) { IsOpenLoop = true };
         async Task Deliver(IInput input)
         {
             if (input is Tick && BeforeTick is not null)
@@ -104,14 +106,17 @@ internal sealed class Replay(DriveRecording recording, StackSetup recorded, Stac
                     Compare(expected, stack, digest);
                     break;
                 case Command command:
+                    // Calibration and the motion monitors would take the replay's own commands for a faulty car.
                     given = command;
+                    stack.NoteApplied(new(clock.Now, command));
+                    baseline!.NoteApplied(new(clock.Now, command));
                     break;
             }
         }
 
         var duration = double.IsNaN(origin) ? 0 : clock.Now - origin;
         return new(
-            firstDifference is null && comparison.Result?.FirstDeparture is null,
+            firstDifference is null,
             recording.IsLockStep ? "lock-step" : "real-time",
             duration,
             commands,

@@ -2,7 +2,7 @@ namespace Tiller.Vehicles.Gating;
 
 /// <summary>A change of commander.</summary>
 /// <param name="From">Null for the first commander.</param>
-/// <param name="Why">Null if the car has not driven yet, and nothing was wrong.</param>
+/// <param name="Why">Null if the car has not driven yet.</param>
 internal sealed record Handover(string? From, string To, string? Why);
 
 /// <summary>
@@ -87,7 +87,7 @@ internal sealed class CommandArbiter(double grace)
             return SwitchTo(standby, why: null);
         }
 
-        return ReasonToSwitch(standby, now) is { } why ? SwitchTo(standby, why) : null;
+        return ReasonToSwitch(standby, now) is { } why ? SwitchTo(standby, hasDriven ? why : null) : null;
     }
 
     private ControlCandidate? BestStandby(double now) =>

@@ -65,16 +65,15 @@ public sealed class ReplayTests : IDisposable
 
     /// <summary>Drives in lock-step stand in for real time, so that no thread's timing decides the result.</summary>
     [Theory]
-    [InlineData(0, 0, "No large difference lasts")]
-    [InlineData(0.05, 1, "lasts begins at 4.0")]
+    [InlineData(0, "No large difference lasts")]
+    [InlineData(0.05, "lasts begins at 4.0")]
     public async Task A_replay_of_a_real_time_drive_says_how_far_the_car_was_given_other_commands(
         double steerError,
-        int exitCode,
         string expected
     )
     {
         var settings = SettingsLoader.Load();
-        var scenario = ScenarioSource.Parse(Short, "short", settings) with { Events = [] };
+        var scenario = ScenarioSource.Parse(Short, "short", settings) with { Events = [], Obstacles = [] };
         var drive = new SimulatedDrive(scenario, settings, 1) { Telemetry = new() };
         var recorded = new Tiller.Runtime.Telemetry.TelemetryTap();
         drive.Telemetry.Published += (time, message) =>
@@ -105,8 +104,8 @@ public sealed class ReplayTests : IDisposable
 
         var replay = await Tool.Run("replay", folder.At("drive.mcap"));
 
-        Assert.Contains(expected, replay.Output);
-        Assert.Equal(exitCode, replay.ExitCode);
+        Assert.True(replay.Output.Contains(expected, StringComparison.Ordinal), replay.Output);
+        Assert.Equal(0, replay.ExitCode);
     }
 
     [Fact]
